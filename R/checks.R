@@ -1,0 +1,165 @@
+# Checks of single arguments. Each returns its argument or raises an error that
+# names it.
+
+#' Check a vector of numbers
+#' @param x The argument.
+#' @param min,max Numbers: the closed range allowed.
+#' @param whole Logical: must they be whole numbers?
+#' @param arg String: the argument's name.
+#' @return `x` as a double vector.
+#' @noRd
+check_numbers <- function(x, min = -Inf, max = Inf, whole = FALSE,
+                          arg = rlang::caller_arg(x)) {
+  if (missing(x)) {
+    stop_mortail("{.arg {arg}} is missing, with no default.")
+  }
+  if (!is.numeric(x) || length(x) == 0) {
+    stop_mortail("{.arg {arg}} must be numeric, not {.obj_type_friendly {x}}.")
+  }
+  bad <- which(is.na(x) | x < min | x > max | (whole & x != round(x)) |
+    (is.infinite(x) & !(x > 0 & isTRUE(attr(max, "open")))))
+  if (length(bad) > 0) {
+    stop_mortail(c(
+      "{.arg {arg}} must be {describe_range(min, max, whole)}.",
+      x = if (length(x) == 1) {
+        "It is {x}."
+      } else {
+        "Position {list_some(bad)} holds {list_some(x[bad])}."
+      }
+    ))
+  }
+  as.double(x)
+}
+
+# As `max`, lets `Inf` itself through.
+up_to_infinity <- structure(Inf, open = TRUE)
+
+describe_range <- function(min, max, whole) {
+  bounds <- c(
+    if (is.finite(min)) paste("at least", format(min, big.mark = ",")),
+    if (is.finite(max)) paste("at most", format(max, big.mark = ","))
+  )
+  kind <- if (whole) "whole" else if (length(bounds) < 2) "finite"
+  paste(c(kind, bounds), collapse = " and ")
+}
+
+check_number <- function(x, min = -Inf, max = Inf, whole = FALSE,
+                         arg = rlang::caller_arg(x)) {
+  value <- check_numbers(x, min, max, whole, arg)
+  if (length(value) != 1) {
+    stop_mortail("{.arg {arg}} must be one number, not {length(value)}.")
+  }
+  value
+}
+
+check_ages <- function(x, arg = rlang::caller_arg(x)) {
+  check_numbers(x, 0, limits$age, arg = arg)
+}
+
+check_level <- function(level) {
+  check_number(level, 0.01, 0.9999)
+}
+
+check_flag <- function(x, arg = rlang::caller_arg(x)) {
+  if (!rlang::is_bool(x)) {
+    stop_mortail("{.arg {arg}} must be TRUE or FALSE.")
+  }
+  x
+}
+
+check_string <- function(x, arg = rlang::caller_arg(x)) {
+  if (missing(x)) {
+    stop_mortail("{.arg {arg}} is missing, with no default.")
+  }
+  if (!rlang::is_string(x)) {
+    stop_mortail(
+      "{.arg {arg}} must be one string, not {.obj_type_friendly {x}}."
+    )
+  }
+  x
+}
+
+#' Check a choice among strings, suggesting the nearest
+#' @param x The argument.
+#' @param choices Character vector.
+#' @param arg String: the argument's name.
+#' @return `x`.
+#' @noRd
+check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
+  check_string(x, arg)
+  if (x %in% choices) {
+    return(x)
+  }
+  distance <- utils::adist(iconv(x, sub = "?"), choices, ignore.case = TRUE)
+  stop_mortail(c(
+    "{.arg {arg}} cannot be {.val {x}}.",
+    i = if (isTRUE(min(distance) <= 3)) {
+      "Did you mean {.val {choices[which.min(distance)]}}?"
+    },
+    i = "Choose from {list_some(choices, 40)}."
+  ))
+}
+
+check_columns <- function(data, columns, arg = rlang::caller_arg(columns)) {
+  if (!is.character(columns) || anyNA(columns)) {
+    stop_mortail("{.arg {arg}} must be column names.")
+  }
+  absent <- setdiff(columns, names(data))
+  if (length(absent) > 0) {
+    stop_mortail(c(
+      "{.arg {arg}} names {.field {absent}}, which the data lack.",
+      i = "The columns are {list_some(names(data), 20)}."
+    ))
+  }
+  columns
+}
+
+check_data_frame <- function(data, arg = rlang::caller_arg(data)) {
+  if (missing(data)) {
+    stop_mortail("{.arg {arg}} is missing, with no default.")
+  }
+  if (!is.data.frame(data)) {
+    stop_mortail(c(
+      "{.arg {arg}} must be a data frame, not {.obj_type_friendly {data}}.",
+      i = "{.fn as_mortality} converts matrices and other packages' objects."
+    ))
+  }
+  if (nrow(data) == 0) {
+    stop_mortail(c(
+      "{.arg {arg}} has no rows.",
+      i = "Check the condition that you subset it by."
+    ))
+  }
+  data
+}
+
+# A misspelt argument must not vanish into the dots.
+check_no_dots <- function(...) {
+  if (...length() > 0) {
+    given <- ...names() %||% character(...length())
+    given[is.na(given) | given == ""] <- "(unnamed)"
+    stop_mortail(c(
+      "Unknown argument{?s}: {.arg {given}}.",
+      i = "Check the spelling against the help page."
+    ))
+  }
+}
+
+check_size <- function(cells, what, remedy) {
+  if (cells > limits$cells) {
+    stop_mortail(c(
+      "{what} would hold {format(cells, digits = 3)} numbers;
+       the limit is {format(limits$cells)}.",
+      i = "{remedy}"
+    ))
+  }
+}
+
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    stop_mortail(c(
+      "The {.pkg {package}} package is needed {purpose}.",
+      i = "Install it with {.code install.packages(\"{package}\")}."
+    ))
+  }
+}

@@ -1,0 +1,182 @@
+#' The data that mortail takes
+#'
+#' Every function with a `data` argument takes one long data frame, so
+#' [subset()] and dplyr work on it. [read_hmd()], [read_mortality()] and
+#' [as_mortality()] make one.
+#'
+#' | Column | Meaning |
+#' |---|---|
+#' | `age`, `width` | Start and width of the age interval; `Inf` if open |
+#' | `year` or `cohort` | Optional; `year_width` if it spans several years |
+#' | `sex` | Optional: `"female"`, `"male"` or `"total"` |
+#' | `deaths`, `exposure` | Deaths and person-years: a Poisson likelihood |
+#' | `survivors` | A real head count at exact age: a binomial likelihood |
+#' | `mx`, `qx`, `lx`, `ex` | Published table columns: no likelihood |
+#' | `population` | Head count on 1 January |
+#'
+#' Without `width`, each interval runs to the next age and the last is as wide
+#' as the one before it. Only `width = Inf` makes an open group.
+#'
+#' @section Groups:
+#' The **keys** are `year`, `cohort` and every character or factor column. Each
+#' combination of keys is a group, and every function works on all groups at
+#' once. `by =` names other keys; counts are summed over the keys that it
+#' leaves out. A group that cannot be handled gets `status = "failed"` and a
+#' reason, with one warning for all such groups. If every group fails, that is
+#' an error.
+#'
+#' @section Missing and impossible values:
+#' `NA` marks a missing cell. Cells that are missing or have no exposure at the
+#' ends of the age range carry no weight in a fit, as `nobs` shows; a hole
+#' inside the range fails its group. `NaN`, `Inf`, negative numbers, `qx` above
+#' 1, survivors that rise, repeated rows and gaps between ages are errors.
+#' @name mortality_data
+NULL
+
+value_columns <- c(
+  "deaths", "exposure", "survivors", "mx", "qx", "lx", "ex", "population"
+)
+
+#' Check each column of mortality data on its own
+#' @param data A data frame.
+#' @param arg String: the argument's name.
+#' @return A named list of columns, with ages and values as doubles.
+#' @noRd
+check_mortality_columns <- function(data, arg = "data") {
+  check_data_frame(data, arg)
+  columns <- as.list(data)
+  attributes(columns) <- list(names = names(data))
+  check_column_names(names(columns), arg)
+  totals <- list()
+  numeric_columns <- c("age", "width", value_columns, "ax")
+  for (name in numeric_columns[numeric_columns %in% names(columns)]) {
+    columns[[name]] <- as_number_column(columns[[name]], name)
+    scan <- cpp_scan_column(columns[[name]])
+    if (!scan_is_clean(scan, name)) {
+      columns[[name]] <- check_column_values(columns, name)
+    }
+    totals[[name]] <- scan[["sum"]]
+  }
+  warn_if_swapped(totals)
+  columns
+}
+
+check_column_names <- function(present, arg) {
+  if (anyDuplicated(present)) {
+    stop_mortail(c(
+      "{.arg {arg}} has two columns called
+       {.field {unique(present[duplicated(present)])}}.",
+      i = "Drop or rename one."
+    ))
+  }
+  if (!"age" %in% present || !any(value_columns %in% present)) {
+    stop_mortail(c(
+      "{.arg {arg}} needs an {.field age} column and at least one of
+       {.field {value_columns}}.",
+      x = "Its columns are {list_some(present, 12)}.",
+      i = "{.fn as_mortality} renames columns; see {.code ?mortality_data}."
+    ))
+  }
+}
+
+as_number_column <- function(x, name) {
+  all_missing <- is.logical(x) && all(is.na(x))
+  if (!(is.numeric(x) || all_missing) || length(dim(x)) > 1) {
+    stop_mortail(c(
+      "Column {.field {name}} must be numeric, not {.obj_type_friendly {x}}.",
+      i = "{.fn as_mortality} converts labels such as {.val 110+} to numbers."
+    ))
+  }
+  as.double(x)
+}
+
+column_ceiling <- function(name) {
+  switch(name,
+    age = limits$age,
+    width = Inf,
+    qx = 1,
+    1e15
+  )
+}
+
+scan_is_clean <- function(scan, name) {
+  complete <- name %in% c("age", "width")
+  lowest <- if (name == "width") 1e-6 else 0
+  scan[["nan"]] == 0 && !(complete && scan[["na"]] > 0) &&
+    scan[["min"]] >= lowest && scan[["max"]] <= column_ceiling(name)
+}
+
+check_column_values <- function(columns, name) {
+  x <- columns[[name]]
+  refuse <- function(bad, fault, remedy) {
+    rows <- which(bad)
+    if (length(rows) > 0) {
+      stop_mortail(c(
+        "Column {.field {name}} {fault}.",
+        x = "Row {list_some(rows)} (age {list_some(columns$age[rows])}):
+             {list_some(signif(x[rows], 6))}.",
+        i = "{remedy}"
+      ))
+    }
+  }
+  if (name == "exposure" && !is.null(columns[["deaths"]])) {
+    # Exposure recovered as deaths / rate is 0 / 0 where nobody died.
+    x[is.nan(x) & columns[["deaths"]] %in% 0] <- NA
+  }
+  if (name %in% c("age", "width")) {
+    refuse(is.na(x), "has missing values", "Fill in or drop these rows.")
+  }
+  refuse(is.nan(x), "holds NaN", "Use NA for a missing value.")
+  refuse(x < 0, "is negative", "Correct these rows, or set them to NA.")
+  if (name == "width") {
+    refuse(x < 1e-6, "must be above 0", "Use Inf for an open group.")
+  }
+  refuse(
+    x > column_ceiling(name), paste("is above", column_ceiling(name)),
+    switch(name,
+      qx = "If it is per mille or per cent, divide by 1000 or 100.",
+      age = "Ages are in years.",
+      "Correct these rows, or set them to NA."
+    )
+  )
+  x
+}
+
+warn_if_swapped <- function(totals) {
+  exposure <- totals[["exposure"]] %||% 0
+  if (exposure > 0 && (totals[["deaths"]] %||% 0) > 2 * exposure + 100) {
+    warn_mortail(c(
+      "There are {signif(totals$deaths / exposure, 3)} deaths per person-year.",
+      i = "Are {.field deaths} and {.field exposure} swapped?"
+    ))
+  }
+}
+
+#' Make a tibble from columns that are known to be sound
+#' @param columns Named list of equally long vectors.
+#' @param class Character: classes to put before the tibble's own.
+#' @return A tibble.
+#' @noRd
+new_frame <- function(columns, class = NULL) {
+  rows <- if (length(columns) > 0) length(columns[[1]]) else 1L
+  attributes(columns) <- list(
+    names = names(columns) %||% character(),
+    row.names = .set_row_names(rows),
+    class = c(class, "tbl_df", "tbl", "data.frame")
+  )
+  columns
+}
+
+take_rows <- function(columns, rows) {
+  lapply(columns, function(x) {
+    if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
+  })
+}
+
+bind_frames <- function(frames) {
+  frames <- frames[lengths(frames) > 0]
+  columns <- lapply(names(frames[[1]]), function(name) {
+    do.call(c, unname(lapply(frames, .subset2, name)))
+  })
+  new_frame(stats::setNames(columns, names(frames[[1]])))
+}

@@ -1,0 +1,42 @@
+#' mortail: mortality at the oldest ages
+#'
+#' Start with `vignette("mortail")`. The data that every function takes are
+#' described in [mortality_data].
+#'
+#' @section Threads and clusters:
+#' `options(mortail.threads = )` sets the number of threads; the default is 2,
+#' or 1 in a forked child. Groups, bootstrap refits and backtests also run on
+#' whatever `future::plan()` is set, with one thread per worker. Results never
+#' depend on either.
+#'
+#' @section Random numbers:
+#' Passing `seed` leaves R's random stream untouched; without it, [set.seed()]
+#' governs. A seed gives the same draws wherever the package was built with the
+#' same C++ library.
+#'
+#' @section Conditions:
+#' Errors inherit from `mortail_error`, warnings from `mortail_warning` and
+#' messages from `mortail_message`.
+#'
+#' @section Limits:
+#' Past these limits a call is refused before anything is allocated: ages above
+#' 250, horizons above 500 steps, more than a million paths or refits, models
+#' with more than 6,000 parameters, arrays of more than 500 million numbers
+#' (4 GB), and files above 500 MB.
+#'
+#' @keywords internal
+#' @useDynLib mortail, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom rlang .data %||%
+"_PACKAGE"
+
+limits <- list(
+  age = 250, horizon = 500, paths = 1e6, parameters = 6000, cells = 5e8,
+  file_bytes = 5e8
+)
+
+process <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  process$id <- Sys.getpid()
+}

@@ -1,0 +1,112 @@
+# Where work runs: on threads inside the core, or on a future plan's workers.
+
+thread_count <- function() {
+  forked <- !identical(Sys.getpid(), process$id)
+  threads <- getOption("mortail.threads", if (forked) 1 else 2)
+  as.integer(
+    check_number(threads, 1, 1024, whole = TRUE, "options(mortail.threads)")
+  )
+}
+
+#' What the core needs to run a loop
+#' @param label String: the name of the progress bar that a long run shows.
+#' @param envir Environment whose exit closes the bar.
+#' @return A list: `threads`, and `progress`, a function of the fraction done.
+#' @noRd
+workers <- function(label = "Working", envir = parent.frame()) {
+  force(envir)
+  bar <- NULL
+  progress <- function(done) {
+    if (is.null(bar)) {
+      bar <<- cli::cli_progress_bar(label, total = 1000, .envir = envir)
+    }
+    cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)))
+  }
+  list(threads = thread_count(), progress = progress)
+}
+
+plan_workers <- function() {
+  if (!isNamespaceLoaded("future") || isTRUE(process$in_worker) ||
+    inherits(future::plan(), "sequential")) {
+    return(0)
+  }
+  min(future::nbrOfWorkers(), 256)
+}
+
+#' Apply a function to each task, on the user's future plan if there is one
+#'
+#' `fun` must not draw from R's random stream. Pass it a function of the
+#' package and its inputs through the dots, so that nothing else is shipped.
+#' @param tasks A list or vector.
+#' @param fun Function of one task and the dots.
+#' @return A list, in the order of `tasks`.
+#' @noRd
+map_tasks <- function(tasks, fun, ...) {
+  if (length(tasks) < 2 || plan_workers() == 0) {
+    return(lapply(tasks, fun, ...))
+  }
+  check_installed("future.apply", "to run on a future plan")
+  rlang::try_fetch(
+    future.apply::future_lapply(
+      tasks, run_in_worker, fun, list(...),
+      future.globals = FALSE, future.packages = "mortail"
+    ),
+    FutureError = function(condition) {
+      stop_mortail(c(
+        "A worker of the future plan failed or died.",
+        x = "{conditionMessage(condition)}",
+        i = "Start the workers again with {.fn future::plan}, then retry."
+      ), class = "mortail_worker_error")
+    }
+  )
+}
+
+# The plan already fills the cores, so a worker takes one thread.
+run_in_worker <- function(task, fun, arguments) {
+  previous <- options(mortail.threads = 1)
+  process$in_worker <- TRUE
+  on.exit({
+    options(previous)
+    process$in_worker <- FALSE
+  })
+  do.call(fun, c(list(task), arguments))
+}
+
+# 1 to n in one run per worker of the plan.
+plan_chunks <- function(n) {
+  chunks <- max(1, min(n, plan_workers()))
+  if (chunks == 1) {
+    return(list(seq_len(n)))
+  }
+  unname(split(seq_len(n), ceiling(seq_len(n) * chunks / n)))
+}
+
+#' Run a core routine over a table's groups, in chunks on a future plan
+#' @param table A table from `group_table()`.
+#' @param fun Function of a table and the dots. It returns a list of vectors
+#'   and of matrices with one column per group.
+#' @return What `fun` would return for the whole table.
+#' @noRd
+map_groups <- function(table, fun, ...) {
+  chunks <- plan_chunks(group_count(table))
+  if (length(chunks) == 1) {
+    return(fun(table, ...))
+  }
+  join_chunks(map_tasks(lapply(chunks, keep_groups, table = table), fun, ...))
+}
+
+join_chunks <- function(parts) {
+  lapply(stats::setNames(nm = names(parts[[1]])), function(name) {
+    pieces <- lapply(parts, .subset2, name)
+    do.call(if (is.matrix(pieces[[1]])) cbind else c, pieces)
+  })
+}
+
+# The core has its own generators; R's stream only ever supplies their seed.
+resolve_seed <- function(seed) {
+  if (is.null(seed)) {
+    return(sample.int(.Machine$integer.max, 1))
+  }
+  most <- .Machine$integer.max
+  as.integer(check_number(seed, -most, most, whole = TRUE))
+}

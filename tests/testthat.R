@@ -1,0 +1,4 @@
+library(testthat)
+library(mortail)
+
+test_check("mortail")
