@@ -1,0 +1,195 @@
+# One file in the format of the Human Mortality Database (HMD).
+
+hmd_titles <- c(
+  table = "life ?tables?", exposure = "exposures?", mx = "death rates?",
+  deaths = "deaths", population = "population size", ex = "life expectanc",
+  births = "births"
+)
+
+hmd_names <- c(
+  table = "[fmb]lt(per|coh)", exposure = "c?expos", mx = "c?mx|(death)?rates?",
+  deaths = "deaths?", population = "population", ex = "e0", births = "births"
+)
+
+first_match <- function(text, patterns, before = "\\b") {
+  hit <- vapply(paste0(before, "(?:", patterns, ")"), has, NA, x = text)
+  names(patterns)[hit][1]
+}
+
+hmd_kind_of_name <- function(name) {
+  first_match(tolower(unmangled(name)), hmd_names, "(^|[^a-z])")
+}
+
+#' Find out what an HMD file holds, from its first lines and its name
+#' @param path String.
+#' @param role String: the name of the argument that gave it, or `""`.
+#' @return A list that describes the file; `NULL` if it has no HMD header.
+#' @noRd
+describe_hmd_file <- function(path, role = "") {
+  lines <- utils::head(read_text(path, bytes = 4096), 20)
+  at <- which(has(lines, paste0(
+    "(?i)^\\W*((popname|sex)\\W+)*(year|cohort)\\W+(age|female)\\b.*",
+    "\\b(male|[mq]x)\\b"
+  )))[1]
+  if (is.na(at)) {
+    return(NULL)
+  }
+  header <- regmatches(lines[at], gregexpr("[[:alnum:]]+", lines[at]))[[1]]
+  title <- squish(paste(lines[seq_len(at - 1)], collapse = " "))
+  name <- tolower(unmangled(basename(path)))
+  both <- paste(tolower(title), name)
+  cohort <- "\\bcohort\\b|coh(?![a-z])|\\bc(expos|mx)"
+  list(
+    path = path, skip = at, header = header, plain = !has(lines[at], "[,;\"]"),
+    kind = hmd_kind(title, header, path, role), country = hmd_country(title),
+    axis = if (has(both, cohort)) "cohort" else "year",
+    sex = hmd_table_sex(title, name), grid = hmd_grid(both, header)
+  )
+}
+
+hmd_kind <- function(title, header, path, role) {
+  if (any(c("mx", "qx") %in% tolower(header))) {
+    return("table")
+  }
+  titled <- first_match(tolower(title), hmd_titles)
+  named <- hmd_kind_of_name(basename(path))
+  given <- hmd_kind_of_name(role)
+  if (isTRUE(given != titled)) {
+    stop_mortail(c(
+      "{.arg {role}} is {.file {path}}, whose title says it holds {titled}.",
+      i = "Are the files swapped?"
+    ))
+  }
+  stated <- if (is.na(titled)) given else titled
+  if (isTRUE(named != stated)) {
+    warn_mortail(c(
+      "{.file {path}} is named as {named}, but was read as {stated}.",
+      i = "Its title or argument decides. Were the files swapped?"
+    ))
+  }
+  if (is.na(stated)) named else stated
+}
+
+hmd_country <- function(title) {
+  pattern <- paste0("(?i)^\\W*(.*?)[ ,\"]+", any_of(hmd_titles), ".*")
+  if (!has(title, pattern)) {
+    return(NA_character_)
+  }
+  country <- sub(pattern, "\\1", title, perl = TRUE)
+  sub("(?i) ?, total population$", "", country, perl = TRUE)
+}
+
+hmd_table_sex <- function(title, name) {
+  sexes <- c(female = "females?\\b", male = "males?\\b", total = "total|both")
+  titled <- first_match(sub(".*life ?table", "", tolower(title)), sexes)
+  named <- first_match(name, c(female = "flt", male = "mlt", total = "blt"), "")
+  if (is.na(titled)) named else titled
+}
+
+# "1x1", "5x10", ...: the widths of the ages and of the periods.
+hmd_grid <- function(text, header) {
+  if (all(c("year", "cohort") %in% tolower(header))) {
+    return("lexis")
+  }
+  if (has(text, "population5")) {
+    return("5x1")
+  }
+  c(regmatches(text, regexpr("[15]x(10|1|5)", text)), "1x1")[1]
+}
+
+#' Read the body of an HMD file
+#' @param file A list from `describe_hmd_file()`.
+#' @return A named list of columns, one row per sex, time and age.
+#' @noRd
+read_hmd_file <- function(file) {
+  cells <- scan_hmd_file(file)
+  keys <- hmd_keys(cells, file)
+  if (file$kind == "table") {
+    keys$sex <- hmd_sex_column(cells, file)
+    return(c(keys, cells[intersect(table_columns, names(cells))]))
+  }
+  sexes <- intersect(c("female", "male", "total"), names(cells))
+  columns <- lapply(keys, rep.int, length(sexes))
+  columns$sex <- rep(sexes, each = length(keys$age))
+  columns[[file$kind]] <- unlist(cells[sexes], use.names = FALSE)
+  columns
+}
+
+scan_hmd_file <- function(file) {
+  names <- file$header
+  names <- ifelse(names %in% table_columns, names, tolower(names))
+  is_label <- names %in% c("popname", "sex", "year", "age", "cohort")
+  what <- rlang::set_names(list(0, "")[1 + is_label], names)
+  # Files as served are scanned straight into numbers. Anything else goes by
+  # the general route, which can also say where a fault is.
+  cells <- if (file$plain && is.null(wide_encoding(first_bytes(file$path, 8)))) {
+    tryCatch(
+      scan(normalizePath(file$path), what,
+        skip = file$skip, na.strings = ".", quote = "", multi.line = FALSE,
+        quiet = TRUE
+      ),
+      error = function(condition) NULL, warning = function(condition) NULL
+    )
+  }
+  if (length(cells[[1]]) == 0) {
+    cells <- resaved_hmd_cells(file, names, is_label)
+  }
+  cells
+}
+
+resaved_hmd_cells <- function(file, names, is_label) {
+  stop_mortail("Cannot read {.file {file$path}}.")
+}
+
+hmd_keys <- function(cells, file) {
+  time <- cells[["year"]] %||% cells[["cohort"]]
+  labels <- cells[["age"]] %||% rep("0", length(time))
+  refuse <- function(bad, labels, what) {
+    refuse_labels(
+      bad, labels, what, quoted(basename(file$path)),
+      "Download the file again, or try read_mortality().",
+      attr(cells, "rows") %||% (seq_along(labels) + file$skip)
+    )
+  }
+  periods <- parse_periods(time)
+  refuse(is.na(periods$year), time, "some years")
+  ages <- parse_ages(labels)
+  refuse(is.na(ages$age), labels, "some ages")
+  axis <- if (is.null(cells[["year"]])) "cohort" else file$axis
+  keys <- period_columns(periods, if (file$grid == "lexis") "year" else axis)
+  if (file$grid == "lexis") {
+    keys$cohort <- parse_periods(cells$cohort)$year
+    open <- is.na(keys$cohort) & ages$width %in% Inf
+    keys$cohort[open] <- (keys$year - ages$age)[open]
+    refuse(is.na(keys$cohort), cells$cohort, "some cohorts")
+  }
+  keys$country <- cells[["popname"]]
+  warn_if_cut_short(ages, file$path)
+  ages$width[is.na(ages$width)] <- 1
+  c(keys, ages[c("age", "width")])
+}
+
+warn_if_cut_short <- function(ages, path) {
+  last <- length(ages$age)
+  open <- which(ages$width == Inf)
+  in_order <- length(open) > 0 && !is.unsorted(ages$age[seq_len(open[1])]) &&
+    all(ages$age[open[-length(open)] + 1] == ages$age[1])
+  if (in_order && max(open) < last && !is.unsorted(ages$age[-(1:max(open))])) {
+    warn_mortail(c(
+      "{.file {path}} stops at age {ages$age[last]}, short of the open group.",
+      i = "If the download was cut short, download it again."
+    ))
+  }
+}
+
+hmd_sex_column <- function(cells, file) {
+  sex <- parse_sexes(cells[["sex"]] %||% file$sex)
+  if (anyNA(sex)) {
+    stop_mortail(c(
+      "Cannot tell the sex of the life table in {.file {file$path}}.",
+      i = "Restore its title, or a name such as {.file fltper_1x1.txt}; or use
+           {.fn read_mortality}."
+    ))
+  }
+  rep_len(sex, length(cells[[1]]))
+}

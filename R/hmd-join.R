@@ -1,0 +1,126 @@
+# Putting the HMD files of one population side by side.
+
+#' Read and join one population's files
+#' @param files List of lists from `describe_hmd_file()`.
+#' @return A named list of columns.
+#' @noRd
+join_hmd_files <- function(files) {
+  check_hmd_set(files)
+  tables <- lapply(files, read_hmd_file)
+  kinds <- field_of(files, "kind")
+  tables <- lapply(split(tables, factor(kinds, unique(kinds))), stack_columns)
+  check_same_layout(tables, files)
+  flows <- names(tables) != "population"
+  tables[flows] <- keep_common_times(tables[flows])
+  complete_counts(Reduce(join_columns, share_territory(tables)))
+}
+
+check_hmd_set <- function(files) {
+  kind <- field_of(files, "kind")
+  slot <- paste(kind, ifelse(kind == "table", field_of(files, "sex"), ""))
+  clash <- slot %in% slot[duplicated(slot)] |
+    ("table" %in% kind & any(c("mx", "ex") %in% kind) &
+       kind %in% c("table", "mx", "ex"))
+  if (any(clash)) {
+    stop_mortail(c(
+      "Some files hold the same quantity for one population.",
+      x = "{list_some(field_of(files, 'path')[clash])}.",
+      i = "Give one of them, or read them in separate calls."
+    ))
+  }
+}
+
+check_same_layout <- function(tables, files) {
+  layouts <- lapply(tables, function(table) {
+    list(
+      intersect(c("year", "cohort", "year_width"), names(table)),
+      any(table$width > 1 & table$width < Inf), max(1, table[["year_width"]])
+    )
+  })
+  if (length(unique(layouts)) > 1) {
+    stop_mortail(c(
+      "The files have different age groups or years.",
+      x = "{list_some(basename(field_of(files, 'path')))}.",
+      i = "Give files of one layout: all period or all cohort, and all 1x1 or
+           all 5x1, say."
+    ))
+  }
+}
+
+time_of <- function(table) table[["year"]] %||% table[["cohort"]]
+
+keep_common_times <- function(tables) {
+  times <- lapply(tables, function(table) unique(time_of(table)))
+  common <- Reduce(intersect, times)
+  extra <- sort(setdiff(unlist(times), common))
+  if (length(extra) == 0) {
+    return(tables)
+  }
+  signal <- if (length(common) == 0) stop_mortail else warn_mortail
+  signal(c(
+    "The files cover different years:
+     {paste(names(times), vapply(times, format_span, ''))}.",
+    x = if (length(common) > 0) "Left out {list_some(extra)}.",
+    i = "Files from one download cover the same years."
+  ))
+  lapply(tables, function(table) take_rows(table, time_of(table) %in% common))
+}
+
+# A year's events take place in the territory as it is after the change.
+share_territory <- function(tables) {
+  counted <- tables[["population"]]
+  if (is.null(counted[["territory"]])) {
+    return(tables)
+  }
+  changed <- unique(counted$year[counted$territory == "after"])
+  lapply(tables, function(table) {
+    table$territory <- table[["territory"]] %||%
+      ifelse(table$year %in% changed, "after", "same")
+    table
+  })
+}
+
+# A full join: a cell that only one table has is NA in the other's columns.
+join_columns <- function(x, y) {
+  keys <- setdiff(intersect(names(x), names(y)), measure_columns)
+  values <- setdiff(names(y), keys)
+  if (identical(x[keys], y[keys])) {
+    return(c(x, y[values]))
+  }
+  at <- match_rows(x[keys], y[keys])
+  joined <- c(x, take_rows(y[values], at))
+  stack_columns(list(joined, take_rows(y, !seq_along(y$age) %in% at)))
+}
+
+# Any two of deaths, exposure and rates give the third.
+complete_counts <- function(columns) {
+  present <- intersect(c("deaths", "exposure", "mx", "qx"), names(columns))
+  if (identical(present, c("deaths", "mx"))) {
+    columns$exposure <- recover_exposure(columns$deaths, columns$mx)
+    columns$mx <- NULL
+  } else if (identical(present, c("exposure", "mx"))) {
+    inform_mortail("Recovered {.field deaths} as rate times exposure.")
+    columns$deaths <- recover_deaths(columns$mx, columns$exposure)
+    columns$mx <- NULL
+  }
+  columns
+}
+
+recover_deaths <- function(mx, exposure) {
+  replace(mx * exposure, exposure %in% 0, 0)
+}
+
+recover_exposure <- function(deaths, mx) {
+  exposure <- deaths / mx
+  unknown <- mx %in% 0 | (deaths %in% 0 & !is.na(mx))
+  exposure[unknown] <- NA
+  # HMD leaves the rate out where nobody was exposed.
+  exposure[is.na(mx) & deaths %in% 0] <- 0
+  inform_mortail(c(
+    "Recovered {.field exposure} as deaths / rate.",
+    i = if (any(unknown)) {
+      "It is NA in {sum(unknown)} cell{?s} where deaths or the rate are 0."
+    }
+  ))
+  exposure
+}

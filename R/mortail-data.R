@@ -1,0 +1,108 @@
+# The last step of every reader: check the columns and put them in order.
+
+table_columns <- c("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
+
+measure_columns <- c(
+  "deaths", "exposure", "survivors", "population", table_columns
+)
+
+#' Check, sort and class mortality data
+#' @param columns Named list of keys, `age` and values. `width` may be absent,
+#'   or `NA` where a label did not give it.
+#' @return A tibble of class `mortail_data`.
+#' @noRd
+new_mortail_data <- function(columns) {
+  if (all(columns[["year_width"]] %in% 1)) {
+    columns$year_width <- NULL
+  }
+  keys <- default_keys(columns)
+  first <- c(keys, "age", "width", measure_columns)
+  for (name in intersect(table_columns, names(columns))) {
+    columns[[name]] <- as_number_column(columns[[name]], name)
+  }
+  rows <- if (anyNA(columns[["width"]])) {
+    rows_with_inferred_widths(columns)
+  } else {
+    group_table(new_frame(columns), arg = "x")$rows
+  }
+  new_frame(
+    rows[union(intersect(first, names(rows)), names(rows))], "mortail_data"
+  )
+}
+
+# Beside "1-4", the label "0" is one year. In "0, 1, 5, ..., 110+" each label
+# runs to the next.
+rows_with_inferred_widths <- function(columns) {
+  stated <- columns$width
+  if (any(is.finite(stated) & stated != 1)) {
+    columns$width[is.na(stated)] <- 1
+    return(group_table(new_frame(columns), arg = "x")$rows)
+  }
+  columns$width <- NULL
+  table <- group_table(new_frame(columns), arg = "x")
+  stated <- stated[table$origin]
+  table$rows$width[!is.na(stated)] <- stated[!is.na(stated)]
+  checked_widths(table, gaps = FALSE)
+  table$rows
+}
+
+#' Stack tables whose columns may differ
+#' @param tables List of named lists of columns, each with `age`.
+#' @return A named list of columns, `NA` where a table lacks one.
+#' @noRd
+stack_columns <- function(tables) {
+  if (length(tables) == 1) {
+    return(tables[[1]])
+  }
+  defaults <- list(year_width = 1, territory = "same")
+  all_names <- unique(unlist(lapply(tables, names)))
+  lapply(rlang::set_names(all_names), function(name) {
+    unlist(lapply(tables, function(table) {
+      table[[name]] %||% rep(defaults[[name]] %||% NA, length(table$age))
+    }), use.names = FALSE)
+  })
+}
+
+#' Turn labels of periods into key columns
+#' @param periods A list from `parse_periods()`.
+#' @param axis String: `"year"` or `"cohort"`.
+#' @return A named list: the axis, and `year_width` and `territory` if needed.
+#' @noRd
+period_columns <- function(periods, axis = "year") {
+  columns <- rlang::set_names(list(periods$year), axis)
+  if (any(periods$width != 1)) {
+    columns$year_width <- periods$width
+  }
+  if (any(periods$territory != "same")) {
+    columns$territory <- periods$territory
+  }
+  columns
+}
+
+#' Refuse labels that could not be read
+#' @param bad Logical: which labels failed.
+#' @param labels Vector of labels.
+#' @param what String: what they should have been.
+#' @param place String: the file or column that holds them.
+#' @param remedy String.
+#' @param rows Integer: the line or row of each label.
+#' @return Nothing.
+#' @noRd
+refuse_labels <- function(bad, labels, what, place, remedy,
+                          rows = seq_along(labels)) {
+  if (any(bad)) {
+    stop_mortail(c(
+      "Cannot read {what} in {place}.",
+      x = "Row {list_some(rows[bad], 3)}: {list_some(quoted(labels[bad]), 3)}.",
+      i = "{remedy}"
+    ))
+  }
+}
+
+quoted <- function(x) {
+  encodeString(strtrim(unmangled(x), 60), quote = "\"")
+}
+
+unmangled <- function(x) {
+  iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?")
+}

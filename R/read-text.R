@@ -1,0 +1,167 @@
+# From a path to lines of UTF-8 text: the one place where bytes are decoded.
+
+check_file <- function(path, arg = "file") {
+  if (!file.exists(path) || dir.exists(path)) {
+    stop_mortail(c(
+      "{.arg {arg}} names {.file {path}}, which is not a file.",
+      i = "Give the path of a downloaded file. The working directory is
+           {.file {getwd()}}."
+    ))
+  }
+  if (file.access(path, 4) != 0) {
+    stop_mortail("You have no permission to read {.file {path}}.")
+  }
+  check_file_size(file.size(path), path)
+  if (file.size(path) == 0) {
+    stop_mortail(c("{.file {path}} is empty.", i = "Download it again."))
+  }
+  path
+}
+
+check_file_size <- function(bytes, path) {
+  if (bytes > limits$file_bytes) {
+    stop_mortail(c(
+      "{.file {path}} holds more than the limit of
+       {limits$file_bytes / 1e6} MB.",
+      i = "Split it, or download fewer populations at a time."
+    ))
+  }
+}
+
+# The full path keeps a file called "stdin" or "clipboard" a file.
+first_bytes <- function(path, n) {
+  connection <- file(normalizePath(path), "rb", raw = TRUE)
+  on.exit(close(connection))
+  readBin(connection, "raw", n)
+}
+
+starts_with_bytes <- function(bytes, ...) {
+  mark <- as.raw(c(...))
+  identical(utils::head(bytes, length(mark)), mark)
+}
+
+is_zip <- function(path) starts_with_bytes(first_bytes(path, 4), 80, 75, 3, 4)
+
+is_gzip <- function(path) starts_with_bytes(first_bytes(path, 2), 31, 139)
+
+#' Evaluate a call to another library, reporting its failure as ours
+#' @param code The call. A warning counts as a failure.
+#' @param path String: the file that it reads.
+#' @return The value of `code`.
+#' @noRd
+reading <- function(code, path) {
+  result <- tryCatch(code, error = identity, warning = identity)
+  if (inherits(result, "condition")) {
+    stop_mortail(c(
+      "Cannot read {.file {path}}.",
+      x = "{unmangled(conditionMessage(result))}",
+      i = "It may be damaged or cut short: download or save it again."
+    ))
+  }
+  result
+}
+
+# In pieces, so that a small archive cannot unpack past the limit.
+gunzip_bytes <- function(path) {
+  connection <- gzfile(path, "rb")
+  on.exit(close(connection))
+  pieces <- list()
+  repeat {
+    piece <- reading(readBin(connection, "raw", 2^22), path)
+    if (length(piece) == 0) {
+      return(as.raw(unlist(pieces)))
+    }
+    pieces[[length(pieces) + 1]] <- piece
+    check_file_size(sum(lengths(pieces)), path)
+  }
+}
+
+# UTF-16 shows in its byte-order mark, or in a zero beside each Latin letter.
+wide_encoding <- function(bytes) {
+  zero <- utils::head(bytes, 400) == 0
+  if (starts_with_bytes(bytes, 255, 254, 0, 0)) {
+    "UTF-32LE"
+  } else if (starts_with_bytes(bytes, 255, 254)) {
+    "UTF-16LE"
+  } else if (starts_with_bytes(bytes, 254, 255)) {
+    "UTF-16BE"
+  } else if (sum(zero) > 0.4 * length(zero)) {
+    if (mean(zero[c(TRUE, FALSE)]) > 0.5) "UTF-16BE" else "UTF-16LE"
+  }
+}
+
+decode_bytes <- function(bytes, encoding, path) {
+  encoding <- encoding %||% wide_encoding(bytes)
+  if (!is.null(encoding)) {
+    bytes <- tryCatch(
+      iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE, sub = "?")[[1]],
+      error = function(condition) {
+        stop_mortail(c(
+          "{.arg encoding} cannot be {.val {encoding}}.",
+          i = "{.fn iconvlist} lists the known ones."
+        ))
+      }
+    )
+  }
+  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
+    stop_mortail(c(
+      "{.file {path}} is not a text file.",
+      i = "Save it as CSV, or give its {.arg encoding}."
+    ))
+  }
+  text <- rawToChar(bytes)
+  if (!validUTF8(text)) {
+    western <- iconv(text, "CP1252", "UTF-8")
+    text <- if (is.na(western)) iconv(text, "latin1", "UTF-8") else western
+  }
+  Encoding(text) <- "UTF-8"
+  text
+}
+
+#' Read a text file in any common encoding
+#' @param path String.
+#' @param encoding String, or `NULL` to detect it.
+#' @param bytes Number: how much of the file to read.
+#' @return A character vector of lines in UTF-8.
+#' @noRd
+read_text <- function(path, encoding = NULL, bytes = file.size(path)) {
+  raw <- if (is_gzip(path)) gunzip_bytes(path) else first_bytes(path, bytes)
+  connection <- rawConnection(charToRaw(decode_bytes(raw, encoding, path)))
+  on.exit(close(connection))
+  lines <- c(readLines(connection, warn = FALSE, encoding = "UTF-8"), "")
+  lines[1] <- sub("^\ufeff+", "", lines[1])
+  refuse_web_page(lines, path)
+  lines
+}
+
+refuse_web_page <- function(lines, path) {
+  tags <- "(?i)<(!doctype html|html|head|body|form|script)[ >]"
+  if (any(has(utils::head(lines, 30), tags))) {
+    stop_mortail(c(
+      "{.file {path}} is a web page (HTML), not data: probably a saved login
+       page.",
+      i = "Log in with a browser, then download the file again."
+    ))
+  }
+}
+
+#' Unpack a zip archive, within the limit on size
+#' @param path String.
+#' @param folder String: a new folder to unpack into.
+#' @param wanted String: a regular expression for the members to unpack.
+#' @return A character vector of paths.
+#' @noRd
+unpack_zip <- function(path, folder, wanted) {
+  members <- reading(utils::unzip(path, list = TRUE), path)
+  outside <- "^[/\\\\]|(^|[/\\\\])(\\.\\.|__MACOSX)[/\\\\]"
+  keep <- grepl(wanted, members$Name, ignore.case = TRUE, useBytes = TRUE) &
+    !grepl(outside, members$Name, useBytes = TRUE)
+  if (!any(keep)) {
+    stop_mortail(c(
+      "{.file {path}} holds no file to read.",
+      x = "It holds {list_some(quoted(members$Name))}."
+    ))
+  }
+  check_file_size(sum(members$Length[keep]), path)
+  reading(utils::unzip(path, members$Name[keep], exdir = folder), path)
+}
