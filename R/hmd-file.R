@@ -11,13 +11,12 @@ hmd_names <- c(
   deaths = "deaths?", population = "population", ex = "e0", births = "births"
 )
 
-first_match <- function(text, patterns, before = "\\b") {
-  hit <- vapply(paste0(before, "(?:", patterns, ")"), has, NA, x = text)
-  names(patterns)[hit][1]
+hmd_kind_of_name <- function(name) {
+  classify(tolower(unmangled(name)), starting_word(hmd_names))
 }
 
-hmd_kind_of_name <- function(name) {
-  first_match(tolower(unmangled(name)), hmd_names, "(^|[^a-z])")
+starting_word <- function(patterns) {
+  vapply(patterns, function(x) paste0("(?<![a-z])", any_of(x)), "")
 }
 
 #' Find out what an HMD file holds, from its first lines and its name
@@ -43,7 +42,8 @@ describe_hmd_file <- function(path, role = "") {
     path = path, skip = at, header = header, plain = !has(lines[at], "[,;\"]"),
     kind = hmd_kind(title, header, path, role), country = hmd_country(title),
     axis = if (has(both, cohort)) "cohort" else "year",
-    sex = hmd_table_sex(title, name), grid = hmd_grid(both, header)
+    sex = hmd_table_sex(title, name), grid = hmd_grid(both, header),
+    served = has(title, "(?i)last modified")
   )
 }
 
@@ -51,7 +51,7 @@ hmd_kind <- function(title, header, path, role) {
   if (any(c("mx", "qx") %in% tolower(header))) {
     return("table")
   }
-  titled <- first_match(tolower(title), hmd_titles)
+  titled <- classify(tolower(title), starting_word(hmd_titles))
   named <- hmd_kind_of_name(basename(path))
   given <- hmd_kind_of_name(role)
   if (isTRUE(given != titled)) {
@@ -81,9 +81,9 @@ hmd_country <- function(title) {
 
 hmd_table_sex <- function(title, name) {
   sexes <- c(female = "females?\\b", male = "males?\\b", total = "total|both")
-  titled <- first_match(sub(".*life ?table", "", tolower(title)), sexes)
-  named <- first_match(name, c(female = "flt", male = "mlt", total = "blt"), "")
-  if (is.na(titled)) named else titled
+  titled <- classify(sub(".*life ?table", "", tolower(title)), sexes)
+  named <- classify(name, c(female = "flt", male = "mlt", total = "blt"))
+  first_known(titled, named)
 }
 
 # "1x1", "5x10", ...: the widths of the ages and of the periods.
@@ -122,7 +122,7 @@ scan_hmd_file <- function(file) {
   what <- rlang::set_names(list(0, "")[1 + is_label], names)
   # Files as served are scanned straight into numbers. Anything else goes by
   # the general route, which can also say where a fault is.
-  cells <- if (file$plain && is.null(wide_encoding(first_bytes(file$path, 8)))) {
+  cells <- if (file$plain) {
     tryCatch(
       scan(normalizePath(file$path), what,
         skip = file$skip, na.strings = ".", quote = "", multi.line = FALSE,
@@ -138,7 +138,28 @@ scan_hmd_file <- function(file) {
 }
 
 resaved_hmd_cells <- function(file, names, is_label) {
-  stop_mortail("Cannot read {.file {file$path}}.")
+  lines <- read_text(file$path)
+  lines[seq_len(file$skip - 1)] <- ""
+  sep <- c(intersect(c("\t", ";", ","), strsplit(lines[file$skip], "")[[1]]),
+           " ")[1]
+  grid <- trim_grid(text_grid(lines, sep, file$path))
+  place <- quoted(basename(file$path))
+  rows <- grid$rows[-1]
+  body <- grid$cells[-1, , drop = FALSE]
+  if (length(rows) == 0) {
+    stop_mortail(c("{place} has no rows.", i = "Download it again."))
+  }
+  refuse_labels(
+    rowSums(body != "") < 2 | ncol(body) != length(names), row_text(body),
+    paste(length(names), "cells from each row"), place,
+    "Download the file again, or try read_mortality().", rows
+  )
+  values <- parse_numbers(
+    body[, !is_label], NULL, sep, place, rep(rows, sum(!is_label))
+  )
+  cells <- rlang::set_names(matrix_columns(body), names)
+  cells[!is_label] <- matrix_columns(matrix(values, length(rows)))
+  structure(cells, rows = rows)
 }
 
 hmd_keys <- function(cells, file) {
@@ -163,16 +184,19 @@ hmd_keys <- function(cells, file) {
     keys$cohort[open] <- (keys$year - ages$age)[open]
     refuse(is.na(keys$cohort), cells$cohort, "some cohorts")
   }
-  keys$country <- cells[["popname"]]
-  warn_if_cut_short(ages, file$path)
-  ages$width[is.na(ages$width)] <- 1
+  keys$country <- if (!is.null(cells[["popname"]])) unmangled(cells$popname)
+  # Without an open group the file is not as served: its widths are inferred.
+  if (Inf %in% ages$width) {
+    warn_if_cut_short(ages, file$path)
+    ages$width[is.na(ages$width)] <- 1
+  }
   c(keys, ages[c("age", "width")])
 }
 
 warn_if_cut_short <- function(ages, path) {
   last <- length(ages$age)
   open <- which(ages$width == Inf)
-  in_order <- length(open) > 0 && !is.unsorted(ages$age[seq_len(open[1])]) &&
+  in_order <- !is.unsorted(ages$age[seq_len(open[1])]) &&
     all(ages$age[open[-length(open)] + 1] == ages$age[1])
   if (in_order && max(open) < last && !is.unsorted(ages$age[-(1:max(open))])) {
     warn_mortail(c(

@@ -34,7 +34,7 @@ check_same_layout <- function(tables, files) {
   layouts <- lapply(tables, function(table) {
     list(
       intersect(c("year", "cohort", "year_width"), names(table)),
-      any(table$width > 1 & table$width < Inf), max(1, table[["year_width"]])
+      any(unique(table$width) %in% 2:20), max(1, table[["year_width"]])
     )
   })
   if (length(unique(layouts)) > 1) {

@@ -40,6 +40,12 @@ whole_label <- function(...) paste0("^", any_of(...), "$")
 
 has <- function(x, pattern) grepl(pattern, x, perl = TRUE)
 
+# Columns repeat few labels many times.
+per_label <- function(x, fun) {
+  labels <- unique(as.vector(x))
+  fun(labels)[match(x, labels)]
+}
+
 # The numbers that group `group` of a pattern captures; NA where it fails.
 captured <- function(x, pattern, group = 1) {
   out <- rep(NA_real_, length(x))
@@ -69,7 +75,7 @@ age_patterns <- local({
     "mas", "mais", "piu", "oltre", "ouder", "meer", "aldre", "derover"
   )
   below <- any_of("<", "under", "less than", "below", "lt", "unter", "moins",
-                  "moins d'", "menos", "menor(?:es)?", "meno", "jonger dan")
+                  "menos", "menor(?:es)?", "meno", "jonger dan")
   to <- any_of("-", "to", "bis", "a", "t", "t/m", "through")
   list(
     single = paste0("^", n, "$"),
@@ -83,20 +89,24 @@ age_patterns <- local({
   )
 })
 
+unnumbered_open <- "^open(-| )?(ended)?$"
+
 #' Read age labels
 #' @param x Character vector, such as "85-89", "110+" or "Less than 1 year".
 #' @return A list of vectors as long as `x`: `age`; `width`, `NA` where the
-#'   label does not give it; and `kind`, one of `"age"`, `"total"`, `"unknown"`
-#'   and `NA`.
+#'   label does not give it; and `kind`, one of `"age"`, `"total"`,
+#'   `"unknown"`, `"rest"` (an open group that names no age) and `NA`.
 #' @noRd
 parse_ages <- function(x) {
   labels <- unique(x)
   text <- chartr("_", " ", drop_marks(fold_text(labels)))
+  text <- sub("^agegroup ", "", sub("d.un an$", "1", text))
   units <- paste0("(?<![a-z])", age_units, "(?![a-z])|^age(?=lt)")
   text <- squish(gsub(units, " ", text, perl = TRUE))
   out <- closed_ages(text)
   out <- add_open_ages(out, text)
   out$kind <- ifelse(is.na(out$age), NA_character_, "age")
+  out$kind[has(text, unnumbered_open)] <- "rest"
   totals <- paste0("^", any_of(total_words, "todas", "alle", "t$"), "\\b\\D*$")
   out$kind[has(text, totals)] <- "total"
   out$kind[has(text, whole_label(
@@ -126,7 +136,7 @@ add_open_ages <- function(closed, text) {
   over <- get("over")
   start <- pmin(get("open"), get("from"), over + (over < end), na.rm = TRUE)
   if (end > 0) {
-    start[has(text, "^open(-| )?(ended)?$")] <- end
+    start[has(text, unnumbered_open)] <- end
   }
   open <- is.na(closed$age) & !is.na(start)
   closed$age[open] <- start[open]

@@ -1,0 +1,103 @@
+# Other packages' objects, taken apart by their documented structure.
+
+#' @export
+as_mortality.StMoMoData <- function(x, ...) {
+  columns <- matrix_records(
+    list(deaths = x$Dxt, exposure = x$Ext), x$ages, x$years
+  )
+  type <- check_choice(x$type, c("central", "initial"), "x$type")
+  if (type == "initial") {
+    inform_mortail("Converted initial exposures to central ones.")
+    columns$exposure <- central_exposure(columns$exposure, columns$deaths)
+  }
+  columns <- with_open_label(columns, rownames(x$Dxt))
+  as_mortality(new_frame(c(series_key(x$series, columns), columns)), ...)
+}
+
+#' @export
+as_mortality.demogdata <- function(x, ...) {
+  if (!identical(x$type, "mortality") || !is.list(x$rate) ||
+        length(names(x$rate)) == 0) {
+    stop_mortail(c(
+      "{.arg x} must hold death rates.",
+      i = "Its {.field type} has to be {.val mortality}, with named series."
+    ))
+  }
+  series <- lapply(names(x$rate), demogdata_series, x)
+  columns <- stack_columns(series)
+  label <- rep(names(x$rate), each = length(series[[1]]$age))
+  as_mortality(new_frame(c(series_key(label, columns), columns)), ...)
+}
+
+demogdata_series <- function(name, x) {
+  matrices <- list(mx = x$rate[[name]])
+  matrices$exposure <- unname(x$pop[[name]])
+  columns <- matrix_records(matrices, x$age, x$year)
+  # demography leaves 0 / 0 and d / 0 in its rates.
+  columns$mx[!is.finite(columns$mx)] <- NA
+  if (!is.null(columns[["exposure"]])) {
+    columns$deaths <- recover_deaths(columns$mx, columns$exposure)
+    columns$mx <- NULL
+  }
+  with_open_label(columns, rownames(matrices$mx))
+}
+
+# These objects mark an open group only in their row names.
+with_open_label <- function(columns, labels) {
+  open <- parse_ages(as.character(labels))$width %in% Inf
+  if (any(open)) {
+    columns$open <- rep_len(open, length(columns$age))
+  }
+  columns
+}
+
+# A series is usually a sex, but can be any name.
+series_key <- function(label, columns) {
+  if (!is.character(label) || length(label) == 0) {
+    return(list())
+  }
+  name <- if (anyNA(parse_sexes(label))) "series" else "sex"
+  rlang::set_names(list(rep_len(label, length(columns$age))), name)
+}
+
+#' @export
+as_mortality.vital <- function(x, ...) {
+  columns <- unclass(x)
+  attributes(columns) <- list(names = names(x))
+  roles <- vital_roles(x)
+  names(columns)[match(roles, names(columns))] <- names(roles)
+  # Published rates would take priority over the counts.
+  rates <- names(columns) %in% c("Mortality", "Rate")
+  if (all(c("deaths", "exposure") %in% names(roles)) && any(rates)) {
+    inform_mortail("Left out {.field {names(columns)[rates]}}, which deaths and
+                    exposures imply.")
+    columns <- columns[!rates]
+  }
+  as_mortality(new_frame(columns), ...)
+}
+
+# Current versions list the roles in one attribute; early ones had one each.
+vital_roles <- function(x) {
+  roles <- c(age = "age", sex = "sex", deaths = "deaths",
+             exposure = "population")
+  stated <- as.list(attr(x, "vital", exact = TRUE))
+  found <- unlist(lapply(roles, function(role) {
+    stated[[role]] %||% attr(x, paste0(role, "var"), exact = TRUE)
+  }))
+  exposure <- grep("^exposures?$", names(x), ignore.case = TRUE, value = TRUE)
+  if (length(exposure) == 1) {
+    found["exposure"] <- exposure
+  }
+  found[found %in% names(x)]
+}
+
+# HMDHFDplus gives populations at the start (1) and the end (2) of each year.
+yearly_counts <- paste0(c("Female", "Male", "Total"), rep(1:2, each = 3))
+
+january_population <- function(x) {
+  inform_mortail("Kept the populations of 1 January: {yearly_counts[1:3]}.")
+  columns <- as.list(x)[setdiff(names(x), yearly_counts[4:6])]
+  at <- match(yearly_counts[1:3], names(columns))
+  names(columns)[at] <- paste("population", names(sex_words))
+  new_frame(columns)
+}

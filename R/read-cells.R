@@ -1,0 +1,177 @@
+# From a file to grids of cells. A grid is a list: `cells`, a character matrix;
+# `rows`, the line of each row; `name`, the sheet's; `sep`, the delimiter.
+
+#' The delimiters that a text could have, likeliest first
+#'
+#' Two blanks stand for columns aligned with runs of blanks.
+#' @param lines Character vector.
+#' @return A character vector.
+#' @noRd
+candidate_delimiters <- function(lines) {
+  sample <- lines[unique(round(seq(1, length(lines), length.out = 2000)))]
+  sample <- gsub("\"[^\"]*\"", "0", sample[has(sample, "\\d")])
+  marks <- c("\t", ";", "|", ",")
+  share <- vapply(marks, function(x) mean(grepl(x, sample, fixed = TRUE)), 0)
+  c(marks[which(share > 0.3)], " ", "  ")
+}
+
+text_grid <- function(lines, sep, path) {
+  aligned <- sep %in% c(" ", "  ")
+  if (aligned) {
+    lines <- blanks_to_tabs(lines, sep)
+  }
+  grid <- split_lines(balance_quotes(lines), if (aligned) "\t" else sep, path)
+  if (aligned) {
+    grid$cells <- join_ragged_rows(grid$cells)
+  }
+  c(unpack_first_column(grid, path), list(name = "", sep = sep))
+}
+
+blanks_to_tabs <- function(lines, sep) {
+  lines <- trimws(lines)
+  if (sep == "  ") {
+    return(gsub("\\s{2,}|\t", "\t", lines, perl = TRUE))
+  }
+  gsub("\"[^\"]*\"(*SKIP)(*F)|[ \t]+", "\t", lines, perl = TRUE)
+}
+
+# Blanks cannot mark an empty cell, so a row of another length cannot be lined
+# up with the rest. It is kept whole, as a title would be.
+join_ragged_rows <- function(cells) {
+  size <- rowSums(cells != "")
+  usual <- which.max(tabulate(size[size > 1]))
+  ragged <- which(size > 1 & size != usual)
+  text <- row_text(cells[ragged, , drop = FALSE])
+  cells[ragged, ] <- ""
+  cells[ragged, 1] <- text
+  cells
+}
+
+row_text <- function(cells) {
+  if (length(cells) == 0) {
+    return(character(nrow(cells)))
+  }
+  squish(do.call(paste, matrix_columns(cells)))
+}
+
+matrix_columns <- function(x) lapply(seq_len(ncol(x)), function(j) x[, j])
+
+# A quote that never closes would swallow the rest of the file.
+balance_quotes <- function(lines) {
+  quoted <- which(grepl("\"", lines, fixed = TRUE))
+  odd <- quoted[nchar(gsub("[^\"]+", "", lines[quoted], perl = TRUE)) %% 2 == 1]
+  opens <- has(lines[odd], "(^|[,;\t|]) *\"[^\"]*(\"\"[^\"]*)*$")
+  if (length(odd) %% 2 == 1 || !all(opens[seq_along(odd) %% 2 == 1])) {
+    lines[odd] <- gsub("\"", "", lines[odd], fixed = TRUE)
+  }
+  lines
+}
+
+split_lines <- function(lines, sep, path) {
+  connection <- textConnection(lines, encoding = "UTF-8")
+  on.exit(close(connection))
+  counts <- reading(utils::count.fields(
+    connection, sep, "\"", blank.lines.skip = FALSE, comment.char = ""
+  ), path)
+  width <- max(1, counts, na.rm = TRUE)
+  check_grid_size(length(lines), width, path)
+  columns <- reading(scan(
+    text = lines, what = rep(list(""), width), nmax = length(lines),
+    sep = sep, quote = "\"", na.strings = character(), fill = TRUE,
+    blank.lines.skip = FALSE, multi.line = FALSE, quiet = TRUE
+  ), path)
+  cells <- matrix(tidy_cells(unlist(columns)), ncol = width)
+  list(cells = cells, rows = which(!is.na(counts))[seq_len(nrow(cells))])
+}
+
+check_grid_size <- function(rows, columns, path) {
+  if (columns > 2e4 || as.double(rows) * columns > limits$cells / 5) {
+    stop_mortail(c(
+      "{.file {path}} has {rows} rows by {columns} columns: too many cells.",
+      i = "The limits are 20,000 columns and {limits$cells / 5e6} million
+           cells. Split the file."
+    ))
+  }
+}
+
+# Spreadsheets keep a label from becoming a date by writing it as ="1-4".
+tidy_cells <- function(x) {
+  untidy <- has(x, "[^!-~]|^[=']")
+  x[untidy] <- per_label(x[untidy], function(labels) {
+    sub("^[='](?=\\d)", "", squish(substr(labels, 1, 2000)), perl = TRUE)
+  })
+  x
+}
+
+# Bulk downloads pack several labels into a column headed "sex,age,geo\time".
+unpack_first_column <- function(grid, path) {
+  packed <- grid$cells[, 1]
+  if (!has(packed[1], "^\\w+(,\\w+)+\\\\\\w+$")) {
+    return(grid)
+  }
+  packed[1] <- sub("\\\\.*", "", packed[1])
+  labels <- split_lines(c(gsub("\"", "", packed), ""), ",", path)$cells
+  grid$cells <- cbind(
+    labels[seq_along(packed), , drop = FALSE], grid$cells[, -1, drop = FALSE]
+  )
+  grid
+}
+
+# "xlsx", "xls" or NULL, by content: downloads are often misnamed.
+workbook_format <- function(path) {
+  if (starts_with_bytes(first_bytes(path, 4), 208, 207, 17, 224)) {
+    return("xls")
+  }
+  if (!is_zip(path)) {
+    return(NULL)
+  }
+  members <- reading(utils::unzip(path, list = TRUE), path)
+  if (!any(startsWith(members$Name, "xl/"))) {
+    stop_mortail(c(
+      "{.file {path}} is a zip archive, not an Excel workbook.",
+      i = "Unpack it or save it as CSV. {.fn read_hmd} reads HMD's archives."
+    ))
+  }
+  check_file_size(sum(members$Length), path)
+  "xlsx"
+}
+
+workbook_grids <- function(path, format, sheet) {
+  check_installed("readxl", "to read Excel files")
+  # readxl goes by the extension.
+  copy <- tempfile(fileext = paste0(".", format))
+  on.exit(unlink(copy))
+  file.copy(path, copy)
+  sheets <- reading(readxl::excel_sheets(copy), path)
+  lapply(choose_sheets(sheet, sheets), function(name) {
+    columns <- reading(readxl::read_excel(
+      copy, name,
+      range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
+      col_types = "list", .name_repair = "minimal", progress = FALSE
+    ), path)
+    cells <- as.character(unlist(lapply(columns, excel_text)))
+    cells <- matrix(tidy_cells(cells), nrow(columns))
+    list(cells = cells, rows = seq_len(nrow(cells)), name = name, sep = "")
+  })
+}
+
+choose_sheets <- function(sheet, sheets) {
+  if (is.null(sheet)) {
+    return(sheets)
+  }
+  if (is.character(sheet) && length(sheet) > 0) {
+    return(vapply(unique(sheet), check_choice, "", sheets, "sheet"))
+  }
+  sheets[unique(check_numbers(sheet, 1, length(sheets), whole = TRUE))]
+}
+
+excel_text <- function(column) {
+  text <- character(length(column))
+  number <- vapply(column, is.numeric, NA)
+  text[!number] <- vapply(column[!number], as.character, "")
+  # A fourth decimal keeps a true number from looking like "1.234" thousand.
+  text[number] <- sub(
+    "(\\.\\d{3})$", "\\10", sprintf("%.17g", unlist(column[number]))
+  )
+  replace(text, is.na(text), "")
+}

@@ -1,0 +1,82 @@
+# Keys from labels, and which of a file's other labels are keys.
+
+#' Replace labels of sexes and periods by their values
+#' @param cells Named list of columns, with `row`, the line of each record.
+#' @param place String, for messages.
+#' @param sexes Named vector of codes for the sexes, or `NULL`.
+#' @return `cells`.
+#' @noRd
+read_keys <- function(cells, place, sexes) {
+  rows <- cells[["row"]] %||% seq_along(cells$age)
+  if (!is.null(cells[["sex"]])) {
+    cells$sex <- read_sexes(cells$sex, sexes, place, rows)
+  }
+  if (is.character(cells[["year_width"]])) {
+    cells$year_width <- parse_numbers(cells$year_width, ".", "", place, rows)
+  }
+  for (axis in intersect(c("cohort", "year"), names(cells))) {
+    if (!is.numeric(cells[[axis]])) {
+      periods <- parse_periods(as.character(cells[[axis]]))
+      refuse_labels(
+        is.na(periods$year), cells[[axis]], paste("the", axis, "of some values"),
+        place, "Label each with a year or a period, as in 2012 or 2012-2014.",
+        rows
+      )
+      columns <- period_columns(periods, axis)
+      cells[names(columns)] <- columns
+    }
+  }
+  cells
+}
+
+read_sexes <- function(labels, sexes, place, rows) {
+  labels <- as.character(labels)
+  sex <- parse_sexes(labels)
+  coded <- match(labels, as.character(sexes))
+  sex[!is.na(coded)] <- names(sexes)[coded[!is.na(coded)]]
+  refuse_labels(
+    is.na(sex), labels, "the sex of some values", place,
+    "Label each, or explain codes with `sexes = c(male = 1, female = 2)`.", rows
+  )
+  sex
+}
+
+#' Decide which labels are keys
+#'
+#' A label is a key if it tells apart records that would otherwise clash, or if
+#' it is the only thing that varies between whole groups. Labels that change
+#' from age to age are notes or identifiers.
+#' @param cells Named list of columns; see `melt_table()`.
+#' @return A character vector of names in `cells`.
+#' @noRd
+choose_keys <- function(cells) {
+  kind <- sub(":.*", "", names(cells))
+  standard <- c("sex", "territory", "year", "cohort", "year_width")
+  standard <- intersect(standard, names(cells))
+  keys <- names(cells)[kind == "key"]
+  optional <- c(names(cells)[kind == "label"], names(cells)[kind == "spare"])
+  optional <- Filter(function(x) could_be_key(cells[[x]], cells$age), optional)
+  cell <- group_index(cells[c(keys, standard, "age", "measure")])
+  for (name in optional) {
+    finer <- group_index(list(cell, cells[[name]]))
+    if (max(finer) > max(cell) || marks_groups(cells, name, keys, standard)) {
+      keys <- c(keys, name)
+      cell <- finer
+    }
+  }
+  c(keys, standard)
+}
+
+could_be_key <- function(labels, age) {
+  levels <- length(unique(labels))
+  levels > 1 && !anyNA(labels) && all(nzchar(labels)) &&
+    (length(unique(age)) == 1 || max(group_index(list(labels, age))) > 1.5 * levels)
+}
+
+marks_groups <- function(cells, name, keys, standard) {
+  if (length(keys) > 0 || !startsWith(name, "label:")) {
+    return(FALSE)
+  }
+  group <- group_index(cells[standard], length(cells$age))
+  max(group_index(list(group, cells[[name]]))) == max(group)
+}

@@ -1,0 +1,103 @@
+#' Read a table of deaths, exposures, rates or survivors
+#'
+#' Reads CSV, TSV, text and Excel files as statistical offices publish them:
+#' long or wide, under titles and headers of several rows, with flags, totals
+#' and footnotes. A message says what was taken for what. What the file leaves
+#' open is an error that names the argument which settles it.
+#'
+#' @section What is recognised:
+#' * **Quantities**, by symbol (`qx`, `q(x)`, `nMx`, `Dx`, `Ex`) or by name in
+#'   English, German, French, Spanish, Italian, Dutch or Swedish: in a header,
+#'   an indicator column, the title, or the name of the sheet or the file. In a
+#'   published life table, `d(x)` and "deaths" are `dx`, not observed deaths,
+#'   and the commutation columns `D(x)` and `M(x)` are ignored. Rates that are
+#'   labelled "per 1,000" are divided by 1000.
+#' * **Ages** such as `85`, `85-89`, `110+`, `100 and over`, `65 Jahre` and
+#'   `Less than 1 year`. Rows for all ages and for unknown ages are left out.
+#' * **Years and periods** such as `2012` and `2012/14`, and **sexes** as words
+#'   or letters: in columns, headers, rows of their own, the title or the
+#'   sheet's name.
+#' * **Other text columns** become keys if they name a place or mark groups.
+#' * **Missing values**: `.`, `..`, `:`, `-`, `NA` or nothing.
+#'
+#' @param file String: the path of the file. Text may be compressed by gzip.
+#' @param ... Columns that are not recognised, each by header or position, as in
+#'   `age = "Alter", deaths = 3`. A name that is not in [mortality_data] makes
+#'   a key: `region = "NUTS2"`. A file without a sex, year or cohort can be
+#'   given one: `sex = "male", year = 2020`.
+#' @param value String: what the numbers are, where no header says. One of
+#'   `"deaths"`, `"exposure"`, `"survivors"`, `"population"`, `"mx"`, `"qx"`,
+#'   `"lx"` and `"ex"`.
+#' @param per Number by which to divide `mx` and `qx`: 1000 for per mille.
+#' @param sexes Named vector that explains codes: `c(male = 1, female = 2)`.
+#' @param sheet Character or numeric: the Excel sheets to read. By default, all
+#'   that hold a table by age.
+#' @param sep String: the delimiter; `" "` for any run of blanks.
+#' @param decimal String: the decimal mark, `"."` or `","`.
+#' @param encoding String, as for [iconv()]. UTF-8 and UTF-16 are detected, and
+#'   anything else is taken for Windows-1252.
+#' @return A tibble of class `mortail_data`, laid out as in [mortality_data].
+#' @seealso [read_hmd()], [as_mortality()].
+#' @export
+#' @examples
+#' file <- system.file("extdata", "simulated-office.csv", package = "mortail")
+#' writeLines(readLines(file, 8))
+#' read_mortality(file)
+#'
+#' file <- tempfile(fileext = ".csv")
+#' writeLines(c("Idade;Mortes;Anos", "90;210;1.100,5", "91;190;870,5"), file)
+#' read_mortality(file, deaths = "Mortes", exposure = "Anos", sex = "female")
+#' unlink(file)
+read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
+                           sheet = NULL, sep = NULL, decimal = NULL,
+                           encoding = NULL) {
+  check_file(check_string(file))
+  place <- quoted(basename(file))
+  spec <- reading_spec(list(...), place, value, per, decimal, sexes)
+  spec$file_name <- unmangled(basename(file))
+  format <- workbook_format(file)
+  if (!is.null(format)) {
+    grids <- workbook_grids(file, format, sheet)
+    tables <- do.call(c, unname(lapply(grids, find_tables, spec)))
+  } else if (nargs() == 1 && is_hmd_file(file)) {
+    data <- read_hmd(file)
+    inform_mortail("Read an HMD file of
+                    {toString(intersect(names(data), measure_columns))};
+                    {describe_keys(data)}.")
+    return(data)
+  } else {
+    tables <- text_tables(file, spec, sep, encoding)
+  }
+  if (length(tables) == 0) {
+    stop_mortail(c(
+      "Found no table by age in {place}: it may not be mortality data.",
+      i = "Name the column of ages, as in {.code age = \"Alter\"} or
+           {.code age = 1}, or the delimiter with {.arg sep}."
+    ))
+  }
+  tables_to_data(tables, spec)
+}
+
+is_hmd_file <- function(path) {
+  file <- describe_hmd_file(path)
+  marked <- isTRUE(file$plain) &&
+    (file$kind %in% "table" && !is.na(file$sex) || "Total" %in% file$header)
+  marked && !file$kind %in% c(NA, "births") &&
+    (file$served || has(unmangled(path), "_[15]x\\d"))
+}
+
+# The right delimiter is the first that shows a table.
+text_tables <- function(path, spec, sep, encoding) {
+  if (!is.null(sep)) {
+    check_choice(sep, c(",", ";", "\t", "|", ":", " "))
+  }
+  lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
+  lines[has(lines, "^\"?sep=.\"?$")] <- ""
+  for (sep in sep %||% candidate_delimiters(lines)) {
+    tables <- find_tables(text_grid(lines, sep, path), spec)
+    if (length(tables) > 0 && (sep != " " || nrow(tables[[1]]$header) > 0)) {
+      return(tables)
+    }
+  }
+  tables
+}

@@ -1,0 +1,60 @@
+# The arguments that settle what a file or a data frame leaves open.
+
+#' Check and collect those arguments
+#' @param dots Named list: columns, or a constant `sex`, `year` or `cohort`.
+#' @param place String: the input's name in messages.
+#' @param value,per,decimal,sexes See [read_mortality()].
+#' @return A list of these, with `dots` split into `map` and `constant`.
+#' @noRd
+reading_spec <- function(dots, place, value = NULL, per = NULL, decimal = NULL,
+                         sexes = NULL) {
+  check_mapping(dots)
+  constant <- unlist(Map(is_constant_key, names(dots), dots)) %in% TRUE
+  list(
+    map = dots[!constant], constant = lapply(dots[constant], as.character),
+    place = place, file_name = "",
+    value = if (!is.null(value)) check_choice(value, value_columns),
+    per = if (!is.null(per)) check_number(per, 1, 1e9),
+    decimal = if (!is.null(decimal)) check_choice(decimal, c(".", ",")),
+    sexes = check_sexes(sexes)
+  )
+}
+
+check_mapping <- function(dots) {
+  names <- rlang::names2(dots)
+  usable <- vapply(dots, function(x) {
+    (rlang::is_string(x) || rlang::is_scalar_integerish(x, TRUE) && x >= 1) &&
+      !is.na(x)
+  }, NA)
+  bad <- !usable | names == "" | duplicated(names)
+  if (any(bad)) {
+    stop_mortail(c(
+      "Each argument in {.arg ...} needs a name of its own, and one column's
+       name or position.",
+      x = "Argument {list_some(ifelse(names == '', seq_along(bad), names)[bad])}
+           is not like that.",
+      i = "For example {.code deaths = \"Count\"} or {.code age = 1}."
+    ))
+  }
+}
+
+is_constant_key <- function(name, x) {
+  switch(name,
+    sex = x %in% names(sex_words),
+    year = ,
+    cohort = !is.na(parse_periods(as.character(x))$year),
+    FALSE
+  )
+}
+
+check_sexes <- function(sexes) {
+  valid <- is.atomic(sexes) && !anyNA(sexes) && !anyDuplicated(sexes) &&
+    all(rlang::names2(sexes) %in% names(sex_words))
+  if (!is.null(sexes) && !valid) {
+    stop_mortail(c(
+      "{.arg sexes} must be distinct codes named {.val {names(sex_words)}}.",
+      i = "For example {.code sexes = c(male = 1, female = 2)}."
+    ))
+  }
+  sexes
+}

@@ -1,0 +1,112 @@
+# What the lines above a table, and its sheet's name, say about it.
+
+#' Facts that hold for a whole table
+#' @param table A table from `find_tables()`.
+#' @return A list: `sex`, `period` and `token`, each `NA` if not stated; `axis`;
+#'   and `text`, the lines that these came from.
+#' @noRd
+title_facts <- function(table) {
+  facts <- stated_facts(table, table$title)
+  if (length(setdiff(table$opening, table$title)) > 0) {
+    opening <- stated_facts(table, table$opening)
+    shared <- c("sex", "period", "token")
+    facts[shared] <- Map(first_known, facts[shared], opening[shared])
+    facts$axis <- facts$axis %||% opening$axis
+    facts$text <- paste(opening$text, facts$text)
+  }
+  facts
+}
+
+stated_facts <- function(table, lines) {
+  aside <- paste0(
+    "\\b(sources?|quelle|fuente|fonte|bron|stand|updated?|extracted|modified|",
+    "released?|published|copyright|created|generated|exported|downloaded|",
+    "printed|report|revision|contact)\\b"
+  )
+  lines <- lines[!has(header_words(lines), aside) & !has(lines, "\u00a9")]
+  named <- grep("^Table Name:", lines, value = TRUE)
+  dated <- lines[!is_actuarial_export(table)]
+  cohort <- has(header_words(c(table$name, lines)), "cohort|kohort|generation")
+  list(
+    sex = first_known(
+      title_sex(table$name), title_sex(named), title_sex(lines)
+    ),
+    period = first_known(
+      period_within(table$name), only_one(period_within(dated))
+    ),
+    token = first_known(title_token(table$name), title_token(lines)),
+    axis = if (any(cohort) && !any(has(lines, "(?i)period"))) "cohort",
+    text = paste(c(table$name, lines), collapse = " ")
+  )
+}
+
+first_known <- function(...) {
+  x <- c(...)
+  x[!is.na(x)][1]
+}
+
+title_sex <- function(lines) {
+  words <- gsub("\\bof man\\b|\\bman (years|days)", "", header_words(lines))
+  named <- vapply(sex_words[c("female", "male")], function(w) {
+    any(has(words, paste0("\\b", any_of(w), "\\b")))
+  }, NA)
+  total <- paste0(
+    "both sexes|ambos sexos|unisex|total population|^persons$|",
+    "^(sexe?|sexo|geschlecht) ", any_of(total_words), "$"
+  )
+  only_one(c(names(named)[named], if (any(has(words, total))) "total"))
+}
+
+# A title that names two quantities, as in "deaths and population", names none.
+title_token <- function(lines) {
+  lines <- gsub("(?i)\\b(total|civilian|resident) population(?=,)", "", lines,
+                perl = TRUE)
+  parts <- unlist(strsplit(lines, "(?i)\\b(and|und|et)\\b", perl = TRUE))
+  tokens <- measure_tokens(as.character(parts))
+  only_one(tokens)
+}
+
+names_life_table <- function(text) {
+  has(header_words(text), paste0(
+    "(life|mortality) ?table|sterbetafel|(tables?|tablas?|tavol[ae]) d[ei] ",
+    "mortali|overlevingstafel|sterftetafel|livslangdstabell"
+  ))
+}
+
+# The Society of Actuaries' export heads its age column "Row\Column".
+is_actuarial_export <- function(table) {
+  "row column" %in% header_words(table$header[, table$age])
+}
+
+#' Check that an actuarial export holds death probabilities by age
+#' @param table A table from `find_tables()`.
+#' @return Nothing.
+#' @noRd
+check_actuarial_export <- function(table) {
+  lines <- union(table$title, table$opening)
+  stated <- header_words(lines)
+  other <- c(
+    "^content type (?!.*(mortality|cso|cet|life))", "^scaling factor (?!0$)\\d",
+    "^content type .*(scale|improvement|factor)"
+  )
+  wrong <- lines[has(stated, any_of(other))]
+  if (length(wrong) > 0) {
+    stop_no_table(c(
+      "{table$place} does not hold plain death probabilities.",
+      x = "It says {quoted(wrong[1])}.",
+      i = "To read it all the same, give {.arg value}."
+    ))
+  }
+  heads <- table$header[nrow(table$header), -table$age]
+  if (sum(has(heads, "^\\d{1,2}$")) > 1) {
+    stop_no_table(c(
+      "{table$place} is a select table, by age at entry and duration.",
+      i = "Pick a duration, as in {.code qx = \"1\"}."
+    ))
+  }
+}
+
+# Other sheets, tables or delimiters may yet do, so callers catch this class.
+stop_no_table <- function(message, envir = parent.frame()) {
+  stop_mortail(message, "mortail_no_table", envir)
+}

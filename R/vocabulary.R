@@ -1,0 +1,174 @@
+# What headers and titles mean, in the languages of the larger statistical
+# offices. Patterns apply to the output of `header_words()`.
+
+header_words <- function(x) {
+  x <- gsub("([a-z]{2})([A-Z][a-z])", "\\1 \\2", unaccent(x), perl = TRUE)
+  squish(gsub("[^a-z0-9%\u2030]+", " ", tolower(x), perl = TRUE))
+}
+
+# The name of the first pattern that each text matches.
+classify <- function(text, patterns) {
+  found <- rep(NA_character_, length(text))
+  for (i in rev(seq_along(patterns))) {
+    found[has(text, patterns[[i]])] <- names(patterns)[i]
+  }
+  found
+}
+
+dimension_words <- function() {
+  padding <- any_of(
+    "labels?", "codes?", "name", "x", "n", "in", "en", "years?", "jahren?",
+    "annees", "anos", "groups?", "grp", "class", "band", "interval", "range",
+    "start", "exact[eo]?", "attained", "completed", "vollendetes", "revolu",
+    "atteint", "at death", "last birthday", "simple", "single", "of", "note",
+    "groupe? d", "classe d", "grupos? de", "classe di", "op 31 december",
+    "calendar", "reference", "\\d", "a"
+  )
+  words <- list(
+    year_width = "year width", open = "open ?interval",
+    width = c("width", "age ?int", "age grp span"),
+    age = c(
+      "ages?", "age(?:grp|group)", "x", "alter", "alters(?:jahre?|gruppen?)",
+      "edad(?:es)?", "eta", "idade", "leeftijd", "alder", "row column"
+    ),
+    cohort = c(
+      "cohorte?", "birth (?:year|cohort)", "year of birth", "yob", "kohorte",
+      "geburtsjahr(?:gang)?", "generation", "annee de naissance"
+    ),
+    year = c(
+      "years?", "yr", "time", "(?:time )?period(?:e|en|o|s)?", "ref date",
+      "jahre?", "zeit(?:raum)?", "annees?", "ann?o", "jaar", "ar", "tid"
+    ),
+    sex = c("sex(?:e|o|es)?", "gender", "geschlecht", "sesso", "geslacht",
+            "kj?on{1,2}"),
+    territory = "territory",
+    place = c("country", "region", "geo", "state", "province", "provincia",
+              "location", "area", "pop ?name", "land", "pays", "county"),
+    flag = paste0(".*\\b", any_of("flags?", "status", "notes?", "footnotes?",
+                                  "comments?", "symbol", "quality"), "\\b.*")
+  )
+  vapply(words, function(x) {
+    paste0("^(", padding, " )*", any_of(x), "( ", padding, ")*$")
+  }, "")
+}
+
+dimension_of <- function(x) classify(header_words(x), dimension_words())
+
+measure_words <- c(
+  other = paste0(
+    "margin of|\\b(se|sd|ci|lower|upper|variance|error|share|births|expected|",
+    "infant|crude|healthy|improvement|ratio)\\b|standardi[sz]|confidence|",
+    "surviv\\w* prob|prob.*(surviv|sopravv|superv)|uberlebenswahr|",
+    "overlevingskans|probsurv|promedio|(mean|average|median) age"
+  ),
+  qx = paste0(
+    "prob\\w* (of |de |di )?(d[ye]|mor|muer)|(death|mortality) (prob|risk)|",
+    "sterbewahrsch|quotients?\\b|riesgo de muerte|sterftekans|dodsrisk|^q$"
+  ),
+  ex = paste0(
+    "life ?exp|expectation of life|lebenserwartung|esperan[cz]a|esperance|",
+    "speranza|levensverwachting|livslangd"
+  ),
+  mx = paste0(
+    "(death|mortality|central) ?rate|^(rates?|mortality|hazard|asdr|m)$|",
+    "taux de mortalite|tasas? de mortalidad|tass[oi] di mortalita|",
+    "sterbe(ziffer|rate)|dodstal|deaths per"
+  ),
+  Tx = "totpyliv|tiempo por vivir|lived above|noch zu durchleb",
+  Lx = "years lived|pyliv|anni vissuti|estacionaria|stationary|durchlebte",
+  dx = "number dying|teoricas|tafelbevolking.*overleden|overleden.*tafel",
+  lx = "number surviving|left alive|\\blevenden|kvarlevande|\\bsurvie\\b",
+  survivors = "surviv[oa]|uberlebende|sopravviventi|supervivientes",
+  exposure = "expos|person years|at risk|risktid|^etr$",
+  deaths = paste0(
+    "\\b(deaths?|deces|decessi|morti|defunciones|obitos|gestorbene|",
+    "sterbefalle|todesfalle|overledenen|doda|dode)\\b"
+  ),
+  population = paste0(
+    "\\b(pop|population|bevolkerung|poblacion|popolazione|bevolking|",
+    "folkmangd)\\b"
+  )
+)
+
+#' The quantity that each header names
+#'
+#' A symbol outranks words, and keeps its case: `"q"` for "q(x)" and `"L"` for
+#' "nLx". `settle_measures()` decides what it means in its table.
+#' @param x Character vector.
+#' @return A character vector: a letter, a name in `measure_words`, or `NA`.
+#' @noRd
+measure_tokens <- function(x) {
+  token <- classify(header_words(x), measure_words)
+  symbol <- paste0(
+    "^.*?(?<![A-Za-z0-9])(?:[nN]|[15]|10+ ?)?([qmldetpancsQMLDETPANCS])",
+    "(?:_?[xX]| ?[([.][xX](?:, ?[n1])?(?:[]).]|$))n?(?![A-Za-z]).*$"
+  )
+  text <- unaccent(x)
+  lettered <- has(text, symbol) & !token %in% "other"
+  token[lettered] <- sub(symbol, "\\1", text[lettered], perl = TRUE)
+  token
+}
+
+is_value_header <- function(x) {
+  has(header_words(x), paste0(
+    "^(obs |fact )?(values?|valeur|valor|valore|wert|numeric|number|count|n|",
+    "anzahl|ziffer|jahre|no|years|rate)( numeric)?$"
+  ))
+}
+
+# The 1000 of "per 1,000", "per mille" or "1000 qx"; 1 where there is none.
+stated_scale <- function(x) {
+  per <- "\\b(per|pour|por|pro|je|x) ?"
+  scale <- classify(header_words(x), c(
+    "100000" = paste0(per, "100 ?000\\b"), "10000" = paste0(per, "10 ?000\\b"),
+    "1000" = paste0(
+      per, "(1 ?000|mille?|mil|thousand)\\b|\u2030|promille|\\b1 ?000 ?[qm]"
+    ),
+    "100" = paste0(per, "(100|cent)\\b|%|percent")
+  ))
+  as.numeric(replace(scale, is.na(scale), "1"))
+}
+
+# Counts that are printed in thousands.
+in_thousands <- function(x) {
+  has(header_words(x), "\\b(thousands|in 1 ?000|000s|en milliers|en miles)\\b")
+}
+
+#' The sex that each header names, among other words
+#' @param x Character vector, such as "Deaths, women" or "qx 1949/51 M".
+#' @return A character vector, `NA` where none is named.
+#' @noRd
+sex_within <- function(x) {
+  words <- header_words(gsub("\\w ?[([.][xX]", "", x, perl = TRUE))
+  named <- lapply(sex_words, function(w) {
+    has(words, paste0("\\b", any_of(setdiff(w, "all")), "\\b"))
+  })
+  letter <- sub("^(?:([mfwh]) .*|.* ([mfwh])( \\d+)*|.*)$", "\\1\\2", words)
+  sex <- parse_sexes(ifelse(has(words, "^[a-z]$"), words, letter))
+  sex[named$total & is.na(measure_tokens(x))] <- "total"
+  sex[named$male] <- "male"
+  sex[named$female] <- "female"
+  sex[named$male & named$female] <- "total"
+  # "Total deaths" is a sex only beside "Male deaths".
+  if (any(sex %in% c("female", "male"))) {
+    sex[is.na(sex) & named$total] <- "total"
+  }
+  sex
+}
+
+# The one period that each text names, as a label; NA if none or several.
+period_within <- function(x) {
+  text <- gsub(
+    "\\d\\d?[./]\\d\\d?[./]\\d{4}|\\d{4}-\\d\\d-\\d\\d|\\[[^]]*\\]", "",
+    sub("^0?1[./]0?1[./](\\d{4})$|^(\\d{4})-01-01$", "\\1\\2", fold_text(x))
+  )
+  text <- gsub("(?<=[a-z])\\.", " ", text, perl = TRUE)
+  text <- sub("^x(\\d{4})\\.(\\d{2,4})$", "\\1-\\2", text)
+  found <- regmatches(text, gregexpr(period_pattern, text, perl = TRUE))
+  vapply(found, function(labels) only_one(labels), "")
+}
+
+only_one <- function(x) {
+  x <- unique(x[!is.na(x)])
+  if (length(x) == 1) x else NA_character_
+}

@@ -1,0 +1,72 @@
+test_that("a table written in a random dialect reads back unchanged", {
+  for (seed in rounds(60)) {
+    withr::local_seed(seed)
+    data <- random_table()
+    file <- text_file(random_dialect(data),
+      encoding = pick("UTF-8", "UTF-16", "CP1252"), eol = pick("\n", "\r\n")
+    )
+    found <- suppressMessages(read_mortality(file))
+    expect_equal(found, data, label = paste("Seed", seed))
+  }
+})
+
+damage <- function(path) {
+  bytes <- readBin(path, "raw", file.size(path))
+  for (i in seq_len(pick(1, 3, 20))) {
+    at <- sample(length(bytes), 1)
+    noise <- pick(
+      as.raw(sample(0:255, 1)),
+      charToRaw(pick("\"", "\n", ",", ";", " ", "{x}", "-", "1e999", "age"))
+    )
+    bytes <- pick(
+      append(bytes, noise, at), replace(bytes, at, noise[1]), bytes[-at],
+      c(bytes[seq_len(at)], utils::tail(bytes, sample(60, 1))),
+      c(bytes[at:length(bytes)], noise)
+    )
+    bytes <- c(bytes, if (length(bytes) == 0) noise)
+  }
+  writeBin(bytes, path)
+  path
+}
+
+# "result", "refusal", or the text of a condition that is not the package's.
+outcome <- function(code) {
+  tryCatch(
+    suppressWarnings(classes = "mortail_warning", {
+      stopifnot(inherits(suppressMessages(code), "mortail_data"))
+      "result"
+    }),
+    mortail_error = function(condition) "refusal",
+    condition = conditionMessage
+  )
+}
+
+expect_orderly <- function(code, seed) {
+  expect_match(outcome(code), "^(result|refusal)$", info = paste("Seed", seed))
+}
+
+test_that("damaged files give only results or the package's errors", {
+  for (seed in rounds(40)) {
+    withr::local_seed(seed)
+    file <- damage(text_file(random_dialect(random_table())))
+    expect_orderly(read_mortality(file), seed)
+    folder <- hmd_folder()
+    file <- damage(sample(list.files(folder, full.names = TRUE), 1))
+    expect_orderly(read_hmd(folder), seed)
+    expect_orderly(read_mortality(file), seed)
+  }
+})
+
+test_that("odd frames give only results or the package's errors", {
+  names <- c("age", "Year", "sex", "Dx", "qx", "width", "2000", "Male", "", NA)
+  for (seed in rounds(40)) {
+    withr::local_seed(seed)
+    columns <- replicate(4, simplify = FALSE, pick(
+      1:3, 1:3 / 9, c(NA, Inf, -1), c("1", "2-4", "5+"), c("m", "{", NA),
+      NA[1:3], factor(1:3), as.Date("2000-01-01") + 0:2, 2001:2003, 1:3 * 1i
+    ))
+    names(columns) <- c(pick("age", "Alter"), sample(names, 3))
+    expect_orderly(as_mortality(new_frame(columns), value = pick(NULL, "mx")),
+                   seed)
+  }
+})
