@@ -106,3 +106,7 @@ quoted <- function(x) {
 unmangled <- function(x) {
   iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?")
 }
+
+# Results are tibbles, and print as such only once that namespace is loaded.
+#' @importFrom tibble as_tibble
+NULL
