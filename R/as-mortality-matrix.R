@@ -33,7 +33,8 @@ matrix_records <- function(matrices, ages, years) {
   ages <- matrix_labels(matrices, 1, ages, "ages")
   years <- matrix_labels(matrices, 2, years, "years")
   c(
-    list(year = rep(years, each = length(ages)), age = rep(ages, length(years))),
+    list(year = rep(years, each = length(ages))),
+    list(age = rep(ages, length(years))),
     lapply(matrices, as.vector)
   )
 }
@@ -73,7 +74,8 @@ matrix_labels <- function(matrices, side, given, arg) {
   size <- dim(matrices[[1]])[side]
   if (!is.atomic(labels) || length(labels) != size || size == 0) {
     stop_mortail(c(
-      "{.arg {arg}} must label each of the {size} {c('rows', 'columns')[side]}.",
+      "{.arg {arg}} must label each of the {size}
+       {c('rows', 'columns')[side]}.",
       i = "Ages go in rows and years in columns. Give {.arg {arg}}, or
            dimension names."
     ))

@@ -42,7 +42,8 @@ spread_header <- function(header) {
     starts <- starts | row != ""
     below <- colSums(header[-seq_len(i), , drop = FALSE] != "") > 0
     spanning <- replace(row, !is.na(dimension_of(row)), "")
-    header[i, below & row == ""] <- fill_down(spanning, starts)[below & row == ""]
+    spanned <- below & row == ""
+    header[i, spanned] <- fill_down(spanning, starts)[spanned]
   }
   header
 }
@@ -94,12 +95,12 @@ column_role <- function(x, dimension, token, own) {
 
 content_role <- function(labels, token, own) {
   numeric <- looks_numeric(labels)
-  if (mean(numeric) > 0.5 || (!is.na(token) && any(numeric))) {
+  if (mean(numeric) > if (is.na(token)) 0.5 else 0) {
     dated <- !nzchar(own) && !anyNA(parse_periods(labels)$year)
     return(if (dated) "year" else "number")
   }
   sexes <- parse_sexes(labels)
-  if (!anyNA(sexes) && (any(nchar(labels) > 1) || length(unique(sexes)) > 1)) {
+  if (!anyNA(sexes) && max(nchar(labels), length(unique(sexes))) > 1) {
     return(if (all(sexes == "total")) "text" else "sex")
   }
   text_role(labels, token, own)

@@ -18,9 +18,9 @@ read_keys <- function(cells, place, sexes) {
     if (!is.numeric(cells[[axis]])) {
       periods <- parse_periods(as.character(cells[[axis]]))
       refuse_labels(
-        is.na(periods$year), cells[[axis]], paste("the", axis, "of some values"),
-        place, "Label each with a year or a period, as in 2012 or 2012-2014.",
-        rows
+        is.na(periods$year), cells[[axis]],
+        paste("the", axis, "of some values"), place,
+        "Label each with a year or a period, as in 2012 or 2012-2014.", rows
       )
       columns <- period_columns(periods, axis)
       cells[names(columns)] <- columns
@@ -69,8 +69,10 @@ choose_keys <- function(cells) {
 
 could_be_key <- function(labels, age) {
   levels <- length(unique(labels))
-  levels > 1 && !anyNA(labels) && all(nzchar(labels)) &&
-    (length(unique(age)) == 1 || max(group_index(list(labels, age))) > 1.5 * levels)
+  if (levels == 1 || anyNA(labels) || !all(nzchar(labels))) {
+    return(FALSE)
+  }
+  length(unique(age)) == 1 || max(group_index(list(labels, age))) > 1.5 * levels
 }
 
 marks_groups <- function(cells, name, keys, standard) {

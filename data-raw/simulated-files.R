@@ -6,7 +6,8 @@ folder <- file.path("inst", "extdata")
 dir.create(file.path(folder, "simulated-hmd"), FALSE, recursive = TRUE)
 
 cells <- expand.grid(age = seq(80, 105, 5), year = 2020:2021)
-labels <- ifelse(cells$age == 105, "105+", paste0(cells$age, "-", cells$age + 4))
+labels <- paste0(cells$age, "-", cells$age + 4)
+labels[cells$age == 105] <- "105+"
 rate <- outer(stats::plogis(0.12 * (cells$age - 100)), c(0.9, 1.2))
 exposure <- round(outer(9e4 * exp(-0.011 * (cells$age - 80)^2), c(1, 0.6)))
 deaths <- matrix(stats::rpois(length(rate), rate * exposure), ncol = 2)

@@ -69,7 +69,8 @@ labelled_cells <- function(data, marks) {
 long_layout <- function(cells) {
   body <- cbind(cells$sex, cells$year, cells$age, cells$values)
   header <- c(
-    pick("Sex", "Geschlecht"), pick("year", "Period"), pick("AGE", "x", "Alter"),
+    pick("Sex", "Geschlecht"), pick("year", "Period"),
+    pick("AGE", "x", "Alter"),
     colnames(cells$values)
   )
   if (pick(TRUE, FALSE)) {
@@ -86,7 +87,8 @@ wide_layout <- function(cells) {
   first <- across == across[1]
   blocks <- lapply(unique(across), function(label) {
     values <- cells$values[across == label, , drop = FALSE]
-    block <- rbind(c(label, rep("", ncol(values) - 1)), colnames(values), values)
+    top <- c(label, rep("", ncol(values) - 1))
+    block <- rbind(top, colnames(values), values, deparse.level = 0)
     cbind(block, c("", "", sample(c("", "p"), nrow(values), TRUE)))
   })
   stub <- rbind(

@@ -42,7 +42,9 @@ test_that("a vital's population is its exposure", {
 
 test_that("HMDHFDplus's frames keep their open group", {
   convert <- function(...) {
-    frame <- data.frame(Year = 2000L, Age = 109:110, ..., OpenInterval = 0:1 > 0)
+    frame <- data.frame(
+      Year = 2000L, Age = 109:110, ..., OpenInterval = c(FALSE, TRUE)
+    )
     suppressMessages(as_mortality(frame, value = if (...length() > 2) "deaths"))
   }
   expect_columns(convert(Female = 1:2, Male = 3:4, Total = 5:6),

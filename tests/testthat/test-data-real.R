@@ -12,6 +12,7 @@ test_that("the bundled data have the documented shape", {
 test_that("France agrees with the database's later release", {
   both <- merge(france, hmd_counts("FRATNP"), by = c("sex", "year", "age"))
   both <- both[both$age %in% 60:90, ]
-  expect_within(both$deaths.x / both$deaths.y, 1, 0.01)
-  expect_within(both$exposure.x / both$exposure.y, 1, 0.1)
+  totals <- rowsum(both[-(1:3)], paste(both$sex, both$year))
+  expect_within(totals$deaths.x / totals$deaths.y, 1, 0.01)
+  expect_within(totals$exposure.x / totals$exposure.y, 1, 0.02)
 })

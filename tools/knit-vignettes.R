@@ -1,0 +1,26 @@
+# Knits the vignettes that need outside data, from vignettes/NAME.Rmd.orig to
+# vignettes/NAME.Rmd and vignettes/figures/NAME-*.png.
+# Usage: MORTAIL_DATA=<folder> Rscript tools/knit-vignettes.R [NAME ...]
+
+source("tools/setup.R")
+
+known <- sub("\\.Rmd\\.orig$", "", dir("vignettes", "\\.Rmd\\.orig$"))
+chosen <- commandArgs(trailingOnly = TRUE)
+if (!all(chosen %in% known)) {
+  stop("The vignettes to knit are ", toString(known), ".", call. = FALSE)
+}
+require_data()
+install_missing(declared("Suggests"))
+install_mortail()
+
+setwd("vignettes")
+for (name in if (length(chosen) > 0) chosen else known) {
+  message("Knitting ", name)
+  figures <- paste0("figures/", name, "-")
+  unlink(paste0(figures, "*.png"))
+  knitr::opts_chunk$set(fig.path = figures, error = FALSE)
+  knitr::knit(
+    paste0(name, ".Rmd.orig"), paste0(name, ".Rmd"),
+    envir = new.env(), quiet = TRUE
+  )
+}
