@@ -1,0 +1,247 @@
+#' Which variables predict death
+#'
+#' Grows a random forest of death on the chosen variables with the ranger
+#' package, as Carannante et al. (2024) do to choose a measure of frailty, and
+#' tests it on people whom it has not seen.
+#'
+#' People are split at random, those who died and the others separately, and all
+#' the rows of a person fall on one side. Deaths are rare, so a plain forest
+#' learns to predict that nobody dies. With `balance = TRUE` each tree instead
+#' draws as many survivors as deaths. A row is classed as a death if more than
+#' half the trees vote so.
+#'
+#' **Permutation** importance is the fall in a tree's balanced accuracy (the
+#' mean of sensitivity and specificity) on the test set when the variable is
+#' shuffled, averaged over the trees. **Gini** importance is the mean decrease
+#' in impurity in training, which favours variables with many values.
+#'
+#' Rows with no outcome are left out, and missing predictors take the training
+#' set's median or commonest value; a message counts both.
+#'
+#' @param data A data frame with one row per person, or per person and wave.
+#' @param variables Character: the predictors' columns.
+#' @param outcome String: the column that is 1 or `TRUE` for a death.
+#' @param id String: the column that identifies people, or `NULL` if each row
+#'   is a different person.
+#' @param train Number: the share of people to train on.
+#' @param trees Integer: how many trees to grow.
+#' @param balance Logical: give deaths and survivors equal weight?
+#' @param seed Integer, or `NULL` to draw one from R's random stream.
+#' @param x A result of `frailty_importance()`.
+#' @param ... Must be empty.
+#' @return An object of class `mortail_importance`, with `print()`, `plot()` and
+#'   `autoplot()` methods. `tidy()` gives each `variable` with its `permutation`
+#'   and `gini` importance. `glance()` gives `sensitivity`, `specificity` and
+#'   `balanced_accuracy` in the training and the test set. `$training` says
+#'   which rows were trained on.
+#' @inherit survey_panel references
+#' @family survey functions
+#' @export
+#' @examplesIf requireNamespace("ranger", quietly = TRUE)
+#' panel <- survey_panel(simulated_survey)
+#' panel$index <- comorbidity_index(panel, c("heart", "stroke", "diabetes"))
+#' forest <- frailty_importance(
+#'   panel, c("index", "smoker", "education"),
+#'   trees = 50, seed = 1
+#' )
+#' forest
+#' plot(forest)
+frailty_importance <- function(data, variables, outcome = "died", id = "id",
+                               train = 0.7, trees = 300, balance = TRUE,
+                               seed = NULL) {
+  check_installed("ranger", "to grow a random forest")
+  check_data_frame(data)
+  check_variables(data, variables)
+  died <- yes_no_column(data, check_string(outcome), "outcome")
+  person <- person_numbers(data, id)
+  if (any(c(outcome, id) %in% variables)) {
+    stop_mortail("{.arg variables} must not hold the outcome or {.arg id}.")
+  }
+  check_number(train, 0.05, 0.95)
+  check_number(trees, 1, 1e4, whole = TRUE)
+  check_size(trees * nrow(data), "The trees' votes", "Grow fewer `trees`.")
+  check_flag(balance)
+  local_random_stream(resolve_seed(seed))
+
+  predictors <- lapply(rlang::set_names(variables), predictor_column, data)
+  # Sorted, so that the order of the rows does not matter.
+  rows <- order_by(c(list(person, died), predictors))
+  rows <- rows[!is.na(died[rows])]
+  training <- split_people(person[rows], died[rows], train)
+  predictors <- complete_predictors(take_rows(predictors, rows), training)
+  if (anyNA(died)) {
+    inform_mortail("Left out {sum(is.na(died))} row{?s} with no outcome.")
+  }
+  result <- assess_forest(predictors, died[rows], training, trees, balance)
+  structure(
+    c(result, list(
+      training = training[match(seq_along(died), rows)], outcome = outcome,
+      trees = trees, balance = balance
+    )),
+    class = "mortail_importance"
+  )
+}
+
+person_numbers <- function(data, id) {
+  if (is.null(id)) {
+    return(seq_len(nrow(data)))
+  }
+  labels <- plain_column(data, check_string(id), "id")
+  refuse_rows(is.na(labels), labels, id, "is missing", "Fill in these rows.")
+  match(labels, sort(unique(labels), method = "radix"))
+}
+
+# Draws until the caller returns come from `seed`, and leave no trace.
+local_random_stream <- function(seed, envir = parent.frame()) {
+  force(seed)
+  previous <- globalenv()$.Random.seed
+  restore <- function() {
+    rlang::env_bind(globalenv(), .Random.seed = previous %||% rlang::zap())
+  }
+  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = envir)
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+}
+
+predictor_column <- function(name, data) {
+  x <- plain_column(data, name, "variables")
+  if (is.character(x)) {
+    x <- factor(x, sort(unique(x), method = "radix"))
+  }
+  if (is.factor(x)) x else as.double(x)
+}
+
+#' Choose whom to train on
+#' @param person Integer: whose each row is.
+#' @param died Numeric: 1 or 0 for each row.
+#' @param share Number: the share to train on.
+#' @return A logical vector, one for each row.
+#' @noRd
+split_people <- function(person, died, share) {
+  people <- unique(person)
+  strata <- split(people, people %in% person[died == 1])
+  chosen <- unlist(lapply(strata, function(x) {
+    x[sample.int(length(x), round(share * length(x)))]
+  }))
+  training <- person %in% chosen
+  if (length(unique(training + 2 * died)) < 4) {
+    stop_mortail(c(
+      "Training and testing each need both deaths and survivors.",
+      x = "There {?is/are} {sum(died)} death{?s} in {length(died)} row{?s}."
+    ))
+  }
+  training
+}
+
+complete_predictors <- function(predictors, training) {
+  gaps <- vapply(predictors, function(x) sum(is.na(x)), 0L)
+  for (name in names(which(gaps > 0))) {
+    x <- predictors[[name]]
+    predictors[[name]][is.na(x)] <- typical_answer(x[training])[1]
+    if (anyNA(predictors[[name]])) {
+      stop_mortail("Column {.field {name}} has no value in the training set.")
+    }
+  }
+  if (any(gaps > 0)) {
+    inform_mortail(
+      "Filled missing values with the training set's typical one:
+       {list_some(paste(gaps, 'of', names(gaps))[gaps > 0])}."
+    )
+  }
+  predictors
+}
+
+#' Grow a forest and test it
+#' @param predictors Named list of complete columns.
+#' @param died Numeric: 1 or 0 for each row.
+#' @param training Logical: which rows to train on.
+#' @param trees,balance See [frailty_importance()].
+#' @return A list of two tibbles: `importance` and `accuracy`.
+#' @noRd
+assess_forest <- function(predictors, died, training, trees, balance) {
+  # ranger reserves some names, and rewrites others.
+  frame <- list2DF(rlang::set_names(
+    predictors, paste0("x", seq_along(predictors))
+  ))
+  rarer <- min(mean(died[training]), 1 - mean(died[training]))
+  # ranger rounds a class's share down to a count; half a row guards it.
+  share <- if (balance) rep(rarer + 0.5 / sum(training), 2) else 1
+  forest <- ranger::ranger(
+    x = frame[training, , drop = FALSE], y = factor(died[training]),
+    num.trees = trees, sample.fraction = share, importance = "impurity",
+    respect.unordered.factors = "order", oob.error = FALSE,
+    num.threads = thread_count(), verbose = FALSE
+  )
+  test <- frame[!training, , drop = FALSE]
+  votes <- death_votes(forest, frame)
+  intact <- mean(class_accuracy(votes[!training], died[!training]))
+  shuffled <- vapply(names(test), function(name) {
+    test[[name]] <- test[[name]][sample.int(nrow(test))]
+    mean(class_accuracy(death_votes(forest, test), died[!training]))
+  }, 0)
+  importance <- list(
+    variable = names(predictors), permutation = unname(intact - shuffled),
+    # Threads add up their trees in any order, which shows in the last digits.
+    gini = signif(unname(forest$variable.importance), 10)
+  )
+  list(
+    importance = new_frame(take_rows(importance, order(shuffled))),
+    accuracy = bind_frames(list(
+      set_accuracy("training", votes[training], died[training]),
+      set_accuracy("test", votes[!training], died[!training])
+    ))
+  )
+}
+
+# The share of the trees that vote for a death, which is the second class.
+death_votes <- function(forest, frame) {
+  rowMeans(stats::predict(
+    forest, frame,
+    predict.all = TRUE, num.threads = thread_count(), verbose = FALSE
+  )$predictions == 2)
+}
+
+class_accuracy <- function(votes, died) {
+  c(mean(votes[died == 1]), 1 - mean(votes[died == 0]))
+}
+
+set_accuracy <- function(set, votes, died) {
+  right <- class_accuracy(votes > 0.5, died)
+  list(
+    set = set, nobs = length(died), deaths = sum(died), sensitivity = right[1],
+    specificity = right[2], balanced_accuracy = mean(right)
+  )
+}
+
+#' @rdname frailty_importance
+#' @exportS3Method generics::tidy
+tidy.mortail_importance <- function(x, ...) {
+  check_no_dots(...)
+  x$importance
+}
+
+#' @rdname frailty_importance
+#' @exportS3Method generics::glance
+glance.mortail_importance <- function(x, ...) {
+  check_no_dots(...)
+  x$accuracy
+}
+
+#' @export
+print.mortail_importance <- function(x, ...) {
+  show <- function(table) {
+    cat("\n")
+    print(as.data.frame(table), digits = 3, row.names = FALSE)
+  }
+  cat(
+    if (x$balance) "Balanced" else "Plain", "random forest of", x$outcome,
+    "with", x$trees, "trees\n"
+  )
+  show(x$accuracy)
+  shown <- x$importance
+  shown$permutation <- round(shown$permutation, 4)
+  show(utils::head(shown, 12))
+  if (nrow(shown) > 12) {
+    cat("tidy() lists all", nrow(shown), "variables.\n")
+  }
+  invisible(x)
+}
