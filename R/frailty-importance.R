@@ -126,7 +126,7 @@ split_people <- function(person, died, share) {
   if (length(unique(training + 2 * died)) < 4) {
     stop_mortail(c(
       "Training and testing each need both deaths and survivors.",
-      x = "There {?is/are} {sum(died)} death{?s} in {length(died)} row{?s}."
+      x = "The data have {sum(died)} death{?s} in {length(died)} row{?s}."
     ))
   }
   training

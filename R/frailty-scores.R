@@ -66,7 +66,7 @@ frailty_scores <- function(data, score, measure = "average", weights = NULL,
   }
   kept <- seq_len(nrow(values))
   keys <- cells$keys[names(cells$keys) != "year"]
-  scores <- with_keys(keys, col(values)[TRUE], list(
+  scores <- with_keys(keys, as.vector(col(values)), list(
     age = cells$ages[row(values)], year = cells$keys$year[col(values)],
     score = as.vector(values), n = as.vector(cells$n[kept, ])
   ), "mortail_scores")
@@ -203,7 +203,7 @@ report_empty_cells <- function(cells, means) {
     warn_mortail(c(
       "{sum(is.na(means))} cell{?s} {?has/have} no respondent, and so no score.",
       x = "{named(is.na(means))}.",
-      i = "Choose other {.arg ages} or {.arg years}, or {.arg smooth} the scores."
+      i = "Choose other {.arg ages} or {.arg years}, or use {.arg smooth}."
     ))
   }
 }

@@ -28,7 +28,7 @@
 #'   person's `own` answers or from `everyone`'s.
 #' @references Carannante, M., D'Amato, V., Haberman, S. and Menzietti, M.
 #'   (2024). Frailty-based Lee-Carter family of stochastic mortality models.
-#'   *Quality & Quantity*, 58.
+#'   \doi{10.1007/s11135-023-01786-6}
 #' @family survey functions
 #' @export
 #' @examples
