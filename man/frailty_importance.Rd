@@ -85,7 +85,7 @@ plot(forest)
 \references{
 Carannante, M., D'Amato, V., Haberman, S. and Menzietti, M.
 (2024). Frailty-based Lee-Carter family of stochastic mortality models.
-\emph{Quality & Quantity}, 58.
+\doi{10.1007/s11135-023-01786-6}
 }
 \seealso{
 Other survey functions: 
