@@ -1,0 +1,385 @@
+#' Fit a Lee-Carter, Cairns-Blake-Dowd or frailty model
+#'
+#' Fits a model of mortality by age \eqn{x}, year \eqn{t} and cohort
+#' \eqn{c = t - x} to every population in the data. A population is a
+#' combination of the keys other than `year`.
+#'
+#' @section Models:
+#' `xbar` and `s2` are the mean and variance (divisor \eqn{n}) of the fitted
+#' ages. Sums run over the estimated parameters.
+#'
+#' | `model` | Predictor | Constraints |
+#' |---|---|---|
+#' | `"lc"` | a(x) + b(x) k(t) | sum b = 1, sum k = 0 |
+#' | `"rh"` | `"lc"` + g(c) | also sum g = 0 |
+#' | `"apc"` | a(x) + k(t) + g(c) | sum k = 0; g orthogonal to 1, c |
+#' | `"cbd"` | k1(t) + (x - xbar) k2(t) | none |
+#' | `"m6"` | `"cbd"` + g(c) | g orthogonal to 1, c |
+#' | `"m7"` | `"m6"` + ((x - xbar)^2 - s2) k3(t) | g orthogonal to 1, c, c^2 |
+#' | `"plat"` | a(x) + k1(t) + (xbar - x) k2(t) + g(c) | as `"cbdx2"` |
+#' | `"cbdx1"` | a(x) + k1(t) + g(c) | sum k1 = 0; g orthogonal to 1, c |
+#' | `"cbdx2"` | a(x) + `"m6"` | each k sums to 0; g orthogonal up to c^2 |
+#' | `"cbdx3"` | a(x) + `"m7"` | each k sums to 0; g orthogonal up to c^3 |
+#' | `"flca"` | `"lc"` + z(t) | as `"lc"` |
+#' | `"aflca"` | z(x) + b(x) k(t) | sum b = 1 |
+#' | `"iflca"` | a(x) z(t) + b(x) k(t) | sum b = 1, sum k z = 0 |
+#' | `"atflca"` | `"lc"` + g(x) z(t) | as `"lc"`, and cov(k, z) = 0 |
+#'
+#' Without `frailty`, `"flca"` estimates z(t) itself, under sum z = 0 and
+#' cov(k, z) = 0.
+#'
+#' The likelihood of `"rh"` is nearly flat in the linear trend of g(c) and can
+#' have several maxima. The fit holds the trend at zero, then releases it from
+#' several starts and keeps the best. If no maximum exists, `status` is
+#' `"boundary"`; `cohort_trend = FALSE` is the remedy (Hunt and Villegas, 2015).
+#'
+#' @section Methods:
+#' * `"ml"`: Poisson likelihood on central exposure for `link = "log"`;
+#'   binomial likelihood on initial exposure, E + D / 2, for `link = "logit"`.
+#' * `"svd"`, for `"lc"` and the frailty models: least squares on log m, which
+#'   for a full grid is the rank-one singular value decomposition. As published,
+#'   `"flca"` and `"iflca"` fix a(x) at the mean log rate and leave k(t)
+#'   uncentred.
+#' * `"wls"`, for the same models: least squares on log m weighted by deaths,
+#'   the fixed point of equation 7 of Carannante et al. (2024).
+#' * `"partial"`, for the CBDX models: a(x) is the mean log rate, then the
+#'   period effects and last the cohort effect each maximise the likelihood
+#'   given what came before. No constraints are needed or imposed.
+#'
+#' Whatever the method, `logLik()` is the complete likelihood at the estimates.
+#'
+#' @section Cells:
+#' A cell that is missing or has no exposure carries no weight, as `nobs` shows.
+#' An age group stands at its middle age. An open group is an age like any
+#' other to the models that estimate every age effect freely; the others leave
+#' it out, and say so. Where the steps of age and year differ, more parameters
+#' are aliased than the table shows: the fit takes the smallest cohort effects,
+#' and `df` counts only what is identified.
+#'
+#' An age, year or cohort without deaths has no finite estimate. Its parameter
+#' is `-Inf` (`NA` for a year), `status` is `"boundary"`, and there is a warning.
+#'
+#' @param data A data frame of [mortality_data] with a `year` column, and
+#'   `deaths` and `exposure`. Rates alone (`mx` or `qx`) allow only
+#'   `method = "svd"`.
+#' @param model String: a name from the table below.
+#' @param ages,years Numeric vectors: the ages and years to fit. `NULL` for all.
+#' @param link String: `"log"` or `"logit"`.
+#' @param method String: see below. `NULL` means `"ml"` for counts and `"svd"`
+#'   for rates.
+#' @param clip Integer: how many cohorts at each end get no weight.
+#' @param frailty The z of the frailty models: a table from [frailty_scores()]
+#'   or an age-by-year matrix, which is averaged over the fitted ages (over the
+#'   years for `"aflca"`); or any series with one number per year (per age), as
+#'   a vector or a data frame with `year` (`age`) and `score`.
+#' @param ... Not used.
+#' @param weights Weights of the cells in the likelihood: a column's name, a
+#'   numeric vector along the rows of `data`, or an age-by-year matrix.
+#' @param cohort_trend Logical: may the cohort effect of `"rh"` have a linear
+#'   trend?
+#' @param second_stage Logical: re-solve k(t) so that fitted and observed deaths
+#'   agree in each year? By default, only for `"svd"` on counts.
+#' @param by Character: the keys of a population, if not the default ones.
+#' @param max_steps Integer: the most Newton steps from one start.
+#' @return An object of class `mortail_model`, with the methods in
+#'   [model_fit_methods]. Pass it to [extend_ages()],
+#'   [forecast()][forecast.mortail_model], [simulate()][simulate.mortail_model],
+#'   [bootstrap_fit()], [compare_models()] or [rates()].
+#' @references
+#' Lee and Carter (1992), *Journal of the American Statistical Association* 87,
+#' 659-671. Renshaw and Haberman (2006), Plat (2009), and Hunt and Villegas
+#' (2015), *Insurance: Mathematics and Economics* 38, 556-570; 45, 393-404; 64,
+#' 186-202. Cairns et al. (2009), *North American Actuarial Journal* 13, 1-35.
+#' Dowd and Blake (2022), \doi{10.3390/forecast4010012}. Carannante et al.
+#' (2024), *Annals of Operations Research*.
+#' @export
+#' @examples
+#' fit <- fit_model(ew_males, "lc", ages = 55:89)
+#' fit
+#' glance(fit_model(france, "m7", ages = 60:95, link = "logit", clip = 3))
+#'
+#' # Any outside series can serve as z(t); this one is made up.
+#' z <- 2 + sin(1961:2011 / 8)
+#' tidy(fit_model(ew_males, "atflca", ages = 55:89, frailty = z))
+fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
+                      method = NULL, clip = 0, frailty = NULL, ...,
+                      weights = NULL, cohort_trend = TRUE, second_stage = NULL,
+                      by = NULL, max_steps = 200) {
+  check_no_dots(...)
+  table <- population_table(data, by)
+  table$counts <- model_counts(table$rows)
+  plan <- model_plan(model, link, method, table$counts$counted, frailty)
+  plan$clip <- check_number(clip, 0, 1000, whole = TRUE)
+  plan$settings <- core_settings(plan, cohort_trend, second_stage, max_steps)
+  table$weights <- row_weights(weights, data, table)
+  wanted <- wanted_rows(table, ages, years)
+  prepared <- for_populations(seq_len(nrow(table$spans)), function(i, ...) {
+    rows <- table$spans[i, 1]:table$spans[i, 2]
+    grid <- lay_out_grid(
+      table, if (is.null(wanted)) rows else rows[wanted[rows]],
+      needs_age_position(plan$entry)
+    )
+    if (is.matrix(weights)) {
+      grid$weight <- weights_for_grid(weights, grid)
+    }
+    prepare_population(grid, plan, take_rows(table$populations, i))
+  })
+  new_model_fit(plan, table$populations, estimate_populations(prepared))
+}
+
+#' Check what is to be fitted, and how
+#' @return A list: `model`, its catalogue `entry`, `link`, `method`, `counted`,
+#'   and `frailty` in long form with `frailty_side`.
+#' @noRd
+model_plan <- function(model, link, method, counted, frailty) {
+  entry <- model_catalogue[[check_choice(model, names(model_catalogue))]]
+  check_choice(link, c("log", "logit"))
+  method <- method %||% if (counted) "ml" else "svd"
+  check_choice(method, names(model_methods))
+  if (!counted && (method != "svd" || !"svd" %in% entry$methods)) {
+    stop_mortail(c(
+      "This fit needs {.field deaths} and {.field exposure}, but the data hold
+       only rates.",
+      i = "Rates allow {.val lc} and the frailty models, by {.val svd}."
+    ))
+  }
+  if (!method %in% entry$methods) {
+    stop_mortail(
+      "Model {.val {model}} has no {.arg method} {.val {method}}; choose from
+       {.val {entry$methods}}."
+    )
+  }
+  if (link == "logit" && method != "ml") {
+    stop_mortail("{.code link = \"logit\"} needs {.code method = \"ml\"}.")
+  }
+  plan <- list(
+    model = model, entry = entry, link = link, method = method,
+    counted = counted
+  )
+  c(plan, plan_frailty(plan, frailty))
+}
+
+plan_frailty <- function(plan, frailty) {
+  entry <- plan$entry
+  side <- if ("z" %in% entry$age) "age" else if ("z" %in% entry$period) "year"
+  if (is.null(side) && !is.null(frailty)) {
+    stop_mortail(c(
+      "Model {.val {plan$model}} takes no {.arg frailty}.",
+      i = "{.val flca}, {.val aflca}, {.val iflca} and {.val atflca} do."
+    ))
+  }
+  estimates_z <- plan$model == "flca" && plan$method != "svd"
+  if (!is.null(side) && is.null(frailty) && !estimates_z) {
+    stop_mortail(
+      "Model {.val {plan$model}} needs {.arg frailty}: a table from
+       {.fn frailty_scores}, or one number per {side}."
+    )
+  }
+  list(
+    frailty = if (!is.null(frailty)) frailty_columns(frailty, side),
+    frailty_side = side
+  )
+}
+
+core_settings <- function(plan, cohort_trend, second_stage, max_steps) {
+  entry <- plan$entry
+  is_svd <- plan$method == "svd"
+  second_stage <- second_stage %||% (is_svd && plan$counted)
+  if (check_flag(second_stage) &&
+    !(plan$counted && plan$method %in% c("svd", "wls"))) {
+    stop_mortail(
+      "{.arg second_stage} needs counts, and method {.val svd} or {.val wls}."
+    )
+  }
+  given <- if (is.null(plan$frailty)) "1" else given_sides
+  list(
+    age_free = which(!entry$age %in% given_sides),
+    period_free = which(!entry$period %in% given),
+    cohort_degree = entry$cohort,
+    family = as.integer(plan$link == "logit"),
+    method = match(plan$method, names(model_methods)) - 1L,
+    mean_level = is_svd && plan$model %in% c("flca", "iflca"),
+    free_trend = check_flag(cohort_trend) && plan$model == "rh",
+    second_stage = second_stage,
+    max_steps = check_number(max_steps, 1, 1e5, whole = TRUE)
+  )
+}
+
+row_weights <- function(weights, data, table) {
+  if (rlang::is_string(weights)) {
+    weights <- data[[check_columns(data, weights)]]
+  }
+  if (!is.null(weights)) {
+    check_numbers(weights + 0, 0, 1e15, arg = "weights")
+  }
+  if (is.null(weights) || is.matrix(weights)) {
+    return(rep(1, length(table$origin)))
+  }
+  if (length(weights) != nrow(data) || length(table$origin) != nrow(data)) {
+    stop_mortail(
+      "{.arg weights} must have one value for each of the
+       {length(table$origin)} cells, not {length(weights)}."
+    )
+  }
+  as.double(weights)[table$origin]
+}
+
+weights_for_grid <- function(weights, grid) {
+  if (!identical(dim(weights), dim(grid$weight))) {
+    fail_population(
+      "`weights` is ", paste(dim(weights), collapse = " x "), ", but there ",
+      "are ", length(grid$age), " ages and ", length(grid$year), " years."
+    )
+  }
+  grid$weight * as.vector(weights)
+}
+
+# A logical vector along the table's rows; NULL for all of them.
+wanted_rows <- function(table, ages, years) {
+  wanted <- NULL
+  if (!is.null(ages)) {
+    wanted <- is_wanted(
+      table$rows$age, table$rows$width, check_ages(ages), "ages"
+    )
+  }
+  if (!is.null(years)) {
+    in_years <- is_wanted(
+      table$keys$year, table$keys[["year_width"]] %||% 1, check_numbers(years),
+      "years"
+    )
+    wanted <- (wanted %||% TRUE) & rep.int(in_years, table$size)
+  }
+  wanted
+}
+
+is_wanted <- function(start, width, asked, arg) {
+  wanted <- start %in% asked
+  if (!any(wanted)) {
+    stop_mortail(
+      "{.arg {arg}} asks for {format_span(asked)}, but the data have
+       {format_span(start)}, and none in common."
+    )
+  }
+  beyond <- asked[asked < min(start) | asked >= max(start + width)]
+  if (length(beyond) > 0) {
+    warn_mortail(
+      "{.arg {arg}} asks for {list_some(beyond)}, which the data lack."
+    )
+  }
+  wanted
+}
+
+#' Make a grid ready for the core
+#' @param grid A list from `lay_out_grid()`.
+#' @param plan A list from `model_plan()`.
+#' @param keys List: the population's keys.
+#' @return `grid`, with its cohorts, final weights, given sides and settings.
+#' @noRd
+prepare_population <- function(grid, plan, keys) {
+  entry <- plan$entry
+  grid <- weigh_cells(grid, plan$link)
+  grid$birth_year <- double()
+  if (entry$cohort >= 0 || plan$clip > 0) {
+    cohorts <- grid_cohorts(grid)
+    index <- cohorts$cohort_index
+    grid$weight[index <= plan$clip | index > max(index) - plan$clip] <- 0
+    if (entry$cohort >= 0) {
+      grid[names(cohorts)] <- cohorts
+    }
+  }
+  check_grid_suits(grid, plan)
+  if (!is.null(plan$frailty)) {
+    grid <- attach_frailty(grid, plan, keys)
+  }
+  position <- age_position(grid$age, grid$width)
+  grid$known <- list(
+    age = given_age_sides(entry$age, position, z = grid[["z"]]),
+    period = given_period_sides(entry$period, length(grid$year), grid[["z"]]),
+    cohort = double(length(grid$birth_year))
+  )
+  grid$settings <- plan$settings
+  grid
+}
+
+check_grid_suits <- function(grid, plan) {
+  free <- lengths(plan$settings[c("age_free", "period_free")])
+  size <- dim(grid$weight)
+  parameters <- sum(free * size) + length(grid$birth_year)
+  if (parameters > limits$parameters) {
+    fail_population(
+      "The model would have ", parameters, " parameters; the limit is ",
+      limits$parameters, ". Choose fewer `ages` or `years`."
+    )
+  }
+  needed <- pmax(2, rev(free) + (plan$entry$cohort >= 0))
+  found <- c(sum(rowSums(grid$weight) > 0), sum(colSums(grid$weight) > 0))
+  if (any(found < needed)) {
+    fail_population(
+      "The model needs at least ", needed[1], " ages and ", needed[2],
+      " years with weight, but there are ", found[1], " and ", found[2],
+      ". Check `ages`, `years` and `clip`."
+    )
+  }
+  dead <- grid$deaths[grid$weight > 0]
+  if (max(dead) == 0) {
+    fail_population("There are no deaths at these ages and years.")
+  }
+  if (plan$method != "ml" && min(dead) == 0) {
+    fail_population(
+      "Method \"", plan$method, "\" needs log m, but there are no deaths at ",
+      describe_cells(grid, grid$deaths == 0 & grid$weight > 0),
+      ". Use `method = \"ml\"`, which takes them as they are."
+    )
+  }
+}
+
+estimate_populations <- function(prepared) {
+  ready <- which(is.na(prepared$reason))
+  if (length(ready) == 0) {
+    return(prepared)
+  }
+  chunks <- lapply(plan_chunks(length(ready)), function(chunk) {
+    prepared$values[ready[chunk]]
+  })
+  estimates <- unlist(map_tasks(chunks, estimate_chunk), recursive = FALSE)
+  for (i in seq_along(ready)) {
+    prepared$values[[ready[i]]]$estimate <- estimates[[i]]
+    prepared$reason[ready[i]] <- ending_reason(prepared$values[[ready[i]]])
+  }
+  prepared
+}
+
+estimate_chunk <- function(populations) {
+  cpp_fit_models(populations, workers("Fitting"))
+}
+
+new_model_fit <- function(plan, keys, outcome) {
+  populations <- outcome$values
+  status <- vapply(populations, function(population) {
+    if (is.null(population)) {
+      return("failed")
+    }
+    ending_status(population$estimate$ending)
+  }, "")
+  reason <- outcome$reason
+  report_failures(keys, replace(reason, status != "failed", NA), "The fit")
+  populations[status == "failed"] <- list(NULL)
+  report_notes(keys, lapply(populations, .subset2, "remarks"), inform_mortail)
+  report_notes(
+    keys, lapply(populations, .subset2, "cautions"), warn_mortail,
+    "The data need a look."
+  )
+  report_notes(
+    keys, replace(as.list(reason), status != "boundary", list(NULL)),
+    warn_mortail, "The fit ended on a boundary.", "mortail_boundary"
+  )
+  new_stored(
+    c(
+      plan[c("model", "link", "method", "counted")],
+      list(
+        keys = keys, populations = populations, status = status, reason = reason
+      )
+    ),
+    "mortail_model"
+  )
+}

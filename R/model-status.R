@@ -1,0 +1,99 @@
+# How a fit ended, in words.
+
+# In the order of `Ending` in inst/include/mortail/model_newton.h.
+model_endings <- c(
+  converged = "converged", runaway = "boundary", flat = "boundary",
+  trend = "boundary", unmatched = "boundary", out_of_steps = "failed",
+  broke_down = "failed", no_deaths = "boundary"
+)
+
+ending_status <- function(ending) unname(model_endings[ending])
+
+#' Say why a population's fit did not simply converge
+#' @param population A grid with its `estimate`.
+#' @return A string, `NA` if it did.
+#' @noRd
+ending_reason <- function(population) {
+  estimate <- population$estimate
+  ending <- names(model_endings)[estimate$ending]
+  if (ending == "converged") {
+    return(NA_character_)
+  }
+  where <- if (length(estimate$loose_ages) > 0) {
+    paste(" at age", list_some(population$age[estimate$loose_ages + 1]))
+  }
+  thin <- ". Narrow `ages` or `years`, or group the ages."
+  reason <- switch(ending,
+    runaway = paste0("Some parameters run off to infinity", where, thin),
+    flat = paste0("Some parameters are not identified", where, thin),
+    trend = paste(
+      "The cohort trend is not identified: the likelihood has no maximum",
+      "along it. Fit with `cohort_trend = FALSE`."
+    ),
+    unmatched = paste(
+      "In some years no k(t) matches the observed deaths; they keep the first",
+      "stage's. Use `second_stage = FALSE` or `method = \"ml\"`."
+    ),
+    out_of_steps = paste0(
+      "There was no convergence in ", population$settings$max_steps,
+      " steps. Raise `max_steps`, or narrow `ages`."
+    ),
+    broke_down = paste0("The equations have no numerical solution", thin)
+  )
+  paste(c(describe_deathless(population), reason), collapse = " ")
+}
+
+describe_deathless <- function(population) {
+  weight <- population$weight
+  deaths <- ifelse(weight > 0, population$deaths, 0)
+  empty <- function(sum_by, labels, name) {
+    found <- labels[sum_by(weight) > 0 & sum_by(deaths) == 0]
+    if (length(found) > 0) paste(name, list_some(found))
+  }
+  born <- population$birth_year[population$estimate$cohort %in% -Inf]
+  places <- c(
+    if (length(population$settings$age_free) > 0) {
+      empty(rowSums, population$age, "at age")
+    },
+    empty(colSums, population$year, "in"),
+    if (length(born) > 0) paste("in cohort", list_some(born))
+  )
+  if (length(places) > 0) {
+    paste0(
+      "There are no deaths ", paste(places, collapse = "; "),
+      ", so the rate there is estimated as 0. Leave such cells out with ",
+      "`ages`, `years` or `clip`."
+    )
+  }
+}
+
+#' Pass on what was noted about the populations, in one condition
+#' @param keys List of key columns.
+#' @param notes List with a character vector per population.
+#' @param signal `warn_mortail` or `inform_mortail`.
+#' @param headline String.
+#' @param class Character: further condition classes.
+#' @return Nothing.
+#' @noRd
+report_notes <- function(keys, notes, signal, headline = NULL, class = NULL) {
+  text <- unlist(notes)
+  if (length(text) == 0) {
+    return(invisible())
+  }
+  shared <- length(text) == length(notes) && all(text == text[1])
+  if (shared) {
+    text <- text[1]
+  } else if (length(keys) > 0) {
+    owner <- rep(seq_along(notes), lengths(notes))
+    text <- paste0(group_labels(keys, owner), ": ", text)
+  }
+  more <- length(text) - 3
+  lines <- c(
+    bullets("text", min(3, length(text))),
+    i = if (more > 0) "And {more} more."
+  )
+  if (is.null(headline)) {
+    names(lines)[] <- "i"
+  }
+  signal(c(if (!is.null(headline)) "{headline}", lines), class = class)
+}

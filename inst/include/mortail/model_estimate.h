@@ -1,0 +1,405 @@
+// The estimators of the age-period-cohort family, each a few runs of Newton's
+// method.
+#ifndef MORTAIL_MODEL_ESTIMATE_H_
+#define MORTAIL_MODEL_ESTIMATE_H_
+
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "mortail/model_loss.h"
+#include "mortail/model_newton.h"
+#include "mortail/model_start.h"
+#include "mortail/model_system.h"
+#include "mortail/model_types.h"
+
+namespace mortail::model {
+
+// In the order of `model_methods` in R/model-catalogue.R.
+enum class Method : std::uint8_t { kMl, kSvd, kWls, kPartial };
+
+struct Problem {
+  Grid grid;
+  Counts counts;
+  Shape shape;
+  Parameters known;  // The fixed columns, with zeros in the free ones.
+  Family family = Family::kPoisson;
+  Method method = Method::kMl;
+  bool mean_level = false;    // a(x) is the mean log rate, not an estimate.
+  bool free_trend = false;    // The cohort effect's linear trend is estimated.
+  bool second_stage = false;  // Re-solve k(t) to match each year's deaths.
+  int most_steps = 0;
+};
+
+struct Estimate {
+  // NaN where no cell informs a parameter; -Inf where nobody died.
+  Parameters theta;
+  Ending ending = Ending::kBrokeDown;
+  int steps = 0;
+  Index df = 0;
+  Index aliases = 0;
+  double log_likelihood = 0;
+  double deviance = 0;
+  std::vector<int> loose_ages;
+};
+
+class Estimator {
+ public:
+  // `poll` is called between steps, and may throw to stop the work.
+  Estimator(const Problem& problem, Counts counts, std::function<void()> poll)
+      : problem_(problem),
+        grid_(problem.grid),
+        shape_(problem.shape),
+        poll_(std::move(poll)),
+        offered_(grid_, counts.weight),
+        counts_(without_deathless(std::move(counts))),
+        used_(grid_, counts_.weight),
+        likelihood_(grid_, problem.family, counts_) {}
+
+  // `warm`, if given, is the estimate from similar data.
+  Estimate estimate(const Parameters* warm = nullptr) {
+    if (!(used_.age.sum() > 0) || !logs_exist()) return nothing();
+    Climb climb = problem_.method == Method::kMl ? by_likelihood(warm)
+                  : problem_.method == Method::kPartial ? in_stages()
+                                                        : by_least_squares();
+    if (climb.ending == Ending::kBrokeDown) return nothing();
+    Estimate result;
+    Slopes slopes(grid_);
+    const double objective = problem_.method == Method::kMl
+                                 ? climb.objective
+                                 : likelihood_.evaluate(climb.theta, slopes);
+    result.deviance = std::max(0.0, -2 * objective);
+    result.log_likelihood = objective + likelihood_.saturated_log_likelihood();
+    const Index deathless = mark_unused(climb.theta);
+    result.ending = climb.ending;
+    if (climb.ending == Ending::kConverged) {
+      if (!extra_.empty() && !shape_.cohort_free) result.ending = Ending::kFlat;
+      if (deathless > 0) result.ending = Ending::kNoDeaths;
+    }
+    result.theta = std::move(climb.theta);
+    result.steps = steps_;
+    result.df = climb.rank + deathless;
+    result.aliases = static_cast<Index>(extra_.size());
+    result.loose_ages = std::move(climb.loose_ages);
+    return result;
+  }
+
+  // The inverse expected information, as `NewtonSystem::covariance()` lays it
+  // out; empty if there is none.
+  Matrix covariance(const Parameters& estimate) {
+    const Parameters theta = finite_copy(estimate);
+    find_aliases(starting_loss(grid_, problem_.family, counts_), theta);
+    const Shape shape = final_shape();
+    Slopes slopes(grid_);
+    likelihood_.evaluate(theta, slopes);
+    NewtonSystem system(grid_, shape, extra_);
+    system.assemble(theta, slopes, false);
+    return system.factor() ? system.covariance() : Matrix();
+  }
+
+ private:
+  // An age, year or cohort without deaths has its optimum at minus infinity,
+  // where its cells add nothing to the likelihood.
+  Counts without_deathless(Counts counts) const {
+    const Margins deaths(grid_, counts.deaths.cwiseProduct(counts.weight));
+    for (Index x = 0; x < grid_.ages; ++x) {
+      for (Index t = 0; t < grid_.years; ++t) {
+        if ((!shape_.age_free.empty() && deaths.age[x] == 0) ||
+            deaths.year[t] == 0 ||
+            (shape_.cohort_free && deaths.cohort[grid_.cohort(t, x)] == 0)) {
+          counts.weight(t, x) = 0;
+        }
+      }
+    }
+    return counts;
+  }
+
+  bool logs_exist() const {
+    return problem_.method == Method::kMl ||
+           !(counts_.weight.array() > 0 && counts_.deaths.array() == 0).any();
+  }
+
+  Estimate nothing() const {
+    Estimate result;
+    result.theta = problem_.known;
+    return result;
+  }
+
+  Climb run(const Loss& loss, const Shape& shape, Parameters start,
+            int most_steps) {
+    Climb climb = Newton(loss, shape, extra_)
+                      .maximise(std::move(start), most_steps, poll_);
+    steps_ += climb.steps;
+    return climb;
+  }
+
+  Climb run(const Loss& loss, const Shape& shape, Parameters start) {
+    return run(loss, shape, std::move(start), problem_.most_steps);
+  }
+
+  // Records the constraints that the layout of the cells makes necessary, and
+  // returns `theta` after a least-squares step.
+  Climb find_aliases(const Loss& squares, const Parameters& theta) {
+    Slopes slopes(grid_);
+    squares.evaluate(theta, slopes);
+    extra_.clear();
+    NewtonSystem system(grid_, shape_, extra_);
+    system.assemble(theta, slopes, false);
+    extra_ = system.find_aliases();
+    if (!extra_.empty()) system.assemble(theta, slopes, false);
+    Climb climb;
+    climb.theta = theta;
+    climb.rank = system.rank();
+    if (system.is_factored() || system.factor()) {
+      Parameters step;
+      system.solve(theta, step);
+      climb.theta.add(step, 1);
+    }
+    return climb;
+  }
+
+  Shape final_shape() const {
+    Shape shape = shape_;
+    if (problem_.free_trend) shape.cohort_degree = 0;
+    return shape;
+  }
+
+  // The shape with no period effect but the bilinear one, and no cohorts.
+  static Shape lee_carter_part(Shape shape) {
+    shape.period_free = {shape.bilinear()};
+    shape.cohort_free = false;
+    return shape;
+  }
+
+  Parameters bilinear_start(const Loss& squares, const Shape& shape,
+                            Parameters theta) {
+    const Shape part = lee_carter_part(shape);
+    theta = alternate(squares, part, std::move(theta));
+    identify(part, used_, theta);
+    return theta;
+  }
+
+  Climb by_likelihood(const Parameters* warm) {
+    const bool bilinear = shape_.bilinear() >= 0;
+    Climb climb;
+    if (bilinear && warm != nullptr) {
+      climb = from_warm_start(*warm);
+    } else {
+      const Loss squares = starting_loss(grid_, problem_.family, counts_);
+      Parameters start = bilinear
+                             ? bilinear_start(squares, shape_, problem_.known)
+                             : find_aliases(squares, problem_.known).theta;
+      climb = bilinear && shape_.cohort_free
+                  ? renshaw_haberman(squares, std::move(start))
+                  : run(likelihood_, shape_, std::move(start));
+    }
+    identify(shape_, used_, climb.theta);
+    return climb;
+  }
+
+  Climb from_warm_start(const Parameters& warm) {
+    Parameters start = finite_copy(warm);
+    const Shape shape = final_shape();
+    if (shape.cohort_free) {
+      Basis powers;
+      start.cohort = (used_.cohort.array() > 0).select(start.cohort, 0);
+      for (const Vector& v :
+           cohort_powers(grid_, used_.cohort, shape.cohort_degree)) {
+        powers.add(v);
+      }
+      powers.remove_from(start.cohort);
+      find_aliases(starting_loss(grid_, problem_.family, counts_), start);
+    }
+    Climb climb = run(likelihood_, shape, std::move(start));
+    return climb.ending == Ending::kConverged ? climb : by_likelihood(nullptr);
+  }
+
+  // The likelihood is nearly flat in the cohort trend, which k(t) can offset,
+  // and has a valley where k(t) has no trend left. So the trend is held while
+  // the rest settles, then released, on each side of that valley.
+  Climb renshaw_haberman(const Loss& squares, Parameters start) {
+    find_aliases(squares, start);
+    Climb held = run(likelihood_, shape_, std::move(start));
+    if (!problem_.free_trend || held.ending == Ending::kBrokeDown) return held;
+    identify(shape_, used_, held.theta);
+    const double trend = period_trend(held.theta);
+    Climb best = run(likelihood_, final_shape(), held.theta);
+    for (const double multiple : {3.0, -3.0, 12.0, -12.0}) {
+      if (multiple != 3 && best.ending == Ending::kConverged) break;
+      Parameters tilted = tilt(squares, held.theta, multiple * trend);
+      tilted = run(likelihood_, shape_, std::move(tilted), 4).theta;
+      Climb other = run(likelihood_, final_shape(), std::move(tilted));
+      if (is_better(other, best)) best = std::move(other);
+    }
+    if (best.ending != Ending::kConverged && best.loose_ages.empty()) {
+      best.ending = Ending::kTrend;
+    }
+    return best;
+  }
+
+  static bool is_better(const Climb& one, const Climb& other) {
+    if (one.ending == Ending::kBrokeDown) return false;
+    const double margin = one.ending == Ending::kConverged ? -1e-6 : 1e-6;
+    return one.objective > other.objective + margin;
+  }
+
+  // Calendar time, centred over the years in use.
+  Vector centred_years() const {
+    Vector time(grid_.years);
+    for (Index t = 0; t < grid_.years; ++t) {
+      time[t] = grid_.birth_year[grid_.cohort(t, 0)];
+    }
+    const Vector used = (used_.year.array() > 0).cast<double>();
+    return (time.array() - time.dot(used) / used.sum()) * used.array();
+  }
+
+  double used_ages() const {
+    return static_cast<double>((used_.age.array() > 0).count());
+  }
+
+  // The yearly change of the predictor through k(t), at an average age.
+  double period_trend(const Parameters& theta) const {
+    const Vector time = centred_years();
+    return time.dot(theta.period.col(shape_.bilinear())) / time.squaredNorm() /
+           used_ages();
+  }
+
+  // Moves a trend of `slope` a year from the period to the cohort effect.
+  Parameters tilt(const Loss& squares, Parameters theta, double slope) const {
+    const Vector used = (used_.cohort.array() > 0).cast<double>();
+    const double centre = grid_.birth_year.dot(used) / used.sum();
+    theta.cohort.array() +=
+        slope * (grid_.birth_year.array() - centre) * used.array();
+    theta.period.col(shape_.bilinear()) -=
+        slope * used_ages() * centred_years();
+    Slopes slopes(grid_);
+    squares.evaluate(theta, slopes);
+    improve_ages(squares, shape_, theta, slopes);
+    return theta;
+  }
+
+  // With equal weights the optimum is the rank-one singular value
+  // decomposition; with deaths as weights, the fixed point of Renshaw and
+  // Haberman's recursion.
+  Climb by_least_squares() {
+    const Loss squares =
+        log_rate_loss(grid_, counts_, problem_.method == Method::kWls);
+    Shape shape = shape_;
+    Parameters start = problem_.known;
+    if (problem_.mean_level) {
+      set_mean_level(squares, start);
+      shape.age_free.erase(shape.age_free.begin());
+    }
+    Climb climb = run(squares, shape, bilinear_start(squares, shape, start));
+    // The mean log rates count as parameters, and take over k's level.
+    if (problem_.mean_level) climb.rank += std::lround(used_ages()) - 1;
+    if (problem_.second_stage && climb.ending == Ending::kConverged &&
+        !match_deaths(climb.theta)) {
+      climb.ending = Ending::kUnmatched;
+    }
+    identify(shape, used_, climb.theta);
+    return climb;
+  }
+
+  // Newton's method on the log of each year's fitted deaths, which is convex
+  // in k(t). A year without a root keeps its first-stage value.
+  bool match_deaths(Parameters& theta) const {
+    const int term = shape_.bilinear();
+    const Vector observed =
+        Margins(grid_, counts_.deaths.cwiseProduct(counts_.weight)).year;
+    const Vector first_stage = theta.period.col(term);
+    Vector gap = Vector::Zero(grid_.years);
+    Slopes slopes(grid_);
+    for (int step = 0; step < 50; ++step) {
+      likelihood_.evaluate(theta, slopes);
+      for (Index t = 0; t < grid_.years; ++t) {
+        if (observed[t] == 0) continue;
+        const auto fitted = slopes.information.row(t).transpose();
+        gap[t] = std::log(fitted.sum() / observed[t]);
+        theta.period(t, term) -=
+            gap[t] * fitted.sum() / fitted.dot(theta.age.col(term));
+      }
+      if ((gap.array().abs() < 1e-9).all()) return true;
+    }
+    theta.period.col(term) =
+        (gap.array().abs() < 1e-9).select(theta.period.col(term), first_stage);
+    return false;
+  }
+
+  // Dowd and Blake's order: the mean log rate, then the period effects, then
+  // the cohort effect, each given what came before.
+  Climb in_stages() {
+    const Loss squares = log_rate_loss(grid_, counts_, false);
+    const Index rank = find_aliases(squares, problem_.known).rank;
+    extra_.clear();
+    Parameters start = problem_.known;
+    set_mean_level(squares, start);
+    Shape periods;
+    periods.period_free = shape_.period_free;
+    Shape cohorts;
+    cohorts.cohort_free = true;
+    Climb climb = run(likelihood_, periods, std::move(start));
+    if (climb.ending == Ending::kConverged) {
+      climb = run(likelihood_, cohorts, std::move(climb.theta));
+    }
+    climb.rank = rank;
+    return climb;
+  }
+
+  static Parameters finite_copy(Parameters theta) {
+    const auto finite = [](double v) { return std::isfinite(v) ? v : 0.0; };
+    theta.age = theta.age.unaryExpr(finite);
+    theta.period = theta.period.unaryExpr(finite);
+    theta.cohort = theta.cohort.unaryExpr(finite);
+    return theta;
+  }
+
+  // Returns the number of parameters that a lack of deaths sent to infinity.
+  Index mark_unused(Parameters& theta) const {
+    constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+    constexpr double kNever = -std::numeric_limits<double>::infinity();
+    const bool has_level = !shape_.age_free.empty() && shape_.age_free[0] == 0 &&
+                           theta.period.col(0).isOnes(0);
+    Index deathless = 0;
+    for (Index x = 0; x < grid_.ages; ++x) {
+      if (used_.age[x] > 0) continue;
+      const bool offered = offered_.age[x] > 0;
+      for (const int term : shape_.age_free) {
+        const double limit = term == 0 ? kNever : 0;
+        theta.age(x, term) = offered && has_level ? limit : kUnknown;
+        deathless += static_cast<Index>(offered);
+      }
+    }
+    for (Index t = 0; t < grid_.years; ++t) {
+      if (used_.year[t] > 0) continue;
+      for (const int term : shape_.period_free) {
+        theta.period(t, term) = kUnknown;
+        deathless += static_cast<Index>(offered_.year[t] > 0);
+      }
+    }
+    for (Index c = 0; c < theta.cohort.size(); ++c) {
+      if (used_.cohort[c] > 0) continue;
+      theta.cohort[c] = offered_.cohort[c] > 0 ? kNever : kUnknown;
+      deathless += static_cast<Index>(offered_.cohort[c] > 0);
+    }
+    return deathless;
+  }
+
+  const Problem& problem_;
+  const Grid& grid_;
+  const Shape& shape_;
+  std::function<void()> poll_;
+  Margins offered_;  // Of the weights as given.
+  Counts counts_;
+  Margins used_;  // Of the weights in the likelihood.
+  Loss likelihood_;
+  std::vector<Vector> extra_;
+  int steps_ = 0;
+};
+
+}  // namespace mortail::model
+
+#endif  // MORTAIL_MODEL_ESTIMATE_H_

@@ -1,0 +1,212 @@
+// Fits, covariances and bootstrap refits of the age-period-cohort models.
+#include <Rcpp/Lightest>
+
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "list_elements.h"
+#include "mortail/error.h"
+#include "mortail/model_bootstrap.h"
+#include "mortail/model_estimate.h"
+#include "workers.h"
+
+namespace {
+
+using mortail::require;
+namespace model = mortail::model;
+using model::Index;
+using model::Matrix;
+
+Matrix read_matrix(SEXP x) {
+  require(Rf_isMatrix(x) && TYPEOF(x) == REALSXP, "a model lacks a matrix");
+  return Eigen::Map<const Matrix>(REAL(x), Rf_nrows(x), Rf_ncols(x));
+}
+
+model::Vector read_vector(SEXP x) {
+  require(TYPEOF(x) == REALSXP, "a model lacks a vector");
+  return Eigen::Map<const model::Vector>(REAL(x), Rf_xlength(x));
+}
+
+Rcpp::NumericMatrix write_matrix(const Matrix& x) {
+  return {static_cast<int>(x.rows()), static_cast<int>(x.cols()), x.data()};
+}
+
+Matrix read_cells(SEXP x, const model::Grid& grid) {
+  Matrix cells = read_matrix(x).transpose();
+  require(cells.rows() == grid.years && cells.cols() == grid.ages,
+          "a model's cells do not match its ages and years");
+  return cells;
+}
+
+int read_code(SEXP list, const char* name, int low, int high) {
+  const int code = Rf_asInteger(element(list, name));
+  require(code >= low && code <= high, "a model's settings are out of range");
+  return code;
+}
+
+std::vector<int> read_terms(SEXP list, const char* name,
+                            Index terms) {
+  std::vector<int> free = integers(list, name);
+  for (int& term : free) {
+    require(term >= 1 && term <= terms, "a model names a term that it lacks");
+    --term;
+  }
+  return free;
+}
+
+model::Parameters read_parameters(SEXP list) {
+  return {read_matrix(element(list, "age")),
+          read_matrix(element(list, "period")),
+          read_vector(element(list, "cohort"))};
+}
+
+void read_layout(SEXP list, model::Problem& problem) {
+  const model::Parameters& known = problem.known;
+  model::Grid& grid = problem.grid;
+  grid.ages = known.age.rows();
+  grid.years = known.period.rows();
+  grid.birth_year = read_vector(element(list, "birth_year"));
+  require(known.age.size() > 0 && known.period.size() > 0 &&
+              known.age.cols() == known.period.cols() &&
+              known.cohort.size() == grid.birth_year.size(),
+          "a model's terms differ in size");
+  if (known.cohort.size() == 0) return;
+  const Matrix cohort = read_cells(element(list, "cohort_index"), grid);
+  require((cohort.array() >= 1 &&
+           cohort.array() <= static_cast<double>(known.cohort.size()))
+              .all(),
+          "a cell's cohort is unknown");
+  grid.cohort = cohort.cast<int>().array() - 1;
+}
+
+void read_settings(SEXP list, model::Problem& problem) {
+  model::Shape& shape = problem.shape;
+  shape.age_free = read_terms(list, "age_free", problem.known.age.cols());
+  shape.period_free = read_terms(list, "period_free", problem.known.age.cols());
+  shape.cohort_free = problem.known.cohort.size() > 0;
+  shape.cohort_degree = read_code(list, "cohort_degree", -1, 3);
+  problem.family = static_cast<model::Family>(read_code(list, "family", 0, 1));
+  problem.method = static_cast<model::Method>(read_code(list, "method", 0, 3));
+  problem.mean_level = read_code(list, "mean_level", 0, 1) != 0;
+  problem.free_trend = read_code(list, "free_trend", 0, 1) != 0;
+  problem.second_stage = read_code(list, "second_stage", 0, 1) != 0;
+  problem.most_steps = read_code(list, "max_steps", 1, 1000000);
+  const bool squares = problem.method == model::Method::kSvd ||
+                       problem.method == model::Method::kWls;
+  require(shape.age_free.size() <= model::kMostAgeTerms &&
+              !shape.period_free.empty() &&
+              (!squares || (shape.bilinear() > 0 && !shape.cohort_free)) &&
+              (!problem.mean_level ||
+               (!shape.age_free.empty() && shape.age_free[0] == 0)) &&
+              (problem.method != model::Method::kPartial || shape.cohort_free),
+          "a model's terms do not suit its method");
+}
+
+model::Problem read_problem(SEXP list) {
+  model::Problem problem;
+  problem.known = read_parameters(element(list, "known"));
+  read_layout(list, problem);
+  read_settings(element(list, "settings"), problem);
+  model::Counts& counts = problem.counts;
+  counts.weight = read_cells(element(list, "weight"), problem.grid);
+  const auto counted = [&](const char* name) -> Matrix {
+    return (counts.weight.array() > 0)
+        .select(read_cells(element(list, name), problem.grid), 0);
+  };
+  counts.deaths = counted("deaths");
+  counts.exposure = counted("size");
+  for (Index i = 0; i < counts.weight.size(); ++i) {
+    const double most =
+        problem.family == model::Family::kBinomial ? counts.exposure(i) : 1e16;
+    require(counts.weight(i) == 0 ||
+                (counts.weight(i) > 0 && counts.exposure(i) > 0 &&
+                 counts.exposure(i) < 1e16 && counts.deaths(i) >= 0 &&
+                 counts.deaths(i) <= most),
+            "a model's counts are impossible");
+  }
+  return problem;
+}
+
+model::Parameters read_estimate(SEXP list,
+                                const model::Problem& problem) {
+  model::Parameters theta = read_parameters(list);
+  const model::Parameters& known = problem.known;
+  require(theta.age.rows() == known.age.rows() &&
+              theta.age.cols() == known.age.cols() &&
+              theta.period.rows() == known.period.rows() &&
+              theta.period.cols() == known.period.cols() &&
+              theta.cohort.size() == known.cohort.size(),
+          "a model's estimates do not match its terms");
+  return theta;
+}
+
+Rcpp::List write_estimate(const model::Estimate& estimate) {
+  const model::Parameters& theta = estimate.theta;
+  return Rcpp::List::create(
+      Rcpp::Named("age") = write_matrix(theta.age),
+      Rcpp::Named("period") = write_matrix(theta.period),
+      Rcpp::Named("cohort") = Rcpp::NumericVector(
+          theta.cohort.data(), theta.cohort.data() + theta.cohort.size()),
+      Rcpp::Named("ending") = static_cast<int>(estimate.ending) + 1,
+      Rcpp::Named("steps") = estimate.steps,
+      Rcpp::Named("df") = static_cast<int>(estimate.df),
+      Rcpp::Named("aliases") = static_cast<int>(estimate.aliases),
+      Rcpp::Named("log_lik") = estimate.log_likelihood,
+      Rcpp::Named("deviance") = estimate.deviance,
+      Rcpp::Named("loose_ages") = estimate.loose_ages);
+}
+
+Rcpp::List write_estimates(const std::vector<model::Estimate>& estimates) {
+  Rcpp::List result(estimates.size());
+  R_xlen_t next = 0;
+  for (const model::Estimate& estimate : estimates) {
+    result[next++] = write_estimate(estimate);
+  }
+  return result;
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_models(const Rcpp::List& populations,
+                          const Rcpp::List& workers) {
+  std::vector<model::Problem> problems;
+  for (SEXP population : populations) {
+    problems.push_back(read_problem(population));
+  }
+  std::vector<model::Estimate> estimates(problems.size());
+  for_each_task(problems.size(), workers, [&](std::size_t i, auto poll) {
+    const model::Problem& problem = problems[i];
+    estimates[i] = model::Estimator(problem, problem.counts, poll).estimate();
+  });
+  return write_estimates(estimates);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_model_covariance(const Rcpp::List& population) {
+  const model::Problem problem = read_problem(population);
+  return write_matrix(
+      model::Estimator(problem, problem.counts, [] {})
+          .covariance(read_estimate(element(population, "estimate"), problem)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_bootstrap_model(const Rcpp::List& population,
+                               const std::vector<int>& refits, int type,
+                               int seed, int group, const Rcpp::List& workers) {
+  constexpr int kPurpose = 1;
+  require(type >= 0 && type <= 2, "the kind of bootstrap is unknown");
+  const model::Problem problem = read_problem(population);
+  const model::Parameters original =
+      read_estimate(element(population, "estimate"), problem);
+  const model::Resampler resampler(problem, original,
+                                   static_cast<model::Resampling>(type));
+  std::vector<model::Estimate> estimates(refits.size());
+  for_each_task(refits.size(), workers, [&](std::size_t i, auto poll) {
+    mortail::RandomStream random(seed, kPurpose, group, refits[i]);
+    estimates[i] = model::Estimator(problem, resampler.draw(random), poll)
+                       .estimate(&original);
+  });
+  return write_estimates(estimates);
+}

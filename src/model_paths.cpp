@@ -1,0 +1,225 @@
+// Simulated paths of the age-period-cohort models, and rates along them.
+#include <Rcpp/Lightest>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "list_elements.h"
+#include "mortail/error.h"
+#include "mortail/model_paths.h"
+#include "workers.h"
+
+namespace {
+
+using mortail::require;
+namespace model = mortail::model;
+using model::Size;
+
+// Calls `work(first, end)` on runs of `block` items. The runs are the same
+// whatever the number of threads.
+template <class Work>
+void for_each_block(Size items, Size block, const Rcpp::List& workers,
+                    const Work& work) {
+  const auto blocks = static_cast<std::size_t>((items + block - 1) / block);
+  for_each_task(blocks, workers, [&](std::size_t i, auto /*poll*/) {
+    const Size first = static_cast<Size>(i) * block;
+    work(first, std::min(items, first + block));
+  });
+}
+
+std::vector<std::vector<double>> read_lags(SEXP lags, Size indexes) {
+  require(TYPEOF(lags) == VECSXP && Rf_xlength(lags) == indexes,
+          "a process lacks coefficients");
+  std::vector<std::vector<double>> result;
+  for (Size j = 0; j < indexes; ++j) {
+    result.push_back(as_doubles(VECTOR_ELT(lags, j)));
+  }
+  return result;
+}
+
+model::Process read_process(SEXP list) {
+  model::Process process;
+  SEXP mean = element(list, "mean");
+  require(Rf_isMatrix(mean), "a process lacks its mean");
+  process.steps = Rf_nrows(mean);
+  process.indexes = Rf_ncols(mean);
+  process.mean = as_doubles(mean);
+  process.drift = as_doubles(element(list, "drift_error"));
+  process.root = as_doubles(element(list, "root"));
+  process.ar = read_lags(element(list, "ar"), process.indexes);
+  process.ma = read_lags(element(list, "ma"), process.indexes);
+  require(process.drift.size() == process.mean.size() &&
+              static_cast<Size>(process.root.size()) ==
+                  process.indexes * process.indexes,
+          "a process's parts differ in size");
+  return process;
+}
+
+std::vector<int> read_dimensions(SEXP array) {
+  SEXP dim = Rf_getAttrib(array, R_DimSymbol);
+  require(TYPEOF(array) == REALSXP && Rf_xlength(dim) == 3,
+          "a projection lacks an array");
+  return {INTEGER(dim), INTEGER(dim) + 3};
+}
+
+void check_indexes(std::vector<int>& index, Size count) {
+  for (int& i : index) {
+    require(i >= 1 && i <= count, "a cell or path is outside the projection");
+    --i;
+  }
+}
+
+model::Joined read_joined(SEXP list, Size indexes, Size sets, Size paths) {
+  SEXP past = element(list, "past");
+  SEXP future = element(list, "future");
+  const std::vector<int> before = read_dimensions(past);
+  const std::vector<int> after = read_dimensions(future);
+  require(before[1] == indexes && after[1] == indexes && before[2] == sets &&
+              after[2] == paths,
+          "a projection's series differ in size");
+  return {REAL(past), REAL(future), before[0], after[0], indexes};
+}
+
+// Also turns `paths` into positions from 0.
+model::Surface read_surface(SEXP list, std::vector<int>& paths) {
+  SEXP level = element(list, "level");
+  SEXP loading = element(list, "loading");
+  const std::vector<int> size = read_dimensions(loading);
+  const Size count = Rf_asInteger(element(list, "paths"));
+  require(TYPEOF(level) == REALSXP && size[2] > 0 &&
+              Rf_xlength(level) == static_cast<Size>(size[0]) * size[2],
+          "a projection's age effects differ in size");
+  check_indexes(paths, count);
+  return {REAL(level),
+          REAL(loading),
+          size[0],
+          size[2],
+          read_joined(element(list, "period"), size[1], size[2], count),
+          read_joined(element(list, "cohort"), 1, size[2], count),
+          Rf_asLogical(element(list, "logit")) == TRUE};
+}
+
+model::Cells read_cells(SEXP list, const model::Surface& surface) {
+  model::Cells cells{as_doubles(element(list, "times")), integers(list, "age"),
+                     integers(list, "time"), integers(list, "cohort")};
+  require(cells.time.size() == cells.age.size() &&
+              (cells.cohort.empty() || cells.cohort.size() == cells.age.size()),
+          "the cells' coordinates differ in length");
+  for (double& time : cells.times) {
+    require(time >= 1 && time <= static_cast<double>(surface.period.length()),
+            "a year is outside the projection");
+    time -= 1;
+  }
+  check_indexes(cells.age, surface.ages);
+  check_indexes(cells.time, static_cast<Size>(cells.times.size()));
+  check_indexes(cells.cohort, surface.cohort.length());
+  return cells;
+}
+
+}  // namespace
+
+// Path p follows process p modulo their number. Returns steps by indexes by
+// paths, without the first `skip` steps.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
+                                   int skip, int seed, int purpose, int group,
+                                   const Rcpp::List& workers) {
+  constexpr Size kPathsPerStream = 64;
+  std::vector<model::Process> processes;
+  for (SEXP process : process_list) {
+    processes.push_back(read_process(process));
+    require(processes.back().steps == processes[0].steps &&
+                processes.back().indexes == processes[0].indexes,
+            "the processes differ in size");
+  }
+  require(!processes.empty() && paths > 0 && skip >= 0 &&
+              skip <= processes[0].steps,
+          "there is nothing to simulate");
+  const Size steps = processes[0].steps - skip;
+  const Size length = steps * processes[0].indexes;
+  Rcpp::NumericVector result(Rcpp::no_init(length * paths));
+  double* const out = result.begin();
+  for_each_block(paths, kPathsPerStream, workers, [&](Size first, Size end) {
+    mortail::RandomStream random(seed, purpose, group, first);
+    model::PathMaker maker;
+    for (Size p = first; p < end; ++p) {
+      maker.draw(processes[p % processes.size()], skip, random, out + p * length);
+    }
+  });
+  result.attr("dim") = std::vector<int>{
+      static_cast<int>(steps), static_cast<int>(processes[0].indexes), paths};
+  return result;
+}
+
+// Cells by paths.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_path_rates(const Rcpp::List& surface_list,
+                                   const Rcpp::List& cell_list,
+                                   std::vector<int> paths,
+                                   const Rcpp::List& workers) {
+  const model::Surface surface = read_surface(surface_list, paths);
+  const model::Cells cells = read_cells(cell_list, surface);
+  const auto rows = static_cast<Size>(cells.age.size());
+  const auto columns = static_cast<Size>(paths.size());
+  Rcpp::NumericMatrix result(
+      Rcpp::no_init(static_cast<int>(rows), static_cast<int>(columns)));
+  double* const out = result.begin();
+  const Size block = 1 + 50000 / (rows + 1);
+  for_each_block(columns, block, workers, [&](Size first, Size end) {
+    for (Size p = first; p < end; ++p) {
+      model::path_rates(surface, cells, paths[p], out + p * rows);
+    }
+  });
+  return result;
+}
+
+// For each path, the position of the lowest age at which mortality falls; one
+// past the last age if it never does.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_first_falls(const Rcpp::List& surface_list, int first_age,
+                                 int first_year, std::vector<int> paths,
+                                 const Rcpp::List& workers) {
+  const model::Surface surface = read_surface(surface_list, paths);
+  require(first_age >= 2 && first_year >= 1, "there is nothing to compare");
+  const auto count = static_cast<Size>(paths.size());
+  for_each_block(count, 256, workers, [&](Size first, Size end) {
+    for (Size p = first; p < end; ++p) {
+      paths[p] = 1 + static_cast<int>(model::first_fall(
+                         surface, first_age - 1, first_year - 1, paths[p]));
+    }
+  });
+  return paths;
+}
+
+// Rows by probabilities; NA for a row that has any.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_row_quantiles(const Rcpp::NumericMatrix& values,
+                                      const std::vector<double>& probabilities,
+                                      const Rcpp::List& workers) {
+  const Size rows = values.nrow();
+  const Size columns = values.ncol();
+  require(columns > 0 && std::all_of(probabilities.begin(), probabilities.end(),
+                                     [](double p) { return p >= 0 && p <= 1; }),
+          "the quantiles do not exist");
+  Rcpp::NumericMatrix result(values.nrow(),
+                             static_cast<int>(probabilities.size()));
+  const double* const in = values.begin();
+  double* const out = result.begin();
+  const double unknown = NA_REAL;
+  for_each_block(rows, 8 + 20000 / columns, workers, [&](Size first, Size end) {
+    std::vector<double> row(columns);
+    for (Size i = first; i < end; ++i) {
+      for (Size j = 0; j < columns; ++j) row[j] = in[j * rows + i];
+      const bool known = std::none_of(row.begin(), row.end(),
+                                      [](double v) { return std::isnan(v); });
+      Size place = i;
+      for (const double probability : probabilities) {
+        out[place] = known ? model::quantile(row, probability) : unknown;
+        place += rows;
+      }
+    }
+  });
+  return result;
+}
