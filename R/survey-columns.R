@@ -9,12 +9,12 @@ plain_column <- function(data, name, arg = "data") {
     )
   }
   if (is.numeric(x)) {
-    refuse_rows(is.infinite(x), x, name, "is infinite", "Use NA if missing.")
+    refuse_answers(is.infinite(x), x, name, "is infinite", "Use NA if missing.")
   }
   x
 }
 
-refuse_rows <- function(bad, x, name, fault, remedy) {
+refuse_answers <- function(bad, x, name, fault, remedy) {
   rows <- which(bad)
   if (length(rows) > 0) {
     stop_mortail(c(
@@ -34,7 +34,7 @@ yes_no_column <- function(data, name, arg) {
   x <- plain_column(data, name, arg)
   codes <- c("1" = 1, "0" = 0, true = 1, false = 0, yes = 1, no = 0)
   answer <- per_label(x, function(labels) unname(codes[fold_text(labels)]))
-  refuse_rows(
+  refuse_answers(
     is.na(answer) & !is.na(x), x, name, "is not yes or no",
     "Code yes as 1 or TRUE, no as 0 or FALSE, and anything else as NA."
   )

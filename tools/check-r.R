@@ -81,15 +81,27 @@ r_files <- function() {
   setdiff(files[!knitted], "R/RcppExports.R")
 }
 
+defined_names <- function(files) {
+  lines <- unlist(lapply(files, function(file) as.list(parse(file))))
+  unlist(lapply(lines, function(line) {
+    if (is.call(line) && identical(line[[1]], quote(`<-`))) deparse1(line[[2]])
+  }))
+}
+
 # lintr does not follow source() or testthat's helpers, so it is shown the
 # names that those files define.
 declare_shared_names <- function(files) {
   shared <- attach(NULL, name = "shared names")
-  for (line in unlist(lapply(files, function(file) as.list(parse(file))))) {
-    if (is.call(line) && identical(line[[1]], quote(`<-`))) {
-      assign(deparse1(line[[2]]), function(...) NULL, shared)
-    }
+  for (name in defined_names(files)) {
+    assign(name, function(...) NULL, shared)
   }
+}
+
+# R would let the later definition replace the earlier without a word.
+names_are_unique <- function(files) {
+  names <- defined_names(grep("^R/|^tests/.*/helper", files, value = TRUE))
+  cat(sprintf("Defined twice: %s\n", names[duplicated(names)]), sep = "")
+  !anyDuplicated(names)
 }
 
 # lintr sees neither an S3 generic in another file nor a variable that is used
@@ -117,7 +129,7 @@ check_lint <- function() {
   library(testthat)
   files <- r_files()
   declare_shared_names(grep("helper[^/]*\\.R$|^tools/", files, value = TRUE))
-  all_clean(files, function(file) {
+  names_are_unique(files) & all_clean(files, function(file) {
     lints <- Filter(Negate(is_false_alarm), unclass(lintr::lint(file)))
     vapply(lints, function(lint) {
       sprintf(
