@@ -1,0 +1,137 @@
+# The death rates that a data frame implies, whichever columns it has.
+
+sex_codes <- function(sex, n) {
+  if (is.null(sex)) {
+    return(integer(n))
+  }
+  sex <- as.character(sex)
+  labels <- unique(sex)
+  known <- c("female", "male", "f", "m", "women", "men", "females", "males")
+  code <- (match(tolower(labels), known) - 1L) %% 2L + 1L
+  replace(code, is.na(code), 0L)[match(sex, labels)]
+}
+
+#' Complete m, q and a by the life-table rule
+#' @param age,width Numeric vectors.
+#' @param mx,qx,ax Numeric vectors or `NA`. `qx` is used where `mx` is missing.
+#' @param sex Character vector or `NULL`; it matters only at age 0.
+#' @return A list: `mx`, `qx` and `ax`.
+#' @noRd
+complete_rates <- function(age, width, mx = NA, qx = NA, ax = NA, sex = NULL) {
+  n <- length(age)
+  full <- function(x) if (length(x) == n) as.double(x) else rep_len(x + 0, n)
+  cpp_complete_rates(
+    as.double(age), full(width), full(mx), full(qx), full(ax), sex_codes(sex, n)
+  )
+}
+
+rate_from_probability <- function(q, age = 100, width = 1) {
+  complete_rates(rep_len(age, length(q)), width, qx = q)$mx
+}
+
+has_counts <- function(rows) {
+  any(!is.na(rows[["deaths"]]) & !is.na(rows[["exposure"]]))
+}
+
+# Deaths in each interval of a closed cohort: its own, or else the differences.
+cohort_deaths <- function(table) {
+  alive <- table$rows$survivors
+  first_known(table$rows[["deaths"]], alive - next_in_group(table, alive))
+}
+
+first_known <- function(x, otherwise) {
+  if (is.null(x)) {
+    return(otherwise)
+  }
+  if (anyNA(x) && length(otherwise) > 0) {
+    x[is.na(x)] <- otherwise[is.na(x)]
+  }
+  x
+}
+
+ratio_or_na <- function(x, y) {
+  if (is.null(x) || is.null(y)) {
+    return(NULL)
+  }
+  ratio <- x / y
+  ratio[!is.finite(ratio)] <- NA
+  ratio
+}
+
+# q from the first of `qx`, `survivors` and `lx` that gives it; or NULL.
+given_probabilities <- function(table) {
+  rows <- table$rows
+  q <- rows[["qx"]]
+  if (!is.null(rows[["survivors"]])) {
+    q <- first_known(q, ratio_or_na(cohort_deaths(table), rows$survivors))
+  }
+  if (!is.null(rows[["lx"]])) {
+    q <- first_known(q, 1 - ratio_or_na(next_in_group(table, rows$lx), rows$lx))
+  }
+  q
+}
+
+# m from `mx`, or else from deaths and exposure; or NULL.
+given_rates <- function(table) {
+  rows <- table$rows
+  first_known(rows[["mx"]], ratio_or_na(rows[["deaths"]], rows[["exposure"]]))
+}
+
+#' The rates of each row of a table
+#' @param table A table from `group_table()`.
+#' @return A list: `mx`, `qx` and `ax`, `NA` where a row has no rate, and
+#'   `noise`, the variance of log m where it was counted, else `NA`.
+#' @noRd
+observed_rates <- function(table) {
+  rows <- table$rows
+  m <- given_rates(table)
+  q <- given_probabilities(table)
+  if (is.null(m) && is.null(q)) {
+    refuse_rateless(rows)
+  }
+  rates <- complete_rates(
+    rows$age, rows$width, m %||% NA, q %||% NA, given_ax(table), rows[["sex"]]
+  )
+  c(rates, list(noise = rate_noise(table, rates)))
+}
+
+refuse_rateless <- function(rows) {
+  stop_mortail(c(
+    "The data imply no death rates.",
+    x = "They have only {.field {intersect(value_columns, names(rows))}}.",
+    i = "Give {.field deaths} with {.field exposure}, or one of
+         {.field {c('survivors', 'mx', 'qx', 'lx')}}."
+  ))
+}
+
+given_ax <- function(table) {
+  rows <- table$rows
+  open <- is.infinite(rows$width)
+  a <- rows[["ax"]] %||% rep(NA_real_, length(open))
+  refuse_rows(
+    table, which(a > rows$width), "`ax` is above the interval's width.",
+    "`ax` is the years lived in the interval by those who die in it."
+  )
+  a[open] <- first_known(a[open], rows[["ex"]][open])
+  a[open & a %in% 0] <- NA
+  a
+}
+
+# A rate is noisy only if it is the one that the counts beside it give.
+rate_noise <- function(table, rates) {
+  rows <- table$rows
+  agrees <- function(x, y) which(abs(x - y) <= 1e-3 * y + 1e-5)
+  noise <- rep(NA_real_, length(rows$age))
+  if (!is.null(rows[["survivors"]])) {
+    deaths <- cohort_deaths(table)
+    own <- agrees(rates$qx, deaths / rows$survivors)
+    elasticity <- rates$mx * rows$width / rates$qx
+    noise[own] <- (elasticity^2 * (1 - rates$qx) / deaths)[own]
+    noise[own[!is.finite(noise[own])]] <- 0
+  }
+  if (has_counts(rows)) {
+    own <- agrees(rates$mx, ratio_or_na(rows$deaths, rows$exposure))
+    noise[own] <- ifelse(rows$deaths[own] > 0, 1 / rows$deaths[own], 0)
+  }
+  noise
+}
