@@ -21,3 +21,15 @@ cpp_interval_faults <- function(age, widths, size, inferred) {
     .Call(`_mortail_cpp_interval_faults`, age, widths, size, inferred)
 }
 
+cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
+    .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
+}
+
+cpp_life_table <- function(schedule) {
+    .Call(`_mortail_cpp_life_table`, schedule)
+}
+
+cpp_table_answers <- function(schedule, asked, noise, loadings, workers) {
+    .Call(`_mortail_cpp_table_answers`, schedule, asked, noise, loadings, workers)
+}
+
