@@ -91,7 +91,7 @@
 #' (2015), *Insurance: Mathematics and Economics* 38, 556-570; 45, 393-404; 64,
 #' 186-202. Cairns et al. (2009), *North American Actuarial Journal* 13, 1-35.
 #' Dowd and Blake (2022), \doi{10.3390/forecast4010012}. Carannante et al.
-#' (2024), *Annals of Operations Research*.
+#' (2024), \doi{10.1007/s11135-023-01786-6}.
 #' @export
 #' @examples
 #' fit <- fit_model(ew_males, "lc", ages = 55:89)
@@ -373,13 +373,9 @@ new_model_fit <- function(plan, keys, outcome) {
     keys, replace(as.list(reason), status != "boundary", list(NULL)),
     warn_mortail, "The fit ended on a boundary.", "mortail_boundary"
   )
-  new_stored(
-    c(
-      plan[c("model", "link", "method", "counted")],
-      list(
-        keys = keys, populations = populations, status = status, reason = reason
-      )
-    ),
-    "mortail_model"
-  )
+  fit <- c(plan[c("model", "link", "method", "counted")], list(
+    keys = keys, populations = populations, status = status, reason = reason,
+    format_version = format_version
+  ))
+  structure(fit, class = "mortail_model")
 }

@@ -1,15 +1,18 @@
 // Fits, covariances and bootstrap refits of the age-period-cohort models.
 #include <Rcpp/Lightest>
 
+#include <atomic>
+#include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <vector>
 
+#include "as_workers.h"
 #include "list_elements.h"
 #include "mortail/error.h"
 #include "mortail/model_bootstrap.h"
 #include "mortail/model_estimate.h"
-#include "workers.h"
 
 namespace {
 
@@ -157,8 +160,44 @@ Rcpp::List write_estimate(const model::Estimate& estimate) {
       Rcpp::Named("loose_ages") = estimate.loose_ages);
 }
 
-Rcpp::List write_estimates(const std::vector<model::Estimate>& estimates) {
-  Rcpp::List result(estimates.size());
+using Poll = std::function<void()>;
+
+// Runs `fit(index, poll)` on threads. One fit can be long, so Ctrl-C is also
+// heard between its steps.
+Rcpp::List run_fits(
+    std::size_t count, const Rcpp::List& worker_list,
+    const std::function<model::Estimate(std::int64_t, const Poll&)>& fit) {
+  using Clock = std::chrono::steady_clock;
+  mortail::Workers workers = as_workers(worker_list);
+  std::atomic<bool> stopped{false};
+  workers.poll = [&stopped, report = workers.poll](double done) {
+    try {
+      report(done);
+    } catch (...) {
+      stopped = true;
+      throw;
+    }
+  };
+  struct Stopped {};
+  std::vector<model::Estimate> estimates(count);
+  const auto one_fit = [&](std::int64_t i, int thread) {
+    Clock::time_point last = Clock::now();
+    const Poll poll = [&] {
+      if (stopped) throw Stopped();
+      if (thread > 0 || Clock::now() < last + std::chrono::milliseconds(100)) {
+        return;
+      }
+      workers.poll(static_cast<double>(i) / static_cast<double>(count));
+      last = Clock::now();
+    };
+    try {
+      estimates[i] = fit(i, poll);
+    } catch (const Stopped&) {
+      return;  // The calling thread carries the reason.
+    }
+  };
+  mortail::parallel_for(static_cast<std::int64_t>(count), workers, one_fit);
+  Rcpp::List result(count);
   R_xlen_t next = 0;
   for (const model::Estimate& estimate : estimates) {
     result[next++] = write_estimate(estimate);
@@ -175,12 +214,9 @@ Rcpp::List cpp_fit_models(const Rcpp::List& populations,
   for (SEXP population : populations) {
     problems.push_back(read_problem(population));
   }
-  std::vector<model::Estimate> estimates(problems.size());
-  for_each_task(problems.size(), workers, [&](std::size_t i, auto poll) {
-    const model::Problem& problem = problems[i];
-    estimates[i] = model::Estimator(problem, problem.counts, poll).estimate();
+  return run_fits(problems.size(), workers, [&](auto i, const Poll& poll) {
+    return model::Estimator(problems[i], problems[i].counts, poll).estimate();
   });
-  return write_estimates(estimates);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -202,11 +238,9 @@ Rcpp::List cpp_bootstrap_model(const Rcpp::List& population,
       read_estimate(element(population, "estimate"), problem);
   const model::Resampler resampler(problem, original,
                                    static_cast<model::Resampling>(type));
-  std::vector<model::Estimate> estimates(refits.size());
-  for_each_task(refits.size(), workers, [&](std::size_t i, auto poll) {
+  return run_fits(refits.size(), workers, [&](auto i, const Poll& poll) {
     mortail::RandomStream random(seed, kPurpose, group, refits[i]);
-    estimates[i] = model::Estimator(problem, resampler.draw(random), poll)
+    return model::Estimator(problem, resampler.draw(random), poll)
                        .estimate(&original);
   });
-  return write_estimates(estimates);
 }

@@ -4,12 +4,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
+#include "as_workers.h"
+#include "as_question.h"
 #include "list_elements.h"
 #include "mortail/error.h"
+#include "mortail/life_table.h"
 #include "mortail/model_paths.h"
-#include "workers.h"
 
 namespace {
 
@@ -22,11 +25,12 @@ using model::Size;
 template <class Work>
 void for_each_block(Size items, Size block, const Rcpp::List& workers,
                     const Work& work) {
-  const auto blocks = static_cast<std::size_t>((items + block - 1) / block);
-  for_each_task(blocks, workers, [&](std::size_t i, auto /*poll*/) {
+  const auto one_block = [&](std::int64_t i, int /*thread*/) {
     const Size first = static_cast<Size>(i) * block;
     work(first, std::min(items, first + block));
-  });
+  };
+  mortail::parallel_for((items + block - 1) / block, as_workers(workers),
+                        one_block);
 }
 
 std::vector<std::vector<double>> read_lags(SEXP lags, Size indexes) {
@@ -218,6 +222,44 @@ Rcpp::NumericMatrix cpp_row_quantiles(const Rcpp::NumericMatrix& values,
       for (const double probability : probabilities) {
         out[place] = known ? model::quantile(row, probability) : unknown;
         place += rows;
+      }
+    }
+  });
+  return result;
+}
+
+// Answers by tables. Each column of `rates` is one table's m.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_path_answers(const Rcpp::NumericMatrix& rates,
+                                     const std::vector<double>& age,
+                                     const std::vector<double>& width, int sex,
+                                     const Rcpp::List& asked,
+                                     const Rcpp::List& workers) {
+  const mortail::Question question = as_question(asked);
+  const Size rows = rates.nrow();
+  require(rows > 0 && static_cast<Size>(age.size()) == rows &&
+              width.size() == age.size() && sex >= 0 && sex <= 2,
+          "a table's ages do not match its rates");
+  for (Size i = 0; i < rows; ++i) {
+    require(age[i] >= 0 && age[i] <= 1e4 && width[i] > 0 &&
+                (width[i] <= 1e4 || std::isinf(width[i])),
+            "an age is out of range");
+  }
+  Rcpp::NumericMatrix result(question.size(), rates.ncol());
+  const double* const in = rates.begin();
+  double* const out = result.begin();
+  for_each_block(rates.ncol(), 64, workers, [&](Size first, Size end) {
+    mortail::LifeTable table;
+    for (Size p = first; p < end; ++p) {
+      table.clear();
+      for (Size i = 0; i < rows; ++i) {
+        table.add(mortail::Interval::from_rate(
+            age[i], width[i], in[p * rows + i], static_cast<mortail::Sex>(sex)));
+      }
+      table.finish();
+      double* own = out + p * question.size();
+      for (const double at : question.ages) {
+        *own++ = mortail::answer(table, question, at);
       }
     }
   });
