@@ -85,7 +85,7 @@ check_key_type <- function(x, key) {
   if (!usable || !is.null(dim(x)) || key %in% c("age", value_columns)) {
     stop_mortail(c(
       "Column {.field {key}} cannot be a key.",
-      i = "Keys are plain vectors that label groups; choose them with {.arg by}."
+      i = "Keys are plain vectors that label groups; choose them in {.arg by}."
     ))
   }
 }

@@ -100,7 +100,7 @@ answer.data.frame <- function(x, question, level, by = NULL, ...) {
   report_no_mode(question, core$estimate[schedule$size[group] > 0])
   core$error[counted[group] == 0] <- NA
   with_keys(schedule$keys, group, c(
-    list(age = first_known(rep_len(question$age, length(group)), first[group])),
+    list(age = fill_from(rep_len(question$age, length(group)), first[group])),
     answer_bounds(
       core$estimate, core$error, question$kind, normal_quantile(level)
     )

@@ -36,10 +36,10 @@ has_counts <- function(rows) {
 # Deaths in each interval of a closed cohort: its own, or else the differences.
 cohort_deaths <- function(table) {
   alive <- table$rows$survivors
-  first_known(table$rows[["deaths"]], alive - next_in_group(table, alive))
+  fill_from(table$rows[["deaths"]], alive - next_in_group(table, alive))
 }
 
-first_known <- function(x, otherwise) {
+fill_from <- function(x, otherwise) {
   if (is.null(x)) {
     return(otherwise)
   }
@@ -63,10 +63,10 @@ given_probabilities <- function(table) {
   rows <- table$rows
   q <- rows[["qx"]]
   if (!is.null(rows[["survivors"]])) {
-    q <- first_known(q, ratio_or_na(cohort_deaths(table), rows$survivors))
+    q <- fill_from(q, ratio_or_na(cohort_deaths(table), rows$survivors))
   }
   if (!is.null(rows[["lx"]])) {
-    q <- first_known(q, 1 - ratio_or_na(next_in_group(table, rows$lx), rows$lx))
+    q <- fill_from(q, 1 - ratio_or_na(next_in_group(table, rows$lx), rows$lx))
   }
   q
 }
@@ -74,7 +74,7 @@ given_probabilities <- function(table) {
 # m from `mx`, or else from deaths and exposure; or NULL.
 given_rates <- function(table) {
   rows <- table$rows
-  first_known(rows[["mx"]], ratio_or_na(rows[["deaths"]], rows[["exposure"]]))
+  fill_from(rows[["mx"]], ratio_or_na(rows[["deaths"]], rows[["exposure"]]))
 }
 
 #' The rates of each row of a table
@@ -112,7 +112,7 @@ given_ax <- function(table) {
     table, which(a > rows$width), "`ax` is above the interval's width.",
     "`ax` is the years lived in the interval by those who die in it."
   )
-  a[open] <- first_known(a[open], rows[["ex"]][open])
+  a[open] <- fill_from(a[open], rows[["ex"]][open])
   a[open & a %in% 0] <- NA
   a
 }

@@ -43,7 +43,7 @@ fill_last_rows <- function(table) {
   if (any(guessed)) {
     before <- previous[guessed]
     earlier <- pmax(before - 1, first_rows(table)[guessed])
-    rise <- first_known(ratio_or_na(rows$mx[before], rows$mx[earlier]), 1)
+    rise <- fill_from(ratio_or_na(rows$mx[before], rows$mx[earlier]), 1)
     rise <- pmin(pmax(rise, 1, na.rm = TRUE), exp(0.1 * rows$width[before]))
     table <- set_rates(table, last[guessed], mx = rows$mx[before] * rise)
     table$assumed[guessed] <- "the open group continues the last rates' rise"
@@ -81,7 +81,7 @@ trim_tables <- function(table, usual_from = 85) {
   known <- !is.na(rows$mx)
   start <- first_where(table, known)
   hole <- first_where(table, !known & index > start[group])
-  limit <- first_known(hole, last_rows(table) + 1L)
+  limit <- fill_from(hole, last_rows(table) + 1L)
   end <- first_where(table, rows$mx > 0 & index < limit[group], last = TRUE)
   later <- first_where(table, known & index > hole[group])
   broken <- which(!is.na(later) & rows$age[hole] < usual_from)
@@ -158,4 +158,30 @@ report_assumed_tail <- function(schedule, needed = TRUE) {
            with a rate, set its {.field width} to Inf."
     ), class = "mortail_assumed_tail")
   }
+}
+
+#' A schedule of many tables with the same ages
+#' @param age,width Numeric: one element per row of the matrix.
+#' @param mx,qx A complete matrix with one table per column; give either.
+#' @param sex String or `NULL`.
+#' @return A list for `cpp_table_answers()`; with `keys` added, also for
+#'   `schedule_life_table()`. The last rate holds past a closed last age.
+#' @noRd
+matrix_schedule <- function(age, width, mx = NA, qx = NA, sex = NULL) {
+  tables <- max(length(mx), length(qx)) %/% length(age)
+  rows <- list(age = rep(age, tables), width = rep(width, tables))
+  sex <- rep(sex, length(rows$age))
+  list(
+    rows = c(rows, complete_rates(rows$age, rows$width, mx, qx, sex = sex)),
+    size = rep(length(age), tables), tail_rate = rep(NA_real_, tables)
+  )
+}
+
+#' Answers without intervals
+#' @param schedule A list from `matrix_schedule()`.
+#' @param question A list from `new_question()`.
+#' @return A list: `estimate`, by age within table, and `needs_tail`.
+#' @noRd
+schedule_answers <- function(schedule, question) {
+  cpp_table_answers(schedule, question, numeric(), matrix(0, 0, 0), workers())
 }
