@@ -89,14 +89,16 @@ model::Joined read_joined(SEXP list, Size indexes, Size sets, Size paths) {
 // Also turns `paths` into positions from 0.
 model::Surface read_surface(SEXP list, std::vector<int>& paths) {
   SEXP level = element(list, "level");
+  SEXP jump = element(list, "jump");
   SEXP loading = element(list, "loading");
   const std::vector<int> size = read_dimensions(loading);
   const Size count = Rf_asInteger(element(list, "paths"));
-  require(TYPEOF(level) == REALSXP && size[2] > 0 &&
+  require(TYPEOF(level) == REALSXP && TYPEOF(jump) == REALSXP && size[2] > 0 &&
+ Rf_xlength(jump) == Rf_xlength(level) &&
               Rf_xlength(level) == static_cast<Size>(size[0]) * size[2],
           "a projection's age effects differ in size");
   check_indexes(paths, count);
-  return {REAL(level),
+  return {REAL(level), REAL(jump),
           REAL(loading),
           size[0],
           size[2],

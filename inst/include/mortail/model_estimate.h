@@ -3,6 +3,7 @@
 #ifndef MORTAIL_MODEL_ESTIMATE_H_
 #define MORTAIL_MODEL_ESTIMATE_H_
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <functional>
@@ -226,17 +227,22 @@ class Estimator {
     if (!problem_.free_trend || held.ending == Ending::kBrokeDown) return held;
     identify(shape_, used_, held.theta);
     const double trend = period_trend(held.theta);
-    Climb best = run(likelihood_, final_shape(), held.theta);
-    for (const double multiple : {3.0, -3.0, 12.0, -12.0}) {
-      if (multiple != 3 && best.ending == Ending::kConverged) break;
+    // A run on the wrong side drifts for ever, so each gets a short trial and
+    // only the better goes on.
+    const int trial = std::min(12, problem_.most_steps);
+    const Shape released = final_shape();
+    Climb best = run(likelihood_, released, held.theta, trial);
+    for (const double multiple : {3.0, -3.0}) {
       Parameters tilted = tilt(squares, held.theta, multiple * trend);
-      tilted = run(likelihood_, shape_, std::move(tilted), 4).theta;
-      Climb other = run(likelihood_, final_shape(), std::move(tilted));
+      tilted = run(likelihood_, shape_, std::move(tilted), 3).theta;
+      Climb other = run(likelihood_, released, std::move(tilted), trial);
       if (is_better(other, best)) best = std::move(other);
+      if (best.ending == Ending::kOutOfSteps) {
+        best = run(likelihood_, released, std::move(best.theta));
+      }
+      if (best.ending == Ending::kConverged) return best;
     }
-    if (best.ending != Ending::kConverged && best.loose_ages.empty()) {
-      best.ending = Ending::kTrend;
-    }
+    if (held.ending == Ending::kConverged) best.ending = Ending::kTrend;
     return best;
   }
 

@@ -89,6 +89,7 @@ class Newton {
 
  private:
   enum class Curvature : std::uint8_t { kTrue, kExpected, kDamped, kNone };
+  static constexpr double kAbsurdCohortEffect = 100;
 
   // Convergence is judged by the step, not by the gain: a parameter on its way
   // to infinity gains ever less with steps that never shrink.
@@ -97,6 +98,12 @@ class Newton {
     if (curvature == Curvature::kNone) return Ending::kBrokeDown;
     const double decrement = system_.solve(now_.theta, step_);
     if (!std::isfinite(decrement)) return Ending::kBrokeDown;
+    if (bilinear_ && shape_.cohort_free) {
+      if (now_.theta.cohort.cwiseAbs().maxCoeff() > kAbsurdCohortEffect) {
+        return Ending::kRunaway;
+      }
+      keep_sum_of_loadings();
+    }
     const double move = movement();
     if (curvature == Curvature::kTrue && move < 1e-4) {
       now_.theta.add(step_, 1);
@@ -124,6 +131,18 @@ class Newton {
       if (system_.factor(damping)) return Curvature::kDamped;
     }
     return Curvature::kNone;
+  }
+
+  // The same step to first order, but one that keeps b's weighted sum. The ridge along
+  // which k(t) and the cohort effect trade trends is then straight in both.
+  void keep_sum_of_loadings() {
+    const int term = shape_.bilinear();
+    const Vector weight = slopes_.information.colwise().sum();
+    const double growth =
+        weight.dot(step_.age.col(term)) / weight.dot(now_.theta.age.col(term));
+    if (!(std::abs(growth) < 10)) return;
+    step_.age.col(term) -= growth * now_.theta.age.col(term);
+    step_.period.col(term) += growth * now_.theta.period.col(term);
   }
 
   // A bound on how far the step moves any one term of the predictor.

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "mortail/interval.h"
 #include "mortail/random.h"
 
 namespace mortail::model {
@@ -94,6 +95,7 @@ struct Joined {
 // Path p uses parameter set p modulo `sets`.
 struct Surface {
   const double* level = nullptr;    // Ages by sets.
+  const double* jump = nullptr;     // The same: added in future years.
   const double* loading = nullptr;  // Ages by indexes by sets.
   Size ages = 0;
   Size sets = 0;
@@ -111,14 +113,27 @@ struct Cells {
   std::vector<int> cohort;  // Empty without a cohort effect.
 };
 
-// The inverse link of the predictor in each cell, on one path.
+// The death rate whose life-table q, over one adult year, has this logit.
+inline double logit_rate(double eta) {
+  const double q = 1 / (1 + std::exp(-std::min(eta, 30.0)));
+  return Interval::from_probability(100, 1, q).m;
+}
+
+// The death rate in each cell, on one path.
 inline void path_rates(const Surface& surface, const Cells& cells, Size path,
                        double* rate) {
   const Size set = path % surface.sets;
   const auto n = static_cast<Size>(cells.age.size());
   const double* const level = surface.level + set * surface.ages;
-  for (Size i = 0; i < n; ++i) rate[i] = level[cells.age[i]];
+  const double* const jump = surface.jump + set * surface.ages;
   std::vector<double> series(cells.times.size());
+  const auto last_year = static_cast<double>(surface.period.past_length - 1);
+  for (std::size_t t = 0; t < series.size(); ++t) {
+    series[t] = std::clamp(cells.times[t] - last_year, 0.0, 1.0);
+  }
+  for (Size i = 0; i < n; ++i) {
+    rate[i] = level[cells.age[i]] + jump[cells.age[i]] * series[cells.time[i]];
+  }
   for (Size j = 0; j < surface.period.indexes; ++j) {
     for (std::size_t t = 0; t < series.size(); ++t) {
       const auto before = static_cast<Size>(cells.times[t]);
@@ -139,7 +154,7 @@ inline void path_rates(const Surface& surface, const Cells& cells, Size path,
     rate[i] += surface.cohort.at(cells.cohort[i], 0, set, path);
   }
   for (Size i = 0; i < n; ++i) {
-    rate[i] = surface.logit ? 1 / (1 + std::exp(-rate[i])) : std::exp(rate[i]);
+    rate[i] = surface.logit ? logit_rate(rate[i]) : std::exp(rate[i]);
   }
 }
 

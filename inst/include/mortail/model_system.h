@@ -321,7 +321,13 @@ class NewtonSystem {
   }
 
   Vector times_reduced(const Vector& v) const {
-    return reduced_.selfadjointView<Eigen::Lower>() * v;
+    Vector product = reduced_.diagonal().cwiseProduct(v);
+    for (Index j = 0; j < rest_; ++j) {
+      const auto below = reduced_.col(j).tail(rest_ - j - 1);
+      product[j] += below.dot(v.tail(below.size()));
+      product.tail(below.size()) += v[j] * below;
+    }
+    return product;
   }
 
   Index cohort_row(Index t, Index x) const {

@@ -1,0 +1,250 @@
+#' Carry a fitted model to extreme age
+#'
+#' Dowd and Blake's method: fit a polynomial to the age effect a(x) by least
+#' squares over `fit_ages`, project it, and splice it on after the fitted ages.
+#' Forecasts, simulations and answers then reach age `to`, which is an open
+#' group.
+#'
+#' @section The other age terms:
+#' With `age_terms = "continue"`, the polynomials of age in the CBD, Plat and
+#' CBDX models follow their formulas, with the fit's own xbar and s2; `"cbd"`,
+#' `"m6"` and `"m7"` need nothing else. An estimated loading such as b(x)
+#' follows its least-squares line over `fit_ages` while that heads for zero, and
+#' stays at zero on reaching it. If the line heads away from zero, or the model
+#' is `"rh"` with a cohort trend for k(t) to offset, its last value is held.
+#'
+#' With `age_terms = "hold"`, every loading keeps its value at the last fitted
+#' age. All higher ages then improve as that age does.
+#'
+#' @section Identification:
+#' a(x) is only identified up to what the period and cohort effects absorb. The
+#' polynomial is therefore fitted to the predictor with each period effect at
+#' its mean over the fitted years, and without the cohort effect, under the
+#' constraints listed in [fit_model()]. With those constraints this is a(x)
+#' itself. Moving a polynomial of degree up to `degree` between a(x) and the
+#' period effects of CBDX changes no extended rate.
+#'
+#' @section Mortality that falls with age:
+#' A polynomial can turn down, and so can a quadratic period term carried far
+#' beyond the data. `extend_ages()`, `forecast()` and `simulate()` each warn
+#' (class `mortail_falling`) if rates fall with age among the added ages, and
+#' [glance()] of a simulation gives the share of such paths. `age_terms =
+#' "hold"`, a lower `degree` or [close_table()] on the projection avoids it.
+#'
+#' @param fit A result of [fit_model()] or [bootstrap_fit()].
+#' @param to Number: the last age.
+#' @param fit_ages Numeric vector: the ages that the polynomial is fitted to. By
+#'   default the top 26 years of those with at least 100 deaths in all.
+#' @param degree Integer: the polynomial's degree.
+#' @param ... Not used.
+#' @param from Number: the first age that the extension supplies. By default,
+#'   the one after the last estimated age; a lower one replaces noisy top ages.
+#' @param age_terms String: `"continue"` or `"hold"`; see below.
+#' @return `fit`, extended. Its likelihood and residuals are unchanged.
+#' @references Dowd and Blake (2022), \doi{10.3390/forecast4010012}.
+#' @export
+#' @examples
+#' fit <- fit_model(ew_males, "cbdx2", ages = 50:95) |>
+#'   extend_ages(to = 130, fit_ages = 70:95)
+#' rates(fit, ages = c(95, 100, 110, 120), years = 2011)
+extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
+                        from = NULL, age_terms = "continue") {
+  check_no_dots(...)
+  if (missing(fit) || !inherits(fit, c("mortail_model", "mortail_bootstrap"))) {
+    stop_mortail(c(
+      "{.arg fit} must be a result of {.fn fit_model} or {.fn bootstrap_fit}.",
+      i = "Extend a model before projecting it, or use {.fn close_table}."
+    ))
+  }
+  fit <- checked_model_object(fit)
+  recipe <- list(
+    to = check_number(to, 1, limits$age),
+    fit_ages = if (!is.null(fit_ages)) check_ages(fit_ages),
+    degree = check_number(degree, 0, 5, whole = TRUE),
+    from = if (!is.null(from)) check_number(from, 0, limits$age),
+    hold = check_choice(age_terms, c("continue", "hold")) == "hold"
+  )
+  outcome <- for_populations(fit$populations, function(population, ...) {
+    entry <- model_catalogue[[fit$model]]
+    population$extension <- plan_extension(population, entry, recipe)
+    population
+  })
+  fit <- record_failures(fit, outcome$reason, "The extension")
+  fit$populations <- outcome$values
+  report_notes(
+    fit$keys, map_known(fit$populations, function(x) x$extension$caution),
+    warn_mortail, "The polynomial has fewer ages than were asked for."
+  )
+  report_falls(fit$keys, map_known(fit$populations, function(population) {
+    with_falls(fitted_surface(population, fit))
+  }))
+  fit
+}
+
+# Populations that fail in a later step join those that failed before.
+record_failures <- function(x, reason, what) {
+  alive <- x$status != "failed"
+  report_failures(take_rows(x$keys, alive), reason[alive], what)
+  failed <- !is.na(reason)
+  x$status[failed] <- "failed"
+  x$reason[failed] <- reason[failed]
+  x
+}
+
+#' Work out, once, the linear maps that extend any set of a fit's parameters
+#' @param population A grid with its `estimate`.
+#' @param entry The model's catalogue entry.
+#' @param recipe List of the arguments of `extend_ages()`.
+#' @return A list: the new `age` and `width`; `first_added`; `basis`, the rows
+#'   fitted to; the maps `polynomial` and `line`; `given`, the loadings that
+#'   follow a formula; and what `extend_sides()` needs to choose among them.
+#' @noRd
+plan_extension <- function(population, entry, recipe) {
+  usable <- is.finite(rowSums(population$estimate$age) + population$width)
+  ages <- added_ages(population, usable, recipe)
+  kept <- seq_len(ages$first_added - 1)
+  step <- population$width[max(kept)]
+  fitted <- age_position(population$age, population$width)
+  added <- age_position(ages$age[-kept], step)
+  last <- fitted[max(kept)]
+  sides <- entry$age[entry$period != "1"]
+  formula <- sides %in% given_sides
+  basis <- extension_basis(population, usable, recipe)
+  c(ages, list(
+    basis = basis, degree = recipe$degree, distance = added - last,
+    polynomial = polynomial_map(fitted[basis], added, recipe$degree),
+    line = polynomial_map(fitted[basis], last + 0:1, 1),
+    given = given_age_sides(
+      sides, if (recipe$hold) rep(last, length(added)) else added, fitted
+    ),
+    formula = formula, centred = recipe$hold | !formula,
+    hold = recipe$hold || population$settings$free_trend,
+    caution = describe_absent_ages(population, usable, recipe$fit_ages)
+  ))
+}
+
+added_ages <- function(population, usable, recipe) {
+  kept <- which(usable & population$age < (recipe$from %||% Inf))
+  last <- max(kept, 0)
+  step <- population$width[last]
+  from <- population$age[last] + step
+  if (last == 0 || from < (recipe$from %||% 0)) {
+    fail_population(
+      "`from` must follow an estimated age; these are ",
+      format_span(population$age[usable]), "."
+    )
+  }
+  if (recipe$to < from) {
+    fail_population("`to` must be at least ", from, ", the first added age.")
+  }
+  added <- seq(from, recipe$to, by = step)
+  list(
+    age = c(population$age[1:last], added),
+    width = c(population$width[1:last], rep(step, length(added) - 1), Inf),
+    first_added = last + 1
+  )
+}
+
+extension_basis <- function(population, usable, recipe) {
+  age <- population$age
+  needed <- max(2, recipe$degree + 1)
+  if (is.null(recipe$fit_ages)) {
+    usable <- usable & age < (recipe$from %||% Inf)
+    deaths <- rowSums(population$deaths, na.rm = TRUE)
+    if (sum(usable & deaths >= 100) >= needed) {
+      usable <- usable & deaths >= 100
+    }
+    basis <- which(usable & age >= max(age[usable]) - 25)
+  } else {
+    basis <- which(usable & age %in% recipe$fit_ages)
+  }
+  if (length(basis) < needed) {
+    fail_population(
+      "The extension needs ", needed, " estimated ages in `fit_ages`, but ",
+      "there are ", length(basis), ". The fit covers ", format_span(age), "."
+    )
+  }
+  basis
+}
+
+describe_absent_ages <- function(population, usable, fit_ages) {
+  age <- population$age[usable]
+  end <- max(age + population$width[usable])
+  absent <- fit_ages[fit_ages < min(age) | fit_ages >= end]
+  if (length(absent) > 0) {
+    paste0("`fit_ages` has ", list_some(absent), ", with no estimate.")
+  }
+}
+
+# The matrix that takes values at `x` to their least-squares polynomial at `at`.
+polynomial_map <- function(x, at, degree) {
+  powers <- function(v) outer((v - mean(x)) / stats::sd(x), 0:degree, "^")
+  powers(at) %*% qr.solve(powers(x), diag(length(x)))
+}
+
+#' Add the extended ages to one set of parameters
+#' @param sides List: `level` and `loading`, by fitted age.
+#' @param plan A list from `plan_extension()`.
+#' @param means Numeric: each period effect's mean over the fitted years.
+#' @return `sides`, by extended age.
+#' @noRd
+extend_sides <- function(sides, plan, means) {
+  loading <- plan$given
+  for (j in which(!plan$formula)) {
+    line <- plan$line %*% sides$loading[plan$basis, j]
+    slope <- line[2] - line[1]
+    fades <- !plan$hold && isTRUE(slope * line[1] < 0)
+    share <- if (fades) pmax(0, 1 + plan$distance * slope / line[1]) else 1
+    loading[, j] <- line[1] * share
+  }
+  means <- means * plan$centred
+  typical <- sides$level + sides$loading %*% means
+  level <- plan$polynomial %*% typical[plan$basis] - loading %*% means
+  kept <- seq_len(plan$first_added - 1)
+  list(
+    level = c(sides$level[kept], level),
+    loading = rbind(sides$loading[kept, , drop = FALSE], loading)
+  )
+}
+
+#' Find where mortality first falls with age, among the added ages
+#' @param surface A surface.
+#' @return `surface`; if it is extended, with `falls`: the age on each path, or
+#'   `NA`.
+#' @noRd
+with_falls <- function(surface) {
+  if (is.null(surface$first_added)) {
+    return(surface)
+  }
+  smooth <- surface
+  if (isTRUE(surface$lattice$trended)) {
+    effects <- surface$cohort$past
+    born <- surface$lattice$step * seq_len(nrow(effects))
+    slopes <- apply(effects, 3, line_slope, x = born)
+    smooth$level <- surface$level - as.vector(outer(surface$age, slopes))
+  }
+  surface$falls <- surface$age[cpp_first_falls(
+    smooth, surface$first_added, match(shown_years(surface)[1], surface$year),
+    seq_len(surface$paths), workers("Checking paths")
+  )]
+  surface
+}
+
+report_falls <- function(keys, surfaces) {
+  notes <- map_known(surfaces, function(surface) {
+    ages <- surface$falls[!is.na(surface$falls)]
+    if (length(ages) > 0) {
+      paste0(
+        "It does so in some year",
+        if (surface$paths > 1) {
+          sprintf(" on %d of %d paths", length(ages), surface$paths)
+        },
+        ", at the earliest at age ", min(ages), ". See `?extend_ages`."
+      )
+    }
+  })
+  report_notes(
+    keys, notes, warn_mortail, "Mortality falls with age in the added ages.",
+    "mortail_falling"
+  )
+}

@@ -1,0 +1,181 @@
+#' Bootstrap a fitted model
+#'
+#' Draws new deaths `n` times and refits the model to each draw, by the method
+#' and under the constraints of the original fit.
+#' [simulate()][simulate.mortail_model] on the result carries the error of the
+#' parameters into its paths.
+#'
+#' * `"semiparametric"` draws each cell's deaths from a Poisson distribution
+#'   around the observed ones, or a binomial one under the logit link (Brouhns,
+#'   Denuit and Van Keilegom, 2005).
+#' * `"residual"` resamples the deviance residuals and turns them back into
+#'   deaths (Koissi, Shapiro and Hognas, 2006), so it also carries
+#'   overdispersion. For a fit to rates alone it resamples the residuals of
+#'   log m, and is the default.
+#'
+#' Every refit keeps its status. One that fails, or ends on a boundary that the
+#' original fit did not, is left out of intervals and simulations, with a
+#' warning. A frailty model's z is data, and is not redrawn.
+#'
+#' Refits run on threads, or on the current `future::plan()`; the result for a
+#' seed is the same either way.
+#'
+#' @param fit A result of [fit_model()] or [extend_ages()].
+#' @param n Integer: the number of refits.
+#' @param seed Integer, or `NULL` to take one from R's random stream.
+#' @param ... Not used.
+#' @param type String: `"semiparametric"` or `"residual"`.
+#' @param x A result of `bootstrap_fit()`.
+#' @param level Number: the coverage of the percentile intervals.
+#' @return A `mortail_bootstrap`. Its `tidy()` is that of the fit, with
+#'   `std.error`, `conf.low` and `conf.high` from the refits. Its `glance()` has
+#'   a row per refit: the keys, `refit`, `logLik`, `deviance`, `status` and
+#'   `used`.
+#' @references Brouhns, Denuit and Van Keilegom (2005), *Scandinavian Actuarial
+#'   Journal* 2005(3), 212-224. Koissi, Shapiro and Hognas (2006), *Insurance:
+#'   Mathematics and Economics* 38, 1-20.
+#' @export
+#' @examples
+#' refits <- fit_model(ew_males, "lc", ages = 60:89) |>
+#'   bootstrap_fit(n = 100, seed = 1)
+#' refits
+#' tidy(refits)
+#' simulate(refits, nsim = 1000, seed = 2, h = 20)
+bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
+  check_no_dots(...)
+  fit <- check_model_fit(fit)
+  n <- check_number(n, 1, limits$paths, whole = TRUE)
+  code <- resampling_code(type, fit$counted)
+  sizes <- map_known(fit$populations, function(x) lengths(x$known))
+  check_size(n * sum(unlist(sizes)), "The bootstrap", "Lower `n`.")
+  seed <- resolve_seed(seed)
+  for (i in which(fit$status != "failed")) {
+    refits <- map_tasks(
+      plan_chunks(n), refit_chunk, fit$populations[[i]], code, seed, i
+    )
+    fit$populations[[i]]$refits <- unlist(refits, recursive = FALSE)
+    fit$populations[[i]]$used <- refits_to_use(fit$populations[[i]])
+  }
+  fit <- report_refits(fit)
+  fit[c("n", "seed", "type")] <- list(n, seed, resampling_types[code + 1])
+  structure(fit, class = "mortail_bootstrap")
+}
+
+# In the order of `Resampling` in inst/include/mortail/model_bootstrap.h.
+resampling_types <- c("semiparametric", "residual", "residual")
+
+resampling_code <- function(type, counted) {
+  type <- type %||% if (counted) "semiparametric" else "residual"
+  code <- match(check_choice(type, unique(resampling_types)), resampling_types)
+  if (!counted && type != "residual") {
+    stop_mortail(
+      "A fit to rates has no deaths to redraw; use {.code type = \"residual\"}."
+    )
+  }
+  if (counted) code - 1L else 2L
+}
+
+refit_chunk <- function(refits, population, code, seed, group) {
+  cpp_bootstrap_model(
+    population, refits, code, seed, group, workers("Refitting")
+  )
+}
+
+refit_endings <- function(population) {
+  vapply(population$refits, .subset2, 0L, "ending")
+}
+
+# A cohort without deaths can take its neighbours' effect; an age or a year
+# cannot.
+refits_to_use <- function(population) {
+  original <- population$estimate
+  sound <- c(match(c("converged", "no_deaths"), names(model_endings)))
+  endings <- refit_endings(population)
+  used <- endings %in% c(sound, original$ending)
+  finite <- function(x) sum(is.finite(x$age)) + sum(is.finite(x$period))
+  doubtful <- which(used & endings != 1)
+  used[doubtful] <- vapply(population$refits[doubtful], finite, 0) >=
+    finite(original)
+  used
+}
+
+usable_refits <- function(population) population$refits[population$used]
+
+report_refits <- function(fit) {
+  outcome <- for_populations(fit$populations, function(population, ...) {
+    left_out <- sum(!population$used)
+    if (left_out == length(population$used)) {
+      fail_population(
+        "No refit converged. Narrow `ages`, or use `method = \"ml\"`."
+      )
+    }
+    if (left_out > 0) {
+      sprintf(
+        "%d of %d failed or ended on a boundary; `glance()` shows which.",
+        left_out, length(population$used)
+      )
+    }
+  })
+  fit <- record_failures(fit, outcome$reason, "The bootstrap")
+  fit$populations[fit$status == "failed"] <- list(NULL)
+  report_notes(
+    fit$keys, outcome$values, warn_mortail, "Some refits are left out."
+  )
+  fit
+}
+
+#' @rdname bootstrap_fit
+#' @export
+tidy.mortail_bootstrap <- function(x, level = 0.95, ...) {
+  check_no_dots(...)
+  x <- checked_model_object(x)
+  tails <- (1 + c(-1, 1) * check_level(level)) / 2
+  stack_populations(x$keys, x$populations, function(population) {
+    terms <- parameter_table(population, x)
+    draws <- vapply(
+      usable_refits(population), free_parameters, terms$estimate,
+      settings = population$settings
+    )
+    draws[!is.finite(draws)] <- NA
+    bounds <- apply(draws, 1, stats::quantile, tails, na.rm = TRUE)
+    c(terms, list(
+      std.error = apply(draws, 1, stats::sd, na.rm = TRUE),
+      conf.low = bounds[1, ], conf.high = bounds[2, ]
+    ))
+  })
+}
+
+#' @rdname bootstrap_fit
+#' @export
+glance.mortail_bootstrap <- function(x, ...) {
+  x <- checked_model_object(x)
+  stack_populations(x$keys, x$populations, function(population) {
+    status <- ending_status(refit_endings(population))
+    figure <- function(name) {
+      values <- vapply(population$refits, .subset2, 0, name)
+      replace(values, status == "failed" | !x$counted, NA)
+    }
+    list(
+      refit = seq_along(status), logLik = figure("log_lik"),
+      deviance = figure("deviance"), status = status, used = population$used
+    )
+  })
+}
+
+#' @export
+print.mortail_bootstrap <- function(x, ...) {
+  refits <- glance(x)
+  counts <- table(refits$status)
+  writeLines(c(
+    sprintf(
+      "%s bootstrap (%s): %d refits, seed %d",
+      model_catalogue[[x$model]]$title, x$type, x$n, x$seed
+    ),
+    describe_coverage(x),
+    paste0(
+      "Refits: ", paste(counts, names(counts), collapse = ", "), "; ",
+      sum(refits$used), " in use"
+    )
+  ))
+  invisible(x)
+}

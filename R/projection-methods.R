@@ -1,0 +1,144 @@
+#' Methods for forecasts and simulations
+#'
+#' `tidy()` and `as.data.frame()` give the projected rates in long form: a
+#' forecast's central rates, or the median over a simulation's paths. `glance()`
+#' has a row per population, and `summary()` a row per projected effect.
+#'
+#' @param x,object A result of [forecast()][forecast.mortail_model] or
+#'   [simulate()][simulate.mortail_model].
+#' @param level Number: the intervals' coverage. By default the forecast's own.
+#' @param row.names,optional Not used.
+#' @param ... Not used, except that `as.data.frame()` passes `level` on.
+#' @return
+#' * `tidy()`: the keys, `year`, `age`, `width`, `mx`, `mx_lower`, `mx_upper`.
+#' * `glance()`: the keys, `model`, `first_year`, `last_year`, `paths`,
+#'   `falling` (the share of paths on which mortality falls with age in the ages
+#'   that [extend_ages()] added), `falling_from` (the lowest such age), `status`
+#'   and `reason`.
+#' * `summary()`: the keys, `term`, `process`, `constant` (the drift per step,
+#'   or the mean) and `sd` (of a shock); for a bootstrap's paths, their means
+#'   over the refits.
+#' @examples
+#' ahead <- forecast(fit_model(ew_males, "m7", ages = 60:89, clip = 3), h = 20)
+#' tidy(ahead, level = 0.8)
+#' summary(ahead)
+#' @name projection_methods
+NULL
+
+#' @rdname projection_methods
+#' @export
+tidy.mortail_projection <- function(x, level = NULL, ...) {
+  check_no_dots(...)
+  level <- check_level(level %||% x$level)
+  stack_populations(x$keys, surfaces_of(x), function(surface) {
+    cells <- surface_cells(surface)
+    rate <- rate_intervals(surface, cells$rows, cells$year, level)
+    c(year_columns(surface, cells$year), list(
+      age = surface$age[cells$rows], width = surface$width[cells$rows],
+      mx = rate[, 1], mx_lower = rate[, 2], mx_upper = rate[, 3]
+    ))
+  })
+}
+
+year_columns <- function(grid, year) {
+  c(
+    list(year = year),
+    if (grid$year_width != 1) list(year_width = grid$year_width + 0 * year)
+  )
+}
+
+# nolint start: object_name_linter.
+#' @rdname projection_methods
+#' @export
+as.data.frame.mortail_projection <- function(x, row.names = NULL,
+                                             optional = FALSE, ...) {
+  as.data.frame(tidy(x, level = list(...)[["level"]]))
+}
+# nolint end
+
+#' @rdname projection_methods
+#' @export
+glance.mortail_projection <- function(x, ...) {
+  surfaces <- surfaces_of(x, uncertain = FALSE)
+  each <- function(fun) numbers_by_population(surfaces, fun)
+  falls <- function(surface) surface$falls[!is.na(surface$falls)]
+  with_keys(x$keys, seq_along(surfaces), list(
+    model = rep(x$model, length(surfaces)),
+    first_year = each(function(s) shown_years(s)[1]),
+    last_year = each(function(s) max(s$year)),
+    paths = each(function(s) s$paths),
+    falling = each(function(s) length(falls(s)) / s$paths),
+    falling_from = each(function(s) sort(falls(s))[1] %||% NA),
+    status = x$status, reason = x$reason
+  ))
+}
+
+numbers_by_population <- function(items, fun) {
+  vapply(items, function(item) if (is.null(item)) NA else fun(item), 0)
+}
+
+#' @rdname projection_methods
+#' @export
+summary.mortail_projection <- function(object, ...) {
+  surfaces <- surfaces_of(object, uncertain = FALSE)
+  stack_populations(object$keys, surfaces, function(surface) {
+    groups <- list(surface$processes, surface$cohort_processes)
+    groups <- groups[lengths(groups) > 0]
+    average <- function(name) {
+      unlist(lapply(groups, function(processes) {
+        rowMeans(do.call(cbind, lapply(processes, .subset2, name)))
+      }))
+    }
+    orders <- unlist(lapply(groups, function(x) x[[1]]$order), FALSE)
+    process <- vapply(orders, function(order) {
+      paste0("ARIMA(", paste(order, collapse = ","), ")")
+    }, "")
+    list(
+      term = c(surface$indexes, "g")[seq_along(orders)],
+      process = replace(process, is.na(average("constant")), "scenario"),
+      constant = average("constant"), sd = average("sd")
+    )
+  })
+}
+
+#' @export
+print.mortail_projection <- function(x, ...) {
+  surfaces <- surfaces_of(x, uncertain = FALSE)
+  span <- function(part) format_span(unlist(map_known(surfaces, part)))
+  falling <- max(glance(x)$falling, na.rm = TRUE)
+  writeLines(c(
+    paste(
+      model_catalogue[[x$model]]$title,
+      if (is.null(x$nsim)) {
+        "forecast"
+      } else {
+        sprintf("simulation: %d paths, seed %d", x$nsim, x$seed)
+      }
+    ),
+    paste0(
+      "Ages ", span(function(s) s$age), ", years ", span(shown_years),
+      ", from ", x$plan$jump_off, " rates", describe_failed(x$status)
+    ),
+    if (!is.null(x$closed_by)) paste("Closed by", x$closed_by),
+    if (falling > 0) {
+      sprintf("Mortality falls with age on %.3g%% of paths", 100 * falling)
+    }
+  ))
+  print_briefly(summary(x))
+  invisible(x)
+}
+
+describe_failed <- function(status) {
+  failed <- sum(status == "failed")
+  if (failed > 0) sprintf("; %d of %d groups failed", failed, length(status))
+}
+
+print_briefly <- function(frame, most = 10) {
+  print(
+    as.data.frame(utils::head(frame, most)),
+    row.names = FALSE, digits = 6
+  )
+  if (nrow(frame) > most) {
+    writeLines(paste("... and", nrow(frame) - most, "more rows"))
+  }
+}
