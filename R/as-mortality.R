@@ -152,10 +152,10 @@ guess_names <- function(columns, header, taken) {
   guess <- settle_measures(token, top, taken)
   wide <- !is.na(sex_within(header)) | !is.na(period_within(header)) |
     stated_scale(header) > 1 | in_thousands(header)
-  if (any(wide & !is.na(guess))) {
+  dimension <- dimension_of(header)
+  if (any(wide & !is.na(guess)) || "age_end" %in% dimension) {
     return(NULL)
   }
-  dimension <- dimension_of(header)
   usable <- dimension %in% setdiff(dimension_roles, taken)
   guess[usable] <- dimension[usable]
   # A second column of ages, such as "AgeGroup", gives their widths.

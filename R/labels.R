@@ -99,10 +99,7 @@ unnumbered_open <- "^open(-| )?(ended)?$"
 #' @noRd
 parse_ages <- function(x) {
   labels <- unique(x)
-  text <- chartr("_", " ", drop_marks(fold_text(labels)))
-  text <- sub("^agegroup ", "", sub("d.un an$", "1", text))
-  units <- paste0("(?<![a-z])", age_units, "(?![a-z])|^age(?=lt)")
-  text <- squish(gsub(units, " ", text, perl = TRUE))
+  text <- plain_age_labels(labels)
   out <- closed_ages(text)
   out <- add_open_ages(out, text)
   out$kind <- ifelse(is.na(out$age), NA_character_, "age")
@@ -114,6 +111,24 @@ parse_ages <- function(x) {
     "unbekannt", "inconnu", "no consta", "desconocid[ao]", "onbekend", "okand"
   ))] <- "unknown"
   take_rows(out, match(x, labels))
+}
+
+# Codes and interval notation become words, and units are dropped.
+plain_age_labels <- function(labels) {
+  rewrite <- c(
+    "^\\[(\\d+) ?[,;] ?inf[])[]$" = "\\1+",
+    "^\\[(\\d+) ?[,;] ?(\\d+)[)[]$" = "\\1 to under \\2",
+    "^\\[(\\d+) ?[,;] ?(\\d+)\\]$" = "\\1-\\2",
+    "^\\[([^]]{2,}|\\d)\\]$" = "\\1",
+    "(?<=\\d)_(?=\\d)" = "-", "_" = " ", "d.un an$" = "1",
+    "^agegroup |^age at (time of )?death,|^age(?=lt)" = ""
+  )
+  text <- fold_text(labels)
+  for (pattern in names(rewrite)) {
+    text <- gsub(pattern, rewrite[[pattern]], text, perl = TRUE)
+  }
+  units <- paste0("(?<![a-z])", age_units, "(?![a-z])")
+  squish(gsub(units, " ", drop_marks(text), perl = TRUE))
 }
 
 closed_ages <- function(text) {

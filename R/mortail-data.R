@@ -91,6 +91,7 @@ period_columns <- function(periods, axis = "year") {
 refuse_labels <- function(bad, labels, what, place, remedy,
                           rows = seq_along(labels)) {
   if (any(bad)) {
+    bad <- which(bad)[!duplicated(rows[bad])]
     stop_mortail(c(
       "Cannot read {what} in {place}.",
       x = "Row {list_some(rows[bad], 3)}: {list_some(quoted(labels[bad]), 3)}.",

@@ -113,10 +113,10 @@ report_reading <- function(data, cells, ignored, notes) {
   ))
 }
 
-# A header that spells out its own symbol needs no explaining.
+# A header that spells out its own symbol, or is only a year, explains nothing.
 describe_source <- function(measure, sources) {
   words <- strsplit(gsub("[][()]", "", sources[1]), " ")[[1]]
-  if (measure %in% words || !nzchar(sources[1])) {
+  if (measure %in% words || has(sources[1], "^[\\d/-]*$")) {
     return(measure)
   }
   more <- if (length(sources) > 1) " etc."

@@ -12,7 +12,9 @@ candidate_delimiters <- function(lines) {
   sample <- gsub("\"[^\"]*\"", "0", sample[has(sample, "\\d")])
   marks <- c("\t", ";", "|", ",")
   share <- vapply(marks, function(x) mean(grepl(x, sample, fixed = TRUE)), 0)
-  c(marks[which(share > 0.3)], " ", "  ")
+  # Between aligned columns, a single blank may separate thousands.
+  grouped <- any(has(sample, "  [1-9]\\d{0,2}( \\d{3})+\\b"))
+  c(marks[which(share > 0.3)], if (grouped) "  ", " ", "  ")
 }
 
 text_grid <- function(lines, sep, path) {
@@ -96,8 +98,12 @@ check_grid_size <- function(rows, columns, path) {
 
 # Spreadsheets keep a label from becoming a date by writing it as ="1-4".
 tidy_cells <- function(x) {
-  untidy <- has(x, "[^!-~]|^[=']")
+  untidy <- has(x, "[^!-~]|^[=']|&")
   x[untidy] <- per_label(x[untidy], function(labels) {
+    entities <- c("&lt;" = "<", "&gt;" = ">", "&nbsp;" = " ", "&amp;" = "&")
+    for (entity in names(entities)) {
+      labels <- gsub(entity, entities[[entity]], labels, fixed = TRUE)
+    }
     sub("^[='](?=\\d)", "", squish(substr(labels, 1, 2000)), perl = TRUE)
   })
   x

@@ -9,9 +9,9 @@ dimension_roles <- c(
 #' @param spec A list from `reading_spec()`.
 #' @return A list of vectors with an element per column: `label`, its header;
 #'   `own`, the header's lowest cell; `role`, one of `dimension_roles`,
-#'   `"number"`, `"text"`, `"place"`, `"key"`, `"flag"` and `"empty"`; `given`,
-#'   the argument that names it; and `token`, from `measure_tokens()`. Also
-#'   `header`, with spanning labels spread out.
+#'   `"number"`, `"text"`, `"place"`, `"key"`, `"flag"`, `"age_end"` and
+#'   `"empty"`; `given`, the argument that names it; and `token`, from
+#'   `measure_tokens()`. Also `header`, with spanning labels spread out.
 #' @noRd
 describe_columns <- function(table, spec) {
   header <- spread_header(table$header)
@@ -87,7 +87,8 @@ column_role <- function(x, dimension, token, own) {
     return(if (nzchar(own) && is.na(dimension)) "number" else "empty")
   }
   # "Years" is also the unit of a life expectancy.
-  if (!is.na(dimension) && (is.na(token) || dimension == "flag")) {
+  if (!is.na(dimension) && is.na(token) ||
+        dimension %in% c("flag", "age_end")) {
     return(dimension)
   }
   content_role(as.character(labels), token, own)

@@ -83,7 +83,19 @@ find_unnamed_ages <- function(cells) {
   if (max(worded) >= 3) {
     return(list(column = which.max(worded), row = 0))
   }
-  if (steps_like_ages(cells[, 1])) list(column = 1, row = 0)
+  column <- 1 + numbers_the_rows(cells)
+  if (steps_like_ages(cells[, column])) list(column = column, row = 0)
+}
+
+# 1, 2, 3, ... down the first column are ages only if nothing else could be.
+numbers_the_rows <- function(cells) {
+  at <- which(has(cells[, 1], "^\\d+$"))
+  if (length(at) == 0 || any(cells[at, 1] != seq_along(at))) {
+    return(FALSE)
+  }
+  counter <- "^(index|id|no|nr|row|obs|lfd nr|sort order)$"
+  any(has(header_words(cells[at[1] - 1, 1]), counter)) ||
+    steps_like_ages(cells[at, 2]) || !anyNA(parse_periods(cells[at, 2])$year)
 }
 
 steps_like_ages <- function(x) {
@@ -98,8 +110,13 @@ turn_ages_down <- function(grid) {
   top <- utils::head(cells, 50)
   ages <- matrix(is_age(as.vector(top)), nrow(top))
   at <- which(rowSums(ages) >= 3)[1]
-  if (is.na(at) || ages[at, 1] || !steps_like_ages(top[at, ]) ||
-        !is.null(find_unnamed_ages(cells[-at, , drop = FALSE]))) {
+  if (is.na(at) || ages[at, 1] || !steps_like_ages(top[at, ])) {
+    return(grid)
+  }
+  if (numbers_the_rows(cells)) {
+    cells[-seq_len(at), 1] <- ""
+  }
+  if (!is.null(find_unnamed_ages(cells[-at, , drop = FALSE]))) {
     return(grid)
   }
   stub <- seq_len(which(ages[at, ])[1] - 1)
@@ -135,7 +152,8 @@ data_rows <- function(cells, age, numbers) {
   bare <- aged & numbers + marks == 0
   rising <- c(FALSE, diff(parse_ages(labels)$age) > 0) %in% TRUE
   inside <- seq_along(kind) < max(0, which(aged & !bare))
-  aged & (!bare | (kind %in% "age" & (rising | inside)))
+  carries_on <- cumsum(bare & !rising & !inside) == 0
+  aged & (!bare | (kind %in% "age" & carries_on))
 }
 
 # Where age labels a block, its later rows leave the age empty.
@@ -149,6 +167,12 @@ fill_block_ages <- function(cells, age, numbers) {
   cells
 }
 
+# A spreadsheet's row of totals adds up the ages too.
+summed_ages <- function(cells, column) {
+  at <- which(captured(cells[, column], "^(\\d{3,})$") > limits$age)
+  at[parse_ages(cells[at, 1])$kind %in% "total"]
+}
+
 fill_down <- function(x, known = x != "") {
   x[cummax(pmax(seq_along(x) * known, 1))]
 }
@@ -156,6 +180,7 @@ fill_down <- function(x, known = x != "") {
 split_grid <- function(grid, age) {
   numbers <- count_numbers(grid$cells[, -age$column, drop = FALSE])
   grid$cells <- fill_block_ages(grid$cells, age, numbers)
+  grid$cells[summed_ages(grid$cells, age$column), age$column] <- ""
   is_data <- data_rows(grid$cells, age, numbers)
   if (!any(is_data & numbers > 0)) {
     return(list())
@@ -229,7 +254,7 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
   cells <- grid$cells[rest, , drop = FALSE]
   labels <- cells[, column]
   totals <- parse_ages(as.vector(cells))$kind %in% "total"
-  total <- rowSums(matrix(totals, length(rest))) > 0
+  total <- rowSums(matrix(totals, length(rest))) > 0 & labels == ""
   beside <- (rest - 1) %in% which(is_data) | rest < max(which(is_data))
   undated <- numbers[rest] > rowSums(
     matrix(!is.na(parse_periods(as.vector(cells))$year), length(rest))
@@ -240,7 +265,11 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
   refuse_labels(
     beside & !total & !noted & (undated | full & labels != "" | ragged),
     ifelse(ragged, cells[, 1], labels), "the age of some rows", grid$place,
-    "Write ages as 85, 85-89 or 110+, and give every row all its cells.",
+    if (any(has(labels, "^(\\d+[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\\d+)$"))) {
+      "A spreadsheet may have turned age groups into dates: type them again."
+    } else {
+      "Write ages as 85, 85-89 or 110+, and give every row all its cells."
+    },
     grid$rows[rest]
   )
 }

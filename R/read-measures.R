@@ -24,6 +24,9 @@ settle_measures <- function(token, value, fixed = character()) {
     t = "Tx", a = "ax", e = "ex", E = "ex", d = "deaths", D = "deaths"
   )[symbols])
   name[symbols %in% measure_columns] <- symbols[symbols %in% measure_columns]
+  if (!any(name %in% "lx")) {
+    name[symbols %in% c("s", "S") & top %in% 10^(3:7)] <- "lx"
+  }
   name <- settle_counts(name, symbols, top, fixed)
   name[name %in% fixed] <- NA
   name[match(token, tokens)]
@@ -32,14 +35,17 @@ settle_measures <- function(token, value, fixed = character()) {
 settle_counts <- function(name, symbols, top, fixed) {
   published <- any(c(name, fixed) %in% c("qx", "lx", "Lx", "Tx", "dx"))
   # No expectation of life reaches 150 years.
-  exposed <- symbols %in% c("e", "E") & top > 150 | symbols == "E" & !published
+  counted <- !published && any(c(name, fixed) %in% c("deaths", "mx"))
+  exposed <- symbols %in% c("e", "E") & top > 150 | symbols == "E" & counted
   name[exposed] <- "exposure"
   radix <- top %in% c(1, 1e5, 1e6, 1e7)
-  name[symbols == "survivors" & (published | radix | "ex" %in% name)] <- "lx"
+  tabled <- published | radix | any(c("ex", "mx") %in% name)
+  name[symbols == "survivors" & tabled] <- "lx"
   held <- c(name, fixed)
   observed <- any(held %in% c("exposure", "population", "survivors"))
   if (published || "lx" %in% held) {
-    notional <- symbols == "d" | symbols == "deaths" & "lx" %in% held
+    notional <- symbols == "d" |
+      symbols == "deaths" & any(c("lx", "Lx", "Tx") %in% held)
     rival <- symbols == "d" & any(symbols %in% c("D", "deaths"))
     name[notional & !observed | rival] <- "dx"
     name[symbols == "D" & !observed] <- NA
@@ -79,16 +85,32 @@ value_scales <- function(cells, title, per) {
   rate <- cells$measure %in% c("mx", "qx")
   scale <- ifelse(rate, per %||% per_label(cells$source, stated_scale), 1)
   if (is.null(per) && all(scale == 1)) {
-    # A title's "per 100,000" may be the radix, so it counts only if needed.
-    alone <- all(rate)
-    if (alone || !plausible_rates(cells)) {
-      scale[rate] <- stated_scale(gsub("(?i)[\\d.]+ ?(%|per ?cent)", "", title,
-                                       perl = TRUE))
-    }
+    scale[rate] <- title_scale(title, cells)
   }
   count <- cells$measure %in% c("deaths", "exposure", "population")
   titled <- length(unique(cells$measure)) == 1 && in_thousands(title)
   replace(scale, count & (titled | per_label(cells$source, in_thousands)), 1e-3)
+}
+
+# A title's "per 100,000" may be the radix or a remark, so it counts only if it
+# brings the rates nearer to those of a human population.
+title_scale <- function(title, cells) {
+  scale <- stated_scale(gsub("(?i)[\\d.]+ ?(%|per ?cent)", "", title,
+                             perl = TRUE))
+  needed <- !plausible_rates(cells) || isTRUE(excess_rates(cells) > sqrt(scale))
+  if (needed) scale else 1
+}
+
+# The median ratio of the rates to a rough curve of human mortality.
+excess_rates <- function(cells, ages = c(0, Inf)) {
+  at <- which(cells$measure %in% c("mx", "qx") & cells$value > 0 &
+    cells$age >= ages[1] & cells$age <= ages[2] & !cells$width %in% Inf)
+  age <- cells$age[at]
+  span <- ifelse(
+    cells$measure[at] == "qx", pmax(cells$width[at], 1, na.rm = TRUE), 1
+  )
+  usual <- 0.01 * (age < 1) + 5e-4 + 5e-5 * exp(0.09 * age)
+  stats::median(cells$value[at] / pmin(span * usual, 0.7))
 }
 
 plausible_rates <- function(cells) {
@@ -109,6 +131,12 @@ check_rates <- function(cells, place) {
       },
       i = "If they are per mille, give {.code per = 1000}."
     ))
+  }
+}
+
+note_high_rates <- function(cells) {
+  if (isTRUE(excess_rates(cells, c(5, 60)) > 150)) {
+    "The rates are very high for people: if per mille, give `per = 1000`."
   }
 }
 

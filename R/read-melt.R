@@ -170,9 +170,22 @@ key_name <- function(header, position) {
   if (name %in% setdiff(reserved, "group")) paste0(name, "_label") else name
 }
 
+# Where one column starts each interval and another ends it, they are one label.
+age_labels <- function(table, info) {
+  first <- table$columns[[table$age]]
+  if (!"age_end" %in% info$role) {
+    return(first)
+  }
+  last <- table$columns[[match("age_end", info$role)]]
+  open <- !(parse_ages(last)$age <= limits$age) %in% TRUE
+  ifelse(
+    has(first, "^[\\d.]+$"), paste0(first, "-", replace(last, open, "")), first
+  )
+}
+
 # Tables side by side repeat their ages, which have to agree.
 table_ages <- function(table, info) {
-  ages <- parse_ages(table$columns[[table$age]])
+  ages <- parse_ages(age_labels(table, info))
   refuse_labels(
     is.na(ages$kind), table$columns[[table$age]], "some ages", table$place,
     "Write ages as 85, 85-89 or 110+.", table$rows
@@ -227,7 +240,8 @@ add_facets <- function(cells, facets, sections, facts, spec) {
 
 finish_cells <- function(cells, table, info, at, facts, spec) {
   unread <- info$role %in% c("number", "flag") & !seq_along(info$role) %in% at
-  unread <- unread & !info$label %in% info$label[at]
+  unread <- unread & !info$label %in% info$label[at] &
+    !(info$role == "flag" & info$token %in% stats::na.omit(info$token[at]))
   ignored <- c(info$label[unread], unique(cells$source[is.na(cells$measure)]))
   cells <- take_rows(cells, !is.na(cells$measure))
   unaged <- cells$kind %in% c("total", "unknown")
@@ -241,7 +255,8 @@ finish_cells <- function(cells, table, info, at, facts, spec) {
   check_rates(cells, table$place)
   list(
     cells = read_keys(cells, table$place, spec$sexes),
-    ignored = ignored[nzchar(ignored)], notes = c(notes, note_scales(scale))
+    ignored = ignored[nzchar(ignored)],
+    notes = c(notes, note_scales(scale), note_high_rates(cells))
   )
 }
 

@@ -95,7 +95,8 @@ text_tables <- function(path, spec, sep, encoding) {
   lines[has(lines, "^\"?sep=.\"?$")] <- ""
   for (sep in sep %||% candidate_delimiters(lines)) {
     tables <- find_tables(text_grid(lines, sep, path), spec)
-    if (length(tables) > 0 && (sep != " " || nrow(tables[[1]]$header) > 0)) {
+    if (length(tables) > 0 &&
+          (!startsWith(sep, " ") || nrow(tables[[1]]$header) > 0)) {
       return(tables)
     }
   }

@@ -4,7 +4,8 @@
 is_missing_mark <- function(x) {
   has(x, paste0(
     "(?i)^(|[-.:/x*?\u2026]|\\.{2,4}|--+|: ?[a-z]{1,3}|\\[[a-z]\\]|#?n/?a|",
-    "n\\.[ad]\\.?|nd|null|none|missing)$"
+    "n\\.[ad]\\.?|nd|null|none|missing|suppressed|unreliable|",
+    "not (applicable|available)|confidential|n\\.?p\\.?)$"
   ))
 }
 

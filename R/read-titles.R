@@ -25,6 +25,8 @@ stated_facts <- function(table, lines) {
   )
   lines <- lines[!has(header_words(lines), aside) & !has(lines, "\u00a9")]
   named <- grep("^Table Name:", lines, value = TRUE)
+  # An extract names the one quantity that was chosen from its database.
+  chosen <- "(?i)^(characteristics?|indicator|element|measure)\\b"
   dated <- lines[!is_actuarial_export(table)]
   cohort <- has(header_words(c(table$name, lines)), "cohort|kohort|generation")
   list(
@@ -34,7 +36,10 @@ stated_facts <- function(table, lines) {
     period = first_known(
       period_within(table$name), only_one(period_within(dated))
     ),
-    token = first_known(title_token(table$name), title_token(lines)),
+    token = first_known(
+      title_token(table$name), title_token(lines[has(lines, chosen)]),
+      title_token(lines)
+    ),
     axis = if (any(cohort) && !any(has(lines, "(?i)period"))) "cohort",
     text = paste(c(table$name, lines), collapse = " ")
   )

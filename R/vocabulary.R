@@ -22,14 +22,17 @@ dimension_words <- function() {
     "start", "exact[eo]?", "attained", "completed", "vollendetes", "revolu",
     "atteint", "at death", "last birthday", "simple", "single", "of", "note",
     "groupe? d", "classe d", "grupos? de", "classe di", "op 31 december",
-    "calendar", "reference", "\\d", "a"
+    "calendar", "reference", "\\d", "a", "at time of death", "from", "min",
+    "lower", "exatas?", "nearest birthday", "am 31 12"
   )
   words <- list(
     year_width = "year width", open = "open ?interval",
     width = c("width", "age ?int", "age grp span"),
+    age_end = c("age (?:to|end|max|upper)", "(?:to|end|max|upper) age"),
     age = c(
       "ages?", "age(?:grp|group)", "x", "alter", "alters(?:jahre?|gruppen?)",
-      "edad(?:es)?", "eta", "idade", "leeftijd", "alder", "row column"
+      "edad(?:es)?", "eta", "idades?", "leeftijd", "alder", "wiek", "vek",
+      "ika", "row column"
     ),
     cohort = c(
       "cohorte?", "birth (?:year|cohort)", "year of birth", "yob", "kohorte",
@@ -40,34 +43,42 @@ dimension_words <- function() {
       "jahre?", "zeit(?:raum)?", "annees?", "ann?o", "jaar", "ar", "tid"
     ),
     sex = c("sex(?:e|o|es)?", "gender", "geschlecht", "sesso", "geslacht",
-            "kj?on{1,2}"),
+            "kj?on{1,2}", "sukupuoli", "pohlavi"),
     territory = "territory",
     place = c("country", "region", "geo", "state", "province", "provincia",
               "location", "area", "pop ?name", "land", "pays", "county"),
     flag = paste0(".*\\b", any_of("flags?", "status", "notes?", "footnotes?",
-                                  "comments?", "symbol", "quality"), "\\b.*")
+                                  "comments?", "remarks?", "symbol",
+                                  "quality"), "\\b.*")
   )
   vapply(words, function(x) {
     paste0("^(", padding, " )*", any_of(x), "( ", padding, ")*$")
   }, "")
 }
 
-dimension_of <- function(x) classify(header_words(x), dimension_words())
+# "x" is the age, but "a(x)" and "N(x)" are not.
+dimension_of <- function(x) {
+  classify(sub("^[an] x$", "", header_words(x)), dimension_words())
+}
 
 measure_words <- c(
   other = paste0(
-    "margin of|\\b(se|sd|ci|lower|upper|variance|error|share|births|expected|",
+    "margin of|\\b(se|sd|ci|lower|upper|variance|error|share|births|",
     "infant|crude|healthy|improvement|ratio)\\b|standardi[sz]|confidence|",
+    "\\bexpected\\b(?!.*\\b(years|life(time)?)\\b)|",
+    "(%|percent(age)?|proportion|distribution) of .*(deaths|population)|",
+    "(deaths|population) (in )?(%|percent)|cumulat|",
     "surviv\\w* prob|prob.*(surviv|sopravv|superv)|uberlebenswahr|",
     "overlevingskans|probsurv|promedio|(mean|average|median) age"
   ),
   qx = paste0(
     "prob\\w* (of |de |di )?(d[ye]|mor|muer)|(death|mortality) (prob|risk)|",
+    "probdeath|(proportion|risk of) dying|",
     "sterbewahrsch|quotients?\\b|riesgo de muerte|sterftekans|dodsrisk|^q$"
   ),
   ex = paste0(
     "life ?exp|expectation of life|lebenserwartung|esperan[cz]a|esperance|",
-    "speranza|levensverwachting|livslangd"
+    "speranza|levensverwachting|livslangd|expectativa|life remaining"
   ),
   mx = paste0(
     "(death|mortality|central) ?rate|^(rates?|mortality|hazard|asdr|m)$|",
@@ -78,8 +89,15 @@ measure_words <- c(
   Lx = "years lived|pyliv|anni vissuti|estacionaria|stationary|durchlebte",
   dx = "number dying|teoricas|tafelbevolking.*overleden|overleden.*tafel",
   lx = "number surviving|left alive|\\blevenden|kvarlevande|\\bsurvie\\b",
-  survivors = "surviv[oa]|uberlebende|sopravviventi|supervivientes",
-  exposure = "expos|person years|at risk|risktid|^etr$",
+  survivors = paste0(
+    "surviv[oa]|uberlebende|sopravviventi|supervivientes|sobreviventes|",
+    "\\balive\\b|number (of lives|living)"
+  ),
+  exposure = paste0(
+    "expos|person years|at risk|risktid|^etr$|medelfolkmangd|",
+    "(mid ?year|mean|average|mittlere|durchschnittliche|gemiddelde) ",
+    "(\\w+ )?(pop|\\w*bevolk)|population moyenne|pop(olazione|ulation) media"
+  ),
   deaths = paste0(
     "\\b(deaths?|deces|decessi|morti|defunciones|obitos|gestorbene|",
     "sterbefalle|todesfalle|overledenen|doda|dode)\\b"
@@ -101,10 +119,14 @@ measure_tokens <- function(x) {
   token <- classify(header_words(x), measure_words)
   symbol <- paste0(
     "^.*?(?<![A-Za-z0-9])(?:[nN]|[15]|10+ ?)?([qmldetpancsQMLDETPANCS])",
-    "(?:_?[xX]| ?[([.][xX](?:, ?[n1])?(?:[]).]|$))n?(?![A-Za-z]).*$"
+    "(?:_?[xX]| ?[([.] ?[xX](?:[,;] ?(?:[xX] ?\\+ ?)?[nN15])? ?(?:[]).]|$))",
+    "n?(?![A-Za-z]).*$"
   )
   text <- unaccent(x)
-  lettered <- has(text, symbol) & !token %in% "other"
+  # Only words can tell L(x) from l(x) in a header that is all in one case.
+  one_case <- text == toupper(text) | text == tolower(text)
+  lettered <- has(text, symbol) & !token %in% "other" &
+    !(token %in% "Lx" & one_case & has(text, "(?i)\\bn?l ?\\(?x"))
   token[lettered] <- sub(symbol, "\\1", text[lettered], perl = TRUE)
   token
 }

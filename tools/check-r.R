@@ -18,7 +18,7 @@ load_without_core <- function(...) {
     directives[!startsWith(directives, "useDynLib")],
     file.path(copy, "NAMESPACE")
   )
-  pkgload::load_all(copy, helpers = FALSE, quiet = TRUE)$env
+  pkgload::load_all(copy, compile = FALSE, helpers = FALSE, quiet = TRUE)$env
 }
 
 check_generated <- function() {
