@@ -94,7 +94,7 @@ score_keys <- function(data, by) {
   lapply(rlang::set_names(by), function(name) {
     x <- plain_column(data, name, "by")
     check_key_type(x, name)
-    refuse_answers(is.na(x), x, name, "is missing", "Fill in or drop these rows.")
+    refuse_answers(is.na(x), x, name, "is missing", "Fill in or drop them.")
     x
   })
 }
@@ -201,7 +201,7 @@ report_empty_cells <- function(cells, means) {
   }
   if (anyNA(means)) {
     warn_mortail(c(
-      "{sum(is.na(means))} cell{?s} {?has/have} no respondent, and so no score.",
+      "{sum(is.na(means))} cell{?s} {?has/have} no respondent, so no score.",
       x = "{named(is.na(means))}.",
       i = "Choose other {.arg ages} or {.arg years}, or use {.arg smooth}."
     ))

@@ -11,7 +11,8 @@
 #'   an indicator column, the title, or the name of the sheet or the file. In a
 #'   published life table, `d(x)` and "deaths" are `dx`, not observed deaths,
 #'   and the commutation columns `D(x)` and `M(x)` are ignored. Rates that are
-#'   labelled "per 1,000" are divided by 1000.
+#'   labelled "per 1,000" are divided by 1000. A mean or mid-year population is
+#'   the `exposure`.
 #' * **Ages** such as `85`, `85-89`, `110+`, `100 and over`, `65 Jahre` and
 #'   `Less than 1 year`. Rows for all ages and for unknown ages are left out.
 #' * **Years and periods** such as `2012` and `2012/14`, and **sexes** as words

@@ -69,7 +69,8 @@ read_interface <- function(file) {
   tags <- vapply(page, attr, "", "Rd_tag")
   parts <- page[tags %in% c("\\alias", "\\examples")]
   sort(vapply(parts, function(part) {
-    gsub("\\s", "", paste(unlist(part), collapse = ""))
+    shown <- part[vapply(part, attr, "", "Rd_tag") != "\\dontshow"]
+    gsub("\\s", "", paste(unlist(shown), collapse = ""))
   }, ""))
 }
 
