@@ -59,7 +59,8 @@ English, German, French, Spanish, Italian, Dutch or Swedish: in a header,
 an indicator column, the title, or the name of the sheet or the file. In a
 published life table, \code{d(x)} and "deaths" are \code{dx}, not observed deaths,
 and the commutation columns \code{D(x)} and \code{M(x)} are ignored. Rates that are
-labelled "per 1,000" are divided by 1000.
+labelled "per 1,000" are divided by 1000. A mean or mid-year population is
+the \code{exposure}.
 \item \strong{Ages} such as \code{85}, \code{85-89}, \verb{110+}, \verb{100 and over}, \verb{65 Jahre} and
 \verb{Less than 1 year}. Rows for all ages and for unknown ages are left out.
 \item \strong{Years and periods} such as \code{2012} and \code{2012/14}, and \strong{sexes} as words
