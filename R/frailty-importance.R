@@ -213,14 +213,14 @@ set_accuracy <- function(set, votes, died) {
 }
 
 #' @rdname frailty_importance
-#' @exportS3Method generics::tidy
+#' @export
 tidy.mortail_importance <- function(x, ...) {
   check_no_dots(...)
   x$importance
 }
 
 #' @rdname frailty_importance
-#' @exportS3Method generics::glance
+#' @export
 glance.mortail_importance <- function(x, ...) {
   check_no_dots(...)
   x$accuracy

@@ -27,7 +27,7 @@ autoplot.mortail_scores <- function(object, type = "age", ...) {
   ))
   label <- paste0("Frailty score", sprintf(" (%s)", attr(object, "measure")))
   picture <- if (type == "age") scores_by_age(cells) else scores_by_year(cells)
-  picture + ggplot2::labs(y = label) +
+  picture + ggplot2::labs(y = label) + plot_theme() +
     if (length(keys) > 0) ggplot2::facet_wrap("group")
 }
 
@@ -63,6 +63,7 @@ autoplot.mortail_importance <- function(object, ...) {
   ggplot2::ggplot(bars, ggplot2::aes(.data$value, .data$variable)) +
     ggplot2::geom_col(fill = "#31688e", width = 0.7) +
     ggplot2::facet_wrap("kind", scales = "free_x") +
+    plot_theme() +
     ggplot2::labs(
       x = "Importance", y = NULL,
       caption = if (nrow(object$importance) > 30) "The 30 most important"
@@ -72,7 +73,7 @@ autoplot.mortail_importance <- function(object, ...) {
 #' @rdname survey_plots
 #' @export
 plot.mortail_scores <- function(x, ...) {
-  invisible(print(ggplot2::autoplot(x, ...)))
+  draw(x, ...)
 }
 
 #' @rdname survey_plots

@@ -236,7 +236,8 @@ test_that("the offices' text files read with no arguments", {
   expect_named(latest[-(1:5)], c("qx", "lx", "dx", "Lx", "Tx", "ex"))
   for (name in c("BRD", "DeutschesReich")) {
     file <- data_path("destatis", paste0("Germany_Census_", name, ".csv"))
-    raw <- utils::read.csv(file, skip = 3, fileEncoding = "latin1")
+    raw <- utils::read.csv(text = iconv(readLines(file)[-(1:3)], "latin1",
+                                        "ASCII", "?"))
     data <- suppressMessages(read_mortality(file))
     men <- unlist(raw[endsWith(names(raw), "M")], use.names = FALSE)
     expect_equal(data$qx[data$sex == "male"], men)
