@@ -151,7 +151,7 @@ guess_names <- function(columns, header, taken) {
   }, 0)
   guess <- settle_measures(token, top, taken)
   wide <- !is.na(sex_within(header)) | !is.na(period_within(header)) |
-    stated_scale(header) > 1 | in_thousands(header)
+    stated_scale(header) > 1 | in_thousands(header) | is_initial(header)
   dimension <- dimension_of(header)
   if (any(wide & !is.na(guess)) || "age_end" %in% dimension) {
     return(NULL)

@@ -26,8 +26,23 @@ tables_to_data <- function(tables, spec) {
     data$ax <- NULL
     ignored <- c(ignored, unique(cells$source[cells$measure == "ax"]))
   }
-  report_reading(data, cells, ignored, gather("notes"))
+  notes <- gather("notes")
+  if (any(is_initial(unique(cells$source[cells$measure == "exposure"])))) {
+    data$exposure <- exposure_from_initial(data, spec$place)
+    notes <- c(notes, "Converted initial exposures to central ones.")
+  }
+  report_reading(data, cells, ignored, notes)
   data
+}
+
+exposure_from_initial <- function(data, place) {
+  if (is.null(data[["deaths"]])) {
+    stop_mortail(c(
+      "{place} has initial exposures, but no deaths to make them central with.",
+      i = "Name the column of deaths, as in {.code deaths = \"Claims\"}."
+    ))
+  }
+  central_exposure(data$exposure, data$deaths)
 }
 
 cast_cells <- function(cells, keys, place) {

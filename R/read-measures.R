@@ -124,7 +124,8 @@ check_rates <- function(cells, place) {
   if (!plausible_rates(cells)) {
     high <- which(cells$measure %in% c("mx", "qx") & cells$value > 1)
     stop_mortail(c(
-      "The rates in {place} are too high: {.field qx} cannot be above 1.",
+      "The rates in {place} are too high: {.field qx} cannot be above 1, nor
+       {.field mx} far above it.",
       x = if (length(high) > 0) {
         "Row {list_some(cells$row[high], 3)}:
          {list_some(cells$value[high], 3)}."

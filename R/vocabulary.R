@@ -22,8 +22,8 @@ dimension_words <- function() {
     "start", "exact[eo]?", "attained", "completed", "vollendetes", "revolu",
     "atteint", "at death", "last birthday", "simple", "single", "of", "note",
     "groupe? d", "classe d", "grupos? de", "classe di", "op 31 december",
-    "calendar", "reference", "\\d", "a", "at time of death", "from", "min",
-    "lower", "exatas?", "nearest birthday", "am 31 12"
+    "calendar", "reference", "\\d", "a", "at time of death", "of death",
+    "from", "min", "lower", "exatas?", "nearest birthday", "am 31 12"
   )
   words <- list(
     year_width = "year width", open = "open ?interval",
@@ -116,7 +116,12 @@ measure_words <- c(
 #' @return A character vector: a letter, a name in `measure_words`, or `NA`.
 #' @noRd
 measure_tokens <- function(x) {
-  token <- classify(header_words(x), measure_words)
+  words <- sub("\\b(year|age|cause) (of|at( time of)?) death", "",
+               header_words(x))
+  token <- classify(words, measure_words)
+  if (all(c("D", "E") %in% x)) {
+    token[x %in% c("D", "E")] <- x[x %in% c("D", "E")]
+  }
   symbol <- paste0(
     "^.*?(?<![A-Za-z0-9])(?:[nN]|[15]|10+ ?)?([qmldetpancsQMLDETPANCS])",
     "(?:_?[xX]| ?[([.] ?[xX](?:[,;] ?(?:[xX] ?\\+ ?)?[nN15])? ?(?:[]).]|$))",
@@ -150,6 +155,8 @@ stated_scale <- function(x) {
   ))
   as.numeric(replace(scale, is.na(scale), "1"))
 }
+
+is_initial <- function(x) has(header_words(x), "\\binitial\\b")
 
 # Counts that are printed in thousands.
 in_thousands <- function(x) {

@@ -103,3 +103,21 @@ test_that("words tell person-years from survivors in a header of capitals", {
   ))
   expect_columns(data, lx = c(1e5, 99600), Lx = c(99700, 99590))
 })
+
+test_that("initial exposures become central, in files and frames", {
+  lines <- c("Age,Year of death,Deaths,Initial exposure", "80,2001,50,1000",
+             "81,2001,60,950")
+  data <- read_lines_as_table(lines)
+  expect_columns(data, year = 2001, exposure = c(975, 920))
+  expect_message(frame <- as_mortality(read.csv(text = lines)), "central")
+  expect_equal(frame, data)
+  expect_refusal(
+    read_lines_as_table(c("age,qx,initial exposure", "80,0.1,9", "81,0.2,8")),
+    "no deaths"
+  )
+})
+
+test_that("D beside E are deaths and exposure", {
+  data <- read_lines_as_table(c("age,D,E", "90,10,100", "91,12,90"))
+  expect_columns(data, deaths = c(10, 12), exposure = c(100, 90))
+})
