@@ -28,8 +28,9 @@
 #' A polynomial can turn down, and so can a quadratic period term carried far
 #' beyond the data. `extend_ages()`, `forecast()` and `simulate()` each warn
 #' (class `mortail_falling`) if rates fall with age among the added ages, and
-#' [glance()] of a simulation gives the share of such paths. `age_terms =
-#' "hold"`, a lower `degree` or [close_table()] on the projection avoids it.
+#' [glance()] of a simulation gives the share of such paths. A fall in none but
+#' earlier fitted years gets a message instead.
+#' `age_terms = "hold"`, a lower `degree` or [close_table()] on the projection avoids it.
 #'
 #' @param fit A result of [fit_model()] or [bootstrap_fit()].
 #' @param to Number: the last age.
@@ -75,10 +76,21 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
     fit$keys, map_known(fit$populations, function(x) x$extension$caution),
     warn_mortail, "The polynomial has fewer ages than were asked for."
   )
-  report_falls(fit$keys, map_known(fit$populations, function(population) {
-    with_falls(fitted_surface(population, fit))
-  }))
+  report_fitted_falls(fit)
   fit
+}
+
+# A fall in the last year will be projected; one in an earlier year only mars
+# that year's own table.
+report_fitted_falls <- function(fit) {
+  surfaces <- map_known(fit$populations, fitted_surface, fit)
+  latest <- map_known(surfaces, function(x) with_falls(x, max(x$year)))
+  if (all(is.na(unlist(map_known(latest, function(x) x$falls))))) {
+    earlier <- map_known(surfaces, with_falls)
+    report_falls(fit$keys, earlier, "an earlier fitted year", inform_mortail)
+  } else {
+    report_falls(fit$keys, latest, "the last fitted year")
+  }
 }
 
 # Populations that fail in a later step join those that failed before.
@@ -209,10 +221,11 @@ extend_sides <- function(sides, plan, means) {
 
 #' Find where mortality first falls with age, among the added ages
 #' @param surface A surface.
+#' @param from Number: the first year to look at.
 #' @return `surface`; if it is extended, with `falls`: the age on each path, or
 #'   `NA`.
 #' @noRd
-with_falls <- function(surface) {
+with_falls <- function(surface, from = shown_years(surface)[1]) {
   if (is.null(surface$first_added)) {
     return(surface)
   }
@@ -224,18 +237,19 @@ with_falls <- function(surface) {
     smooth$level <- surface$level - as.vector(outer(surface$age, slopes))
   }
   surface$falls <- surface$age[cpp_first_falls(
-    smooth, surface$first_added, match(shown_years(surface)[1], surface$year),
+    smooth, surface$first_added, match(from, surface$year),
     seq_len(surface$paths), workers("Checking paths")
   )]
   surface
 }
 
-report_falls <- function(keys, surfaces) {
+report_falls <- function(keys, surfaces, when = "a projected year",
+                         signal = warn_mortail) {
   notes <- map_known(surfaces, function(surface) {
     ages <- surface$falls[!is.na(surface$falls)]
     if (length(ages) > 0) {
       paste0(
-        "It does so in some year",
+        "It does so in ", when,
         if (surface$paths > 1) {
           sprintf(" on %d of %d paths", length(ages), surface$paths)
         },
@@ -244,7 +258,7 @@ report_falls <- function(keys, surfaces) {
     }
   })
   report_notes(
-    keys, notes, warn_mortail, "Mortality falls with age in the added ages.",
+    keys, notes, signal, "Mortality falls with age in the added ages.",
     "mortail_falling"
   )
 }

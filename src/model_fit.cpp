@@ -48,8 +48,7 @@ int read_code(SEXP list, const char* name, int low, int high) {
   return code;
 }
 
-std::vector<int> read_terms(SEXP list, const char* name,
-                            Index terms) {
+std::vector<int> read_terms(SEXP list, const char* name, Index terms) {
   std::vector<int> free = integers(list, name);
   for (int& term : free) {
     require(term >= 1 && term <= terms, "a model names a term that it lacks");
@@ -131,8 +130,7 @@ model::Problem read_problem(SEXP list) {
   return problem;
 }
 
-model::Parameters read_estimate(SEXP list,
-                                const model::Problem& problem) {
+model::Parameters read_estimate(SEXP list, const model::Problem& problem) {
   model::Parameters theta = read_parameters(list);
   const model::Parameters& known = problem.known;
   require(theta.age.rows() == known.age.rows() &&
@@ -223,8 +221,8 @@ Rcpp::List cpp_fit_models(const Rcpp::List& populations,
 Rcpp::NumericMatrix cpp_model_covariance(const Rcpp::List& population) {
   const model::Problem problem = read_problem(population);
   return write_matrix(
-      model::Estimator(problem, problem.counts, [] {})
-          .covariance(read_estimate(element(population, "estimate"), problem)));
+      model::Estimator(problem, problem.counts, [] {
+      }).covariance(read_estimate(element(population, "estimate"), problem)));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -241,6 +239,6 @@ Rcpp::List cpp_bootstrap_model(const Rcpp::List& population,
   return run_fits(refits.size(), workers, [&](auto i, const Poll& poll) {
     mortail::RandomStream random(seed, kPurpose, group, refits[i]);
     return model::Estimator(problem, resampler.draw(random), poll)
-                       .estimate(&original);
+        .estimate(&original);
   });
 }

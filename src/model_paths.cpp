@@ -94,11 +94,12 @@ model::Surface read_surface(SEXP list, std::vector<int>& paths) {
   const std::vector<int> size = read_dimensions(loading);
   const Size count = Rf_asInteger(element(list, "paths"));
   require(TYPEOF(level) == REALSXP && TYPEOF(jump) == REALSXP && size[2] > 0 &&
- Rf_xlength(jump) == Rf_xlength(level) &&
+              Rf_xlength(jump) == Rf_xlength(level) &&
               Rf_xlength(level) == static_cast<Size>(size[0]) * size[2],
           "a projection's age effects differ in size");
   check_indexes(paths, count);
-  return {REAL(level), REAL(jump),
+  return {REAL(level),
+          REAL(jump),
           REAL(loading),
           size[0],
           size[2],
@@ -151,7 +152,8 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
     mortail::RandomStream random(seed, purpose, group, first);
     model::PathMaker maker;
     for (Size p = first; p < end; ++p) {
-      maker.draw(processes[p % processes.size()], skip, random, out + p * length);
+      maker.draw(processes[p % processes.size()], skip, random,
+                 out + p * length);
     }
   });
   result.attr("dim") = std::vector<int>{
@@ -255,8 +257,9 @@ Rcpp::NumericMatrix cpp_path_answers(const Rcpp::NumericMatrix& rates,
     for (Size p = first; p < end; ++p) {
       table.clear();
       for (Size i = 0; i < rows; ++i) {
-        table.add(mortail::Interval::from_rate(
-            age[i], width[i], in[p * rows + i], static_cast<mortail::Sex>(sex)));
+        table.add(mortail::Interval::from_rate(age[i], width[i],
+                                               in[p * rows + i],
+                                               static_cast<mortail::Sex>(sex)));
       }
       table.finish();
       double* own = out + p * question.size();

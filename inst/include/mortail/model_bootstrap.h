@@ -13,7 +13,11 @@
 namespace mortail::model {
 
 // In the order of `resampling_types` in R/model-bootstrap.R.
-enum class Resampling : std::uint8_t { kSemiparametric, kResidual, kLogResidual };
+enum class Resampling : std::uint8_t {
+  kSemiparametric,
+  kResidual,
+  kLogResidual
+};
 
 class Resampler {
  public:

@@ -63,7 +63,7 @@ class Estimator {
   // `warm`, if given, is the estimate from similar data.
   Estimate estimate(const Parameters* warm = nullptr) {
     if (!(used_.age.sum() > 0) || !logs_exist()) return nothing();
-    Climb climb = problem_.method == Method::kMl ? by_likelihood(warm)
+    Climb climb = problem_.method == Method::kMl        ? by_likelihood(warm)
                   : problem_.method == Method::kPartial ? in_stages()
                                                         : by_least_squares();
     if (climb.ending == Ending::kBrokeDown) return nothing();
@@ -367,7 +367,8 @@ class Estimator {
   Index mark_unused(Parameters& theta) const {
     constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
     constexpr double kNever = -std::numeric_limits<double>::infinity();
-    const bool has_level = !shape_.age_free.empty() && shape_.age_free[0] == 0 &&
+    const bool has_level = !shape_.age_free.empty() &&
+                           shape_.age_free[0] == 0 &&
                            theta.period.col(0).isOnes(0);
     Index deathless = 0;
     for (Index x = 0; x < grid_.ages; ++x) {

@@ -1,4 +1,5 @@
-// What a model is fitted by: a Poisson or binomial likelihood, or least squares.
+// What a model is fitted by: a Poisson or binomial likelihood, or least
+// squares.
 #ifndef MORTAIL_MODEL_LOSS_H_
 #define MORTAIL_MODEL_LOSS_H_
 

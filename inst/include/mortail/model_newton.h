@@ -133,8 +133,9 @@ class Newton {
     return Curvature::kNone;
   }
 
-  // The same step to first order, but one that keeps b's weighted sum. The ridge along
-  // which k(t) and the cohort effect trade trends is then straight in both.
+  // The same step to first order, but one that keeps b's weighted sum. The
+  // ridge along which k(t) and the cohort effect trade trends is then straight
+  // in both.
   void keep_sum_of_loadings() {
     const int term = shape_.bilinear();
     const Vector weight = slopes_.information.colwise().sum();

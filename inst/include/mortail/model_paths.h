@@ -42,7 +42,8 @@ class PathMaker {
                         lagged(process.ar[j], departure_.data(), t);
         const Size i = j * process.steps + t;
         if (t < skip) continue;
-        *path++ = process.mean[i] + process.drift[i] * shock[-1] + departure_[t];
+        *path++ =
+            process.mean[i] + process.drift[i] * shock[-1] + departure_[t];
       }
     }
   }

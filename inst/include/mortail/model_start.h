@@ -12,8 +12,8 @@
 namespace mortail::model {
 
 // Moves into the age effects what they can absorb of one period effect.
-inline void centre_period(const Shape& shape, const Vector& used_years, int term,
-                          Parameters& theta) {
+inline void centre_period(const Shape& shape, const Vector& used_years,
+                          int term, Parameters& theta) {
   std::vector<int> others;
   for (const int other : shape.age_free) {
     if (other != term) others.push_back(other);

@@ -87,7 +87,8 @@ class NewtonSystem {
         shape_(shape),
         extra_(extra),
         per_age_(static_cast<Index>(shape.age_free.size())),
-        first_cohort_(static_cast<Index>(shape.period_free.size()) * grid.years),
+        first_cohort_(static_cast<Index>(shape.period_free.size()) *
+                      grid.years),
         rest_(first_cohort_ + (shape.cohort_free ? grid.birth_year.size() : 0)),
         blocks_(grid.ages) {}
 

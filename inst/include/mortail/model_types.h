@@ -26,8 +26,9 @@ struct Shape {
 
   // The term that is estimated on both sides, or -1.
   int bilinear() const {
-    const auto both = std::find_first_of(age_free.begin(), age_free.end(),
-                                         period_free.begin(), period_free.end());
+    const auto both =
+        std::find_first_of(age_free.begin(), age_free.end(),
+                           period_free.begin(), period_free.end());
     return both == age_free.end() ? -1 : *both;
   }
 };

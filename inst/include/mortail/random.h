@@ -42,7 +42,8 @@ class RandomStream {
       const double k = std::floor((2 * a / edge + b) * u + mean + 0.43);
       if (edge >= 0.07 && v <= 0.9277 - 3.6224 / (b - 2)) return k;
       if (k < 0 || (edge < 0.013 && v > edge)) continue;
-      const double hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
+      const double hat =
+          (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
       if (std::log(v * hat) <= k * std::log(mean) - mean - log_factorial(k)) {
         return k;
       }
