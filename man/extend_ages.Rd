@@ -68,7 +68,9 @@ period effects of CBDX changes no extended rate.
 A polynomial can turn down, and so can a quadratic period term carried far
 beyond the data. \code{extend_ages()}, \code{forecast()} and \code{simulate()} each warn
 (class \code{mortail_falling}) if rates fall with age among the added ages, and
-\code{\link[=glance]{glance()}} of a simulation gives the share of such paths. \code{age_terms = "hold"}, a lower \code{degree} or \code{\link[=close_table]{close_table()}} on the projection avoids it.
+\code{\link[=glance]{glance()}} of a simulation gives the share of such paths. A fall in none but
+earlier fitted years gets a message instead.
+\code{age_terms = "hold"}, a lower \code{degree} or \code{\link[=close_table]{close_table()}} on the projection avoids it.
 }
 
 \examples{
