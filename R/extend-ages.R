@@ -9,9 +9,9 @@
 #' With `age_terms = "continue"`, the polynomials of age in the CBD, Plat and
 #' CBDX models follow their formulas, with the fit's own xbar and s2; `"cbd"`,
 #' `"m6"` and `"m7"` need nothing else. An estimated loading such as b(x)
-#' follows its least-squares line over `fit_ages` while that heads for zero, and
-#' stays at zero on reaching it. If the line heads away from zero, or the model
-#' is `"rh"` with a cohort trend for k(t) to offset, its last value is held.
+#' goes on from its last value, with its least-squares slope over `fit_ages`,
+#' until it reaches zero. If that slope leads away from zero, or the model is
+#' `"rh"` with a cohort trend for k(t) to offset, the last value is held.
 #'
 #' With `age_terms = "hold"`, every loading keeps its value at the last fitted
 #' age. All higher ages then improve as that age does.
@@ -35,11 +35,12 @@
 #' @param fit A result of [fit_model()] or [bootstrap_fit()].
 #' @param to Number: the last age.
 #' @param fit_ages Numeric vector: the ages that the polynomial is fitted to. By
-#'   default the top 26 years of those with at least 100 deaths in all.
+#'   default the last 26 years before `from`.
 #' @param degree Integer: the polynomial's degree.
 #' @param ... Not used.
 #' @param from Number: the first age that the extension supplies. By default,
-#'   the one after the last estimated age; a lower one replaces noisy top ages.
+#'   the one after the fitted ages. Top ages with under 100 deaths in all years
+#'   together are then replaced too, with a message, unless in `fit_ages`.
 #' @param age_terms String: `"continue"` or `"hold"`; see below.
 #' @return `fit`, extended. Its likelihood and residuals are unchanged.
 #' @references Dowd and Blake (2022), \doi{10.3390/forecast4010012}.
@@ -76,6 +77,10 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
     fit$keys, map_known(fit$populations, function(x) x$extension$caution),
     warn_mortail, "The polynomial has fewer ages than were asked for."
   )
+  report_notes(
+    fit$keys, map_known(fit$populations, function(x) x$extension$remark),
+    inform_mortail
+  )
   report_fitted_falls(fit)
   fit
 }
@@ -108,11 +113,12 @@ record_failures <- function(x, reason, what) {
 #' @param entry The model's catalogue entry.
 #' @param recipe List of the arguments of `extend_ages()`.
 #' @return A list: the new `age` and `width`; `first_added`; `basis`, the rows
-#'   fitted to; the maps `polynomial` and `line`; `given`, the loadings that
+#'   fitted to; the maps `polynomial` and `slope`; `given`, the loadings that
 #'   follow a formula; and what `extend_sides()` needs to choose among them.
 #' @noRd
 plan_extension <- function(population, entry, recipe) {
   usable <- is.finite(rowSums(population$estimate$age) + population$width)
+  usable[population$estimate$loose_ages + 1] <- FALSE
   ages <- added_ages(population, usable, recipe)
   kept <- seq_len(ages$first_added - 1)
   step <- population$width[max(kept)]
@@ -121,11 +127,11 @@ plan_extension <- function(population, entry, recipe) {
   last <- fitted[max(kept)]
   sides <- entry$age[entry$period != "1"]
   formula <- sides %in% given_sides
-  basis <- extension_basis(population, usable, recipe)
+  basis <- extension_basis(population$age, usable, max(kept), recipe)
   c(ages, list(
     basis = basis, degree = recipe$degree, distance = added - last,
     polynomial = polynomial_map(fitted[basis], added, recipe$degree),
-    line = polynomial_map(fitted[basis], last + 0:1, 1),
+    slope = diff(polynomial_map(fitted[basis], 0:1, 1)),
     given = given_age_sides(
       sides, if (recipe$hold) rep(last, length(added)) else added, fitted
     ),
@@ -137,6 +143,10 @@ plan_extension <- function(population, entry, recipe) {
 
 added_ages <- function(population, usable, recipe) {
   kept <- which(usable & population$age < (recipe$from %||% Inf))
+  thick <- rowSums(population$deaths, na.rm = TRUE) >= 100
+  if (is.null(recipe$from) && sum(thick[kept]) > recipe$degree + 1) {
+    kept <- kept[thick[kept] | population$age[kept] %in% recipe$fit_ages]
+  }
   last <- max(kept, 0)
   step <- population$width[last]
   from <- population$age[last] + step
@@ -153,23 +163,17 @@ added_ages <- function(population, usable, recipe) {
   list(
     age = c(population$age[1:last], added),
     width = c(population$width[1:last], rep(step, length(added) - 1), Inf),
-    first_added = last + 1
+    first_added = last + 1,
+    remark = if (is.null(recipe$from) && last < length(usable)) {
+      paste0("The extension replaces the fitted ages from ", from, " on.")
+    }
   )
 }
 
-extension_basis <- function(population, usable, recipe) {
-  age <- population$age
+extension_basis <- function(age, usable, last, recipe) {
   needed <- max(2, recipe$degree + 1)
-  if (is.null(recipe$fit_ages)) {
-    usable <- usable & age < (recipe$from %||% Inf)
-    deaths <- rowSums(population$deaths, na.rm = TRUE)
-    if (sum(usable & deaths >= 100) >= needed) {
-      usable <- usable & deaths >= 100
-    }
-    basis <- which(usable & age >= max(age[usable]) - 25)
-  } else {
-    basis <- which(usable & age %in% recipe$fit_ages)
-  }
+  usual <- age[age >= age[last] - 25 & age <= age[last]]
+  basis <- which(usable & age %in% (recipe$fit_ages %||% usual))
   if (length(basis) < needed) {
     fail_population(
       "The extension needs ", needed, " estimated ages in `fit_ages`, but ",
@@ -203,11 +207,11 @@ polynomial_map <- function(x, at, degree) {
 extend_sides <- function(sides, plan, means) {
   loading <- plan$given
   for (j in which(!plan$formula)) {
-    line <- plan$line %*% sides$loading[plan$basis, j]
-    slope <- line[2] - line[1]
-    fades <- !plan$hold && isTRUE(slope * line[1] < 0)
-    share <- if (fades) pmax(0, 1 + plan$distance * slope / line[1]) else 1
-    loading[, j] <- line[1] * share
+    last <- sides$loading[plan$first_added - 1, j]
+    slope <- sum(plan$slope * sides$loading[plan$basis, j])
+    fades <- !plan$hold && isTRUE(slope * last < 0)
+    share <- if (fades) pmax(0, 1 + plan$distance * slope / last) else 1
+    loading[, j] <- last * share
   }
   means <- means * plan$centred
   typical <- sides$level + sides$loading %*% means

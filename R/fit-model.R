@@ -210,7 +210,8 @@ row_weights <- function(weights, data, table) {
     weights <- data[[check_columns(data, weights)]]
   }
   if (!is.null(weights)) {
-    check_numbers(weights + 0, 0, 1e15, arg = "weights")
+    numbers <- if (is.logical(weights)) weights + 0 else weights
+    check_numbers(numbers, 0, 1e15, arg = "weights")
   }
   if (is.null(weights) || is.matrix(weights)) {
     return(rep(1, length(table$origin)))

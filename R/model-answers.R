@@ -10,7 +10,8 @@
 #' projection must last until the cohort reaches the last age that the answer
 #' needs; if it does not, the error says which `h` would do.
 #'
-#' If the last age is not an open group, its rate is assumed to go on, with a
+#' A table stops before the first age from 85 on that has no finite estimate. If
+#' its last age is not an open group, that rate is assumed to go on, with a
 #' warning. [extend_ages()] or [close_table()] gives the tail a shape.
 #'
 #' @section Estimates and intervals:
@@ -154,19 +155,20 @@ for_each_table <- function(x, question, when, fun) {
   record_failures(x[c("keys", "status", "reason")], outcome$reason, "The table")
   report_notes(
     x$keys, lapply(outcome$values, .subset2, "tail"), warn_mortail,
-    "The model has no open age group.", "mortail_assumed_tail"
+    "The estimates end before an open age group.", "mortail_assumed_tail"
   )
   stack_populations(x$keys, outcome$values, function(value) value$frame)
 }
 
-# From the first age with an estimate to the last with a rate above 0.
-living_rows <- function(surface) {
+# The rows of a life table: from the first age with an estimate, until the
+# estimates give out at the oldest ages.
+living_rows <- function(surface, thin_from = 85) {
   level <- surface$level[, 1, 1] + surface$loading[, 1, 1]
-  level <- c(level, double(length(surface$age) - length(level)))
-  if (!is.null(surface$closure)) {
-    level[surface$closure$rows] <- 0
-  }
-  which(cumsum(!is.na(level)) > 0 & rev(cumsum(rev(is.finite(level)))) > 0)
+  level[surface$closure$rows] <- 0
+  unsound <- !is.finite(level) | seq_along(level) %in% surface$loose
+  started <- cumsum(!is.na(level)) > 0
+  ended <- cumsum(started & unsound & surface$age >= thin_from) > 0
+  which(started & !ended & rev(cumsum(rev(!unsound))) > 0)
 }
 
 # The age at which a question starts to need rates.

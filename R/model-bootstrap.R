@@ -129,20 +129,24 @@ report_refits <- function(fit) {
 tidy.mortail_bootstrap <- function(x, level = 0.95, ...) {
   check_no_dots(...)
   x <- checked_model_object(x)
-  tails <- (1 + c(-1, 1) * check_level(level)) / 2
-  stack_populations(x$keys, x$populations, function(population) {
-    terms <- parameter_table(population, x)
-    draws <- vapply(
-      usable_refits(population), free_parameters, terms$estimate,
-      settings = population$settings
-    )
-    draws[!is.finite(draws)] <- NA
-    bounds <- apply(draws, 1, stats::quantile, tails, na.rm = TRUE)
-    c(terms, list(
-      std.error = apply(draws, 1, stats::sd, na.rm = TRUE),
-      conf.low = bounds[1, ], conf.high = bounds[2, ]
-    ))
-  })
+  stack_populations(
+    x$keys, x$populations, bootstrap_terms, x, check_level(level)
+  )
+}
+
+bootstrap_terms <- function(population, fit, level) {
+  terms <- parameter_table(population, fit)
+  draws <- vapply(
+    usable_refits(population), free_parameters, terms$estimate,
+    settings = population$settings
+  )
+  draws[!is.finite(draws)] <- NA
+  tails <- (1 + c(-level, level)) / 2
+  bounds <- apply(draws, 1, stats::quantile, tails, na.rm = TRUE)
+  c(terms, list(
+    std.error = apply(draws, 1, stats::sd, na.rm = TRUE),
+    conf.low = bounds[1, ], conf.high = bounds[2, ]
+  ))
 }
 
 #' @rdname bootstrap_fit

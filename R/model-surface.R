@@ -38,6 +38,8 @@ fitted_surface <- function(population, fit, sets = list(population$estimate),
       set$period[known, varies, drop = FALSE]
     }))
   )
+  loose <- population$estimate$loose_ages + 1
+  surface$loose <- loose[loose < (surface$first_added %||% Inf)]
   surface$jump <- array(0, dim(surface$level))
   add_cohorts(surface, population, sets)
 }
@@ -184,19 +186,28 @@ memory_chunks <- function(n, each) {
 #'   the upper ones.
 #' @noRd
 rate_intervals <- function(surface, rows, year, level) {
-  tails <- c(0.5, (1 - level) / 2, (1 + level) / 2)
   parts <- lapply(memory_chunks(length(rows), surface$paths), function(i) {
     rate <- surface_rates(surface, rows[i], year[i])
     if (surface$spread == "draws") {
-      return(cpp_row_quantiles(rate, tails, workers()))
+      return(path_intervals(rate, surface, level))
     }
     eta <- link_of_rate(rate, surface$logit)
-    error <- nudged_error(eta, surface)
-    error[rate[, 1] == 0 & surface$spread != "none"] <- 0
-    bounds <- eta[, 1] + outer(error, stats::qnorm(tails[-1]))
+    # A rate of 0 stays 0 on every path; this keeps its interval from NaN.
+    eta[eta == -Inf] <- -1e4
+    bounds <- path_intervals(eta, surface, level)[, -1, drop = FALSE]
     cbind(rate[, 1], rate_of_link(bounds, surface$logit))
   })
   do.call(rbind, parts)
+}
+
+# The same for any values by path: quantiles of draws, or else normal bounds.
+path_intervals <- function(values, surface, level) {
+  tails <- c((1 - level) / 2, (1 + level) / 2)
+  if (surface$spread == "draws") {
+    return(cpp_row_quantiles(values, c(0.5, tails), workers()))
+  }
+  reach <- outer(nudged_error(values, surface), stats::qnorm(tails))
+  values[, 1] + cbind(0, reach)
 }
 
 # The delta method: the standard error of each row's first value.

@@ -20,14 +20,15 @@ extend_ages(
 \item{to}{Number: the last age.}
 
 \item{fit_ages}{Numeric vector: the ages that the polynomial is fitted to. By
-default the top 26 years of those with at least 100 deaths in all.}
+default the last 26 years before \code{from}.}
 
 \item{degree}{Integer: the polynomial's degree.}
 
 \item{...}{Not used.}
 
 \item{from}{Number: the first age that the extension supplies. By default,
-the one after the last estimated age; a lower one replaces noisy top ages.}
+the one after the fitted ages. Top ages with under 100 deaths in all years
+together are then replaced too, with a message, unless in \code{fit_ages}.}
 
 \item{age_terms}{String: \code{"continue"} or \code{"hold"}; see below.}
 }
@@ -45,9 +46,9 @@ group.
 With \code{age_terms = "continue"}, the polynomials of age in the CBD, Plat and
 CBDX models follow their formulas, with the fit's own xbar and s2; \code{"cbd"},
 \code{"m6"} and \code{"m7"} need nothing else. An estimated loading such as b(x)
-follows its least-squares line over \code{fit_ages} while that heads for zero, and
-stays at zero on reaching it. If the line heads away from zero, or the model
-is \code{"rh"} with a cohort trend for k(t) to offset, its last value is held.
+goes on from its last value, with its least-squares slope over \code{fit_ages},
+until it reaches zero. If that slope leads away from zero, or the model is
+\code{"rh"} with a cohort trend for k(t) to offset, the last value is held.
 
 With \code{age_terms = "hold"}, every loading keeps its value at the last fitted
 age. All higher ages then improve as that age does.

@@ -52,7 +52,8 @@ years of data with a wider step, the period effects are interpolated. The
 projection must last until the cohort reaches the last age that the answer
 needs; if it does not, the error says which \code{h} would do.
 
-If the last age is not an open group, its rate is assumed to go on, with a
+A table stops before the first age from 85 on that has no finite estimate. If
+its last age is not an open group, that rate is assumed to go on, with a
 warning. \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{close_table()}} gives the tail a shape.
 }
 \section{Estimates and intervals}{

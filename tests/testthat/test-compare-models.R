@@ -1,0 +1,66 @@
+test_that("the figures follow their definitions", {
+  fit <- fit_model(males(), "lc")
+  figures <- compare_models(plain = fit, fit_model(males(), "apc"))
+  cells <- augment(fit)
+  error <- cells$.fitted - cells$mx
+  expect_equal(figures$model, c("plain", "apc"))
+  expect_equal(
+    unlist(figures[1, c("AICc", "ME", "MSE", "MPE", "MAPE")], use.names = FALSE),
+    c(
+      AIC(fit) + 2 * 58 * 59 / (400 - 59), mean(error), mean(error^2),
+      mean(error / cells$mx), mean(abs(error) / cells$mx)
+    )
+  )
+  expect_equal(compare_models(list(fit))$BIC, BIC(fit))
+})
+
+test_that("only nested maximum likelihood fits are tested", {
+  data <- males()
+  z <- sin(1:20) / 100
+  figures <- compare_models(data, c("lc", "apc", "cbd", "m6", "flca", "atflca"),
+    frailty = z
+  )
+  expect_equal(figures$against, c(NA, NA, NA, "cbd", NA, "lc"))
+  gain <- figures$deviance[1] - figures$deviance[6]
+  expect_equal(figures$statistic[6], gain)
+  expect_equal(figures$p.value[6], pchisq(gain, 19, lower.tail = FALSE))
+
+  against <- function(...) compare_models(...)$against[2]
+  large <- fit_model(data, "atflca", frailty = z)
+  expect_equal(against(fit_model(data, "flca", frailty = z), large), "flca")
+  expect_true(is.na(against(fit_model(data, "flca", frailty = rev(z)), large)))
+  expect_true(is.na(against(fit_model(data, "lc", method = "svd"), large)))
+  expect_equal(against(fit_model(data, "lc"), fit_model(data, "flca")), "lc")
+})
+
+test_that("every nesting in the catalogue is real", {
+  data <- males(60:71, 2000:2011)
+  fit <- function(data, model) {
+    entry <- model_catalogue[[model]]
+    z <- if ("z" %in% c(entry$age, entry$period)) 1 + sin(1:12) / 50
+    hush(fit_model(data, model, frailty = z))
+  }
+  for (small in names(model_catalogue)) {
+    exact <- transform(data, deaths = fitted(fit(data, small), "deaths"))
+    for (large in model_catalogue[[small]]$inside) {
+      expect_lt(deviance(fit(exact, large)), 1e-4, paste(small, "in", large))
+    }
+  }
+})
+
+test_that("populations are compared each by itself", {
+  figures <- compare_models(france, c("cbd", "m6"), 60:69, 1990:1999)
+  expect_equal(figures$sex, rep(c("female", "male"), each = 2))
+  expect_equal(figures$statistic[4], -diff(figures$deviance[3:4]))
+})
+
+test_that("fits to different cells are not compared", {
+  fit <- fit_model(males(), "lc")
+  expect_refusal(compare_models(fit, fit_model(males(61:80), "lc")), "cells")
+  expect_caution(
+    compare_models(fit, fit_model(males(), "lc", link = "logit")), "links"
+  )
+  expect_refusal(compare_models(fit, 3), "fit_model")
+  expect_refusal(compare_models(males()), "models")
+  expect_refusal(compare_models(), "no models")
+})

@@ -1,0 +1,124 @@
+fit <- extend_ages(fit_model(males(40:95, 1981:2011), "lc"), 110)
+ahead <- forecast(fit, 70)
+
+as_table <- function(mx, age) {
+  data.frame(age, width = c(diff(age), Inf), mx = unname(mx))
+}
+
+test_that("a period answer is that of the year's rates", {
+  table <- as_table(rates(ahead)[, "2030"], 40:110)
+  same <- function(fun, ...) {
+    expect_equal(
+      fun(ahead, ..., year = 2030, type = "period")$estimate,
+      fun(table, ...)$estimate
+    )
+  }
+  same(life_expectancy, c(40, 65.5, 100))
+  same(annuity_value, c(50, 70), 0.02, deferment = 3, term = 10.5)
+  same(survival_curve, c(80, 90.5), from = 65)
+  same(survival_curve)
+  same(median_age)
+  same(modal_age)
+  own <- life_table(ahead, year = 2030)
+  expect_equal(as.list(own)[2:11], as.list(life_table(table)))
+  expect_true(all(own$ex_lower <= own$ex & own$ex <= own$ex_upper))
+  expect_equal(life_expectancy(ahead, 65)$year, 2012:2081)
+})
+
+test_that("an annuity follows the cohort from the first projected year", {
+  m <- diag(rates(ahead, ages = 70:110))
+  value <- annuity_value(ahead, c(70, 80), 0.01)
+  expect_equal(value$cohort, c(1942, 1932))
+  expect_equal(
+    value$estimate[1], annuity_value(as_table(m, 70:110), 70, 0.01)$estimate
+  )
+  alive <- cumprod(1 - m / (1 + m / 2))[1:20]
+  expect_equal(
+    annuity_value(forecast(fit, 20), 70, 0.01, term = 20)$estimate,
+    sum(alive / 1.01^(1:20))
+  )
+})
+
+test_that("a cohort's table joins past and projected rates", {
+  table <- life_table(ahead, type = "cohort", age = 46, year = 2007)
+  whole <- cbind(rates(fit), rates(ahead))
+  expect_equal(table$mx, diag(whole[as.character(46:110), -(1:26)]))
+  expect_equal(unique(table$cohort), 1961)
+  expect_equal(life_table(ahead, cohort = 1961, age = 46), table)
+  expect_equal(life_table(ahead, cohort = 1930)$age[1], 51)
+  expect_equal(life_expectancy(ahead, 46, cohort = 1961)$estimate, table$ex[1])
+})
+
+test_that("cohorts age by single years whatever the data's steps", {
+  value <- function(data, h) {
+    fit <- extend_ages(fit_model(data, "cbd"), 110)
+    life_expectancy(forecast(fit, h), 65, type = "cohort", year = 2016)$estimate
+  }
+  yearly <- value(males(50:94, 1981:2011), 50)
+  expect_within(value(males(50:94, seq(1981, 2011, 5)), 10), yearly, 1e-8)
+  grouped <- regroup(males(50:94, 1981:2011), seq(50, 90, 5))
+  expect_within(value(grouped, 50), yearly, 0.2)
+})
+
+test_that("a horizon that is too short names the one that would do", {
+  expect_refusal(annuity_value(forecast(fit, 39), 70, 0.01), "h = 40")
+  expect_silent(annuity_value(forecast(fit, 40), 70, 0.01))
+  expect_refusal(life_expectancy(ahead, 65, year = 2100), "2100")
+  expect_refusal(life_expectancy(ahead, 50, cohort = 1900), "before the first")
+  expect_refusal(life_expectancy(ahead, 30), "starts at 40")
+  expect_refusal(life_expectancy(ahead, cohort = 1950, year = 2000), "neither")
+  expect_refusal(life_expectancy(ahead, years = 2020), "years")
+})
+
+test_that("a simulation's answers are those of its paths", {
+  paths <- hush(simulate(fit, 40, 1, 41))
+  rate <- rates(paths, ages = 70:110)
+  values <- apply(rate, 3, function(m) {
+    annuity_value(as_table(diag(m), 70:110), 70, 0.01)$estimate
+  })
+  value <- annuity_value(paths, 70, 0.01, level = 0.9)
+  expect_equal(
+    c(value$estimate, value$lower, value$upper),
+    c(mean(values), quantile(values, c(0.05, 0.95), names = FALSE))
+  )
+  expect_equal(
+    life_table(paths, year = 2020, age = 70)$mx,
+    unname(apply(rate[, "2020", ], 1, median))
+  )
+})
+
+test_that("the delta method agrees with simulation and with the bootstrap", {
+  agree <- function(exact, drawn, tolerance) {
+    gap <- c(exact$lower - drawn$lower, exact$upper - drawn$upper)
+    expect_within(gap / (drawn$upper - drawn$lower), 0, tolerance)
+  }
+  cohorts <- hush(extend_ages(fit_model(males(60:95), "cbdx2", clip = 3), 110))
+  agree(
+    annuity_value(forecast(cohorts, 50), 60, 0.02),
+    annuity_value(hush(simulate(cohorts, 10000, 1, 50)), 60, 0.02), 0.05
+  )
+  agree(
+    life_expectancy(fit, 65, year = 2011),
+    life_expectancy(bootstrap_fit(fit, 1000, 1), 65, year = 2011), 0.08
+  )
+})
+
+test_that("an assumed tail is announced, where it matters", {
+  short <- forecast(fit_model(males(), "lc"), 20)
+  expect_warning(life_expectancy(short, 60), class = "mortail_assumed_tail")
+  expect_warning(life_table(short, year = 2012), class = "mortail_assumed_tail")
+  expect_silent(annuity_value(short, 60, 0.02, term = 20))
+})
+
+test_that("Dowd and Blake's cohort has the recomputed survival and price", {
+  paths <- hush(
+    fit_model(australian_males(), "cbdx3", 40:95, 1921:2014, method = "partial") |>
+      extend_ages(150, fit_ages = 70:95) |>
+      simulate(5000, seed = 1, h = 80)
+  )
+  q <- sapply(1:30, function(i) {
+    mean(1 - exp(-rates(paths, ages = 69 + i, years = 2014 + i)))
+  })
+  expect_within(100 * cumprod(1 - q)[c(10, 20, 30)], c(77.1, 34.1, 1.7), 0.15)
+  expect_within(annuity_value(paths, 70, 0.01)$estimate, 14.4, 0.1)
+})

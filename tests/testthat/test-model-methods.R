@@ -1,0 +1,99 @@
+test_that("standard errors and residuals agree with glm()", {
+  data <- males(60:71, 2004:2011)
+  data$x <- data$age - 65.5
+  fit <- fit_model(data, "cbd")
+  peer <- glm(
+    deaths ~ 0 + factor(year) + factor(year):x, poisson, data,
+    offset = log(exposure), epsilon = 1e-12
+  )
+  expect_equal(unname(coef(fit)), unname(coef(peer)))
+  expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-6)
+  expect_equal(unname(confint(fit)), unname(confint.default(peer)))
+  expect_equal(BIC(fit), BIC(peer))
+  for (type in c("deviance", "pearson", "response")) {
+    expect_within(residuals(fit, type), residuals(peer, type), 1e-6)
+  }
+  logit <- fit_model(data, "m6", link = "logit", clip = 1)
+  expect_equal(sum(residuals(logit)^2, na.rm = TRUE), deviance(logit))
+  expect_equal(sum(is.na(augment(logit)$.resid)), 2)
+})
+
+# If estimates are a smooth function of the deaths, the delta method gives their
+# covariance with no reference to constraints or to an information matrix.
+test_that("covariances hold under each model's constraints", {
+  z <- sin(1:7) / 20
+  for (model in c("lc", "rh", "apc", "cbdx2", "flca", "iflca", "atflca")) {
+    frailty <- if (model %in% c("iflca", "atflca")) 1 + z
+    refit <- function(data) {
+      fit_model(data, model, frailty = frailty, cohort_trend = FALSE)
+    }
+    data <- males(70:75, 1975:1981)
+    data$deaths <- fitted(refit(data), "deaths")
+    fit <- refit(data)
+    slopes <- sapply(seq_len(nrow(data)), function(i) {
+      data$deaths[i] <- data$deaths[i] + 0.01
+      (coef(refit(data)) - coef(fit)) / 0.01
+    })
+    expect_equal(
+      vcov(fit), slopes %*% (data$deaths * t(slopes)),
+      tolerance = 5e-3, label = model
+    )
+  }
+})
+
+test_that("tidiers carry the keys", {
+  fit <- fit_model(france, "apc", ages = 60:69, years = 1990:1999)
+  expect_named(tidy(fit, conf.int = TRUE), c(
+    "sex", "term", "age", "year", "cohort", "estimate", "std.error",
+    "conf.low", "conf.high"
+  ))
+  expect_equal(AIC(fit), sum(glance(fit)$AIC))
+  cells <- augment(fit)
+  expect_equal(cells$.fitted, fitted(fit))
+  expect_equal(predict(fit, cells[200:1, ]), rev(cells$.fitted))
+  expect_equal(predict(fit), fitted(fit))
+  expect_equal(rownames(confint(fit, "k[1995]")$male), "k[1995]")
+  expect_refusal(confint(fit, "q"), "parm")
+  expect_refusal(predict(fit, cells[c("age", "year")]), "sex")
+  expect_refusal(predict(fit, transform(cells, year = 2050)), "2050")
+  expect_refusal(predict(fit, transform(cells, sex = "x")), "not fitted")
+  expect_output(print(summary(fit)), "log m = a\\(x\\) \\+ k\\(t\\) \\+ g")
+})
+
+test_that("least squares has no standard errors, and says so", {
+  fit <- fit_model(males(), "lc", method = "svd")
+  expect_message(covariance <- vcov(fit), "bootstrap_fit")
+  expect_true(all(is.na(covariance)))
+})
+
+test_that("rates are m under either link, and q on request", {
+  fit <- fit_model(males(), "cbd", link = "logit")
+  q <- plogis(fitted(fit, "link"))
+  expect_equal(as.vector(rates(fit, "qx")), q)
+  expect_equal(as.vector(rates(fit)), q / (1 - q / 2))
+  expect_equal(rates(fit, ages = 65, years = 2000)[1], rates(fit)["65", "2000"])
+  expect_refusal(rates(fit, ages = 99), "99")
+  expect_refusal(rates(males()), "must be a model")
+})
+
+test_that("a damaged object gives an error, never a crash", {
+  fit <- fit_model(males(), "rh")
+  damages <- list(
+    function(x) `[[<-`(x, "weight", x$weight[-1, ]),
+    function(x) `[[<-`(x, "cohort_index", x$cohort_index + 99),
+    function(x) `[[<-`(x, "deaths", -x$deaths),
+    function(x) `[[<-`(x, "size", NULL),
+    function(x) modifyList(x, list(settings = list(age_free = 7L))),
+    function(x) modifyList(x, list(estimate = list(cohort = 1)))
+  )
+  for (damage in damages) {
+    broken <- fit
+    broken$populations[[1]] <- damage(fit$populations[[1]])
+    expect_refusal(bootstrap_fit(broken, 2, 1), "damaged")
+  }
+  paths <- simulate(fit, 5, 1, 3)
+  paths$surfaces[[1]]$paths <- 50
+  expect_refusal(rates(paths), "damaged")
+  fit$format_version <- 99L
+  expect_refusal(forecast(fit), "later version")
+})
