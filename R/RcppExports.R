@@ -21,6 +21,26 @@ cpp_interval_faults <- function(age, widths, size, inferred) {
     .Call(`_mortail_cpp_interval_faults`, age, widths, size, inferred)
 }
 
+cpp_law_parameters <- function(spec) {
+    .Call(`_mortail_cpp_law_parameters`, spec)
+}
+
+cpp_fit_law <- function(given, start, workers) {
+    .Call(`_mortail_cpp_fit_law`, given, start, workers)
+}
+
+cpp_profile_law <- function(given, coefficients, errors, which, rise, workers) {
+    .Call(`_mortail_cpp_profile_law`, given, coefficients, errors, which, rise, workers)
+}
+
+cpp_law_values <- function(spec, coefficients, roots, quantity, age, width, size) {
+    .Call(`_mortail_cpp_law_values`, spec, coefficients, roots, quantity, age, width, size)
+}
+
+cpp_law_answers <- function(spec, coefficients, roots, asked, workers) {
+    .Call(`_mortail_cpp_law_answers`, spec, coefficients, roots, asked, workers)
+}
+
 cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }

@@ -67,6 +67,73 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_law_parameters
+Rcpp::List cpp_law_parameters(const Rcpp::List& spec);
+RcppExport SEXP _mortail_cpp_law_parameters(SEXP specSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_parameters(spec));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_law
+Rcpp::List cpp_fit_law(const Rcpp::List& given, const std::vector<double>& start, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_law(SEXP givenSEXP, SEXP startSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_law(given, start, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_profile_law
+Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& errors, const std::vector<int>& which, const std::vector<double>& rise, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_profile_law(SEXP givenSEXP, SEXP coefficientsSEXP, SEXP errorsSEXP, SEXP whichSEXP, SEXP riseSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type errors(errorsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type which(whichSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type rise(riseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_profile_law(given, coefficients, errors, which, rise, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_law_values
+Rcpp::List cpp_law_values(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, int quantity, const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const std::vector<int>& size);
+RcppExport SEXP _mortail_cpp_law_values(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP quantitySEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< int >::type quantity(quantitySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_values(spec, coefficients, roots, quantity, age, width, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_law_answers
+Rcpp::List cpp_law_answers(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_law_answers(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_answers(spec, coefficients, roots, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_complete_rates
 Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
 RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
@@ -113,6 +180,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
+    {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
+    {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
+    {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
+    {"_mortail_cpp_law_values", (DL_FUNC) &_mortail_cpp_law_values, 7},
+    {"_mortail_cpp_law_answers", (DL_FUNC) &_mortail_cpp_law_answers, 5},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
     {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 5},
