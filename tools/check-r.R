@@ -18,7 +18,7 @@ load_without_core <- function(...) {
     directives[!startsWith(directives, "useDynLib")],
     file.path(copy, "NAMESPACE")
   )
-  pkgload::load_all(copy, helpers = FALSE, quiet = TRUE)$env
+  pkgload::load_all(copy, compile = FALSE, helpers = FALSE, quiet = TRUE)$env
 }
 
 check_generated <- function() {
@@ -69,7 +69,8 @@ read_interface <- function(file) {
   tags <- vapply(page, attr, "", "Rd_tag")
   parts <- page[tags %in% c("\\alias", "\\examples")]
   sort(vapply(parts, function(part) {
-    gsub("\\s", "", paste(unlist(part), collapse = ""))
+    shown <- part[vapply(part, attr, "", "Rd_tag") != "\\dontshow"]
+    gsub("\\s", "", paste(unlist(shown), collapse = ""))
   }, ""))
 }
 
