@@ -59,18 +59,9 @@ set_rates <- function(table, at, ...) {
   table
 }
 
-# The first, or the last, row of each group where `flag` holds; else NA.
-first_where <- function(table, flag, last = FALSE) {
-  rows <- which(flag)
-  if (last) {
-    rows <- rev(rows)
-  }
-  rows[match(seq_along(table$size), group_of_row(table)[rows])]
-}
-
 # Each table runs from its first rate to the last positive one before any
-# hole. Holes are usual at the highest ages; lower down they are a fault.
-trim_tables <- function(table, usual_from = 85) {
+# hole.
+trim_tables <- function(table) {
   table$reason <- rep(NA_character_, group_count(table))
   rows <- table$rows
   if (!anyNA(rows$mx) && all(rows$mx[last_rows(table)] > 0)) {
@@ -83,14 +74,17 @@ trim_tables <- function(table, usual_from = 85) {
   hole <- first_where(table, !known & index > start[group])
   limit <- fill_from(hole, last_rows(table) + 1L)
   end <- first_where(table, rows$mx > 0 & index < limit[group], last = TRUE)
-  later <- first_where(table, known & index > hole[group])
-  broken <- which(!is.na(later) & rows$age[hole] < usual_from)
+  deaths <- if (has_counts(rows)) rows$deaths
+  table$reason <- hole_reasons(table, !known, deaths, half_known(rows))
   table$reason[is.na(end)] <- "no age has a death rate above 0"
-  table$reason[broken] <- paste("no rate at age", rows$age[hole[broken]])
-  end[broken] <- NA
+  end[!is.na(table$reason)] <- NA
   report_trimming(table, start, end)
   table <- pool_top_ages(table, end)
   keep_rows(table, which(index >= start[group] & index <= end[group]))
+}
+
+half_known <- function(rows) {
+  if (has_counts(rows)) (rows$deaths > 0 | rows$exposure > 0) %in% TRUE else FALSE
 }
 
 report_trimming <- function(table, start, end) {

@@ -1,0 +1,204 @@
+#' Fit a mortality law
+#'
+#' Fits a law to every group of the data at once, with no starting values.
+#'
+#' @section Methods:
+#' * `"ml"`, the default for counts. With `deaths` and `exposure` the
+#'   likelihood is Poisson: deaths at \eqn{[x, x + 1)} are compared with
+#'   exposure times \eqn{\mu(x + 1/2)}, and a wider or open group with the
+#'   law's own central rate over it. With `survivors` it is binomial, on the
+#'   exact integrated hazard.
+#' * `"nls"`, the default for published rates, minimises the unweighted squared
+#'   error of q. Where the data give only m, both they and the law's central
+#'   rate are turned into \eqn{1 - e^{-n m}}. Open groups are not used.
+#' * `"ols"`, `"wls"` and `"gls"` are Doray's regressions for `"kannisto"`, of
+#'   logit \eqn{\mu} on \eqn{x + 1/2}, with \eqn{\mu = -\log p} or m. `"wls"`
+#'   weights by the delta-method variance. `"gls"` uses `covariance`, or else
+#'   his full matrix; where that is not positive definite, it warns and gives
+#'   sandwich standard errors. `"wls"` is the efficient one.
+#' * `"taylor"` is his regression for `"perks"`, solved by QR:
+#'   \eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2}. The slope is
+#'   `fixed = c(b = )`, or else Kannisto's by `"ols"`, and is taken as known.
+#'   [convert_law()] gives the Perks parameters.
+#'
+#' Under `"ml"` and `"nls"`, `c`, `d`, `f`, `theta` and `variance` are at least
+#' 0, slopes are within 5 of 0, and Wittstein's `n` is at most 70.
+#'
+#' @section Status:
+#' `"converged"` is an interior optimum. `"boundary"` means that a parameter is
+#' on a bound, or that the best fit is only approached as parameters run off;
+#' the curve is still the best one, and [confint()] is still valid. `"failed"`
+#' groups have no estimates. [glance()] gives the status and its reason.
+#'
+#' @param data A data frame; see [mortality_data].
+#' @param law A name from [mortality_laws()], or a law, such as one from
+#'   [with_frailty()]. A law's own parameters serve as one more start.
+#' @param ages Numeric: fit the rows that start at these ages; by default all.
+#' @param method A string; see Methods.
+#' @param fixed,start Named numeric vectors or lists: parameters to hold, and
+#'   starting values to try beside the automatic ones.
+#' @param ... Must be empty.
+#' @param overdispersion Logical: widen the standard errors and intervals of an
+#'   ML fit by the root of its Pearson dispersion, where that is above 1?
+#' @param covariance For `"gls"`, a matrix: the covariance of the logits.
+#' @param r,s Whole numbers: the orders of `"gm"`.
+#' @param by Character: the keys, if not the default ones.
+#' @return A `mortail_law_fit`; see [law_fit_methods]. Every answer, such as
+#'   [life_expectancy()], takes it.
+#' @references Doray, L. G. (2008). Inference for logistic-type models for the
+#'   force of mortality. *Living to 100 and Beyond Symposium*.
+#' @examples
+#' fit <- fit_law(france, "kannisto", ages = 80:109)
+#' fit
+#' glance(fit)
+#'
+#' one <- fit_law(subset(ew_males, year == 2010), "beard", ages = 80:100)
+#' confint(one)
+#' @export
+fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
+                    start = NULL, ..., overdispersion = FALSE,
+                    covariance = NULL, r = NULL, s = NULL, by = NULL) {
+  check_no_dots(...)
+  if (!missing(law) && identical(law, "gompertz") &&
+    any(c("m", "k") %in% c(names(fixed), names(start)))) {
+    law <- "gompertz_mode"
+  }
+  law <- as_law(law, r, s)
+  fit <- fit_table(
+    group_table(data, by), law, ages, method, fixed, start, overdispersion,
+    covariance
+  )
+  report_failures(fit$keys, failure_reasons(fit), "The fit")
+  fit
+}
+
+failure_reasons <- function(fit) replace(fit$reason, fit$status != "failed", NA)
+
+#' Fit a law to a table that has been checked
+#' @param table A table from `group_table()`.
+#' @param law A `mortail_law`.
+#' @inheritParams fit_law
+#' @return A `mortail_law_fit`; failed groups are not reported.
+#' @noRd
+fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
+                      start = NULL, overdispersion = FALSE, covariance = NULL) {
+  check_flag(overdispersion)
+  method <- choose_method(method, law, table$rows)
+  if (!is.null(covariance) && method != "gls") {
+    stop_mortail("{.arg covariance} is for {.code method = \"gls\"} only.")
+  }
+  cells <- law_cells(table, ages, method)
+  fixed <- check_parameters(fixed, law, "fixed")
+  start <- fill_from(check_parameters(start, law, "start"), law$parameters)
+  # A mixture's first value and the baseline's level would trade off freely.
+  if ("z1" %in% names(fixed) && all(is.na(fixed))) {
+    fixed["z1"] <- fill_from(start["z1"], 1)
+  }
+  fit <- if (method %in% c("ml", "nls")) {
+    optimise_law(cells, law, fixed, start)
+  } else {
+    regress_law(cells, method, fixed, covariance)
+  }
+  finish_fit(c(fit, list(method = method)), overdispersion)
+}
+
+choose_method <- function(method, law, rows) {
+  counted <- has_counts(rows) || !is.null(rows[["survivors"]])
+  if (is.null(method)) {
+    return(if (counted) "ml" else "nls")
+  }
+  check_choice(method, c("ml", "nls", "ols", "wls", "gls", "taylor"))
+  needs <- switch(method,
+    ml = ,
+    nls = law_title(law),
+    taylor = "perks",
+    "kannisto"
+  )
+  if (law_title(law) != needs) {
+    stop_mortail(c(
+      "{.arg method} {.val {method}} fits only the {.val {needs}} law.",
+      i = "Use {.val ml} or {.val nls} for {.val {law_title(law)}}."
+    ))
+  }
+  if (method %in% c("ml", "wls") && !counted) {
+    stop_mortail(c(
+      "{.arg method} {.val {method}} needs counts: {.field deaths} with
+       {.field exposure}, or {.field survivors}.",
+      i = "Published rates carry no sample size. Use {.val nls}."
+    ))
+  }
+  method
+}
+
+# What the core's `Verdict` means, in its order.
+fit_verdicts <- c(
+  NA, "on a bound", "the best fit is approached only as parameters run off",
+  "there are no deaths at these ages",
+  "too few ages with data for the law's parameters; widen `ages`",
+  "the law is not valid at any starting value; give `start`",
+  "the search did not converge; give `start`, or try a simpler law"
+)
+
+# What the core's `Problem` reads.
+law_problem <- function(cells, law, fixed, loss) {
+  list(
+    law = core_law(law), fixed = fixed, rows = cells$rows, size = cells$size,
+    loss = match(loss, c("poisson", "binomial", "q", "rate")) - 1L
+  )
+}
+
+optimise_chunk <- function(cells, law, fixed, start, loss) {
+  if (all(is.na(start))) {
+    start <- numeric()
+  }
+  cpp_fit_law(law_problem(cells, law, fixed, loss), start, workers("Fitting"))
+}
+
+optimise_law <- function(cells, law, fixed, start) {
+  core <- map_groups(cells, optimise_chunk, law, fixed, start, cells$loss)
+  verdict <- core$summary[1, ] + 1
+  reason <- fit_verdicts[verdict]
+  bound <- which(verdict == 2)
+  reason[bound] <- describe_bounds(core$summary[2, bound], names(fixed))
+  status <- c("converged", "boundary", "boundary", rep("failed", 4))[verdict]
+  holes <- which(!is.na(cells$reason))
+  reason[holes] <- cells$reason[holes]
+  c(cells[c("keys", "size", "rows", "loss")], list(
+    law = with_parameters(law), fixed = fixed, df = sum(is.na(fixed)),
+    coefficients = core$coefficients, roots = core$roots, status = status,
+    reason = reason, deviance = core$summary[3, ], pearson = core$summary[4, ],
+    can_profile = TRUE
+  ))
+}
+
+describe_bounds <- function(bits, names) {
+  distinct <- unique(bits)
+  text <- vapply(distinct, function(set) {
+    toString(names[bitwAnd(set, 2^(seq_along(names) - 1)) > 0])
+  }, "")
+  paste("on a bound:", text)[match(bits, distinct)]
+}
+
+# Scales the covariance by the dispersion where that is estimated.
+finish_fit <- function(fit, overdispersion) {
+  freedom <- fit$size - fit$df
+  fit$dispersion <- ifelse(freedom > 0, fit$pearson / freedom, NA_real_)
+  fit$estimated <- overdispersion || !fit$method %in% c("ml", "wls", "gls")
+  fit$scale <- rep(1, length(freedom))
+  if (fit$estimated) {
+    floor <- if (fit$method %in% c("ml", "wls", "gls")) 1 else 0
+    fit$scale <- pmax(fit$dispersion, floor)
+    fit$roots <- fit$roots * rep(sqrt(fit$scale), each = nrow(fit$roots))
+  }
+  fit$format_version <- format_version
+  structure(fit, class = "mortail_law_fit")
+}
+
+# Student's quantile where the variance was estimated; one per group.
+fit_quantile <- function(fit, level) {
+  groups <- ncol(fit$coefficients)
+  if (!isTRUE(fit$estimated)) {
+    return(rep(normal_quantile(level), groups))
+  }
+  stats::qt((1 + level) / 2, pmax(fit$size - fit$df, 1))
+}

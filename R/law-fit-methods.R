@@ -1,0 +1,281 @@
+#' Methods for fitted laws
+#'
+#' With one group, `coef()`, `vcov()` and `confint()` return a vector and
+#' matrices. With several they return a matrix with a row per group, an array
+#' with a slice per group, and a tibble. `logLik()`, `deviance()` and `nobs()`
+#' are totals over the groups that did not fail; `glance()` gives each group's.
+#'
+#' The covariance is the inverse of the Fisher information. Log-likelihoods are
+#' complete, constants included. Least squares and the regressions have none:
+#' their `deviance` is the sum of squares. `r.squared` is one minus the share of
+#' the variance of q that `"nls"` leaves.
+#'
+#' `fitted()` is on the data's scale: m for deaths and exposure or for rates,
+#' otherwise q.
+#'
+#' @param object,x A fit from [fit_law()].
+#' @param ... Must be empty.
+#' @param parm Character or integer: the parameters; by default all.
+#' @param level,conf.level A number: the intervals' coverage.
+#' @param method A string. `"profile"`, the default for ML, inverts the
+#'   likelihood ratio and stays valid beside a bound. `"wald"` uses the
+#'   standard error; under ML and the logit regressions, on the log scale for a
+#'   positive parameter.
+#' @param conf.int Logical: add `conf.low` and `conf.high`?
+#' @param type A string: `"deviance"`, `"pearson"` or `"response"`. Without a
+#'   likelihood, all are the difference from the fitted value.
+#' @param newdata A data frame with `age` and perhaps `width`, or numeric ages.
+#' @param ages Numeric: the first ages of one-year intervals. By default those
+#'   that were fitted.
+#' @return `tidy()`, `glance()`, `augment()` and `predict()` return tibbles
+#'   that start with the keys. `predict()` has `age`, `width`, `mx`, `qx` and
+#'   the bounds of each.
+#' @examples
+#' fit <- fit_law(subset(france, year == 2000), "beard", ages = 80:109)
+#' summary(fit)
+#' tidy(fit, conf.int = TRUE)
+#' augment(fit)
+#' predict(fit, ages = c(110, 120))
+#' @name law_fit_methods
+NULL
+
+term_names <- function(fit) names(fit$law$parameters)
+
+# Scaled before squaring, since a level can be as small as 1e-200.
+standard_errors <- function(fit) {
+  size <- nrow(fit$coefficients)
+  unit <- abs(fit$coefficients) + (fit$coefficients == 0)
+  term <- rep(seq_len(size), size)
+  unname(unit * sqrt(rowsum((fit$roots / unit[term, , drop = FALSE])^2, term)))
+}
+
+#' @export
+coef.mortail_law_fit <- function(object, ...) {
+  values <- t(current_format(object)$coefficients)
+  colnames(values) <- term_names(object)
+  if (nrow(values) == 1) {
+    return(values[1, ])
+  }
+  rownames(values) <- group_labels(object$keys)
+  values
+}
+
+#' @export
+vcov.mortail_law_fit <- function(object, ...) {
+  terms <- term_names(current_format(object))
+  size <- length(terms)
+  values <- apply(object$roots, 2, function(x) tcrossprod(matrix(x, size)))
+  if (ncol(object$roots) == 1) {
+    return(matrix(values, size, dimnames = list(terms, terms)))
+  }
+  labels <- group_labels(object$keys)
+  array(values, c(size, size, length(labels)), list(terms, terms, labels))
+}
+
+#' @rdname law_fit_methods
+#' @export
+confint.mortail_law_fit <- function(object, parm = NULL, level = 0.95,
+                                    method = NULL, ...) {
+  check_no_dots(...)
+  terms <- term_names(current_format(object))
+  which <- if (is.numeric(parm)) {
+    check_numbers(parm, 1, length(terms), whole = TRUE)
+  } else {
+    match(vapply(parm %||% terms, check_choice, "", terms, "parm"), terms)
+  }
+  bounds <- parameter_bounds(object, which, check_level(level), method)
+  groups <- ncol(object$coefficients)
+  if (groups == 1) {
+    percent <- paste(format(50 + c(-50, 50) * level, trim = TRUE), "%")
+    return(matrix(t(bounds), ncol = 2, dimnames = list(terms[which], percent)))
+  }
+  with_keys(object$keys, rep(seq_len(groups), each = length(which)), list(
+    term = rep(terms[which], groups),
+    conf.low = bounds[1, ], conf.high = bounds[2, ]
+  ))
+}
+
+#' Confidence limits
+#' @return A matrix with two rows, and a column per term within group.
+#' @noRd
+parameter_bounds <- function(fit, which, level, method = NULL) {
+  profile <- fit$can_profile && fit$method == "ml"
+  method <- method %||% if (profile) "profile" else "wald"
+  error <- standard_errors(fit)
+  quantile <- fit_quantile(fit, level)
+  if (check_choice(method, c("profile", "wald")) == "wald") {
+    return(wald_bounds(fit, which, error, quantile))
+  }
+  if (!fit$can_profile) {
+    stop_mortail("This fit has no loss to profile; use {.val wald}.")
+  }
+  cpp_profile_law(
+    law_problem(fit, fit$law, fit$fixed, fit$loss), fit$coefficients, error,
+    which - 1L, fit$scale * quantile^2 / 2, workers("Profiling")
+  )
+}
+
+wald_bounds <- function(fit, which, error, quantile) {
+  ranges <- law_ranges(fit$law)
+  estimate <- as.vector(fit$coefficients[which, ])
+  reach <- as.vector(error[which, ]) * rep(quantile, each = length(which))
+  reach[!is.na(fit$fixed[which])] <- NA
+  logged <- rep_len(ranges$positive[which] & fit$method != "nls", length(reach))
+  lowest <- ifelse(ranges$lower[which] == 0, 0, -Inf)
+  side <- function(sign) {
+    plain <- pmax(estimate + sign * reach, lowest)
+    ifelse(logged, estimate * exp(sign * reach / estimate), plain)
+  }
+  rbind(side(-1), side(1))
+}
+
+#' @rdname law_fit_methods
+#' @export
+tidy.mortail_law_fit <- function(x,
+                                 conf.int = FALSE, # nolint: object_name_linter.
+                                 conf.level = 0.95, # nolint: object_name_linter.
+                                 method = NULL, ...) {
+  check_no_dots(...)
+  terms <- term_names(current_format(x))
+  groups <- ncol(x$coefficients)
+  error <- standard_errors(x)
+  error[!is.na(x$fixed), ] <- NA
+  columns <- list(
+    term = rep(terms, groups), estimate = as.vector(x$coefficients),
+    std.error = as.vector(error)
+  )
+  if (check_flag(conf.int)) {
+    level <- check_number(conf.level, 0.01, 0.9999)
+    bounds <- parameter_bounds(x, seq_along(terms), level, method)
+    columns <- c(columns, list(conf.low = bounds[1, ], conf.high = bounds[2, ]))
+  }
+  with_keys(x$keys, rep(seq_len(groups), each = length(terms)), columns)
+}
+
+# Sums within groups, some of which may have no rows.
+group_sums <- function(table, x) {
+  sums <- rep(0, group_count(table))
+  sums[table$size > 0] <- rowsum(as.double(x), group_of_row(table), FALSE)
+  sums
+}
+
+count_log <- function(count, x) ifelse(count > 0, count * log(x), 0)
+
+# The saturated log-likelihood, less half the deviance.
+group_log_likelihoods <- function(fit) {
+  if (fit$method != "ml") {
+    return(rep(NA_real_, length(fit$size)))
+  }
+  deaths <- fit$rows$count
+  base <- fit$rows$base
+  saturated <- if (fit$loss == "poisson") {
+    count_log(deaths, deaths) - deaths
+  } else {
+    count_log(deaths, deaths / base) + lgamma(base + 1) +
+      count_log(base - deaths, 1 - deaths / base) - lgamma(base - deaths + 1)
+  }
+  group_sums(fit, saturated - lgamma(deaths + 1)) - fit$deviance / 2
+}
+
+#' @rdname law_fit_methods
+#' @export
+glance.mortail_law_fit <- function(x, ...) {
+  check_no_dots(...)
+  log_lik <- group_log_likelihoods(current_format(x))
+  columns <- list(
+    logLik = log_lik, df = rep(x$df, length(x$size)), nobs = x$size,
+    AIC = 2 * x$df - 2 * log_lik, BIC = log(x$size) * x$df - 2 * log_lik,
+    deviance = x$deviance, dispersion = x$dispersion
+  )
+  if (x$method == "nls") {
+    mean <- group_sums(x, x$rows$count) / x$size
+    total <- group_sums(x, (x$rows$count - rep(mean, x$size))^2)
+    columns$sigma <- sqrt(x$dispersion)
+    columns$r.squared <- 1 - x$deviance / total
+  }
+  with_keys(x$keys, seq_along(x$size), c(columns, x[c("status", "reason")]))
+}
+
+#' @export
+logLik.mortail_law_fit <- function(object, ...) {
+  fitted <- current_format(object)$status != "failed"
+  structure(
+    sum(group_log_likelihoods(object)[fitted]),
+    df = object$df * sum(fitted), nobs = sum(object$size[fitted]),
+    class = "logLik"
+  )
+}
+
+#' @importFrom stats nobs
+#' @export
+nobs.mortail_law_fit <- function(object, ...) {
+  sum(object$size[object$status != "failed"])
+}
+
+#' @export
+deviance.mortail_law_fit <- function(object, ...) {
+  sum(object$deviance[object$status != "failed"])
+}
+
+#' @export
+print.mortail_law_fit <- function(x, ...) {
+  print_fit_header(current_format(x))
+  if (ncol(x$coefficients) == 1) {
+    print(as.data.frame(tidy(x)[c("term", "estimate", "std.error")]),
+      digits = 6, row.names = FALSE
+    )
+    return(invisible(x))
+  }
+  estimates <- lapply(seq_len(nrow(x$coefficients)), function(j) {
+    x$coefficients[j, ]
+  })
+  columns <- c(stats::setNames(estimates, term_names(x)), x["status"])
+  print(with_keys(x$keys, seq_along(x$size), columns), n = 6)
+  invisible(x)
+}
+
+print_fit_header <- function(fit) {
+  estimator <- switch(fit$method,
+    ml = paste(if (fit$loss == "poisson") "Poisson" else "binomial", "ML"),
+    nls = "least squares on q",
+    taylor = "Taylor regression",
+    paste("logit", toupper(fit$method))
+  )
+  counts <- table(fit$status)
+  status <- if (length(fit$status) == 1) {
+    paste(c(fit$status, stats::na.omit(fit$reason)), collapse = "; ")
+  } else {
+    paste0(length(fit$status), " groups: ", toString(paste(counts, names(counts))))
+  }
+  dispersion <- stats::median(fit$dispersion, na.rm = TRUE)
+  writeLines(c(
+    paste0(
+      "Fit of ", law_title(fit$law), " by ", estimator, ", ages ",
+      format_span(fit$rows$age)
+    ),
+    law_formula(fit$law), paste("Status:", status),
+    if (fit$method == "ml" && isTRUE(dispersion > 1.5) && !fit$estimated) {
+      sprintf("Dispersion is %.1f: see `overdispersion`.", dispersion)
+    }
+  ))
+}
+
+#' @export
+summary.mortail_law_fit <- function(object, ...) {
+  few <- length(object$size) <= 20
+  structure(
+    list(
+      fit = object, coefficients = tidy(object, conf.int = few),
+      groups = glance(object)
+    ),
+    class = "summary.mortail_law_fit"
+  )
+}
+
+#' @export
+print.summary.mortail_law_fit <- function(x, ...) {
+  print_fit_header(x$fit)
+  print(x$coefficients, n = 8)
+  print(x$groups[names(x$groups) != "reason"], n = 4)
+  invisible(x)
+}

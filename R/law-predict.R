@@ -1,0 +1,125 @@
+# Fitted values, residuals and predictions of a fitted law.
+
+#' A fit's log rate or log integrated hazard, with its errors
+#' @param fit A `mortail_law_fit`.
+#' @param quantity String: `"rate"` or `"integral"`.
+#' @param table A list with `size` and with `rows` that hold `age` and `width`.
+#' @return A list: `value`, and `loadings` for its logarithm.
+#' @noRd
+fit_values <- function(fit, quantity, table = fit) {
+  width <- table$rows$width
+  open <- quantity == "integral" & is.infinite(width)
+  core <- law_values(
+    fit$law, fit$coefficients, quantity, table$rows$age,
+    replace(width, open, 1), table$size, fit$roots
+  )
+  core$loadings <- core$loadings / core$value
+  core$value[open & !is.na(core$value)] <- Inf
+  core$loadings[is.infinite(core$value), ] <- 0
+  core
+}
+
+# The value and its bounds, as m for "rate" and as q for "integral".
+fit_band <- function(fit, quantity, level, table = fit) {
+  core <- fit_values(fit, quantity, table)
+  reach <- rep(fit_quantile(fit, level), table$size) *
+    sqrt(rowSums(core$loadings^2))
+  band <- list(core$value, core$value * exp(-reach), core$value * exp(reach))
+  if (quantity == "rate") band else lapply(band, function(x) -expm1(-x))
+}
+
+fit_quantity <- function(fit) {
+  if (fit$loss %in% c("poisson", "rate")) "rate" else "integral"
+}
+
+observed_values <- function(fit) {
+  ratio <- fit$rows$count / fit$rows$base
+  if (fit$loss == "rate") -log1p(-ratio) / fit$rows$width else ratio
+}
+
+# The same ages for every group of a fit.
+age_grid <- function(groups, ages, width = 1) {
+  check_size(groups * length(ages), "The result", "Ask for fewer ages.")
+  list(
+    size = rep(length(ages), groups),
+    rows = list(
+      age = rep(as.double(ages), groups),
+      width = rep(rep_len(width, length(ages)), groups)
+    )
+  )
+}
+
+#' @export
+fitted.mortail_law_fit <- function(object, ...) {
+  fit_band(current_format(object), fit_quantity(object), 0.95)[[1]]
+}
+
+#' @rdname law_fit_methods
+#' @export
+residuals.mortail_law_fit <- function(object, type = "deviance", ...) {
+  check_no_dots(...)
+  check_choice(type, c("deviance", "pearson", "response"))
+  fitted <- stats::fitted(object)
+  if (type == "response" || !object$loss %in% c("poisson", "binomial")) {
+    return(observed_values(object) - fitted)
+  }
+  deaths <- object$rows$count
+  base <- object$rows$base
+  expected <- base * fitted
+  binomial <- object$loss == "binomial"
+  if (type == "pearson") {
+    return((deaths - expected) / sqrt(expected * (1 - binomial * fitted)))
+  }
+  rest <- if (binomial) {
+    count_log(base - deaths, (base - deaths) / (base - expected))
+  } else {
+    expected - deaths
+  }
+  half <- count_log(deaths, deaths / expected) + rest
+  sign(deaths - expected) * sqrt(2 * pmax(half, 0))
+}
+
+#' @rdname law_fit_methods
+#' @export
+augment.mortail_law_fit <- function(x, level = 0.95, ...) {
+  check_no_dots(...)
+  band <- fit_band(current_format(x), fit_quantity(x), check_level(level))
+  counts <- switch(x$loss,
+    poisson = list(deaths = x$rows$count, exposure = x$rows$base),
+    binomial = list(deaths = x$rows$count, survivors = x$rows$base)
+  )
+  observed <- list(observed_values(x))
+  names(observed) <- if (fit_quantity(x) == "rate") "mx" else "qx"
+  with_keys(x$keys, group_of_row(x), c(
+    x$rows[c("age", "width")], counts, observed,
+    stats::setNames(band, c(".fitted", ".lower", ".upper")),
+    list(.resid = stats::residuals(x))
+  ))
+}
+
+#' @rdname law_fit_methods
+#' @export
+predict.mortail_law_fit <- function(object, newdata = NULL, ages = NULL,
+                                    level = 0.95, ...) {
+  check_no_dots(...)
+  level <- check_level(level)
+  table <- current_format(object)
+  width <- 1
+  if (is.data.frame(newdata)) {
+    width <- check_numbers(newdata[["width"]] %||% 1, 1e-6, up_to_infinity,
+      arg = "newdata$width"
+    )
+    newdata <- check_ages(newdata[["age"]], "newdata$age")
+  }
+  ages <- ages %||% newdata
+  if (!is.null(ages)) {
+    table <- age_grid(group_count(object), check_ages(ages), width)
+  }
+  band <- function(quantity, name) {
+    values <- fit_band(object, quantity, level, table)
+    stats::setNames(values, paste0(name, c("", "_lower", "_upper")))
+  }
+  with_keys(object$keys, group_of_row(table), c(
+    table$rows[c("age", "width")], band("rate", "mx"), band("integral", "qx")
+  ))
+}

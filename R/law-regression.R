@@ -1,0 +1,204 @@
+# Doray's regressions for Kannisto's and Perks's laws.
+
+#' Fit a law by regression on transformed rates
+#' @param cells A table from `law_cells()`.
+#' @param method String: `"ols"`, `"wls"`, `"gls"` or `"taylor"`.
+#' @param fixed Numeric: the held parameters, `NA` for the others.
+#' @param covariance Matrix or `NULL`.
+#' @return The elements of a fit, as from `optimise_law()`.
+#' @noRd
+regress_law <- function(cells, method, fixed, covariance) {
+  check_regression(cells, method, fixed, covariance)
+  cells <- with_logits(cells)
+  law <- blank_law(if (method == "taylor") "perks_taylor" else "kannisto")
+  size <- length(law$parameters)
+  df <- if (method == "taylor") 3 else sum(is.na(fixed))
+  short <- is.na(cells$reason) & cells$size < df
+  reason <- replace(cells$reason, short, fit_verdicts[5])
+  results <- matrix(NA_real_, size + size^2 + 2, length(reason))
+  for (group in which(is.na(reason))) {
+    rows <- keep_groups(cells, group)$rows
+    results[, group] <- if (method == "taylor") {
+      taylor_regression(rows, fixed[["b"]])
+    } else {
+      logit_regression(rows, method, fixed, covariance)
+    }
+  }
+  reason[is.na(reason) & is.na(results[1, ])] <- "the regression is singular"
+  report_sandwich(results[nrow(results), ])
+  cells$rows <- cells$rows[c("age", "width", "count", "base")]
+  c(cells[c("keys", "size", "rows", "loss")], list(
+    law = law, df = df, reason = reason, can_profile = FALSE,
+    fixed = if (method == "taylor") law$parameters else fixed,
+    coefficients = results[seq_len(size), , drop = FALSE],
+    roots = results[size + seq_len(size^2), , drop = FALSE],
+    status = ifelse(is.na(reason), "converged", "failed"),
+    deviance = results[size + size^2 + 1, ],
+    pearson = results[size + size^2 + 1, ]
+  ))
+}
+
+check_regression <- function(cells, method, fixed, covariance) {
+  if (method == "taylor" && any(!is.na(fixed[names(fixed) != "b"]))) {
+    stop_mortail("{.arg fixed} can hold only {.arg b} in the Taylor regression.")
+  }
+  if (!anyNA(fixed)) {
+    stop_mortail("{.arg fixed} leaves nothing for the regression to estimate.")
+  }
+  if (method == "gls" && is.null(covariance) && cells$loss != "binomial") {
+    stop_mortail(c(
+      "Doray's covariance matrix needs a cohort's {.field survivors}.",
+      i = "Give {.arg covariance}, or use {.code method = \"wls\"}."
+    ))
+  }
+}
+
+#' Add each cell's middle age, hazard, logit and the logit's variance
+#' @param cells A table from `law_cells()`.
+#' @return The table, without the cells whose logit does not exist.
+#' @noRd
+with_logits <- function(cells) {
+  cells <- keep_rows(cells, is.finite(cells$rows$width))
+  rows <- cells$rows
+  ratio <- rows$count / rows$base
+  mu <- if (cells$loss == "poisson") ratio else -log1p(-ratio) / rows$width
+  cells$rows <- c(rows, list(middle = rows$age + rows$width / 2, mu = mu))
+  cells <- drop_cells(cells, !(mu > 0 & mu < 1), "logit", "above 0 and below 1")
+  rows <- cells$rows
+  spread <- if (cells$loss == "poisson") {
+    rows$mu / rows$base
+  } else {
+    rows$count / (rows$base - rows$count) / rows$base / rows$width^2
+  }
+  cells$rows$logit <- stats::qlogis(rows$mu)
+  cells$rows$variance <- spread / (rows$mu * (1 - rows$mu))^2
+  cells
+}
+
+drop_cells <- function(table, unusable, transform, needed) {
+  bad <- which(unusable)
+  if (length(bad) == 0) {
+    return(table)
+  }
+  warn_mortail(c(
+    "The regression cannot use {length(bad)} cell{?s}: a {transform} needs a
+     rate {needed}.",
+    x = "Left out: {list_some(cell_labels(table, bad), 8, '; ')}.",
+    i = "That biases the fit. Maximum likelihood ({.val ml}) uses every cell."
+  ), class = "mortail_unusable_cells")
+  keep_rows(table, -bad)
+}
+
+#' Least squares, by QR
+#' @param design Matrix.
+#' @param y Numeric vector.
+#' @return A list: `beta`; `root`, whose product with its transpose is the
+#'   unscaled covariance; and `error`, the sum of squares.
+#' @noRd
+least_squares <- function(design, y) {
+  decomposed <- qr(design, tol = 1e-12)
+  size <- ncol(design)
+  if (decomposed$rank < size) {
+    return(list(beta = rep(NA, size), root = diag(NA, size), error = NA))
+  }
+  list(
+    beta = qr.coef(decomposed, y),
+    root = backsolve(qr.R(decomposed), diag(size)),
+    error = sum(qr.resid(decomposed, y)^2)
+  )
+}
+
+# Both regressions return the parameters, the root of their covariance, the
+# sum of squares, and whether a sandwich was needed.
+logit_regression <- function(rows, method, fixed, covariance) {
+  free <- is.na(fixed)
+  beta <- c(log(fixed[["a"]]), fixed[["b"]])
+  design <- cbind(1, rows$middle)
+  y <- rows$logit - drop(design[, !free, drop = FALSE] %*% beta[!free])
+  design <- design[, free, drop = FALSE]
+  weight <- if (method == "wls") 1 / sqrt(rows$variance) else 1
+  fit <- if (method == "gls") {
+    covariance <- covariance %||% doray_covariance(rows)
+    generalised_squares(design, y, check_covariance(covariance, rows$age))
+  } else {
+    least_squares(design * weight, y * weight)
+  }
+  beta[free] <- fit$beta
+  root <- matrix(0, 2, 2)
+  root[free, free] <- fit$root
+  a <- exp(beta[1])
+  c(a, beta[2], root * c(a, 1), fit$error, isTRUE(fit$sandwich))
+}
+
+taylor_regression <- function(rows, b) {
+  if (is.na(b)) {
+    b <- least_squares(cbind(1, rows$middle), rows$logit)$beta[2]
+  }
+  if (is.na(b)) {
+    return(NA)
+  }
+  centre <- mean(rows$middle)
+  u <- exp(b * (rows$middle - centre))
+  fit <- least_squares(cbind(1, u, u^2), rows$mu / (1 - rows$mu))
+  unit <- exp(-b * centre * 0:2)
+  root <- matrix(0, 4, 4)
+  root[1:3, 1:3] <- fit$root * unit
+  c(fit$beta * unit, b, root, fit$error, FALSE)
+}
+
+# Doray's equations 4 and 5.
+doray_covariance <- function(rows) {
+  slope <- 1 / (rows$width * rows$mu * (1 - rows$mu))
+  younger <- outer(seq_along(slope), seq_along(slope), pmin)
+  covariance <- -outer(slope, slope) / rows$base[younger]
+  diag(covariance) <- rows$variance
+  covariance
+}
+
+check_covariance <- function(covariance, ages) {
+  n <- length(ages)
+  sound <- is.numeric(covariance) && identical(dim(covariance), c(n, n)) &&
+    all(is.finite(covariance)) && isSymmetric(unname(covariance))
+  if (!sound || any(diag(covariance) <= 0)) {
+    stop_mortail(c(
+      "{.arg covariance} must be a symmetric {n} by {n} matrix of finite
+       numbers with a positive diagonal.",
+      i = "It has one row for each usable age, here {format_span(ages)}."
+    ))
+  }
+  covariance
+}
+
+generalised_squares <- function(design, y, covariance) {
+  spectrum <- eigen(covariance, symmetric = TRUE)
+  size <- abs(spectrum$values)
+  if (min(size) < 1e-14 * max(size)) {
+    return(least_squares(0 * design, y))
+  }
+  whiten <- t(spectrum$vectors) / sqrt(size)
+  if (all(spectrum$values > 0)) {
+    return(least_squares(whiten %*% design, drop(whiten %*% y)))
+  }
+  weighted <- crossprod(whiten %*% design, sign(spectrum$values) * whiten)
+  estimator <- solve(weighted %*% design, weighted, tol = 0)
+  beta <- drop(estimator %*% y)
+  spread <- sqrt(diag(covariance))
+  list(
+    beta = beta, root = square_root(t(t(estimator) * spread)),
+    error = sum(((y - design %*% beta) / spread)^2), sandwich = TRUE
+  )
+}
+
+report_sandwich <- function(sandwich) {
+  if (any(sandwich == 1, na.rm = TRUE)) {
+    warn_mortail(c(
+      "The covariance matrix is not positive definite in
+       {sum(sandwich, na.rm = TRUE)} group{?s}, so it cannot be the covariance
+       of anything.",
+      i = "The estimate is still linear and consistent. Its standard errors
+           are the sandwich with the diagonal variances.",
+      i = "A cohort's yearly survival ratios are uncorrelated, so
+           {.code method = \"wls\"} is the efficient estimator."
+    ), class = "mortail_sandwich")
+  }
+}

@@ -1,0 +1,197 @@
+#' A mortality law with given parameters
+#'
+#' @param name A string: a name from [mortality_laws()].
+#' @param ... The parameters, by name, or one named vector or list of them.
+#'   Gompertz also takes the mode `m` and slope `k`, with
+#'   \eqn{a = k e^{-k m}} and \eqn{b = k}. `"gm"` infers its orders from the
+#'   names given, or takes `r` and `s`. With no parameters, the law can only
+#'   be fitted.
+#' @param n A number: Wittstein's exponent.
+#' @return A `mortail_law`. [coef()] gives its parameters.
+#' @seealso [hazard()], [life_expectancy()], [with_frailty()], [convert_law()]
+#' @examples
+#' law <- mortality_law("kannisto", a = 2e-5, b = 0.105)
+#' hazard(law, c(80, 100, 120))
+#' life_expectancy(law, age = 80)
+#'
+#' mortality_law("gompertz", m = 88, k = 0.11)
+#' @export
+mortality_law <- function(name, ..., n = NULL) {
+  check_choice(name, names(law_catalogue))
+  values <- list(...)
+  if (length(values) == 1 && is.null(names(values))) {
+    values <- as.list(values[[1]])
+  }
+  values$n <- values[["n"]] %||% n
+  if (name == "gompertz" && any(c("m", "k") %in% names(values))) {
+    return(convert_law(mortality_law("gompertz_mode", values), "gompertz"))
+  }
+  law <- if (name == "gm") gm_law(values) else blank_law(name)
+  if (name == "gm") {
+    values[c("r", "s")] <- NULL
+  }
+  if (length(values) > 0) {
+    law$parameters <- check_parameters(values, law, "...")
+    check_complete(law)
+  }
+  law
+}
+
+gm_law <- function(values) {
+  terms <- function(stem) {
+    if (any(!names(values) %in% c("r", "s"))) sum(grepl(stem, names(values)))
+  }
+  blank_law(
+    "gm", values[["r"]] %||% terms("^a"), values[["s"]] %||% terms("^b")
+  )
+}
+
+#' A law whose parameters are all unknown
+#' @param name String.
+#' @param r,s Whole numbers or `NULL`: the orders of `gm`.
+#' @return A `mortail_law`.
+#' @noRd
+blank_law <- function(name, r = NULL, s = NULL) {
+  law <- list(
+    name = name, baseline = sub("^gamma_", "", name),
+    format_version = format_version
+  )
+  if (law$baseline != name) {
+    law$frailty <- list(distribution = "gamma", makeham = "outside")
+  }
+  if (name == "gm") {
+    law$orders <- gm_orders(r %||% 1, s %||% 2)
+  } else if (!is.null(r) || !is.null(s)) {
+    stop_mortail("{.arg r} and {.arg s} are the orders of {.val gm} only.")
+  }
+  with_parameters(structure(law, class = "mortail_law"))
+}
+
+gm_orders <- function(r, s) {
+  orders <- c(
+    check_number(r, 0, 8, whole = TRUE), check_number(s, 0, 8, whole = TRUE)
+  )
+  if (!sum(orders) %in% 1:8) {
+    stop_mortail("{.arg r} + {.arg s} must be from 1 to 8, not {sum(orders)}.")
+  }
+  as.integer(orders)
+}
+
+with_parameters <- function(law, values = NA_real_) {
+  names <- law_ranges(law)$name
+  law$parameters <- stats::setNames(rep_len(values, length(names)), names)
+  law
+}
+
+frailty_families <- c("gamma", "shifted_gamma", "inverse_gaussian", "mixture")
+
+# What the core's `as_law()` reads.
+core_law <- function(law) {
+  frailty <- law[["frailty"]]
+  list(
+    name = law$baseline, r = law$orders[1], s = law$orders[2],
+    family = match(frailty$distribution %||% "", frailty_families, 0L) - 1L,
+    components = frailty$components %||% 0L,
+    outside = identical(frailty$makeham, "outside")
+  )
+}
+
+law_ranges <- function(law) cpp_law_parameters(core_law(law))
+
+#' Check values given for some of a law's parameters
+#' @param values Named list or numeric vector, or `NULL`.
+#' @param law A `mortail_law`.
+#' @param arg String: the argument's name.
+#' @return A double vector of all the parameters, `NA` where none was given.
+#' @noRd
+check_parameters <- function(values, law, arg) {
+  ranges <- law_ranges(law)
+  result <- stats::setNames(rep(NA_real_, length(ranges$name)), ranges$name)
+  given <- rlang::names2(values)
+  if (!all(given %in% ranges$name) || anyDuplicated(given)) {
+    stop_mortail(c(
+      "{.arg {arg}} must name parameters of {.val {law$name}}, once each.",
+      x = "It has {list_some(replace(given, given == '', '(unnamed)'), 10)}.",
+      i = "The parameters are {ranges$name}."
+    ))
+  }
+  for (name in given) {
+    j <- match(name, ranges$name)
+    result[j] <- check_parameter(values[[name]], take_rows(ranges[1:4], j))
+  }
+  result
+}
+
+# The optimiser's bounds keep its search finite; a user may go past them.
+check_parameter <- function(value, range) {
+  lowest <- if (range$positive || range$lower == 0) 0 else -Inf
+  value <- check_number(value, lowest, arg = range$name)
+  if (range$positive && value == 0) {
+    stop_mortail("{.arg {range$name}} must be above 0.")
+  }
+  value
+}
+
+check_complete <- function(law) {
+  absent <- names(law$parameters)[is.na(law$parameters)]
+  if (length(absent) > 0) {
+    stop_mortail(c(
+      "The {.val {law$name}} law lacks {.arg {absent}}.",
+      i = "Give every parameter to {.fn mortality_law}, or use {.fn fit_law}."
+    ))
+  }
+  law
+}
+
+#' A law from a name, a law, or a fit to one group
+#' @param x The argument.
+#' @param r,s As in `blank_law()`.
+#' @param arg String: the argument's name.
+#' @return A `mortail_law`, whose parameters may be unknown.
+#' @noRd
+as_law <- function(x, r = NULL, s = NULL, arg = "law") {
+  if (missing(x)) {
+    stop_mortail("{.arg {arg}} is missing, with no default.")
+  }
+  if (inherits(x, "mortail_law")) {
+    return(current_format(x))
+  }
+  if (!inherits(x, "mortail_law_fit")) {
+    return(blank_law(check_choice(x, names(law_catalogue), arg), r, s))
+  }
+  if (ncol(current_format(x)$coefficients) > 1) {
+    stop_mortail(c(
+      "{.arg {arg}} is a fit to {ncol(x$coefficients)} groups, not one law.",
+      i = "Use {.fn predict}, or fit one group."
+    ))
+  }
+  with_parameters(x$law, x$coefficients[, 1])
+}
+
+law_title <- function(law) {
+  if (law$name == "gm") {
+    law$name <- sprintf("gm(%d, %d)", law$orders[1], law$orders[2])
+  }
+  if (is.null(law[["frailty"]]) || startsWith(law$name, "gamma_")) {
+    return(law$name)
+  }
+  paste(law$name, "with", law$frailty$distribution, "frailty")
+}
+
+law_formula <- function(law) {
+  formula <- law_catalogue[[law$name]][1] %||% taylor_formula
+  if (law_title(law) != law$name && law$name != "gm") {
+    formula <- paste(formula, "at frailty 1")
+  }
+  if (grepl("\\bu\\b", formula)) paste0(formula, ", u = exp(b x)") else formula
+}
+
+#' @export
+print.mortail_law <- function(x, ...) {
+  writeLines(c(paste("Mortality law:", law_title(x)), law_formula(x)))
+  print(noquote(vapply(x$parameters, format, "", digits = 6)))
+  invisible(x)
+}
+
+#' @export
+coef.mortail_law <- function(object, ...) object$parameters
