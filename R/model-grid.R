@@ -38,7 +38,7 @@ check_year_column <- function(data) {
     ))
   }
   for (name in intersect(c("year", "year_width"), names(data))) {
-    x <- data[[name]]
+    x <- unique(data[[name]])
     if (!is.numeric(x) || any(x != floor(x) | abs(x) > 1e4, na.rm = TRUE)) {
       stop_mortail(c(
         "Column {.field {name}} must hold whole numbers of years.",
@@ -168,7 +168,7 @@ grid_ages <- function(table, rows) {
   if (table$stated_widths) {
     widths <- table$rows$width[rows]
     width <- widths[first]
-    differs <- !all(widths == widths[1]) & widths != width[match(every, age)]
+    differs <- if (any(widths != widths[1])) widths != width[match(every, age)]
     if (any(differs)) {
       fail_population(
         "The width of age ", list_some(unique(every[differs])), " changes ",

@@ -136,11 +136,15 @@ cohort_places <- function(surface, rows, year) {
 #' @param rows Integer: each cell's position among the ages.
 #' @param year Numeric: each cell's year, which may lie between the surface's.
 #' @param paths Integer: the paths.
-#' @return A matrix, cells by paths.
+#' @param dim,dimnames The result's shape.
+#' @return By default a matrix, cells by paths.
 #' @noRd
-surface_rates <- function(surface, rows, year, paths = seq_len(surface$paths)) {
+surface_rates <- function(surface, rows, year, paths = seq_len(surface$paths),
+                          dim = c(length(rows), length(paths)),
+                          dimnames = NULL) {
   if (!is.null(surface$closure)) {
-    return(closed_surface_rates(surface, rows, year, paths))
+    rate <- closed_surface_rates(surface, rows, year, paths)
+    return(structure(rate, dim = dim, dimnames = dimnames))
   }
   years <- unique(year)
   times <- match(years, surface$year)
@@ -155,7 +159,9 @@ surface_rates <- function(surface, rows, year, paths = seq_len(surface$paths)) {
       integer()
     }
   )
-  cpp_path_rates(surface, cells, paths, workers("Computing rates"))
+  cpp_path_rates(
+    surface, cells, paths, dim, dimnames, workers("Computing rates")
+  )
 }
 
 # The projected years, or all of them if there are none.

@@ -53,19 +53,20 @@ rate_array <- function(surface, type, ages, years, paths, sex) {
     "Choose some `ages`, `years` or `paths`. The answers need no such array."
   )
   cells <- surface_cells(surface, years, rows)
-  rate <- surface_rates(surface, cells$rows, cells$year, paths)
+  labels <- list(age = surface$age[rows], year = years, path = NULL)
+  kept <- if (surface$spread == "draws") 1:3 else 1:2
+  rate <- surface_rates(
+    surface, cells$rows, cells$year, paths, size[kept], labels[kept]
+  )
   if (type == "qx") {
-    for (p in seq_along(paths)) {
-      rate[, p] <- complete_rates(
-        surface$age[cells$rows], surface$width[cells$rows],
-        mx = rate[, p], sex = rep(sex, length(cells$rows))
+    for (run in memory_chunks(length(rate), 8)) {
+      own <- rows[(run - 1) %% length(rows) + 1]
+      rate[run] <- complete_rates(
+        surface$age[own], surface$width[own],
+        mx = rate[run], sex = rep(sex, length(run))
       )$qx
     }
   }
-  labels <- list(age = surface$age[rows], year = years, path = NULL)
-  kept <- if (surface$spread == "draws") 1:3 else 1:2
-  dim(rate) <- size[kept]
-  dimnames(rate) <- labels[kept]
   rate
 }
 

@@ -33,18 +33,17 @@ report_ratio("Lee-Carter, 101 x 51", seconds(ours, 201), peer$seconds, 500, 1500
 as_likely(ours(), peer$value)
 
 plcs <- function() {
-  fit <- demofit::PLCS(
-    0:100, t(peer_data$Dxt), t(peer_data$Ext),
-    curve = "gompertz", h = 50
-  )
-  fit$forecast
+  demofit::PLCS(0:100, t(peer_data$Dxt), t(peer_data$Ext), NULL, h = 50)
 }
 ours <- function() rates(forecast(fit_model(ew_males, "lc"), h = 50))
 report_ratio(
   "Lee-Carter and its forecast, beside demofit", seconds(ours, 201),
   seconds(plcs, 5), 1, 15
 )
-stopifnot(max(abs(log(t(plcs()) / ours()))) < 0.05)
+# demofit chooses its own ARIMA, so only the fits can agree.
+peer <- plcs()
+eta <- peer$alpha + outer(peer$beta, peer$kappa)
+stopifnot(max(abs(eta - log(rates(fit_model(ew_males, "lc"))))) < 1e-3)
 
 # StMoMo's own advice: start from Lee-Carter, and clip three cohorts.
 ages <- 55:89

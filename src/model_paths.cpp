@@ -5,7 +5,12 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <vector>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #include "as_workers.h"
 #include "as_question.h"
@@ -31,6 +36,21 @@ void for_each_block(Size items, Size block, const Rcpp::List& workers,
   };
   mortail::parallel_for((items + block - 1) / block, as_workers(workers),
                         one_block);
+}
+
+// Touching fresh memory 4 kB at a time costs more than computing the rates
+// that fill it, so Linux is asked for huge pages.
+Rcpp::NumericVector large_vector(Size length) {
+  Rcpp::NumericVector result(Rcpp::no_init(length));
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kHugePage = std::size_t{1} << 21U;
+  void* start = result.begin();
+  std::size_t bytes = length * sizeof(double);
+  if (bytes > 2 * kHugePage && std::align(kHugePage, 1, start, bytes) != nullptr) {
+    madvise(start, bytes - bytes % kHugePage, MADV_HUGEPAGE);
+  }
+#endif
+  return result;
 }
 
 std::vector<std::vector<double>> read_lags(SEXP lags, Size indexes) {
@@ -146,7 +166,7 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
           "there is nothing to simulate");
   const Size steps = processes[0].steps - skip;
   const Size length = steps * processes[0].indexes;
-  Rcpp::NumericVector result(Rcpp::no_init(length * paths));
+  Rcpp::NumericVector result = large_vector(length * paths);
   double* const out = result.begin();
   for_each_block(paths, kPathsPerStream, workers, [&](Size first, Size end) {
     mortail::RandomStream random(seed, purpose, group, first);
@@ -161,18 +181,20 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
   return result;
 }
 
-// Cells by paths.
+// Cells by paths, with the dimensions `dim`. R would copy the result to give
+// it others afterwards.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_path_rates(const Rcpp::List& surface_list,
+Rcpp::NumericVector cpp_path_rates(const Rcpp::List& surface_list,
                                    const Rcpp::List& cell_list,
-                                   std::vector<int> paths,
+                                   std::vector<int> paths, SEXP dim, SEXP dimnames,
                                    const Rcpp::List& workers) {
   const model::Surface surface = read_surface(surface_list, paths);
   const model::Cells cells = read_cells(cell_list, surface);
   const auto rows = static_cast<Size>(cells.age.size());
   const auto columns = static_cast<Size>(paths.size());
-  Rcpp::NumericMatrix result(
-      Rcpp::no_init(static_cast<int>(rows), static_cast<int>(columns)));
+  Rcpp::NumericVector result = large_vector(rows * columns);
+  result.attr("dim") = dim;
+  result.attr("dimnames") = dimnames;
   double* const out = result.begin();
   const Size block = 1 + 50000 / (rows + 1);
   for_each_block(columns, block, workers, [&](Size first, Size end) {

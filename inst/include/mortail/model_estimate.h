@@ -62,6 +62,8 @@ class Estimator {
 
   // `warm`, if given, is the estimate from similar data.
   Estimate estimate(const Parameters* warm = nullptr) {
+    // A refit needs far less precision than its own sampling error.
+    if (warm != nullptr) tolerance_ = 2e-3;
     if (!(used_.age.sum() > 0) || !logs_exist()) return nothing();
     Climb climb = problem_.method == Method::kMl        ? by_likelihood(warm)
                   : problem_.method == Method::kPartial ? in_stages()
@@ -131,7 +133,7 @@ class Estimator {
 
   Climb run(const Loss& loss, const Shape& shape, Parameters start,
             int most_steps) {
-    Climb climb = Newton(loss, shape, extra_)
+    Climb climb = Newton(loss, shape, extra_, tolerance_)
                       .maximise(std::move(start), most_steps, poll_);
     steps_ += climb.steps;
     return climb;
@@ -223,31 +225,46 @@ class Estimator {
   // the rest settles, then released, on each side of that valley.
   Climb renshaw_haberman(const Loss& squares, Parameters start) {
     find_aliases(squares, start);
-    Climb held = run(likelihood_, shape_, std::move(start));
-    if (!problem_.free_trend || held.ending == Ending::kBrokeDown) return held;
-    identify(shape_, used_, held.theta);
-    const double trend = period_trend(held.theta);
-    // A run on the wrong side drifts for ever, so each gets a short trial and
-    // only the better goes on.
-    const int trial = std::min(12, problem_.most_steps);
+    if (!problem_.free_trend) return run(likelihood_, shape_, std::move(start));
+    Parameters held = run(likelihood_, shape_, std::move(start), 4).theta;
+    identify(shape_, used_, held);
+    const double trend = period_trend(held);
     const Shape released = final_shape();
-    Climb best = run(likelihood_, released, held.theta, trial);
-    for (const double multiple : {3.0, -3.0}) {
-      Parameters tilted = tilt(squares, held.theta, multiple * trend);
-      tilted = run(likelihood_, shape_, std::move(tilted), 3).theta;
-      Climb other = run(likelihood_, released, std::move(tilted), trial);
-      if (is_better(other, best)) best = std::move(other);
-      if (best.ending == Ending::kOutOfSteps) {
-        best = run(likelihood_, released, std::move(best.theta));
+    // A run on the wrong side drifts for ever, so each side gets a short trial
+    // and the better goes on first.
+    const auto trial = [&](double multiple) {
+      Parameters theta = held;
+      if (multiple != 0) {
+        theta = tilt(squares, held, multiple * trend);
+        theta = run(likelihood_, shape_, std::move(theta), 2).theta;
       }
+      return run(likelihood_, released, std::move(theta), 7);
+    };
+    const auto finish = [&](Climb climb) {
+      if (climb.ending != Ending::kOutOfSteps) return climb;
+      return run(likelihood_, released, std::move(climb.theta));
+    };
+    Climb best = trial(0);
+    Climb other = trial(3);
+    if (is_better(other, best)) std::swap(best, other);
+    best = finish(std::move(best));
+    for (int attempt = 0; attempt < 2; ++attempt) {
       if (best.ending == Ending::kConverged) return best;
+      other = finish(attempt == 0 ? other : trial(-3));
+      if (is_better(other, best)) best = other;
     }
-    if (held.ending == Ending::kConverged) best.ending = Ending::kTrend;
+    const bool drifted = best.ending == Ending::kOutOfSteps
+                             ? best.theta.cohort.cwiseAbs().maxCoeff() > 10
+                             : best.ending != Ending::kConverged;
+    if (drifted && best.ending != Ending::kBrokeDown && best.loose_ages.empty()) {
+      best.ending = Ending::kTrend;
+    }
     return best;
   }
 
   static bool is_better(const Climb& one, const Climb& other) {
     if (one.ending == Ending::kBrokeDown) return false;
+    if (other.ending == Ending::kBrokeDown) return true;
     const double margin = one.ending == Ending::kConverged ? -1e-6 : 1e-6;
     return one.objective > other.objective + margin;
   }
@@ -404,6 +421,8 @@ class Estimator {
   Margins used_;  // Of the weights in the likelihood.
   Loss likelihood_;
   std::vector<Vector> extra_;
+  // The last step's size; what remains is about its square.
+  double tolerance_ = 1e-4;
   int steps_ = 0;
 };
 

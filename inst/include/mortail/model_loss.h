@@ -91,7 +91,7 @@ class Loss {
   double saturated_log_likelihood() const {
     double total = 0;
     for (Index i = 0; i < weight_.size(); ++i) {
-      if (weight_(i) > 0) total += weight_(i) * (saturated_(i) + constant(i));
+      if (weight_(i) > 0) total += weight_(i) * saturated_cell(i);
     }
     return total;
   }
@@ -127,14 +127,16 @@ class Loss {
     slopes.objective[x] = total;
   }
 
-  double constant(Index i) const {
+  double saturated_cell(Index i) const {
     const double d = response_(i);
     if (family_ == Family::kPoisson) {
-      return d * std::log(size_(i)) - log_factorial(d);
+      return d >= 16 ? -stirling_remainder(d)
+                     : x_log_ratio(d, 1) - d - log_factorial(d);
     }
     const double n = std::nearbyint(size_(i));
     const double k = std::nearbyint(d);
-    return log_factorial(n) - log_factorial(k) - log_factorial(n - k);
+    return saturated_(i) + log_factorial(n) - log_factorial(k) -
+           log_factorial(n - k);
   }
 
   const Grid& grid_;

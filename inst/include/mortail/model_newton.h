@@ -60,13 +60,14 @@ inline void improve_ages(const Loss& loss, const Shape& shape,
 
 class Newton {
  public:
-  Newton(const Loss& loss, const Shape& shape, const std::vector<Vector>& extra)
+  Newton(const Loss& loss, const Shape& shape, const std::vector<Vector>& extra, double tolerance)
       : loss_(loss),
         shape_(shape),
         system_(loss.grid(), shape, extra),
         slopes_(loss.grid()),
         trial_slopes_(loss.grid()),
         bilinear_(shape.bilinear() >= 0),
+        tolerance_(tolerance),
         noise_(loss.noise()),
         negligible_(1e-7 * loss.weight().maxCoeff()) {}
 
@@ -105,7 +106,7 @@ class Newton {
       keep_sum_of_loadings();
     }
     const double move = movement();
-    if (curvature == Curvature::kTrue && move < 1e-4) {
+    if (curvature == Curvature::kTrue && move < tolerance_) {
       now_.theta.add(step_, 1);
       now_.objective = loss_.evaluate(now_.theta, slopes_);
       return system_.weakest_pivot() > 1e-12 ? Ending::kConverged
@@ -116,7 +117,7 @@ class Newton {
     const bool idle = now_.objective - before < negligible_ + noise_;
     idle_steps_ = idle ? idle_steps_ + 1 : 0;
     if (moved && idle_steps_ < 6) return Ending::kOutOfSteps;
-    return move < 1e-4 ? Ending::kFlat : Ending::kRunaway;
+    return move < tolerance_ ? Ending::kFlat : Ending::kRunaway;
   }
 
   Curvature factor() {
@@ -212,6 +213,7 @@ class Newton {
   Slopes slopes_;
   Slopes trial_slopes_;
   bool bilinear_;
+  double tolerance_;
   double noise_;
   double negligible_;
   int idle_steps_ = 0;

@@ -11,6 +11,28 @@
 
 namespace mortail {
 
+// Steele, Lea and Flood's SplitMix64. It costs nothing to start, where a
+// Mersenne twister's set-up would outweigh a short stream.
+class SplitMix {
+ public:
+  using result_type = std::uint64_t;
+
+  explicit SplitMix(std::uint64_t state) : state_(state) {}
+
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return UINT64_MAX; }
+
+  result_type operator()() {
+    std::uint64_t z = state_ += 0x9e3779b97f4a7c15U;
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
+    return z ^ (z >> 31U);
+  }
+
+ private:
+  std::uint64_t state_;
+};
+
 class RandomStream {
  public:
   // `purpose` keeps a bootstrap and a simulation with one seed independent.
@@ -51,12 +73,8 @@ class RandomStream {
   }
 
  private:
-  // SplitMix64's finaliser.
   static std::uint64_t mix(std::uint64_t state, std::int64_t value) {
-    state += static_cast<std::uint64_t>(value) + 0x9e3779b97f4a7c15U;
-    state = (state ^ (state >> 30U)) * 0xbf58476d1ce4e5b9U;
-    state = (state ^ (state >> 27U)) * 0x94d049bb133111ebU;
-    return state ^ (state >> 31U);
+    return SplitMix(state + static_cast<std::uint64_t>(value))();
   }
 
   double small_poisson(double mean) {
@@ -70,7 +88,7 @@ class RandomStream {
     return k;
   }
 
-  std::mt19937_64 engine_;
+  SplitMix engine_;
   std::normal_distribution<double> normal_;
 };
 
