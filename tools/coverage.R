@@ -23,8 +23,9 @@ coverage <- covr::package_coverage(
 )
 print(coverage)
 dir.create("output", showWarnings = FALSE)
+lines <- covr::tally_coverage(coverage)
 utils::write.csv(
-  covr::zero_coverage(coverage)[c("filename", "functions", "line")],
+  lines[lines$value == 0, c("filename", "functions", "line")],
   file.path("output", "uncovered.csv"),
   row.names = FALSE
 )
