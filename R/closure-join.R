@@ -71,7 +71,8 @@ fitted_part <- function(table, tail, from, quantile) {
   ages <- tail$ages
   used <- outer(ages, from, ">=")
   certain <- used & tail$log_rate %in% Inf
-  end <- ages[apply(rbind(certain[-length(ages), , drop = FALSE], TRUE), 2, which.max)]
+  ends <- certain | ages == max(ages)
+  end <- ages[max.col(t(ends), "first")]
   report_early_end(end, max(ages))
   cells <- which(used & outer(ages, end, "<="))
   group <- (cells - 1L) %/% length(ages) + 1L

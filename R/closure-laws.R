@@ -41,7 +41,9 @@ thin_age <- function(table) {
     return(rep(Inf, group_count(table)))
   }
   age <- table$rows$age
-  thin <- first_where(table, age >= 80 & response$count / table$rows$width <= 100)
+  thin <- first_where(
+    table, age >= 80 & response$count / table$rows$width <= 100
+  )
   pmin(age[thin], 95, na.rm = TRUE)
 }
 
@@ -154,7 +156,8 @@ female_share <- function(female, male, table, ages) {
   }
   weight <- sqrt(women$exposure + others)[used]
   fit <- least_squares(
-    design(women$age[used]) * weight, log(women$exposure / others)[used] * weight
+    design(women$age[used]) * weight,
+    log(women$exposure / others)[used] * weight
   )
   stats::plogis(drop(design(ages) %*% fit$beta))
 }

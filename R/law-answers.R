@@ -25,7 +25,9 @@ answer.mortail_law <- function(x, question, level, ...) {
     curves$roots %||% matrix(0, 0, 0), question, workers()
   )
   group <- rep(seq_len(groups), each = length(question$age))
-  report_unanswered(question, core$estimate[!is.na(curves$coefficients[1, group])])
+  report_unanswered(
+    question, core$estimate[!is.na(curves$coefficients[1, group])]
+  )
   quantile <- fit_quantile(curves, level)[group]
   with_keys(curves$keys, group, c(
     list(age = rep_len(question$age, length(group))),
@@ -78,7 +80,9 @@ life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...) {
       i = "Choose other {.arg ages}, or another law."
     ))
   }
-  a <- ifelse(q < 1e-7, width / 2, (years - ifelse(open, 0, width * (1 - q))) / q)
+  a <- ifelse(
+    q < 1e-7, width / 2, (years - ifelse(open, 0, width * (1 - q))) / q
+  )
   schedule_life_table(list(
     keys = take_rows(curves$keys, known), size = size,
     tail_rate = rep(NA_real_, length(known)),

@@ -9,7 +9,11 @@
 #'   that has a hole and so no rows.
 #' @noRd
 law_cells <- function(table, ages, method) {
-  response <- if (method == "nls") rate_response(table) else count_response(table)
+  response <- if (method == "nls") {
+    rate_response(table)
+  } else {
+    count_response(table)
+  }
   table$rows <- c(table$rows[c("age", "width")], response[c("count", "base")])
   table <- keep_ages(table, ages)
   rows <- table$rows

@@ -84,7 +84,9 @@ convert_law <- function(x, to) {
   curves <- as_curves(x)
   target <- blank_law(check_choice(to, names(from_perks)))
   convert <- converter(curves$law, target)
-  values <- matrix(NA_real_, length(target$parameters), ncol(curves$coefficients))
+  values <- matrix(
+    NA_real_, length(target$parameters), ncol(curves$coefficients)
+  )
   for (group in which(!is.na(curves$coefficients[1, ]))) {
     values[, group] <- convert(curves$coefficients[, group], check = TRUE)
   }

@@ -131,10 +131,10 @@ wald_bounds <- function(fit, which, error, quantile) {
 
 #' @rdname law_fit_methods
 #' @export
-tidy.mortail_law_fit <- function(x,
-                                 conf.int = FALSE, # nolint: object_name_linter.
-                                 conf.level = 0.95, # nolint: object_name_linter.
+# nolint start: object_name_linter.
+tidy.mortail_law_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
                                  method = NULL, ...) {
+  # nolint end
   check_no_dots(...)
   terms <- term_names(current_format(x))
   groups <- ncol(x$coefficients)
@@ -245,7 +245,9 @@ print_fit_header <- function(fit) {
   status <- if (length(fit$status) == 1) {
     paste(c(fit$status, stats::na.omit(fit$reason)), collapse = "; ")
   } else {
-    paste0(length(fit$status), " groups: ", toString(paste(counts, names(counts))))
+    paste0(
+      length(fit$status), " groups: ", toString(paste(counts, names(counts)))
+    )
   }
   dispersion <- stats::median(fit$dispersion, na.rm = TRUE)
   writeLines(c(

@@ -40,7 +40,9 @@ regress_law <- function(cells, method, fixed, covariance) {
 
 check_regression <- function(cells, method, fixed, covariance) {
   if (method == "taylor" && any(!is.na(fixed[names(fixed) != "b"]))) {
-    stop_mortail("{.arg fixed} can hold only {.arg b} in the Taylor regression.")
+    stop_mortail(
+      "{.arg fixed} can hold only {.arg b} in the Taylor regression."
+    )
   }
   if (!anyNA(fixed)) {
     stop_mortail("{.arg fixed} leaves nothing for the regression to estimate.")

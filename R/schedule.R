@@ -84,7 +84,11 @@ trim_tables <- function(table) {
 }
 
 half_known <- function(rows) {
-  if (has_counts(rows)) (rows$deaths > 0 | rows$exposure > 0) %in% TRUE else FALSE
+  if (has_counts(rows)) {
+    (rows$deaths > 0 | rows$exposure > 0) %in% TRUE
+  } else {
+    FALSE
+  }
 }
 
 report_trimming <- function(table, start, end) {

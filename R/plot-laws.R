@@ -1,0 +1,167 @@
+# Plots of laws, their fits and their comparisons.
+
+#' @rdname mortality_plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
+                                     to = NULL, ...) {
+  check_no_dots(...)
+  layout <- group_layout(current_format(object)$keys)
+  if (check_choice(type, c("fit", "residuals")) == "residuals") {
+    return(plot_law_residuals(object, layout))
+  }
+  curves <- fit_curves(object, to, check_level(level))
+  curves <- with_layout(curves, curves$group, layout)
+  picture <- age_plot(curves, layout, fit_axis_label(object)) +
+    log_axis() +
+    ggplot2::labs(subtitle = law_title(object$law))
+  if (!layout$crowded) {
+    points <- with_layout(fit_points(object), group_of_row(object), layout)
+    picture <- picture + band_layer(curves) + point_layer(points)
+  }
+  picture + curve_layer(curves, layout)
+}
+
+#' @rdname mortality_plots
+#' @export
+plot.mortail_law_fit <- function(x, ...) draw(x, ...)
+
+# Wide groups' q are not comparable with a year's, so they are drawn as rates.
+plotted_quantity <- function(fit) {
+  if (all(fit$rows$width == 1)) fit_quantity(fit) else "rate"
+}
+
+fit_axis_label <- function(fit) {
+  if (plotted_quantity(fit) == "rate") "Death rate" else "Probability of death"
+}
+
+fit_points <- function(fit) {
+  y <- observed_values(fit)
+  if (plotted_quantity(fit) != fit_quantity(fit)) {
+    y <- complete_rates(fit$rows$age, fit$rows$width, qx = y)$mx
+  }
+  list(age = middle_age(fit$rows), y = on_log_axis(y))
+}
+
+fit_curves <- function(fit, to, level) {
+  first <- min(fit$rows$age)
+  to <- check_number(
+    to %||% max(middle_age(fit$rows)), first, limits$age, arg = "to"
+  )
+  grid <- age_grid(group_count(fit), seq(first, to))
+  band <- lapply(fit_band(fit, plotted_quantity(fit), level, grid), on_log_axis)
+  list(
+    age = grid$rows$age + 0.5, y = band[[1]], group = group_of_row(grid),
+    # A band of many orders of magnitude would flatten everything else.
+    lower = pmax(band[[2]], band[[1]] / 20),
+    upper = pmin(band[[3]], band[[1]] * 20)
+  )
+}
+
+plot_law_residuals <- function(fit, layout) {
+  points <- with_layout(
+    list(age = middle_age(fit$rows), y = stats::residuals(fit)),
+    group_of_row(fit), layout
+  )
+  counted <- fit$loss %in% c("poisson", "binomial")
+  guides <- if (counted) {
+    ggplot2::geom_hline(yintercept = c(-2, 2), linetype = 2, colour = "grey50")
+  }
+  age_plot(points, layout, if (counted) "Deviance residual" else "Residual") +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey30") +
+    guides +
+    ggplot2::geom_point(size = if (layout$crowded) 0.5 else 1.5, na.rm = TRUE)
+}
+
+#' @rdname mortality_plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
+  check_no_dots(...)
+  age <- seq(min(check_ages(ages)), max(ages), length.out = 241)
+  cohort <- new_frame(list(age = age, y = on_log_axis(hazard(object, age))))
+  picture <- ggplot2::ggplot(cohort, ggplot2::aes(.data$age, .data$y)) +
+    log_axis() +
+    plot_theme() +
+    ggplot2::labs(x = "Age", y = "Hazard", subtitle = law_title(object))
+  if (!is.null(object[["frailty"]])) {
+    picture <- picture +
+      ggplot2::geom_line(
+        ggplot2::aes(colour = .data$frailty),
+        data = individual_hazards(object, age), linetype = 2, na.rm = TRUE
+      ) +
+      ggplot2::scale_colour_viridis_d("Individuals'\nfrailty", end = 0.8) +
+      ggplot2::labs(caption = "The solid line is the cohort.")
+  }
+  picture + ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE)
+}
+
+#' @rdname mortality_plots
+#' @export
+plot.mortail_law <- function(x, ...) draw(x, ...)
+
+individual_hazards <- function(law, age) {
+  parts <- frailty_parts(law)
+  frailty <- survivor_frailty(parts, 0)
+  values <- frailty$values %||% frailty$quantile(c(0.01, 0.1, 0.5, 0.9, 0.99))
+  values <- rev(unique(signif(values, 2)))
+  hazards <- outer(hazard(parts$baseline, age), values) + parts$constant
+  new_frame(list(
+    age = rep(age, length(values)), y = on_log_axis(as.vector(hazards)),
+    frailty = factor(rep(values, each = length(age)), values)
+  ))
+}
+
+#' @rdname mortality_plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
+  check_no_dots(...)
+  fits <- compared_fits(object)
+  first <- fits[[1]]
+  shown <- spread_groups(first$keys, object)
+  panel <- function(columns, group) {
+    columns$panel <- group_labels(first$keys, group)
+    new_frame(take_rows(columns, which(group %in% shown)))
+  }
+  curves <- bind_frames(lapply(names(fits), function(name) {
+    own <- fit_curves(fits[[name]], to, 0.95)
+    own$law <- factor(rep(name, length(own$y)), names(fits))
+    own
+  }))
+  keyed <- length(first$keys) > 0
+  points <- fit_points(first)
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$age, .data$y)) +
+    ggplot2::geom_point(
+      data = if (keyed) {
+        panel(points, group_of_row(first))
+      } else {
+        new_frame(points)
+      },
+      size = 1, colour = "grey30", na.rm = TRUE
+    ) +
+    ggplot2::geom_line(
+      ggplot2::aes(colour = .data$law, linetype = .data$law),
+      data = if (keyed) panel(curves, curves$group) else curves, na.rm = TRUE
+    ) +
+    list(if (keyed) ggplot2::facet_wrap("panel"), log_axis(), plot_theme()) +
+    ggplot2::labs(
+      x = "Age", y = fit_axis_label(first), colour = "Law", linetype = "Law",
+      caption = if (length(shown) < group_count(first)) {
+        paste(length(shown), "of", group_count(first), "groups")
+      }
+    )
+}
+
+#' @rdname mortality_plots
+#' @export
+plot.mortail_law_comparison <- function(x, ...) draw(x, ...)
+
+# Up to nine of the groups that a comparison still holds, evenly spaced.
+spread_groups <- function(keys, object) {
+  if (length(keys) == 0) {
+    return(1)
+  }
+  groups <- seq_along(keys[[1]])
+  if (all(names(keys) %in% names(object))) {
+    groups <- unique(match_rows(as.list(object)[names(keys)], keys))
+  }
+  groups[unique(round(seq(1, length(groups), length.out = 9)))]
+}
