@@ -91,17 +91,6 @@ person_numbers <- function(data, id) {
   match(labels, sort(unique(labels), method = "radix"))
 }
 
-# Draws until the caller returns come from `seed`, and leave no trace.
-local_random_stream <- function(seed, envir = parent.frame()) {
-  force(seed)
-  previous <- globalenv()$.Random.seed
-  restore <- function() {
-    rlang::env_bind(globalenv(), .Random.seed = previous %||% rlang::zap())
-  }
-  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = envir)
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-}
-
 predictor_column <- function(name, data) {
   x <- plain_column(data, name, "variables")
   if (is.character(x)) {

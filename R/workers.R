@@ -110,3 +110,14 @@ resolve_seed <- function(seed) {
   most <- .Machine$integer.max
   as.integer(check_number(seed, -most, most, whole = TRUE))
 }
+
+# Draws until the caller returns come from `seed`, and leave no trace.
+local_random_stream <- function(seed, envir = parent.frame()) {
+  force(seed)
+  previous <- globalenv()$.Random.seed
+  restore <- function() {
+    rlang::env_bind(globalenv(), .Random.seed = previous %||% rlang::zap())
+  }
+  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = envir)
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+}
