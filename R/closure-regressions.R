@@ -6,21 +6,14 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
   from <- tail_start(table, from %||% 85, to)
   end_age <- check_number(end_age, max(from) + 1, limits$age)
   sex <- sex_codes(table$keys[["sex"]], length(from))
-  end_rate <- if (is.null(end_rate)) {
-    c(0.9, 0.8, 1)[sex + 1]
-  } else {
-    check_number(end_rate, 1e-3, 100)
-  }
+  end_rate <- coale_kisker_end_rate(end_rate, sex)
   fit <- fit_table(
     as_central_rates(table), blank_law("gompertz"),
     fit_ages %||% ages_around(table, stats::median(from)),
     overdispersion = overdispersion
   )
   tail <- law_tail(fit, from, to)
-  # The line is bent by a multiple of this, which is 0 at `from` and before.
-  past <- function(age) pmax(outer(age, from, "-"), 0)
-  bend <- past(tail$ages) * (past(tail$ages) + 1)
-  bend <- t(t(bend) / drop(past(end_age) * (past(end_age) + 1)))
+  bend <- coale_kisker_bend(tail$ages, from, end_age)
   bent <- function(line, target) {
     slope <- line[2, ] - line[1, ]
     at_end <- line[1, ] + slope * (end_age - tail$ages[1])
@@ -29,6 +22,21 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
   tail$log_rate <- bent(tail$log_rate, log(end_rate))
   tail$loadings <- lapply(tail$loadings, bent, 0)
   tail
+}
+
+coale_kisker_end_rate <- function(end_rate, sex) {
+  if (is.null(end_rate)) {
+    return(c(0.9, 0.8, 1)[sex + 1])
+  }
+  check_number(end_rate, 1e-3, 100)
+}
+
+# The line is bent by a multiple of this matrix, ages by `from`. It is 0 at
+# `from` and before, and 1 at `end_age`.
+coale_kisker_bend <- function(ages, from, end_age) {
+  past <- function(age) pmax(outer(age, from, "-"), 0)
+  bend <- past(ages) * (past(ages) + 1)
+  t(t(bend) / drop(past(end_age) * (past(end_age) + 1)))
 }
 
 # Counts stay as they are; any other data become their m.

@@ -135,7 +135,8 @@ check_when <- function(type, year, cohort, usual) {
 for_each_table <- function(x, question, when, fun) {
   outcome <- for_populations(surfaces_of(x), function(surface, i) {
     rows <- living_rows(surface)
-    if (length(rows) == 0 || anyNA(surface$level[rows, 1, 1])) {
+    modelled <- setdiff(rows, surface$closure$rows)
+    if (length(rows) == 0 || anyNA(surface$level[modelled, 1, 1])) {
       fail_population(
         "Some ages inside the range have no estimate. Fit other `ages`."
       )
@@ -164,8 +165,10 @@ for_each_table <- function(x, question, when, fun) {
 # estimates give out at the oldest ages.
 living_rows <- function(surface, thin_from = 85) {
   level <- surface$level[, 1, 1] + surface$loading[, 1, 1]
-  level[surface$closure$rows] <- 0
   unsound <- !is.finite(level) | seq_along(level) %in% surface$loose
+  closed <- surface$closure$rows
+  level <- replace(level, closed, 0)[seq_along(surface$age)]
+  unsound <- replace(unsound, closed, FALSE)[seq_along(surface$age)]
   started <- cumsum(!is.na(level)) > 0
   ended <- cumsum(started & unsound & surface$age >= thin_from) > 0
   which(started & !ended & rev(cumsum(rev(!unsound))) > 0)

@@ -51,8 +51,8 @@ test_that("the extension does not depend on how the level is identified", {
 test_that("thin top ages and an open group are replaced, with a message", {
   data <- france[france$sex == "male" & france$age >= 70, ]
   fit <- hush(fit_model(data, "lc"))
-  expect_message(extended <- extend_ages(fit, 120), "replaces the fitted ages")
-  expect_equal(rownames(rates(extended)), as.character(70:120))
+  expect_message(extended <- extend_ages(fit, 115), "replaces the fitted ages")
+  expect_equal(rownames(rates(extended)), as.character(70:115))
   earlier <- hush(extend_ages(fit, 120, from = 96))
   expect_equal(rates(earlier, ages = 70:95), rates(fit, ages = 70:95))
   expect_gt(abs(log(rates(earlier)["96", 1] / rates(fit)["96", 1])), 1e-4)

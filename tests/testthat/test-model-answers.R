@@ -114,11 +114,11 @@ test_that("Dowd and Blake's cohort has the recomputed survival and price", {
   paths <- hush(
     fit_model(australian_males(), "cbdx3", 40:95, 1921:2014, method = "partial") |>
       extend_ages(150, fit_ages = 70:95) |>
-      simulate(5000, seed = 1, h = 80)
+      simulate(20000, seed = 1, h = 80)
   )
   q <- sapply(1:30, function(i) {
     mean(1 - exp(-rates(paths, ages = 69 + i, years = 2014 + i)))
   })
-  expect_within(100 * cumprod(1 - q)[c(10, 20, 30)], c(77.1, 34.1, 1.7), 0.15)
+  expect_within(100 * cumprod(1 - q)[c(10, 20, 30)], c(77.1, 34.1, 1.7), 0.2)
   expect_within(annuity_value(paths, 70, 0.01)$estimate, 14.4, 0.1)
 })

@@ -1,0 +1,67 @@
+fit <- fit_model(males(60:95, 1981:2011), "cbdx2", clip = 3)
+ahead <- forecast(fit, 60)
+
+test_that("each path and year gets its own least-squares curve", {
+  paths <- simulate(fit, 5, 1, 4)
+  x <- 80:95
+  m <- rates(paths, ages = x)[, 3, 4]
+  at <- function(method) {
+    closed <- hush(close_table(paths, method))
+    expect_equal(rates(closed, ages = 60:95), rates(paths))
+    rates(closed, ages = 96:120)[, 3, 4]
+  }
+  new <- list(x = 96:120)
+  expect_within(at("kannisto"), plogis(predict(lm(qlogis(m) ~ x), new)), 1e-10)
+  expect_within(at("gompertz"), exp(predict(lm(log(m) ~ x), new)), 1e-9)
+  expect_within(
+    at("log_quadratic"), exp(predict(lm(log(m) ~ poly(x, 2)), new)), 1e-9
+  )
+})
+
+test_that("the named closures are those of data", {
+  table <- subset(tidy(ahead), year == 2030, c(age, mx))
+  same <- function(method, within, ...) {
+    expect_equal(
+      unname(rates(hush(close_table(ahead, method, ...)))[, "2030"]),
+      hush(close_table(table, method, ...))$mx,
+      tolerance = within
+    )
+  }
+  same("denuit_goderniaux", 1e-9)
+  same("denuit_goderniaux", 1e-9, to = 140, limit_age = 125)
+  same("coale_kisker", 1e-6, fit_ages = 84:85, end_rate = 0.7)
+})
+
+test_that("closed projections answer, with intervals that agree", {
+  exact <- annuity_value(close_table(ahead), 70, 0.02)
+  paths <- close_table(simulate(fit, 4000, 1, 60))
+  drawn <- expect_silent(annuity_value(paths, 70, 0.02))
+  expect_within(unlist(exact[4:6]), unlist(drawn[4:6]), 0.1)
+  expect_equal(max(life_table(paths, year = 2012)$age), 120)
+  expect_output(print(paths), "Closed by kannisto")
+  expect_equal(
+    tidy(close_table(close_table(ahead, "gompertz", from = 90, to = 93))),
+    tidy(close_table(ahead))
+  )
+})
+
+test_that("age groups are closed by single ages", {
+  grouped <- fit_model(regroup(males(60:94), seq(60, 90, 5)), "lc")
+  closed <- close_table(forecast(grouped, 2), to = 100)
+  expect_equal(unique(tidy(closed)$age), c(seq(60, 90, 5), 95:100))
+})
+
+test_that("a curve that turns down, or cannot be fitted, says so", {
+  expect_warning(
+    closed <- close_table(ahead, "coale_kisker", end_rate = 0.3),
+    class = "mortail_falling"
+  )
+  expect_equal(glance(closed)$falling, 1)
+  steep <- forecast(extend_ages(fit_model(males(), "cbd"), 130), 5)
+  expect_refusal(close_table(steep, fit_ages = 100:125), "too high")
+  expect_refusal(close_table(ahead, "beard"), "kannisto")
+  expect_refusal(close_table(ahead, fit_ages = 95), "Widen")
+  expect_refusal(close_table(ahead, from = 50), "above 60")
+  expect_refusal(close_table(ahead, end_rate = 1), "end_rate")
+  expect_refusal(close_table(fit), "extend_ages")
+})
