@@ -107,7 +107,8 @@ projection_curves <- list(
 closure_scales <- list(
   log = list(to = log, back = exp),
   logit = list(
-    to = function(m) log(m / pmax(1 - m, 0)), back = function(y) 1 / (1 + exp(-y))
+    to = function(m) log(m / pmax(1 - m, 0)),
+    back = function(y) 1 / (1 + exp(-y))
   ),
   log_q = list(
     to = function(m) log(yearly_probability(m)),

@@ -153,7 +153,9 @@ nested_rows <- function(fits, figures, population) {
 }
 
 is_nested <- function(small, large, population) {
-  z <- lapply(list(small, large), function(x) x$populations[[population]][["z"]])
+  z <- lapply(
+    list(small, large), function(x) x$populations[[population]][["z"]]
+  )
   inside <- model_catalogue[[small$model]]$inside
   if (large$model == "flca" && is.null(z[[2]])) {
     inside <- if (small$model %in% c("lc", "aflca", "flca")) "flca"

@@ -259,7 +259,8 @@ cohort_line <- function(surface, rows, question, start, born) {
   year <- year - (surface$year_width - 1) / 2
   list(
     rows = rows, year = pmin(pmax(year, surface$year[1]), max(surface$year)),
-    question = question, labels = list(year = born + floor(start), cohort = born)
+    question = question,
+    labels = list(year = born + floor(start), cohort = born)
   )
 }
 

@@ -27,7 +27,9 @@ with_free_parameters <- function(estimate, settings, values) {
 parameter_table <- function(population, fit) {
   entry <- model_catalogue[[fit$model]]
   settings <- population$settings
-  terms <- list(entry$age[settings$age_free], entry$period[settings$period_free])
+  terms <- list(
+    entry$age[settings$age_free], entry$period[settings$period_free]
+  )
   labels <- list(
     age = rep(population$age, length(terms[[1]])),
     year = rep(population$year, length(terms[[2]])),

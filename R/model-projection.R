@@ -151,7 +151,9 @@ new_projection <- function(fit, plan, finish, class, extra) {
   surfaces <- surfaces_of(fit, uncertain = FALSE)
   outcome <- for_populations(surfaces, function(surface, i) {
     population <- fit$populations[[i]]
-    surface <- project_periods(surface, plan, take_rows(fit$keys, i), population)
+    surface <- project_periods(
+      surface, plan, take_rows(fit$keys, i), population
+    )
     surface <- project_cohorts(surface, plan)
     surface$observed <- observed_grid(population)
     if (plan$jump_off == "observed") {
@@ -271,7 +273,9 @@ jump_from_observed <- function(surface) {
   rows <- seq_len((surface$first_added %||% (length(surface$age) + 1)) - 1)
   rate <- observed$rate[rows, match(surface$jump_year, observed$year)]
   fitted <- surface_rates(surface, rows, rep(surface$jump_year, length(rows)))
-  jump <- link_of_rate(rate, surface$logit) - link_of_rate(fitted, surface$logit)
+  jump <- link_of_rate(rate, surface$logit) - link_of_rate(
+    fitted, surface$logit
+  )
   unknown <- !is.finite(rowSums(jump))
   jump[unknown, ] <- 0
   surface$jump[rows, 1, ] <- jump

@@ -120,7 +120,9 @@ fill_cohorts <- function(effect, places, trended) {
   if (!all(is.finite(filled))) {
     filled <- stats::approx(known, effect[known], inside)$y
   }
-  filled + if (trended) line_slope(known, effect[known]) * (places - inside) else 0
+  filled + if (trended) line_slope(
+    known, effect[known]
+  ) * (places - inside) else 0
 }
 
 line_slope <- function(x, y) sum((x - mean(x)) * y) / sum((x - mean(x))^2)
@@ -276,7 +278,9 @@ checked_model_object <- function(x) {
   parts <- x[["surfaces"]] %||% x[["populations"]]
   if (!is.list(parts) || sum(lengths(parts)) == 0 ||
     !isTRUE(x[["model"]] %in% names(model_catalogue))) {
-    stop_mortail(c("This {.cls {class(x)[1]}} is damaged.", i = "Make it again."))
+    stop_mortail(
+      c("This {.cls {class(x)[1]}} is damaged.", i = "Make it again.")
+    )
   }
   x
 }

@@ -22,14 +22,18 @@ timed <- function(code) {
 as_likely <- function(fit, peer) {
   gain <- as.numeric(logLik(fit)) - peer$loglik
   cat(sprintf("  log-likelihood above the peer's by %.2g\n", gain))
-  stopifnot(fit$status == "converged", gain > -1e-4, glance(fit)$df == peer$npar)
+  stopifnot(
+    fit$status == "converged", gain > -1e-4, glance(fit)$df == peer$npar
+  )
 }
 
 invisible(peer_fit(StMoMo::lc(), ages.fit = 60:64))
 
 peer <- timed(peer_fit(StMoMo::lc()))
 ours <- function() fit_model(ew_males, "lc")
-report_ratio("Lee-Carter, 101 x 51", seconds(ours, 201), peer$seconds, 500, 1500)
+report_ratio(
+  "Lee-Carter, 101 x 51", seconds(ours, 201), peer$seconds, 500, 1500
+)
 as_likely(ours(), peer$value)
 
 plcs <- function() {

@@ -46,7 +46,8 @@ Rcpp::NumericVector large_vector(Size length) {
   constexpr std::size_t kHugePage = std::size_t{1} << 21U;
   void* start = result.begin();
   std::size_t bytes = length * sizeof(double);
-  if (bytes > 2 * kHugePage && std::align(kHugePage, 1, start, bytes) != nullptr) {
+  if (bytes > 2 * kHugePage &&
+      std::align(kHugePage, 1, start, bytes) != nullptr) {
     madvise(start, bytes - bytes % kHugePage, MADV_HUGEPAGE);
   }
 #endif
@@ -186,8 +187,8 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_path_rates(const Rcpp::List& surface_list,
                                    const Rcpp::List& cell_list,
-                                   std::vector<int> paths, SEXP dim, SEXP dimnames,
-                                   const Rcpp::List& workers) {
+                                   std::vector<int> paths, SEXP dim,
+                                   SEXP dimnames, const Rcpp::List& workers) {
   const model::Surface surface = read_surface(surface_list, paths);
   const model::Cells cells = read_cells(cell_list, surface);
   const auto rows = static_cast<Size>(cells.age.size());

@@ -5,7 +5,9 @@ test_that("the figures follow their definitions", {
   error <- cells$.fitted - cells$mx
   expect_equal(figures$model, c("plain", "apc"))
   expect_equal(
-    unlist(figures[1, c("AICc", "ME", "MSE", "MPE", "MAPE")], use.names = FALSE),
+    unlist(
+      figures[1, c("AICc", "ME", "MSE", "MPE", "MAPE")], use.names = FALSE
+    ),
     c(
       AIC(fit) + 2 * 58 * 59 / (400 - 59), mean(error), mean(error^2),
       mean(error / cells$mx), mean(abs(error) / cells$mx)

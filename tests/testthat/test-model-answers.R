@@ -112,7 +112,9 @@ test_that("an assumed tail is announced, where it matters", {
 
 test_that("Dowd and Blake's cohort has the recomputed survival and price", {
   paths <- hush(
-    fit_model(australian_males(), "cbdx3", 40:95, 1921:2014, method = "partial") |>
+    fit_model(
+      australian_males(), "cbdx3", 40:95, 1921:2014, method = "partial"
+    ) |>
       extend_ages(150, fit_ages = 70:95) |>
       simulate(20000, seed = 1, h = 80)
   )

@@ -8,7 +8,9 @@ frailty_models <- c("flca", "aflca", "iflca", "atflca")
 test_that("the NHANES reference values are reproduced", {
   survey <- read.csv(data_path("nhanes", "nhanes_50plus.csv"))
   survey <- survey[survey$age < 80, ]
-  conditions <- match("hypertension", names(survey)):match("liver", names(survey))
+  conditions <- match(
+    "hypertension", names(survey)
+  ):match("liver", names(survey))
   survey$score <- rowSums(survey[conditions], na.rm = TRUE)
   scores <- aggregate(score ~ age + year, survey, mean)
   usa <- hmd_counts("USA")
@@ -45,7 +47,9 @@ test_that("each model recovers known parameters", {
     data <- exact_counts(offsets[[model]] + outer(b, truth$k), ages, years, 1e9)
     data$deaths <- withr::with_seed(1, rpois(nrow(data), data$deaths))
     for (method in c("ml", "wls", if (startsWith(model, "a")) "svd")) {
-      fit <- fit_model(data, model, method = method, frailty = frailty_for(model))
+      fit <- fit_model(
+        data, model, method = method, frailty = frailty_for(model)
+      )
       for (term in names(truth)) {
         expect_within(effect(fit, term), truth[[term]], 0.01)
       }
@@ -168,7 +172,9 @@ test_that("z(t) is projected on the data's step, or follows a scenario", {
   }
   ahead <- rates(forecast(fit, 3))
   expect_equal(colnames(ahead), c("2013", "2015", "2017"))
-  expect_within(log(ahead), expected(z_year[16] + mean(diff(z_year)) * 1:3), 1e-9)
+  expect_within(
+    log(ahead), expected(z_year[16] + mean(diff(z_year)) * 1:3), 1e-9
+  )
   scenario <- data.frame(year = 2012:2017, score = 1:6 / 4)
   chosen <- forecast(fit, 3, frailty = scenario)
   expect_within(log(rates(chosen)), expected(1:3 / 2), 1e-9)

@@ -30,7 +30,9 @@ test_that("cells without deaths count as they are", {
   data$exposure <- data$exposure / 2000
   data$deaths <- withr::with_seed(2, rpois(400, data$deaths / 2000))
   fit <- fit_model(data, "cbd")
-  peer <- glm(deaths ~ factor(year) * age, poisson, data, offset = log(exposure))
+  peer <- glm(
+    deaths ~ factor(year) * age, poisson, data, offset = log(exposure)
+  )
   expect_gt(sum(data$deaths == 0), 5)
   expect_equal(deviance(fit), deviance(peer))
   expect_equal(AIC(fit), AIC(peer))

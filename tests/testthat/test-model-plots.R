@@ -32,7 +32,9 @@ test_that("fans hold the projection's intervals", {
 })
 
 test_that("a hundred populations stay readable", {
-  data <- merge(data.frame(region = paste0("r", 1:100)), males(60:64, 2001:2006))
+  data <- merge(
+    data.frame(region = paste0("r", 1:100)), males(60:64, 2001:2006)
+  )
   fit <- fit_model(data, "lc")
   expect_length(unique(drawn(autoplot(fit), 2)$PANEL), 3)
   expect_message(picture <- autoplot(forecast(fit, 2)), "first 12")

@@ -256,7 +256,8 @@ class Estimator {
     const bool drifted = best.ending == Ending::kOutOfSteps
                              ? best.theta.cohort.cwiseAbs().maxCoeff() > 10
                              : best.ending != Ending::kConverged;
-    if (drifted && best.ending != Ending::kBrokeDown && best.loose_ages.empty()) {
+    if (drifted && best.ending != Ending::kBrokeDown &&
+        best.loose_ages.empty()) {
       best.ending = Ending::kTrend;
     }
     return best;

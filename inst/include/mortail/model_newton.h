@@ -60,7 +60,8 @@ inline void improve_ages(const Loss& loss, const Shape& shape,
 
 class Newton {
  public:
-  Newton(const Loss& loss, const Shape& shape, const std::vector<Vector>& extra, double tolerance)
+  Newton(const Loss& loss, const Shape& shape, const std::vector<Vector>& extra,
+         double tolerance)
       : loss_(loss),
         shape_(shape),
         system_(loss.grid(), shape, extra),
