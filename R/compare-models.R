@@ -27,7 +27,8 @@
 #' compare_models(ew_males, c("lc", "apc", "m7", "cbdx3"), ages = 60:89)
 #'
 #' lc <- fit_model(ew_males, "lc", ages = 60:89)
-#' compare_models(ml = lc, svd = fit_model(ew_males, "lc", 60:89, method = "svd"))
+#' squares <- fit_model(ew_males, "lc", ages = 60:89, method = "svd")
+#' compare_models(ml = lc, svd = squares)
 compare_models <- function(...) {
   fits <- fits_to_compare(...)
   check_same_cells(fits)

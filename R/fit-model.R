@@ -57,7 +57,7 @@
 #' and `df` counts only what is identified.
 #'
 #' An age, year or cohort without deaths has no finite estimate. Its parameter
-#' is `-Inf` (`NA` for a year), `status` is `"boundary"`, and there is a warning.
+#' is `-Inf` (`NA` for a year), `status` is `"boundary"`, with a warning.
 #'
 #' @param data A data frame of [mortality_data] with a `year` column, and
 #'   `deaths` and `exposure`. Rates alone (`mx` or `qx`) allow only

@@ -7,7 +7,7 @@ time_keys <- c("year", "cohort", "year_width")
 #' @param data A data frame.
 #' @param by Character: the keys of a population, or `NULL` for the default.
 #' @return A table from `group_table()` with a group per population and year,
-#'   plus `populations`, their keys, and `spans`, the first and last row of each.
+#'   plus `populations`, their keys, and `spans`, their first and last rows.
 #' @noRd
 population_table <- function(data, by) {
   check_data_frame(data)

@@ -26,7 +26,7 @@
 #'   identified parameters), `nobs` (the cells with weight), `AIC`, `BIC`,
 #'   `deviance`, `status` and `reason`.
 #' * `augment()`: a row per cell, with the keys, `year`, `age`, `width`,
-#'   `deaths`, `exposure`, `weight`, `mx`, `.fitted` (the fitted m) and `.resid`.
+#'   `deaths`, `exposure`, `weight`, `mx`, `.fitted` (an m) and `.resid`.
 #' * `fitted()` and `residuals()`: vectors along the rows of `augment()`. A cell
 #'   without weight has no residual. [rates()] gives a matrix.
 #' * `predict()`: m along the rows of `newdata`; without it, `fitted()`.

@@ -244,7 +244,8 @@ fan_ages <- function(surface, ages) {
     return(choose_from(unique(ages), surface$age, "ages"))
   }
   fitted <- surface$age[living_rows(surface)]
-  fitted <- fitted[fitted <= min(max(surface$observed$age), max(100, fitted[1]))]
+  top <- min(max(surface$observed$age), max(100, fitted[1]))
+  fitted <- fitted[fitted <= top]
   round_ages <- fitted[fitted %% 5 == 0]
   if (length(round_ages) >= 3) {
     fitted <- round_ages

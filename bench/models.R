@@ -114,7 +114,7 @@ in_fresh_process <- function(setup, code) {
   writeLines(deparse(bquote({
     library(mortail)
     options(warn = -1)
-    .(setup)
+    suppressMessages(.(setup))
     seconds <- system.time(.(code))[["elapsed"]]
     peak <- sum(gc()[, 6])
     if (file.exists("/proc/self/status")) {

@@ -38,5 +38,6 @@ makes the p-values too small.
 compare_models(ew_males, c("lc", "apc", "m7", "cbdx3"), ages = 60:89)
 
 lc <- fit_model(ew_males, "lc", ages = 60:89)
-compare_models(ml = lc, svd = fit_model(ew_males, "lc", 60:89, method = "svd"))
+squares <- fit_model(ew_males, "lc", ages = 60:89, method = "svd")
+compare_models(ml = lc, svd = squares)
 }

@@ -128,7 +128,7 @@ are aliased than the table shows: the fit takes the smallest cohort effects,
 and \code{df} counts only what is identified.
 
 An age, year or cohort without deaths has no finite estimate. Its parameter
-is \code{-Inf} (\code{NA} for a year), \code{status} is \code{"boundary"}, and there is a warning.
+is \code{-Inf} (\code{NA} for a year), \code{status} is \code{"boundary"}, with a warning.
 }
 
 \examples{

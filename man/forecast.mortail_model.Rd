@@ -98,8 +98,8 @@ the period effects. Cohorts with an estimate keep it.
 The predictor is linear in the shocks, so a forecast's intervals for rates
 are exact under the process. They hold the process's randomness only, unless
 \code{drift_uncertainty = TRUE}. To add the error of all fitted parameters,
-simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the refits in turn, each with
-its own process.
+simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the refits in turn, each
+with its own process.
 
 A simulation stores the paths of its effects, not their rates, so its size
 does not grow with the ages. Its first paths do not depend on \code{nsim}.

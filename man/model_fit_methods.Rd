@@ -69,7 +69,7 @@ fitted years and the fitted or extended ages.}
 identified parameters), \code{nobs} (the cells with weight), \code{AIC}, \code{BIC},
 \code{deviance}, \code{status} and \code{reason}.
 \item \code{augment()}: a row per cell, with the keys, \code{year}, \code{age}, \code{width},
-\code{deaths}, \code{exposure}, \code{weight}, \code{mx}, \code{.fitted} (the fitted m) and \code{.resid}.
+\code{deaths}, \code{exposure}, \code{weight}, \code{mx}, \code{.fitted} (an m) and \code{.resid}.
 \item \code{fitted()} and \code{residuals()}: vectors along the rows of \code{augment()}. A cell
 without weight has no residual. \code{\link[=rates]{rates()}} gives a matrix.
 \item \code{predict()}: m along the rows of \code{newdata}; without it, \code{fitted()}.
