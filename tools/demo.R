@@ -23,10 +23,9 @@ show("Kannisto's law at 80-109", fit_law(counts, "kannisto", ages = 80:109))
 
 closed <- close_table(counts, "kannisto", to = 120)
 latest <- subset(closed, year == max(year))
-show(
-  "The latest year's life table, closed at 120",
-  subset(life_table(latest), age %in% c(65, 100, 110, 120))
-)
+show("The latest year's life table, closed at 120", subset(
+  life_table(latest), age %in% c(65, 100, 110, 120), -c(width, ax, dx, Lx, Tx)
+))
 show("Its life expectancies", life_expectancy(latest, age = c(65, 100)))
 
 dir.create("output", showWarnings = FALSE)
