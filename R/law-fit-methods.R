@@ -5,7 +5,8 @@
 #' with a slice per group, and a tibble. `logLik()`, `deviance()` and `nobs()`
 #' are totals over the groups that did not fail; `glance()` gives each group's.
 #'
-#' The covariance is the inverse of the Fisher information. Log-likelihoods are
+#' The covariance of an ML fit is the inverse of the observed information, or
+#' of the expected information on a boundary. Log-likelihoods are
 #' complete, constants included. Least squares and the regressions have none:
 #' their `deviance` is the sum of squares. `r.squared` is one minus the share of
 #' the variance of q that `"nls"` leaves.

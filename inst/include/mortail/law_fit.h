@@ -73,27 +73,38 @@ class LawFitter {
     return std::any_of(cells.count, cells.count + cells.size, is_positive);
   }
 
-  // A corner in one parameter must not keep the others from their optimum.
-  Outcome descend(Evaluation& at, int steps) {
-    const Outcome outcome = optimiser_.minimise(at, steps);
-    if (outcome == Outcome::kConverged || outcome == Outcome::kInvalid) {
-      return outcome;
-    }
+  // The parameter in which the loss has corners, or -1.
+  int kink() const {
     for (int j = 0; j < law_.size(); ++j) {
-      if (!loss_.map[j].kinked || loss_.map.is_fixed(j)) continue;
-      loss_.map.fix(j, at.p[j]);
-      const Outcome held = optimiser_.minimise(at, steps);
-      loss_.map.fix(j, kNaN);
-      loss_.evaluate(at);
-      return held;
+      if (loss_.map[j].kinked && !loss_.map.is_fixed(j)) return j;
     }
+    return -1;
+  }
+
+  Outcome minimise_holding(int j, Evaluation& at, int steps) {
+    loss_.map.unpack(at.working, at.p, at.jacobian);
+    loss_.map.fix(j, at.p[j]);
+    const Outcome outcome = optimiser_.minimise(at, steps);
+    loss_.map.fix(j, kNaN);
+    loss_.evaluate(at);
     return outcome;
   }
 
-  // Among many starts, each takes a few steps and the better ones go on.
+  // The others settle before a kinked parameter moves, so that each start
+  // finds its nearest optimum, and again if it sticks in a corner.
+  Outcome descend(Evaluation& at, int steps) {
+    const int j = kink();
+    if (j >= 0) minimise_holding(j, at, steps);
+    const Outcome outcome = optimiser_.minimise(at, steps);
+    if (j < 0 || outcome == Outcome::kConverged) return outcome;
+    return minimise_holding(j, at, steps);
+  }
+
+  // Among many starts for a small law, each takes a few steps and the better
+  // ones go on. Larger laws have too many optima to be judged so early.
   void search(const Starts& starts) {
     if (trials_.size() < starts.size()) trials_.resize(starts.size());
-    const bool many = starts.size() > 3;
+    const bool many = starts.size() > 6 && law_.size() <= 4;
     ranked_.clear();
     for (std::size_t k = 0; k < starts.size(); ++k) {
       trials_[k].working = loss_.map.pack(starts[k].data());
@@ -105,8 +116,7 @@ class LawFitter {
       return x->loss < y->loss;
     };
     std::stable_sort(ranked_.begin(), ranked_.end(), is_better);
-    const std::size_t most = law_.size() > 4 ? starts.size() : 4;
-    if (many && ranked_.size() > most) ranked_.resize(most);
+    if (many && ranked_.size() > 4) ranked_.resize(4);
     for (Evaluation* trial : ranked_)
       keep_if_best(descend(*trial, kSteps), *trial);
   }
@@ -132,9 +142,13 @@ class LawFitter {
       if (data.rate[i] <= 0) continue;
       saturated += data.rate[i] * data.weight[i] * std::log(data.rate[i]);
     }
-    return saturated - steps.front().score < 1.5 * fit_.at.loss + 15;
+    const bool misfit = fit_.at.loss > 2.0 * static_cast<double>(steps.size());
+    return saturated - steps.front().score <
+           (misfit ? 8 : 1.5) * fit_.at.loss + 15;
   }
 
+  // The covariance is from the observed information at a smooth, interior
+  // maximum of a likelihood, and otherwise from the expected information.
   void judge() {
     if (outcome_ == Outcome::kInvalid || outcome_ == Outcome::kUnfinished) {
       fit_.verdict = outcome_ == Outcome::kInvalid ? Verdict::kNoStart
@@ -146,7 +160,13 @@ class LawFitter {
       const bool bound = w <= loss_.map[j].lower || w >= loss_.map[j].upper;
       if (bound && !loss_.map.is_fixed(j)) fit_.on_bound |= 1 << j;
     }
-    const bool identified = find_root(0) || find_root(fit_.on_bound);
+    const bool identified = find_root(fit_.at.information, 0) ||
+                            find_root(fit_.at.information, fit_.on_bound);
+    if (identified && fit_.on_bound == 0 && loss_.is_likelihood() &&
+        outcome_ == Outcome::kConverged && kink() < 0) {
+      find_root(optimiser_.observed_curvature(fit_.at), 0);
+    }
+    if (outcome_ == Outcome::kConverged) optimiser_.polish(fit_.at);
     if (!identified) fit_.root.setConstant(law_.size(), law_.size(), kNaN);
     if (fit_.on_bound != 0) {
       fit_.verdict = Verdict::kOnBound;
@@ -158,16 +178,15 @@ class LawFitter {
 
   // Inverts the information with some parameters held. False if it is
   // singular, or so nearly that a parameter is on its way to 0 or infinity.
-  bool find_root(int held) {
+  bool find_root(const Matrix& information, int held) {
     const int size = law_.size();
     Vector scale = Vector::Zero(size);
     for (int j = 0; j < size; ++j) {
       if (loss_.map.is_fixed(j) || (held >> j & 1) != 0) continue;
-      if (!(fit_.at.information(j, j) > 1e-280)) return false;
-      scale[j] = 1 / std::sqrt(fit_.at.information(j, j));
+      if (!(information(j, j) > 1e-280)) return false;
+      scale[j] = 1 / std::sqrt(information(j, j));
     }
-    const Eigen::LLT<Matrix> factor(
-        scaled_curvature(fit_.at.information, scale, 0));
+    const Eigen::LLT<Matrix> factor(scaled_curvature(information, scale, 0));
     if (factor.info() != Eigen::Success ||
         factor.matrixLLT().diagonal().minCoeff() < 3e-7) {
       return false;

@@ -73,9 +73,8 @@ struct Makeham : Formula {
       const double end = b > 0 ? data.last() : data.first();
       const double near = 1 / std::abs(b);
       const double excess = data.mean_rate(end - near, end + near, 0) - flat;
-      if (excess > 0) {
-        result.push_back({Sketch::through(excess, b, end), b, 0.8 * flat});
-      }
+      const double a = Sketch::through(std::max(excess, 0.1 * flat), b, end);
+      result.push_back({a, b, 0.9 * flat});
     }
     return result;
   }

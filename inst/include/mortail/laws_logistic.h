@@ -36,6 +36,8 @@ inline Sigmoid usual_sigmoid(const Sketch& data) {
 // Thin data can prefer a sharp rise or fall at almost any age.
 inline std::vector<Sigmoid> steep_sigmoids(const Sketch& data) {
   std::vector<Sigmoid> result{tangent_sigmoid(data, 1.5 * data.level)};
+  const double flat = data.mean_rate(0, data.last(), data.level);
+  result.push_back({0, flat, -4, data.last_death() + 0.5});
   const std::vector<Step> steps = data.steps();
   const auto count = std::min<std::size_t>(steps.size(), 6);
   for (std::size_t k = 0; k < count; ++k) {
@@ -49,10 +51,19 @@ inline std::vector<Sigmoid> steep_sigmoids(const Sketch& data) {
   return result;
 }
 
+// A law with a floor often has two optima: one with no floor and a gentle
+// slope, and one that rises steeply from a high floor.
+inline Sigmoid raised_sigmoid(const Sketch& data) {
+  const double young = data.line(std::max(data.first(), data.centre - 6));
+  return {0.95 * young, std::max(2 * data.level, 1.5 * young), 0.4,
+          data.centre + 2};
+}
+
 template <class F>
 struct SigmoidFormula : Formula {
   static Starts starts(const Sketch& data) {
-    return {F::from(usual_sigmoid(data))};
+    if (F::kSize < 4) return {F::from(usual_sigmoid(data))};
+    return {F::from(usual_sigmoid(data)), F::from(raised_sigmoid(data))};
   }
   static Starts more_starts(const Sketch& data) {
     Starts result;

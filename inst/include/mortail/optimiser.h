@@ -49,7 +49,7 @@ class Optimiser {
     for (int step = 1; step <= steps; ++step) {
       const bool exact = step > kScoringSteps && step % 2 == 0;
       if (!propose(at, at.information, kLeastDamping)) predicted_ = kInfinity;
-      if (predicted_ < tolerance(at)) return finish(at);
+      if (predicted_ < tolerance(at)) return Outcome::kConverged;
       const double promised = predicted_;
       if (!(exact && newton_step(at)) && !scoring_step(at)) {
         return promised < 1e5 * tolerance(at) ? Outcome::kConverged
@@ -67,6 +67,35 @@ class Optimiser {
   double tolerance(const Evaluation& at) const {
     return loss_.is_likelihood() ? 1e-9 + 1e-14 * at.loss
                                  : 1e-12 * at.loss + 1e-30;
+  }
+
+  Matrix observed_curvature(const Evaluation& at) {
+    Matrix result = at.information;
+    const double unit = loss_.is_likelihood() ? 1 : std::sqrt(at.loss);
+    for (int j = 0; j < map_.size(); ++j) {
+      if (!(at.information(j, j) > 1e-280)) continue;
+      double step = 1e-5 * unit / std::sqrt(at.information(j, j));
+      if (at.working[j] + step > map_[j].upper) step = -step;
+      trial_.working = at.working;
+      trial_.working[j] += step;
+      loss_.evaluate(trial_);
+      if (std::isfinite(trial_.loss)) {
+        result.col(j) = (trial_.gradient - at.gradient) / step;
+      }
+    }
+    return (result + result.transpose()) / 2;
+  }
+
+  // At an optimum, one more step is below the loss's rounding error. So it is
+  // taken on trust unless it is long, as on a ridge.
+  void polish(Evaluation& at) {
+    if (!propose(at, at.information, kLeastDamping) ||
+        !(predicted_ < tolerance(at)) ||
+        (trial_.working - at.working).cwiseAbs().maxCoeff() > 1e-3) {
+      return;
+    }
+    at.working = trial_.working;
+    map_.unpack(at.working, at.p, at.jacobian);
   }
 
  private:
@@ -167,34 +196,6 @@ class Optimiser {
       damping = std::max(damping * 20, 1e-6);
     }
     return false;
-  }
-
-  Matrix observed_curvature(const Evaluation& at) {
-    Matrix result = at.information;
-    const double unit = loss_.is_likelihood() ? 1 : std::sqrt(at.loss);
-    for (int j = 0; j < map_.size(); ++j) {
-      if (!(at.information(j, j) > 1e-280)) continue;
-      double step = 1e-5 * unit / std::sqrt(at.information(j, j));
-      if (at.working[j] + step > map_[j].upper) step = -step;
-      trial_.working = at.working;
-      trial_.working[j] += step;
-      loss_.evaluate(trial_);
-      if (std::isfinite(trial_.loss)) {
-        result.col(j) = (trial_.gradient - at.gradient) / step;
-      }
-    }
-    return (result + result.transpose()) / 2;
-  }
-
-  // The last step is below the loss's rounding error, so it is taken on trust
-  // unless it is long, as on a ridge.
-  Outcome finish(Evaluation& at) const {
-    const Vector step = trial_.working - at.working;
-    if (step.cwiseAbs().maxCoeff() < 1e-3) {
-      at.working = trial_.working;
-      map_.unpack(at.working, at.p, at.jacobian);
-    }
-    return Outcome::kConverged;
   }
 
   LawLoss& loss_;

@@ -31,6 +31,11 @@ struct Sketch {
 
   double first() const { return age.front(); }
   double last() const { return age.back(); }
+  double last_death() const {
+    std::size_t i = age.size() - 1;
+    while (i > 0 && !(rate[i] > 0)) --i;
+    return age[i];
+  }
   double line(double x) const { return level * std::exp(slope * (x - centre)); }
 
   // The a of a exp(b x) that passes through `value` at age x.

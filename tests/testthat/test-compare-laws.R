@@ -1,0 +1,47 @@
+test_that("likelihoods, weights and nested tests are those of the fits", {
+  data <- french_year()
+  compared <- compare_laws(data, ages = 80:109)
+  log_lik <- sapply(
+    compared$law, function(law) logLik(fit_law(data, law, 80:109))
+  )
+  expect_equal(compared$logLik, unname(log_lik))
+  support <- exp(compared$logLik - compared$df - max(compared$logLik))
+  expect_equal(compared$weight, support / sum(support))
+
+  tests <- tidy(compared)
+  expect_equal(nrow(tests), 7)
+  p_value <- function(law, nested) {
+    tests$p.value[tests$law == law & tests$nested == nested]
+  }
+  tail <- function(law, nested) {
+    pchisq(2 * (log_lik[[law]] - log_lik[[nested]]), 1, lower.tail = FALSE)
+  }
+  expect_relative(p_value("beard", "kannisto"), tail("beard", "kannisto"), 1e-6)
+  expect_relative(
+    p_value("beard", "gompertz"), tail("beard", "gompertz") / 2, 1e-6
+  )
+  expect_equal(compared$nested[c(1, 2, 5)], c(NA, "gompertz", "beard"))
+})
+
+test_that("the graduation tests pass the true law and catch a wrong one", {
+  withr::local_seed(1)
+  data <- simulated_counts(example_laws()$kannisto, 70:105, 2e4, 400)
+  compared <- compare_laws(data, c("kannisto", "gompertz"))
+  right <- subset(compared, law == "kannisto")
+  wrong <- subset(compared, law == "gompertz")
+  expect_within(mean(right$chisq_p < 0.05), 0.05, 0.03)
+  expect_lt(mean(right$runs_p < 0.05), 0.06)
+  expect_gt(mean(wrong$chisq_p < 0.05 & wrong$runs_p < 0.05), 0.9)
+  signs <- residuals(fit_law(data[1:36, ], "gompertz")) > 0
+  expect_equal(wrong$signs_p[1], binom.test(sum(signs), 36)$p.value)
+})
+
+test_that("published rates and law objects can be compared", {
+  rates <- life_table(example_laws()$beard, 80:101)[1:20, c("age", "qx")]
+  laws <- list("gompertz", frail = with_frailty("gompertz"))
+  compared <- compare_laws(rates, laws)
+  expect_equal(compared$law, c("gompertz", "frail"))
+  expect_true(all(is.na(compared$AIC)))
+  expect_lt(compared$deviance[2], 1e-15)
+  expect_refusal(compare_laws(rates, c("beard", "beard")), "twice")
+})

@@ -1,0 +1,92 @@
+# Any outcome is allowed but a crash, a hang or a condition of another class.
+only_own_errors <- function(code) {
+  outcome <- tryCatch(
+    withCallingHandlers(code, mortail_warning = function(w) {
+      invokeRestart("muffleWarning")
+    }),
+    mortail_error = function(e) NULL, error = identity, warning = identity
+  )
+  problem <- if (inherits(outcome, "condition")) {
+    paste(deparse(substitute(code))[1], conditionMessage(outcome))
+  }
+  expect_null(problem)
+  if (is.null(problem)) outcome
+}
+
+wild_numbers <- function(n, odd = c(0, 1e-300, 1e-9, 1, 1e12)) {
+  values <- exp(rnorm(n, sample(c(-3, 2, 7), 1), sample(c(0.1, 2), 1)))
+  swapped <- runif(n) < sample(c(0, 0.1, 0.6), 1)
+  replace(values, swapped, sample(odd, sum(swapped), TRUE))
+}
+
+wild_data <- function() {
+  n <- sample(c(1, 2, 5, 25), 1)
+  step <- sample(c(1, 1, 5), 1)
+  data <- expand.grid(
+    age = sample(c(0, 80, 100), 1) + step * (seq_len(n) - 1),
+    sex = c("female", "male")[seq_len(sample(2, 1))]
+  )
+  data$width <- ifelse(data$age == max(data$age), sample(c(step, Inf), 1), step)
+  values <- function() wild_numbers(nrow(data), c(0, 1e-9, 1, 1e12, NA))
+  falling <- function() sort(values(), TRUE, na.last = TRUE)
+  cbind(data, switch(sample(5, 1),
+    list(deaths = values(), exposure = values()),
+    list(survivors = falling()),
+    list(lx = falling()),
+    list(mx = values()),
+    list(qx = pmin(values() / 10, 1))
+  ))
+}
+
+ask_everything <- function(x, age) {
+  only_own_errors(life_table(x))
+  only_own_errors(life_expectancy(x, age))
+  only_own_errors(median_age(x))
+  only_own_errors(modal_age(x))
+  timing <- sample(c("arrears", "continuous"), 1)
+  only_own_errors(annuity_value(x, age, runif(1, -0.1, 0.1), timing, 4))
+}
+
+test_that("wild data give fits, tables and closures, or our own errors", {
+  withr::local_seed(1)
+  for (attempt in 1:120) {
+    data <- wild_data()
+    law <- sample(names(law_catalogue), 1)
+    ask_everything(data, data$age[1])
+    fit <- only_own_errors(fit_law(data, law))
+    if (!is.null(fit)) {
+      only_own_errors(list(glance(fit), augment(fit), confint(fit, 1)))
+      only_own_errors(life_expectancy(fit, data$age[1]))
+    }
+    only_own_errors(
+      fit_law(data, "kannisto", method = sample(c("ols", "gls"), 1))
+    )
+    method <- sample(c(law, names(closure_methods())), 1)
+    closed <- only_own_errors(close_table(data, method))
+    if (!is.null(closed)) {
+      only_own_errors(life_expectancy(closed))
+    }
+  }
+})
+
+test_that("wild parameters give answers, or our own errors", {
+  withr::local_seed(2)
+  for (law in rep(c(example_laws(), example_frailty_laws()), 2)) {
+    law$parameters[] <- wild_numbers(length(law$parameters))
+    only_own_errors(list(hazard(law, c(0, 250)), death_prob(law, 1e4)))
+    ask_everything(law, 65)
+  }
+})
+
+test_that("damaged fits cannot make the core read out of bounds", {
+  fit <- fit_law(doray_cohort, "perks")
+  damages <- list(
+    list(size = c(500L, -3L)), list(size = 20L), list(roots = matrix(1, 2, 2)),
+    list(coefficients = matrix(1, 3, 2)), list(rows = list(age = 1:3)),
+    list(rows = list(age = rep(NaN, 40))), list(law = list(baseline = "none"))
+  )
+  for (damage in damages) {
+    expect_refusal(fitted(modifyList(fit, damage)), "damaged")
+  }
+  expect_refusal(confint(modifyList(fit, list(fixed = 1))), "damaged")
+})
