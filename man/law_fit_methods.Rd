@@ -58,7 +58,8 @@ with a slice per group, and a tibble. \code{logLik()}, \code{deviance()} and \co
 are totals over the groups that did not fail; \code{glance()} gives each group's.
 }
 \details{
-The covariance is the inverse of the Fisher information. Log-likelihoods are
+The covariance of an ML fit is the inverse of the observed information, or
+of the expected information on a boundary. Log-likelihoods are
 complete, constants included. Least squares and the regressions have none:
 their \code{deviance} is the sum of squares. \code{r.squared} is one minus the share of
 the variance of q that \code{"nls"} leaves.
