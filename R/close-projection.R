@@ -128,6 +128,9 @@ opened_surface <- function(surface) {
 closure_ages <- function(surface, method, fit_ages, from, to) {
   rows <- living_rows(surface)
   rows <- rows[is.finite(surface$width[rows])]
+  if (length(rows) == 0) {
+    fail_population("The model has no closed age group with an estimate.")
+  }
   age <- surface$age[rows]
   ends <- age + surface$width[rows]
   if (method %in% c("coale_kisker", "denuit_goderniaux")) {

@@ -153,8 +153,8 @@ added_ages <- function(population, usable, recipe) {
   from <- population$age[last] + step
   if (last == 0 || from < (recipe$from %||% 0)) {
     fail_population(
-      "`from` must follow an estimated age; these are ",
-      format_span(population$age[usable]), "."
+      "The extension must start just after an age with a finite estimate. ",
+      "Check `from`; the fit covers ", format_span(population$age), "."
     )
   }
   if (recipe$to < from) {

@@ -99,7 +99,8 @@ answer.mortail_projection <- answer.mortail_model
 #' @export
 first_age.mortail_model <- function(x) {
   surfaces <- surfaces_of(x, uncertain = FALSE)
-  max(unlist(map_known(surfaces, function(s) s$age[living_rows(s)[1]])))
+  first <- map_known(surfaces, function(s) s$age[living_rows(s)[1]])
+  max(0, unlist(first), na.rm = TRUE)
 }
 
 #' @export

@@ -219,7 +219,8 @@ common_step <- function(x) {
 #' @noRd
 grid_cohorts <- function(grid) {
   oldest <- length(grid$age)
-  step <- common_step(c(0, grid$step, round(grid$step + grid$width[oldest])))
+  width <- utils::tail(c(1, grid$width[is.finite(grid$width)]), 1)
+  step <- common_step(c(0, grid$step, grid$step + round(width)))
   position <- age_position(grid$age, grid$width)
   first <- floor(grid$year[1] + (grid$year_width - 1) / 2 - position[oldest])
   index <- 1 + outer(

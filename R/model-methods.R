@@ -4,8 +4,9 @@
 #' constraints listed in [fit_model()], and assume no overdispersion. Methods
 #' `"svd"` and `"partial"` have none; use [bootstrap_fit()].
 #'
-#' With several populations, `coef()`, `vcov()` and `confint()` return lists
-#' named by the keys. `logLik()`, `AIC()`, `BIC()`, `nobs()` and `deviance()`
+#' With several populations, `coef()` has a row for each, and `vcov()` and
+#' `confint()` return lists named by the keys.
+#' `logLik()`, `AIC()`, `BIC()`, `nobs()` and `deviance()`
 #' then treat the populations that did not fail as one joint model; `glance()`
 #' has each by itself.
 #'
@@ -16,8 +17,8 @@
 #' @param type String. For `residuals()`: `"deviance"`, `"pearson"`, or
 #'   `"response"` (observed minus fitted deaths); a fit to rates has only those
 #'   of log m. For `fitted()`: `"mx"`, `"qx"`, `"deaths"` or `"link"`.
-#' @param newdata A data frame with `age`, `year` and the keys: cells within the
-#'   fitted years and the fitted or extended ages.
+#' @param newdata A data frame with `age`, `year` and perhaps keys: cells within
+#'   the fitted years and the fitted or extended ages. By default, all of them.
 #' @param ... Not used.
 #' @return
 #' * `tidy()`: the keys, `term`, its `age`, `year` or `cohort`, `estimate` and
@@ -29,7 +30,9 @@
 #'   `deaths`, `exposure`, `weight`, `mx`, `.fitted` (an m) and `.resid`.
 #' * `fitted()` and `residuals()`: vectors along the rows of `augment()`. A cell
 #'   without weight has no residual. [rates()] gives a matrix.
-#' * `predict()`: m along the rows of `newdata`; without it, `fitted()`.
+#' * `predict()`: the keys, `year`, `age`, `width`, `mx` with `mx_lower` and
+#'   `mx_upper`, and `qx`. For later years, see
+#'   [forecast()][forecast.mortail_model].
 #' @examples
 #' fit <- fit_model(ew_males, "cbd", ages = 60:89, link = "logit")
 #' summary(fit)
@@ -165,34 +168,49 @@ residuals.mortail_model <- function(object, type = "deviance", ...) {
 
 #' @rdname model_fit_methods
 #' @export
-predict.mortail_model <- function(object, newdata = NULL, ...) {
+predict.mortail_model <- function(object, newdata = NULL, level = 0.95, ...) {
   check_no_dots(...)
-  if (is.null(newdata)) {
-    return(stats::fitted(object))
+  level <- check_level(level)
+  if (!is.null(newdata)) {
+    check_columns(check_data_frame(newdata), c("age", "year"), "predict()")
   }
-  surfaces <- surfaces_of(object, uncertain = FALSE)
-  keys <- object$keys[rep(length(surfaces) > 1, length(object$keys))]
-  check_columns(
-    check_data_frame(newdata), c("age", "year", names(keys)), "predict()"
-  )
-  owner <- if (length(keys) > 0) match_rows(newdata[names(keys)], keys) else 1
+  surfaces <- surfaces_of(object)
+  wanted <- rows_by_population(newdata, object$keys, length(surfaces))
+  frames <- for_populations(surfaces, function(surface, i) {
+    cells <- surface_cells(surface)
+    if (!is.null(newdata)) {
+      cells <- cells_of_rows(newdata[wanted[[i]], ], surface)
+    }
+    if (!is.null(cells)) {
+      rate_frame(surface, cells, level, sex_of(object$keys, i), with_q = TRUE)
+    }
+  })
+  stack_populations(object$keys, frames$values, identity)
+}
+
+# The rows of `newdata` that agree with each population on the keys they share.
+rows_by_population <- function(newdata, keys, count) {
+  shared <- intersect(names(keys), names(newdata))
+  if (length(shared) == 0) {
+    return(rep(list(TRUE), count))
+  }
+  owner <- match_rows(newdata[shared], keys[shared])
   if (anyNA(owner)) {
     stop_mortail(
       "Row {list_some(which(is.na(owner)))} of {.arg newdata} is of a
        population that was not fitted."
     )
   }
-  rate <- rep(NA_real_, nrow(newdata))
-  for (i in intersect(owner, which(lengths(surfaces) > 0))) {
-    surface <- surfaces[[i]]
-    own <- owner == i
-    year <- choose_from(newdata$year[own], surface$year, "newdata$year")
-    rate[own] <- surface_rates(
-      surface, choose_from(newdata$age[own], surface$age, "newdata$age"),
-      surface$year[year]
+  lapply(match_rows(keys[shared], keys[shared]), function(i) owner == i)
+}
+
+cells_of_rows <- function(rows, surface) {
+  if (nrow(rows) > 0) {
+    list(
+      rows = choose_from(rows$age, surface$age, "newdata$age"),
+      year = surface$year[choose_from(rows$year, surface$year, "newdata$year")]
     )
   }
-  rate
 }
 
 each_population <- function(fit, fun) {
@@ -203,10 +221,16 @@ each_population <- function(fit, fun) {
 #' @rdname model_fit_methods
 #' @export
 coef.mortail_model <- function(object, ...) {
-  each_population(object, function(population) {
+  values <- each_population(object, function(population) {
     terms <- parameter_table(population, object)
     stats::setNames(terms$estimate, parameter_names(terms))
   })
+  if (!is.list(values)) {
+    return(values)
+  }
+  labels <- unique(unlist(lapply(values, names), use.names = FALSE))
+  rows <- lapply(values, function(x) as.double(x)[match(labels, names(x))])
+  `colnames<-`(do.call(rbind, rows), labels)
 }
 
 #' @rdname model_fit_methods

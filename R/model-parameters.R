@@ -128,7 +128,7 @@ nudged_estimates <- function(population, fit) {
   }
   covariance <- parameter_covariance(population, fit)
   known <- which(!is.na(diag(covariance)))
-  if (length(known) == 0) {
+  if (length(known) < 2) {
     return(NULL)
   }
   # The constraints make the matrix singular, which `chol()` warns of.

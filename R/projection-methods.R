@@ -31,13 +31,23 @@ tidy.mortail_projection <- function(x, level = NULL, ...) {
   check_no_dots(...)
   level <- check_level(level %||% x$level)
   stack_populations(x$keys, surfaces_of(x), function(surface) {
-    cells <- surface_cells(surface)
-    rate <- rate_intervals(surface, cells$rows, cells$year, level)
-    c(year_columns(surface, cells$year), list(
-      age = surface$age[cells$rows], width = surface$width[cells$rows],
-      mx = rate[, 1], mx_lower = rate[, 2], mx_upper = rate[, 3]
-    ))
+    rate_frame(surface, surface_cells(surface), level)
   })
+}
+
+rate_frame <- function(surface, cells, level, sex = NULL, with_q = FALSE) {
+  rate <- rate_intervals(surface, cells$rows, cells$year, level)
+  frame <- c(year_columns(surface, cells$year), list(
+    age = surface$age[cells$rows], width = surface$width[cells$rows],
+    mx = rate[, 1], mx_lower = rate[, 2], mx_upper = rate[, 3]
+  ))
+  if (with_q) {
+    frame$qx <- complete_rates(
+      frame$age, frame$width, frame$mx,
+      sex = rep(sex, nrow(rate))
+    )$qx
+  }
+  frame
 }
 
 year_columns <- function(grid, year) {

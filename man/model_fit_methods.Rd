@@ -27,7 +27,7 @@
 
 \method{residuals}{mortail_model}(object, type = "deviance", ...)
 
-\method{predict}{mortail_model}(object, newdata = NULL, ...)
+\method{predict}{mortail_model}(object, newdata = NULL, level = 0.95, ...)
 
 \method{coef}{mortail_model}(object, ...)
 
@@ -54,12 +54,12 @@
 \code{"response"} (observed minus fitted deaths); a fit to rates has only those
 of log m. For \code{fitted()}: \code{"mx"}, \code{"qx"}, \code{"deaths"} or \code{"link"}.}
 
-\item{newdata}{A data frame with \code{age}, \code{year} and the keys: cells within the
-fitted years and the fitted or extended ages.}
-
-\item{parm}{Character or integer: some of the parameters.}
+\item{newdata}{A data frame with \code{age}, \code{year} and perhaps keys: cells within
+the fitted years and the fitted or extended ages. By default, all of them.}
 
 \item{level, conf.level}{Number: the intervals' coverage.}
+
+\item{parm}{Character or integer: some of the parameters.}
 }
 \value{
 \itemize{
@@ -72,7 +72,9 @@ identified parameters), \code{nobs} (the cells with weight), \code{AIC}, \code{B
 \code{deaths}, \code{exposure}, \code{weight}, \code{mx}, \code{.fitted} (an m) and \code{.resid}.
 \item \code{fitted()} and \code{residuals()}: vectors along the rows of \code{augment()}. A cell
 without weight has no residual. \code{\link[=rates]{rates()}} gives a matrix.
-\item \code{predict()}: m along the rows of \code{newdata}; without it, \code{fitted()}.
+\item \code{predict()}: the keys, \code{year}, \code{age}, \code{width}, \code{mx} with \code{mx_lower} and
+\code{mx_upper}, and \code{qx}. For later years, see
+\link[=forecast.mortail_model]{forecast()}.
 }
 }
 \description{
@@ -81,8 +83,9 @@ constraints listed in \code{\link[=fit_model]{fit_model()}}, and assume no overd
 \code{"svd"} and \code{"partial"} have none; use \code{\link[=bootstrap_fit]{bootstrap_fit()}}.
 }
 \details{
-With several populations, \code{coef()}, \code{vcov()} and \code{confint()} return lists
-named by the keys. \code{logLik()}, \code{AIC()}, \code{BIC()}, \code{nobs()} and \code{deviance()}
+With several populations, \code{coef()} has a row for each, and \code{vcov()} and
+\code{confint()} return lists named by the keys.
+\code{logLik()}, \code{AIC()}, \code{BIC()}, \code{nobs()} and \code{deviance()}
 then treat the populations that did not fail as one joint model; \code{glance()}
 has each by itself.
 }

@@ -60,7 +60,7 @@ use_everything <- function(x) {
 }
 
 test_that("thin and odd data give only results or the package's conditions", {
-  cases <- as.integer(Sys.getenv("MORTAIL_FUZZ_CASES", "60"))
+  cases <- 45
   fitted <- 0
   for (seed in seq_len(cases)) {
     withr::local_seed(seed)

@@ -121,3 +121,11 @@ test_that("head counts serve as initial exposure", {
   )
   expect_equal(AIC(fit), AIC(peer))
 })
+
+test_that("a year with too few cells for its effects is a boundary", {
+  data <- males()
+  data$deaths[data$year == 2000 & data$age > 61] <- NA
+  for (model in c("m7", "cbdx3")) {
+    expect_caution(fit_model(data, model), "not identified")
+  }
+})

@@ -10,6 +10,10 @@ test_that("standard errors and residuals agree with glm()", {
   expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-6)
   expect_equal(unname(confint(fit)), unname(confint.default(peer)))
   expect_equal(BIC(fit), BIC(peer))
+  error <- predict(peer, se.fit = TRUE)$se.fit
+  expect_within(
+    with(predict(fit), log(mx_upper / mx)), qnorm(0.975) * error, 1e-7
+  )
   for (type in c("deviance", "pearson", "response")) {
     expect_within(residuals(fit, type), residuals(peer, type), 1e-6)
   }
@@ -50,11 +54,14 @@ test_that("tidiers carry the keys", {
   expect_equal(AIC(fit), sum(glance(fit)$AIC))
   cells <- augment(fit)
   expect_equal(cells$.fitted, fitted(fit))
-  expect_equal(predict(fit, cells[200:1, ]), rev(cells$.fitted))
-  expect_equal(predict(fit), fitted(fit))
+  expect_equal(predict(fit, cells[200:101, ])$mx, cells$.fitted[200:101])
+  expect_equal(predict(fit)$mx, fitted(fit))
+  expect_equal(
+    predict(fit, cells[1, c("age", "year")])$sex, c("female", "male")
+  )
   expect_equal(rownames(confint(fit, "k[1995]")$male), "k[1995]")
   expect_refusal(confint(fit, "q"), "parm")
-  expect_refusal(predict(fit, cells[c("age", "year")]), "sex")
+  expect_refusal(predict(fit, cells["age"]), "year")
   expect_refusal(predict(fit, transform(cells, year = 2050)), "2050")
   expect_refusal(predict(fit, transform(cells, sex = "x")), "not fitted")
   expect_output(print(summary(fit)), "log m = a\\(x\\) \\+ k\\(t\\) \\+ g")

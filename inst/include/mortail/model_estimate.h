@@ -79,7 +79,9 @@ class Estimator {
     const Index deathless = mark_unused(climb.theta);
     result.ending = climb.ending;
     if (climb.ending == Ending::kConverged) {
-      if (!extra_.empty() && !shape_.cohort_free) result.ending = Ending::kFlat;
+      if ((!extra_.empty() && !shape_.cohort_free) || has_thin_year()) {
+        result.ending = Ending::kFlat;
+      }
       if (deathless > 0) result.ending = Ending::kNoDeaths;
     }
     result.theta = std::move(climb.theta);
@@ -118,6 +120,16 @@ class Estimator {
       }
     }
     return counts;
+  }
+
+  // Whether some year has cells, but fewer than it has period effects.
+  bool has_thin_year() const {
+    for (Index t = 0; t < grid_.years; ++t) {
+      const auto cells =
+          static_cast<std::size_t>((counts_.weight.row(t).array() > 0).count());
+      if (cells > 0 && cells < shape_.period_free.size()) return true;
+    }
+    return false;
   }
 
   bool logs_exist() const {

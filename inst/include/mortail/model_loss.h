@@ -3,6 +3,7 @@
 #ifndef MORTAIL_MODEL_LOSS_H_
 #define MORTAIL_MODEL_LOSS_H_
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -97,32 +98,40 @@ class Loss {
   }
 
  private:
+  struct Cell {
+    double mean = 0;
+    double variance = 0;
+    double objective = 0;
+  };
+
+  template <Family kFamily>
+  Cell evaluate_cell(Index i, double eta) const {
+    const double y = response_(i);
+    if (kFamily == Family::kGaussian) {
+      return {eta, 1, -0.5 * (y - eta) * (y - eta)};
+    }
+    const double n = size_(i);
+    if (kFamily == Family::kPoisson) {
+      const double mean = n * std::exp(eta);
+      return {mean, mean, y * eta - mean - saturated_(i)};
+    }
+    const double odds = std::exp(-std::abs(eta));
+    const double larger = 1 / (1 + odds);
+    const double log_sum = std::max(eta, 0.0) + std::log1p(odds);
+    return {n * (eta > 0 ? larger : odds * larger), n * odds * larger * larger,
+            y * eta - n * log_sum - saturated_(i)};
+  }
+
   template <Family kFamily>
   void accumulate(Index x, Slopes& slopes) const {
     double total = 0;
     for (Index t = 0, i = x * grid_.years; t < grid_.years; ++t, ++i) {
       const double w = weight_(i);
-      const double y = response_(i);
-      const double eta = eta_[t];
-      double mean = eta;
-      double variance = 1;
-      if (w == 0) {
-        mean = 0;
-      } else if constexpr (kFamily == Family::kPoisson) {
-        mean = variance = size_(i) * std::exp(eta);
-        total += w * (y * eta - mean - saturated_(i));
-      } else if constexpr (kFamily == Family::kBinomial) {
-        const double odds = std::exp(-std::abs(eta));
-        const double larger = 1 / (1 + odds);
-        mean = size_(i) * (eta > 0 ? larger : odds * larger);
-        variance = size_(i) * odds * larger * larger;
-        const double log_sum = std::max(eta, 0.0) + std::log1p(odds);
-        total += w * (y * eta - size_(i) * log_sum - saturated_(i));
-      } else {
-        total -= 0.5 * w * (y - eta) * (y - eta);
-      }
-      slopes.score(i) = w * (y - mean);
-      slopes.information(i) = w * variance;
+      // Without weight the predictor is unconstrained, and might overflow.
+      const Cell cell = w > 0 ? evaluate_cell<kFamily>(i, eta_[t]) : Cell();
+      total += w * cell.objective;
+      slopes.score(i) = w * (response_(i) - cell.mean);
+      slopes.information(i) = w * cell.variance;
     }
     slopes.objective[x] = total;
   }
