@@ -72,7 +72,7 @@ taylor_formula <- "mu / (1 - mu) = beta + eta u + psi u^2"
 #' @return A tibble: `name`, `formula`, `parameters`, the `ages` that the law
 #'   suits, and its `source`.
 #' @references Pitacco, E. (2016). High age mortality and frailty: some remarks
-#'   and hints for actuarial modeling. CEPAR Working Paper 2016/19, which
+#'   and hints for actuarial modeling. *ARCH 2017.1 Proceedings*, which
 #'   surveys these laws and gives their sources.
 #' @seealso [mortality_law()], [fit_law()]
 #' @examples

@@ -32,7 +32,7 @@
 #'   `value_at_risk` and `expected_shortfall`. The last two are present values,
 #'   not excesses over the mean.
 #' @references Pitacco, E. (2016). High age mortality and frailty: some remarks
-#'   and hints for actuarial modeling. CEPAR Working Paper 2016/19, section 4.
+#'   and hints for actuarial modeling. *ARCH 2017.1 Proceedings*, section 4.
 #' @examples
 #' gompertz <- mortality_law("gompertz", a = 9.712e-6, b = 0.109)
 #' frail <- with_frailty(gompertz, variance = 1 / 30)

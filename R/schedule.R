@@ -24,8 +24,6 @@ as_schedule <- function(data, by = NULL) {
   table
 }
 
-all_die <- "all who reach the last age die in its interval"
-
 # The last row of a column of survivors has no q, and an open group given by
 # q = 1 has no m.
 fill_last_rows <- function(table) {
@@ -39,7 +37,7 @@ fill_last_rows <- function(table) {
   if (any(ended)) {
     at <- last[ended]
     table <- set_rates(table, at, qx = 1)
-    table$assumed[ended] <- all_die
+    table$assumed[ended] <- "all who reach the last age die in its interval"
   }
   guessed <- blank & open & (is.null(rows[["exposure"]]) | !is.na(alive))
   if (any(guessed)) {
@@ -148,8 +146,6 @@ end_tables <- function(table) {
 #' @return Nothing.
 #' @noRd
 report_assumed_tail <- function(schedule, needed = TRUE) {
-  # Where q = 1 was assumed, no rate in the tail can show that it matters.
-  needed <- needed | schedule$assumed %in% all_die
   groups <- which(!is.na(schedule$assumed) & schedule$size > 0 & needed)
   if (length(groups) > 0) {
     warn_mortail(c(

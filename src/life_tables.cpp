@@ -57,12 +57,13 @@ class Tables {
   std::vector<const double*> data_;
 };
 
-// Would another rate in the open group change any answer?
+// Would another rate in the last age group change any answer?
 bool rests_on_tail(LifeTable& table, const mortail::Question& question,
                    const double* estimate) {
-  const int last = table.size() - 1;
+  int last = table.size() - 1;
+  if (last > 0 && table.row(last - 1).q >= 1) --last;
   const Interval tail = table.row(last);
-  table.replace(last, Interval::from_rate(tail.age, tail.width, 2 * tail.m));
+  table.replace(last, Interval::from_rate(tail.age, tail.width, tail.m / 2));
   bool moved = false;
   for (int k = 0; k < question.size(); ++k) {
     const double other = mortail::answer(table, question, question.ages[k]);

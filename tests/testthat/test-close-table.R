@@ -92,7 +92,7 @@ test_that("Coale-Kisker follows its equations", {
   expect_equal(other$mx[other$age == 115], c(1.1, 1.1))
   expect_true(all((other$mx_upper > other$mx)[other$age == 100]))
   expect_caution(
-    close_table(data, "coale_kisker", end_rate = 0.4), "falls with age"
+    close_table(data[1:111, ], "coale_kisker", end_rate = 0.4), "falls with age"
   )
 })
 

@@ -1,0 +1,66 @@
+# Fitting laws to about 2,000 groups, beside MortalityLaws. Whole calls.
+source("bench/helpers.R")
+need_peer("MortalityLaws")
+
+ages <- 80:109
+counts <- read_populations()
+counts <- as_mortality(counts[counts$age >= 80 & counts$sex != "total", ])
+key <- paste(counts$country, counts$sex, counts$year)
+batch <- counts[key %in% unique(key)[c(TRUE, FALSE)], ]
+
+# The peer takes one schedule at a time, so a sample gives its time per fit.
+groups <- split(batch, batch[c("country", "sex", "year")], drop = TRUE)
+sampled <- groups[round(seq(1, length(groups), length.out = 200))]
+sampled <- lapply(sampled, function(x) x[x$age %in% ages & x$exposure > 0, ])
+
+peer_fits <- function(law) {
+  lapply(sampled, function(x) {
+    suppressMessages(suppressWarnings(MortalityLaws::MortalityLaw(
+      x$age,
+      Dx = x$deaths, Ex = x$exposure, law = law, opt.method = "poissonL"
+    )))
+  })
+}
+
+# The peer's own logLik() is not a likelihood, so its curve is scored here.
+peer_shortfall <- function(fits, law) {
+  mapply(function(fit, x) {
+    mean <- as.vector(fitted(fit)) * x$exposure
+    own <- sum(x$deaths * log(mean) - mean - lgamma(x$deaths + 1))
+    logLik(fit_law(x, law)) - own
+  }, fits, sampled)
+}
+
+cat(length(groups), "groups\n")
+targets <- list(kannisto = c(300, 1000), perks = c(100, 300))
+for (law in names(targets)) {
+  ours <- seconds(function() suppressWarnings(fit_law(batch, law, ages)))
+  peer <- seconds(function() peer_fits(law), 3)
+  report_ratio(
+    paste(law, "per fit"), ours / length(groups), peer / length(sampled),
+    targets[[law]][1], targets[[law]][2]
+  )
+  gaps <- peer_shortfall(peer_fits(law), law)
+  cat(sprintf(
+    "  our log-likelihood less the peer's: min %.1e, median %.1e, max %.1f\n",
+    min(gaps), stats::median(gaps), max(gaps)
+  ))
+  stopifnot(min(gaps) > -0.001)
+}
+
+job <- function(data) {
+  closed <- close_table(data)
+  list(life_table(closed), life_expectancy(closed, c(65, 100)))
+}
+years <- france[france$year >= 1957, ]
+for (copies in c(3, 30)) {
+  data <- years[rep(seq_len(nrow(years)), copies), ]
+  data$region <- as.character(rep(seq_len(copies), each = nrow(years)))
+  before <- sum(gc(reset = TRUE)[, 2])
+  job(data)
+  memory <- sum(gc()[, 6]) - before
+  cat(sprintf(
+    "close, tabulate and answer %4d tables: %6.0f ms, %4.0f MB at the peak\n",
+    100 * copies, 1000 * seconds(function() job(data), 3), memory
+  ))
+}
