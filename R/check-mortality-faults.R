@@ -1,0 +1,160 @@
+# The checks behind `check_mortality()`. Each takes a table whose rows all have
+# counts, and returns `findings()`, or `NULL` if the data do not allow it.
+
+find_heaping <- function(table) {
+  round_ages <- seq(60, 100, 5)
+  ages <- as.vector(outer(-2:2, round_ages, "+"))
+  deaths <- by_single_age(table, "deaths", ages)
+  deaths[deaths < 10] <- NA
+  rates <- deaths / by_single_age(table, "exposure", ages)
+  contrast <- kronecker(diag(length(round_ages)), t(c(1, -4, 6, -4, 1) / 6))
+  usable <- abs(contrast) %*% is.na(deaths) == 0
+  if (!any(usable)) {
+    return(NULL)
+  }
+  apply_to <- function(weights, x) weights %*% ifelse(is.na(x), 0, x)
+  noise <- apply_to(contrast^2, 1 / deaths)
+  # Heaping in both counts cancels in the rates, so deaths are tested too. They
+  # also swing with the size of cohorts, hence their wider allowance.
+  sets <- rbind(diag(length(round_ages)), round_ages %% 10 == 0, 1)
+  tests <- Map(function(x, allowance) {
+    weight <- usable / (noise + allowance^2)
+    precision <- sets %*% weight
+    excess <- sets %*% (weight * apply_to(contrast, log(x))) / precision
+    list(ratio = exp(excess), z = excess * sqrt(precision))
+  }, list(rates, deaths), c(0.025, 0.1))
+  ratio <- rbind(tests[[1]]$ratio, tests[[2]]$ratio)
+  z <- rbind(tests[[1]]$z, tests[[2]]$z)
+  z[is.na(z) | ratio <= 1.05] <- 0
+  worst <- cbind(max.col(t(z), "first"), seq_len(ncol(z)))
+  where <- c(paste("age", round_ages), "ages ending in 0", "round ages")
+  what <- paste(rep(c("Rates", "Deaths"), each = nrow(sets)), "at", where)
+  findings(
+    z[worst] > 4.5, worst[, 2], ratio[worst], z[worst],
+    paste(what[worst[, 1]], "are", percent_off(ratio[worst]), "those nearby."),
+    age = rep(c(round_ages, NA, NA), 2)[worst[, 1]]
+  )
+}
+
+find_centenarians <- function(table) {
+  rows <- table$rows
+  lived <- function(own) sum_by_group(table, rows$exposure, own)
+  cells <- list(
+    deaths = by_single_age(table, "deaths", 80:94, 0),
+    exposure = by_single_age(table, "exposure", 80:94, 0), age = 80:94
+  )
+  usable <- colSums(cells$exposure > 0) == 15 & colSums(cells$deaths) >= 100
+  if (!any(usable) || max(rows$age) < 100) {
+    return(NULL)
+  }
+  fit <- fit_logit_lines(cells, 0)
+  ages <- 80:119
+  rate <- stats::plogis(
+    rep(fit$level, each = length(ages)) + outer(ages - fit$pivot, fit$slope)
+  )
+  stationary <- exp(rate / 2 - apply(rate, 2, cumsum))
+  expected <- lived(rows$age >= 80 & rows$age < 100) *
+    colSums(stationary[ages >= 100, , drop = FALSE]) /
+    colSums(stationary[ages < 100, , drop = FALSE])
+  ratio <- lived(rows$age >= 100) / expected
+  # A centenarian lives about two more years, and the curve is itself estimated.
+  z <- log(ratio) / sqrt(2 / expected + 150 / colSums(cells$deaths))
+  findings(
+    usable & ratio > 1.5 & z > 4, seq_along(z), ratio, z,
+    paste(
+      "There are", signif(ratio, 2),
+      "times as many centenarians as the rates at 80-94 allow."
+    ),
+    age = 100
+  )
+}
+
+find_falling_rates <- function(table) {
+  rows <- table$rows
+  starts <- seq(80, 105, 5)
+  band <- findInterval(rows$age, starts)
+  if (length(unique(band[band > 0])) < 2) {
+    return(NULL)
+  }
+  total <- function(x, i) sum_by_group(table, x, band == i)
+  peak <- list(deaths = total(rows$deaths, 1), lived = total(rows$exposure, 1))
+  found <- list()
+  for (i in seq_along(starts)[-1]) {
+    own <- list(deaths = total(rows$deaths, i), lived = total(rows$exposure, i))
+    ratio <- (own$deaths / own$lived) / (peak$deaths / peak$lived)
+    # Given their sum, the deaths of two bands with one rate split binomially.
+    z <- stats::qnorm(stats::pbeta(
+      own$lived / (own$lived + peak$lived), own$deaths + 1, peak$deaths,
+      lower.tail = FALSE, log.p = TRUE
+    ), log.p = TRUE)
+    found[[i]] <- findings(
+      ratio < 0.95 & z < -3, seq_along(z), ratio, z,
+      paste0(
+        "The rate from age ", starts[i], " is ", percent_off(ratio),
+        " that of a younger band."
+      ),
+      age = starts[i]
+    )
+    higher <- which(ratio > 1 | peak$lived == 0)
+    peak <- Map(function(old, new) replace(old, higher, new[higher]), peak, own)
+  }
+  found <- bind_frames(found)
+  take_rows(found, order(found$group))
+}
+
+find_odd_cohorts <- function(table) {
+  keys <- table$keys
+  yearly <- is.numeric(keys[["year"]]) && is.null(keys[["cohort"]])
+  if (!yearly || any(keys[["year_width"]] != 1)) {
+    return(NULL)
+  }
+  ages <- 50:99
+  deaths <- by_single_age(table, "deaths", ages, 0)
+  expected <- smooth_deaths(deaths, by_single_age(table, "exposure", ages, 0))
+  series <- group_index(keys[names(keys) != "year"], group_count(table))
+  found <- lapply(split(seq_along(series), series), function(own) {
+    seen <- !is.na(expected[, own])
+    cohort <- outer(-ages, keys$year[own], "+")
+    odd_cohorts(deaths[, own][seen], expected[, own][seen], cohort[seen], own)
+  })
+  if (all(lengths(found) == 0)) NULL else bind_frames(found)
+}
+
+# Each column's deaths under a polynomial for the log rate; `NA` where there
+# are too few to say.
+smooth_deaths <- function(deaths, exposure) {
+  expected <- deaths * NA
+  for (group in which(colSums(deaths >= 5) >= 10)) {
+    own <- which(deaths[, group] >= 5)
+    degree <- if (length(own) > 25) 4 else 2
+    fit <- stats::lm.wfit(
+      outer((own - mean(own)) / 25, 0:degree, "^"),
+      log(deaths[own, group] / exposure[own, group]), deaths[own, group]
+    )
+    expected[own, group] <- exposure[own, group] * exp(fit$fitted.values)
+  }
+  expected
+}
+
+odd_cohorts <- function(deaths, expected, cohort, groups) {
+  if (length(deaths) == 0) {
+    return(NULL)
+  }
+  sums <- rowsum(cbind(deaths, expected, 1), cohort)
+  kept <- sums[, 3] >= 5
+  if (sum(kept) < 7) {
+    return(NULL)
+  }
+  cohort <- sort(unique(cohort))[kept]
+  excess <- unname(log(sums[kept, 1] / sums[kept, 2]))
+  excess <- excess - as.vector(stats::runmed(excess, 7, endrule = "constant"))
+  z <- excess * sqrt(unname(sums[kept, 2]))
+  findings(
+    abs(excess) > log(1.04) & abs(z) > 4.5, groups[1], exp(excess), z,
+    paste(
+      "Rates of the cohort of", cohort, "are", percent_off(exp(excess)),
+      "those of its neighbours."
+    ),
+    cohort = cohort
+  )
+}

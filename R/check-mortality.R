@@ -1,0 +1,129 @@
+#' Look for the usual faults of old-age data
+#'
+#' Each check compares the data with what their own neighbouring ages imply. A
+#' finding must be both large and well beyond Poisson noise, so large
+#' populations are not flagged for trifles, nor small ones for chance. To check
+#' a small population more keenly, pool its years with `by`.
+#'
+#' @section The checks:
+#' * `"heaping"`: rates, or deaths, at ages 60, 65, ..., 100 against the cubic
+#'   through the logs at the two ages on each side, one age at a time and
+#'   pooled. Flagged above a ratio of 1.05 and 4.5 standard errors, which allow
+#'   for cohorts of uneven size and health.
+#' * `"centenarians"`: person-years at 100 and over, as a share of those at 80
+#'   and over, against the stationary population of a Kannisto curve fitted at
+#'   80-94. Real populations usually have fewer, since they grow and their
+#'   mortality falls. Flagged above a ratio of 1.5 and 4 standard errors.
+#' * `"falling_rates"`: the rate in each five-year band from 80 against the
+#'   highest in a younger band. Flagged below a ratio of 0.95 and 3 standard
+#'   errors. Overstated ages are the usual cause.
+#' * `"cohort"`: rates at 50-99 against a smooth curve for each year, averaged
+#'   along each cohort seen in five years or more and compared with the median
+#'   of the seven cohorts around it. Flagged beyond 4% and 4.5 standard errors.
+#'   When births are uneven within a year, as in 1919 and 1920, mid-year counts
+#'   misstate that cohort's exposure for life.
+#'
+#' A message names any check that the data are too coarse or too short for.
+#'
+#' @param data A data frame with `deaths` and `exposure`; see [mortality_data].
+#' @param checks Character: the checks to run.
+#' @param by Character: the keys, or `NULL` for the default ones.
+#' @return A tibble with one row per finding, and none if all is well: the keys,
+#'   `check`, `age` and `cohort` where they apply, `ratio` (observed over
+#'   expected), `z` (its distance from 1 in standard errors) and `finding`, a
+#'   sentence. A cohort's finding spans years, so its `year` is `NA`.
+#' @seealso [reconstruct_population()] to replace doubtful exposures.
+#' @examples
+#' check_mortality(ew_males)
+#' @export
+check_mortality <- function(data,
+                            checks = c(
+                              "heaping", "centenarians", "falling_rates",
+                              "cohort"
+                            ),
+                            by = NULL) {
+  available <- list(
+    heaping = find_heaping, centenarians = find_centenarians,
+    falling_rates = find_falling_rates, cohort = find_odd_cohorts
+  )
+  if (length(checks) == 0) {
+    stop_mortail("{.arg checks} must name at least one check.")
+  }
+  checks <- unique(unlist(lapply(
+    checks, check_choice, names(available), "checks"
+  )))
+  table <- counted_rows(group_table(data, by))
+  found <- lapply(available[checks], function(find) find(table))
+  skipped <- checks[vapply(found, is.null, NA)]
+  if (length(skipped) > 0) {
+    signal <- if (identical(skipped, checks)) stop_mortail else inform_mortail
+    signal(c(
+      "The data are too coarse or too short to check {.val {skipped}}.",
+      i = "{.code ?check_mortality} gives the ages and years that each needs."
+    ))
+  }
+  tabulate_findings(table$keys, found[!checks %in% skipped])
+}
+
+counted_rows <- function(table) {
+  rows <- table$rows
+  if (is.null(rows[["deaths"]]) || is.null(rows[["exposure"]])) {
+    stop_mortail(c(
+      "{.arg data} needs {.field deaths} and {.field exposure}.",
+      i = "Without counts, a fault cannot be told from chance.
+           {.fn reconstruct_population} makes exposures from deaths."
+    ))
+  }
+  keep_rows(table, which(rows$exposure > 0 & !is.na(rows$deaths)))
+}
+
+#' Keep the cases that a check flags
+#' @param flagged Logical, one per case.
+#' @param group,age,cohort,ratio,z,finding Vectors, recycled to the cases.
+#' @return A list of columns.
+#' @noRd
+findings <- function(flagged, group, ratio, z, finding, age = NA, cohort = NA) {
+  columns <- list(
+    group = group, age = as.double(age), cohort = as.double(cohort),
+    ratio = ratio, z = z, finding = finding
+  )
+  take_rows(lapply(columns, rep_len, length(flagged)), which(flagged))
+}
+
+tabulate_findings <- function(keys, found) {
+  check <- rep(names(found), vapply(found, function(x) length(x$group), 0L))
+  columns <- as.list(bind_frames(found))
+  if ("cohort" %in% names(keys)) {
+    columns$cohort <- NULL
+  }
+  result <- with_keys(keys, columns$group, c(list(check = check), columns[-1]))
+  if ("year" %in% names(keys)) {
+    result$year[check == "cohort"] <- NA
+  }
+  result
+}
+
+#' One column of a table as a matrix of single ages by groups
+#' @param table A table from `group_table()`.
+#' @param name String: the column.
+#' @param ages Numeric: the ages wanted.
+#' @param absent Number: the value for cells that the table lacks.
+#' @return A matrix.
+#' @noRd
+by_single_age <- function(table, name, ages, absent = NA_real_) {
+  row <- match(table$rows$age, ages)
+  own <- which(!is.na(row) & table$rows$width == 1)
+  values <- matrix(absent, length(ages), group_count(table))
+  values[cbind(row[own], group_of_row(table)[own])] <- table$rows[[name]][own]
+  values
+}
+
+# Sums over the rows of each group that `own` picks.
+sum_by_group <- function(table, x, own) {
+  group <- factor(group_of_row(table)[own], seq_len(group_count(table)))
+  as.vector(tapply(x[own], group, sum, default = 0))
+}
+
+percent_off <- function(ratio) {
+  paste0(round(100 * abs(ratio - 1)), ifelse(ratio > 1, "% above", "% below"))
+}
