@@ -21,3 +21,7 @@ cpp_interval_faults <- function(age, widths, size, inferred) {
     .Call(`_mortail_cpp_interval_faults`, age, widths, size, inferred)
 }
 
+cpp_smooth_counts <- function(model, cells, target, rank) {
+    .Call(`_mortail_cpp_smooth_counts`, model, cells, target, rank)
+}
+

@@ -39,26 +39,23 @@ find_heaping <- function(table) {
 find_centenarians <- function(table) {
   rows <- table$rows
   lived <- function(own) sum_by_group(table, rows$exposure, own)
-  cells <- list(
-    deaths = by_single_age(table, "deaths", 80:94, 0),
-    exposure = by_single_age(table, "exposure", 80:94, 0), age = 80:94
-  )
-  usable <- colSums(cells$exposure > 0) == 15 & colSums(cells$deaths) >= 100
-  if (!any(usable) || max(rows$age) < 100) {
+  counts <- auto_counts(table)
+  fitted <- counts$usable & rows$age >= 80 & rows$age + rows$width <= 95
+  deaths <- sum_by_group(table, rows$deaths, fitted)
+  usable <- sum_by_group(table, rows$width, fitted) == 15 & deaths >= 100 &
+    sum_by_group(table, rows$width, rows$age == 100) > 0
+  if (!any(usable)) {
     return(NULL)
   }
-  fit <- fit_logit_lines(cells, 0)
   ages <- 80:119
-  rate <- stats::plogis(
-    rep(fit$level, each = length(ages)) + outer(ages - fit$pivot, fit$slope)
-  )
+  rate <- exp(auto_curve(table, counts, fitted, ages, auto_constants)$log_rate)
   stationary <- exp(rate / 2 - apply(rate, 2, cumsum))
   expected <- lived(rows$age >= 80 & rows$age < 100) *
     colSums(stationary[ages >= 100, , drop = FALSE]) /
     colSums(stationary[ages < 100, , drop = FALSE])
   ratio <- lived(rows$age >= 100) / expected
   # A centenarian lives about two more years, and the curve is itself estimated.
-  z <- log(ratio) / sqrt(2 / expected + 150 / colSums(cells$deaths))
+  z <- log(ratio) / sqrt(2 / expected + 150 / deaths)
   findings(
     usable & ratio > 1.5 & z > 4, seq_along(z), ratio, z,
     paste(

@@ -1,0 +1,180 @@
+#' The "auto" closure
+#'
+#' `close_table(data, "auto")` predicts the oldest ages from the shape that
+#' old-age mortality usually has, as far as the data do not say otherwise, and
+#' from the neighbouring years and cohorts of the same population. On the ages
+#' that backtests hide, it has a lower deviance than any of the classical
+#' closures; see `vignette("choosing-a-closure")`.
+#'
+#' @section The model:
+#' Deaths are Poisson. The rate at age \eqn{x} in year \eqn{t} is
+#' \deqn{m(x, t) = C / (1 + \exp(-\eta)), \quad
+#'   \eta = r(x) + f(x, t) + s(x, t) + g(t - x).}
+#' The ceiling \eqn{C} and the reference curve \eqn{r} were learned from 15
+#' populations of the Human Mortality Database. The rest are Gaussian processes:
+#' * \eqn{f}, the population's lasting departure from the reference: a level
+#'   whose effect fades with age, a slope and smooth bends, which all drift
+#'   slowly over the years;
+#' * \eqn{s}, a shock to the level and slope that lasts one year;
+#' * \eqn{g}, the effect of the birth cohort, which it carries into the tail.
+#'
+#' The closure is the posterior mode, found by a Kalman smoother, and held level
+#' wherever it would fall with age. It draws no random numbers.
+#'
+#' @section What is pooled:
+#' Groups that differ only in `year`, or only in `cohort`, form a series and
+#' inform each other, so a year's closure changes a little when other years are
+#' added. Sexes and populations are never pooled. A single year works too.
+#'
+#' @section Ages:
+#' By default the fit uses the ages from 80, and at least the last ten. Only
+#' closed intervals between 60 and 115 can be used, of any width. Cells that are
+#' missing or have no exposure carry no weight.
+#'
+#' By default, observed rates are kept from 80 for as long as they rise, rest on
+#' 100 deaths or more, lie within `fit_ages` and do not exceed the fitted rate
+#' that follows them. So the closed table never falls from 80 on.
+#'
+#' @section Intervals:
+#' They hold the posterior's uncertainty about level, slope, bends and cohorts,
+#' and a further error that grows with the distance from the last age with 100
+#' deaths. That error is sized so that in backtests the intervals hold 95% of
+#' the observed rates at 95 and over that rest on 500 deaths or more. Past 105,
+#' where little can be tested, another 1% for each year of age is added. Rates
+#' without counts are given the notional population that would explain their
+#' roughness, so their intervals are only a guide.
+#'
+#' @references Durbin, J. and Koopman, S. J. (2012). *Time Series Analysis by
+#'   State Space Methods*, 2nd edition.
+#' @seealso [close_table()], [backtest_closure()]
+#' @examples
+#' to_89 <- subset(france, sex == "female" & year >= 1990 & age < 90)
+#' closed <- close_table(to_89, "auto")
+#' subset(closed, year == 2006 & age %in% c(89, 90, 100, 110))
+#' @name auto_closure
+NULL
+
+# A rate that rests on fewer deaths than this is too noisy to keep.
+enough_deaths <- 100
+
+close_auto <- function(table, fit_ages, from, to, ...) {
+  check_no_dots(...)
+  counts <- auto_counts(table)
+  fitted <- auto_window(table, counts$usable, fit_ages)
+  ages <- seq(floor(min(from, min(auto_ages), to)), to)
+  curve <- auto_curve(table, counts, fitted, ages, auto_constants)
+  from <- if (is.null(from)) {
+    pmin(auto_join(table, counts, fitted, ages, curve$log_rate), to)
+  } else {
+    rep_len(from, group_count(table))
+  }
+  kept <- ages >= floor(min(from, to, na.rm = TRUE))
+  trim <- function(x) x[kept, , drop = FALSE]
+  list(
+    from = from, ages = ages[kept],
+    log_rate = never_falling(trim(curve$log_rate), ages[kept], from),
+    loadings = lapply(curve$loadings, trim),
+    status = ifelse(is.na(curve$reason), "converged", "failed"),
+    reason = curve$reason
+  )
+}
+
+#' Fit the model and evaluate it at single ages
+#' @param table A table from `group_table()`.
+#' @param counts From `auto_counts()`.
+#' @param fitted Logical, by row: the cells to fit.
+#' @param ages Numeric: the ages wanted.
+#' @param constants Named numbers, as `auto_constants`.
+#' @return A list: `log_rate`, a matrix of ages by groups; `loadings`, a list of
+#'   such matrices; `reason`, `NA` for each group that was fitted.
+#' @noRd
+auto_curve <- function(table, counts, fitted, ages, constants) {
+  rank <- 6
+  cells <- keep_rows(list(rows = c(
+    table$rows[c("age", "width")], counts[c("deaths", "exposure")]
+  ), size = table$size), fitted)
+  reason <- ifelse(
+    cells$size < 2, "it has fewer than two ages to fit between 60 and 115", NA
+  )
+  series <- auto_series(table$keys, which(is.na(reason)))
+  logit <- matrix(NA_real_, length(ages), group_count(table))
+  errors <- matrix(NA_real_, length(ages) * rank, group_count(table))
+  if (length(series$group) > 0) {
+    own <- keep_groups(cells, series$group)
+    smooth <- smooth_cells(own, series, ages, rank, constants)
+    reason[series$group] <- smooth$reason
+    good <- is.na(smooth$reason)
+    logit[, series$group[good]] <- smooth$mean[, good]
+    errors[, series$group[good]] <- smooth$loadings[, good]
+  }
+  logit <- logit + reference_logit(ages, constants)
+  loadings <- lapply(seq_len(rank) - 1, function(k) {
+    errors[k * length(ages) + seq_along(ages), , drop = FALSE] *
+      stats::plogis(-logit)
+  })
+  list(
+    log_rate = log(constants[["ceiling"]]) + stats::plogis(logit, log.p = TRUE),
+    loadings = c(loadings, curve_errors(cells, ages, constants[["doubt"]])),
+    reason = as.character(reason)
+  )
+}
+
+smooth_cells <- function(cells, series, ages, rank, constants) {
+  rows <- cells$rows
+  kind <- group_index(rows[c("age", "width")])
+  first <- !duplicated(kind)
+  smooth <- cpp_smooth_counts(
+    auto_model(rows$age[first], rows$width[first], series$cohorts, constants),
+    c(rows, list(kind = kind, size = cells$size, steps = series$steps)),
+    state_design(ages, series$cohorts), rank
+  )
+  chain <- cumsum(series$steps == 0)
+  deaths <- rowsum(rows$deaths, chain[group_of_row(cells)])[chain]
+  smooth$reason <- ifelse(smooth$converged, NA, "the smoother did not converge")
+  smooth$reason[deaths == 0] <- "it has no deaths at the ages to fit"
+  smooth
+}
+
+# What the posterior leaves out, since it takes the model for granted: one error
+# past each group's well-measured ages, and one where no backtest reaches.
+curve_errors <- function(cells, ages, doubt) {
+  solid <- last_row_of(cells, cells$rows$deaths >= enough_deaths)
+  end <- (cells$rows$age + cells$rows$width)[solid]
+  end[is.na(end)] <- 80
+  past <- pmax(outer(ages + 1, end, "-"), 0)
+  untested <- pmin(pmax(ages - 105, 0), 25)
+  list(
+    doubt = doubt * past^0.25,
+    untested = auto_priors$untested * pmin(past, untested)
+  )
+}
+
+#' Choose the first age to replace in each group
+#' @param table,counts,fitted,ages As for `auto_curve()`.
+#' @param log_rate Its result.
+#' @return A double vector, by group.
+#' @noRd
+auto_join <- function(table, counts, fitted, ages, log_rate) {
+  age <- table$rows$age
+  end <- age + table$rows$width
+  group <- group_of_row(table)
+  limit <- end[last_row_of(table, fitted)]
+  rate <- counts$deaths / counts$exposure
+  falls <- c(FALSE, next_in_group(table, rate) < rate)[seq_along(rate)]
+  sound <- counts$usable & counts$deaths >= enough_deaths & !falls %in% TRUE
+  faults <- cumsum(age >= 80 & !sound)
+  unbroken <- faults == c(0, faults)[first_rows(table)][group]
+  following <- exp(log_rate[cbind(match(floor(end), ages), group)])
+  joins <- age < 80 | (unbroken & rate <= following)
+  from <- end[last_row_of(table, joins & end <= limit[group])]
+  ifelse(is.na(from), age[first_rows(table)], from)
+}
+
+# The running maximum of each column, from that group's first replaced age.
+never_falling <- function(log_rate, ages, from) {
+  for (i in seq_along(ages)[-1]) {
+    own <- which(ages[i] > from)
+    log_rate[i, own] <- pmax(log_rate[i, own], log_rate[i - 1, own])
+  }
+  log_rate
+}

@@ -1,0 +1,84 @@
+# How the constants of the "auto" closure are learned. Shared by
+# data-raw/auto-closure.R and by bench/closures.R, which leaves populations out.
+internal <- asNamespace("mortail")
+
+#' The backtests to learn from
+#' @param data Deaths and exposures, with a `country` key.
+#' @return A list with one task for each last age that the fit may see.
+learning_tasks <- function(data) {
+  used <- data$sex != "total" & data$year %in% 2000:2019 & data$age %in% 70:109
+  table <- internal$group_table(data[used, ])
+  counts <- internal$auto_counts(table)
+  age <- table$rows$age
+  lapply(c(79, 89, 94, 99), function(last) {
+    hidden <- which(counts$usable & age > last)
+    list(
+      table = table, counts = counts, last = last,
+      fitted = internal$auto_window(table, counts$usable & age <= last, NULL),
+      cell = cbind(age - last, internal$group_of_row(table))[hidden, ],
+      hidden = data.frame(table$rows, last = last)[hidden, ]
+    )
+  })
+}
+
+#' Predict every hidden cell
+#' @param tasks From `learning_tasks()`.
+#' @param constants Named numbers.
+#' @return A data frame: `log_rate`; `doubt`, its loading on the error that the
+#'   constant of that name scales; `variance`, that of all other errors.
+predict_hidden <- function(tasks, constants) {
+  do.call(rbind, lapply(tasks, function(task) {
+    curve <- internal$auto_curve(
+      task$table, task$counts, task$fitted, (task$last + 1):109, constants
+    )
+    loadings <- lapply(curve$loadings, function(x) x[task$cell])
+    others <- do.call(cbind, loadings[names(loadings) != "doubt"])
+    data.frame(
+      log_rate = curve$log_rate[task$cell], doubt = loadings$doubt,
+      variance = rowSums(others^2)
+    )
+  }))
+}
+
+# One Gauss-Newton step on the sum of the log deviances, one for each
+# population, sex and last age, so that no large population dominates.
+curve_step <- function(tasks, hidden, constants, free) {
+  log_rate <- predict_hidden(tasks, constants)$log_rate
+  slopes <- vapply(free, function(name) {
+    constants[name] <- constants[name] + 1e-4
+    (predict_hidden(tasks, constants)$log_rate - log_rate) / 1e-4
+  }, log_rate)
+  expected <- hidden$exposure * exp(log_rate)
+  deviance <- stats::poisson()$dev.resids(hidden$deaths, expected, 1)
+  series <- hidden[c("country", "sex", "last")]
+  weight <- expected / stats::ave(deviance, series, FUN = sum)
+  stats::lm.wfit(slopes, hidden$deaths / expected - 1, weight)$coefficients
+}
+
+# The `doubt` at which 95% intervals hold 95% of the well-measured rates.
+calibrated_doubt <- function(tasks, hidden, constants) {
+  predicted <- predict_hidden(tasks, replace(constants, "doubt", 1))
+  error <- log(hidden$deaths / hidden$exposure) - predicted$log_rate
+  lacking <- pmax((error / stats::qnorm(0.975))^2 - predicted$variance, 0)
+  judged <- hidden$age >= 95 & hidden$deaths >= 500 & hidden$last %in% c(89, 94)
+  stats::quantile((sqrt(lacking) / predicted$doubt)[judged], 0.95)[[1]]
+}
+
+#' Learn the constants
+#' @param data Deaths and exposures, with a `country` key.
+#' @param constants Named numbers to start from.
+#' @return Named numbers, as `auto_constants`.
+learn_constants <- function(data, constants) {
+  tasks <- learning_tasks(data)
+  hidden <- do.call(rbind, lapply(tasks, `[[`, "hidden"))
+  free <- setdiff(names(constants), "doubt")
+  for (round in 1:30) {
+    step <- curve_step(tasks, hidden, constants, free)
+    constants[free] <- constants[free] + step
+    if (max(abs(step / constants[free])) < 0.003) {
+      constants["doubt"] <- calibrated_doubt(tasks, hidden, constants)
+      return(signif(constants, 3))
+    }
+  }
+  stop("The constants did not settle.")
+}
