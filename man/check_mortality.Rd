@@ -37,7 +37,7 @@ through the logs at the two ages on each side, one age at a time and
 pooled. Flagged above a ratio of 1.05 and 4.5 standard errors, which allow
 for cohorts of uneven size and health.
 \item \code{"centenarians"}: person-years at 100 and over, as a share of those at 80
-and over, against the stationary population of a Kannisto curve fitted at
+and over, against the stationary population of the \link{auto_closure} fitted at
 80-94. Real populations usually have fewer, since they grow and their
 mortality falls. Flagged above a ratio of 1.5 and 4 standard errors.
 \item \code{"falling_rates"}: the rate in each five-year band from 80 against the
