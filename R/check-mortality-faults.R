@@ -144,7 +144,8 @@ odd_cohorts <- function(deaths, expected, cohort, groups) {
   }
   cohort <- sort(unique(cohort))[kept]
   excess <- unname(log(sums[kept, 1] / sums[kept, 2]))
-  excess <- excess - as.vector(stats::runmed(excess, 7, endrule = "constant"))
+  # The first and last three lack neighbours on one side, and are let off.
+  excess <- excess - as.vector(stats::runmed(excess, 7, endrule = "keep"))
   z <- excess * sqrt(unname(sums[kept, 2]))
   findings(
     abs(excess) > log(1.04) & abs(z) > 4.5, groups[1], exp(excess), z,

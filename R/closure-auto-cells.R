@@ -4,24 +4,35 @@
 #' Each row's deaths and exposure, real or notional
 #' @param table A table from `group_table()`.
 #' @return A list of vectors by row: `deaths`, `exposure`, and `usable`, which
-#'   marks the closed intervals within `auto_ages` that carry information.
+#'   marks the rows that carry information.
 #' @noRd
-auto_counts <- function(table) {
+poisson_counts <- function(table) {
   rows <- table$rows
-  inside <- rows$age >= min(auto_ages) &
-    rows$age + rows$width <= max(auto_ages) + 1
   deaths <- rows[["deaths"]]
   exposure <- rows[["exposure"]]
-  if (is.null(deaths) || is.null(exposure)) {
-    rate <- implied_rates(table)
-    rate[!inside | !is.finite(rate)] <- NA
-    alive <- rows[["survivors"]] %||% notional_survivors(table, rate)
-    hazard <- rate * rows$width
-    exposure <- alive * ifelse(rate > 0, -expm1(-hazard) / rate, rows$width)
-    deaths <- rate * exposure
+  counted <- !is.na(deaths %||% NA) & !is.na(exposure %||% NA)
+  # Groups may differ: one with counts, the next with rates alone.
+  uncounted <- !group_of_row(table) %in% group_of_row(table)[counted]
+  if (any(uncounted)) {
+    rates <- observed_rates(table)
+    rate <- replace(rates$mx, !is.finite(rates$mx) | rates$qx == 1, NA)
+    alive <- fill_from(rows[["survivors"]], notional_survivors(table, rate))
+    died <- alive * rates$qx
+    lived <- ifelse(rate > 0, died / rate, alive * rows$width)
+    deaths <- ifelse(uncounted, died, deaths %||% NA)
+    exposure <- ifelse(uncounted, lived, exposure %||% NA)
   }
-  usable <- inside & !is.na(deaths) & !is.na(exposure) & exposure > 0
+  usable <- !is.na(deaths) & is.finite(exposure) & exposure > 0
   list(deaths = deaths, exposure = exposure, usable = usable)
+}
+
+# The same, with only the closed intervals within `auto_ages` usable.
+auto_counts <- function(table) {
+  counts <- poisson_counts(table)
+  rows <- table$rows
+  counts$usable <- counts$usable & rows$age >= min(auto_ages) &
+    rows$age + rows$width <= max(auto_ages) + 1
+  counts
 }
 
 #' Stand-ins for the head counts behind published rates
@@ -35,6 +46,7 @@ auto_counts <- function(table) {
 notional_survivors <- function(table, rate) {
   rows <- table$rows
   group <- group_of_row(table)
+  rate[rows$age < min(auto_ages)] <- NA
   hazard <- pmin(rate, 2) * rows$width
   hazard[is.na(hazard)] <- 0
   alive <- exp(hazard - stats::ave(hazard, group, FUN = cumsum))
@@ -61,16 +73,8 @@ auto_window <- function(table, usable, fit_ages) {
     return(usable & floor(age) %in% floor(fit_ages))
   }
   group <- group_of_row(table)
-  last <- last_row_of(table, usable)[group]
+  last <- first_where(table, usable, last = TRUE)[group]
   usable & (age >= 80 | age > age[last] - 10 | seq_along(age) > last - 3)
-}
-
-# The last row in each group that `own` marks; NA where it marks none.
-last_row_of <- function(table, own) {
-  rows <- which(own)
-  last <- rep(NA_integer_, group_count(table))
-  last[group_of_row(table)[rows]] <- rows
-  last
 }
 
 #' Chain groups that differ only in time into series

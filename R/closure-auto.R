@@ -138,7 +138,7 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
 # What the posterior leaves out, since it takes the model for granted: one error
 # past each group's well-measured ages, and one where no backtest reaches.
 curve_errors <- function(cells, ages, doubt) {
-  solid <- last_row_of(cells, cells$rows$deaths >= enough_deaths)
+  solid <- first_where(cells, cells$rows$deaths >= enough_deaths, last = TRUE)
   end <- (cells$rows$age + cells$rows$width)[solid]
   end[is.na(end)] <- 80
   past <- pmax(outer(ages + 1, end, "-"), 0)
@@ -158,7 +158,7 @@ auto_join <- function(table, counts, fitted, ages, log_rate) {
   age <- table$rows$age
   end <- age + table$rows$width
   group <- group_of_row(table)
-  limit <- end[last_row_of(table, fitted)]
+  limit <- end[first_where(table, fitted, last = TRUE)]
   rate <- counts$deaths / counts$exposure
   falls <- c(FALSE, next_in_group(table, rate) < rate)[seq_along(rate)]
   sound <- counts$usable & counts$deaths >= enough_deaths & !falls %in% TRUE
@@ -166,7 +166,7 @@ auto_join <- function(table, counts, fitted, ages, log_rate) {
   unbroken <- faults == c(0, faults)[first_rows(table)][group]
   following <- exp(log_rate[cbind(match(floor(end), ages), group)])
   joins <- age < 80 | (unbroken & rate <= following)
-  from <- end[last_row_of(table, joins & end <= limit[group])]
+  from <- end[first_where(table, joins & end <= limit[group], last = TRUE)]
   ifelse(is.na(from), age[first_rows(table)], from)
 }
 

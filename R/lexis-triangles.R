@@ -67,7 +67,7 @@ check_lexis_cells <- function(table) {
 death_triangles <- function(rows) {
   open <- rows$width == Inf
   age <- seq(min(rows$age), max(rows$age), by = 1)
-  year <- seq(min(rows$year), max(rows$year))
+  year <- seq(min(rows$year), max(rows$year), by = 1)
   check_size(
     length(age) * as.double(length(year)), "The table of deaths",
     "Check the `year` column."

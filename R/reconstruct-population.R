@@ -135,6 +135,7 @@ rebuild_series <- function(triangles, total, from, ratio_from) {
     }
   }
   population <- known + along_cohorts(last, ncol(known))
+  population[!is.na(reason)] <- NA
   settled <- along_cohorts(as.numeric(!extinct), ncol(known)) == 0
   list(
     rows = rebuilt_rows(triangles, population, settled, from), reason = reason

@@ -1,0 +1,114 @@
+#' Summarise and plot a backtest
+#'
+#' `summary()` pools the rows of a backtest. `plot()` draws the deviance, the
+#' error in life expectancy and the coverage against distance, pooled over
+#' populations.
+#'
+#' @param object,x A result of [backtest_closure()] or [backtest_model()].
+#' @param by Character: columns to keep apart besides `method`, such as
+#'   `"distance"` or `"sex"`.
+#' @param baseline String: the method that the others are compared with. The
+#'   default is the first.
+#' @param ... Not used.
+#' @return `summary()` gives a tibble with the backtest's scores and `ratio`:
+#'   the deviance over the baseline's, as a geometric mean over populations, so
+#'   that each counts equally. Unless `by` has `"distance"`, `ex_bias` and
+#'   `ex_error` are those at each population's greatest distance. `autoplot()`
+#'   gives a ggplot, which `plot()` draws.
+#' @examples
+#' recent <- subset(france, year >= 2000)
+#' result <- backtest_closure(recent, c("kannisto", "auto"), 80:89, 90:104)
+#' summary(result, by = "sex")
+#' plot(result)
+#' @export
+summary.mortail_backtest <- function(object, by = NULL, baseline = NULL, ...) {
+  check_no_dots(...)
+  check_data_frame(object)
+  counts <- c(unique(score_counts), "failed")
+  scores <- c(names(score_counts), counts)
+  check_columns(object, c("method", "distance", scores), "object")
+  rows <- as.list(object)
+  by <- union(check_columns(object, by %||% character(), "by"), "method")
+  baseline <- check_choice(
+    baseline %||% rows$method[1], unique(rows$method), "baseline"
+  )
+  keys <- setdiff(names(rows), c("method", "distance", scores))
+  unit <- group_index(rows[setdiff(union(keys, by), "method")], nrow(object))
+  reached <- rows$distance * (rows$tables > 0)
+  rows$tables[reached < stats::ave(reached, unit, FUN = max)] <- 0
+  terms <- cbind(
+    do.call(cbind, Map(function(score, count) {
+      ifelse(rows[[count]] > 0, rows[[score]] * rows[[count]], 0)
+    }, names(score_counts), score_counts)),
+    do.call(cbind, rows[counts])
+  )
+  cell <- group_index(rows[by])
+  new_frame(c(
+    take_rows(rows[by], !duplicated(cell)),
+    list(ratio = deviance_ratio(terms, cell, unit, rows$method == baseline)),
+    score_means(rowsum(terms, cell))
+  ))
+}
+
+#' The geometric mean of deviances relative to a baseline
+#' @param terms Matrix with the columns `deviance` and `cells`, as sums.
+#' @param cell,unit Integer, by row: the row of the summary, and the population.
+#' @param is_baseline Logical, by row.
+#' @return A double vector, by row of the summary.
+#' @noRd
+deviance_ratio <- function(terms, cell, unit, is_baseline) {
+  part <- group_index(list(cell, unit))
+  first <- !duplicated(part)
+  sums <- rowsum(terms[, c("deviance", "cells"), drop = FALSE], part)
+  own <- log(sums[, 1] / sums[, 2])
+  base <- which(is_baseline[first])
+  excess <- own - own[base][match(unit[first], unit[first][base])]
+  known <- is.finite(excess)
+  pooled <- rowsum(cbind(ifelse(known, excess, 0), known), cell[first])
+  exp(unname(ratio_or_na(pooled[, 1], pooled[, 2])))
+}
+
+#' @rdname summary.mortail_backtest
+#' @exportS3Method ggplot2::autoplot
+autoplot.mortail_backtest <- function(object, ...) {
+  pooled <- summary(object, by = "distance", ...)
+  panels <- c(
+    deviance = "Deviance per cell", ex_error = "Life expectancy error (years)",
+    coverage = "Interval coverage"
+  )
+  as_panel <- function(x) factor(x, panels)
+  scores <- data.frame(
+    method = factor(pooled$method, unique(pooled$method)),
+    distance = pooled$distance,
+    panel = as_panel(rep(unname(panels), each = nrow(pooled))),
+    value = unlist(pooled[names(panels)], use.names = FALSE)
+  )
+  target <- data.frame(
+    panel = as_panel(panels[[3]]), level = attr(object, "level") %||% NA_real_
+  )
+  closure <- inherits(object, "mortail_closure_backtest")
+  ggplot2::ggplot(
+    scores[!is.na(scores$value), ],
+    ggplot2::aes(.data$distance, .data$value, colour = .data$method)
+  ) +
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$level), target,
+      linetype = "dashed", colour = "grey50", na.rm = TRUE
+    ) +
+    ggplot2::geom_line() +
+    ggplot2::geom_point(size = 1) +
+    ggplot2::facet_wrap("panel", scales = "free_y") +
+    ggplot2::scale_y_sqrt() +
+    ggplot2::labs(
+      x = if (closure) "Years of age past the fit" else "Years ahead",
+      y = NULL, colour = NULL
+    ) +
+    plot_theme() +
+    ggplot2::theme(legend.position = "bottom")
+}
+
+#' @rdname summary.mortail_backtest
+#' @export
+plot.mortail_backtest <- function(x, ...) {
+  draw(x, ...)
+}
