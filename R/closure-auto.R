@@ -126,7 +126,7 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
   smooth <- cpp_smooth_counts(
     auto_model(rows$age[first], rows$width[first], series$cohorts, constants),
     c(rows, list(kind = kind, size = cells$size, steps = series$steps)),
-    state_design(ages, series$cohorts), rank
+    state_design(ages, series$cohorts), rank, workers("Closing")
   )
   chain <- cumsum(series$steps == 0)
   deaths <- rowsum(rows$deaths, chain[group_of_row(cells)])[chain]

@@ -2,8 +2,10 @@
 #include <Rcpp/Lightest>
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
+#include "as_workers.h"
 #include "group_sizes.h"
 #include "mortail/smoother.h"
 
@@ -73,7 +75,8 @@ std::vector<int> series_bounds(const std::vector<mortail::Period>& periods) {
 // loadings stacked in one column.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells,
-                             const Rcpp::NumericMatrix& target, int rank) {
+                             const Rcpp::NumericMatrix& target, int rank,
+                             const Rcpp::List& workers) {
   require(rank >= 1 && rank <= 100 && target.ncol() >= 1, "nothing is wanted");
   const mortail::StateModel state = state_model(model);
   const Eigen::MatrixXd wanted = matrix_of(target, state.start.rows());
@@ -87,7 +90,7 @@ Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells,
   Eigen::Map<Eigen::MatrixXd> means(mean.begin(), ages, groups);
   Eigen::Map<Eigen::MatrixXd> errors(loadings.begin(), loadings.nrow(), groups);
   int* const done = converged.begin();
-  const auto smooth_series = [&](std::size_t s) {
+  const auto smooth_series = [&](std::int64_t s, int /*thread*/) {
     const int first = bounds[s];
     const int end = bounds[s + 1];
     mortail::CountSmoother smoother(
@@ -102,10 +105,8 @@ Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells,
       errors.col(g) = Eigen::Map<const Eigen::VectorXd>(own.data(), own.size());
     });
   };
-  for (std::size_t s = 0; s + 1 < bounds.size(); ++s) {
-    Rcpp::checkUserInterrupt();
-    smooth_series(s);
-  }
+  mortail::parallel_for(static_cast<std::int64_t>(bounds.size()) - 1,
+                        as_workers(workers), smooth_series);
   return Rcpp::List::create(Rcpp::Named("mean") = mean,
                             Rcpp::Named("loadings") = loadings,
                             Rcpp::Named("converged") = converged);

@@ -44,7 +44,7 @@ small_problem <- function() {
 
 test_that("the smoother agrees with optim() on the dense posterior", {
   p <- small_problem()
-  smooth <- cpp_smooth_counts(p$model, p$cells, p$target, 6)
+  smooth <- cpp_smooth_counts(p$model, p$cells, p$target, 6, workers())
   for (group in 1:3) {
     dense <- dense_posterior(
       p$model, p$cells, p$year, p$target, unique(p$year)[group]
@@ -68,7 +68,8 @@ test_that("damaged input to the smoother is an error", {
   p <- small_problem()
   smooth <- function(model = list(), cells = list(), target = p$target) {
     cpp_smooth_counts(
-      modifyList(p$model, model), modifyList(p$cells, cells), target, 6
+      modifyList(p$model, model), modifyList(p$cells, cells), target, 6,
+      workers()
     )
   }
   expect_refusal(smooth(cells = list(kind = rep(9L, 24))), "damaged")

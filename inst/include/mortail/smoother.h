@@ -60,7 +60,8 @@ struct StateModel {
   Transition backward;    // F'
   Eigen::MatrixXd noise;  // Added to the state's covariance at each step.
   Eigen::MatrixXd start;  // The first covariance; the first mean is zero.
-  // A cell of kind k has eta = offset[k] + design.col(k)' state + its own noise.
+  // A cell of kind k has eta = offset[k] + design.col(k)' state + its own
+  // noise.
   Eigen::MatrixXd design;
   Eigen::VectorXd offset;
   double cell_variance;
