@@ -21,7 +21,19 @@ cpp_interval_faults <- function(age, widths, size, inferred) {
     .Call(`_mortail_cpp_interval_faults`, age, widths, size, inferred)
 }
 
-cpp_smooth_counts <- function(model, cells, target, rank) {
-    .Call(`_mortail_cpp_smooth_counts`, model, cells, target, rank)
+cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
+    .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
+}
+
+cpp_life_table <- function(schedule) {
+    .Call(`_mortail_cpp_life_table`, schedule)
+}
+
+cpp_table_answers <- function(schedule, asked, noise, loadings, workers) {
+    .Call(`_mortail_cpp_table_answers`, schedule, asked, noise, loadings, workers)
+}
+
+cpp_smooth_counts <- function(model, cells, target, rank, workers) {
+    .Call(`_mortail_cpp_smooth_counts`, model, cells, target, rank, workers)
 }
 

@@ -67,16 +67,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_complete_rates
+Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
+RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type mx(mxSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type qx(qxSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type ax(axSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sex(sexSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_complete_rates(age, width, mx, qx, ax, sex));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_life_table
+Rcpp::List cpp_life_table(const Rcpp::List& schedule);
+RcppExport SEXP _mortail_cpp_life_table(SEXP scheduleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_life_table(schedule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_table_answers
+Rcpp::List cpp_table_answers(const Rcpp::List& schedule, const Rcpp::List& asked, const Rcpp::NumericVector& noise, const Rcpp::NumericMatrix& loadings, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_table_answers(SEXP scheduleSEXP, SEXP askedSEXP, SEXP noiseSEXP, SEXP loadingsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type loadings(loadingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(schedule, asked, noise, loadings, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_smooth_counts
-Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells, const Rcpp::NumericMatrix& target, int rank);
-RcppExport SEXP _mortail_cpp_smooth_counts(SEXP modelSEXP, SEXP cellsSEXP, SEXP targetSEXP, SEXP rankSEXP) {
+Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells, const Rcpp::NumericMatrix& target, int rank, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_smooth_counts(SEXP modelSEXP, SEXP cellsSEXP, SEXP targetSEXP, SEXP rankSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type target(targetSEXP);
     Rcpp::traits::input_parameter< int >::type rank(rankSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_smooth_counts(model, cells, target, rank));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_smooth_counts(model, cells, target, rank, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -87,7 +127,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
-    {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 4},
+    {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
+    {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
+    {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 5},
+    {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {NULL, NULL, 0}
 };
 
