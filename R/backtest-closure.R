@@ -77,7 +77,7 @@ split_by_age <- function(origin, table, fit_ages, test_ages) {
   hidden <- which(table$scorable & wanted & age >= from)
   if (length(visible) == 0 || length(hidden) == 0) {
     stop_mortail(c(
-      "The data must have ages both to fit and to test, either side of {origin}.",
+      "The data need ages to fit and to test, either side of {origin}.",
       x = "Their ages are {format_span(age)}.",
       i = "Change {.arg fit_ages}, {.arg test_ages} or {.arg origins}."
     ))
@@ -96,9 +96,7 @@ predict_closure <- function(data, hidden, call, split, level) {
     to = max(120, ceiling(hidden$age + hidden$width)),
     by = if (length(keys) > 0) keys
   )
-  closed <- rlang::inject(
-    close_table(data, !!!call, !!!settings[!names(settings) %in% names(call)])
-  )
+  closed <- rlang::inject(close_table(data, !!!with_defaults(call, settings)))
   # A wide cell is predicted by the central rate of the single ages in it.
   pieces <- ceiling(hidden$width)
   cell <- rep(seq_along(pieces), pieces)

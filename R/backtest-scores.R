@@ -28,6 +28,10 @@ contenders <- function(x, arg = rlang::caller_arg(x)) {
   stats::setNames(calls, labels)
 }
 
+with_defaults <- function(call, defaults) {
+  c(call, defaults[!names(defaults) %in% names(call)])
+}
+
 #' Check the data of a backtest
 #' @param data,by As in `backtest_closure()`.
 #' @return A table as from `group_table()`, with `observed`, each row's `deaths`
@@ -60,7 +64,7 @@ visible_data <- function(table, rows) {
 #' Run and score a backtest
 #' @param table From `backtest_table()`.
 #' @param splits List with one element per origin, each holding at least
-#'   `visible` and `hidden`, rows of the table, and each hidden row's `distance`.
+#'   `visible` and `hidden`, rows of the table, and the latter's `distance`.
 #' @param calls From `contenders()`.
 #' @param predict Function of a task's `data`, `hidden` cells, `call`, `split`
 #'   and `level`. It returns `mx`, `mx_lower` and `mx_upper` for the cells.
@@ -121,13 +125,14 @@ report_gaps <- function(predicted, method) {
   noisy <- which(lengths(said) > 0)
   noisy <- noisy[!duplicated(method[noisy])]
   details <- paste0(method[noisy], ": ", cli::ansi_strip(unlist(said[noisy])))
+  lines <- bullets("details", length(details))
   if (all(vapply(predicted, function(x) all(is.na(x$mx)), NA))) {
-    stop_mortail(c("Every fit failed.", bullets("details", length(noisy))))
+    stop_mortail(c("Every fit failed.", lines))
   }
   if (length(noisy) > 0) {
     warn_mortail(c(
       "Some fits failed or warned; the first for each method follows.",
-      bullets("details", length(noisy)),
+      lines,
       i = "Column {.field failed} counts the cells that were not predicted."
     ))
   }
@@ -153,7 +158,7 @@ score_split <- function(split, predicted, table, series, level) {
   }))
   ends <- !duplicated(group_index(list(group, split$distance)), fromLast = TRUE)
   do.call(rbind, lapply(seq_along(predicted), function(i) {
-    terms <- score_cells(cells, predicted[[i]], ends, level)
+    terms <- cell_scores(cells, predicted[[i]], ends, level)
     terms[lost | failed[[i]], ] <- 0
     cbind(
       series = series[group], method = i, distance = split$distance,
@@ -162,7 +167,7 @@ score_split <- function(split, predicted, table, series, level) {
   }))
 }
 
-score_cells <- function(cells, predicted, ends, level) {
+cell_scores <- function(cells, predicted, ends, level) {
   deaths <- cells$deaths
   rate <- deaths / cells$exposure
   expected <- predicted$mx * cells$exposure

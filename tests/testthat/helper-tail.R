@@ -15,7 +15,7 @@ with_noise <- function(data, seed = 1) {
 }
 
 # Sums single ages into groups that start at `starts`.
-abridge <- function(data, starts) {
+in_age_groups <- function(data, starts) {
   data$age <- starts[findInterval(data$age, starts)]
   stats::aggregate(cbind(width, deaths, exposure) ~ year + age, data, sum)
 }

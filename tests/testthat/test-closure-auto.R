@@ -81,7 +81,7 @@ test_that("one year, abridged ages and bare rates give much the same tail", {
   q <- rates$mx / (1 + rates$mx / 2)
   alive <- 2e5 * cumprod(c(1, 1 - q[-length(q)]))
   forms <- list(
-    data, abridge(data, seq(60, 90, 5)), rates,
+    data, in_age_groups(data, seq(60, 90, 5)), rates,
     cbind(rates[1:2], qx = q), cbind(rates[1:2], survivors = alive)
   )
   for (form in forms) {
