@@ -120,8 +120,7 @@ by_single_age <- function(table, name, ages, absent = NA_real_) {
 
 # Sums over the rows of each group that `own` picks.
 sum_by_group <- function(table, x, own) {
-  group <- factor(group_of_row(table)[own], seq_len(group_count(table)))
-  as.vector(tapply(x[own], group, sum, default = 0))
+  group_sums(keep_rows(table, own), x[own])
 }
 
 percent_off <- function(ratio) {

@@ -107,7 +107,7 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
 # * `status` and `reason`, for each group.
 closure_methods <- function() {
   list(
-    hmd = close_hmd, coale_kisker = close_coale_kisker,
+    auto = close_auto, hmd = close_hmd, coale_kisker = close_coale_kisker,
     denuit_goderniaux = close_denuit_goderniaux,
     coherent_kannisto = close_coherent_kannisto
   )

@@ -70,7 +70,7 @@ notional_survivors <- function(table, rate) {
 auto_window <- function(table, usable, fit_ages) {
   age <- table$rows$age
   if (!is.null(fit_ages)) {
-    return(usable & floor(age) %in% floor(fit_ages))
+    return(usable & age %in% fit_ages)
   }
   group <- group_of_row(table)
   last <- first_where(table, usable, last = TRUE)[group]

@@ -57,17 +57,14 @@ NULL
 # A rate that rests on fewer deaths than this is too noisy to keep.
 enough_deaths <- 100
 
-close_auto <- function(table, fit_ages, from, to, ...) {
-  check_no_dots(...)
+close_auto <- function(table, fit_ages, from, to) {
   counts <- auto_counts(table)
   fitted <- auto_window(table, counts$usable, fit_ages)
-  ages <- seq(floor(min(from, min(auto_ages), to)), to)
+  ages <- seq(floor(min(from, auto_ages, to)), to)
   curve <- auto_curve(table, counts, fitted, ages, auto_constants)
-  from <- if (is.null(from)) {
-    pmin(auto_join(table, counts, fitted, ages, curve$log_rate), to)
-  } else {
-    rep_len(from, group_count(table))
-  }
+  from <- tail_start(
+    table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to
+  )
   kept <- ages >= floor(min(from, to, na.rm = TRUE))
   trim <- function(x) x[kept, , drop = FALSE]
   list(
