@@ -21,6 +21,26 @@ cpp_interval_faults <- function(age, widths, size, inferred) {
     .Call(`_mortail_cpp_interval_faults`, age, widths, size, inferred)
 }
 
+cpp_law_parameters <- function(spec) {
+    .Call(`_mortail_cpp_law_parameters`, spec)
+}
+
+cpp_fit_law <- function(given, start, workers) {
+    .Call(`_mortail_cpp_fit_law`, given, start, workers)
+}
+
+cpp_profile_law <- function(given, coefficients, errors, which, rise, workers) {
+    .Call(`_mortail_cpp_profile_law`, given, coefficients, errors, which, rise, workers)
+}
+
+cpp_law_values <- function(spec, coefficients, roots, quantity, age, width, size) {
+    .Call(`_mortail_cpp_law_values`, spec, coefficients, roots, quantity, age, width, size)
+}
+
+cpp_law_answers <- function(spec, coefficients, roots, asked, workers) {
+    .Call(`_mortail_cpp_law_answers`, spec, coefficients, roots, asked, workers)
+}
+
 cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }
@@ -31,6 +51,38 @@ cpp_life_table <- function(schedule) {
 
 cpp_table_answers <- function(schedule, asked, noise, loadings, workers) {
     .Call(`_mortail_cpp_table_answers`, schedule, asked, noise, loadings, workers)
+}
+
+cpp_fit_models <- function(populations, workers) {
+    .Call(`_mortail_cpp_fit_models`, populations, workers)
+}
+
+cpp_model_covariance <- function(population) {
+    .Call(`_mortail_cpp_model_covariance`, population)
+}
+
+cpp_bootstrap_model <- function(population, refits, type, seed, group, workers) {
+    .Call(`_mortail_cpp_bootstrap_model`, population, refits, type, seed, group, workers)
+}
+
+cpp_draw_paths <- function(process_list, paths, skip, seed, purpose, group, workers) {
+    .Call(`_mortail_cpp_draw_paths`, process_list, paths, skip, seed, purpose, group, workers)
+}
+
+cpp_path_rates <- function(surface_list, cell_list, paths, workers) {
+    .Call(`_mortail_cpp_path_rates`, surface_list, cell_list, paths, workers)
+}
+
+cpp_first_falls <- function(surface_list, first_age, first_year, paths, workers) {
+    .Call(`_mortail_cpp_first_falls`, surface_list, first_age, first_year, paths, workers)
+}
+
+cpp_row_quantiles <- function(values, probabilities, workers) {
+    .Call(`_mortail_cpp_row_quantiles`, values, probabilities, workers)
+}
+
+cpp_path_answers <- function(rates, age, width, sex, asked, workers) {
+    .Call(`_mortail_cpp_path_answers`, rates, age, width, sex, asked, workers)
 }
 
 cpp_smooth_counts <- function(model, cells, target, rank, workers) {

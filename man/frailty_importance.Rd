@@ -17,9 +17,9 @@ frailty_importance(
   seed = NULL
 )
 
-tidy.mortail_importance(x, ...)
+\method{tidy}{mortail_importance}(x, ...)
 
-glance.mortail_importance(x, ...)
+\method{glance}{mortail_importance}(x, ...)
 }
 \arguments{
 \item{data}{A data frame with one row per person, or per person and wave.}

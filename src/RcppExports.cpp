@@ -67,6 +67,73 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_law_parameters
+Rcpp::List cpp_law_parameters(const Rcpp::List& spec);
+RcppExport SEXP _mortail_cpp_law_parameters(SEXP specSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_parameters(spec));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_law
+Rcpp::List cpp_fit_law(const Rcpp::List& given, const std::vector<double>& start, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_law(SEXP givenSEXP, SEXP startSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_law(given, start, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_profile_law
+Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& errors, const std::vector<int>& which, const std::vector<double>& rise, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_profile_law(SEXP givenSEXP, SEXP coefficientsSEXP, SEXP errorsSEXP, SEXP whichSEXP, SEXP riseSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type errors(errorsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type which(whichSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type rise(riseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_profile_law(given, coefficients, errors, which, rise, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_law_values
+Rcpp::List cpp_law_values(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, int quantity, const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const std::vector<int>& size);
+RcppExport SEXP _mortail_cpp_law_values(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP quantitySEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< int >::type quantity(quantitySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_values(spec, coefficients, roots, quantity, age, width, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_law_answers
+Rcpp::List cpp_law_answers(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_law_answers(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_law_answers(spec, coefficients, roots, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_complete_rates
 Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
 RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
@@ -106,6 +173,112 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fit_models
+Rcpp::List cpp_fit_models(const Rcpp::List& populations, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_models(SEXP populationsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type populations(populationsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_models(populations, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_model_covariance
+Rcpp::NumericMatrix cpp_model_covariance(const Rcpp::List& population);
+RcppExport SEXP _mortail_cpp_model_covariance(SEXP populationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type population(populationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_model_covariance(population));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bootstrap_model
+Rcpp::List cpp_bootstrap_model(const Rcpp::List& population, const std::vector<int>& refits, int type, int seed, int group, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_bootstrap_model(SEXP populationSEXP, SEXP refitsSEXP, SEXP typeSEXP, SEXP seedSEXP, SEXP groupSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type refits(refitsSEXP);
+    Rcpp::traits::input_parameter< int >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bootstrap_model(population, refits, type, seed, group, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_draw_paths
+Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths, int skip, int seed, int purpose, int group, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_draw_paths(SEXP process_listSEXP, SEXP pathsSEXP, SEXP skipSEXP, SEXP seedSEXP, SEXP purposeSEXP, SEXP groupSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type process_list(process_listSEXP);
+    Rcpp::traits::input_parameter< int >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type purpose(purposeSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_paths(process_list, paths, skip, seed, purpose, group, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_path_rates
+Rcpp::NumericMatrix cpp_path_rates(const Rcpp::List& surface_list, const Rcpp::List& cell_list, std::vector<int> paths, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_path_rates(SEXP surface_listSEXP, SEXP cell_listSEXP, SEXP pathsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type surface_list(surface_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cell_list(cell_listSEXP);
+    Rcpp::traits::input_parameter< std::vector<int> >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_path_rates(surface_list, cell_list, paths, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_first_falls
+std::vector<int> cpp_first_falls(const Rcpp::List& surface_list, int first_age, int first_year, std::vector<int> paths, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_first_falls(SEXP surface_listSEXP, SEXP first_ageSEXP, SEXP first_yearSEXP, SEXP pathsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type surface_list(surface_listSEXP);
+    Rcpp::traits::input_parameter< int >::type first_age(first_ageSEXP);
+    Rcpp::traits::input_parameter< int >::type first_year(first_yearSEXP);
+    Rcpp::traits::input_parameter< std::vector<int> >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_falls(surface_list, first_age, first_year, paths, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_row_quantiles
+Rcpp::NumericMatrix cpp_row_quantiles(const Rcpp::NumericMatrix& values, const std::vector<double>& probabilities, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_row_quantiles(SEXP valuesSEXP, SEXP probabilitiesSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type probabilities(probabilitiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_row_quantiles(values, probabilities, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_path_answers
+Rcpp::NumericMatrix cpp_path_answers(const Rcpp::NumericMatrix& rates, const std::vector<double>& age, const std::vector<double>& width, int sex, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_path_answers(SEXP ratesSEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sexSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rates(ratesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type age(ageSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< int >::type sex(sexSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_path_answers(rates, age, width, sex, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_smooth_counts
 Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells, const Rcpp::NumericMatrix& target, int rank, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_smooth_counts(SEXP modelSEXP, SEXP cellsSEXP, SEXP targetSEXP, SEXP rankSEXP, SEXP workersSEXP) {
@@ -127,9 +300,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
+    {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
+    {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
+    {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
+    {"_mortail_cpp_law_values", (DL_FUNC) &_mortail_cpp_law_values, 7},
+    {"_mortail_cpp_law_answers", (DL_FUNC) &_mortail_cpp_law_answers, 5},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
     {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 5},
+    {"_mortail_cpp_fit_models", (DL_FUNC) &_mortail_cpp_fit_models, 2},
+    {"_mortail_cpp_model_covariance", (DL_FUNC) &_mortail_cpp_model_covariance, 1},
+    {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
+    {"_mortail_cpp_draw_paths", (DL_FUNC) &_mortail_cpp_draw_paths, 7},
+    {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 4},
+    {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
+    {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},
+    {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 6},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {NULL, NULL, 0}
 };
