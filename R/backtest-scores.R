@@ -103,19 +103,20 @@ run_backtest <- function(table, splits, calls, predict, level, class) {
 attempt_task <- function(task, predict, level) {
   said <- NULL
   note <- function(condition) said <<- c(said, conditionMessage(condition))
-  rates <- withCallingHandlers(
-    tryCatch(
-      predict(task$data, task$hidden, task$call, task$split, level),
-      mortail_failed_groups = function(condition) {
-        note(condition)
-        list(mx = NA, mx_lower = NA, mx_upper = NA)
-      }
-    ),
+  rates <- rlang::try_fetch(
+    predict(task$data, task$hidden, task$call, task$split, level),
     mortail_warning = function(condition) {
-      note(condition)
+      # The scores say more about a tail's shape than these warnings do.
+      if (!any(startsWith(class(condition), "mortail_closure_"))) {
+        note(condition)
+      }
       invokeRestart("muffleWarning")
     },
-    mortail_message = function(condition) invokeRestart("muffleMessage")
+    mortail_message = function(condition) invokeRestart("muffleMessage"),
+    mortail_failed_groups = function(condition) {
+      note(condition)
+      list(mx = NA, mx_lower = NA, mx_upper = NA)
+    }
   )
   c(lapply(rates, rep_len, length(task$hidden$age)), list(said = said[1]))
 }

@@ -63,18 +63,30 @@ notional_survivors <- function(table, rate) {
 #' The rows to fit
 #' @param table A table from `group_table()`.
 #' @param usable Logical, by row.
-#' @param fit_ages Numeric, or `NULL` for the ages from 80, and at least the
-#'   last ten years of age and the last three rows.
+#' @param fit_ages Numeric, or `NULL` for the ages from `lowest`, and at least
+#'   the last ten years of age and the last three rows.
+#' @param lowest Number.
 #' @return Logical, by row.
 #' @noRd
-auto_window <- function(table, usable, fit_ages) {
+auto_window <- function(table, usable, fit_ages, lowest = 80) {
   age <- table$rows$age
   if (!is.null(fit_ages)) {
     return(usable & age %in% fit_ages)
   }
   group <- group_of_row(table)
   last <- first_where(table, usable, last = TRUE)[group]
-  usable & (age >= 80 | age > age[last] - 10 | seq_along(age) > last - 3)
+  usable & (age >= lowest | age > age[last] - 10 | seq_along(age) > last - 3)
+}
+
+report_half_cells <- function(table, fit_ages) {
+  rows <- table$rows
+  if (has_counts(rows)) {
+    wanted <- rows$age %in% (fit_ages %||% 80:max(auto_ages))
+    table$rows[c("count", "base")] <- rows[c("deaths", "exposure")]
+    table$reason <- rep(NA, group_count(table))
+    half <- is.na(rows$deaths) | !(rows$exposure > 0) %in% TRUE
+    report_lone_counts(table, which(wanted & half & is.finite(rows$width)))
+  }
 }
 
 #' Chain groups that differ only in time into series

@@ -27,13 +27,15 @@
 #' added. Sexes and populations are never pooled. A single year works too.
 #'
 #' @section Ages:
-#' By default the fit uses the ages from 80, and at least the last ten. Only
-#' closed intervals between 60 and 115 can be used, of any width. Cells that are
+#' By default the fit uses the ages from 80, or from `from` if that is lower,
+#' and at least the last ten. Only closed intervals between 60 and 115 can be
+#' used, of any width; an open group is not. Cells that are
 #' missing or have no exposure carry no weight.
 #'
 #' By default, observed rates are kept from 80 for as long as they rise, rest on
-#' 100 deaths or more, lie within `fit_ages` and do not exceed the fitted rate
-#' that follows them. So the closed table never falls from 80 on.
+#' 100 deaths or more and lie within `fit_ages`. The join then moves down, to 76
+#' at the lowest, until the curve follows on without a fall or a jump. So the
+#' closed table never falls from 80 on.
 #'
 #' @section Intervals:
 #' They hold the posterior's uncertainty about level, slope, bends and cohorts,
@@ -58,14 +60,22 @@ NULL
 enough_deaths <- 100
 
 close_auto <- function(table, fit_ages, from, to) {
+  if (isTRUE(from < min(auto_ages))) {
+    stop_mortail(c(
+      "The {.val auto} closure cannot start below age {min(auto_ages)}.",
+      i = "Raise {.arg from}, or close with a law such as {.val makeham}."
+    ))
+  }
   counts <- auto_counts(table)
-  fitted <- auto_window(table, counts$usable, fit_ages)
-  ages <- seq(floor(min(from, auto_ages, to)), to)
+  fitted <- auto_window(table, counts$usable, fit_ages, min(from, 80))
+  report_half_cells(table, fit_ages)
+  # The search for a join reads the curve past the data, whatever `to` is.
+  ages <- seq(min(auto_ages, to), max(to, auto_ages + 2))
   curve <- auto_curve(table, counts, fitted, ages, auto_constants)
   from <- tail_start(
     table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to
   )
-  kept <- ages >= floor(min(from, to, na.rm = TRUE))
+  kept <- ages >= floor(min(from, to, na.rm = TRUE)) & ages <= to
   trim <- function(x) x[kept, , drop = FALSE]
   list(
     from = from, ages = ages[kept],
@@ -161,10 +171,16 @@ auto_join <- function(table, counts, fitted, ages, log_rate) {
   sound <- counts$usable & counts$deaths >= enough_deaths & !falls %in% TRUE
   faults <- cumsum(age >= 80 & !sound)
   unbroken <- faults == c(0, faults)[first_rows(table)][group]
-  following <- exp(log_rate[cbind(match(floor(end), ages), group)])
-  joins <- age < 80 | (unbroken & rate <= following)
-  from <- end[first_where(table, joins & end <= limit[group], last = TRUE)]
-  ifelse(is.na(from), age[first_rows(table)], from)
+  curve_at <- function(x) log_rate[cbind(match(floor(x), ages), group)]
+  step <- curve_at(end) - log(rate)
+  slope <- pmax(curve_at(end + 1) - curve_at(end), 0)
+  gap <- abs(step - slope * (table$rows$width + 1) / 2)
+  # Below 80 a fall is put up with, if it is no more than counting noise.
+  noise <- 3 / sqrt(counts$deaths) * has_counts(table$rows)
+  smooth <- gap <= pmax(noise, 0.12) & step >= -noise * (age < 80)
+  joins <- age >= 75 & unbroken & smooth & end <= limit[group]
+  from <- end[first_where(table, joins, last = TRUE)]
+  fill_from(from, pmin(limit, 80, na.rm = TRUE))
 }
 
 # The running maximum of each column, from that group's first replaced age.

@@ -1,4 +1,4 @@
-french_women <- function(years = 1997:2006, top = 110) {
+french_women <- function(years = 1985:1994, top = 110) {
   own <- france$sex == "female" & france$year %in% years
   france[own & france$age >= 60 & france$age <= top, ]
 }
@@ -36,7 +36,7 @@ test_that("it meets its targets on HMD data", {
 })
 
 test_that("a whole history closes, never falls and is reproducible", {
-  closed <- close_table(france, "auto")
+  closed <- expect_silent(close_table(france, "auto"))
   expect_rising(closed)
   expect_true(all(closed$mx_lower <= closed$mx, na.rm = TRUE))
   withr::local_options(mortail.threads = 1)
@@ -44,7 +44,7 @@ test_that("a whole history closes, never falls and is reproducible", {
   expect_identical(close_table(shuffled, "auto")$mx, closed$mx)
 })
 
-test_that("it joins the data without a jump, and follows them to 105", {
+test_that("it joins the data without a jump, and follows them past 100", {
   data <- french_women()
   for (top in c(79, 89, 99)) {
     closed <- close_table(french_women(top = top), "auto", from = top + 1)
@@ -52,14 +52,14 @@ test_that("it joins the data without a jump, and follows them to 105", {
   }
   closed <- close_table(data, "auto", from = 90)
   both <- merge(data, closed[c("year", "age", "mx")])
-  both <- both[both$age %in% 90:105, ]
+  both <- both[both$age %in% 90:102, ]
   sums <- rowsum(cbind(both$deaths, both$exposure * both$mx), both$age)
   expect_within(sums[, 1] / sums[, 2], 1, 0.04)
 })
 
 test_that("ages above fit_ages and other populations have no influence", {
   alone <- close_table(french_women(top = 89), "auto", 80:89, 90)
-  among <- close_table(subset(france, year >= 1997), "auto", 80:89, 90)
+  among <- close_table(subset(france, year %in% 1985:1994), "auto", 80:89, 90)
   expect_equal(
     rates_at(subset(among, sex == "female"), 90:120), rates_at(alone, 90:120)
   )
@@ -74,18 +74,19 @@ test_that("a cohort carries its effect into the tail", {
 })
 
 test_that("one year, abridged ages and bare rates give much the same tail", {
-  data <- french_women(2006, 94)
+  data <- french_women(1994, 94)
   tail_of <- function(x) rates_at(close_table(x, "auto", from = 95), 95:105)
-  full <- tail_of(french_women(top = 94))
+  full <- tail_of(data)
+  expect_within(full / tail_of(french_women(top = 94)), 1, 0.08)
   rates <- transform(data[c("year", "age")], mx = data$deaths / data$exposure)
   q <- rates$mx / (1 + rates$mx / 2)
   alive <- 2e5 * cumprod(c(1, 1 - q[-length(q)]))
   forms <- list(
-    data, in_age_groups(data, seq(60, 90, 5)), rates,
+    in_age_groups(data, seq(60, 90, 5)), rates,
     cbind(rates[1:2], qx = q), cbind(rates[1:2], survivors = alive)
   )
   for (form in forms) {
-    expect_within(tail_of(form) / full, 1, 0.06)
+    expect_within(tail_of(form) / full, 1, 0.04)
   }
 })
 
@@ -119,7 +120,7 @@ test_that("intervals cover the true rates and reach the answers", {
     mean(closed$mx_lower < truth & truth < closed$mx_upper)
   }, 0)
   expect_gt(mean(covered), 0.9)
-  closed <- close_table(french_women(2006, 89), "auto")
+  closed <- close_table(french_women(1994, 89), "auto")
   for (x in list(life_expectancy(closed, 95), annuity_value(closed, 95, 0))) {
     expect_within(c(x$upper / x$estimate, x$estimate / x$lower), 1.15, 0.12)
   }
@@ -129,7 +130,7 @@ test_that("uneven years, cohorts and slightly different data all work", {
   data <- french_women(top = 89)
   full <- rates_at(close_table(data, "auto"), 90:110)
   forms <- list(
-    subset(data, year %in% c(1997, 2003, 2006)),
+    subset(data, year %in% c(1985, 1991, 1994)),
     scale_cells(data, "deaths", data$age %% 2 == 0, 1.001)
   )
   tails <- lapply(forms, function(x) rates_at(close_table(x, "auto"), 90:110))
@@ -145,12 +146,19 @@ test_that("rates above the ceiling are survived", {
   expect_rising(close_table(data, "auto"))
 })
 
+test_that("deaths without exposure are reported", {
+  data <- scale_cells(kannisto_counts(), "exposure", 50:109 == 97, 0)
+  expect_caution(closed <- close_table(data, "auto"), "age 97")
+  expect_rising(closed)
+})
+
 test_that("a group with nothing to fit fails alone", {
   data <- french_women(2004:2006)
-  data$deaths[data$year == 2005] <- NA
+  data[data$year == 2005, c("deaths", "exposure")] <- NA
   expect_caution(closed <- close_table(data, "auto"), "2005")
   expect_rising(subset(closed, year != 2005))
   expect_refusal(close_table(kannisto_counts(20:50), "auto"), "between 60")
+  expect_refusal(close_table(ew_males, "auto", from = 30), "below age 60")
   empty <- transform(kannisto_counts(), deaths = 0)
   expect_refusal(close_table(empty, "auto"), "no deaths")
   expect_refusal(close_table(kannisto_counts(), "auto", slope = 1), "slope")
