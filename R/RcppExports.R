@@ -69,8 +69,8 @@ cpp_draw_paths <- function(process_list, paths, skip, seed, purpose, group, work
     .Call(`_mortail_cpp_draw_paths`, process_list, paths, skip, seed, purpose, group, workers)
 }
 
-cpp_path_rates <- function(surface_list, cell_list, paths, workers) {
-    .Call(`_mortail_cpp_path_rates`, surface_list, cell_list, paths, workers)
+cpp_path_rates <- function(surface_list, cell_list, paths, dim, dimnames, workers) {
+    .Call(`_mortail_cpp_path_rates`, surface_list, cell_list, paths, dim, dimnames, workers)
 }
 
 cpp_first_falls <- function(surface_list, first_age, first_year, paths, workers) {

@@ -38,13 +38,15 @@ added. Sexes and populations are never pooled. A single year works too.
 
 \section{Ages}{
 
-By default the fit uses the ages from 80, and at least the last ten. Only
-closed intervals between 60 and 115 can be used, of any width. Cells that are
+By default the fit uses the ages from 80, or from \code{from} if that is lower,
+and at least the last ten. Only closed intervals between 60 and 115 can be
+used, of any width; an open group is not. Cells that are
 missing or have no exposure carry no weight.
 
 By default, observed rates are kept from 80 for as long as they rise, rest on
-100 deaths or more, lie within \code{fit_ages} and do not exceed the fitted rate
-that follows them. So the closed table never falls from 80 on.
+100 deaths or more and lie within \code{fit_ages}. The join then moves down, to 76
+at the lowest, until the curve follows on without a fall or a jump. So the
+closed table never falls from 80 on.
 }
 
 \section{Intervals}{

@@ -226,15 +226,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_path_rates
-Rcpp::NumericMatrix cpp_path_rates(const Rcpp::List& surface_list, const Rcpp::List& cell_list, std::vector<int> paths, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_path_rates(SEXP surface_listSEXP, SEXP cell_listSEXP, SEXP pathsSEXP, SEXP workersSEXP) {
+Rcpp::NumericVector cpp_path_rates(const Rcpp::List& surface_list, const Rcpp::List& cell_list, std::vector<int> paths, SEXP dim, SEXP dimnames, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_path_rates(SEXP surface_listSEXP, SEXP cell_listSEXP, SEXP pathsSEXP, SEXP dimSEXP, SEXP dimnamesSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type surface_list(surface_listSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type cell_list(cell_listSEXP);
     Rcpp::traits::input_parameter< std::vector<int> >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dim(dimSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dimnames(dimnamesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_path_rates(surface_list, cell_list, paths, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_path_rates(surface_list, cell_list, paths, dim, dimnames, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -312,7 +314,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_model_covariance", (DL_FUNC) &_mortail_cpp_model_covariance, 1},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
     {"_mortail_cpp_draw_paths", (DL_FUNC) &_mortail_cpp_draw_paths, 7},
-    {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 4},
+    {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 6},
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
     {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},
     {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 6},
