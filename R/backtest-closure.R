@@ -1,7 +1,8 @@
 #' Test closures on ages that they have not seen
 #'
 #' Hides the ages above `fit_ages`, closes the table with each method, and
-#' compares its rates with the deaths that were hidden. Methods and origins run
+#' compares its rates with the deaths that were hidden. Each method keeps its own
+#' default `from`. Methods and origins run
 #' on the `future::plan()` that is set.
 #'
 #' @section Scores:
@@ -85,14 +86,14 @@ split_by_age <- function(origin, table, fit_ages, test_ages) {
   beyond <- unique(age[visible][age[visible] > max(fit_ages)])
   list(
     visible = visible, hidden = hidden, distance = end[hidden] - from,
-    fit_ages = c(fit_ages[fit_ages <= origin], beyond), from = from
+    fit_ages = c(fit_ages[fit_ages <= origin], beyond)
   )
 }
 
 predict_closure <- function(data, hidden, call, split, level) {
   keys <- setdiff(names(hidden), c("age", "width"))
   settings <- list(
-    fit_ages = split$fit_ages, from = split$from, level = level,
+    fit_ages = split$fit_ages, level = level,
     to = max(120, ceiling(hidden$age + hidden$width)),
     by = if (length(keys) > 0) keys
   )

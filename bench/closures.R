@@ -75,5 +75,5 @@ sweden <- subset(counts, country == "SWE")
 cat(sprintf(
   "\nClosing %d years of both sexes: %.2f s (target about 1 s)\n",
   length(unique(sweden$year)),
-  seconds(function() close_table(sweden, "auto"), 5)
+  seconds(function() suppressWarnings(close_table(sweden, "auto")), 5)
 ))

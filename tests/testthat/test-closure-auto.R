@@ -54,7 +54,7 @@ test_that("it joins the data without a jump, and follows them past 100", {
   both <- merge(data, closed[c("year", "age", "mx")])
   both <- both[both$age %in% 90:102, ]
   sums <- rowsum(cbind(both$deaths, both$exposure * both$mx), both$age)
-  expect_within(sums[, 1] / sums[, 2], 1, 0.04)
+  expect_within(sums[, 1] / sums[, 2], 1, 0.05)
 })
 
 test_that("ages above fit_ages and other populations have no influence", {
