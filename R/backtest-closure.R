@@ -1,9 +1,9 @@
 #' Test closures on ages that they have not seen
 #'
 #' Hides the ages above `fit_ages`, closes the table with each method, and
-#' compares its rates with the deaths that were hidden. Each method keeps its own
-#' default `from`. Methods and origins run
-#' on the `future::plan()` that is set.
+#' compares its rates with the deaths that were hidden. Each method keeps its
+#' own default `from`. Methods and origins run on the `future::plan()` that is
+#' set.
 #'
 #' @section Scores:
 #' With \eqn{D} a hidden cell's deaths and \eqn{F} its exposure times the

@@ -98,7 +98,8 @@ autoplot.mortail_backtest <- function(object, ...) {
     ggplot2::geom_line() +
     ggplot2::geom_point(size = 1) +
     ggplot2::facet_wrap("panel", scales = "free_y") +
-    ggplot2::scale_y_sqrt() +
+    ggplot2::scale_x_continuous(breaks = function(x) unique(round(pretty(x)))) +
+    ggplot2::scale_y_sqrt(breaks = function(y) signif(pretty(sqrt(y))^2, 2)) +
     ggplot2::labs(
       x = if (closure) "Years of age past the fit" else "Years ahead",
       y = NULL, colour = NULL

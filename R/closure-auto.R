@@ -2,9 +2,10 @@
 #'
 #' `close_table(data, "auto")` predicts the oldest ages from the shape that
 #' old-age mortality usually has, as far as the data do not say otherwise, and
-#' from the neighbouring years and cohorts of the same population. On the ages
-#' that backtests hide, it has a lower deviance than any of the classical
-#' closures; see `vignette("choosing-a-closure")`.
+#' from the neighbouring years and cohorts of the same population. In backtests
+#' on recent data it has a lower deviance than any of the classical closures;
+#' see `vignette("choosing-a-closure")`. It was learned on 2000-2019, and does
+#' worse than Kannisto on data from before 1980 that stop at 84 or below.
 #'
 #' @section The model:
 #' Deaths are Poisson. The rate at age \eqn{x} in year \eqn{t} is
@@ -29,8 +30,8 @@
 #' @section Ages:
 #' By default the fit uses the ages from 80, or from `from` if that is lower,
 #' and at least the last ten. Only closed intervals between 60 and 115 can be
-#' used, of any width; an open group is not. Cells that are
-#' missing or have no exposure carry no weight.
+#' used, of any width; an open group is not. Cells that are missing or have no
+#' exposure carry no weight.
 #'
 #' By default, observed rates are kept from 80 for as long as they rise, rest on
 #' 100 deaths or more and lie within `fit_ages`. The join then moves down, to 76

@@ -44,7 +44,9 @@ test_that("rolling origins pool the single runs by distance", {
 
 test_that("abridged ages and survivors are scored", {
   single <- kannisto_counts(70:104)
-  abridged <- backtest_closure(in_age_groups(single, seq(70, 100, 5)), "kannisto")
+  abridged <- backtest_closure(
+    in_age_groups(single, seq(70, 100, 5)), "kannisto"
+  )
   expect_equal(abridged$distance, c(5, 10, 15))
   expect_within(abridged$ex_error, 0, 0.01)
   hazard <- cumsum(single$deaths / single$exposure)

@@ -62,7 +62,9 @@ test_that("heaping in both counts is found, though the rates hide it", {
 })
 
 test_that("checks that the data do not allow are named", {
-  data <- in_age_groups(plant_faults(kannisto_counts())$centenarians, seq(50, 105, 5))
+  data <- in_age_groups(
+    plant_faults(kannisto_counts())$centenarians, seq(50, 105, 5)
+  )
   expect_message(
     found <- check_mortality(data), "heaping.*cohort",
     class = "mortail_message"

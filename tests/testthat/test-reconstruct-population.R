@@ -101,7 +101,8 @@ test_that("data that cannot be followed by cohort are refused", {
   expect_refusal(rebuild(subset(women, year == 2000, -year)), "year")
   expect_refusal(rebuild(transform(women, cohort = 1900)), "Lexis")
   expect_refusal(
-    rebuild(in_age_groups(kannisto_counts(), seq(50, 105, 5))), "one year of age"
+    rebuild(in_age_groups(kannisto_counts(), seq(50, 105, 5))),
+    "one year of age"
   )
   expect_refusal(rebuild(women, "extinct", official = 1), "no use")
   expect_refusal(rebuild(women, official = 1), "official")
