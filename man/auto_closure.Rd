@@ -6,9 +6,10 @@
 \description{
 \code{close_table(data, "auto")} predicts the oldest ages from the shape that
 old-age mortality usually has, as far as the data do not say otherwise, and
-from the neighbouring years and cohorts of the same population. On the ages
-that backtests hide, it has a lower deviance than any of the classical
-closures; see \code{vignette("choosing-a-closure")}.
+from the neighbouring years and cohorts of the same population. In backtests
+on recent data it has a lower deviance than any of the classical closures;
+see \code{vignette("choosing-a-closure")}. It was learned on 2000-2019, and does
+worse than Kannisto on data from before 1980 that stop at 84 or below.
 }
 \section{The model}{
 
@@ -40,8 +41,8 @@ added. Sexes and populations are never pooled. A single year works too.
 
 By default the fit uses the ages from 80, or from \code{from} if that is lower,
 and at least the last ten. Only closed intervals between 60 and 115 can be
-used, of any width; an open group is not. Cells that are
-missing or have no exposure carry no weight.
+used, of any width; an open group is not. Cells that are missing or have no
+exposure carry no weight.
 
 By default, observed rates are kept from 80 for as long as they rise, rest on
 100 deaths or more and lie within \code{fit_ages}. The join then moves down, to 76

@@ -41,9 +41,9 @@ age or year seen, and the scores. See \code{\link[=summary.mortail_backtest]{sum
 }
 \description{
 Hides the ages above \code{fit_ages}, closes the table with each method, and
-compares its rates with the deaths that were hidden. Each method keeps its own
-default \code{from}. Methods and origins run
-on the \code{future::plan()} that is set.
+compares its rates with the deaths that were hidden. Each method keeps its
+own default \code{from}. Methods and origins run on the \code{future::plan()} that is
+set.
 }
 \section{Scores}{
 
