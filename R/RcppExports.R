@@ -85,3 +85,7 @@ cpp_path_answers <- function(rates, age, width, sex, asked, workers) {
     .Call(`_mortail_cpp_path_answers`, rates, age, width, sex, asked, workers)
 }
 
+cpp_smooth_counts <- function(model, cells, target, rank, workers) {
+    .Call(`_mortail_cpp_smooth_counts`, model, cells, target, rank, workers)
+}
+

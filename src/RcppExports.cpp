@@ -281,6 +281,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_smooth_counts
+Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells, const Rcpp::NumericMatrix& target, int rank, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_smooth_counts(SEXP modelSEXP, SEXP cellsSEXP, SEXP targetSEXP, SEXP rankSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< int >::type rank(rankSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_smooth_counts(model, cells, target, rank, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
@@ -304,6 +318,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
     {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},
     {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 6},
+    {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {NULL, NULL, 0}
 };
 
