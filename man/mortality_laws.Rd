@@ -25,7 +25,7 @@ print(mortality_laws(), n = Inf)
 }
 \references{
 Pitacco, E. (2016). High age mortality and frailty: some remarks
-and hints for actuarial modeling. CEPAR Working Paper 2016/19, which
+and hints for actuarial modeling. \emph{ARCH 2017.1 Proceedings}, which
 surveys these laws and gives their sources.
 }
 \seealso{

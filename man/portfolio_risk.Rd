@@ -91,5 +91,5 @@ portfolio_risk(frail, 65, c(10, 1000), 0.02, nsim = 1000, seed = 1)
 }
 \references{
 Pitacco, E. (2016). High age mortality and frailty: some remarks
-and hints for actuarial modeling. CEPAR Working Paper 2016/19, section 4.
+and hints for actuarial modeling. \emph{ARCH 2017.1 Proceedings}, section 4.
 }
