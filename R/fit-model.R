@@ -53,8 +53,8 @@
 #' An age group stands at its middle age. An open group is an age like any
 #' other to the models that estimate every age effect freely; the others leave
 #' it out, and say so. Where the steps of age and year differ, more parameters
-#' are aliased than the table shows: the fit takes the smallest cohort effects,
-#' and `df` counts only what is identified.
+#' are aliased than the table shows: the fit takes the smoothest cohort
+#' effects, and `df` counts only what is identified.
 #'
 #' An age, year or cohort without deaths has no finite estimate. Its parameter
 #' is `-Inf` (`NA` for a year), `status` is `"boundary"`, with a warning.

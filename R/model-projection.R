@@ -213,7 +213,7 @@ project_periods <- function(surface, plan, keys, population) {
     choose_dynamics(first[, j], plan$order[[j]])
   })
   scenario <- scenario_values(plan$scenario, keys, population$age, ahead)
-  surface$processes <- lapply(seq_len(surface$paths), function(set) {
+  surface$processes <- for_each_set(surface, function(set) {
     process <- estimate_process(
       series(set), dynamics, surface$skip + plan$h, plan$drift_uncertainty
     )
@@ -223,6 +223,15 @@ project_periods <- function(surface, plan, keys, population) {
     process$mean[surface$skip + seq_len(plan$h), , drop = FALSE]
   })
   surface
+}
+
+# ARIMA fits to thousands of refits take long enough to need a progress bar.
+for_each_set <- function(surface, fun) {
+  progress <- workers("Fitting processes")$progress
+  lapply(seq_len(surface$paths), function(set) {
+    if (set %% 100 == 0) progress(set / surface$paths)
+    fun(set)
+  })
 }
 
 scenario_values <- function(scenario, keys, ages, years) {
@@ -255,7 +264,7 @@ project_cohorts <- function(surface, plan) {
     cbind(effect[cumsum(estimated) > 0])
   }
   dynamics <- list(choose_dynamics(series(1)[, 1], plan$cohort_order))
-  surface$cohort_processes <- lapply(seq_len(surface$paths), function(set) {
+  surface$cohort_processes <- for_each_set(surface, function(set) {
     estimate_process(
       series(set), dynamics, max(1, future_cohorts(surface)),
       plan$drift_uncertainty

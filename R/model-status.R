@@ -22,7 +22,10 @@ ending_reason <- function(population) {
   where <- if (length(estimate$loose_ages) > 0) {
     paste(" at age", list_some(population$age[estimate$loose_ages + 1]))
   }
-  thin <- ". Narrow `ages` or `years`, or group the ages."
+  thin <- paste0(
+    ". Narrow `ages` or `years`, or ",
+    if (length(estimate$cohort) > 0) "raise `clip`." else "group the ages."
+  )
   reason <- switch(ending,
     runaway = paste0("Some parameters run off to infinity", where, thin),
     flat = paste0("Some parameters are not identified", where, thin),

@@ -179,6 +179,20 @@ test_that("Renshaw-Haberman converges where the trend is hard to find", {
   expect_within(rowsum(gap, cells$year - cells$age), 0, 1e-3)
 })
 
+test_that("a thin corner cohort does not derail Renshaw-Haberman", {
+  data <- hmd_counts("SWE")
+  fit <- fit_model(data[data$sex == "male", ], "rh", ages = 0:100)
+  expect_equal(fit$status, "converged")
+})
+
+test_that("aliased cohort effects are the smoothest that fit", {
+  born <- outer(-seq(52, 87, 5), 1992:2011, "+")
+  eta <- seq(-5, -2, length.out = 8) + cos(born / 8) / 10
+  data <- exact_counts(eta, seq(50, 85, 5), 1992:2011)
+  g <- effect(fit_model(data, "apc"), "g")
+  expect_within(diff(g, differences = 2), 0, 0.004)
+})
+
 test_that("Renshaw-Haberman finds a trend on either side", {
   ages <- 60:79
   years <- 1981:2010

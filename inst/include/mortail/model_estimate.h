@@ -238,7 +238,9 @@ class Estimator {
   Climb renshaw_haberman(const Loss& squares, Parameters start) {
     find_aliases(squares, start);
     if (!problem_.free_trend) return run(likelihood_, shape_, std::move(start));
-    Parameters held = run(likelihood_, shape_, std::move(start), 4).theta;
+    Shape holding = shape_;
+    holding.weigh_trend = true;
+    Parameters held = run(likelihood_, holding, std::move(start), 4).theta;
     identify(shape_, used_, held);
     const double trend = period_trend(held);
     const Shape released = final_shape();
@@ -248,7 +250,7 @@ class Estimator {
       Parameters theta = held;
       if (multiple != 0) {
         theta = tilt(squares, held, multiple * trend);
-        theta = run(likelihood_, shape_, std::move(theta), 2).theta;
+        theta = run(likelihood_, holding, std::move(theta), 2).theta;
       }
       return run(likelihood_, released, std::move(theta), 7);
     };
@@ -260,10 +262,13 @@ class Estimator {
     Climb other = trial(3);
     if (is_better(other, best)) std::swap(best, other);
     best = finish(std::move(best));
-    for (int attempt = 0; attempt < 2; ++attempt) {
-      if (best.ending == Ending::kConverged) return best;
-      other = finish(attempt == 0 ? other : trial(-3));
-      if (is_better(other, best)) best = other;
+    const auto consider = [&](Climb rival) {
+      rival = finish(std::move(rival));
+      if (is_better(rival, best)) best = std::move(rival);
+    };
+    if (best.ending != Ending::kConverged) consider(std::move(other));
+    for (const double multiple : {1.3, 0.7, -3.0, 12.0}) {
+      if (best.ending != Ending::kConverged) consider(trial(multiple));
     }
     const bool drifted = best.ending == Ending::kOutOfSteps
                              ? best.theta.cohort.cwiseAbs().maxCoeff() > 10

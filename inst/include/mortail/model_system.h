@@ -181,7 +181,8 @@ class NewtonSystem {
 
   // Constraints for the directions that leave the fit unchanged although the
   // model's own constraints allow them, as when ages and years have different
-  // steps. They choose the smallest cohort effects. Found by inverse iteration.
+  // steps. They choose the smoothest cohort effects. Found by inverse
+  // iteration.
   std::vector<Vector> find_aliases() {
     constexpr double kNull = 1e-10;
     std::vector<Vector> found;
@@ -201,8 +202,7 @@ class NewtonSystem {
       }
       if (!(v.dot(times_reduced(v)) < kNull)) break;
       null.add(v);
-      found.emplace_back(v.cwiseProduct(scale_));
-      found.back().head(first_cohort_) *= 1e-6;
+      found.push_back(roughness_gradient(v.cwiseProduct(scale_)));
     }
     return found;
   }
@@ -304,11 +304,34 @@ class NewtonSystem {
     }
     if (shape_.cohort_free) {
       const Vector used = scale_.tail(rest_ - first_cohort_);
-      for (const Vector& v : cohort_powers(grid_, used, shape_.cohort_degree)) {
-        add(v, first_cohort_);
+      std::vector<Vector> powers =
+          cohort_powers(grid_, used, shape_.cohort_degree);
+      if (shape_.weigh_trend && !powers.empty()) {
+        const Vector weight =
+            (used.array() > 0).select(used.array().square().inverse(), 0);
+        Vector& trend = powers.back();
+        trend =
+            weight.array() * (trend.array() - weight.dot(trend) / weight.sum());
       }
+      for (const Vector& v : powers) add(v, first_cohort_);
     }
     for (const Vector& v : extra_) add(v, 0);
+  }
+
+  // The gradient, at `v`, of the squared differences between neighbouring
+  // cohorts, with a trace of the period effects' squares to settle the rest.
+  Vector roughness_gradient(const Vector& v) const {
+    Vector gradient = 1e-6 * v;
+    Index previous = -1;
+    for (Index c = first_cohort_; c < rest_; ++c) {
+      if (scale_[c] == 0) continue;
+      if (previous >= 0) {
+        gradient[c] += v[c] - v[previous];
+        gradient[previous] -= v[c] - v[previous];
+      }
+      previous = c;
+    }
+    return gradient;
   }
 
   // S becomes P S P + C C', where P projects away the constraints C.

@@ -23,6 +23,9 @@ struct Shape {
   bool cohort_free = false;
   // The cohort effect is orthogonal to polynomials up to this degree.
   int cohort_degree = -1;
+  // Weigh the highest degree by each cohort's information. A constraint that
+  // binds is otherwise met by wrecking the thinnest cohort.
+  bool weigh_trend = false;
 
   // The term that is estimated on both sides, or -1.
   int bilinear() const {
