@@ -47,8 +47,6 @@
 #' without counts are given the notional population that would explain their
 #' roughness, so their intervals are only a guide.
 #'
-#' @references Durbin, J. and Koopman, S. J. (2012). *Time Series Analysis by
-#'   State Space Methods*, 2nd edition.
 #' @seealso [close_table()], [backtest_closure()]
 #' @examples
 #' to_89 <- subset(france, sex == "female" & year >= 1990 & age < 90)

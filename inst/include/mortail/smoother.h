@@ -1,7 +1,7 @@
 // A Kalman smoother for death counts. Each period has a hidden state; a cell's
 // deaths are Poisson with rate `ceiling / (1 + exp(-eta))`, where eta is linear
 // in that state. The posterior mode is found by smoothing repeatedly, taking
-// the cells one at a time (Durbin and Koopman 2012, sections 6.4 and 10.6).
+// the cells one at a time.
 #ifndef MORTAIL_SMOOTHER_H_
 #define MORTAIL_SMOOTHER_H_
 
