@@ -30,7 +30,8 @@
 #' (class `mortail_falling`) if rates fall with age among the added ages, and
 #' [glance()] of a simulation gives the share of such paths. A fall in none but
 #' earlier fitted years gets a message instead.
-#' `age_terms = "hold"`, a lower `degree` or [close_table()] on the projection avoids it.
+#' `age_terms = "hold"`, a lower `degree` or [close_table()] on the projection
+#' avoids it.
 #'
 #' @param fit A result of [fit_model()] or [bootstrap_fit()].
 #' @param to Number: the last age.
@@ -152,8 +153,8 @@ added_ages <- function(population, usable, recipe) {
   from <- population$age[last] + step
   if (last == 0 || from < (recipe$from %||% 0)) {
     fail_population(
-      "`from` must follow an estimated age; these are ",
-      format_span(population$age[usable]), "."
+      "The extension must start just after an age with a finite estimate. ",
+      "Check `from`; the fit covers ", format_span(population$age), "."
     )
   }
   if (recipe$to < from) {

@@ -7,7 +7,7 @@ time_keys <- c("year", "cohort", "year_width")
 #' @param data A data frame.
 #' @param by Character: the keys of a population, or `NULL` for the default.
 #' @return A table from `group_table()` with a group per population and year,
-#'   plus `populations`, their keys, and `spans`, the first and last row of each.
+#'   plus `populations`, their keys, and `spans`, their first and last rows.
 #' @noRd
 population_table <- function(data, by) {
   check_data_frame(data)
@@ -219,7 +219,8 @@ common_step <- function(x) {
 #' @noRd
 grid_cohorts <- function(grid) {
   oldest <- length(grid$age)
-  step <- common_step(c(0, grid$step, round(grid$step + grid$width[oldest])))
+  width <- utils::tail(c(1, grid$width[is.finite(grid$width)]), 1)
+  step <- common_step(c(0, grid$step, grid$step + round(width)))
   position <- age_position(grid$age, grid$width)
   first <- floor(grid$year[1] + (grid$year_width - 1) / 2 - position[oldest])
   index <- 1 + outer(

@@ -27,7 +27,9 @@ with_free_parameters <- function(estimate, settings, values) {
 parameter_table <- function(population, fit) {
   entry <- model_catalogue[[fit$model]]
   settings <- population$settings
-  terms <- list(entry$age[settings$age_free], entry$period[settings$period_free])
+  terms <- list(
+    entry$age[settings$age_free], entry$period[settings$period_free]
+  )
   labels <- list(
     age = rep(population$age, length(terms[[1]])),
     year = rep(population$year, length(terms[[2]])),
@@ -126,7 +128,7 @@ nudged_estimates <- function(population, fit) {
   }
   covariance <- parameter_covariance(population, fit)
   known <- which(!is.na(diag(covariance)))
-  if (length(known) == 0) {
+  if (length(known) < 2) {
     return(NULL)
   }
   # The constraints make the matrix singular, which `chol()` warns of.

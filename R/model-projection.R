@@ -23,8 +23,8 @@
 #' The predictor is linear in the shocks, so a forecast's intervals for rates
 #' are exact under the process. They hold the process's randomness only, unless
 #' `drift_uncertainty = TRUE`. To add the error of all fitted parameters,
-#' simulate from [bootstrap_fit()]: paths then take the refits in turn, each with
-#' its own process.
+#' simulate from [bootstrap_fit()]: paths then take the refits in turn, each
+#' with its own process.
 #'
 #' A simulation stores the paths of its effects, not their rates, so its size
 #' does not grow with the ages. Its first paths do not depend on `nsim`.
@@ -151,7 +151,9 @@ new_projection <- function(fit, plan, finish, class, extra) {
   surfaces <- surfaces_of(fit, uncertain = FALSE)
   outcome <- for_populations(surfaces, function(surface, i) {
     population <- fit$populations[[i]]
-    surface <- project_periods(surface, plan, take_rows(fit$keys, i), population)
+    surface <- project_periods(
+      surface, plan, take_rows(fit$keys, i), population
+    )
     surface <- project_cohorts(surface, plan)
     surface$observed <- observed_grid(population)
     if (plan$jump_off == "observed") {
@@ -271,7 +273,9 @@ jump_from_observed <- function(surface) {
   rows <- seq_len((surface$first_added %||% (length(surface$age) + 1)) - 1)
   rate <- observed$rate[rows, match(surface$jump_year, observed$year)]
   fitted <- surface_rates(surface, rows, rep(surface$jump_year, length(rows)))
-  jump <- link_of_rate(rate, surface$logit) - link_of_rate(fitted, surface$logit)
+  jump <- link_of_rate(rate, surface$logit) - link_of_rate(
+    fitted, surface$logit
+  )
   unknown <- !is.finite(rowSums(jump))
   jump[unknown, ] <- 0
   surface$jump[rows, 1, ] <- jump

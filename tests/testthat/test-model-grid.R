@@ -30,7 +30,9 @@ test_that("cells without deaths count as they are", {
   data$exposure <- data$exposure / 2000
   data$deaths <- withr::with_seed(2, rpois(400, data$deaths / 2000))
   fit <- fit_model(data, "cbd")
-  peer <- glm(deaths ~ factor(year) * age, poisson, data, offset = log(exposure))
+  peer <- glm(
+    deaths ~ factor(year) * age, poisson, data, offset = log(exposure)
+  )
   expect_gt(sum(data$deaths == 0), 5)
   expect_equal(deviance(fit), deviance(peer))
   expect_equal(AIC(fit), AIC(peer))
@@ -118,4 +120,12 @@ test_that("head counts serve as initial exposure", {
     data = heads
   )
   expect_equal(AIC(fit), AIC(peer))
+})
+
+test_that("a year with too few cells for its effects is a boundary", {
+  data <- males()
+  data$deaths[data$year == 2000 & data$age > 61] <- NA
+  for (model in c("m7", "cbdx3")) {
+    expect_caution(fit_model(data, model), "not identified")
+  }
 })
