@@ -66,10 +66,6 @@ to_89 <- subset(france, sex == "female" & year >= 1990 & age < 90)
 closed <- close_table(to_89, "auto")
 subset(closed, year == 2006 & age \%in\% c(89, 90, 100, 110))
 }
-\references{
-Durbin, J. and Koopman, S. J. (2012). \emph{Time Series Analysis by
-State Space Methods}, 2nd edition.
-}
 \seealso{
 \code{\link[=close_table]{close_table()}}, \code{\link[=backtest_closure]{backtest_closure()}}
 }
