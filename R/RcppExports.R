@@ -13,6 +13,14 @@ cpp_rises_within_runs <- function(age, first) {
     .Call(`_mortail_cpp_rises_within_runs`, age, first)
 }
 
+cpp_rows_at_ages <- function(age, wanted) {
+    .Call(`_mortail_cpp_rows_at_ages`, age, wanted)
+}
+
+cpp_split_usable <- function(rows, count, base) {
+    .Call(`_mortail_cpp_split_usable`, rows, count, base)
+}
+
 cpp_infer_widths <- function(age, size) {
     .Call(`_mortail_cpp_infer_widths`, age, size)
 }

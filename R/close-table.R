@@ -122,7 +122,7 @@ fit_tail <- function(table, method, fit_ages, from, to, ...) {
   to <- check_number(to, 1, limits$age, whole = TRUE)
   from <- if (!is.null(from)) check_number(from, 0, to, whole = TRUE)
   if (!is.null(fit_ages)) {
-    keep_ages(table, fit_ages, "fit_ages")
+    rows_at_ages(table, fit_ages, "fit_ages")
   }
   methods <- closure_methods()
   if (!inherits(method, "mortail_law")) {

@@ -163,9 +163,12 @@ last_rows <- function(table) cumsum(table$size)
 
 first_rows <- function(table) cumsum(table$size) - table$size + 1L
 
-# The same groups with only some of their rows.
+# The same groups with only some of their rows, in their order.
 keep_rows <- function(table, keep) {
-  table$size <- tabulate(group_of_row(table)[keep], group_count(table))
+  if (is.logical(keep) || isTRUE(keep[1] < 0)) {
+    keep <- seq_len(sum(table$size))[keep]
+  }
+  table$size <- diff(c(0L, findInterval(last_rows(table), keep)))
   table$rows <- take_rows(table$rows, keep)
   table$origin <- table$origin[keep]
   table

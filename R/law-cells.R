@@ -15,18 +15,22 @@ law_cells <- function(table, ages, method) {
     count_response(table)
   }
   table$rows <- c(table$rows[c("age", "width")], response[c("count", "base")])
-  table <- keep_ages(table, ages)
-  rows <- table$rows
-  table$reason <- rep(NA_character_, group_count(table))
-  usable <- rows$base > 0 & rows$count >= 0
+  wanted <- rows_at_ages(table, ages)
   if (response$loss != "poisson") {
-    usable <- usable & is.finite(rows$width)
+    wanted <- wanted[is.finite(table$rows$width[wanted])]
   }
-  if (!isTRUE(all(usable))) {
-    table <- drop_unusable(table, usable, response$loss)
+  rows <- cpp_split_usable(wanted, response$count, response$base)
+  table$reason <- rep(NA_character_, group_count(table))
+  if (anyNA(response$count[rows$others] + response$base[rows$others])) {
+    table$reason <- cell_holes(keep_rows(table, wanted), response$loss)
+    sound <- is.na(table$reason)[group_of_row(table)]
+    rows <- lapply(rows, function(x) x[sound[x]])
+  }
+  if (response$loss == "poisson") {
+    report_lone_counts(table, rows$others)
   }
   table$loss <- response$loss
-  table
+  keep_rows(table, rows$usable)
 }
 
 count_response <- function(table) {
@@ -57,43 +61,37 @@ rate_response <- function(table) {
   list(loss = "q", count = q %||% (NA * base), base = base)
 }
 
-keep_ages <- function(table, ages, arg = "ages") {
+rows_at_ages <- function(table, ages, arg = "ages") {
   if (is.null(ages)) {
-    return(table)
+    return(seq_along(table$rows$age))
   }
-  keep <- which(table$rows$age %in% check_ages(ages, arg))
-  if (length(keep) == 0) {
+  wanted <- sort.int(check_ages(ages, arg), method = "quick")
+  rows <- cpp_rows_at_ages(table$rows$age, wanted)
+  if (length(rows) == 0) {
     stop_mortail(c(
       "None of {.arg {arg}} ({format_span(ages)}) is in the data.",
       i = "The data have ages {format_span(table$rows$age)}."
     ))
   }
-  keep_rows(table, keep)
+  rows
 }
 
-drop_unusable <- function(table, usable, loss) {
+keep_ages <- function(table, ages, arg = "ages") {
+  keep_rows(table, rows_at_ages(table, ages, arg))
+}
+
+cell_holes <- function(table, loss) {
   rows <- table$rows
   counted <- loss %in% c("poisson", "binomial")
   missing <- is.na(rows$count) | is.na(rows$base)
-  if (any(missing)) {
-    half <- counted & missing & (rows$count > 0 | rows$base > 0) %in% TRUE
-    table$reason <- hole_reasons(table, missing, if (counted) rows$count, half)
-  }
-  keep <- which(usable)
-  if (loss == "poisson") {
-    report_lone_counts(table, seq_along(usable)[-c(keep, length(usable) + 1)])
-  }
-  if (!all(is.na(table$reason))) {
-    keep <- keep[is.na(table$reason)[group_of_row(table)[keep]]]
-  }
-  keep_rows(table, keep)
+  half <- counted & missing & (rows$count > 0 | rows$base > 0) %in% TRUE
+  hole_reasons(table, missing, if (counted) rows$count, half)
 }
 
 # Deaths with no exposure, or the reverse, are information that is left out.
 report_lone_counts <- function(table, dropped) {
   deaths <- table$rows$count[dropped]
   lone <- dropped[which(deaths > 0 | table$rows$base[dropped] > 0)]
-  lone <- lone[is.na(table$reason)[group_of_row(table)[lone]]]
   if (length(lone) > 0) {
     warn_mortail(c(
       "{length(lone)} cell{?s} with deaths but no exposure, or exposure but

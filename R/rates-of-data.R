@@ -30,7 +30,9 @@ rate_from_probability <- function(q, age = 100, width = 1) {
 }
 
 has_counts <- function(rows) {
-  any(!is.na(rows[["deaths"]]) & !is.na(rows[["exposure"]]))
+  deaths <- rows[["deaths"]]
+  exposure <- rows[["exposure"]]
+  isTRUE(deaths[1] + exposure[1] >= 0) || any(!is.na(deaths + exposure))
 }
 
 # Deaths in each interval of a closed cohort: its own, or else the differences.

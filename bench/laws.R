@@ -24,11 +24,11 @@ peer_fits <- function(law) {
 
 # The peer's own logLik() is not a likelihood, so its curve is scored here.
 peer_shortfall <- function(fits, law) {
-  mapply(function(fit, x) {
+  mapply(function(fit, x, name) {
     mean <- as.vector(fitted(fit)) * x$exposure
     own <- sum(x$deaths * log(mean) - mean - lgamma(x$deaths + 1))
-    logLik(fit_law(x, law)) - own
-  }, fits, sampled)
+    logLik(fit_law(groups[[name]], law, ages)) - own
+  }, fits, sampled, names(sampled))
 }
 
 cat(length(groups), "groups\n")

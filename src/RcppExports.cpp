@@ -43,6 +43,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_rows_at_ages
+std::vector<int> cpp_rows_at_ages(const Rcpp::NumericVector& age, const std::vector<double>& wanted);
+RcppExport SEXP _mortail_cpp_rows_at_ages(SEXP ageSEXP, SEXP wantedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rows_at_ages(age, wanted));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_split_usable
+Rcpp::List cpp_split_usable(const std::vector<int>& rows, const Rcpp::NumericVector& count, const Rcpp::NumericVector& base);
+RcppExport SEXP _mortail_cpp_split_usable(SEXP rowsSEXP, SEXP countSEXP, SEXP baseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type base(baseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_usable(rows, count, base));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_infer_widths
 Rcpp::NumericVector cpp_infer_widths(const Rcpp::NumericVector& age, const std::vector<int>& size);
 RcppExport SEXP _mortail_cpp_infer_widths(SEXP ageSEXP, SEXP sizeSEXP) {
@@ -300,6 +323,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
     {"_mortail_cpp_run_starts", (DL_FUNC) &_mortail_cpp_run_starts, 2},
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},
+    {"_mortail_cpp_rows_at_ages", (DL_FUNC) &_mortail_cpp_rows_at_ages, 2},
+    {"_mortail_cpp_split_usable", (DL_FUNC) &_mortail_cpp_split_usable, 3},
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
     {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},

@@ -90,6 +90,46 @@ bool cpp_rises_within_runs(const Rcpp::NumericVector& age,
   return true;
 }
 
+// The rows, from 1, whose age is among `wanted`, which is sorted.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_rows_at_ages(const Rcpp::NumericVector& age,
+                                  const std::vector<double>& wanted) {
+  std::vector<int> rows;
+  if (wanted.empty()) return rows;
+  rows.reserve(age.size());
+  auto next = wanted.begin();
+  int row = 0;
+  for (const double x : age) {
+    ++row;
+    if (!(x >= wanted.front() && x <= wanted.back())) continue;
+    if (next == wanted.end() || *next != x) {
+      next = std::lower_bound(wanted.begin(), wanted.end(), x);
+    }
+    if (next == wanted.end() || *next != x) continue;
+    rows.push_back(row);
+    ++next;
+  }
+  return rows;
+}
+
+// The rows whose `count` and `base` can be fitted, and all the others.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_split_usable(const std::vector<int>& rows,
+                            const Rcpp::NumericVector& count,
+                            const Rcpp::NumericVector& base) {
+  const R_xlen_t n = std::min(count.size(), base.size());
+  std::vector<int> usable;
+  std::vector<int> others;
+  usable.reserve(rows.size());
+  for (const int row : rows) {
+    require(row >= 1 && row <= n, "a row is out of range");
+    const bool sound = base.begin()[row - 1] > 0 && count.begin()[row - 1] >= 0;
+    (sound ? usable : others).push_back(row);
+  }
+  return Rcpp::List::create(Rcpp::Named("usable") = usable,
+                            Rcpp::Named("others") = others);
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_infer_widths(const Rcpp::NumericVector& age,
                                      const std::vector<int>& size) {

@@ -61,7 +61,7 @@ class LawFitter {
 
  private:
   static constexpr int kSteps = 200;
-  static constexpr int kTrialSteps = 8;
+  static constexpr int kTrialSteps = 4;
 
   bool has_enough(const Cells& cells) {
     int free = 0;
@@ -71,6 +71,11 @@ class LawFitter {
     if (cells.size < std::max(free, 1)) return false;
     fit_.verdict = Verdict::kNoDeaths;
     return std::any_of(cells.count, cells.count + cells.size, is_positive);
+  }
+
+  const Evaluation* known() const {
+    const bool sound = outcome_ == Outcome::kConverged && loss_.is_likelihood();
+    return sound && kink() < 0 ? &fit_.at : nullptr;
   }
 
   // The parameter in which the loss has corners, or -1.
@@ -95,7 +100,7 @@ class LawFitter {
   Outcome descend(Evaluation& at, int steps) {
     const int j = kink();
     if (j >= 0) minimise_holding(j, at, steps);
-    const Outcome outcome = optimiser_.minimise(at, steps);
+    const Outcome outcome = optimiser_.minimise(at, steps, known());
     if (j < 0 || outcome == Outcome::kConverged) return outcome;
     return minimise_holding(j, at, steps);
   }
@@ -109,7 +114,10 @@ class LawFitter {
     for (std::size_t k = 0; k < starts.size(); ++k) {
       trials_[k].working = loss_.map.pack(starts[k].data());
       trials_[k].loss = 0;
-      if (many) optimiser_.minimise(trials_[k], kTrialSteps);
+      if (many && optimiser_.minimise(trials_[k], kTrialSteps, known()) ==
+                      Outcome::kKnown) {
+        continue;
+      }
       if (std::isfinite(trials_[k].loss)) ranked_.push_back(&trials_[k]);
     }
     const auto is_better = [](const Evaluation* x, const Evaluation* y) {
@@ -122,7 +130,7 @@ class LawFitter {
   }
 
   void keep_if_best(Outcome outcome, const Evaluation& trial) {
-    if (outcome == Outcome::kInvalid) return;
+    if (outcome == Outcome::kInvalid || outcome == Outcome::kKnown) return;
     if (trial.loss < fit_.at.loss - 100 * optimiser_.tolerance(trial)) {
       fit_.at = trial;
       outcome_ = outcome;

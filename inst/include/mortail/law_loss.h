@@ -41,6 +41,8 @@ struct Evaluation {
   double pearson = 0;
 };
 
+enum class Need { kGradient, kEverything };
+
 class LawLoss {
  public:
   LawLoss(const Law& law, Loss loss, const Values& fixed)
@@ -56,33 +58,36 @@ class LawLoss {
     value_.resize(n);
     weight_.resize(n);
     slopes_.resize(n * map.size());
+    working_slopes_.resize(n * map.size());
     draw_sketch();
     map.set_centre(sketch_.centre);
   }
 
   // The loss is infinite wherever the law is not a valid one.
-  void evaluate(Evaluation& at) {
+  void evaluate(Evaluation& at, Need need = Need::kEverything) {
+    complete_ = need == Need::kEverything;
     map.unpack(at.working, at.p, at.jacobian);
     if (loss_ == Loss::kPoisson || loss_ == Loss::kSquaredRate) {
       rates_.central_rates(at.p.data(), value_.data(), slopes_.data());
     } else {
       rates_.integrals(at.p.data(), value_.data(), slopes_.data());
     }
-    at.loss = 0;
-    at.pearson = 0;
+    Sums sums;
     for (int i = 0; i < cells_.size; ++i) {
-      if (!(value_[i] >= 0)) at.loss = kInfinity;
+      if (!(value_[i] >= 0)) sums.loss = kInfinity;
       if (loss_ == Loss::kPoisson) {
-        add_poisson(i, at);
+        add_poisson(i, sums);
       } else if (loss_ == Loss::kBinomial) {
-        add_binomial(i, at);
+        add_binomial(i, sums);
       } else {
-        add_squared(i, at);
+        add_squared(i, sums);
       }
     }
+    at.loss = sums.loss;
+    at.pearson = sums.pearson;
     if (std::isfinite(at.loss)) accumulate(at);
-    if (!std::isfinite(at.loss) || !at.information.allFinite() ||
-        !at.gradient.allFinite()) {
+    if (!std::isfinite(at.loss) ||
+        !std::isfinite(at.information.trace() + at.gradient.sum())) {
       at.loss = kInfinity;
     }
   }
@@ -90,46 +95,51 @@ class LawLoss {
   ParameterMap map;
 
  private:
+  struct Sums {
+    double loss = 0;
+    double pearson = 0;
+  };
+
   // Each add_ replaces value_[i] by the loss's derivative with respect to it,
   // and sets weight_[i] to its expected second derivative.
-  void add_poisson(int i, Evaluation& at) {
+  void add_poisson(int i, Sums& sums) {
     const double deaths = cells_.count[i];
     const double exposure = cells_.base[i];
     const double mean = exposure * value_[i];
     const double inverse = 1 / std::max(mean, 1e-300);
-    at.loss += mean - deaths + count_log_ratio(deaths, deaths * inverse);
-    at.pearson += (deaths - mean) * (deaths - mean) * inverse;
+    sums.loss += mean - deaths + count_log_ratio(deaths, deaths * inverse);
+    sums.pearson += (deaths - mean) * (deaths - mean) * inverse;
     value_[i] = exposure * (1 - deaths * inverse);
     weight_[i] = exposure * exposure * inverse;
   }
 
-  void add_binomial(int i, Evaluation& at) {
+  void add_binomial(int i, Sums& sums) {
     const double deaths = cells_.count[i];
     const double alive = cells_.base[i];
     const double left = alive - deaths;
     const double q = std::max(-std::expm1(-value_[i]), 1e-300);
     const double p = std::exp(-value_[i]);
-    at.loss += count_log_ratio(deaths, deaths / (alive * q)) +
-               count_log_ratio(left, left / (alive * p));
+    sums.loss += count_log_ratio(deaths, deaths / (alive * q)) +
+                 count_log_ratio(left, left / (alive * p));
     const double gap = alive * q - deaths;
-    if (p > 0) at.pearson += gap * gap / (alive * q * p);
+    if (p > 0) sums.pearson += gap * gap / (alive * q * p);
     value_[i] = gap / q;
     weight_[i] = alive * p / q;
   }
 
-  void add_squared(int i, Evaluation& at) {
+  void add_squared(int i, Sums& sums) {
     const double span = loss_ == Loss::kSquaredRate ? cells_.width[i] : 1;
     const double q = -std::expm1(-span * value_[i]);
     const double gap = q - cells_.count[i];
     const double slope = span * (1 - q);
-    at.loss += gap * gap / 2;
-    at.pearson += gap * gap;
+    sums.loss += gap * gap / 2;
+    sums.pearson += gap * gap;
     value_[i] = gap * slope;
     weight_[i] = slope * slope;
   }
 
-  static double count_log_ratio(double count, double ratio) {
-    return count > 0 ? count * std::log(ratio) : 0;
+  double count_log_ratio(double count, double ratio) const {
+    return complete_ && count > 0 ? count * std::log(ratio) : 0;
   }
 
   void accumulate(Evaluation& at) {
@@ -138,17 +148,18 @@ class LawLoss {
     const auto column = [n](std::vector<double>& values, int j) {
       return Eigen::Map<Eigen::ArrayXd>(values.data() + j * n, n);
     };
-    working_slopes_.assign(slopes_.size(), 0.0);
     at.gradient.resize(size);
-    at.information.resize(size, size);
+    at.information.setZero(size, size);
     for (int j = 0; j < size; ++j) {
       auto own = column(working_slopes_, j);
+      own = at.jacobian(j, j) * column(slopes_, j);
+      if (map.is_fixed(j)) own.setZero();
       for (int k = 0; k < size; ++k) {
         const double factor = at.jacobian(k, j);
-        if (factor != 0) own += factor * column(slopes_, k);
+        if (factor != 0 && k != j) own += factor * column(slopes_, k);
       }
       at.gradient[j] = (own * column(value_, 0)).sum();
-      for (int k = 0; k <= j; ++k) {
+      for (int k = 0; k <= j && complete_; ++k) {
         at.information(j, k) = at.information(k, j) =
             (own * column(weight_, 0) * column(working_slopes_, k)).sum();
       }
@@ -174,6 +185,7 @@ class LawLoss {
 
   Loss loss_;
   CellRates rates_;
+  bool complete_ = true;
   Cells cells_{};
   Sketch sketch_;
   std::vector<double> value_;

@@ -17,6 +17,7 @@ enum class Outcome {
   kStalled,     // no step lowers the loss, though the gradient is not 0
   kCreeping,    // the loss still falls, too slowly to matter
   kUnfinished,  // out of steps
+  kKnown,       // heading for an optimum that has been found already
   kInvalid      // no finite loss at the start
 };
 
@@ -39,7 +40,8 @@ class Optimiser {
   explicit Optimiser(LawLoss& loss) : loss_(loss), map_(loss.map) {}
 
   // Moves `at` downhill from its working values for at most `steps` steps.
-  Outcome minimise(Evaluation& at, int steps) {
+  Outcome minimise(Evaluation& at, int steps,
+                   const Evaluation* known = nullptr) {
     loss_.evaluate(at);
     if (!std::isfinite(at.loss)) return Outcome::kInvalid;
     damping_ = kLeastDamping;
@@ -50,6 +52,7 @@ class Optimiser {
       const bool exact = step > kScoringSteps && step % 2 == 0;
       if (!propose(at, at.information, kLeastDamping)) predicted_ = kInfinity;
       if (predicted_ < tolerance(at)) return Outcome::kConverged;
+      if (known != nullptr && heads_for(*known, at)) return Outcome::kKnown;
       const double promised = predicted_;
       if (!(exact && newton_step(at)) && !scoring_step(at)) {
         return promised < 1e5 * tolerance(at) ? Outcome::kConverged
@@ -78,7 +81,7 @@ class Optimiser {
       if (at.working[j] + step > map_[j].upper) step = -step;
       trial_.working = at.working;
       trial_.working[j] += step;
-      loss_.evaluate(trial_);
+      loss_.evaluate(trial_, Need::kGradient);
       if (std::isfinite(trial_.loss)) {
         result.col(j) = (trial_.gradient - at.gradient) / step;
       }
@@ -101,6 +104,16 @@ class Optimiser {
  private:
   static constexpr int kScoringSteps = 8;
   static constexpr double kLeastDamping = 1e-13;
+
+  // Would the proposed step land within a fraction of a standard error of it?
+  bool heads_for(const Evaluation& known, const Evaluation& at) const {
+    if (!(at.loss - predicted_ > known.loss - 0.1) || at.loss < known.loss) {
+      return false;
+    }
+    const Vector gap = trial_.working - known.working;
+    const Vector pull = known.information.lazyProduct(gap);
+    return gap.cwiseAbs().maxCoeff() < 0.3 && gap.dot(pull) < 0.5;
+  }
 
   bool is_blocked(const Evaluation& at, int j, double direction) const {
     return (at.working[j] <= map_[j].lower && direction < 0) ||

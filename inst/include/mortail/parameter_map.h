@@ -53,9 +53,12 @@ class ParameterMap {
       const double linked = link(j, working[j]);
       const double part = place.scale * linked;
       p[j] = place.shift + part;
-      for (int k = 0; k < size(); ++k) {
-        const double slope = place.shift_slope[k] + part * place.log_slope[k];
-        if (slope != 0) jacobian.row(j) += slope * jacobian.row(k);
+      for (int i = 0; i < place.count; ++i) {
+        const Pull& pull = place.pulls[i];
+        const double slope = pull.on_shift + part * pull.on_log_scale;
+        for (int k = 0; k < size(); ++k) {
+          jacobian(j, k) += slope * jacobian(pull.by, k);
+        }
       }
       const Link kind = list_[j].link;
       jacobian(j, j) = kind == Link::kIdentity
@@ -79,12 +82,20 @@ class ParameterMap {
   }
 
  private:
+  // Derivatives with respect to the parameter `by`.
+  struct Pull {
+    int by;
+    double on_shift;
+    double on_log_scale;
+  };
+
   struct Placement {
     double shift = 0;
     double scale = 1;
-    // Derivatives of the shift and of the scale's log, by parameter.
-    std::array<double, kMaxParameters> shift_slope{};
-    std::array<double, kMaxParameters> log_slope{};
+    int count = 0;
+    std::array<Pull, kMaxParameters> pulls;
+
+    void add(const Pull& pull) { pulls[count++] = pull; }
   };
 
   double link(int j, double w) const {
@@ -116,11 +127,11 @@ class ParameterMap {
   void scale_by(Anchor anchor, int k, const Vector& p, Placement& place) const {
     const auto times_exp = [&](int other, double rate) {
       place.scale *= std::exp(rate * p[other]);
-      place.log_slope[other] += rate;
+      place.add({other, 0, rate});
     };
     const auto times_power = [&](double power) {
       place.scale *= power == 1 ? p[k] : std::pow(p[k], power);
-      place.log_slope[k] += power / p[k];
+      place.add({k, 0, power / p[k]});
     };
     if (anchor == Anchor::kDecay) times_exp(k, -centre_);
     if (anchor == Anchor::kGrowth) times_exp(k, centre_);
@@ -131,7 +142,7 @@ class ParameterMap {
     if (anchor == Anchor::kBeyond) place.shift = centre_;
     if (anchor == Anchor::kSpan) {
       times_exp(k + 1, -std::log(p[k] - centre_));
-      place.log_slope[k] -= p[k + 1] / (p[k] - centre_);
+      place.add({k, 0, -p[k + 1] / (p[k] - centre_)});
     }
   }
 
@@ -141,7 +152,7 @@ class ParameterMap {
     for (int k = j + 1; k <= last; ++k) {
       weight *= centre_ * list_[k].degree / (k - j);
       place.shift -= weight * p[k];
-      place.shift_slope[k] = -weight;
+      place.add({k, -weight, 0});
     }
   }
 
