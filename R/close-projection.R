@@ -107,7 +107,8 @@ projection_curves <- list(
 closure_scales <- list(
   log = list(to = log, back = exp),
   logit = list(
-    to = function(m) log(m / pmax(1 - m, 0)), back = function(y) 1 / (1 + exp(-y))
+    to = function(m) log(m / pmax(1 - m, 0)),
+    back = function(y) 1 / (1 + exp(-y))
   ),
   log_q = list(
     to = function(m) log(yearly_probability(m)),
@@ -127,6 +128,9 @@ opened_surface <- function(surface) {
 closure_ages <- function(surface, method, fit_ages, from, to) {
   rows <- living_rows(surface)
   rows <- rows[is.finite(surface$width[rows])]
+  if (length(rows) == 0) {
+    fail_population("The model has no closed age group with an estimate.")
+  }
   age <- surface$age[rows]
   ends <- age + surface$width[rows]
   if (method %in% c("coale_kisker", "denuit_goderniaux")) {

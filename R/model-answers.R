@@ -99,7 +99,8 @@ answer.mortail_projection <- answer.mortail_model
 #' @export
 first_age.mortail_model <- function(x) {
   surfaces <- surfaces_of(x, uncertain = FALSE)
-  max(unlist(map_known(surfaces, function(s) s$age[living_rows(s)[1]])))
+  first <- map_known(surfaces, function(s) s$age[living_rows(s)[1]])
+  max(0, unlist(first), na.rm = TRUE)
 }
 
 #' @export
@@ -259,7 +260,8 @@ cohort_line <- function(surface, rows, question, start, born) {
   year <- year - (surface$year_width - 1) / 2
   list(
     rows = rows, year = pmin(pmax(year, surface$year[1]), max(surface$year)),
-    question = question, labels = list(year = born + floor(start), cohort = born)
+    question = question,
+    labels = list(year = born + floor(start), cohort = born)
   )
 }
 
