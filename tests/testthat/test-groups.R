@@ -24,7 +24,7 @@ test_that("each kind of bad input is refused by every verb, by place", {
   }
   faults <- list(
     "age 81 \\(2007\\)" = rbind(sound, sound[12, ]),
-    "age 80 \\(2007\\)" = sound[-12, ],
+    "age 8[01]" = sound[sound$age != 81, ],
     "Row 12" = spoil("deaths", -1), "Row 12" = spoil("exposure", NaN),
     "Row 12" = spoil("deaths", Inf), "Row 12" = spoil("age", NA),
     "12" = spoil("year", NA), "no rows" = sound[0, ]

@@ -1,0 +1,78 @@
+destination: output/site
+
+template:
+  bootstrap: 5
+
+reference:
+- title: Data
+  contents:
+  - mortail-package
+  - mortality_data
+  - read_hmd
+  - read_mortality
+  - as_mortality
+  - initial_exposure
+  - check_mortality
+  - reconstruct_population
+- title: Laws
+  contents:
+  - mortality_laws
+  - mortality_law
+  - hazard
+  - convert_law
+  - gompertz
+  - wittstein
+- title: Fitting laws
+  contents:
+  - fit_law
+  - law_fit_methods
+  - compare_laws
+- title: Closing tables
+  contents:
+  - close_table
+  - auto_closure
+  - backtest_closure
+  - summary.mortail_backtest
+- title: Frailty
+  contents:
+  - with_frailty
+  - frailty_at
+  - test_deceleration
+  - portfolio_risk
+- title: Models and projections
+  contents:
+  - fit_model
+  - model_fit_methods
+  - compare_models
+  - extend_ages
+  - forecast.mortail_model
+  - projection_methods
+  - close_table.mortail_projection
+  - bootstrap_fit
+  - backtest_model
+  - rates
+- title: Surveys
+  contents:
+  - survey_panel
+  - comorbidity_index
+  - frailty_importance
+  - frailty_scores
+- title: Answers
+  contents:
+  - life_table
+  - life_expectancy
+  - annuity_value
+  - projected_answers
+- title: Plots
+  contents:
+  - autoplot
+  - mortality_plots
+  - plot_logit
+  - model_plots
+  - survey_plots
+- title: Data sets
+  contents:
+  - france
+  - ew_males
+  - doray_cohort
+  - simulated_survey

@@ -1,0 +1,31 @@
+# Saves one object of each kind that users may store, with its answers, as the
+# fixture of today's format version. A fixture is never rewritten.
+library(mortail)
+source("tests/testthat/helper-stored.R")
+
+counts <- subset(france, year == 2005 & age >= 70)
+model <- fit_model(ew_males, "cbdx2", ages = 75:89, years = 2000:2011)
+extended <- extend_ages(model, to = 110)
+objects <- list(
+  law = with_frailty(
+    mortality_law("makeham", a = 2e-5, b = 0.1, c = 0.001),
+    variance = 0.1
+  ),
+  law_fit = fit_law(counts, "beard", ages = 80:104),
+  closure = close_table(counts),
+  model = extended,
+  forecast = forecast(extended, h = 25),
+  simulation = simulate(extended, nsim = 20, seed = 1, h = 25),
+  bootstrap = bootstrap_fit(model, n = 5, seed = 1)
+)
+
+path <- sprintf(
+  "tests/testthat/fixtures/format-%d.rds", objects$law$format_version
+)
+if (file.exists(path)) {
+  stop(path, " exists. Raise the format version to save another.")
+}
+saveRDS(
+  list(objects = objects, answers = lapply(objects, stored_answers)), path,
+  compress = "xz"
+)
