@@ -160,36 +160,3 @@ fail_invalid_tails <- function(tail) {
   )
   tail
 }
-
-#' Where each group's fitted rates can start
-#'
-#' No later than the open group, the end of the data or `to`, and at the start
-#' of an age group.
-#' @param table A table from `group_table()`.
-#' @param from Numeric: the wanted age, for all groups or for each.
-#' @param to Number.
-#' @return Numeric, one per group.
-#' @noRd
-tail_start <- function(table, from, to) {
-  rows <- table$rows
-  group <- group_of_row(table)
-  from <- pmin(rep_len(from, group_count(table)), to)
-  known <- usable_rates(table)
-  begun <- seq_along(group) > first_where(table, known)[group]
-  spent <- !known & begun & (rows$age >= 80 |
-    seq_along(group) > first_where(table, known, last = TRUE)[group])
-  first <- first_where(table, rows$age + rows$width > from[group] | spent)
-  end <- (rows$age + rows$width)[last_rows(table)]
-  ifelse(is.na(first), end, rows$age[first])
-}
-
-# Rows of closed age groups that have a rate, and that someone survives.
-usable_rates <- function(table) {
-  rates <- observed_rates(table)
-  is.finite(table$rows$width) & !is.na(rates$mx) & rates$qx < 1
-}
-
-# The single ages that a tail needs, with one to spare for checking the join.
-tail_ages <- function(from, fit_ages, to) {
-  seq(max(0, floor(min(from - 1, fit_ages, to))), to)
-}

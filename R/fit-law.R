@@ -72,8 +72,6 @@ fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
   fit
 }
 
-failure_reasons <- function(fit) replace(fit$reason, fit$status != "failed", NA)
-
 #' Fit a law to a table that has been checked
 #' @param table A table from `group_table()`.
 #' @param law A `mortail_law`.
@@ -130,15 +128,6 @@ choose_method <- function(method, law, rows) {
   method
 }
 
-# What the core's `Verdict` means, in its order.
-fit_verdicts <- c(
-  NA, "on a bound", "the best fit is approached only as parameters run off",
-  "there are no deaths at these ages",
-  "too few ages with data for the law's parameters; widen `ages`",
-  "the law is not valid at any starting value; give `start`",
-  "the search did not converge; give `start`, or try a simpler law"
-)
-
 # What the core's `Problem` reads.
 law_problem <- function(cells, law, fixed, loss) {
   list(
@@ -169,14 +158,6 @@ optimise_law <- function(cells, law, fixed, start) {
     reason = reason, deviance = core$summary[3, ], pearson = core$summary[4, ],
     can_profile = TRUE
   ))
-}
-
-describe_bounds <- function(bits, names) {
-  distinct <- unique(bits)
-  text <- vapply(distinct, function(set) {
-    toString(names[bitwAnd(set, 2^(seq_along(names) - 1)) > 0])
-  }, "")
-  paste("on a bound:", text)[match(bits, distinct)]
 }
 
 # Scales the covariance by the dispersion where that is estimated.

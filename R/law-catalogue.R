@@ -58,33 +58,3 @@ law_catalogue <- list(
 
 # What `fit_law(method = "taylor")` fits; it is not offered by name.
 taylor_formula <- "mu / (1 - mu) = beta + eta u + psi u^2"
-
-#' The catalogue of mortality laws
-#'
-#' In the formulas `x` is the real age, with no shift, and `u = exp(b x)`. `mu`
-#' is the hazard and `q` the probability of death within a year. A law of `q`
-#' has the hazard `-log(1 - q(x))` throughout each year of age.
-#'
-#' In `le_bras`, people start in health state 0, leave state `i` for the next
-#' at the rate `lambda0 + i lambda`, and die in it at the rate `mu0 + i mu`.
-#' `gm` takes the orders `r` and `s`, by default 1 and 2.
-#'
-#' @return A tibble: `name`, `formula`, `parameters`, the `ages` that the law
-#'   suits, and its `source`.
-#' @references Pitacco, E. (2016). High age mortality and frailty: some remarks
-#'   and hints for actuarial modeling. *ARCH 2017.1 Proceedings*, which
-#'   surveys these laws and gives their sources.
-#' @seealso [mortality_law()], [fit_law()]
-#' @examples
-#' print(mortality_laws(), n = Inf)
-#' @export
-mortality_laws <- function() {
-  field <- function(i) unname(vapply(law_catalogue, `[`, "", i))
-  parameters <- vapply(names(law_catalogue), function(name) {
-    toString(names(blank_law(name)$parameters))
-  }, "", USE.NAMES = FALSE)
-  new_frame(list(
-    name = names(law_catalogue), formula = field(1), parameters = parameters,
-    ages = field(2), source = field(3)
-  ))
-}

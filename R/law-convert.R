@@ -156,12 +156,3 @@ converted_roots <- function(fit, convert, size) {
     square_root(moved)
   }, numeric(size^2))
 }
-
-# A square matrix with the same product with its transpose as `root`.
-square_root <- function(root) {
-  if (ncol(root) <= nrow(root)) {
-    return(c(root, numeric(nrow(root) * (nrow(root) - ncol(root)))))
-  }
-  decomposed <- qr(t(root), LAPACK = TRUE)
-  as.vector(t(qr.R(decomposed)[, order(decomposed$pivot)]))
-}

@@ -153,13 +153,6 @@ tidy.mortail_law_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
   with_keys(x$keys, rep(seq_len(groups), each = length(terms)), columns)
 }
 
-# Sums within groups, some of which may have no rows.
-group_sums <- function(table, x) {
-  sums <- rep(0, group_count(table))
-  sums[table$size > 0] <- rowsum(as.double(x), group_of_row(table), FALSE)
-  sums
-}
-
 count_log <- function(count, x) ifelse(count > 0, count * log(x), 0)
 
 # The saturated log-likelihood, less half the deviance.

@@ -91,25 +91,6 @@ drop_cells <- function(table, unusable, transform, needed) {
   keep_rows(table, -bad)
 }
 
-#' Least squares, by QR
-#' @param design Matrix.
-#' @param y Numeric vector.
-#' @return A list: `beta`; `root`, whose product with its transpose is the
-#'   unscaled covariance; and `error`, the sum of squares.
-#' @noRd
-least_squares <- function(design, y) {
-  decomposed <- qr(design, tol = 1e-12)
-  size <- ncol(design)
-  if (decomposed$rank < size) {
-    return(list(beta = rep(NA, size), root = diag(NA, size), error = NA))
-  }
-  list(
-    beta = qr.coef(decomposed, y),
-    root = backsolve(qr.R(decomposed), diag(size)),
-    error = sum(qr.resid(decomposed, y)^2)
-  )
-}
-
 # Both regressions return the parameters, the root of their covariance, the
 # sum of squares, and whether a sandwich was needed.
 logit_regression <- function(rows, method, fixed, covariance) {
@@ -169,26 +150,6 @@ check_covariance <- function(covariance, ages) {
     ))
   }
   covariance
-}
-
-generalised_squares <- function(design, y, covariance) {
-  spectrum <- eigen(covariance, symmetric = TRUE)
-  size <- abs(spectrum$values)
-  if (min(size) < 1e-14 * max(size)) {
-    return(least_squares(0 * design, y))
-  }
-  whiten <- t(spectrum$vectors) / sqrt(size)
-  if (all(spectrum$values > 0)) {
-    return(least_squares(whiten %*% design, drop(whiten %*% y)))
-  }
-  weighted <- crossprod(whiten %*% design, sign(spectrum$values) * whiten)
-  estimator <- solve(weighted %*% design, weighted, tol = 0)
-  beta <- drop(estimator %*% y)
-  spread <- sqrt(diag(covariance))
-  list(
-    beta = beta, root = square_root(t(t(estimator) * spread)),
-    error = sum(((y - design %*% beta) / spread)^2), sandwich = TRUE
-  )
 }
 
 report_sandwich <- function(sandwich) {

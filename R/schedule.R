@@ -158,25 +158,8 @@ report_assumed_tail <- function(schedule, needed = TRUE) {
   }
 }
 
-#' A schedule of many tables with the same ages
-#' @param age,width Numeric: one element per row of the matrix.
-#' @param mx,qx A complete matrix with one table per column; give either.
-#' @param sex String or `NULL`.
-#' @return A list for `cpp_table_answers()`; with `keys` added, also for
-#'   `schedule_life_table()`. The last rate holds past a closed last age.
-#' @noRd
-matrix_schedule <- function(age, width, mx = NA, qx = NA, sex = NULL) {
-  tables <- max(length(mx), length(qx)) %/% length(age)
-  rows <- list(age = rep(age, tables), width = rep(width, tables))
-  sex <- rep(sex, length(rows$age))
-  list(
-    rows = c(rows, complete_rates(rows$age, rows$width, mx, qx, sex = sex)),
-    size = rep(length(age), tables), tail_rate = rep(NA_real_, tables)
-  )
-}
-
 #' Answers without intervals
-#' @param schedule A list from `matrix_schedule()`.
+#' @param schedule A list from `as_schedule()`.
 #' @param question A list from `new_question()`.
 #' @return A list: `estimate`, by age within table, and `needs_tail`.
 #' @noRd

@@ -1,0 +1,134 @@
+# The one mechanism for working by group. `group_table()` sorts the rows by
+# keys and age, so that each group is a run of rows that the core can walk.
+
+#' Check mortality data and sort it into groups
+#' @param data A data frame.
+#' @param by Character: the keys, or `NULL` for the default ones.
+#' @param gaps Logical: may ages be absent inside a group?
+#' @param arg String: the argument's name.
+#' @return A list: `rows`, the sorted columns with `width` filled in; `keys`, a
+#'   list of columns with one element per group; `size`, the rows per group.
+#' @noRd
+group_table <- function(data, by = NULL, gaps = FALSE, arg = "data") {
+  columns <- check_mortality_columns(data, arg)
+  keys <- default_keys(columns)
+  if (!is.null(by)) {
+    check_columns(columns, by)
+    columns <- pool_counts(columns, unique(by), setdiff(keys, by))
+    keys <- unique(by)
+  }
+  table <- sort_into_groups(columns, keys)
+  check_keys(table)
+  table$rows$width <- checked_widths(table, gaps)
+  check_survivors(table)
+  table
+}
+
+default_keys <- function(columns) {
+  is_label <- vapply(columns, function(x) is.character(x) || is.factor(x), NA)
+  labels <- names(columns)[is_label]
+  if ("source" %in% labels &&
+    all(columns$source %in% c("observed", "fitted", NA))) {
+    labels <- setdiff(labels, c("source", "status", "reason"))
+  }
+  times <- c("year", "cohort", "year_width")
+  c(labels[!labels %in% times], times[times %in% names(columns)])
+}
+
+#' Sort columns by keys and age
+#' @param columns Named list of columns.
+#' @param keys Character: names of the keys.
+#' @return A table as from `group_table()`, with `origin`, the row that each
+#'   sorted row came from.
+#' @noRd
+sort_into_groups <- function(columns, keys) {
+  for (key in keys) {
+    check_key_type(columns[[key]], key)
+  }
+  origin <- seq_along(columns$age)
+  first <- cpp_run_starts(columns[keys], length(origin))
+  if (!runs_are_sorted(columns, keys, first)) {
+    text <- keys[vapply(columns[keys], is.character, NA)]
+    columns[text] <- lapply(columns[text], enc2utf8)
+    origin <- order_by(columns[c(keys, "age")])
+    columns <- take_rows(columns, origin)
+    first <- cpp_run_starts(columns[keys], length(origin))
+  }
+  list(
+    rows = columns,
+    keys = take_rows(columns[keys], first),
+    size = c(first[-1], length(origin) + 1L) - first,
+    origin = origin
+  )
+}
+
+order_by <- function(columns) {
+  do.call(order, c(unname(columns), method = "radix"))
+}
+
+runs_are_sorted <- function(columns, keys, first) {
+  if (!cpp_rises_within_runs(columns$age, first)) {
+    return(FALSE)
+  }
+  if (length(first) == 1) {
+    return(TRUE)
+  }
+  heads <- lapply(take_rows(columns[keys], first), function(x) {
+    if (is.character(x)) enc2utf8(x) else x
+  })
+  !is.unsorted(order_by(heads)) &&
+    length(cpp_run_starts(heads, length(first))) == length(first)
+}
+
+check_key_type <- function(x, key) {
+  usable <- typeof(x) %in% c("character", "integer", "double", "logical")
+  if (!usable || !is.null(dim(x)) || key %in% c("age", value_columns)) {
+    stop_mortail(c(
+      "Column {.field {key}} cannot be a key.",
+      i = "Keys are plain vectors that label groups; choose them in {.arg by}."
+    ))
+  }
+}
+
+check_keys <- function(table) {
+  for (key in names(table$keys)) {
+    x <- table$keys[[key]]
+    bad <- is.na(x) | (is.numeric(x) & is.infinite(unclass(x)))
+    if (any(bad)) {
+      stop_mortail(c(
+        "Key {.field {key}} is missing or infinite in row
+         {list_some(sort(table$origin[rep(bad, table$size)]))}.",
+        i = "Fill it in, drop the rows, or choose the keys with {.arg by}."
+      ))
+    }
+  }
+}
+
+# Rows that differ only in a key that `by` leaves out are one cell.
+pool_counts <- function(columns, by, left_out) {
+  for (key in by) {
+    check_key_type(columns[[key]], key)
+  }
+  cell <- group_index(columns[c(by, "age")])
+  if (!anyDuplicated(cell)) {
+    return(columns)
+  }
+  counts <- intersect(c("deaths", "exposure", "survivors"), names(columns))
+  repeated <- anyDuplicated(group_index(columns[c(by, left_out, "age")]))
+  if (repeated || length(counts) == 0) {
+    return(columns)
+  }
+  if ("sex" %in% left_out && "total" %in% columns$sex &&
+    any(columns$sex != "total", na.rm = TRUE)) {
+    stop_mortail(c(
+      "{.arg by} would add {.val total} to the sexes that it already holds.",
+      i = "Keep {.field sex} in {.arg by}, or subset the data first."
+    ))
+  }
+  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
+  kept <- intersect(c(by, "age", "width"), names(columns))
+  c(
+    take_rows(columns[kept], match(seq_len(max(cell)), cell)),
+    lapply(columns[counts], function(x) as.vector(rowsum(x, cell)))
+  )
+}
