@@ -13,7 +13,7 @@ peer_fit <- function(model, ...) {
   StMoMo::fit(model, data = peer_data, verbose = FALSE, ...)
 }
 
-# Times one run of a slow peer, and keeps what it returned.
+# Times one slow run, and keeps what it returned.
 timed <- function(code) {
   seconds <- system.time(value <- code)[["elapsed"]]
   list(value = value, seconds = seconds)
@@ -78,9 +78,11 @@ stopifnot(abs(mean(peer_errors / errors) - 1) < 0.15)
 
 peer <- timed(simulate(peer_lc, nsim = 5000, h = 50))
 ours <- function() rates(simulate(fit, nsim = 5000, h = 50, seed = 1))
+# Both sides start from a collected heap; either's array can still set off a
+# collection, which is then on its clock.
 report_ratio(
-  "5,000 paths x 50 years, rates included", seconds(ours, 11), peer$seconds,
-  20, 50
+  "5,000 paths x 50 years, rates included",
+  stats::median(replicate(11, timed(ours())$seconds)), peer$seconds, 20, 50
 )
 last <- list(log(ours()["70", 50, ]), log(peer$value$rates["70", 50, ]))
 stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)
