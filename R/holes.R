@@ -28,8 +28,8 @@ hole_reasons <- function(table, missing, deaths = NULL, half = FALSE) {
   early <- !is.null(deaths) | table$rows$age < 95
   hole <- first_where(table, missing & begun & later & early)
   reason <- paste0(
-    "a value is missing (NA) at age ", table$rows$age[hole], ", row ",
-    table$origin[hole], "; fill it in, or leave that age out"
+    "there is no rate at age ", table$rows$age[hole], ", row ",
+    table$origin[hole], " (NA, or no exposure); fill it in, or use other ages"
   )
   replace(reason, is.na(hole), NA)
 }

@@ -108,9 +108,9 @@ test_that("heavy tails are integrated accurately or called infinite", {
   expect_equal(value$estimate, Inf)
 
   # Survival is 1 / (1 + v x^2)^(1 / v), whose integral needs v < 2.
-  power <- function(v) with_frailty(
-    mortality_law("weibull", a = 2, b = 1), variance = v
-  )
+  power <- function(v) {
+    with_frailty(mortality_law("weibull", a = 2, b = 1), variance = v)
+  }
   expect_relative(life_expectancy(power(1))$estimate, pi / 2, 1e-4)
   expect_caution(life_expectancy(power(2.5)), "infinite")
 })

@@ -4,9 +4,9 @@ wittstein <- list(k = 8.8e-4, M = 127.7, n = 2.08)
 test_that("d, p, q and r agree with each other", {
   withr::local_seed(1)
   for (name in c("gompertz", "wittstein")) {
-    call <- function(stem, x, ...) do.call(
-      paste0(stem, name), c(list(x, ...), get(name))
-    )
+    call <- function(stem, x, ...) {
+      do.call(paste0(stem, name), c(list(x, ...), get(name)))
+    }
     area <- integrate(function(x) call("d", x), 60, 100, rel.tol = 1e-10)$value
     expect_equal(diff(call("p", c(60, 100))), area)
     expect_equal(call("q", call("p", c(a = 70, b = 105))), c(a = 70, b = 105))

@@ -53,9 +53,9 @@ test_that("automatic derivatives agree with finite differences", {
   for (law in all_laws) {
     p <- coef(law)
     for (quantity in c("rate", "integral")) {
-      at <- function(p, ...) law_values(
-        law, matrix(p), quantity, age, width, ...
-      )
+      at <- function(p, ...) {
+        law_values(law, matrix(p), quantity, age, width, ...)
+      }
       exact <- at(p, roots = matrix(diag(p)))
       differences <- apply(diag(p) * 1e-6, 2, function(step) {
         (at(p + step)$value - at(p - step)$value) / 2e-6
@@ -100,9 +100,9 @@ test_that("a law's answers match closed forms and quadrature", {
   }
   for (law in all_laws) {
     expect_equal(survival_prob(law, median_age(law)$estimate), 0.5)
-    deaths <- function(x) survival_prob(
-      law, x - 0.5
-    ) - survival_prob(law, x + 0.5)
+    deaths <- function(x) {
+      survival_prob(law, x - 0.5) - survival_prob(law, x + 0.5)
+    }
     peak <- optimize(deaths, c(60, 110), maximum = TRUE)$maximum
     expect_within(modal_age(law)$estimate, peak, 0.5)
   }

@@ -86,7 +86,9 @@ class FrailtyLaw final : public Law {
   }
 
  private:
-  using Number = Dual<2 * Frailty::kMaxComponents>;
+  // The integrated hazard, and a mixture's values and shares.
+  static constexpr int kInputs = 2 * Frailty::kMaxComponents;
+  using Number = Dual<kInputs>;
 
   struct Part {
     std::vector<double> value;
@@ -132,7 +134,7 @@ class FrailtyLaw final : public Law {
   void differentiate(const double* p, std::size_t i, bool mean,
                      Part& part) const {
     const int extra = size() - own_;
-    std::array<Number, 2 * Frailty::kMaxComponents> x;
+    std::array<Number, kInputs> x;
     for (int j = 0; j < static_cast<int>(x.size()); ++j) {
       x[j].value() =
           j == 0 ? part.value[i] : (j <= extra ? p[own_ + j - 1] : 0);

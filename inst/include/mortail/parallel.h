@@ -69,8 +69,10 @@ class ParallelLoop {
       const std::int64_t first = next_.fetch_add(grain);
       if (first >= count_) return;
       const std::int64_t last = std::min(first + grain, count_);
-      for (std::int64_t i = first; i < last && !stop_; ++i) task_(i, thread);
-      if (thread == 0 && Clock::now() > last_poll_ + kPollEvery) poll();
+      for (std::int64_t i = first; i < last && !stop_; ++i) {
+        task_(i, thread);
+        if (thread == 0 && Clock::now() > last_poll_ + kPollEvery) poll();
+      }
     }
   }
 
