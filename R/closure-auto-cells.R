@@ -53,9 +53,10 @@ notional_survivors <- function(table, rate) {
   following <- next_in_group(table, rate)
   curvature <- rate - 2 * following + next_in_group(table, following)
   judged <- which(rows$width == 1 & rows$age < 90 & !is.na(curvature))
-  total <- function(x) sum_by_group(table, x, judged)
-  roughness <- total(curvature^2 * alive / pmax(rate + following, 1e-6) / 3)
-  cells <- tabulate(group[judged], group_count(table))
+  rough <- keep_rows(table, judged)
+  squares <- curvature^2 * alive / pmax(rate + following, 1e-6) / 3
+  roughness <- group_sums(rough, squares[judged])
+  cells <- rough$size
   size <- ifelse(cells >= 5, pmin(cells / roughness, 2e5), 5e4)
   size[group] * alive
 }
