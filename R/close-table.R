@@ -8,7 +8,8 @@
 #' @section Methods:
 #' * **Any law** of [mortality_laws()], or a law object, fitted by [fit_law()].
 #'   By default it is fitted from age 80 (to 100, for published rates), or to
-#'   the last 20 years of shorter data. For counts, `from` is by default the
+#'   the last 20 years of shorter data; counts in an open group below 100 are
+#'   fitted too. For counts, `from` is by default the
 #'   lowest age in 80-95 with 100 deaths or fewer, else 95; it is never later
 #'   than the end of `fit_ages`. A fit to m gives \eqn{m = \mu(x + 1/2)}, and a
 #'   fit to q gives the law's q.
@@ -30,10 +31,13 @@
 #'   table ends at the latest. `smooth = TRUE` takes five-age geometric means
 #'   of q within five years of the join.
 #'
+#' From 110 on, the open group has the rate of its first year, as in the HMD.
+#' Below that, the curve is carried to 110+ and the ages from `to` are pooled.
+#'
 #' `from` moves down to the start of the age group that holds it, or to where
 #' the data end. A warning tells you if the closed rates fall with age, jump at
 #' the join by over 15% and more than noise explains, or pass 1.5 by age 110 or
-#' 10 at any age.
+#' 10 at any age; `reason` marks those groups.
 #'
 #' @param data A data frame (see [mortality_data]) of counts or published
 #'   rates; or a forecast or simulation (see [projected_answers]).
@@ -87,11 +91,33 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
   }
   quantile <- normal_quantile(check_level(level))
   table <- group_table(data, by)
-  tail <- fit_tail(table, method, fit_ages, from, to, ...)
+  report_unused_bounds(table$rows)
+  tail <- fit_long_tail(table, method, fit_ages, from, to, ...)
   report_failures(table$keys, failure_reasons(tail), "The closure")
   observed <- observed_rates(table)
-  check_tail(table, observed, tail)
-  join_tail(table, observed, tail, quantile)
+  tail$reason <- fill_from(check_tail(table, observed, tail), tail$reason)
+  join_tail(table, observed, pool_tail(tail, to), quantile)
+}
+
+report_unused_bounds <- function(rows) {
+  if (!is.null(rows[["mx_upper"]]) && is.null(rows[["source"]])) {
+    inform_mortail(c(
+      "The data's own {.field mx_lower} and {.field mx_upper} are not carried.",
+      i = "The closed table's intervals show only the error of its tail."
+    ))
+  }
+}
+
+# One year's rate stands for an open group only at the highest ages, so a tail
+# is always fitted that far.
+fit_long_tail <- function(table, method, fit_ages, from, to, ...) {
+  to <- check_number(to, 1, limits$age, whole = TRUE)
+  from <- if (!is.null(from)) check_number(from, 0, to, whole = TRUE)
+  tail <- fit_tail(table, method, fit_ages, from, max(to, 110), ...)
+  if (any(tail$from > to, na.rm = TRUE)) {
+    tail <- suppressWarnings(fit_tail(table, method, fit_ages, to, 110, ...))
+  }
+  tail
 }
 
 # A closure method is a function of a table from `group_table()`, `fit_ages`,

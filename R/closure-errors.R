@@ -22,6 +22,8 @@ closure_errors <- function(data, table, noise) {
   loadings[is.na(loadings)] <- 0
   # Without the attribute, the bounds are taken to move together.
   loadings[lost, 1] <- spread[lost] / (stored$quantile %||% stats::qnorm(0.975))
+  # Published rates that were kept are taken as exact.
+  noise[is.na(noise)] <- 0
   noise[fitted] <- 0
   list(noise = noise, loadings = loadings)
 }

@@ -121,7 +121,7 @@ carried_counts <- function(table, rows) {
 
 #' Warn where a tail falls, jumps or is absurd
 #' @inheritParams join_tail
-#' @return Nothing.
+#' @return Character, one per group: its worst fault, or `NA`.
 #' @noRd
 check_tail <- function(table, observed, tail) {
   sound <- tail$status != "failed"
@@ -133,22 +133,23 @@ check_tail <- function(table, observed, tail) {
   }
   join <- join_gaps(table, observed, tail)
   falls <- first_flagged(rbind(FALSE, diff(log_rate) < -1e-9))
-  report_tail_fault(
+  falling <- report_tail_fault(
     table$keys, ifelse(sound & join$falls, tail$from, falls), "falling",
     "Closed mortality falls with age",
-    "Try another method, or change `from` or `to`."
+    "Try another method, such as \"auto\", or change `from` or `to`."
   )
-  report_tail_fault(
+  jumping <- report_tail_fault(
     table$keys, ifelse(sound & join$jumps, tail$from, NA), "jump",
     "Closed mortality jumps at the join",
     "Try other `fit_ages`, another `from` or another method."
   )
   ceiling <- log(ifelse(tail$ages <= 110, 1.5, 10))
-  report_tail_fault(
+  absurd <- report_tail_fault(
     table$keys, first_flagged(log_rate > ceiling), "absurd",
     "Closed rates are implausibly high (above 1.5 by age 110, or above 10)",
     "A law that levels off, such as \"kannisto\", avoids this."
   )
+  fill_from(absurd, fill_from(falling, jumping))
 }
 
 # Compares the last observed rate with the tail, carried back to its age.
@@ -162,11 +163,18 @@ join_gaps <- function(table, observed, tail) {
   step <- first - log(observed$mx[last])
   middle <- table$rows$age[last] + table$rows$width[last] / 2
   gap <- step - slope * (tail$from + 0.5 - middle)
-  noise <- 4 * sqrt(observed$noise[last])
+  noise <- fill_from(4 * sqrt(observed$noise[last]), roughness(observed, last))
   list(
     falls = step < -pmax(noise, 1e-9, na.rm = TRUE) & !is.na(step),
     jumps = abs(gap) > pmax(noise, 0.15, na.rm = TRUE) & !is.na(gap)
   )
+}
+
+# Published rates show their noise only by how they zigzag before some rows.
+roughness <- function(observed, rows) {
+  bend <- abs(c(0, 0, diff(log(observed$mx), differences = 2)))
+  bend[!is.finite(bend)] <- 0
+  pmin(pmax(bend[rows], bend[pmax(rows - 1, 1)], bend[pmax(rows - 2, 1)]), 0.3)
 }
 
 report_tail_fault <- function(keys, age, kind, fault, remedy) {
@@ -178,7 +186,9 @@ report_tail_fault <- function(keys, age, kind, fault, remedy) {
     }
     warn_mortail(c(
       "{fault} in {length(groups)} table{?s}.",
-      x = "At {list_some(where, 3, '; ')}.", i = "{remedy}"
+      x = "At {list_some(where, 3, '; ')}.", i = "{remedy}",
+      i = "Column {.field reason} marks these tables."
     ), class = paste0("mortail_closure_", kind))
   }
+  ifelse(is.na(age), NA_character_, paste0(tolower(fault), ", at age ", age))
 }

@@ -4,8 +4,9 @@ close_by_law <- function(table, fit_ages, from, to, law, fit_method = NULL,
                          fixed = NULL, start = NULL, overdispersion = FALSE,
                          r = NULL, s = NULL) {
   law <- as_law(law, r, s)
-  whole_life <- identical(law_catalogue[[law$name]][2], "all")
-  fit_ages <- fit_ages %||% default_fit_ages(table, if (whole_life) 0 else 80)
+  whole_life <- spans_whole_life(law)
+  fit_ages <- fit_ages %||%
+    c(default_fit_ages(table, if (whole_life) 0 else 80), early_open_age(table))
   fit <- fit_table(
     table, law, fit_ages, fit_method, fixed, start, overdispersion
   )
@@ -15,6 +16,12 @@ close_by_law <- function(table, fit_ages, from, to, law, fit_method = NULL,
     from <- pmax(pmin(thin_age(table), end), min(fit_ages))
   }
   law_tail(fit, tail_start(table, from, to), to)
+}
+
+# An open group that starts early holds most of what is known about the tail.
+early_open_age <- function(table) {
+  last <- take_rows(table$rows[c("age", "width")], last_rows(table))
+  unique(last$age[is.infinite(last$width) & last$age < 100])
 }
 
 close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE) {

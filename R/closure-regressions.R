@@ -6,6 +6,9 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
   from <- tail_start(table, from %||% 85, to)
   end_age <- check_number(end_age, max(from) + 1, limits$age)
   sex <- sex_codes(table$keys[["sex"]], length(from))
+  if (is.null(end_rate)) {
+    report_unknown_sexes(table$keys[["sex"]][sex == 0])
+  }
   end_rate <- coale_kisker_end_rate(end_rate, sex)
   fit <- fit_table(
     as_central_rates(table), blank_law("gompertz"),
@@ -37,6 +40,16 @@ coale_kisker_bend <- function(ages, from, end_age) {
   past <- function(age) pmax(outer(age, from, "-"), 0)
   bend <- past(ages) * (past(ages) + 1)
   t(t(bend) / drop(past(end_age) * (past(end_age) + 1)))
+}
+
+report_unknown_sexes <- function(labels) {
+  unknown <- setdiff(tolower(labels), c("total", "both"))
+  if (length(unknown) > 0) {
+    warn_mortail(c(
+      "Sex {.val {unknown}} is not known, so {.arg end_rate} is 0.9.",
+      i = "Give {.arg end_rate}, or convert the labels with {.fn as_mortality}."
+    ))
+  }
 }
 
 # Counts stay as they are; any other data become their m.

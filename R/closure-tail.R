@@ -47,6 +47,7 @@ default_fit_ages <- function(table, lowest, highest = NULL) {
     stop_mortail("The data have only an open age group, so nothing to fit.")
   }
   usual <- ages[ages >= lowest & ages <= highest]
+  ages <- ages[ages <= max(highest, min(ages))]
   if (length(usual) >= 5) usual else ages[ages >= min(lowest, max(ages) - 20)]
 }
 
@@ -113,4 +114,33 @@ sex_pairs <- function(keys, groups) {
   family <- group_index(keys[names(keys) != "sex"], groups)
   member <- function(sex) match(family, replace(family, code != sex, NA))
   list(female = member(1), male = member(2), code = code)
+}
+
+#' End a tail with an open group that pools the ages from `to`
+#' @param tail A tail.
+#' @param to Number.
+#' @return The tail, up to `to`.
+#' @noRd
+pool_tail <- function(tail, to) {
+  top <- which(tail$ages >= to)
+  if (length(top) == 1) {
+    return(tail)
+  }
+  pooled <- function(log_rate) {
+    rate <- exp(pmin(log_rate[top, , drop = FALSE], 10))
+    q <- matrix(complete_rates(rep(to, length(rate)), 1, rate)$qx, length(top))
+    years <- 1 / rate[length(top), ]
+    for (i in rev(seq_along(top))[-1]) {
+      years <- q[i, ] / rate[i, ] + (1 - q[i, ]) * years
+    }
+    -log(years)
+  }
+  open <- pooled(tail$log_rate)
+  ended <- function(x, last) unname(rbind(x[-top, , drop = FALSE], last))
+  tail$loadings <- lapply(tail$loadings, function(x) {
+    ended(x, (pooled(tail$log_rate + 1e-6 * x) - open) / 1e-6)
+  })
+  tail$log_rate <- ended(tail$log_rate, open)
+  tail$ages <- tail$ages[tail$ages <= to]
+  tail
 }

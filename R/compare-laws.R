@@ -15,10 +15,14 @@
 #' likelihood, so only `deviance` (the squared error) and the last two tests.
 #'
 #' @inheritParams fit_law
+#' @param ages Numeric: the ages to fit. By default all, or those from 80 if the
+#'   data start below 50 and no law is for the whole life span.
+#' @param ... Must be empty.
 #' @param laws Names from [mortality_laws()], or a list of names and laws.
 #' @return A tibble of class `mortail_law_comparison`, with a row per group and
 #'   law: the keys, `law`, `df`, `nobs`, `logLik`, `deviance`, `AIC`, `BIC`,
-#'   `delta_AIC`, Akaike `weight`; `nested`, `lr_statistic` and `lr_p`;
+#'   `delta_AIC`, Akaike `weight`; the test `against` a nested law, with its
+#'   `statistic` and `p.value`;
 #'   `chisq`, `chisq_p`, `signs_p`, `runs_p`; and `status`.
 #' @references Benjamin, B. and Pollard, J. H. (1980). *The Analysis of
 #'   Mortality and Other Actuarial Statistics*, chapter 11.
@@ -28,11 +32,15 @@
 #' tidy(compared)
 #' plot(compared)
 #' @export
-compare_laws <- function(data, laws = NULL, ages = NULL, by = NULL) {
+compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL) {
+  check_no_dots(...)
   laws <- named_laws(
     laws %||% c("gompertz", "makeham", "kannisto", "beard", "perks")
   )
   table <- group_table(data, by)
+  if (!any(vapply(laws, spans_whole_life, NA))) {
+    ages <- ages %||% old_ages(table)
+  }
   fit <- function(law) fit_table(table, law, ages)
   fits <- c(lapply(laws[1], fit), without_cell_warnings(lapply(laws[-1], fit)))
   groups <- group_count(table)
@@ -155,7 +163,7 @@ nested_tests <- function(fits) {
     bounded <- sum(!added %in% c("v", "r", "square"))
     new_frame(list(
       group = seq_along(gain), law = rep(large, length(gain)),
-      nested = rep(small, length(gain)), statistic = statistic,
+      against = rep(small, length(gain)), statistic = statistic,
       df = rep(length(added), length(gain)),
       p.value = ratio_p_value(statistic, length(added), bounded)
     ))
@@ -178,8 +186,8 @@ nearest_tests <- function(tests, law, group) {
   tests <- take_rows(tests, order(tests$df, tests$statistic))
   at <- match_rows(list(law, group), tests[c("law", "group")])
   list(
-    nested = tests$nested[at], lr_statistic = tests$statistic[at],
-    lr_p = tests$p.value[at]
+    against = tests$against[at], statistic = tests$statistic[at],
+    p.value = tests$p.value[at]
   )
 }
 

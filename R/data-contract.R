@@ -58,6 +58,7 @@ check_mortality_columns <- function(data, arg = "data") {
     totals[[name]] <- scan[["sum"]]
   }
   warn_if_swapped(totals)
+  warn_if_per_mille(columns)
   columns
 }
 
@@ -149,6 +150,17 @@ warn_if_swapped <- function(totals) {
       "There are {signif(totals$deaths / exposure, 3)} deaths per person-year.",
       i = "Are {.field deaths} and {.field exposure} swapped?"
     ))
+  }
+}
+
+warn_if_per_mille <- function(columns) {
+  rates <- columns[["mx"]]
+  rates <- rates[which(rates > 0 & columns$age < 100)]
+  if (length(rates) > 0 && mean(rates > 2) > 0.25) {
+    warn_mortail(c(
+      "Column {.field mx} reaches {signif(max(rates), 3)} below age 100.",
+      i = "If it is per mille or per cent, divide by 1000 or 100."
+    ), class = "mortail_per_mille")
   }
 }
 

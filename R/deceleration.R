@@ -12,6 +12,8 @@
 #'
 #' @inheritParams fit_law
 #' @param data A data frame of counts; see [mortality_data].
+#' @param ages Numeric: the ages to fit. By default all, or those from 80 if the
+#'   data start below 50.
 #' @param law A string: `"gompertz"` or `"makeham"`.
 #' @param level A number: the coverage of the variance's interval.
 #' @param fall A number from 0 to below 1; see above.
@@ -33,6 +35,14 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
   level <- check_level(level)
   fall <- check_number(fall, 0, 0.99)
   table <- group_table(data, by)
+  if (!has_counts(table$rows) && is.null(table$rows[["survivors"]])) {
+    stop_mortail(c(
+      "The test needs counts: {.field deaths} with {.field exposure}, or
+       {.field survivors}.",
+      i = "Published rates carry no sample size."
+    ))
+  }
+  ages <- ages %||% old_ages(table)
   frail <- fit_table(
     table, blank_law(paste0("gamma_", law)), ages, "ml",
     overdispersion = overdispersion

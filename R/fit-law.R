@@ -81,6 +81,7 @@ fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
 fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
                       start = NULL, overdispersion = FALSE, covariance = NULL) {
   check_flag(overdispersion)
+  check_grouping(table)
   method <- choose_method(method, law, table$rows)
   if (!is.null(covariance) && method != "gls") {
     stop_mortail("{.arg covariance} is for {.code method = \"gls\"} only.")
@@ -98,6 +99,16 @@ fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
     regress_law(cells, method, fixed, covariance)
   }
   finish_fit(c(fit, list(method = method)), overdispersion)
+}
+
+check_grouping <- function(table) {
+  if (group_count(table) > 2 && all(table$size == 1)) {
+    stop_mortail(c(
+      "Every group has a single age: too few ages to fit.",
+      i = "The keys are {.field {names(table$keys)}}. Name fewer in {.arg by},
+           as in {.code by = \"cohort\"}."
+    ))
+  }
 }
 
 choose_method <- function(method, law, rows) {

@@ -118,6 +118,12 @@ pool_counts <- function(columns, by, left_out) {
   if (repeated || length(counts) == 0) {
     return(columns)
   }
+  if ("fitted" %in% columns[["source"]]) {
+    stop_mortail(c(
+      "{.arg by} cannot pool a closed table, whose tail has no counts.",
+      i = "Pool first: pass {.arg by} to {.fn close_table}."
+    ))
+  }
   if ("sex" %in% left_out && "total" %in% columns$sex &&
     any(columns$sex != "total", na.rm = TRUE)) {
     stop_mortail(c(

@@ -20,10 +20,12 @@ answer.mortail_law <- function(x, question, level, ...) {
   question$from[is.na(question$from)] <- min(start, question$age, na.rm = TRUE)
   groups <- ncol(curves$coefficients)
   check_size(groups * length(question$age), "The answer", "Ask for fewer ages.")
-  core <- cpp_law_answers(
-    core_law(curves$law), curves$coefficients,
-    curves$roots %||% matrix(0, 0, 0), question, workers()
-  )
+  core <- curve_answers(curves, question)
+  # A fit's mode may lie below its ages, where its curve may not be valid.
+  if (anyNA(question$age) && anyNA(core$estimate) && start > 10) {
+    later <- curve_answers(curves, new_question("mode", start))
+    core <- Map(fill_from, core, later)
+  }
   group <- rep(seq_len(groups), each = length(question$age))
   report_unanswered(
     question, core$estimate[!is.na(curves$coefficients[1, group])]
@@ -33,6 +35,13 @@ answer.mortail_law <- function(x, question, level, ...) {
     list(age = rep_len(question$age, length(group))),
     answer_bounds(core$estimate, core$error, question$kind, quantile)
   ))
+}
+
+curve_answers <- function(curves, question) {
+  cpp_law_answers(
+    core_law(curves$law), curves$coefficients,
+    curves$roots %||% matrix(0, 0, 0), question, workers()
+  )
 }
 
 #' @export
@@ -54,15 +63,18 @@ report_unanswered <- function(question, estimate) {
   }
 }
 
-#' @param ages Numeric: the first age of each interval; the last is open. By
-#'   default each year to 120, from 0 or from the first fitted age.
+#' @param ages Numeric: the first age of each interval; the last is open. One
+#'   age starts a table of single years to 120; by default it is 0, or the first
+#'   fitted age.
 #' @rdname life_table
 #' @export
 life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...) {
   check_no_dots(...)
   curves <- as_curves(x)
-  ages <- ages %||% seq(first_age(x), max(first_age(x), 120))
-  ages <- sort(unique(check_ages(ages)))
+  ages <- sort(unique(check_ages(ages %||% first_age(x), "ages")))
+  if (length(ages) == 1) {
+    ages <- seq(ages, max(ages, 120))
+  }
   known <- which(!is.na(curves$coefficients[1, ]))
   size <- rep(length(ages), length(known))
   age <- rep(ages, length(known))

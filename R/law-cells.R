@@ -73,6 +73,15 @@ rows_at_ages <- function(table, ages, arg = "ages") {
       i = "The data have ages {format_span(table$rows$age)}."
     ))
   }
+  spanned <- length(wanted) == 2 && sum(
+    unique(table$rows$age) > wanted[1] & unique(table$rows$age) < wanted[2]
+  ) > 4
+  if (spanned) {
+    warn_mortail(c(
+      "{.arg {arg}} selects two ages, not the range between them.",
+      i = "For the range, write {.code {wanted[1]}:{wanted[2]}}."
+    ))
+  }
   rows
 }
 
@@ -99,4 +108,10 @@ report_lone_counts <- function(table, dropped) {
       x = "{list_some(cell_labels(table, lone), 3, '; ')}."
     ), class = "mortail_lone_counts")
   }
+}
+
+# An old-age law is not put to the young ages unless the user asks.
+old_ages <- function(table) {
+  age <- table$rows$age
+  if (min(age) < 50 && max(age) >= 90) unique(age[age >= 80])
 }

@@ -23,8 +23,9 @@
 #'   standard error; under ML and the logit regressions, on the log scale for a
 #'   positive parameter.
 #' @param conf.int Logical: add `conf.low` and `conf.high`?
-#' @param type A string: `"deviance"`, `"pearson"` or `"response"`. Without a
-#'   likelihood, all are the difference from the fitted value.
+#' @param type A string. For `fitted()`, `"mx"` or `"qx"`. For `residuals()`,
+#'   `"deviance"`, `"pearson"` or `"response"`; without a likelihood, all are
+#'   the difference from the fitted value.
 #' @param newdata A data frame with `age` and perhaps `width`, or numeric ages.
 #' @param ages Numeric: the first ages of one-year intervals. By default those
 #'   that were fitted.

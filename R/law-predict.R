@@ -49,9 +49,16 @@ age_grid <- function(groups, ages, width = 1) {
   )
 }
 
+#' @rdname law_fit_methods
 #' @export
-fitted.mortail_law_fit <- function(object, ...) {
-  fit_band(current_format(object), fit_quantity(object), 0.95)[[1]]
+fitted.mortail_law_fit <- function(object, type = NULL, ...) {
+  check_no_dots(...)
+  quantity <- fit_quantity(current_format(object))
+  if (!is.null(type)) {
+    quantities <- c(mx = "rate", qx = "integral")
+    quantity <- quantities[[check_choice(type, names(quantities))]]
+  }
+  fit_band(object, quantity, 0.95)[[1]]
 }
 
 #' @rdname law_fit_methods

@@ -86,7 +86,8 @@ drop_cells <- function(table, unusable, transform, needed) {
     "The regression cannot use {length(bad)} cell{?s}: a {transform} needs a
      rate {needed}.",
     x = "Left out: {list_some(cell_labels(table, bad), 8, '; ')}.",
-    i = "That biases the fit. Maximum likelihood ({.val ml}) uses every cell."
+    i = "That biases the result. A law fitted by maximum likelihood
+         ({.val ml}) uses every cell."
   ), class = "mortail_unusable_cells")
   keep_rows(table, -bad)
 }

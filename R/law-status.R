@@ -4,7 +4,7 @@
 fit_verdicts <- c(
   NA, "on a bound", "the best fit is approached only as parameters run off",
   "there are no deaths at these ages",
-  "too few ages with data for the law's parameters; widen `ages`",
+  "too few ages with data for the law's parameters; fit a wider range",
   "the law is not valid at any starting value; give `start`",
   "the search did not converge; give `start`, or try a simpler law"
 )

@@ -110,6 +110,12 @@ as_law <- function(x, r = NULL, s = NULL, arg = "law") {
   if (inherits(x, "mortail_law")) {
     return(current_format(x))
   }
+  if (is.list(x) && !inherits(x, "mortail_law_fit")) {
+    stop_mortail(
+      "{.arg {arg}} must be a law, its name or a fit from {.fn fit_law}, not
+       {.obj_type_friendly {x}}."
+    )
+  }
   if (!inherits(x, "mortail_law_fit")) {
     return(blank_law(check_choice(x, names(law_catalogue), arg), r, s))
   }
@@ -149,3 +155,7 @@ print.mortail_law <- function(x, ...) {
 
 #' @export
 coef.mortail_law <- function(object, ...) object$parameters
+
+spans_whole_life <- function(law) {
+  identical(law_catalogue[[law$name]][2], "all")
+}

@@ -94,7 +94,7 @@ answer.data.frame <- function(x, question, level, by = NULL, ...) {
   check_reach(question, first)
   counted <- tabulate(group_of_row(schedule)[!is.na(rows$noise)], max(group))
   wanted <- any(counted > 0) && question$kind != "mode"
-  noise <- if (wanted) replace(rows$noise, is.na(rows$noise), 0) else numeric()
+  noise <- if (wanted) rows$noise else numeric()
   core <- cpp_table_answers(schedule, question, noise, rows$loadings, workers())
   report_assumed_tail(schedule, core$needs_tail)
   report_no_mode(question, core$estimate[schedule$size[group] > 0])

@@ -18,7 +18,7 @@ cash_flows <- function(life, age, terms) {
     weight <- alive * flows$value * flows$before
     weight[alive == 0] <- 0
     rest <- rev(cumsum(rev(weight)))
-    needed <- which(rest > 1e-12 * rest[1])
+    needed <- which(rest > 1e-10 * rest[1])
     complete <- years >= terms$term || length(needed) < 0.95 * length(weight)
     if (complete || length(weight) > 2e5) {
       break

@@ -70,7 +70,10 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
   })
   result <- bind_frames(rows)
   if (any(is.finite(result$mean) & is.infinite(result$sd))) {
-    warn_mortail("The tail is too heavy for a finite variance in some rows.")
+    warn_mortail(
+      "In some rows the variance is infinite, or its tail is too heavy to
+       integrate; it is given as Inf."
+    )
   }
   group <- rep(seq_along(lives$models), each = length(age) * length(size))
   with_keys(lives$keys, group, result)

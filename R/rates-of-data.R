@@ -102,7 +102,10 @@ refuse_rateless <- function(rows) {
     "The data imply no death rates.",
     x = "They have only {.field {intersect(value_columns, names(rows))}}.",
     i = "Give {.field deaths} with {.field exposure}, or one of
-         {.field {c('survivors', 'mx', 'qx', 'lx')}}."
+         {.field {c('survivors', 'mx', 'qx', 'lx')}}.",
+    i = if (!is.null(rows[["population"]])) {
+      "A year's exposure is about the mean of its two 1 January populations."
+    }
   ))
 }
 

@@ -12,6 +12,7 @@
 as_schedule <- function(data, by = NULL) {
   table <- group_table(data, by, arg = "x")
   rates <- observed_rates(table)
+  report_stale_q(table$rows, rates)
   errors <- closure_errors(data, table, rates$noise)
   counts <- table$rows[c("deaths", "exposure", "lx", "survivors", "ex")]
   table$rows <- c(
@@ -22,6 +23,22 @@ as_schedule <- function(data, by = NULL) {
   table <- end_tables(trim_tables(fill_last_rows(table)))
   report_failures(table$keys, table$reason, "The life table")
   table
+}
+
+# Scaling `qx` alone, the usual stress, would otherwise change nothing.
+report_stale_q <- function(rows, rates) {
+  used <- which(rows[["qx"]] < 1 & rates$qx > 1e-3)
+  gaps <- abs(rows[["qx"]][used] / rates$qx[used] - 1)
+  # Other rules between m and q differ most in wide groups and at high rates.
+  loose <- rows$width[used] > 1 | rates$qx[used] > 0.3 | rows$age[used] == 0
+  if (any(gaps > ifelse(loose, 0.15, 0.03))) {
+    warn_mortail(c(
+      "{.field qx} disagrees with the death rates beside it, by up to
+       {round(100 * max(gaps))}%. The rates were used.",
+      i = "To use {.field qx}, keep only it, the keys, {.field age} and
+           {.field width}."
+    ), class = "mortail_stale_q")
+  }
 }
 
 # The last row of a column of survivors has no q, and an open group given by
@@ -37,6 +54,7 @@ fill_last_rows <- function(table) {
   if (any(ended)) {
     at <- last[ended]
     table <- set_rates(table, at, qx = 1)
+    table$rows$noise[at] <- 0 * table$rows$noise[previous[ended]]
     table$assumed[ended] <- "all who reach the last age die in its interval"
   }
   guessed <- blank & open & (is.null(rows[["exposure"]]) | !is.na(alive))
@@ -46,6 +64,7 @@ fill_last_rows <- function(table) {
     rise <- fill_from(ratio_or_na(rows$mx[before], rows$mx[earlier]), 1)
     rise <- pmin(pmax(rise, 1, na.rm = TRUE), exp(0.1 * rows$width[before]))
     table <- set_rates(table, last[guessed], mx = rows$mx[before] * rise)
+    table$rows$noise[last[guessed]] <- table$rows$noise[before]
     table$assumed[guessed] <- "the open group continues the last rates' rise"
   }
   table

@@ -62,7 +62,8 @@ and \code{\link[=annuity_value]{annuity_value()}}.
 \itemize{
 \item \strong{Any law} of \code{\link[=mortality_laws]{mortality_laws()}}, or a law object, fitted by \code{\link[=fit_law]{fit_law()}}.
 By default it is fitted from age 80 (to 100, for published rates), or to
-the last 20 years of shorter data. For counts, \code{from} is by default the
+the last 20 years of shorter data; counts in an open group below 100 are
+fitted too. For counts, \code{from} is by default the
 lowest age in 80-95 with 100 deaths or fewer, else 95; it is never later
 than the end of \code{fit_ages}. A fit to m gives \eqn{m = \mu(x + 1/2)}, and a
 fit to q gives the law's q.
@@ -85,10 +86,13 @@ table ends at the latest. \code{smooth = TRUE} takes five-age geometric means
 of q within five years of the join.
 }
 
+From 110 on, the open group has the rate of its first year, as in the HMD.
+Below that, the curve is carried to 110+ and the ages from \code{to} are pooled.
+
 \code{from} moves down to the start of the age group that holds it, or to where
 the data end. A warning tells you if the closed rates fall with age, jump at
 the join by over 15\% and more than noise explains, or pass 1.5 by age 110 or
-10 at any age.
+10 at any age; \code{reason} marks those groups.
 }
 
 \examples{

@@ -4,21 +4,25 @@
 \alias{compare_laws}
 \title{Compare mortality laws}
 \usage{
-compare_laws(data, laws = NULL, ages = NULL, by = NULL)
+compare_laws(data, laws = NULL, ages = NULL, ..., by = NULL)
 }
 \arguments{
 \item{data}{A data frame; see \link{mortality_data}.}
 
 \item{laws}{Names from \code{\link[=mortality_laws]{mortality_laws()}}, or a list of names and laws.}
 
-\item{ages}{Numeric: fit the rows that start at these ages; by default all.}
+\item{ages}{Numeric: the ages to fit. By default all, or those from 80 if the
+data start below 50 and no law is for the whole life span.}
+
+\item{...}{Must be empty.}
 
 \item{by}{Character: the keys, if not the default ones.}
 }
 \value{
 A tibble of class \code{mortail_law_comparison}, with a row per group and
 law: the keys, \code{law}, \code{df}, \code{nobs}, \code{logLik}, \code{deviance}, \code{AIC}, \code{BIC},
-\code{delta_AIC}, Akaike \code{weight}; \code{nested}, \code{lr_statistic} and \code{lr_p};
+\code{delta_AIC}, Akaike \code{weight}; the test \code{against} a nested law, with its
+\code{statistic} and \code{p.value};
 \code{chisq}, \code{chisq_p}, \code{signs_p}, \code{runs_p}; and \code{status}.
 }
 \description{

@@ -5,6 +5,7 @@
 \alias{confint.mortail_law_fit}
 \alias{tidy.mortail_law_fit}
 \alias{glance.mortail_law_fit}
+\alias{fitted.mortail_law_fit}
 \alias{residuals.mortail_law_fit}
 \alias{augment.mortail_law_fit}
 \alias{predict.mortail_law_fit}
@@ -15,6 +16,8 @@
 \method{tidy}{mortail_law_fit}(x, conf.int = FALSE, conf.level = 0.95, method = NULL, ...)
 
 \method{glance}{mortail_law_fit}(x, ...)
+
+\method{fitted}{mortail_law_fit}(object, type = NULL, ...)
 
 \method{residuals}{mortail_law_fit}(object, type = "deviance", ...)
 
@@ -38,8 +41,9 @@ positive parameter.}
 
 \item{conf.int}{Logical: add \code{conf.low} and \code{conf.high}?}
 
-\item{type}{A string: \code{"deviance"}, \code{"pearson"} or \code{"response"}. Without a
-likelihood, all are the difference from the fitted value.}
+\item{type}{A string. For \code{fitted()}, \code{"mx"} or \code{"qx"}. For \code{residuals()},
+\code{"deviance"}, \code{"pearson"} or \code{"response"}; without a likelihood, all are
+the difference from the fitted value.}
 
 \item{newdata}{A data frame with \code{age} and perhaps \code{width}, or numeric ages.}
 

@@ -50,7 +50,8 @@ has no interval because noise moves it by jumps.
 For a fit, the delta method carries the covariance of its parameters. For
 counts it carries their Poisson or binomial noise. For a closed table it
 carries the noise of the observed ages, the error of the fitted ones, and
-the covariance of the two. A law and published rates have no interval.
+the covariance of the two. A law and published rates have no interval; once
+published rates are closed, it shows the error of the tail alone.
 }
 
 \examples{

@@ -19,8 +19,9 @@ life_table(x, ...)
 \item{x}{A data frame (see \link{mortality_data}), a closed table, a law, a fit,
 a model, a forecast or a simulation.}
 
-\item{ages}{Numeric: the first age of each interval; the last is open. By
-default each year to 120, from 0 or from the first fitted age.}
+\item{ages}{Numeric: the first age of each interval; the last is open. One
+age starts a table of single years to 120; by default it is 0, or the first
+fitted age.}
 
 \item{radix}{A number: survivors at the first age.}
 

@@ -17,7 +17,8 @@ test_deceleration(
 \arguments{
 \item{data}{A data frame of counts; see \link{mortality_data}.}
 
-\item{ages}{Numeric: fit the rows that start at these ages; by default all.}
+\item{ages}{Numeric: the ages to fit. By default all, or those from 80 if the
+data start below 50.}
 
 \item{law}{A string: \code{"gompertz"} or \code{"makeham"}.}
 

@@ -9,8 +9,8 @@ test_that("matrices are laid out by year and age", {
   pair <- list(Dx = deaths, Ex = 10 * deaths)
   expect_identical(suppressMessages(as_mortality(pair)), data)
   expect_columns(
-    as_mortality(unname(deaths), value = "mx", ages = 1:2, years = 1:2 + 1990),
-    age = 1:2, mx = 1:4
+    as_mortality(unname(deaths) / 8, value = "mx", ages = 1:2, years = 1:2),
+    age = 1:2, mx = 1:4 / 8
   )
 })
 

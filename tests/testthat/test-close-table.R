@@ -79,8 +79,9 @@ test_that("Coale-Kisker follows its equations", {
   data <- french_year(c("female", "male"))
   closed <- close_table(data, "coale_kisker")
   expect_equal(closed$mx[closed$age == 110], c(0.8, 1))
-  raw <- close_table(
-    data[112:222, ], "coale_kisker", fit_ages = 84:85, to = 110
+  expect_caution(
+    raw <- close_table(data[112:222, ], "coale_kisker", 84:85, to = 110),
+    "falls"
   )
   m <- (data$deaths / data$exposure)[data$sex == "male" & data$age %in% 84:85]
   k <- log(m[2] / m[1])
@@ -154,4 +155,44 @@ test_that("a failed group keeps its data, and bad arguments are named", {
   expect_refusal(close_table(data, from = 125), "`from`")
   expect_refusal(close_table(data, end_rate = 1), "end_rate")
   expect_refusal(close_table(doray_cohort, "hmd"), "exposure")
+})
+
+test_that("an early open group pools the ages above it", {
+  data <- french_year(c("female", "male"))
+  for (method in c("kannisto", names(closure_methods()))) {
+    answer <- function(to) {
+      closed <- suppressWarnings(close_table(data, method, from = 90, to = to))
+      life_expectancy(closed, c(65, 100))
+    }
+    expect_equal(answer(100), answer(110), tolerance = 1e-4)
+  }
+  early <- close_table(data, to = 85)
+  expect_equal(max(early$age), 85)
+  whole <- life_expectancy(close_table(data), 85)
+  expect_within(life_expectancy(early, 85)$estimate, whole$estimate, 0.1)
+})
+
+test_that("counts that end at 80+ are closed with the open group's help", {
+  data <- french_year("male")
+  pooled <- data[1:81, ]
+  pooled[81, c("width", "deaths", "exposure")] <- list(
+    Inf, sum(data$deaths[81:111]), sum(data$exposure[81:111], na.rm = TRUE)
+  )
+  expect_within(
+    life_expectancy(close_table(pooled), 80)$estimate,
+    life_expectancy(close_table(data), 80)$estimate, 0.6
+  )
+})
+
+test_that("a closed table is not silently undone or misread", {
+  closed <- close_table(french_year(c("female", "male")))
+  expect_refusal(life_expectancy(closed, 100, by = "year"), "Pool first")
+  expect_caution(life_table(transform(closed, qx = 0.8 * qx)), "disagrees")
+  bare <- closed[c("sex", "age", "width", "deaths", "exposure", "mx")]
+  expect_true(all(is.na(life_expectancy(bare, 100)$lower)))
+  expect_caution(life_table(transform(bare, mx = 1000 * mx)), "per mille")
+
+  falling <- data.frame(age = 80:89, deaths = 40:31, exposure = 200)
+  expect_caution(closed <- close_table(falling), "falls")
+  expect_match(closed$reason, "falls with age")
 })

@@ -11,7 +11,7 @@ test_that("likelihoods, weights and nested tests are those of the fits", {
   tests <- tidy(compared)
   expect_equal(nrow(tests), 7)
   p_value <- function(law, nested) {
-    tests$p.value[tests$law == law & tests$nested == nested]
+    tests$p.value[tests$law == law & tests$against == nested]
   }
   tail <- function(law, nested) {
     pchisq(2 * (log_lik[[law]] - log_lik[[nested]]), 1, lower.tail = FALSE)
@@ -20,7 +20,7 @@ test_that("likelihoods, weights and nested tests are those of the fits", {
   expect_relative(
     p_value("beard", "gompertz"), tail("beard", "gompertz") / 2, 1e-6
   )
-  expect_equal(compared$nested[c(1, 2, 5)], c(NA, "gompertz", "beard"))
+  expect_equal(compared$against[c(1, 2, 5)], c(NA, "gompertz", "beard"))
 })
 
 test_that("the graduation tests pass the true law and catch a wrong one", {

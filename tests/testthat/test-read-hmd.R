@@ -31,7 +31,7 @@ test_that("groups of years, cohorts and territorial changes become keys", {
                c("0", "1-4", "5+"))
   expect_equal(wide$year_width[c(1, 4)], c(4, 5))
   expect_equal(wide$width[1:3], c(1, 4, Inf))
-  expect_true("cohort" %in% names(read("U, Death rates (cohort 1x1)")))
+  expect_true("cohort" %in% names(read("U, Exposure to risk (cohort 1x1)")))
   changed <- read("U, Population size", c("1924", "1925-", "1925+"))
   expect_equal(changed$territory[c(1, 4, 7)], c("after", "before", "same"))
   expect_equal(changed$population[c(1, 4, 7)], c(7, 4, 1))

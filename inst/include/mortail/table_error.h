@@ -19,7 +19,7 @@ struct RateErrors {
   int rows;
   int factors;
   std::ptrdiff_t stride;  // between factors in `loadings`
-  const double* noise;    // variances; 0 for fitted rows
+  const double* noise;    // variances; 0 for fitted rows, NaN if unknown
   const double* loadings;
 };
 
@@ -69,7 +69,7 @@ inline void standard_errors(LifeTable& table, const RateErrors& errors,
     rate_slopes(table, i, with_tail, question, estimate, slope);
     double* sum = (errors.noise[i] > 0 ? observed : fitted).data();
     for (std::size_t k = 0; k < count; ++k) {
-      result[k] += slope[k] * slope[k] * errors.noise[i];
+      if (slope[k] != 0) result[k] += slope[k] * slope[k] * errors.noise[i];
       for (int j = 0; j < errors.factors; ++j) {
         *sum++ += slope[k] * errors.loadings[i + j * errors.stride];
       }
