@@ -2,8 +2,9 @@
 #'
 #' The alternative to [extend_ages()]. In every year and on every path, a curve
 #' is fitted by least squares to the model's rates at `fit_ages`, and supplies
-#' the rates from age `from` to an open group at `to`. Nothing is stored: the
-#' curves are fitted as rates are needed.
+#' the rates from age `from` to an open group at `to`. Below 110, that
+#' group's rate is 1 / e(`to`) on the curve carried to 110. Nothing is stored:
+#' the curves are fitted as rates are needed.
 #'
 #' | `method` | Curve | Default `fit_ages` | Default `from` |
 #' |---|---|---|---|
@@ -16,7 +17,8 @@
 #' A model that ends earlier is fitted over its last 20 years. Rates that a
 #' curve's scale cannot hold, such as m of 1 or more for `"kannisto"`, are an
 #' error. Falling rates are looked for in the last year, on every path. For any
-#' other method, close the central rates as data: `close_table(tidy(x))`.
+#' other method, close the central rates as data: `close_table(tidy(x))`. The
+#' intervals of that table leave out the projection's risk.
 #'
 #' @param data A forecast or a simulation.
 #' @param method String: see below.
@@ -35,20 +37,20 @@ close_table.mortail_projection <- function(data, method = "kannisto",
                                            fit_ages = NULL, from = NULL,
                                            to = 120, ...) {
   data <- checked_model_object(data)
-  curve <- projection_curves[[check_choice(method, names(projection_curves))]]
+  curve <- projection_curve(method)
   check_method_arguments(list(...), curve)
   to <- check_number(to, 1, limits$age, whole = TRUE)
   from <- if (!is.null(from)) check_number(from, 0, to, whole = TRUE)
   fit_ages <- if (!is.null(fit_ages)) check_ages(fit_ages)
   arguments <- list(...)
   outcome <- for_populations(data$surfaces, function(surface, i) {
-    surface <- opened_surface(surface)
+    surface <- opened_surface(unpooled_surface(surface))
     ages <- closure_ages(surface, method, fit_ages, from, to)
+    closed <- ages$from:max(to, pooled_until) + 0.5
     map <- do.call(curve, c(
-      list(ages$middle, ages$from:to + 0.5, ages$from, sex_of(data$keys, i)),
-      arguments
+      list(ages$middle, closed, ages$from, sex_of(data$keys, i)), arguments
     ))
-    with_closure_falls(closed_surface(surface, ages, map))
+    pooled_surface(with_closure_falls(closed_surface(surface, ages, map)), to)
   })
   data <- record_failures(data, outcome$reason, "The closure")
   data$surfaces <- outcome$values
@@ -104,25 +106,16 @@ projection_curves <- list(
   }
 )
 
-closure_scales <- list(
-  log = list(to = log, back = exp),
-  logit = list(
-    to = function(m) log(m / pmax(1 - m, 0)),
-    back = function(y) 1 / (1 + exp(-y))
-  ),
-  log_q = list(
-    to = function(m) log(yearly_probability(m)),
-    back = function(y) rate_from_probability(exp(y))
-  )
-)
-
-# Closing again starts from the model's own rates.
-opened_surface <- function(surface) {
-  if (!is.null(surface$closure)) {
-    surface[c("age", "width")] <- surface$closure[c("age", "width")]
-    surface$closure <- NULL
+projection_curve <- function(method) {
+  known <- names(projection_curves)
+  if (!rlang::is_string(method) || !method %in% known) {
+    stop_mortail(c(
+      "On a projection, {.arg method} must be one of {.val {known}}.",
+      i = "{.code close_table(tidy(x), method)} takes any method, but closes the
+           central rates only: its intervals leave out the projection's risk."
+    ))
   }
-  surface
+  projection_curves[[method]]
 }
 
 closure_ages <- function(surface, method, fit_ages, from, to) {
@@ -172,39 +165,6 @@ closed_surface <- function(surface, ages, map) {
   surface$age <- c(surface$age[kept], added)
   surface$width <- c(surface$width[kept], rep(1, length(added) - 1), Inf)
   surface
-}
-
-closed_surface_rates <- function(surface, rows, year, paths) {
-  closure <- surface$closure
-  scale <- closure_scales[[closure$scale]]
-  model <- opened_surface(surface)
-  place <- match(rows, closure$rows)
-  own <- is.na(place)
-  rate <- matrix(0, length(rows), length(paths))
-  rate[own, ] <- surface_rates(model, rows[own], year[own], paths)
-  basis <- length(closure$basis)
-  for (cells in split(which(!own), year[!own])) {
-    known <- scale$to(
-      surface_rates(model, closure$basis, rep(year[cells[1]], basis), paths)
-    )
-    check_closure_scale(known, model$age[closure$basis], year[cells[1]])
-    rate[cells, ] <- scale$back(
-      closure$weights[place[cells], , drop = FALSE] %*% matrix(known, basis) +
-        (closure$constant[place[cells]] %||% 0)
-    )
-  }
-  rate
-}
-
-check_closure_scale <- function(known, ages, year) {
-  if (!is.finite(sum(known))) {
-    faulty <- ages[!is.finite(rowSums(matrix(known, length(ages))))]
-    stop_mortail(c(
-      "The closure cannot use the rate at age {list_some(faulty)} in {year}: on
-       some path it is 0, or too high for the curve.",
-      i = "Close with other {.arg fit_ages}, or another {.arg method}."
-    ))
-  }
 }
 
 # Only the curve's own ages are compared: a model's last age has a cohort

@@ -3,7 +3,7 @@
 #' Dowd and Blake's method: fit a polynomial to the age effect a(x) by least
 #' squares over `fit_ages`, project it, and splice it on after the fitted ages.
 #' Forecasts, simulations and answers then reach age `to`, which is an open
-#' group.
+#' group. Below 110, its rate is 1 / e(`to`) on the curve carried to 110.
 #'
 #' @section The other age terms:
 #' With `age_terms = "continue"`, the polynomials of age in the CBD, Plat and
@@ -86,29 +86,6 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
   fit
 }
 
-# A fall in the last year will be projected; one in an earlier year only mars
-# that year's own table.
-report_fitted_falls <- function(fit) {
-  surfaces <- map_known(fit$populations, fitted_surface, fit)
-  latest <- map_known(surfaces, function(x) with_falls(x, max(x$year)))
-  if (all(is.na(unlist(map_known(latest, function(x) x$falls))))) {
-    earlier <- map_known(surfaces, with_falls)
-    report_falls(fit$keys, earlier, "an earlier fitted year", inform_mortail)
-  } else {
-    report_falls(fit$keys, latest, "the last fitted year")
-  }
-}
-
-# Populations that fail in a later step join those that failed before.
-record_failures <- function(x, reason, what) {
-  alive <- x$status != "failed"
-  report_failures(take_rows(x$keys, alive), reason[alive], what)
-  failed <- !is.na(reason)
-  x$status[failed] <- "failed"
-  x$reason[failed] <- reason[failed]
-  x
-}
-
 #' Work out, once, the linear maps that extend any set of a fit's parameters
 #' @param population A grid with its `estimate`.
 #' @param entry The model's catalogue entry.
@@ -160,11 +137,11 @@ added_ages <- function(population, usable, recipe) {
   if (recipe$to < from) {
     fail_population("`to` must be at least ", from, ", the first added age.")
   }
-  added <- seq(from, recipe$to, by = step)
+  added <- seq(from, max(recipe$to, pooled_until + step - 1), by = step)
   list(
     age = c(population$age[1:last], added),
     width = c(population$width[1:last], rep(step, length(added) - 1), Inf),
-    first_added = last + 1,
+    first_added = last + 1, to = max(added[added <= recipe$to]),
     remark = if (is.null(recipe$from) && last < length(usable)) {
       paste0("The extension replaces the fitted ages from ", from, " on.")
     }
@@ -197,73 +174,4 @@ describe_absent_ages <- function(population, usable, fit_ages) {
 polynomial_map <- function(x, at, degree) {
   powers <- function(v) outer((v - mean(x)) / stats::sd(x), 0:degree, "^")
   powers(at) %*% qr.solve(powers(x), diag(length(x)))
-}
-
-#' Add the extended ages to one set of parameters
-#' @param sides List: `level` and `loading`, by fitted age.
-#' @param plan A list from `plan_extension()`.
-#' @param means Numeric: each period effect's mean over the fitted years.
-#' @return `sides`, by extended age.
-#' @noRd
-extend_sides <- function(sides, plan, means) {
-  loading <- plan$given
-  for (j in which(!plan$formula)) {
-    last <- sides$loading[plan$first_added - 1, j]
-    slope <- sum(plan$slope * sides$loading[plan$basis, j])
-    fades <- !plan$hold && isTRUE(slope * last < 0)
-    share <- if (fades) pmax(0, 1 + plan$distance * slope / last) else 1
-    loading[, j] <- last * share
-  }
-  means <- means * plan$centred
-  typical <- sides$level + sides$loading %*% means
-  level <- plan$polynomial %*% typical[plan$basis] - loading %*% means
-  kept <- seq_len(plan$first_added - 1)
-  list(
-    level = c(sides$level[kept], level),
-    loading = rbind(sides$loading[kept, , drop = FALSE], loading)
-  )
-}
-
-#' Find where mortality first falls with age, among the added ages
-#' @param surface A surface.
-#' @param from Number: the first year to look at.
-#' @return `surface`; if it is extended, with `falls`: the age on each path, or
-#'   `NA`.
-#' @noRd
-with_falls <- function(surface, from = shown_years(surface)[1]) {
-  if (is.null(surface$first_added)) {
-    return(surface)
-  }
-  smooth <- surface
-  if (isTRUE(surface$lattice$trended)) {
-    effects <- surface$cohort$past
-    born <- surface$lattice$step * seq_len(nrow(effects))
-    slopes <- apply(effects, 3, line_slope, x = born)
-    smooth$level <- surface$level - as.vector(outer(surface$age, slopes))
-  }
-  surface$falls <- surface$age[cpp_first_falls(
-    smooth, surface$first_added, match(from, surface$year),
-    seq_len(surface$paths), workers("Checking paths")
-  )]
-  surface
-}
-
-report_falls <- function(keys, surfaces, when = "a projected year",
-                         signal = warn_mortail) {
-  notes <- map_known(surfaces, function(surface) {
-    ages <- surface$falls[!is.na(surface$falls)]
-    if (length(ages) > 0) {
-      paste0(
-        "It does so in ", when,
-        if (surface$paths > 1) {
-          sprintf(" on %d of %d paths", length(ages), surface$paths)
-        },
-        ", at the earliest at age ", min(ages), ". See `?extend_ages`."
-      )
-    }
-  })
-  report_notes(
-    keys, notes, signal, "Mortality falls with age in the added ages.",
-    "mortail_falling"
-  )
 }

@@ -32,7 +32,8 @@
 #'   projected year, or every year of a fit. For a cohort answer, the year in
 #'   which people have the starting age: by default the first of those.
 #' @param cohort Numeric vector: years of birth, in place of `year`.
-#' @param age Number: the age at which a life table starts.
+#' @param ages Numeric: the age at which a life table starts; or several, to
+#'   show only those rows.
 #' @param radix Number: survivors at the first age.
 #' @param level Number: the intervals' coverage.
 #' @param ... Not used.
@@ -44,18 +45,18 @@
 #'   forecast(h = 80)
 #' life_expectancy(ahead, age = 65, year = 2030)
 #' life_expectancy(ahead, age = 65, year = 2030, type = "cohort")
-#' life_table(ahead, type = "cohort", age = 46, year = 2007)
+#' life_table(ahead, type = "cohort", ages = 46, year = 2007)
 #' @name projected_answers
 NULL
 
 #' @rdname projected_answers
 #' @export
 life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
-                                     age = NULL, radix = 1e5, level = 0.95,
+                                     ages = NULL, radix = 1e5, level = 0.95,
                                      ...) {
   check_no_dots(...)
   when <- check_when(type, year, cohort, "period")
-  question <- new_question("life_expectancy", optional_age(age))
+  question <- new_question("life_expectancy", min(optional_ages(ages)))
   level <- check_level(level)
   tables <- for_each_table(x, question, when, function(surface, line, sex) {
     line_life_table(surface, line, sex, level, radix)
@@ -63,7 +64,8 @@ life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
   if (when$type == "cohort") {
     tables$year <- NULL
   }
-  new_frame(as.list(tables), "mortail_data")
+  shown <- length(ages) < 2 | tables$age %in% ages
+  new_frame(take_rows(as.list(tables), shown), "mortail_data")
 }
 
 #' @export
@@ -85,8 +87,8 @@ answer.mortail_model <- function(x, question, level, type = NULL, year = NULL,
       list(age = line$question$age),
       summarise_answers(values, surface, question$kind, level)
     )
-  })
-  report_no_mode(question, result$estimate)
+  }, keep_failed = TRUE)
+  report_no_mode(question, result$estimate[!is.na(result$year)])
   result
 }
 
@@ -125,15 +127,14 @@ check_when <- function(type, year, cohort, usual) {
 }
 
 #' Work through every life table that a question calls for
-#'
-#' A table is a line across a surface: down one year, or along a cohort.
 #' @param x A model, a bootstrap or a projection.
 #' @param question A list from `new_question()`.
 #' @param when A list from `check_when()`.
 #' @param fun Function of a surface, a line and a sex, returning columns.
+#' @param keep_failed Logical: does a failed population get rows of `NA`?
 #' @return A tibble: the keys, the lines' labels and those columns.
 #' @noRd
-for_each_table <- function(x, question, when, fun) {
+for_each_table <- function(x, question, when, fun, keep_failed = FALSE) {
   outcome <- for_populations(surfaces_of(x), function(surface, i) {
     rows <- living_rows(surface)
     modelled <- setdiff(rows, surface$closure$rows)
@@ -159,129 +160,11 @@ for_each_table <- function(x, question, when, fun) {
     x$keys, lapply(outcome$values, .subset2, "tail"), warn_mortail,
     "The estimates end before an open age group.", "mortail_assumed_tail"
   )
-  stack_populations(x$keys, outcome$values, function(value) value$frame)
-}
-
-# The rows of a life table: from the first age with an estimate, until the
-# estimates give out at the oldest ages.
-living_rows <- function(surface, thin_from = 85) {
-  level <- surface$level[, 1, 1] + surface$loading[, 1, 1]
-  unsound <- !is.finite(level) | seq_along(level) %in% surface$loose
-  closed <- surface$closure$rows
-  level <- replace(level, closed, 0)[seq_along(surface$age)]
-  unsound <- replace(unsound, closed, FALSE)[seq_along(surface$age)]
-  started <- cumsum(!is.na(level)) > 0
-  ended <- cumsum(started & unsound & surface$age >= thin_from) > 0
-  which(started & !ended & rev(cumsum(rev(!unsound))) > 0)
-}
-
-# The age at which a question starts to need rates.
-starting_ages <- function(question, first) {
-  start <- question[[start_field(question)]]
-  if (question$kind == "mode") {
-    start <- pmax(first, replace(start, is.na(start), 10))
+  frames <- lapply(outcome$values, .subset2, "frame")
+  if (!keep_failed) {
+    return(stack_populations(x$keys, frames, identity))
   }
-  start <- replace(start, is.na(start), first)
-  if (min(start, question$age, na.rm = TRUE) < first &&
-    question$kind != "mode") {
-    fail_population(
-      "There is no answer at age ", min(start, question$age, na.rm = TRUE),
-      ": the model starts at ", first, ". Choose a higher age, or fit lower ",
-      "`ages`."
-    )
-  }
-  start
-}
-
-# The rows from the one that holds `start` to the last that the question needs.
-needed_rows <- function(surface, rows, question, start) {
-  end <- switch(question$kind,
-    survival = max(question$age),
-    annuity = max(question$age) + question$annuity$deferment +
-      ceiling(question$annuity$term),
-    Inf
-  )
-  age <- surface$age[rows]
-  first <- findInterval(start, age)
-  rows[first:max(first, sum(age < end))]
-}
-
-start_field <- function(question) {
-  if (question$kind == "survival") "from" else "age"
-}
-
-with_start <- function(question, start) {
-  question[[start_field(question)]] <- start
-  question
-}
-
-period_lines <- function(surface, rows, question, when) {
-  years <- when$year %||% shown_years(surface)
-  outside <- years < surface$year[1] | years > max(surface$year)
-  if (any(outside)) {
-    fail_population(
-      "`year` asks for ", list_some(years[outside]), ", but the rates cover ",
-      format_span(surface$year), ". Project further, with a larger `h`."
-    )
-  }
-  start <- starting_ages(question, surface$age[rows[1]])
-  question <- with_start(question, start)
-  rows <- needed_rows(surface, rows, question, min(start))
-  lapply(years, function(year) {
-    list(
-      rows = rows, year = rep(year, length(rows)), question = question,
-      labels = year_columns(surface, year)
-    )
-  })
-}
-
-cohort_lines <- function(surface, rows, question, when) {
-  first <- surface$age[rows[1]]
-  times <- when$cohort %||% when$year %||% shown_years(surface)[1]
-  unlist(recursive = FALSE, lapply(times, function(time) {
-    starts <- starting_ages(question, first)
-    if (!is.null(when$cohort) && anyNA(question[[start_field(question)]])) {
-      starts <- max(starts, surface$year[1] - time)
-    }
-    lapply(starts, function(start) {
-      born <- if (is.null(when$cohort)) time - floor(start) else time
-      cohort_line(surface, rows, with_start(question, start), start, born)
-    })
-  }))
-}
-
-cohort_line <- function(surface, rows, question, start, born) {
-  rows <- needed_rows(surface, rows, question, start)
-  width <- surface$width[rows]
-  year <- born + age_position(surface$age[rows], width)
-  # The open group can be entered just as the last year ends.
-  needed <- max(year - is.infinite(width), born + floor(start))
-  check_cohort_reach(surface, born, floor(start), needed)
-  year <- year - (surface$year_width - 1) / 2
-  list(
-    rows = rows, year = pmin(pmax(year, surface$year[1]), max(surface$year)),
-    question = question,
-    labels = list(year = born + floor(start), cohort = born)
-  )
-}
-
-check_cohort_reach <- function(surface, born, start, needed) {
-  who <- paste("The cohort aged", start, "in", born + start)
-  if (born + start < surface$year[1]) {
-    fail_population(
-      who, " starts before the first year, ", surface$year[1], "."
-    )
-  }
-  last <- max(surface$year) + surface$year_width - 1
-  if (needed > last) {
-    steps <- length(surface$year) - surface$past
-    fail_population(
-      who, " needs rates up to ", ceiling(needed), ", but they end in ", last,
-      ": the horizon is too short. Project with `h = ",
-      steps + ceiling((needed - last) / surface$step),
-      "` or more, or use `type = \"period\"`."
-    )
-  }
+  stack_with_failed(x$keys, frames, identity, known = question["age"])
 }
 
 # Answers by paths. Only a few thousand paths' rates exist at any time.

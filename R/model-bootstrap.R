@@ -26,7 +26,8 @@
 #' @param ... Not used.
 #' @param type String: `"semiparametric"` or `"residual"`.
 #' @param x A result of `bootstrap_fit()`.
-#' @param level Number: the coverage of the percentile intervals.
+#' @param conf.int Logical: give percentile intervals?
+#' @param conf.level Number: their coverage.
 #' @return A `mortail_bootstrap`. Its `tidy()` is that of the fit, with
 #'   `std.error`, `conf.low` and `conf.high` from the refits. Its `glance()` has
 #'   a row per refit: the keys, `refit`, `logLik`, `deviance`, `status` and
@@ -99,8 +100,6 @@ refits_to_use <- function(population) {
   used
 }
 
-usable_refits <- function(population) population$refits[population$used]
-
 report_refits <- function(fit) {
   outcome <- for_populations(fit$populations, function(population, ...) {
     left_out <- sum(!population$used)
@@ -124,15 +123,18 @@ report_refits <- function(fit) {
   fit
 }
 
+# nolint start: object_name_linter.
 #' @rdname bootstrap_fit
 #' @export
-tidy.mortail_bootstrap <- function(x, level = 0.95, ...) {
+tidy.mortail_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
   check_no_dots(...)
   x <- checked_model_object(x)
-  stack_populations(
-    x$keys, x$populations, bootstrap_terms, x, check_level(level)
+  terms <- stack_with_failed(
+    x$keys, x$populations, bootstrap_terms, x, check_level(conf.level)
   )
+  terms[check_flag(conf.int) | !startsWith(names(terms), "conf.")]
 }
+# nolint end
 
 bootstrap_terms <- function(population, fit, level) {
   terms <- parameter_table(population, fit)
@@ -152,6 +154,7 @@ bootstrap_terms <- function(population, fit, level) {
 #' @rdname bootstrap_fit
 #' @export
 glance.mortail_bootstrap <- function(x, ...) {
+  check_no_dots(...)
   x <- checked_model_object(x)
   stack_populations(x$keys, x$populations, function(population) {
     status <- ending_status(refit_endings(population))

@@ -4,7 +4,7 @@
 
 given_sides <- c("1", "z", "linear", "reversed", "quadratic")
 
-# In the order of `Method` in inst/include/mortail/model_estimate.h.
+# In the order of `Method` in inst/include/mortail/model_problem.h.
 model_methods <- c(
   ml = "maximum likelihood", svd = "singular value decomposition",
   wls = "death-weighted least squares", partial = "partial maximum likelihood"

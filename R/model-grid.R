@@ -80,35 +80,6 @@ published_rate <- function(rows) {
   replace(rate, rows$qx == 1 | is.infinite(rows$width), NA)
 }
 
-# Ends the work on one population; `for_populations()` records why.
-fail_population <- function(...) {
-  stop(structure(
-    class = c("mortail_population_failure", "condition"),
-    list(message = paste0(...), call = NULL)
-  ))
-}
-
-#' Apply a function to each population, going on past those that fail
-#' @param items List with one element per population; `NULL` for one that has
-#'   failed already, which is passed over.
-#' @param fun Function of an item and its position.
-#' @return A list: `values`, `NULL` where there is none; `reason`, `NA` unless
-#'   the population failed here.
-#' @noRd
-for_populations <- function(items, fun) {
-  values <- vector("list", length(items))
-  reason <- rep(NA_character_, length(items))
-  for (i in which(lengths(items) > 0)) {
-    value <- tryCatch(fun(items[[i]], i), mortail_population_failure = identity)
-    if (inherits(value, "condition")) {
-      reason[i] <- value$message
-    } else {
-      values[i] <- list(value)
-    }
-  }
-  list(values = values, reason = reason)
-}
-
 #' Lay one population's rows out as age-by-year matrices
 #' @param table A table from `population_table()`, with `counts` and `weights`.
 #' @param rows Integer: the population's rows that are wanted.
@@ -136,9 +107,9 @@ lay_out_grid <- function(table, rows, drop_open) {
     place <- match(table$rows$age[rows], grid$age) +
       size[1] * (match(table$rows$year[rows], grid$year) - 1)
     as_grid <- function(x, absent) replace(array(absent, size), place, x[rows])
-    remarks <- c(remarks, sprintf(
-      "%d cells have no row, and carry no weight.", prod(size) - length(rows)
-    ))
+    remarks <- c(remarks, as.character(cli::pluralize(
+      "{prod(size) - length(rows)} cell{?s} ha{?s/ve} no row, and no weight."
+    )))
   }
   c(grid, list(
     deaths = as_grid(table$counts$deaths, NA_real_),

@@ -4,8 +4,8 @@
 #' constraints listed in [fit_model()], and assume no overdispersion. Methods
 #' `"svd"` and `"partial"` have none; use [bootstrap_fit()].
 #'
-#' With several populations, `coef()` has a row for each, and `vcov()` and
-#' `confint()` return lists named by the keys.
+#' With several populations, `coef()` has a row for each, `confint()` is a
+#' tibble, and `vcov()` is a list named by the keys.
 #' `logLik()`, `AIC()`, `BIC()`, `nobs()` and `deviance()`
 #' then treat the populations that did not fail as one joint model; `glance()`
 #' has each by itself.
@@ -15,10 +15,11 @@
 #' @param conf.int Logical: add `conf.low` and `conf.high`?
 #' @param parm Character or integer: some of the parameters.
 #' @param type String. For `residuals()`: `"deviance"`, `"pearson"`, or
-#'   `"response"` (observed minus fitted deaths); a fit to rates has only those
-#'   of log m. For `fitted()`: `"mx"`, `"qx"`, `"deaths"` or `"link"`.
+#'   `"response"` (observed minus fitted m); for a fit to rates, the first two
+#'   are those of log m. For `fitted()`: `"mx"`, `"qx"`, `"deaths"` or `"link"`.
 #' @param newdata A data frame with `age`, `year` and perhaps keys: cells within
 #'   the fitted years and the fitted or extended ages. By default, all of them.
+#' @param ages,years Numeric vectors: a grid of cells, in place of `newdata`.
 #' @param ... Not used.
 #' @return
 #' * `tidy()`: the keys, `term`, its `age`, `year` or `cohort`, `estimate` and
@@ -45,8 +46,9 @@ NULL
 #' @rdname model_fit_methods
 #' @export
 tidy.mortail_model <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  check_no_dots(...)
   x <- checked_model_object(x)
-  terms <- stack_populations(x$keys, x$populations, terms_with_errors, x)
+  terms <- stack_with_failed(x$keys, x$populations, terms_with_errors, x)
   if (check_flag(conf.int)) {
     reach <- normal_quantile(check_level(conf.level)) * terms$std.error
     terms$conf.low <- terms$estimate - reach
@@ -66,6 +68,7 @@ terms_with_errors <- function(population, fit) {
 #' @rdname model_fit_methods
 #' @export
 glance.mortail_model <- function(x, ...) {
+  check_no_dots(...)
   x <- checked_model_object(x)
   figure <- function(name) {
     numbers_by_population(x$populations, function(p) p$estimate[[name]])
@@ -86,6 +89,7 @@ glance.mortail_model <- function(x, ...) {
 #' @rdname model_fit_methods
 #' @export
 augment.mortail_model <- function(x, ...) {
+  check_no_dots(...)
   x <- checked_model_object(x)
   stack_populations(x$keys, x$populations, function(population) {
     years <- length(population$year)
@@ -104,115 +108,6 @@ augment.mortail_model <- function(x, ...) {
   })
 }
 
-fitted_cells <- function(population, fit, type) {
-  estimate <- population$estimate
-  eta <- tcrossprod(estimate$age, estimate$period)
-  if (length(estimate$cohort) > 0) {
-    eta <- eta + estimate$cohort[population$cohort_index]
-  }
-  eta <- as.vector(eta)
-  # Only a lack of deaths leaves a cell that has weight without a predictor.
-  eta[is.na(eta)] <- ifelse(population$weight[is.na(eta)] > 0, -Inf, NA)
-  logit <- fit$link == "logit"
-  switch(type,
-    link = eta,
-    mx = rate_of_link(eta, logit),
-    qx = if (logit) stats::plogis(eta) else yearly_probability(exp(eta)),
-    deaths = as.vector(population$size) *
-      if (logit) stats::plogis(eta) else exp(eta)
-  )
-}
-
-residual_cells <- function(population, fit, type) {
-  weight <- as.vector(population$weight)
-  deaths <- replace(as.vector(population$deaths), weight == 0, NA)
-  expected <- fitted_cells(population, fit, "deaths")
-  if (!fit$counted) {
-    return(log(deaths / expected))
-  }
-  gap <- deaths - expected
-  size <- if (fit$link == "logit") as.vector(population$size)
-  log_ratio <- function(x, y) ifelse(x > 0, x * log(x / y), 0)
-  if (is.null(size)) {
-    half <- log_ratio(deaths, expected) - gap
-    variance <- expected
-  } else {
-    half <- log_ratio(deaths, expected) +
-      log_ratio(size - deaths, size - expected)
-    variance <- expected * (1 - expected / size)
-  }
-  switch(type,
-    response = gap,
-    pearson = ifelse(gap == 0, 0, gap * sqrt(weight / variance)),
-    deviance = sign(gap) * sqrt(2 * weight * pmax(half, 0))
-  )
-}
-
-#' @rdname model_fit_methods
-#' @export
-fitted.mortail_model <- function(object, type = "mx", ...) {
-  check_no_dots(...)
-  check_choice(type, c("mx", "qx", "deaths", "link"))
-  object <- checked_model_object(object)
-  unlist(map_known(object$populations, fitted_cells, object, type))
-}
-
-#' @rdname model_fit_methods
-#' @export
-residuals.mortail_model <- function(object, type = "deviance", ...) {
-  check_no_dots(...)
-  check_choice(type, c("deviance", "pearson", "response"))
-  object <- checked_model_object(object)
-  unlist(map_known(object$populations, residual_cells, object, type))
-}
-
-#' @rdname model_fit_methods
-#' @export
-predict.mortail_model <- function(object, newdata = NULL, level = 0.95, ...) {
-  check_no_dots(...)
-  level <- check_level(level)
-  if (!is.null(newdata)) {
-    check_columns(check_data_frame(newdata), c("age", "year"), "predict()")
-  }
-  surfaces <- surfaces_of(object)
-  wanted <- rows_by_population(newdata, object$keys, length(surfaces))
-  frames <- for_populations(surfaces, function(surface, i) {
-    cells <- surface_cells(surface)
-    if (!is.null(newdata)) {
-      cells <- cells_of_rows(newdata[wanted[[i]], ], surface)
-    }
-    if (!is.null(cells)) {
-      rate_frame(surface, cells, level, sex_of(object$keys, i), with_q = TRUE)
-    }
-  })
-  stack_populations(object$keys, frames$values, identity)
-}
-
-# The rows of `newdata` that agree with each population on the keys they share.
-rows_by_population <- function(newdata, keys, count) {
-  shared <- intersect(names(keys), names(newdata))
-  if (length(shared) == 0) {
-    return(rep(list(TRUE), count))
-  }
-  owner <- match_rows(newdata[shared], keys[shared])
-  if (anyNA(owner)) {
-    stop_mortail(
-      "Row {list_some(which(is.na(owner)))} of {.arg newdata} is of a
-       population that was not fitted."
-    )
-  }
-  lapply(match_rows(keys[shared], keys[shared]), function(i) owner == i)
-}
-
-cells_of_rows <- function(rows, surface) {
-  if (nrow(rows) > 0) {
-    list(
-      rows = choose_from(rows$age, surface$age, "newdata$age"),
-      year = surface$year[choose_from(rows$year, surface$year, "newdata$year")]
-    )
-  }
-}
-
 each_population <- function(fit, fun) {
   fit <- checked_model_object(fit)
   by_population(fit$keys, map_known(fit$populations, fun))
@@ -221,6 +116,7 @@ each_population <- function(fit, fun) {
 #' @rdname model_fit_methods
 #' @export
 coef.mortail_model <- function(object, ...) {
+  check_no_dots(...)
   values <- each_population(object, function(population) {
     terms <- parameter_table(population, object)
     stats::setNames(terms$estimate, parameter_names(terms))
@@ -236,6 +132,7 @@ coef.mortail_model <- function(object, ...) {
 #' @rdname model_fit_methods
 #' @export
 vcov.mortail_model <- function(object, ...) {
+  check_no_dots(...)
   note_no_errors(object)
   each_population(object, function(population) {
     labels <- parameter_names(parameter_table(population, object))
@@ -256,19 +153,24 @@ note_no_errors <- function(fit) {
 #' @rdname model_fit_methods
 #' @export
 confint.mortail_model <- function(object, parm = NULL, level = 0.95, ...) {
+  check_no_dots(...)
   tails <- (1 + c(-1, 1) * check_level(level)) / 2
   note_no_errors(object)
-  each_population(object, function(population) {
-    terms <- terms_with_errors(population, object)
-    labels <- parameter_names(terms)
-    bounds <- terms$estimate + outer(terms$std.error, stats::qnorm(tails))
-    dimnames(bounds) <- list(labels, paste(signif(100 * tails, 4), "%"))
-    rows <- if (is.numeric(parm)) labels[parm] else parm %||% labels
-    if (!all(rows %in% labels)) {
-      stop_mortail("{.arg parm} must name parameters, like {.val {labels[1]}}.")
-    }
-    bounds[rows, , drop = FALSE]
-  })
+  terms <- tidy(object, conf.int = TRUE, conf.level = level)
+  labels <- ifelse(is.na(terms$term), NA, parameter_names(terms))
+  known <- unique(labels[!is.na(labels)])
+  chosen <- if (is.numeric(parm)) known[parm] else parm %||% known
+  if (!all(chosen %in% known)) {
+    stop_mortail("{.arg parm} must name parameters, like {.val {known[1]}}.")
+  }
+  if (length(object$status) > 1) {
+    terms$term <- labels
+    columns <- c(names(object$keys), "term", "conf.low", "conf.high")
+    return(terms[labels %in% c(chosen, NA), columns])
+  }
+  bounds <- cbind(terms$conf.low, terms$conf.high)
+  dimnames(bounds) <- list(labels, paste(signif(100 * tails, 4), "%"))
+  bounds[chosen, , drop = FALSE]
 }
 
 fit_total <- function(fit, name) {
@@ -308,16 +210,6 @@ print.mortail_model <- function(x, ...) {
   reasons <- unique(x$reason[!is.na(x$reason)])
   writeLines(strwrap(utils::head(reasons, 2), exdent = 2))
   invisible(x)
-}
-
-describe_coverage <- function(fit) {
-  span <- function(part) format_span(unlist(map_known(fit$populations, part)))
-  added <- unlist(map_known(fit$populations, function(x) x$extension$age))
-  paste0(
-    "Ages ", span(function(x) x$age),
-    if (length(added) > 0) paste(", extended to", max(added)),
-    "; years ", span(function(x) x$year), describe_failed(fit$status)
-  )
 }
 
 #' @rdname model_fit_methods

@@ -106,7 +106,7 @@ added_curves <- function(population, fit) {
   varies <- entry$period != "1"
   values <- matrix(sides$level, length(plan$age), length(varies))
   values[, varies] <- sides$loading
-  rows <- plan$first_added:length(plan$age)
+  rows <- plan$first_added:match(plan$to, plan$age)
   free <- population$settings$age_free
   curves <- parameter_curves(list(
     term = rep(entry$age[free], each = length(rows)),

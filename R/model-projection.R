@@ -26,6 +26,9 @@
 #' simulate from [bootstrap_fit()]: paths then take the refits in turn, each
 #' with its own process.
 #'
+#' A warning (class `mortail_implausible`) tells you if the central rate at a
+#' fitted age up to 100 more than triples.
+#'
 #' A simulation stores the paths of its effects, not their rates, so its size
 #' does not grow with the ages. Its first paths do not depend on `nsim`.
 #'
@@ -159,6 +162,7 @@ new_projection <- function(fit, plan, finish, class, extra) {
     if (plan$jump_off == "observed") {
       surface <- jump_from_observed(surface)
     }
+    surface$doubt <- describe_implausible(surface)
     with_falls(finish(surface, i))
   })
   result <- record_failures(
@@ -168,6 +172,10 @@ new_projection <- function(fit, plan, finish, class, extra) {
   report_notes(
     fit$keys, lapply(outcome$values, .subset2, "cautions"), warn_mortail,
     "The projection is not quite as asked."
+  )
+  report_notes(
+    fit$keys, lapply(outcome$values, .subset2, "doubt"), warn_mortail,
+    "The projected rates are implausible.", "mortail_implausible"
   )
   report_falls(fit$keys, outcome$values)
   structure(
@@ -294,45 +302,5 @@ jump_from_observed <- function(surface) {
       "above 0 in ", surface$jump_year, ", and starts from the fitted one."
     ))
   }
-  surface
-}
-
-draw_paths <- function(surface, nsim, seed, population) {
-  draw <- function(processes, skip, purpose) {
-    cpp_draw_paths(
-      processes, nsim, skip, seed, purpose, population, workers("Simulating")
-    )
-  }
-  surface$period$future <- draw(surface$processes, surface$skip, 2L)
-  surface$cohort$future <- if (is.null(surface$lattice)) {
-    array(0, c(0, 1, nsim))
-  } else {
-    draw(surface$cohort_processes, 0, 3L)
-  }
-  surface$paths <- nsim
-  surface$spread <- "draws"
-  surface
-}
-
-# A forecast's central path, then one path for each independent shock.
-with_nudges <- function(surface) {
-  period <- shock_responses(surface$processes[[1]], surface$skip)
-  cohort <- if (is.null(surface$lattice)) {
-    matrix(0, 0, 0)
-  } else {
-    shock_responses(surface$cohort_processes[[1]])
-  }
-  surface$paths <- 1 + ncol(period) + ncol(cohort)
-  nudged <- function(future, responses, before) {
-    paths <- matrix(future, length(future), surface$paths)
-    own <- before + seq_len(ncol(responses))
-    paths[, own] <- paths[, own] + nudge * responses
-    array(paths, c(dim(future)[1:2], surface$paths))
-  }
-  surface$period$future <- nudged(surface$period$future, period, 1)
-  surface$cohort$future <- nudged(
-    surface$cohort$future, cohort, 1 + ncol(period)
-  )
-  surface$spread <- "nudges"
   surface
 }

@@ -69,34 +69,3 @@ describe_deathless <- function(population) {
     )
   }
 }
-
-#' Pass on what was noted about the populations, in one condition
-#' @param keys List of key columns.
-#' @param notes List with a character vector per population.
-#' @param signal `warn_mortail` or `inform_mortail`.
-#' @param headline String.
-#' @param class Character: further condition classes.
-#' @return Nothing.
-#' @noRd
-report_notes <- function(keys, notes, signal, headline = NULL, class = NULL) {
-  text <- unlist(notes)
-  if (length(text) == 0) {
-    return(invisible())
-  }
-  shared <- length(text) == length(notes) && all(text == text[1])
-  if (shared) {
-    text <- text[1]
-  } else if (length(keys) > 0) {
-    owner <- rep(seq_along(notes), lengths(notes))
-    text <- paste0(group_labels(keys, owner), ": ", text)
-  }
-  more <- length(text) - 3
-  lines <- c(
-    bullets("text", min(3, length(text))),
-    i = if (more > 0) "And {more} more."
-  )
-  if (is.null(headline)) {
-    names(lines)[] <- "i"
-  }
-  signal(c(if (!is.null(headline)) "{headline}", lines), class = class)
-}

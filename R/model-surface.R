@@ -6,6 +6,7 @@
 #   that were fitted;
 # * `level`, `jump` and `loading`, by age and by set of parameters;
 # * `period` and `cohort`, each a `past` by set and a `future` by path;
+# * `closure` and `pool`, if a curve or an open group replaces the top ages;
 # * `spread`, what the paths after the first stand for: nothing (`"none"`),
 #   random draws like the first (`"draws"`), or the first moved by `nudge`
 #   standard deviations of each independent source of error (`"nudges"`).
@@ -41,7 +42,30 @@ fitted_surface <- function(population, fit, sets = list(population$estimate),
   loose <- population$estimate$loose_ages + 1
   surface$loose <- loose[loose < (surface$first_added %||% Inf)]
   surface$jump <- array(0, dim(surface$level))
-  add_cohorts(surface, population, sets)
+  pooled_surface(
+    add_cohorts(surface, population, sets), population$extension[["to"]]
+  )
+}
+
+# From this age on, one age's rate can stand for an open group's.
+pooled_until <- 110
+
+# An earlier open group pools the ages above it, which stay on in `pool`.
+pooled_surface <- function(surface, to) {
+  if (!is.null(to) && to < min(pooled_until, max(surface$age))) {
+    surface$pool <- surface[c("age", "width")]
+    surface$age <- surface$age[surface$age <= to]
+    surface$width <- c(surface$width[seq_along(surface$age[-1])], Inf)
+  }
+  surface
+}
+
+unpooled_surface <- function(surface) {
+  if (!is.null(surface$pool)) {
+    surface[c("age", "width")] <- surface$pool
+    surface$pool <- NULL
+  }
+  surface
 }
 
 # Matrices of one size, as the slices of an array.
@@ -133,39 +157,6 @@ cohort_places <- function(surface, rows, year) {
   1 + lattice$before + floor((born - lattice$origin) / lattice$step + 0.5)
 }
 
-#' Death rates in some cells of a surface
-#' @param surface A surface.
-#' @param rows Integer: each cell's position among the ages.
-#' @param year Numeric: each cell's year, which may lie between the surface's.
-#' @param paths Integer: the paths.
-#' @param dim,dimnames The result's shape.
-#' @return By default a matrix, cells by paths.
-#' @noRd
-surface_rates <- function(surface, rows, year, paths = seq_len(surface$paths),
-                          dim = c(length(rows), length(paths)),
-                          dimnames = NULL) {
-  if (!is.null(surface$closure)) {
-    rate <- closed_surface_rates(surface, rows, year, paths)
-    return(structure(rate, dim = dim, dimnames = dimnames))
-  }
-  years <- unique(year)
-  times <- match(years, surface$year)
-  if (anyNA(times)) {
-    times <- stats::approx(surface$year, seq_along(surface$year), years)$y
-  }
-  cells <- list(
-    times = as.double(times), age = as.integer(rows), time = match(year, years),
-    cohort = if (!is.null(surface$lattice)) {
-      as.integer(cohort_places(surface, rows, year))
-    } else {
-      integer()
-    }
-  )
-  cpp_path_rates(
-    surface, cells, paths, dim, dimnames, workers("Computing rates")
-  )
-}
-
 # The projected years, or all of them if there are none.
 shown_years <- function(surface) {
   if (length(surface$year) > surface$past) {
@@ -181,137 +172,60 @@ surface_cells <- function(surface, years = shown_years(surface),
   list(rows = rep(rows, length(years)), year = rep(years, each = length(rows)))
 }
 
-# 1 to n in runs, so that a run times `each` stays near 16 MB.
-memory_chunks <- function(n, each) {
-  size <- max(1, floor(2e6 / each))
-  lapply(seq(1, n, by = size), function(first) first:min(n, first + size - 1))
-}
-
-#' A central rate and its interval in some cells
-#' @inheritParams surface_rates
-#' @param level Numeric: coverages.
-#' @return A matrix with a row per cell: the rate, then the lower bounds, then
-#'   the upper ones.
+#' Add the extended ages to one set of parameters
+#' @param sides List: `level` and `loading`, by fitted age.
+#' @param plan A list from `plan_extension()`.
+#' @param means Numeric: each period effect's mean over the fitted years.
+#' @return `sides`, by extended age.
 #' @noRd
-rate_intervals <- function(surface, rows, year, level) {
-  parts <- lapply(memory_chunks(length(rows), surface$paths), function(i) {
-    rate <- surface_rates(surface, rows[i], year[i])
-    if (surface$spread == "draws") {
-      return(path_intervals(rate, surface, level))
-    }
-    eta <- link_of_rate(rate, surface$logit)
-    # A rate of 0 stays 0 on every path; this keeps its interval from NaN.
-    eta[eta == -Inf] <- -1e4
-    bounds <- path_intervals(eta, surface, level)[, -1, drop = FALSE]
-    cbind(rate[, 1], rate_of_link(bounds, surface$logit))
-  })
-  do.call(rbind, parts)
-}
-
-# The same for any values by path: quantiles of draws, or else normal bounds.
-path_intervals <- function(values, surface, level) {
-  tails <- c((1 - level) / 2, (1 + level) / 2)
-  if (surface$spread == "draws") {
-    return(cpp_row_quantiles(values, c(0.5, tails), workers()))
+extend_sides <- function(sides, plan, means) {
+  loading <- plan$given
+  for (j in which(!plan$formula)) {
+    last <- sides$loading[plan$first_added - 1, j]
+    slope <- sum(plan$slope * sides$loading[plan$basis, j])
+    fades <- !plan$hold && isTRUE(slope * last < 0)
+    share <- if (fades) pmax(0, 1 + plan$distance * slope / last) else 1
+    loading[, j] <- last * share
   }
-  reach <- outer(nudged_error(values, surface), stats::qnorm(tails))
-  values[, 1] + cbind(0, reach)
+  means <- means * plan$centred
+  typical <- sides$level + sides$loading %*% means
+  level <- plan$polynomial %*% typical[plan$basis] - loading %*% means
+  kept <- seq_len(plan$first_added - 1)
+  list(
+    level = c(sides$level[kept], level),
+    loading = rbind(sides$loading[kept, , drop = FALSE], loading)
+  )
 }
 
-# The delta method: the standard error of each row's first value.
-nudged_error <- function(values, surface) {
-  if (surface$spread == "none") {
-    return(rep(NA_real_, nrow(values)))
+# The rows of a life table: from the first age with an estimate, until the
+# estimates give out at the oldest ages.
+living_rows <- function(surface, thin_from = 85) {
+  level <- surface$level[, 1, 1] + surface$loading[, 1, 1]
+  unsound <- !is.finite(level) | seq_along(level) %in% surface$loose
+  closed <- surface$closure$rows
+  level <- replace(level, closed, 0)[seq_along(surface$age)]
+  unsound <- replace(unsound, closed, FALSE)[seq_along(surface$age)]
+  started <- cumsum(!is.na(level)) > 0
+  ended <- cumsum(started & unsound & surface$age >= thin_from) > 0
+  which(started & !ended & rev(cumsum(rev(!unsound))) > 0)
+}
+
+year_columns <- function(grid, year) {
+  c(
+    list(year = year),
+    if (grid$year_width != 1) list(year_width = grid$year_width + 0 * year)
+  )
+}
+
+# The positions of `asked` in `known`, all of which must be there.
+choose_from <- function(asked, known, arg) {
+  place <- match(check_numbers(asked, arg = arg), known)
+  if (anyNA(place)) {
+    stop_mortail(c(
+      "{.arg {arg}} asks for {list_some(asked[is.na(place)])}, which
+       {.arg x} lacks.",
+      i = "It has {list_some(known, 3)}, up to {max(known)}."
+    ))
   }
-  sqrt(rowSums((values - values[, 1])^2)) / nudge
-}
-
-link_of_rate <- function(rate, logit) {
-  if (logit) {
-    rate[] <- stats::qlogis(yearly_probability(rate))
-    return(rate)
-  }
-  log(rate)
-}
-
-rate_of_link <- function(eta, logit) {
-  if (logit) {
-    eta[] <- rate_from_probability(stats::plogis(pmin(eta, 30)))
-    return(eta)
-  }
-  exp(eta)
-}
-
-yearly_probability <- function(rate) {
-  complete_rates(rep(100, length(rate)), 1, mx = as.vector(rate))$qx
-}
-
-#' The surfaces of a model or of anything made from one
-#' @param x A model, bootstrap, forecast or simulation.
-#' @param uncertain Logical: are the paths that give intervals needed?
-#' @return A list with a surface per population, `NULL` where it failed.
-#' @noRd
-surfaces_of <- function(x, uncertain = TRUE) {
-  x <- checked_model_object(x)
-  if (inherits(x, "mortail_projection")) {
-    nudged <- uncertain && inherits(x, "mortail_forecast")
-    return(if (nudged) map_known(x$surfaces, with_nudges) else x$surfaces)
-  }
-  map_known(x$populations, function(population) {
-    if (inherits(x, "mortail_bootstrap")) {
-      return(fitted_surface(population, x, usable_refits(population), "draws"))
-    }
-    sets <- if (uncertain) nudged_estimates(population, x)
-    if (is.null(sets)) {
-      return(fitted_surface(population, x))
-    }
-    fitted_surface(population, x, sets, "nudges")
-  })
-}
-
-map_known <- function(items, fun, ...) {
-  lapply(items, function(item) if (!is.null(item)) fun(item, ...))
-}
-
-checked_model_object <- function(x) {
-  x <- current_format(x)
-  parts <- x[["surfaces"]] %||% x[["populations"]]
-  if (!is.list(parts) || sum(lengths(parts)) == 0 ||
-    !isTRUE(x[["model"]] %in% names(model_catalogue))) {
-    stop_mortail(
-      c("This {.cls {class(x)[1]}} is damaged.", i = "Make it again.")
-    )
-  }
-  x
-}
-
-check_model_fit <- function(fit, arg = rlang::caller_arg(fit)) {
-  if (missing(fit) || !inherits(fit, "mortail_model")) {
-    stop_mortail("{.arg {arg}} must be a result of {.fn fit_model}.")
-  }
-  checked_model_object(fit)
-}
-
-#' Stack one frame per population, behind the keys
-#' @param keys List of key columns.
-#' @param items List with an element per population, `NULL` where it failed.
-#' @param fun Function of an item and the dots, returning a list of columns.
-#' @return A tibble.
-#' @noRd
-stack_populations <- function(keys, items, fun, ...) {
-  frames <- map_known(items, fun, ...)
-  rows <- vapply(frames, function(frame) length(frame[[1]]), 0L)
-  with_keys(keys, rep(seq_along(rows), rows), as.list(bind_frames(frames)))
-}
-
-# One population's result by itself; several as a list named by their keys.
-by_population <- function(keys, results) {
-  if (length(results) == 1) {
-    return(results[[1]])
-  }
-  stats::setNames(results, group_labels(keys))
-}
-
-sex_of <- function(keys, population) {
-  if (!is.null(keys[["sex"]])) as.character(keys$sex[population])
+  place
 }

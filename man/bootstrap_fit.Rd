@@ -8,7 +8,7 @@
 \usage{
 bootstrap_fit(fit, n = 500, seed = NULL, ..., type = NULL)
 
-\method{tidy}{mortail_bootstrap}(x, level = 0.95, ...)
+\method{tidy}{mortail_bootstrap}(x, conf.int = TRUE, conf.level = 0.95, ...)
 
 \method{glance}{mortail_bootstrap}(x, ...)
 }
@@ -25,7 +25,9 @@ bootstrap_fit(fit, n = 500, seed = NULL, ..., type = NULL)
 
 \item{x}{A result of \code{bootstrap_fit()}.}
 
-\item{level}{Number: the coverage of the percentile intervals.}
+\item{conf.int}{Logical: give percentile intervals?}
+
+\item{conf.level}{Number: their coverage.}
 }
 \value{
 A \code{mortail_bootstrap}. Its \code{tidy()} is that of the fit, with

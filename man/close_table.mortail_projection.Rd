@@ -31,8 +31,9 @@
 \description{
 The alternative to \code{\link[=extend_ages]{extend_ages()}}. In every year and on every path, a curve
 is fitted by least squares to the model's rates at \code{fit_ages}, and supplies
-the rates from age \code{from} to an open group at \code{to}. Nothing is stored: the
-curves are fitted as rates are needed.
+the rates from age \code{from} to an open group at \code{to}. Below 110, that
+group's rate is 1 / e(\code{to}) on the curve carried to 110. Nothing is stored:
+the curves are fitted as rates are needed.
 }
 \details{
 \tabular{llll}{
@@ -48,7 +49,8 @@ curves are fitted as rates are needed.
 A model that ends earlier is fitted over its last 20 years. Rates that a
 curve's scale cannot hold, such as m of 1 or more for \code{"kannisto"}, are an
 error. Falling rates are looked for in the last year, on every path. For any
-other method, close the central rates as data: \code{close_table(tidy(x))}.
+other method, close the central rates as data: \code{close_table(tidy(x))}. The
+intervals of that table leave out the projection's risk.
 }
 \examples{
 fit_model(ew_males, "lc", ages = 60:95) |>

@@ -39,7 +39,7 @@ together are then replaced too, with a message, unless in \code{fit_ages}.}
 Dowd and Blake's method: fit a polynomial to the age effect a(x) by least
 squares over \code{fit_ages}, project it, and splice it on after the fitted ages.
 Forecasts, simulations and answers then reach age \code{to}, which is an open
-group.
+group. Below 110, its rate is 1 / e(\code{to}) on the curve carried to 110.
 }
 \section{The other age terms}{
 

@@ -101,6 +101,9 @@ are exact under the process. They hold the process's randomness only, unless
 simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the refits in turn, each
 with its own process.
 
+A warning (class \code{mortail_implausible}) tells you if the central rate at a
+fitted age up to 100 more than triples.
+
 A simulation stores the paths of its effects, not their rates, so its size
 does not grow with the ages. Its first paths do not depend on \code{nsim}.
 }

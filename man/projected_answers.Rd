@@ -10,7 +10,7 @@
   type = NULL,
   year = NULL,
   cohort = NULL,
-  age = NULL,
+  ages = NULL,
   radix = 1e+05,
   level = 0.95,
   ...
@@ -28,7 +28,8 @@ which people have the starting age: by default the first of those.}
 
 \item{cohort}{Numeric vector: years of birth, in place of \code{year}.}
 
-\item{age}{Number: the age at which a life table starts.}
+\item{ages}{Numeric: the age at which a life table starts; or several, to show
+only those rows.}
 
 \item{radix}{Number: survivors at the first age.}
 
@@ -76,5 +77,5 @@ ahead <- fit_model(ew_males, "lc", ages = 40:100) |>
   forecast(h = 80)
 life_expectancy(ahead, age = 65, year = 2030)
 life_expectancy(ahead, age = 65, year = 2030, type = "cohort")
-life_table(ahead, type = "cohort", age = 46, year = 2007)
+life_table(ahead, type = "cohort", ages = 46, year = 2007)
 }

@@ -65,3 +65,14 @@ test_that("a curve that turns down, or cannot be fitted, says so", {
   expect_refusal(close_table(ahead, end_rate = 1), "end_rate")
   expect_refusal(close_table(fit), "extend_ages")
 })
+
+test_that("an early open group pools the ages above it", {
+  e <- function(x) life_expectancy(x, c(65, 100), year = 2011)$estimate
+  early <- close_table(ahead, to = 100)
+  expect_equal(max(tidy(early)$age), 100)
+  expect_equal(e(early), e(close_table(ahead, to = 110)))
+  extended <- extend_ages(fit, 100)
+  expect_equal(rownames(rates(extended)), as.character(60:100))
+  expect_equal(e(extended), e(extend_ages(fit, 110)))
+  expect_equal(e(close_table(forecast(extended, 2))), e(close_table(ahead)))
+})

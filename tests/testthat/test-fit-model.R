@@ -99,7 +99,7 @@ test_that("the log-likelihood is complete", {
 test_that("Lee-Carter solves its score equations, under its constraints", {
   data <- males(0:100, 1961:2011)
   fit <- fit_model(data, "lc")
-  gap <- matrix(residuals(fit, "response"), 101)
+  gap <- matrix(excess_deaths(fit), 101)
   b <- effect(fit, "b")
   k <- effect(fit, "k")
   expect_within(c(rowSums(gap), gap %*% k / 50, b %*% gap), 0, 1e-3)
@@ -145,7 +145,7 @@ test_that("the SVD is the SVD, and its second stage matches deaths", {
   expect_within(effect(first, "a"), rowMeans(y), 1e-9)
   expect_within(effect(first, "b"), parts$u / sum(parts$u), 1e-7)
   second <- fit_model(data, "lc", method = "svd")
-  expect_within(colSums(matrix(residuals(second, "response"), 20)), 0, 1e-5)
+  expect_within(colSums(matrix(excess_deaths(second), 20)), 0, 1e-5)
   expect_equal(effect(second, "b"), effect(first, "b"))
 
   published <- data.frame(data[c("year", "age")], mx = exp(as.vector(y)))
@@ -175,7 +175,7 @@ test_that("Renshaw-Haberman converges where the trend is hard to find", {
   )
   expect_equal(fit$status, "converged")
   cells <- augment(fit)
-  gap <- residuals(fit, "response")
+  gap <- excess_deaths(fit)
   expect_within(rowsum(gap, cells$year - cells$age), 0, 1e-3)
 })
 
@@ -254,6 +254,11 @@ test_that("populations are fitted apart, and one failure stops no other", {
   expect_equal(coef(fit)["z", names(alone)], alone)
   expect_named(rates(fit), c("a {b} 5%", "short", "z"))
   expect_equal(unique(tidy(forecast(fit, 2))$region), c("a {b} 5%", "z"))
+  value <- annuity_value(fit, c(70, 71), 0, year = 2000, term = 2)
+  expect_equal(is.na(value$estimate), rep(c(FALSE, TRUE, FALSE), each = 2))
+  expect_equal(value$age, rep(c(70, 71), 3))
+  terms <- tidy(bootstrap_fit(fit, 3, 1))
+  expect_equal(terms$region[is.na(terms$estimate)], "short")
   expect_output(print(fit), "1 of 3 groups failed")
 })
 

@@ -40,11 +40,11 @@ test_that("an annuity follows the cohort from the first projected year", {
 })
 
 test_that("a cohort's table joins past and projected rates", {
-  table <- life_table(ahead, type = "cohort", age = 46, year = 2007)
+  table <- life_table(ahead, type = "cohort", ages = 46, year = 2007)
   whole <- cbind(rates(fit), rates(ahead))
   expect_equal(table$mx, diag(whole[as.character(46:110), -(1:26)]))
   expect_equal(unique(table$cohort), 1961)
-  expect_equal(life_table(ahead, cohort = 1961, age = 46), table)
+  expect_equal(life_table(ahead, cohort = 1961, ages = 46), table)
   expect_equal(life_table(ahead, cohort = 1930)$age[1], 51)
   expect_equal(life_expectancy(ahead, 46, cohort = 1961)$estimate, table$ex[1])
 })
@@ -82,7 +82,7 @@ test_that("a simulation's answers are those of its paths", {
     c(mean(values), quantile(values, c(0.05, 0.95), names = FALSE))
   )
   expect_equal(
-    life_table(paths, year = 2020, age = 70)$mx,
+    life_table(paths, year = 2020, ages = 70)$mx,
     unname(apply(rate[, "2020", ], 1, median))
   )
 })

@@ -72,7 +72,7 @@ test_that("age groups stand at their middles", {
   for (model in period_cohort_models) {
     fit <- hush(fit_model(data, model))
     expect_equal(unique(augment(fit)$width), c(1, 4, 5))
-    expect_equal(unique(tidy(forecast(fit, 2))$year), c(2011, 2016))
+    expect_equal(unique(tidy(hush(forecast(fit, 2)))$year), c(2011, 2016))
   }
   middle <- data$age + (data$width - 1) / 2
   peer <- glm(deaths ~ factor(year) * middle, poisson, data,

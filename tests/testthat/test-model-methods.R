@@ -14,9 +14,10 @@ test_that("standard errors and residuals agree with glm()", {
   expect_within(
     with(predict(fit), log(mx_upper / mx)), qnorm(0.975) * error, 1e-7
   )
-  for (type in c("deviance", "pearson", "response")) {
+  for (type in c("deviance", "pearson")) {
     expect_within(residuals(fit, type), residuals(peer, type), 1e-6)
   }
+  expect_within(excess_deaths(fit), residuals(peer, "response"), 1e-6)
   logit <- fit_model(data, "m6", link = "logit", clip = 1)
   expect_equal(sum(residuals(logit)^2, na.rm = TRUE), deviance(logit))
   expect_equal(sum(is.na(augment(logit)$.resid)), 2)
@@ -59,7 +60,11 @@ test_that("tidiers carry the keys", {
   expect_equal(
     predict(fit, cells[1, c("age", "year")])$sex, c("female", "male")
   )
-  expect_equal(rownames(confint(fit, "k[1995]")$male), "k[1995]")
+  expect_equal(confint(fit, "k[1995]")$term, rep("k[1995]", 2))
+  expect_equal(nrow(predict(fit, ages = c(60, 65), years = 1995)), 4)
+  for (method in list(tidy, glance, augment, coef, vcov, confint)) {
+    expect_refusal(method(fit, typo = 1), "typo")
+  }
   expect_refusal(confint(fit, "q"), "parm")
   expect_refusal(predict(fit, cells["age"]), "year")
   expect_refusal(predict(fit, transform(cells, year = 2050)), "2050")

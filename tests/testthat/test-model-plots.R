@@ -25,7 +25,7 @@ test_that("fans hold the projection's intervals", {
   fit <- fit_model(males(), "m6")
   for (x in list(forecast(fit, 5), simulate(fit, 50, 1, 5))) {
     band <- drawn(autoplot(x, ages = 70, level = 0.9), 1)
-    cells <- subset(tidy(x, level = 0.9), age == 70)
+    cells <- subset(tidy(x, conf.level = 0.9), age == 70)
     expect_equal(10^band$ymax[band$x > 2011], cells$mx_upper)
     expect_length(unique(drawn(autoplot(x, "effects"), 1)$PANEL), 3)
   }

@@ -9,7 +9,7 @@ test_that("a Lee-Carter forecast has its closed form, on the data's step", {
   expect_equal(unique(cells$year), seq(2013, 2021, 2))
   expect_within(log(cells$mx), eta, 1e-10)
   expect_within(log(cells$mx_upper), eta + reach(1:5), 1e-8)
-  wider <- tidy(forecast(fit, 5, drift_uncertainty = TRUE), level = 0.8)
+  wider <- tidy(forecast(fit, 5, drift_uncertainty = TRUE), conf.level = 0.8)
   expect_within(log(wider$mx_lower), eta - reach(1:5 + (1:5)^2 / 15), 1e-8)
 })
 
@@ -143,4 +143,14 @@ test_that("impossible projections are refused at once", {
   expect_refusal(simulate(fit, 5, seed = "a"), "seed")
   wide <- simulate(fit_model(ew_males, "lc"), 6e4, 1, 90)
   expect_refusal(rates(wide), "limit")
+})
+
+test_that("rates that rise several-fold are called implausible", {
+  data <- males()
+  data$deaths[data$year == 2011 & data$age == 60] <- 2e4
+  expect_warning(
+    forecast(fit_model(data, "apc"), 10),
+    class = "mortail_implausible"
+  )
+  expect_silent(forecast(fit_model(data, "apc", clip = 1), 10))
 })

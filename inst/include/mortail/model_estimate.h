@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <functional>
 #include <limits>
 #include <utility>
@@ -13,39 +12,13 @@
 
 #include "mortail/model_loss.h"
 #include "mortail/model_newton.h"
+#include "mortail/model_problem.h"
 #include "mortail/model_start.h"
+#include "mortail/model_trend_search.h"
 #include "mortail/model_system.h"
 #include "mortail/model_types.h"
 
 namespace mortail::model {
-
-// In the order of `model_methods` in R/model-catalogue.R.
-enum class Method : std::uint8_t { kMl, kSvd, kWls, kPartial };
-
-struct Problem {
-  Grid grid;
-  Counts counts;
-  Shape shape;
-  Parameters known;  // The fixed columns, with zeros in the free ones.
-  Family family = Family::kPoisson;
-  Method method = Method::kMl;
-  bool mean_level = false;    // a(x) is the mean log rate, not an estimate.
-  bool free_trend = false;    // The cohort effect's linear trend is estimated.
-  bool second_stage = false;  // Re-solve k(t) to match each year's deaths.
-  int most_steps = 0;
-};
-
-struct Estimate {
-  // NaN where no cell informs a parameter; -Inf where nobody died.
-  Parameters theta;
-  Ending ending = Ending::kBrokeDown;
-  int steps = 0;
-  Index df = 0;
-  Index aliases = 0;
-  double log_likelihood = 0;
-  double deviance = 0;
-  std::vector<int> loose_ages;
-};
 
 class Estimator {
  public:
@@ -232,94 +205,14 @@ class Estimator {
     return climb.ending == Ending::kConverged ? climb : by_likelihood(nullptr);
   }
 
-  // The likelihood is nearly flat in the cohort trend, which k(t) can offset,
-  // and has a valley where k(t) has no trend left. So the trend is held while
-  // the rest settles, then released, on each side of that valley.
   Climb renshaw_haberman(const Loss& squares, Parameters start) {
     find_aliases(squares, start);
     if (!problem_.free_trend) return run(likelihood_, shape_, std::move(start));
-    Shape holding = shape_;
-    holding.weigh_trend = true;
-    Parameters held = run(likelihood_, holding, std::move(start), 4).theta;
-    identify(shape_, used_, held);
-    const double trend = period_trend(held);
-    const Shape released = final_shape();
-    // A run on the wrong side drifts for ever, so each side gets a short trial
-    // and the better goes on first.
-    const auto trial = [&](double multiple) {
-      Parameters theta = held;
-      if (multiple != 0) {
-        theta = tilt(squares, held, multiple * trend);
-        theta = run(likelihood_, holding, std::move(theta), 2).theta;
-      }
-      return run(likelihood_, released, std::move(theta), 7);
+    const auto climb = [this](const Shape& shape, Parameters theta, int steps) {
+      return run(likelihood_, shape, std::move(theta), steps);
     };
-    const auto finish = [&](Climb climb) {
-      if (climb.ending != Ending::kOutOfSteps) return climb;
-      return run(likelihood_, released, std::move(climb.theta));
-    };
-    Climb best = trial(0);
-    Climb other = trial(3);
-    if (is_better(other, best)) std::swap(best, other);
-    best = finish(std::move(best));
-    const auto consider = [&](Climb rival) {
-      rival = finish(std::move(rival));
-      if (is_better(rival, best)) best = std::move(rival);
-    };
-    if (best.ending != Ending::kConverged) consider(std::move(other));
-    for (const double multiple : {1.3, 0.7, -3.0, 12.0}) {
-      if (best.ending != Ending::kConverged) consider(trial(multiple));
-    }
-    const bool drifted = best.ending == Ending::kOutOfSteps
-                             ? best.theta.cohort.cwiseAbs().maxCoeff() > 10
-                             : best.ending != Ending::kConverged;
-    if (drifted && best.ending != Ending::kBrokeDown &&
-        best.loose_ages.empty()) {
-      best.ending = Ending::kTrend;
-    }
-    return best;
-  }
-
-  static bool is_better(const Climb& one, const Climb& other) {
-    if (one.ending == Ending::kBrokeDown) return false;
-    if (other.ending == Ending::kBrokeDown) return true;
-    const double margin = one.ending == Ending::kConverged ? -1e-6 : 1e-6;
-    return one.objective > other.objective + margin;
-  }
-
-  // Calendar time, centred over the years in use.
-  Vector centred_years() const {
-    Vector time(grid_.years);
-    for (Index t = 0; t < grid_.years; ++t) {
-      time[t] = grid_.birth_year[grid_.cohort(t, 0)];
-    }
-    const Vector used = (used_.year.array() > 0).cast<double>();
-    return (time.array() - time.dot(used) / used.sum()) * used.array();
-  }
-
-  double used_ages() const {
-    return static_cast<double>((used_.age.array() > 0).count());
-  }
-
-  // The yearly change of the predictor through k(t), at an average age.
-  double period_trend(const Parameters& theta) const {
-    const Vector time = centred_years();
-    return time.dot(theta.period.col(shape_.bilinear())) / time.squaredNorm() /
-           used_ages();
-  }
-
-  // Moves a trend of `slope` a year from the period to the cohort effect.
-  Parameters tilt(const Loss& squares, Parameters theta, double slope) const {
-    const Vector used = (used_.cohort.array() > 0).cast<double>();
-    const double centre = grid_.birth_year.dot(used) / used.sum();
-    theta.cohort.array() +=
-        slope * (grid_.birth_year.array() - centre) * used.array();
-    theta.period.col(shape_.bilinear()) -=
-        slope * used_ages() * centred_years();
-    Slopes slopes(grid_);
-    squares.evaluate(theta, slopes);
-    improve_ages(squares, shape_, theta, slopes);
-    return theta;
+    return TrendSearch(squares, shape_, used_, climb)
+        .search(std::move(start), problem_.most_steps);
   }
 
   // With equal weights the optimum is the rank-one singular value
@@ -336,7 +229,7 @@ class Estimator {
     }
     Climb climb = run(squares, shape, bilinear_start(squares, shape, start));
     // The mean log rates count as parameters, and take over k's level.
-    if (problem_.mean_level) climb.rank += std::lround(used_ages()) - 1;
+    if (problem_.mean_level) climb.rank += std::lround(used_.ages_in_use()) - 1;
     if (problem_.second_stage && climb.ending == Ending::kConverged &&
         !match_deaths(climb.theta)) {
       climb.ending = Ending::kUnmatched;

@@ -104,6 +104,10 @@ struct Margins {
       }
     }
   }
+
+  double ages_in_use() const {
+    return static_cast<double>((age.array() > 0).count());
+  }
 };
 
 // An orthonormal set that grows by Gram-Schmidt.

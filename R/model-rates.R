@@ -69,16 +69,3 @@ rate_array <- function(surface, type, ages, years, paths, sex) {
   }
   rate
 }
-
-# The positions of `asked` in `known`, all of which must be there.
-choose_from <- function(asked, known, arg) {
-  place <- match(check_numbers(asked, arg = arg), known)
-  if (anyNA(place)) {
-    stop_mortail(c(
-      "{.arg {arg}} asks for {list_some(asked[is.na(place)])}, which
-       {.arg x} lacks.",
-      i = "It has {list_some(known, 3)}, up to {max(known)}."
-    ))
-  }
-  place
-}

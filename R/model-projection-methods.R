@@ -6,9 +6,10 @@
 #'
 #' @param x,object A result of [forecast()][forecast.mortail_model] or
 #'   [simulate()][simulate.mortail_model].
-#' @param level Number: the intervals' coverage. By default the forecast's own.
+#' @param conf.int Logical: give intervals?
+#' @param conf.level Number: their coverage. By default the forecast's own.
 #' @param row.names,optional Not used.
-#' @param ... Not used, except that `as.data.frame()` passes `level` on.
+#' @param ... Not used, except that `as.data.frame()` passes on `conf.level`.
 #' @return
 #' * `tidy()`: the keys, `year`, `age`, `width`, `mx`, `mx_lower`, `mx_upper`.
 #' * `glance()`: the keys, `model`, `first_year`, `last_year`, `paths`,
@@ -20,55 +21,38 @@
 #'   over the refits.
 #' @examples
 #' ahead <- forecast(fit_model(ew_males, "m7", ages = 60:89, clip = 3), h = 20)
-#' tidy(ahead, level = 0.8)
+#' tidy(ahead, conf.level = 0.8)
 #' summary(ahead)
 #' @name projection_methods
 NULL
 
+# nolint start: object_name_linter.
 #' @rdname projection_methods
 #' @export
-tidy.mortail_projection <- function(x, level = NULL, ...) {
+tidy.mortail_projection <- function(x, conf.int = TRUE, conf.level = NULL,
+                                    ...) {
   check_no_dots(...)
-  level <- check_level(level %||% x$level)
-  stack_populations(x$keys, surfaces_of(x), function(surface) {
+  level <- check_level(conf.level %||% x$level)
+  cells <- stack_populations(x$keys, surfaces_of(x), function(surface) {
     rate_frame(surface, surface_cells(surface), level)
   })
+  cells[check_flag(conf.int) | !names(cells) %in% c("mx_lower", "mx_upper")]
 }
-
-rate_frame <- function(surface, cells, level, sex = NULL, with_q = FALSE) {
-  rate <- rate_intervals(surface, cells$rows, cells$year, level)
-  frame <- c(year_columns(surface, cells$year), list(
-    age = surface$age[cells$rows], width = surface$width[cells$rows],
-    mx = rate[, 1], mx_lower = rate[, 2], mx_upper = rate[, 3]
-  ))
-  if (with_q) {
-    frame$qx <- complete_rates(
-      frame$age, frame$width, frame$mx,
-      sex = rep(sex, nrow(rate))
-    )$qx
-  }
-  frame
-}
-
-year_columns <- function(grid, year) {
-  c(
-    list(year = year),
-    if (grid$year_width != 1) list(year_width = grid$year_width + 0 * year)
-  )
-}
+# nolint end
 
 # nolint start: object_name_linter.
 #' @rdname projection_methods
 #' @export
 as.data.frame.mortail_projection <- function(x, row.names = NULL,
                                              optional = FALSE, ...) {
-  as.data.frame(tidy(x, level = list(...)[["level"]]))
+  as.data.frame(tidy(x, conf.level = list(...)[["conf.level"]]))
 }
 # nolint end
 
 #' @rdname projection_methods
 #' @export
 glance.mortail_projection <- function(x, ...) {
+  check_no_dots(...)
   surfaces <- surfaces_of(x, uncertain = FALSE)
   each <- function(fun) numbers_by_population(surfaces, fun)
   falls <- function(surface) surface$falls[!is.na(surface$falls)]
@@ -81,10 +65,6 @@ glance.mortail_projection <- function(x, ...) {
     falling_from = each(function(s) sort(falls(s))[1] %||% NA),
     status = x$status, reason = x$reason
   ))
-}
-
-numbers_by_population <- function(items, fun) {
-  vapply(items, function(item) if (is.null(item)) NA else fun(item), 0)
 }
 
 #' @rdname projection_methods
@@ -136,19 +116,4 @@ print.mortail_projection <- function(x, ...) {
   ))
   print_briefly(summary(x))
   invisible(x)
-}
-
-describe_failed <- function(status) {
-  failed <- sum(status == "failed")
-  if (failed > 0) sprintf("; %d of %d groups failed", failed, length(status))
-}
-
-print_briefly <- function(frame, most = 10) {
-  print(
-    as.data.frame(utils::head(frame, most)),
-    row.names = FALSE, digits = 6
-  )
-  if (nrow(frame) > most) {
-    writeLines(paste("... and", nrow(frame) - most, "more rows"))
-  }
 }

@@ -1,0 +1,86 @@
+# Warnings about rates that a model gives but that nobody should believe.
+
+#' Find where mortality first falls with age, among the added ages
+#' @param surface A surface.
+#' @param from Number: the first year to look at.
+#' @return `surface`; if it is extended, with `falls`: the age on each path, or
+#'   `NA`.
+#' @noRd
+with_falls <- function(surface, from = shown_years(surface)[1]) {
+  if (is.null(surface$first_added)) {
+    return(surface)
+  }
+  smooth <- unpooled_surface(surface)
+  if (isTRUE(surface$lattice$trended)) {
+    effects <- surface$cohort$past
+    born <- surface$lattice$step * seq_len(nrow(effects))
+    slopes <- apply(effects, 3, line_slope, x = born)
+    smooth$level <- surface$level - as.vector(outer(smooth$age, slopes))
+  }
+  surface$falls <- smooth$age[cpp_first_falls(
+    smooth, surface$first_added, match(from, surface$year),
+    seq_len(surface$paths), workers("Checking paths")
+  )]
+  surface
+}
+
+report_falls <- function(keys, surfaces, when = "a projected year",
+                         signal = warn_mortail) {
+  notes <- map_known(surfaces, function(surface) {
+    ages <- surface$falls[!is.na(surface$falls)]
+    if (length(ages) > 0) {
+      paste0(
+        "It does so in ", when,
+        if (surface$paths > 1) {
+          sprintf(" on %d of %d paths", length(ages), surface$paths)
+        },
+        ", at the earliest at age ", min(ages), ". See `?extend_ages`."
+      )
+    }
+  })
+  report_notes(
+    keys, notes, signal, "Mortality falls with age in the added ages.",
+    "mortail_falling"
+  )
+}
+
+# A fall in the last year will be projected; one in an earlier year only mars
+# that year's own table.
+report_fitted_falls <- function(fit) {
+  surfaces <- map_known(fit$populations, fitted_surface, fit)
+  latest <- map_known(surfaces, function(x) with_falls(x, max(x$year)))
+  if (all(is.na(unlist(map_known(latest, function(x) x$falls))))) {
+    earlier <- map_known(surfaces, with_falls)
+    report_falls(fit$keys, earlier, "an earlier fitted year", inform_mortail)
+  } else {
+    report_falls(fit$keys, latest, "the last fitted year")
+  }
+}
+
+# Central rates that rise several-fold come from noise, not from a trend.
+describe_implausible <- function(surface, most = 3) {
+  rows <- living_rows(surface)
+  rows <- rows[surface$age[rows] <= 100 & rows < (surface$first_added %||% Inf)]
+  if (length(rows) == 0) {
+    return(NULL)
+  }
+  cells <- surface_cells(
+    surface, c(surface$jump_year, shown_years(surface)), rows
+  )
+  sets <- seq_len(min(surface$paths, 20))
+  rate <- rowMeans(surface_rates(surface, cells$rows, cells$year, sets))
+  rise <- rate / rate[seq_along(rows)]
+  worst <- which.max(rise)
+  if (isTRUE(rise[worst] > most)) {
+    paste0(
+      "At age ", surface$age[cells$rows[worst]], " the rate in ",
+      cells$year[worst], " is ", signif(rise[worst], 2), " times that of ",
+      surface$jump_year, ". ",
+      if (is.null(surface$lattice)) {
+        "Fit more years, or a simpler model."
+      } else {
+        "Thin cohorts often do this: raise `clip`, or fit a simpler model."
+      }
+    )
+  }
+}

@@ -1,0 +1,123 @@
+# A model's fitted values, residuals and predictions.
+
+fitted_cells <- function(population, fit, type) {
+  estimate <- population$estimate
+  eta <- tcrossprod(estimate$age, estimate$period)
+  if (length(estimate$cohort) > 0) {
+    eta <- eta + estimate$cohort[population$cohort_index]
+  }
+  eta <- as.vector(eta)
+  # Only a lack of deaths leaves a cell that has weight without a predictor.
+  eta[is.na(eta)] <- ifelse(population$weight[is.na(eta)] > 0, -Inf, NA)
+  logit <- fit$link == "logit"
+  switch(type,
+    link = eta,
+    mx = rate_of_link(eta, logit),
+    qx = if (logit) stats::plogis(eta) else yearly_probability(exp(eta)),
+    deaths = as.vector(population$size) *
+      if (logit) stats::plogis(eta) else exp(eta)
+  )
+}
+
+residual_cells <- function(population, fit, type) {
+  weight <- as.vector(population$weight)
+  deaths <- replace(as.vector(population$deaths), weight == 0, NA)
+  expected <- fitted_cells(population, fit, "deaths")
+  if (type == "response") {
+    observed <- deaths / as.vector(population$exposure)
+    return(observed - fitted_cells(population, fit, "mx"))
+  }
+  if (!fit$counted) {
+    return(log(deaths / expected))
+  }
+  gap <- deaths - expected
+  size <- if (fit$link == "logit") as.vector(population$size)
+  log_ratio <- function(x, y) ifelse(x > 0, x * log(x / y), 0)
+  if (is.null(size)) {
+    half <- log_ratio(deaths, expected) - gap
+    variance <- expected
+  } else {
+    half <- log_ratio(deaths, expected) +
+      log_ratio(size - deaths, size - expected)
+    variance <- expected * (1 - expected / size)
+  }
+  switch(type,
+    pearson = ifelse(gap == 0, 0, gap * sqrt(weight / variance)),
+    deviance = sign(gap) * sqrt(2 * weight * pmax(half, 0))
+  )
+}
+
+#' @rdname model_fit_methods
+#' @export
+fitted.mortail_model <- function(object, type = "mx", ...) {
+  check_no_dots(...)
+  check_choice(type, c("mx", "qx", "deaths", "link"))
+  object <- checked_model_object(object)
+  unlist(map_known(object$populations, fitted_cells, object, type))
+}
+
+#' @rdname model_fit_methods
+#' @export
+residuals.mortail_model <- function(object, type = "deviance", ...) {
+  check_no_dots(...)
+  check_choice(type, c("deviance", "pearson", "response"))
+  object <- checked_model_object(object)
+  unlist(map_known(object$populations, residual_cells, object, type))
+}
+
+#' @rdname model_fit_methods
+#' @export
+predict.mortail_model <- function(object, newdata = NULL, ages = NULL,
+                                  years = NULL, level = 0.95, ...) {
+  check_no_dots(...)
+  level <- check_level(level)
+  if (!is.null(newdata)) {
+    check_columns(check_data_frame(newdata), c("age", "year"), "predict()")
+  }
+  surfaces <- surfaces_of(object)
+  wanted <- rows_by_population(newdata, object$keys, length(surfaces))
+  frames <- for_populations(surfaces, function(surface, i) {
+    cells <- if (is.null(newdata)) {
+      chosen_cells(surface, ages, years)
+    } else {
+      cells_of_rows(newdata[wanted[[i]], ], surface)
+    }
+    if (!is.null(cells)) {
+      rate_frame(surface, cells, level, sex_of(object$keys, i), with_q = TRUE)
+    }
+  })
+  stack_populations(object$keys, frames$values, identity)
+}
+
+# The rows of `newdata` that agree with each population on the keys they share.
+rows_by_population <- function(newdata, keys, count) {
+  shared <- intersect(names(keys), names(newdata))
+  if (length(shared) == 0) {
+    return(rep(list(TRUE), count))
+  }
+  owner <- match_rows(newdata[shared], keys[shared])
+  if (anyNA(owner)) {
+    stop_mortail(
+      "Row {list_some(which(is.na(owner)))} of {.arg newdata} is of a
+       population that was not fitted."
+    )
+  }
+  lapply(match_rows(keys[shared], keys[shared]), function(i) owner == i)
+}
+
+chosen_cells <- function(surface, ages, years) {
+  place <- choose_from(years %||% surface$year, surface$year, "years")
+  surface_cells(
+    surface, surface$year[place],
+    choose_from(ages %||% surface$age, surface$age, "ages")
+  )
+}
+
+cells_of_rows <- function(rows, surface) {
+  if (nrow(rows) > 0) {
+    list(
+      rows = choose_from(rows$age, surface$age, "newdata$age"),
+      year = surface$year[choose_from(rows$year, surface$year, "newdata$year")]
+    )
+  }
+}

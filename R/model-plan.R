@@ -1,0 +1,144 @@
+# The arguments of fit_model(), checked and turned into what the core needs.
+
+#' Check what is to be fitted, and how
+#' @return A list: `model`, its catalogue `entry`, `link`, `method`, `counted`,
+#'   and `frailty` in long form with `frailty_side`.
+#' @noRd
+model_plan <- function(model, link, method, counted, frailty) {
+  entry <- model_catalogue[[check_choice(model, names(model_catalogue))]]
+  check_choice(link, c("log", "logit"))
+  method <- method %||% if (counted) "ml" else "svd"
+  check_choice(method, names(model_methods))
+  if (!counted && (method != "svd" || !"svd" %in% entry$methods)) {
+    stop_mortail(c(
+      "This fit needs {.field deaths} and {.field exposure}, but the data hold
+       only rates.",
+      i = "Rates allow {.val lc} and the frailty models, by {.val svd}."
+    ))
+  }
+  if (!method %in% entry$methods) {
+    stop_mortail(
+      "Model {.val {model}} has no {.arg method} {.val {method}}; choose from
+       {.val {entry$methods}}."
+    )
+  }
+  if (link == "logit" && method != "ml") {
+    stop_mortail("{.code link = \"logit\"} needs {.code method = \"ml\"}.")
+  }
+  plan <- list(
+    model = model, entry = entry, link = link, method = method,
+    counted = counted
+  )
+  c(plan, plan_frailty(plan, frailty))
+}
+
+plan_frailty <- function(plan, frailty) {
+  entry <- plan$entry
+  side <- if ("z" %in% entry$age) "age" else if ("z" %in% entry$period) "year"
+  if (is.null(side) && !is.null(frailty)) {
+    stop_mortail(c(
+      "Model {.val {plan$model}} takes no {.arg frailty}.",
+      i = "{.val flca}, {.val aflca}, {.val iflca} and {.val atflca} do."
+    ))
+  }
+  estimates_z <- plan$model == "flca" && plan$method != "svd"
+  if (!is.null(side) && is.null(frailty) && !estimates_z) {
+    stop_mortail(
+      "Model {.val {plan$model}} needs {.arg frailty}: a table from
+       {.fn frailty_scores}, or one number per {side}."
+    )
+  }
+  list(
+    frailty = if (!is.null(frailty)) frailty_columns(frailty, side),
+    frailty_side = side
+  )
+}
+
+core_settings <- function(plan, cohort_trend, second_stage, max_steps) {
+  entry <- plan$entry
+  is_svd <- plan$method == "svd"
+  second_stage <- second_stage %||% (is_svd && plan$counted)
+  if (check_flag(second_stage) &&
+    !(plan$counted && plan$method %in% c("svd", "wls"))) {
+    stop_mortail(
+      "{.arg second_stage} needs counts, and method {.val svd} or {.val wls}."
+    )
+  }
+  given <- if (is.null(plan$frailty)) "1" else given_sides
+  list(
+    age_free = which(!entry$age %in% given_sides),
+    period_free = which(!entry$period %in% given),
+    cohort_degree = entry$cohort,
+    family = as.integer(plan$link == "logit"),
+    method = match(plan$method, names(model_methods)) - 1L,
+    mean_level = is_svd && plan$model %in% c("flca", "iflca"),
+    free_trend = check_flag(cohort_trend) && plan$model == "rh",
+    second_stage = second_stage,
+    max_steps = check_number(max_steps, 1, 1e5, whole = TRUE)
+  )
+}
+
+row_weights <- function(weights, data, table) {
+  if (rlang::is_string(weights)) {
+    weights <- data[[check_columns(data, weights)]]
+  }
+  if (!is.null(weights)) {
+    numbers <- if (is.logical(weights)) weights + 0 else weights
+    check_numbers(numbers, 0, 1e15, arg = "weights")
+  }
+  if (is.null(weights) || is.matrix(weights)) {
+    return(rep(1, length(table$origin)))
+  }
+  if (length(weights) != nrow(data) || length(table$origin) != nrow(data)) {
+    stop_mortail(
+      "{.arg weights} must have one value for each of the
+       {length(table$origin)} cells, not {length(weights)}."
+    )
+  }
+  as.double(weights)[table$origin]
+}
+
+weights_for_grid <- function(weights, grid) {
+  if (!identical(dim(weights), dim(grid$weight))) {
+    fail_population(
+      "`weights` is ", paste(dim(weights), collapse = " x "), ", but there ",
+      "are ", length(grid$age), " ages and ", length(grid$year), " years."
+    )
+  }
+  grid$weight * as.vector(weights)
+}
+
+# A logical vector along the table's rows; NULL for all of them.
+wanted_rows <- function(table, ages, years) {
+  wanted <- NULL
+  if (!is.null(ages)) {
+    wanted <- is_wanted(
+      table$rows$age, table$rows$width, check_ages(ages), "ages"
+    )
+  }
+  if (!is.null(years)) {
+    in_years <- is_wanted(
+      table$keys$year, table$keys[["year_width"]] %||% 1, check_numbers(years),
+      "years"
+    )
+    wanted <- (wanted %||% TRUE) & rep.int(in_years, table$size)
+  }
+  wanted
+}
+
+is_wanted <- function(start, width, asked, arg) {
+  wanted <- start %in% asked
+  if (!any(wanted)) {
+    stop_mortail(
+      "{.arg {arg}} asks for {format_span(asked)}, but the data have
+       {format_span(start)}, and none in common."
+    )
+  }
+  beyond <- asked[asked < min(start) | asked >= max(start + width)]
+  if (length(beyond) > 0) {
+    warn_mortail(
+      "{.arg {arg}} asks for {list_some(beyond)}, which the data lack."
+    )
+  }
+  wanted
+}
