@@ -28,8 +28,8 @@ which people have the starting age: by default the first of those.}
 
 \item{cohort}{Numeric vector: years of birth, in place of \code{year}.}
 
-\item{ages}{Numeric: the age at which a life table starts; or several, to show
-only those rows.}
+\item{ages}{Numeric: the age at which a life table starts; or several, to
+show only those rows.}
 
 \item{radix}{Number: survivors at the first age.}
 
