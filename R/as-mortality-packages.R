@@ -90,14 +90,3 @@ vital_roles <- function(x) {
   }
   found[found %in% names(x)]
 }
-
-# HMDHFDplus gives populations at the start (1) and the end (2) of each year.
-yearly_counts <- paste0(c("Female", "Male", "Total"), rep(1:2, each = 3))
-
-january_population <- function(x) {
-  inform_mortail("Kept the populations of 1 January: {yearly_counts[1:3]}.")
-  columns <- as.list(x)[setdiff(names(x), yearly_counts[4:6])]
-  at <- match(yearly_counts[1:3], names(columns))
-  names(columns)[at] <- paste("population", names(sex_words))
-  new_frame(columns)
-}

@@ -118,6 +118,16 @@ pool_counts <- function(columns, by, left_out) {
   if (repeated || length(counts) == 0) {
     return(columns)
   }
+  check_poolable(columns, left_out)
+  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
+  kept <- intersect(c(by, "age", "width"), names(columns))
+  c(
+    take_rows(columns[kept], match(seq_len(max(cell)), cell)),
+    lapply(columns[counts], function(x) as.vector(rowsum(x, cell)))
+  )
+}
+
+check_poolable <- function(columns, left_out) {
   if ("fitted" %in% columns[["source"]]) {
     stop_mortail(c(
       "{.arg by} cannot pool a closed table, whose tail has no counts.",
@@ -131,10 +141,4 @@ pool_counts <- function(columns, by, left_out) {
       i = "Keep {.field sex} in {.arg by}, or subset the data first."
     ))
   }
-  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
-  kept <- intersect(c(by, "age", "width"), names(columns))
-  c(
-    take_rows(columns[kept], match(seq_len(max(cell)), cell)),
-    lapply(columns[counts], function(x) as.vector(rowsum(x, cell)))
-  )
 }

@@ -6,7 +6,7 @@ source("tests/testthat/helper-optimum.R")
 
 every <- as.integer(c(commandArgs(TRUE), 1)[1])
 counts <- read_populations()
-counts <- counts[counts$age %in% 80:109 & counts$sex != "total", ]
+counts <- counts[counts$age %in% 80:109, ]
 groups <- split(counts, counts[c("country", "sex", "year")], drop = TRUE)
 groups <- groups[seq(1, length(groups), by = every)]
 cores <- if (.Platform$OS.type == "unix") getOption("mc.cores", 2) else 1

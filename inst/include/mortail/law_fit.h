@@ -123,7 +123,7 @@ class LawFitter {
     const auto is_better = [](const Evaluation* x, const Evaluation* y) {
       return x->loss < y->loss;
     };
-    std::stable_sort(ranked_.begin(), ranked_.end(), is_better);
+    if (many) std::stable_sort(ranked_.begin(), ranked_.end(), is_better);
     if (many && ranked_.size() > 4) ranked_.resize(4);
     for (Evaluation* trial : ranked_)
       keep_if_best(descend(*trial, kSteps), *trial);
