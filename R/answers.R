@@ -25,8 +25,9 @@
 #' @param level A number: the intervals' coverage.
 #' @param ... For data, `by` (character: the keys). For models, forecasts and
 #'   simulations, see [projected_answers].
-#' @return A tibble: the keys, `age` where it applies, `estimate`, `lower` and
-#'   `upper`. The bounds are `NA` where there is no uncertainty to report.
+#' @return A tibble of class `mortail_answer`: the keys, `age` where it applies,
+#'   `estimate`, `lower` and `upper`. The bounds are `NA` where there is no
+#'   uncertainty to report.
 #' @seealso [life_table()] for the rules behind a table, and [annuity_value()].
 #' @references Kannisto, V. (2001). Mode and dispersion of the length of life.
 #'   *Population: An English Selection*, 13(1), 159-171.
@@ -104,6 +105,7 @@ ask <- function(x, question, level, ...) {
            or to end every life."
     ))
   }
+  class(result) <- c("mortail_answer", class(result))
   result
 }
 

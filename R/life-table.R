@@ -32,8 +32,8 @@
 #' @param ... For models, forecasts and simulations, see [projected_answers].
 #' @param radix A number: survivors at the first age.
 #' @param by Character: the keys, if not the default ones.
-#' @return A tibble: the keys, `age`, `width`, `mx`, `qx`, `ax`, `lx`, `dx`,
-#'   `Lx`, `Tx` and `ex`.
+#' @return A tibble of class `mortail_life_table`: the keys, `age`, `width`,
+#'   `mx`, `qx`, `ax`, `lx`, `dx`, `Lx`, `Tx` and `ex`. It is data too.
 #' @references Andreev, E. M. and Kingkade, W. W. (2015). Average age at death
 #'   in infancy and infant mortality level. *Demographic Research*, 33, 363-390.
 #' @examples
@@ -80,8 +80,10 @@ schedule_life_table <- function(schedule, radix) {
     lx = alive, dx = alive * rows$qx, Lx = alive * (whole + rows$ax * rows$qx),
     Tx = alive * core$ex, ex = core$ex
   ))
-  with_keys(schedule$keys, group_of_row(schedule), columns, "mortail_data")
+  with_keys(schedule$keys, group_of_row(schedule), columns, life_table_class)
 }
+
+life_table_class <- c("mortail_life_table", "mortail_data")
 
 #' @export
 answer.data.frame <- function(x, question, level, by = NULL, ...) {

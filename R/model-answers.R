@@ -65,7 +65,7 @@ life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
     tables$year <- NULL
   }
   shown <- length(ages) < 2 | tables$age %in% ages
-  new_frame(take_rows(as.list(tables), shown), "mortail_data")
+  new_frame(take_rows(as.list(tables), shown), life_table_class)
 }
 
 #' @export

@@ -31,8 +31,9 @@ simulations, see \link{projected_answers}.}
 first age, and at least 10 for \code{modal_age()}.}
 }
 \value{
-A tibble: the keys, \code{age} where it applies, \code{estimate}, \code{lower} and
-\code{upper}. The bounds are \code{NA} where there is no uncertainty to report.
+A tibble of class \code{mortail_answer}: the keys, \code{age} where it applies,
+\code{estimate}, \code{lower} and \code{upper}. The bounds are \code{NA} where there is no
+uncertainty to report.
 }
 \description{
 These take anything that implies mortality: a law, a fit, data, a closed

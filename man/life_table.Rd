@@ -30,8 +30,8 @@ fitted age.}
 \item{by}{Character: the keys, if not the default ones.}
 }
 \value{
-A tibble: the keys, \code{age}, \code{width}, \code{mx}, \code{qx}, \code{ax}, \code{lx}, \code{dx},
-\code{Lx}, \code{Tx} and \code{ex}.
+A tibble of class \code{mortail_life_table}: the keys, \code{age}, \code{width},
+\code{mx}, \code{qx}, \code{ax}, \code{lx}, \code{dx}, \code{Lx}, \code{Tx} and \code{ex}. It is data too.
 }
 \description{
 Builds a single-age or abridged life table for each group. Every age of the

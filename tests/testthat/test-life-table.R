@@ -117,3 +117,10 @@ test_that("intervals from counts and from cohorts cover", {
   alive <- survival_curve(simulated_cohorts(law, 80:95, 2000, 1500), 90)
   expect_coverage(alive$lower, alive$upper, survival_prob(law, 90, 80))
 })
+
+test_that("tables and answers print the digits that matter", {
+  closed <- close_table(french_year())
+  expect_output(print(life_table(closed)), "Tx +ex")
+  answer <- life_expectancy(closed, 65)
+  expect_output(print(answer), sprintf("%.3f", answer$lower))
+})
