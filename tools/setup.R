@@ -8,6 +8,9 @@ if (!nzchar(Sys.getenv("MAKEFLAGS"))) {
   Sys.setenv(MAKEFLAGS = paste0("-j", cores))
 }
 
+# testthat needs fs, which otherwise asks for a system library.
+Sys.setenv(USE_BUNDLED_LIBUV = "1")
+
 #' Put a library first, for this process and for those it starts
 #' @param path String: a folder, made if need be.
 #' @return `path`, invisibly.
