@@ -19,7 +19,8 @@
 #'   latest five that leave `h` steps to score and five years to fit.
 #' @param window Whole number: how many steps each fit sees, back from its
 #'   origin. `NULL` takes all the earlier years.
-#' @param ... Passed to [fit_model()] for every model.
+#' @param ... Passed to [fit_model()] for every model; `frailty` only for those
+#'   that take it.
 #' @inherit backtest_closure return
 #' @seealso [backtest_closure()], [compare_models()]
 #' @examples
@@ -31,7 +32,9 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
                            h = NULL, origins = NULL, window = NULL,
                            level = 0.95, by = NULL, ...) {
   shared <- c(list(ages = ages), list(...))
-  calls <- lapply(contenders(models), with_defaults, shared)
+  calls <- lapply(contenders(models), function(call) {
+    with_defaults(call, shared[names(shared) != "frailty" | takes_z(call)])
+  })
   level <- check_level(level)
   table <- backtest_table(data, by)
   year <- table$rows[["year"]]
@@ -44,6 +47,7 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
   used <- year %in% check_numbers(years %||% year, arg = "years") &
     table$rows$age %in% check_ages(ages %||% table$rows$age, "ages")
   known <- sort(unique(year[used]))
+  calls <- lapply(calls, with_dated_frailty, known)
   h <- check_number(
     h %||% max(1, min(10, length(known) %/% 3)), 1, limits$horizon,
     whole = TRUE, arg = "h"
@@ -62,6 +66,21 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
   run_backtest(
     table, splits, calls, predict_model, level, "mortail_model_backtest"
   )
+}
+
+takes_z <- function(call, sides = c("age", "period")) {
+  rlang::is_string(call[[1]]) &&
+    "z" %in% unlist(model_catalogue[[call[[1]]]][sides])
+}
+
+# Each fit sees only some years, so a bare series must say which are its own.
+with_dated_frailty <- function(call, years) {
+  z <- call[["frailty"]]
+  bare <- is.numeric(z) && is.null(attributes(z))
+  if (bare && takes_z(call, "period") && length(z) == length(years)) {
+    call$frailty <- stats::setNames(z, years)
+  }
+  call
 }
 
 #' Choose or check the origins

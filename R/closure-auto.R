@@ -36,7 +36,9 @@
 #' By default, observed rates are kept from 80 for as long as they rise, rest on
 #' 100 deaths or more and lie within `fit_ages`. The join then moves down, to 76
 #' at the lowest, until the curve follows on without a fall or a jump. So the
-#' closed table never falls from 80 on.
+#' closed table never falls from 80 on. Where no such join exists it is at 80:
+#' in a small population the noisy rate at 79 may then lie above or below the
+#' curve, and a gap that noise does not explain gets a warning.
 #'
 #' @section Intervals:
 #' They hold the posterior's uncertainty about level, slope, bends and cohorts,

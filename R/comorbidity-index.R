@@ -70,7 +70,7 @@ comorbidity_index <- function(data, conditions, weights = NULL,
 }
 
 check_variables <- function(data, x, arg = rlang::caller_arg(x)) {
-  if (missing(x) || length(x) == 0 || anyDuplicated(x)) {
+  if (missing(x) || !is.character(x) || length(x) == 0 || anyDuplicated(x)) {
     stop_mortail("{.arg {arg}} must name one or more columns, each once.")
   }
   check_columns(data, x, arg)

@@ -84,7 +84,8 @@ frailty_series <- function(columns, keys, wanted, side) {
   if (length(absent) > 0) {
     fail_population(
       "`frailty` has no score for ", side, " ", list_some(absent, 8),
-      ", within the fitted ages and years. Choose `", side, "s` that it has."
+      ". This model needs one for each fitted ", side, " of each population. ",
+      "Check its labels and keys, or choose `", side, "s` that it has."
     )
   }
   check_frailty_cells(columns)
@@ -140,6 +141,8 @@ check_frailty_cells <- function(columns) {
 attach_frailty <- function(grid, plan, keys) {
   side <- plan$frailty_side
   grid$z <- frailty_series(plan$frailty, keys, grid[c("age", "year")], side)
+  # Relative scores average to 0 in each year, but for rounding error.
+  grid$z[abs(grid$z) < 1e-12 * max(abs(plan$frailty$score), na.rm = TRUE)] <- 0
   scored <- plan$frailty[[setdiff(c("age", "year"), side)]]
   other <- grid[[setdiff(c("age", "year"), side)]]
   if (!is.null(scored) && !all(other %in% scored)) {

@@ -41,7 +41,8 @@ origin. \code{NULL} takes all the earlier years.}
 
 \item{by}{Character: the keys, or \code{NULL} for the default ones.}
 
-\item{...}{Passed to \code{\link[=fit_model]{fit_model()}} for every model.}
+\item{...}{Passed to \code{\link[=fit_model]{fit_model()}} for every model; \code{frailty} only for those
+that take it.}
 }
 \value{
 A tibble of class \code{mortail_backtest}, with a row for each population

@@ -17,6 +17,8 @@ invisible(file.rename(
 makevars <- file.path(copy, "src", "Makevars")
 writeLines(sub("-I../inst/include", "-I.", readLines(makevars)), makevars)
 
+# Unoptimised, Eigen makes the tests take the better part of an hour.
+options(covr.flags = c(CXX17FLAGS = "-O1 --coverage", LDFLAGS = "--coverage"))
 coverage <- covr::package_coverage(
   copy,
   line_exclusions = list("R/RcppExports.R", "src/RcppExports.cpp")

@@ -8,8 +8,10 @@ if (!nzchar(Sys.getenv("MAKEFLAGS"))) {
   Sys.setenv(MAKEFLAGS = paste0("-j", cores))
 }
 
-# testthat needs fs, which otherwise asks for a system library.
-Sys.setenv(USE_BUNDLED_LIBUV = "1")
+# testthat needs fs, which with cmake can do without the system's libuv.
+if (nzchar(Sys.which("cmake"))) {
+  Sys.setenv(USE_BUNDLED_LIBUV = "1")
+}
 
 #' Put a library first, for this process and for those it starts
 #' @param path String: a folder, made if need be.

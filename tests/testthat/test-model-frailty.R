@@ -201,3 +201,24 @@ test_that("every frailty model goes on to an annuity", {
     }
   }
 })
+
+test_that("scores that average to 0 each year are a constant z(t)", {
+  scores <- expand.grid(age = ages, year = years)
+  level <- sqrt(scores$age + scores$year / 7)
+  scores$score <- level / ave(level, scores$year) - 1
+  fit <- function(model) fit_model(
+    ew_males, model, ages, years, frailty = scores
+  )
+  expect_refusal(fit("atflca"), "constant")
+  expect_refusal(fit("iflca"), "constant")
+  expect_caution(fit("flca"), "constant")
+})
+
+test_that("a frailty model is backtested beside Lee-Carter", {
+  run <- function(models, ...) {
+    backtest_model(ew_males, models, ages, years, h = 2, ...)
+  }
+  both <- summary(run(c("lc", "atflca"), frailty = z_year))
+  expect_equal(both[1, ], summary(run("lc")))
+  expect_equal(as.character(both$method), c("lc", "atflca"))
+})
