@@ -101,8 +101,10 @@ run_backtest <- function(table, splits, calls, predict, level, class) {
 
 # Failed groups are counted in the result and reported once, not by every fit.
 attempt_task <- function(task, predict, level) {
-  said <- NULL
-  note <- function(condition) said <<- c(said, conditionMessage(condition))
+  heard <- new.env()
+  note <- function(condition) {
+    heard$said <- c(heard$said, conditionMessage(condition))
+  }
   rates <- rlang::try_fetch(
     predict(task$data, task$hidden, task$call, task$split, level),
     mortail_warning = function(condition) {
@@ -118,7 +120,7 @@ attempt_task <- function(task, predict, level) {
       list(mx = NA, mx_lower = NA, mx_upper = NA)
     }
   )
-  c(lapply(rates, rep_len, length(task$hidden$age)), list(said = said[1]))
+  c(lapply(rates, rep_len, length(task$hidden$age)), list(said = heard$said[1]))
 }
 
 report_gaps <- function(predicted, method) {

@@ -15,12 +15,12 @@ thread_count <- function() {
 #' @noRd
 workers <- function(label = "Working", envir = parent.frame()) {
   force(envir)
-  bar <- NULL
+  bar <- new.env()
   progress <- function(done) {
-    if (is.null(bar)) {
-      bar <<- cli::cli_progress_bar(label, total = 1000, .envir = envir)
+    if (is.null(bar$id)) {
+      bar$id <- cli::cli_progress_bar(label, total = 1000, .envir = envir)
     }
-    cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)))
+    cli::cli_progress_update(id = bar$id, set = min(999, floor(1000 * done)))
   }
   list(threads = thread_count(), progress = progress)
 }

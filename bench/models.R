@@ -5,7 +5,7 @@ source("bench/helpers.R")
 need_peer("StMoMo")
 need_peer("demofit")
 # StMoMo's formulas need gnm on the search path.
-suppressPackageStartupMessages(library(gnm))
+suppressPackageStartupMessages(attachNamespace("gnm"))
 
 peer_data <- StMoMo::EWMaleData
 peer_fit <- function(model, ...) {

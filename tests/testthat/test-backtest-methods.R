@@ -1,4 +1,4 @@
-french_backtest <- function() backtest_closure(subset(france, year >= 2003))
+french_backtest <- function() backtest_closure(france[france$year >= 2003, ])
 
 test_that("the ratio is a geometric mean over populations", {
   result <- french_backtest()

@@ -1,4 +1,7 @@
-recent_sweden <- function() subset(hmd_counts("SWE"), year >= 1990)
+recent_sweden <- function() {
+  counts <- hmd_counts("SWE")
+  counts[counts$year >= 1990, ]
+}
 
 plant_faults <- function(data) {
   age <- data$age
