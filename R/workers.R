@@ -16,13 +16,15 @@ thread_count <- function() {
 workers <- function(label = "Working", envir = parent.frame()) {
   force(envir)
   bar <- new.env()
-  progress <- function(done) {
-    if (is.null(bar$id)) {
-      bar$id <- cli::cli_progress_bar(label, total = 1000, .envir = envir)
-    }
-    cli::cli_progress_update(id = bar$id, set = min(999, floor(1000 * done)))
-  }
+  progress <- function(done) show_progress(bar, done, label, envir)
   list(threads = thread_count(), progress = progress)
+}
+
+show_progress <- function(bar, done, label, envir) {
+  if (is.null(bar$id)) {
+    bar$id <- cli::cli_progress_bar(label, total = 1000, .envir = envir)
+  }
+  cli::cli_progress_update(id = bar$id, set = min(999, floor(1000 * done)))
 }
 
 plan_workers <- function() {

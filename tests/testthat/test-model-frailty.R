@@ -206,9 +206,9 @@ test_that("scores that average to 0 each year are a constant z(t)", {
   scores <- expand.grid(age = ages, year = years)
   level <- sqrt(scores$age + scores$year / 7)
   scores$score <- level / ave(level, scores$year) - 1
-  fit <- function(model) fit_model(
-    ew_males, model, ages, years, frailty = scores
-  )
+  fit <- function(model) {
+    fit_model(ew_males, model, ages, years, frailty = scores)
+  }
   expect_refusal(fit("atflca"), "constant")
   expect_refusal(fit("iflca"), "constant")
   expect_caution(fit("flca"), "constant")
