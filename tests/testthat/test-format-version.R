@@ -1,4 +1,4 @@
-fixtures <- lapply(dir(test_path("fixtures"), full.names = TRUE), readRDS)
+fixtures <- lapply(dir(test_path("fixtures"), "^format-", full.names = TRUE), readRDS)
 
 test_that("objects saved in every format give their saved answers", {
   expect_length(fixtures, format_version)
