@@ -49,7 +49,7 @@
 backtest_closure <- function(data, methods = c("kannisto", "auto"),
                              fit_ages = 80:89, test_ages = NULL,
                              origins = NULL, level = 0.95, by = NULL) {
-  calls <- contenders(methods)
+  calls <- named_calls(methods)
   fit_ages <- check_ages(fit_ages)
   origins <- check_numbers(
     origins %||% max(fit_ages), min(fit_ages), limits$age,

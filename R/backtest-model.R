@@ -32,7 +32,7 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
                            h = NULL, origins = NULL, window = NULL,
                            level = 0.95, by = NULL, ...) {
   shared <- c(list(ages = ages), list(...))
-  calls <- lapply(contenders(models), function(call) {
+  calls <- lapply(named_calls(models), function(call) {
     with_defaults(call, shared[names(shared) != "frailty" | takes_z(call)])
   })
   level <- check_level(level)

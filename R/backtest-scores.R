@@ -9,7 +9,7 @@ well_measured <- 500
 #' @param arg String: that argument's name.
 #' @return A named list of lists.
 #' @noRd
-contenders <- function(x, arg = rlang::caller_arg(x)) {
+named_calls <- function(x, arg = rlang::caller_arg(x)) {
   force(arg)
   if (missing(x) || length(x) == 0 || !(is.character(x) || is.list(x))) {
     stop_mortail("{.arg {arg}} must name at least one, as strings or a list.")
@@ -65,7 +65,7 @@ visible_data <- function(table, rows) {
 #' @param table From `backtest_table()`.
 #' @param splits List with one element per origin, each holding at least
 #'   `visible` and `hidden`, rows of the table, and the latter's `distance`.
-#' @param calls From `contenders()`.
+#' @param calls From `named_calls()`.
 #' @param predict Function of a task's `data`, `hidden` cells, `call`, `split`
 #'   and `level`. It returns `mx`, `mx_lower` and `mx_upper` for the cells.
 #' @param level Number.

@@ -5,5 +5,5 @@ auto_constants <- c(
   slope_80 = 0.144,
   slope_90 = 0.142,
   slope_100 = 0.132,
-  doubt = 0.0225
+  curve_error = 0.0225
 )

@@ -122,7 +122,7 @@ auto_curve <- function(table, counts, fitted, ages, constants) {
   })
   list(
     log_rate = log(constants[["ceiling"]]) + stats::plogis(logit, log.p = TRUE),
-    loadings = c(loadings, curve_errors(cells, ages, constants[["doubt"]])),
+    loadings = c(loadings, curve_errors(cells, ages, constants[["curve_error"]])),
     reason = as.character(reason)
   )
 }
@@ -145,14 +145,14 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
 
 # What the posterior leaves out, since it takes the model for granted: one error
 # past each group's well-measured ages, and one where no backtest reaches.
-curve_errors <- function(cells, ages, doubt) {
+curve_errors <- function(cells, ages, curve_error) {
   solid <- first_where(cells, cells$rows$deaths >= enough_deaths, last = TRUE)
   end <- (cells$rows$age + cells$rows$width)[solid]
   end[is.na(end)] <- 80
   past <- pmax(outer(ages + 1, end, "-"), 0)
   untested <- pmin(pmax(ages - 105, 0), 25)
   list(
-    doubt = doubt * past^0.25,
+    curve_error = curve_error * past^0.25,
     untested = auto_priors$untested * pmin(past, untested)
   )
 }

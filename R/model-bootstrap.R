@@ -62,7 +62,7 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
   structure(fit, class = "mortail_bootstrap")
 }
 
-# In the order of `Resampling` in inst/include/mortail/model_bootstrap.h.
+# In the order of `Resampling` in inst/include/mortail/model/bootstrap.h.
 resampling_types <- c("semiparametric", "residual", "residual")
 
 resampling_code <- function(type, counted) {

@@ -1,6 +1,6 @@
 # How a fit ended, in words.
 
-# In the order of `Ending` in inst/include/mortail/model_newton.h.
+# In the order of `Ending` in inst/include/mortail/model/newton.h.
 model_endings <- c(
   converged = "converged", runaway = "boundary", flat = "boundary",
   trend = "boundary", unmatched = "boundary", out_of_steps = "failed",

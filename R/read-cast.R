@@ -131,7 +131,7 @@ report_reading <- function(data, cells, ignored, notes) {
 # A header that spells out its own symbol, or is only a year, explains nothing.
 describe_source <- function(measure, sources) {
   words <- strsplit(gsub("[][()]", "", sources[1]), " ")[[1]]
-  if (measure %in% words || has(sources[1], "^[\\d/-]*$")) {
+  if (measure %in% words || matches(sources[1], "^[\\d/-]*$")) {
     return(measure)
   }
   more <- if (length(sources) > 1) " etc."

@@ -9,11 +9,11 @@
 #' @noRd
 candidate_delimiters <- function(lines) {
   sample <- lines[unique(round(seq(1, length(lines), length.out = 2000)))]
-  sample <- gsub("\"[^\"]*\"", "0", sample[has(sample, "\\d")])
+  sample <- gsub("\"[^\"]*\"", "0", sample[matches(sample, "\\d")])
   marks <- c("\t", ";", "|", ",")
   share <- vapply(marks, function(x) mean(grepl(x, sample, fixed = TRUE)), 0)
   # Between aligned columns, a single blank may separate thousands.
-  grouped <- any(has(sample, "  [1-9]\\d{0,2}( \\d{3})+\\b"))
+  grouped <- any(matches(sample, "  [1-9]\\d{0,2}( \\d{3})+\\b"))
   c(marks[which(share > 0.3)], if (grouped) "  ", " ", "  ")
 }
 
@@ -62,7 +62,7 @@ matrix_columns <- function(x) lapply(seq_len(ncol(x)), function(j) x[, j])
 balance_quotes <- function(lines) {
   quoted <- which(grepl("\"", lines, fixed = TRUE))
   odd <- quoted[nchar(gsub("[^\"]+", "", lines[quoted], perl = TRUE)) %% 2 == 1]
-  opens <- has(lines[odd], "(^|[,;\t|]) *\"[^\"]*(\"\"[^\"]*)*$")
+  opens <- matches(lines[odd], "(^|[,;\t|]) *\"[^\"]*(\"\"[^\"]*)*$")
   if (length(odd) %% 2 == 1 || !all(opens[seq_along(odd) %% 2 == 1])) {
     lines[odd] <- gsub("\"", "", lines[odd], fixed = TRUE)
   }
@@ -72,12 +72,12 @@ balance_quotes <- function(lines) {
 split_lines <- function(lines, sep, path) {
   connection <- textConnection(lines, encoding = "UTF-8")
   on.exit(close(connection))
-  counts <- reading(utils::count.fields(
+  counts <- read_or_refuse(utils::count.fields(
     connection, sep, "\"", blank.lines.skip = FALSE, comment.char = ""
   ), path)
   width <- max(1, counts, na.rm = TRUE)
   check_grid_size(length(lines), width, path)
-  columns <- reading(scan(
+  columns <- read_or_refuse(scan(
     text = lines, what = rep(list(""), width), nmax = length(lines),
     sep = sep, quote = "\"", na.strings = character(), fill = TRUE,
     blank.lines.skip = FALSE, multi.line = FALSE, quiet = TRUE
@@ -98,7 +98,7 @@ check_grid_size <- function(rows, columns, path) {
 
 # Spreadsheets keep a label from becoming a date by writing it as ="1-4".
 tidy_cells <- function(x) {
-  untidy <- has(x, "[^!-~]|^[=']|&")
+  untidy <- matches(x, "[^!-~]|^[=']|&")
   x[untidy] <- per_label(x[untidy], function(labels) {
     entities <- c("&lt;" = "<", "&gt;" = ">", "&nbsp;" = " ", "&amp;" = "&")
     for (entity in names(entities)) {
@@ -112,7 +112,7 @@ tidy_cells <- function(x) {
 # Bulk downloads pack several labels into a column headed "sex,age,geo\time".
 unpack_first_column <- function(grid, path) {
   packed <- grid$cells[, 1]
-  if (!has(packed[1], "^\\w+(,\\w+)+\\\\\\w+$")) {
+  if (!matches(packed[1], "^\\w+(,\\w+)+\\\\\\w+$")) {
     return(grid)
   }
   packed[1] <- sub("\\\\.*", "", packed[1])
@@ -131,7 +131,7 @@ workbook_format <- function(path) {
   if (!is_zip(path)) {
     return(NULL)
   }
-  members <- reading(utils::unzip(path, list = TRUE), path)
+  members <- read_or_refuse(utils::unzip(path, list = TRUE), path)
   if (!any(startsWith(members$Name, "xl/"))) {
     stop_mortail(c(
       "{.file {path}} is a zip archive, not an Excel workbook.",
@@ -148,9 +148,9 @@ workbook_grids <- function(path, format, sheet) {
   copy <- tempfile(fileext = paste0(".", format))
   on.exit(unlink(copy))
   file.copy(path, copy)
-  sheets <- reading(readxl::excel_sheets(copy), path)
+  sheets <- read_or_refuse(readxl::excel_sheets(copy), path)
   lapply(choose_sheets(sheet, sheets), function(name) {
-    columns <- reading(readxl::read_excel(
+    columns <- read_or_refuse(readxl::read_excel(
       copy, name,
       range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
       col_types = "list", .name_repair = "minimal", progress = FALSE

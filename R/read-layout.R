@@ -89,12 +89,12 @@ find_unnamed_ages <- function(cells) {
 
 # 1, 2, 3, ... down the first column are ages only if nothing else could be.
 numbers_the_rows <- function(cells) {
-  at <- which(has(cells[, 1], "^\\d+$"))
+  at <- which(matches(cells[, 1], "^\\d+$"))
   if (length(at) == 0 || any(cells[at, 1] != seq_along(at))) {
     return(FALSE)
   }
   counter <- "^(index|id|no|nr|row|obs|lfd nr|sort order)$"
-  any(has(header_words(cells[at[1] - 1, 1]), counter)) ||
+  any(matches(header_words(cells[at[1] - 1, 1]), counter)) ||
     steps_like_ages(cells[at, 2]) || !anyNA(parse_periods(cells[at, 2])$year)
 }
 
@@ -260,12 +260,12 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
     matrix(!is.na(parse_periods(as.vector(cells))$year), length(rest))
   )
   full <- numbers[rest] >= stats::median(numbers[is_data])
-  ragged <- has(cells[, 1], "^[\\d.,+-]+( [\\d.,+:-]+)+$") & grid$sep != ""
-  noted <- has(cells[, 1], ":$|^#")
+  ragged <- matches(cells[, 1], "^[\\d.,+-]+( [\\d.,+:-]+)+$") & grid$sep != ""
+  noted <- matches(cells[, 1], ":$|^#")
   refuse_labels(
     beside & !total & !noted & (undated | full & labels != "" | ragged),
     ifelse(ragged, cells[, 1], labels), "the age of some rows", grid$place,
-    if (any(has(labels, "^(\\d+[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\\d+)$"))) {
+    if (any(matches(labels, "^(\\d+[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\\d+)$"))) {
       "A spreadsheet may have turned age groups into dates: type them again."
     } else {
       "Write ages as 85, 85-89 or 110+, and give every row all its cells."

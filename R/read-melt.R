@@ -179,7 +179,7 @@ age_labels <- function(table, info) {
   last <- table$columns[[match("age_end", info$role)]]
   open <- !(parse_ages(last)$age <= limits$age) %in% TRUE
   ifelse(
-    has(first, "^[\\d.]+$"), paste0(first, "-", replace(last, open, "")), first
+    matches(first, "^[\\d.]+$"), paste0(first, "-", replace(last, open, "")), first
   )
 }
 

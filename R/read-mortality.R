@@ -84,7 +84,7 @@ is_hmd_file <- function(path) {
   marked <- isTRUE(file$plain) &&
     (file$kind %in% "table" && !is.na(file$sex) || "Total" %in% file$header)
   marked && !file$kind %in% c(NA, "births") &&
-    (file$served || has(unmangled(path), "_[15]x\\d"))
+    (file$served || matches(unmangled(path), "_[15]x\\d"))
 }
 
 # The right delimiter is the first that shows a table.
@@ -93,7 +93,7 @@ text_tables <- function(path, spec, sep, encoding) {
     check_choice(sep, c(",", ";", "\t", "|", ":", " "))
   }
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
-  lines[has(lines, "^\"?sep=.\"?$")] <- ""
+  lines[matches(lines, "^\"?sep=.\"?$")] <- ""
   for (sep in sep %||% candidate_delimiters(lines)) {
     tables <- find_tables(text_grid(lines, sep, path), spec)
     if (length(tables) > 0 &&

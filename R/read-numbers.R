@@ -2,7 +2,7 @@
 # quality flags and signs for a missing value.
 
 is_missing_mark <- function(x) {
-  has(x, paste0(
+  matches(x, paste0(
     "(?i)^(|[-.:/x*?\u2026]|\\.{2,4}|--+|: ?[a-z]{1,3}|\\[[a-z]\\]|#?n/?a|",
     "n\\.[ad]\\.?|nd|null|none|missing|suppressed|unreliable|",
     "not (applicable|available)|confidential|n\\.?p\\.?)$"
@@ -18,7 +18,7 @@ drop_flags <- function(x) {
 }
 
 looks_numeric <- function(x) {
-  has(drop_flags(x), "^[-+]?[.,]?\\d[\\d.,' \u2019]*([eE][-+]?\\d+)?( ?%)?$")
+  matches(drop_flags(x), "^[-+]?[.,]?\\d[\\d.,' \u2019]*([eE][-+]?\\d+)?( ?%)?$")
 }
 
 #' Work out the decimal mark of a table
@@ -29,19 +29,19 @@ looks_numeric <- function(x) {
 #' @return `"."` or `","`.
 #' @noRd
 detect_decimal <- function(x, sep, place, rows) {
-  marked <- has(x, "\\d[.,]|[.,]\\d") & looks_numeric(x)
-  unclear <- has(x, "^[1-9]\\d{0,2}[.,]\\d{3}$")
+  marked <- matches(x, "\\d[.,]|[.,]\\d") & looks_numeric(x)
+  unclear <- matches(x, "^[1-9]\\d{0,2}[.,]\\d{3}$")
   clear <- marked & !unclear
   if (any(clear)) {
     # A cell that goes against the majority is then refused as unreadable.
-    comma <- has(x[clear], "^[^,]*,[^.,]*$|^[^,]*\\.[^,]*\\.[^,]*$")
+    comma <- matches(x[clear], "^[^,]*,[^.,]*$|^[^,]*\\.[^,]*\\.[^,]*$")
     return(if (mean(comma) > 0.5) "," else ".")
   }
   if (!any(unclear)) {
     return(".")
   }
-  mark <- if (has(x[unclear][1], ",")) "," else "."
-  if (marks_thousands(x[unclear], x[has(x, "^\\d+$")])) {
+  mark <- if (matches(x[unclear][1], ",")) "," else "."
+  if (marks_thousands(x[unclear], x[matches(x, "^\\d+$")])) {
     return(setdiff(c(".", ","), mark))
   }
   refuse_labels(
@@ -69,7 +69,7 @@ parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
   decimal <- decimal %||% detect_decimal(text, sep, place, rows)
   group <- if (decimal == ".") "[,' \u2019]" else "[.' \u2019]"
   whole <- paste0("(\\d*|[1-9]\\d{0,2}(", group, "\\d{3})+)")
-  valid <- has(text, paste0(
+  valid <- matches(text, paste0(
     "^[-+]?(?=[.,]?\\d)", whole, "([", decimal, "]\\d*)?([eE][-+]?\\d+)?( ?%)?$"
   ))
   bad <- !valid

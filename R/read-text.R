@@ -49,7 +49,7 @@ is_gzip <- function(path) starts_with_bytes(first_bytes(path, 2), 31, 139)
 #' @param path String: the file that it reads.
 #' @return The value of `code`.
 #' @noRd
-reading <- function(code, path) {
+read_or_refuse <- function(code, path) {
   result <- tryCatch(code, error = identity, warning = identity)
   if (inherits(result, "condition")) {
     stop_mortail(c(
@@ -67,7 +67,7 @@ gunzip_bytes <- function(path) {
   on.exit(close(connection))
   pieces <- list()
   repeat {
-    piece <- reading(readBin(connection, "raw", 2^22), path)
+    piece <- read_or_refuse(readBin(connection, "raw", 2^22), path)
     if (length(piece) == 0) {
       return(as.raw(unlist(pieces)))
     }
@@ -136,7 +136,7 @@ read_text <- function(path, encoding = NULL, bytes = file.size(path)) {
 
 refuse_web_page <- function(lines, path) {
   tags <- "(?i)<(!doctype html|html|head|body|form|script)[ >]"
-  if (any(has(utils::head(lines, 30), tags))) {
+  if (any(matches(utils::head(lines, 30), tags))) {
     stop_mortail(c(
       "{.file {path}} is a web page (HTML), not data: probably a saved login
        page.",
@@ -152,7 +152,7 @@ refuse_web_page <- function(lines, path) {
 #' @return A character vector of paths.
 #' @noRd
 unpack_zip <- function(path, folder, wanted) {
-  members <- reading(utils::unzip(path, list = TRUE), path)
+  members <- read_or_refuse(utils::unzip(path, list = TRUE), path)
   outside <- "^[/\\\\]|(^|[/\\\\])(\\.\\.|__MACOSX)[/\\\\]"
   keep <- grepl(wanted, members$Name, ignore.case = TRUE, useBytes = TRUE) &
     !grepl(outside, members$Name, useBytes = TRUE)
@@ -163,5 +163,5 @@ unpack_zip <- function(path, folder, wanted) {
     ))
   }
   check_file_size(sum(members$Length[keep]), path)
-  reading(utils::unzip(path, members$Name[keep], exdir = folder), path)
+  read_or_refuse(utils::unzip(path, members$Name[keep], exdir = folder), path)
 }

@@ -23,12 +23,12 @@ stated_facts <- function(table, lines) {
     "released?|published|copyright|created|generated|exported|downloaded|",
     "printed|report|revision|contact)\\b"
   )
-  lines <- lines[!has(header_words(lines), aside) & !has(lines, "\u00a9")]
+  lines <- lines[!matches(header_words(lines), aside) & !matches(lines, "\u00a9")]
   named <- grep("^Table Name:", lines, value = TRUE)
   # An extract names the one quantity that was chosen from its database.
   chosen <- "(?i)^(characteristics?|indicator|element|measure)\\b"
   dated <- lines[!is_actuarial_export(table)]
-  cohort <- has(header_words(c(table$name, lines)), "cohort|kohort|generation")
+  cohort <- matches(header_words(c(table$name, lines)), "cohort|kohort|generation")
   list(
     sex = first_known(
       title_sex(table$name), title_sex(named), title_sex(lines)
@@ -37,10 +37,10 @@ stated_facts <- function(table, lines) {
       period_within(table$name), only_one(period_within(dated))
     ),
     token = first_known(
-      title_token(table$name), title_token(lines[has(lines, chosen)]),
+      title_token(table$name), title_token(lines[matches(lines, chosen)]),
       title_token(lines)
     ),
-    axis = if (any(cohort) && !any(has(lines, "(?i)period"))) "cohort",
+    axis = if (any(cohort) && !any(matches(lines, "(?i)period"))) "cohort",
     text = paste(c(table$name, lines), collapse = " ")
   )
 }
@@ -53,13 +53,13 @@ first_known <- function(...) {
 title_sex <- function(lines) {
   words <- gsub("\\bof man\\b|\\bman (years|days)", "", header_words(lines))
   named <- vapply(sex_words[c("female", "male")], function(w) {
-    any(has(words, paste0("\\b", any_of(w), "\\b")))
+    any(matches(words, paste0("\\b", any_of(w), "\\b")))
   }, NA)
   total <- paste0(
     "both sexes|ambos sexos|unisex|total population|^persons$|",
     "^(sexe?|sexo|geschlecht) ", any_of(total_words), "$"
   )
-  only_one(c(names(named)[named], if (any(has(words, total))) "total"))
+  only_one(c(names(named)[named], if (any(matches(words, total))) "total"))
 }
 
 # A title that names two quantities, as in "deaths and population", names none.
@@ -72,7 +72,7 @@ title_token <- function(lines) {
 }
 
 names_life_table <- function(text) {
-  has(header_words(text), paste0(
+  matches(header_words(text), paste0(
     "(life|mortality) ?table|sterbetafel|(tables?|tablas?|tavol[ae]) d[ei] ",
     "mortali|overlevingstafel|sterftetafel|livslangdstabell"
   ))
@@ -94,7 +94,7 @@ check_actuarial_export <- function(table) {
     "^content type (?!.*(mortality|cso|cet|life))", "^scaling factor (?!0$)\\d",
     "^content type .*(scale|improvement|factor)"
   )
-  wrong <- lines[has(stated, any_of(other))]
+  wrong <- lines[matches(stated, any_of(other))]
   if (length(wrong) > 0) {
     stop_no_table(c(
       "{table$place} does not hold plain death probabilities.",
@@ -103,7 +103,7 @@ check_actuarial_export <- function(table) {
     ))
   }
   heads <- table$header[nrow(table$header), -table$age]
-  if (sum(has(heads, "^\\d{1,2}$")) > 1) {
+  if (sum(matches(heads, "^\\d{1,2}$")) > 1) {
     stop_no_table(c(
       "{table$place} is a select table, by age at entry and duration.",
       i = "Pick a duration, as in {.code qx = \"1\"}."

@@ -24,7 +24,7 @@ learning_tasks <- function(data) {
 #' Predict every hidden cell
 #' @param tasks From `learning_tasks()`.
 #' @param constants Named numbers.
-#' @return A data frame: `log_rate`; `doubt`, its loading on the error that the
+#' @return A data frame: `log_rate`; `curve_error`, its loading on the error that the
 #'   constant of that name scales; `variance`, that of all other errors.
 predict_hidden <- function(tasks, constants) {
   do.call(rbind, lapply(tasks, function(task) {
@@ -32,9 +32,9 @@ predict_hidden <- function(tasks, constants) {
       task$table, task$counts, task$fitted, (task$last + 1):109, constants
     )
     loadings <- lapply(curve$loadings, function(x) x[task$cell])
-    others <- do.call(cbind, loadings[names(loadings) != "doubt"])
+    others <- do.call(cbind, loadings[names(loadings) != "curve_error"])
     data.frame(
-      log_rate = curve$log_rate[task$cell], doubt = loadings$doubt,
+      log_rate = curve$log_rate[task$cell], curve_error = loadings$curve_error,
       variance = rowSums(others^2)
     )
   }))
@@ -55,13 +55,13 @@ curve_step <- function(tasks, hidden, constants, free) {
   stats::lm.wfit(slopes, hidden$deaths / expected - 1, weight)$coefficients
 }
 
-# The `doubt` at which 95% intervals hold 95% of the well-measured rates.
-calibrated_doubt <- function(tasks, hidden, constants) {
-  predicted <- predict_hidden(tasks, replace(constants, "doubt", 1))
+# The `curve_error` at which 95% intervals hold 95% of the well-measured rates.
+calibrated_curve_error <- function(tasks, hidden, constants) {
+  predicted <- predict_hidden(tasks, replace(constants, "curve_error", 1))
   error <- log(hidden$deaths / hidden$exposure) - predicted$log_rate
   lacking <- pmax((error / stats::qnorm(0.975))^2 - predicted$variance, 0)
   judged <- hidden$age >= 95 & hidden$deaths >= 500 & hidden$last %in% c(89, 94)
-  stats::quantile((sqrt(lacking) / predicted$doubt)[judged], 0.95)[[1]]
+  stats::quantile((sqrt(lacking) / predicted$curve_error)[judged], 0.95)[[1]]
 }
 
 #' Learn the constants
@@ -71,12 +71,12 @@ calibrated_doubt <- function(tasks, hidden, constants) {
 learn_constants <- function(data, constants) {
   tasks <- learning_tasks(data)
   hidden <- do.call(rbind, lapply(tasks, `[[`, "hidden"))
-  free <- setdiff(names(constants), "doubt")
+  free <- setdiff(names(constants), "curve_error")
   for (round in 1:30) {
     step <- curve_step(tasks, hidden, constants, free)
     constants[free] <- constants[free] + step
     if (max(abs(step / constants[free])) < 0.003) {
-      constants["doubt"] <- calibrated_doubt(tasks, hidden, constants)
+      constants["curve_error"] <- calibrated_curve_error(tasks, hidden, constants)
       return(signif(constants, 3))
     }
   }

@@ -5,10 +5,10 @@
 #include <string>
 #include <utility>
 
-#include "mortail/error.h"
-#include "mortail/frailty_law.h"
-#include "mortail/laws_lifespan.h"
-#include "mortail/laws_logistic.h"
+#include "mortail/support/error.h"
+#include "mortail/law/with_frailty.h"
+#include "mortail/law/lifespan.h"
+#include "mortail/law/logistic.h"
 
 namespace {
 

@@ -4,7 +4,7 @@
 #include <Rcpp/Lightest>
 #include <memory>
 
-#include "mortail/law.h"
+#include "mortail/law/law.h"
 
 // From the list that core_law() makes in R.
 std::unique_ptr<mortail::Law> as_law(const Rcpp::List& spec);

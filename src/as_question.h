@@ -5,8 +5,8 @@
 #include <cmath>
 #include <vector>
 
-#include "mortail/answers.h"
-#include "mortail/error.h"
+#include "mortail/table/answers.h"
+#include "mortail/support/error.h"
 
 // From the list that annuity_terms() makes in R.
 inline mortail::Annuity as_annuity(const Rcpp::List& list) {

@@ -3,8 +3,8 @@
 
 #include <Rcpp/Lightest>
 
-#include "mortail/error.h"
-#include "mortail/parallel.h"
+#include "mortail/support/error.h"
+#include "mortail/support/parallel.h"
 
 // From the list that workers() makes in R.
 inline mortail::Workers as_workers(const Rcpp::List& list) {

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "mortail/error.h"
+#include "mortail/support/error.h"
 
 using mortail::require;
 

@@ -7,7 +7,7 @@
 #include <cstring>
 #include <vector>
 
-#include "mortail/error.h"
+#include "mortail/support/error.h"
 
 inline SEXP element(SEXP list, const char* name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);

@@ -10,9 +10,9 @@
 
 #include "as_workers.h"
 #include "list_elements.h"
-#include "mortail/error.h"
-#include "mortail/model_bootstrap.h"
-#include "mortail/model_estimate.h"
+#include "mortail/support/error.h"
+#include "mortail/model/bootstrap.h"
+#include "mortail/model/estimate.h"
 
 namespace {
 

@@ -15,9 +15,9 @@
 #include "as_workers.h"
 #include "as_question.h"
 #include "list_elements.h"
-#include "mortail/error.h"
-#include "mortail/life_table.h"
-#include "mortail/model_paths.h"
+#include "mortail/support/error.h"
+#include "mortail/table/life_table.h"
+#include "mortail/model/paths.h"
 
 namespace {
 

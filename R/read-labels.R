@@ -1,0 +1,237 @@
+# Labels of ages, periods and sexes as statistical offices print them. Each
+# parser works on the distinct labels and gives NA for one that it cannot read.
+
+accented_letters <- paste0(
+  "\u00e0\u00e1\u00e2\u00e3\u00e4\u00e5\u00e6\u00e7\u00e8\u00e9\u00ea\u00eb",
+  "\u00ec\u00ed\u00ee\u00ef\u00f1\u00f2\u00f3\u00f4\u00f5\u00f6\u00f8\u00f9",
+  "\u00fa\u00fb\u00fc\u00c0\u00c1\u00c2\u00c4\u00c5\u00c8\u00c9\u00ca\u00cd",
+  "\u00d1\u00d3\u00d6\u00d8\u00dc\u2093"
+)
+plain_letters <- "aaaaaaaceeeeiiiinoooooouuuuAAAAAEEEINOOOUx"
+
+# Blanks and dashes of every kind become the plain ones.
+squish <- function(x) {
+  x <- gsub("[\\s\u00a0\u2007\u2009\u202f\u200b\ufeff]+", " ", x, perl = TRUE)
+  x <- gsub("[\u2010-\u2015\u2212]", "-", x, perl = TRUE)
+  gsub("^ | $", "", x, perl = TRUE)
+}
+
+unaccent <- function(x) {
+  x <- enc2utf8(as.character(x))
+  x[!validUTF8(x)] <- "?"
+  x <- gsub("[\u0300-\u036f]", "", squish(x), perl = TRUE)
+  chartr(accented_letters, plain_letters, x)
+}
+
+fold_text <- function(x) tolower(unaccent(x))
+
+# Footnote marks and dot leaders after a label.
+drop_marks <- function(x) {
+  marks <- paste0(
+    "(?<=.)( ?(\\*+|\\[[^]]*\\]|\\((\\d|[a-z])\\)| \\d\\)|(\\. ?){2,}|",
+    "[\u00b9\u00b2\u00b3\u2020\u2026]+))+$"
+  )
+  sub(marks, "", x, perl = TRUE)
+}
+
+any_of <- function(...) paste0("(?:", paste(c(...), collapse = "|"), ")")
+
+whole_label <- function(...) paste0("^", any_of(...), "$")
+
+matches <- function(x, pattern) grepl(pattern, x, perl = TRUE)
+
+# Columns repeat few labels many times.
+per_label <- function(x, fun) {
+  labels <- unique(as.vector(x))
+  fun(labels)[match(x, labels)]
+}
+
+# The numbers that group `group` of a pattern captures; NA where it fails.
+captured <- function(x, pattern, group = 1) {
+  out <- rep(NA_real_, length(x))
+  hit <- matches(x, pattern)
+  text <- sub(pattern, paste0("\\", group), x[hit], perl = TRUE)
+  out[hit] <- as.numeric(chartr(",", ".", text))
+  out
+}
+
+total_words <- c(
+  "totale?s?", "totaal", "totalt", "all", "insgesamt", "zusammen", "gesamt",
+  "summe", "sum", "ensemble", "tous", "_t", "i alt"
+)
+
+age_units <- any_of(
+  "years?", "yrs?", "y", "jahren?", "jahr", "jahrige", "ans?", "anos?",
+  "ann[io]", "jaar", "ar", "of age", "age[ds]?", "old", "alter", "de", "da",
+  "di", "von", "from", "revolus?", "group", "class", "los", "las", "les"
+)
+
+age_patterns <- local({
+  n <- "(\\d{1,3}(?:[.,]\\d+)?)"
+  or <- any_of("and", "or", "&", "und", "oder", "u\\.", "et", "ou", "[eo]",
+               "of", "en", "och", "og", "eller")
+  more <- any_of(
+    "over", "older", "above", "more", "up", "plus", "\\+", "mehr", "alter",
+    "mas", "mais", "piu", "oltre", "ouder", "meer", "aldre", "derover"
+  )
+  below <- any_of("<", "under", "less than", "below", "lt", "unter", "moins",
+                  "menos", "menor(?:es)?", "meno", "jonger dan")
+  to <- any_of("-", "to", "bis", "a", "t", "t/m", "through")
+  list(
+    single = paste0("^", n, "$"),
+    range = paste0("^", n, " ?", to, " ?", n, "$"),
+    until = paste0("^", n, " ?(?:(?:", to, "|and)? ?", below, "|tot) ?", n,
+                   "$"),
+    under = paste0("^", below, " ?", n, "$"),
+    open = paste0("^", n, " ?(?:", or, "? ?", more, "?|-)$"),
+    from = paste0("^(?:>=|\u2265|ge|ab|\\+) ?", n, "$"),
+    over = paste0("^(?:>|over|uber|plus|mas|more than) ?", n, "$")
+  )
+})
+
+unnumbered_open <- "^open(-| )?(ended)?$"
+
+#' Read age labels
+#' @param x Character vector, such as "85-89", "110+" or "Less than 1 year".
+#' @return A list of vectors as long as `x`: `age`; `width`, `NA` where the
+#'   label does not give it; and `kind`, one of `"age"`, `"total"`,
+#'   `"unknown"`, `"rest"` (an open group that names no age) and `NA`.
+#' @noRd
+parse_ages <- function(x) {
+  labels <- unique(x)
+  text <- plain_age_labels(labels)
+  out <- closed_ages(text)
+  out <- add_open_ages(out, text)
+  out$kind <- ifelse(is.na(out$age), NA_character_, "age")
+  out$kind[matches(text, unnumbered_open)] <- "rest"
+  totals <- paste0("^", any_of(total_words, "todas", "alle", "t$"), "\\b\\D*$")
+  out$kind[matches(text, totals)] <- "total"
+  out$kind[matches(text, whole_label(
+    "unk", "unknown", "not (stated|specified|known)", "unspecified", "ns",
+    "unbekannt", "inconnu", "no consta", "desconocid[ao]", "onbekend", "okand"
+  ))] <- "unknown"
+  take_rows(out, match(x, labels))
+}
+
+# Codes and interval notation become words, and units are dropped.
+plain_age_labels <- function(labels) {
+  rewrite <- c(
+    "^\\[(\\d+) ?[,;] ?inf[])[]$" = "\\1+",
+    "^\\[(\\d+) ?[,;] ?(\\d+)[)[]$" = "\\1 to under \\2",
+    "^\\[(\\d+) ?[,;] ?(\\d+)\\]$" = "\\1-\\2",
+    "^\\[([^]]{2,}|\\d)\\]$" = "\\1",
+    "(?<=\\d)_(?=\\d)" = "-", "_" = " ", "d.un an$" = "1",
+    "^agegroup |^age at (time of )?death,|^age(?=lt)" = ""
+  )
+  text <- fold_text(labels)
+  for (pattern in names(rewrite)) {
+    text <- gsub(pattern, rewrite[[pattern]], text, perl = TRUE)
+  }
+  units <- paste0("(?<![a-z])", age_units, "(?![a-z])")
+  squish(gsub(units, " ", drop_marks(text), perl = TRUE))
+}
+
+closed_ages <- function(text) {
+  get <- function(name, group = 1) captured(text, age_patterns[[name]], group)
+  under <- get("under")
+  age <- pmin(get("single"), get("range"), get("until"), 0 * under,
+              na.rm = TRUE)
+  last <- get("range", 2)
+  # In "0-1, 1-5, 5-10" each label ends where the next begins.
+  shared <- sum(last %in% age[!is.na(age)] & last > age, na.rm = TRUE)
+  inclusive <- shared <= sum((last + 1) %in% age[!is.na(age)])
+  width <- pmin(last + inclusive, get("until", 2), under, na.rm = TRUE) - age
+  age[which(width <= 0)] <- NA
+  list(age = age, width = width)
+}
+
+add_open_ages <- function(closed, text) {
+  get <- function(name) captured(text, age_patterns[[name]])
+  end <- max(0, closed$age + pmax(closed$width, 1, na.rm = TRUE), na.rm = TRUE)
+  over <- get("over")
+  start <- pmin(get("open"), get("from"), over + (over < end), na.rm = TRUE)
+  if (end > 0) {
+    start[matches(text, unnumbered_open)] <- end
+  }
+  open <- is.na(closed$age) & !is.na(start)
+  closed$age[open] <- start[open]
+  closed$width[open] <- Inf
+  closed
+}
+
+period_pattern <- paste0(
+  "(?<![\\d.,])((?:1[5-9]|2[0-2])\\d\\d)",
+  "(?: ?(?:[-/_]|to|bis|a|tot|t/m) ?(\\d{4}|\\d\\d))?(?![.,]?\\d)"
+)
+
+#' Read labels of years and periods
+#' @param x Character vector, such as "2012", "2012/14" or "1925+".
+#' @return A list of vectors as long as `x`: `year`, the first year; `width`;
+#'   and `territory`, one of `"before"`, `"after"` and `"same"`.
+#' @noRd
+parse_periods <- function(x) {
+  labels <- unique(x)
+  text <- drop_marks(fold_text(labels))
+  text <- gsub(
+    "^[xy](?=\\d)|^year |^0?1[./]0?1[./]|(jj00|[.,]0+|-01-01| ?[a-z])$",
+    "", text,
+    perl = TRUE
+  )
+  pattern <- paste0("^", period_pattern, "[-+]?$")
+  year <- captured(text, pattern)
+  last <- captured(text, pattern, 2)
+  width <- ifelse(last < 100, (last - year) %% 100, last - year) + 1
+  width[is.na(last)] <- 1
+  year[which(width < 1 | width > 50)] <- NA
+  # In "1950-1955, 1955-1960" each period ends where the next begins.
+  steps <- diff(sort(unique(year)))
+  if (length(steps) > 0 && all(steps == 5, width[!is.na(year)] == 6)) {
+    width[] <- 5
+  }
+  change <- 1 + endsWith(text, "-") + 2 * endsWith(text, "+")
+  territory <- c("same", "before", "after")[change]
+  take_rows(
+    list(year = year, width = width, territory = territory), match(x, labels)
+  )
+}
+
+sex_words <- list(
+  female = c(
+    "females?", "wom[ae]n", "weiblich", "frauen", "femmes?", "feminin[eo]?",
+    "mujer(?:es)?", "femmine", "donne", "vrouw(?:en)?", "kvinnor", "kvinner",
+    "kvinder", "mulheres", "fmle"
+  ),
+  male = c(
+    "males?", "m[ae]n", "ma?e?nnlich", "mae?nner", "hommes?", "masculin[eo]?",
+    "hombres?", "varones", "maschi", "uomini", "mannen", "menn", "mae?nd",
+    "homens", "mle"
+  ),
+  total = c(
+    "both(?: sexes)?", "persons", "unisex", "ambos(?: sexos)?", "btsx",
+    "(?:les )?deux sexes", "beide geschlechter", "bada konen", "all sexes",
+    "sexes combined", "total population", total_words
+  )
+)
+
+#' Read labels of sexes
+#' @param x Character vector of words or letters.
+#' @return A character vector of `"female"`, `"male"`, `"total"` and `NA`.
+#' @noRd
+parse_sexes <- function(x) {
+  labels <- unique(x)
+  text <- drop_marks(fold_text(labels))
+  sex <- unname(c(
+    f = "female", w = "female", v = "female", k = "female", m = "male",
+    h = "male", t = "total", b = "total"
+  )[text])
+  # Beside H for "hombres" or "homens", M is "mujeres" or "mulheres".
+  if ("h" %in% text) {
+    sex[text %in% "m"] <- "female"
+  }
+  for (name in names(sex_words)) {
+    sex[matches(text, whole_label(sex_words[[name]]))] <- name
+  }
+  words <- lapply(sex_words, function(w) paste0("\\b", any_of(w), "\\b"))
+  sex[matches(text, words$female) & matches(text, words$male)] <- "total"
+  sex[match(x, labels)]
+}

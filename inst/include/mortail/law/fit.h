@@ -1,0 +1,228 @@
+// Fits a law to one group after another: starts, search, status, covariance.
+#ifndef MORTAIL_LAW_FIT_H_
+#define MORTAIL_LAW_FIT_H_
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "mortail/law/optimiser.h"
+
+namespace mortail {
+
+// R's fit_verdicts describes each of these, in this order.
+enum class Verdict {
+  kConverged = 0,
+  kOnBound = 1,
+  kRidge = 2,
+  kNoDeaths = 3,
+  kTooFewAges = 4,
+  kNoStart = 5,
+  kUnfinished = 6
+};
+
+struct LawFit {
+  Verdict verdict = Verdict::kNoStart;
+  Evaluation at;
+  Matrix root;       // root * root' is the covariance at unit dispersion
+  int on_bound = 0;  // one bit per parameter
+};
+
+class LawFitter {
+ public:
+  LawFitter(const Law& law, Loss loss, const Values& fixed)
+      : law_(law), loss_(law, loss, fixed), optimiser_(loss_) {}
+  LawFitter(const LawFitter&) = delete;
+  LawFitter& operator=(const LawFitter&) = delete;
+
+  // `given` starts are tried beside the law's own; NaN in one is filled in.
+  const LawFit& fit(const Cells& cells, const Starts& given) {
+    fit_.at.loss = kInfinity;
+    fit_.on_bound = 0;
+    if (!has_enough(cells)) return fit_;
+    loss_.set_cells(cells);
+    outcome_ = Outcome::kInvalid;
+    Starts starts = law_.starts(loss_.crude_rates());
+    for (Values start : given) {
+      for (int j = 0; j < law_.size(); ++j) {
+        if (std::isnan(start[j])) start[j] = starts.front()[j];
+      }
+      starts.push_back(start);
+    }
+    search(starts);
+    if (is_doubtful()) search(law_.more_starts(loss_.crude_rates()));
+    if (outcome_ == Outcome::kUnfinished) {
+      outcome_ = descend(fit_.at, 10 * kSteps);
+    }
+    judge();
+    return fit_;
+  }
+
+ private:
+  static constexpr int kSteps = 200;
+  static constexpr int kTrialSteps = 4;
+
+  bool has_enough(const Cells& cells) {
+    int free = 0;
+    for (int j = 0; j < law_.size(); ++j) free += loss_.map.is_fixed(j) ? 0 : 1;
+    const auto is_positive = [](double count) { return count > 0; };
+    fit_.verdict = Verdict::kTooFewAges;
+    if (cells.size < std::max(free, 1)) return false;
+    fit_.verdict = Verdict::kNoDeaths;
+    return std::any_of(cells.count, cells.count + cells.size, is_positive);
+  }
+
+  const Evaluation* known() const {
+    const bool sound = outcome_ == Outcome::kConverged && loss_.is_likelihood();
+    return sound && kink() < 0 ? &fit_.at : nullptr;
+  }
+
+  // The parameter in which the loss has corners, or -1.
+  int kink() const {
+    for (int j = 0; j < law_.size(); ++j) {
+      if (loss_.map[j].kinked && !loss_.map.is_fixed(j)) return j;
+    }
+    return -1;
+  }
+
+  Outcome minimise_holding(int j, Evaluation& at, int steps) {
+    loss_.map.unpack(at.working, at.p, at.jacobian);
+    loss_.map.fix(j, at.p[j]);
+    const Outcome outcome = optimiser_.minimise(at, steps);
+    loss_.map.fix(j, kNaN);
+    loss_.evaluate(at);
+    return outcome;
+  }
+
+  // The others settle before a kinked parameter moves, so that each start
+  // finds its nearest optimum, and again if it sticks in a corner.
+  Outcome descend(Evaluation& at, int steps) {
+    const int j = kink();
+    if (j >= 0) minimise_holding(j, at, steps);
+    const Outcome outcome = optimiser_.minimise(at, steps, known());
+    if (j < 0 || outcome == Outcome::kConverged) return outcome;
+    return minimise_holding(j, at, steps);
+  }
+
+  // Among many starts for a small law, each takes a few steps and the better
+  // ones go on. Larger laws have too many optima to be judged so early.
+  void search(const Starts& starts) {
+    if (trials_.size() < starts.size()) trials_.resize(starts.size());
+    const bool many = starts.size() > 6 && law_.size() <= 4;
+    ranked_.clear();
+    for (std::size_t k = 0; k < starts.size(); ++k) {
+      trials_[k].working = loss_.map.pack(starts[k].data());
+      trials_[k].loss = 0;
+      if (many && optimiser_.minimise(trials_[k], kTrialSteps, known()) ==
+                      Outcome::kKnown) {
+        continue;
+      }
+      if (std::isfinite(trials_[k].loss)) ranked_.push_back(&trials_[k]);
+    }
+    const auto is_better = [](const Evaluation* x, const Evaluation* y) {
+      return x->loss < y->loss;
+    };
+    if (many) std::stable_sort(ranked_.begin(), ranked_.end(), is_better);
+    if (many && ranked_.size() > 4) ranked_.resize(4);
+    for (Evaluation* trial : ranked_)
+      keep_if_best(descend(*trial, kSteps), *trial);
+  }
+
+  void keep_if_best(Outcome outcome, const Evaluation& trial) {
+    if (outcome == Outcome::kInvalid || outcome == Outcome::kKnown) return;
+    if (trial.loss < fit_.at.loss - 100 * optimiser_.tolerance(trial)) {
+      fit_.at = trial;
+      outcome_ = outcome;
+    }
+  }
+
+  // Could another optimum be better? Not if the curve is far ahead of every
+  // step function, the shape that rival optima take.
+  bool is_doubtful() const {
+    if (outcome_ != Outcome::kConverged || !loss_.is_likelihood()) return true;
+    if (law_.size() <= 2 && fit_.at.information(0, 0) > 100) return false;
+    const CrudeRates& data = loss_.crude_rates();
+    const std::vector<Step> steps = data.steps();
+    if (steps.empty()) return false;
+    double saturated = 0;
+    for (std::size_t i = 0; i < data.rate.size(); ++i) {
+      if (data.rate[i] <= 0) continue;
+      saturated += data.rate[i] * data.weight[i] * std::log(data.rate[i]);
+    }
+    const bool misfit = fit_.at.loss > 2.0 * static_cast<double>(steps.size());
+    return saturated - steps.front().score <
+           (misfit ? 8 : 1.5) * fit_.at.loss + 15;
+  }
+
+  // The covariance is from the observed information at a smooth, interior
+  // maximum of a likelihood, and otherwise from the expected information.
+  void judge() {
+    if (outcome_ == Outcome::kInvalid || outcome_ == Outcome::kUnfinished) {
+      fit_.verdict = outcome_ == Outcome::kInvalid ? Verdict::kNoStart
+                                                   : Verdict::kUnfinished;
+      return;
+    }
+    for (int j = 0; j < law_.size(); ++j) {
+      const double w = fit_.at.working[j];
+      const bool bound = w <= loss_.map[j].lower || w >= loss_.map[j].upper;
+      if (bound && !loss_.map.is_fixed(j)) fit_.on_bound |= 1 << j;
+    }
+    const bool identified = find_root(fit_.at.information, 0) ||
+                            find_root(fit_.at.information, fit_.on_bound);
+    if (identified && fit_.on_bound == 0 && loss_.is_likelihood() &&
+        outcome_ == Outcome::kConverged && kink() < 0) {
+      find_root(optimiser_.observed_curvature(fit_.at), 0);
+    }
+    if (outcome_ == Outcome::kConverged) optimiser_.polish(fit_.at);
+    if (!identified) fit_.root.setConstant(law_.size(), law_.size(), kNaN);
+    if (fit_.on_bound != 0) {
+      fit_.verdict = Verdict::kOnBound;
+    } else {
+      const bool settled = identified && outcome_ == Outcome::kConverged;
+      fit_.verdict = settled ? Verdict::kConverged : Verdict::kRidge;
+    }
+  }
+
+  // Inverts the information with some parameters held. False if it is
+  // singular, or so nearly that a parameter is on its way to 0 or infinity.
+  bool find_root(const Matrix& information, int held) {
+    const int size = law_.size();
+    Vector scale = Vector::Zero(size);
+    for (int j = 0; j < size; ++j) {
+      if (loss_.map.is_fixed(j) || (held >> j & 1) != 0) continue;
+      if (!(information(j, j) > 1e-280)) return false;
+      scale[j] = 1 / std::sqrt(information(j, j));
+    }
+    const Eigen::LLT<Matrix> factor(scaled_curvature(information, scale, 0));
+    if (factor.info() != Eigen::Success ||
+        factor.matrixLLT().diagonal().minCoeff() < 3e-7) {
+      return false;
+    }
+    Matrix root(size, size);
+    for (int j = 0; j < size; ++j) {
+      Vector column = Vector::Unit(size, j);
+      factor.matrixU().solveInPlace(column);
+      root.col(j) = column.cwiseProduct(scale);
+    }
+    const double unit = loss_.is_likelihood() ? 1 : std::sqrt(fit_.at.loss);
+    for (int j = 0; j < size; ++j) {
+      const bool logged = loss_.map[j].link == Link::kExp;
+      if (logged && root.row(j).norm() * unit > 1e3) return false;
+    }
+    fit_.root = fit_.at.jacobian.lazyProduct(root);
+    return true;
+  }
+
+  const Law& law_;
+  LawLoss loss_;
+  Optimiser optimiser_;
+  LawFit fit_;
+  Outcome outcome_ = Outcome::kInvalid;
+  std::vector<Evaluation> trials_;
+  std::vector<Evaluation*> ranked_;
+};
+
+}  // namespace mortail
+
+#endif  // MORTAIL_LAW_FIT_H_

@@ -1,0 +1,199 @@
+// The losses that a law can be fitted under.
+#ifndef MORTAIL_LAW_LOSS_H_
+#define MORTAIL_LAW_LOSS_H_
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "mortail/law/cell_rates.h"
+#include "mortail/law/parameter_map.h"
+#include "mortail/law/crude_rates.h"
+
+namespace mortail {
+
+enum class Loss {
+  kPoisson = 0,      // deaths and exposure
+  kBinomial = 1,     // deaths and survivors
+  kSquaredQ = 2,     // q, against the law's exact q
+  kSquaredRate = 3,  // q = 1 - exp(-width m), for the data's m and the law's
+};
+
+// One group's rows. `count` is deaths, or q for least squares; `base` is
+// exposure or survivors, and unused for least squares.
+struct Cells {
+  int size;
+  const double* age;
+  const double* width;
+  const double* count;
+  const double* base;
+};
+
+// Half the deviance, or half the squared error, at some working values.
+struct Evaluation {
+  Vector working;
+  Vector p;
+  Matrix jacobian;
+  Vector gradient;
+  Matrix information;
+  double loss = kInfinity;
+  double pearson = 0;
+};
+
+enum class Need { kGradient, kEverything };
+
+class LawLoss {
+ public:
+  LawLoss(const Law& law, Loss loss, const Values& fixed)
+      : map(law, fixed), loss_(loss), rates_(law) {}
+
+  bool is_likelihood() const { return loss_ <= Loss::kBinomial; }
+  const CrudeRates& crude_rates() const { return crude_; }
+
+  void set_cells(const Cells& cells) {
+    cells_ = cells;
+    rates_.set_cells(cells.age, cells.width, cells.size);
+    const auto n = static_cast<std::size_t>(cells.size);
+    value_.resize(n);
+    weight_.resize(n);
+    slopes_.resize(n * map.size());
+    working_slopes_.resize(n * map.size());
+    summarise_cells();
+    map.set_centre(crude_.centre);
+  }
+
+  // The loss is infinite wherever the law is not a valid one.
+  void evaluate(Evaluation& at, Need need = Need::kEverything) {
+    complete_ = need == Need::kEverything;
+    map.unpack(at.working, at.p, at.jacobian);
+    if (loss_ == Loss::kPoisson || loss_ == Loss::kSquaredRate) {
+      rates_.central_rates(at.p.data(), value_.data(), slopes_.data());
+    } else {
+      rates_.integrals(at.p.data(), value_.data(), slopes_.data());
+    }
+    Sums sums;
+    for (int i = 0; i < cells_.size; ++i) {
+      if (!(value_[i] >= 0)) sums.loss = kInfinity;
+      if (loss_ == Loss::kPoisson) {
+        add_poisson(i, sums);
+      } else if (loss_ == Loss::kBinomial) {
+        add_binomial(i, sums);
+      } else {
+        add_squared(i, sums);
+      }
+    }
+    at.loss = sums.loss;
+    at.pearson = sums.pearson;
+    if (std::isfinite(at.loss)) accumulate(at);
+    if (!std::isfinite(at.loss) ||
+        !std::isfinite(at.information.trace() + at.gradient.sum())) {
+      at.loss = kInfinity;
+    }
+  }
+
+  ParameterMap map;
+
+ private:
+  struct Sums {
+    double loss = 0;
+    double pearson = 0;
+  };
+
+  // Each add_ replaces value_[i] by the loss's derivative with respect to it,
+  // and sets weight_[i] to its expected second derivative.
+  void add_poisson(int i, Sums& sums) {
+    const double deaths = cells_.count[i];
+    const double exposure = cells_.base[i];
+    const double mean = exposure * value_[i];
+    const double inverse = 1 / std::max(mean, 1e-300);
+    sums.loss += mean - deaths + count_log_ratio(deaths, deaths * inverse);
+    sums.pearson += (deaths - mean) * (deaths - mean) * inverse;
+    value_[i] = exposure * (1 - deaths * inverse);
+    weight_[i] = exposure * exposure * inverse;
+  }
+
+  void add_binomial(int i, Sums& sums) {
+    const double deaths = cells_.count[i];
+    const double alive = cells_.base[i];
+    const double left = alive - deaths;
+    const double q = std::max(-std::expm1(-value_[i]), 1e-300);
+    const double p = std::exp(-value_[i]);
+    sums.loss += count_log_ratio(deaths, deaths / (alive * q)) +
+                 count_log_ratio(left, left / (alive * p));
+    const double gap = alive * q - deaths;
+    if (p > 0) sums.pearson += gap * gap / (alive * q * p);
+    value_[i] = gap / q;
+    weight_[i] = alive * p / q;
+  }
+
+  void add_squared(int i, Sums& sums) {
+    const double span = loss_ == Loss::kSquaredRate ? cells_.width[i] : 1;
+    const double q = -std::expm1(-span * value_[i]);
+    const double gap = q - cells_.count[i];
+    const double slope = span * (1 - q);
+    sums.loss += gap * gap / 2;
+    sums.pearson += gap * gap;
+    value_[i] = gap * slope;
+    weight_[i] = slope * slope;
+  }
+
+  double count_log_ratio(double count, double ratio) const {
+    return complete_ && count > 0 ? count * std::log(ratio) : 0;
+  }
+
+  void accumulate(Evaluation& at) {
+    const int size = map.size();
+    const Eigen::Index n = cells_.size;
+    const auto column = [n](std::vector<double>& values, int j) {
+      return Eigen::Map<Eigen::ArrayXd>(values.data() + j * n, n);
+    };
+    at.gradient.resize(size);
+    at.information.setZero(size, size);
+    for (int j = 0; j < size; ++j) {
+      auto own = column(working_slopes_, j);
+      own = at.jacobian(j, j) * column(slopes_, j);
+      if (map.is_fixed(j)) own.setZero();
+      for (int k = 0; k < size; ++k) {
+        const double factor = at.jacobian(k, j);
+        if (factor != 0 && k != j) own += factor * column(slopes_, k);
+      }
+      at.gradient[j] = (own * column(value_, 0)).sum();
+      for (int k = 0; k <= j && complete_; ++k) {
+        at.information(j, k) = at.information(k, j) =
+            (own * column(weight_, 0) * column(working_slopes_, k)).sum();
+      }
+    }
+  }
+
+  void summarise_cells() {
+    crude_.age.resize(cells_.size);
+    crude_.rate.resize(cells_.size);
+    crude_.weight.resize(cells_.size);
+    for (int i = 0; i < cells_.size; ++i) {
+      const double width = std::isinf(cells_.width[i]) ? 4 : cells_.width[i];
+      const double base = is_likelihood() ? cells_.base[i] : 1;
+      const double ratio = cells_.count[i] / base;
+      crude_.age[i] = cells_.age[i] + width / 2;
+      const bool is_rate = loss_ == Loss::kPoisson;
+      crude_.rate[i] =
+          is_rate ? ratio : -std::log1p(-std::min(ratio, 0.99)) / width;
+      crude_.weight[i] = is_rate ? base : base * width;
+    }
+    crude_.fit_line();
+  }
+
+  Loss loss_;
+  CellRates rates_;
+  bool complete_ = true;
+  Cells cells_{};
+  CrudeRates crude_;
+  std::vector<double> value_;
+  std::vector<double> weight_;
+  std::vector<double> slopes_;
+  std::vector<double> working_slopes_;
+};
+
+}  // namespace mortail
+
+#endif  // MORTAIL_LAW_LOSS_H_

@@ -1,0 +1,227 @@
+// Damped Newton within bounds. The curvature is the Fisher information, or a
+// difference of gradients once scoring has shown itself slow.
+#ifndef MORTAIL_LAW_OPTIMISER_H_
+#define MORTAIL_LAW_OPTIMISER_H_
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "mortail/law/loss.h"
+
+namespace mortail {
+
+enum class Outcome {
+  kConverged,
+  kStalled,     // no step lowers the loss, though the gradient is not 0
+  kCreeping,    // the loss still falls, too slowly to matter
+  kUnfinished,  // out of steps
+  kKnown,       // heading for an optimum that has been found already
+  kInvalid      // no finite loss at the start
+};
+
+// Scales the free part of a curvature matrix to a unit diagonal. Parameters
+// whose `scale` is 0 are held, and get a row of the identity.
+inline Matrix scaled_curvature(const Matrix& curvature, const Vector& scale,
+                               double damping) {
+  Matrix result(scale.size(), scale.size());
+  for (Eigen::Index j = 0; j < scale.size(); ++j) {
+    for (Eigen::Index k = 0; k < scale.size(); ++k) {
+      result(k, j) = curvature(k, j) * scale[j] * scale[k];
+    }
+    result(j, j) += scale[j] == 0 ? 1 : damping;
+  }
+  return result;
+}
+
+class Optimiser {
+ public:
+  explicit Optimiser(LawLoss& loss) : loss_(loss), map_(loss.map) {}
+
+  // Moves `at` downhill from its working values for at most `steps` steps.
+  Outcome minimise(Evaluation& at, int steps,
+                   const Evaluation* known = nullptr) {
+    loss_.evaluate(at);
+    if (!std::isfinite(at.loss)) return Outcome::kInvalid;
+    damping_ = kLeastDamping;
+    scale_.setZero(map_.size());
+    double earlier = at.loss;
+    double recent_gain = kInfinity;
+    for (int step = 1; step <= steps; ++step) {
+      const bool exact = step > kScoringSteps && step % 2 == 0;
+      if (!propose(at, at.information, kLeastDamping)) predicted_ = kInfinity;
+      if (predicted_ < tolerance(at)) return Outcome::kConverged;
+      if (known != nullptr && heads_for(*known, at)) return Outcome::kKnown;
+      const double promised = predicted_;
+      if (!(exact && newton_step(at)) && !scoring_step(at)) {
+        return promised < 1e5 * tolerance(at) ? Outcome::kConverged
+                                              : Outcome::kStalled;
+      }
+      if (step % 20 == 0) {
+        recent_gain = std::exchange(earlier, at.loss) - at.loss;
+        if (recent_gain < 1e3 * tolerance(at)) return Outcome::kCreeping;
+      }
+    }
+    return recent_gain < 1e6 * tolerance(at) ? Outcome::kCreeping
+                                             : Outcome::kUnfinished;
+  }
+
+  double tolerance(const Evaluation& at) const {
+    return loss_.is_likelihood() ? 1e-9 + 1e-14 * at.loss
+                                 : 1e-12 * at.loss + 1e-30;
+  }
+
+  Matrix observed_curvature(const Evaluation& at) {
+    Matrix result = at.information;
+    const double unit = loss_.is_likelihood() ? 1 : std::sqrt(at.loss);
+    for (int j = 0; j < map_.size(); ++j) {
+      if (!(at.information(j, j) > 1e-280)) continue;
+      double step = 1e-5 * unit / std::sqrt(at.information(j, j));
+      if (at.working[j] + step > map_[j].upper) step = -step;
+      trial_.working = at.working;
+      trial_.working[j] += step;
+      loss_.evaluate(trial_, Need::kGradient);
+      if (std::isfinite(trial_.loss)) {
+        result.col(j) = (trial_.gradient - at.gradient) / step;
+      }
+    }
+    return (result + result.transpose()) / 2;
+  }
+
+  // At an optimum, one more step is below the loss's rounding error. So it is
+  // taken on trust unless it is long, as on a ridge.
+  void polish(Evaluation& at) {
+    if (!propose(at, at.information, kLeastDamping) ||
+        !(predicted_ < tolerance(at)) ||
+        (trial_.working - at.working).cwiseAbs().maxCoeff() > 1e-3) {
+      return;
+    }
+    at.working = trial_.working;
+    map_.unpack(at.working, at.p, at.jacobian);
+  }
+
+ private:
+  static constexpr int kScoringSteps = 8;
+  static constexpr double kLeastDamping = 1e-13;
+
+  // Would the proposed step land within a fraction of a standard error of it?
+  bool heads_for(const Evaluation& known, const Evaluation& at) const {
+    if (!(at.loss - predicted_ > known.loss - 0.1) || at.loss < known.loss) {
+      return false;
+    }
+    const Vector gap = trial_.working - known.working;
+    const Vector pull = known.information.lazyProduct(gap);
+    return gap.cwiseAbs().maxCoeff() < 0.3 && gap.dot(pull) < 0.5;
+  }
+
+  bool is_blocked(const Evaluation& at, int j, double direction) const {
+    return (at.working[j] <= map_[j].lower && direction < 0) ||
+           (at.working[j] >= map_[j].upper && direction > 0);
+  }
+
+  // Sets trial_.working and predicted_, the fall in loss that it promises. A
+  // parameter that would cross its bound stops there, and the rest adjust.
+  bool propose(const Evaluation& at, const Matrix& curvature, double damping) {
+    const int size = map_.size();
+    for (int j = 0; j < size; ++j) {
+      const double own = at.information(j, j);
+      const bool free = own > 1e-280 && !is_blocked(at, j, -at.gradient[j]);
+      scale_[j] = free ? 1 / std::sqrt(own) : 0;
+    }
+    Vector move = Vector::Zero(size);
+    Vector gradient = at.gradient;
+    trial_.working = at.working;
+    for (int pass = 0; pass <= size; ++pass) {
+      factor_.compute(scaled_curvature(curvature, scale_, damping));
+      if (factor_.info() != Eigen::Success) return false;
+      Vector step = -gradient.cwiseProduct(scale_);
+      factor_.solveInPlace(step);
+      step = step.cwiseProduct(scale_);
+      const int stopped = advance(step);
+      gradient += curvature.lazyProduct(step);
+      move += step;
+      if (stopped < 0) break;
+      scale_[stopped] = 0;
+    }
+    predicted_ = -move.dot(at.gradient + gradient) / 2;
+    return std::isfinite(predicted_);
+  }
+
+  // Goes along `step` as far as the bounds allow, shortening it to match.
+  // Returns the parameter that stopped it, or -1.
+  int advance(Vector& step) {
+    double share = 1;
+    int stopped = -1;
+    for (int j = 0; j < map_.size(); ++j) {
+      if (step[j] == 0) continue;
+      const double bound = step[j] < 0 ? map_[j].lower : map_[j].upper;
+      const double room = (bound - trial_.working[j]) / step[j];
+      if (room < share) {
+        share = std::max(room, 0.0);
+        stopped = j;
+      }
+    }
+    step *= share;
+    trial_.working += step;
+    if (stopped >= 0) {
+      const Parameter& own = map_[stopped];
+      const double w = trial_.working[stopped];
+      trial_.working[stopped] =
+          w - own.lower < own.upper - w ? own.lower : own.upper;
+    }
+    return stopped;
+  }
+
+  bool accept(Evaluation& at) {
+    loss_.evaluate(trial_);
+    if (!(trial_.loss < at.loss)) return false;
+    gain_ = (at.loss - trial_.loss) / predicted_;
+    at = trial_;
+    return true;
+  }
+
+  bool scoring_step(Evaluation& at) {
+    // An undamped step has just been proposed, to test for convergence.
+    bool ready =
+        damping_ <= kLeastDamping && std::isfinite(predicted_) && !overwritten_;
+    overwritten_ = false;
+    for (; damping_ < 1e12; damping_ = std::max(damping_ * 5, 1e-7)) {
+      if (!std::exchange(ready, false) &&
+          !propose(at, at.information, damping_)) {
+        continue;
+      }
+      if (!accept(at)) continue;
+      if (gain_ > 0.6)
+        damping_ = damping_ < 1e-9 ? kLeastDamping : damping_ / 8;
+      if (gain_ < 0.2) damping_ = std::max(damping_ * 3, 1e-7);
+      return true;
+    }
+    return false;
+  }
+
+  bool newton_step(Evaluation& at) {
+    overwritten_ = true;
+    const Matrix curvature = observed_curvature(at);
+    double damping = damping_;
+    for (int attempt = 0; attempt < 4; ++attempt) {
+      if (propose(at, curvature, damping) && accept(at)) return true;
+      damping = std::max(damping * 20, 1e-6);
+    }
+    return false;
+  }
+
+  LawLoss& loss_;
+  const ParameterMap& map_;
+  Evaluation trial_;
+  Vector scale_;
+  Eigen::LLT<Matrix> factor_;
+  double damping_ = kLeastDamping;
+  double predicted_ = 0;
+  double gain_ = 0;
+  bool overwritten_ = false;
+};
+
+}  // namespace mortail
+
+#endif  // MORTAIL_LAW_OPTIMISER_H_

@@ -1,0 +1,199 @@
+// Paths of a model's period and cohort effects, and the rates along them.
+// Arrays are column-major, as R holds them.
+#ifndef MORTAIL_MODEL_PATHS_H_
+#define MORTAIL_MODEL_PATHS_H_
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "mortail/table/interval.h"
+#include "mortail/support/random.h"
+
+namespace mortail::model {
+
+using Size = std::ptrdiff_t;
+
+// Indexes that each follow an ARIMA process, with correlated shocks. The
+// autoregressive coefficients include the differencing.
+struct Process {
+  Size steps = 0;
+  Size indexes = 0;
+  std::vector<double> mean;   // Steps by indexes.
+  std::vector<double> drift;  // The same: response to an error in the drift.
+  std::vector<double> root;   // A square root of the shocks' covariance.
+  std::vector<std::vector<double>> ar;
+  std::vector<std::vector<double>> ma;
+};
+
+class PathMaker {
+ public:
+  // Writes all but the first `skip` steps of one path.
+  void draw(const Process& process, Size skip, RandomStream& random,
+            double* path) {
+    draw_shocks(process, random);
+    departure_.resize(process.steps);
+    for (Size j = 0; j < process.indexes; ++j) {
+      // Shock 0 is the drift's error.
+      const double* const shock = shocks_.data() + j * (process.steps + 1) + 1;
+      for (Size t = 0; t < process.steps; ++t) {
+        departure_[t] = shock[t] + lagged(process.ma[j], shock, t) +
+                        lagged(process.ar[j], departure_.data(), t);
+        const Size i = j * process.steps + t;
+        if (t < skip) continue;
+        *path++ =
+            process.mean[i] + process.drift[i] * shock[-1] + departure_[t];
+      }
+    }
+  }
+
+ private:
+  static double lagged(const std::vector<double>& weights, const double* series,
+                       Size t) {
+    double total = 0;
+    const Size lags = std::min(t, static_cast<Size>(weights.size()));
+    for (Size i = 0; i < lags; ++i) total += weights[i] * series[t - 1 - i];
+    return total;
+  }
+
+  void draw_shocks(const Process& process, RandomStream& random) {
+    const Size m = process.indexes;
+    shocks_.assign((process.steps + 1) * m, 0);
+    for (Size t = 0; t <= process.steps; ++t) {
+      for (Size k = 0; k < m; ++k) {
+        const double z = random.normal();
+        for (Size j = 0; j < m; ++j) {
+          shocks_[j * (process.steps + 1) + t] += process.root[k * m + j] * z;
+        }
+      }
+    }
+  }
+
+  std::vector<double> shocks_;
+  std::vector<double> departure_;
+};
+
+// A series whose past belongs to a set of parameters, and whose future to a
+// path.
+struct Joined {
+  const double* past = nullptr;    // Past by indexes by parameter sets.
+  const double* future = nullptr;  // Future by indexes by paths.
+  Size past_length = 0;
+  Size future_length = 0;
+  Size indexes = 0;
+
+  Size length() const { return past_length + future_length; }
+
+  double at(Size position, Size index, Size set, Size path) const {
+    return position < past_length
+               ? past[(set * indexes + index) * past_length + position]
+               : future[(path * indexes + index) * future_length + position -
+                        past_length];
+  }
+};
+
+// Path p uses parameter set p modulo `sets`.
+struct Surface {
+  const double* level = nullptr;    // Ages by sets.
+  const double* jump = nullptr;     // The same: added in future years.
+  const double* loading = nullptr;  // Ages by indexes by sets.
+  Size ages = 0;
+  Size sets = 0;
+  Joined period;
+  Joined cohort;
+  bool logit = false;
+};
+
+// Cells of a surface. A time is a position among its years, and may lie
+// between two of them.
+struct Cells {
+  std::vector<double> times;
+  std::vector<int> age;
+  std::vector<int> time;    // Index into `times`.
+  std::vector<int> cohort;  // Empty without a cohort effect.
+};
+
+// The death rate whose life-table q, over one adult year, has this logit.
+inline double logit_rate(double eta) {
+  const double q = 1 / (1 + std::exp(-std::min(eta, 30.0)));
+  return Interval::from_probability(100, 1, q).m;
+}
+
+// The death rate in each cell, on one path.
+inline void path_rates(const Surface& surface, const Cells& cells, Size path,
+                       double* rate) {
+  const Size set = path % surface.sets;
+  const auto n = static_cast<Size>(cells.age.size());
+  const double* const level = surface.level + set * surface.ages;
+  const double* const jump = surface.jump + set * surface.ages;
+  std::vector<double> series(cells.times.size());
+  const auto last_year = static_cast<double>(surface.period.past_length - 1);
+  for (std::size_t t = 0; t < series.size(); ++t) {
+    series[t] = std::clamp(cells.times[t] - last_year, 0.0, 1.0);
+  }
+  for (Size i = 0; i < n; ++i) {
+    rate[i] = level[cells.age[i]] + jump[cells.age[i]] * series[cells.time[i]];
+  }
+  for (Size j = 0; j < surface.period.indexes; ++j) {
+    for (std::size_t t = 0; t < series.size(); ++t) {
+      const auto before = static_cast<Size>(cells.times[t]);
+      const double part = cells.times[t] - static_cast<double>(before);
+      series[t] = surface.period.at(before, j, set, path);
+      if (part > 0) {
+        series[t] +=
+            part * (surface.period.at(before + 1, j, set, path) - series[t]);
+      }
+    }
+    const double* const loading =
+        surface.loading + (set * surface.period.indexes + j) * surface.ages;
+    for (Size i = 0; i < n; ++i) {
+      rate[i] += loading[cells.age[i]] * series[cells.time[i]];
+    }
+  }
+  for (std::size_t i = 0; i < cells.cohort.size(); ++i) {
+    rate[i] += surface.cohort.at(cells.cohort[i], 0, set, path);
+  }
+  for (Size i = 0; i < n; ++i) {
+    rate[i] = surface.logit ? logit_rate(rate[i]) : std::exp(rate[i]);
+  }
+}
+
+// The lowest age, from `first` on, whose rate is below the previous age's in
+// some year from `first_year` on; `surface.ages` if there is none. Cohort
+// effects, which are noise along age, are left out.
+inline Size first_fall(const Surface& surface, Size first, Size first_year,
+                       Size path) {
+  const Size set = path % surface.sets;
+  const Size m = surface.period.indexes;
+  const double* const level = surface.level + set * surface.ages;
+  const double* const loading = surface.loading + set * m * surface.ages;
+  std::vector<double> index(m);
+  Size found = surface.ages;
+  for (Size t = surface.period.length() - 1; t >= first_year; --t) {
+    for (Size j = 0; j < m; ++j) index[j] = surface.period.at(t, j, set, path);
+    for (Size x = first; x < found; ++x) {
+      double rise = level[x] - level[x - 1];
+      for (Size j = 0, i = x; j < m; ++j, i += surface.ages) {
+        rise += (loading[i] - loading[i - 1]) * index[j];
+      }
+      if (rise < -1e-9) found = x;
+    }
+  }
+  return found;
+}
+
+// R's default quantile. Reorders `values`, which must not be empty.
+inline double quantile(std::vector<double>& values, double probability) {
+  const double position = probability * static_cast<double>(values.size() - 1);
+  const auto below = values.begin() + static_cast<Size>(position);
+  std::nth_element(values.begin(), below, values.end());
+  const double part = position - std::floor(position);
+  if (part == 0) return *below;
+  const double above = *std::min_element(below + 1, values.end());
+  return above == *below ? above : (1 - part) * *below + part * above;
+}
+
+}  // namespace mortail::model
+
+#endif  // MORTAIL_MODEL_PATHS_H_

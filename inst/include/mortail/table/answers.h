@@ -1,0 +1,56 @@
+// The questions that can be put to any survival curve.
+#ifndef MORTAIL_TABLE_ANSWERS_H_
+#define MORTAIL_TABLE_ANSWERS_H_
+
+#include <algorithm>
+#include <vector>
+
+#include "mortail/table/annuity.h"
+#include "mortail/table/survival_curve.h"
+
+namespace mortail {
+
+enum class Kind {
+  kLifeExpectancy = 0,
+  kAnnuity = 1,
+  kMedianAge = 2,
+  kModalAge = 3,
+  kSurvival = 4
+};
+
+struct Question {
+  Kind kind = Kind::kLifeExpectancy;
+  std::vector<double> ages;  // one answer each; NaN stands for the first age
+  double from = kNaN;        // where survival starts; NaN for the first age
+  Annuity annuity;
+
+  int size() const { return static_cast<int>(ages.size()); }
+};
+
+// The answer at one age; NaN if the curve starts too late for it.
+inline double answer(const SurvivalCurve& curve, const Question& question,
+                     double age) {
+  const double first = curve.first_age();
+  if (question.kind == Kind::kModalAge) {
+    // Infancy is another peak, and not the one that is meant.
+    return curve.modal_age(std::max(first, std::isnan(age) ? 10 : age));
+  }
+  if (std::isnan(age)) age = first;
+  if (age < first) return kNaN;
+  switch (question.kind) {
+    case Kind::kLifeExpectancy:
+      return curve.years_lived(age, kInfinity, 0);
+    case Kind::kAnnuity:
+      return AnnuityPricer(curve, question.annuity, age).value();
+    case Kind::kMedianAge:
+      return curve.median_age(age);
+    default: {
+      const double from = std::isnan(question.from) ? first : question.from;
+      return from < first || from > age ? kNaN : curve.survival(from, age);
+    }
+  }
+}
+
+}  // namespace mortail
+
+#endif  // MORTAIL_TABLE_ANSWERS_H_

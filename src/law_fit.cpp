@@ -1,0 +1,167 @@
+// Glue for fitting laws and profiling their likelihoods.
+#include <Rcpp/Lightest>
+#include <algorithm>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "as_law.h"
+#include "as_workers.h"
+#include "group_sizes.h"
+#include "mortail/law/fit.h"
+#include "mortail/law/profile.h"
+
+namespace {
+
+// The list that law_problem() makes in R.
+class Problem {
+ public:
+  explicit Problem(const Rcpp::List& problem)
+      : law(as_law(problem["law"])),
+        fixed(Rcpp::as<mortail::Values>(problem["fixed"])),
+        size_(Rcpp::as<std::vector<int>>(problem["size"])) {
+    const int code = Rcpp::as<int>(problem["loss"]);
+    require(code >= 0 && code <= 3, "unknown loss");
+    loss = static_cast<mortail::Loss>(code);
+    require(static_cast<int>(fixed.size()) == law->size(), "bad parameters");
+    const Rcpp::List rows = problem["rows"];
+    for (const char* name : {"age", "width", "count", "base"}) {
+      columns_.push_back(Rcpp::as<Rcpp::NumericVector>(rows[name]));
+      data_.push_back(columns_.back().begin());
+      require(columns_.back().size() == columns_[0].size(), "ragged columns");
+    }
+    const R_xlen_t n = columns_[0].size();
+    offset_ = group_offsets(size_, n);
+    const bool may_be_open = loss == mortail::Loss::kPoisson;
+    for (R_xlen_t i = 0; i < n; ++i) {
+      const double width = data_[1][i];
+      require(data_[0][i] >= 0 && data_[0][i] <= 1e4 && width > 0 &&
+                  (width <= 1e4 || (may_be_open && std::isinf(width))),
+              "an age is out of range");
+    }
+  }
+
+  int groups() const { return static_cast<int>(size_.size()); }
+
+  mortail::Cells cells(std::int64_t group) const {
+    const int first = offset_[group];
+    return {size_[group], data_[0] + first, data_[1] + first, data_[2] + first,
+            data_[3] + first};
+  }
+
+  std::unique_ptr<mortail::Law> law;
+  mortail::Values fixed;
+  mortail::Loss loss;
+
+ private:
+  std::vector<int> size_;
+  std::vector<int> offset_;
+  std::vector<Rcpp::NumericVector> columns_;
+  std::vector<const double*> data_;
+};
+
+Rcpp::NumericMatrix missing_matrix(int rows, int columns) {
+  Rcpp::NumericMatrix result(Rcpp::no_init(rows, columns));
+  std::fill(result.begin(), result.end(), NA_REAL);
+  return result;
+}
+
+}  // namespace
+
+// The names of a law's parameters and the values that they can take.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_law_parameters(const Rcpp::List& spec) {
+  const auto law = as_law(spec);
+  std::vector<std::string> name;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<bool> positive;
+  for (const mortail::Parameter& parameter : law->parameters()) {
+    name.push_back(parameter.name);
+    lower.push_back(mortail::public_range(parameter).first);
+    upper.push_back(mortail::public_range(parameter).second);
+    positive.push_back(parameter.link != mortail::Link::kIdentity);
+  }
+  return Rcpp::List::create(
+      Rcpp::Named("name") = name, Rcpp::Named("lower") = lower,
+      Rcpp::Named("upper") = upper, Rcpp::Named("positive") = positive,
+      Rcpp::Named("yearly") = law->yearly());
+}
+
+// `start` is empty, or one more start for every group.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_law(const Rcpp::List& given,
+                       const std::vector<double>& start,
+                       const Rcpp::List& workers) {
+  const Problem problem(given);
+  const int size = problem.law->size();
+  require(start.empty() || start.size() == problem.fixed.size(), "bad start");
+  const mortail::Starts starts(start.empty() ? 0 : 1, start);
+  Rcpp::NumericMatrix coefficients = missing_matrix(size, problem.groups());
+  Rcpp::NumericMatrix roots = missing_matrix(size * size, problem.groups());
+  Rcpp::NumericMatrix summary = missing_matrix(4, problem.groups());
+  double* const all_p = coefficients.begin();
+  double* const all_roots = roots.begin();
+  double* const summaries = summary.begin();
+  const mortail::Workers threads = as_workers(workers);
+  std::vector<std::unique_ptr<mortail::LawFitter>> fitters(threads.threads);
+  const auto one_group = [&](std::int64_t group, int thread) {
+    if (!fitters[thread]) {
+      fitters[thread] = std::make_unique<mortail::LawFitter>(
+          *problem.law, problem.loss, problem.fixed);
+    }
+    const mortail::LawFit& fit =
+        fitters[thread]->fit(problem.cells(group), starts);
+    double* const own = summaries + 4 * group;
+    own[0] = static_cast<double>(fit.verdict);
+    own[1] = fit.on_bound;
+    if (fit.verdict > mortail::Verdict::kRidge) return;
+    own[2] = 2 * std::max(fit.at.loss, 0.0);
+    own[3] = fit.at.pearson;
+    std::copy_n(fit.at.p.data(), size, all_p + group * size);
+    std::copy_n(fit.root.data(), size * size, all_roots + group * size * size);
+  };
+  mortail::parallel_for(problem.groups(), threads, one_group);
+  return Rcpp::List::create(Rcpp::Named("coefficients") = coefficients,
+                            Rcpp::Named("roots") = roots,
+                            Rcpp::Named("summary") = summary);
+}
+
+// Lower and upper limits of the parameters `which` (from 0), where each
+// group's half deviance has risen by `rise`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given,
+                                    const Rcpp::NumericMatrix& coefficients,
+                                    const Rcpp::NumericMatrix& errors,
+                                    const std::vector<int>& which,
+                                    const std::vector<double>& rise,
+                                    const Rcpp::List& workers) {
+  const Problem problem(given);
+  const int size = problem.law->size();
+  const auto count = static_cast<int>(which.size());
+  require(coefficients.nrow() == size && errors.size() == coefficients.size() &&
+              coefficients.ncol() == problem.groups() &&
+              static_cast<int>(rise.size()) == problem.groups(),
+          "the parameters do not match the law");
+  for (const int j : which) require(j >= 0 && j < size, "unknown parameter");
+  Rcpp::NumericMatrix result = missing_matrix(2, count * problem.groups());
+  double* const limits = result.begin();
+  const double* const all_p = coefficients.begin();
+  const double* const all_errors = errors.begin();
+  const auto one_parameter = [&](std::int64_t task, int) {
+    const std::int64_t group = task / count;
+    const int j = which[task % count];
+    const double* const p = all_p + group * size;
+    if (std::isnan(p[j]) || !std::isnan(problem.fixed[j]) ||
+        problem.cells(group).size == 0) {
+      return;
+    }
+    mortail::Profiler profiler(*problem.law, problem.loss, problem.fixed,
+                               problem.cells(group), p);
+    const double error = all_errors[group * size + j];
+    limits[2 * task] = profiler.limit(j, -1, error, rise[group]);
+    limits[2 * task + 1] = profiler.limit(j, 1, error, rise[group]);
+  };
+  mortail::parallel_for(result.ncol(), as_workers(workers), one_parameter);
+  return result;
+}
