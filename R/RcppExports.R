@@ -41,24 +41,12 @@ cpp_profile_law <- function(given, coefficients, errors, which, rise, workers) {
     .Call(`_mortail_cpp_profile_law`, given, coefficients, errors, which, rise, workers)
 }
 
-cpp_law_values <- function(spec, coefficients, roots, quantity, age, width, size) {
-    .Call(`_mortail_cpp_law_values`, spec, coefficients, roots, quantity, age, width, size)
+cpp_law_values <- function(spec, coefficients, roots, wanted, age, width, size) {
+    .Call(`_mortail_cpp_law_values`, spec, coefficients, roots, wanted, age, width, size)
 }
 
 cpp_law_answers <- function(spec, coefficients, roots, asked, workers) {
     .Call(`_mortail_cpp_law_answers`, spec, coefficients, roots, asked, workers)
-}
-
-cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
-    .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
-}
-
-cpp_life_table <- function(schedule) {
-    .Call(`_mortail_cpp_life_table`, schedule)
-}
-
-cpp_table_answers <- function(schedule, asked, noise, loadings, workers) {
-    .Call(`_mortail_cpp_table_answers`, schedule, asked, noise, loadings, workers)
 }
 
 cpp_fit_models <- function(populations, workers) {
@@ -91,6 +79,22 @@ cpp_row_quantiles <- function(values, probabilities, workers) {
 
 cpp_path_answers <- function(rates, age, width, sex, asked, workers) {
     .Call(`_mortail_cpp_path_answers`, rates, age, width, sex, asked, workers)
+}
+
+cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
+    .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
+}
+
+cpp_life_table <- function(schedule) {
+    .Call(`_mortail_cpp_life_table`, schedule)
+}
+
+cpp_table_answers <- function(schedule, asked, start, workers) {
+    .Call(`_mortail_cpp_table_answers`, schedule, asked, start, workers)
+}
+
+cpp_annuity_payments <- function(terms, years) {
+    .Call(`_mortail_cpp_annuity_payments`, terms, years)
 }
 
 cpp_smooth_counts <- function(model, cells, target, rank, workers) {

@@ -47,7 +47,7 @@ annuity_value <- function(x, age, interest, timing = "arrears", frequency = 1,
                           ..., term = Inf, deferment = 0, escalation = 0,
                           loading = 0, fractional = NULL, level = 0.95) {
   age <- check_ages(age)
-  is_law <- !missing(x) && inherits(x, c("mortail_law", "mortail_law_fit"))
+  is_law <- !missing(x) && inherits(x, law_classes)
   terms <- annuity_terms(
     interest, timing, frequency, term, deferment, escalation, loading,
     fractional %||% if (is_law) "exact" else "woolhouse"
@@ -65,7 +65,6 @@ annuity_terms <- function(interest, timing, frequency, term, deferment,
   list(
     interest = check_yearly_rate(check_numbers(interest), "interest"),
     timing = check_choice(timing, timings),
-    timing_code = match(timing, timings) - 1L,
     frequency = as.integer(check_number(frequency, 1, 366, whole = TRUE)),
     term = check_number(term, 0, up_to_infinity),
     deferment = check_number(deferment, 0, limits$age),

@@ -41,9 +41,7 @@
 #' life_table(mortality_law("gompertz", m = 88, k = 0.11), ages = 18:22 * 5)
 #' @export
 life_table <- function(x, ...) {
-  if (missing(x)) {
-    stop_mortail("{.arg x} is missing, with no default.")
-  }
+  check_given(x)
   UseMethod("life_table")
 }
 
@@ -52,87 +50,97 @@ life_table.default <- function(x, ...) refuse_source(x)
 
 #' @rdname life_table
 #' @export
-life_table.data.frame <- function(x, radix = 1e5, by = NULL, ...) {
+life_table.data.frame <- function(x, radix = 1e5, by = NULL, ...,
+                                  level = 0.95) {
   check_no_dots(...)
-  schedule <- as_schedule(x, by)
-  report_assumed_tail(schedule)
-  schedule_life_table(schedule, radix)
+  schedule_life_table(as_schedule(x, by), radix, level)
 }
 
-#' The life table of a schedule
-#' @param schedule A list with `keys`, `size`, `tail_rate` and `rows`.
-#' @param radix Number.
-#' @return A tibble.
+#' @param ages Numeric: the first age of each interval; the last is open. One
+#'   age starts a table of single years to 120; by default it is 0, or the first
+#'   fitted age.
+#' @rdname life_table
+#' @export
+life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...,
+                                   level = 0.95) {
+  check_no_dots(...)
+  curves <- as_curves(upgrade(x))
+  ages <- sort(unique(check_ages(ages %||% curves$first, "ages")))
+  if (length(ages) == 1) {
+    ages <- seq(ages, max(ages, 120))
+  }
+  schedule_life_table(law_schedule(curves, ages), radix, level)
+}
+
+#' @rdname life_table
+#' @export
+life_table.mortail_law_fit <- life_table.mortail_law
+
+#' @export
+life_table.mortail_curves <- life_table.mortail_law
+
+#' @rdname projected_answers
+#' @export
+life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
+                                     ages = NULL, radix = 1e5, level = 0.95,
+                                     ...) {
+  check_no_dots(...)
+  question <- new_question("life_expectancy", min(optional_ages(ages)))
+  schedule <- source_tables(upgrade(x), question, type, year, cohort)
+  if (schedule$type == "cohort") {
+    schedule$keys$year <- NULL
+  }
+  schedule <- with_central_rates(schedule, check_level(level))
+  tables <- schedule_life_table(schedule, radix, level)
+  if (length(ages) < 2) tables else tables[tables$age %in% ages, ]
+}
+
+#' @export
+life_table.mortail_bootstrap <- life_table.mortail_model
+
+#' @export
+life_table.mortail_projection <- life_table.mortail_model
+
+#' The life tables of a schedule
+#' @param schedule A `mortail_schedule`.
+#' @param radix,level Numbers.
+#' @return A `mortail_life_table`.
 #' @noRd
-schedule_life_table <- function(schedule, radix) {
+schedule_life_table <- function(schedule, radix = 1e5, level = 0.95) {
   radix <- check_number(radix, 1e-12, 1e15)
-  core <- cpp_life_table(schedule)
-  rows <- schedule$rows[c("age", "width", "mx", "qx", "ax")]
+  report_assumed_tail(schedule)
+  found <- c(cpp_life_table(schedule), list(group = group_of_row(schedule)))
+  ex <- found$estimate
+  kind <- "life_expectancy"
+  ends <- interval_ends(check_level(level))
+  found <- with_quantiles(found, schedule, kind, ends, function(group) {
+    new_question(kind, schedule$rows$age[found$group == group])
+  })
+  rows <- schedule$rows <- opened_rows(schedule, ex)
+  alive <- radix * found$lx
+  whole <- ifelse(rows$qx < 1, rows$width * (1 - rows$qx), 0)
+  columns <- c(rows, list(
+    lx = alive, dx = alive * rows$qx, Lx = alive * (whole + rows$ax * rows$qx),
+    Tx = alive * ex, ex = ex
+  ), schedule$bounds, list(
+    ex_lower = found$quantiles[, 1], ex_upper = found$quantiles[, 2]
+  ))
+  columns$mx_error <- error_column(schedule)
+  class <- c("mortail_life_table", "mortail_data")
+  described(
+    with_keys(schedule$keys, found$group, columns, class), c("ex", "ex_upper"),
+    describe_interval(schedule, level, found$error)
+  )
+}
+
+# The last row of each table becomes its open group.
+opened_rows <- function(schedule, ex) {
+  rows <- schedule$rows
   last <- last_rows(schedule)[schedule$size > 0]
   opened <- last[rows$qx[last] < 1]
   rows$width[opened] <- Inf
   rows$qx[opened] <- 1
-  rows$ax[opened] <- core$ex[opened]
-  rows$mx[opened] <- 1 / core$ex[opened]
-  alive <- radix * core$lx
-  whole <- ifelse(rows$qx < 1, rows$width * (1 - rows$qx), 0)
-  columns <- c(rows, list(
-    lx = alive, dx = alive * rows$qx, Lx = alive * (whole + rows$ax * rows$qx),
-    Tx = alive * core$ex, ex = core$ex
-  ))
-  with_keys(schedule$keys, group_of_row(schedule), columns, life_table_class)
-}
-
-life_table_class <- c("mortail_life_table", "mortail_data")
-
-#' @export
-answer.data.frame <- function(x, question, level, by = NULL, ...) {
-  check_no_dots(...)
-  schedule <- as_schedule(x, by)
-  rows <- schedule$rows
-  group <- rep(seq_along(schedule$size), each = length(question$age))
-  check_size(length(group), "The answer", "Ask for fewer ages or groups.")
-  first <- rows$age[replace(first_rows(schedule), schedule$size == 0, NA)]
-  check_reach(question, first)
-  counted <- tabulate(group_of_row(schedule)[!is.na(rows$noise)], max(group))
-  wanted <- any(counted > 0) && question$kind != "mode"
-  noise <- if (wanted) rows$noise else numeric()
-  core <- cpp_table_answers(schedule, question, noise, rows$loadings, workers())
-  report_assumed_tail(schedule, core$needs_tail)
-  report_no_mode(question, core$estimate[schedule$size[group] > 0])
-  core$error[counted[group] == 0] <- NA
-  with_keys(schedule$keys, group, c(
-    list(age = fill_from(rep_len(question$age, length(group)), first[group])),
-    answer_bounds(
-      core$estimate, core$error, question$kind, normal_quantile(level)
-    )
-  ))
-}
-
-# An age below a table's first has no answer.
-check_reach <- function(question, first) {
-  asked <- c(question$age, question$from)
-  if (all(is.na(asked)) || question$kind == "mode") {
-    return(invisible())
-  }
-  lowest <- min(asked, na.rm = TRUE)
-  late <- first[!is.na(first)] > lowest
-  if (any(late)) {
-    signal <- if (all(late)) stop_mortail else warn_mortail
-    signal(c(
-      "There is no answer at age {lowest} for {sum(late)} table{?s}.",
-      x = "The data start at age {format_span(first[which(first > lowest)])}.",
-      i = "Choose a higher {.arg age}, or give data for lower ages."
-    ))
-  }
-}
-
-report_no_mode <- function(question, estimate) {
-  if (question$kind == "mode" && anyNA(estimate)) {
-    warn_mortail(c(
-      "Deaths have no peak inside the age range in {sum(is.na(estimate))}
-       group{?s}, so the modal age is NA.",
-      i = "Give ages on both sides of the mode."
-    ))
-  }
+  rows$ax[opened] <- ex[opened]
+  rows$mx[opened] <- 1 / ex[opened]
+  rows
 }

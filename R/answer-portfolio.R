@@ -42,96 +42,116 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
                            frequency = 1, ..., frailty = "shared", term = Inf,
                            deferment = 0, escalation = 0, loading = 0,
                            level = 0.995, nsim = 10000, seed = NULL,
-                           by = NULL) {
-  check_no_dots(...)
-  age <- check_ages(age)
-  size <- check_numbers(size, 1, 1e9, whole = TRUE)
+                           by = NULL, rate_risk = NULL) {
+  check_given(x)
   terms <- annuity_terms(
     interest, timing, frequency, term, deferment, escalation, loading, "exact"
   )
-  shared <- check_choice(frailty, c("shared", "independent")) == "shared"
+  question <- new_question("annuity", check_ages(age), annuity = terms)
   settings <- list(
-    size = size, level = check_level(level),
+    terms = terms, size = check_numbers(size, 1, 1e9, whole = TRUE),
+    shared = check_choice(frailty, c("shared", "independent")) == "shared",
+    level = check_level(level),
     nsim = check_number(nsim, 0, limits$paths, whole = TRUE),
     seed = if (nsim > 0) resolve_seed(seed)
   )
-  # This also checks `x`, and says what is assumed or infinite.
-  question <- new_question("annuity", age, annuity = terms)
-  values <- if (is.null(by)) {
-    ask(x, question, 0.95)
-  } else {
-    ask(x, question, 0.95, by = by)
-  }
-  lives <- annuitant_models(x, by, shared)
-  rows <- lapply(seq_len(nrow(values)) - 1, function(i) {
-    life <- lives$models[[i %/% length(age) + 1]]
-    value <- values$estimate[i + 1]
-    portfolio_rows(life, age[i %% length(age) + 1], value, terms, settings)
-  })
-  result <- bind_frames(rows)
+  tables <- rlang::inject(source_tables(
+    upgrade(x), question, ..., !!!if (!is.null(by)) list(by = by)
+  ))
+  counted <- counts_rate_risk(tables, rate_risk)
+  values <- checked_answers(tables, question, 0.5)
+  tables <- with_central_rates(tables)
+  result <- bind_frames(lapply(seq_along(values$group), function(i) {
+    group <- values$group[i]
+    life <- annuitant(tables, group, values$age[i], values$estimate[i])
+    life$rate_error <- if (counted[group]) values$error[i] else 0
+    portfolio_rows(life, settings)
+  }))
   if (any(is.finite(result$mean) & is.infinite(result$sd))) {
     warn_mortail(
       "In some rows the variance is infinite, or its tail is too heavy to
        integrate; it is given as Inf."
     )
   }
-  group <- rep(seq_along(lives$models), each = length(age) * length(size))
-  with_keys(lives$keys, group, result)
+  group <- rep(values$group, each = length(settings$size))
+  described(
+    with_keys(tables$keys, group, result, "mortail_answer"),
+    c("sd", "value_at_risk"),
+    describe_portfolio(tables, question, settings, counted)
+  )
 }
 
-#' How each group's annuitants die
-#' @return A list: `keys`, and `models`, one per group. A model has `survival`,
-#'   a function of two ages for the cohort; and `parts`, if frailty is shared.
+# For each table, whether the error of its rates is part of the risk.
+counts_rate_risk <- function(tables, rate_risk) {
+  covers <- error_covers(tables)
+  if (!is.null(rate_risk)) {
+    return(check_flag(rate_risk) & lengths(covers) > 0)
+  }
+  vapply(covers, function(names) any(names %in% c("model", "trend")), NA)
+}
+
+describe_portfolio <- function(tables, question, settings, counted) {
+  covers <- error_covers(tables)
+  frail <- settings$shared && !is.null(tables$law[["frailty"]])
+  systematic <- c(
+    if (frail) "the shared frailty",
+    if (any(counted)) describe_errors(covers[counted])
+  )
+  left_out <- describe_errors(covers[!counted])
+  c(
+    describe_question(question, tables),
+    paste0(
+      "Value at risk and expected shortfall at ", 100 * settings$level,
+      "%. Systematic risk: ", paste(systematic %||% "none", collapse = " and "),
+      "."
+    ),
+    if (left_out != "") paste0("Left out (see `rate_risk`): ", left_out, ".")
+  )
+}
+
+#' How the annuitants of one table and age die
+#' @param tables A result of `source_tables()`.
+#' @param group Integer: the table.
+#' @param age,value Numbers: their age, and one annuity's expected value.
+#' @return A list: `age` and `value`; `table`, with its error; `survival`, a
+#'   function of the years from now, on the central rates; and a law's `law`.
 #' @noRd
-annuitant_models <- function(x, by, shared) {
-  if (is.data.frame(x)) {
-    return(table_annuitants(suppressWarnings(as_schedule(x, by))))
+annuitant <- function(tables, group, age, value) {
+  law <- NULL
+  if (inherits(tables, "mortail_curves")) {
+    law <- with_parameters(tables$law, tables$coefficients[, group])
+    tables$coefficients <- tables$coefficients[, group, drop = FALSE]
+    tables$roots <- tables$roots[, group, drop = FALSE]
+    tables[c("size", "errors")] <- take_rows(tables[c("size", "errors")], group)
+  } else {
+    tables <- keep_groups(tables, group)
   }
-  if (!inherits(x, c("mortail_law", "mortail_law_fit"))) {
-    stop_mortail(c(
-      "{.arg x} must be a law, a fit of one, or a table.",
-      i = "For a projection, pass its cohort's {.fn life_table}."
-    ))
+  central <- tables
+  central[c("errors", "roots")] <- list(list(NULL), NULL)
+  survival <- function(time) {
+    question <- new_question("survival", age + time, age)
+    table_answers(central, question, 0.5)$estimate
   }
-  curves <- as_curves(x)
-  models <- vector("list", ncol(curves$coefficients))
-  each <- group_laws(curves)
-  models[each$groups] <- lapply(each$laws, function(law) {
-    list(
-      survival = function(from, to) survival_prob(law, to, from),
-      parts = if (shared && !is.null(law[["frailty"]])) frailty_parts(law)
-    )
-  })
-  list(keys = curves$keys, models = models)
+  list(age = age, value = value, table = tables, survival = survival, law = law)
 }
 
-table_annuitants <- function(schedule) {
-  models <- lapply(seq_along(schedule$size), function(group) {
-    one <- c(
-      keep_groups(schedule, group), tail_rate = schedule$tail_rate[group]
-    )
-    list(survival = function(from, to) {
-      schedule_answers(one, new_question("survival", to, from))$estimate
-    })
-  })
-  list(keys = schedule$keys, models = models)
-}
-
-portfolio_rows <- function(life, age, value, terms, settings) {
+portfolio_rows <- function(life, settings) {
   size <- settings$size
-  variance <- c(pooling = value, systematic = value)
-  tail <- matrix(value, 2, length(size))
-  flows <- if (is.finite(value)) cash_flows(life, age, terms)
-  if (is.finite(value)) {
-    variance <- variance_parts(life, age, flows)
-    tail <- tail_risk(life, age, flows, settings)
+  variance <- c(pooling = life$value, systematic = life$value)
+  tail <- matrix(life$value, 2, length(size))
+  if (is.finite(life$value)) {
+    frail <- settings$shared && !is.null(life$law[["frailty"]])
+    life$parts <- if (frail) frailty_parts(life$law)
+    flows <- cash_flows(life, settings$terms)
+    variance <- variance_parts(life, flows) + c(0, life$rate_error^2)
+    tail <- tail_risk(life, flows, settings)
   }
   pooling <- sqrt(variance[["pooling"]] * size)
   systematic <- sqrt(variance[["systematic"]]) * size
   sd <- sqrt(pooling^2 + systematic^2)
-  mean <- value * size
+  mean <- life$value * size
   list(
-    age = rep(age, length(size)), size = size, mean = mean, sd = sd,
+    age = rep(life$age, length(size)), size = size, mean = mean, sd = sd,
     cv = sd / mean, cv_pooling = pooling / mean,
     cv_systematic = systematic / mean, value_at_risk = tail[1, ],
     expected_shortfall = tail[2, ]

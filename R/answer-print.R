@@ -1,15 +1,89 @@
-# A tibble's three digits would print 21.96, 21.99 and 22.02 alike.
+# A printed answer says what it is.
 
+#' Attach a description to a result
+#' @param result A tibble.
+#' @param columns Character: the columns that it describes.
+#' @param lines Character.
+#' @return `result`.
+#' @noRd
+described <- function(result, columns, lines) {
+  values <- new_frame(c(result)[columns])
+  structure(result, about = list(lines = lines, values = values))
+}
+
+# Rows that were edited, or stacked on from another result, are not described.
+print_description <- function(x) {
+  about <- attr(x, "about")
+  own <- c(x)[names(about$values)]
+  if (length(own) > 0 && all(lengths(own) > 0) &&
+    !anyNA(match_rows(own, about$values))) {
+    writeLines(strwrap(about$lines, exdent = 2, prefix = "# "))
+  }
+}
+
+describe_question <- function(question, tables) {
+  keys <- names(tables$keys)
+  type <- tables[["type"]] %||%
+    if ("year" %in% keys) "period" else if ("cohort" %in% keys) "cohort"
+  from <- if (is.na(question$from)) "the first age" else question$from
+  paste0(
+    switch(question$kind,
+      life_expectancy = "Life expectancy", median = "Median age at death",
+      mode = "Modal age at death", survival = paste("Survival from", from),
+      annuity = describe_annuity(question$annuity)
+    ),
+    if (is.null(type)) ", on one set of rates" else paste(", by", type), "."
+  )
+}
+
+describe_annuity <- function(terms) {
+  percent <- function(x) paste0(format_span(signif(100 * x, 4)), "%")
+  paid <- if (terms$timing == "continuous") {
+    "continuously"
+  } else {
+    often <- paste(terms$frequency, "times a year")
+    paste(if (terms$frequency > 1) often else "yearly", "in", terms$timing)
+  }
+  toString(c(
+    paste("Annuity of 1 a year paid", paid, "at", percent(terms$interest)),
+    if (terms$deferment > 0) paste("deferred", terms$deferment, "years"),
+    if (is.finite(terms$term)) paste("for", terms$term, "years"),
+    if (terms$escalation != 0) paste("rising", percent(terms$escalation)),
+    if (terms$loading != 0) paste("loaded", percent(terms$loading))
+  ))
+}
+
+error_covers <- function(tables) lapply(tables$errors, .subset2, "covers")
+
+# "the noise of the counts and the error of the tail", for example.
+describe_errors <- function(covers) {
+  text <- vapply(unique(covers[lengths(covers) > 0]), function(names) {
+    paste(error_names[names(error_names) %in% names], collapse = " and ")
+  }, "")
+  paste(text, collapse = "; or, in other tables, ")
+}
+
+describe_interval <- function(tables, level, error) {
+  covers <- describe_errors(error_covers(tables))
+  if (all(is.na(error))) {
+    return(paste0("No interval", if (covers == "") ": no error is known", "."))
+  }
+  paste0(100 * level, "% intervals, which cover only ", covers, ".")
+}
+
+# A tibble's three digits would print 21.96, 21.99 and 22.02 alike.
 #' @export
 print.mortail_answer <- function(x, ...) {
   rlang::local_options(pillar.sigfig = getOption("pillar.sigfig", 5))
+  print_description(x)
   NextMethod()
 }
 
 # Fractions of a person would take the room that `ex` needs.
 #' @export
 print.mortail_life_table <- function(x, ...) {
-  shown <- new_frame(as.list(x))
+  print_description(x)
+  shown <- new_frame(x)
   for (name in intersect(c("lx", "dx", "Lx", "Tx"), names(shown))) {
     if (is.numeric(shown[[name]]) && any(shown[[name]] > 500, na.rm = TRUE)) {
       shown[[name]] <- round(shown[[name]])

@@ -24,20 +24,49 @@
 #' rates(fit, ages = c(65, 85), years = 2009:2011)
 #' dim(rates(simulate(fit, nsim = 100, seed = 1, h = 20)))
 rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL) {
-  kinds <- c("mortail_model", "mortail_bootstrap", "mortail_projection")
-  if (missing(x) || !inherits(x, kinds)) {
-    stop_mortail(
-      "{.arg x} must be a model, a bootstrap, a forecast or a simulation."
-    )
-  }
+  check_given(x)
   check_choice(type, c("mx", "qx"))
-  surfaces <- surfaces_of(x, uncertain = FALSE)
-  by_population(x$keys, lapply(seq_along(surfaces), function(i) {
-    surface <- surfaces[[i]]
-    if (!is.null(surface)) {
-      rate_array(surface, type, ages, years, paths, sex_of(x$keys, i))
+  x <- upgrade(x)
+  if (!inherits(x, model_classes)) {
+    choose_from(paths %||% 1, 1, "paths")
+    return(table_rates(rate_table(x, ages), type, ages, years))
+  }
+  arrays <- each_group(surfaces_of(x, FALSE), function(surface, i) {
+    rate_array(surface, type, ages, years, paths, sex_of(x$keys, i))
+  })
+  named_by_group(x$keys, arrays$values)
+}
+
+# Data as they stand, or a law by single ages; `rates` has its `mx` and `qx`.
+rate_table <- function(x, ages) {
+  if (is.data.frame(x)) {
+    return(with_rates(group_table(x, gaps = TRUE, arg = "x")))
+  }
+  first <- first_age(x)
+  ages <- check_ages(ages %||% seq(first, max(first, 120)), "ages")
+  table <- law_schedule(as_curves(x), sort(unique(c(ages, ages + 1))))
+  table$rates <- table$rows
+  keep_rows(table, table$rows$age %in% ages)
+}
+
+table_rates <- function(table, type, ages, years) {
+  axis <- utils::head(intersect(c("year", "cohort"), names(table$keys)), 1)
+  keys <- table$keys[!names(table$keys) %in% c(axis, "year_width")]
+  population <- group_index(keys, group_count(table))
+  matrices <- lapply(split(seq_along(population), population), function(own) {
+    part <- keep_groups(table, own)
+    if (sum(part$size) > 0) {
+      age <- sort(unique(part$rows$age))
+      time <- unlist(part$keys[axis], use.names = FALSE)
+      labels <- stats::setNames(list(age, time), c("age", axis, "year")[1:2])
+      rate <- matrix(NA_real_, length(age), length(own), dimnames = labels)
+      place <- cbind(match(part$rows$age, age), group_of_row(part))
+      rate[place] <- part$rates[[type]]
+      columns <- if (is.null(years)) TRUE else choose_from(years, time, "years")
+      rate[choose_from(ages %||% age, age, "ages"), columns, drop = FALSE]
     }
-  }))
+  })
+  named_by_group(take_rows(keys, !duplicated(population)), unname(matrices))
 }
 
 rate_array <- function(surface, type, ages, years, paths, sex) {
@@ -54,7 +83,7 @@ rate_array <- function(surface, type, ages, years, paths, sex) {
   )
   cells <- surface_cells(surface, years, rows)
   labels <- list(age = surface$age[rows], year = years, path = NULL)
-  kept <- if (surface$spread == "draws") 1:3 else 1:2
+  kept <- if (surface$drawn) 1:3 else 1:2
   rate <- surface_rates(
     surface, cells$rows, cells$year, paths, size[kept], labels[kept]
   )

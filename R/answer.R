@@ -50,11 +50,11 @@ survival_curve <- function(x, age = NULL, from = NULL, level = 0.95, ...) {
   if (any(age < from, na.rm = TRUE)) {
     stop_mortail("{.arg age} must be at least {.arg from}, which is {from}.")
   }
-  if (!is.null(age)) {
-    return(ask(x, new_question("survival", age, from), level, ...))
+  if (is.null(age)) {
+    check_given(x)
+    first <- if (is.na(from)) first_age(upgrade(x)) else from
+    age <- seq(first, max(first, 120))
   }
-  first <- if (is.na(from)) first_age(x) else from
-  age <- seq(first, max(first, 120))
   ask(x, new_question("survival", age, from), level, ...)
 }
 
@@ -70,8 +70,6 @@ modal_age <- function(x, from = NULL, level = 0.95, ...) {
   without_age(ask(x, new_question("mode", optional_age(from)), level, ...))
 }
 
-optional_ages <- function(age) if (is.null(age)) NA_real_ else check_ages(age)
-
 optional_age <- function(from) {
   if (is.null(from)) NA_real_ else check_number(from, 0, limits$age)
 }
@@ -86,75 +84,62 @@ without_age <- function(result) result[names(result) != "age"]
 #' @return A list that the core's `as_question()` reads.
 #' @noRd
 new_question <- function(kind, age, from = NA_real_, annuity = NULL) {
-  kinds <- c("life_expectancy", "annuity", "median", "mode", "survival")
-  list(
-    kind = kind, code = match(kind, kinds) - 1L, age = as.double(age),
-    from = from, annuity = annuity
-  )
+  list(kind = kind, age = as.double(age), from = from, annuity = annuity)
 }
 
 ask <- function(x, question, level, ...) {
-  if (missing(x)) {
-    stop_mortail("{.arg x} is missing, with no default.")
-  }
-  result <- answer(x, question, check_level(level), ...)
-  if (any(is.infinite(result$estimate))) {
-    warn_mortail(c(
-      "The answer is infinite in {sum(is.infinite(result$estimate))} row{?s}.",
-      i = "Mortality at the highest ages is too low to outweigh the payments
-           or to end every life."
-    ))
-  }
-  class(result) <- c("mortail_answer", class(result))
-  result
-}
-
-#' Answer a question
-#' @param x Anything that implies mortality.
-#' @param question A list from `new_question()`.
-#' @param level Number: the intervals' coverage.
-#' @return A tibble: the keys, `age`, `estimate`, `lower` and `upper`.
-#' @noRd
-answer <- function(x, question, level, ...) UseMethod("answer")
-
-#' @export
-answer.default <- function(x, question, level, ...) refuse_source(x)
-
-# The age at which an object's mortality starts.
-first_age <- function(x) UseMethod("first_age")
-
-#' @export
-first_age.default <- function(x) 0
-
-#' @export
-first_age.data.frame <- function(x) min(check_mortality_columns(x, "x")$age)
-
-refuse_source <- function(x) {
-  stop_mortail(c(
-    "{.arg x} must be mortality data, a law, a fit or a projection, not
-     {.obj_type_friendly {x}}.",
-    i = "{.fn as_mortality} converts matrices and other packages' objects."
+  check_given(x)
+  level <- check_level(level)
+  tables <- source_tables(upgrade(x), question, ...)
+  found <- checked_answers(tables, question, interval_ends(level))
+  result <- with_keys(tables$keys, found$group, list(
+    age = found$age, estimate = found$estimate, lower = found$quantiles[, 1],
+    upper = found$quantiles[, 2]
+  ), "mortail_answer")
+  described(result, c("estimate", "upper"), c(
+    describe_question(question, tables),
+    describe_interval(tables, level, found$error)
   ))
 }
 
-#' Intervals from standard errors, on a scale that keeps them possible
-#' @param estimate,error Numeric vectors.
-#' @param kind String: the kind of question.
-#' @param quantile Numeric: the normal or t quantile.
-#' @return A list: `estimate`, `lower` and `upper`.
-#' @noRd
-answer_bounds <- function(estimate, error, kind, quantile) {
-  estimate[is.nan(estimate)] <- NA
-  reach <- quantile * error
-  reach[!is.finite(reach)] <- NA
-  bound <- function(side) {
-    relative <- ifelse(reach == 0, 0, side * reach / estimate)
-    switch(kind,
-      survival = estimate^exp(ifelse(reach == 0, 0, relative / log(estimate))),
-      estimate * exp(relative)
-    )
+# `table_answers()`, with a warning for whatever is assumed or missing.
+checked_answers <- function(tables, question, probs) {
+  found <- table_answers(tables, question, probs)
+  report_assumed_tail(tables, found$needs_tail)
+  report <- function(rows, message, class = NULL) {
+    count <- sum(rows & tables$size[found$group] > 0)
+    if (count > 0) warn_mortail(message, class)
   }
-  list(estimate = estimate, lower = bound(-1), upper = bound(1))
+  absent <- is.na(found$estimate)
+  is_mode <- question$kind == "mode"
+  report(absent & is_mode, c(
+    "Deaths have no peak inside the age range in {count} group{?s}, so the
+     modal age is NA.",
+    i = "Give ages on both sides of the mode."
+  ))
+  report(absent & !is_mode & inherits(tables, "mortail_curves"), c(
+    "{count} answer{?s} {?is/are} NA, because the law's hazard turns negative.",
+    i = "Choose a law that holds at these ages."
+  ))
+  report(is.infinite(found$estimate), c(
+    "The answer is infinite in {count} row{?s}.",
+    i = "Mortality at the highest ages is too low to outweigh the payments or
+         to end every life."
+  ))
+  uncertain <- lengths(error_covers(tables))[found$group] > 0 & !is_mode
+  report(
+    uncertain & is.finite(found$estimate) & !is.finite(found$error),
+    "{count} answer{?s} ha{?s/ve} no interval: the error of some rates that
+     {?it needs/they need} is not known.", "mortail_no_interval"
+  )
+  found
 }
 
-normal_quantile <- function(level) stats::qnorm((1 + level) / 2)
+start_field <- function(question) {
+  if (question$kind == "survival") "from" else "age"
+}
+
+with_start <- function(question, start) {
+  question[[start_field(question)]] <- start
+  question
+}

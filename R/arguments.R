@@ -1,6 +1,12 @@
 # Checks of single arguments. Each returns its argument or raises an error that
 # names it.
 
+check_given <- function(x, arg = rlang::caller_arg(x)) {
+  if (missing(x)) {
+    stop_mortail("{.arg {arg}} is missing, with no default.")
+  }
+}
+
 #' Check a vector of numbers
 #' @param x The argument.
 #' @param min,max Numbers: the closed range allowed.
@@ -10,9 +16,7 @@
 #' @noRd
 check_numbers <- function(x, min = -Inf, max = Inf, whole = FALSE,
                           arg = rlang::caller_arg(x)) {
-  if (missing(x)) {
-    stop_mortail("{.arg {arg}} is missing, with no default.")
-  }
+  check_given(x, arg)
   if (!is.numeric(x) || length(x) == 0) {
     stop_mortail("{.arg {arg}} must be numeric, not {.obj_type_friendly {x}}.")
   }
@@ -56,8 +60,8 @@ check_ages <- function(x, arg = rlang::caller_arg(x)) {
   check_numbers(x, 0, limits$age, arg = arg)
 }
 
-check_level <- function(level) {
-  check_number(level, 0.01, 0.9999)
+check_level <- function(level, arg = rlang::caller_arg(level)) {
+  check_number(level, 0.01, 0.9999, arg = arg)
 }
 
 check_flag <- function(x, arg = rlang::caller_arg(x)) {
@@ -68,9 +72,7 @@ check_flag <- function(x, arg = rlang::caller_arg(x)) {
 }
 
 check_string <- function(x, arg = rlang::caller_arg(x)) {
-  if (missing(x)) {
-    stop_mortail("{.arg {arg}} is missing, with no default.")
-  }
+  check_given(x, arg)
   if (!rlang::is_string(x)) {
     stop_mortail(
       "{.arg {arg}} must be one string, not {.obj_type_friendly {x}}."
@@ -115,9 +117,7 @@ check_columns <- function(data, columns, arg = rlang::caller_arg(columns)) {
 }
 
 check_data_frame <- function(data, arg = rlang::caller_arg(data)) {
-  if (missing(data)) {
-    stop_mortail("{.arg {arg}} is missing, with no default.")
-  }
+  check_given(data, arg)
   if (!is.data.frame(data)) {
     stop_mortail(c(
       "{.arg {arg}} must be a data frame, not {.obj_type_friendly {data}}.",
@@ -163,3 +163,23 @@ check_installed <- function(package, purpose) {
     ))
   }
 }
+
+# The positions of `asked` in `known`, all of which must be there.
+choose_from <- function(asked, known, arg) {
+  place <- match(check_numbers(asked, arg = arg), known)
+  if (anyNA(place)) {
+    stop_mortail(c(
+      "{.arg {arg}} asks for {list_some(asked[is.na(place)])}, which
+       {.arg x} lacks.",
+      i = "It has {list_some(known, 3)}, up to {max(known)}."
+    ))
+  }
+  place
+}
+
+optional_ages <- function(age) if (is.null(age)) NA_real_ else check_ages(age)
+
+normal_quantile <- function(level) stats::qnorm((1 + level) / 2)
+
+# The probabilities at the lower ends of some intervals, then at the upper ends.
+interval_ends <- function(level) c(1 - level, 1 + level) / 2

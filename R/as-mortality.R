@@ -36,9 +36,7 @@
 #' deaths <- matrix(c(30, 26, 29, 27), 2, dimnames = list(90:91, 2020:2021))
 #' as_mortality(deaths, exposure = matrix(c(170, 130, 175, 133), 2))
 as_mortality <- function(x, ...) {
-  if (missing(x)) {
-    stop_mortail("{.arg x} is missing, with no default.")
-  }
+  check_given(x)
   UseMethod("as_mortality")
 }
 
@@ -178,7 +176,7 @@ long_frame_data <- function(columns, spec) {
     columns[[name]] <- rep(spec$constant[[name]], length(columns$age))
   }
   columns <- read_keys(frame_ages(columns), "`x`", spec$sexes)
-  times <- intersect(c("year", "cohort", "year_width"), names(columns))
+  times <- intersect(time_keys, names(columns))
   columns[times] <- lapply(columns[times], as.double)
   new_mortail_data(columns)
 }

@@ -68,16 +68,15 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
   )
 }
 
-takes_z <- function(call, sides = c("age", "period")) {
-  rlang::is_string(call[[1]]) &&
-    "z" %in% unlist(model_catalogue[[call[[1]]]][sides])
+takes_z <- function(call, sides = c("age", "year")) {
+  any(frailty_side(as_model_spec(call[[1]])) %in% sides)
 }
 
 # Each fit sees only some years, so a bare series must say which are its own.
 with_dated_frailty <- function(call, years) {
   z <- call[["frailty"]]
   bare <- is.numeric(z) && is.null(attributes(z))
-  if (bare && takes_z(call, "period") && length(z) == length(years)) {
+  if (bare && takes_z(call, "year") && length(z) == length(years)) {
     call$frailty <- stats::setNames(z, years)
   }
   call

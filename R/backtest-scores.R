@@ -40,7 +40,7 @@ with_defaults <- function(call, defaults) {
 backtest_table <- function(data, by) {
   table <- group_table(data, by)
   rows <- table$rows
-  if (!has_counts(rows) && is.null(rows[["survivors"]])) {
+  if (!has_sample_size(rows)) {
     stop_mortail(c(
       "A backtest needs {.field deaths} and {.field exposure}, or
        {.field survivors}.",
@@ -84,7 +84,7 @@ run_backtest <- function(table, splits, calls, predict, level, class) {
   predicted <- map_tasks(do.call(c, tasks), attempt_task, predict, level)
   method <- rep(seq_along(calls), length(splits))
   report_gaps(predicted, names(calls)[method])
-  keys <- table$keys[!names(table$keys) %in% c("year", "cohort", "year_width")]
+  keys <- table$keys[!names(table$keys) %in% time_keys]
   series <- group_index(keys, group_count(table))
   scores <- Map(
     score_split, splits, split(predicted, cumsum(method == 1)),
@@ -124,21 +124,19 @@ attempt_task <- function(task, predict, level) {
 }
 
 report_gaps <- function(predicted, method) {
-  said <- lapply(predicted, .subset2, "said")
-  noisy <- which(lengths(said) > 0)
-  noisy <- noisy[!duplicated(method[noisy])]
-  details <- paste0(method[noisy], ": ", cli::ansi_strip(unlist(said[noisy])))
-  lines <- bullets("details", length(details))
+  said <- lapply(split(predicted, factor(method, unique(method))), function(x) {
+    utils::head(cli::ansi_strip(unlist(lapply(x, .subset2, "said"))), 1)
+  })
+  keys <- list(method = names(said))
   if (all(vapply(predicted, function(x) all(is.na(x$mx)), NA))) {
-    stop_mortail(c("Every fit failed.", lines))
+    said[lengths(said) == 0] <- "it gave no rates."
+    report_groups(keys, said, stop_mortail, "Every fit failed.")
   }
-  if (length(noisy) > 0) {
-    warn_mortail(c(
-      "Some fits failed or warned; the first for each method follows.",
-      lines,
-      i = "Column {.field failed} counts the cells that were not predicted."
-    ))
-  }
+  report_groups(
+    keys, said, warn_mortail,
+    "Some fits failed or warned; the first for each method follows.",
+    advice = "Column `failed` counts the cells that were not predicted."
+  )
 }
 
 #' Score every method's predictions from one origin
@@ -183,9 +181,7 @@ cell_scores <- function(cells, predicted, ends, level) {
   measured <- deaths >= well_measured
   cbind(
     cells = 1, tables = ends, measured = measured,
-    deviance = 2 * (
-      ifelse(deaths > 0, deaths * log(deaths / expected), 0) - deaths + expected
-    ),
+    deviance = count_residuals(deaths, expected, "deviance")^2,
     ex_bias = ends * error, ex_error = ends * abs(error),
     coverage = (root(rate) - root(predicted$mx))^2 <= margin,
     coverage_measured = measured &

@@ -14,7 +14,7 @@ poisson_counts <- function(table) {
   # Groups may differ: one with counts, the next with rates alone.
   uncounted <- !group_of_row(table) %in% group_of_row(table)[counted]
   if (any(uncounted)) {
-    rates <- observed_rates(table)
+    rates <- with_rates(table)$rates
     rate <- replace(rates$mx, !is.finite(rates$mx) | rates$qx == 1, NA)
     alive <- fill_from(rows[["survivors"]], notional_survivors(table, rate))
     died <- alive * rates$qx

@@ -61,14 +61,14 @@ NULL
 enough_deaths <- 100
 
 close_auto <- function(table, fit_ages, from, to) {
-  if (isTRUE(from < min(auto_ages))) {
+  if (isTRUE(min(from, to) < min(auto_ages))) {
     stop_mortail(c(
       "The {.val auto} closure cannot start below age {min(auto_ages)}.",
-      i = "Raise {.arg from}, or close with a law such as {.val makeham}."
+      i = "Raise {.arg from} or {.arg to}, or close with a law such as {.val makeham}."
     ))
   }
   counts <- auto_counts(table)
-  fitted <- auto_window(table, counts$usable, fit_ages, min(from, 80))
+  fitted <- auto_window(table, counts$usable, fit_ages, min(from, to, 80))
   report_half_cells(table, fit_ages)
   # The search for a join reads the curve past the data, whatever `to` is.
   ages <- seq(min(auto_ages, to), max(to, auto_ages + 2))
@@ -76,7 +76,7 @@ close_auto <- function(table, fit_ages, from, to) {
   from <- tail_start(
     table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to
   )
-  kept <- ages >= floor(min(from, to, na.rm = TRUE)) & ages <= to
+  kept <- ages %in% tail_ages(from + 1, NULL, to)
   trim <- function(x) x[kept, , drop = FALSE]
   list(
     from = from, ages = ages[kept],

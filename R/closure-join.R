@@ -1,35 +1,50 @@
-# Joins a fitted tail to the observed rates, and warns of a poor join.
+# Joins a fitted tail to the observed rates.
 
-#' Make the closed table
-#' @param table A table from `group_table()`.
-#' @param observed A list from `observed_rates()`.
+#' Put a tail after the observed rates
+#' @param table A table from `with_rates()`.
 #' @param tail A tail; see `closure_methods()`.
 #' @param quantile Number: the normal quantile of the intervals.
-#' @return A `mortail_closure`.
+#' @return A table whose rows have the columns of a closure, with `errors`.
 #' @noRd
-join_tail <- function(table, observed, tail, quantile) {
+join_tail <- function(table, tail, quantile) {
   from <- replace(tail$from, tail$status == "failed", Inf)
   kept <- which(table$rows$age < from[group_of_row(table)])
-  lower <- observed_part(table, observed, kept, tail, quantile)
-  upper <- fitted_part(table, tail, from, quantile)
-  order <- order(c(lower$group, upper$group), method = "radix")
-  rows <- take_rows(Map(function(x, y) {
-    if (is.matrix(x)) rbind(x, y) else c(x, y)
-  }, lower, upper[names(lower)]), order)
-  closed <- with_keys(table$keys, rows$group, c(
+  rows <- bind_frames(list(
+    observed_part(table, kept, tail, quantile),
+    fitted_part(table, tail, from, quantile)
+  ))
+  rows <- take_rows(rows, order(rows$group, method = "radix"))
+  closed <- list(keys = table$keys, size = tabulate(rows$group, length(from)))
+  closed$rows <- c(
     rows[c("age", "width")], carried_counts(table, rows),
     rows[c("mx", "qx", "mx_lower", "mx_upper", "source")],
     take_rows(tail[c("status", "reason")], rows$group)
-  ), c("mortail_closure", "mortail_data"))
-  loaded <- which(rowSums(rows$loadings != 0) > 0)
-  attr(closed, "closure") <- list(
-    format_version = format_version, quantile = quantile,
-    cells = take_rows(as.list(closed)[seq_len(length(table$keys) + 1)], loaded),
-    spread = log(rows$mx_upper / rows$mx)[loaded],
-    loadings = rows$loadings[loaded, , drop = FALSE]
   )
-  attr(closed, "format_version") <- format_version
+  # Published rates that are kept are taken as exact.
+  noise <- replace(rows$noise, is.na(rows$noise), 0)
+  closed$errors <- Map(function(own, from) {
+    loadings <- rows$loadings[own, , drop = FALSE]
+    if (is.finite(from)) closure_error(noise[own], loadings)
+  }, split_rows(closed), from)
   closed
+}
+
+closure_error <- function(noise, loadings) {
+  linear_error(noise, loadings, c(if (any(noise > 0)) "counts", "tail"))
+}
+
+# The attribute lets `upgrade()` restore a column that was left out.
+closure_frame <- function(closed) {
+  closed$rows$mx_error <- error_column(closed)
+  codes <- list(mx_error = closed$rows$mx_error[first_rows(closed)])
+  class <- c("mortail_closure", "mortail_data")
+  structure(
+    with_keys(closed$keys, group_of_row(closed), closed$rows, class),
+    closure = list(
+      format_version = format_version, tables = c(closed$keys, codes)
+    ),
+    format_version = format_version
+  )
 }
 
 # The loadings at some cells of the tail's grid, as a matrix.
@@ -38,13 +53,14 @@ cell_loadings <- function(tail, cells) {
   matrix(values, length(cells), length(tail$loadings))
 }
 
-observed_part <- function(table, observed, kept, tail, quantile) {
-  rows <- take_rows(c(table$rows[c("age", "width")], observed), kept)
+observed_part <- function(table, kept, tail, quantile) {
+  rows <- take_rows(c(table$rows[c("age", "width")], table$rates), kept)
   group <- group_of_row(table)[kept]
   middle <- floor(rows$age + pmin(rows$width, 5) / 2)
   cells <- match(middle, tail$ages) + (group - 1L) * length(tail$ages)
   loadings <- cell_loadings(tail, cells)
-  loadings[is.na(loadings) | !rows$age %in% tail$fitted_ages] <- 0
+  fitted <- rows$age %in% tail$fitted_ages & !is.na(rows$noise)
+  loadings[is.na(loadings) | !fitted] <- 0
   bounds <- list(
     mx_lower = rows$mx * exp(-quantile * sqrt(rows$noise)),
     mx_upper = rows$mx * exp(quantile * sqrt(rows$noise))
@@ -55,7 +71,7 @@ observed_part <- function(table, observed, kept, tail, quantile) {
     bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
     bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure
   }
-  c(rows[c("age", "width", "mx", "qx")], bounds, list(
+  c(rows[c("age", "width", "mx", "qx", "noise")], bounds, list(
     source = rep("observed", length(kept)), group = group, row = kept,
     loadings = loadings
   ))
@@ -71,8 +87,7 @@ fitted_part <- function(table, tail, from, quantile) {
   ages <- tail$ages
   used <- outer(ages, from, ">=")
   certain <- used & tail$log_rate %in% Inf
-  ends <- certain | ages == max(ages)
-  end <- ages[max.col(t(ends), "first")]
+  end <- first_flagged(certain | ages == max(ages), ages)
   report_early_end(end, max(ages))
   cells <- which(used & outer(ages, end, "<="))
   group <- (cells - 1L) %/% length(ages) + 1L
@@ -117,78 +132,4 @@ carried_counts <- function(table, rows) {
     counts$ax[rows$source == "fitted"] <- NA
   }
   counts
-}
-
-#' Warn where a tail falls, jumps or is absurd
-#' @inheritParams join_tail
-#' @return Character, one per group: its worst fault, or `NA`.
-#' @noRd
-check_tail <- function(table, observed, tail) {
-  sound <- tail$status != "failed"
-  log_rate <- tail$log_rate
-  log_rate[outer(tail$ages, tail$from, "<") | is.infinite(log_rate)] <- NA
-  first_flagged <- function(flag) {
-    flag[is.na(flag)] <- FALSE
-    ifelse(colSums(flag) > 0 & sound, tail$ages[max.col(t(flag), "first")], NA)
-  }
-  join <- join_gaps(table, observed, tail)
-  falls <- first_flagged(rbind(FALSE, diff(log_rate) < -1e-9))
-  falling <- report_tail_fault(
-    table$keys, ifelse(sound & join$falls, tail$from, falls), "falling",
-    "Closed mortality falls with age",
-    "Try another method, such as \"auto\", or change `from` or `to`."
-  )
-  jumping <- report_tail_fault(
-    table$keys, ifelse(sound & join$jumps, tail$from, NA), "jump",
-    "Closed mortality jumps at the join",
-    "Try other `fit_ages`, another `from` or another method."
-  )
-  ceiling <- log(ifelse(tail$ages <= 110, 1.5, 10))
-  absurd <- report_tail_fault(
-    table$keys, first_flagged(log_rate > ceiling), "absurd",
-    "Closed rates are implausibly high (above 1.5 by age 110, or above 10)",
-    "A law that levels off, such as \"kannisto\", avoids this."
-  )
-  fill_from(absurd, fill_from(falling, jumping))
-}
-
-# Compares the last observed rate with the tail, carried back to its age.
-join_gaps <- function(table, observed, tail) {
-  groups <- seq_along(tail$from)
-  before <- table$rows$age < tail$from[group_of_row(table)]
-  last <- first_where(table, before & observed$mx > 0, last = TRUE)
-  at <- match(tail$from, tail$ages)
-  first <- tail$log_rate[cbind(at, groups)]
-  slope <- tail$log_rate[cbind(pmin(at + 1, length(tail$ages)), groups)] - first
-  step <- first - log(observed$mx[last])
-  middle <- table$rows$age[last] + table$rows$width[last] / 2
-  gap <- step - slope * (tail$from + 0.5 - middle)
-  noise <- fill_from(4 * sqrt(observed$noise[last]), roughness(observed, last))
-  list(
-    falls = step < -pmax(noise, 1e-9, na.rm = TRUE) & !is.na(step),
-    jumps = abs(gap) > pmax(noise, 0.15, na.rm = TRUE) & !is.na(gap)
-  )
-}
-
-# Published rates show their noise only by how they zigzag before some rows.
-roughness <- function(observed, rows) {
-  bend <- abs(c(0, 0, diff(log(observed$mx), differences = 2)))
-  bend[!is.finite(bend)] <- 0
-  pmin(pmax(bend[rows], bend[pmax(rows - 1, 1)], bend[pmax(rows - 2, 1)]), 0.3)
-}
-
-report_tail_fault <- function(keys, age, kind, fault, remedy) {
-  groups <- which(!is.na(age))
-  if (length(groups) > 0) {
-    where <- paste("age", age[groups])
-    if (length(keys) > 0) {
-      where <- paste0(where, " (", group_labels(keys, groups), ")")
-    }
-    warn_mortail(c(
-      "{fault} in {length(groups)} table{?s}.",
-      x = "At {list_some(where, 3, '; ')}.", i = "{remedy}",
-      i = "Column {.field reason} marks these tables."
-    ), class = paste0("mortail_closure_", kind))
-  }
-  ifelse(is.na(age), NA_character_, paste0(tolower(fault), ", at age ", age))
 }

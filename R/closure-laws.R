@@ -4,18 +4,60 @@ close_by_law <- function(table, fit_ages, from, to, law, fit_method = NULL,
                          fixed = NULL, start = NULL, overdispersion = FALSE,
                          r = NULL, s = NULL) {
   law <- as_law(law, r, s)
-  whole_life <- spans_whole_life(law)
   fit_ages <- fit_ages %||%
-    c(default_fit_ages(table, if (whole_life) 0 else 80), early_open_age(table))
-  fit <- fit_table(
-    table, law, fit_ages, fit_method, fixed, start, overdispersion
+    c(default_fit_ages(table, lowest_fit_age(law)), early_open_age(table))
+  end <- max((table$rows$age + table$rows$width)[table$rows$age %in% fit_ages])
+  from <- tail_start(table, from %||% usual_start(table, fit_ages, end), to)
+  law_tail(
+    table, law, fit_ages, from, to, fit_method,
+    fixed = fixed, start = start, overdispersion = overdispersion
   )
-  if (is.null(from)) {
-    fitted <- table$rows$age %in% fit_ages
-    end <- max((table$rows$age + table$rows$width)[fitted])
-    from <- pmax(pmin(thin_age(table), end), min(fit_ages))
+}
+
+lowest_fit_age <- function(law) if (spans_whole_life(as_law(law))) 0 else 80
+
+#' Fit a law, and make its tail
+#' @param table A table from `with_rates()`.
+#' @param law A `mortail_law`.
+#' @param fit_ages,from,to Numeric; `from` has one element per group.
+#' @param method String: a method of `fit_law()`, or `"least_squares"`.
+#' @param ... Further arguments of `fit_table()`.
+#' @return A tail; see `closure_methods()`.
+#' @noRd
+law_tail <- function(table, law, fit_ages, from, to, method = NULL, ...) {
+  if (identical(method, "least_squares")) {
+    return(line_tail(table, law, fit_ages, from, to, ...))
   }
-  law_tail(fit, tail_start(table, from, to), to)
+  fit <- fit_table(table, law, fit_ages, method, ...)
+  ages <- tail_ages(from, fit$rows$age, to)
+  grid <- age_grid(group_count(fit), ages)
+  core <- fit_values(fit, fit_quantity(fit), grid)
+  value <- replace(core$value, core$value < 0, NA)
+  log_rate <- log(value)
+  if (fit_quantity(fit) == "integral") {
+    log_rate <- log_rate_from_hazard(value)
+    slope <- (log_rate - log_rate_from_hazard(value * exp(-1e-6))) / 1e-6
+    core$loadings <- core$loadings * replace(slope, is.infinite(value), 0)
+  }
+  widen <- rep(fit_quantile(fit, 0.95) / normal_quantile(0.95), grid$size)
+  as_grid <- function(x) matrix(x, length(ages))
+  list(
+    from = from, ages = ages, log_rate = as_grid(log_rate),
+    loadings = lapply(seq_len(ncol(core$loadings)), function(k) {
+      as_grid(core$loadings[, k] * widen)
+    }),
+    fitted_ages = if (fit$method == "ml") unique(fit$rows$age),
+    status = fit$status, reason = fit$reason
+  )
+}
+
+# The log of the m that the life-table rule gives to q = 1 - exp(-hazard),
+# without passing through a q that would round to 1.
+log_rate_from_hazard <- function(hazard) {
+  steep <- which(hazard > 20)
+  rate <- rate_from_probability(-expm1(-pmin(hazard, 20)))
+  rate[steep] <- rate[steep] + hazard[steep] - 20
+  log(rate)
 }
 
 # An open group that starts early holds most of what is known about the tail.
@@ -33,16 +75,12 @@ close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE) {
   }
   centred <- table
   centred$rows$width[table$rows$age >= 110] <- 1
-  fit <- fit_table(
-    centred, blank_law("kannisto"), fit_ages %||% 80:110,
+  sexes <- sex_pairs(table$keys, group_count(table))
+  from <- tail_start(table, from %||% shared_start(thin_age(table), sexes), to)
+  tail <- law_tail(
+    centred, blank_law("kannisto"), fit_ages %||% 80:110, from, to,
     overdispersion = overdispersion
   )
-  sexes <- sex_pairs(table$keys, group_count(table))
-  if (is.null(from)) {
-    own <- thin_age(table)
-    from <- fill_from(pmin(own[sexes$female], own[sexes$male]), own)
-  }
-  tail <- law_tail(fit, tail_start(table, from, to), to)
   mix_totals(tail, table, sexes)
 }
 

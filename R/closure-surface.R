@@ -1,183 +1,135 @@
-#' Close a forecast or a simulation at the oldest ages
+#' Close a model, a forecast or a simulation at the oldest ages
 #'
-#' The alternative to [extend_ages()]. In every year and on every path, a curve
-#' is fitted by least squares to the model's rates at `fit_ages`, and supplies
-#' the rates from age `from` to an open group at `to`. Below 110, that
-#' group's rate is 1 / e(`to`) on the curve carried to 110. Nothing is stored:
-#' the curves are fitted as rates are needed.
+#' The alternative to [extend_ages()]. In every year and on every path, any
+#' method of [close_table()] supplies the rates from age `from` to an open group
+#' at `to`. A model that is closed stays so when it is projected.
 #'
-#' | `method` | Curve | Default `fit_ages` | Default `from` |
+#' @section How the curve is fitted:
+#' | `method` | Default fit | Default `fit_ages` | Default `from` |
 #' |---|---|---|---|
-#' | `"kannisto"` | A line in logit m | 80-95 | After `fit_ages` |
-#' | `"gompertz"` | A line in log m | 80-95 | After `fit_ages` |
-#' | `"log_quadratic"` | A parabola in log m | 80-95 | After `fit_ages` |
-#' | `"coale_kisker"` | As in [close_table()] | The ten around `from` | 85 |
-#' | `"denuit_goderniaux"` | As in [close_table()] | 75-100 | 85 |
+#' | `"kannisto"` | Least squares on logit m | 80-95 | After |
+#' | `"gompertz"`, `"log_quadratic"` | Least squares on log m | 80-95 | After |
+#' | `"coale_kisker"` | Least squares on log m | The ten around `from` | 85 |
+#' | `"denuit_goderniaux"` | Least squares on log q | 75-100 | 85 |
+#' | `"auto"` | As on data, year by year | 80-100 | After |
+#' | `"hmd"` | As on data | 80-110 | 95 |
+#' | Any other | As on data | 80-95 | After |
 #'
-#' A model that ends earlier is fitted over its last 20 years. Rates that a
-#' curve's scale cannot hold, such as m of 1 or more for `"kannisto"`, are an
-#' error. Falling rates are looked for in the last year, on every path. For any
-#' other method, close the central rates as data: `close_table(tidy(x))`. The
-#' intervals of that table leave out the projection's risk.
+#' "After" is the age after `fit_ages`.
+#' A model that ends earlier is fitted over its last 20 years. A law of the
+#' whole life span is fitted from the first age.
 #'
-#' @param data A forecast or a simulation.
-#' @param method String: see below.
+#' Least squares is exact on every path. Any other fit, and so any law with
+#' `fit_method = "ml"`, needs counts. It is given the deaths that each year's
+#' central rates imply, in a stationary population with as many old-age deaths
+#' as the data had in a year (20,000, if the model does not know). The curve is
+#' fitted to those, and moves with each path's log rates to first order. A sex's
+#' curve follows its own path, even where the method reads both sexes.
+#'
+#' @section Intervals:
+#' They hold the model's own error or the trend's risk, as before. With
+#' `tail_risk` they also hold the error of the curve, as the last fitted year
+#' leaves it: the same error in every year, independent of the trend. Only
+#' `"auto"` allows in it for the choice of curve. A printed answer says which
+#' errors it covers.
+#'
+#' Rates that a curve's scale cannot hold, such as m of 1 or more for
+#' `"kannisto"`, are an error. Falling rates are looked for in the last year, on
+#' every path.
+#'
+#' @param data A model, a bootstrap, a forecast or a simulation.
+#' @param method A string or a law; see [close_table()].
 #' @param fit_ages Numeric vector: the ages to fit.
 #' @param from,to Whole numbers: the first age to replace, and the open group.
-#' @param ... `end_age` and `end_rate` for `"coale_kisker"`; `limit_age` for
-#'   `"denuit_goderniaux"`.
-#' @return `data`, closed.
+#' @param ... The method's own arguments, as in [close_table()].
+#' @param tail_risk Logical: do the intervals and the paths hold the error of
+#'   the curve? By default they do, except under least squares.
+#' @return `data`, closed. A model's likelihood and residuals are unchanged.
 #' @export
 #' @examples
-#' fit_model(ew_males, "lc", ages = 60:95) |>
-#'   simulate(nsim = 200, seed = 1, h = 60) |>
-#'   close_table("kannisto", to = 120) |>
-#'   annuity_value(age = 65, interest = 0.02)
+#' ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
+#' annuity_value(close_table(ahead, "auto"), age = c(65, 95), interest = 0.02)
 close_table.mortail_projection <- function(data, method = "kannisto",
                                            fit_ages = NULL, from = NULL,
-                                           to = 120, ...) {
-  data <- checked_model_object(data)
-  curve <- projection_curve(method)
-  check_method_arguments(list(...), curve)
-  to <- check_number(to, 1, limits$age, whole = TRUE)
-  from <- if (!is.null(from)) check_number(from, 0, to, whole = TRUE)
-  fit_ages <- if (!is.null(fit_ages)) check_ages(fit_ages)
-  arguments <- list(...)
-  outcome <- for_populations(data$surfaces, function(surface, i) {
-    surface <- opened_surface(unpooled_surface(surface))
-    ages <- closure_ages(surface, method, fit_ages, from, to)
-    closed <- ages$from:max(to, pooled_until) + 0.5
-    map <- do.call(curve, c(
-      list(ages$middle, closed, ages$from, sex_of(data$keys, i)), arguments
-    ))
-    pooled_surface(with_closure_falls(closed_surface(surface, ages, map)), to)
+                                           to = 120, ..., tail_risk = NULL) {
+  if (missing(to) && identical(method, "hmd")) {
+    to <- 110
+  }
+  closure <- as_closure(method, fit_ages, from, to, list(...))
+  entry <- entry_of(closure)
+  fit_method <- closure$arguments[["fit_method"]] %||% "least_squares"
+  closure$linear <- !is.null(entry$scale) &&
+    identical(fit_method, "least_squares")
+  if (closure$linear && "fit_method" %in% names(formals(entry$close))) {
+    closure$arguments$fit_method <- fit_method
+  }
+  closure$tail_risk <- check_flag(tail_risk %||% !closure$linear, "tail_risk")
+  revise_model(upgrade(data), closure, "The closure", function(keys, surfaces) {
+    report_falls(keys, surfaces, "the last year")
   })
-  data <- record_failures(data, outcome$reason, "The closure")
-  data$surfaces <- outcome$values
-  data$closed_by <- method
-  report_falls(data$keys, data$surfaces, "the last year")
-  data
 }
 
 #' @export
-close_table.mortail_model <- function(data, ...) {
-  stop_mortail(c(
-    "{.fn close_table} takes data, a forecast or a simulation, not a model.",
-    i = "Project the model first, or use {.fn extend_ages}."
+close_table.mortail_model <- close_table.mortail_projection
+
+#' @export
+close_table.mortail_bootstrap <- close_table.mortail_projection
+
+#' @export
+revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
+  surface <- unclosed_surface(surfaces[[i]])
+  closure <- with_model_ages(revision, surface)
+  members <- i
+  if (entry_of(closure)$both_sexes) {
+    sexes <- sex_pairs(x$keys, length(surfaces))
+    members <- unique(c(i, sexes$female[i], sexes$male[i]))
+    members <- members[lengths(surfaces[members]) > 0]
+  }
+  layer <- closure_layer(closure, surfaces[members], take_rows(x$keys, members))
+  added <- seq_len(nrow(layer$constant))
+  ages <- Map(c, layer_ages(surface, seq_len(layer$kept)), list(
+    layer$from + added - 1, ifelse(added < max(added), 1, Inf), added > 0
   ))
+  curve <- layer[c("kept", "basis", "scale", "year", "constant", "weights")]
+  closed <- add_layer(surface, curve, "closure", ages)
+  closed <- with_closure_falls(closed, layer$kept + added)
+  if (closure$tail_risk) {
+    closed$layers[[1]]$loadings <- layer$loadings
+    closed$layers[[1]]$draws <- if (surface$drawn) {
+      stream <- c(x$seed, 4 + length(surface$layers), i)
+      normal_draws(ncol(layer$loadings), surface$paths, stream)
+    }
+  }
+  pooled_surface(closed, closure$to)
 }
 
-#' @export
-close_table.mortail_bootstrap <- close_table.mortail_model
-
-# Each curve is linear in the fitted rates on some scale. Its function takes the
-# middles of the fitted and of the closed ages, and returns that `scale`, a
-# matrix of `weights`, and a `constant`.
-projection_curves <- list(
-  kannisto = function(fitted, closed, from, sex) {
-    list(scale = "logit", weights = polynomial_map(fitted, closed, 1))
-  },
-  gompertz = function(fitted, closed, from, sex) {
-    list(scale = "log", weights = polynomial_map(fitted, closed, 1))
-  },
-  log_quadratic = function(fitted, closed, from, sex) {
-    list(scale = "log", weights = polynomial_map(fitted, closed, 2))
-  },
-  coale_kisker = function(fitted, closed, from, sex, end_age = 110,
-                          end_rate = NULL) {
-    end_age <- check_number(end_age, from + 1, limits$age)
-    end_rate <- coale_kisker_end_rate(end_rate, sex_codes(sex, 1))
-    bend <- drop(coale_kisker_bend(closed - 0.5, from, end_age))
-    list(
-      scale = "log", constant = bend * log(end_rate),
-      weights = polynomial_map(fitted, closed, 1) -
-        bend %*% polynomial_map(fitted, end_age + 0.5, 1)
-    )
-  },
-  denuit_goderniaux = function(fitted, closed, from, sex, limit_age = 130) {
-    limit_age <- check_number(limit_age, from + 1, limits$age)
-    shape <- function(middle) pmax(limit_age - middle + 0.5, 0)^2
-    # Where q reaches 1 the table ends, and keeps the rate before it.
-    closed <- closed[seq_len(min(length(closed), sum(shape(closed) > 0) + 1))]
-    at <- pmax(shape(closed), min(shape(closed)[shape(closed) > 0]))
-    list(
-      scale = "log_q", weights = outer(at, shape(fitted)) / sum(shape(fitted)^2)
-    )
+# Settles `fit_ages` and `from`, which are the same in all years.
+with_model_ages <- function(closure, surface) {
+  entry <- entry_of(closure)
+  rows <- estimated_rows(surface)
+  table <- list(rows = layer_ages(surface, rows[surface$width[rows] < Inf]))
+  age <- table$rows$age
+  ends <- age + table$rows$width
+  if (length(age) == 0) {
+    fail_group("The model has no closed age group with an estimate.")
   }
-)
-
-projection_curve <- function(method) {
-  known <- names(projection_curves)
-  if (!rlang::is_string(method) || !method %in% known) {
-    stop_mortail(c(
-      "On a projection, {.arg method} must be one of {.val {known}}.",
-      i = "{.code close_table(tidy(x), method)} takes any method, but closes the
-           central rates only: its intervals leave out the projection's risk."
-    ))
-  }
-  projection_curves[[method]]
-}
-
-closure_ages <- function(surface, method, fit_ages, from, to) {
-  rows <- living_rows(surface)
-  rows <- rows[is.finite(surface$width[rows])]
-  if (length(rows) == 0) {
-    fail_population("The model has no closed age group with an estimate.")
-  }
-  age <- surface$age[rows]
-  ends <- age + surface$width[rows]
-  if (method %in% c("coale_kisker", "denuit_goderniaux")) {
-    from <- from %||% 85
-  }
-  fitted <- which(age %in% (fit_ages %||% usual_fit_ages(age, method, from)))
-  if (length(fitted) < 2 + (method == "log_quadratic")) {
-    fail_population(
-      "`fit_ages` holds ", length(fitted), " of the model's ages, which are ",
+  from <- closure$from %||% entry$from
+  fitted <- age %in% (closure$fit_ages %||% if (is.null(entry$span)) {
+    # A model's age groups count from their first year.
+    ages_around(table, from + (max(1, ends - age) - 1) / 2)
+  } else {
+    default_fit_ages(table, entry$span[1], entry$span[2], Inf)
+  })
+  if (sum(fitted) <= entry$degree) {
+    fail_group(
+      "`fit_ages` holds ", sum(fitted), " of the model's ages, which are ",
       format_span(age), ". Widen it."
     )
   }
-  kept <- rows[ends <= min(from %||% max(ends[fitted]), to)]
+  kept <- ends[ends <= min(from %||% max(ends[fitted]), closure$to)]
   if (length(kept) == 0 || any(ends != round(ends))) {
-    fail_population("`from` must be above ", age[1], ", on whole ages.")
+    fail_group("`from` must be above ", age[1], ", on whole ages.")
   }
-  list(
-    basis = rows[fitted], middle = (age + ends)[fitted] / 2, kept = max(kept),
-    from = ends[length(kept)]
-  )
-}
-
-usual_fit_ages <- function(age, method, from) {
-  if (method == "coale_kisker") {
-    nearest <- age[order(abs(age + 0.5 - from))]
-    return(utils::head(nearest, if (any(abs(age - nearest[1]) == 1)) 10 else 3))
-  }
-  span <- if (method == "denuit_goderniaux") c(75, 100) else c(80, 95)
-  usual <- age[age >= span[1] & age <= span[2]]
-  if (length(usual) >= 5) usual else age[age >= min(span[1], max(age) - 20)]
-}
-
-closed_surface <- function(surface, ages, map) {
-  added <- ages$from + seq_len(nrow(map$weights)) - 1
-  kept <- seq_len(ages$kept)
-  surface$closure <- c(map, surface[c("age", "width")], list(
-    basis = ages$basis, rows = ages$kept + seq_along(added)
-  ))
-  surface$age <- c(surface$age[kept], added)
-  surface$width <- c(surface$width[kept], rep(1, length(added) - 1), Inf)
-  surface
-}
-
-# Only the curve's own ages are compared: a model's last age has a cohort
-# effect that the curve smooths away.
-with_closure_falls <- function(surface) {
-  rows <- surface$closure$rows
-  year <- rep(max(surface$year), length(rows))
-  chunks <- memory_chunks(surface$paths, length(rows))
-  surface$falls <- unlist(lapply(chunks, function(paths) {
-    rate <- surface_rates(surface, rows, year, paths)
-    falls <- rbind(FALSE, diff(rate) < -1e-12 * rate[-1, , drop = FALSE])
-    first <- surface$age[rows][max.col(t(falls), "first")]
-    ifelse(colSums(falls) > 0, first, NA_real_)
-  }))
-  surface
+  closure[c("fit_ages", "from")] <- list(age[fitted], max(kept))
+  closure
 }

@@ -75,9 +75,7 @@
 #' @export
 close_table <- function(data, method = "kannisto", fit_ages = NULL,
                         from = NULL, to = 120, ...) {
-  if (missing(data)) {
-    stop_mortail("{.arg data} is missing, with no default.")
-  }
+  check_given(data)
   UseMethod("close_table")
 }
 
@@ -90,99 +88,30 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
     to <- 110
   }
   quantile <- normal_quantile(check_level(level))
-  table <- group_table(data, by)
-  report_unused_bounds(table$rows)
-  tail <- fit_long_tail(table, method, fit_ages, from, to, ...)
+  table <- with_rates(group_table(data, by))
+  closure <- as_closure(method, fit_ages, from, to, list(...))
+  rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
+  table$errors <- carried_errors(
+    table, table$rates, "Its intervals will leave that error out."
+  )
+  tail <- fit_tail(table, closure)
   report_failures(table$keys, failure_reasons(tail), "The closure")
-  observed <- observed_rates(table)
-  tail$reason <- fill_from(check_tail(table, observed, tail), tail$reason)
-  join_tail(table, observed, pool_tail(tail, to), quantile)
+  tail$reason <- fill_from(check_tail(table, tail), tail$reason)
+  closed <- join_tail(table, pool_tail(tail, to), quantile)
+  closure_frame(inherit_errors(closed, table, closure, quantile))
 }
 
-report_unused_bounds <- function(rows) {
-  if (!is.null(rows[["mx_upper"]]) && is.null(rows[["source"]])) {
-    inform_mortail(c(
-      "The data's own {.field mx_lower} and {.field mx_upper} are not carried.",
-      i = "The closed table's intervals show only the error of its tail."
-    ))
-  }
+#' @export
+close_table.mortail_law <- function(data, ...) {
+  stop_mortail(c(
+    "A law already has a rate at every age, so there is nothing to close.",
+    i = "{.fn life_table} tabulates it. To close data by it, give it as
+         {.arg method}."
+  ))
 }
 
-# One year's rate stands for an open group only at the highest ages, so a tail
-# is always fitted that far.
-fit_long_tail <- function(table, method, fit_ages, from, to, ...) {
-  to <- check_number(to, 1, limits$age, whole = TRUE)
-  from <- if (!is.null(from)) check_number(from, 0, to, whole = TRUE)
-  tail <- fit_tail(table, method, fit_ages, from, max(to, 110), ...)
-  if (any(tail$from > to, na.rm = TRUE)) {
-    tail <- suppressWarnings(fit_tail(table, method, fit_ages, to, 110, ...))
-  }
-  tail
-}
+#' @export
+close_table.mortail_law_fit <- close_table.mortail_law
 
-# A closure method is a function of a table from `group_table()`, `fit_ages`,
-# `from` (either may be NULL), `to` and its own arguments. It returns a tail:
-#
-# * `from`: the first age that it replaces in each group; see `tail_start()`.
-# * `ages`: single ages up to `to`, starting at or below every `from`.
-# * `log_rate`: a matrix, ages by groups. `Inf` stands for q = 1.
-# * `loadings`: a list of such matrices. The error of `log_rate` is their sum,
-#   each times a standard normal variable.
-# * `fitted_ages` (optional): ages whose observed log rates have the loadings
-#   as their covariance with those variables, as under maximum likelihood.
-# * `status` and `reason`, for each group.
-closure_methods <- function() {
-  list(
-    auto = close_auto, hmd = close_hmd, coale_kisker = close_coale_kisker,
-    denuit_goderniaux = close_denuit_goderniaux,
-    coherent_kannisto = close_coherent_kannisto
-  )
-}
-
-#' Run a closure method
-#' @param table A table from `group_table()`.
-#' @inheritParams close_table
-#' @return A tail, as described above.
-#' @noRd
-fit_tail <- function(table, method, fit_ages, from, to, ...) {
-  to <- check_number(to, 1, limits$age, whole = TRUE)
-  from <- if (!is.null(from)) check_number(from, 0, to, whole = TRUE)
-  if (!is.null(fit_ages)) {
-    rows_at_ages(table, fit_ages, "fit_ages")
-  }
-  methods <- closure_methods()
-  if (!inherits(method, "mortail_law")) {
-    check_choice(method, c(names(methods), names(law_catalogue)))
-  }
-  named <- is.character(method) && method %in% names(methods)
-  close <- if (named) methods[[method]] else close_by_law
-  check_method_arguments(list(...), close)
-  tail <- if (named) {
-    close(table, fit_ages, from, to, ...)
-  } else {
-    close(table, fit_ages, from, to, method, ...)
-  }
-  fail_invalid_tails(tail)
-}
-
-check_method_arguments <- function(given, close) {
-  accepted <- setdiff(names(formals(close))[-(1:4)], "law")
-  if (!"..." %in% accepted) {
-    do.call(check_no_dots, given[!rlang::names2(given) %in% accepted])
-  }
-}
-
-fail_invalid_tails <- function(tail) {
-  used <- outer(tail$ages, tail$from, ">=")
-  invalid <- used & (is.na(tail$log_rate) | tail$log_rate == -Inf)
-  faulty <- !tail$from %in% tail$ages | colSums(invalid) > 0 |
-    colSums(used & is.finite(tail$log_rate)) == 0
-  faulty <- which(faulty & tail$status != "failed")
-  tail$status[faulty] <- "failed"
-  tail$reason[faulty] <- ifelse(
-    tail$from[faulty] %in% tail$ages,
-    "the curve gives no positive, finite rate at some ages; try another method",
-    "the data's ages must be whole years"
-  )
-  tail
-}
+#' @export
+close_table.mortail_curves <- close_table.mortail_law

@@ -61,3 +61,40 @@ list_some <- function(x, most = 5, sep = ", ") {
 format_span <- function(x) {
   paste(unique(range(x, na.rm = TRUE)), collapse = "-")
 }
+
+quoted <- function(x) {
+  encodeString(strtrim(unmangled(x), 60), quote = "\"")
+}
+
+unmangled <- function(x) {
+  iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?")
+}
+
+print_briefly <- function(frame, most = 10) {
+  print(
+    as.data.frame(utils::head(frame, most)),
+    row.names = FALSE, digits = 6
+  )
+  if (nrow(frame) > most) {
+    writeLines(paste("... and", nrow(frame) - most, "more rows"))
+  }
+}
+
+#' Refuse some rows of a column, and show what they hold
+#' @param bad Logical, by row.
+#' @param x Vector: the column.
+#' @param name,fault,remedy Strings.
+#' @param age Numeric or `NULL`: the rows' ages.
+#' @return Nothing.
+#' @noRd
+refuse_values <- function(bad, x, name, fault, remedy, age = NULL) {
+  rows <- which(bad)
+  if (length(rows) > 0) {
+    where <- if (!is.null(age)) paste0(" (age ", list_some(age[rows]), ")")
+    stop_mortail(c(
+      "Column {.field {name}} {fault}.",
+      x = "Row {paste0(list_some(rows), where)}: {list_some(x[rows])}.",
+      i = "{remedy}"
+    ))
+  }
+}

@@ -43,7 +43,7 @@ value_columns <- c(
 #' @return A named list of columns, with ages and values as doubles.
 #' @noRd
 check_mortality_columns <- function(data, arg = "data") {
-  check_data_frame(data, arg)
+  data <- upgrade(check_data_frame(data, arg))
   columns <- as.list(data)
   attributes(columns) <- list(names = names(data))
   check_column_names(names(columns), arg)
@@ -110,15 +110,7 @@ scan_is_clean <- function(scan, name) {
 check_column_values <- function(columns, name) {
   x <- columns[[name]]
   refuse <- function(bad, fault, remedy) {
-    rows <- which(bad)
-    if (length(rows) > 0) {
-      stop_mortail(c(
-        "Column {.field {name}} {fault}.",
-        x = "Row {list_some(rows)} (age {list_some(columns$age[rows])}):
-             {list_some(signif(x[rows], 6))}.",
-        i = "{remedy}"
-      ))
-    }
+    refuse_values(bad, signif(x, 6), name, fault, remedy, columns$age)
   }
   if (name == "exposure" && !is.null(columns[["deaths"]])) {
     # Exposure recovered as deaths / rate is 0 / 0 where nobody died.
@@ -162,33 +154,4 @@ warn_if_per_mille <- function(columns) {
       i = "If it is per mille or per cent, divide by 1000 or 100."
     ), class = "mortail_per_mille")
   }
-}
-
-#' Make a tibble from columns that are known to be sound
-#' @param columns Named list of equally long vectors.
-#' @param class Character: classes to put before the tibble's own.
-#' @return A tibble.
-#' @noRd
-new_frame <- function(columns, class = NULL) {
-  rows <- if (length(columns) > 0) length(columns[[1]]) else 1L
-  attributes(columns) <- list(
-    names = names(columns) %||% character(),
-    row.names = .set_row_names(rows),
-    class = c(class, "tbl_df", "tbl", "data.frame")
-  )
-  columns
-}
-
-take_rows <- function(columns, rows) {
-  lapply(columns, function(x) {
-    if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
-  })
-}
-
-bind_frames <- function(frames) {
-  frames <- frames[lengths(frames) > 0]
-  columns <- lapply(names(frames[[1]]), function(name) {
-    do.call(c, unname(lapply(frames, .subset2, name)))
-  })
-  new_frame(stats::setNames(columns, names(frames[[1]])))
 }

@@ -1,14 +1,5 @@
 # Missing cells are usual where the data run out; elsewhere they are a fault.
 
-# The first, or the last, row of each group where `flag` holds; else NA.
-first_where <- function(table, flag, last = FALSE) {
-  rows <- which(flag)
-  if (last) {
-    rows <- rev(rows)
-  }
-  rows[match(seq_along(table$size), group_of_row(table)[rows])]
-}
-
 #' Find the groups with a hole in the body of their data
 #'
 #' A hole is in the body if data come before it and more than 25 deaths after
@@ -16,10 +7,12 @@ first_where <- function(table, flag, last = FALSE) {
 #' @param table A table from `group_table()`.
 #' @param missing Logical: the rows with no usable value.
 #' @param deaths Numeric, or `NULL` for published rates.
-#' @param half Logical: missing rows that show that data had begun.
+#' @param base Numeric or `NULL`: those at risk. With `deaths`, it can show
+#'   that the data had begun in a row that is missing.
 #' @return Character, one per group: the fault, or `NA`.
 #' @noRd
-hole_reasons <- function(table, missing, deaths = NULL, half = FALSE) {
+hole_reasons <- function(table, missing, deaths = NULL, base = NULL) {
+  half <- if (is.null(base)) FALSE else (deaths > 0 | base > 0) %in% TRUE
   group <- group_of_row(table)
   begun <- seq_along(group) >= first_where(table, !missing | half)[group]
   weight <- deaths %||% rep(Inf, length(group))

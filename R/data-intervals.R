@@ -53,21 +53,3 @@ check_survivors <- function(table) {
     )
   }
 }
-
-# Each row's successor within its group; NA for the last.
-next_in_group <- function(table, x) {
-  following <- c(x[-1], NA)
-  following[last_rows(table)] <- NA
-  following
-}
-
-refuse_rows <- function(table, rows, fault, remedy) {
-  if (length(rows) > 0) {
-    stop_mortail(c(
-      "{fault}",
-      x = "Row {list_some(table$origin[rows], 3)}:
-           {list_some(cell_labels(table, rows), 3, '; ')}.",
-      i = "{remedy}"
-    ))
-  }
-}

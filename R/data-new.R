@@ -46,23 +46,6 @@ rows_with_inferred_widths <- function(columns) {
   table$rows
 }
 
-#' Stack tables whose columns may differ
-#' @param tables List of named lists of columns, each with `age`.
-#' @return A named list of columns, `NA` where a table lacks one.
-#' @noRd
-stack_columns <- function(tables) {
-  if (length(tables) == 1) {
-    return(tables[[1]])
-  }
-  defaults <- list(year_width = 1, territory = "same")
-  all_names <- unique(unlist(lapply(tables, names)))
-  lapply(rlang::set_names(all_names), function(name) {
-    unlist(lapply(tables, function(table) {
-      table[[name]] %||% rep(defaults[[name]] %||% NA, length(table$age))
-    }), use.names = FALSE)
-  })
-}
-
 #' Turn labels of periods into key columns
 #' @param periods A list from `parse_periods()`.
 #' @param axis String: `"year"` or `"cohort"`.
@@ -99,15 +82,3 @@ refuse_labels <- function(bad, labels, what, place, remedy,
     ))
   }
 }
-
-quoted <- function(x) {
-  encodeString(strtrim(unmangled(x), 60), quote = "\"")
-}
-
-unmangled <- function(x) {
-  iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?")
-}
-
-# Results are tibbles, and print as such only once that namespace is loaded.
-#' @importFrom tibble as_tibble
-NULL

@@ -8,7 +8,7 @@ sex_codes <- function(sex, n) {
   labels <- unique(sex)
   known <- c("female", "male", "f", "m", "women", "men", "females", "males")
   code <- (match(tolower(labels), known) - 1L) %% 2L + 1L
-  replace(code, is.na(code), 0L)[match(sex, labels)]
+  rep_len(replace(code, is.na(code), 0L)[match(sex, labels)], n)
 }
 
 #' Complete m, q and a by the life-table rule
@@ -29,6 +29,15 @@ rate_from_probability <- function(q, age = 100, width = 1) {
   complete_rates(rep_len(age, length(q)), width, qx = q)$mx
 }
 
+yearly_probability <- function(rate) {
+  complete_rates(rep(100, length(rate)), 1, mx = as.vector(rate))$qx
+}
+
+# Deaths with exposure, or survivors: what a likelihood needs.
+has_sample_size <- function(rows) {
+  has_counts(rows) || !is.null(rows[["survivors"]])
+}
+
 has_counts <- function(rows) {
   deaths <- rows[["deaths"]]
   exposure <- rows[["exposure"]]
@@ -39,25 +48,6 @@ has_counts <- function(rows) {
 cohort_deaths <- function(table) {
   alive <- table$rows$survivors
   fill_from(table$rows[["deaths"]], alive - next_in_group(table, alive))
-}
-
-fill_from <- function(x, otherwise) {
-  if (is.null(x)) {
-    return(otherwise)
-  }
-  if (anyNA(x) && length(otherwise) > 0) {
-    x[is.na(x)] <- otherwise[is.na(x)]
-  }
-  x
-}
-
-ratio_or_na <- function(x, y) {
-  if (is.null(x) || is.null(y)) {
-    return(NULL)
-  }
-  ratio <- x / y
-  ratio[!is.finite(ratio)] <- NA
-  ratio
 }
 
 # q from the first of `qx`, `survivors` and `lx` that gives it; or NULL.
@@ -79,12 +69,13 @@ given_rates <- function(table) {
   fill_from(rows[["mx"]], ratio_or_na(rows[["deaths"]], rows[["exposure"]]))
 }
 
-#' The rates of each row of a table
+#' Add the rates of each row to a table
 #' @param table A table from `group_table()`.
-#' @return A list: `mx`, `qx` and `ax`, `NA` where a row has no rate, and
-#'   `noise`, the variance of log m where it was counted, else `NA`.
+#' @return `table`, with `rates`: a list of `mx`, `qx` and `ax`, `NA` where a
+#'   row has no rate; `noise`, the variance of log m where it was counted, else
+#'   `NA`; and `usable`, for closed age groups that someone survives.
 #' @noRd
-observed_rates <- function(table) {
+with_rates <- function(table) {
   rows <- table$rows
   m <- given_rates(table)
   q <- given_probabilities(table)
@@ -94,7 +85,11 @@ observed_rates <- function(table) {
   rates <- complete_rates(
     rows$age, rows$width, m %||% NA, q %||% NA, given_ax(table), rows[["sex"]]
   )
-  c(rates, list(noise = rate_noise(table, rates)))
+  table$rates <- c(rates, list(
+    noise = rate_noise(table, rates),
+    usable = is.finite(rows$width) & !is.na(rates$mx) & rates$qx < 1
+  ))
+  table
 }
 
 refuse_rateless <- function(rows) {
@@ -122,20 +117,22 @@ given_ax <- function(table) {
   a
 }
 
+# As nearly as published rates are rounded.
+rates_agree <- function(x, y) abs(x - y) <= 1e-3 * y + 1e-5
+
 # A rate is noisy only if it is the one that the counts beside it give.
 rate_noise <- function(table, rates) {
   rows <- table$rows
-  agrees <- function(x, y) which(abs(x - y) <= 1e-3 * y + 1e-5)
   noise <- rep(NA_real_, length(rows$age))
   if (!is.null(rows[["survivors"]])) {
     deaths <- cohort_deaths(table)
-    own <- agrees(rates$qx, deaths / rows$survivors)
+    own <- which(rates_agree(rates$qx, deaths / rows$survivors))
     elasticity <- rates$mx * rows$width / rates$qx
     noise[own] <- (elasticity^2 * (1 - rates$qx) / deaths)[own]
     noise[own[!is.finite(noise[own])]] <- 0
   }
   if (has_counts(rows)) {
-    own <- agrees(rates$mx, ratio_or_na(rows$deaths, rows$exposure))
+    own <- which(rates_agree(rates$mx, ratio_or_na(rows$deaths, rows$exposure)))
     noise[own] <- ifelse(rows$deaths[own] > 0, 1 / rows$deaths[own], 0)
   }
   noise

@@ -1,26 +1,4 @@
-# Working with a table of groups: its rows, its keys and its failures.
-
-#' Number the distinct combinations of some columns
-#' @param columns List of equally long vectors.
-#' @param n Integer: their length, needed when the list is empty.
-#' @return An integer vector, numbered in order of first appearance.
-#' @noRd
-group_index <- function(columns, n = length(columns[[1]])) {
-  index <- rep(1, n)
-  for (x in columns) {
-    combined <- (index - 1) * n + match(x, x)
-    index <- match(combined, unique(combined))
-  }
-  as.integer(index)
-}
-
-# Where each row of `x` is in `y`; both are lists of the same columns.
-match_rows <- function(x, y) {
-  plain <- function(v) if (is.factor(v)) as.character(v) else v
-  index <- group_index(Map(function(a, b) c(plain(a), plain(b)), x, y))
-  own <- seq_along(x[[1]])
-  match(index[own], index[-own])
-}
+# Working with a table of groups: its rows and its keys.
 
 group_count <- function(table) length(table$size)
 
@@ -37,16 +15,26 @@ keep_rows <- function(table, keep) {
   }
   table$size <- diff(c(0L, findInterval(last_rows(table), keep)))
   table$rows <- take_rows(table$rows, keep)
+  table$rates <- take_rows(table[["rates"]], keep)
   table$origin <- table$origin[keep]
   table
 }
 
 keep_groups <- function(table, groups) {
   rows <- sequence(table$size[groups], first_rows(table)[groups])
-  list(
-    rows = take_rows(table$rows, rows), keys = take_rows(table$keys, groups),
-    size = table$size[groups], origin = table$origin[rows]
-  )
+  for (name in intersect(c("rows", "rates", "keys"), names(table))) {
+    own <- if (name == "keys") groups else rows
+    table[[name]] <- take_rows(table[[name]], own)
+  }
+  each <- intersect(c("size", "tail_rate", "errors", "start"), names(table))
+  table[each] <- take_rows(table[each], groups)
+  table$origin <- table$origin[rows]
+  table
+}
+
+# A vector along the rows, as a list with an element per group.
+split_rows <- function(table, x = seq_len(sum(table$size))) {
+  vctrs::vec_chop(x, Map(seq.int, first_rows(table), length.out = table$size))
 }
 
 #' Put the keys in front of a result's columns
@@ -79,42 +67,65 @@ cell_labels <- function(table, rows) {
   paste0(ages, " (", group_labels(table$keys, group_of_row(table)[rows]), ")")
 }
 
-#' Report failed groups once
-#' @param keys List of key columns.
-#' @param reason Character, one per group: `NA` where all went well.
-#' @param what String: what was being done, as in "The fit".
-#' @param fatal Logical: is it an error if every group failed?
-#' @return Nothing.
-#' @noRd
-report_failures <- function(keys, reason, what, fatal = TRUE) {
-  failed <- which(!is.na(reason))
-  if (length(failed) == 0) {
-    return(invisible())
-  }
-  shown <- utils::head(failed, 3)
-  details <- reason[shown]
-  if (length(keys) > 0) {
-    details <- paste0(group_labels(keys, shown), ": ", details)
-  }
-  signal <- if (fatal && !anyNA(reason)) stop_mortail else warn_mortail
-  signal(c(
-    if (length(reason) == 1) {
-      "{what} failed."
-    } else {
-      "{what} failed for {length(failed)} of {length(reason)} groups."
-    },
-    bullets("details", length(details))
-  ), class = "mortail_failed_groups")
-}
-
-# Templates that show the first `n` elements of a variable, one to a line.
-bullets <- function(variable, n) {
-  stats::setNames(sprintf("{%s[%d]}", variable, seq_len(n)), rep("x", n))
-}
-
 # Sums within groups, some of which may have no rows.
 group_sums <- function(table, x) {
   sums <- rep(0, group_count(table))
   sums[table$size > 0] <- rowsum(as.double(x), group_of_row(table), FALSE)
   sums
+}
+
+# The first, or the last, row of each group where `flag` holds; else NA.
+first_where <- function(table, flag, last = FALSE) {
+  rows <- which(flag)
+  if (last) {
+    rows <- rev(rows)
+  }
+  rows[match(seq_along(table$size), group_of_row(table)[rows])]
+}
+
+# Each row's successor within its group; NA for the last.
+next_in_group <- function(table, x) {
+  following <- c(x[-1], NA)
+  following[last_rows(table)] <- NA
+  following
+}
+
+refuse_rows <- function(table, rows, fault, remedy) {
+  if (length(rows) > 0) {
+    stop_mortail(c(
+      "{fault}",
+      x = "Row {list_some(table$origin[rows], 3)}:
+           {list_some(cell_labels(table, rows), 3, '; ')}.",
+      i = "{remedy}"
+    ))
+  }
+}
+
+# The same ages for every group of a fit.
+age_grid <- function(groups, ages, width = 1) {
+  check_size(groups * length(ages), "The result", "Ask for fewer ages.")
+  list(
+    size = rep(length(ages), groups),
+    rows = list(
+      age = rep(as.double(ages), groups),
+      width = rep(rep_len(width, length(ages)), groups)
+    )
+  )
+}
+
+sex_of <- function(keys, population) {
+  if (!is.null(keys[["sex"]])) as.character(keys$sex[population])
+}
+
+#' Find the female and the male group that go with each group
+#' @param keys List of key columns.
+#' @param groups Integer: how many there are.
+#' @return A list of integer vectors, one element per group: `female` and
+#'   `male` (`NA` if absent), and `code`, 1, 2 or 0 for the group's own sex.
+#' @noRd
+sex_pairs <- function(keys, groups) {
+  code <- sex_codes(keys[["sex"]], groups)
+  family <- group_index(keys[names(keys) != "sex"], groups)
+  member <- function(sex) match(family, replace(family, code != sex, NA))
+  list(female = member(1), male = member(2), code = code)
 }

@@ -24,15 +24,16 @@ group_table <- function(data, by = NULL, gaps = FALSE, arg = "data") {
   table
 }
 
+# A result remembers, beside its error, the numeric keys that `by` named.
 default_keys <- function(columns) {
   is_label <- vapply(columns, function(x) is.character(x) || is.factor(x), NA)
-  labels <- names(columns)[is_label]
+  remembered <- names(columns) %in% attr(columns[["mx_error"]], "keys")
+  labels <- setdiff(names(columns)[is_label | remembered], "mx_error")
   if ("source" %in% labels &&
     all(columns$source %in% c("observed", "fitted", NA))) {
     labels <- setdiff(labels, c("source", "status", "reason"))
   }
-  times <- c("year", "cohort", "year_width")
-  c(labels[!labels %in% times], times[times %in% names(columns)])
+  c(setdiff(labels, time_keys), intersect(time_keys, names(columns)))
 }
 
 #' Sort columns by keys and age
@@ -60,10 +61,6 @@ sort_into_groups <- function(columns, keys) {
     size = c(first[-1], length(origin) + 1L) - first,
     origin = origin
   )
-}
-
-order_by <- function(columns) {
-  do.call(order, c(unname(columns), method = "radix"))
 }
 
 runs_are_sorted <- function(columns, keys, first) {
@@ -142,3 +139,5 @@ check_poolable <- function(columns, left_out) {
     ))
   }
 }
+
+time_keys <- c("year", "cohort", "year_width")

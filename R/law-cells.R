@@ -65,36 +65,33 @@ rows_at_ages <- function(table, ages, arg = "ages") {
   if (is.null(ages)) {
     return(seq_along(table$rows$age))
   }
-  wanted <- sort.int(check_ages(ages, arg), method = "quick")
-  rows <- cpp_rows_at_ages(table$rows$age, wanted)
+  rows <- cpp_rows_at_ages(table$rows$age, sort.int(ages, method = "quick"))
   if (length(rows) == 0) {
     stop_mortail(c(
       "None of {.arg {arg}} ({format_span(ages)}) is in the data.",
       i = "The data have ages {format_span(table$rows$age)}."
     ))
   }
-  spanned <- length(wanted) == 2 && sum(
-    unique(table$rows$age) > wanted[1] & unique(table$rows$age) < wanted[2]
-  ) > 4
-  if (spanned) {
-    warn_mortail(c(
-      "{.arg {arg}} selects two ages, not the range between them.",
-      i = "For the range, write {.code {wanted[1]}:{wanted[2]}}."
-    ))
-  }
   rows
 }
 
-keep_ages <- function(table, ages, arg = "ages") {
-  keep_rows(table, rows_at_ages(table, ages, arg))
+# `c(80, 100)` is an easy slip for `80:100`.
+check_age_range <- function(table, ages, arg = "ages") {
+  ages <- if (!is.null(ages)) check_ages(ages, arg)
+  known <- if (length(ages) == 2) unique(table$rows$age)
+  if (length(known) > 0 && sum(known > min(ages) & known < max(ages)) > 4) {
+    warn_mortail(c(
+      "{.arg {arg}} selects two ages, not the range between them.",
+      i = "For the range, write {.code {min(ages)}:{max(ages)}}."
+    ))
+  }
+  ages
 }
 
 cell_holes <- function(table, loss) {
-  rows <- table$rows
-  counted <- loss %in% c("poisson", "binomial")
-  missing <- is.na(rows$count) | is.na(rows$base)
-  half <- counted & missing & (rows$count > 0 | rows$base > 0) %in% TRUE
-  hole_reasons(table, missing, if (counted) rows$count, half)
+  counts <- if (loss %in% c("poisson", "binomial")) table$rows
+  missing <- is.na(table$rows$count + table$rows$base)
+  hole_reasons(table, missing, counts$count, counts$base)
 }
 
 # Deaths with no exposure, or the reverse, are information that is left out.
@@ -114,4 +111,9 @@ report_lone_counts <- function(table, dropped) {
 old_ages <- function(table) {
   age <- table$rows$age
   if (min(age) < 50 && max(age) >= 90) unique(age[age >= 80])
+}
+
+# Several fits to the same cells need say only once what is left out.
+without_cell_warnings <- function(code) {
+  suppressWarnings(code, classes = "mortail_lone_counts")
 }

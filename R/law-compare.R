@@ -5,7 +5,8 @@
 #' ways past the data: `plot()` shows how.
 #'
 #' Each law is tested against the largest of the others that it contains;
-#' `tidy()` gives the tests of all nested pairs. Where the simpler law has `c`,
+#' `tidy()` gives the tests of all nested pairs, and `coef()` the parameters,
+#' for the rows that are left after any filtering. Where the simpler law has `c`,
 #' `d` or `f` on its bound, the p-value is from the mixture of chi-squares that
 #' this calls for: exact for one such parameter, approximate for more.
 #'
@@ -38,6 +39,7 @@ compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL) {
     laws %||% c("gompertz", "makeham", "kannisto", "beard", "perks")
   )
   table <- group_table(data, by)
+  ages <- check_age_range(table, ages)
   if (!any(vapply(laws, spans_whole_life, NA))) {
     ages <- ages %||% old_ages(table)
   }
@@ -47,10 +49,8 @@ compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL) {
   group <- rep(seq_len(groups), length(fits))
   law <- rep(names(fits), each = groups)
   rows <- bind_frames(lapply(fits, law_scores))
-  report_failures(
-    c(take_rows(table$keys, group), list(law)),
-    replace(rows$reason, rows$status != "failed", NA), "The fit"
-  )
+  labels <- c(take_rows(table$keys, group), list(law))
+  report_failures(labels, failure_reasons(rows), "The fit")
   tests <- nested_tests(fits)
   columns <- c(
     list(law = law), rows[c("df", "nobs", "logLik", "deviance", "AIC", "BIC")],
@@ -89,41 +89,6 @@ law_scores <- function(fit) {
   c(glance(keyless), graduation_tests(fit))
 }
 
-graduation_tests <- function(fit) {
-  residual <- stats::residuals(fit, "pearson")
-  up <- residual > 0
-  starts <- up & !c(FALSE, up[-length(up)] & diff(group_of_row(fit)) == 0)
-  n <- fit$size
-  positive <- group_sums(fit, up)
-  runs <- stats::phyper(
-    group_sums(fit, starts), n - positive + 1, pmax(positive - 1, 0), positive
-  )
-  c(chi_square_test(fit), list(
-    signs_p = pmin(1, 2 * stats::pbinom(pmin(positive, n - positive), n, 0.5)),
-    runs_p = runs
-  ))
-}
-
-chi_square_test <- function(fit) {
-  if (fit$method != "ml") {
-    return(list(chisq = NA * fit$deviance, chisq_p = NA * fit$deviance))
-  }
-  fitted <- stats::fitted(fit)
-  expected <- fit$rows$base * fitted
-  excess <- fit$rows$count - expected
-  variance <- expected * (1 - (fit$loss == "binomial") * fitted)
-  small <- expected < 5
-  pool <- group_sums(fit, variance * small)
-  statistic <- group_sums(fit, ifelse(small, 0, excess^2 / variance)) +
-    ifelse(pool > 0, group_sums(fit, excess * small)^2 / pool, 0)
-  df <- group_sums(fit, !small) + (pool > 0) - fit$df
-  df[df < 1] <- NA
-  list(
-    chisq = statistic,
-    chisq_p = stats::pchisq(statistic, df, lower.tail = FALSE)
-  )
-}
-
 akaike_weights <- function(aic, group) {
   finite <- replace(aic, is.na(aic), Inf)
   delta <- aic - stats::ave(finite, group, FUN = min)
@@ -132,78 +97,44 @@ akaike_weights <- function(aic, group) {
   list(delta_AIC = delta, weight = support / total)
 }
 
-# What each law adds to a bare exponential: a free plateau or level (v), a
-# bend (d), a constant (c), and so on. One law contains another if it has all
-# of its features.
-law_features <- list(
-  gompertz = "v", gompertz_mode = "v", kannisto = "d", makeham = c("v", "c"),
-  beard = c("v", "d"), gamma_gompertz = c("v", "d"),
-  kannisto_makeham = c("d", "c"), perks = c("v", "d", "c"),
-  thatcher = c("v", "d", "c"), gamma_makeham = c("v", "d", "c"),
-  le_bras = c("v", "d", "c"), perks2 = c("v", "d", "c", "f"),
-  makeham2 = c("v", "c", "r"), log_quadratic = c("v", "square")
-)
-
-features_of <- function(law) {
-  features <- law_features[[law$name]]
-  if (is.null(features) || law_title(law) == law$name) {
-    return(features)
-  }
-  if (law$frailty$distribution %in% c("gamma", "inverse_gaussian")) {
-    c(features, paste(law$frailty$distribution, law$frailty$makeham))
-  }
-}
-
-# A row per group and nested pair of laws.
-nested_tests <- function(fits) {
-  features <- lapply(fits, function(fit) features_of(fit$law))
-  test <- function(large, small, added) {
-    gain <- fits[[small]]$deviance - fits[[large]]$deviance
-    statistic <- ifelse(gain < 1e-7, 0, gain)
-    bounded <- sum(!added %in% c("v", "r", "square"))
-    new_frame(list(
-      group = seq_along(gain), law = rep(large, length(gain)),
-      against = rep(small, length(gain)), statistic = statistic,
-      df = rep(length(added), length(gain)),
-      p.value = ratio_p_value(statistic, length(added), bounded)
+#' The fits behind the rows that a comparison still has
+#' @param x A `mortail_law_comparison`, perhaps filtered.
+#' @return A list: all the `fits`; and by row, the `group` and the `law`.
+#' @noRd
+compared_rows <- function(x) {
+  fits <- lapply(attr(x, "fits"), upgrade)
+  every <- bind_frames(Map(function(fit, law) {
+    group <- seq_along(fit$size)
+    with_keys(fit$keys, group, list(
+      law = rep(law, length(group)), deviance = fit$deviance, .group = group
+    ))
+  }, fits, names(fits)))
+  shared <- intersect(names(every), names(check_data_frame(x)))
+  at <- if ("law" %in% shared) match_rows(x[shared], every[shared])
+  if (length(at) == 0 || anyNA(at) || anyDuplicated(at)) {
+    stop_mortail(c(
+      "Some rows of {.arg x} were edited or stacked, and have lost their fits.",
+      i = "Run {.fn compare_laws} again, on all the data."
     ))
   }
-  tests <- list(test(names(fits)[1], names(fits)[1], character())[0, ])
-  known <- names(fits)[lengths(features) > 0 & fits[[1]]$method == "ml"]
-  for (large in known) {
-    for (small in known) {
-      added <- setdiff(features[[large]], features[[small]])
-      if (length(added) > 0 && all(features[[small]] %in% features[[large]])) {
-        tests <- c(tests, list(test(large, small, added)))
-      }
-    }
-  }
-  bind_frames(tests)
-}
-
-# Among equally large nested laws, the one that fits best.
-nearest_tests <- function(tests, law, group) {
-  tests <- take_rows(tests, order(tests$df, tests$statistic))
-  at <- match_rows(list(law, group), tests[c("law", "group")])
-  list(
-    against = tests$against[at], statistic = tests$statistic[at],
-    p.value = tests$p.value[at]
-  )
-}
-
-compared_fits <- function(x) {
-  fits <- attr(x, "fits")
-  if (is.null(fits)) {
-    stop_mortail("{.arg x} has lost its fits; run {.fn compare_laws} again.")
-  }
-  fits
+  list(fits = fits, group = every$.group[at], law = every$law[at])
 }
 
 #' @export
 tidy.mortail_law_comparison <- function(x, ...) {
   check_no_dots(...)
-  fits <- compared_fits(x)
-  tests <- nested_tests(fits)
-  tests <- take_rows(tests, order(tests$group))
-  with_keys(fits[[1]]$keys, tests$group, tests[-1])
+  rows <- compared_rows(x)
+  tests <- nested_tests(rows$fits)
+  kept <- !is.na(match_rows(tests[c("group", "law")], rows[c("group", "law")]))
+  tests <- take_rows(tests, which(kept)[order(tests$group[kept])])
+  with_keys(rows$fits[[1]]$keys, tests$group, tests[-1])
+}
+
+#' @export
+coef.mortail_law_comparison <- function(object, ...) {
+  rows <- compared_rows(object)
+  values <- bind_frames(Map(function(fit, group) {
+    as.list(with_parameters(fit$law, fit$coefficients[, group])$parameters)
+  }, rows$fits[rows$law], rows$group))
+  with_keys(rows$fits[[1]]$keys, rows$group, c(rows["law"], values))
 }

@@ -78,16 +78,17 @@ from_perks <- list(
 #' tidy(convert_law(fit, "gompertz_mode"))
 #' @export
 convert_law <- function(x, to) {
-  if (missing(x) || !inherits(x, c("mortail_law", "mortail_law_fit"))) {
+  if (missing(x) || !inherits(x, law_classes)) {
     stop_mortail("{.arg x} must be a law or a fit from {.fn fit_law}.")
   }
+  x <- upgrade(x)
   curves <- as_curves(x)
   target <- blank_law(check_choice(to, names(from_perks)))
-  convert <- converter(curves$law, target)
+  convert <- converter(check_unadjusted(curves$law), target)
   values <- matrix(
     NA_real_, length(target$parameters), ncol(curves$coefficients)
   )
-  for (group in which(!is.na(curves$coefficients[1, ]))) {
+  for (group in which(curves$size > 0)) {
     values[, group] <- convert(curves$coefficients[, group], check = TRUE)
   }
   if (inherits(x, "mortail_law")) {

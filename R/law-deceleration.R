@@ -35,14 +35,14 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
   level <- check_level(level)
   fall <- check_number(fall, 0, 0.99)
   table <- group_table(data, by)
-  if (!has_counts(table$rows) && is.null(table$rows[["survivors"]])) {
+  if (!has_sample_size(table$rows)) {
     stop_mortail(c(
       "The test needs counts: {.field deaths} with {.field exposure}, or
        {.field survivors}.",
       i = "Published rates carry no sample size."
     ))
   }
-  ages <- ages %||% old_ages(table)
+  ages <- check_age_range(table, ages) %||% old_ages(table)
   frail <- fit_table(
     table, blank_law(paste0("gamma_", law)), ages, "ml",
     overdispersion = overdispersion
@@ -59,25 +59,6 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
     variance = variance, lower = bounds[1, ], upper = bounds[2, ],
     onset_age = onset_ages(frail, fall), status = frail$status
   ))
-}
-
-# Several fits to the same cells need say only once what is left out.
-without_cell_warnings <- function(code) {
-  suppressWarnings(code, classes = "mortail_lone_counts")
-}
-
-#' The p-value of a likelihood ratio
-#' @param statistic Numeric.
-#' @param df Whole number: the parameters added.
-#' @param bounded Whole number: how many of them are on a bound under the null.
-#' @return Numeric. Exact for up to one bounded parameter; for more, the
-#'   mixture's weights are those of uncorrelated estimates.
-#' @noRd
-ratio_p_value <- function(statistic, df, bounded) {
-  tails <- outer(statistic, df - 0:bounded, function(x, df) {
-    ifelse(df == 0, x <= 0, stats::pchisq(x, df, lower.tail = FALSE))
-  })
-  drop(tails %*% stats::dbinom(0:bounded, bounded, 0.5))
 }
 
 onset_ages <- function(fit, fall) {

@@ -53,7 +53,8 @@ standard_errors <- function(fit) {
 
 #' @export
 coef.mortail_law_fit <- function(object, ...) {
-  values <- t(current_format(object)$coefficients)
+  object <- upgrade(object)
+  values <- t(object$coefficients)
   colnames(values) <- term_names(object)
   if (nrow(values) == 1) {
     return(values[1, ])
@@ -64,7 +65,8 @@ coef.mortail_law_fit <- function(object, ...) {
 
 #' @export
 vcov.mortail_law_fit <- function(object, ...) {
-  terms <- term_names(current_format(object))
+  object <- upgrade(object)
+  terms <- term_names(object)
   size <- length(terms)
   values <- apply(object$roots, 2, function(x) tcrossprod(matrix(x, size)))
   if (ncol(object$roots) == 1) {
@@ -79,7 +81,8 @@ vcov.mortail_law_fit <- function(object, ...) {
 confint.mortail_law_fit <- function(object, parm = NULL, level = 0.95,
                                     method = NULL, ...) {
   check_no_dots(...)
-  terms <- term_names(current_format(object))
+  object <- upgrade(object)
+  terms <- term_names(object)
   which <- if (is.numeric(parm)) {
     check_numbers(parm, 1, length(terms), whole = TRUE)
   } else {
@@ -138,7 +141,8 @@ tidy.mortail_law_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
                                  method = NULL, ...) {
   # nolint end
   check_no_dots(...)
-  terms <- term_names(current_format(x))
+  x <- upgrade(x)
+  terms <- term_names(x)
   groups <- ncol(x$coefficients)
   error <- standard_errors(x)
   error[!is.na(x$fixed), ] <- NA
@@ -147,14 +151,12 @@ tidy.mortail_law_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
     std.error = as.vector(error)
   )
   if (check_flag(conf.int)) {
-    level <- check_number(conf.level, 0.01, 0.9999)
+    level <- check_level(conf.level)
     bounds <- parameter_bounds(x, seq_along(terms), level, method)
     columns <- c(columns, list(conf.low = bounds[1, ], conf.high = bounds[2, ]))
   }
   with_keys(x$keys, rep(seq_len(groups), each = length(terms)), columns)
 }
-
-count_log <- function(count, x) ifelse(count > 0, count * log(x), 0)
 
 # The saturated log-likelihood, less half the deviance.
 group_log_likelihoods <- function(fit) {
@@ -176,7 +178,8 @@ group_log_likelihoods <- function(fit) {
 #' @export
 glance.mortail_law_fit <- function(x, ...) {
   check_no_dots(...)
-  log_lik <- group_log_likelihoods(current_format(x))
+  x <- upgrade(x)
+  log_lik <- group_log_likelihoods(x)
   columns <- list(
     logLik = log_lik, df = rep(x$df, length(x$size)), nobs = x$size,
     AIC = 2 * x$df - 2 * log_lik, BIC = log(x$size) * x$df - 2 * log_lik,
@@ -192,41 +195,32 @@ glance.mortail_law_fit <- function(x, ...) {
 }
 
 #' @export
-logLik.mortail_law_fit <- function(object, ...) {
-  fitted <- current_format(object)$status != "failed"
-  structure(
-    sum(group_log_likelihoods(object)[fitted]),
-    df = object$df * sum(fitted), nobs = sum(object$size[fitted]),
-    class = "logLik"
-  )
-}
+logLik.mortail_law_fit <- function(object, ...) joint_likelihood(object)
 
 #' @importFrom stats nobs
 #' @export
-nobs.mortail_law_fit <- function(object, ...) {
-  sum(object$size[object$status != "failed"])
-}
+nobs.mortail_law_fit <- function(object, ...) fit_total(object, "nobs")
 
 #' @export
-deviance.mortail_law_fit <- function(object, ...) {
-  sum(object$deviance[object$status != "failed"])
-}
+deviance.mortail_law_fit <- function(object, ...) fit_total(object, "deviance")
 
 #' @export
 print.mortail_law_fit <- function(x, ...) {
-  print_fit_header(current_format(x))
+  x <- upgrade(x)
+  print_fit_header(x)
   if (ncol(x$coefficients) == 1) {
-    print(as.data.frame(tidy(x)[c("term", "estimate", "std.error")]),
-      digits = 6, row.names = FALSE
-    )
-    return(invisible(x))
+    print_briefly(tidy(x)[c("term", "estimate", "std.error")], most = Inf)
+  } else {
+    print(coefficient_table(x, x["status"]), n = 6)
   }
-  estimates <- lapply(seq_len(nrow(x$coefficients)), function(j) {
-    x$coefficients[j, ]
-  })
-  columns <- c(stats::setNames(estimates, term_names(x)), x["status"])
-  print(with_keys(x$keys, seq_along(x$size), columns), n = 6)
   invisible(x)
+}
+
+# The keys, a column per parameter, and any others.
+coefficient_table <- function(fit, others = NULL) {
+  columns <- matrix_columns(t(fit$coefficients))
+  names(columns) <- term_names(fit)
+  with_keys(fit$keys, seq_along(fit$size), c(columns, others))
 }
 
 print_fit_header <- function(fit) {
@@ -259,6 +253,7 @@ print_fit_header <- function(fit) {
 
 #' @export
 summary.mortail_law_fit <- function(object, ...) {
+  object <- upgrade(object)
   few <- length(object$size) <= 20
   structure(
     list(
@@ -271,7 +266,7 @@ summary.mortail_law_fit <- function(object, ...) {
 
 #' @export
 print.summary.mortail_law_fit <- function(x, ...) {
-  print_fit_header(x$fit)
+  print_fit_header(upgrade(x$fit))
   print(x$coefficients, n = 8)
   print(x$groups[names(x$groups) != "reason"], n = 4)
   invisible(x)

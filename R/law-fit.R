@@ -64,9 +64,10 @@ fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
     law <- "gompertz_mode"
   }
   law <- as_law(law, r, s)
+  table <- group_table(data, by)
   fit <- fit_table(
-    group_table(data, by), law, ages, method, fixed, start, overdispersion,
-    covariance
+    table, law, check_age_range(table, ages), method, fixed, start,
+    overdispersion, covariance
   )
   report_failures(fit$keys, failure_reasons(fit), "The fit")
   fit
@@ -112,7 +113,7 @@ check_grouping <- function(table) {
 }
 
 choose_method <- function(method, law, rows) {
-  counted <- has_counts(rows) || !is.null(rows[["survivors"]])
+  counted <- has_sample_size(rows)
   if (is.null(method)) {
     return(if (counted) "ml" else "nls")
   }
@@ -143,7 +144,7 @@ choose_method <- function(method, law, rows) {
 law_problem <- function(cells, law, fixed, loss) {
   list(
     law = core_law(law), fixed = fixed, rows = cells$rows, size = cells$size,
-    loss = match(loss, c("poisson", "binomial", "q", "rate")) - 1L
+    loss = loss
   )
 }
 
@@ -155,18 +156,17 @@ optimise_chunk <- function(cells, law, fixed, start, loss) {
 }
 
 optimise_law <- function(cells, law, fixed, start) {
-  core <- map_groups(cells, optimise_chunk, law, fixed, start, cells$loss)
-  verdict <- core$summary[1, ] + 1
-  reason <- fit_verdicts[verdict]
-  bound <- which(verdict == 2)
-  reason[bound] <- describe_bounds(core$summary[2, bound], names(fixed))
-  status <- c("converged", "boundary", "boundary", rep("failed", 4))[verdict]
+  core <- map_group_chunks(cells, optimise_chunk, law, fixed, start, cells$loss)
+  reason <- unname(law_endings[core$ending])
+  bound <- which(core$ending == "on_bound")
+  reason[bound] <- describe_bounds(core$summary[1, bound], names(fixed))
+  status <- ending_status(core$ending)
   holes <- which(!is.na(cells$reason))
   reason[holes] <- cells$reason[holes]
   c(cells[c("keys", "size", "rows", "loss")], list(
     law = with_parameters(law), fixed = fixed, df = sum(is.na(fixed)),
     coefficients = core$coefficients, roots = core$roots, status = status,
-    reason = reason, deviance = core$summary[3, ], pearson = core$summary[4, ],
+    reason = reason, deviance = core$summary[2, ], pearson = core$summary[3, ],
     can_profile = TRUE
   ))
 }
@@ -186,11 +186,11 @@ finish_fit <- function(fit, overdispersion) {
   structure(fit, class = "mortail_law_fit")
 }
 
-# Student's quantile where the variance was estimated; one per group.
+# Student's distribution applies where the variance was estimated.
+fit_freedom <- function(fit) {
+  if (fit$estimated) pmax(fit$size - fit$df, 1) else rep(Inf, length(fit$size))
+}
+
 fit_quantile <- function(fit, level) {
-  groups <- ncol(fit$coefficients)
-  if (!isTRUE(fit$estimated)) {
-    return(rep(normal_quantile(level), groups))
-  }
-  stats::qt((1 + level) / 2, pmax(fit$size - fit$df, 1))
+  stats::qt((1 + level) / 2, fit_freedom(fit))
 }

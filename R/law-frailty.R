@@ -64,6 +64,8 @@ with_frailty <- function(law, distribution = "gamma", variance = NULL, ...,
   with_parameters(law, c(law$parameters, added))
 }
 
+frailty_families <- c("gamma", "shifted_gamma", "inverse_gaussian", "mixture")
+
 check_baseline <- function(law, makeham) {
   if (!is.null(law[["frailty"]])) {
     stop_mortail(c(
@@ -196,15 +198,6 @@ inverse_gaussian_frailty <- function(variance, h) {
   list(mean = mean, variance = variance * mean^3, quantile = quantile)
 }
 
-# The law of each group that has one.
-group_laws <- function(curves) {
-  known <- which(!is.na(curves$coefficients[1, ]))
-  laws <- lapply(known, function(group) {
-    with_parameters(curves$law, curves$coefficients[, group])
-  })
-  list(groups = known, laws = laws)
-}
-
 #' Frailty among the survivors at each age
 #'
 #' @param law A law from [with_frailty()], a `gamma_gompertz` or
@@ -218,10 +211,10 @@ group_laws <- function(curves) {
 #' frailty_at(law, c(0, 65, 85, 100))
 #' @export
 frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95)) {
-  if (missing(law) || !inherits(law, "mortail_law_fit")) {
+  if (missing(law) || !inherits(law, law_classes)) {
     law <- as_law(law)
   }
-  curves <- as_curves(law)
+  curves <- as_curves(upgrade(law))
   age <- check_ages(age)
   probs <- unique(check_numbers(probs, 1e-9, 1 - 1e-9))
   if (is.null(curves$law[["frailty"]])) {
@@ -230,10 +223,12 @@ frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95)) {
       i = "Add one with {.fn with_frailty}, or see {.fn convert_law}."
     ))
   }
-  each <- group_laws(curves)
-  values <- do.call(cbind, lapply(each$laws, function(law) {
+  groups <- which(curves$size > 0)
+  unshifted <- pmax(age + law_shift(curves$law), 0)
+  values <- do.call(cbind, lapply(groups, function(i) {
+    law <- with_parameters(curves$law, curves$coefficients[, i])
     parts <- frailty_parts(law)
-    vapply(cum_hazard(parts$baseline, age), function(h) {
+    vapply(cum_hazard(parts$baseline, unshifted), function(h) {
       frailty <- survivor_frailty(parts, h)
       c(frailty$mean, frailty$variance, frailty$quantile(probs))
     }, numeric(2 + length(probs)))
@@ -242,8 +237,8 @@ frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95)) {
   names <- c(
     "mean", "variance", paste0(ifelse(probs < 0.1, "q0", "q"), percent)
   )
-  columns <- lapply(seq_along(names), function(i) values[i, ])
-  with_keys(curves$keys, rep(each$groups, each = length(age)), c(
-    list(age = rep(age, length(each$groups))), stats::setNames(columns, names)
+  columns <- matrix_columns(t(values))
+  with_keys(curves$keys, rep(groups, each = length(age)), c(
+    list(age = rep(age, length(groups))), stats::setNames(columns, names)
   ))
 }

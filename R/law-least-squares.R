@@ -45,3 +45,11 @@ square_root <- function(root) {
   decomposed <- qr(t(root), LAPACK = TRUE)
   as.vector(t(qr.R(decomposed)[, order(decomposed$pivot)]))
 }
+
+# The matrix that takes values at `x` to their least-squares polynomial at `at`.
+polynomial_map <- function(x, at, degree) {
+  powers <- function(v) outer((v - mean(x)) / stats::sd(x), 0:degree, "^")
+  powers(at) %*% qr.solve(powers(x), diag(length(x)))
+}
+
+line_slope <- function(x, y) sum((x - mean(x)) * y) / sum((x - mean(x))^2)

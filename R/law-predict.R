@@ -37,23 +37,12 @@ observed_values <- function(fit) {
   if (fit$loss == "rate") -log1p(-ratio) / fit$rows$width else ratio
 }
 
-# The same ages for every group of a fit.
-age_grid <- function(groups, ages, width = 1) {
-  check_size(groups * length(ages), "The result", "Ask for fewer ages.")
-  list(
-    size = rep(length(ages), groups),
-    rows = list(
-      age = rep(as.double(ages), groups),
-      width = rep(rep_len(width, length(ages)), groups)
-    )
-  )
-}
-
 #' @rdname law_fit_methods
 #' @export
 fitted.mortail_law_fit <- function(object, type = NULL, ...) {
   check_no_dots(...)
-  quantity <- fit_quantity(current_format(object))
+  object <- upgrade(object)
+  quantity <- fit_quantity(object)
   if (!is.null(type)) {
     quantities <- c(mx = "rate", qx = "integral")
     quantity <- quantities[[check_choice(type, names(quantities))]]
@@ -66,31 +55,22 @@ fitted.mortail_law_fit <- function(object, type = NULL, ...) {
 residuals.mortail_law_fit <- function(object, type = "deviance", ...) {
   check_no_dots(...)
   check_choice(type, c("deviance", "pearson", "response"))
+  object <- upgrade(object)
   fitted <- stats::fitted(object)
   if (type == "response" || !object$loss %in% c("poisson", "binomial")) {
     return(observed_values(object) - fitted)
   }
-  deaths <- object$rows$count
-  base <- object$rows$base
-  expected <- base * fitted
-  binomial <- object$loss == "binomial"
-  if (type == "pearson") {
-    return((deaths - expected) / sqrt(expected * (1 - binomial * fitted)))
-  }
-  rest <- if (binomial) {
-    count_log(base - deaths, (base - deaths) / (base - expected))
-  } else {
-    expected - deaths
-  }
-  half <- count_log(deaths, deaths / expected) + rest
-  sign(deaths - expected) * sqrt(2 * pmax(half, 0))
+  rows <- object$rows
+  size <- if (object$loss == "binomial") rows$base
+  count_residuals(rows$count, rows$base * fitted, type, size)
 }
 
 #' @rdname law_fit_methods
 #' @export
 augment.mortail_law_fit <- function(x, level = 0.95, ...) {
   check_no_dots(...)
-  band <- fit_band(current_format(x), fit_quantity(x), check_level(level))
+  x <- upgrade(x)
+  band <- fit_band(x, fit_quantity(x), check_level(level))
   counts <- switch(x$loss,
     poisson = list(deaths = x$rows$count, exposure = x$rows$base),
     binomial = list(deaths = x$rows$count, survivors = x$rows$base)
@@ -110,7 +90,7 @@ predict.mortail_law_fit <- function(object, newdata = NULL, ages = NULL,
                                     level = 0.95, ...) {
   check_no_dots(...)
   level <- check_level(level)
-  table <- current_format(object)
+  table <- object <- upgrade(object)
   width <- 1
   if (is.data.frame(newdata)) {
     width <- check_numbers(newdata[["width"]] %||% 1, 1e-6, up_to_infinity,

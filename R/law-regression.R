@@ -14,7 +14,7 @@ regress_law <- function(cells, method, fixed, covariance) {
   size <- length(law$parameters)
   df <- if (method == "taylor") 3 else sum(is.na(fixed))
   short <- is.na(cells$reason) & cells$size < df
-  reason <- replace(cells$reason, short, fit_verdicts[5])
+  reason <- replace(cells$reason, short, law_endings[["too_few_ages"]])
   results <- matrix(NA_real_, size + size^2 + 2, length(reason))
   for (group in which(is.na(reason))) {
     rows <- keep_groups(cells, group)$rows

@@ -1,12 +1,14 @@
 # Why a fit of a law is not simply "converged".
 
-# What the core's `Verdict` means, in its order.
-fit_verdicts <- c(
-  NA, "on a bound", "the best fit is approached only as parameters run off",
-  "there are no deaths at these ages",
-  "too few ages with data for the law's parameters; fit a wider range",
-  "the law is not valid at any starting value; give `start`",
-  "the search did not converge; give `start`, or try a simpler law"
+# By the name that the core gives to each ending.
+law_endings <- c(
+  runaway = "the best fit is approached only as parameters run off",
+  empty = "there are no deaths at these ages",
+  too_few_ages =
+    "too few ages with data for the law's parameters; fit a wider range",
+  no_start = "the law is not valid at any starting value; give `start`",
+  out_of_steps =
+    "the search did not converge; give `start`, or try a simpler law"
 )
 
 describe_bounds <- function(bits, names) {
@@ -16,5 +18,3 @@ describe_bounds <- function(bits, names) {
   }, "")
   paste("on a bound:", text)[match(bits, distinct)]
 }
-
-failure_reasons <- function(fit) replace(fit$reason, fit$status != "failed", NA)

@@ -47,7 +47,7 @@ survival_prob <- function(law, age, from = 0) exp(-cum_hazard(law, age, from))
 death_prob <- function(law, age, width = 1) {
   age <- check_law_ages(age)
   width <- recycle_to(check_ages(width), age, "width")
-  by_formula <- all(width == 1) && law_ranges(as_law(law))$yearly
+  by_formula <- all(width == 1) && law_ranges(any_law(law))$yearly
   quantity <- if (by_formula) "smooth_hazard" else "integral"
   -expm1(-law_quantity(law, quantity, age + 0 * width, width))
 }
@@ -73,8 +73,10 @@ recycle_to <- function(x, age, arg) {
   x
 }
 
+any_law <- function(law) check_complete(as_law(law, adjusted = TRUE))
+
 law_quantity <- function(law, quantity, age, width) {
-  law <- check_complete(as_law(law))
+  law <- any_law(law)
   value <- law_values(law, matrix(law$parameters), quantity, age, width)$value
   negative <- which(value < 0 & quantity != "aging")
   if (length(negative) > 0) {
@@ -88,7 +90,8 @@ law_quantity <- function(law, quantity, age, width) {
 #' Evaluate a law for many groups
 #' @param law A `mortail_law`.
 #' @param coefficients Matrix with one column per group.
-#' @param quantity String: one of those below. `"rate"` is the central rate.
+#' @param quantity String: `"hazard"`, `"integral"`, `"rate"` (the central
+#'   rate), `"smooth_hazard"`, `"aging"` or `"years"`.
 #' @param age,width Numeric: the groups' rows, end to end.
 #' @param size Integer: the rows per group.
 #' @param roots Matrix of covariance roots, one column per group, or `NULL`.
@@ -96,11 +99,8 @@ law_quantity <- function(law, quantity, age, width) {
 #' @noRd
 law_values <- function(law, coefficients, quantity, age, width,
                        size = length(age), roots = NULL) {
-  quantities <- c(
-    "hazard", "integral", "rate", "smooth_hazard", "aging", "years"
-  )
   cpp_law_values(
-    core_law(law), coefficients, roots %||% matrix(0, 0, 0),
-    match(quantity, quantities) - 1L, age, rep_len(width, length(age)), size
+    core_law(law), coefficients, roots %||% matrix(0, 0, 0), quantity, age,
+    rep_len(width, length(age)), size
   )
 }

@@ -37,18 +37,18 @@ with_parameters <- function(law, values = NA_real_) {
   law
 }
 
-frailty_families <- c("gamma", "shifted_gamma", "inverse_gaussian", "mixture")
-
 # What the core's `as_law()` reads.
 core_law <- function(law) {
   frailty <- law[["frailty"]]
   list(
     name = law$baseline, r = law$orders[1], s = law$orders[2],
-    family = match(frailty$distribution %||% "", frailty_families, 0L) - 1L,
-    components = frailty$components %||% 0L,
-    outside = identical(frailty$makeham, "outside")
+    family = frailty$distribution, components = frailty$components %||% 0L,
+    outside = identical(frailty$makeham, "outside"),
+    adjustment = law[["adjustment"]]
   )
 }
+
+law_shift <- function(law) law$adjustment$age_shift %||% 0
 
 law_ranges <- function(law) cpp_law_parameters(core_law(law))
 
@@ -101,31 +101,39 @@ check_complete <- function(law) {
 #' @param x The argument.
 #' @param r,s As in `blank_law()`.
 #' @param arg String: the argument's name.
+#' @param adjusted Logical: will a result of `adjust_mortality()` do?
 #' @return A `mortail_law`, whose parameters may be unknown.
 #' @noRd
-as_law <- function(x, r = NULL, s = NULL, arg = "law") {
-  if (missing(x)) {
-    stop_mortail("{.arg {arg}} is missing, with no default.")
+as_law <- function(x, r = NULL, s = NULL, arg = "law", adjusted = FALSE) {
+  check_given(x, arg)
+  if (!is.list(x)) {
+    return(blank_law(check_choice(x, names(law_catalogue), arg), r, s))
   }
-  if (inherits(x, "mortail_law")) {
-    return(current_format(x))
-  }
-  if (is.list(x) && !inherits(x, "mortail_law_fit")) {
+  if (!inherits(x, law_classes)) {
     stop_mortail(
       "{.arg {arg}} must be a law, its name or a fit from {.fn fit_law}, not
        {.obj_type_friendly {x}}."
     )
   }
-  if (!inherits(x, "mortail_law_fit")) {
-    return(blank_law(check_choice(x, names(law_catalogue), arg), r, s))
-  }
-  if (ncol(current_format(x)$coefficients) > 1) {
+  x <- upgrade(x)
+  if (NCOL(x[["coefficients"]]) > 1) {
     stop_mortail(c(
       "{.arg {arg}} is a fit to {ncol(x$coefficients)} groups, not one law.",
       i = "Use {.fn predict}, or fit one group."
     ))
   }
-  with_parameters(x$law, x$coefficients[, 1])
+  law <- if (is.null(x[["law"]])) x else with_parameters(x$law, x$coefficients)
+  if (adjusted) law else check_unadjusted(law)
+}
+
+check_unadjusted <- function(law) {
+  if (!is.null(law[["adjustment"]])) {
+    stop_mortail(c(
+      "An adjusted law cannot be fitted, converted or given a frailty.",
+      i = "Start from the law itself, and call {.fn adjust_mortality} last."
+    ))
+  }
+  law
 }
 
 law_title <- function(law) {
@@ -143,18 +151,22 @@ law_formula <- function(law) {
   if (law_title(law) != law$name && law$name != "gm") {
     formula <- paste(formula, "at frailty 1")
   }
-  if (grepl("\\bu\\b", formula)) paste0(formula, ", u = exp(b x)") else formula
+  c(
+    paste0(formula, if (grepl("\\bu\\b", formula)) ", u = exp(b x)"),
+    if (!is.null(law[["adjustment"]])) describe_adjustment(law$adjustment)
+  )
 }
 
 #' @export
 print.mortail_law <- function(x, ...) {
+  x <- upgrade(x)
   writeLines(c(paste("Mortality law:", law_title(x)), law_formula(x)))
   print(noquote(vapply(x$parameters, format, "", digits = 6)))
   invisible(x)
 }
 
 #' @export
-coef.mortail_law <- function(object, ...) object$parameters
+coef.mortail_law <- function(object, ...) upgrade(object)$parameters
 
 spans_whole_life <- function(law) {
   identical(law_catalogue[[law$name]][2], "all")

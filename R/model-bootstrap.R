@@ -46,65 +46,62 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
   check_no_dots(...)
   fit <- check_model_fit(fit)
   n <- check_number(n, 1, limits$paths, whole = TRUE)
-  code <- resampling_code(type, fit$counted)
+  type <- check_resampling(type, fit$counted)
+  scheme <- if (fit$counted) type else "log_residual"
   sizes <- map_known(fit$populations, function(x) lengths(x$known))
   check_size(n * sum(unlist(sizes)), "The bootstrap", "Lower `n`.")
   seed <- resolve_seed(seed)
   for (i in which(fit$status != "failed")) {
     refits <- map_tasks(
-      plan_chunks(n), refit_chunk, fit$populations[[i]], code, seed, i
+      plan_chunks(n), refit_chunk, fit$populations[[i]], scheme, seed, i
     )
     fit$populations[[i]]$refits <- unlist(refits, recursive = FALSE)
     fit$populations[[i]]$used <- refits_to_use(fit$populations[[i]])
   }
   fit <- report_refits(fit)
-  fit[c("n", "seed", "type")] <- list(n, seed, resampling_types[code + 1])
+  fit[c("n", "seed", "type")] <- list(n, seed, type)
   structure(fit, class = "mortail_bootstrap")
 }
 
-# In the order of `Resampling` in inst/include/mortail/model/bootstrap.h.
-resampling_types <- c("semiparametric", "residual", "residual")
-
-resampling_code <- function(type, counted) {
+check_resampling <- function(type, counted) {
   type <- type %||% if (counted) "semiparametric" else "residual"
-  code <- match(check_choice(type, unique(resampling_types)), resampling_types)
-  if (!counted && type != "residual") {
+  if (check_choice(type, c("semiparametric", "residual")) != "residual" &&
+    !counted) {
     stop_mortail(
       "A fit to rates has no deaths to redraw; use {.code type = \"residual\"}."
     )
   }
-  if (counted) code - 1L else 2L
+  type
 }
 
-refit_chunk <- function(refits, population, code, seed, group) {
+refit_chunk <- function(refits, population, scheme, seed, group) {
   cpp_bootstrap_model(
-    population, refits, code, seed, group, workers("Refitting")
+    population, refits, scheme, seed, group, workers("Refitting")
   )
 }
 
 refit_endings <- function(population) {
-  vapply(population$refits, .subset2, 0L, "ending")
+  vapply(population$refits, .subset2, "", "ending")
 }
 
 # A cohort without deaths can take its neighbours' effect; an age or a year
 # cannot.
 refits_to_use <- function(population) {
   original <- population$estimate
-  sound <- c(match(c("converged", "no_deaths"), names(model_endings)))
   endings <- refit_endings(population)
-  used <- endings %in% c(sound, original$ending)
+  used <- endings %in% c(sound_endings, original$ending)
   finite <- function(x) sum(is.finite(x$age)) + sum(is.finite(x$period))
-  doubtful <- which(used & endings != 1)
+  doubtful <- which(used & endings != "converged")
   used[doubtful] <- vapply(population$refits[doubtful], finite, 0) >=
     finite(original)
   used
 }
 
 report_refits <- function(fit) {
-  outcome <- for_populations(fit$populations, function(population, ...) {
+  outcome <- each_group(fit$populations, function(population, ...) {
     left_out <- sum(!population$used)
     if (left_out == length(population$used)) {
-      fail_population(
+      fail_group(
         "No refit converged. Narrow `ages`, or use `method = \"ml\"`."
       )
     }
@@ -117,7 +114,7 @@ report_refits <- function(fit) {
   })
   fit <- record_failures(fit, outcome$reason, "The bootstrap")
   fit$populations[fit$status == "failed"] <- list(NULL)
-  report_notes(
+  report_groups(
     fit$keys, outcome$values, warn_mortail, "Some refits are left out."
   )
   fit
@@ -128,9 +125,10 @@ report_refits <- function(fit) {
 #' @export
 tidy.mortail_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
   check_no_dots(...)
-  x <- checked_model_object(x)
-  terms <- stack_with_failed(
-    x$keys, x$populations, bootstrap_terms, x, check_level(conf.level)
+  x <- upgrade(x)
+  terms <- stack_groups(
+    x$keys, x$populations, bootstrap_terms, x, check_level(conf.level),
+    blank = list(term = NA)
   )
   terms[check_flag(conf.int) | !startsWith(names(terms), "conf.")]
 }
@@ -143,8 +141,7 @@ bootstrap_terms <- function(population, fit, level) {
     settings = population$settings
   )
   draws[!is.finite(draws)] <- NA
-  tails <- (1 + c(-level, level)) / 2
-  bounds <- apply(draws, 1, stats::quantile, tails, na.rm = TRUE)
+  bounds <- apply(draws, 1, stats::quantile, interval_ends(level), na.rm = TRUE)
   c(terms, list(
     std.error = apply(draws, 1, stats::sd, na.rm = TRUE),
     conf.low = bounds[1, ], conf.high = bounds[2, ]
@@ -155,8 +152,8 @@ bootstrap_terms <- function(population, fit, level) {
 #' @export
 glance.mortail_bootstrap <- function(x, ...) {
   check_no_dots(...)
-  x <- checked_model_object(x)
-  stack_populations(x$keys, x$populations, function(population) {
+  x <- upgrade(x)
+  stack_groups(x$keys, x$populations, function(population) {
     status <- ending_status(refit_endings(population))
     figure <- function(name) {
       values <- vapply(population$refits, .subset2, 0, name)
@@ -171,12 +168,13 @@ glance.mortail_bootstrap <- function(x, ...) {
 
 #' @export
 print.mortail_bootstrap <- function(x, ...) {
+  x <- upgrade(x)
   refits <- glance(x)
   counts <- table(refits$status)
   writeLines(c(
     sprintf(
       "%s bootstrap (%s): %d refits, seed %d",
-      model_catalogue[[x$model]]$title, x$type, x$n, x$seed
+      x$spec$title, x$type, x$n, x$seed
     ),
     describe_coverage(x),
     paste0(
@@ -186,3 +184,5 @@ print.mortail_bootstrap <- function(x, ...) {
   ))
   invisible(x)
 }
+
+usable_refits <- function(population) population$refits[population$used]

@@ -70,8 +70,7 @@ fit_each_model <- function(data, models, ..., frailty = NULL) {
     stop_mortail("After data, give the names of the {.arg models} to fit.")
   }
   lapply(models, function(model) {
-    entry <- model_catalogue[[check_choice(model, names(model_catalogue))]]
-    takes_z <- "z" %in% c(entry$age, entry$period)
+    takes_z <- !is.null(frailty_side(as_model_spec(model)))
     fit_model(data, model, ..., frailty = if (takes_z) frailty)
   })
 }
@@ -153,18 +152,31 @@ nested_rows <- function(fits, figures, population) {
   }, 0L)
 }
 
+# Is one fit a special case of another? Each of its terms needs a term of the
+# other that can stand for it, and no offset of the other may be left over.
 is_nested <- function(small, large, population) {
-  z <- lapply(
-    list(small, large), function(x) x$populations[[population]][["z"]]
-  )
-  inside <- model_catalogue[[small$model]]$inside
-  if (large$model == "flca" && is.null(z[[2]])) {
-    inside <- if (small$model %in% c("lc", "aflca", "flca")) "flca"
-  } else if (small$model %in% c("flca", "iflca") &&
-    !isTRUE(all.equal(z[[1]], z[[2]]))) {
-    inside <- NULL
-  } else if (small$model == "rh") {
-    inside <- "rh"
+  z <- lapply(list(small, large), function(x) x$populations[[population]]$z)
+  same_z <- isTRUE(all.equal(z[[1]], z[[2]]))
+  hosts <- term_kinds(large$spec, z[[2]], "z")
+  terms <- term_kinds(small$spec, z[[1]], if (same_z) "z" else "other z")
+  estimated <- rowSums(hosts == "free")
+  for (term in split(terms, row(terms))) {
+    fits <- colSums(t(hosts) == term | t(hosts) == "free") == 2
+    fits <- fits & !is.na(estimated) & (estimated < 2 | term[1] != "linear")
+    if (!any(fits)) {
+      return(FALSE)
+    }
+    estimated[which(fits)[which.min(estimated[fits])]] <- NA
   }
-  small$link == large$link && large$model %in% inside
+  !0 %in% estimated && small$link == large$link &&
+    (small$spec$cohort < 0 || large$spec$cohort >= 0)
+}
+
+# A matrix of terms by sides, in which an estimated side is "free".
+term_kinds <- function(spec, z, z_label) {
+  kinds <- c(
+    `1` = "1", linear = "linear", reversed = "linear", quadratic = "quadratic",
+    z = if (!is.null(z)) z_label
+  )[c(spec$age, spec$period)]
+  matrix(replace(kinds, is.na(kinds), "free"), ncol = 2)
 }

@@ -59,7 +59,7 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
       i = "Extend a model before projecting it, or use {.fn close_table}."
     ))
   }
-  fit <- checked_model_object(fit)
+  fit <- upgrade(fit)
   recipe <- list(
     to = check_number(to, 1, limits$age),
     fit_ages = if (!is.null(fit_ages)) check_ages(fit_ages),
@@ -67,18 +67,17 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
     from = if (!is.null(from)) check_number(from, 0, limits$age),
     hold = check_choice(age_terms, c("continue", "hold")) == "hold"
   )
-  outcome <- for_populations(fit$populations, function(population, ...) {
-    entry <- model_catalogue[[fit$model]]
-    population$extension <- plan_extension(population, entry, recipe)
+  outcome <- each_group(fit$populations, function(population, ...) {
+    population$extension <- plan_extension(population, fit$spec, recipe)
     population
   })
   fit <- record_failures(fit, outcome$reason, "The extension")
   fit$populations <- outcome$values
-  report_notes(
+  report_groups(
     fit$keys, map_known(fit$populations, function(x) x$extension$caution),
     warn_mortail, "The polynomial has fewer ages than were asked for."
   )
-  report_notes(
+  report_groups(
     fit$keys, map_known(fit$populations, function(x) x$extension$remark),
     inform_mortail
   )
@@ -88,13 +87,13 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
 
 #' Work out, once, the linear maps that extend any set of a fit's parameters
 #' @param population A grid with its `estimate`.
-#' @param entry The model's catalogue entry.
+#' @param spec The model's specification.
 #' @param recipe List of the arguments of `extend_ages()`.
 #' @return A list: the new `age` and `width`; `first_added`; `basis`, the rows
 #'   fitted to; the maps `polynomial` and `slope`; `given`, the loadings that
 #'   follow a formula; and what `extend_sides()` needs to choose among them.
 #' @noRd
-plan_extension <- function(population, entry, recipe) {
+plan_extension <- function(population, spec, recipe) {
   usable <- is.finite(rowSums(population$estimate$age) + population$width)
   usable[population$estimate$loose_ages + 1] <- FALSE
   ages <- added_ages(population, usable, recipe)
@@ -103,7 +102,7 @@ plan_extension <- function(population, entry, recipe) {
   fitted <- age_position(population$age, population$width)
   added <- age_position(ages$age[-kept], step)
   last <- fitted[max(kept)]
-  sides <- entry$age[entry$period != "1"]
+  sides <- spec$age[spec$period != "1"]
   formula <- sides %in% given_sides
   basis <- extension_basis(population$age, usable, max(kept), recipe)
   c(ages, list(
@@ -129,13 +128,13 @@ added_ages <- function(population, usable, recipe) {
   step <- population$width[last]
   from <- population$age[last] + step
   if (last == 0 || from < (recipe$from %||% 0)) {
-    fail_population(
+    fail_group(
       "The extension must start just after an age with a finite estimate. ",
       "Check `from`; the fit covers ", format_span(population$age), "."
     )
   }
   if (recipe$to < from) {
-    fail_population("`to` must be at least ", from, ", the first added age.")
+    fail_group("`to` must be at least ", from, ", the first added age.")
   }
   added <- seq(from, max(recipe$to, pooled_until + step - 1), by = step)
   list(
@@ -153,7 +152,7 @@ extension_basis <- function(age, usable, last, recipe) {
   usual <- age[age >= age[last] - 25 & age <= age[last]]
   basis <- which(usable & age %in% (recipe$fit_ages %||% usual))
   if (length(basis) < needed) {
-    fail_population(
+    fail_group(
       "The extension needs ", needed, " estimated ages in `fit_ages`, but ",
       "there are ", length(basis), ". The fit covers ", format_span(age), "."
     )
@@ -170,8 +169,27 @@ describe_absent_ages <- function(population, usable, fit_ages) {
   }
 }
 
-# The matrix that takes values at `x` to their least-squares polynomial at `at`.
-polynomial_map <- function(x, at, degree) {
-  powers <- function(v) outer((v - mean(x)) / stats::sd(x), 0:degree, "^")
-  powers(at) %*% qr.solve(powers(x), diag(length(x)))
+#' Add the extended ages to one set of parameters
+#' @param sides List: `level` and `loading`, by fitted age.
+#' @param plan A list from `plan_extension()`.
+#' @param means Numeric: each period effect's mean over the fitted years.
+#' @return `sides`, by extended age.
+#' @noRd
+extend_sides <- function(sides, plan, means) {
+  loading <- plan$given
+  for (j in which(!plan$formula)) {
+    last <- sides$loading[plan$first_added - 1, j]
+    slope <- sum(plan$slope * sides$loading[plan$basis, j])
+    fades <- !plan$hold && isTRUE(slope * last < 0)
+    share <- if (fades) pmax(0, 1 + plan$distance * slope / last) else 1
+    loading[, j] <- last * share
+  }
+  means <- means * plan$centred
+  typical <- sides$level + sides$loading %*% means
+  level <- plan$polynomial %*% typical[plan$basis] - loading %*% means
+  kept <- seq_len(plan$first_added - 1)
+  list(
+    level = c(sides$level[kept], level),
+    loading = rbind(sides$loading[kept, , drop = FALSE], loading)
+  )
 }

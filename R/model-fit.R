@@ -113,11 +113,11 @@ fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
   plan$settings <- core_settings(plan, cohort_trend, second_stage, max_steps)
   table$weights <- row_weights(weights, data, table)
   wanted <- wanted_rows(table, ages, years)
-  prepared <- for_populations(seq_len(nrow(table$spans)), function(i, ...) {
+  prepared <- each_group(seq_len(nrow(table$spans)), function(i, ...) {
     rows <- table$spans[i, 1]:table$spans[i, 2]
     grid <- lay_out_grid(
       table, if (is.null(wanted)) rows else rows[wanted[rows]],
-      needs_age_position(plan$entry)
+      needs_age_position(plan$spec)
     )
     if (is.matrix(weights)) {
       grid$weight <- weights_for_grid(weights, grid)
@@ -134,14 +134,14 @@ fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
 #' @return `grid`, with its cohorts, final weights, given sides and settings.
 #' @noRd
 prepare_population <- function(grid, plan, keys) {
-  entry <- plan$entry
+  spec <- plan$spec
   grid <- weigh_cells(grid, plan$link)
   grid$birth_year <- double()
-  if (entry$cohort >= 0 || plan$clip > 0) {
+  if (spec$cohort >= 0 || plan$clip > 0) {
     cohorts <- grid_cohorts(grid)
     index <- cohorts$cohort_index
     grid$weight[index <= plan$clip | index > max(index) - plan$clip] <- 0
-    if (entry$cohort >= 0) {
+    if (spec$cohort >= 0) {
       grid[names(cohorts)] <- cohorts
     }
   }
@@ -151,8 +151,8 @@ prepare_population <- function(grid, plan, keys) {
   }
   position <- age_position(grid$age, grid$width)
   grid$known <- list(
-    age = given_age_sides(entry$age, position, z = grid[["z"]]),
-    period = given_period_sides(entry$period, length(grid$year), grid[["z"]]),
+    age = given_age_sides(spec$age, position, z = grid[["z"]]),
+    period = given_period_sides(spec$period, length(grid$year), grid[["z"]]),
     cohort = double(length(grid$birth_year))
   )
   grid$settings <- plan$settings
@@ -164,15 +164,15 @@ check_grid_suits <- function(grid, plan) {
   size <- dim(grid$weight)
   parameters <- sum(free * size) + length(grid$birth_year)
   if (parameters > limits$parameters) {
-    fail_population(
+    fail_group(
       "The model would have ", parameters, " parameters; the limit is ",
       limits$parameters, ". Choose fewer `ages` or `years`."
     )
   }
-  needed <- pmax(2, rev(free) + (plan$entry$cohort >= 0))
+  needed <- pmax(2, rev(free) + (plan$spec$cohort >= 0))
   found <- c(sum(rowSums(grid$weight) > 0), sum(colSums(grid$weight) > 0))
   if (any(found < needed)) {
-    fail_population(
+    fail_group(
       "The model needs at least ", needed[1], " ages and ", needed[2],
       " years with weight, but there are ", found[1], " and ", found[2],
       ". Check `ages`, `years` and `clip`."
@@ -180,10 +180,10 @@ check_grid_suits <- function(grid, plan) {
   }
   dead <- grid$deaths[grid$weight > 0]
   if (max(dead) == 0) {
-    fail_population("There are no deaths at these ages and years.")
+    fail_group("There are no deaths at these ages and years.")
   }
   if (plan$method != "ml" && min(dead) == 0) {
-    fail_population(
+    fail_group(
       "Method \"", plan$method, "\" needs log m, but there are no deaths at ",
       describe_cells(grid, grid$deaths == 0 & grid$weight > 0),
       ". Use `method = \"ml\"`, which takes them as they are."
@@ -214,26 +214,30 @@ estimate_chunk <- function(populations) {
 new_model_fit <- function(plan, keys, outcome) {
   populations <- outcome$values
   status <- vapply(populations, function(population) {
-    if (is.null(population)) {
-      return("failed")
-    }
-    ending_status(population$estimate$ending)
+    ending_status(population$estimate$ending %||% "empty")
   }, "")
   reason <- outcome$reason
   report_failures(keys, replace(reason, status != "failed", NA), "The fit")
   populations[status == "failed"] <- list(NULL)
-  report_notes(keys, lapply(populations, .subset2, "remarks"), inform_mortail)
-  report_notes(
+  report_groups(keys, lapply(populations, .subset2, "remarks"), inform_mortail)
+  report_groups(
     keys, lapply(populations, .subset2, "cautions"), warn_mortail,
     "The data need a look."
   )
-  report_notes(
-    keys, replace(as.list(reason), status != "boundary", list(NULL)),
-    warn_mortail, "The fit ended on a boundary.", "mortail_boundary"
+  report_groups(
+    keys, replace(reason, status != "boundary", NA), warn_mortail,
+    "The fit ended on a boundary.", "mortail_boundary"
   )
-  fit <- c(plan[c("model", "link", "method", "counted")], list(
+  fit <- c(plan[c("model", "spec", "link", "method", "counted")], list(
     keys = keys, populations = populations, status = status, reason = reason,
     format_version = format_version
   ))
   structure(fit, class = "mortail_model")
+}
+
+check_model_fit <- function(fit, arg = rlang::caller_arg(fit)) {
+  if (missing(fit) || !inherits(fit, "mortail_model")) {
+    stop_mortail("{.arg {arg}} must be a result of {.fn fit_model}.")
+  }
+  upgrade(fit)
 }

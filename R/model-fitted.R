@@ -30,21 +30,8 @@ residual_cells <- function(population, fit, type) {
   if (!fit$counted) {
     return(log(deaths / expected))
   }
-  gap <- deaths - expected
   size <- if (fit$link == "logit") as.vector(population$size)
-  log_ratio <- function(x, y) ifelse(x > 0, x * log(x / y), 0)
-  if (is.null(size)) {
-    half <- log_ratio(deaths, expected) - gap
-    variance <- expected
-  } else {
-    half <- log_ratio(deaths, expected) +
-      log_ratio(size - deaths, size - expected)
-    variance <- expected * (1 - expected / size)
-  }
-  switch(type,
-    pearson = ifelse(gap == 0, 0, gap * sqrt(weight / variance)),
-    deviance = sign(gap) * sqrt(2 * weight * pmax(half, 0))
-  )
+  sqrt(weight) * count_residuals(deaths, expected, type, size)
 }
 
 #' @rdname model_fit_methods
@@ -52,7 +39,7 @@ residual_cells <- function(population, fit, type) {
 fitted.mortail_model <- function(object, type = "mx", ...) {
   check_no_dots(...)
   check_choice(type, c("mx", "qx", "deaths", "link"))
-  object <- checked_model_object(object)
+  object <- upgrade(object)
   unlist(map_known(object$populations, fitted_cells, object, type))
 }
 
@@ -61,7 +48,7 @@ fitted.mortail_model <- function(object, type = "mx", ...) {
 residuals.mortail_model <- function(object, type = "deviance", ...) {
   check_no_dots(...)
   check_choice(type, c("deviance", "pearson", "response"))
-  object <- checked_model_object(object)
+  object <- upgrade(object)
   unlist(map_known(object$populations, residual_cells, object, type))
 }
 
@@ -74,9 +61,10 @@ predict.mortail_model <- function(object, newdata = NULL, ages = NULL,
   if (!is.null(newdata)) {
     check_columns(check_data_frame(newdata), c("age", "year"), "predict()")
   }
+  object <- upgrade(object)
   surfaces <- surfaces_of(object)
   wanted <- rows_by_population(newdata, object$keys, length(surfaces))
-  frames <- for_populations(surfaces, function(surface, i) {
+  frames <- each_group(surfaces, function(surface, i) {
     cells <- if (is.null(newdata)) {
       chosen_cells(surface, ages, years)
     } else {
@@ -86,7 +74,7 @@ predict.mortail_model <- function(object, newdata = NULL, ages = NULL,
       rate_frame(surface, cells, level, sex_of(object$keys, i), with_q = TRUE)
     }
   })
-  stack_populations(object$keys, frames$values, identity)
+  stack_groups(object$keys, frames$values, identity)
 }
 
 # The rows of `newdata` that agree with each population on the keys they share.

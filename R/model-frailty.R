@@ -72,7 +72,7 @@ frailty_series <- function(columns, keys, wanted, side) {
   labels <- wanted[[side]]
   if (is.null(columns[[side]])) {
     if (length(columns$score) != length(labels)) {
-      fail_population(
+      fail_group(
         "`frailty` has ", length(columns$score), " values, for ",
         length(labels), " ", side, "s (", format_span(labels), ")."
       )
@@ -82,7 +82,7 @@ frailty_series <- function(columns, keys, wanted, side) {
   columns <- frailty_rows(columns, keys, wanted)
   absent <- labels[!labels %in% columns[[side]]]
   if (length(absent) > 0) {
-    fail_population(
+    fail_group(
       "`frailty` has no score for ", side, " ", list_some(absent, 8),
       ". This model needs one for each fitted ", side, " of each population. ",
       "Check its labels and keys, or choose `", side, "s` that it has."
@@ -116,7 +116,7 @@ check_frailty_cells <- function(columns) {
   }
   repeated <- duplicated(group_index(sides))
   if (any(repeated)) {
-    fail_population(
+    fail_group(
       "`frailty` has several scores for ", describe(sides, repeated),
       ". Keep one, or give the data the key that tells them apart."
     )
@@ -125,7 +125,7 @@ check_frailty_cells <- function(columns) {
   if (sum(known) < prod(lengths(lapply(sides, unique)))) {
     every <- as.list(expand.grid(lapply(sides, unique)))
     empty <- is.na(match_rows(every, take_rows(sides, known)))
-    fail_population(
+    fail_group(
       "`frailty` has no score for ", describe(every, empty),
       ". Smooth the scores, or choose `ages` and `years` without empty cells."
     )
@@ -139,7 +139,7 @@ check_frailty_cells <- function(columns) {
 #' @return `grid`, with `z`.
 #' @noRd
 attach_frailty <- function(grid, plan, keys) {
-  side <- plan$frailty_side
+  side <- frailty_side(plan$spec)
   grid$z <- frailty_series(plan$frailty, keys, grid[c("age", "year")], side)
   # Relative scores average to 0 in each year, but for rounding error.
   grid$z[abs(grid$z) < 1e-12 * max(abs(plan$frailty$score), na.rm = TRUE)] <- 0
@@ -151,16 +151,17 @@ attach_frailty <- function(grid, plan, keys) {
       list_some(setdiff(other, scored)), ": z is the mean over the others."
     ))
   }
-  if (side == "year") check_frailty_varies(grid, plan$model) else grid
+  if (side == "year") check_frailty_varies(grid, plan$spec) else grid
 }
 
-check_frailty_varies <- function(grid, model) {
+check_frailty_varies <- function(grid, spec) {
   z <- grid$z[colSums(grid$weight) > 0]
   if (stats::sd(z) > 1e-5 * max(abs(z))) {
     return(grid)
   }
-  if (model == "atflca" || (model == "iflca" && all(z == 0))) {
-    fail_population(
+  loaded <- !spec$age[spec$period == "z"] %in% given_sides
+  if (loaded && ("1" %in% spec$period || all(z == 0))) {
+    fail_group(
       "z(t) is constant, so its age effect is unidentified. ",
       "Give a `frailty` that changes over the years, or fit \"lc\"."
     )

@@ -1,8 +1,6 @@
 # From long data to one age-by-year grid per population. A population is a
 # combination of the keys other than time.
 
-time_keys <- c("year", "cohort", "year_width")
-
 #' Sort data by population, year and age
 #' @param data A data frame.
 #' @param by Character: the keys of a population, or `NULL` for the default.
@@ -97,7 +95,7 @@ lay_out_grid <- function(table, rows, drop_open) {
     rows <- rows[!open]
   }
   if (length(rows) == 0) {
-    fail_population("There are no data at these ages and years.")
+    fail_group("There are no data at these ages and years.")
   }
   grid <- c(grid_ages(table, rows), grid_years(table, rows))
   size <- c(length(grid$age), length(grid$year))
@@ -141,7 +139,7 @@ grid_ages <- function(table, rows) {
     width <- widths[first]
     differs <- if (any(widths != widths[1])) widths != width[match(every, age)]
     if (any(differs)) {
-      fail_population(
+      fail_group(
         "The width of age ", list_some(unique(every[differs])), " changes ",
         "over the years. Regroup the ages, or choose `ages` or `years`."
       )
@@ -149,7 +147,7 @@ grid_ages <- function(table, rows) {
   }
   faults <- cpp_interval_faults(age, width, length(age), !table$stated_widths)
   if (length(faults$gap) + length(faults$overlap) > 0) {
-    fail_population(
+    fail_group(
       "There is a gap or an overlap in the ages after age ",
       list_some(age[c(faults$gap, faults$overlap)]),
       ". Give consecutive ages, such as `ages = 60:90`."
@@ -162,7 +160,7 @@ grid_years <- function(table, rows) {
   year <- as.double(unique(table$rows$year[rows]))
   width <- unique(table$rows[["year_width"]][rows]) %||% 1
   if (length(width) > 1) {
-    fail_population(
+    fail_group(
       "The periods differ in length (", list_some(width), " years). ",
       "Choose `years` that start periods of one length."
     )
@@ -242,4 +240,11 @@ set_aside <- function(grid, marked, what) {
     ))
   }
   grid
+}
+
+year_columns <- function(grid, year) {
+  c(
+    list(year = year),
+    if (grid$year_width != 1) list(year_width = grid$year_width + 0 * year)
+  )
 }

@@ -47,8 +47,11 @@ NULL
 #' @export
 tidy.mortail_model <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   check_no_dots(...)
-  x <- checked_model_object(x)
-  terms <- stack_with_failed(x$keys, x$populations, terms_with_errors, x)
+  x <- upgrade(x)
+  terms <- stack_groups(
+    x$keys, x$populations, terms_with_errors, x,
+    blank = list(term = NA)
+  )
   if (check_flag(conf.int)) {
     reach <- normal_quantile(check_level(conf.level)) * terms$std.error
     terms$conf.low <- terms$estimate - reach
@@ -69,14 +72,14 @@ terms_with_errors <- function(population, fit) {
 #' @export
 glance.mortail_model <- function(x, ...) {
   check_no_dots(...)
-  x <- checked_model_object(x)
+  x <- upgrade(x)
   figure <- function(name) {
-    numbers_by_population(x$populations, function(p) p$estimate[[name]])
+    group_numbers(x$populations, function(p) p$estimate[[name]])
   }
   likelihood <- if (x$counted) 1 else NA_real_
   log_lik <- likelihood * figure("log_lik")
   df <- figure("df")
-  nobs <- numbers_by_population(x$populations, function(p) sum(p$weight > 0))
+  nobs <- group_numbers(x$populations, function(p) sum(p$weight > 0))
   with_keys(x$keys, seq_along(df), list(
     model = rep(x$model, length(df)), method = rep(x$method, length(df)),
     logLik = log_lik, df = as.integer(df), nobs = as.integer(nobs),
@@ -90,8 +93,8 @@ glance.mortail_model <- function(x, ...) {
 #' @export
 augment.mortail_model <- function(x, ...) {
   check_no_dots(...)
-  x <- checked_model_object(x)
-  stack_populations(x$keys, x$populations, function(population) {
+  x <- upgrade(x)
+  stack_groups(x$keys, x$populations, function(population) {
     years <- length(population$year)
     year <- rep(population$year, each = length(population$age))
     c(
@@ -109,14 +112,14 @@ augment.mortail_model <- function(x, ...) {
 }
 
 each_population <- function(fit, fun) {
-  fit <- checked_model_object(fit)
-  by_population(fit$keys, map_known(fit$populations, fun))
+  named_by_group(fit$keys, map_known(fit$populations, fun))
 }
 
 #' @rdname model_fit_methods
 #' @export
 coef.mortail_model <- function(object, ...) {
   check_no_dots(...)
+  object <- upgrade(object)
   values <- each_population(object, function(population) {
     terms <- parameter_table(population, object)
     stats::setNames(terms$estimate, parameter_names(terms))
@@ -133,6 +136,7 @@ coef.mortail_model <- function(object, ...) {
 #' @export
 vcov.mortail_model <- function(object, ...) {
   check_no_dots(...)
+  object <- upgrade(object)
   note_no_errors(object)
   each_population(object, function(population) {
     labels <- parameter_names(parameter_table(population, object))
@@ -142,7 +146,7 @@ vcov.mortail_model <- function(object, ...) {
 }
 
 note_no_errors <- function(fit) {
-  if (!has_covariance(checked_model_object(fit))) {
+  if (!has_covariance(fit)) {
     inform_mortail(
       "Method {.val {fit$method}} has no standard errors; {.fn bootstrap_fit}
        gives them."
@@ -154,7 +158,8 @@ note_no_errors <- function(fit) {
 #' @export
 confint.mortail_model <- function(object, parm = NULL, level = 0.95, ...) {
   check_no_dots(...)
-  tails <- (1 + c(-1, 1) * check_level(level)) / 2
+  tails <- interval_ends(check_level(level))
+  object <- upgrade(object)
   note_no_errors(object)
   terms <- tidy(object, conf.int = TRUE, conf.level = level)
   labels <- ifelse(is.na(terms$term), NA, parameter_names(terms))
@@ -173,20 +178,9 @@ confint.mortail_model <- function(object, parm = NULL, level = 0.95, ...) {
   bounds[chosen, , drop = FALSE]
 }
 
-fit_total <- function(fit, name) {
-  figures <- glance(fit)
-  sum(figures[[name]][fit$status != "failed"])
-}
-
 #' @rdname model_fit_methods
 #' @export
-logLik.mortail_model <- function(object, ...) {
-  structure(
-    fit_total(object, "logLik"),
-    df = fit_total(object, "df"), nobs = fit_total(object, "nobs"),
-    class = "logLik"
-  )
-}
+logLik.mortail_model <- function(object, ...) joint_likelihood(object)
 
 #' @rdname model_fit_methods
 #' @importFrom stats nobs
@@ -199,11 +193,11 @@ deviance.mortail_model <- function(object, ...) fit_total(object, "deviance")
 
 #' @export
 print.mortail_model <- function(x, ...) {
+  x <- upgrade(x)
   figures <- glance(x)
-  entry <- model_catalogue[[x$model]]
   writeLines(c(
-    paste0(entry$title, " model, by ", model_methods[[x$method]]),
-    model_formula(entry, x$link),
+    paste0(x$spec$title, " model, by ", model_methods[[x$method]]),
+    model_formula(x$spec, x$link),
     describe_coverage(x)
   ))
   print_briefly(figures[!names(figures) %in% c("model", "method", "reason")])
@@ -215,8 +209,8 @@ print.mortail_model <- function(x, ...) {
 #' @rdname model_fit_methods
 #' @export
 summary.mortail_model <- function(object, ...) {
-  object <- checked_model_object(object)
-  terms <- stack_populations(object$keys, object$populations, function(x) {
+  object <- upgrade(object)
+  terms <- stack_groups(object$keys, object$populations, function(x) {
     terms <- parameter_table(x, object)
     known <- is.finite(terms$estimate)
     parts <- split(
@@ -251,4 +245,14 @@ print.mortail_model_summary <- function(x, ...) {
     ))
   }
   invisible(x)
+}
+
+describe_coverage <- function(fit) {
+  span <- function(part) format_span(unlist(map_known(fit$populations, part)))
+  added <- unlist(map_known(fit$populations, function(x) x$extension$to))
+  c(paste0(
+    "Ages ", span(function(x) x$age),
+    if (length(added) > 0) paste(", extended to", max(added)),
+    "; years ", span(function(x) x$year), describe_failed(fit$status)
+  ), describe_revisions(fit))
 }

@@ -25,10 +25,9 @@ with_free_parameters <- function(estimate, settings, values) {
 #' @return A list of columns: `term`, `age`, `year`, `cohort` and `estimate`.
 #' @noRd
 parameter_table <- function(population, fit) {
-  entry <- model_catalogue[[fit$model]]
   settings <- population$settings
   terms <- list(
-    entry$age[settings$age_free], entry$period[settings$period_free]
+    fit$spec$age[settings$age_free], fit$spec$period[settings$period_free]
   )
   labels <- list(
     age = rep(population$age, length(terms[[1]])),
@@ -115,15 +114,14 @@ onto_constraints <- function(covariance, population) {
   half - tcrossprod(half %*% constraints, slide)
 }
 
-#' A fit's estimate, then the same nudged along each source of its error
+#' A fit's estimate, then the same perturbed along each source of its error
 #' @inheritParams parameter_table
 #' @return A list of estimates; `NULL` if there is no usable covariance.
 #' @noRd
-nudged_estimates <- function(population, fit) {
+perturbed_estimates <- function(population, fit) {
   values <- free_parameters(population$estimate, population$settings)
   if (length(values) > 1500 || !has_covariance(fit) ||
-    !names(model_endings)[population$estimate$ending] %in%
-      c("converged", "no_deaths")) {
+    !population$estimate$ending %in% sound_endings) {
     return(NULL)
   }
   covariance <- parameter_covariance(population, fit)
@@ -136,7 +134,7 @@ nudged_estimates <- function(population, fit) {
     chol(stats::cov2cor(covariance[known, known]), pivot = TRUE, tol = 1e-10)
   )
   known <- known[attr(root, "pivot")]
-  size <- nudge * sqrt(diag(covariance)[known])
+  size <- perturbation_size * sqrt(diag(covariance)[known])
   c(list(population$estimate), lapply(seq_len(attr(root, "rank")), function(i) {
     values[known] <- values[known] + size * root[i, ]
     with_free_parameters(population$estimate, population$settings, values)

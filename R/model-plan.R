@@ -1,61 +1,58 @@
 # The arguments of fit_model(), checked and turned into what the core needs.
 
 #' Check what is to be fitted, and how
-#' @return A list: `model`, its catalogue `entry`, `link`, `method`, `counted`,
-#'   and `frailty` in long form with `frailty_side`.
+#' @return A list: `model`, its `spec`, `link`, `method`, `counted`,
+#'   and `frailty` in long form.
 #' @noRd
 model_plan <- function(model, link, method, counted, frailty) {
-  entry <- model_catalogue[[check_choice(model, names(model_catalogue))]]
+  spec <- as_model_spec(model)
   check_choice(link, c("log", "logit"))
   method <- method %||% if (counted) "ml" else "svd"
   check_choice(method, names(model_methods))
-  if (!counted && (method != "svd" || !"svd" %in% entry$methods)) {
+  if (!counted && (method != "svd" || !"svd" %in% spec$methods)) {
     stop_mortail(c(
       "This fit needs {.field deaths} and {.field exposure}, but the data hold
        only rates.",
       i = "Rates allow {.val lc} and the frailty models, by {.val svd}."
     ))
   }
-  if (!method %in% entry$methods) {
+  if (!method %in% spec$methods) {
     stop_mortail(
       "Model {.val {model}} has no {.arg method} {.val {method}}; choose from
-       {.val {entry$methods}}."
+       {.val {spec$methods}}."
     )
   }
   if (link == "logit" && method != "ml") {
     stop_mortail("{.code link = \"logit\"} needs {.code method = \"ml\"}.")
   }
   plan <- list(
-    model = model, entry = entry, link = link, method = method,
+    model = model, spec = spec, link = link, method = method,
     counted = counted
   )
-  c(plan, plan_frailty(plan, frailty))
+  c(plan, list(frailty = plan_frailty(plan, frailty)))
 }
 
 plan_frailty <- function(plan, frailty) {
-  entry <- plan$entry
-  side <- if ("z" %in% entry$age) "age" else if ("z" %in% entry$period) "year"
+  spec <- plan$spec
+  side <- frailty_side(spec)
   if (is.null(side) && !is.null(frailty)) {
     stop_mortail(c(
       "Model {.val {plan$model}} takes no {.arg frailty}.",
       i = "{.val flca}, {.val aflca}, {.val iflca} and {.val atflca} do."
     ))
   }
-  estimates_z <- plan$model == "flca" && plan$method != "svd"
+  estimates_z <- "1" %in% spec$age[spec$period == "z"] && plan$method != "svd"
   if (!is.null(side) && is.null(frailty) && !estimates_z) {
     stop_mortail(
       "Model {.val {plan$model}} needs {.arg frailty}: a table from
        {.fn frailty_scores}, or one number per {side}."
     )
   }
-  list(
-    frailty = if (!is.null(frailty)) frailty_columns(frailty, side),
-    frailty_side = side
-  )
+  if (!is.null(frailty)) frailty_columns(frailty, side)
 }
 
 core_settings <- function(plan, cohort_trend, second_stage, max_steps) {
-  entry <- plan$entry
+  spec <- plan$spec
   is_svd <- plan$method == "svd"
   second_stage <- second_stage %||% (is_svd && plan$counted)
   if (check_flag(second_stage) &&
@@ -66,13 +63,11 @@ core_settings <- function(plan, cohort_trend, second_stage, max_steps) {
   }
   given <- if (is.null(plan$frailty)) "1" else given_sides
   list(
-    age_free = which(!entry$age %in% given_sides),
-    period_free = which(!entry$period %in% given),
-    cohort_degree = entry$cohort,
-    family = as.integer(plan$link == "logit"),
-    method = match(plan$method, names(model_methods)) - 1L,
-    mean_level = is_svd && plan$model %in% c("flca", "iflca"),
-    free_trend = check_flag(cohort_trend) && plan$model == "rh",
+    age_free = which(!spec$age %in% given_sides),
+    period_free = which(!spec$period %in% given),
+    cohort_degree = spec$cohort, link = plan$link, method = plan$method,
+    mean_level = is_svd && spec$mean_level,
+    free_trend = check_flag(cohort_trend) && has_cohort_trend(spec),
     second_stage = second_stage,
     max_steps = check_number(max_steps, 1, 1e5, whole = TRUE)
   )
@@ -100,7 +95,7 @@ row_weights <- function(weights, data, table) {
 
 weights_for_grid <- function(weights, grid) {
   if (!identical(dim(weights), dim(grid$weight))) {
-    fail_population(
+    fail_group(
       "`weights` is ", paste(dim(weights), collapse = " x "), ", but there ",
       "are ", length(grid$age), " ages and ", length(grid$year), " years."
     )

@@ -4,89 +4,76 @@
 
 given_sides <- c("1", "z", "linear", "reversed", "quadratic")
 
-# In the order of `Method` in inst/include/mortail/model/problem.h.
 model_methods <- c(
   ml = "maximum likelihood", svd = "singular value decomposition",
   wls = "death-weighted least squares", partial = "partial maximum likelihood"
 )
 
-#' Describe a model
+#' Specify a model
 #' @param title String.
 #' @param age,period Character: the two sides of each term.
 #' @param cohort Integer: the cohort effect is orthogonal to polynomials up to
 #'   this degree; -1 if there is no cohort effect.
 #' @param methods Character: the estimators beside maximum likelihood.
-#' @param inside Character: the models that hold this one as a special case.
-#' @return A list.
+#' @param mean_level Logical: does `"svd"` fix a(x) at the mean log rate?
+#' @return A `mortail_model_spec`, which a fit keeps.
 #' @noRd
-model_entry <- function(title, age, period, cohort = -1L, methods = NULL,
-                        inside = NULL) {
-  list(
+model_spec <- function(title, age, period, cohort = -1L, methods = NULL,
+                       mean_level = FALSE) {
+  stopifnot(length(age) == length(period), methods %in% names(model_methods))
+  structure(list(
     title = title, age = age, period = period, cohort = cohort,
-    methods = c("ml", methods), inside = inside
-  )
+    methods = c("ml", methods), mean_level = mean_level
+  ), class = "mortail_model_spec")
 }
 
 model_catalogue <- local({
-  squares <- c("svd", "wls")
   powers <- c("1", "linear", "quadratic")
-  indexes <- c("k1", "k2", "k3")
-  cbdx <- function(k, inside) {
-    model_entry(
-      paste0("CBDX", k), c("a", powers[1:k]), c("1", indexes[1:k]), k,
-      "partial", inside
-    )
+  k <- c("k1", "k2", "k3")
+  cbdx <- function(n) {
+    title <- paste0("CBDX", n)
+    model_spec(title, c("a", powers[1:n]), c("1", k[1:n]), n, "partial")
   }
-  above_apc <- c("rh", "plat", "cbdx2", "cbdx3")
+  lee_carter <- function(kind, age, period, mean_level = FALSE) {
+    title <- paste0(kind, "Lee-Carter")
+    model_spec(title, age, period, -1L, c("svd", "wls"), mean_level)
+  }
   list(
-    lc = model_entry(
-      "Lee-Carter", c("a", "b"), c("1", "k"),
-      methods = squares, inside = c("rh", "atflca")
-    ),
-    rh = model_entry("Renshaw-Haberman", c("a", "b"), c("1", "k"), 1L),
-    apc = model_entry(
-      "Age-period-cohort", c("a", "1"), c("1", "k"), 1L,
-      inside = above_apc
-    ),
-    cbd = model_entry(
-      "Cairns-Blake-Dowd", powers[1:2], indexes[1:2],
-      inside = c("m6", "m7", "plat", "cbdx2", "cbdx3")
-    ),
-    m6 = model_entry(
-      "M6", powers[1:2], indexes[1:2], 1L,
-      inside = c("m7", "plat", "cbdx2", "cbdx3")
-    ),
-    m7 = model_entry("M7", powers, indexes, 2L, inside = "cbdx3"),
-    plat = model_entry(
-      "Plat", c("a", "1", "reversed"), c("1", indexes[1:2]), 2L,
-      inside = "cbdx3"
-    ),
-    cbdx1 = cbdx(1L, above_apc),
-    cbdx2 = cbdx(2L, "cbdx3"),
-    cbdx3 = cbdx(3L, NULL),
-    flca = model_entry(
-      "Frailty Lee-Carter", c("a", "b", "1"), c("1", "k", "z"),
-      methods = squares, inside = "atflca"
-    ),
-    aflca = model_entry(
-      "Age-dependent frailty Lee-Carter", c("z", "b"), c("1", "k"),
-      methods = squares, inside = c("lc", "rh", "atflca")
-    ),
-    iflca = model_entry(
-      "Interaction frailty Lee-Carter", c("a", "b"), c("z", "k"),
-      methods = squares, inside = "atflca"
-    ),
-    atflca = model_entry(
-      "Age-specific and temporal frailty Lee-Carter",
-      c("a", "g", "b"), c("1", "z", "k"),
-      methods = squares
+    lc = lee_carter("", c("a", "b"), c("1", "k")),
+    rh = model_spec("Renshaw-Haberman", c("a", "b"), c("1", "k"), 1L),
+    apc = model_spec("Age-period-cohort", c("a", "1"), c("1", "k"), 1L),
+    cbd = model_spec("Cairns-Blake-Dowd", powers[1:2], k[1:2]),
+    m6 = model_spec("M6", powers[1:2], k[1:2], 1L),
+    m7 = model_spec("M7", powers, k, 2L),
+    plat = model_spec("Plat", c("a", "1", "reversed"), c("1", k[1:2]), 2L),
+    cbdx1 = cbdx(1L), cbdx2 = cbdx(2L), cbdx3 = cbdx(3L),
+    flca = lee_carter("Frailty ", c("a", "b", "1"), c("1", "k", "z"), TRUE),
+    aflca = lee_carter("Age-dependent frailty ", c("z", "b"), c("1", "k")),
+    iflca = lee_carter("Interaction frailty ", c("a", "b"), c("z", "k"), TRUE),
+    atflca = lee_carter(
+      "Age-specific and temporal frailty ", c("a", "g", "b"), c("1", "z", "k")
     )
   )
 })
 
+as_model_spec <- function(model) {
+  model_catalogue[[check_choice(model, names(model_catalogue))]]
+}
+
+# What a model's z is indexed by: "age", "year", or NULL if it has none.
+frailty_side <- function(spec) {
+  if ("z" %in% spec$age) "age" else if ("z" %in% spec$period) "year"
+}
+
+# Beside a term with two estimated sides, a cohort effect's trend is identified.
+has_cohort_trend <- function(spec) {
+  spec$cohort >= 0 &&
+    any(!spec$age %in% given_sides & !spec$period %in% given_sides)
+}
+
 # Whether a model needs to know where in its interval an age lies.
-needs_age_position <- function(entry) {
-  entry$cohort >= 0 || any(entry$age %in% c("linear", "reversed", "quadratic"))
+needs_age_position <- function(spec) {
+  spec$cohort >= 0 || any(spec$age %in% c("linear", "reversed", "quadratic"))
 }
 
 #' The given age sides of a model's terms, with zeros for the others
@@ -134,14 +121,14 @@ age_position <- function(age, width) {
   age + (replace(width, is.infinite(width), 1) - 1) / 2
 }
 
-model_formula <- function(entry, link) {
+model_formula <- function(spec, link) {
   age <- c(
     `1` = "", linear = "(x - xbar) ", reversed = "(xbar - x) ",
     quadratic = "((x - xbar)^2 - s2) "
-  )[entry$age]
-  age[is.na(age)] <- paste0(entry$age[is.na(age)], "(x) ")
-  period <- ifelse(entry$period == "1", "", paste0(entry$period, "(t)"))
-  terms <- c(trimws(paste0(age, period)), if (entry$cohort >= 0) "g(c)")
+  )[spec$age]
+  age[is.na(age)] <- paste0(spec$age[is.na(age)], "(x) ")
+  period <- ifelse(spec$period == "1", "", paste0(spec$period, "(t)"))
+  terms <- c(trimws(paste0(age, period)), if (spec$cohort >= 0) "g(c)")
   paste(
     if (link == "log") "log m =" else "logit q =",
     paste(terms, collapse = " + ")

@@ -1,13 +1,7 @@
 # How a fit ended, in words.
 
-# In the order of `Ending` in inst/include/mortail/model/newton.h.
-model_endings <- c(
-  converged = "converged", runaway = "boundary", flat = "boundary",
-  trend = "boundary", unmatched = "boundary", out_of_steps = "failed",
-  broke_down = "failed", no_deaths = "boundary"
-)
-
-ending_status <- function(ending) unname(model_endings[ending])
+# Endings whose estimates have a covariance, and whose refits can be used.
+sound_endings <- c("converged", "no_deaths")
 
 #' Say why a population's fit did not simply converge
 #' @param population A grid with its `estimate`.
@@ -15,8 +9,7 @@ ending_status <- function(ending) unname(model_endings[ending])
 #' @noRd
 ending_reason <- function(population) {
   estimate <- population$estimate
-  ending <- names(model_endings)[estimate$ending]
-  if (ending == "converged") {
+  if (estimate$ending == "converged") {
     return(NA_character_)
   }
   where <- if (length(estimate$loose_ages) > 0) {
@@ -26,7 +19,7 @@ ending_reason <- function(population) {
     ". Narrow `ages` or `years`, or ",
     if (length(estimate$cohort) > 0) "raise `clip`." else "group the ages."
   )
-  reason <- switch(ending,
+  reason <- switch(estimate$ending,
     runaway = paste0("Some parameters run off to infinity", where, thin),
     flat = paste0("Some parameters are not identified", where, thin),
     trend = paste(

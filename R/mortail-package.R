@@ -39,4 +39,5 @@ process <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   process$id <- Sys.getpid()
+  register_error_column()
 }

@@ -81,7 +81,7 @@ autoplot.mortail_data <- function(object, ages = NULL, ...) {
   rows <- table$rows
   rated <- length(given_rates(table)) + length(given_probabilities(table)) > 0
   name <- if (rated) "mx" else intersect(value_columns, names(rows))[1]
-  y <- if (rated) observed_rates(table)$mx else rows[[name]]
+  y <- if (rated) with_rates(table)$rates$mx else rows[[name]]
   layout <- group_layout(table$keys)
   points <- with_layout(
     list(age = middle_age(rows), y = on_log_axis(y)), group_of_row(table),
@@ -147,9 +147,8 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
 #' @export
 plot_logit <- function(data, ages = NULL, by = NULL) {
   table <- group_table(data, by)
-  cells <- with_logits(
-    law_cells(table, ages %||% default_fit_ages(table, 80), "ols")
-  )
+  ages <- check_age_range(table, ages) %||% default_fit_ages(table, 80)
+  cells <- with_logits(law_cells(table, ages, "ols"))
   rows <- cells$rows
   counted <- cells$loss %in% c("poisson", "binomial")
   reach <- if (counted) normal_quantile(0.95) * sqrt(rows$variance) else 0

@@ -5,7 +5,8 @@
 autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
                                      to = NULL, ...) {
   check_no_dots(...)
-  layout <- group_layout(current_format(object)$keys)
+  object <- upgrade(object)
+  layout <- group_layout(object$keys)
   if (check_choice(type, c("fit", "residuals")) == "residuals") {
     return(plot_law_residuals(object, layout))
   }
@@ -76,13 +77,14 @@ plot_law_residuals <- function(fit, layout) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
   check_no_dots(...)
+  object <- upgrade(object)
   age <- seq(min(check_ages(ages)), max(ages), length.out = 241)
   cohort <- new_frame(list(age = age, y = on_log_axis(hazard(object, age))))
   picture <- ggplot2::ggplot(cohort, ggplot2::aes(.data$age, .data$y)) +
     log_axis() +
     plot_theme() +
     ggplot2::labs(x = "Age", y = "Hazard", subtitle = law_title(object))
-  if (!is.null(object[["frailty"]])) {
+  if (!is.null(object[["frailty"]]) && is.null(object[["adjustment"]])) {
     picture <- picture +
       ggplot2::geom_line(
         ggplot2::aes(colour = .data$frailty),
@@ -97,6 +99,14 @@ autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
 #' @rdname mortality_plots
 #' @export
 plot.mortail_law <- function(x, ...) draw(x, ...)
+
+#' @exportS3Method ggplot2::autoplot
+autoplot.mortail_curves <- function(object, ...) {
+  autoplot.mortail_data(life_table(object), ...)
+}
+
+#' @export
+plot.mortail_curves <- plot.mortail_law
 
 individual_hazards <- function(law, age) {
   parts <- frailty_parts(law)
@@ -114,11 +124,13 @@ individual_hazards <- function(law, age) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
   check_no_dots(...)
-  fits <- compared_fits(object)
+  compared <- compared_rows(object)
+  fits <- compared$fits[unique(compared$law)]
   first <- fits[[1]]
-  shown <- spread_groups(first$keys, object)
+  groups <- unique(compared$group)
+  shown <- groups[unique(round(seq(1, length(groups), length.out = 9)))]
   panel <- function(columns, group) {
-    columns$panel <- group_labels(first$keys, group)
+    columns$panel <- rep_len(group_labels(first$keys, group), length(group))
     new_frame(take_rows(columns, which(group %in% shown)))
   }
   curves <- bind_frames(lapply(names(fits), function(name) {
@@ -127,25 +139,20 @@ autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
     own
   }))
   keyed <- length(first$keys) > 0
-  points <- fit_points(first)
   ggplot2::ggplot(mapping = ggplot2::aes(.data$age, .data$y)) +
     ggplot2::geom_point(
-      data = if (keyed) {
-        panel(points, group_of_row(first))
-      } else {
-        new_frame(points)
-      },
+      data = panel(fit_points(first), group_of_row(first)),
       size = 1, colour = "grey30", na.rm = TRUE
     ) +
     ggplot2::geom_line(
       ggplot2::aes(colour = .data$law, linetype = .data$law),
-      data = if (keyed) panel(curves, curves$group) else curves, na.rm = TRUE
+      data = panel(curves, curves$group), na.rm = TRUE
     ) +
     list(if (keyed) ggplot2::facet_wrap("panel"), log_axis(), plot_theme()) +
     ggplot2::labs(
       x = "Age", y = fit_axis_label(first), colour = "Law", linetype = "Law",
-      caption = if (length(shown) < group_count(first)) {
-        paste(length(shown), "of", group_count(first), "groups")
+      caption = if (length(shown) < length(groups)) {
+        paste(length(shown), "of", length(groups), "groups")
       }
     )
 }
@@ -153,15 +160,3 @@ autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
 #' @rdname mortality_plots
 #' @export
 plot.mortail_law_comparison <- function(x, ...) draw(x, ...)
-
-# Up to nine of the groups that a comparison still holds, evenly spaced.
-spread_groups <- function(keys, object) {
-  if (length(keys) == 0) {
-    return(1)
-  }
-  groups <- seq_along(keys[[1]])
-  if (all(names(keys) %in% names(object))) {
-    groups <- unique(match_rows(as.list(object)[names(keys)], keys))
-  }
-  groups[unique(round(seq(1, length(groups), length.out = 9)))]
-}

@@ -31,7 +31,7 @@ NULL
 autoplot.mortail_model <- function(object, type = "parameters",
                                    axes = c("year", "age"), ...) {
   check_no_dots(...)
-  object <- checked_model_object(object)
+  object <- upgrade(object)
   if (check_choice(type, c("parameters", "residuals")) == "residuals") {
     return(plot_residual_map(object, axes))
   }
@@ -45,7 +45,7 @@ autoplot.mortail_model <- function(object, type = "parameters",
 #' @exportS3Method ggplot2::autoplot
 autoplot.mortail_bootstrap <- function(object, level = 0.95, ...) {
   check_no_dots(...)
-  object <- checked_model_object(object)
+  object <- upgrade(object)
   level <- check_level(level)
   plot_parameters(object, map_known(object$populations, function(population) {
     parameter_curves(bootstrap_terms(population, object, level))
@@ -59,7 +59,8 @@ autoplot.mortail_projection <- function(object, type = "rates", ages = NULL,
   check_no_dots(...)
   level <- sort(unique(check_numbers(level, 0.01, 0.9999)))
   by_rates <- check_choice(type, c("rates", "effects")) == "rates"
-  object$surfaces <- first_panels(checked_model_object(object)$surfaces)
+  object <- upgrade(object)
+  object$surfaces <- first_panels(object$surfaces)
   surfaces <- surfaces_of(object)
   if (by_rates) {
     return(plot_rate_fans(object$keys, surfaces, ages, level))
@@ -98,18 +99,17 @@ parameter_curves <- function(terms) {
 # The estimated age effects, over the ages that `extend_ages()` added.
 added_curves <- function(population, fit) {
   plan <- population$extension
-  entry <- model_catalogue[[fit$model]]
-  if (is.null(plan) || all(entry$age %in% given_sides)) {
+  if (is.null(plan) || all(fit$spec$age %in% given_sides)) {
     return(NULL)
   }
-  sides <- age_sides(population$estimate, population, entry)
-  varies <- entry$period != "1"
+  sides <- age_sides(population$estimate, population, fit$spec)
+  varies <- fit$spec$period != "1"
   values <- matrix(sides$level, length(plan$age), length(varies))
   values[, varies] <- sides$loading
   rows <- plan$first_added:match(plan$to, plan$age)
   free <- population$settings$age_free
   curves <- parameter_curves(list(
-    term = rep(entry$age[free], each = length(rows)),
+    term = rep(fit$spec$age[free], each = length(rows)),
     age = rep(plan$age[rows], length(free)), year = NA, cohort = NA,
     estimate = as.vector(values[rows, free])
   ))
@@ -142,7 +142,7 @@ plot_parameters <- function(fit, curves) {
     ggplot2::facet_wrap("series", scales = "free") +
     ggplot2::labs(
       x = "Age x, year t or year of birth c", y = NULL,
-      title = model_catalogue[[fit$model]]$title
+      title = fit$spec$title
     )
 }
 
@@ -161,7 +161,7 @@ first_panels <- function(items, most = 12) {
 # One frame for all populations, with each one's label in `panel`.
 panel_frame <- function(keys, items, fun, ...) {
   panels <- list(panel = group_labels(keys, seq_along(items)))
-  stack_populations(panels, items, fun, ...)
+  stack_groups(panels, items, fun, ...)
 }
 
 population_panels <- function(frame) {
@@ -243,7 +243,7 @@ fan_ages <- function(surface, ages) {
   if (!is.null(ages)) {
     return(choose_from(unique(ages), surface$age, "ages"))
   }
-  fitted <- surface$age[living_rows(surface)]
+  fitted <- surface$age[estimated_rows(surface)]
   top <- min(max(surface$observed$age), max(100, fitted[1]))
   fitted <- fitted[fitted <= top]
   round_ages <- fitted[fitted %% 5 == 0]

@@ -22,7 +22,7 @@ death_series <- function(table, lowest) {
     ))
   }
   check_lexis_cells(table)
-  labels <- setdiff(names(table$keys), c("year", "cohort", "year_width"))
+  labels <- setdiff(names(table$keys), time_keys)
   series <- group_index(table$rows[labels], sum(table$size))
   members <- unname(split(seq_along(series), series))
   list(

@@ -10,7 +10,7 @@ with_falls <- function(surface, from = shown_years(surface)[1]) {
   if (is.null(surface$first_added)) {
     return(surface)
   }
-  smooth <- unpooled_surface(surface)
+  smooth <- unclosed_surface(surface)
   if (isTRUE(surface$lattice$trended)) {
     effects <- surface$cohort$past
     born <- surface$lattice$step * seq_len(nrow(effects))
@@ -38,7 +38,7 @@ report_falls <- function(keys, surfaces, when = "a projected year",
       )
     }
   })
-  report_notes(
+  report_groups(
     keys, notes, signal, "Mortality falls with age in the added ages.",
     "mortail_falling"
   )
@@ -59,7 +59,7 @@ report_fitted_falls <- function(fit) {
 
 # Central rates that rise several-fold come from noise, not from a trend.
 describe_implausible <- function(surface, most = 3) {
-  rows <- living_rows(surface)
+  rows <- estimated_rows(surface)
   rows <- rows[surface$age[rows] <= 100 & rows < (surface$first_added %||% Inf)]
   if (length(rows) == 0) {
     return(NULL)
@@ -83,4 +83,29 @@ describe_implausible <- function(surface, most = 3) {
       }
     )
   }
+}
+
+report_projection <- function(keys, surfaces) {
+  report_groups(
+    keys, lapply(surfaces, .subset2, "cautions"), warn_mortail,
+    "The projection is not quite as asked."
+  )
+  report_groups(
+    keys, lapply(surfaces, .subset2, "implausible"), warn_mortail,
+    "The projected rates are implausible.", "mortail_implausible"
+  )
+  report_falls(keys, surfaces)
+}
+
+# Only the curve's own ages are compared: a model's last age has a cohort
+# effect that the curve smooths away.
+with_closure_falls <- function(surface, rows) {
+  year <- rep(max(surface$year), length(rows))
+  chunks <- memory_chunks(if (surface$drawn) surface$paths else 1, length(rows))
+  surface$falls <- unlist(lapply(chunks, function(paths) {
+    rate <- surface_rates(surface, rows, year, paths)
+    falls <- diff(rate) < -1e-9 * rate[-1, , drop = FALSE]
+    first_flagged(rbind(FALSE, falls), surface$age[rows])
+  }))
+  surface
 }

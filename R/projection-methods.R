@@ -32,8 +32,9 @@ NULL
 tidy.mortail_projection <- function(x, conf.int = TRUE, conf.level = NULL,
                                     ...) {
   check_no_dots(...)
-  level <- check_level(conf.level %||% x$level)
-  cells <- stack_populations(x$keys, surfaces_of(x), function(surface) {
+  x <- upgrade(x)
+  level <- check_level(conf.level %||% x$level, "conf.level")
+  cells <- stack_groups(x$keys, surfaces_of(x), function(surface) {
     rate_frame(surface, surface_cells(surface), level)
   })
   cells[check_flag(conf.int) | !names(cells) %in% c("mx_lower", "mx_upper")]
@@ -53,8 +54,9 @@ as.data.frame.mortail_projection <- function(x, row.names = NULL,
 #' @export
 glance.mortail_projection <- function(x, ...) {
   check_no_dots(...)
-  surfaces <- surfaces_of(x, uncertain = FALSE)
-  each <- function(fun) numbers_by_population(surfaces, fun)
+  x <- upgrade(x)
+  surfaces <- x$surfaces
+  each <- function(fun) group_numbers(surfaces, fun)
   falls <- function(surface) surface$falls[!is.na(surface$falls)]
   with_keys(x$keys, seq_along(surfaces), list(
     model = rep(x$model, length(surfaces)),
@@ -70,8 +72,8 @@ glance.mortail_projection <- function(x, ...) {
 #' @rdname projection_methods
 #' @export
 summary.mortail_projection <- function(object, ...) {
-  surfaces <- surfaces_of(object, uncertain = FALSE)
-  stack_populations(object$keys, surfaces, function(surface) {
+  object <- upgrade(object)
+  stack_groups(object$keys, object$surfaces, function(surface) {
     groups <- list(surface$processes, surface$cohort_processes)
     groups <- groups[lengths(groups) > 0]
     average <- function(name) {
@@ -93,12 +95,13 @@ summary.mortail_projection <- function(object, ...) {
 
 #' @export
 print.mortail_projection <- function(x, ...) {
-  surfaces <- surfaces_of(x, uncertain = FALSE)
+  x <- upgrade(x)
+  surfaces <- x$surfaces
   span <- function(part) format_span(unlist(map_known(surfaces, part)))
   falling <- max(glance(x)$falling, na.rm = TRUE)
   writeLines(c(
     paste(
-      model_catalogue[[x$model]]$title,
+      x$spec$title,
       if (is.null(x$nsim)) {
         "forecast"
       } else {
@@ -109,7 +112,7 @@ print.mortail_projection <- function(x, ...) {
       "Ages ", span(function(s) s$age), ", years ", span(shown_years),
       ", from ", x$plan$jump_off, " rates", describe_failed(x$status)
     ),
-    if (!is.null(x$closed_by)) paste("Closed by", x$closed_by),
+    describe_revisions(x),
     if (falling > 0) {
       sprintf("Mortality falls with age on %.3g%% of paths", 100 * falling)
     }

@@ -36,7 +36,7 @@ choose_dynamics <- function(series, order) {
   chosen <- tryCatch(
     suppressMessages(forecast::auto.arima(series, seasonal = FALSE)),
     error = function(error) {
-      fail_population("No ARIMA order could be chosen; give `order`.")
+      fail_group("No ARIMA order could be chosen; give `order`.")
     }
   )
   list(
@@ -56,7 +56,7 @@ choose_dynamics <- function(series, order) {
 estimate_index <- function(series, dynamics, steps) {
   known <- which(!is.na(series))
   if (length(known) < 2 + sum(dynamics$order)) {
-    fail_population(
+    fail_group(
       "An ARIMA(", paste(dynamics$order, collapse = ","), ") process needs at ",
       "least ", 2 + sum(dynamics$order), " years or cohorts, but there are ",
       length(known), "."
@@ -121,7 +121,7 @@ converged_arima <- function(series, order, regressor) {
       return(fit)
     }
   }
-  fail_population(
+  fail_group(
     "An ARIMA(", paste(order, collapse = ","), ") process could not be ",
     "fitted. Choose a simpler `order` or `cohort_order`."
   )

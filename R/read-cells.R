@@ -56,8 +56,6 @@ row_text <- function(cells) {
   squish(do.call(paste, matrix_columns(cells)))
 }
 
-matrix_columns <- function(x) lapply(seq_len(ncol(x)), function(j) x[, j])
-
 # A quote that never closes would swallow the rest of the file.
 balance_quotes <- function(lines) {
   quoted <- which(grepl("\"", lines, fixed = TRUE))

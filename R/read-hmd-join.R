@@ -33,7 +33,7 @@ check_hmd_set <- function(files) {
 check_same_layout <- function(tables, files) {
   layouts <- lapply(tables, function(table) {
     list(
-      intersect(c("year", "cohort", "year_width"), names(table)),
+      intersect(time_keys, names(table)),
       any(unique(table$width) %in% 2:20), max(1, table[["year_width"]])
     )
   })

@@ -1,28 +1,75 @@
-# A schedule is a table of groups whose rows all have m, q and a, ready for the
-# life-table kernel. Making one settles where each table starts and ends.
+# Data as a source. A schedule is a table of groups whose rows all have m, q
+# and a; making one from data settles where each table starts and ends.
+
+#' @export
+source_tables.data.frame <- function(x, question, by = NULL, ...) {
+  check_no_dots(...)
+  schedule <- as_schedule(x, by)
+  check_reach(question, first_ages(schedule))
+  schedule
+}
+
+#' @export
+first_age.data.frame <- function(x) min(check_mortality_columns(x, "x")$age)
 
 #' Turn data into a schedule
 #' @param data A data frame.
 #' @param by Character or `NULL`: the keys.
-#' @return A table as from `group_table()`, whose rows are `age`, `width`,
-#'   `mx`, `qx`, `ax`, `noise` and `loadings`. For each group it also has
-#'   `tail_rate`, the rate after the last row if known; `assumed`, what was
-#'   assumed about the tail, else `NA`; and `reason`, why it failed, else `NA`.
+#' @return A `mortail_schedule`.
 #' @noRd
 as_schedule <- function(data, by = NULL) {
-  table <- group_table(data, by, arg = "x")
-  rates <- observed_rates(table)
-  report_stale_q(table$rows, rates)
-  errors <- closure_errors(data, table, rates$noise)
-  counts <- table$rows[c("deaths", "exposure", "lx", "survivors", "ex")]
-  table$rows <- c(
-    table$rows[c("age", "width")], rates[c("mx", "qx", "ax")], errors,
-    counts[!is.na(names(counts))]
-  )
+  table <- with_rates(group_table(data, by, arg = "x"))
+  report_stale_q(table$rows, table$rates)
+  table$rows[names(table$rates)] <- table$rates
+  table$rates <- NULL
   table$assumed <- rep(NA_character_, group_count(table))
   table <- end_tables(trim_tables(fill_last_rows(table)))
   report_failures(table$keys, table$reason, "The life table")
-  table
+  errors <- carried_errors(table, table$rows, "They have no interval.")
+  counted <- which(lengths(errors) == 0 & !attr(errors, "lost"))
+  noise <- split_rows(table, table$rows$noise)[counted]
+  errors[counted] <- lapply(noise, function(x) {
+    if (!all(is.na(x))) linear_error(x, matrix(0, length(x), 0), "counts")
+  })
+  new_schedule(
+    table$keys, table$size, table$rows, c(errors),
+    tail_rate = table$tail_rate, assumed = table$assumed
+  )
+}
+
+#' The errors that came with a table's rows, and warnings where they don't fit
+#' @param table A table from `group_table()`.
+#' @param rates List: its `mx` and `noise`.
+#' @param outcome String: what follows for a table whose error is lost.
+#' @return A list as from `recorded_errors()`. Its attribute `lost` marks the
+#'   groups whose rates have an error that neither it nor the counts give.
+#' @noRd
+carried_errors <- function(table, rates, outcome) {
+  rows <- table$rows
+  errors <- recorded_errors(table, rates$mx)
+  known <- function(name) !is.na(rows[[name]] %||% NA)
+  uncounted <- is.na(rates$noise) & !is.na(rates$mx)
+  uncertain <- known("mx_error") | (rows[["source"]] %||% "") %in% "fitted" |
+    known("mx_upper") | known("ex_upper")
+  lost <- lengths(errors) == 0 & group_sums(table, uncertain & uncounted) > 0
+  report_groups(
+    table$keys, ifelse(lost, outcome, NA), warn_mortail,
+    "The rates were edited, spliced or parted from their column `mx_error`.",
+    "mortail_lost_error",
+    "Stress rates with `adjust_mortality()`, and store tables with `saveRDS()`."
+  )
+  noisy <- Map(function(error, size) {
+    rep_len(if (is.null(error)) TRUE else (error$noise %||% 0) > 0, size)
+  }, errors, table$size)
+  counted <- known("deaths") & (rows[["exposure"]] %||% 0) > 0
+  stale <- first_where(table, counted & uncounted & unlist(noisy))
+  report_groups(
+    table$keys, replace(paste("from age", rows$age[stale]), lost | is.na(stale), NA),
+    warn_mortail, "The counts and the rates beside them disagree.",
+    "mortail_stale_counts",
+    "The rates were used. To change mortality, use `adjust_mortality()`."
+  )
+  structure(errors, lost = lost)
 }
 
 # Scaling `qx` alone, the usual stress, would otherwise change nothing.
@@ -93,8 +140,8 @@ trim_tables <- function(table) {
   hole <- first_where(table, !known & index > start[group])
   limit <- fill_from(hole, last_rows(table) + 1L)
   end <- first_where(table, rows$mx > 0 & index < limit[group], last = TRUE)
-  deaths <- if (has_counts(rows)) rows$deaths
-  table$reason <- hole_reasons(table, !known, deaths, half_known(rows))
+  counts <- if (has_counts(rows)) rows
+  table$reason <- hole_reasons(table, !known, counts$deaths, counts$exposure)
   table$reason[is.na(end)] <- "no age has a death rate above 0"
   end[!is.na(table$reason)] <- NA
   report_trimming(table, start, end)
@@ -102,13 +149,7 @@ trim_tables <- function(table) {
   keep_rows(table, which(index >= start[group] & index <= end[group]))
 }
 
-half_known <- function(rows) {
-  if (has_counts(rows)) {
-    (rows$deaths > 0 | rows$exposure > 0) %in% TRUE
-  } else {
-    FALSE
-  }
-}
+
 
 report_trimming <- function(table, start, end) {
   # Nothing is lost after a row that nobody survives.
@@ -154,34 +195,23 @@ end_tables <- function(table) {
   lived <- rows$width * (1 - rows$qx) + rows$ax * rows$qx
   rate <- (1 - rows$qx) / ((rows[["ex"]] %||% NA) - lived)
   table$tail_rate <- ifelse(is.finite(rate) & rate > 0, rate, NA_real_)
-  unknown <- which(rows$qx < 1 & is.na(table$tail_rate))
-  table$assumed[unknown] <- "the last rate holds at all higher ages"
   table
 }
 
-#' Say what was assumed about the tail
-#' @param schedule A list from `as_schedule()`.
-#' @param needed Logical, one per group: does the result rest on the tail?
-#' @return Nothing.
-#' @noRd
-report_assumed_tail <- function(schedule, needed = TRUE) {
-  groups <- which(!is.na(schedule$assumed) & schedule$size > 0 & needed)
-  if (length(groups) > 0) {
-    warn_mortail(c(
-      "The data give no mortality past age
-       {format_span(schedule$rows$age[last_rows(schedule)[groups]])}.",
-      "!" = "Assumed: {unique(schedule$assumed[groups])}.",
-      i = "{.fn close_table} fits a tail. If the last age is an open group
-           with a rate, set its {.field width} to Inf."
-    ), class = "mortail_assumed_tail")
+# An age below a table's first has no answer.
+check_reach <- function(question, first) {
+  asked <- c(question$age, question$from)
+  if (all(is.na(asked)) || question$kind == "mode") {
+    return(invisible())
   }
-}
-
-#' Answers without intervals
-#' @param schedule A list from `as_schedule()`.
-#' @param question A list from `new_question()`.
-#' @return A list: `estimate`, by age within table, and `needs_tail`.
-#' @noRd
-schedule_answers <- function(schedule, question) {
-  cpp_table_answers(schedule, question, numeric(), matrix(0, 0, 0), workers())
+  lowest <- min(asked, na.rm = TRUE)
+  late <- first[!is.na(first)] > lowest
+  if (any(late)) {
+    signal <- if (all(late)) stop_mortail else warn_mortail
+    signal(c(
+      "There is no answer at age {lowest} for {sum(late)} table{?s}.",
+      x = "The data start at age {format_span(first[which(first > lowest)])}.",
+      i = "Choose a higher {.arg age}, or give data for lower ages."
+    ))
+  }
 }

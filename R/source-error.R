@@ -1,41 +1,130 @@
-# A closed table keeps the error of its fitted rates, as loadings on a few
-# standard normal variables, in its attribute "closure". Rows are found again
-# by keys and age, so the table may be subset or reordered.
+# The error of one table's rates. It is a set of named, independent errors that
+# each move all the log rates together, held in one of two ways: as `loadings`
+# on normal variables, or as the paths of a surface, which are worked out only
+# when they are needed. `NULL` stands for rates that are taken as known.
 
-#' The errors of the log rates of a table that may have been closed
-#' @param data The user's data frame.
-#' @param table Its table from `group_table()`.
-#' @param noise Numeric: the variance of each observed log rate, or `NA`.
-#' @return A list: `noise`, now 0 for fitted rows, and the matrix `loadings`.
+error_names <- c(
+  counts = "the noise of the counts", law = "the error of the law's parameters",
+  model = "the error of the model's parameters",
+  trend = "the risk of the trend", drift = "the error of the drift",
+  tail = "the error of the tail"
+)
+
+# The standard deviations by which a path is perturbed for the delta method.
+perturbation_size <- 1e-3
+
+#' An error that is linear in normal variables
+#' @param noise Numeric, by row: the variance of a counted log rate; else 0.
+#' @param loadings Matrix, rows by variables. For a row with noise, they are its
+#'   covariances with the variables.
+#' @param covers Character: some of `names(error_names)`.
+#' @param freedom Number: the degrees of freedom of the intervals.
+#' @return A `mortail_linear_error`.
 #' @noRd
-closure_errors <- function(data, table, noise) {
-  rows <- table$rows
-  fitted <- which(rows[["source"]] == "fitted")
-  if (length(fitted) == 0 || is.null(rows[["mx"]])) {
-    return(list(noise = noise, loadings = matrix(0, length(noise), 0)))
-  }
-  stored <- attr(data, "closure")
-  spread <- log((rows[["mx_upper"]] %||% NA) / rows$mx)
-  loadings <- stored_loadings(stored, table, spread)
-  loadings[is.na(noise) & !rows$source %in% "fitted", ] <- 0
-  lost <- fitted[is.na(loadings[fitted, 1])]
-  loadings[is.na(loadings)] <- 0
-  # Without the attribute, the bounds are taken to move together.
-  loadings[lost, 1] <- spread[lost] / (stored$quantile %||% stats::qnorm(0.975))
-  # Published rates that were kept are taken as exact.
-  noise[is.na(noise)] <- 0
-  noise[fitted] <- 0
-  list(noise = noise, loadings = loadings)
+linear_error <- function(noise, loadings, covers, freedom = Inf) {
+  error <- list(
+    noise = noise, loadings = loadings, covers = covers, freedom = freedom
+  )
+  `class<-`(error, "mortail_linear_error")
 }
 
-stored_loadings <- function(stored, table, spread) {
-  if (is.null(stored) || !all(names(stored$cells) %in% names(table$rows))) {
-    return(matrix(NA_real_, length(spread), 1))
+#' An error that lies on the paths of a surface
+#'
+#' On each path, a row's rate is `multiple` times the surface's to the `power`.
+#' @param surface A surface.
+#' @param row,year Numeric: the surface's cell for each row.
+#' @return A `mortail_path_error`.
+#' @noRd
+path_error <- function(surface, row, year) {
+  structure(list(
+    surface = surface, row = row, year = year, covers = surface_errors(surface),
+    freedom = Inf
+  ), class = "mortail_path_error")
+}
+
+on_paths <- function(error) inherits(error, "mortail_path_error")
+
+# The parts of an error that have an element for each row.
+row_parts <- function(error) {
+  parts <- c("noise", "loadings", "row", "year", "multiple", "power")
+  names(error) %in% c("age", "mx", parts)
+}
+
+slice_error <- function(error, rows) {
+  own <- row_parts(error)
+  if (any(own)) replace(error, own, take_rows(error[own], rows))
+}
+
+error_rates <- function(error, paths = seq_len(path_count(error$surface))) {
+  rate <- surface_rates(error$surface, error$row, error$year, paths)
+  if (is.null(error$power)) rate else error$multiple * rate^error$power
+}
+
+#' The error of rates that have been changed
+#' @param error An error.
+#' @param mx,ratio Numeric, by row: the old rate, and the new one over it.
+#' @param power Numeric, by row: the new log rate's slope in the old.
+#' @return An error.
+#' @noRd
+rescale_error <- function(error, mx, ratio, power) {
+  if (on_paths(error)) {
+    error$multiple <- ratio * (error$multiple %||% 1)^power * mx^(1 - power)
+    error$power <- power * (error$power %||% 1)
+  } else if (!is.null(error)) {
+    error$noise <- error$noise * power^2
+    error$loadings <- error$loadings * power
   }
-  current_format(stored)
-  at <- match_rows(table$rows[names(stored$cells)], stored$cells)
-  # Rows bound on from another closure may share keys and age.
-  foreign <- which(abs(stored$spread[at] - spread) > 1e-9)
-  at[group_of_row(table) %in% group_of_row(table)[foreign]] <- NA
-  stored$loadings[at, , drop = FALSE]
+  error
+}
+
+# Loadings with the covariance that the log rates have over the paths.
+as_linear_error <- function(error) {
+  if (!on_paths(error)) {
+    return(error)
+  }
+  moved <- log(pmax(error_rates(error), 1e-300))
+  shifts <- if (error$surface$drawn) {
+    (moved - rowMeans(moved)) / sqrt(ncol(moved))
+  } else {
+    (moved - moved[, 1]) / perturbation_size
+  }
+  loadings <- matrix(square_root(shifts), nrow(shifts))
+  linear <- linear_error(double(nrow(shifts)), loadings, error$covers)
+  `[[<-`(linear, "age", error$age)
+}
+
+#' Sum up values over the paths of a surface
+#' @param values Matrix with a column per path.
+#' @param surface A surface.
+#' @param probs Numeric: probabilities.
+#' @return A list: `estimate` and its standard `error`; for draws, also their
+#'   `quantiles`, a matrix with a column per probability.
+#' @noRd
+summarise_paths <- function(values, surface, probs) {
+  if (!surface$drawn) {
+    error <- sqrt(rowSums((values - values[, 1])^2)) / perturbation_size
+    known <- if (ncol(values) > 1) 1 else NA
+    return(list(estimate = values[, 1], error = known * error))
+  }
+  mean <- rowMeans(values)
+  list(
+    estimate = mean, error = sqrt(rowMeans((values - mean)^2)),
+    quantiles = cpp_row_quantiles(values, probs, workers())
+  )
+}
+
+#' Quantiles from standard errors, on a scale that keeps them possible
+#' @param estimate,error,freedom Numeric vectors.
+#' @param probs Numeric: probabilities.
+#' @param kind String: the kind of question.
+#' @return A matrix with a column per probability.
+#' @noRd
+error_quantiles <- function(estimate, error, probs, kind, freedom = Inf) {
+  distinct <- unique(freedom)
+  points <- outer(distinct, probs, function(df, p) stats::qt(p, df))
+  own <- rep_len(match(freedom, distinct), length(error))
+  reach <- points[own, , drop = FALSE] * replace(error, !is.finite(error), NA)
+  scale <- if (kind == "survival") estimate * log(estimate) else estimate
+  change <- exp(replace(reach / scale, which(reach == 0), 0))
+  if (kind == "survival") estimate^change else estimate * change
 }

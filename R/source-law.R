@@ -1,109 +1,117 @@
-# Answers and life tables from laws and their fits, which are exact.
+# Laws and their fits as a source. Their answers come from the exact curve.
 
-# A law, seen as a fit to one group that has no error.
+#' The curves of a law or of a fit
+#' @param x A law, a fit or a `mortail_curves`, in today's format.
+#' @return A `mortail_curves`: the `law`; `coefficients` and the `roots` of
+#'   their covariance, with a column per group; `keys`; `size`, 0 for a group
+#'   that failed; `errors`, as in a schedule; and the `first` age.
+#' @noRd
 as_curves <- function(x) {
-  if (inherits(current_format(x), "mortail_law_fit")) {
+  if (inherits(x, "mortail_curves")) {
     return(x)
   }
-  law <- check_complete(x)
-  list(law = law, coefficients = matrix(law$parameters), keys = list())
+  curves <- if (inherits(x, "mortail_law")) {
+    list(
+      law = check_complete(x), coefficients = matrix(x$parameters),
+      keys = list(), errors = list(NULL), first = max(0, -law_shift(x))
+    )
+  } else {
+    errors <- lapply(fit_freedom(x), function(freedom) {
+      list(covers = "law", freedom = freedom)
+    })
+    own <- list(errors = errors, first = min(x$rows$age))
+    c(x[c("law", "coefficients", "roots", "keys")], own)
+  }
+  curves$size <- as.integer(!is.na(curves$coefficients[1, ]))
+  curves$format_version <- format_version
+  structure(curves, class = "mortail_curves")
+}
+
+law_classes <- c("mortail_law", "mortail_law_fit", "mortail_curves")
+
+#' @export
+source_tables.mortail_law <- function(x, question, ...) {
+  check_no_dots(...)
+  as_curves(x)
 }
 
 #' @export
-answer.mortail_law <- function(x, question, level, ...) {
-  check_no_dots(...)
-  curves <- as_curves(x)
-  start <- first_age(x)
+source_tables.mortail_law_fit <- source_tables.mortail_law
+
+#' @export
+source_tables.mortail_curves <- source_tables.mortail_law
+
+#' @export
+first_age.mortail_law <- function(x) as_curves(x)$first
+
+#' @export
+first_age.mortail_law_fit <- first_age.mortail_law
+
+#' @export
+first_age.mortail_curves <- first_age.mortail_law
+
+#' @export
+table_answers.mortail_curves <- function(tables, question, probs) {
+  start <- tables$first
   if (question$kind != "mode") {
     question$age[is.na(question$age)] <- start
   }
   question$from[is.na(question$from)] <- min(start, question$age, na.rm = TRUE)
-  groups <- ncol(curves$coefficients)
-  check_size(groups * length(question$age), "The answer", "Ask for fewer ages.")
-  core <- curve_answers(curves, question)
+  group <- answer_groups(tables, question)
+  exact <- function(question) {
+    cpp_law_answers(
+      core_law(tables$law), tables$coefficients,
+      tables$roots %||% matrix(0, 0, 0), question, workers()
+    )
+  }
+  found <- exact(question)
   # A fit's mode may lie below its ages, where its curve may not be valid.
-  if (anyNA(question$age) && anyNA(core$estimate) && start > 10) {
-    later <- curve_answers(curves, new_question("mode", start))
-    core <- Map(fill_from, core, later)
+  if (anyNA(question$age) && anyNA(found$estimate) && start > 10) {
+    found <- Map(fill_from, found, exact(new_question("mode", start)))
   }
-  group <- rep(seq_len(groups), each = length(question$age))
-  report_unanswered(
-    question, core$estimate[!is.na(curves$coefficients[1, group])]
-  )
-  quantile <- fit_quantile(curves, level)[group]
-  with_keys(curves$keys, group, c(
-    list(age = rep_len(question$age, length(group))),
-    answer_bounds(core$estimate, core$error, question$kind, quantile)
-  ))
+  found[c("group", "age")] <- list(group, rep_len(question$age, length(group)))
+  with_quantiles(found, tables, question$kind, probs)
 }
 
-curve_answers <- function(curves, question) {
-  cpp_law_answers(
-    core_law(curves$law), curves$coefficients,
-    curves$roots %||% matrix(0, 0, 0), question, workers()
-  )
-}
-
-#' @export
-answer.mortail_law_fit <- function(x, question, level, ...) {
-  answer.mortail_law(x, question, level, ...)
-}
-
-#' @export
-first_age.mortail_law_fit <- function(x) min(x$rows$age)
-
-report_unanswered <- function(question, estimate) {
-  report_no_mode(question, estimate)
-  if (question$kind != "mode" && anyNA(estimate)) {
-    warn_mortail(c(
-      "{sum(is.na(estimate))} answer{?s} {?is/are} NA, because the law's
-       hazard turns negative.",
-      i = "Choose a law that holds at these ages."
-    ))
-  }
-}
-
-#' @param ages Numeric: the first age of each interval; the last is open. One
-#'   age starts a table of single years to 120; by default it is 0, or the first
-#'   fitted age.
-#' @rdname life_table
-#' @export
-life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...) {
-  check_no_dots(...)
-  curves <- as_curves(x)
-  ages <- sort(unique(check_ages(ages %||% first_age(x), "ages")))
-  if (length(ages) == 1) {
-    ages <- seq(ages, max(ages, 120))
-  }
-  known <- which(!is.na(curves$coefficients[1, ]))
-  size <- rep(length(ages), length(known))
-  age <- rep(ages, length(known))
-  width <- rep(c(diff(ages), Inf), length(known))
+#' The exact life tables of a law's curves
+#' @param curves A `mortail_curves`.
+#' @param ages Numeric: the first age of each interval, sorted.
+#' @return A `mortail_schedule`.
+#' @noRd
+law_schedule <- function(curves, ages) {
+  size <- length(ages) * curves$size
+  rows <- age_grid(sum(curves$size), ages, c(diff(ages), Inf))$rows
+  open <- is.infinite(rows$width)
   value <- function(quantity, width) {
-    coefficients <- curves$coefficients[, known, drop = FALSE]
-    law_values(curves$law, coefficients, quantity, age, width, size)$value
+    law <- curves$law
+    law_values(law, curves$coefficients, quantity, rows$age, width, size)$value
   }
-  open <- is.infinite(width)
-  q <- replace(-expm1(-value("integral", replace(width, open, 0))), open, 1)
-  years <- value("years", width)
+  q <- -expm1(-value("integral", replace(rows$width, open, 0)))
+  years <- value("years", rows$width)
   if (anyNA(years) || any(q < 0)) {
     stop_mortail(c(
       "The law's hazard is negative at some of these ages, or above them.",
       i = "Choose other {.arg ages}, or another law."
     ))
   }
-  a <- ifelse(
-    q < 1e-7, width / 2, (years - ifelse(open, 0, width * (1 - q))) / q
-  )
-  schedule_life_table(list(
-    keys = take_rows(curves$keys, known), size = size,
-    tail_rate = rep(NA_real_, length(known)),
-    rows = list(age = age, width = width, mx = q / years, qx = q, ax = a)
-  ), radix)
+  rows$qx <- q <- replace(q, open, 1)
+  rows$mx <- q / years
+  whole <- ifelse(open, 0, rows$width * (1 - q))
+  rows$ax <- ifelse(q < 1e-7, rows$width / 2, (years - whole) / q)
+  schedule <- new_schedule(curves$keys, size, rows, curves$errors)
+  if (!is.null(curves$roots)) {
+    loadings <- fit_values(curves, "rate", schedule)$loadings
+    schedule$errors <- Map(function(own, error) {
+      linear_error(0 * own, loadings[own, , drop = FALSE], "law", error$freedom)
+    }, split_rows(schedule), curves$errors)
+  }
+  schedule
 }
 
-#' @rdname life_table
 #' @export
-life_table.mortail_law_fit <- function(x, ages = NULL, radix = 1e5, ...) {
-  life_table.mortail_law(x, ages, radix, ...)
+print.mortail_curves <- function(x, ...) {
+  x <- upgrade(x)
+  writeLines(c(paste("Fit of", law_title(x$law)), law_formula(x$law)))
+  print(coefficient_table(x), n = 6)
+  invisible(x)
 }

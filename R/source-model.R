@@ -49,59 +49,38 @@
 #' @name projected_answers
 NULL
 
-#' @rdname projected_answers
 #' @export
-life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
-                                     ages = NULL, radix = 1e5, level = 0.95,
-                                     ...) {
-  check_no_dots(...)
-  when <- check_when(type, year, cohort, "period")
-  question <- new_question("life_expectancy", min(optional_ages(ages)))
-  level <- check_level(level)
-  tables <- for_each_table(x, question, when, function(surface, line, sex) {
-    line_life_table(surface, line, sex, level, radix)
-  })
-  if (when$type == "cohort") {
-    tables$year <- NULL
-  }
-  shown <- length(ages) < 2 | tables$age %in% ages
-  new_frame(take_rows(as.list(tables), shown), life_table_class)
-}
-
-#' @export
-life_table.mortail_bootstrap <- life_table.mortail_model
-
-#' @export
-life_table.mortail_projection <- life_table.mortail_model
-
-#' @export
-answer.mortail_model <- function(x, question, level, type = NULL, year = NULL,
-                                 cohort = NULL, ...) {
+source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
+                                        cohort = NULL, ...) {
   check_no_dots(...)
   follows <- inherits(x, "mortail_projection") &&
     question$kind %in% c("annuity", "survival")
   when <- check_when(type, year, cohort, if (follows) "cohort" else "period")
-  result <- for_each_table(x, question, when, function(surface, line, sex) {
-    values <- line_answers(surface, line, line$question, sex)
-    c(
-      list(age = line$question$age),
-      summarise_answers(values, surface, question$kind, level)
-    )
-  }, keep_failed = TRUE)
-  report_no_mode(question, result$estimate[!is.na(result$year)])
-  result
+  surfaces <- surfaces_of(x)
+  outcome <- each_group(surfaces, function(surface, ...) {
+    surface_lines(surface, question, when)
+  })
+  record_failures(x, outcome$reason, "The table")
+  report_no_paths(x$keys, surfaces)
+  # A population that failed has a table with no rows for each starting age.
+  starts <- if (when$type == "cohort") question[[start_field(question)]] else NA
+  lines <- outcome$values
+  lines[lengths(lines) == 0] <- list(lapply(starts, function(start) {
+    list(labels = list(year = NA), start = start)
+  }))
+  line_schedule(x$keys, lines, when$type)
 }
 
 #' @export
-answer.mortail_bootstrap <- answer.mortail_model
+source_tables.mortail_bootstrap <- source_tables.mortail_model
 
 #' @export
-answer.mortail_projection <- answer.mortail_model
+source_tables.mortail_projection <- source_tables.mortail_model
 
 #' @export
 first_age.mortail_model <- function(x) {
   surfaces <- surfaces_of(x, uncertain = FALSE)
-  first <- map_known(surfaces, function(s) s$age[living_rows(s)[1]])
+  first <- map_known(surfaces, function(s) s$age[estimated_rows(s)[1]])
   max(0, unlist(first), na.rm = TRUE)
 }
 
@@ -110,6 +89,8 @@ first_age.mortail_bootstrap <- first_age.mortail_model
 
 #' @export
 first_age.mortail_projection <- first_age.mortail_model
+
+model_classes <- c("mortail_model", "mortail_bootstrap", "mortail_projection")
 
 check_when <- function(type, year, cohort, usual) {
   type <- type %||% if (is.null(cohort)) usual else "cohort"
@@ -126,116 +107,56 @@ check_when <- function(type, year, cohort, usual) {
   )
 }
 
-#' Work through every life table that a question calls for
-#' @param x A model, a bootstrap or a projection.
-#' @param question A list from `new_question()`.
-#' @param when A list from `check_when()`.
-#' @param fun Function of a surface, a line and a sex, returning columns.
-#' @param keep_failed Logical: does a failed population get rows of `NA`?
-#' @return A tibble: the keys, the lines' labels and those columns.
+#' Stack the lines of all populations
+#' @param keys List of the populations' key columns.
+#' @param lines List with each population's lines, from `surface_lines()`.
+#' @param type String: `"period"` or `"cohort"`.
+#' @return A `mortail_schedule`.
 #' @noRd
-for_each_table <- function(x, question, when, fun, keep_failed = FALSE) {
-  outcome <- for_populations(surfaces_of(x), function(surface, i) {
-    rows <- living_rows(surface)
-    modelled <- setdiff(rows, surface$closure$rows)
-    if (length(rows) == 0 || anyNA(surface$level[modelled, 1, 1])) {
-      fail_population(
-        "Some ages inside the range have no estimate. Fit other `ages`."
-      )
+line_schedule <- function(keys, lines, type) {
+  keys <- take_rows(keys, rep(seq_along(lines), lengths(lines)))
+  lines <- unlist(lines, recursive = FALSE)
+  part <- function(name) lapply(lines, .subset2, name)
+  rows <- bind_frames(part("cells"))
+  size <- lengths(part("row"))
+  sex <- rep(keys[["sex"]], size)
+  rates <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)
+  new_schedule(
+    c(keys, bind_frames(part("labels"))), size, c(rows[1:2], rates),
+    part("error"),
+    type = type, start = if (type == "cohort") unlist(part("start"))
+  )
+}
+
+report_no_paths <- function(keys, surfaces) {
+  notes <- map_known(surfaces, function(surface) {
+    if (!any(c("model", "trend") %in% surface_errors(surface))) {
+      "Its method, size or status leaves it without a covariance."
     }
-    draw_lines <- if (when$type == "period") period_lines else cohort_lines
-    lines <- draw_lines(surface, rows, question, when)
-    sex <- sex_of(x$keys, i)
-    frames <- lapply(lines, function(line) {
-      columns <- fun(surface, line, sex)
-      c(lapply(line$labels, rep, length(columns[[1]])), columns)
-    })
-    list(
-      frame = bind_frames(frames),
-      tail = describe_assumed_tail(surface, lines[[length(lines)]], sex)
-    )
   })
-  record_failures(x[c("keys", "status", "reason")], outcome$reason, "The table")
-  report_notes(
-    x$keys, lapply(outcome$values, .subset2, "tail"), warn_mortail,
-    "The estimates end before an open age group.", "mortail_assumed_tail"
+  report_groups(
+    keys, notes, warn_mortail, "The error of the fit is not known.",
+    "mortail_no_interval", "`bootstrap_fit()` gives intervals that hold it."
   )
-  frames <- lapply(outcome$values, .subset2, "frame")
-  if (!keep_failed) {
-    return(stack_populations(x$keys, frames, identity))
-  }
-  stack_with_failed(x$keys, frames, identity, known = question["age"])
 }
 
-# Answers by paths. Only a few thousand paths' rates exist at any time.
-line_answers <- function(surface, line, question, sex) {
-  check_size(
-    length(question$age) * surface$paths, "The answers on all paths",
-    "Ask for fewer ages."
-  )
-  chunks <- memory_chunks(surface$paths, length(line$rows))
-  do.call(cbind, lapply(chunks, function(paths) {
-    cpp_path_answers(
-      surface_rates(surface, line$rows, line$year, paths),
-      surface$age[line$rows], surface$width[line$rows], sex_codes(sex, 1),
-      question, workers("Answering")
-    )
+#' Give tables that lie on paths their central rates
+#' @param schedule A `mortail_schedule`.
+#' @param level Number: the coverage of the rates' intervals.
+#' @return `schedule`. If it is a model's, its rates are a simulation's medians,
+#'   and it has their `bounds`.
+#' @noRd
+with_central_rates <- function(schedule, level = 0.95) {
+  if (is.null(schedule[["type"]])) {
+    return(schedule)
+  }
+  rate <- do.call(rbind, map_known(schedule$errors, function(error) {
+    rate_intervals(error$surface, error$row, error$year, level)
   }))
-}
-
-summarise_answers <- function(values, surface, kind, level) {
-  if (surface$spread != "draws") {
-    error <- nudged_error(values, surface)
-    return(answer_bounds(values[, 1], error, kind, normal_quantile(level)))
-  }
-  bounds <- cpp_row_quantiles(values, (1 + c(-level, level)) / 2, workers())
-  estimate <- rowMeans(values)
-  list(
-    estimate = replace(estimate, is.nan(estimate), NA),
-    lower = bounds[, 1], upper = bounds[, 2]
+  schedule$rows[c("mx", "qx", "ax")] <- complete_rates(
+    schedule$rows$age, schedule$rows$width, rate[, 1],
+    sex = rep(schedule$keys[["sex"]], schedule$size)
   )
-}
-
-line_life_table <- function(surface, line, sex, level, radix) {
-  age <- surface$age[line$rows]
-  width <- surface$width[line$rows]
-  rate <- rate_intervals(surface, line$rows, line$year, level)
-  rows <- c(
-    list(age = age, width = width),
-    complete_rates(age, width, mx = rate[, 1], sex = rep(sex, length(age)))
-  )
-  table <- schedule_life_table(
-    list(keys = list(), size = length(age), tail_rate = NA_real_, rows = rows),
-    radix
-  )
-  kind <- "life_expectancy"
-  expectancy <- summarise_answers(
-    line_answers(surface, line, new_question(kind, age), sex), surface, kind,
-    level
-  )
-  c(as.list(table), list(
-    mx_lower = rate[, 2], mx_upper = rate[, 3],
-    ex_lower = expectancy$lower, ex_upper = expectancy$upper
-  ))
-}
-
-# Would twice the last rate, after the last age, change an answer?
-describe_assumed_tail <- function(surface, line, sex) {
-  age <- surface$age[line$rows]
-  width <- surface$width[line$rows]
-  last <- length(age)
-  if (is.infinite(width[last])) {
-    return(NULL)
-  }
-  rate <- surface_rates(surface, line$rows, line$year, 1)
-  values <- cpp_path_answers(
-    rbind(cbind(rate, rate), rate[last] * 1:2), c(age, age[last] + width[last]),
-    c(width, Inf), sex_codes(sex, 1), line$question, workers()
-  )
-  if (any(abs(values[, 2] / values[, 1] - 1) > 1e-6, na.rm = TRUE)) {
-    paste0(
-      "Assumed: the rate at age ", age[last], " holds at all higher ages. ",
-      "`extend_ages()` or `close_table()` gives the tail a shape."
-    )
-  }
+  schedule$bounds <- list(mx_lower = rate[, 2], mx_upper = rate[, 3])
+  schedule
 }

@@ -1,5 +1,25 @@
-# A life table is a line across a surface: down one year, or along a cohort. A
-# line has the `rows` and `year` of its cells, its `question` and its `labels`.
+# A life table is a line across a surface: down one year, or along a cohort.
+
+#' The lines that a question calls for
+#' @param surface A surface.
+#' @param question A list from `new_question()`.
+#' @param when A list from `check_when()`.
+#' @return A list of lines. Each has the `row` and `year` of its `cells`, its
+#'   `labels`, its `error` and, for a cohort, the age at its `start`.
+#' @noRd
+surface_lines <- function(surface, question, when) {
+  rows <- estimated_rows(surface)
+  if (length(rows) == 0 || anyNA(surface$sound[rows])) {
+    fail_group("Some ages inside the range have no estimate. Fit other `ages`.")
+  }
+  draw_lines <- if (when$type == "period") period_lines else cohort_lines
+  lapply(draw_lines(surface, rows, question, when), function(line) {
+    line$error <- path_error(surface, line$row, line$year)
+    line$cells <- take_rows(surface[c("age", "width")], line$row)
+    line$cells$mx <- drop(error_rates(line$error, 1))
+    line
+  })
+}
 
 # The age at which a question starts to need rates.
 starting_ages <- function(question, first) {
@@ -10,7 +30,7 @@ starting_ages <- function(question, first) {
   start <- replace(start, is.na(start), first)
   if (min(start, question$age, na.rm = TRUE) < first &&
     question$kind != "mode") {
-    fail_population(
+    fail_group(
       "There is no answer at age ", min(start, question$age, na.rm = TRUE),
       ": the model starts at ", first, ". Choose a higher age, or fit lower ",
       "`ages`."
@@ -32,32 +52,20 @@ needed_rows <- function(surface, rows, question, start) {
   rows[first:max(first, sum(age < end))]
 }
 
-start_field <- function(question) {
-  if (question$kind == "survival") "from" else "age"
-}
-
-with_start <- function(question, start) {
-  question[[start_field(question)]] <- start
-  question
-}
-
 period_lines <- function(surface, rows, question, when) {
   years <- when$year %||% shown_years(surface)
   outside <- years < surface$year[1] | years > max(surface$year)
   if (any(outside)) {
-    fail_population(
+    fail_group(
       "`year` asks for ", list_some(years[outside]), ", but the rates cover ",
       format_span(surface$year), ". Project further, with a larger `h`."
     )
   }
   start <- starting_ages(question, surface$age[rows[1]])
-  question <- with_start(question, start)
-  rows <- needed_rows(surface, rows, question, min(start))
+  rows <- needed_rows(surface, rows, with_start(question, start), min(start))
   lapply(years, function(year) {
-    list(
-      rows = rows, year = rep(year, length(rows)), question = question,
-      labels = year_columns(surface, year)
-    )
+    labels <- year_columns(surface, year)
+    list(row = rows, year = rep(year, length(rows)), labels = labels)
   })
 }
 
@@ -85,23 +93,22 @@ cohort_line <- function(surface, rows, question, start, born) {
   check_cohort_reach(surface, born, floor(start), needed)
   year <- year - (surface$year_width - 1) / 2
   list(
-    rows = rows, year = pmin(pmax(year, surface$year[1]), max(surface$year)),
-    question = question,
-    labels = list(year = born + floor(start), cohort = born)
+    row = rows, year = pmin(pmax(year, surface$year[1]), max(surface$year)),
+    start = start, labels = list(year = born + floor(start), cohort = born)
   )
 }
 
 check_cohort_reach <- function(surface, born, start, needed) {
   who <- paste("The cohort aged", start, "in", born + start)
   if (born + start < surface$year[1]) {
-    fail_population(
+    fail_group(
       who, " starts before the first year, ", surface$year[1], "."
     )
   }
   last <- max(surface$year) + surface$year_width - 1
   if (needed > last) {
     steps <- length(surface$year) - surface$past
-    fail_population(
+    fail_group(
       who, " needs rates up to ", ceiling(needed), ", but they end in ", last,
       ": the horizon is too short. Project with `h = ",
       steps + ceiling((needed - last) / surface$step),

@@ -6,32 +6,41 @@
 #   that were fitted;
 # * `level`, `jump` and `loading`, by age and by set of parameters;
 # * `period` and `cohort`, each a `past` by set and a `future` by path;
-# * `closure` and `pool`, if a curve or an open group replaces the top ages;
-# * `spread`, what the paths after the first stand for: nothing (`"none"`),
-#   random draws like the first (`"draws"`), or the first moved by `nudge`
-#   standard deviations of each independent source of error (`"nudges"`).
+# * `sound`, by age: is its estimate finite? `NA` where there is none;
+# * `layers`, the closures, adjustments and poolings that lie over the effects;
+# * `drawn`: are the paths random draws? If not, the first is the centre, and
+#   each other is perturbed by one independent error.
 
-nudge <- 1e-3
+#' Check the parts of a surface
+#' @param parts List; see above.
+#' @return A `mortail_surface`.
+#' @noRd
+new_surface <- function(parts) {
+  level <- parts$level[, 1, 1] + parts$loading[, 1, 1]
+  stopifnot(length(parts$age) == length(level), rlang::is_bool(parts$drawn))
+  finite <- is.finite(level) & !seq_along(level) %in% parts$loose
+  parts$sound <- replace(finite, is.na(level), NA)
+  structure(parts[names(parts) != "loose"], class = "mortail_surface")
+}
 
 #' The surface of a population's fitted years
 #' @param population A grid with its `estimate`.
 #' @param fit The `mortail_model` that it belongs to.
 #' @param sets List of estimates, one per path.
-#' @param spread String: see above.
+#' @param drawn Logical: see above.
 #' @return A surface.
 #' @noRd
-fitted_surface <- function(population, fit, sets = list(population$estimate),
-                           spread = "none") {
-  entry <- model_catalogue[[fit$model]]
-  varies <- entry$period != "1"
+fitted_surface <- function(population, fit, sets = NULL, drawn = FALSE) {
+  sets <- sets %||% list(population$estimate)
+  varies <- fit$spec$period != "1"
   known <- !is.na(rowSums(population$estimate$period))
-  sides <- lapply(sets, age_sides, population = population, entry = entry)
+  sides <- lapply(sets, age_sides, population = population, spec = fit$spec)
   ages <- population$extension %||% population
   surface <- list(
     age = ages$age, width = ages$width, year = population$year[known],
     past = sum(known), step = population$step,
-    year_width = population$year_width, indexes = entry$period[varies],
-    logit = fit$link == "logit", paths = length(sets), spread = spread,
+    year_width = population$year_width, indexes = fit$spec$period[varies],
+    logit = fit$link == "logit", paths = length(sets), drawn = drawn,
     first_added = population$extension$first_added,
     level = stack_sets(sides, function(side) side$level),
     loading = stack_sets(sides, function(side) side$loading),
@@ -41,31 +50,14 @@ fitted_surface <- function(population, fit, sets = list(population$estimate),
   )
   loose <- population$estimate$loose_ages + 1
   surface$loose <- loose[loose < (surface$first_added %||% Inf)]
-  surface$jump <- array(0, dim(surface$level))
-  pooled_surface(
-    add_cohorts(surface, population, sets), population$extension[["to"]]
+  surface$observed <- list(
+    age = population$age, year = population$year,
+    rate = population$deaths / population$exposure,
+    deaths = if (fit$counted) rowMeans(population$deaths, na.rm = TRUE)
   )
-}
-
-# From this age on, one age's rate can stand for an open group's.
-pooled_until <- 110
-
-# An earlier open group pools the ages above it, which stay on in `pool`.
-pooled_surface <- function(surface, to) {
-  if (!is.null(to) && to < min(pooled_until, max(surface$age))) {
-    surface$pool <- surface[c("age", "width")]
-    surface$age <- surface$age[surface$age <= to]
-    surface$width <- c(surface$width[seq_along(surface$age[-1])], Inf)
-  }
-  surface
-}
-
-unpooled_surface <- function(surface) {
-  if (!is.null(surface$pool)) {
-    surface[c("age", "width")] <- surface$pool
-    surface$pool <- NULL
-  }
-  surface
+  surface$jump <- array(0, dim(surface$level))
+  surface <- new_surface(add_cohorts(surface, population, sets))
+  pooled_surface(surface, population$extension[["to"]])
 }
 
 # Matrices of one size, as the slices of an array.
@@ -81,8 +73,8 @@ without_future <- function(past) {
 
 # The part of the predictor that is constant in time, and the loadings of the
 # period effects.
-age_sides <- function(estimate, population, entry) {
-  varies <- entry$period != "1"
+age_sides <- function(estimate, population, spec) {
+  varies <- spec$period != "1"
   sides <- list(
     level = rowSums(estimate$age[, !varies, drop = FALSE]),
     loading = estimate$age[, varies, drop = FALSE]
@@ -116,15 +108,13 @@ add_cohorts <- function(surface, population, sets) {
   surface$lattice$first_born <- born[1] - lattice$step * surface$lattice$before
   surface$lattice$estimated <- places %in% known
   surface$lattice$trended <- population$settings$free_trend
-  past <- stack_sets(sets, function(set) {
-    fill_cohorts(set$cohort, places, population$settings$free_trend)
-  })
-  later <- future_cohorts(surface, nrow(past))
-  surface$cohort <- list(past = past, future = stack_sets(sets, function(set) {
-    fill_cohorts(
-      set$cohort, max(known) + seq_len(later), population$settings$free_trend
-    )
-  }))
+  filled <- function(places) {
+    stack_sets(sets, function(set) {
+      fill_cohorts(set$cohort, places, surface$lattice$trended)
+    })
+  }
+  later <- max(known) + seq_len(future_cohorts(surface, length(places)))
+  surface$cohort <- list(past = filled(places), future = filled(later))
   surface
 }
 
@@ -144,12 +134,8 @@ fill_cohorts <- function(effect, places, trended) {
   if (!all(is.finite(filled))) {
     filled <- stats::approx(known, effect[known], inside)$y
   }
-  filled + if (trended) line_slope(
-    known, effect[known]
-  ) * (places - inside) else 0
+  filled + trended * line_slope(known, effect[known]) * (places - inside)
 }
-
-line_slope <- function(x, y) sum((x - mean(x)) * y) / sum((x - mean(x))^2)
 
 cohort_places <- function(surface, rows, year) {
   lattice <- surface$lattice
@@ -172,60 +158,11 @@ surface_cells <- function(surface, years = shown_years(surface),
   list(rows = rep(rows, length(years)), year = rep(years, each = length(rows)))
 }
 
-#' Add the extended ages to one set of parameters
-#' @param sides List: `level` and `loading`, by fitted age.
-#' @param plan A list from `plan_extension()`.
-#' @param means Numeric: each period effect's mean over the fitted years.
-#' @return `sides`, by extended age.
-#' @noRd
-extend_sides <- function(sides, plan, means) {
-  loading <- plan$given
-  for (j in which(!plan$formula)) {
-    last <- sides$loading[plan$first_added - 1, j]
-    slope <- sum(plan$slope * sides$loading[plan$basis, j])
-    fades <- !plan$hold && isTRUE(slope * last < 0)
-    share <- if (fades) pmax(0, 1 + plan$distance * slope / last) else 1
-    loading[, j] <- last * share
-  }
-  means <- means * plan$centred
-  typical <- sides$level + sides$loading %*% means
-  level <- plan$polynomial %*% typical[plan$basis] - loading %*% means
-  kept <- seq_len(plan$first_added - 1)
-  list(
-    level = c(sides$level[kept], level),
-    loading = rbind(sides$loading[kept, , drop = FALSE], loading)
-  )
-}
-
 # The rows of a life table: from the first age with an estimate, until the
 # estimates give out at the oldest ages.
-living_rows <- function(surface, thin_from = 85) {
-  level <- surface$level[, 1, 1] + surface$loading[, 1, 1]
-  unsound <- !is.finite(level) | seq_along(level) %in% surface$loose
-  closed <- surface$closure$rows
-  level <- replace(level, closed, 0)[seq_along(surface$age)]
-  unsound <- replace(unsound, closed, FALSE)[seq_along(surface$age)]
-  started <- cumsum(!is.na(level)) > 0
-  ended <- cumsum(started & unsound & surface$age >= thin_from) > 0
-  which(started & !ended & rev(cumsum(rev(!unsound))) > 0)
-}
-
-year_columns <- function(grid, year) {
-  c(
-    list(year = year),
-    if (grid$year_width != 1) list(year_width = grid$year_width + 0 * year)
-  )
-}
-
-# The positions of `asked` in `known`, all of which must be there.
-choose_from <- function(asked, known, arg) {
-  place <- match(check_numbers(asked, arg = arg), known)
-  if (anyNA(place)) {
-    stop_mortail(c(
-      "{.arg {arg}} asks for {list_some(asked[is.na(place)])}, which
-       {.arg x} lacks.",
-      i = "It has {list_some(known, 3)}, up to {max(known)}."
-    ))
-  }
-  place
+estimated_rows <- function(surface, thin_from = 85) {
+  sound <- surface$sound %in% TRUE
+  started <- cumsum(!is.na(surface$sound)) > 0
+  ended <- cumsum(started & !sound & surface$age >= thin_from) > 0
+  which(started & !ended & rev(cumsum(rev(sound))) > 0)
 }

@@ -9,20 +9,9 @@ plain_column <- function(data, name, arg = "data") {
     )
   }
   if (is.numeric(x)) {
-    refuse_answers(is.infinite(x), x, name, "is infinite", "Use NA if missing.")
+    refuse_values(is.infinite(x), x, name, "is infinite", "Use NA if missing.")
   }
   x
-}
-
-refuse_answers <- function(bad, x, name, fault, remedy) {
-  rows <- which(bad)
-  if (length(rows) > 0) {
-    stop_mortail(c(
-      "Column {.field {name}} {fault}.",
-      x = "Row {list_some(rows)}: {list_some(x[rows])}.",
-      i = "{remedy}"
-    ))
-  }
 }
 
 #' A column of answers that are yes or no
@@ -34,7 +23,7 @@ yes_no_column <- function(data, name, arg) {
   x <- plain_column(data, name, arg)
   codes <- c("1" = 1, "0" = 0, true = 1, false = 0, yes = 1, no = 0)
   answer <- per_label(x, function(labels) unname(codes[fold_text(labels)]))
-  refuse_answers(
+  refuse_values(
     is.na(answer) & !is.na(x), x, name, "is not yes or no",
     "Code yes as 1 or TRUE, no as 0 or FALSE, and anything else as NA."
   )
@@ -48,9 +37,7 @@ yes_no_column <- function(data, name, arg) {
 #' @return A double vector, which may hold `NA`.
 #' @noRd
 row_numbers <- function(data, x, arg = rlang::caller_arg(x)) {
-  if (missing(x)) {
-    stop_mortail("{.arg {arg}} is missing, with no default.")
-  }
+  check_given(x, arg)
   name <- if (rlang::is_string(x)) x else arg
   columns <- if (rlang::is_string(x)) data else rlang::set_names(list(x), arg)
   values <- plain_column(columns, name, arg)

@@ -87,7 +87,7 @@ person_numbers <- function(data, id) {
     return(seq_len(nrow(data)))
   }
   labels <- plain_column(data, check_string(id), "id")
-  refuse_answers(is.na(labels), labels, id, "is missing", "Fill in these rows.")
+  refuse_values(is.na(labels), labels, id, "is missing", "Fill in these rows.")
   match(labels, sort(unique(labels), method = "radix"))
 }
 

@@ -64,7 +64,7 @@ person_labels <- function(data, id) {
     return(list(id = seq_len(nrow(data))))
   }
   labels <- plain_column(data, check_string(id), "id")
-  refuse_answers(
+  refuse_values(
     is.na(labels) | duplicated(labels), labels, id, "is missing or repeated",
     "Give one row per person. A panel that is long already needs no reshaping."
   )

@@ -75,7 +75,7 @@ frailty_scores <- function(data, score, measure = "average", weights = NULL,
 
 scored_rows <- function(data, score, weights) {
   complete <- function(x, name, most = Inf) {
-    refuse_answers(
+    refuse_values(
       is.na(x) | x < 0 | x > most, x, name, "is missing or out of range",
       "Correct or drop these rows."
     )
@@ -94,7 +94,7 @@ score_keys <- function(data, by) {
   lapply(rlang::set_names(by), function(name) {
     x <- plain_column(data, name, "by")
     check_key_type(x, name)
-    refuse_answers(is.na(x), x, name, "is missing", "Fill in or drop them.")
+    refuse_values(is.na(x), x, name, "is missing", "Fill in or drop them.")
     x
   })
 }

@@ -89,7 +89,7 @@ plan_chunks <- function(n) {
 #'   and of matrices with one column per group.
 #' @return What `fun` would return for the whole table.
 #' @noRd
-map_groups <- function(table, fun, ...) {
+map_group_chunks <- function(table, fun, ...) {
   chunks <- plan_chunks(group_count(table))
   if (length(chunks) == 1) {
     return(fun(table, ...))
@@ -122,4 +122,10 @@ local_random_stream <- function(seed, envir = parent.frame()) {
   }
   do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = envir)
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+}
+
+# 1 to n in runs, so that a run times `each` stays near 16 MB.
+memory_chunks <- function(n, each) {
+  size <- max(1, floor(2e6 / each))
+  lapply(seq(1, n, by = size), function(first) first:min(n, first + size - 1))
 }

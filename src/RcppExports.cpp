@@ -128,18 +128,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_law_values
-Rcpp::List cpp_law_values(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, int quantity, const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const std::vector<int>& size);
-RcppExport SEXP _mortail_cpp_law_values(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP quantitySEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sizeSEXP) {
+Rcpp::List cpp_law_values(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, SEXP wanted, const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const std::vector<int>& size);
+RcppExport SEXP _mortail_cpp_law_values(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP wantedSEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sizeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type roots(rootsSEXP);
-    Rcpp::traits::input_parameter< int >::type quantity(quantitySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type wanted(wantedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type width(widthSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_law_values(spec, coefficients, roots, quantity, age, width, size));
+    rcpp_result_gen = Rcpp::wrap(cpp_law_values(spec, coefficients, roots, wanted, age, width, size));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -154,45 +154,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_law_answers(spec, coefficients, roots, asked, workers));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_complete_rates
-Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
-RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type width(widthSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type mx(mxSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type qx(qxSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type ax(axSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sex(sexSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_complete_rates(age, width, mx, qx, ax, sex));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_life_table
-Rcpp::List cpp_life_table(const Rcpp::List& schedule);
-RcppExport SEXP _mortail_cpp_life_table(SEXP scheduleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_life_table(schedule));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_table_answers
-Rcpp::List cpp_table_answers(const Rcpp::List& schedule, const Rcpp::List& asked, const Rcpp::NumericVector& noise, const Rcpp::NumericMatrix& loadings, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_table_answers(SEXP scheduleSEXP, SEXP askedSEXP, SEXP noiseSEXP, SEXP loadingsSEXP, SEXP workersSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type noise(noiseSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type loadings(loadingsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(schedule, asked, noise, loadings, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -218,13 +179,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_bootstrap_model
-Rcpp::List cpp_bootstrap_model(const Rcpp::List& population, const std::vector<int>& refits, int type, int seed, int group, const Rcpp::List& workers);
+Rcpp::List cpp_bootstrap_model(const Rcpp::List& population, const std::vector<int>& refits, SEXP type, int seed, int group, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_bootstrap_model(SEXP populationSEXP, SEXP refitsSEXP, SEXP typeSEXP, SEXP seedSEXP, SEXP groupSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type population(populationSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type refits(refitsSEXP);
-    Rcpp::traits::input_parameter< int >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type type(typeSEXP);
     Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
     Rcpp::traits::input_parameter< int >::type group(groupSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
@@ -304,6 +265,55 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_complete_rates
+Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
+RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type age(ageSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type mx(mxSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type qx(qxSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type ax(axSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sex(sexSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_complete_rates(age, width, mx, qx, ax, sex));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_life_table
+Rcpp::List cpp_life_table(const Rcpp::List& schedule);
+RcppExport SEXP _mortail_cpp_life_table(SEXP scheduleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_life_table(schedule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_table_answers
+Rcpp::List cpp_table_answers(const Rcpp::List& schedule, const Rcpp::List& asked, const std::vector<double>& start, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_table_answers(SEXP scheduleSEXP, SEXP askedSEXP, SEXP startSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(schedule, asked, start, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_annuity_payments
+Rcpp::List cpp_annuity_payments(const Rcpp::List& terms, double years);
+RcppExport SEXP _mortail_cpp_annuity_payments(SEXP termsSEXP, SEXP yearsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< double >::type years(yearsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_annuity_payments(terms, years));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_smooth_counts
 Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells, const Rcpp::NumericMatrix& target, int rank, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_smooth_counts(SEXP modelSEXP, SEXP cellsSEXP, SEXP targetSEXP, SEXP rankSEXP, SEXP workersSEXP) {
@@ -332,9 +342,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
     {"_mortail_cpp_law_values", (DL_FUNC) &_mortail_cpp_law_values, 7},
     {"_mortail_cpp_law_answers", (DL_FUNC) &_mortail_cpp_law_answers, 5},
-    {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
-    {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
-    {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 5},
     {"_mortail_cpp_fit_models", (DL_FUNC) &_mortail_cpp_fit_models, 2},
     {"_mortail_cpp_model_covariance", (DL_FUNC) &_mortail_cpp_model_covariance, 1},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
@@ -343,6 +350,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
     {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},
     {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 6},
+    {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
+    {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
+    {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 4},
+    {"_mortail_cpp_annuity_payments", (DL_FUNC) &_mortail_cpp_annuity_payments, 2},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {NULL, NULL, 0}
 };

@@ -1,11 +1,14 @@
 // The catalogue: the one place where the formulas are compiled.
 #include "as_law.h"
 
+#include <cmath>
 #include <map>
 #include <string>
 #include <utility>
 
 #include "mortail/support/error.h"
+#include "enum_names.h"
+#include "mortail/law/adjusted.h"
 #include "mortail/law/with_frailty.h"
 #include "mortail/law/lifespan.h"
 #include "mortail/law/logistic.h"
@@ -60,22 +63,37 @@ LawPointer make_baseline(const Rcpp::List& spec) {
   return entry->second();
 }
 
-}  // namespace
-
-LawPointer as_law(const Rcpp::List& spec) {
+LawPointer make_cohort_law(const Rcpp::List& spec) {
+  using mortail::Family;
   LawPointer law = make_baseline(spec);
-  const int family = Rcpp::as<int>(spec["family"]);
-  if (family < 0) return law;
+  if (Rf_isNull(spec["family"])) return law;
+  const auto family = from_name<Family>(
+      spec["family"], {{"gamma", Family::kGamma},
+                       {"shifted_gamma", Family::kShiftedGamma},
+                       {"inverse_gaussian", Family::kInverseGaussian},
+                       {"mixture", Family::kMixture}});
   const int components = Rcpp::as<int>(spec["components"]);
-  require(family < 3 || (family == 3 && components >= 2 &&
-                         components <= mortail::Frailty::kMaxComponents),
-          "unknown frailty");
+  require(
+      family != Family::kMixture ||
+          (components >= 2 && components <= mortail::Frailty::kMaxComponents),
+      "unknown frailty");
   int outside = -1;
   for (int j = 0; j < law->size() && Rcpp::as<bool>(spec["outside"]); ++j) {
     if (law->parameters()[j].name == "c") outside = j;
   }
-  const mortail::Frailty frailty{static_cast<mortail::Family>(family),
-                                 components};
+  const mortail::Frailty frailty{family, components};
   return std::make_unique<mortail::FrailtyLaw>(std::move(law), frailty,
                                                outside);
+}
+
+}  // namespace
+
+LawPointer as_law(const Rcpp::List& spec) {
+  LawPointer law = make_cohort_law(spec);
+  if (Rf_isNull(spec["adjustment"])) return law;
+  const Rcpp::List adjustment = spec["adjustment"];
+  const auto factor = Rcpp::as<double>(adjustment["factor"]);
+  const auto shift = Rcpp::as<double>(adjustment["age_shift"]);
+  require(factor > 0 && std::abs(shift) <= 1e3, "bad adjustment");
+  return std::make_unique<mortail::AdjustedLaw>(std::move(law), factor, shift);
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mortail/table/answers.h"
+#include "enum_names.h"
 #include "mortail/support/error.h"
 
 // From the list that annuity_terms() makes in R.
@@ -13,27 +14,34 @@ inline mortail::Annuity as_annuity(const Rcpp::List& list) {
   mortail::Annuity terms;
   terms.spot = Rcpp::as<std::vector<double>>(list["interest"]);
   for (double& rate : terms.spot) rate = std::log1p(rate);
-  const int timing = Rcpp::as<int>(list["timing_code"]);
+  using mortail::Timing;
+  terms.timing =
+      from_name<Timing>(list["timing"], {{"arrears", Timing::kArrears},
+                                         {"advance", Timing::kAdvance},
+                                         {"continuous", Timing::kContinuous}});
   terms.frequency = Rcpp::as<int>(list["frequency"]);
   terms.term = Rcpp::as<double>(list["term"]);
   terms.deferment = Rcpp::as<double>(list["deferment"]);
   terms.growth = std::log1p(Rcpp::as<double>(list["escalation"]));
   terms.loading = Rcpp::as<double>(list["loading"]);
   terms.woolhouse = Rcpp::as<bool>(list["woolhouse"]);
-  mortail::require(!terms.spot.empty() && timing >= 0 && timing <= 2 &&
-                       terms.frequency >= 1 && terms.frequency <= 366 &&
-                       terms.deferment >= 0 && terms.deferment <= 1000,
+  mortail::require(!terms.spot.empty() && terms.frequency >= 1 &&
+                       terms.frequency <= 366 && terms.deferment >= 0 &&
+                       terms.deferment <= 1000,
                    "bad annuity terms");
-  terms.timing = static_cast<mortail::Timing>(timing);
   return terms;
 }
 
 // From the list that new_question() makes in R.
 inline mortail::Question as_question(const Rcpp::List& list) {
   mortail::Question question;
-  const int kind = Rcpp::as<int>(list["code"]);
-  mortail::require(kind >= 0 && kind <= 4, "unknown question");
-  question.kind = static_cast<mortail::Kind>(kind);
+  using mortail::Kind;
+  question.kind =
+      from_name<Kind>(list["kind"], {{"life_expectancy", Kind::kLifeExpectancy},
+                                     {"annuity", Kind::kAnnuity},
+                                     {"median", Kind::kMedianAge},
+                                     {"mode", Kind::kModalAge},
+                                     {"survival", Kind::kSurvival}});
   question.ages = Rcpp::as<std::vector<double>>(list["age"]);
   question.from = Rcpp::as<double>(list["from"]);
   for (const double age : question.ages) {

@@ -7,6 +7,7 @@
 
 #include "as_law.h"
 #include "as_workers.h"
+#include "enum_names.h"
 #include "group_sizes.h"
 #include "mortail/law/fit.h"
 #include "mortail/law/profile.h"
@@ -20,9 +21,11 @@ class Problem {
       : law(as_law(problem["law"])),
         fixed(Rcpp::as<mortail::Values>(problem["fixed"])),
         size_(Rcpp::as<std::vector<int>>(problem["size"])) {
-    const int code = Rcpp::as<int>(problem["loss"]);
-    require(code >= 0 && code <= 3, "unknown loss");
-    loss = static_cast<mortail::Loss>(code);
+    using mortail::Loss;
+    loss = from_name<Loss>(problem["loss"], {{"poisson", Loss::kPoisson},
+                                             {"binomial", Loss::kBinomial},
+                                             {"q", Loss::kSquaredQ},
+                                             {"rate", Loss::kSquaredRate}});
     require(static_cast<int>(fixed.size()) == law->size(), "bad parameters");
     const Rcpp::List rows = problem["rows"];
     for (const char* name : {"age", "width", "count", "base"}) {
@@ -66,6 +69,19 @@ Rcpp::NumericMatrix missing_matrix(int rows, int columns) {
   return result;
 }
 
+Rcpp::CharacterVector ending_names(const std::vector<mortail::Verdict>& all) {
+  using mortail::Verdict;
+  const Names<Verdict> names{
+      {"converged", Verdict::kConverged},     {"on_bound", Verdict::kOnBound},
+      {"runaway", Verdict::kRidge},           {"empty", Verdict::kNoDeaths},
+      {"too_few_ages", Verdict::kTooFewAges}, {"no_start", Verdict::kNoStart},
+      {"out_of_steps", Verdict::kUnfinished}};
+  Rcpp::CharacterVector result(all.size());
+  R_xlen_t next = 0;
+  for (const Verdict verdict : all) result[next++] = name_of(verdict, names);
+  return result;
+}
+
 }  // namespace
 
 // The names of a law's parameters and the values that they can take.
@@ -88,7 +104,9 @@ Rcpp::List cpp_law_parameters(const Rcpp::List& spec) {
       Rcpp::Named("yearly") = law->yearly());
 }
 
-// `start` is empty, or one more start for every group.
+// `start` is empty, or one more start for every group. The rows of `summary`
+// are the parameters on a bound, as bits; the deviance; and Pearson's
+// statistic.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_law(const Rcpp::List& given,
                        const std::vector<double>& start,
@@ -99,7 +117,8 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
   const mortail::Starts starts(start.empty() ? 0 : 1, start);
   Rcpp::NumericMatrix coefficients = missing_matrix(size, problem.groups());
   Rcpp::NumericMatrix roots = missing_matrix(size * size, problem.groups());
-  Rcpp::NumericMatrix summary = missing_matrix(4, problem.groups());
+  Rcpp::NumericMatrix summary = missing_matrix(3, problem.groups());
+  std::vector<mortail::Verdict> verdicts(problem.groups());
   double* const all_p = coefficients.begin();
   double* const all_roots = roots.begin();
   double* const summaries = summary.begin();
@@ -112,18 +131,19 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
     }
     const mortail::LawFit& fit =
         fitters[thread]->fit(problem.cells(group), starts);
-    double* const own = summaries + 4 * group;
-    own[0] = static_cast<double>(fit.verdict);
-    own[1] = fit.on_bound;
+    double* const own = summaries + 3 * group;
+    verdicts[group] = fit.verdict;
+    own[0] = fit.on_bound;
     if (fit.verdict > mortail::Verdict::kRidge) return;
-    own[2] = 2 * std::max(fit.at.loss, 0.0);
-    own[3] = fit.at.pearson;
+    own[1] = 2 * std::max(fit.at.loss, 0.0);
+    own[2] = fit.at.pearson;
     std::copy_n(fit.at.p.data(), size, all_p + group * size);
     std::copy_n(fit.root.data(), size * size, all_roots + group * size * size);
   };
   mortail::parallel_for(problem.groups(), threads, one_group);
   return Rcpp::List::create(Rcpp::Named("coefficients") = coefficients,
                             Rcpp::Named("roots") = roots,
+                            Rcpp::Named("ending") = ending_names(verdicts),
                             Rcpp::Named("summary") = summary);
 }
 

@@ -8,6 +8,7 @@
 #include "as_law.h"
 #include "as_question.h"
 #include "as_workers.h"
+#include "enum_names.h"
 #include "group_sizes.h"
 #include "mortail/law/cell_rates.h"
 #include "mortail/law/curve.h"
@@ -16,7 +17,7 @@ namespace {
 
 enum Quantity { kHazard, kIntegral, kRate, kSmoothHazard, kAging, kYears };
 
-void evaluate(const mortail::Law& law, const double* p, int quantity,
+void evaluate(const mortail::Law& law, const double* p, Quantity quantity,
               const double* age, const double* width, int n, double* value,
               double* gradient) {
   mortail::CellRates cells(law);
@@ -71,11 +72,18 @@ double answer_error(const mortail::Law& law, const double* p,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_law_values(const Rcpp::List& spec,
                           const Rcpp::NumericMatrix& coefficients,
-                          const Rcpp::NumericMatrix& roots, int quantity,
+                          const Rcpp::NumericMatrix& roots, SEXP wanted,
                           const Rcpp::NumericVector& age,
                           const Rcpp::NumericVector& width,
                           const std::vector<int>& size) {
   const auto law = as_law(spec);
+  const auto quantity =
+      from_name<Quantity>(wanted, {{"hazard", kHazard},
+                                   {"integral", kIntegral},
+                                   {"rate", kRate},
+                                   {"smooth_hazard", kSmoothHazard},
+                                   {"aging", kAging},
+                                   {"years", kYears}});
   const int count = law->size();
   const bool derive = roots.size() > 0 && quantity <= kRate;
   const R_xlen_t rows = age.size();

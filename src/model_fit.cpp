@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "as_workers.h"
+#include "enum_names.h"
 #include "list_elements.h"
 #include "mortail/support/error.h"
 #include "mortail/model/bootstrap.h"
@@ -88,8 +89,15 @@ void read_settings(SEXP list, model::Problem& problem) {
   shape.period_free = read_terms(list, "period_free", problem.known.age.cols());
   shape.cohort_free = problem.known.cohort.size() > 0;
   shape.cohort_degree = read_code(list, "cohort_degree", -1, 3);
-  problem.family = static_cast<model::Family>(read_code(list, "family", 0, 1));
-  problem.method = static_cast<model::Method>(read_code(list, "method", 0, 3));
+  problem.family = from_name<model::Family>(
+      element(list, "link"),
+      {{"log", model::Family::kPoisson}, {"logit", model::Family::kBinomial}});
+  using model::Method;
+  problem.method = from_name<Method>(element(list, "method"),
+                                     {{"ml", Method::kMl},
+                                      {"svd", Method::kSvd},
+                                      {"wls", Method::kWls},
+                                      {"partial", Method::kPartial}});
   problem.mean_level = read_code(list, "mean_level", 0, 1) != 0;
   problem.free_trend = read_code(list, "free_trend", 0, 1) != 0;
   problem.second_stage = read_code(list, "second_stage", 0, 1) != 0;
@@ -142,6 +150,18 @@ model::Parameters read_estimate(SEXP list, const model::Problem& problem) {
   return theta;
 }
 
+const char* ending_name(model::Ending ending) {
+  using model::Ending;
+  return name_of<Ending>(ending, {{"converged", Ending::kConverged},
+                                  {"runaway", Ending::kRunaway},
+                                  {"flat", Ending::kFlat},
+                                  {"trend", Ending::kTrend},
+                                  {"unmatched", Ending::kUnmatched},
+                                  {"out_of_steps", Ending::kOutOfSteps},
+                                  {"broke_down", Ending::kBrokeDown},
+                                  {"no_deaths", Ending::kNoDeaths}});
+}
+
 Rcpp::List write_estimate(const model::Estimate& estimate) {
   const model::Parameters& theta = estimate.theta;
   return Rcpp::List::create(
@@ -149,7 +169,7 @@ Rcpp::List write_estimate(const model::Estimate& estimate) {
       Rcpp::Named("period") = write_matrix(theta.period),
       Rcpp::Named("cohort") = Rcpp::NumericVector(
           theta.cohort.data(), theta.cohort.data() + theta.cohort.size()),
-      Rcpp::Named("ending") = static_cast<int>(estimate.ending) + 1,
+      Rcpp::Named("ending") = ending_name(estimate.ending),
       Rcpp::Named("steps") = estimate.steps,
       Rcpp::Named("df") = static_cast<int>(estimate.df),
       Rcpp::Named("aliases") = static_cast<int>(estimate.aliases),
@@ -227,15 +247,18 @@ Rcpp::NumericMatrix cpp_model_covariance(const Rcpp::List& population) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_bootstrap_model(const Rcpp::List& population,
-                               const std::vector<int>& refits, int type,
+                               const std::vector<int>& refits, SEXP type,
                                int seed, int group, const Rcpp::List& workers) {
   constexpr int kPurpose = 1;
-  require(type >= 0 && type <= 2, "the kind of bootstrap is unknown");
+  using model::Resampling;
+  const auto resampling = from_name<Resampling>(
+      type, {{"semiparametric", Resampling::kSemiparametric},
+             {"residual", Resampling::kResidual},
+             {"log_residual", Resampling::kLogResidual}});
   const model::Problem problem = read_problem(population);
   const model::Parameters original =
       read_estimate(element(population, "estimate"), problem);
-  const model::Resampler resampler(problem, original,
-                                   static_cast<model::Resampling>(type));
+  const model::Resampler resampler(problem, original, resampling);
   return run_fits(refits.size(), workers, [&](auto i, const Poll& poll) {
     mortail::RandomStream random(seed, kPurpose, group, refits[i]);
     return model::Estimator(problem, resampler.draw(random), poll)

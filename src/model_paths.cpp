@@ -245,9 +245,12 @@ Rcpp::NumericMatrix cpp_row_quantiles(const Rcpp::NumericMatrix& values,
       for (Size j = 0; j < columns; ++j) row[j] = in[j * rows + i];
       const bool known = std::none_of(row.begin(), row.end(),
                                       [](double v) { return std::isnan(v); });
+      const bool sorted = known && probabilities.size() > 10;
+      if (sorted) std::sort(row.begin(), row.end());
       Size place = i;
       for (const double probability : probabilities) {
-        out[place] = known ? model::quantile(row, probability) : unknown;
+        out[place] =
+            known ? model::quantile(row, probability, sorted) : unknown;
         place += rows;
       }
     }

@@ -6,6 +6,7 @@
 #include "as_question.h"
 #include "as_workers.h"
 #include "group_sizes.h"
+#include "list_elements.h"
 #include "mortail/table/rate_error.h"
 
 namespace {
@@ -13,7 +14,8 @@ namespace {
 using mortail::Interval;
 using mortail::LifeTable;
 
-// The columns age, width, mx, qx and ax of complete tables, end to end.
+// A schedule: the columns age, width, mx, qx and ax of complete tables, end to
+// end, and the error of each table.
 class Tables {
  public:
   explicit Tables(const Rcpp::List& schedule)
@@ -33,6 +35,11 @@ class Tables {
     for (const double width : columns_[1]) {
       require(width > 0 && (width <= 1e4 || std::isinf(width)), "bad width");
     }
+    read_errors(schedule["errors"]);
+  }
+
+  const mortail::RateErrors& errors(std::int64_t group) const {
+    return errors_[group];
   }
 
   int groups() const { return static_cast<int>(size_.size()); }
@@ -50,6 +57,25 @@ class Tables {
   }
 
  private:
+  // An error that lies on a surface's paths has no loadings; R streams those.
+  void read_errors(const Rcpp::List& errors) {
+    require(errors.size() == groups(), "errors do not match the groups");
+    errors_.resize(groups());
+    for (int group = 0; group < groups(); ++group) {
+      SEXP error = errors[group];
+      if (Rf_inherits(error, "mortail_linear_error") == FALSE) continue;
+      SEXP noise = element(error, "noise");
+      SEXP loadings = element(error, "loadings");
+      require(TYPEOF(noise) == REALSXP && TYPEOF(loadings) == REALSXP &&
+                  Rf_isMatrix(loadings) && Rf_xlength(noise) == size(group) &&
+                  Rf_nrows(loadings) == size(group),
+              "errors do not match the rows");
+      errors_[group] = {size(group), Rf_ncols(loadings), REAL(noise),
+                        REAL(loadings)};
+    }
+  }
+
+  std::vector<mortail::RateErrors> errors_;
   std::vector<int> size_;
   std::vector<double> tail_rate_;
   std::vector<int> offset_;
@@ -106,12 +132,13 @@ Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age,
                             Rcpp::Named("ax") = a);
 }
 
-// Survivors out of 1, and life expectancy, at each row.
+// Survivors out of 1, and life expectancy with its standard error, at each row.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_life_table(const Rcpp::List& schedule) {
   const Tables tables(schedule);
   Rcpp::NumericVector lx(tables.row_count());
   Rcpp::NumericVector ex(tables.row_count());
+  Rcpp::NumericVector error(tables.row_count(), NA_REAL);
   LifeTable table;
   for (int group = 0; group < tables.groups(); ++group) {
     if (tables.size(group) == 0) continue;
@@ -122,34 +149,35 @@ Rcpp::List cpp_life_table(const Rcpp::List& schedule) {
       ex[tables.offset(group) + i] = table.expectancy(i);
       alive *= 1 - table.row(i).q;
     }
+    mortail::expectancy_errors(table, tables.errors(group),
+                               error.begin() + tables.offset(group));
   }
-  return Rcpp::List::create(Rcpp::Named("lx") = lx, Rcpp::Named("ex") = ex);
+  return Rcpp::List::create(Rcpp::Named("lx") = lx,
+                            Rcpp::Named("estimate") = ex,
+                            Rcpp::Named("error") = error);
 }
 
-// An empty `noise` asks for no standard errors.
+// `start` is empty, or the age at which each table's people are first seen.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_table_answers(const Rcpp::List& schedule,
                              const Rcpp::List& asked,
-                             const Rcpp::NumericVector& noise,
-                             const Rcpp::NumericMatrix& loadings,
+                             const std::vector<double>& start,
                              const Rcpp::List& workers) {
   const Tables tables(schedule);
-  const mortail::Question question = as_question(asked);
-  const bool uncertain = noise.size() > 0;
-  require(!uncertain || (noise.size() == tables.row_count() &&
-                         loadings.nrow() == tables.row_count()),
-          "errors do not match the rows");
-  const R_xlen_t count = question.size();
+  const mortail::Question shared = as_question(asked);
+  require(start.empty() || static_cast<int>(start.size()) == tables.groups(),
+          "starts do not match the groups");
+  const R_xlen_t count = shared.size();
   Rcpp::NumericVector estimate(count * tables.groups(), NA_REAL);
   Rcpp::NumericVector error(count * tables.groups(), NA_REAL);
   Rcpp::LogicalVector needs_tail(tables.groups());
   double* const estimates = estimate.begin();
   double* const errors = error.begin();
   int* const tails = needs_tail.begin();
-  const mortail::RateErrors all{0, loadings.ncol(), loadings.nrow(),
-                                noise.begin(), loadings.begin()};
   const auto one_group = [&](std::int64_t group, int) {
     if (tables.size(group) == 0) return;
+    const mortail::Question question =
+        start.empty() ? shared : shared.starting_at(start[group]);
     LifeTable table;
     tables.fill(group, table);
     double* const own = estimates + group * count;
@@ -157,16 +185,31 @@ Rcpp::List cpp_table_answers(const Rcpp::List& schedule,
       own[k] = mortail::answer(table, question, question.ages[k]);
     }
     tails[group] = rests_on_tail(table, question, own) ? 1 : 0;
-    if (!uncertain) return;
-    mortail::RateErrors rates = all;
-    rates.rows = tables.size(group);
-    rates.noise += tables.offset(group);
-    if (rates.factors > 0) rates.loadings += tables.offset(group);
-    mortail::standard_errors(table, rates, question, own,
-                             errors + group * count);
+    // Noise moves a table's mode by jumps, so it has no standard error.
+    if (tables.errors(group).rows > 0 &&
+        question.kind != mortail::Kind::kModalAge) {
+      mortail::standard_errors(table, tables.errors(group), question, own,
+                               errors + group * count);
+    }
   };
   mortail::parallel_for(tables.groups(), as_workers(workers), one_group);
   return Rcpp::List::create(Rcpp::Named("estimate") = estimate,
                             Rcpp::Named("error") = error,
                             Rcpp::Named("needs_tail") = needs_tail);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_annuity_payments(const Rcpp::List& terms, double years) {
+  require(years >= 0 && years <= 1e4, "a term is out of range");
+  std::vector<double> time;
+  std::vector<double> value;
+  std::vector<double> before;
+  for (const auto& payment : mortail::payments(as_annuity(terms), years)) {
+    time.push_back(payment.time);
+    value.push_back(payment.value);
+    before.push_back(payment.before);
+  }
+  return Rcpp::List::create(Rcpp::Named("time") = time,
+                            Rcpp::Named("value") = value,
+                            Rcpp::Named("before") = before);
 }

@@ -49,22 +49,35 @@ struct GompertzMode : Formula {
   }
 };
 
-struct Makeham : Formula {
+// Appends the same values to every start.
+inline Starts extended(Starts starts, const Values& values) {
+  for (Values& start : starts) {
+    start.insert(start.end(), values.begin(), values.end());
+  }
+  return starts;
+}
+
+// A law in a and b, plus Makeham's constant c.
+template <class Base>
+struct PlusConstant : Formula {
   static constexpr int kSize = 3;
   static std::vector<Parameter> parameters() {
     return {level("a", 1), slope("b"), non_negative("c")};
   }
   template <class T>
   static T hazard(const T* p, double x) {
-    return p[2] + Gompertz::hazard(p, x);
+    return p[2] + Base::hazard(p, x);
   }
   template <class T>
   static T integral(const T* p, double from, double to) {
-    return p[2] * (to - from) + Gompertz::integral(p, from, to);
+    return p[2] * (to - from) + Base::integral(p, from, to);
   }
   static Starts starts(const CrudeRates& data) {
-    return {{data.line(0), data.slope, 0}};
+    return extended(Base::starts(data), {0});
   }
+};
+
+struct Makeham : PlusConstant<Gompertz> {
   // A flat rate, with an excess at the last or the first ages.
   static Starts more_starts(const CrudeRates& data) {
     const double flat = data.mean_rate(0, data.last(), data.level);
@@ -80,14 +93,6 @@ struct Makeham : Formula {
     return result;
   }
 };
-
-// Appends the same values to every start.
-inline Starts extended(Starts starts, const Values& values) {
-  for (Values& start : starts) {
-    start.insert(start.end(), values.begin(), values.end());
-  }
-  return starts;
-}
 
 struct Makeham2 : Formula {
   static constexpr int kSize = 4;

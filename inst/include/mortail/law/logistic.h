@@ -106,20 +106,7 @@ struct Kannisto : Formula {
   }
 };
 
-struct KannistoMakeham : Formula {
-  static constexpr int kSize = 3;
-  static std::vector<Parameter> parameters() { return Makeham::parameters(); }
-  template <class T>
-  static T hazard(const T* p, double x) {
-    return p[2] + Kannisto::hazard(p, x);
-  }
-  template <class T>
-  static T integral(const T* p, double from, double to) {
-    return p[2] * (to - from) + Kannisto::integral(p, from, to);
-  }
-  static Starts starts(const CrudeRates& data) {
-    return extended(Kannisto::starts(data), {0});
-  }
+struct KannistoMakeham : PlusConstant<Kannisto> {
   static Starts more_starts(const CrudeRates& data) {
     Starts result = Makeham::more_starts(data);
     for (const Sigmoid& shape : steep_sigmoids(data)) {

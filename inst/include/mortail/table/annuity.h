@@ -1,4 +1,4 @@
-// The expected present value of a life annuity of 1 a year.
+// A life annuity of 1 a year: its payments, and their expected present value.
 #ifndef MORTAIL_TABLE_ANNUITY_H_
 #define MORTAIL_TABLE_ANNUITY_H_
 
@@ -10,7 +10,7 @@
 
 namespace mortail {
 
-enum class Timing { kArrears = 0, kAdvance = 1, kContinuous = 2 };
+enum class Timing { kArrears, kAdvance, kContinuous };
 
 struct Annuity {
   // log(1 + spot rate) for terms of 1, 2, ... years; the last one goes on.
@@ -36,7 +36,74 @@ struct Annuity {
   double discount(double from, double to) const {
     return std::exp(log_discount(to) - log_discount(from));
   }
+
+  // How many payments fall due within `span` years of the first period's start.
+  double payments_within(double span) const {
+    const double step = 1.0 / frequency;
+    return timing == Timing::kAdvance ? std::ceil(span / step - kSlack)
+                                      : std::floor(span / step + kSlack);
+  }
+
+  // The present value of 1 paid at `time` after the deferment, in the period
+  // that begins at `start`.
+  double payment_value(double time, double start) const {
+    return (1 + loading) * std::exp(std::floor(start + kSlack) * growth +
+                                    log_discount(deferment + time));
+  }
+
+  static constexpr double kSlack = 1e-9;
 };
+
+struct Payment {
+  double time;
+  double value;   // at time 0
+  double before;  // the value of all earlier payments, and half of this one
+};
+
+// A continuous annuity is a payment at each node of two-point Gauss-Legendre
+// rules, which makes every moment a plain sum.
+inline std::vector<Payment> continuous_payments(const Annuity& terms,
+                                                double years) {
+  constexpr double kPanel = 0.25;
+  std::vector<Payment> result;
+  double paid = 0;
+  for (int panel = 0; panel * kPanel < years; ++panel) {
+    const double start = panel * kPanel;
+    const double width = std::min(kPanel, years - start);
+    const double earlier = paid;
+    for (const double side : {-0.5, 0.5}) {
+      const double offset = width * (0.5 + side / std::sqrt(3.0));
+      const double value =
+          width / 2 * terms.payment_value(start + offset, start);
+      const double since =
+          offset * terms.payment_value(start + offset / 2, start);
+      result.push_back(
+          {terms.deferment + start + offset, value, earlier + since});
+      paid += value;
+    }
+  }
+  return result;
+}
+
+// What one who stays alive is paid in the first `years` of payment.
+inline std::vector<Payment> payments(const Annuity& terms, double years) {
+  if (terms.timing == Timing::kContinuous) {
+    return continuous_payments(terms, years);
+  }
+  const double step = 1.0 / terms.frequency;
+  const double delay = terms.timing == Timing::kArrears ? step : 0;
+  const double count = terms.payments_within(years);
+  std::vector<Payment> result;
+  double paid = 0;
+  for (int k = 0; k < count; ++k) {
+    const double start = k * step;
+    const double value = step * terms.payment_value(start + delay, start);
+    result.push_back(
+        {terms.deferment + start + delay, value, paid + value / 2});
+    paid += value;
+  }
+  return result;
+}
 
 class AnnuityPricer {
  public:
@@ -66,7 +133,7 @@ class AnnuityPricer {
 
  private:
   static constexpr double kLongTerm = 1000;
-  static constexpr double kSlack = 1e-9;
+  static constexpr double kSlack = Annuity::kSlack;
 
   double endowment(double from, double to) const {
     return curve_.survival(age_ + from, age_ + to) * terms_.discount(from, to);
@@ -77,10 +144,8 @@ class AnnuityPricer {
   double year_value(double t, double span, double to_next) const {
     if (terms_.timing == Timing::kContinuous) return flow_value(t, span);
     const double step = 1.0 / terms_.frequency;
-    const bool advance = terms_.timing == Timing::kAdvance;
-    const double count = advance ? std::ceil(span / step - kSlack)
-                                 : std::floor(span / step + kSlack);
-    const double first = advance ? 0 : step;
+    const double count = terms_.payments_within(span);
+    const double first = terms_.timing == Timing::kAdvance ? 0 : step;
     // Woolhouse's two terms take the endowment as linear within the year.
     if (terms_.woolhouse || terms_.frequency == 1) {
       const double mean_time = first + step * (count - 1) / 2;

@@ -10,13 +10,7 @@
 
 namespace mortail {
 
-enum class Kind {
-  kLifeExpectancy = 0,
-  kAnnuity = 1,
-  kMedianAge = 2,
-  kModalAge = 3,
-  kSurvival = 4
-};
+enum class Kind { kLifeExpectancy, kAnnuity, kMedianAge, kModalAge, kSurvival };
 
 struct Question {
   Kind kind = Kind::kLifeExpectancy;
@@ -25,6 +19,17 @@ struct Question {
   Annuity annuity;
 
   int size() const { return static_cast<int>(ages.size()); }
+
+  // The same, for people who are first seen at `start`.
+  Question starting_at(double start) const {
+    Question result = *this;
+    if (kind == Kind::kSurvival) {
+      result.from = start;
+    } else {
+      result.ages.assign(ages.size(), start);
+    }
+    return result;
+  }
 };
 
 // The answer at one age; NaN if the curve starts too late for it.

@@ -16,70 +16,105 @@ namespace mortail {
 // shared standard normal variables. An observed row has noise of its own, and
 // its loadings are its covariances with those variables.
 struct RateErrors {
-  int rows;
-  int factors;
-  std::ptrdiff_t stride;  // between factors in `loadings`
-  const double* noise;    // variances; 0 for fitted rows, NaN if unknown
-  const double* loadings;
+  std::ptrdiff_t rows = 0;  // 0 where the error is not in this form
+  std::ptrdiff_t factors = 0;
+  const double* noise = nullptr;     // variances; 0 if fitted, NaN if unknown
+  const double* loadings = nullptr;  // rows by factors
 };
 
-// The derivative of each answer with respect to the log of one row's rate.
-// A tail that the table did not have moves with its last row.
-inline void rate_slopes(LifeTable& table, int row, bool with_tail,
-                        const Question& question, const double* estimate,
-                        std::vector<double>& slope) {
-  constexpr double kStep = 1e-6;
-  const auto lowered = [](const Interval& old) {
-    const double m = old.m * std::exp(-kStep);
-    const bool steep = old.width * old.m > 1;
-    if (!steep) {
-      return Interval::from_rate(old.age, old.width, m, Sex::kTotal, old.a);
+// The variance of a weighted sum of log rates.
+class SumVariance {
+ public:
+  explicit SumVariance(const RateErrors& errors)
+      : errors_(errors), fitted_(errors.factors), observed_(errors.factors) {}
+
+  void add(int row, double weight) {
+    if (weight == 0) return;
+    noise_ += weight * weight * errors_.noise[row];
+    std::vector<double>& sum = errors_.noise[row] > 0 ? observed_ : fitted_;
+    for (std::ptrdiff_t j = 0; j < errors_.factors; ++j) {
+      sum[j] += weight * errors_.loadings[row + j * errors_.rows];
     }
-    const Interval before = Interval::from_rate(old.age, old.width, old.m);
-    Interval after = Interval::from_rate(old.age, old.width, m);
-    after.q = std::min(1.0, after.q + old.q - before.q);
-    after.a += old.a - before.a;
-    return after;
-  };
-  const int last = table.size() - 1;
-  const Interval own = table.row(row);
-  const Interval tail = table.row(last);
-  if (with_tail) table.replace(last, lowered(tail));
-  table.replace(row, lowered(own));
-  for (int k = 0; k < question.size(); ++k) {
-    slope[k] =
-        (estimate[k] - answer(table, question, question.ages[k])) / kStep;
   }
-  if (with_tail) table.replace(last, tail);
-  table.replace(row, own);
+
+  void scale(double by) {
+    noise_ = by == 0 ? 0 : noise_ * by * by;
+    for (double& x : fitted_) x *= by;
+    for (double& x : observed_) x *= by;
+  }
+
+  double standard_error() const {
+    double variance = noise_;
+    for (std::size_t j = 0; j < fitted_.size(); ++j) {
+      variance += fitted_[j] * (fitted_[j] + 2 * observed_[j]);
+    }
+    return std::sqrt(std::max(variance, 0.0));
+  }
+
+ private:
+  RateErrors errors_;
+  double noise_ = 0;
+  std::vector<double> fitted_;
+  std::vector<double> observed_;
+};
+
+inline constexpr double kRateStep = 1e-6;
+
+// The same row with its log rate lower by kRateStep.
+inline Interval lowered(const Interval& old) {
+  const double m = old.m * std::exp(-kRateStep);
+  const bool steep = old.width * old.m > 1;
+  if (!steep) {
+    return Interval::from_rate(old.age, old.width, m, Sex::kTotal, old.a);
+  }
+  const Interval before = Interval::from_rate(old.age, old.width, old.m);
+  Interval after = Interval::from_rate(old.age, old.width, m);
+  after.q = std::min(1.0, after.q + old.q - before.q);
+  after.a += old.a - before.a;
+  return after;
 }
 
+// The standard error of each answer. A tail that the table did not have moves
+// with its last row.
 inline void standard_errors(LifeTable& table, const RateErrors& errors,
                             const Question& question, const double* estimate,
                             double* result) {
-  const auto count = static_cast<std::size_t>(question.size());
-  const auto factors = static_cast<std::size_t>(errors.factors);
-  std::vector<double> slope(count);
-  std::vector<double> fitted(count * factors);
-  std::vector<double> observed(count * factors);
-  std::fill_n(result, count, 0.0);
+  std::vector<SumVariance> sums(question.size(), SumVariance(errors));
+  const int last = table.size() - 1;
+  const Interval tail = table.row(last);
   for (int i = 0; i < errors.rows; ++i) {
-    if (table.row(i).m == 0) continue;
-    const bool with_tail = i + 1 == errors.rows && errors.rows < table.size();
-    rate_slopes(table, i, with_tail, question, estimate, slope);
-    double* sum = (errors.noise[i] > 0 ? observed : fitted).data();
-    for (std::size_t k = 0; k < count; ++k) {
-      if (slope[k] != 0) result[k] += slope[k] * slope[k] * errors.noise[i];
-      for (int j = 0; j < errors.factors; ++j) {
-        *sum++ += slope[k] * errors.loadings[i + j * errors.stride];
-      }
+    const Interval own = table.row(i);
+    if (own.m == 0) continue;
+    const bool with_tail = i + 1 == errors.rows && i < last;
+    if (with_tail) table.replace(last, lowered(tail));
+    table.replace(i, lowered(own));
+    for (int k = 0; k < question.size(); ++k) {
+      const double moved = answer(table, question, question.ages[k]);
+      sums[k].add(i, (estimate[k] - moved) / kRateStep);
     }
+    if (with_tail) table.replace(last, tail);
+    table.replace(i, own);
   }
-  for (std::size_t k = 0; k < count; ++k) {
-    for (std::size_t j = k * factors; j < (k + 1) * factors; ++j) {
-      result[k] += fitted[j] * (fitted[j] + 2 * observed[j]);
+  for (const SumVariance& sum : sums) *result++ = sum.standard_error();
+}
+
+// The same for the life expectancy at every row, in one pass from the top.
+inline void expectancy_errors(const LifeTable& table, const RateErrors& errors,
+                              double* result) {
+  SumVariance sum(errors);
+  for (auto i = static_cast<int>(errors.rows) - 1; i >= 0; --i) {
+    const Interval& row = table.row(i);
+    double later = 0;
+    if (i + 1 < table.size() && row.q < 1) {
+      later = i + 1 == errors.rows ? lowered(table.row(i + 1)).years()
+                                   : table.expectancy(i + 1);
     }
-    result[k] = std::sqrt(std::max(result[k], 0.0));
+    const Interval moved = lowered(row);
+    const double change =
+        table.expectancy(i) - moved.years() - (1 - moved.q) * later;
+    sum.scale(1 - row.q);
+    if (row.m > 0) sum.add(i, change / kRateStep);
+    result[i] = sum.standard_error();
   }
 }
 

@@ -1,0 +1,52 @@
+# The factors of an adjustment, by age and keys.
+
+#' Check the argument `factor`
+#' @param factor A number or a data frame.
+#' @return The number; or a list with `factor` and its `cells`: the keys, `age`
+#'   and `width`.
+#' @noRd
+check_factor <- function(factor) {
+  if (!is.data.frame(factor)) {
+    return(check_number(factor, 1e-6, 1e6))
+  }
+  check_columns(check_data_frame(factor), "factor", "factor")
+  columns <- c(factor)
+  if (is.null(columns[["age"]])) {
+    columns[c("age", "width")] <- lapply(c(0, Inf), rep, nrow(factor))
+  }
+  columns$age <- check_ages(columns$age, "factor$age")
+  check_numbers(factor$factor, 1e-6, 1e6)
+  keys <- setdiff(names(columns), c("age", "width", "factor"))
+  table <- sort_into_groups(columns, keys)
+  table$rows$width <- checked_widths(table, gaps = TRUE)
+  c(table[c("keys", "size")], table$rows[c("age", "width", "factor")])
+}
+
+#' The factor of each cell
+#' @param factor A result of `check_factor()`.
+#' @param cells List of columns: `age` and the keys.
+#' @return A double vector.
+#' @noRd
+cell_factors <- function(factor, cells) {
+  if (!is.list(factor)) {
+    return(rep(factor, length(cells$age)))
+  }
+  keys <- check_columns(cells, as.character(names(factor$keys)), "factor")
+  group <- if (length(keys) > 0) match_rows(cells[keys], factor$keys) else 1
+  # Each group's ages have a stretch of one line to themselves.
+  starts <- 1e3 * group_of_row(factor) + factor$age
+  place <- 1e3 * group + cells$age + 1e-9
+  row <- pmax(findInterval(place, starts), 1)
+  inside <- place >= starts[row] & group_of_row(factor)[row] == group &
+    place < starts[row] + factor$width[row]
+  absent <- which(!inside %in% TRUE)
+  if (length(absent) > 0) {
+    stop_mortail(c(
+      "{.arg factor} has no row for age {list_some(unique(cells$age[absent]))}
+       ({group_labels(cells[keys], absent[1])}).",
+      i = "Add rows, with a factor of 1 for no change. {.code width = Inf} makes
+           a last age cover all higher ones."
+    ))
+  }
+  factor$factor[row]
+}

@@ -1,0 +1,111 @@
+# Adjusting the rows of a table, and the cells of a surface.
+
+#' Adjust the rows of a table, and their errors
+#' @param table A table with `errors`, whose rows have `mx`, `qx` and `ax`.
+#' @param adjustment List: `factor`, `scale` and `age_shift`.
+#' @return `table`.
+#' @noRd
+adjust_table <- function(table, adjustment) {
+  kept <- table$rows$age >= adjustment$age_shift
+  if (!any(kept)) {
+    stop_mortail("{.arg age_shift} leaves no age at or above 0.")
+  }
+  errors <- Map(slice_error, table$errors, split_rows(table, kept))
+  table <- keep_rows(table, kept)
+  rows <- table$rows
+  cells <- c(take_rows(table$keys, group_of_row(table)), rows["age"])
+  cells$age <- table$rows$age <- rows$age - adjustment$age_shift
+  factor <- cell_factors(adjustment$factor, cells)
+  sex <- cells[["sex"]]
+  # Only an `ax` that is the data's own stays as it is.
+  usual <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)$ax
+  rows$ax[which(abs(rows$ax - usual) < 1e-9)] <- NA
+  adjusted <- function(mx) adjusted_rates(mx, factor, adjustment, rows, sex)
+  mx <- adjusted(rows$mx)
+  ratio <- ifelse(rows$mx > 0 & !is.na(mx), mx / rows$mx, factor)
+  power <- log(mx / adjusted(rows$mx * exp(-1e-6))) / 1e-6
+  power[!is.finite(power) | adjustment$scale == "mx"] <- 1
+  table$errors <- Map(function(error, own) {
+    rescale_error(error, rows$mx[own], ratio[own], power[own])
+  }, errors, split_rows(table))
+  bounds <- intersect(c("mx_lower", "mx_upper"), names(rows))
+  table$rows[bounds] <- lapply(rows[bounds], adjusted)
+  table$rows$exposure <- if (has_counts(rows)) rows$exposure / ratio
+  table$rows[c("mx", "qx", "ax")] <- complete_rates(
+    cells$age, rows$width, mx,
+    ax = rows$ax, sex = sex
+  )
+  report_certain_death(table$keys, lapply(split_rows(table), function(own) {
+    certain_ages(take_rows(table$rows, own), mx[own], adjustment)
+  }))
+  table
+}
+
+# A probability of death that stands for 1, and still has a finite rate.
+certain_death <- 1 - 1e-9
+
+#' Multiply rates on one scale
+#' @param mx Numeric vector, or a matrix with a row per cell.
+#' @param factor Numeric, by cell.
+#' @param adjustment List with the `scale`.
+#' @param rows List of the cells' `age` and `width`, and perhaps `ax`.
+#' @param sex Character or `NULL`.
+#' @return `mx`, adjusted.
+#' @noRd
+adjusted_rates <- function(mx, factor, adjustment, rows, sex = NULL) {
+  if (adjustment$scale == "mx") {
+    return(mx * factor)
+  }
+  open <- is.infinite(rows$width)
+  complete <- function(...) {
+    complete_rates(
+      rep_len(rows$age, length(mx)), replace(rows$width, open, 1), ...,
+      ax = ifelse(open, NA, rows[["ax"]] %||% NA), sex = sex
+    )
+  }
+  q <- complete(mx = mx)$qx
+  mx[] <- complete(qx = pmin(factor * q, pmax(q, certain_death)))$mx
+  mx
+}
+
+certain_ages <- function(rows, mx, adjustment) {
+  if (adjustment$scale == "qx") {
+    q <- complete_rates(rows$age, rows$width, mx, ax = rows[["ax"]] %||% NA)$qx
+    ages <- rows$age[which(q > certain_death - 1e-9 & rows$width < Inf)]
+    if (length(ages) > 0) paste0("from age ", min(ages), ".")
+  }
+}
+
+report_certain_death <- function(keys, notes) {
+  report_groups(
+    keys, notes, warn_mortail, "The adjusted q reaches 1.",
+    advice = "With `scale = \"mx\"`, some always survive."
+  )
+}
+
+#' @export
+revise_surface.mortail_adjustment <- function(revision, surfaces, i, x) {
+  surface <- surfaces[[i]]
+  rows <- which(surface$age >= revision$age_shift)
+  if (length(rows) == 0) {
+    fail_group("`age_shift` leaves no age at or above 0.")
+  }
+  ages <- layer_ages(surface, rows)
+  ages$age <- ages$age - revision$age_shift
+  layer <- c(revision, list(rows = rows, keys = take_rows(x$keys, i)))
+  add_layer(surface, layer, "adjustment", ages)
+}
+
+#' @export
+layer_rates.mortail_adjustment_layer <- function(layer, below, rows, year,
+                                                 paths) {
+  own <- layer_ages(below, layer$rows[rows])
+  cells <- c(take_rows(layer$keys, rep(1, length(rows))), list(
+    year = below$year[findInterval(year, below$year)],
+    age = own$age - layer$age_shift
+  ))
+  adjusted_rates(
+    surface_rates(below, layer$rows[rows], year, paths),
+    cell_factors(layer$factor, cells), layer, own, layer$keys[["sex"]]
+  )
+}

@@ -1,0 +1,129 @@
+#' Stress or rate mortality
+#'
+#' Multiplies mortality by a factor, or moves it along age, and keeps its
+#' error. The result can be closed, tabulated and valued like its source.
+#'
+#' The new rate at age \eqn{x} is `factor` times the old one at
+#' \eqn{x +} `age_shift`, in the same year. So `age_shift = 2` treats everyone
+#' as two years older. Ages that would be below 0 are left out.
+#'
+#' With `scale = "qx"` the factor multiplies each interval's probability of
+#' death; in an open group, that of one year. Where the product reaches 1,
+#' nobody survives, and a warning says so.
+#'
+#' @section What is returned:
+#' | `x` | Result |
+#' |---|---|
+#' | Deaths and exposure, or a closed table | The same rows, with new rates |
+#' | Other data, or a life table | A life table |
+#' | A model, a bootstrap or a projection | The same kind of object |
+#' | A law or its fit, by one `factor` on `"mx"` | Its exact, adjusted curve |
+#' | A law or its fit, otherwise | Its life table by single ages |
+#'
+#' Counts keep their `deaths`, which measure the noise, and `exposure` is scaled
+#' so that their ratio is the new rate. A model keeps its likelihood and its
+#' residuals; the adjustment applies to its rates, its answers and any
+#' projection of it.
+#'
+#' @param x Anything that implies mortality; see [life_expectancy()].
+#' @param factor A positive number; or a data frame with the column `factor`,
+#'   and any of `age`, `width`, `year` and the keys of `x`. Its ages are read as
+#'   in [mortality_data], so they can be bands, and it must cover every cell.
+#' @param scale A string: `"mx"` or `"qx"`.
+#' @param age_shift A number: years to add to each age.
+#' @param ... Must be empty.
+#' @param by Character: for data, the keys, if not the default ones.
+#' @return See "What is returned".
+#' @examples
+#' closed <- close_table(subset(france, year == 2000))
+#' life_expectancy(adjust_mortality(closed, 0.8), age = 65)
+#'
+#' # Annuitants' advantage fades with age
+#' bands <- data.frame(
+#'   age = c(0, 80, 90), width = c(80, 10, Inf), factor = c(0.7, 0.85, 1)
+#' )
+#' ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
+#' ahead |>
+#'   close_table("auto") |>
+#'   adjust_mortality(bands, scale = "qx") |>
+#'   annuity_value(age = 65, interest = 0.02)
+#' @export
+adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0, ...,
+                             by = NULL) {
+  check_given(x)
+  check_no_dots(...)
+  adjustment <- list(
+    factor = check_factor(factor), scale = check_choice(scale, c("mx", "qx")),
+    age_shift = check_number(age_shift, -100, 100)
+  )
+  x <- upgrade(x)
+  if (is.data.frame(x)) {
+    return(adjust_data(x, adjustment, by))
+  }
+  if (!is.null(by)) {
+    stop_mortail("{.arg by} is for data; a fit already has its keys.")
+  }
+  if (!inherits(x, model_classes)) {
+    return(adjust_law(x, adjustment))
+  }
+  adjustment$label <- describe_adjustment(adjustment)
+  class(adjustment) <- "mortail_adjustment"
+  revise_model(x, adjustment, "The adjustment", function(keys, surfaces) {
+    report_certain_death(keys, map_known(surfaces, function(surface) {
+      cells <- surface_cells(surface)
+      rate <- surface_rates(surface, cells$rows, cells$year, 1)
+      rows <- layer_ages(surface, cells$rows)
+      certain_ages(rows, rate, adjustment)
+    }))
+  })
+}
+
+describe_adjustment <- function(adjustment) {
+  factor <- adjustment$factor
+  paste0(
+    "Adjusted: ", adjustment$scale %||% "mx", " times ",
+    format_span(signif(if (is.list(factor)) factor$factor else factor, 4)),
+    if (adjustment$age_shift != 0) sprintf(", age %+g", adjustment$age_shift)
+  )
+}
+
+adjust_law <- function(x, adjustment) {
+  first <- max(0, first_age(x) - adjustment$age_shift)
+  if (is.list(adjustment$factor) || adjustment$scale != "mx") {
+    return(adjust_data(life_table(x), adjustment))
+  }
+  law <- as_curves(x)$law
+  law$adjustment <- list(
+    factor = adjustment$factor * (law$adjustment$factor %||% 1),
+    age_shift = adjustment$age_shift + law_shift(law)
+  )
+  if (inherits(x, "mortail_law")) {
+    return(law)
+  }
+  replace(as_curves(x), c("law", "first"), list(law, first))
+}
+
+adjust_data <- function(x, adjustment, by = NULL) {
+  if (!has_counts(x) && !"fitted" %in% x[["source"]]) {
+    schedule <- as_schedule(x, by)
+    report_assumed_tail(schedule)
+    schedule$rows <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
+    schedule$assumed[] <- NA
+    return(schedule_life_table(adjust_table(schedule, adjustment)))
+  }
+  table <- with_rates(group_table(x, by, arg = "x"))
+  report_stale_q(table$rows, table$rates)
+  table$errors <- carried_errors(table, table$rates, "They have no interval.")
+  derived <- c("lx", "dx", "Lx", "Tx", "ex", "ex_lower", "ex_upper")
+  shown <- setdiff(
+    c(names(table$rows), "mx"), c(names(table$keys), derived, "survivors")
+  )
+  table$rows[c("mx", "qx", "ax")] <- table$rates[c("mx", "qx", "ax")]
+  table <- adjust_table(table, adjustment)
+  table$rows <- table$rows[shown]
+  if (!is.null(table$rows[["source"]])) {
+    return(closure_frame(table))
+  }
+  table$rows$mx_error <- error_column(table)
+  with_keys(table$keys, group_of_row(table), table$rows, "mortail_data")
+}

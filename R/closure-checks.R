@@ -1,0 +1,66 @@
+# Warnings about a tail, and about its join.
+
+#' Warn where a tail falls, jumps or is absurd
+#' @inheritParams join_tail
+#' @return Character, one per group: its worst fault, or `NA`.
+#' @noRd
+check_tail <- function(table, tail) {
+  sound <- tail$status != "failed"
+  log_rate <- tail$log_rate
+  start <- replace(tail$from, !sound, Inf)
+  log_rate[outer(tail$ages, start, "<") | is.infinite(log_rate)] <- NA
+  join <- join_gaps(table, table$rates, tail)
+  falls <- first_flagged(rbind(FALSE, diff(log_rate) < -1e-9), tail$ages)
+  falling <- report_tail_fault(
+    table$keys, ifelse(sound & join$falls, tail$from, falls), "falling",
+    "Closed mortality falls with age",
+    "Try another method, such as \"auto\", or change `from` or `to`."
+  )
+  jumping <- report_tail_fault(
+    table$keys, ifelse(sound & join$jumps, tail$from, NA), "jump",
+    "Closed mortality jumps at the join",
+    "Try other `fit_ages`, another `from` or another method."
+  )
+  ceiling <- log(ifelse(tail$ages <= 110, 1.5, 10))
+  absurd <- report_tail_fault(
+    table$keys, first_flagged(log_rate > ceiling, tail$ages), "absurd",
+    "Closed rates are implausibly high (above 1.5 by age 110, or above 10)",
+    "A law that levels off, such as \"kannisto\", avoids this."
+  )
+  fill_from(absurd, fill_from(falling, jumping))
+}
+
+# Compares the last observed rate with the tail, carried back to its age.
+join_gaps <- function(table, observed, tail) {
+  groups <- seq_along(tail$from)
+  before <- table$rows$age < tail$from[group_of_row(table)]
+  last <- first_where(table, before & observed$mx > 0, last = TRUE)
+  at <- match(tail$from, tail$ages)
+  first <- tail$log_rate[cbind(at, groups)]
+  slope <- tail$log_rate[cbind(pmin(at + 1, length(tail$ages)), groups)] - first
+  step <- first - log(observed$mx[last])
+  middle <- table$rows$age[last] + table$rows$width[last] / 2
+  gap <- step - slope * (tail$from + 0.5 - middle)
+  noise <- fill_from(4 * sqrt(observed$noise[last]), roughness(observed, last))
+  list(
+    falls = step < -pmax(noise, 1e-9, na.rm = TRUE) & !is.na(step),
+    jumps = abs(gap) > pmax(noise, 0.15, na.rm = TRUE) & !is.na(gap)
+  )
+}
+
+# Published rates show their noise only by how they zigzag before some rows.
+roughness <- function(observed, rows) {
+  bend <- abs(c(0, 0, diff(log(observed$mx), differences = 2)))
+  bend[!is.finite(bend)] <- 0
+  pmin(pmax(bend[rows], bend[pmax(rows - 1, 1)], bend[pmax(rows - 2, 1)]), 0.3)
+}
+
+report_tail_fault <- function(keys, age, kind, fault, remedy) {
+  count <- cli::pluralize("{sum(!is.na(age))} table{?s}")
+  report_groups(
+    keys, ifelse(is.na(age), NA, paste0("at age ", age, ".")), warn_mortail,
+    paste0(fault, " in ", count, "."), paste0("mortail_closure_", kind),
+    paste(remedy, "Column `reason` marks these tables.")
+  )
+  ifelse(is.na(age), NA_character_, paste0(tolower(fault), ", at age ", age))
+}

@@ -1,0 +1,128 @@
+# A closure on a surface: a linear map of its rates, found once.
+
+#' A closure as a linear map of a surface's rates
+#' @param closure A list from `with_model_ages()`.
+#' @param surfaces List: the surface to close, then any others that it reads.
+#' @param keys List of their key columns.
+#' @return A list: the `from` age and the rows `kept` below it; the `basis` rows
+#'   and their `scale`; for each `year`, the tail's `constant` and `weights`;
+#'   and the `loadings` of its error.
+#' @noRd
+closure_layer <- function(closure, surfaces, keys) {
+  surfaces <- lapply(surfaces, function(x) central_paths(unclosed_surface(x)))
+  surface <- surfaces[[1]]
+  latest <- surface$year[surface$past]
+  # Least squares is the same map in every year.
+  years <- if (!closure$linear) surface$year else if (closure$tail_risk) latest
+  years <- years %||% max(surface$year)
+  scale <- if (closure$linear) entry_of(closure)$scale else "log"
+  basis <- match(closure$fit_ages, surface$age)
+  known <- scaled_rates(surface, basis, years, 1, scale)
+  tail <- tail_slopes(
+    notional_table(surfaces, keys, closure, years), closure$fit_ages,
+    closure_scales[[scale]], function(table) {
+      tail <- fit_tail(table, closure)
+      tail[closure$linear | names(tail) != "line"]
+    }
+  )
+  own <- seq_along(years)
+  is_own <- seq_len(ncol(tail$centre)) %in% own
+  failed <- which(tail$status == "failed" & is_own)
+  if (length(failed) > 0) {
+    fail_group(tail$reason[failed[1]])
+  }
+  # Where q reaches 1 the table ends, and keeps the rate before it.
+  rows <- which(tail$ages >= tail$from[1])
+  certain <- rowSums(tail$log_rate[rows, own, drop = FALSE] == Inf) > 0
+  rows <- (rows - certain)[cumsum(cumsum(certain)) <= 1]
+  weights <- tail$slopes[rows, own, , drop = FALSE]
+  weights[!is.finite(weights)] <- 0
+  known <- rep(t(matrix(known, length(basis))), each = length(rows))
+  column <- max(1, match(latest, years), na.rm = TRUE)
+  list(
+    from = tail$from[1], kept = sum(surface$age < tail$from[1]), basis = basis,
+    scale = scale, year = years, weights = weights,
+    constant = tail$centre[rows, own] - rowSums(weights * known, dims = 2),
+    loadings = cell_loadings(tail, rows + (column - 1) * length(tail$ages))
+  )
+}
+
+# A group per surface and year, with the deaths of a stationary population.
+notional_table <- function(surfaces, keys, closure, years) {
+  rows <- bind_frames(lapply(surfaces, function(surface) {
+    rows <- estimated_rows(surface)
+    lowest <- min(closure$fit_ages, closure$from - 7)
+    rows <- rows[surface$age[rows] >= lowest & surface$width[rows] < Inf]
+    held <- pmin(pmax(years, surface$year[1]), max(surface$year))
+    cells <- surface_cells(surface, held, rows)
+    rate <- drop(surface_rates(surface, cells$rows, cells$year, 1))
+    exposure <- rep(notional_exposure(surface, rows), length(years))
+    c(
+      layer_ages(surface, cells$rows),
+      list(deaths = rate * exposure, exposure = exposure)
+    )
+  }))
+  keys <- take_rows(keys, rep(seq_along(surfaces), each = length(years)))
+  keys$.year <- rep(years, length(surfaces))
+  size <- diff(c(which(diff(c(Inf, rows$age)) <= 0), nrow(rows) + 1L))
+  with_rates(list(keys = keys, size = size, rows = c(rows)))
+}
+
+notional_exposure <- function(surface, rows) {
+  year <- rep(surface$year[surface$past], length(rows))
+  rate <- drop(surface_rates(surface, rows, year, 1))
+  hazard <- pmin(rate, 1) * surface$width[rows]
+  exposure <- exp(hazard / 2 - cumsum(hazard)) * surface$width[rows]
+  observed <- surface$observed
+  deaths <- observed$deaths[match(surface$age[rows], observed$age)]
+  seen <- which(deaths > 0)
+  if (length(seen) == 0) {
+    return(exposure * 2e4 / sum(rate * exposure))
+  }
+  exposure * sum(deaths[seen]) / sum((rate * exposure)[seen])
+}
+
+# The rates of some rows in some years, on a closure's scale.
+scaled_rates <- function(surface, rows, years, paths, scale) {
+  cells <- surface_cells(surface, years, rows)
+  rate <- surface_rates(surface, cells$rows, cells$year, paths)
+  rate[] <- closure_scales[[scale]]$to(rate)
+  if (!is.finite(sum(rate))) {
+    faulty <- take_rows(cells, !is.finite(rowSums(rate)))
+    stop_mortail(c(
+      "The closure cannot use the rate at age
+       {list_some(unique(surface$age[faulty$rows]))} in {faulty$year[1]}: on
+       some path it is 0, or too high for the curve.",
+      i = "Close with other {.arg fit_ages}, or another {.arg method}."
+    ))
+  }
+  rate
+}
+
+#' @export
+layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
+  place <- rows - layer$kept
+  own <- place < 1
+  rate <- matrix(0, length(rows), length(paths))
+  rate[own, ] <- surface_rates(below, rows[own], year[own], paths)
+  for (cells in split(which(!own), year[!own])) {
+    now <- year[cells[1]]
+    known <- scaled_rates(below, layer$basis, now, paths, layer$scale)
+    at <- max(1, findInterval(now, layer$year))
+    weights <- matrix(layer$weights[place[cells], at, ], length(cells))
+    rate[cells, ] <- closure_scales[[layer$scale]]$back(
+      weights %*% known + layer$constant[place[cells], at]
+    )
+  }
+  if (!is.null(layer$loadings) && !all(own)) {
+    shocked <- path_count(below) + seq_len(ncol(layer$loadings))
+    shocks <- if (below$drawn) {
+      layer$draws[, paths, drop = FALSE]
+    } else {
+      perturbation_size * outer(shocked, paths, "==")
+    }
+    loadings <- layer$loadings[place[!own], , drop = FALSE]
+    rate[!own, ] <- rate[!own, ] * exp(loadings %*% shocks)
+  }
+  rate
+}

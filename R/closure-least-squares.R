@@ -1,0 +1,112 @@
+# Least squares on a scale of the rates, in all groups at once.
+
+#' The cells of a closure's regression
+#' @param table A table from `with_rates()`.
+#' @param fit_ages Numeric.
+#' @param scale String: one of `closure_scales`.
+#' @return A table whose rows are `age`, `middle` and `y`, the rate on that
+#'   scale; with a `reason` per group.
+#' @noRd
+regression_cells <- function(table, fit_ages, scale) {
+  rows <- table$rows
+  table$rows <- list(
+    age = rows$age, middle = rows$age + rows$width / 2,
+    y = closure_scales[[scale]]$to(table$rates$mx),
+    deaths = if (has_counts(rows)) rows$deaths
+  )
+  table <- keep_rows(table, rows_at_ages(table, fit_ages, "fit_ages"))
+  table$reason <- hole_reasons(table, is.na(table$rates$mx), table$rows$deaths)
+  table <- keep_rows(table, table$rates$usable)
+  unusable <- !is.finite(table$rows$y)
+  if (scale == "logit") {
+    return(drop_cells(table, unusable, "logit", "between 0 and 1"))
+  }
+  drop_cells(table, unusable, "logarithm", "above 0")
+}
+
+#' Least squares in all groups at once, by Gram-Schmidt
+#' @param cells A table from `regression_cells()`.
+#' @param ages Numeric: the tail's.
+#' @param terms Function of the middles of ages that gives the design matrix.
+#' @param shared Function that sums over the groups that share all coefficients
+#'   but the first.
+#' @return A tail with `line`, and `loadings` on the same scale.
+#' @noRd
+regression_tail <- function(cells, ages, terms, shared = identity) {
+  group <- group_of_row(cells)
+  total <- function(x) group_sums(cells, x)
+  x <- matrix_columns(terms(cells$rows$middle))
+  grid <- lapply(matrix_columns(terms(ages + 0.5)), function(values) {
+    outer(rep(1, group_count(cells)), values)
+  })
+  y <- cells$rows$y
+  line <- 0
+  for (k in seq_along(x)) {
+    pool <- if (k > 1) shared else identity
+    size <- sqrt(pool(total(x[[k]]^2)))
+    unit <- x[[k]] / size[group]
+    grid[[k]] <- grid[[k]] / size
+    for (later in seq_along(x)[-seq_len(k)]) {
+      overlap <- total(x[[later]] * unit)
+      x[[later]] <- x[[later]] - unit * overlap[group]
+      grid[[later]] <- grid[[later]] - grid[[k]] * overlap
+    }
+    beta <- pool(total(unit * y))
+    y <- y - unit * beta[group]
+    line <- line + grid[[k]] * beta
+  }
+  freedom <- shared(cells$size - 1) - length(x) + 1
+  error <- residual_error(shared(total(y^2)), freedom)
+  short <- freedom < (length(x) == 1) | !is.finite(rowSums(line))
+  reason <- fill_from(cells$reason, ifelse(
+    short, "too few ages with usable rates; widen `fit_ages`", NA
+  ))
+  list(
+    ages = ages, line = t(line), reason = reason,
+    loadings = lapply(grid, function(values) t(values * error)),
+    status = ifelse(is.na(reason), "converged", "failed")
+  )
+}
+
+# The standard error of a regression, widened so that normal quantiles give
+# about Student's intervals.
+residual_error <- function(squares, freedom) {
+  freedom[freedom < 1] <- NA
+  sqrt(squares / freedom) * stats::qt(0.975, freedom) / stats::qnorm(0.975)
+}
+
+# Takes a regression's tail from its own scale to log rates.
+with_log_rates <- function(tail, from, scale) {
+  log_rate <- switch(scale,
+    log = identity,
+    logit = function(y) stats::plogis(y, log.p = TRUE),
+    log_q = function(y) log_rate_from_hazard(-log(-expm1(y)))
+  )
+  tail$from <- from
+  tail$log_rate <- array(log_rate(tail$line), dim(tail$line))
+  step <- 1e-6 * if (scale == "log_q") abs(tail$line) else 1
+  slope <- (tail$log_rate - log_rate(tail$line - step)) / step
+  slope[is.infinite(tail$log_rate)] <- 0
+  tail$loadings <- lapply(tail$loadings, `*`, slope)
+  tail
+}
+
+is_unset <- function(x) is.null(x) || isFALSE(x)
+
+age_powers <- function(degree) function(age) outer(age - 85, 0:degree, "^")
+
+# A law that is a polynomial in age on some scale, fitted on that scale.
+line_tail <- function(table, law, fit_ages, from, to, ...) {
+  entry <- closure_methods()[[law_title(law)]]
+  if (is.null(entry) || !all(vapply(list(...), is_unset, NA))) {
+    stop_mortail(c(
+      "{.val least_squares} fits only plain Kannisto, Gompertz and log-quadratic
+       curves, with no {.arg fixed}, {.arg start} or {.arg overdispersion}.",
+      i = "Use {.code fit_method = \"ml\"}."
+    ))
+  }
+  cells <- regression_cells(table, fit_ages, entry$scale)
+  ages <- tail_ages(from, NULL, to)
+  tail <- regression_tail(cells, ages, age_powers(entry$degree))
+  with_log_rates(tail, from, entry$scale)
+}

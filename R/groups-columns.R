@@ -1,0 +1,88 @@
+# Inside the package a frame is a list of equally long columns.
+
+#' Make a tibble from columns that are known to be sound
+#' @param columns Named list of equally long vectors.
+#' @param class Character: classes to put before the tibble's own.
+#' @return A tibble.
+#' @noRd
+new_frame <- function(columns, class = NULL) {
+  vctrs::new_data_frame(c(columns), class = c(class, "tbl_df", "tbl"))
+}
+
+take_rows <- function(columns, rows) {
+  lapply(columns, function(x) {
+    if (is.null(dim(x))) x[rows] else vctrs::vec_slice(x, rows)
+  })
+}
+
+# A column that only some frames have is NA in the others' rows.
+bind_frames <- function(frames) {
+  vctrs::vec_rbind(!!!lapply(frames[lengths(frames) > 0], new_frame))
+}
+
+#' Number the distinct combinations of some columns
+#' @param columns List of equally long vectors.
+#' @param n Integer: their length, needed when the list is empty.
+#' @return An integer vector, numbered in order of first appearance.
+#' @noRd
+group_index <- function(columns, n = length(columns[[1]])) {
+  as.vector(vctrs::vec_group_id(vctrs::new_data_frame(c(columns), n = n)))
+}
+
+# Where each row of `x` is in `y`; both are lists of the same columns. A key
+# may be a number on one side and its label on the other.
+match_rows <- function(x, y) {
+  labelled <- !mapply(function(a, b) is.numeric(a) && is.numeric(b), x, y)
+  plain <- function(columns) {
+    columns <- stats::setNames(c(columns), seq_along(labelled))
+    columns[labelled] <- lapply(columns[labelled], as.character)
+    new_frame(columns)
+  }
+  vctrs::vec_match(plain(x), plain(y))
+}
+
+order_by <- function(columns) {
+  do.call(order, c(unname(columns), method = "radix"))
+}
+
+fill_from <- function(x, otherwise) {
+  if (is.null(x)) {
+    return(otherwise)
+  }
+  if (anyNA(x) && length(otherwise) > 0) {
+    x[is.na(x)] <- otherwise[is.na(x)]
+  }
+  x
+}
+
+ratio_or_na <- function(x, y) {
+  if (is.null(x) || is.null(y)) {
+    return(NULL)
+  }
+  ratio <- x / y
+  ratio[!is.finite(ratio)] <- NA
+  ratio
+}
+
+#' Stack tables whose columns may differ
+#' @param tables List of named lists of columns, each with `age`.
+#' @return A named list of columns, `NA` where a table lacks one.
+#' @noRd
+stack_columns <- function(tables) {
+  if (length(tables) == 1) {
+    return(tables[[1]])
+  }
+  defaults <- list(year_width = 1, territory = "same")
+  all_names <- unique(unlist(lapply(tables, names)))
+  lapply(rlang::set_names(all_names), function(name) {
+    unlist(lapply(tables, function(table) {
+      table[[name]] %||% rep(defaults[[name]] %||% NA, length(table$age))
+    }), use.names = FALSE)
+  })
+}
+
+# Results are tibbles, and print as such only once that namespace is loaded.
+#' @importFrom tibble as_tibble
+NULL
+
+matrix_columns <- function(x) lapply(seq_len(ncol(x)), function(j) x[, j])

@@ -1,0 +1,132 @@
+# A table's error travels with its rows, in the column `mx_error`. Like a
+# factor, the column holds codes, and an attribute holds what they stand for.
+# Each error keeps the ages and rates that it belongs to, so an edit shows.
+
+#' The column of errors
+#' @param codes Numeric: positions in `errors`, or `NA`.
+#' @param errors List of errors, and of the surfaces that they lie on.
+#' @param checksums Numeric: tells each of `errors` from all others.
+#' @param keys Character: the names of the table's keys.
+#' @return A `mortail_error_code`.
+#' @noRd
+new_error_column <- function(codes, errors, checksums, keys) {
+  structure(
+    as.double(codes),
+    errors = errors, checksums = checksums, keys = keys,
+    format_version = format_version,
+    class = c("mortail_error_code", "numeric")
+  )
+}
+
+checksum <- function(x) {
+  if (is.numeric(x)) sum(abs(x[is.finite(x)])) else 0
+}
+
+#' Write a table's errors as a column
+#' @param table A table with `errors`, and `age` and `mx` among its rows.
+#' @return A `mortail_error_code`; `NULL` if there is nothing to carry.
+#' @noRd
+error_column <- function(table) {
+  named <- names(Filter(is.numeric, table$keys))
+  keys <- c(setdiff(named, time_keys), names(Filter(is.logical, table$keys)))
+  own <- which(lengths(table$errors) > 0)
+  if (length(own) + length(keys) == 0) {
+    return(NULL)
+  }
+  errors <- Map(function(error, rows) {
+    error[c("age", "mx")] <- list(table$rows$age[rows], table$rows$mx[rows])
+    error
+  }, table$errors[own], split_rows(table)[own])
+  shared <- share_surfaces(errors)
+  checksums <- vapply(shared$errors, function(error) {
+    checksum(unlist(c(error[row_parts(error)], error$surface), FALSE, FALSE))
+  }, 0)
+  new_error_column(
+    rep(match(seq_along(table$size), own), table$size),
+    c(shared$errors, shared$surfaces), c(checksums, shared$checksums), keys
+  )
+}
+
+# A saved file would hold a surface once for each of its tables, so they name
+# it by its checksum.
+share_surfaces <- function(errors) {
+  surfaces <- list()
+  checksums <- double()
+  for (i in which(vapply(errors, on_paths, NA))) {
+    surface <- errors[[i]]$surface
+    if (!identical(surface, rev(surfaces)[1][[1]])) {
+      surfaces <- c(surfaces, list(surface))
+      checksums <- c(checksums, sum(rapply(surface, checksum, deflt = 0)))
+    }
+    errors[[i]]$surface <- checksums[length(checksums)]
+  }
+  list(errors = errors, surfaces = surfaces, checksums = checksums)
+}
+
+#' The errors that a table's own column records
+#' @param table A table from `group_table()`.
+#' @param mx Numeric: its rates.
+#' @return A list with an error per group; `NULL` where there is none, or where
+#'   the rows are not all of one table, with the rates that it had.
+#' @noRd
+recorded_errors <- function(table, mx) {
+  column <- table$rows[["mx_error"]]
+  if (!inherits(column, "mortail_error_code")) {
+    return(vector("list", group_count(table)))
+  }
+  errors <- attr(column, "errors")
+  checksums <- attr(column, "checksums")
+  codes <- as.double(column)
+  lapply(split_rows(table), function(rows) {
+    error <- errors[codes[rows[1]]][1][[1]]
+    at <- match(table$rows$age[rows], error[["age"]])
+    same <- rates_agree(mx[rows], error$mx[at]) | is.na(mx[rows])
+    if (isTRUE(all(length(rows) > 0, at, same, codes[rows] == codes[rows[1]]))) {
+      error$surface <- errors[match(error$surface, checksums)][1][[1]]
+      if (length(at) == length(error$age)) error else slice_error(error, at)
+    }
+  })
+}
+
+# Recodes `x` for the errors of `to`, which must hold its own.
+recode_errors <- function(x, to, ...) {
+  place <- match(attr(x, "checksums"), attr(to, "checksums"))
+  `attributes<-`(as.double(place[as.double(x)]), attributes(to[0]))
+}
+
+unite_errors <- function(x, y, ...) {
+  both <- function(name) c(attr(x, name), attr(y, name))
+  first <- !duplicated(both("checksums"))
+  new_error_column(
+    NULL, both("errors")[first], both("checksums")[first], unique(both("keys"))
+  )
+}
+
+#' @export
+`[.mortail_error_code` <- function(x, i, ...) {
+  vctrs::vec_restore(.subset(x, i), x)
+}
+
+#' @export
+`[<-.mortail_error_code` <- function(x, i, value) {
+  both <- unite_errors(x, value)
+  codes <- as.double(recode_errors(x, both))
+  codes[i] <- recode_errors(value, both)
+  vctrs::vec_restore(codes, both)
+}
+
+#' @export
+c.mortail_error_code <- function(...) vctrs::vec_c(...)
+
+# Plain numbers, as from a CSV file, stand for no error that is known.
+register_error_column <- function() {
+  own <- "mortail_error_code"
+  for (other in c(own, "double", "integer")) {
+    register <- function(generic, classes, method) {
+      vctrs::s3_register(generic, paste(classes, collapse = "."), method)
+    }
+    register("vctrs::vec_ptype2", c(own, other), unite_errors)
+    register("vctrs::vec_ptype2", c(other, own), unite_errors)
+    register("vctrs::vec_cast", c(own, other), recode_errors)
+  }
+}

@@ -1,0 +1,153 @@
+# Whatever implies mortality is a source. Asked a question, it gives the tables
+# that the question calls for, each with its error; every answer is then worked
+# out in one way.
+
+#' The tables that a question calls for
+#' @param x A source, in today's format.
+#' @param question A list from `new_question()`.
+#' @param ... The source's own arguments, such as `by` or `year`.
+#' @return A `mortail_schedule`; for a law, its exact `mortail_curves`.
+#' @noRd
+source_tables <- function(x, question, ...) UseMethod("source_tables")
+
+#' @export
+source_tables.default <- function(x, question, ...) refuse_source(x)
+
+# The age at which a source's mortality starts.
+first_age <- function(x) UseMethod("first_age")
+
+#' @export
+first_age.default <- function(x) refuse_source(x)
+
+refuse_source <- function(x) {
+  stop_mortail(c(
+    "{.arg x} must be mortality data, a law, a fit or a projection, not
+     {.obj_type_friendly {x}}.",
+    i = "{.fn as_mortality} converts matrices and other packages' objects."
+  ))
+}
+
+#' Answer a question on each of some tables
+#' @param tables A result of `source_tables()`.
+#' @param question A list from `new_question()`.
+#' @param probs Numeric: the probabilities of the quantiles that are wanted.
+#' @return A list, by age within table: its `group`, `age`, `estimate`, standard
+#'   `error`, and a matrix of `quantiles`. For a schedule, also `needs_tail`, by
+#'   table.
+#' @noRd
+table_answers <- function(tables, question, probs) UseMethod("table_answers")
+
+#' A stack of complete life tables
+#' @param keys,size,rows As in `group_table()`. The rows have `age`, `width`,
+#'   `mx`, `qx` and `ax`.
+#' @param errors List with each table's error; see `linear_error()`.
+#' @param tail_rate Numeric, by table: the rate after the last row, or `NA`.
+#' @param assumed Character, by table: what was assumed of the tail, or `NA`.
+#' @param ... For a model's tables, `type`; and for cohorts `start`, the age at
+#'   which each is first seen.
+#' @return A `mortail_schedule`.
+#' @noRd
+new_schedule <- function(keys, size, rows, errors, tail_rate = NA * size,
+                         assumed = NA[seq_along(size)], ...) {
+  rows <- c(rows)[c("age", "width", "mx", "qx", "ax")]
+  stopifnot(lengths(rows) == sum(size), length(errors) == length(size))
+  goes_on <- rows$qx[pmax(cumsum(size), 1)] < 1 & is.na(tail_rate)
+  assumed[which(goes_on)] <- "the last rate holds at all higher ages"
+  structure(list(
+    keys = keys, size = size, rows = rows, errors = errors,
+    tail_rate = as.double(tail_rate), assumed = assumed, ...
+  ), class = "mortail_schedule")
+}
+
+first_ages <- function(schedule) {
+  schedule$rows$age[replace(first_rows(schedule), schedule$size == 0, NA)]
+}
+
+#' @export
+table_answers.mortail_schedule <- function(tables, question, probs) {
+  start <- tables[["start"]]
+  if (!is.null(start)) {
+    question <- with_start(question, NA_real_)
+  }
+  group <- answer_groups(tables, question)
+  found <- cpp_table_answers(tables, question, as.double(start), workers())
+  found$group <- group
+  first <- start %||% first_ages(tables)
+  found$age <- fill_from(rep_len(question$age, length(group)), first[group])
+  with_quantiles(found, tables, question$kind, probs, function(group) {
+    if (is.null(start)) question else with_start(question, start[group])
+  })
+}
+
+answer_groups <- function(tables, question) {
+  count <- length(question$age)
+  check_size(count * length(tables$size), "The answer", "Ask for fewer ages.")
+  rep(seq_along(tables$size), each = count)
+}
+
+#' Carry the errors of some tables to their answers
+#' @param found List, by answer: `group`, `estimate`, and the standard `error`
+#'   where the table's is linear.
+#' @param tables,probs As for `table_answers()`.
+#' @param kind String: the kind of question.
+#' @param question_of Function that gives a table's question.
+#' @return `found`, with every `error`, and `quantiles`.
+#' @noRd
+with_quantiles <- function(found, tables, kind, probs, question_of = NULL) {
+  found$estimate[is.nan(found$estimate)] <- NA
+  freedom <- vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
+  found$quantiles <- error_quantiles(
+    found$estimate, found$error, probs, kind, freedom[found$group]
+  )
+  for (group in which(vapply(tables$errors, on_paths, NA))) {
+    own <- which(found$group == group)
+    paths <- path_answers(keep_groups(tables, group), question_of(group), probs)
+    found$error[own] <- paths$error
+    found$quantiles[own, ] <- paths$quantiles %||%
+      error_quantiles(found$estimate[own], paths$error, probs, kind)
+    # A table that the user holds keeps its own estimate.
+    if (!is.null(tables[["type"]])) {
+      found$estimate[own] <- replace(paths$estimate, is.na(paths$estimate), NA)
+    }
+  }
+  found
+}
+
+# One table's answers on all its paths, a few thousand paths at a time.
+path_answers <- function(table, question, probs) {
+  error <- table$errors[[1]]
+  paths <- path_count(error$surface)
+  check_size(
+    length(question$age) * paths, "The answers on all paths",
+    "Ask for fewer ages."
+  )
+  values <- lapply(memory_chunks(paths, table$size), function(chunk) {
+    cpp_path_answers(
+      error_rates(error, chunk), table$rows$age, table$rows$width,
+      sex_codes(table$keys[["sex"]], 1), question, workers("Answering")
+    )
+  })
+  summarise_paths(do.call(cbind, values), error$surface, probs)
+}
+
+#' Say what was assumed about the tail
+#' @param schedule A `mortail_schedule`.
+#' @param needed Logical, one per table: does the result rest on the tail?
+#' @return Nothing.
+#' @noRd
+report_assumed_tail <- function(schedule, needed = TRUE) {
+  groups <- which(!is.na(schedule$assumed) & schedule$size > 0 & needed)
+  if (length(groups) > 0) {
+    warn_mortail(c(
+      "There are no rates past age
+       {format_span(schedule$rows$age[last_rows(schedule)[groups]])}.",
+      "!" = "Assumed: {unique(schedule$assumed[groups])}.",
+      i = if (is.null(schedule[["type"]])) {
+        "{.fn close_table} fits a tail. If the last age is an open group with a
+         rate, set its {.field width} to Inf."
+      } else {
+        "{.fn extend_ages} or {.fn close_table} gives the tail a shape."
+      }
+    ), class = "mortail_assumed_tail")
+  }
+}
