@@ -8,7 +8,7 @@
 #' @noRd
 described <- function(result, columns, lines) {
   values <- new_frame(c(result)[columns])
-  structure(result, about = list(lines = lines, values = values))
+  `attr<-`(result, "about", list(lines = lines, values = values))
 }
 
 # Rows that were edited, or stacked on from another result, are not described.

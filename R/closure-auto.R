@@ -64,7 +64,8 @@ close_auto <- function(table, fit_ages, from, to) {
   if (isTRUE(min(from, to) < min(auto_ages))) {
     stop_mortail(c(
       "The {.val auto} closure cannot start below age {min(auto_ages)}.",
-      i = "Raise {.arg from} or {.arg to}, or close with a law such as {.val makeham}."
+      i = "Raise {.arg from} or {.arg to}, or close with a law such as
+           {.val makeham}."
     ))
   }
   counts <- auto_counts(table)
@@ -122,7 +123,7 @@ auto_curve <- function(table, counts, fitted, ages, constants) {
   })
   list(
     log_rate = log(constants[["ceiling"]]) + stats::plogis(logit, log.p = TRUE),
-    loadings = c(loadings, curve_errors(cells, ages, constants[["curve_error"]])),
+    loadings = c(loadings, curve_errors(cells, ages, constants)),
     reason = as.character(reason)
   )
 }
@@ -145,14 +146,14 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
 
 # What the posterior leaves out, since it takes the model for granted: one error
 # past each group's well-measured ages, and one where no backtest reaches.
-curve_errors <- function(cells, ages, curve_error) {
+curve_errors <- function(cells, ages, constants) {
   solid <- first_where(cells, cells$rows$deaths >= enough_deaths, last = TRUE)
   end <- (cells$rows$age + cells$rows$width)[solid]
   end[is.na(end)] <- 80
   past <- pmax(outer(ages + 1, end, "-"), 0)
   untested <- pmin(pmax(ages - 105, 0), 25)
   list(
-    curve_error = curve_error * past^0.25,
+    curve_error = constants[["curve_error"]] * past^0.25,
     untested = auto_priors$untested * pmin(past, untested)
   )
 }

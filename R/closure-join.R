@@ -38,13 +38,11 @@ closure_frame <- function(closed) {
   closed$rows$mx_error <- error_column(closed)
   codes <- list(mx_error = closed$rows$mx_error[first_rows(closed)])
   class <- c("mortail_closure", "mortail_data")
-  structure(
-    with_keys(closed$keys, group_of_row(closed), closed$rows, class),
-    closure = list(
-      format_version = format_version, tables = c(closed$keys, codes)
-    ),
-    format_version = format_version
+  frame <- with_keys(closed$keys, group_of_row(closed), closed$rows, class)
+  attr(frame, "closure") <- list(
+    format_version = format_version, tables = c(closed$keys, codes)
   )
+  `attr<-`(frame, "format_version", format_version)
 }
 
 # The loadings at some cells of the tail's grid, as a matrix.

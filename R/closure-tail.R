@@ -112,7 +112,7 @@ first_flagged <- function(flag, ages) {
 # The ten single ages, or three wider groups, that lie nearest to an age.
 ages_around <- function(table, age) {
   closed <- is.finite(table$rows$width)
-  ages <- unique(table$rows$age[closed])
+  ages <- default_fit_ages(table, 0, Inf)
   width <- table$rows$width[closed][match(ages, table$rows$age[closed])]
   nearest <- order(abs(ages + width / 2 - age))
   ages[utils::head(nearest, if (isTRUE(width[nearest[1]] > 1)) 3 else 10)]

@@ -32,6 +32,9 @@ tables_to_data <- function(tables, spec) {
     notes <- c(notes, "Converted initial exposures to central ones.")
   }
   report_reading(data, cells, ignored, notes)
+  if ("mx_error" %in% ignored) {
+    report_lost_errors(list(), "A file holds only its codes, not the error.")
+  }
   data
 }
 

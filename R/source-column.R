@@ -81,7 +81,8 @@ recorded_errors <- function(table, mx) {
     error <- errors[codes[rows[1]]][1][[1]]
     at <- match(table$rows$age[rows], error[["age"]])
     same <- rates_agree(mx[rows], error$mx[at]) | is.na(mx[rows])
-    if (isTRUE(all(length(rows) > 0, at, same, codes[rows] == codes[rows[1]]))) {
+    whole <- length(rows) > 0 && all(codes[rows] %in% codes[rows[1]])
+    if (whole && isTRUE(all(at, same))) {
       error$surface <- errors[match(error$surface, checksums)][1][[1]]
       if (length(at) == length(error$age)) error else slice_error(error, at)
     }
@@ -118,6 +119,9 @@ unite_errors <- function(x, y, ...) {
 #' @export
 c.mortail_error_code <- function(...) vctrs::vec_c(...)
 
+#' @exportS3Method vctrs::vec_ptype_abbr
+vec_ptype_abbr.mortail_error_code <- function(x, ...) "code"
+
 # Plain numbers, as from a CSV file, stand for no error that is known.
 register_error_column <- function() {
   own <- "mortail_error_code"
@@ -129,4 +133,46 @@ register_error_column <- function() {
     register("vctrs::vec_ptype2", c(other, own), unite_errors)
     register("vctrs::vec_cast", c(own, other), recode_errors)
   }
+}
+
+#' The errors that came with a table's rows, and warnings where they don't fit
+#' @param table A table from `group_table()`.
+#' @param rates List: its `mx` and `noise`.
+#' @param outcome String: what follows for a table whose error is lost.
+#' @return A list as from `recorded_errors()`. Its attribute `lost` marks the
+#'   groups whose rates have an error that neither it nor the counts give.
+#' @noRd
+carried_errors <- function(table, rates, outcome) {
+  rows <- table$rows
+  errors <- recorded_errors(table, rates$mx)
+  known <- function(name) !is.na(rows[[name]] %||% NA)
+  uncounted <- is.na(rates$noise) & !is.na(rates$mx)
+  uncertain <- known("mx_error") | (rows[["source"]] %||% "") %in% "fitted" |
+    known("mx_upper") | known("ex_upper")
+  lost <- lengths(errors) == 0 & group_sums(table, uncertain & uncounted) > 0
+  report_lost_errors(table$keys, ifelse(lost, outcome, NA))
+  noisy <- Map(function(error, size) {
+    rep_len(if (is.null(error)) TRUE else (error$noise %||% 0) > 0, size)
+  }, errors, table$size)
+  counted <- known("deaths") & (rows[["exposure"]] %||% 0) > 0
+  stale <- first_where(table, counted & uncounted & unlist(noisy))
+  where <- paste0("From age ", rows$age[stale], ".")
+  report_groups(
+    table$keys, replace(where, lost | is.na(stale), NA), warn_mortail,
+    "The counts and the rates beside them disagree.", "mortail_stale_counts",
+    "The rates were used. To change mortality, use `adjust_mortality()`."
+  )
+  structure(errors, lost = lost)
+}
+
+report_lost_errors <- function(keys, notes) {
+  report_groups(
+    keys, notes, warn_mortail,
+    "The rates were edited or spliced, or have no column `mx_error` to match.",
+    "mortail_lost_error",
+    paste(
+      "To keep their error, tabulate with `life_table()`, stress with",
+      "`adjust_mortality()` and store with `saveRDS()`."
+    )
+  )
 }

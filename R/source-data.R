@@ -37,41 +37,6 @@ as_schedule <- function(data, by = NULL) {
   )
 }
 
-#' The errors that came with a table's rows, and warnings where they don't fit
-#' @param table A table from `group_table()`.
-#' @param rates List: its `mx` and `noise`.
-#' @param outcome String: what follows for a table whose error is lost.
-#' @return A list as from `recorded_errors()`. Its attribute `lost` marks the
-#'   groups whose rates have an error that neither it nor the counts give.
-#' @noRd
-carried_errors <- function(table, rates, outcome) {
-  rows <- table$rows
-  errors <- recorded_errors(table, rates$mx)
-  known <- function(name) !is.na(rows[[name]] %||% NA)
-  uncounted <- is.na(rates$noise) & !is.na(rates$mx)
-  uncertain <- known("mx_error") | (rows[["source"]] %||% "") %in% "fitted" |
-    known("mx_upper") | known("ex_upper")
-  lost <- lengths(errors) == 0 & group_sums(table, uncertain & uncounted) > 0
-  report_groups(
-    table$keys, ifelse(lost, outcome, NA), warn_mortail,
-    "The rates were edited, spliced or parted from their column `mx_error`.",
-    "mortail_lost_error",
-    "Stress rates with `adjust_mortality()`, and store tables with `saveRDS()`."
-  )
-  noisy <- Map(function(error, size) {
-    rep_len(if (is.null(error)) TRUE else (error$noise %||% 0) > 0, size)
-  }, errors, table$size)
-  counted <- known("deaths") & (rows[["exposure"]] %||% 0) > 0
-  stale <- first_where(table, counted & uncounted & unlist(noisy))
-  report_groups(
-    table$keys, replace(paste("from age", rows$age[stale]), lost | is.na(stale), NA),
-    warn_mortail, "The counts and the rates beside them disagree.",
-    "mortail_stale_counts",
-    "The rates were used. To change mortality, use `adjust_mortality()`."
-  )
-  structure(errors, lost = lost)
-}
-
 # Scaling `qx` alone, the usual stress, would otherwise change nothing.
 report_stale_q <- function(rows, rates) {
   used <- which(rows[["qx"]] < 1 & rates$qx > 1e-3)
@@ -148,8 +113,6 @@ trim_tables <- function(table) {
   table <- pool_top_ages(table, end)
   keep_rows(table, which(index >= start[group] & index <= end[group]))
 }
-
-
 
 report_trimming <- function(table, start, end) {
   # Nothing is lost after a row that nobody survives.

@@ -77,7 +77,10 @@ upgrade_table <- function(x) {
 # Tables of different versions, or with and without errors, differ in columns.
 #' @export
 rbind.mortail_data <- function(...) {
-  frames <- lapply(list(...), upgrade)
+  frames <- list(...)
+  if (length(unique(lapply(frames, attr, "closure"))) > 1) {
+    frames <- lapply(frames, upgrade)
+  }
   added <- c("ex_lower", "ex_upper", "mx_error")
   added <- added[added %in% unlist(lapply(frames, names))]
   do.call(rbind.data.frame, lapply(frames, function(x) {

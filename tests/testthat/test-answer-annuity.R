@@ -62,7 +62,7 @@ test_that("with no interest a continuous annuity is the life expectancy", {
   expect_equal(
     annuity_value(closed, c(0, 65.5, 119), 0, "continuous"),
     life_expectancy(closed, c(0, 65.5, 119)),
-    tolerance = 1e-6
+    tolerance = 1e-6, ignore_attr = "about"
   )
   deferred <- annuity_value(closed, 60:80, 0.05, "advance", 12, deferment = 40)
   expect_gt(min(deferred$estimate), 0)

@@ -76,3 +76,46 @@ test_that("a seed repeats the draws and leaves R's stream alone", {
   expect_identical(withr::with_seed(3, risk()), withr::with_seed(3, risk()))
   expect_refusal(portfolio_risk(frail, 65, 0, 0.02), "`size`")
 })
+
+test_that("the risk of a projection is systematic", {
+  fit <- fit_model(males(60:95, 1981:2011), "lc")
+  paths <- close_table(simulate(fit, 2000, 1, 60))
+  risk <- function(x, ...) {
+    portfolio_risk(x, 65, c(50, 5000), 0.02, "arrears", seed = 1, ...)
+  }
+  # Each path's own annuity, and a cohort of lives drawn along it.
+  q <- apply(rates(paths, "qx", 65:119, 2012:2066), 3, diag)
+  discount <- 1.02^-seq_len(nrow(q))
+  values <- colSums(apply(1 - q, 2, cumprod) * discount)
+  totals <- withr::with_seed(2, replicate(10, {
+    alive <- 5000
+    total <- 0
+    for (k in seq_len(nrow(q))) {
+      alive <- rbinom(ncol(q), alive, 1 - q[k, ])
+      total <- total + alive * discount[k]
+    }
+    total
+  }))
+  found <- risk(paths)
+  expect_relative(found$cv_systematic, sd(values) / mean(values), 0.01)
+  expect_relative(found$sd[2], sd(totals), 0.01)
+  expect_relative(
+    found$value_at_risk[2] - found$mean[2],
+    quantile(totals, 0.995) - mean(totals), 0.05
+  )
+  table <- life_table(paths, "cohort", ages = 65)
+  expect_relative(risk(table)$sd, found$sd, 0.01)
+  expect_relative(risk(close_table(forecast(fit, 60)))$sd, found$sd, 0.05)
+  expect_equal(risk(paths, rate_risk = FALSE)$cv_systematic, c(0, 0))
+})
+
+test_that("the error of a law's fit is counted on request", {
+  fit <- fit_law(doray_cohort, "kannisto")
+  risk <- function(...) portfolio_risk(fit, 85, 1e6, 0.02, nsim = 0, ...)
+  value <- annuity_value(fit, 85, 0.02, "continuous")
+  expect_equal(risk()$cv_systematic, c(0, 0))
+  expect_relative(
+    risk(rate_risk = TRUE)$cv_systematic,
+    log(value$upper / value$estimate) / qnorm(0.975), 1e-6
+  )
+})

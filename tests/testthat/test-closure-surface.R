@@ -59,11 +59,10 @@ test_that("a curve that turns down, or cannot be fitted, says so", {
   expect_equal(glance(closed)$falling, 1)
   steep <- forecast(extend_ages(fit_model(males(), "cbd"), 130), 5)
   expect_refusal(close_table(steep, fit_ages = 100:125), "too high")
-  expect_refusal(close_table(ahead, "beard"), "kannisto")
+  expect_refusal(close_table(ahead, "baerd"), "beard")
   expect_refusal(close_table(ahead, fit_ages = 95), "Widen")
   expect_refusal(close_table(ahead, from = 50), "above 60")
   expect_refusal(close_table(ahead, end_rate = 1), "end_rate")
-  expect_refusal(close_table(fit), "extend_ages")
 })
 
 test_that("an early open group pools the ages above it", {
@@ -75,4 +74,54 @@ test_that("an early open group pools the ages above it", {
   expect_equal(rownames(rates(extended)), as.character(60:100))
   expect_equal(e(extended), e(extend_ages(fit, 110)))
   expect_equal(e(close_table(forecast(extended, 2))), e(close_table(ahead)))
+})
+
+test_that("every method closes every kind of model", {
+  model <- fit_model(france, "lc", 70:99, 1997:2006)
+  kinds <- list(
+    model, bootstrap_fit(model, 3, 1), forecast(model, 3),
+    simulate(model, 5, 1, 3)
+  )
+  frail <- with_frailty("gompertz", "inverse_gaussian")
+  for (method in c(names(closure_methods()), "perks", list(frail))) {
+    for (x in kinds) {
+      closed <- hush(close_table(x, method))
+      found <- expect_silent(life_expectancy(closed, 100, year = 2006))
+      expect_within(found$estimate, 2.1, 0.6)
+      expect_equal(rates(closed, ages = 70:84), rates(x, ages = 70:84))
+    }
+  }
+})
+
+test_that("a law that a model's rates follow is recovered", {
+  beard <- function(age, year) {
+    u <- exp(0.12 * age - 0.01 * (year - 2000))
+    4e-6 * u / (1 + 5e-6 * u)
+  }
+  rate <- outer(70:99 + 0.5, 2000:2009, beard)
+  model <- fit_model(exact_counts(log(rate), 70:99, 2000:2009), "lc")
+  expect_relative(
+    rates(close_table(model, "beard"), ages = 100:119, years = 2005),
+    beard(100:119 + 0.5, 2005), 0.002
+  )
+})
+
+test_that("an interval holds the risk of the trend and of the tail", {
+  width <- function(x, year, ...) {
+    found <- life_expectancy(close_table(x, "auto", ...), 100, year = year)
+    log(found$upper / found$lower)
+  }
+  expect_gt(width(ahead, 2030), 1.01 * width(ahead, 2030, tail_risk = FALSE))
+  expect_gt(width(fit, 2011), 1.4 * width(fit, 2011, tail_risk = FALSE))
+  expect_output(
+    print(annuity_value(close_table(ahead, "auto"), 65, 0.02)),
+    "trend and the error\\W+of\\W+the\\W+tail"
+  )
+})
+
+test_that("a closed model stays closed when it is projected", {
+  expect_equal(
+    tidy(simulate(close_table(fit, "auto"), 20, 1, 5)),
+    tidy(close_table(simulate(fit, 20, 1, 5), "auto"))
+  )
 })

@@ -189,8 +189,12 @@ test_that("a closed table is not silently undone or misread", {
   expect_refusal(life_expectancy(closed, 100, by = "year"), "Pool first")
   expect_caution(life_table(transform(closed, qx = 0.8 * qx)), "disagrees")
   bare <- closed[c("sex", "age", "width", "deaths", "exposure", "mx")]
-  expect_true(all(is.na(life_expectancy(bare, 100)$lower)))
-  expect_caution(life_table(transform(bare, mx = 1000 * mx)), "per mille")
+  life_expectancy(bare, 100) |>
+    expect_caution("disagree") |>
+    expect_caution("no interval")
+  expect_true(all(is.na(hush(life_expectancy(bare, 100))$lower)))
+  rates <- transform(bare, mx = 1000 * mx, deaths = NULL, exposure = NULL)
+  expect_caution(life_table(rates), "per mille")
 
   falling <- data.frame(age = 80:89, deaths = 40:31, exposure = 200)
   expect_caution(closed <- close_table(falling), "falls")

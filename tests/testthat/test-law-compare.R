@@ -45,3 +45,13 @@ test_that("published rates and law objects can be compared", {
   expect_lt(compared$deviance[2], 1e-15)
   expect_refusal(compare_laws(rates, c("beard", "beard")), "twice")
 })
+
+test_that("a filtered comparison gives only its own tests and parameters", {
+  compared <- compare_laws(doray_cohort, c("gompertz", "beard"))
+  men <- compared[compared$sex == "male", ]
+  expect_equal(tidy(men)$sex, "male")
+  values <- coef(men)
+  expect_named(values, c("sex", "law", "a", "b", "d"), ignore.order = TRUE)
+  expect_equal(values$b[2], coef(fit_law(doray_cohort, "beard"))[2, "b"])
+  expect_refusal(tidy(rbind(men, men)), "stacked")
+})

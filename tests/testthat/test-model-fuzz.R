@@ -72,7 +72,7 @@ test_that("thin and odd data give only results or the package's conditions", {
         tolerated(compare_models(fit))
         fit <- pick(fit, tolerated(extend_ages(fit, 150))) %||% fit
         ahead <- tolerated(random_projection(fit))
-        method <- sample(names(projection_curves), 1)
+        method <- sample(c("beard", names(closure_methods())), 1)
         ahead <- pick(ahead, tolerated(close_table(ahead, method))) %||% ahead
         if (!is.null(ahead)) use_everything(ahead)
       }

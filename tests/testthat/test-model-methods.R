@@ -85,7 +85,7 @@ test_that("rates are m under either link, and q on request", {
   expect_equal(as.vector(rates(fit)), q / (1 - q / 2))
   expect_equal(rates(fit, ages = 65, years = 2000)[1], rates(fit)["65", "2000"])
   expect_refusal(rates(fit, ages = 99), "99")
-  expect_refusal(rates(males()), "must be a model")
+  expect_refusal(rates(1:3), "must be mortality data")
 })
 
 test_that("a damaged object gives an error, never a crash", {

@@ -20,7 +20,7 @@ test_that("a period answer is that of the year's rates", {
   same(median_age)
   same(modal_age)
   own <- life_table(ahead, year = 2030)
-  expect_equal(as.list(own)[2:11], as.list(life_table(table)))
+  expect_equal(as.list(own)[2:11], as.list(life_table(table))[1:10])
   expect_true(all(own$ex_lower <= own$ex & own$ex <= own$ex_upper))
   expect_equal(life_expectancy(ahead, 65)$year, 2012:2081)
 })

@@ -1,0 +1,100 @@
+counts <- french_year(c("female", "male"))
+closed <- close_table(counts)
+fit <- fit_model(males(60:95, 1981:2011), "lc")
+ahead <- close_table(forecast(fit, 60))
+
+test_that("a factor multiplies m or q, and a shift moves the ages", {
+  expect_equal(adjust_mortality(closed, 0.8)$mx, 0.8 * closed$mx)
+  inner <- closed$width == 1
+  expect_equal(
+    adjust_mortality(closed, 0.8, "qx")$qx[inner], 0.8 * closed$qx[inner]
+  )
+  older <- adjust_mortality(closed, age_shift = 2)
+  expect_equal(older$mx, closed$mx[closed$age >= 2])
+  columns <- c("estimate", "lower", "upper")
+  expect_equal(
+    c(life_expectancy(older, 65)[columns]),
+    c(life_expectancy(closed, 67)[columns])
+  )
+})
+
+test_that("a stress keeps about the same relative width", {
+  width <- function(x) {
+    with(life_expectancy(x, c(65, 100)), (upper - lower) / estimate)
+  }
+  expect_relative(width(adjust_mortality(closed, 1.02)), width(closed), 0.02)
+  expect_relative(width(adjust_mortality(closed, 0.8)), width(closed), 0.15)
+})
+
+test_that("a Gompertz law's stress is a change of its level", {
+  law <- function(a) mortality_law("gompertz", a = a, b = 0.1)
+  stressed <- adjust_mortality(law(2e-5), 0.8, age_shift = -3)
+  same <- law(2e-5 * 0.8 * exp(-0.3))
+  expect_equal(hazard(stressed, 60:110), hazard(same, 60:110))
+  expect_equal(
+    annuity_value(stressed, 65, 0.02)$estimate,
+    annuity_value(same, 65, 0.02)$estimate
+  )
+  expect_refusal(fit_law(counts, stressed), "adjusted law")
+})
+
+test_that("a stressed fit has the interval of a fit to stressed exposure", {
+  answer <- function(x) c(life_expectancy(x, 85))
+  fitted <- function(data) fit_law(data, "gompertz", 80:100)
+  expect_equal(
+    answer(adjust_mortality(fitted(counts), 0.8)),
+    answer(fitted(transform(counts, exposure = exposure / 0.8))),
+    tolerance = 1e-6
+  )
+})
+
+test_that("factors go by age bands and keys", {
+  bands <- data.frame(
+    sex = c("male", "male", "female"), age = c(0, 80, 0),
+    width = c(80, Inf, Inf), factor = c(0.5, 0.9, 2)
+  )
+  expect_equal(
+    adjust_mortality(closed, bands)$mx / closed$mx,
+    with(closed, ifelse(sex == "female", 2, ifelse(age < 80, 0.5, 0.9)))
+  )
+  expect_refusal(adjust_mortality(closed, bands[-2, ]), "no row for age 80")
+  expect_refusal(adjust_mortality(closed, bands[-3, ]), "female")
+  expect_refusal(adjust_mortality(ahead, bands), "sex")
+})
+
+test_that("every path of a projection is adjusted", {
+  paths <- simulate(fit, 5, 1, 10)
+  expect_equal(rates(adjust_mortality(paths, 0.8)), 0.8 * rates(paths))
+  expect_equal(
+    rates(adjust_mortality(paths, 0.8, "qx"), "qx"), 0.8 * rates(paths, "qx")
+  )
+  shock <- data.frame(year = 1981:2021, factor = 1 + (1981:2021 == 2015))
+  ratio <- rates(adjust_mortality(paths, shock)) / rates(paths)
+  expect_equal(unname(ratio[1, , 1]), 1 + (2012:2021 == 2015))
+})
+
+test_that("an adjusted model stays so when it is projected", {
+  first <- forecast(adjust_mortality(close_table(fit), 0.8, age_shift = 1), 60)
+  expect_equal(tidy(first), tidy(adjust_mortality(ahead, 0.8, age_shift = 1)))
+  expect_output(print(first), "mx times 0.8, age \\+1")
+})
+
+test_that("adjustments undo one another", {
+  withr::local_seed(1)
+  for (x in list(closed, ahead, fit_law(counts, "beard", 80:100))) {
+    factor <- runif(1, 0.5, 1)
+    back <- adjust_mortality(adjust_mortality(x, factor), 1 / factor)
+    expect_equal(c(life_expectancy(back, 85)), c(life_expectancy(x, 85)))
+  }
+})
+
+test_that("certain death and bad arguments are reported", {
+  expect_caution(adjust_mortality(closed, 3, "qx"), "reaches 1")
+  expect_caution(adjust_mortality(ahead, 3, "qx"), "reaches 1")
+  expect_refusal(adjust_mortality(closed, 0), "`factor`")
+  expect_refusal(adjust_mortality(closed, 1:2), "one number")
+  expect_refusal(adjust_mortality(closed, scale = "lx"), "`scale`")
+  expect_refusal(adjust_mortality(ahead, by = "sex"), "is for data")
+  expect_refusal(adjust_mortality(counts[1:50, ], age_shift = 60), "no age")
+  expect_refusal(adjust_mortality(fit, age_shift = 99), "no age")
+})

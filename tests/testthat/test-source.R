@@ -1,0 +1,112 @@
+# Every kind of source against every verb.
+counts <- subset(france, year == 2005 & age >= 70)
+closed <- close_table(counts)
+gompertz <- mortality_law("gompertz", a = 2e-5, b = 0.1)
+law_fit <- fit_law(counts, "kannisto", 80:100)
+model <- fit_model(france, "lc", 75:99, 1992:2006)
+extended <- hush(extend_ages(model, 110))
+ahead <- forecast(model, 45)
+paths <- simulate(model, 40, 1, 45)
+refits <- bootstrap_fit(model, 8, 1)
+
+sources <- list(
+  law = gompertz, frailty_law = with_frailty(gompertz, variance = 0.1),
+  adjusted_law = adjust_mortality(gompertz, 0.9, age_shift = 1),
+  law_fit = law_fit, adjusted_fit = adjust_mortality(law_fit, 0.9),
+  counts = subset(counts, age < 103), survivors = doray_cohort,
+  published = life_table(closed)[1:31, c("age", "qx")],
+  closed = closed, closed_auto = close_table(counts, "auto"),
+  stressed = adjust_mortality(closed, 0.8, "qx"),
+  table_of_closed = life_table(closed), table_of_law = life_table(gompertz),
+  table_of_fit = life_table(law_fit),
+  model = model, extended = extended, closed_model = close_table(model, "auto"),
+  adjusted_model = adjust_mortality(extended, 1.1), bootstrap = refits,
+  closed_bootstrap = close_table(refits, "beard"),
+  forecast = ahead, closed_forecast = close_table(ahead, "auto"),
+  stressed_forecast = adjust_mortality(close_table(ahead), 0.8, "qx"),
+  simulation = paths, closed_simulation = close_table(paths, "hmd"),
+  table_of_forecast = life_table(close_table(ahead), year = 2020),
+  table_of_paths = life_table(close_table(paths), type = "cohort")
+)
+exact <- c("law", "frailty_law", "adjusted_law", "published", "table_of_law")
+laws <- c("law", "frailty_law", "adjusted_law", "law_fit", "adjusted_fit")
+
+in_one_year <- function(verb, ...) {
+  function(x) {
+    fitted <- inherits(x, c("mortail_model", "mortail_bootstrap"))
+    do.call(verb, c(list(x, ...), if (fitted) list(year = 2006)))
+  }
+}
+expectancy <- in_one_year(life_expectancy, 85)
+verbs <- list(
+  life_expectancy = expectancy,
+  survival_curve = in_one_year(survival_curve, c(90, 95), from = 85),
+  median_age = in_one_year(median_age, 85),
+  annuity_value = in_one_year(annuity_value, 85, 0.02),
+  close_table = function(x) expectancy(close_table(x, "auto")),
+  adjust_mortality = function(x) expectancy(adjust_mortality(x, 0.8, "qx", -1)),
+  life_table = function(x) life_expectancy(in_one_year(life_table)(x), 85)
+)
+
+# A tail that is assumed, or a join that is poor, is not what is tested here.
+about_errors <- function(code) {
+  suppressWarnings(code, classes = c(
+    "mortail_assumed_tail", "mortail_closure_jump", "mortail_closure_falling",
+    "mortail_falling"
+  ))
+}
+
+for (name in names(sources)) {
+  x <- sources[[name]]
+
+  test_that(paste("every answer from", name, "has its interval"), {
+    for (verb in names(verbs)) {
+      if (verb == "close_table" && name %in% laws) {
+        expect_refusal(verbs[[verb]](x), "nothing to close")
+        next
+      }
+      found <- expect_silent(about_errors(verbs[[verb]](x)))
+      expect_true(nrow(found) > 0 && all(found$estimate > 0), label = verb)
+      if (name %in% exact && verb != "close_table") {
+        expect_output(print(found), "No interval: no error is known")
+      } else {
+        inside <- found$lower < found$estimate & found$estimate < found$upper
+        expect_true(all(inside), label = verb)
+      }
+    }
+  })
+
+  test_that(paste(name, "gives rates, a mode, a risk, a table and a plot"), {
+    expect_true(all(unlist(rates(x, ages = 85:90)) > 0))
+    expect_true(all(unlist(rates(x, "qx", ages = 85:90)) < 1))
+    # Where deaths only fall from 80 on, there is no mode, and a warning.
+    mode <- evaluate_promise(about_errors(in_one_year(modal_age)(x)))
+    expect_equal(anyNA(mode$result$estimate), length(mode$warnings) > 0)
+    risk <- in_one_year(portfolio_risk, 85, 100, 0.02, nsim = 50, seed = 1)
+    expect_false(anyNA(about_errors(risk(x))))
+    table <- about_errors(in_one_year(life_table)(x))
+    expect_equal(anyNA(table[c("ex_lower", "ex_upper")]), name %in% exact)
+    expect_s3_class(autoplot(x), "ggplot")
+    expect_output(print(x))
+  })
+
+  test_that(paste("a life table of", name, "keeps its interval"), {
+    direct <- about_errors(expectancy(x))
+    tabled <- about_errors(verbs$life_table(x))
+    expect_equal(tabled$estimate, direct$estimate, tolerance = 0.01)
+    expect_equal(
+      tabled$upper - tabled$lower, direct$upper - direct$lower,
+      tolerance = 0.01
+    )
+  })
+}
+
+test_that("what implies no mortality is refused by every verb", {
+  others <- list(1:3, "france", list(age = 1), diag(2), lm(dist ~ 1, cars))
+  for (x in others) {
+    for (verb in c(verbs, rates, modal_age)) {
+      expect_refusal(verb(x), "must be")
+    }
+    expect_refusal(portfolio_risk(x, 65, 10, 0.02), "must be")
+  }
+})
