@@ -13,7 +13,9 @@ join_tail <- function(table, tail, quantile) {
     observed_part(table, kept, tail, quantile),
     fitted_part(table, tail, from, quantile)
   ))
-  rows <- take_rows(rows, order(rows$group, method = "radix"))
+  sorted <- order(rows$group, method = "radix")
+  rows <- take_rows(rows, sorted)
+  rows$source <- c("observed", "fitted")[1 + (sorted > length(kept))]
   closed <- list(keys = table$keys, size = tabulate(rows$group, length(from)))
   closed$rows <- c(
     rows[c("age", "width")], carried_counts(table, rows),
@@ -69,10 +71,8 @@ observed_part <- function(table, kept, tail, quantile) {
     bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
     bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure
   }
-  c(rows[c("age", "width", "mx", "qx", "noise")], bounds, list(
-    source = rep("observed", length(kept)), group = group, row = kept,
-    loadings = loadings
-  ))
+  own <- list(group = group, row = kept, loadings = loadings)
+  c(rows[c("age", "width", "mx", "qx", "noise")], bounds, own)
 }
 
 # Byar's approximation to the exact Poisson limits.
@@ -100,7 +100,7 @@ fitted_part <- function(table, tail, from, quantile) {
     age = age, width = width, mx = rate,
     qx = complete_rates(age, width, rate, sex = table$keys[["sex"]][group])$qx,
     mx_lower = rate * exp(-reach), mx_upper = rate * exp(reach),
-    source = rep("fitted", length(age)), group = group, loadings = loadings,
+    group = group, loadings = loadings,
     row = match_rows(
       list(group, age), list(group_of_row(table), table$rows$age)
     )

@@ -105,8 +105,8 @@ layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
   own <- place < 1
   rate <- matrix(0, length(rows), length(paths))
   rate[own, ] <- surface_rates(below, rows[own], year[own], paths)
-  for (cells in split(which(!own), year[!own])) {
-    now <- year[cells[1]]
+  for (now in unique(year[!own])) {
+    cells <- which(!own & year == now)
     known <- scaled_rates(below, layer$basis, now, paths, layer$scale)
     at <- max(1, findInterval(now, layer$year))
     weights <- matrix(layer$weights[place[cells], at, ], length(cells))

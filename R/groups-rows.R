@@ -34,7 +34,9 @@ keep_groups <- function(table, groups) {
 
 # A vector along the rows, as a list with an element per group.
 split_rows <- function(table, x = seq_len(sum(table$size))) {
-  vctrs::vec_chop(x, Map(seq.int, first_rows(table), length.out = table$size))
+  groups <- group_of_row(table)
+  levels(groups) <- as.character(seq_along(table$size))
+  unname(split.default(x, `class<-`(groups, "factor")))
 }
 
 #' Put the keys in front of a result's columns

@@ -18,8 +18,9 @@ new_error_column <- function(codes, errors, checksums, keys) {
   )
 }
 
-checksum <- function(x) {
-  if (is.numeric(x)) sum(abs(x[is.finite(x)])) else 0
+# Unlike a hash, it differs by no more than rounding between two machines.
+checksum <- function(parts) {
+  sum(rapply(parts, function(x) if (is.numeric(x)) sum(abs(x[is.finite(x)]))))
 }
 
 #' Write a table's errors as a column
@@ -38,8 +39,8 @@ error_column <- function(table) {
     error
   }, table$errors[own], split_rows(table)[own])
   shared <- share_surfaces(errors)
-  checksums <- vapply(shared$errors, function(error) {
-    checksum(unlist(c(error[row_parts(error)], error$surface), FALSE, FALSE))
+  checksums <- vapply(shared$errors, function(x) {
+    sum(x$mx, x$noise, abs(x$loadings %||% x$year), x$surface, na.rm = TRUE)
   }, 0)
   new_error_column(
     rep(match(seq_along(table$size), own), table$size),
@@ -56,7 +57,7 @@ share_surfaces <- function(errors) {
     surface <- errors[[i]]$surface
     if (!identical(surface, rev(surfaces)[1][[1]])) {
       surfaces <- c(surfaces, list(surface))
-      checksums <- c(checksums, sum(rapply(surface, checksum, deflt = 0)))
+      checksums <- c(checksums, checksum(surface))
     }
     errors[[i]]$surface <- checksums[length(checksums)]
   }
@@ -77,16 +78,20 @@ recorded_errors <- function(table, mx) {
   errors <- attr(column, "errors")
   checksums <- attr(column, "checksums")
   codes <- as.double(column)
-  lapply(split_rows(table), function(rows) {
-    error <- errors[codes[rows[1]]][1][[1]]
-    at <- match(table$rows$age[rows], error[["age"]])
-    same <- rates_agree(mx[rows], error$mx[at]) | is.na(mx[rows])
-    whole <- length(rows) > 0 && all(codes[rows] %in% codes[rows[1]])
-    if (whole && isTRUE(all(at, same))) {
-      error$surface <- errors[match(error$surface, checksums)][1][[1]]
-      if (length(at) == length(error$age)) error else slice_error(error, at)
+  code <- codes[first_rows(table)]
+  spliced <- first_where(table, is.na(codes) | codes != rep(code, table$size))
+  code[!is.na(spliced)] <- NA
+  Map(function(error, age, mx) {
+    if (on_paths(error)) {
+      error$surface <- errors[[match(error$surface, checksums)]]
     }
-  })
+    if (identical(mx, error$mx) && identical(age, error$age)) {
+      return(error)
+    }
+    at <- match(age, error$age)
+    same <- rates_agree(mx, error$mx[at]) | is.na(mx)
+    if (isTRUE(all(length(at) > 0, at, same))) slice_error(error, at)
+  }, errors[code], split_rows(table, table$rows$age), split_rows(table, mx))
 }
 
 # Recodes `x` for the errors of `to`, which must hold its own.
@@ -147,15 +152,19 @@ carried_errors <- function(table, rates, outcome) {
   errors <- recorded_errors(table, rates$mx)
   known <- function(name) !is.na(rows[[name]] %||% NA)
   uncounted <- is.na(rates$noise) & !is.na(rates$mx)
-  uncertain <- known("mx_error") | (rows[["source"]] %||% "") %in% "fitted" |
-    known("mx_upper") | known("ex_upper")
-  lost <- lengths(errors) == 0 & group_sums(table, uncertain & uncounted) > 0
+  lost <- lengths(errors) == 0
+  if (any(lost)) {
+    uncertain <- known("mx_error") | known("mx_upper") | known("ex_upper") |
+      (rows[["source"]] %||% "") %in% "fitted"
+    lost <- lost & !is.na(first_where(table, uncertain & uncounted))
+  }
   report_lost_errors(table$keys, ifelse(lost, outcome, NA))
-  noisy <- Map(function(error, size) {
-    rep_len(if (is.null(error)) TRUE else (error$noise %||% 0) > 0, size)
+  # A fitted rate has no noise, and is meant to differ from its counts.
+  noise <- Map(function(error, size) {
+    error$noise %||% rep(as.double(is.null(error)), size)
   }, errors, table$size)
   counted <- known("deaths") & (rows[["exposure"]] %||% 0) > 0
-  stale <- first_where(table, counted & uncounted & unlist(noisy))
+  stale <- first_where(table, counted & uncounted & unlist(noise) > 0)
   where <- paste0("From age ", rows$age[stale], ".")
   report_groups(
     table$keys, replace(where, lost | is.na(stale), NA), warn_mortail,

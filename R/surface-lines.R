@@ -13,12 +13,14 @@ surface_lines <- function(surface, question, when) {
     fail_group("Some ages inside the range have no estimate. Fit other `ages`.")
   }
   draw_lines <- if (when$type == "period") period_lines else cohort_lines
-  lapply(draw_lines(surface, rows, question, when), function(line) {
+  lines <- draw_lines(surface, rows, question, when)
+  part <- function(name) lapply(lines, .subset2, name)
+  rate <- surface_rates(surface, unlist(part("row")), unlist(part("year")), 1)
+  Map(function(line, mx) {
     line$error <- path_error(surface, line$row, line$year)
-    line$cells <- take_rows(surface[c("age", "width")], line$row)
-    line$cells$mx <- drop(error_rates(line$error, 1))
+    line$cells <- c(layer_ages(surface, line$row)[1:2], list(mx = mx))
     line
-  })
+  }, lines, split_rows(list(size = lengths(part("row"))), drop(rate)))
 }
 
 # The age at which a question starts to need rates.

@@ -1,11 +1,12 @@
 # Where work runs: on threads inside the core, or on a future plan's workers.
 
 thread_count <- function() {
-  forked <- !identical(Sys.getpid(), process$id)
-  threads <- getOption("mortail.threads", if (forked) 1 else 2)
-  as.integer(
-    check_number(threads, 1, 1024, whole = TRUE, "options(mortail.threads)")
-  )
+  threads <- getOption("mortail.threads")
+  if (is.null(threads)) {
+    return(if (identical(Sys.getpid(), process$id)) 2L else 1L)
+  }
+  arg <- "options(mortail.threads)"
+  as.integer(check_number(threads, 1, 1024, whole = TRUE, arg))
 }
 
 #' What the core needs to run a loop

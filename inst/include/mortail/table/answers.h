@@ -20,6 +20,15 @@ struct Question {
 
   int size() const { return static_cast<int>(ages.size()); }
 
+  // No answer depends on the rates below this age.
+  double lowest_age() const {
+    double lowest = kind == Kind::kSurvival ? from : kInfinity;
+    for (const double age : ages) {
+      lowest = std::isnan(age) ? age : std::min(lowest, age);
+    }
+    return std::isnan(lowest) || kind == Kind::kModalAge ? 0 : lowest;
+  }
+
   // The same, for people who are first seen at `start`.
   Question starting_at(double start) const {
     Question result = *this;

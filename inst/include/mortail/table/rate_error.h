@@ -82,10 +82,11 @@ inline void standard_errors(LifeTable& table, const RateErrors& errors,
   std::vector<SumVariance> sums(question.size(), SumVariance(errors));
   const int last = table.size() - 1;
   const Interval tail = table.row(last);
+  const double lowest = question.lowest_age();
   for (int i = 0; i < errors.rows; ++i) {
     const Interval own = table.row(i);
-    if (own.m == 0) continue;
     const bool with_tail = i + 1 == errors.rows && i < last;
+    if (own.m == 0 || (own.age + own.width <= lowest && !with_tail)) continue;
     if (with_tail) table.replace(last, lowered(tail));
     table.replace(i, lowered(own));
     for (int k = 0; k < question.size(); ++k) {
