@@ -65,6 +65,10 @@ cpp_draw_paths <- function(process_list, paths, skip, seed, purpose, group, work
     .Call(`_mortail_cpp_draw_paths`, process_list, paths, skip, seed, purpose, group, workers)
 }
 
+cpp_shock_paths <- function(process_list, paths, skip, first, size) {
+    .Call(`_mortail_cpp_shock_paths`, process_list, paths, skip, first, size)
+}
+
 cpp_path_rates <- function(surface_list, cell_list, paths, dim, dimnames, workers) {
     .Call(`_mortail_cpp_path_rates`, surface_list, cell_list, paths, dim, dimnames, workers)
 }

@@ -71,9 +71,7 @@ table_rates <- function(table, type, ages, years) {
 
 rate_array <- function(surface, type, ages, years, paths, sex) {
   rows <- choose_from(ages %||% surface$age, surface$age, "ages")
-  years <- surface$year[
-    choose_from(years %||% shown_years(surface), surface$year, "years")
-  ]
+  years <- chosen_years(surface, years %||% shown_years(surface))
   every <- seq_len(surface$paths)
   paths <- choose_from(paths %||% every, every, "paths")
   size <- c(length(rows), length(years), length(paths))

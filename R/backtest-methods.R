@@ -110,6 +110,4 @@ autoplot.mortail_backtest <- function(object, ...) {
 
 #' @rdname summary.mortail_backtest
 #' @export
-plot.mortail_backtest <- function(x, ...) {
-  draw(x, ...)
-}
+plot.mortail_backtest <- function(x, ...) draw(x, ...)

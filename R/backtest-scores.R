@@ -40,13 +40,7 @@ with_defaults <- function(call, defaults) {
 backtest_table <- function(data, by) {
   table <- group_table(data, by)
   rows <- table$rows
-  if (!has_sample_size(rows)) {
-    stop_mortail(c(
-      "A backtest needs {.field deaths} and {.field exposure}, or
-       {.field survivors}.",
-      i = "Rates alone carry no sample size, so they have no deviance."
-    ))
-  }
+  check_sample_size(rows, "A backtest")
   table$observed <- poisson_counts(table)
   table$scorable <- is.finite(rows$width) & table$observed$usable &
     !(rows[["source"]] %||% "") %in% "fitted"

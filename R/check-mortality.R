@@ -67,13 +67,8 @@ check_mortality <- function(data,
 
 counted_rows <- function(table) {
   rows <- table$rows
-  if (is.null(rows[["deaths"]]) || is.null(rows[["exposure"]])) {
-    stop_mortail(c(
-      "{.arg data} needs {.field deaths} and {.field exposure}.",
-      i = "Without counts, a fault cannot be told from chance.
-           {.fn reconstruct_population} makes exposures from deaths."
-    ))
-  }
+  remedy <- "`reconstruct_population()` makes exposures from deaths."
+  check_sample_size(rows, "Telling a fault from chance", remedy, FALSE)
   keep_rows(table, which(rows$exposure > 0 & !is.na(rows$deaths)))
 }
 

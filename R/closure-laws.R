@@ -67,12 +67,7 @@ early_open_age <- function(table) {
 }
 
 close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE) {
-  if (!has_counts(table$rows)) {
-    stop_mortail(c(
-      "The {.val hmd} closure needs {.field deaths} and {.field exposure}.",
-      i = "For published rates or survivors, use {.val kannisto}."
-    ))
-  }
+  check_sample_size(table$rows, "HMD's closure", "Use \"kannisto\".", FALSE)
   centred <- table
   centred$rows$width[table$rows$age >= 110] <- 1
   sexes <- sex_pairs(table$keys, group_count(table))

@@ -31,24 +31,6 @@ tail_ages <- function(from, fit_ages, to) {
   seq(max(0, floor(min(from - 1, fit_ages, to))), max(to, pooled_until))
 }
 
-#' The ages to fit when the user names none
-#' @param table A table from `group_table()`.
-#' @param lowest,highest Numbers: the usual range.
-#' @param most Number: the highest age to use, if that range is too short.
-#' @return Numeric: that range, or the last 20 years of data that end early.
-#' @noRd
-default_fit_ages <- function(table, lowest, highest = NULL, most = highest) {
-  rows <- table$rows
-  highest <- highest %||% if (has_sample_size(rows)) Inf else 100
-  ages <- sort(unique(rows$age[is.finite(rows$width)]))
-  if (length(ages) == 0) {
-    stop_mortail("The data have only an open age group, so nothing to fit.")
-  }
-  usual <- ages[ages >= lowest & ages <= highest]
-  ages <- ages[ages <= max(most, min(ages))]
-  if (length(usual) >= 5) usual else ages[ages >= min(lowest, max(ages) - 20)]
-}
-
 # The HMD's age: the lowest in 80-95 with 100 deaths or fewer a year of age.
 thin_age <- function(table) {
   response <- count_response(table)
@@ -107,13 +89,4 @@ shared_start <- function(own, sexes) {
 first_flagged <- function(flag, ages) {
   flag[is.na(flag)] <- FALSE
   ifelse(colSums(flag) > 0, ages[max.col(t(flag), "first")], NA_real_)
-}
-
-# The ten single ages, or three wider groups, that lie nearest to an age.
-ages_around <- function(table, age) {
-  closed <- is.finite(table$rows$width)
-  ages <- default_fit_ages(table, 0, Inf)
-  width <- table$rows$width[closed][match(ages, table$rows$age[closed])]
-  nearest <- order(abs(ages + width / 2 - age))
-  ages[utils::head(nearest, if (isTRUE(width[nearest[1]] > 1)) 3 else 10)]
 }

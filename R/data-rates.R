@@ -137,3 +137,19 @@ rate_noise <- function(table, rates) {
   }
   noise
 }
+
+#' Refuse data that have no sample size
+#' @param rows List of columns.
+#' @param what,remedy Strings: what needs it, and what to do instead.
+#' @param survivors Logical: will a cohort's survivors do?
+#' @return Nothing.
+#' @noRd
+check_sample_size <- function(rows, what, remedy = NULL, survivors = TRUE) {
+  if (!has_counts(rows) && !(survivors && has_sample_size(rows))) {
+    stop_mortail(c(
+      "{what} needs counts: {.field deaths} and {.field exposure}.",
+      i = if (survivors) "A cohort's {.field survivors} will also do.",
+      i = paste("Published rates carry no sample size.", remedy)
+    ))
+  }
+}

@@ -142,3 +142,15 @@ joint_likelihood <- function(fit) {
     df = fit_total(fit, "df"), nobs = fit_total(fit, "nobs"), class = "logLik"
   )
 }
+
+#' The result of `confint()`
+#' @param bounds A tibble: the keys, `term`, `conf.low` and `conf.high`.
+#' @param fit A fit.
+#' @param level Number.
+#' @return `bounds`; or for a fit to one group, the usual matrix.
+#' @noRd
+confidence_limits <- function(bounds, fit, level) {
+  labels <- list(bounds$term, paste(signif(100 * interval_ends(level), 4), "%"))
+  values <- c(bounds$conf.low, bounds$conf.high)
+  if (length(fit$status) > 1) bounds else array(values, lengths(labels), labels)
+}

@@ -61,33 +61,6 @@ rate_response <- function(table) {
   list(loss = "q", count = q %||% (NA * base), base = base)
 }
 
-rows_at_ages <- function(table, ages, arg = "ages") {
-  if (is.null(ages)) {
-    return(seq_along(table$rows$age))
-  }
-  rows <- cpp_rows_at_ages(table$rows$age, sort.int(ages, method = "quick"))
-  if (length(rows) == 0) {
-    stop_mortail(c(
-      "None of {.arg {arg}} ({format_span(ages)}) is in the data.",
-      i = "The data have ages {format_span(table$rows$age)}."
-    ))
-  }
-  rows
-}
-
-# `c(80, 100)` is an easy slip for `80:100`.
-check_age_range <- function(table, ages, arg = "ages") {
-  ages <- if (!is.null(ages)) check_ages(ages, arg)
-  known <- if (length(ages) == 2) unique(table$rows$age)
-  if (length(known) > 0 && sum(known > min(ages) & known < max(ages)) > 4) {
-    warn_mortail(c(
-      "{.arg {arg}} selects two ages, not the range between them.",
-      i = "For the range, write {.code {min(ages)}:{max(ages)}}."
-    ))
-  }
-  ages
-}
-
 cell_holes <- function(table, loss) {
   counts <- if (loss %in% c("poisson", "binomial")) table$rows
   missing <- is.na(table$rows$count + table$rows$base)
@@ -105,12 +78,6 @@ report_lone_counts <- function(table, dropped) {
       x = "{list_some(cell_labels(table, lone), 3, '; ')}."
     ), class = "mortail_lone_counts")
   }
-}
-
-# An old-age law is not put to the young ages unless the user asks.
-old_ages <- function(table) {
-  age <- table$rows$age
-  if (min(age) < 50 && max(age) >= 90) unique(age[age >= 80])
 }
 
 # Several fits to the same cells need say only once what is left out.

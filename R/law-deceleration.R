@@ -35,13 +35,7 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
   level <- check_level(level)
   fall <- check_number(fall, 0, 0.99)
   table <- group_table(data, by)
-  if (!has_sample_size(table$rows)) {
-    stop_mortail(c(
-      "The test needs counts: {.field deaths} with {.field exposure}, or
-       {.field survivors}.",
-      i = "Published rates carry no sample size."
-    ))
-  }
+  check_sample_size(table$rows, "The test")
   ages <- check_age_range(table, ages) %||% old_ages(table)
   frail <- fit_table(
     table, blank_law(paste0("gamma_", law)), ages, "ml",
@@ -56,7 +50,7 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
   bounds <- parameter_bounds(frail, last, level)
   with_keys(table$keys, seq_along(variance), list(
     statistic = statistic, p.value = ratio_p_value(statistic, 1, 1),
-    variance = variance, lower = bounds[1, ], upper = bounds[2, ],
+    variance = variance, lower = bounds$conf.low, upper = bounds$conf.high,
     onset_age = onset_ages(frail, fall), status = frail$status
   ))
 }

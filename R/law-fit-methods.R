@@ -89,19 +89,18 @@ confint.mortail_law_fit <- function(object, parm = NULL, level = 0.95,
     match(vapply(parm %||% terms, check_choice, "", terms, "parm"), terms)
   }
   bounds <- parameter_bounds(object, which, check_level(level), method)
-  groups <- ncol(object$coefficients)
-  if (groups == 1) {
-    percent <- paste(format(50 + c(-50, 50) * level, trim = TRUE), "%")
-    return(matrix(t(bounds), ncol = 2, dimnames = list(terms[which], percent)))
-  }
-  with_keys(object$keys, rep(seq_len(groups), each = length(which)), list(
-    term = rep(terms[which], groups),
-    conf.low = bounds[1, ], conf.high = bounds[2, ]
-  ))
+  confidence_limits(term_frame(object, which, bounds), object, level)
+}
+
+# A row for each group and each of the terms `which`.
+term_frame <- function(fit, which, columns) {
+  group <- rep(seq_along(fit$size), each = length(which))
+  term <- rep(term_names(fit)[which], length(fit$size))
+  with_keys(fit$keys, group, c(list(term = term), columns))
 }
 
 #' Confidence limits
-#' @return A matrix with two rows, and a column per term within group.
+#' @return A list: `conf.low` and `conf.high`, by term within group.
 #' @noRd
 parameter_bounds <- function(fit, which, level, method = NULL) {
   profile <- fit$can_profile && fit$method == "ml"
@@ -114,10 +113,11 @@ parameter_bounds <- function(fit, which, level, method = NULL) {
   if (!fit$can_profile) {
     stop_mortail("This fit has no loss to profile; use {.val wald}.")
   }
-  cpp_profile_law(
+  bounds <- cpp_profile_law(
     law_problem(fit, fit$law, fit$fixed, fit$loss), fit$coefficients, error,
     which - 1L, fit$scale * quantile^2 / 2, workers("Profiling")
   )
+  list(conf.low = bounds[1, ], conf.high = bounds[2, ])
 }
 
 wald_bounds <- function(fit, which, error, quantile) {
@@ -131,7 +131,7 @@ wald_bounds <- function(fit, which, error, quantile) {
     plain <- pmax(estimate + sign * reach, lowest)
     ifelse(logged, estimate * exp(sign * reach / estimate), plain)
   }
-  rbind(side(-1), side(1))
+  list(conf.low = side(-1), conf.high = side(1))
 }
 
 #' @rdname law_fit_methods
@@ -142,20 +142,14 @@ tidy.mortail_law_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
   # nolint end
   check_no_dots(...)
   x <- upgrade(x)
-  terms <- term_names(x)
-  groups <- ncol(x$coefficients)
-  error <- standard_errors(x)
-  error[!is.na(x$fixed), ] <- NA
-  columns <- list(
-    term = rep(terms, groups), estimate = as.vector(x$coefficients),
-    std.error = as.vector(error)
-  )
-  if (check_flag(conf.int)) {
-    level <- check_level(conf.level)
-    bounds <- parameter_bounds(x, seq_along(terms), level, method)
-    columns <- c(columns, list(conf.low = bounds[1, ], conf.high = bounds[2, ]))
-  }
-  with_keys(x$keys, rep(seq_len(groups), each = length(terms)), columns)
+  which <- seq_along(x$fixed)
+  error <- replace(standard_errors(x), !is.na(x$fixed), NA)
+  term_frame(x, which, c(
+    list(estimate = as.vector(x$coefficients), std.error = as.vector(error)),
+    if (check_flag(conf.int)) {
+      parameter_bounds(x, which, check_level(conf.level), method)
+    }
+  ))
 }
 
 # The saturated log-likelihood, less half the deviance.

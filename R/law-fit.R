@@ -113,29 +113,17 @@ check_grouping <- function(table) {
 }
 
 choose_method <- function(method, law, rows) {
-  counted <- has_sample_size(rows)
-  if (is.null(method)) {
-    return(if (counted) "ml" else "nls")
-  }
+  method <- method %||% if (has_sample_size(rows)) "ml" else "nls"
   check_choice(method, c("ml", "nls", "ols", "wls", "gls", "taylor"))
-  needs <- switch(method,
-    ml = ,
-    nls = law_title(law),
-    taylor = "perks",
-    "kannisto"
-  )
-  if (law_title(law) != needs) {
+  needs <- if (method == "taylor") "perks" else "kannisto"
+  if (!method %in% c("ml", "nls") && law_title(law) != needs) {
     stop_mortail(c(
       "{.arg method} {.val {method}} fits only the {.val {needs}} law.",
       i = "Use {.val ml} or {.val nls} for {.val {law_title(law)}}."
     ))
   }
-  if (method %in% c("ml", "wls") && !counted) {
-    stop_mortail(c(
-      "{.arg method} {.val {method}} needs counts: {.field deaths} with
-       {.field exposure}, or {.field survivors}.",
-      i = "Published rates carry no sample size. Use {.val nls}."
-    ))
+  if (method %in% c("ml", "wls")) {
+    check_sample_size(rows, paste("`method`", quoted(method)), "Use \"nls\".")
   }
   method
 }

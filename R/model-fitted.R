@@ -66,9 +66,14 @@ predict.mortail_model <- function(object, newdata = NULL, ages = NULL,
   wanted <- rows_by_population(newdata, object$keys, length(surfaces))
   frames <- each_group(surfaces, function(surface, i) {
     cells <- if (is.null(newdata)) {
-      chosen_cells(surface, ages, years)
-    } else {
-      cells_of_rows(newdata[wanted[[i]], ], surface)
+      rows <- choose_from(ages %||% surface$age, surface$age, "ages")
+      surface_cells(surface, chosen_years(surface, years), rows)
+    } else if (any(wanted[[i]])) {
+      own <- newdata[wanted[[i]], ]
+      list(
+        rows = choose_from(own$age, surface$age, "newdata$age"),
+        year = chosen_years(surface, own$year, "newdata$year")
+      )
     }
     if (!is.null(cells)) {
       rate_frame(surface, cells, level, sex_of(object$keys, i), with_q = TRUE)
@@ -91,21 +96,4 @@ rows_by_population <- function(newdata, keys, count) {
     )
   }
   lapply(match_rows(keys[shared], keys[shared]), function(i) owner == i)
-}
-
-chosen_cells <- function(surface, ages, years) {
-  place <- choose_from(years %||% surface$year, surface$year, "years")
-  surface_cells(
-    surface, surface$year[place],
-    choose_from(ages %||% surface$age, surface$age, "ages")
-  )
-}
-
-cells_of_rows <- function(rows, surface) {
-  if (nrow(rows) > 0) {
-    list(
-      rows = choose_from(rows$age, surface$age, "newdata$age"),
-      year = surface$year[choose_from(rows$year, surface$year, "newdata$year")]
-    )
-  }
 }

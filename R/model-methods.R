@@ -158,7 +158,7 @@ note_no_errors <- function(fit) {
 #' @export
 confint.mortail_model <- function(object, parm = NULL, level = 0.95, ...) {
   check_no_dots(...)
-  tails <- interval_ends(check_level(level))
+  level <- check_level(level)
   object <- upgrade(object)
   note_no_errors(object)
   terms <- tidy(object, conf.int = TRUE, conf.level = level)
@@ -168,14 +168,14 @@ confint.mortail_model <- function(object, parm = NULL, level = 0.95, ...) {
   if (!all(chosen %in% known)) {
     stop_mortail("{.arg parm} must name parameters, like {.val {known[1]}}.")
   }
-  if (length(object$status) > 1) {
-    terms$term <- labels
-    columns <- c(names(object$keys), "term", "conf.low", "conf.high")
-    return(terms[labels %in% c(chosen, NA), columns])
+  terms$term <- labels
+  rows <- if (length(object$status) > 1) {
+    which(labels %in% c(chosen, NA))
+  } else {
+    match(chosen, labels)
   }
-  bounds <- cbind(terms$conf.low, terms$conf.high)
-  dimnames(bounds) <- list(labels, paste(signif(100 * tails, 4), "%"))
-  bounds[chosen, , drop = FALSE]
+  columns <- c(names(object$keys), "term", "conf.low", "conf.high")
+  confidence_limits(terms[rows, columns], object, level)
 }
 
 #' @rdname model_fit_methods

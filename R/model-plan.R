@@ -102,38 +102,3 @@ weights_for_grid <- function(weights, grid) {
   }
   grid$weight * as.vector(weights)
 }
-
-# A logical vector along the table's rows; NULL for all of them.
-wanted_rows <- function(table, ages, years) {
-  wanted <- NULL
-  if (!is.null(ages)) {
-    wanted <- is_wanted(
-      table$rows$age, table$rows$width, check_ages(ages), "ages"
-    )
-  }
-  if (!is.null(years)) {
-    in_years <- is_wanted(
-      table$keys$year, table$keys[["year_width"]] %||% 1, check_numbers(years),
-      "years"
-    )
-    wanted <- (wanted %||% TRUE) & rep.int(in_years, table$size)
-  }
-  wanted
-}
-
-is_wanted <- function(start, width, asked, arg) {
-  wanted <- start %in% asked
-  if (!any(wanted)) {
-    stop_mortail(
-      "{.arg {arg}} asks for {format_span(asked)}, but the data have
-       {format_span(start)}, and none in common."
-    )
-  }
-  beyond <- asked[asked < min(start) | asked >= max(start + width)]
-  if (length(beyond) > 0) {
-    warn_mortail(
-      "{.arg {arg}} asks for {list_some(beyond)}, which the data lack."
-    )
-  }
-  wanted
-}

@@ -26,58 +26,12 @@
 #' @name mortality_plots
 NULL
 
-# A ggplot of `y` by `age`, with the colours and panels of a layout.
-age_plot <- function(points, layout, y_label) {
-  mapping <- ggplot2::aes(
-    .data$age, .data$y,
-    colour = .data$colour, fill = .data$colour, group = .data$group
-  )
-  ggplot2::ggplot(points, mapping) +
-    layout_layers(layout) +
-    ggplot2::labs(x = "Age", y = y_label)
-}
-
-band_layer <- function(curves) {
-  ggplot2::geom_ribbon(
-    ggplot2::aes(ymin = .data$lower, ymax = .data$upper),
-    data = curves, colour = NA, alpha = 0.25, na.rm = TRUE
-  )
-}
-
-curve_layer <- function(curves, layout, ...) {
-  ggplot2::geom_line(
-    data = curves, linewidth = if (layout$crowded) 0.25 else 0.6,
-    na.rm = TRUE, ...
-  )
-}
-
-point_layer <- function(points) {
-  ggplot2::geom_point(data = points, size = 1, alpha = 0.7, na.rm = TRUE)
-}
-
-# An open group is drawn a little above its first age.
-middle_age <- function(rows) {
-  rows$age + ifelse(is.finite(rows$width), rows$width / 2, 0.5)
-}
-
-# A log axis has no place for a rate of 0.
-on_log_axis <- function(y) replace(y, !is.finite(y) | y <= 0, NA)
-
-within_ages <- function(age, ages) {
-  range <- if (is.null(ages)) c(0, Inf) else range(check_ages(ages))
-  kept <- which(age >= range[1] & age <= range[2])
-  if (length(kept) == 0) {
-    stop_mortail("The data have no ages in {.arg ages} ({format_span(ages)}).")
-  }
-  kept
-}
-
 #' @rdname mortality_plots
 #' @exportS3Method ggplot2::autoplot
 autoplot.mortail_data <- function(object, ages = NULL, ...) {
   check_no_dots(...)
   table <- group_table(object, gaps = TRUE, arg = "object")
-  table <- keep_rows(table, within_ages(table$rows$age, ages))
+  table <- within_ages(table, ages)
   rows <- table$rows
   rated <- length(given_rates(table)) + length(given_probabilities(table)) > 0
   name <- if (rated) "mx" else intersect(value_columns, names(rows))[1]
@@ -87,7 +41,7 @@ autoplot.mortail_data <- function(object, ages = NULL, ...) {
     list(age = middle_age(rows), y = on_log_axis(y)), group_of_row(table),
     layout
   )
-  age_plot(points, layout, if (rated) "Death rate" else name) +
+  curve_plot(points, layout, if (rated) "Death rate" else name) +
     curve_layer(points, layout) +
     log_axis()
 }
@@ -107,7 +61,7 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
     return(autoplot.mortail_data(object, ages))
   }
   ages <- ages %||% c(max(0, min(table$rows$age[fitted]) - 20), limits$age)
-  table <- keep_rows(table, within_ages(table$rows$age, ages))
+  table <- within_ages(table, ages)
   rows <- table$rows
   fitted <- rows$source == "fitted"
   layout <- group_layout(table$keys)
@@ -115,7 +69,7 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
     age = middle_age(rows), y = on_log_axis(rows$mx), lower = rows$mx_lower,
     upper = rows$mx_upper
   ), group_of_row(table), layout)
-  picture <- age_plot(curves, layout, "Death rate") + log_axis()
+  picture <- curve_plot(curves, layout, "Death rate") + log_axis()
   if (layout$crowded) {
     return(picture + curve_layer(curves, layout))
   }
@@ -158,7 +112,7 @@ plot_logit <- function(data, ages = NULL, by = NULL) {
     upper = rows$logit + reach,
     weight = if (counted) 1 / rows$variance else 1 + 0 * rows$age
   ), group_of_row(cells), layout)
-  picture <- age_plot(points, layout, "Logit of the hazard")
+  picture <- curve_plot(points, layout, "Logit of the hazard")
   if (layout$crowded) {
     return(picture + curve_layer(points, layout))
   }

@@ -89,3 +89,40 @@ layout_layers <- function(layout) {
   panels <- if (!is.null(layout$panel)) ggplot2::facet_wrap("panel")
   list(scale, panels, plot_theme())
 }
+
+# A ggplot of `y` by `x`, with the colours and panels of a layout.
+curve_plot <- function(points, layout, y_label, x = "age", x_label = "Age") {
+  mapping <- ggplot2::aes(
+    .data[[x]], .data$y,
+    colour = .data$colour, fill = .data$colour, group = .data$group
+  )
+  ggplot2::ggplot(points, mapping) +
+    layout_layers(layout) +
+    ggplot2::labs(x = x_label, y = y_label)
+}
+
+band_layer <- function(curves) {
+  ggplot2::geom_ribbon(
+    ggplot2::aes(ymin = .data$lower, ymax = .data$upper),
+    data = curves, colour = NA, alpha = 0.25, na.rm = TRUE
+  )
+}
+
+curve_layer <- function(curves, layout, ...) {
+  ggplot2::geom_line(
+    data = curves, linewidth = if (layout$crowded) 0.25 else 0.6,
+    na.rm = TRUE, ...
+  )
+}
+
+point_layer <- function(points) {
+  ggplot2::geom_point(data = points, size = 1, alpha = 0.7, na.rm = TRUE)
+}
+
+# An open group is drawn a little above its first age.
+middle_age <- function(rows) {
+  rows$age + ifelse(is.finite(rows$width), rows$width / 2, 0.5)
+}
+
+# A log axis has no place for a rate of 0.
+on_log_axis <- function(y) replace(y, !is.finite(y) | y <= 0, NA)

@@ -12,7 +12,7 @@ autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
   }
   curves <- fit_curves(object, to, check_level(level))
   curves <- with_layout(curves, curves$group, layout)
-  picture <- age_plot(curves, layout, fit_axis_label(object)) +
+  picture <- curve_plot(curves, layout, fit_axis_label(object)) +
     log_axis() +
     ggplot2::labs(subtitle = law_title(object$law))
   if (!layout$crowded) {
@@ -67,7 +67,8 @@ plot_law_residuals <- function(fit, layout) {
   guides <- if (counted) {
     ggplot2::geom_hline(yintercept = c(-2, 2), linetype = 2, colour = "grey50")
   }
-  age_plot(points, layout, if (counted) "Deviance residual" else "Residual") +
+  label <- if (counted) "Deviance residual" else "Residual"
+  curve_plot(points, layout, label) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey30") +
     guides +
     ggplot2::geom_point(size = if (layout$crowded) 0.5 else 1.5, na.rm = TRUE)

@@ -124,26 +124,13 @@ plot_parameters <- function(fit, curves) {
   frame <- frame[is.finite(frame$y), ]
   frame$series <- factor(frame$series, unique(frame$series))
   layout$panel <- NULL
-  ggplot2::ggplot(frame, ggplot2::aes(
-    .data$x, .data$y,
-    colour = .data$colour, group = interaction(.data$group, .data$added)
-  )) +
-    ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$colour),
-      data = frame[!is.na(frame$lower) & !layout$crowded, ],
-      colour = NA, alpha = 0.3
-    ) +
-    ggplot2::geom_line(
-      ggplot2::aes(linetype = .data$added),
-      linewidth = if (layout$crowded) 0.2 else 0.5
-    ) +
-    layout_layers(layout) +
+  frame$group <- interaction(frame$group, frame$added)
+  curve_plot(frame, layout, NULL, "x", "Age x, year t or year of birth c") +
+    band_layer(frame[!is.na(frame$lower) & !layout$crowded, ]) +
+    curve_layer(frame, layout, ggplot2::aes(linetype = .data$added)) +
     ggplot2::scale_linetype(guide = "none") +
     ggplot2::facet_wrap("series", scales = "free") +
-    ggplot2::labs(
-      x = "Age x, year t or year of birth c", y = NULL,
-      title = fit$spec$title
-    )
+    ggplot2::labs(title = fit$spec$title)
 }
 
 first_panels <- function(items, most = 12) {
@@ -271,22 +258,15 @@ plot_rate_fans <- function(keys, surfaces, ages, level) {
   })
   shown <- sort(unique(fans$series), decreasing = TRUE)
   positive <- function(frame) {
-    frame$series <- factor(frame$series, shown)
+    frame$colour <- frame$group <- factor(frame$series, shown)
     frame[which(frame$y > 0 & is.finite(frame$y)), ]
   }
-  ggplot2::ggplot(positive(fans), ggplot2::aes(
-    .data$x, .data$y,
-    colour = .data$series, fill = .data$series
-  )) +
+  layout <- list(colour = factor(shown), legend = "Age")
+  curve_plot(positive(fans), layout, "Death rate", "x", "Year") +
     fan_layers(level) +
     ggplot2::geom_point(data = positive(points), size = 0.5) +
-    ggplot2::scale_colour_viridis_d(
-      "Age",
-      end = 0.75, aesthetics = c("colour", "fill")
-    ) +
     log_axis() +
-    population_panels(fans) +
-    ggplot2::labs(x = "Year", y = "Death rate")
+    population_panels(fans)
 }
 
 effect_fans <- function(surface, level) {

@@ -21,32 +21,21 @@ autoplot.mortail_scores <- function(object, type = "age", ...) {
   check_choice(type, c("age", "year"))
   check_columns(check_data_frame(object), c("age", "year", "score"), "object")
   keys <- as.list(object)[seq_len(match("age", names(object)) - 1)]
-  cells <- new_frame(c(
-    as.list(object)[c("age", "year", "score")],
-    list(group = rep_len(group_labels(keys), nrow(object)))
-  ))
+  cells <- data.frame(object[c("age", "year")], y = object$score)
+  cells$panel <- group_labels(keys)
   label <- paste0("Frailty score", sprintf(" (%s)", attr(object, "measure")))
-  picture <- if (type == "age") scores_by_age(cells) else scores_by_year(cells)
-  picture + ggplot2::labs(y = label) + plot_theme() +
-    if (length(keys) > 0) ggplot2::facet_wrap("group")
-}
-
-scores_by_age <- function(cells) {
-  ggplot2::ggplot(cells, ggplot2::aes(
-    .data$age, .data$score,
-    colour = .data$year, group = .data$year
-  )) +
-    ggplot2::geom_line(na.rm = TRUE) +
-    ggplot2::scale_colour_viridis_c(end = 0.9) +
-    ggplot2::labs(x = "Age", colour = "Year")
-}
-
-scores_by_year <- function(cells) {
-  means <- stats::aggregate(cells["score"], cells[c("group", "year")], mean)
-  ggplot2::ggplot(means, ggplot2::aes(.data$year, .data$score)) +
-    ggplot2::geom_line(na.rm = TRUE) +
-    ggplot2::geom_point(na.rm = TRUE) +
-    ggplot2::labs(x = "Year", subtitle = "Mean over ages")
+  layout <- list(panel = if (length(keys) > 0) cells$panel, crowded = FALSE)
+  if (type == "age") {
+    cells$group <- cells$colour <- layout$colour <- cells$year
+    layout$legend <- "Year"
+    return(curve_plot(cells, layout, label) + curve_layer(cells, layout))
+  }
+  means <- stats::aggregate(cells["y"], cells[c("panel", "year")], mean)
+  means$group <- means$colour <- "all"
+  curve_plot(means, layout, label, "year", "Year") +
+    curve_layer(means, layout) +
+    point_layer(means) +
+    ggplot2::labs(subtitle = "Mean over ages")
 }
 
 #' @rdname survey_plots
@@ -72,9 +61,7 @@ autoplot.mortail_importance <- function(object, ...) {
 
 #' @rdname survey_plots
 #' @export
-plot.mortail_scores <- function(x, ...) {
-  draw(x, ...)
-}
+plot.mortail_scores <- function(x, ...) draw(x, ...)
 
 #' @rdname survey_plots
 #' @export

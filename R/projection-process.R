@@ -161,19 +161,3 @@ correlation_root <- function(residuals) {
   parts <- eigen(stats::cov2cor(products), symmetric = TRUE)
   parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
 }
-
-#' How a process responds to each independent shock
-#' @param process A list from `estimate_process()`.
-#' @param skip Integer: leading steps to leave out.
-#' @return A matrix: steps within indexes, by shocks.
-#' @noRd
-shock_responses <- function(process, skip = 0) {
-  steps <- nrow(process$mean)
-  lag <- outer(seq_len(steps), seq_len(steps), "-")
-  responses <- lapply(seq_along(process$ar), function(j) {
-    psi <- c(1, stats::ARMAtoMA(process$ar[[j]], process$ma[[j]], steps + 1))
-    own <- cbind(process$drift_error[, j], (lag >= 0) * psi[abs(lag) + 1])
-    kronecker(t(process$root[j, ]), own[seq_len(steps) > skip, , drop = FALSE])
-  })
-  do.call(rbind, responses)
-}

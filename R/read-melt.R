@@ -213,11 +213,8 @@ stated_widths <- function(width, stated, open) {
 # The nearest label wins: a row's own, its section's, its column's, the title's.
 add_facets <- function(cells, facets, sections, facts, spec) {
   nearest <- function(name) {
-    Reduce(
-      function(x, y) ifelse(is.na(x), y, x),
-      list(sections[[name]] %||% NA[seq_along(cells$value)], facets[[name]],
-           facts[[name]] %||% NA)
-    )
+    labels <- fill_from(sections[[name]], facets[[name]])
+    replace(labels, is.na(labels), facts[[name]] %||% NA)
   }
   known <- function(x) if (!all(is.na(x))) x
   cells$sex <- cells[["sex"]] %||% spec$constant[["sex"]] %||%

@@ -45,63 +45,58 @@ surface_errors <- function(surface) {
   )))
 }
 
-# The mean of each process as a path; by default, of the first only.
-central_paths <- function(surface, sets = 1) {
-  means <- function(processes, skip) {
-    stack_sets(processes[sets], function(process) {
-      process$mean[seq_len(nrow(process$mean)) > skip, , drop = FALSE]
-    })
+#' Give a projected surface its paths
+#' @param surface A surface with `processes`, and the number of `paths`.
+#' @param make Function of a list of processes, the steps to skip and whether
+#'   they are the cohorts', that gives an array of steps by indexes by paths.
+#' @return `surface`.
+#' @noRd
+with_futures <- function(surface, make) {
+  surface$period$future <- make(surface$processes, surface$skip, FALSE)
+  surface$cohort$future <- if (is.null(surface$lattice)) {
+    array(0, c(0, 1, surface$paths))
+  } else {
+    make(surface$cohort_processes, 0, TRUE)
   }
-  if (!is.null(surface$processes)) {
-    surface$period$future <- means(surface$processes, surface$skip)
-    surface$cohort$future <- if (is.null(surface$lattice)) {
-      array(0, c(0, 1, length(sets)))
-    } else {
-      means(surface$cohort_processes, 0)
-    }
-    surface$paths <- length(sets)
-  }
-  surface$drawn <- surface$drawn && length(sets) > 1
   surface
 }
 
+# The mean of each process as a path; by default, of the first only.
+central_paths <- function(surface, sets = 1) {
+  surface$drawn <- surface$drawn && length(sets) > 1
+  if (is.null(surface$processes)) {
+    return(surface)
+  }
+  surface$paths <- length(sets)
+  with_futures(surface, function(processes, skip, ...) {
+    stack_sets(processes[sets], function(process) {
+      process$mean[seq_len(nrow(process$mean)) > skip, , drop = FALSE]
+    })
+  })
+}
+
 draw_paths <- function(surface, nsim, seed, population) {
-  draw <- function(processes, skip, purpose) {
+  surface[c("paths", "drawn")] <- list(nsim, TRUE)
+  with_futures(surface, function(processes, skip, is_cohort) {
     cpp_draw_paths(
-      processes, nsim, skip, seed, purpose, population, workers("Simulating")
+      processes, nsim, skip, seed, 2L + is_cohort, population,
+      workers("Simulating")
     )
-  }
-  surface$period$future <- draw(surface$processes, surface$skip, 2L)
-  surface$cohort$future <- if (is.null(surface$lattice)) {
-    array(0, c(0, 1, nsim))
-  } else {
-    draw(surface$cohort_processes, 0, 3L)
-  }
-  surface$paths <- nsim
-  surface$drawn <- TRUE
-  surface
+  })
 }
 
 # A forecast's central path, then one path for each independent shock.
 with_shocks <- function(surface) {
-  period <- shock_responses(surface$processes[[1]], surface$skip)
-  cohort <- if (is.null(surface$lattice)) {
-    matrix(0, 0, 0)
-  } else {
-    shock_responses(surface$cohort_processes[[1]])
-  }
-  surface$paths <- 1 + ncol(period) + ncol(cohort)
-  perturbed <- function(future, responses, before) {
-    paths <- matrix(future, length(future), surface$paths)
-    own <- before + seq_len(ncol(responses))
-    paths[, own] <- paths[, own] + perturbation_size * responses
-    array(paths, c(dim(future)[1:2], surface$paths))
-  }
-  surface$period$future <- perturbed(surface$period$future, period, 1)
-  surface$cohort$future <- perturbed(
-    surface$cohort$future, cohort, 1 + ncol(period)
-  )
-  surface
+  period <- surface$processes[[1]]
+  cohort <- surface$cohort_processes[[1]]
+  shocks <- function(process) length(process$mean) + length(process$ar)
+  surface$paths <- 1 + shocks(period) + shocks(cohort)
+  with_futures(surface, function(processes, skip, is_cohort) {
+    first <- 1 + is_cohort * shocks(period)
+    cpp_shock_paths(
+      processes[[1]], surface$paths, skip, first, perturbation_size
+    )
+  })
 }
 
 # Standard normal variables by paths, from a seed, a purpose and a group.

@@ -152,6 +152,10 @@ shown_years <- function(surface) {
   }
 }
 
+chosen_years <- function(surface, years, arg = "years") {
+  surface$year[choose_from(years %||% surface$year, surface$year, arg)]
+}
+
 # Every age of a surface in some years, age running fastest.
 surface_cells <- function(surface, years = shown_years(surface),
                           rows = seq_along(surface$age)) {

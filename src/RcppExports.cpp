@@ -209,6 +209,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_shock_paths
+Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths, int skip, int first, double size);
+RcppExport SEXP _mortail_cpp_shock_paths(SEXP process_listSEXP, SEXP pathsSEXP, SEXP skipSEXP, SEXP firstSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type process_list(process_listSEXP);
+    Rcpp::traits::input_parameter< int >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shock_paths(process_list, paths, skip, first, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_path_rates
 Rcpp::NumericVector cpp_path_rates(const Rcpp::List& surface_list, const Rcpp::List& cell_list, std::vector<int> paths, SEXP dim, SEXP dimnames, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_path_rates(SEXP surface_listSEXP, SEXP cell_listSEXP, SEXP pathsSEXP, SEXP dimSEXP, SEXP dimnamesSEXP, SEXP workersSEXP) {
@@ -346,6 +360,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_model_covariance", (DL_FUNC) &_mortail_cpp_model_covariance, 1},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
     {"_mortail_cpp_draw_paths", (DL_FUNC) &_mortail_cpp_draw_paths, 7},
+    {"_mortail_cpp_shock_paths", (DL_FUNC) &_mortail_cpp_shock_paths, 5},
     {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 6},
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
     {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},

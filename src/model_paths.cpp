@@ -16,6 +16,7 @@
 #include "as_question.h"
 #include "list_elements.h"
 #include "mortail/support/error.h"
+#include "mortail/support/random.h"
 #include "mortail/table/life_table.h"
 #include "mortail/model/paths.h"
 
@@ -80,6 +81,17 @@ model::Process read_process(SEXP list) {
                   process.indexes * process.indexes,
           "a process's parts differ in size");
   return process;
+}
+
+Rcpp::NumericVector path_array(const model::Process& process, int skip,
+                               int paths) {
+  require(paths > 0 && skip >= 0 && skip <= process.steps,
+          "there is nothing to simulate");
+  const Size steps = process.steps - skip;
+  Rcpp::NumericVector result = large_vector(steps * process.indexes * paths);
+  result.attr("dim") = std::vector<int>{
+      static_cast<int>(steps), static_cast<int>(process.indexes), paths};
+  return result;
 }
 
 std::vector<int> read_dimensions(SEXP array) {
@@ -162,23 +174,36 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
                 processes.back().indexes == processes[0].indexes,
             "the processes differ in size");
   }
-  require(!processes.empty() && paths > 0 && skip >= 0 &&
-              skip <= processes[0].steps,
-          "there is nothing to simulate");
-  const Size steps = processes[0].steps - skip;
-  const Size length = steps * processes[0].indexes;
-  Rcpp::NumericVector result = large_vector(length * paths);
+  require(!processes.empty(), "there is nothing to simulate");
+  Rcpp::NumericVector result = path_array(processes[0], skip, paths);
+  const Size length = result.size() / paths;
   double* const out = result.begin();
   for_each_block(paths, kPathsPerStream, workers, [&](Size first, Size end) {
     mortail::RandomStream random(seed, purpose, group, first);
+    const auto normal = [&random] { return random.normal(); };
     model::PathMaker maker;
     for (Size p = first; p < end; ++p) {
-      maker.draw(processes[p % processes.size()], skip, random,
+      maker.draw(processes[p % processes.size()], skip, normal,
                  out + p * length);
     }
   });
-  result.attr("dim") = std::vector<int>{
-      static_cast<int>(steps), static_cast<int>(processes[0].indexes), paths};
+  return result;
+}
+
+// The same array, in which path `first` + k, from 0, has its shock k at `size`.
+// All other shocks are 0.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths,
+                                    int skip, int first, double size) {
+  const model::Process process = read_process(process_list);
+  Rcpp::NumericVector result = path_array(process, skip, paths);
+  const Size length = result.size() / paths;
+  model::PathMaker maker;
+  for (Size p = 0; p < paths; ++p) {
+    Size shock = first;
+    const auto normal = [&] { return shock++ == p ? size : 0.0; };
+    maker.draw(process, skip, normal, result.begin() + p * length);
+  }
   return result;
 }
 

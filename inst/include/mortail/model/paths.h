@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "mortail/table/interval.h"
-#include "mortail/support/random.h"
 
 namespace mortail::model {
 
@@ -29,10 +28,12 @@ struct Process {
 
 class PathMaker {
  public:
-  // Writes all but the first `skip` steps of one path.
-  void draw(const Process& process, Size skip, RandomStream& random,
+  // Writes all but the first `skip` steps of one path. `normal()` gives its
+  // independent standard shocks, one by one.
+  template <class Normal>
+  void draw(const Process& process, Size skip, const Normal& normal,
             double* path) {
-    draw_shocks(process, random);
+    draw_shocks(process, normal);
     departure_.resize(process.steps);
     for (Size j = 0; j < process.indexes; ++j) {
       // Shock 0 is the drift's error.
@@ -57,12 +58,13 @@ class PathMaker {
     return total;
   }
 
-  void draw_shocks(const Process& process, RandomStream& random) {
+  template <class Normal>
+  void draw_shocks(const Process& process, const Normal& normal) {
     const Size m = process.indexes;
     shocks_.assign((process.steps + 1) * m, 0);
     for (Size t = 0; t <= process.steps; ++t) {
       for (Size k = 0; k < m; ++k) {
-        const double z = random.normal();
+        const double z = normal();
         for (Size j = 0; j < m; ++j) {
           shocks_[j * (process.steps + 1) + t] += process.root[k * m + j] * z;
         }
