@@ -38,7 +38,6 @@ reference:
   - with_frailty
   - frailty_at
   - test_deceleration
-  - portfolio_risk
 - title: Models and projections
   contents:
   - fit_model
@@ -50,7 +49,6 @@ reference:
   - close_table.mortail_projection
   - bootstrap_fit
   - backtest_model
-  - rates
 - title: Surveys
   contents:
   - survey_panel
@@ -62,6 +60,9 @@ reference:
   - life_table
   - life_expectancy
   - annuity_value
+  - portfolio_risk
+  - rates
+  - adjust_mortality
   - projected_answers
 - title: Plots
   contents:

@@ -57,13 +57,13 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0, ...,
     age_shift = check_number(age_shift, -100, 100)
   )
   x <- upgrade(x)
-  if (is.data.frame(x)) {
-    return(adjust_data(x, adjustment, by))
+  if (!inherits(x, c(law_classes, model_classes))) {
+    return(adjust_data(as_rows(x), adjustment, by))
   }
   if (!is.null(by)) {
     stop_mortail("{.arg by} is for data; a fit already has its keys.")
   }
-  if (!inherits(x, model_classes)) {
+  if (inherits(x, law_classes)) {
     return(adjust_law(x, adjustment))
   }
   adjustment$label <- describe_adjustment(adjustment)

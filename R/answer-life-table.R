@@ -32,8 +32,12 @@
 #' @param ... For models, forecasts and simulations, see [projected_answers].
 #' @param radix A number: survivors at the first age.
 #' @param by Character: the keys, if not the default ones.
+#' @param level A number: the coverage of `ex_lower` and `ex_upper`.
 #' @return A tibble of class `mortail_life_table`: the keys, `age`, `width`,
-#'   `mx`, `qx`, `ax`, `lx`, `dx`, `Lx`, `Tx` and `ex`. It is data too.
+#'   `mx`, `qx`, `ax`, `lx`, `dx`, `Lx`, `Tx`, `ex`, `ex_lower` and `ex_upper`.
+#'   The bounds are `NA` for a law or published rates. The table is data too,
+#'   and its column `mx_error` gives answers from it the source's interval; see
+#'   [mortality_data].
 #' @references Andreev, E. M. and Kingkade, W. W. (2015). Average age at death
 #'   in infancy and infant mortality level. *Demographic Research*, 33, 363-390.
 #' @examples
@@ -46,14 +50,16 @@ life_table <- function(x, ...) {
 }
 
 #' @export
-life_table.default <- function(x, ...) refuse_source(x)
+life_table.default <- function(x, ..., radix = 1e5, level = 0.95) {
+  question <- new_question("life_expectancy", NA)
+  schedule_life_table(source_tables(upgrade(x), question, ...), radix, level)
+}
 
 #' @rdname life_table
 #' @export
 life_table.data.frame <- function(x, radix = 1e5, by = NULL, ...,
                                   level = 0.95) {
-  check_no_dots(...)
-  schedule_life_table(as_schedule(x, by), radix, level)
+  life_table.default(x, ..., by = by, radix = radix, level = level)
 }
 
 #' @param ages Numeric: the first age of each interval; the last is open. One

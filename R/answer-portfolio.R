@@ -4,22 +4,29 @@
 #' of the same age, each of whom gets 1 a year.
 #'
 #' The variance has two parts. The **pooling** part comes from chance in each
-#' life, and grows only with `size`. The **systematic** part comes from a
-#' frailty that the whole portfolio shares, as in Pitacco's example, and grows
-#' with its square. So `cv^2 = cv_pooling^2 + cv_systematic^2`, and the last
-#' term is a floor that no size lowers. With `frailty = "independent"`, or with
-#' no frailty, there is no such floor.
+#' life, and grows only with `size`. The **systematic** part comes from what the
+#' whole portfolio shares, and grows with its square. So
+#' `cv^2 = cv_pooling^2 + cv_systematic^2`, and the last term is a floor that no
+#' size lowers. The printed result says what it holds and what is left out.
+#'
+#' | Shared by the portfolio | Counted |
+#' |---|---|
+#' | A law's frailty | Unless `frailty = "independent"` |
+#' | A model's error or a projection's risk | Unless `rate_risk = FALSE` |
+#' | The error of a law's fit, counts or a closure | With `rate_risk = TRUE` |
 #'
 #' The moments are integrated over the frailty of those alive at `age`. The
-#' value at risk and the expected shortfall are simulated. A fit's parameters
-#' are taken as known; [annuity_value()] shows their uncertainty.
+#' error of the rates adds the variance of [annuity_value()]. The value at risk
+#' and the expected shortfall are simulated: each portfolio takes one quantile
+#' of that value, and its lives die under the multiple of the central hazard
+#' that gives it.
 #'
 #' @inheritParams annuity_value
-#' @param x A law, a fit of one, data or a closed table.
+#' @param x Anything that implies mortality; see [life_expectancy()].
 #' @param size Whole numbers: the annuitants alive at `age`.
 #' @param timing A string: `"continuous"`, as in Pitacco's example and by
 #'   default, `"arrears"` or `"advance"`.
-#' @param ... Must be empty.
+#' @param ... For models and projections, see [projected_answers].
 #' @param frailty A string: `"shared"` by the portfolio, or `"independent"`
 #'   between lives.
 #' @param level A number: the level of the value at risk and the expected
@@ -27,6 +34,8 @@
 #' @param nsim A whole number: the portfolios to simulate, or 0 for none.
 #' @param seed A whole number, or `NULL` to draw from R's random stream.
 #' @param by Character: for data, the keys, if not the default ones.
+#' @param rate_risk Logical: is the error of the rates part of the risk? By
+#'   default it is for models, projections and their life tables.
 #' @return A tibble: the keys, `age`, `size`, and for the whole portfolio
 #'   `mean`, `sd`, `cv` (a fraction), `cv_pooling`, `cv_systematic`,
 #'   `value_at_risk` and `expected_shortfall`. The last two are present values,
@@ -37,6 +46,11 @@
 #' gompertz <- mortality_law("gompertz", a = 9.712e-6, b = 0.109)
 #' frail <- with_frailty(gompertz, variance = 1 / 30)
 #' portfolio_risk(frail, 65, c(10, 1000), 0.02, nsim = 1000, seed = 1)
+#'
+#' paths <- fit_model(ew_males, "lc", ages = 60:95) |>
+#'   simulate(nsim = 1000, h = 60, seed = 1) |>
+#'   close_table("auto")
+#' portfolio_risk(paths, 65, c(50, 5000), 0.02, nsim = 1000, seed = 1)
 #' @export
 portfolio_risk <- function(x, age, size, interest, timing = "continuous",
                            frequency = 1, ..., frailty = "shared", term = Inf,

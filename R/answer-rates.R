@@ -1,6 +1,8 @@
-#' The rates of a model or a projection, as a matrix
+#' Death rates as a matrix
 #'
-#' A fit gives its fitted years, a forecast its central projection, a simulation
+#' The rates of anything that implies mortality, by age and year. Data give
+#' their own rates, with `NA` where a cell has none, and a law one column. A
+#' model gives its fitted years, a forecast its central projection, a simulation
 #' each path and a bootstrap each usable refit.
 #'
 #' Rates are central death rates, m, whatever the link: under `link = "logit"`
@@ -8,12 +10,10 @@
 #' gives q back. In a fit, a cohort without an estimate (clipped, or older than
 #' the data after [extend_ages()]) takes the effect of its nearest neighbours.
 #'
-#' @param x A result of [fit_model()], [extend_ages()], [bootstrap_fit()],
-#'   [forecast()][forecast.mortail_model] or
-#'   [simulate()][simulate.mortail_model].
+#' @param x Anything that implies mortality; see [life_expectancy()].
 #' @param type String: `"mx"` or `"qx"`.
 #' @param ages,years Numeric vectors: a part of the grid. A projection also
-#'   knows its fitted years.
+#'   knows its fitted years. A law takes any ages, by default those to 120.
 #' @param paths Integer vector: some of the paths or refits.
 #' @return An age-by-year matrix, or an age-by-year-by-path array. For several
 #'   populations, a list of them named by the keys, with `NULL` for one that
@@ -23,6 +23,7 @@
 #' fit <- fit_model(ew_males, "lc", ages = 60:89)
 #' rates(fit, ages = c(65, 85), years = 2009:2011)
 #' dim(rates(simulate(fit, nsim = 100, seed = 1, h = 20)))
+#' rates(close_table(france), "qx", ages = 100, years = 2004:2006)
 rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL) {
   check_given(x)
   check_choice(type, c("mx", "qx"))
@@ -39,8 +40,8 @@ rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL) {
 
 # Data as they stand, or a law by single ages; `rates` has its `mx` and `qx`.
 rate_table <- function(x, ages) {
-  if (is.data.frame(x)) {
-    return(with_rates(group_table(x, gaps = TRUE, arg = "x")))
+  if (!inherits(x, law_classes)) {
+    return(with_rates(group_table(as_rows(x), gaps = TRUE, arg = "x")))
   }
   first <- first_age(x)
   ages <- check_ages(ages %||% seq(first, max(first, 120)), "ages")

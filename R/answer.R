@@ -10,11 +10,21 @@
 #' has no interval because noise moves it by jumps.
 #'
 #' @section Intervals:
-#' For a fit, the delta method carries the covariance of its parameters. For
-#' counts it carries their Poisson or binomial noise. For a closed table it
-#' carries the noise of the observed ages, the error of the fitted ones, and
-#' the covariance of the two. A law and published rates have no interval; once
-#' published rates are closed, it shows the error of the tail alone.
+#' A printed answer says whether it is by period or by cohort, the level of its
+#' intervals, and which errors they cover. The level is always the answer's own
+#' `level`, whatever was given to [close_table()] or `forecast()`.
+#'
+#' | `x` | The interval covers |
+#' |---|---|
+#' | A law, or published rates | Nothing: there is none |
+#' | A fit of a law or a model | The error of its parameters |
+#' | Counts | Their Poisson or binomial noise |
+#' | A closed table | That noise, the tail's error, and their covariance |
+#' | A projection | The risk of the trend; see [projected_answers] |
+#' | A life table, or anything adjusted | What its source's did |
+#'
+#' An interval that cannot be carried is `NA`, with a warning; see
+#' [mortality_data].
 #'
 #' @param x A law, a fit, a data frame (see [mortality_data]), a closed table,
 #'   a model, a forecast or a simulation.

@@ -40,20 +40,22 @@
 #' 10 at any age; `reason` marks those groups.
 #'
 #' @param data A data frame (see [mortality_data]) of counts or published
-#'   rates; or a forecast or simulation (see [projected_answers]).
+#'   rates. For a model, a forecast or a simulation, see
+#'   [close_table.mortail_projection()].
 #' @param method A string or a law; see Methods.
 #' @param fit_ages Numeric: the ages to fit.
 #' @param from A whole number: the first age to replace.
 #' @param to A whole number: the age of the open group.
-#' @param ... For a law, `fit_method` (the `method` of [fit_law()]), `fixed`,
-#'   `start`, `overdispersion`, `r` and `s`; for other methods, the arguments
-#'   named above.
+#' @param ... For a law, `fit_method`, `fixed`, `start`, `overdispersion`, `r`
+#'   and `s`; for other methods, the arguments named above. `fit_method` is a
+#'   `method` of [fit_law()], or `"least_squares"` on logit m for `"kannisto"`
+#'   and on log m for `"gompertz"`, `"log_quadratic"` and `"coale_kisker"`.
 #' @param level A number: the intervals' coverage.
 #' @param by Character: the keys, if not the default ones.
 #' @return A tibble of class `mortail_closure`: the keys, `age`, `width`, the
 #'   counts if there were any, `mx`, `qx`, `mx_lower`, `mx_upper`, `source`
-#'   (`"observed"` or `"fitted"`), and each group's `status` and `reason`. A
-#'   failed group keeps its observed rates.
+#'   (`"observed"` or `"fitted"`), each group's `status` and `reason`, and
+#'   `mx_error` (see [mortality_data]). A failed group keeps its observed rates.
 #' @references
 #' Wilmoth, J. R. et al. (2021). *Methods Protocol for the Human Mortality
 #' Database*, version 6.
@@ -88,7 +90,8 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
     to <- 110
   }
   quantile <- normal_quantile(check_level(level))
-  table <- with_rates(group_table(data, by))
+  own <- any(startsWith(class(data), "mortail_"))
+  table <- with_rates(group_table(if (own) as_rows(data) else data, by))
   closure <- as_closure(method, fit_ages, from, to, list(...))
   rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
   table$errors <- carried_errors(

@@ -25,6 +25,23 @@
 #' reason, with one warning for all such groups. If every group fails, that is
 #' an error.
 #'
+#' @section The error of a table:
+#' A closed table, an adjusted one and a life table have the column `mx_error`.
+#' Like a factor, it holds codes; what they stand for is the joint error of each
+#' table's rates. Answers take their intervals from it.
+#'
+#' | You do this | The interval is |
+#' |---|---|
+#' | Filter, sort, join, stack, rename a key, or [saveRDS()] | Unchanged |
+#' | [adjust_mortality()] or [close_table()] | Carried through |
+#' | Edit rates or ages, or splice two tables | `NA`, with a warning |
+#' | Write a CSV file and read it again | `NA`, with a warning |
+#' | Edit the counts, but not the rates | Unchanged, with a warning |
+#'
+#' The warnings have the classes `mortail_lost_error` and
+#' `mortail_stale_counts`. To take edited rates as known, keep only the keys,
+#' `age`, `width` and `mx` or `qx`.
+#'
 #' @section Missing and impossible values:
 #' `NA` marks a missing cell. Cells that are missing or have no exposure at the
 #' ends of the age range carry no weight in a fit, as `nobs` shows; a hole

@@ -30,8 +30,7 @@
 #' (class `mortail_falling`) if rates fall with age among the added ages, and
 #' [glance()] of a simulation gives the share of such paths. A fall in none but
 #' earlier fitted years gets a message instead.
-#' `age_terms = "hold"`, a lower `degree` or [close_table()] on the projection
-#' avoids it.
+#' `age_terms = "hold"`, a lower `degree` or [close_table()] avoids it.
 #'
 #' @param fit A result of [fit_model()] or [bootstrap_fit()].
 #' @param to Number: the last age.

@@ -9,9 +9,6 @@ source_tables.data.frame <- function(x, question, by = NULL, ...) {
   schedule
 }
 
-#' @export
-first_age.data.frame <- function(x) min(check_mortality_columns(x, "x")$age)
-
 #' Turn data into a schedule
 #' @param data A data frame.
 #' @param by Character or `NULL`: the keys.

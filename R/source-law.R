@@ -42,15 +42,6 @@ source_tables.mortail_law_fit <- source_tables.mortail_law
 source_tables.mortail_curves <- source_tables.mortail_law
 
 #' @export
-first_age.mortail_law <- function(x) as_curves(x)$first
-
-#' @export
-first_age.mortail_law_fit <- first_age.mortail_law
-
-#' @export
-first_age.mortail_curves <- first_age.mortail_law
-
-#' @export
 table_answers.mortail_curves <- function(tables, question, probs) {
   start <- tables$first
   if (question$kind != "mode") {

@@ -21,9 +21,15 @@
 #' | A forecast | On the central path | Delta method on the shocks |
 #' | A simulation or bootstrap | Mean over the paths | Their quantiles |
 #'
-#' A fit with more than 1,500 parameters, or with no `vcov()`, has no interval.
-#' The life table of a simulation is that of its median rates. Life tables add
-#' `mx_lower`, `mx_upper`, `ex_lower` and `ex_upper`.
+#' A projection's interval covers the risk of the trend. It also covers the
+#' drift's error with `drift_uncertainty = TRUE`, the parameters' error if it
+#' was simulated from a bootstrap, and the tail's error if it was
+#' [closed][close_table.mortail_projection] with `tail_risk`.
+#'
+#' A fit with more than 1,500 parameters, or with no `vcov()`, has no interval,
+#' and warns. The life table of a simulation is that of its median rates, and
+#' holds the paths, so answers from it have the simulation's intervals. These
+#' life tables also have `mx_lower` and `mx_upper`.
 #'
 #' @param x A model, a bootstrap, a forecast or a simulation.
 #' @param type String: `"period"` or `"cohort"`. On a projection, annuities and
@@ -76,19 +82,6 @@ source_tables.mortail_bootstrap <- source_tables.mortail_model
 
 #' @export
 source_tables.mortail_projection <- source_tables.mortail_model
-
-#' @export
-first_age.mortail_model <- function(x) {
-  surfaces <- surfaces_of(x, uncertain = FALSE)
-  first <- map_known(surfaces, function(s) s$age[estimated_rows(s)[1]])
-  max(0, unlist(first), na.rm = TRUE)
-}
-
-#' @export
-first_age.mortail_bootstrap <- first_age.mortail_model
-
-#' @export
-first_age.mortail_projection <- first_age.mortail_model
 
 model_classes <- c("mortail_model", "mortail_bootstrap", "mortail_projection")
 

@@ -11,21 +11,29 @@
 source_tables <- function(x, question, ...) UseMethod("source_tables")
 
 #' @export
-source_tables.default <- function(x, question, ...) refuse_source(x)
-
-# The age at which a source's mortality starts.
-first_age <- function(x) UseMethod("first_age")
-
-#' @export
-first_age.default <- function(x) refuse_source(x)
-
-refuse_source <- function(x) {
+source_tables.default <- function(x, question, ...) {
   stop_mortail(c(
     "{.arg x} must be mortality data, a law, a fit or a projection, not
      {.obj_type_friendly {x}}.",
     i = "{.fn as_mortality} converts matrices and other packages' objects."
   ))
 }
+
+# The age at which a source's mortality starts.
+first_age <- function(x) {
+  if (inherits(x, law_classes)) {
+    return(as_curves(x)$first)
+  }
+  if (!inherits(x, model_classes)) {
+    return(min(check_mortality_columns(as_rows(x), "x")$age))
+  }
+  surfaces <- surfaces_of(x, uncertain = FALSE)
+  first <- map_known(surfaces, function(s) s$age[estimated_rows(s)[1]])
+  max(0, unlist(first), na.rm = TRUE)
+}
+
+# A verb with no rule for a source works on its life tables.
+as_rows <- function(x) if (is.data.frame(x)) x else life_table(x)
 
 #' Answer a question on each of some tables
 #' @param tables A result of `source_tables()`.

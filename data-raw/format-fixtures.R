@@ -18,6 +18,14 @@ objects <- list(
   simulation = simulate(extended, nsim = 20, seed = 1, h = 25),
   bootstrap = bootstrap_fit(model, n = 5, seed = 1)
 )
+objects <- c(objects, list(
+  adjusted_law = adjust_mortality(objects$law, 0.9, age_shift = 1),
+  adjusted_fit = adjust_mortality(objects$law_fit, 0.9),
+  life_table = life_table(objects$closure),
+  closed_model = adjust_mortality(close_table(model, "auto"), 0.9, "qx"),
+  closed_paths = close_table(objects$simulation, "beard", to = 105),
+  table_of_paths = life_table(objects$simulation, "cohort", ages = 90)
+))
 
 path <- sprintf(
   "tests/testthat/fixtures/format-%d.rds", objects$law$format_version

@@ -27,7 +27,8 @@ close_table(
 }
 \arguments{
 \item{data}{A data frame (see \link{mortality_data}) of counts or published
-rates; or a forecast or simulation (see \link{projected_answers}).}
+rates. For a model, a forecast or a simulation, see
+\code{\link[=close_table.mortail_projection]{close_table.mortail_projection()}}.}
 
 \item{method}{A string or a law; see Methods.}
 
@@ -37,9 +38,10 @@ rates; or a forecast or simulation (see \link{projected_answers}).}
 
 \item{to}{A whole number: the age of the open group.}
 
-\item{...}{For a law, \code{fit_method} (the \code{method} of \code{\link[=fit_law]{fit_law()}}), \code{fixed},
-\code{start}, \code{overdispersion}, \code{r} and \code{s}; for other methods, the arguments
-named above.}
+\item{...}{For a law, \code{fit_method}, \code{fixed}, \code{start}, \code{overdispersion}, \code{r}
+and \code{s}; for other methods, the arguments named above. \code{fit_method} is a
+\code{method} of \code{\link[=fit_law]{fit_law()}}, or \code{"least_squares"} on logit m for \code{"kannisto"}
+and on log m for \code{"gompertz"}, \code{"log_quadratic"} and \code{"coale_kisker"}.}
 
 \item{level}{A number: the intervals' coverage.}
 
@@ -48,8 +50,8 @@ named above.}
 \value{
 A tibble of class \code{mortail_closure}: the keys, \code{age}, \code{width}, the
 counts if there were any, \code{mx}, \code{qx}, \code{mx_lower}, \code{mx_upper}, \code{source}
-(\code{"observed"} or \code{"fitted"}), and each group's \code{status} and \code{reason}. A
-failed group keeps its observed rates.
+(\code{"observed"} or \code{"fitted"}), each group's \code{status} and \code{reason}, and
+\code{mx_error} (see \link{mortality_data}). A failed group keeps its observed rates.
 }
 \description{
 Keeps the observed rates below the age \code{from}, and replaces the rest by a

@@ -71,8 +71,7 @@ beyond the data. \code{extend_ages()}, \code{forecast()} and \code{simulate()} e
 (class \code{mortail_falling}) if rates fall with age among the added ages, and
 \code{\link[=glance]{glance()}} of a simulation gives the share of such paths. A fall in none but
 earlier fitted years gets a message instead.
-\code{age_terms = "hold"}, a lower \code{degree} or \code{\link[=close_table]{close_table()}} on the projection
-avoids it.
+\code{age_terms = "hold"}, a lower \code{degree} or \code{\link[=close_table]{close_table()}} avoids it.
 }
 
 \examples{

@@ -48,11 +48,21 @@ has no interval because noise moves it by jumps.
 }
 \section{Intervals}{
 
-For a fit, the delta method carries the covariance of its parameters. For
-counts it carries their Poisson or binomial noise. For a closed table it
-carries the noise of the observed ages, the error of the fitted ones, and
-the covariance of the two. A law and published rates have no interval; once
-published rates are closed, it shows the error of the tail alone.
+A printed answer says whether it is by period or by cohort, the level of its
+intervals, and which errors they cover. The level is always the answer's own
+\code{level}, whatever was given to \code{\link[=close_table]{close_table()}} or \code{forecast()}.\tabular{ll}{
+   \code{x} \tab The interval covers \cr
+   A law, or published rates \tab Nothing: there is none \cr
+   A fit of a law or a model \tab The error of its parameters \cr
+   Counts \tab Their Poisson or binomial noise \cr
+   A closed table \tab That noise, the tail's error, and their covariance \cr
+   A projection \tab The risk of the trend; see \link{projected_answers} \cr
+   A life table, or anything adjusted \tab What its source's did \cr
+}
+
+
+An interval that cannot be carried is \code{NA}, with a warning; see
+\link{mortality_data}.
 }
 
 \examples{

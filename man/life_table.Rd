@@ -25,13 +25,18 @@ a model, a forecast or a simulation.}
 
 \item{by}{Character: the keys, if not the default ones.}
 
+\item{level}{A number: the coverage of \code{ex_lower} and \code{ex_upper}.}
+
 \item{ages}{Numeric: the first age of each interval; the last is open. One
 age starts a table of single years to 120; by default it is 0, or the first
 fitted age.}
 }
 \value{
 A tibble of class \code{mortail_life_table}: the keys, \code{age}, \code{width},
-\code{mx}, \code{qx}, \code{ax}, \code{lx}, \code{dx}, \code{Lx}, \code{Tx} and \code{ex}. It is data too.
+\code{mx}, \code{qx}, \code{ax}, \code{lx}, \code{dx}, \code{Lx}, \code{Tx}, \code{ex}, \code{ex_lower} and \code{ex_upper}.
+The bounds are \code{NA} for a law or published rates. The table is data too,
+and its column \code{mx_error} gives answers from it the source's interval; see
+\link{mortality_data}.
 }
 \description{
 Builds a single-age or abridged life table for each group. Every age of the

@@ -34,6 +34,25 @@ reason, with one warning for all such groups. If every group fails, that is
 an error.
 }
 
+\section{The error of a table}{
+
+A closed table, an adjusted one and a life table have the column \code{mx_error}.
+Like a factor, it holds codes; what they stand for is the joint error of each
+table's rates. Answers take their intervals from it.\tabular{ll}{
+   You do this \tab The interval is \cr
+   Filter, sort, join, stack, rename a key, or \code{\link[=saveRDS]{saveRDS()}} \tab Unchanged \cr
+   \code{\link[=adjust_mortality]{adjust_mortality()}} or \code{\link[=close_table]{close_table()}} \tab Carried through \cr
+   Edit rates or ages, or splice two tables \tab \code{NA}, with a warning \cr
+   Write a CSV file and read it again \tab \code{NA}, with a warning \cr
+   Edit the counts, but not the rates \tab Unchanged, with a warning \cr
+}
+
+
+The warnings have the classes \code{mortail_lost_error} and
+\code{mortail_stale_counts}. To take edited rates as known, keep only the keys,
+\code{age}, \code{width} and \code{mx} or \code{qx}.
+}
+
 \section{Missing and impossible values}{
 
 \code{NA} marks a missing cell. Cells that are missing or have no exposure at the

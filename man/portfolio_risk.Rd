@@ -25,7 +25,7 @@ portfolio_risk(
 )
 }
 \arguments{
-\item{x}{A law, a fit of one, data or a closed table.}
+\item{x}{Anything that implies mortality; see \code{\link[=life_expectancy]{life_expectancy()}}.}
 
 \item{age}{Numeric: exact ages at valuation.}
 
@@ -40,7 +40,7 @@ default, \code{"arrears"} or \code{"advance"}.}
 
 \item{frequency}{A whole number: payments a year.}
 
-\item{...}{Must be empty.}
+\item{...}{For models and projections, see \link{projected_answers}.}
 
 \item{frailty}{A string: \code{"shared"} by the portfolio, or \code{"independent"}
 between lives.}
@@ -62,6 +62,9 @@ shortfall.}
 \item{seed}{A whole number, or \code{NULL} to draw from R's random stream.}
 
 \item{by}{Character: for data, the keys, if not the default ones.}
+
+\item{rate_risk}{Logical: is the error of the rates part of the risk? By
+default it is for models, projections and their life tables.}
 }
 \value{
 A tibble: the keys, \code{age}, \code{size}, and for the whole portfolio
@@ -75,20 +78,32 @@ of the same age, each of whom gets 1 a year.
 }
 \details{
 The variance has two parts. The \strong{pooling} part comes from chance in each
-life, and grows only with \code{size}. The \strong{systematic} part comes from a
-frailty that the whole portfolio shares, as in Pitacco's example, and grows
-with its square. So \code{cv^2 = cv_pooling^2 + cv_systematic^2}, and the last
-term is a floor that no size lowers. With \code{frailty = "independent"}, or with
-no frailty, there is no such floor.
+life, and grows only with \code{size}. The \strong{systematic} part comes from what the
+whole portfolio shares, and grows with its square. So
+\code{cv^2 = cv_pooling^2 + cv_systematic^2}, and the last term is a floor that no
+size lowers. The printed result says what it holds and what is left out.\tabular{ll}{
+   Shared by the portfolio \tab Counted \cr
+   A law's frailty \tab Unless \code{frailty = "independent"} \cr
+   A model's error or a projection's risk \tab Unless \code{rate_risk = FALSE} \cr
+   The error of a law's fit, counts or a closure \tab With \code{rate_risk = TRUE} \cr
+}
+
 
 The moments are integrated over the frailty of those alive at \code{age}. The
-value at risk and the expected shortfall are simulated. A fit's parameters
-are taken as known; \code{\link[=annuity_value]{annuity_value()}} shows their uncertainty.
+error of the rates adds the variance of \code{\link[=annuity_value]{annuity_value()}}. The value at risk
+and the expected shortfall are simulated: each portfolio takes one quantile
+of that value, and its lives die under the multiple of the central hazard
+that gives it.
 }
 \examples{
 gompertz <- mortality_law("gompertz", a = 9.712e-6, b = 0.109)
 frail <- with_frailty(gompertz, variance = 1 / 30)
 portfolio_risk(frail, 65, c(10, 1000), 0.02, nsim = 1000, seed = 1)
+
+paths <- fit_model(ew_males, "lc", ages = 60:95) |>
+  simulate(nsim = 1000, h = 60, seed = 1) |>
+  close_table("auto")
+portfolio_risk(paths, 65, c(50, 5000), 0.02, nsim = 1000, seed = 1)
 }
 \references{
 Pitacco, E. (2016). High age mortality and frailty: some remarks

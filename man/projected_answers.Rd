@@ -66,9 +66,15 @@ warning. \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{
 }
 
 
-A fit with more than 1,500 parameters, or with no \code{vcov()}, has no interval.
-The life table of a simulation is that of its median rates. Life tables add
-\code{mx_lower}, \code{mx_upper}, \code{ex_lower} and \code{ex_upper}.
+A projection's interval covers the risk of the trend. It also covers the
+drift's error with \code{drift_uncertainty = TRUE}, the parameters' error if it
+was simulated from a bootstrap, and the tail's error if it was
+\link[=close_table.mortail_projection]{closed} with \code{tail_risk}.
+
+A fit with more than 1,500 parameters, or with no \code{vcov()}, has no interval,
+and warns. The life table of a simulation is that of its median rates, and
+holds the paths, so answers from it have the simulation's intervals. These
+life tables also have \code{mx_lower} and \code{mx_upper}.
 }
 
 \examples{

@@ -2,19 +2,17 @@
 % Please edit documentation in R/answer-rates.R
 \name{rates}
 \alias{rates}
-\title{The rates of a model or a projection, as a matrix}
+\title{Death rates as a matrix}
 \usage{
 rates(x, type = "mx", ages = NULL, years = NULL, paths = NULL)
 }
 \arguments{
-\item{x}{A result of \code{\link[=fit_model]{fit_model()}}, \code{\link[=extend_ages]{extend_ages()}}, \code{\link[=bootstrap_fit]{bootstrap_fit()}},
-\link[=forecast.mortail_model]{forecast()} or
-\link[=simulate.mortail_model]{simulate()}.}
+\item{x}{Anything that implies mortality; see \code{\link[=life_expectancy]{life_expectancy()}}.}
 
 \item{type}{String: \code{"mx"} or \code{"qx"}.}
 
 \item{ages, years}{Numeric vectors: a part of the grid. A projection also
-knows its fitted years.}
+knows its fitted years. A law takes any ages, by default those to 120.}
 
 \item{paths}{Integer vector: some of the paths or refits.}
 }
@@ -24,7 +22,9 @@ populations, a list of them named by the keys, with \code{NULL} for one that
 failed.
 }
 \description{
-A fit gives its fitted years, a forecast its central projection, a simulation
+The rates of anything that implies mortality, by age and year. Data give
+their own rates, with \code{NA} where a cell has none, and a law one column. A
+model gives its fitted years, a forecast its central projection, a simulation
 each path and a bootstrap each usable refit.
 }
 \details{
@@ -37,4 +37,5 @@ the data after \code{\link[=extend_ages]{extend_ages()}}) takes the effect of it
 fit <- fit_model(ew_males, "lc", ages = 60:89)
 rates(fit, ages = c(65, 85), years = 2009:2011)
 dim(rates(simulate(fit, nsim = 100, seed = 1, h = 20)))
+rates(close_table(france), "qx", ages = 100, years = 2004:2006)
 }

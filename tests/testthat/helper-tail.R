@@ -24,3 +24,27 @@ scale_cells <- function(data, column, where, factor) {
   data[[column]][where] <- data[[column]][where] * factor
   data
 }
+
+open_rates <- function(age, mx) {
+  data.frame(age = age, width = c(diff(age), Inf), mx = mx)
+}
+
+expect_sound_table <- function(table) {
+  expect_true(all(table$qx >= 0 & table$qx <= 1 & table$lx >= 0))
+  expect_true(all(is.finite(table$ex) & table$ax <= table$width))
+  expect_equal(sum(table$dx), table$lx[1])
+  expect_equal(table$dx, table$mx * table$Lx)
+  expect_equal(table$Tx, rev(cumsum(rev(table$Lx))))
+}
+
+plant_faults <- function(data) {
+  age <- data$age
+  list(
+    heaping = scale_cells(data, "deaths", age %in% seq(60, 100, 10), 1.25),
+    centenarians = scale_cells(
+      scale_cells(data, "exposure", age >= 100, 5), "deaths", age >= 100, 5
+    ),
+    falling_rates = scale_cells(data, "deaths", age >= 95, 0.4),
+    cohort = scale_cells(data, "exposure", data$year - age == 1925, 1.1)
+  )
+}

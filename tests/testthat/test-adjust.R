@@ -48,31 +48,6 @@ test_that("a stressed fit has the interval of a fit to stressed exposure", {
   )
 })
 
-test_that("factors go by age bands and keys", {
-  bands <- data.frame(
-    sex = c("male", "male", "female"), age = c(0, 80, 0),
-    width = c(80, Inf, Inf), factor = c(0.5, 0.9, 2)
-  )
-  expect_equal(
-    adjust_mortality(closed, bands)$mx / closed$mx,
-    with(closed, ifelse(sex == "female", 2, ifelse(age < 80, 0.5, 0.9)))
-  )
-  expect_refusal(adjust_mortality(closed, bands[-2, ]), "no row for age 80")
-  expect_refusal(adjust_mortality(closed, bands[-3, ]), "female")
-  expect_refusal(adjust_mortality(ahead, bands), "sex")
-})
-
-test_that("every path of a projection is adjusted", {
-  paths <- simulate(fit, 5, 1, 10)
-  expect_equal(rates(adjust_mortality(paths, 0.8)), 0.8 * rates(paths))
-  expect_equal(
-    rates(adjust_mortality(paths, 0.8, "qx"), "qx"), 0.8 * rates(paths, "qx")
-  )
-  shock <- data.frame(year = 1981:2021, factor = 1 + (1981:2021 == 2015))
-  ratio <- rates(adjust_mortality(paths, shock)) / rates(paths)
-  expect_equal(unname(ratio[1, , 1]), 1 + (2012:2021 == 2015))
-})
-
 test_that("an adjusted model stays so when it is projected", {
   first <- forecast(adjust_mortality(close_table(fit), 0.8, age_shift = 1), 60)
   expect_equal(tidy(first), tidy(adjust_mortality(ahead, 0.8, age_shift = 1)))

@@ -38,3 +38,10 @@ test_that("a description outlives a filter, but not a stack or an edit", {
   wide$estimate <- 12 * wide$estimate
   expect_no_match(printed(wide), "Life expectancy")
 })
+
+test_that("tables and answers print the digits that matter", {
+  closed <- close_table(french_year())
+  expect_output(print(life_table(closed)), "Tx +ex")
+  answer <- life_expectancy(closed, 65)
+  expect_output(print(answer), sprintf("%.3f", answer$lower))
+})

@@ -16,3 +16,13 @@ test_that("a law gives its own probabilities", {
   ages <- c(80, 95, 110)
   expect_equal(as.vector(rates(law, "qx", ages)), death_prob(law, ages))
 })
+
+test_that("rates are m under either link, and q on request", {
+  fit <- fit_model(males(), "cbd", link = "logit")
+  q <- plogis(fitted(fit, "link"))
+  expect_equal(as.vector(rates(fit, "qx")), q)
+  expect_equal(as.vector(rates(fit)), q / (1 - q / 2))
+  expect_equal(rates(fit, ages = 65, years = 2000)[1], rates(fit)["65", "2000"])
+  expect_refusal(rates(fit, ages = 99), "99")
+  expect_refusal(rates(1:3), "must be mortality data")
+})

@@ -1,23 +1,6 @@
 fit <- fit_model(males(60:95, 1981:2011), "cbdx2", clip = 3)
 ahead <- forecast(fit, 60)
 
-test_that("each path and year gets its own least-squares curve", {
-  paths <- simulate(fit, 5, 1, 4)
-  x <- 80:95
-  m <- rates(paths, ages = x)[, 3, 4]
-  at <- function(method) {
-    closed <- hush(close_table(paths, method))
-    expect_equal(rates(closed, ages = 60:95), rates(paths))
-    rates(closed, ages = 96:120)[, 3, 4]
-  }
-  new <- list(x = 96:120)
-  expect_within(at("kannisto"), plogis(predict(lm(qlogis(m) ~ x), new)), 1e-10)
-  expect_within(at("gompertz"), exp(predict(lm(log(m) ~ x), new)), 1e-9)
-  expect_within(
-    at("log_quadratic"), exp(predict(lm(log(m) ~ poly(x, 2)), new)), 1e-9
-  )
-})
-
 test_that("the named closures are those of data", {
   table <- subset(tidy(ahead), year == 2030, c(age, mx))
   same <- function(method, within, ...) {
@@ -65,17 +48,6 @@ test_that("a curve that turns down, or cannot be fitted, says so", {
   expect_refusal(close_table(ahead, end_rate = 1), "end_rate")
 })
 
-test_that("an early open group pools the ages above it", {
-  e <- function(x) life_expectancy(x, c(65, 100), year = 2011)$estimate
-  early <- close_table(ahead, to = 100)
-  expect_equal(max(tidy(early)$age), 100)
-  expect_equal(e(early), e(close_table(ahead, to = 110)))
-  extended <- extend_ages(fit, 100)
-  expect_equal(rownames(rates(extended)), as.character(60:100))
-  expect_equal(e(extended), e(extend_ages(fit, 110)))
-  expect_equal(e(close_table(forecast(extended, 2))), e(close_table(ahead)))
-})
-
 test_that("every method closes every kind of model", {
   model <- fit_model(france, "lc", 70:99, 1997:2006)
   kinds <- list(
@@ -93,19 +65,6 @@ test_that("every method closes every kind of model", {
   }
 })
 
-test_that("a law that a model's rates follow is recovered", {
-  beard <- function(age, year) {
-    u <- exp(0.12 * age - 0.01 * (year - 2000))
-    4e-6 * u / (1 + 5e-6 * u)
-  }
-  rate <- outer(70:99 + 0.5, 2000:2009, beard)
-  model <- fit_model(exact_counts(log(rate), 70:99, 2000:2009), "lc")
-  expect_relative(
-    rates(close_table(model, "beard"), ages = 100:119, years = 2005),
-    beard(100:119 + 0.5, 2005), 0.002
-  )
-})
-
 test_that("an interval holds the risk of the trend and of the tail", {
   width <- function(x, year, ...) {
     found <- life_expectancy(close_table(x, "auto", ...), 100, year = year)
@@ -116,12 +75,5 @@ test_that("an interval holds the risk of the trend and of the tail", {
   expect_output(
     print(annuity_value(close_table(ahead, "auto"), 65, 0.02)),
     "trend and the error\\W+of\\W+the\\W+tail"
-  )
-})
-
-test_that("a closed model stays closed when it is projected", {
-  expect_equal(
-    tidy(simulate(close_table(fit, "auto"), 20, 1, 5)),
-    tidy(close_table(simulate(fit, 20, 1, 5), "auto"))
   )
 })

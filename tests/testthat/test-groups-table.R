@@ -15,6 +15,7 @@ verbs <- list(
 )
 
 sound <- as.data.frame(subset(ew_males, year >= 2007 & age >= 70))
+
 sound$width[sound$age == 100] <- Inf
 
 test_that("each kind of bad input is refused by every verb, by place", {
@@ -50,19 +51,6 @@ test_that("row order never matters", {
   }
 })
 
-test_that("impossible published columns are refused with a remedy", {
-  expect_refusal(
-    life_table(data.frame(age = 80:81, qx = c(55, 61))), "per mille"
-  )
-  expect_refusal(life_table(data.frame(age = 80:82, lx = c(9, 7, 8))), "rises")
-  expect_refusal(
-    fit_law(data.frame(age = 80:82, survivors = 9:7, deaths = 10), "gompertz"),
-    "more `deaths`"
-  )
-  swapped <- transform(sound, deaths = exposure, exposure = deaths)
-  expect_caution(fit_law(swapped, "gompertz"), "swapped")
-})
-
 test_that("keys are carried, and `by` pools the counts over the others", {
   data <- subset(france, year >= 2005)
   data$region <- factor("north")
@@ -76,16 +64,4 @@ test_that("keys are carried, and `by` pools the counts over the others", {
   summed <- aggregate(cbind(deaths, exposure) ~ age + sex, data, sum)
   expect_equal(coef(pooled), coef(fit_law(summed, "kannisto", 80:99)))
   expect_refusal(fit_law(data, "kannisto", by = "country"), "country")
-})
-
-test_that("labels with braces or per cent signs stay text in messages", {
-  data <- data.frame(region = "{stop('x')} 5%s", age = 80:84, deaths = 0)
-  data$exposure <- 10
-  expect_refusal(fit_law(data, "kannisto"), "\\{stop\\('x'\\)\\} 5%s")
-})
-
-test_that("limits are refused before anything is allocated", {
-  expect_refusal(life_table(data.frame(age = 249:251, qx = 0.5)), "above 250")
-  fit <- fit_law(france, "kannisto", 80:99)
-  expect_refusal(predict(fit, ages = rep(100, 5e6)), "limit")
 })

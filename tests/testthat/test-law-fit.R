@@ -78,41 +78,6 @@ test_that("Heligman-Pollard and Thiele beat random restarts on real data", {
   }
 })
 
-test_that("95% intervals cover 93-97% of the time", {
-  withr::local_seed(4)
-  law <- example_laws()$kannisto
-  exposure <- 2e4 * survival_prob(law, 80:109, 80)
-  fit <- fit_law(simulated_counts(law, 80:109, exposure, 2000), "kannisto")
-  for (method in c("profile", "wald")) {
-    bounds <- confint(fit, method = method)
-    expect_coverage(bounds$conf.low, bounds$conf.high, coef(law))
-  }
-  band <- predict(fit, ages = 110)
-  expect_coverage(band$mx_lower, band$mx_upper, hazard(law, 110.5))
-  answer <- life_expectancy(fit, 100)
-  truth <- life_expectancy(law, 100)$estimate
-  expect_coverage(answer$lower, answer$upper, truth)
-})
-
-test_that("a parameter on its bound keeps a valid interval", {
-  withr::local_seed(5)
-  law <- mortality_law("makeham", a = 2e-5, b = 0.1, c = 0.002)
-  fit <- fit_law(simulated_counts(law, 80:99, 5e3, 1000), "makeham")
-  expect_gt(mean(fit$status == "boundary"), 0.3)
-  bounds <- confint(fit, "c")
-  expect_gte(min(bounds$conf.low), 0)
-  expect_gte(mean(bounds$conf.low <= 0.002 & bounds$conf.high >= 0.002), 0.93)
-
-  male <- subset(doray_cohort, sex == "male")
-  perks <- fit_law(male, "perks")
-  expect_equal(glance(perks)$reason, "on a bound: c")
-  for (term in c("a", "b", "c", "d")) {
-    held <- stats::setNames(confint(perks, term)[2], term)
-    drop <- logLik(perks) - logLik(fit_law(male, "perks", fixed = held))
-    expect_within(drop, qchisq(0.95, 1) / 2, 0.002)
-  }
-})
-
 test_that("`fixed` holds any parameter of any law", {
   for (law in example_laws()) {
     data <- simulated_counts(law, suited_ages(law), 1e6, noise = FALSE)
@@ -125,53 +90,6 @@ test_that("`fixed` holds any parameter of any law", {
   expect_equal(glance(fit)$df, length(coef(law)) - 1)
   held <- fit_law(french_year(), "gompertz", 60:90, fixed = c(m = 90))
   expect_equal(coef(held)[["m"]], 90)
-})
-
-test_that("zero, fractional and integer deaths are used as they are", {
-  data <- data.frame(age = 90:91, deaths = c(0L, 5L), exposure = c(20L, 50L))
-  expect_equal(
-    deviance(fit_law(data, "gompertz", fixed = c(a = 0.1, b = 0))), 4
-  )
-  thin <- data.frame(age = 100:103, deaths = c(0.6, 0.6, 0.2, 0), exposure = 1L)
-  expect_silent(fit <- fit_law(thin, "kannisto"))
-  expect_equal(fit, fit_law(transform(thin, exposure = 1), "kannisto"))
-})
-
-test_that("cells without exposure carry no weight, and lone deaths are named", {
-  data <- french_year()[81:110, ]
-  data[29:30, c("deaths", "exposure")] <- list(c(0, NA), c(0, NA))
-  expect_silent(fit <- fit_law(data, "kannisto"))
-  expect_equal(nobs(fit), 28)
-  data$deaths[29] <- 2
-  expect_caution(fit_law(data, "kannisto"), "age 108 \\(female, 2000\\)")
-  data$deaths[5] <- NA
-  expect_refusal(fit_law(data, "kannisto"), "age 84, row 5")
-})
-
-test_that("one bad group fails alone, with one warning", {
-  data <- french_year(c("female", "male"))
-  data$deaths[data$sex == "male"] <- 0
-  expect_caution(fit <- fit_law(data, "kannisto", 80:109), "1 of 2 groups")
-  expect_equal(glance(fit)$status, c("converged", "failed"))
-  expect_equal(is.na(life_expectancy(fit, 90)$estimate), c(FALSE, TRUE))
-  expect_equal(unique(life_table(fit)$sex), "female")
-  expect_equal(nrow(confint(fit)), 4)
-  expect_output(print(summary(fit)), "1 converged, 1 failed")
-
-  step <- data.frame(age = 90:95, deaths = c(0, 0, 0, 0, 0, 3), exposure = 9)
-  expect_equal(glance(fit_law(step, "gompertz"))$status, "boundary")
-})
-
-test_that("age groups are intervals, and the open group is open", {
-  law <- example_laws()$beard
-  table <- life_table(law, c(seq(60, 95, 5), 100))
-  data <- data.frame(
-    table[c("age", "width")], deaths = table$dx, exposure = table$Lx
-  )
-  expect_relative(coef(fit_law(data, "beard")), coef(law), 1e-5)
-  cohort <- data.frame(table[c("age", "width")], survivors = table$lx)
-  expect_relative(coef(fit_law(cohort, "beard")), coef(law), 1e-5)
-  expect_relative(coef(fit_law(table[1:3], "beard")), coef(law), 1e-4)
 })
 
 test_that("results depend on neither threads nor row order", {

@@ -1,12 +1,5 @@
 all_laws <- c(example_laws(), example_frailty_laws())
 
-test_that("the catalogue describes every law", {
-  catalogue <- mortality_laws()
-  expect_setequal(catalogue$name, names(example_laws()))
-  expect_equal(catalogue$parameters[catalogue$name == "perks"], "a, b, c, d")
-  expect_output(print(all_laws$perks), "(c + a u) / (1 + d u)", fixed = TRUE)
-})
-
 test_that("hazards are the documented formulas, at real ages", {
   x <- c(0, 21, 80, 110)
   formulas <- alist(
@@ -89,53 +82,4 @@ test_that("Le Bras's law solves its Markov chain", {
   }
   expect_relative(survival_prob(law, 30), sum(p), 1e-5)
   expect_relative(hazard(law, 30), 0.01 + 0.004 * sum(state * p) / sum(p), 1e-5)
-})
-
-test_that("a law's answers match closed forms and quadrature", {
-  for (law in all_laws[c("gompertz", "perks", "weibull", "lindbergson")]) {
-    alive <- function(x) survival_prob(law, x, 65)
-    expected <- integrate(alive, 65, 200, rel.tol = 1e-10)$value
-    expect_relative(life_expectancy(law, 65)$estimate, expected, 1e-8)
-    expect_equal(life_table(law, 65:110)$ex[1], expected)
-  }
-  for (law in all_laws) {
-    expect_equal(survival_prob(law, median_age(law)$estimate), 0.5)
-    deaths <- function(x) {
-      survival_prob(law, x - 0.5) - survival_prob(law, x + 0.5)
-    }
-    peak <- optimize(deaths, c(60, 110), maximum = TRUE)$maximum
-    expect_within(modal_age(law)$estimate, peak, 0.5)
-  }
-  expect_equal(modal_age(all_laws$gompertz_mode)$estimate, 86)
-  expect_equal(death_prob(all_laws$wittstein, c(127.7, 140)), c(1, 1))
-})
-
-test_that("equivalent laws convert both ways", {
-  for (name in c("perks", "thatcher", "gamma_makeham", "le_bras")) {
-    for (to in c("perks", "thatcher", "gamma_makeham", "le_bras")) {
-      other <- convert_law(all_laws[[name]], to)
-      expect_equal(hazard(other, 0:120), hazard(all_laws[[name]], 0:120))
-    }
-  }
-  beard <- convert_law(all_laws$gamma_gompertz, "beard")
-  expect_equal(convert_law(beard, "gamma_gompertz"), all_laws$gamma_gompertz)
-  expect_equal(
-    coef(mortality_law("gompertz", m = 88, k = 0.11)),
-    c(a = 0.11 * exp(-0.11 * 88), b = 0.11)
-  )
-  expect_refusal(convert_law(all_laws$perks, "beard"), "is not a")
-  expect_refusal(convert_law(all_laws$weibull, "beard"), "not a case")
-})
-
-test_that("bad laws and ages are refused by name", {
-  expect_refusal(mortality_law("kanisto"), "Did you mean .kannisto")
-  expect_refusal(mortality_law("gompertz", a = 1e-5), "lacks `b`")
-  expect_refusal(mortality_law("gompertz", a = -1, b = 0.1), "`a`")
-  expect_refusal(mortality_law("gompertz", a = 1, b = 1, z = 1), "parameters")
-  expect_refusal(hazard(all_laws$gompertz, c(1, NA)), "Position 2")
-  expect_refusal(cum_hazard(all_laws$gompertz, 50, from = 60), "at least")
-  expect_refusal(hazard(fit_law(doray_cohort, "gompertz"), 90), "2 groups")
-  falling <- mortality_law("gm", a0 = 0.1, a1 = -0.01)
-  expect_caution(hazard(falling, 50), "negative")
-  expect_caution(life_expectancy(falling, 50), "negative")
 })

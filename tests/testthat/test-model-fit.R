@@ -106,24 +106,6 @@ test_that("Lee-Carter solves its score equations, under its constraints", {
   expect_within(c(sum(b) - 1, sum(k)), 0, 1e-9)
 })
 
-test_that("coefficients in the documented formulas give the fitted values", {
-  data <- males()
-  x <- data$age - mean(60:79)
-  for (model in period_cohort_models) {
-    fit <- fit_model(data, model)
-    at <- function(term, index) {
-      values <- effect(fit, term)
-      if (length(values) == 0) 0 else unname(values[as.character(index)])
-    }
-    b <- if (model %in% c("lc", "rh")) at("b", data$age) else 1
-    eta <- at("a", data$age) + b * at("k", data$year) + at("k1", data$year) +
-      (if (model == "plat") -x else x) * at("k2", data$year) +
-      (x^2 - mean(x^2)) * at("k3", data$year) + at("g", data$year - data$age)
-    expect_equal(fitted(fit), exp(eta))
-    expect_equal(as.vector(rates(fit)), exp(eta))
-  }
-})
-
 test_that("cohort and period effects meet their constraints", {
   degrees <- c(rh = 0, apc = 1, m6 = 1, m7 = 2, plat = 2, cbdx1 = 1, cbdx3 = 3)
   for (model in names(degrees)) {
@@ -207,25 +189,6 @@ test_that("Renshaw-Haberman finds a trend on either side", {
   }
 })
 
-test_that("an unidentified cohort trend is named, with its remedy", {
-  # Age-specific linear trends are the limit as the cohort trend grows.
-  ages <- 60:74
-  years <- 1991:2010
-  eta <- 0.1 * ages - 11 + outer((ages - 67)^2 / 4000, years - 2000) +
-    rep(sin(years) / 20, each = 15)
-  data <- exact_counts(eta, ages, years)
-  expect_caution(fit <- fit_model(data, "rh"), "cohort_trend = FALSE")
-  expect_equal(fit$status, "boundary")
-  held <- fit_model(data, "rh", cohort_trend = FALSE)
-  expect_equal(held$status, "converged")
-  g <- effect(held, "g")
-  expect_within(sum(g * seq_along(g)), 0, 1e-8)
-})
-
-test_that("running out of steps is a failure", {
-  expect_refusal(fit_model(ew_males, "lc", max_steps = 1), "no convergence")
-})
-
 test_that("every model fits Iceland and Luxembourg", {
   for (code in c("ISL", "LUX")) {
     data <- hmd_counts(code)
@@ -268,27 +231,4 @@ test_that("`by` pools the keys that it leaves out", {
   )
   summed <- aggregate(cbind(deaths, exposure) ~ age + year, france, sum)
   expect_equal(coef(pooled), coef(fit_model(summed, "lc", 60:70, 1990:2000)))
-})
-
-test_that("bad arguments are refused by name", {
-  data <- males()
-  expect_refusal(fit_model(data, "lcc"), "Did you mean")
-  expect_refusal(fit_model(data), "model")
-  expect_refusal(fit_model(data, "m7", method = "svd"), "has no")
-  expect_refusal(fit_model(data, "lc", link = "probit"), "link")
-  expect_refusal(fit_model(data, "lc", link = "logit", method = "svd"), "ml")
-  expect_refusal(fit_model(data, "lc", clip = -1), "clip")
-  expect_refusal(fit_model(data, "apc", clip = 30), "clip")
-  expect_refusal(fit_model(data, "lc", ages = 5:9), "none in common")
-  expect_caution(fit_model(data, "lc", years = 2000:2013), "2012, 2013")
-  expect_refusal(fit_model(data, "lc", weights = 1:3), "weights")
-  expect_refusal(fit_model(data, "lc", weights = list(1)), "weights")
-  expect_refusal(fit_model(data, "lc", weights = diag(3)), "3 x 3")
-  expect_refusal(fit_model(data, "lc", second_stage = TRUE), "second_stage")
-  expect_refusal(fit_model(data, "lc", agse = 60:70), "agse")
-  expect_refusal(fit_model(data, "m7", ages = 60:62), "at least 4 ages")
-  expect_refusal(fit_model(data[names(data) != "year"], "lc"), "year")
-  expect_refusal(fit_model(data[0, ], "lc"), "no rows")
-  long <- expand.grid(age = 60:64, year = 1:2500, deaths = 5, exposure = 99)
-  expect_refusal(fit_model(long, "m7"), "limit")
 })

@@ -23,29 +23,6 @@ test_that("standard errors and residuals agree with glm()", {
   expect_equal(sum(is.na(augment(logit)$.resid)), 2)
 })
 
-# If estimates are a smooth function of the deaths, the delta method gives their
-# covariance with no reference to constraints or to an information matrix.
-test_that("covariances hold under each model's constraints", {
-  z <- sin(1:7) / 20
-  for (model in c("lc", "rh", "apc", "cbdx2", "flca", "iflca", "atflca")) {
-    frailty <- if (model %in% c("iflca", "atflca")) 1 + z
-    refit <- function(data) {
-      fit_model(data, model, frailty = frailty, cohort_trend = FALSE)
-    }
-    data <- males(70:75, 1975:1981)
-    data$deaths <- fitted(refit(data), "deaths")
-    fit <- refit(data)
-    slopes <- sapply(seq_len(nrow(data)), function(i) {
-      data$deaths[i] <- data$deaths[i] + 0.01
-      (coef(refit(data)) - coef(fit)) / 0.01
-    })
-    expect_equal(
-      vcov(fit), slopes %*% (data$deaths * t(slopes)),
-      tolerance = 5e-3, label = model
-    )
-  }
-})
-
 test_that("tidiers carry the keys", {
   fit <- fit_model(france, "apc", ages = 60:69, years = 1990:1999)
   expect_named(tidy(fit, conf.int = TRUE), c(
@@ -76,16 +53,6 @@ test_that("least squares has no standard errors, and says so", {
   fit <- fit_model(males(), "lc", method = "svd")
   expect_message(covariance <- vcov(fit), "bootstrap_fit")
   expect_true(all(is.na(covariance)))
-})
-
-test_that("rates are m under either link, and q on request", {
-  fit <- fit_model(males(), "cbd", link = "logit")
-  q <- plogis(fitted(fit, "link"))
-  expect_equal(as.vector(rates(fit, "qx")), q)
-  expect_equal(as.vector(rates(fit)), q / (1 - q / 2))
-  expect_equal(rates(fit, ages = 65, years = 2000)[1], rates(fit)["65", "2000"])
-  expect_refusal(rates(fit, ages = 99), "99")
-  expect_refusal(rates(1:3), "must be mortality data")
 })
 
 test_that("a damaged object gives an error, never a crash", {

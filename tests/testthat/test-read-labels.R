@@ -64,3 +64,17 @@ test_that("sexes are read as words or letters", {
   expect_equal(parse_sexes(c("H", "M")), c("male", "female"))
   expect_equal(parse_sexes(c("H", "F")), c("male", "female"))
 })
+
+test_that("ages can be intervals, codes, two columns or escaped text", {
+  spellings <- list(
+    c("\"[0,1)\"", "\"[1,5)\"", "\"[5,Inf)\""), c("[0]", "[1-4]", "[5+]"),
+    c("Age00", "Age01_04", "Age05_over"), c("&lt;1 year", "1-4", "5+"),
+    paste0("\"Age at time of death, ", c("under 1", "1 to 4", "5+"), "\"")
+  )
+  for (ages in spellings) {
+    data <- read_lines_as_table(c("age,deaths", paste0(ages, ",", 7:9)))
+    expect_columns(data, age = c(0, 1, 5), width = c(1, 4, Inf), deaths = 7:9)
+  }
+  ends <- data.frame(age_from = c(0, 1, 5), age_to = c(0, 4, NA), deaths = 7:9)
+  expect_equal(suppressMessages(as_mortality(ends)), data)
+})

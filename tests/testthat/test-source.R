@@ -110,3 +110,26 @@ test_that("what implies no mortality is refused by every verb", {
     expect_refusal(portfolio_risk(x, 65, 10, 0.02), "must be")
   }
 })
+
+test_that("one method makes a new source, as docs/architecture.md shows", {
+  method <- function(x, question, ...) {
+    rows <- list(age = x$age, width = c(diff(x$age), Inf))
+    rows <- c(rows, complete_rates(rows$age, rows$width, x$mx))
+    error <- linear_error(0 * x$mx, cbind(x$sd + 0 * x$mx), "model")
+    new_schedule(list(), length(x$age), rows, list(error))
+  }
+  space <- asNamespace("mortail")
+  registerS3method("source_tables", "mortail_level", method, space)
+  x <- list(age = 70:115 + 0, mx = plogis(0.12 * (70:115 - 101)), sd = 0.05)
+  class(x) <- "mortail_level"
+  for (verb in verbs) {
+    found <- expect_silent(verb(x))
+    expect_true(all(found$lower < found$upper))
+  }
+  expect_equal(as.vector(rates(x)), x$mx)
+  expect_equal(survival_curve(x)$age[1], 70)
+  expect_relative(
+    expectancy(x)$lower,
+    expectancy(adjust_mortality(x, exp(1.96 * 0.05)))$estimate, 0.002
+  )
+})

@@ -50,7 +50,7 @@ test_that("the calls reach every method of a stored class", {
   # `plot()` draws what `autoplot()` gives, and the others are not exported.
   expect_setequal(
     setdiff(generics, names(public_calls)),
-    c("plot", "source_tables", "table_answers", "first_age")
+    c("plot", "source_tables", "table_answers")
   )
 })
 

@@ -1,4 +1,6 @@
-fixtures <- lapply(dir(test_path("fixtures"), "^format-", full.names = TRUE), readRDS)
+fixtures <- lapply(
+  dir(test_path("fixtures"), "^format-", full.names = TRUE), readRDS
+)
 
 test_that("objects saved in every format give their saved answers", {
   expect_length(fixtures, format_version)
@@ -14,10 +16,30 @@ test_that("objects saved in every format give their saved answers", {
 test_that("an object from a later version is refused", {
   for (object in fixtures[[format_version]]$objects) {
     if (is.data.frame(object)) {
-      attr(object, "closure")$format_version <- format_version + 1L
+      attr(object$mx_error, "format_version") <- format_version + 1L
     } else {
       object$format_version <- format_version + 1L
     }
     expect_refusal(stored_answers(object), "later version")
   }
+})
+
+test_that("a damaged object is named as such", {
+  model <- fixtures[[format_version]]$objects$model
+  for (part in c("format_version", "spec", "populations")) {
+    expect_refusal(rates(replace(model, part, NULL)), "damaged")
+  }
+})
+
+test_that("tables of two formats, or without an error, can be stacked", {
+  old <- fixtures[[1]]$objects$closure
+  new <- close_table(subset(france, year == 2006 & age >= 70))
+  upper <- function(x) life_expectancy(x, 100)$upper
+  expect_setequal(upper(rbind(new, old)), c(upper(old), upper(new)))
+  law <- life_table(fixtures[[1]]$objects$law, ages = 80)
+  counts <- french_year()[c("age", "deaths", "exposure")]
+  fit <- life_table(fit_law(counts, "beard", 80:100))
+  stacked <- rbind(law, fit)
+  expect_equal(upper(stacked[-seq_len(nrow(law)), ]), upper(fit))
+  expect_true(is.na(upper(stacked[seq_len(nrow(law)), ])))
 })
