@@ -39,7 +39,8 @@ describe_hmd_file <- function(path, role = "") {
   both <- paste(tolower(title), name)
   cohort <- "\\bcohort\\b|coh(?![a-z])|\\bc(expos|mx)"
   list(
-    path = path, skip = at, header = header, plain = !matches(lines[at], "[,;\"]"),
+    path = path, skip = at, header = header,
+    plain = !matches(lines[at], "[,;\"]"),
     kind = hmd_kind(title, header, path, role), country = hmd_country(title),
     axis = if (matches(both, cohort)) "cohort" else "year",
     sex = hmd_table_sex(title, name), grid = hmd_grid(both, header),

@@ -262,10 +262,11 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
   full <- numbers[rest] >= stats::median(numbers[is_data])
   ragged <- matches(cells[, 1], "^[\\d.,+-]+( [\\d.,+:-]+)+$") & grid$sep != ""
   noted <- matches(cells[, 1], ":$|^#")
+  date <- "^(\\d+[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\\d+)$"
   refuse_labels(
     beside & !total & !noted & (undated | full & labels != "" | ragged),
     ifelse(ragged, cells[, 1], labels), "the age of some rows", grid$place,
-    if (any(matches(labels, "^(\\d+[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\\d+)$"))) {
+    if (any(matches(labels, date))) {
       "A spreadsheet may have turned age groups into dates: type them again."
     } else {
       "Write ages as 85, 85-89 or 110+, and give every row all its cells."

@@ -178,9 +178,8 @@ age_labels <- function(table, info) {
   }
   last <- table$columns[[match("age_end", info$role)]]
   open <- !(parse_ages(last)$age <= limits$age) %in% TRUE
-  ifelse(
-    matches(first, "^[\\d.]+$"), paste0(first, "-", replace(last, open, "")), first
-  )
+  spans <- paste0(first, "-", replace(last, open, ""))
+  ifelse(matches(first, "^[\\d.]+$"), spans, first)
 }
 
 # Tables side by side repeat their ages, which have to agree.

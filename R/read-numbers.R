@@ -18,7 +18,8 @@ drop_flags <- function(x) {
 }
 
 looks_numeric <- function(x) {
-  matches(drop_flags(x), "^[-+]?[.,]?\\d[\\d.,' \u2019]*([eE][-+]?\\d+)?( ?%)?$")
+  number <- "^[-+]?[.,]?\\d[\\d.,' \u2019]*([eE][-+]?\\d+)?( ?%)?$"
+  matches(drop_flags(x), number)
 }
 
 #' Work out the decimal mark of a table

@@ -23,12 +23,14 @@ stated_facts <- function(table, lines) {
     "released?|published|copyright|created|generated|exported|downloaded|",
     "printed|report|revision|contact)\\b"
   )
-  lines <- lines[!matches(header_words(lines), aside) & !matches(lines, "\u00a9")]
+  is_aside <- matches(header_words(lines), aside) | matches(lines, "\u00a9")
+  lines <- lines[!is_aside]
   named <- grep("^Table Name:", lines, value = TRUE)
   # An extract names the one quantity that was chosen from its database.
   chosen <- "(?i)^(characteristics?|indicator|element|measure)\\b"
   dated <- lines[!is_actuarial_export(table)]
-  cohort <- matches(header_words(c(table$name, lines)), "cohort|kohort|generation")
+  words <- header_words(c(table$name, lines))
+  cohort <- matches(words, "cohort|kohort|generation")
   list(
     sex = first_known(
       title_sex(table$name), title_sex(named), title_sex(lines)

@@ -160,7 +160,8 @@ is_initial <- function(x) matches(header_words(x), "\\binitial\\b")
 
 # Counts that are printed in thousands.
 in_thousands <- function(x) {
-  matches(header_words(x), "\\b(thousands|in 1 ?000|000s|en milliers|en miles)\\b")
+  unit <- "\\b(thousands|in 1 ?000|000s|en milliers|en miles)\\b"
+  matches(header_words(x), unit)
 }
 
 #' The sex that each header names, among other words

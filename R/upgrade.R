@@ -47,7 +47,6 @@ refuse_damaged <- function(x) {
   stop_mortail(c("This {.cls {class(x)[1]}} is damaged.", i = "Make it again."))
 }
 
-# A closed table's attribute gives the errors of rows that lack their own.
 upgrade_table <- function(x) {
   codes <- x[["mx_error"]]
   for (part in list(x, codes)) {
@@ -57,6 +56,12 @@ upgrade_table <- function(x) {
   if (is.null(stored) || stored_version(stored) == 2 && !anyNA(codes %||% NA)) {
     return(x)
   }
+  restore_errors(x, stored)
+}
+
+# A closed table's attribute gives the errors of rows that lack their own.
+restore_errors <- function(x, stored) {
+  codes <- x[["mx_error"]]
   keys <- setdiff(names(stored$tables %||% stored$cells), c("age", "mx_error"))
   if (!all(c(keys, "age", "mx", "source") %in% names(x))) {
     return(x)

@@ -24,8 +24,8 @@ learning_tasks <- function(data) {
 #' Predict every hidden cell
 #' @param tasks From `learning_tasks()`.
 #' @param constants Named numbers.
-#' @return A data frame: `log_rate`; `curve_error`, its loading on the error that the
-#'   constant of that name scales; `variance`, that of all other errors.
+#' @return A data frame: `log_rate`; `curve_error`, its loading on the error
+#'   that the constant of that name scales; `variance`, that of the others.
 predict_hidden <- function(tasks, constants) {
   do.call(rbind, lapply(tasks, function(task) {
     curve <- internal$auto_curve(
@@ -76,7 +76,8 @@ learn_constants <- function(data, constants) {
     step <- curve_step(tasks, hidden, constants, free)
     constants[free] <- constants[free] + step
     if (max(abs(step / constants[free])) < 0.003) {
-      constants["curve_error"] <- calibrated_curve_error(tasks, hidden, constants)
+      constants["curve_error"] <-
+        calibrated_curve_error(tasks, hidden, constants)
       return(signif(constants, 3))
     }
   }

@@ -3,8 +3,13 @@
 # data-raw/release-fixture.R runs these under the release; the tests run them
 # again. Add to them only under new names.
 
+release_counts <- function() {
+  all <- mortail::france
+  all[all$year == 2005 & all$age >= 70, ]
+}
+
 release_laws <- function() {
-  counts <- subset(mortail::france, year == 2005 & age >= 70)
+  counts <- release_counts()
   makeham <- mortality_law("makeham", a = 2e-5, b = 0.1, c = 0.001)
   list(
     law = makeham,
@@ -18,7 +23,7 @@ release_laws <- function() {
 }
 
 release_tables <- function() {
-  counts <- subset(mortail::france, year == 2005 & age >= 70)
+  counts <- release_counts()
   published <- life_table(close_table(counts))[c("sex", "age", "width", "qx")]
   methods <- c(
     "kannisto", "auto", "hmd", "perks", "coale_kisker", "denuit_goderniaux",
@@ -28,7 +33,7 @@ release_tables <- function() {
   c(stats::setNames(closed, paste0("closed_", methods)), list(
     closed_early = close_table(counts, to = 100, level = 0.8),
     closed_rates = close_table(published[published$age < 100, ]),
-    counts = subset(counts, age < 105)
+    counts = counts[counts$age < 105, ]
   ))
 }
 

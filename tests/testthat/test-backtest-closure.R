@@ -95,5 +95,6 @@ test_that("bad input is refused", {
   expect_refusal(backtest_closure(data, "auto", 80:89, 85:95), "above")
   expect_refusal(backtest_closure(data, origins = 70), "origins")
   expect_refusal(backtest_closure(subset(data, age < 90)), "to test")
-  expect_refusal(backtest_closure(data.frame(age = 80:99, mx = 0.1)), "Rates")
+  published <- data.frame(age = 80:99, mx = 0.1)
+  expect_refusal(backtest_closure(published), "needs counts")
 })
