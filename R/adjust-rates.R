@@ -16,6 +16,7 @@ adjust_table <- function(table, adjustment) {
   cells <- c(take_rows(table$keys, group_of_row(table)), rows["age"])
   cells$age <- table$rows$age <- rows$age - adjustment$age_shift
   factor <- cell_factors(adjustment$factor, cells)
+  report_split_groups(adjustment$factor, list(table$rows))
   sex <- cells[["sex"]]
   # Only an `ax` that is the data's own stays as it is.
   usual <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)$ax
@@ -85,14 +86,17 @@ report_certain_death <- function(keys, notes) {
 
 #' @export
 revise_surface.mortail_adjustment <- function(revision, surfaces, i, x) {
-  surface <- surfaces[[i]]
-  rows <- which(surface$age >= revision$age_shift)
-  if (length(rows) == 0) {
+  layer <- c(revision, list(keys = take_rows(x$keys, i)))
+  adjusted_surface(surfaces[[i]], layer)
+}
+
+adjusted_surface <- function(surface, layer) {
+  layer$rows <- which(surface$age >= layer$age_shift)
+  if (length(layer$rows) == 0) {
     fail_group("`age_shift` leaves no age at or above 0.")
   }
-  ages <- layer_ages(surface, rows)
-  ages$age <- ages$age - revision$age_shift
-  layer <- c(revision, list(rows = rows, keys = take_rows(x$keys, i)))
+  ages <- layer_ages(surface, layer$rows)
+  ages$age <- ages$age - layer$age_shift
   add_layer(surface, layer, "adjustment", ages)
 }
 
@@ -102,7 +106,7 @@ layer_rates.mortail_adjustment_layer <- function(layer, below, rows, year,
   own <- layer_ages(below, layer$rows[rows])
   cells <- c(take_rows(layer$keys, rep(1, length(rows))), list(
     year = below$year[findInterval(year, below$year)],
-    age = own$age - layer$age_shift
+    age = own$age - layer$age_shift, cohort = year - own$age + layer$age_shift
   ))
   adjusted_rates(
     surface_rates(below, layer$rows[rows], year, paths),

@@ -27,8 +27,9 @@
 #'
 #' @param x Anything that implies mortality; see [life_expectancy()].
 #' @param factor A positive number; or a data frame with the column `factor`,
-#'   and any of `age`, `width`, `year` and the keys of `x`. Its ages are read as
-#'   in [mortality_data], so they can be bands, and it must cover every cell.
+#'   and any of `age`, `width`, `year`, `cohort` and the keys of `x`. Its ages
+#'   are read as in [mortality_data], so they can be bands, and it must cover
+#'   every cell that is used. An age group takes the factor of its first age.
 #' @param scale A string: `"mx"` or `"qx"`.
 #' @param age_shift A number: years to add to each age.
 #' @param ... Must be empty.
@@ -69,6 +70,7 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0, ...,
   adjustment$label <- describe_adjustment(adjustment)
   class(adjustment) <- "mortail_adjustment"
   revise_model(x, adjustment, "The adjustment", function(keys, surfaces) {
+    report_split_groups(adjustment$factor, surfaces)
     report_certain_death(keys, map_known(surfaces, function(surface) {
       cells <- surface_cells(surface)
       rate <- surface_rates(surface, cells$rows, cells$year, 1)
@@ -113,7 +115,10 @@ adjust_data <- function(x, adjustment, by = NULL) {
   }
   table <- with_rates(group_table(x, by, arg = "x"))
   report_stale_q(table$rows, table$rates)
-  table$errors <- carried_errors(table, table$rates, "They have no interval.")
+  table$errors <- carried_errors(table, table$rates)
+  lost <- rep(attr(table$errors, "lost"), table$size)
+  bounds <- intersect(c("mx_lower", "mx_upper"), names(table$rows))
+  table$rows[bounds] <- lapply(table$rows[bounds], replace, lost, NA)
   derived <- c("lx", "dx", "Lx", "Tx", "ex", "ex_lower", "ex_upper")
   shown <- setdiff(
     c(names(table$rows), "mx"), c(names(table$keys), derived, "survivors")

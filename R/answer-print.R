@@ -68,7 +68,12 @@ describe_interval <- function(tables, level, error) {
   if (all(is.na(error))) {
     return(paste0("No interval", if (covers == "") ": no error is known", "."))
   }
-  paste0(100 * level, "% intervals, which cover only ", covers, ".")
+  paste0(
+    100 * level, "% intervals, which cover only ", covers, ".",
+    if (any(lengths(tables$errors) == 0 & tables$size > 0)) {
+      " A table with no known error has none."
+    }
+  )
 }
 
 # A tibble's three digits would print 21.96, 21.99 and 22.02 alike.

@@ -57,3 +57,14 @@ closure_response <- function(table, closure) {
     replace(values, !is.finite(values), 0)
   }
 }
+
+report_lost_counts <- function(table) {
+  counted <- "counts" %in% unlist(error_covers(table))
+  if (counted && !has_sample_size(table$rows)) {
+    inform_mortail(c(
+      "A life table has no counts, so the curve is fitted as to published rates,
+       and its error is judged from their scatter.",
+      i = "For a surer interval, close the counts themselves."
+    ), class = "mortail_no_counts")
+  }
+}

@@ -68,6 +68,20 @@ notional_table <- function(surfaces, keys, closure, years) {
   with_rates(list(keys = keys, size = size, rows = c(rows)))
 }
 
+# A year's old-age deaths, for a model that does not know its own.
+assumed_deaths <- 2e4
+
+report_assumed_deaths <- function(surfaces) {
+  unknown <- map_known(surfaces, function(x) is.null(x$observed$deaths))
+  if (any(unlist(unknown))) {
+    inform_mortail(c(
+      "The model does not hold its counts, so the curve's error is that of
+       {format(assumed_deaths, big.mark = ',')} old-age deaths a year.",
+      i = "For its own, fit it again to deaths and exposures."
+    ), class = "mortail_no_counts")
+  }
+}
+
 notional_exposure <- function(surface, rows) {
   year <- rep(surface$year[surface$past], length(rows))
   rate <- drop(surface_rates(surface, rows, year, 1))
@@ -77,7 +91,7 @@ notional_exposure <- function(surface, rows) {
   deaths <- observed$deaths[match(surface$age[rows], observed$age)]
   seen <- which(deaths > 0)
   if (length(seen) == 0) {
-    return(exposure * 2e4 / sum(rate * exposure))
+    return(exposure * assumed_deaths / sum(rate * exposure))
   }
   exposure * sum(deaths[seen]) / sum((rate * exposure)[seen])
 }
@@ -122,7 +136,32 @@ layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
       perturbation_size * outer(shocked, paths, "==")
     }
     loadings <- layer$loadings[place[!own], , drop = FALSE]
-    rate[!own, ] <- rate[!own, ] * exp(loadings %*% shocks)
+    error <- pmin(pmax(loadings %*% shocks, -widest_tail), widest_tail)
+    rate[!own, ] <- rate[!own, ] * exp(error)
   }
   rate
+}
+
+# The most by which a curve's error moves a log rate on one path. Without it, a
+# curve that the data barely determine would let some people live for ever.
+widest_tail <- log(5)
+
+# The first age, up to 110, at which the curve's error is beyond that limit one
+# time in twenty, or at which a change of all rates comes out five-fold.
+undetermined_age <- function(layer) {
+  age <- layer$from + seq_len(nrow(layer$constant)) - 1
+  reach <- normal_quantile(0.95) * sqrt(rowSums(layer$loadings^2))
+  gain <- abs(rowSums(layer$weights, dims = 2))
+  loose <- reach > widest_tail | rowSums(gain > 5) > 0
+  age[which(loose & age <= pooled_until)][1]
+}
+
+report_undetermined <- function(keys, surfaces) {
+  report_groups(
+    keys, map_known(surfaces, function(surface) {
+      sprintf("From age %g.", stats::na.omit(surface$undetermined))
+    }), warn_mortail,
+    "The rates barely determine this curve, so its intervals are only rough.",
+    "mortail_closure_undetermined", "Close by \"auto\", or by a simpler law."
+  )
 }

@@ -114,8 +114,10 @@ fit_tail <- function(table, closure) {
 
 #' How a tail responds to the rates that it is fitted to
 #'
-#' The closure is run once, on the table and on a copy of it for each age, in
-#' which that age's rate is a little lower.
+#' The closure is run once, on the table and on a copy of it for each of some
+#' waves over age. Single ages would not do: near a bound of its parameters a
+#' fit responds in one direction only, and the slopes of a smooth change, which
+#' is what paths make, would no longer cancel.
 #' @param table A table from `with_rates()`, whose rows may have `exposure`.
 #' @param basis Numeric: the ages to move.
 #' @param scale An element of `closure_scales`.
@@ -129,15 +131,25 @@ tail_slopes <- function(table, basis, scale, close, step = 0.01) {
   table <- keep_groups(table, rep(groups, length(basis) + 1))
   table$keys$.copy <- copy
   rows <- table$rows[names(table$rows) %in% c("age", "width", "exposure")]
-  moved <- which(match(rows$age, basis) == rep(copy, table$size))
+  waves <- cosine_waves(length(basis))
+  place <- cbind(match(rows$age, basis), rep(copy, table$size))
+  moved <- which(place[, 1] * place[, 2] > 0)
   rate <- table$rates$mx
-  rate[moved] <- scale$back(scale$to(rate[moved]) - step)
+  shift <- step * waves[place[moved, , drop = FALSE]]
+  rate[moved] <- scale$back(scale$to(rate[moved]) - shift)
   rows[[if (is.null(rows$exposure)) "mx" else "deaths"]] <-
     rate * (rows$exposure %||% 1)
   tail <- close(with_rates(`[[<-`(table, "rows", rows)))
   values <- tail$line %||% tail$log_rate
   tail$centre <- values[, groups, drop = FALSE]
   change <- as.vector(tail$centre) - values[, -groups]
-  tail$slopes <- array(change / step, c(dim(tail$centre), length(basis)))
+  slopes <- tcrossprod(matrix(change / step, ncol = length(basis)), waves)
+  tail$slopes <- array(slopes, c(dim(tail$centre), length(basis)))
   tail
+}
+
+# Orthonormal columns, from the flattest to the roughest.
+cosine_waves <- function(n) {
+  waves <- cos(outer(seq_len(n) - 0.5, seq_len(n) - 1) * pi / n)
+  t(t(waves) / sqrt(colSums(waves^2)))
 }

@@ -2,7 +2,8 @@
 #'
 #' The alternative to [extend_ages()]. In every year and on every path, any
 #' method of [close_table()] supplies the rates from age `from` to an open group
-#' at `to`. A model that is closed stays so when it is projected.
+#' at `to`. A model that is closed stays so when it is projected. A new closure
+#' takes the place of an earlier one, and is fitted to the rates as adjusted.
 #'
 #' @section How the curve is fitted:
 #' | `method` | Default fit | Default `fit_ages` | Default `from` |
@@ -24,14 +25,23 @@
 #' central rates imply, in a stationary population with as many old-age deaths
 #' as the data had in a year (20,000, if the model does not know). The curve is
 #' fitted to those, and moves with each path's log rates to first order. A sex's
-#' curve follows its own path, even where the method reads both sexes.
+#' curve follows its own path, even where the method reads both sexes. By
+#' default such a fit leaves out the ages that [extend_ages()] added.
+#'
+#' First order is within a few per cent of refitting each path for `"auto"` and
+#' for laws of two or three parameters. It is rougher in a year when a parameter
+#' is near its bound, and for laws with more. A law of the whole life span can
+#' take minutes.
 #'
 #' @section Intervals:
-#' They hold the model's own error or the trend's risk, as before. With
+#' They hold the model's own error or the trend's risk. With
 #' `tail_risk` they also hold the error of the curve, as the last fitted year
 #' leaves it: the same error in every year, independent of the trend. Only
 #' `"auto"` allows in it for the choice of curve. A printed answer says which
 #' errors it covers.
+#'
+#' On a drawn path the curve's error moves a rate by a factor of 5 at most. A
+#' warning says if the curve is so loose that this matters by age 110.
 #'
 #' Rates that a curve's scale cannot hold, such as m of 1 or more for
 #' `"kannisto"`, are an error. Falling rates are looked for in the last year, on
@@ -65,6 +75,8 @@ close_table.mortail_projection <- function(data, method = "kannisto",
   }
   closure$tail_risk <- check_flag(tail_risk %||% !closure$linear, "tail_risk")
   revise_model(upgrade(data), closure, "The closure", function(keys, surfaces) {
+    if (closure$tail_risk && !closure$linear) report_assumed_deaths(surfaces)
+    report_undetermined(keys, surfaces)
     report_falls(keys, surfaces, "the last year")
   })
 }
@@ -93,6 +105,7 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
   curve <- layer[c("kept", "basis", "scale", "year", "constant", "weights")]
   closed <- add_layer(surface, curve, "closure", ages)
   closed <- with_closure_falls(closed, layer$kept + added)
+  closed$undetermined <- if (closure$linear) NA else undetermined_age(layer)
   if (closure$tail_risk) {
     closed$layers[[1]]$loadings <- layer$loadings
     closed$layers[[1]]$draws <- if (surface$drawn) {
@@ -107,11 +120,18 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
 with_model_ages <- function(closure, surface) {
   entry <- entry_of(closure)
   rows <- estimated_rows(surface)
+  if (!closure$linear && is.null(closure$fit_ages)) {
+    # An extension's ages would pass for counts, and narrow the curve's error.
+    rows <- rows[rows < (surface$first_added %||% Inf)]
+  }
   table <- list(rows = layer_ages(surface, rows[surface$width[rows] < Inf]))
   age <- table$rows$age
   ends <- age + table$rows$width
   if (length(age) == 0) {
     fail_group("The model has no closed age group with an estimate.")
+  }
+  if (any(ends != round(ends))) {
+    fail_group("The ages must be whole. Close before a fractional `age_shift`.")
   }
   from <- closure$from %||% entry$from
   fitted <- age %in% (closure$fit_ages %||% if (is.null(entry$span)) {
@@ -127,8 +147,8 @@ with_model_ages <- function(closure, surface) {
     )
   }
   kept <- ends[ends <= min(from %||% max(ends[fitted]), closure$to)]
-  if (length(kept) == 0 || any(ends != round(ends))) {
-    fail_group("`from` must be above ", age[1], ", on whole ages.")
+  if (length(kept) == 0) {
+    fail_group("`from` must be above ", age[1], ".")
   }
   closure[c("fit_ages", "from")] <- list(age[fitted], max(kept))
   closure

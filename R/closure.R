@@ -94,9 +94,8 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
   table <- with_rates(group_table(if (own) as_rows(data) else data, by))
   closure <- as_closure(method, fit_ages, from, to, list(...))
   rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
-  table$errors <- carried_errors(
-    table, table$rates, "Its intervals will leave that error out."
-  )
+  table$errors <- carried_errors(table, table$rates, closing = TRUE)
+  report_lost_counts(table)
   tail <- fit_tail(table, closure)
   report_failures(table$keys, failure_reasons(tail), "The closure")
   tail$reason <- fill_from(check_tail(table, tail), tail$reason)

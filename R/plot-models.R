@@ -63,7 +63,8 @@ autoplot.mortail_projection <- function(object, type = "rates", ages = NULL,
   object$surfaces <- first_panels(object$surfaces)
   surfaces <- surfaces_of(object)
   if (by_rates) {
-    return(plot_rate_fans(object$keys, surfaces, ages, level))
+    fans <- plot_rate_fans(object$keys, surfaces, ages, level)
+    return(fans + revision_label(object, "The points are as observed."))
   }
   fans <- panel_frame(object$keys, surfaces, effect_fans, level)
   ggplot2::ggplot(fans, ggplot2::aes(.data$x, .data$y)) +
@@ -130,7 +131,15 @@ plot_parameters <- function(fit, curves) {
     curve_layer(frame, layout, ggplot2::aes(linetype = .data$added)) +
     ggplot2::scale_linetype(guide = "none") +
     ggplot2::facet_wrap("series", scales = "free") +
-    ggplot2::labs(title = fit$spec$title)
+    ggplot2::labs(title = fit$spec$title) +
+    revision_label(fit, "The parameters are as fitted.")
+}
+
+revision_label <- function(x, remark) {
+  if (length(x$revisions) > 0) {
+    text <- paste(c(describe_revisions(x), remark), collapse = ". ")
+    ggplot2::labs(subtitle = paste(strwrap(text, 70), collapse = "\n"))
+  }
 }
 
 first_panels <- function(items, most = 12) {
@@ -243,7 +252,11 @@ fan_ages <- function(surface, ages) {
 
 plot_rate_fans <- function(keys, surfaces, ages, level) {
   fans <- panel_frame(keys, surfaces, function(surface) {
-    cells <- surface_cells(surface, surface$year, fan_ages(surface, ages))
+    # An adjustment may be for the projected years alone.
+    kinds <- vapply(surface$layers, class, "")
+    adjusted <- "mortail_adjustment_layer" %in% kinds
+    years <- if (adjusted) shown_years(surface) else surface$year
+    cells <- surface_cells(surface, years, fan_ages(surface, ages))
     intervals <- rate_intervals(surface, cells$rows, cells$year, level)
     fan_rows(surface$age[cells$rows], cells$year, intervals, level)
   })

@@ -143,11 +143,11 @@ register_error_column <- function() {
 #' The errors that came with a table's rows, and warnings where they don't fit
 #' @param table A table from `group_table()`.
 #' @param rates List: its `mx` and `noise`.
-#' @param outcome String: what follows for a table whose error is lost.
+#' @param closing Logical: is a curve about to be fitted to the table?
 #' @return A list as from `recorded_errors()`. Its attribute `lost` marks the
 #'   groups whose rates have an error that neither it nor the counts give.
 #' @noRd
-carried_errors <- function(table, rates, outcome) {
+carried_errors <- function(table, rates, closing = FALSE) {
   rows <- table$rows
   errors <- recorded_errors(table, rates$mx)
   known <- function(name) !is.na(rows[[name]] %||% NA)
@@ -158,20 +158,36 @@ carried_errors <- function(table, rates, outcome) {
       (rows[["source"]] %||% "") %in% "fitted"
     lost <- lost & !is.na(first_where(table, uncertain & uncounted))
   }
-  report_lost_errors(table$keys, ifelse(lost, outcome, NA))
+  report_lost_errors(table$keys, ifelse(lost, if (closing) {
+    "Its intervals will leave that error out."
+  } else {
+    "They have no interval."
+  }, NA))
+  # An edit needs one warning only, unless the counts are to be used after all.
+  report_stale_counts(table, rates, errors, closing, lost & !closing)
+  structure(errors, lost = lost)
+}
+
+report_stale_counts <- function(table, rates, errors, closing = FALSE,
+                                told = FALSE) {
+  rows <- table$rows
   # A fitted rate has no noise, and is meant to differ from its counts.
   noise <- Map(function(error, size) {
     error$noise %||% rep(as.double(is.null(error)), size)
   }, errors, table$size)
-  counted <- known("deaths") & (rows[["exposure"]] %||% 0) > 0
-  stale <- first_where(table, counted & uncounted & unlist(noise) > 0)
+  counted <- !is.na(rows[["deaths"]] %||% NA) & unlist(noise) > 0 &
+    (rows[["exposure"]] %||% 0) > 0 & !(rows[["source"]] %||% "") %in% "fitted"
+  stale <- first_where(table, counted & is.na(rates$noise) & !is.na(rates$mx))
   where <- paste0("From age ", rows$age[stale], ".")
   report_groups(
-    table$keys, replace(where, lost | is.na(stale), NA), warn_mortail,
+    table$keys, replace(where, told | is.na(stale), NA), warn_mortail,
     "The counts and the rates beside them disagree.", "mortail_stale_counts",
-    "The rates were used. To change mortality, use `adjust_mortality()`."
+    paste(
+      "The rates were used.",
+      if (closing) "But a law, or \"auto\", is fitted to the counts.",
+      "To change mortality, use `adjust_mortality()`."
+    )
   )
-  structure(errors, lost = lost)
 }
 
 report_lost_errors <- function(keys, notes) {
@@ -180,8 +196,8 @@ report_lost_errors <- function(keys, notes) {
     "The rates were edited or spliced, or have no column `mx_error` to match.",
     "mortail_lost_error",
     paste(
-      "To keep their error, tabulate with `life_table()`, stress with",
-      "`adjust_mortality()` and store with `saveRDS()`."
+      "Make the table again from its source. `close_table()`, `life_table()`,",
+      "`adjust_mortality()` and `saveRDS()` keep the error."
     )
   )
 }

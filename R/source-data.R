@@ -22,7 +22,7 @@ as_schedule <- function(data, by = NULL) {
   table$assumed <- rep(NA_character_, group_count(table))
   table <- end_tables(trim_tables(fill_last_rows(table)))
   report_failures(table$keys, table$reason, "The life table")
-  errors <- carried_errors(table, table$rows, "They have no interval.")
+  errors <- carried_errors(table, table$rows)
   counted <- which(lengths(errors) == 0 & !attr(errors, "lost"))
   noise <- split_rows(table, table$rows$noise)[counted]
   errors[counted] <- lapply(noise, function(x) {

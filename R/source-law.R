@@ -106,3 +106,23 @@ print.mortail_curves <- function(x, ...) {
   print(coefficient_table(x), n = 6)
   invisible(x)
 }
+
+# An adjusted curve was not fitted, so it has none of a fit's methods.
+refuse_adjusted_fit <- function(x, ...) {
+  stop_mortail(c(
+    "An adjusted fit has rates, but no estimates or residuals of its own.",
+    i = "Use {.fn life_table} or {.fn rates} on it, or ask the original fit."
+  ))
+}
+
+register_adjusted_fit <- function() {
+  generics <- c(
+    "generics::tidy", "generics::glance", "generics::augment", "base::summary",
+    paste0("stats::", c(
+      "coef", "vcov", "confint", "logLik", "predict", "fitted", "residuals"
+    ))
+  )
+  for (generic in generics) {
+    vctrs::s3_register(generic, "mortail_curves", refuse_adjusted_fit)
+  }
+}

@@ -27,13 +27,15 @@ below_layer <- function(surface) {
   surface
 }
 
-# The surface without its top pooling and closure.
+# The surface without its poolings and closures; its adjustments stay.
 unclosed_surface <- function(surface) {
-  closing <- c("mortail_pool_layer", "mortail_closure_layer")
-  while (inherits(surface$layers[1][[1]], closing)) {
-    surface <- below_layer(surface)
+  top <- surface$layers[1][[1]]
+  if (is.null(top)) {
+    return(surface)
   }
-  surface
+  below <- unclosed_surface(below_layer(surface))
+  adjusts <- inherits(top, "mortail_adjustment_layer")
+  if (adjusts) adjusted_surface(below, unclass(top)) else below
 }
 
 #' The rates of a layer

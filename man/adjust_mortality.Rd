@@ -10,8 +10,9 @@ adjust_mortality(x, factor = 1, scale = "mx", age_shift = 0, ..., by = NULL)
 \item{x}{Anything that implies mortality; see \code{\link[=life_expectancy]{life_expectancy()}}.}
 
 \item{factor}{A positive number; or a data frame with the column \code{factor},
-and any of \code{age}, \code{width}, \code{year} and the keys of \code{x}. Its ages are read as
-in \link{mortality_data}, so they can be bands, and it must cover every cell.}
+and any of \code{age}, \code{width}, \code{year}, \code{cohort} and the keys of \code{x}. Its ages
+are read as in \link{mortality_data}, so they can be bands, and it must cover
+every cell that is used. An age group takes the factor of its first age.}
 
 \item{scale}{A string: \code{"mx"} or \code{"qx"}.}
 

@@ -34,7 +34,8 @@ the curve? By default they do, except under least squares.}
 \description{
 The alternative to \code{\link[=extend_ages]{extend_ages()}}. In every year and on every path, any
 method of \code{\link[=close_table]{close_table()}} supplies the rates from age \code{from} to an open group
-at \code{to}. A model that is closed stays so when it is projected.
+at \code{to}. A model that is closed stays so when it is projected. A new closure
+takes the place of an earlier one, and is fitted to the rates as adjusted.
 }
 \section{How the curve is fitted}{
 \tabular{llll}{
@@ -58,16 +59,25 @@ Least squares is exact on every path. Any other fit, and so any law with
 central rates imply, in a stationary population with as many old-age deaths
 as the data had in a year (20,000, if the model does not know). The curve is
 fitted to those, and moves with each path's log rates to first order. A sex's
-curve follows its own path, even where the method reads both sexes.
+curve follows its own path, even where the method reads both sexes. By
+default such a fit leaves out the ages that \code{\link[=extend_ages]{extend_ages()}} added.
+
+First order is within a few per cent of refitting each path for \code{"auto"} and
+for laws of two or three parameters. It is rougher in a year when a parameter
+is near its bound, and for laws with more. A law of the whole life span can
+take minutes.
 }
 
 \section{Intervals}{
 
-They hold the model's own error or the trend's risk, as before. With
+They hold the model's own error or the trend's risk. With
 \code{tail_risk} they also hold the error of the curve, as the last fitted year
 leaves it: the same error in every year, independent of the trend. Only
 \code{"auto"} allows in it for the choice of curve. A printed answer says which
 errors it covers.
+
+On a drawn path the curve's error moves a rate by a factor of 5 at most. A
+warning says if the curve is so loose that this matters by age 110.
 
 Rates that a curve's scale cannot hold, such as m of 1 or more for
 \code{"kannisto"}, are an error. Falling rates are looked for in the last year, on

@@ -33,9 +33,9 @@ ways past the data: \code{plot()} shows how.
 \details{
 Each law is tested against the largest of the others that it contains;
 \code{tidy()} gives the tests of all nested pairs, and \code{coef()} the parameters,
-for the rows that are left after any filtering. Where the simpler law has \code{c},
-\code{d} or \code{f} on its bound, the p-value is from the mixture of chi-squares that
-this calls for: exact for one such parameter, approximate for more.
+for the rows that are left after any filtering. Where the simpler law has
+\code{c}, \code{d} or \code{f} on its bound, the p-value is from the mixture of chi-squares
+that this calls for: exact for one such parameter, approximate for more.
 
 The chi-square test pools the cells that expect fewer than five deaths. The
 signs test is two-sided and binomial. The runs test is Stevens's, and is

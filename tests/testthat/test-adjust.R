@@ -73,3 +73,10 @@ test_that("certain death and bad arguments are reported", {
   expect_refusal(adjust_mortality(counts[1:50, ], age_shift = 60), "no age")
   expect_refusal(adjust_mortality(fit, age_shift = 99), "no age")
 })
+
+test_that("an adjusted fit refuses the methods of a fit", {
+  adjusted <- adjust_mortality(fit_law(counts, "kannisto", 80:100), 0.8)
+  for (method in list(tidy, glance, coef, summary, predict, confint)) {
+    expect_refusal(method(adjusted), "original fit")
+  }
+})

@@ -29,3 +29,59 @@ test_that("a law that a model's rates follow is recovered", {
     beard(100:119 + 0.5, 2005), 0.002
   )
 })
+
+test_that("paths follow a law as refits do, also when it is on its bound", {
+  # CBD's rates are Gompertz's, where Beard's `d` is 0 and Makeham's `c` is.
+  paths <- simulate(fit_model(ew_males, "cbd", 60:89), 60, 1, h = 20)
+  m <- rates(paths, ages = 80:89)[, 20, ]
+  exposure <- 1e5 * exp(-cumsum(rates(paths, "mx", 80:89, 2011)[, , 1]))
+  counts <- data.frame(
+    path = rep(sprintf("%02d", 1:60), each = 10), age = 80:89,
+    deaths = as.vector(m * exposure), exposure = unname(exposure)
+  )
+  for (method in c("beard", "makeham", "kannisto_makeham")) {
+    closed <- hush(close_table(paths, method, tail_risk = FALSE))
+    refits <- hush(close_table(counts, method, 80:89, from = 90))
+    expect_relative(
+      sd(log(rates(closed, ages = 100)[, 20, ])),
+      sd(log(refits$mx[refits$age == 100])), 0.1
+    )
+  }
+})
+
+test_that("a curve that small data leave open warns, and stays possible", {
+  small <- transform(
+    males(60:95, 1981:2011),
+    deaths = deaths / 500, exposure = exposure / 500
+  )
+  paths <- simulate(fit_model(small, "lc"), 300, 1, h = 10)
+  expect_warning(
+    closed <- close_table(paths, "beard"),
+    class = "mortail_closure_undetermined"
+  )
+  plain <- hush(close_table(paths, "beard", tail_risk = FALSE))
+  expect_equal(range(rates(closed) / rates(plain)), c(1 / 5, 5))
+  expect_within(
+    life_expectancy(closed, 65)$estimate, life_expectancy(plain, 65)$estimate,
+    0.05
+  )
+  expect_no_warning(close_table(paths, "auto"))
+})
+
+test_that("neither an earlier closure nor an extension passes for data", {
+  model <- fit_model(males(60:95, 1981:2011), "lc")
+  ahead <- forecast(model, 30)
+  value <- function(x) c(annuity_value(close_table(x, "auto"), 100, 0.02))
+  stress <- function(x) adjust_mortality(x, 0.8, "qx", age_shift = 2)
+  earlier <- close_table(ahead, "denuit_goderniaux", to = 100)
+  expect_equal(value(stress(earlier)), value(stress(ahead)))
+  expect_equal(value(forecast(extend_ages(model), 30)), value(ahead))
+  expect_refusal(value(adjust_mortality(ahead, age_shift = 0.5)), "fractional")
+})
+
+test_that("a model of published rates says what size it is given", {
+  published <- transform(males(60:95), mx = deaths / exposure)
+  model <- fit_model(published[c("year", "age", "mx")], "lc")
+  expect_message(close_table(model, "auto"), "20,000")
+  expect_silent(close_table(model))
+})

@@ -42,12 +42,19 @@ test_that("every nesting in the catalogue is real", {
     z <- if ("z" %in% c(entry$age, entry$period)) 1 + sin(1:12) / 50
     hush(fit_model(data, model, frailty = z))
   }
-  for (small in names(model_catalogue)) {
-    exact <- transform(data, deaths = fitted(fit(data, small), "deaths"))
-    for (large in model_catalogue[[small]]$inside) {
+  fits <- lapply(setNames(nm = names(model_catalogue)), fit, data = data)
+  hosts <- lapply(fits, function(small) {
+    names(Filter(function(large) is_nested(small, large, 1), fits))
+  })
+  for (small in names(fits)) {
+    exact <- transform(data, deaths = fitted(fits[[small]], "deaths"))
+    for (large in hosts[[small]]) {
       expect_lt(deviance(fit(exact, large)), 1e-4, paste(small, "in", large))
     }
   }
+  expect_setequal(hosts$lc, c("lc", "rh", "atflca"))
+  expect_setequal(hosts$aflca, c("lc", "rh", "aflca", "atflca"))
+  expect_setequal(hosts$m6, c("m6", "m7", "plat", "cbdx2", "cbdx3"))
 })
 
 test_that("populations are compared each by itself", {

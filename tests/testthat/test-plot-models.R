@@ -42,3 +42,11 @@ test_that("a hundred populations stay readable", {
   withr::local_pdf(NULL)
   expect_s3_class(hush(plot(fit, "residuals")), "ggplot")
 })
+
+test_that("an adjusted projection is drawn from its first year, and says so", {
+  ahead <- forecast(fit_model(males(), "lc"), 10)
+  by_year <- data.frame(year = 2012:2021, factor = 0.9)
+  picture <- autoplot(adjust_mortality(ahead, by_year))
+  expect_equal(range(picture$data$x), c(2012, 2021))
+  expect_match(picture$labels$subtitle, "mx times 0.9")
+})

@@ -92,3 +92,28 @@ test_that("a saved table holds its simulation once", {
   size <- function(x) length(serialize(x, NULL))
   expect_lt(size(life_table(paths)), size(paths) + 1e6)
 })
+
+test_that("every verb says what it made of an edited table", {
+  table <- close_table(french_year())
+  scaled <- transform(table, mx = 0.8 * mx, qx = NULL)
+  recounted <- transform(table, deaths = 1.05 * deaths)
+  for (edited in list(scaled, recounted)) {
+    expect_match(
+      capture_warnings(close_table(edited)), "fitted to the\\s+counts",
+      all = FALSE
+    )
+  }
+  expect_caution(rates(recounted), "disagree")
+  expect_caution(rates(transform(table, qx = qx / 2), "qx"), "disagrees")
+  expect_no_warning(rates(table))
+  expect_caution(adjusted <- adjust_mortality(scaled, 0.9), "no interval")
+  expect_true(all(is.na(adjusted[c("mx_lower", "mx_upper")])))
+  expect_message(close_table(life_table(table)), "has no counts")
+})
+
+test_that("a stack of tables says that some have no error", {
+  table <- life_table(close_table(french_year()))
+  published <- table[c("sex", "year", "age", "width", "mx")]
+  stacked <- vctrs::vec_rbind(table, transform(published, year = 1999))
+  expect_output(print(life_expectancy(stacked, 65)), "known\\W+error")
+})

@@ -50,7 +50,7 @@ verbs <- list(
 
 # A tail that is assumed, or a join that is poor, is not what is tested here.
 about_errors <- function(code) {
-  suppressWarnings(code, classes = c(
+  suppressWarnings(suppressMessages(code, "mortail_no_counts"), classes = c(
     "mortail_assumed_tail", "mortail_closure_jump", "mortail_closure_falling",
     "mortail_falling"
   ))

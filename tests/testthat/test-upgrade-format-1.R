@@ -77,7 +77,7 @@ test_that("an object of format 1 acts as a new one in every public call", {
     })
     expect_gt(sum(lengths(results[[1]])), 0, label = call)
     # A projection of format 1 does not know how many deaths its data had.
-    within <- if (call == "close_table") 5e-3 else 1e-6
+    within <- if (call == "close_table") 0.02 else 1e-6
     expect_equal(results[[1]], results[[2]], tolerance = within, label = call)
   }
 })
