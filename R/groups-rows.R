@@ -79,10 +79,9 @@ group_sums <- function(table, x) {
 # The first, or the last, row of each group where `flag` holds; else NA.
 first_where <- function(table, flag, last = FALSE) {
   rows <- which(flag)
-  if (last) {
-    rows <- rev(rows)
-  }
-  rows[match(seq_along(table$size), group_of_row(table)[rows])]
+  so_far <- findInterval(last_rows(table), rows)
+  before <- c(0L, so_far)[seq_along(so_far)]
+  rows[replace(if (last) so_far else before + 1L, so_far == before, NA)]
 }
 
 # Each row's successor within its group; NA for the last.

@@ -28,12 +28,13 @@ group_table <- function(data, by = NULL, gaps = FALSE, arg = "data") {
 default_keys <- function(columns) {
   is_label <- vapply(columns, function(x) is.character(x) || is.factor(x), NA)
   remembered <- names(columns) %in% attr(columns[["mx_error"]], "keys")
-  labels <- setdiff(names(columns)[is_label | remembered], "mx_error")
+  labels <- names(columns)[is_label | remembered]
+  labels <- labels[labels != "mx_error"]
   if ("source" %in% labels &&
     all(columns$source %in% c("observed", "fitted", NA))) {
     labels <- setdiff(labels, c("source", "status", "reason"))
   }
-  c(setdiff(labels, time_keys), intersect(time_keys, names(columns)))
+  c(labels[!labels %in% time_keys], time_keys[time_keys %in% names(columns)])
 }
 
 #' Sort columns by keys and age

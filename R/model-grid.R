@@ -8,17 +8,17 @@
 #'   plus `populations`, their keys, and `spans`, their first and last rows.
 #' @noRd
 population_table <- function(data, by) {
-  check_data_frame(data)
-  check_year_column(data)
-  labels <- setdiff(by %||% default_keys(data), time_keys)
+  columns <- c(check_data_frame(data))
+  check_year_column(columns)
+  labels <- setdiff(by %||% default_keys(columns), time_keys)
   times <- intersect(c("year", "year_width"), names(data))
-  usual <- is.null(by) && is.null(data[["cohort"]])
+  usual <- is.null(by) && is.null(columns[["cohort"]])
   table <- group_table(data, if (!usual) c(labels, times), gaps = TRUE)
   first <- cpp_run_starts(table$keys[labels], group_count(table))
   table$populations <- take_rows(table$keys[labels], first)
   start <- first_rows(table)[first]
   table$spans <- cbind(start, c(start[-1] - 1L, length(table$origin)))
-  table$stated_widths <- !is.null(data[["width"]])
+  table$stated_widths <- !is.null(columns[["width"]])
   table
 }
 
@@ -36,7 +36,7 @@ check_year_column <- function(data) {
     ))
   }
   for (name in intersect(c("year", "year_width"), names(data))) {
-    x <- unique(data[[name]])
+    x <- data[[name]]
     if (!is.numeric(x) || any(x != floor(x) | abs(x) > 1e4, na.rm = TRUE)) {
       stop_mortail(c(
         "Column {.field {name}} must hold whole numbers of years.",

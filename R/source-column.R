@@ -34,12 +34,12 @@ error_column <- function(table) {
   if (length(own) + length(keys) == 0) {
     return(NULL)
   }
-  errors <- Map(function(error, rows) {
-    error[c("age", "mx")] <- list(table$rows$age[rows], table$rows$mx[rows])
-    error
-  }, table$errors[own], split_rows(table)[own])
+  by_table <- function(name) split_rows(table, table$rows[[name]])[own]
+  errors <- Map(function(error, age, mx) {
+    replace(error, c("age", "mx"), list(age, mx))
+  }, table$errors[own], by_table("age"), by_table("mx"))
   shared <- share_surfaces(errors)
-  checksums <- vapply(shared$errors, function(x) {
+  checksums <- vapply(lapply(shared$errors, unclass), function(x) {
     sum(x$mx, x$noise, abs(x$loadings %||% x$year), x$surface, na.rm = TRUE)
   }, 0)
   new_error_column(
@@ -151,9 +151,9 @@ carried_errors <- function(table, rates, closing = FALSE) {
   rows <- table$rows
   errors <- recorded_errors(table, rates$mx)
   known <- function(name) !is.na(rows[[name]] %||% NA)
-  uncounted <- is.na(rates$noise) & !is.na(rates$mx)
   lost <- lengths(errors) == 0
   if (any(lost)) {
+    uncounted <- is.na(rates$noise) & !is.na(rates$mx)
     uncertain <- known("mx_error") | known("mx_upper") | known("ex_upper") |
       (rows[["source"]] %||% "") %in% "fitted"
     lost <- lost & !is.na(first_where(table, uncertain & uncounted))
@@ -171,13 +171,18 @@ carried_errors <- function(table, rates, closing = FALSE) {
 report_stale_counts <- function(table, rates, errors, closing = FALSE,
                                 told = FALSE) {
   rows <- table$rows
+  odd <- which(is.na(rates$noise))
+  counts <- rows[["deaths"]][odd] + rates$mx[odd]
+  odd <- odd[!is.na(counts) & (rows[["exposure"]][odd] > 0) %in% TRUE]
+  odd <- odd[!(rows[["source"]][odd] %||% "") %in% "fitted"]
+  if (length(odd) == 0) {
+    return(invisible())
+  }
   # A fitted rate has no noise, and is meant to differ from its counts.
   noise <- Map(function(error, size) {
     error$noise %||% rep(as.double(is.null(error)), size)
   }, errors, table$size)
-  counted <- !is.na(rows[["deaths"]] %||% NA) & unlist(noise) > 0 &
-    (rows[["exposure"]] %||% 0) > 0 & !(rows[["source"]] %||% "") %in% "fitted"
-  stale <- first_where(table, counted & is.na(rates$noise) & !is.na(rates$mx))
+  stale <- first_where(table, seq_along(rows$age) %in% odd & unlist(noise) > 0)
   where <- paste0("From age ", rows$age[stale], ".")
   report_groups(
     table$keys, replace(where, told | is.na(stale), NA), warn_mortail,

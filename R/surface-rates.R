@@ -19,13 +19,16 @@ surface_rates <- function(surface, rows, year,
   }
   # The paths that a layer's error adds leave the effects at their centre.
   paths[paths > surface$paths] <- 1
-  years <- unique(year)
+  # Cells mostly come year by year, so only the first of each run is looked up.
+  first <- if (length(year) > 0) cpp_run_starts(list(year), length(year))
+  years <- unique(year[first])
+  time <- rep.int(match(year[first], years), diff(c(first, length(year) + 1L)))
   times <- match(years, surface$year)
   if (anyNA(times)) {
     times <- stats::approx(surface$year, seq_along(surface$year), years)$y
   }
   cells <- list(
-    times = as.double(times), age = as.integer(rows), time = match(year, years),
+    times = as.double(times), age = as.integer(rows), time = time,
     cohort = as.integer(
       if (!is.null(surface$lattice)) cohort_places(surface, rows, year)
     )
