@@ -40,7 +40,9 @@
 #'
 #' The warnings have the classes `mortail_lost_error` and
 #' `mortail_stale_counts`. To take edited rates as known, keep only the keys,
-#' `age`, `width` and `mx` or `qx`.
+#' `age`, `width` and `mx` or `qx`. A table closed by mortail 0.1.0 has no such
+#' column until it is used, so it loses its error if its keys are renamed or it
+#' comes second in `bind_rows()`: close it again.
 #'
 #' @section Missing and impossible values:
 #' `NA` marks a missing cell. Cells that are missing or have no exposure at the

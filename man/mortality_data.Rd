@@ -50,7 +50,9 @@ table's rates. Answers take their intervals from it.\tabular{ll}{
 
 The warnings have the classes \code{mortail_lost_error} and
 \code{mortail_stale_counts}. To take edited rates as known, keep only the keys,
-\code{age}, \code{width} and \code{mx} or \code{qx}.
+\code{age}, \code{width} and \code{mx} or \code{qx}. A table closed by mortail 0.1.0 has no such
+column until it is used, so it loses its error if its keys are renamed or it
+comes second in \code{bind_rows()}: close it again.
 }
 
 \section{Missing and impossible values}{
