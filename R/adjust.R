@@ -113,8 +113,7 @@ adjust_data <- function(x, adjustment, by = NULL) {
     schedule$assumed[] <- NA
     return(schedule_life_table(adjust_table(schedule, adjustment)))
   }
-  table <- with_rates(group_table(x, by, arg = "x"))
-  report_stale_q(table$rows, table$rates)
+  table <- given_table(x, by)
   table$errors <- carried_errors(table, table$rates)
   lost <- rep(attr(table$errors, "lost"), table$size)
   bounds <- intersect(c("mx_lower", "mx_upper"), names(table$rows))

@@ -41,8 +41,7 @@ rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL) {
 # Data as they stand, or a law by single ages; `rates` has its `mx` and `qx`.
 rate_table <- function(x, ages) {
   if (!inherits(x, law_classes)) {
-    table <- with_rates(group_table(as_rows(x), gaps = TRUE, arg = "x"))
-    report_stale_q(table$rows, table$rates)
+    table <- given_table(as_rows(x), gaps = TRUE)
     errors <- recorded_errors(table, table$rates$mx)
     report_stale_counts(table, table$rates, errors)
     return(table)

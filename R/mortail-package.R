@@ -40,5 +40,4 @@ process <- new.env(parent = emptyenv())
 .onLoad <- function(libname, pkgname) {
   process$id <- Sys.getpid()
   register_error_column()
-  register_adjusted_fit()
 }

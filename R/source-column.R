@@ -158,11 +158,12 @@ carried_errors <- function(table, rates, closing = FALSE) {
       (rows[["source"]] %||% "") %in% "fitted"
     lost <- lost & !is.na(first_where(table, uncertain & uncounted))
   }
-  report_lost_errors(table$keys, ifelse(lost, if (closing) {
+  outcome <- if (closing) {
     "Its intervals will leave that error out."
   } else {
     "They have no interval."
-  }, NA))
+  }
+  report_lost_errors(table$keys, ifelse(lost, outcome, NA))
   # An edit needs one warning only, unless the counts are to be used after all.
   report_stale_counts(table, rates, errors, closing, lost & !closing)
   structure(errors, lost = lost)

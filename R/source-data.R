@@ -15,8 +15,7 @@ source_tables.data.frame <- function(x, question, by = NULL, ...) {
 #' @return A `mortail_schedule`.
 #' @noRd
 as_schedule <- function(data, by = NULL) {
-  table <- with_rates(group_table(data, by, arg = "x"))
-  report_stale_q(table$rows, table$rates)
+  table <- given_table(data, by)
   table$rows[names(table$rates)] <- table$rates
   table$rates <- NULL
   table$assumed <- rep(NA_character_, group_count(table))
@@ -32,6 +31,13 @@ as_schedule <- function(data, by = NULL) {
     table$keys, table$size, table$rows, c(errors),
     tail_rate = table$tail_rate, assumed = table$assumed
   )
+}
+
+# The data `x` in groups, with the rates that they give.
+given_table <- function(x, by = NULL, gaps = FALSE) {
+  table <- with_rates(group_table(x, by, gaps, arg = "x"))
+  report_stale_q(table$rows, table$rates)
+  table
 }
 
 # Scaling `qx` alone, the usual stress, would otherwise change nothing.

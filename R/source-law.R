@@ -108,21 +108,42 @@ print.mortail_curves <- function(x, ...) {
 }
 
 # An adjusted curve was not fitted, so it has none of a fit's methods.
-refuse_adjusted_fit <- function(x, ...) {
+refuse_adjusted_fit <- function(...) {
   stop_mortail(c(
     "An adjusted fit has rates, but no estimates or residuals of its own.",
     i = "Use {.fn life_table} or {.fn rates} on it, or ask the original fit."
   ))
 }
 
-register_adjusted_fit <- function() {
-  generics <- c(
-    "generics::tidy", "generics::glance", "generics::augment", "base::summary",
-    paste0("stats::", c(
-      "coef", "vcov", "confint", "logLik", "predict", "fitted", "residuals"
-    ))
-  )
-  for (generic in generics) {
-    vctrs::s3_register(generic, "mortail_curves", refuse_adjusted_fit)
-  }
-}
+#' @export
+tidy.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+glance.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+augment.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+summary.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+coef.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+vcov.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+confint.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+logLik.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+predict.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+fitted.mortail_curves <- refuse_adjusted_fit
+
+#' @export
+residuals.mortail_curves <- refuse_adjusted_fit

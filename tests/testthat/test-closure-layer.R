@@ -39,7 +39,7 @@ test_that("paths follow a law as refits do, also when it is on its bound", {
     path = rep(sprintf("%02d", 1:60), each = 10), age = 80:89,
     deaths = as.vector(m * exposure), exposure = unname(exposure)
   )
-  for (method in c("beard", "makeham", "kannisto_makeham")) {
+  for (method in c("beard", "makeham", "kannisto_makeham", "auto")) {
     closed <- hush(close_table(paths, method, tail_risk = FALSE))
     refits <- hush(close_table(counts, method, 80:89, from = 90))
     expect_relative(

@@ -62,7 +62,14 @@ test_that("an object of format 1 acts as a new one in every public call", {
     x$mx_error <- NULL
     x
   }
-  fresh <- lapply(hush(release_objects()), uncoded)
+  # A projection of format 1 does not know how many deaths its data had.
+  uncounted <- function(x) {
+    for (i in seq_along(x[["surfaces"]])) {
+      x$surfaces[[i]]$observed$deaths <- NULL
+    }
+    x
+  }
+  fresh <- lapply(lapply(hush(release_objects()), uncoded), uncounted)
   kinds <- c(
     "law", "frailty_law", "law_fit", "frailty_fit", "regression", "closed_auto",
     "closed_rates", "rh", "m7", "atflca", "two_sexes", "pooled", "bootstrap",
@@ -76,8 +83,6 @@ test_that("an object of format 1 acts as a new one in every public call", {
       })
     })
     expect_gt(sum(lengths(results[[1]])), 0, label = call)
-    # A projection of format 1 does not know how many deaths its data had.
-    within <- if (call == "close_table") 0.02 else 1e-6
-    expect_equal(results[[1]], results[[2]], tolerance = within, label = call)
+    expect_equal(results[[1]], results[[2]], tolerance = 1e-6, label = call)
   }
 })
