@@ -23,7 +23,7 @@ check_factor <- function(factor) {
     "Add to `factor` the `age` or the keys that tell its rows apart."
   )
   table <- sort_into_groups(columns, keys)
-  table$rows$width <- checked_widths(table, gaps = TRUE)
+  table <- with_widths(table, gaps = TRUE)
   c(table[c("keys", "size")], table$rows[c("age", "width", "factor")])
 }
 

@@ -1,7 +1,10 @@
 #' Life tables
 #'
-#' Builds a single-age or abridged life table for each group. Every age of the
-#' data is kept, under its own name.
+#' Builds a life table for each group. Every age of the data is kept, under its
+#' own name, unless `ages` abridges the table. An abridged table is summed from
+#' the full one, so its `lx`, `ex` and intervals are the same; `ages` must be
+#' among those of the data. To abridge a projection's table, pass it to
+#' `life_table()` again.
 #'
 #' @section The rule between m and q:
 #' Rates come from the first of these that a row has: `mx`; `deaths` and
@@ -41,7 +44,9 @@
 #' @references Andreev, E. M. and Kingkade, W. W. (2015). Average age at death
 #'   in infancy and infant mortality level. *Demographic Research*, 33, 363-390.
 #' @examples
-#' life_table(close_table(subset(france, year == 2000 & sex == "female")))
+#' closed <- close_table(subset(france, year == 2000 & sex == "female"))
+#' life_table(closed)
+#' life_table(closed, ages = c(0, 1, seq(5, 100, 5)))
 #' life_table(mortality_law("gompertz", m = 88, k = 0.11), ages = 18:22 * 5)
 #' @export
 life_table <- function(x, ...) {
@@ -50,21 +55,22 @@ life_table <- function(x, ...) {
 }
 
 #' @export
-life_table.default <- function(x, ..., radix = 1e5, level = 0.95) {
-  question <- new_question("life_expectancy", NA)
-  schedule_life_table(source_tables(upgrade(x), question, ...), radix, level)
+life_table.default <- function(x, ..., ages = NULL, radix = 1e5, level = 0.95) {
+  question <- new_question("life_expectancy", min(optional_ages(ages)))
+  schedule <- source_tables(upgrade(x), question, ...)
+  schedule_life_table(schedule, radix, level, ages)
 }
 
 #' @rdname life_table
 #' @export
-life_table.data.frame <- function(x, radix = 1e5, by = NULL, ...,
+life_table.data.frame <- function(x, radix = 1e5, by = NULL, ..., ages = NULL,
                                   level = 0.95) {
-  life_table.default(x, ..., by = by, radix = radix, level = level)
+  life_table.default(x, ..., by = by, ages = ages, radix = radix, level = level)
 }
 
 #' @param ages Numeric: the first age of each interval; the last is open. One
-#'   age starts a table of single years to 120; by default it is 0, or the first
-#'   fitted age.
+#'   age starts the table there: for a law, in single years to 120. The default
+#'   for a law is 0, or the first fitted age.
 #' @rdname life_table
 #' @export
 life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...,
@@ -110,9 +116,11 @@ life_table.mortail_projection <- life_table.mortail_model
 #' The life tables of a schedule
 #' @param schedule A `mortail_schedule`.
 #' @param radix,level Numbers.
+#' @param ages Numeric, to abridge them; or `NULL`.
 #' @return A `mortail_life_table`.
 #' @noRd
-schedule_life_table <- function(schedule, radix = 1e5, level = 0.95) {
+schedule_life_table <- function(schedule, radix = 1e5, level = 0.95,
+                                ages = NULL) {
   radix <- check_number(radix, 1e-12, 1e15)
   report_assumed_tail(schedule)
   found <- c(cpp_life_table(schedule), list(group = group_of_row(schedule)))
@@ -122,20 +130,24 @@ schedule_life_table <- function(schedule, radix = 1e5, level = 0.95) {
   found <- with_quantiles(found, schedule, kind, ends, function(group) {
     new_question(kind, schedule$rows$age[found$group == group])
   })
-  rows <- schedule$rows <- opened_rows(schedule, ex)
+  rows <- opened_rows(schedule, ex)
   alive <- radix * found$lx
   whole <- ifelse(rows$qx < 1, rows$width * (1 - rows$qx), 0)
-  columns <- c(rows, list(
+  schedule$rows <- c(rows, list(
     lx = alive, dx = alive * rows$qx, Lx = alive * (whole + rows$ax * rows$qx),
     Tx = alive * ex, ex = ex
   ), schedule$bounds, list(
     ex_lower = found$quantiles[, 1], ex_upper = found$quantiles[, 2]
   ))
+  if (!is.null(ages)) {
+    schedule <- abridge_tables(schedule, ages, radix)
+  }
+  columns <- schedule$rows
   columns$mx_error <- error_column(schedule)
   class <- c("mortail_life_table", "mortail_data")
   described(
-    with_keys(schedule$keys, found$group, columns, class), c("ex", "ex_upper"),
-    describe_interval(schedule, level, found$error)
+    with_keys(schedule$keys, group_of_row(schedule), columns, class),
+    c("ex", "ex_upper"), describe_interval(schedule, level, found$error)
   )
 }
 

@@ -66,12 +66,14 @@ as_mortality.vital <- function(x, ...) {
   attributes(columns) <- list(names = names(x))
   roles <- vital_roles(x)
   names(columns)[match(roles, names(columns))] <- names(roles)
-  # Published rates would take priority over the counts.
-  rates <- names(columns) %in% c("Mortality", "Rate")
-  if (all(c("deaths", "exposure") %in% names(roles)) && any(rates)) {
-    inform_mortail("Left out {.field {names(columns)[rates]}}, which deaths and
-                    exposures imply.")
-    columns <- columns[!rates]
+  rates <- which(names(columns) %in% c("Mortality", "Rate"))[1]
+  if (all(c("deaths", "exposure") %in% names(roles)) && !is.na(rates)) {
+    # Its population is often that of 1 January, which its rates do not use.
+    names(columns)[rates] <- "mx"
+    columns$mx[!is.finite(columns$mx)] <- NA
+    implied <- ratio_or_na(columns$deaths, columns$mx)
+    columns$exposure <- ifelse((implied > 0) %in% TRUE, implied, columns$exposure)
+    inform_mortail("Kept the rates, and took deaths over them for the exposure.")
   }
   as_mortality(new_frame(columns), ...)
 }

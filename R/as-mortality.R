@@ -11,8 +11,9 @@
 #'   such matrices: `list(deaths = D, exposure = E)`.
 #' * **StMoMo**'s `StMoMoData`. Initial exposures become central ones.
 #' * **demography**'s `demogdata`. Deaths are its rates times its exposures.
-#' * A **vital** tibble. Its population is taken for the exposure, as vital
-#'   does, unless it has a column of exposures.
+#' * A **vital** tibble, which every function also takes as it is. Its rates
+#'   are kept, and the exposure is deaths over them; without rates, it is the
+#'   population.
 #'
 #' None of these packages needs to be installed.
 #'

@@ -156,3 +156,15 @@ odd_cohorts <- function(deaths, expected, cohort, groups) {
     cohort = cohort
   )
 }
+
+# `group_table()` has already opened such a row, if `data` gave it no width.
+find_unmarked_open <- function(table, data) {
+  if (is.null(data[["width"]])) {
+    table$rows$width <- cpp_infer_widths(table$rows$age, table$size)
+  }
+  found <- crowded_last_rows(table)
+  findings(
+    !is.na(found$z), seq_along(found$z), found$ratio, found$z,
+    describe_crowded(table, found$ratio), table$rows$age[last_rows(table)]
+  )
+}

@@ -23,6 +23,9 @@
 #'   When births are uneven within a year, as in 1919 and 1920, mid-year counts
 #'   misstate that cohort's exposure for life.
 #'
+#' Whatever `checks` is, a last age that holds twice as many people as its width
+#' allows is reported as an `"open_group"` that is not marked.
+#'
 #' A message names any check that the data are too coarse or too short for.
 #'
 #' @param data A data frame with `deaths` and `exposure`; see [mortality_data].
@@ -52,7 +55,9 @@ check_mortality <- function(data,
   checks <- unique(unlist(lapply(
     checks, check_choice, names(available), "checks"
   )))
-  table <- counted_rows(group_table(data, by))
+  table <- group_table(data, by)
+  open <- list(open_group = find_unmarked_open(table, data))
+  table <- counted_rows(table)
   found <- lapply(available[checks], function(find) find(table))
   skipped <- checks[vapply(found, is.null, NA)]
   if (length(skipped) > 0) {
@@ -62,7 +67,7 @@ check_mortality <- function(data,
       i = "{.code ?check_mortality} gives the ages and years that each needs."
     ))
   }
-  tabulate_findings(table$keys, found[!checks %in% skipped])
+  tabulate_findings(table$keys, c(found[!checks %in% skipped], open))
 }
 
 counted_rows <- function(table) {

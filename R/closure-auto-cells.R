@@ -35,6 +35,15 @@ auto_counts <- function(table) {
   counts
 }
 
+# Open groups from `stationary_groups()` take the place of their own counts.
+# Fewer deaths stand for the error of their growth.
+with_open_counts <- function(counts, open) {
+  worth <- 1 / (1 + open$deaths * open$sd^2)
+  counts$deaths[open$row] <- open$deaths * worth
+  counts$exposure[open$row] <- open$exposure * worth
+  counts
+}
+
 #' Stand-ins for the head counts behind published rates
 #'
 #' A stationary population, as large as it must be for Poisson noise to explain

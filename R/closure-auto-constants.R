@@ -5,5 +5,7 @@ auto_constants <- c(
   slope_80 = 0.144,
   slope_90 = 0.142,
   slope_100 = 0.132,
-  curve_error = 0.0225
+  curve_error = 0.0225,
+  growth = 0.03,
+  growth_sd = 0.015
 )

@@ -48,6 +48,8 @@ bend_curves <- function(age) {
   do.call(rbind, curves)
 }
 
+level_fade <- function(age) exp(-auto_priors$level$fade * (age - 85))
+
 #' What each element of the state adds to the logit at each age
 #' @param age Numeric: the starts of single years of age.
 #' @param cohorts Logical: are there cohort effects?
@@ -56,7 +58,7 @@ bend_curves <- function(age) {
 state_design <- function(age, cohorts) {
   x <- age - 85
   curves <- rbind(
-    auto_priors$level$sd * exp(-auto_priors$level$fade * x),
+    auto_priors$level$sd * level_fade(age),
     auto_priors$slope$sd * x,
     bend_curves(age),
     auto_priors$shock$level,
@@ -117,11 +119,28 @@ block_diagonal <- function(a, b) {
 #'
 #' A wide cell's rate is the reference curve's central rate over it, and the
 #' state acts on it through the ages at which its deaths fall.
-#' @param age,width Numeric: one element for each kind of cell.
+#' @param age,width Numeric: one element for each kind of cell, the open ones
+#'   last.
 #' @param cohorts,constants As for `state_design()` and `reference_logit()`.
+#' @param rate Numeric: for an open cell, about its 1 / e.
 #' @return A list for `cpp_smooth_counts()`.
 #' @noRd
-auto_model <- function(age, width, cohorts, constants) {
+auto_model <- function(age, width, cohorts, constants, rate = NULL) {
+  closed <- is.finite(width)
+  kinds <- c(
+    list(closed_kinds(age[closed], width[closed], cohorts, constants)),
+    lapply(unique(age[!closed]), function(start) {
+      open_kinds(start, rate[!closed & age == start], cohorts, constants)
+    })
+  )
+  c(state_dynamics(cohorts), list(
+    design = do.call(cbind, lapply(kinds, .subset2, "design")),
+    offset = unlist(lapply(kinds, .subset2, "offset")),
+    cell_variance = auto_priors$cell^2, ceiling = constants[["ceiling"]]
+  ))
+}
+
+closed_kinds <- function(age, width, cohorts, constants) {
   pieces <- ceiling(width)
   kind <- rep(seq_along(age), pieces)
   span <- (width / pieces)[kind]
@@ -131,8 +150,31 @@ auto_model <- function(age, width, cohorts, constants) {
   lived <- exp(hazard / 2 - stats::ave(hazard, kind, FUN = cumsum))
   died <- rowsum(lived * share, kind)[, 1]
   design <- rowsum(t(state_design(point, cohorts)) * lived * share, kind) / died
-  c(state_dynamics(cohorts), list(
-    design = t(design), offset = stats::qlogis(died / rowsum(lived, kind)[, 1]),
-    cell_variance = auto_priors$cell^2, ceiling = constants[["ceiling"]]
-  ))
+  offset <- stats::qlogis(died / rowsum(lived, kind)[, 1])
+  list(design = t(design), offset = offset)
+}
+
+#' Open groups as cells of the model
+#'
+#' Their 1 / e is far from linear in the state, so each is made linear about the
+#' usual curve that has its own `rate`.
+#' @param age Number: where the groups start.
+#' @param rate,cohorts,constants As for `auto_model()`.
+#' @return A list: `design`, states by groups, and `offset`.
+#' @noRd
+open_kinds <- function(age, rate, cohorts, constants) {
+  ages <- inner_ages(age)
+  level <- matching_level(rate, ages, constants, stable_ages)
+  m <- usual_rates(level, ages, constants)
+  lived <- stable_ages(m)
+  # The slopes of log(1 / e) in the log rates.
+  later <- outer(ages, ages, "<") %*% lived
+  pull <- m * (lived / 2 + later / (1 - m / 2)) / (1 + m / 2)
+  pull <- t(t(pull) / colSums(lived))
+  share <- mean_rate(m, lived) / constants[["ceiling"]]
+  slopes <- t(t(pull * (1 - m / constants[["ceiling"]])) / (1 - share))
+  list(
+    design = state_design(ages, cohorts) %*% slopes,
+    offset = stats::qlogis(share) - level * colSums(slopes * level_fade(ages))
+  )
 }

@@ -60,7 +60,7 @@ NULL
 # A rate that rests on fewer deaths than this is too noisy to keep.
 enough_deaths <- 100
 
-close_auto <- function(table, fit_ages, from, to) {
+close_auto <- function(table, fit_ages, from, to, growth = NULL) {
   if (isTRUE(min(from, to) < min(auto_ages))) {
     stop_mortail(c(
       "The {.val auto} closure cannot start below age {min(auto_ages)}.",
@@ -71,21 +71,28 @@ close_auto <- function(table, fit_ages, from, to) {
   counts <- auto_counts(table)
   fitted <- auto_window(table, counts$usable, fit_ages, min(from, to, 80))
   report_half_cells(table, fit_ages)
+  open <- open_rows(table, fit_ages)
+  open <- open[table$rows$age[open] >= min(auto_ages)]
+  open <- stationary_groups(table, open, growth)
   # The search for a join reads the curve past the data, whatever `to` is.
   ages <- seq(min(auto_ages, to), max(to, auto_ages + 2))
-  curve <- auto_curve(table, counts, fitted, ages, auto_constants)
+  curve <- auto_curve(
+    table, with_open_counts(counts, open), replace(fitted, open$row, TRUE), ages,
+    auto_constants
+  )
   from <- tail_start(
     table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to
   )
   kept <- ages %in% tail_ages(from + 1, NULL, to)
   trim <- function(x) x[kept, , drop = FALSE]
-  list(
-    from = from, ages = ages[kept],
-    log_rate = never_falling(trim(curve$log_rate), ages[kept], from),
-    loadings = lapply(curve$loadings, trim),
+  tail <- keep_open_groups(list(
+    from = from, ages = ages[kept], log_rate = trim(curve$log_rate),
+    loadings = lapply(curve$loadings, trim), open = open,
     status = ifelse(is.na(curve$reason), "converged", "failed"),
     reason = curve$reason
-  )
+  ), auto_priors$cell)
+  tail$log_rate <- never_falling(tail$log_rate, tail$ages, from)
+  tail
 }
 
 #' Fit the model and evaluate it at single ages
@@ -130,10 +137,18 @@ auto_curve <- function(table, counts, fitted, ages, constants) {
 
 smooth_cells <- function(cells, series, ages, rank, constants) {
   rows <- cells$rows
-  kind <- group_index(rows[c("age", "width")])
-  first <- !duplicated(kind)
+  # Each open group is a kind of its own.
+  open <- seq_along(rows$age) * is.infinite(rows$width)
+  kind <- group_index(list(rows$age, rows$width, open))
+  first <- which(!duplicated(kind))
+  first <- first[order(rows$age[first] * (open[first] > 0))]
+  kind <- match(kind, kind[first])
+  model <- auto_model(
+    rows$age[first], rows$width[first], series$cohorts, constants,
+    rough_open_rates(take_rows(rows, first), constants)
+  )
   smooth <- cpp_smooth_counts(
-    auto_model(rows$age[first], rows$width[first], series$cohorts, constants),
+    model,
     c(rows, list(kind = kind, size = cells$size, steps = series$steps)),
     state_design(ages, series$cohorts), rank, workers("Closing")
   )
@@ -147,8 +162,9 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
 # What the posterior leaves out, since it takes the model for granted: one error
 # past each group's well-measured ages, and one where no backtest reaches.
 curve_errors <- function(cells, ages, constants) {
-  solid <- first_where(cells, cells$rows$deaths >= enough_deaths, last = TRUE)
-  end <- (cells$rows$age + cells$rows$width)[solid]
+  end <- cells$rows$age + cells$rows$width
+  measured <- cells$rows$deaths >= enough_deaths & is.finite(end)
+  end <- end[first_where(cells, measured, last = TRUE)]
   end[is.na(end)] <- 80
   past <- pmax(outer(ages + 1, end, "-"), 0)
   untested <- pmin(pmax(ages - 105, 0), 25)
@@ -159,6 +175,10 @@ curve_errors <- function(cells, ages, constants) {
 }
 
 #' Choose the first age to replace in each group
+#'
+#' Observed rates are kept for as long as the usual rise from age to age is
+#' twice their noise. That is judged on the curve, which noise hardly moves;
+#' ending them at the first fall would let one cell move the join by decades.
 #' @param table,counts,fitted,ages As for `auto_curve()`.
 #' @param log_rate Its result.
 #' @return A double vector, by group.
@@ -167,20 +187,17 @@ auto_join <- function(table, counts, fitted, ages, log_rate) {
   age <- table$rows$age
   end <- age + table$rows$width
   group <- group_of_row(table)
-  limit <- end[first_where(table, fitted, last = TRUE)]
-  rate <- counts$deaths / counts$exposure
-  falls <- c(FALSE, next_in_group(table, rate) < rate)[seq_along(rate)]
-  sound <- counts$usable & counts$deaths >= enough_deaths & !falls %in% TRUE
-  faults <- cumsum(age >= 80 & !sound)
-  unbroken <- faults == c(0, faults)[first_rows(table)][group]
+  limit <- end[first_where(table, fitted & is.finite(end), last = TRUE)]
   curve_at <- function(x) log_rate[cbind(match(floor(x), ages), group)]
-  step <- curve_at(end) - log(rate)
-  slope <- pmax(curve_at(end + 1) - curve_at(end), 0)
-  gap <- abs(step - slope * (table$rows$width + 1) / 2)
-  # Below 80 a fall is put up with, if it is no more than counting noise.
-  noise <- 3 / sqrt(counts$deaths) * has_counts(table$rows)
-  smooth <- gap <= pmax(noise, 0.12) & step >= -noise * (age < 80)
-  joins <- age >= 75 & unbroken & smooth & end <= limit[group]
+  usual <- function(x) log(usual_rates(0, pmin(x, 200), auto_constants))[, 1]
+  expected <- curve_at((age + end - 1) / 2)
+  noise <- 1 / sqrt(counts$exposure * exp(expected))
+  observed <- log(counts$deaths / counts$exposure)
+  faults <- cumsum(age >= 80 & !counts$usable)
+  unbroken <- faults == c(0, faults)[first_rows(table)][group]
+  joins <- age >= 80 & end <= limit[group] & unbroken &
+    usual(end) - usual(age) >= 2 * noise & curve_at(end) >= observed &
+    abs(expected - observed) <= pmax(3 * noise, 0.12)
   from <- end[first_where(table, joins, last = TRUE)]
   fill_from(from, pmin(limit, 80, na.rm = TRUE))
 }

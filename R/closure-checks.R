@@ -25,9 +25,15 @@ check_tail <- function(table, tail) {
   absurd <- report_tail_fault(
     table$keys, first_flagged(log_rate > ceiling, tail$ages), "absurd",
     "Closed rates are implausibly high (above 1.5 by age 110, or above 10)",
-    "A law that levels off, such as \"kannisto\", avoids this."
+    "A law that levels off, such as \"kannisto\", avoids this.", tail$from
   )
-  fill_from(absurd, fill_from(falling, jumping))
+  low <- report_tail_fault(
+    table$keys, first_flagged(log_rate < log(0.15) & tail$ages >= 100, tail$ages),
+    "absurd", "Closed rates are implausibly low (below 0.15 past age 100)",
+    "Give older ages, or close by \"auto\", which knows their usual shape.",
+    tail$from
+  )
+  Reduce(fill_from, list(absurd, low, falling, jumping))
 }
 
 # Compares the last observed rate with the tail, carried back to its age.
@@ -55,10 +61,14 @@ roughness <- function(observed, rows) {
   pmin(pmax(bend[rows], bend[pmax(rows - 1, 1)], bend[pmax(rows - 2, 1)]), 0.3)
 }
 
-report_tail_fault <- function(keys, age, kind, fault, remedy) {
+# With `from`, it says how far the curve has run by that age.
+report_tail_fault <- function(keys, age, kind, fault, remedy, from = NULL) {
   count <- cli::pluralize("{sum(!is.na(age))} table{?s}")
+  notes <- paste0("at age ", age, if (!is.null(from)) {
+    paste(",", age - from + 1, "years past the observed rates")
+  }, ".")
   report_groups(
-    keys, ifelse(is.na(age), NA, paste0("at age ", age, ".")), warn_mortail,
+    keys, replace(notes, is.na(age), NA), warn_mortail,
     paste0(fault, " in ", count, "."), paste0("mortail_closure_", kind),
     paste(remedy, "Column `reason` marks these tables.")
   )

@@ -2,17 +2,21 @@
 
 close_by_law <- function(table, fit_ages, from, to, law, fit_method = NULL,
                          fixed = NULL, start = NULL, overdispersion = FALSE,
-                         r = NULL, s = NULL) {
+                         r = NULL, s = NULL, growth = NULL) {
   law <- as_law(law, r, s)
   fit_ages <- fit_ages %||%
     c(default_fit_ages(table, lowest_fit_age(law)), early_open_age(table))
   end <- max((table$rows$age + table$rows$width)[table$rows$age %in% fit_ages])
   from <- tail_start(table, from %||% usual_start(table, fit_ages, end), to)
-  law_tail(
-    table, law, fit_ages, from, to, fit_method,
+  tail <- law_tail(
+    table, law, fit_ages, from, to, fit_method, growth,
     fixed = fixed, start = start, overdispersion = overdispersion
   )
+  keep_open_groups(tail, law_misfit)
 }
+
+# A law that is fitted to younger ages often misses an open group's e by 5%.
+law_misfit <- 0.05
 
 lowest_fit_age <- function(law) if (spans_whole_life(as_law(law))) 0 else 80
 
@@ -21,12 +25,19 @@ lowest_fit_age <- function(law) if (spans_whole_life(as_law(law))) 0 else 80
 #' @param law A `mortail_law`.
 #' @param fit_ages,from,to Numeric; `from` has one element per group.
 #' @param method String: a method of `fit_law()`, or `"least_squares"`.
+#' @param growth Number: that of an open group; `NULL` to estimate it.
 #' @param ... Further arguments of `fit_table()`.
 #' @return A tail; see `closure_methods()`.
 #' @noRd
-law_tail <- function(table, law, fit_ages, from, to, method = NULL, ...) {
+law_tail <- function(table, law, fit_ages, from, to, method = NULL,
+                     growth = NULL, ...) {
   if (identical(method, "least_squares")) {
     return(line_tail(table, law, fit_ages, from, to, ...))
+  }
+  open <- if (identical(method %||% "ml", "ml")) open_rows(table, fit_ages)
+  open <- stationary_groups(table, open, growth)
+  if (!is.null(open)) {
+    table$rows$exposure[open$row] <- open$exposure
   }
   fit <- fit_table(table, law, fit_ages, method, ...)
   ages <- tail_ages(from, fit$rows$age, to)
@@ -46,7 +57,7 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL, ...) {
     loadings = lapply(seq_len(ncol(core$loadings)), function(k) {
       as_grid(core$loadings[, k] * widen)
     }),
-    fitted_ages = if (fit$method == "ml") unique(fit$rows$age),
+    fitted_ages = if (fit$method == "ml") unique(fit$rows$age), open = open,
     status = fit$status, reason = fit$reason
   )
 }
@@ -66,7 +77,8 @@ early_open_age <- function(table) {
   unique(last$age[is.infinite(last$width) & last$age < 100])
 }
 
-close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE) {
+close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE,
+                      growth = NULL) {
   check_sample_size(table$rows, "HMD's closure", "Use \"kannisto\".", FALSE)
   centred <- table
   centred$rows$width[table$rows$age >= 110] <- 1
@@ -74,9 +86,9 @@ close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE) {
   from <- tail_start(table, from %||% shared_start(thin_age(table), sexes), to)
   tail <- law_tail(
     centred, blank_law("kannisto"), fit_ages %||% 80:110, from, to,
-    overdispersion = overdispersion
+    growth = growth, overdispersion = overdispersion
   )
-  mix_totals(tail, table, sexes)
+  mix_totals(keep_open_groups(tail, law_misfit), table, sexes)
 }
 
 # A total's tail is the mean of the sexes', by the female share of exposure.

@@ -15,7 +15,8 @@ regression_cells <- function(table, fit_ages, scale) {
     deaths = if (has_counts(rows)) rows$deaths
   )
   table <- keep_rows(table, rows_at_ages(table, fit_ages, "fit_ages"))
-  table$reason <- hole_reasons(table, is.na(table$rates$mx), table$rows$deaths)
+  holes <- body_holes(table, is.na(table$rates$mx), table$rows$deaths)
+  table$reason <- hole_reasons(table, holes)
   table <- keep_rows(table, table$rates$usable)
   unusable <- !is.finite(table$rows$y)
   if (scale == "logit") {

@@ -11,6 +11,7 @@
 # * `fitted_ages` (optional): ages whose observed log rates have the loadings
 #   as their covariance with those variables, as under maximum likelihood.
 # * `line` (optional): the rates on the scale of a least-squares fit.
+# * `open` (optional): the open groups that it read; see `stationary_groups()`.
 # * `status` and `reason`, for each group.
 
 #' An entry of the registry
@@ -41,6 +42,7 @@ closure_methods <- function() {
       closure_entry(close_denuit_goderniaux, c(75, 100), 85, "log_q"),
     coherent_kannisto =
       closure_entry(close_coherent_kannisto, both_sexes = TRUE),
+    horiuchi_coale = closure_entry(close_horiuchi_coale),
     kannisto = closure_entry(close_by_law, scale = "logit"),
     gompertz = closure_entry(close_by_law, scale = "log"),
     log_quadratic = closure_entry(close_by_law, scale = "log", degree = 2)

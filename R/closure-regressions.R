@@ -3,7 +3,7 @@
 
 close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
                                end_rate = NULL, overdispersion = FALSE,
-                               fit_method = NULL) {
+                               fit_method = NULL, growth = NULL) {
   from <- tail_start(table, from %||% 85, to)
   end_age <- check_number(end_age, max(from) + 1, limits$age)
   sex <- sex_codes(table$keys[["sex"]], length(from))
@@ -14,7 +14,7 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
   tail <- law_tail(
     as_central_rates(table), blank_law("gompertz"),
     fit_ages %||% ages_around(table, stats::median(from)), from, to, fit_method,
-    overdispersion = overdispersion
+    growth, overdispersion = overdispersion
   )
   bend <- coale_kisker_bend(tail$ages, from, end_age)
   bent <- function(line, target) {

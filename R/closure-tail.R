@@ -54,10 +54,7 @@ pool_tail <- function(tail, to) {
   if (length(top) == 1) {
     return(tail)
   }
-  pooled <- function(log_rate) {
-    rate <- exp(pmin(log_rate[top, , drop = FALSE], 10))
-    log(pooled_rate(rate, tail$ages[top]))
-  }
+  pooled <- function(x) pooled_log_rate(x[top, , drop = FALSE], tail$ages[top])
   open <- pooled(tail$log_rate)
   ended <- function(x, last) unname(rbind(x[-top, , drop = FALSE], last))
   tail$loadings <- lapply(tail$loadings, function(x) {
@@ -73,6 +70,10 @@ pooled_rate <- function(rate, age) {
   question <- new_question("life_expectancy", NA)
   width <- c(diff(age), Inf)
   1 / drop(cpp_path_answers(rate, age, width, 0L, question, workers()))
+}
+
+pooled_log_rate <- function(log_rate, age) {
+  log(pooled_rate(exp(pmin(log_rate, 10)), age))
 }
 
 # A thin age, but within the fitted ones.

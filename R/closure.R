@@ -96,6 +96,8 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
   rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
   table$errors <- carried_errors(table, table$rates, closing = TRUE)
   report_lost_counts(table)
+  report_unmarked_open(table)
+  if (!isTRUE(closure$arguments[["overdispersion"]])) report_dispersion(table)
   tail <- fit_tail(table, closure)
   report_failures(table$keys, failure_reasons(tail), "The closure")
   tail$reason <- fill_from(check_tail(table, tail), tail$reason)

@@ -62,6 +62,8 @@ format_span <- function(x) {
   paste(unique(range(x, na.rm = TRUE)), collapse = "-")
 }
 
+percent <- function(share) paste0(signif(100 * share, 2), "%")
+
 quoted <- function(x) {
   encodeString(strtrim(unmangled(x), 60), quote = "\"")
 }

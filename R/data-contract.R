@@ -15,7 +15,9 @@
 #' | `population` | Head count on 1 January |
 #'
 #' Without `width`, each interval runs to the next age and the last is as wide
-#' as the one before it. Only `width = Inf` makes an open group.
+#' as the one before it. `width = Inf` makes an open group. So does a last row
+#' without `width` that holds twice as many people as its age could, with a
+#' warning.
 #'
 #' @section Groups:
 #' The **keys** are `year`, `cohort` and every character or factor column. Each
@@ -45,10 +47,16 @@
 #' comes second in `bind_rows()`: close it again.
 #'
 #' @section Missing and impossible values:
-#' `NA` marks a missing cell. Cells that are missing or have no exposure at the
-#' ends of the age range carry no weight in a fit, as `nobs` shows; a hole
-#' inside the range fails its group. `NaN`, `Inf`, negative numbers, `qx` above
-#' 1, survivors that rise, repeated rows and gaps between ages are errors.
+#' `NA` marks a missing cell. Cells that are missing at the ends of the age
+#' range, or have no exposure, carry no weight in a fit, as `nobs` shows; a
+#' missing cell inside the range fails its group. An age without a row, among
+#' counts of 100 or fewer or past 95, is taken to have nobody. Where an age has
+#' no rate, only the answers that need it are lost. `NaN`, `Inf`, negative
+#' numbers, `qx` above 1, survivors that rise, repeated rows and other gaps
+#' between ages are errors.
+#'
+#' Intervals take counts for counts of people. If the rates are far too rough
+#' for that, as with counts weighted by pension, a warning gives the dispersion.
 #' @name mortality_data
 NULL
 
@@ -63,6 +71,9 @@ value_columns <- c(
 #' @noRd
 check_mortality_columns <- function(data, arg = "data") {
   data <- upgrade(check_data_frame(data, arg))
+  if (inherits(data, "vital")) {
+    data <- as_mortality(data)
+  }
   columns <- as.list(data)
   attributes(columns) <- list(names = names(data))
   check_column_names(names(columns), arg)

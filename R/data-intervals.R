@@ -1,37 +1,88 @@
 # Checks that need a group's rows in order of age.
 
-#' Check that each group's age intervals tile, inferring widths if need be
+#' Give a table its widths, and check that each group's age intervals tile
 #' @param table A table from `sort_into_groups()`.
 #' @param gaps Logical: may ages be absent inside a group?
-#' @return A double vector: the width of each row.
+#' @return The table. Ages that nobody has may have been added.
 #' @noRd
-checked_widths <- function(table, gaps) {
+with_widths <- function(table, gaps) {
   age <- table$rows$age
-  width <- table$rows[["width"]]
-  inferred <- is.null(width)
-  if (inferred) {
-    width <- cpp_infer_widths(age, table$size)
-  }
+  stated <- table$rows[["width"]]
+  inferred <- is.null(stated) || anyNA(stated)
+  width <- if (inferred) cpp_infer_widths(age, table$size) else stated
   faults <- cpp_interval_faults(age, width, table$size, inferred)
   refuse_rows(
     table, faults$repeated, "Some ages appear twice in one group.",
     "Drop the repeats, or name the column that tells them apart in `by`."
   )
-  if (gaps && inferred) {
-    ages <- sort(unique(age))
-    return(cpp_infer_widths(ages, length(ages))[match(age, ages)])
+  if (inferred) {
+    width <- shared_widths(table, width, gaps, length(faults$gap) > 0)
+    table$rows$width <- fill_from(stated, width)
+    table <- mark_open_groups(table, is.na(stated %||% NA))
+    if (gaps) {
+      return(table)
+    }
+    hidden <- if (any(width != min(width))) faults$gap
+    faults <- cpp_interval_faults(age, table$rows$width, table$size, FALSE)
+    refuse_gaps(table, hidden)
   }
   refuse_rows(
     table, faults$overlap, "Some age intervals overlap the next one.",
     "Correct `width`; only a group's last age can be open."
   )
-  if (!gaps) {
-    refuse_rows(
-      table, faults$gap, "There is a gap in the ages after some rows.",
-      "Add the absent ages, or give `width` if these are wider groups."
-    )
+  if (gaps || length(faults$gap) == 0) table else fill_gaps(table, faults$gap)
+}
+
+# Where ages may be absent, the step to a group's next age is not the width.
+shared_widths <- function(table, width, gaps, absent) {
+  age <- table$rows$age
+  if (gaps) {
+    ages <- sort(unique(age))
+    return(cpp_infer_widths(ages, length(ages))[match(age, ages)])
   }
-  width
+  even <- absent && mean(width == min(width)) > 0.5 &&
+    all(width %% min(width) == 0)
+  if (even) rep(min(width), length(age)) else width
+}
+
+refuse_gaps <- function(table, rows) {
+  refuse_rows(
+    table, rows, "There is a gap in the ages after some rows.",
+    "Add the absent ages, or give `width` if these are wider groups."
+  )
+}
+
+#' Put back the ages that counts leave out because nobody has them
+#' @param table A table from `sort_into_groups()`, with widths.
+#' @param before Integer: the rows that a gap follows.
+#' @return The table, with counts of 0 in the gaps.
+#' @noRd
+fill_gaps <- function(table, before) {
+  rows <- table$rows
+  counts <- intersect(c("exposure", "population", "deaths"), names(rows))
+  if (length(counts) == 0 || !is.null(rows[["mx_error"]])) {
+    refuse_gaps(table, before)
+  }
+  size <- rows[[counts[1]]]
+  thin <- pmin(size[before], size[before + 1], na.rm = TRUE) <= 100 |
+    rows$age[before] >= 95
+  lacking <- (rows$age[before + 1] - rows$age[before]) / rows$width[before] - 1
+  refuse_gaps(table, before[!(thin & lacking %in% 1:250) %in% TRUE])
+  times <- replace(rep(1, length(size)), before, lacking + 1)
+  source <- rep(seq_along(size), times)
+  added <- duplicated(source)
+  own <- !names(rows) %in% c(names(table$keys), "age", "width")
+  table$size <- tabulate(group_of_row(table)[source], group_count(table))
+  table$origin <- table$origin[source]
+  table$rows[!own] <- take_rows(rows[!own], source)
+  table$rows[own] <- take_rows(rows[own], replace(source, added, NA))
+  table$rows[counts] <- lapply(table$rows[counts], replace, added, 0)
+  table$rows$age <- table$rows$age + (sequence(times) - 1) * table$rows$width
+  inform_mortail(c(
+    "Took {.field {counts}} to be 0 at ages that have no row.",
+    i = "{list_some(cell_labels(table, which(added)), 3, '; ')}."
+  ), class = "mortail_absent_ages")
+  table
 }
 
 check_survivors <- function(table) {

@@ -20,11 +20,7 @@ new_mortail_data <- function(columns) {
   for (name in intersect(table_columns, names(columns))) {
     columns[[name]] <- as_number_column(columns[[name]], name)
   }
-  rows <- if (anyNA(columns[["width"]])) {
-    rows_with_inferred_widths(columns)
-  } else {
-    group_table(new_frame(columns), arg = "x")$rows
-  }
+  rows <- group_columns(with_stated_widths(with_open_cohorts(columns)))$rows
   new_frame(
     rows[union(intersect(first, names(rows)), names(rows))], "mortail_data"
   )
@@ -32,18 +28,15 @@ new_mortail_data <- function(columns) {
 
 # Beside "1-4", the label "0" is one year. In "0, 1, 5, ..., 110+" each label
 # runs to the next.
-rows_with_inferred_widths <- function(columns) {
-  stated <- columns$width
+with_stated_widths <- function(columns) {
+  stated <- columns[["width"]]
   if (any(is.finite(stated) & stated != 1)) {
-    columns$width[is.na(stated)] <- 1
-    return(group_table(new_frame(columns), arg = "x")$rows)
+    stated[is.na(stated)] <- 1
   }
-  columns$width <- NULL
-  table <- group_table(new_frame(columns), arg = "x")
-  stated <- stated[table$origin]
-  table$rows$width[!is.na(stated)] <- stated[!is.na(stated)]
-  checked_widths(table, gaps = FALSE)
-  table$rows
+  columns$width <- if (!anyNA(stated)) stated
+  columns <- check_mortality_columns(new_frame(columns), "x")
+  columns$width <- columns[["width"]] %||% stated
+  columns
 }
 
 #' Turn labels of periods into key columns

@@ -82,6 +82,7 @@ with_rates <- function(table) {
   if (is.null(m) && is.null(q)) {
     refuse_rateless(rows)
   }
+  rows$width <- table$rows$width <- published_widths(table, m, q)
   rates <- complete_rates(
     rows$age, rows$width, m %||% NA, q %||% NA, given_ax(table), rows[["sex"]]
   )
@@ -92,6 +93,21 @@ with_rates <- function(table) {
   table
 }
 
+# A last row that nobody survives is open if its `ex` says how long they live.
+published_widths <- function(table, m, q) {
+  rows <- table$rows
+  ex <- published_expectancy(rows)
+  last <- last_rows(table)[table$size > 0]
+  open <- is.na(m[last] %||% NA) & (q[last] %||% NA) %in% c(1, NA) &
+    ex[last] > 0 & abs(ex[last] / rows$width[last] - 0.5) > 0.01
+  replace(rows$width, last[which(open)], Inf)
+}
+
+published_expectancy <- function(rows) {
+  lived <- if (is.numeric(rows[["Tx"]])) rows$Tx
+  rows[["ex"]] %||% ratio_or_na(lived, rows[["lx"]])
+}
+
 refuse_rateless <- function(rows) {
   stop_mortail(c(
     "The data imply no death rates.",
@@ -99,7 +115,7 @@ refuse_rateless <- function(rows) {
     i = "Give {.field deaths} with {.field exposure}, or one of
          {.field {c('survivors', 'mx', 'qx', 'lx')}}.",
     i = if (!is.null(rows[["population"]])) {
-      "A year's exposure is about the mean of its two 1 January populations."
+      "{.fn estimate_exposure} makes exposures from populations."
     }
   ))
 }
@@ -112,7 +128,7 @@ given_ax <- function(table) {
     table, which(a > rows$width), "`ax` is above the interval's width.",
     "`ax` is the years lived in the interval by those who die in it."
   )
-  a[open] <- fill_from(a[open], rows[["ex"]][open])
+  a[open] <- fill_from(a[open], published_expectancy(rows)[open])
   a[open & a %in% 0] <- NA
   a
 }

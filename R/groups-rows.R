@@ -53,11 +53,21 @@ with_keys <- function(keys, group, columns, class = NULL) {
 }
 
 group_labels <- function(keys, groups = seq_along(keys[[1]])) {
-  keys <- keys[names(keys) != "year_width"]
-  if (length(keys) == 0) {
+  if (all(names(keys) == "year_width")) {
     return("the data")
   }
-  do.call(paste, c(unname(take_rows(keys, groups)), sep = ", "))
+  do.call(paste, c(unname(with_period_labels(take_rows(keys, groups))), sep = ", "))
+}
+
+# `year` and `year_width` as one label, such as "2015-2019".
+with_period_labels <- function(keys) {
+  axis <- intersect(c("year", "cohort"), names(keys))[1]
+  width <- keys[["year_width"]]
+  if (!is.na(axis) && is.numeric(keys[[axis]]) && any(width != 1)) {
+    last <- paste0("-", keys[[axis]] + width - 1)
+    keys[[axis]] <- paste0(keys[[axis]], ifelse(width == 1, "", last))
+  }
+  keys[names(keys) != "year_width"]
 }
 
 # "age 101 (male, 1950)" for each of some sorted rows.

@@ -10,7 +10,11 @@
 #'   list of columns with one element per group; `size`, the rows per group.
 #' @noRd
 group_table <- function(data, by = NULL, gaps = FALSE, arg = "data") {
-  columns <- check_mortality_columns(data, arg)
+  group_columns(check_mortality_columns(data, arg), by, gaps)
+}
+
+# `width` may be `NA` here, where a reader's label did not give it.
+group_columns <- function(columns, by = NULL, gaps = FALSE) {
   keys <- default_keys(columns)
   if (!is.null(by)) {
     check_columns(columns, by)
@@ -19,7 +23,7 @@ group_table <- function(data, by = NULL, gaps = FALSE, arg = "data") {
   }
   table <- sort_into_groups(columns, keys)
   check_keys(table)
-  table$rows$width <- checked_widths(table, gaps)
+  table <- with_widths(table, gaps)
   check_survivors(table)
   table
 }
@@ -99,45 +103,6 @@ check_keys <- function(table) {
         i = "Fill it in, drop the rows, or choose the keys with {.arg by}."
       ))
     }
-  }
-}
-
-# Rows that differ only in a key that `by` leaves out are one cell.
-pool_counts <- function(columns, by, left_out) {
-  for (key in by) {
-    check_key_type(columns[[key]], key)
-  }
-  cell <- group_index(columns[c(by, "age")])
-  if (!anyDuplicated(cell)) {
-    return(columns)
-  }
-  counts <- intersect(c("deaths", "exposure", "survivors"), names(columns))
-  repeated <- anyDuplicated(group_index(columns[c(by, left_out, "age")]))
-  if (repeated || length(counts) == 0) {
-    return(columns)
-  }
-  check_poolable(columns, left_out)
-  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
-  kept <- intersect(c(by, "age", "width"), names(columns))
-  c(
-    take_rows(columns[kept], match(seq_len(max(cell)), cell)),
-    lapply(columns[counts], function(x) as.vector(rowsum(x, cell)))
-  )
-}
-
-check_poolable <- function(columns, left_out) {
-  if ("fitted" %in% columns[["source"]]) {
-    stop_mortail(c(
-      "{.arg by} cannot pool a closed table, whose tail has no counts.",
-      i = "Pool first: pass {.arg by} to {.fn close_table}."
-    ))
-  }
-  if ("sex" %in% left_out && "total" %in% columns$sex &&
-    any(columns$sex != "total", na.rm = TRUE)) {
-    stop_mortail(c(
-      "{.arg by} would add {.val total} to the sexes that it already holds.",
-      i = "Keep {.field sex} in {.arg by}, or subset the data first."
-    ))
   }
 }
 

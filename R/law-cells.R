@@ -64,7 +64,7 @@ rate_response <- function(table) {
 cell_holes <- function(table, loss) {
   counts <- if (loss %in% c("poisson", "binomial")) table$rows
   missing <- is.na(table$rows$count + table$rows$base)
-  hole_reasons(table, missing, counts$count, counts$base)
+  hole_reasons(table, body_holes(table, missing, counts$count, counts$base))
 }
 
 # Deaths with no exposure, or the reverse, are information that is left out.

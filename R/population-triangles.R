@@ -22,6 +22,7 @@ death_series <- function(table, lowest) {
     ))
   }
   check_lexis_cells(table)
+  report_early_open_group(table$rows)
   labels <- setdiff(names(table$keys), time_keys)
   series <- group_index(table$rows[labels], sum(table$size))
   members <- unname(split(seq_along(series), series))
@@ -33,23 +34,8 @@ death_series <- function(table, lowest) {
   )
 }
 
-check_lexis_cells <- function(table) {
-  rows <- table$rows
-  check_numbers(rows$year, whole = TRUE, arg = "year")
+report_early_open_group <- function(rows) {
   open <- rows$width == Inf
-  coarse <- !(rows$width == 1 | open) | rows$age != round(rows$age) |
-    (rows[["year_width"]] %||% 1) != 1
-  refuse_rows(
-    table, which(coarse), "Some rows are not one year of age and of time.",
-    "Cohorts can only be followed through single ages and years."
-  )
-  if (!is.null(rows[["cohort"]])) {
-    refuse_rows(
-      table, which(!open & !(rows$year - rows$age - rows$cohort) %in% 0:1),
-      "Some rows are not Lexis triangles.",
-      "`cohort` must be `year - age` or `year - age - 1`."
-    )
-  }
   if (any(open & rows$age < 105)) {
     warn_mortail(c(
       "The open age group starts at {min(rows$age[open])}.",

@@ -181,8 +181,7 @@ hmd_keys <- function(cells, file) {
   keys <- period_columns(periods, if (file$grid == "lexis") "year" else axis)
   if (file$grid == "lexis") {
     keys$cohort <- parse_periods(cells$cohort)$year
-    open <- is.na(keys$cohort) & ages$width %in% Inf
-    keys$cohort[open] <- (keys$year - ages$age)[open]
+    keys$cohort <- with_open_cohorts(c(keys, ages))$cohort
     refuse(is.na(keys$cohort), cells$cohort, "some cohorts")
   }
   keys$country <- if (!is.null(cells[["popname"]])) unmangled(cells$popname)

@@ -9,10 +9,11 @@ join_hmd_files <- function(files) {
   tables <- lapply(files, read_hmd_file)
   kinds <- field_of(files, "kind")
   tables <- lapply(split(tables, factor(kinds, unique(kinds))), stack_columns)
+  tables <- share_axis(tables)
   check_same_layout(tables, files)
   flows <- names(tables) != "population"
   tables[flows] <- keep_common_times(tables[flows])
-  complete_counts(Reduce(join_columns, share_territory(tables)))
+  complete_counts(Reduce(join_columns, tables))
 }
 
 check_hmd_set <- function(files) {
@@ -66,18 +67,24 @@ keep_common_times <- function(tables) {
   lapply(tables, function(table) take_rows(table, time_of(table) %in% common))
 }
 
-# A year's events take place in the territory as it is after the change.
-share_territory <- function(tables) {
-  counted <- tables[["population"]]
-  if (is.null(counted[["territory"]])) {
-    return(tables)
+# Triangles of deaths are added up to fit the files beside them, but not for a
+# population, which belongs to the upper one.
+share_axis <- function(tables) {
+  lexis <- vapply(tables, is_lexis, NA)
+  counted <- names(tables) == "population"
+  if (length(tables) > 1) {
+    tables[counted] <- lapply(tables[counted], one_territory)
   }
-  changed <- unique(counted$year[counted$territory == "after"])
-  lapply(tables, function(table) {
-    table$territory <- table[["territory"]] %||%
-      ifelse(table$year %in% changed, "after", "same")
-    table
-  })
+  for (other in utils::head(tables[!lexis & !counted], 1)) {
+    axis <- intersect(c("year", "cohort"), names(other))
+    tables[lexis] <- lapply(tables[lexis], function(table) {
+      sum_triangles(table, setdiff(default_keys(table), time_keys), axis)
+    })
+  }
+  if (any(vapply(tables, is_lexis, NA)) && any(counted)) {
+    tables$population$cohort <- with(tables$population, year - age - (width < Inf))
+  }
+  tables
 }
 
 # A full join: a cell that only one table has is NA in the other's columns.

@@ -4,22 +4,33 @@
 #' @export
 source_tables.data.frame <- function(x, question, by = NULL, ...) {
   check_no_dots(...)
-  schedule <- as_schedule(x, by)
-  check_reach(question, first_ages(schedule))
+  schedule <- as_schedule(x, by, needed_ages(question))
+  check_reach(question, first_ages(schedule), schedule$holes, schedule$keys)
   schedule
+}
+
+# The highest age that a question starts from, and the highest that it reads.
+needed_ages <- function(question) {
+  terms <- question$annuity
+  start <- max(question[[start_field(question)]])
+  span <- if (is.null(terms)) Inf else terms$deferment + terms$term
+  c(start, if (question$kind == "survival") max(question$age) else start + span)
 }
 
 #' Turn data into a schedule
 #' @param data A data frame.
 #' @param by Character or `NULL`: the keys.
-#' @return A `mortail_schedule`.
+#' @param needed Two ages, from `needed_ages()`; `NA` for the whole table.
+#' @return A `mortail_schedule`, with `holes`: why a table starts late, or `NA`.
 #' @noRd
-as_schedule <- function(data, by = NULL) {
+as_schedule <- function(data, by = NULL, needed = c(NA, NA)) {
   table <- given_table(data, by)
+  report_unmarked_open(table)
+  report_dispersion(table)
   table$rows[names(table$rates)] <- table$rates
   table$rates <- NULL
   table$assumed <- rep(NA_character_, group_count(table))
-  table <- end_tables(trim_tables(fill_last_rows(table)))
+  table <- end_tables(trim_tables(between_holes(fill_last_rows(table), needed)))
   report_failures(table$keys, table$reason, "The life table")
   errors <- carried_errors(table, table$rows)
   counted <- which(lengths(errors) == 0 & !attr(errors, "lost"))
@@ -29,7 +40,7 @@ as_schedule <- function(data, by = NULL) {
   })
   new_schedule(
     table$keys, table$size, table$rows, c(errors),
-    tail_rate = table$tail_rate, assumed = table$assumed
+    tail_rate = table$tail_rate, assumed = table$assumed, holes = table$holes
   )
 }
 
@@ -93,6 +104,34 @@ set_rates <- function(table, at, ...) {
   table
 }
 
+# A life table cannot pass over a hole, however few deaths come after it.
+table_holes <- function(table) {
+  rows <- table$rows
+  counts <- if (has_counts(rows)) rows
+  body_holes(
+    table, is.na(rows$mx), counts$deaths, counts$exposure,
+    few = 25 * (rows$age >= 80)
+  )
+}
+
+hole_remedy <- "fill it in, pool ages or years with `regroup()`"
+
+# An answer needs only the ages from its start to its end.
+between_holes <- function(table, needed) {
+  if (!anyNA(table$rows$mx) || all(is.na(needed))) {
+    return(table)
+  }
+  age <- table$rows$age
+  group <- group_of_row(table)
+  holes <- table_holes(table)
+  before <- holes & age + table$rows$width <= needed[1]
+  last <- first_where(table, before, last = TRUE)[group]
+  first <- first_where(table, holes & age >= needed[2])[group]
+  table$holes <- hole_reasons(table, before, hole_remedy)
+  index <- seq_along(age)
+  keep_rows(table, !(index <= last | index >= first) %in% TRUE)
+}
+
 # Each table runs from its first rate to the last positive one before any
 # hole.
 trim_tables <- function(table) {
@@ -108,9 +147,10 @@ trim_tables <- function(table) {
   hole <- first_where(table, !known & index > start[group])
   limit <- fill_from(hole, last_rows(table) + 1L)
   end <- first_where(table, rows$mx > 0 & index < limit[group], last = TRUE)
-  counts <- if (has_counts(rows)) rows
-  table$reason <- hole_reasons(table, !known, counts$deaths, counts$exposure)
-  table$reason[is.na(end)] <- "no age has a death rate above 0"
+  table$reason <- fill_from(
+    hole_reasons(table, table_holes(table), hole_remedy),
+    ifelse(is.na(end), "no age has a death rate above 0", NA)
+  )
   end[!is.na(table$reason)] <- NA
   report_trimming(table, start, end)
   table <- pool_top_ages(table, end)
@@ -128,8 +168,28 @@ report_trimming <- function(table, start, end) {
       i = "The first, for {group_labels(table$keys, changed[1])}, runs from
            {table$rows$age[start[changed[1]]]} to
            {table$rows$age[end[changed[1]]]}.",
+      "!" = describe_shortening(table, changed[1], end[changed[1]]),
       i = "{.fn close_table} replaces thin top ages by a fitted curve."
     ), class = "mortail_short_table")
+  }
+}
+
+# What a table that is cut after row `end` leaves out and assumes.
+describe_shortening <- function(table, group, end) {
+  rows <- take_rows(table$rows, split_rows(table)[[group]])
+  later <- rows$age > table$rows$age[end]
+  lost <- sum(rows[["deaths"]][later & is.na(rows$mx)], na.rm = TRUE)
+  if (any(later)) {
+    paste0(
+      "Assumed: about the rate at ", table$rows$age[end], " holds at all ",
+      "higher ages, which ", percent(prod(1 - rows$qx[!later], na.rm = TRUE)),
+      " of its lives reach.", if (lost > 0) {
+        paste0(
+          " They have ", percent(lost / sum(rows$deaths, na.rm = TRUE)),
+          " of the deaths, but no exposure."
+        )
+      }
+    )
   }
 }
 
@@ -165,7 +225,7 @@ end_tables <- function(table) {
 }
 
 # An age below a table's first has no answer.
-check_reach <- function(question, first) {
+check_reach <- function(question, first, holes = NULL, keys = list()) {
   asked <- c(question$age, question$from)
   if (all(is.na(asked)) || question$kind == "mode") {
     return(invisible())
@@ -173,11 +233,15 @@ check_reach <- function(question, first) {
   lowest <- min(asked, na.rm = TRUE)
   late <- first[!is.na(first)] > lowest
   if (any(late)) {
-    signal <- if (all(late)) stop_mortail else warn_mortail
-    signal(c(
-      "There is no answer at age {lowest} for {sum(late)} table{?s}.",
-      x = "The data start at age {format_span(first[which(first > lowest)])}.",
-      i = "Choose a higher {.arg age}, or give data for lower ages."
+    reason <- fill_from(holes, paste0(
+      "the data start at age ", first, "; choose a higher `age`"
     ))
+    signal <- if (all(late, is.na(holes))) stop_mortail else warn_mortail
+    report_groups(
+      keys, ifelse(first > lowest, reason, NA), signal, paste0(
+        "There is no answer at age ", lowest, " for ",
+        cli::pluralize("{sum(late)} table{?s}.")
+      )
+    )
   }
 }

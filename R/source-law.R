@@ -36,7 +36,12 @@ source_tables.mortail_law <- function(x, question, ...) {
 }
 
 #' @export
-source_tables.mortail_law_fit <- source_tables.mortail_law
+source_tables.mortail_law_fit <- function(x, question, ...) {
+  if (identical(x[["loss"]], "poisson") && !x$estimated) {
+    report_dispersion(x, x$rows$count, x$rows$base)
+  }
+  source_tables.mortail_law(x, question, ...)
+}
 
 #' @export
 source_tables.mortail_curves <- source_tables.mortail_law

@@ -149,7 +149,9 @@ report_assumed_tail <- function(schedule, needed = TRUE) {
     warn_mortail(c(
       "There are no rates past age
        {format_span(schedule$rows$age[last_rows(schedule)[groups]])}.",
-      "!" = "Assumed: {unique(schedule$assumed[groups])}.",
+      "!" = "Assumed: {unique(schedule$assumed[groups])}. Up to
+             {percent(max(reaching_last_age(keep_groups(schedule, groups))))} of
+             a table's lives reach that age.",
       i = if (is.null(schedule[["type"]])) {
         "{.fn close_table} fits a tail. If the last age is an open group with a
          rate, set its {.field width} to Inf."
@@ -158,4 +160,9 @@ report_assumed_tail <- function(schedule, needed = TRUE) {
       }
     ), class = "mortail_assumed_tail")
   }
+}
+
+reaching_last_age <- function(schedule) {
+  lost <- replace(log1p(-schedule$rows$qx), last_rows(schedule), 0)
+  exp(group_sums(schedule, lost))
 }

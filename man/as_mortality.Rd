@@ -53,8 +53,9 @@ key, and other columns are kept. The frames of HMDHFDplus are of this kind.
 such matrices: \code{list(deaths = D, exposure = E)}.
 \item \strong{StMoMo}'s \code{StMoMoData}. Initial exposures become central ones.
 \item \strong{demography}'s \code{demogdata}. Deaths are its rates times its exposures.
-\item A \strong{vital} tibble. Its population is taken for the exposure, as vital
-does, unless it has a column of exposures.
+\item A \strong{vital} tibble, which every function also takes as it is. Its rates
+are kept, and the exposure is deaths over them; without rates, it is the
+population.
 }
 
 None of these packages needs to be installed.

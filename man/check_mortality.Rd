@@ -50,6 +50,9 @@ When births are uneven within a year, as in 1919 and 1920, mid-year counts
 misstate that cohort's exposure for life.
 }
 
+Whatever \code{checks} is, a last age that holds twice as many people as its width
+allows is reported as an \code{"open_group"} that is not marked.
+
 A message names any check that the data are too coarse or too short for.
 }
 

@@ -9,7 +9,7 @@
 \usage{
 life_table(x, ...)
 
-\method{life_table}{data.frame}(x, radix = 1e+05, by = NULL, ..., level = 0.95)
+\method{life_table}{data.frame}(x, radix = 1e+05, by = NULL, ..., ages = NULL, level = 0.95)
 
 \method{life_table}{mortail_law}(x, ages = NULL, radix = 1e+05, ..., level = 0.95)
 
@@ -25,11 +25,11 @@ a model, a forecast or a simulation.}
 
 \item{by}{Character: the keys, if not the default ones.}
 
-\item{level}{A number: the coverage of \code{ex_lower} and \code{ex_upper}.}
-
 \item{ages}{Numeric: the first age of each interval; the last is open. One
-age starts a table of single years to 120; by default it is 0, or the first
-fitted age.}
+age starts the table there: for a law, in single years to 120. The default
+for a law is 0, or the first fitted age.}
+
+\item{level}{A number: the coverage of \code{ex_lower} and \code{ex_upper}.}
 }
 \value{
 A tibble of class \code{mortail_life_table}: the keys, \code{age}, \code{width},
@@ -39,8 +39,11 @@ and its column \code{mx_error} gives answers from it the source's interval; see
 \link{mortality_data}.
 }
 \description{
-Builds a single-age or abridged life table for each group. Every age of the
-data is kept, under its own name.
+Builds a life table for each group. Every age of the data is kept, under its
+own name, unless \code{ages} abridges the table. An abridged table is summed from
+the full one, so its \code{lx}, \code{ex} and intervals are the same; \code{ages} must be
+among those of the data. To abridge a projection's table, pass it to
+\code{life_table()} again.
 }
 \section{The rule between m and q}{
 
@@ -71,7 +74,9 @@ deaths or exposure are merged into the open group, with a warning.
 }
 
 \examples{
-life_table(close_table(subset(france, year == 2000 & sex == "female")))
+closed <- close_table(subset(france, year == 2000 & sex == "female"))
+life_table(closed)
+life_table(closed, ages = c(0, 1, seq(5, 100, 5)))
 life_table(mortality_law("gompertz", m = 88, k = 0.11), ages = 18:22 * 5)
 }
 \references{

@@ -22,7 +22,9 @@ Every function with a \code{data} argument takes one long data frame, so
 
 
 Without \code{width}, each interval runs to the next age and the last is as wide
-as the one before it. Only \code{width = Inf} makes an open group.
+as the one before it. \code{width = Inf} makes an open group. So does a last row
+without \code{width} that holds twice as many people as its age could, with a
+warning.
 }
 \section{Groups}{
 
@@ -57,9 +59,15 @@ comes second in \code{bind_rows()}: close it again.
 
 \section{Missing and impossible values}{
 
-\code{NA} marks a missing cell. Cells that are missing or have no exposure at the
-ends of the age range carry no weight in a fit, as \code{nobs} shows; a hole
-inside the range fails its group. \code{NaN}, \code{Inf}, negative numbers, \code{qx} above
-1, survivors that rise, repeated rows and gaps between ages are errors.
+\code{NA} marks a missing cell. Cells that are missing at the ends of the age
+range, or have no exposure, carry no weight in a fit, as \code{nobs} shows; a
+missing cell inside the range fails its group. An age without a row, among
+counts of 100 or fewer or past 95, is taken to have nobody. Where an age has
+no rate, only the answers that need it are lost. \code{NaN}, \code{Inf}, negative
+numbers, \code{qx} above 1, survivors that rise, repeated rows and other gaps
+between ages are errors.
+
+Intervals take counts for counts of people. If the rates are far too rough
+for that, as with counts weighted by pension, a warning gives the dispersion.
 }
 

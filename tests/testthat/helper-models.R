@@ -20,7 +20,7 @@ effect <- function(fit, term) {
 }
 
 # Counts summed into wider age groups and periods.
-regroup <- function(data, starts, year_width = 1) {
+banded_counts <- function(data, starts, year_width = 1) {
   place <- findInterval(data$age, starts)
   cells <- list(
     age = starts[place], width = diff(c(starts, max(data$age) + 1))[place],

@@ -29,7 +29,7 @@ test_that("closed projections answer, with intervals that agree", {
 })
 
 test_that("age groups are closed by single ages", {
-  grouped <- fit_model(regroup(males(60:94), seq(60, 90, 5)), "lc")
+  grouped <- fit_model(banded_counts(males(60:94), seq(60, 90, 5)), "lc")
   closed <- close_table(forecast(grouped, 2), to = 100)
   expect_equal(unique(tidy(closed)$age), c(seq(60, 90, 5), 95:100))
 })

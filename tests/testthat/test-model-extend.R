@@ -78,7 +78,7 @@ test_that("paths on which mortality falls with age are counted", {
 })
 
 test_that("age groups are extended by groups", {
-  fit <- fit_model(regroup(males(50:94), seq(50, 90, 5)), "cbdx2")
+  fit <- fit_model(banded_counts(males(50:94), seq(50, 90, 5)), "cbdx2")
   ages <- rownames(rates(hush(extend_ages(fit, 110))))
   expect_equal(ages, as.character(seq(50, 110, 5)))
 })

@@ -73,8 +73,8 @@ test_that("linear models agree with glm(), under both links and weights", {
 test_that("df is the true rank for any steps of age and year", {
   layouts <- list(
     males(60:72, seq(1991, 2011, 2)), males(60:75, seq(1971, 2011, 5)),
-    regroup(males(50:89, 1995:2011), seq(50, 85, 5)),
-    regroup(males(50:89, 1961:2010), seq(50, 85, 5), 5)
+    banded_counts(males(50:89, 1995:2011), seq(50, 85, 5)),
+    banded_counts(males(50:89, 1961:2010), seq(50, 85, 5), 5)
   )
   for (data in layouts) {
     for (model in c("apc", "m6", "m7", "plat")) {

@@ -68,7 +68,7 @@ test_that("a runaway b(x) is not passed off as converged", {
 
 test_that("age groups stand at their middles", {
   starts <- c(0, 1, seq(5, 95, 5))
-  data <- regroup(males(0:99, 1961:2010), starts, 5)
+  data <- banded_counts(males(0:99, 1961:2010), starts, 5)
   for (model in period_cohort_models) {
     fit <- hush(fit_model(data, model))
     expect_equal(unique(augment(fit)$width), c(1, 4, 5))
@@ -96,7 +96,7 @@ test_that("a grid that cannot be laid out is refused", {
     fit_model(data[data$age != 70, names(data) != "width"], "lc"), "gap"
   )
   expect_refusal(fit_model(rbind(data, data[3, ]), "lc"), "twice")
-  mixed <- rbind(regroup(males(years = 1990), seq(60, 75, 5)), data)
+  mixed <- rbind(banded_counts(males(years = 1990), seq(60, 75, 5)), data)
   expect_refusal(fit_model(mixed, "lc"), "width of age")
   expect_refusal(fit_model(transform(data, year = year + 0.5), "lc"), "whole")
   expect_refusal(fit_model(transform(data, deaths = 0), "lc"), "no deaths")

@@ -18,7 +18,7 @@ test_that("cohorts age by single years whatever the data's steps", {
   }
   yearly <- value(males(50:94, 1981:2011), 50)
   expect_within(value(males(50:94, seq(1981, 2011, 5)), 10), yearly, 1e-8)
-  grouped <- regroup(males(50:94, 1981:2011), seq(50, 90, 5))
+  grouped <- banded_counts(males(50:94, 1981:2011), seq(50, 90, 5))
   expect_within(value(grouped, 50), yearly, 0.2)
 })
 

@@ -1,0 +1,100 @@
+# An abridged life table, made from the full one so that its e(x) is the same.
+
+#' Merge the rows of some life tables
+#' @param table A table with `errors`, whose rows have a life table's columns.
+#' @param ages Numeric: the first age of each new row. One age starts the table
+#'   there, and merges nothing.
+#' @param radix Number: survivors at the first of them.
+#' @return The table.
+#' @noRd
+abridge_tables <- function(table, ages, radix) {
+  ages <- sort(unique(check_ages(ages)))
+  band <- age_bands(table, ages)
+  table$errors <- Map(
+    slice_error, table$errors, lapply(split_rows(table, band > 0), which)
+  )
+  table <- keep_rows(table, band > 0)
+  rows <- table$rows
+  counts <- c("lx", "dx", "Lx", "Tx")
+  scale <- radix / rows$lx[first_rows(table)[group_of_row(table)]]
+  table$rows[counts] <- rows[counts] <- lapply(rows[counts], `*`, scale)
+  if (length(ages) == 1) {
+    return(table)
+  }
+  cell <- group_index(list(group_of_row(table), band[band > 0]))
+  table$errors <- Map(
+    merge_error, table$errors, split_rows(table, rate_weights(rows, cell)),
+    split_rows(table, cell)
+  )
+  table <- keep_rows(table, !duplicated(cell))
+  table$rows <- merge_life_rows(rows, cell)
+  table
+}
+
+merge_life_rows <- function(rows, cell) {
+  merged <- take_rows(rows, !duplicated(cell))
+  total <- function(x) as.vector(rowsum(x, cell))
+  wide <- tabulate(cell) > 1
+  sums <- lapply(rows[c("width", "dx", "Lx")], total)
+  # Shares of those who enter stay exact where the survivors have run out.
+  alive <- entering_share(rows, cell)
+  died <- total(alive * rows$qx)
+  before <- rows$age - merged$age[cell]
+  sums$qx <- ifelse(sums$width == Inf, 1, died)
+  sums$ax <- total(alive * rows$qx * (before + rows$ax)) / died
+  sums$ax[died == 0] <- sums$width[died == 0] / 2
+  whole <- ifelse(sums$qx < 1, sums$width * (1 - sums$qx), 0)
+  sums$mx <- sums$qx / (whole + sums$ax * sums$qx)
+  for (name in names(sums)) {
+    merged[[name]][wide] <- sums[[name]][wide]
+  }
+  # A single age's limits are not those of a wider group.
+  for (name in intersect(c("mx_lower", "mx_upper"), names(merged))) {
+    merged[[name]][wide] <- NA
+  }
+  merged
+}
+
+# Of those who enter a merged row, the share that reach each of its parts.
+entering_share <- function(rows, cell) {
+  lost <- pmin(-log1p(-rows$qx), 700)
+  before <- cumsum(lost) - lost
+  exp(before[match(cell, cell)] - before)
+}
+
+# The slope of each merged row's log rate in the log rates of its parts. An open
+# group's rate is 1 / e, which feels a rate through the years lived after it.
+rate_weights <- function(rows, cell) {
+  open <- cell %in% cell[rows$width == Inf]
+  after <- ifelse(rows$width == Inf, rows$ax, next_value(rows$ex) + rows$ax)
+  weight <- entering_share(rows, cell) * rows$qx * ifelse(open, after, 1)
+  total <- ifelse(open, rows$ex[match(cell, cell)], rowsum(weight, cell)[cell])
+  ifelse(total > 0, weight / total, 0)
+}
+
+next_value <- function(x) c(x[-1], 0)
+
+#' The error of merged rates
+#' @param error An error, or `NULL`.
+#' @param weight,cell Numeric, by row: as from `rate_weights()`, and the merged
+#'   row that it goes into.
+#' @return A `mortail_linear_error`, or `NULL`.
+#' @noRd
+merge_error <- function(error, weight, cell) {
+  if (is.null(error)) {
+    return(NULL)
+  }
+  error <- as_linear_error(error)
+  noise <- as.vector(rowsum(weight^2 * error$noise, cell))
+  loadings <- unname(rowsum(weight * error$loadings, cell))
+  # A row cannot be both counted and fitted, so the noise of one that holds the
+  # join becomes a variable of its own.
+  counted <- unname(rowsum(weight * error$loadings * (error$noise > 0), cell))
+  mixed <- which(noise > 0 & rowSums((loadings - counted)^2) > 0)
+  own <- matrix(0, length(noise), length(mixed))
+  own[cbind(mixed, seq_along(mixed))] <-
+    sqrt(pmax(noise - rowSums(counted^2), 0))[mixed]
+  linear_error(
+    replace(noise, mixed, 0), cbind(loadings, own), error$covers, error$freedom
+  )
+}

@@ -1,0 +1,110 @@
+# How a closure uses an open group: it is fitted to the group as if that were
+# stationary, and its tail is then made to keep the group's life expectancy.
+
+#' The open groups that a closure could learn from
+#' @param table A table from `with_rates()`.
+#' @param fit_ages Numeric, or `NULL` for any age.
+#' @return Integer: their rows.
+#' @noRd
+open_rows <- function(table, fit_ages = NULL) {
+  rows <- table$rows
+  last <- last_rows(table)[table$size > 0]
+  age <- rows$age[last]
+  counted <- rows[["deaths"]][last] >= 0 & rows[["exposure"]][last] > 0
+  wanted <- age < pooled_until & age %in% (fit_ages %||% age)
+  last[which(is.infinite(rows$width[last]) & counted & wanted)]
+}
+
+#' What some open groups say of their life expectancy
+#' @inheritParams stationary_shifts
+#' @return `NULL` if there are none. Else a list of vectors: `row`, `group`,
+#'   `age`, `deaths`; the `exposure` that would make the rate 1 / e; and `sd`,
+#'   the error of the log of that exposure.
+#' @noRd
+stationary_groups <- function(table, open, growth, constants = auto_constants) {
+  if (!is.null(growth)) {
+    check_number(growth, -0.2, 0.2)
+  }
+  if (length(open) > 0) {
+    found <- stationary_shifts(table, open, growth, constants)
+    groups <- take_rows(table$rows[c("age", "deaths", "exposure")], open)
+    groups$exposure <- groups$exposure * exp(-found$shift)
+    c(groups, list(row = open, group = group_of_row(table)[open], sd = found$sd))
+  }
+}
+
+#' Make a tail keep its open groups, as a table keeps its other observed rates
+#'
+#' The curve gives way as far as the gap is likelier to be the group's own than
+#' an error in its growth, and less where the group has few deaths.
+#' @param tail A tail, whose `open` is from `stationary_groups()`.
+#' @param misfit Number: how far the curve's log 1 / e is usually off.
+#' @return The tail.
+#' @noRd
+keep_open_groups <- function(tail, misfit) {
+  open <- tail[["open"]]
+  if (is.null(open)) {
+    return(tail)
+  }
+  open <- take_rows(open, open$deaths > 0)
+  own <- 1 / open$deaths + misfit^2
+  open$weight <- own / (own + open$sd^2) * pmin(open$deaths / enough_deaths, 1)^2
+  open$rate <- open$deaths / open$exposure
+  open$sd <- sqrt(1 / open$deaths + open$sd^2)
+  bend_to_rates(tail, open)
+}
+
+#' Bend a tail until its 1 / e from some age is as wanted
+#' @param tail A tail.
+#' @param open List of vectors: `group`, `age`, the wanted `rate`, the `sd` of
+#'   its log, and `weight`, the share of the gap to close.
+#' @return The tail, with one more loading.
+#' @noRd
+bend_to_rates <- function(tail, open) {
+  open <- take_rows(open, tail$status[open$group] != "failed")
+  tail$loadings <- c(tail$loadings, list(array(0, dim(tail$log_rate))))
+  for (age in intersect(open$age, tail$ages)) {
+    own <- take_rows(open, open$age == age)
+    rows <- which(tail$ages >= age)
+    part <- function(x) x[rows, own$group, drop = FALSE]
+    pooled <- function(log_rate) pooled_log_rate(log_rate, tail$ages[rows])
+    # It sets in over a few years, so as to leave the join smooth.
+    bend <- -expm1(-(seq_along(rows) - 0.5) / 3)
+    before <- part(tail$log_rate)
+    wanted <- pooled(before) * (1 - own$weight) + log(own$rate) * own$weight
+    size <- find_roots(function(size) {
+      pooled(before + outer(bend, size)) - wanted
+    }, length(wanted))
+    after <- before + outer(bend, size)
+    effect <- function(x) (pooled(after + 1e-6 * x) - pooled(after)) / 1e-6
+    unit <- outer(bend, own$weight / effect(bend))
+    tail$log_rate[rows, own$group] <- after
+    tail$loadings <- lapply(tail$loadings, function(x) {
+      x[rows, own$group] <- part(x) - t(t(unit) * effect(part(x)))
+      x
+    })
+    tail$loadings[[length(tail$loadings)]][rows, own$group] <- t(t(unit) * own$sd)
+  }
+  tail
+}
+
+#' Roots of rising functions, all at once, by the secant method
+#' @param excess Function of `n` numbers that returns `n`, with slopes near 1/2.
+#' @param n Integer.
+#' @return A double vector. It stops at 8 either way: on the scale of log rates,
+#'   that is past any human population.
+#' @noRd
+find_roots <- function(excess, n) {
+  x <- double(n)
+  gap <- excess(x)
+  slope <- 0.6
+  for (round in 1:20) {
+    step <- pmin(pmax(x - gap / slope, -8), 8) - x
+    if (!any(abs(step) > 1e-9, na.rm = TRUE)) break
+    x <- x + step
+    before <- gap
+    gap <- excess(x)
+    slope <- pmax((gap - before) / step, 0.02, na.rm = TRUE)
+  }
+  x
+}

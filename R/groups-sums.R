@@ -1,0 +1,83 @@
+# Adding up the counts of several rows.
+
+# Rows that differ only in a key that `by` leaves out are one cell.
+pool_counts <- function(columns, by, left_out) {
+  for (key in by) {
+    check_key_type(columns[[key]], key)
+  }
+  cell <- group_index(columns[c(by, "age")])
+  if (!anyDuplicated(cell)) {
+    return(columns)
+  }
+  counts <- intersect(c("deaths", "exposure", "survivors"), names(columns))
+  repeated <- anyDuplicated(group_index(columns[c(by, left_out, "age")]))
+  if (repeated || length(counts) == 0) {
+    return(columns)
+  }
+  check_poolable(columns, left_out)
+  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
+  report_missing_counts(columns, cell, left_out, by)
+  sum_cells(columns, cell, c(by, "age", "width"), counts)
+}
+
+#' Add up the counts of rows that are to be one cell
+#' @param columns Named list of columns.
+#' @param cell Integer, by row: from `group_index()`.
+#' @param labels,counts Character: the columns to take from each cell's first
+#'   row, and those to sum. They need not all be there.
+#' @return A named list of columns.
+#' @noRd
+sum_cells <- function(columns, cell, labels, counts) {
+  present <- function(names) columns[intersect(names, names(columns))]
+  total <- function(x) as.vector(rowsum(x, cell))
+  c(
+    take_rows(present(labels), !duplicated(cell)),
+    lapply(present(counts), total),
+    lapply(Filter(is.logical, present("extinct")), function(x) total(+!x) == 0)
+  )
+}
+
+#' Name the rows whose missing counts make a sum missing
+#' @param columns,cell As for `sum_cells()`.
+#' @param summed,kept Character: the keys that are summed over, and the others.
+#' @return Nothing. If no sum is left, that is an error.
+#' @noRd
+report_missing_counts <- function(columns, cell, summed, kept) {
+  counts <- columns[names(columns) %in% c("deaths", "exposure")]
+  missing <- is.na(Reduce(`+`, counts, 0 * cell))
+  # Where the data run out, missing cells are usual.
+  faulty <- missing & cell %in% cell[!missing] &
+    (columns$age < 95 | (columns[["deaths"]] %||% 0) > 0)
+  faulty <- which(faulty)
+  if (length(faulty) == 0) {
+    return(invisible())
+  }
+  keys <- columns[setdiff(c(kept, summed), c("age", "year_width"))]
+  owner <- group_index(take_rows(keys, faulty), length(faulty))
+  ages <- vapply(split(columns$age[faulty], owner), format_span, "")
+  where <- paste0(
+    group_labels(keys, faulty[!duplicated(owner)]), " (age ", ages, ")"
+  )
+  signal <- if (all(cell %in% cell[missing])) stop_mortail else warn_mortail
+  signal(c(
+    "Some counts are missing, and so are their sums over {.field {summed}}.",
+    x = "{list_some(where, 3, '; ')}.",
+    i = "Fill them in, or leave those rows out."
+  ), class = "mortail_missing_counts")
+}
+
+check_poolable <- function(columns, left_out) {
+  if ("fitted" %in% columns[["source"]]) {
+    stop_mortail(c(
+      "{.arg by} cannot pool a closed table, whose tail has no counts.",
+      i = "Pool first: pass {.arg by} to {.fn close_table}."
+    ))
+  }
+  if ("sex" %in% left_out && "total" %in% columns$sex &&
+    any(columns$sex != "total", na.rm = TRUE)) {
+    stop_mortail(c(
+      "{.arg by} would add {.val total} to the sexes that it already holds.",
+      i = "Keep {.field sex} in {.arg by}, or subset the data first."
+    ))
+  }
+}

@@ -1,0 +1,164 @@
+#' Estimate exposure from populations
+#'
+#' Turns head counts on 1 January into the person-years that death rates need.
+#' Deaths and populations may be in one frame, or in two, as offices publish
+#' them.
+#'
+#' @section The formula:
+#' A year's exposure at an age is the mean of its populations at the start and
+#' the end of the year. With deaths by Lexis triangle (rows with both `year` and
+#' `cohort`), the lower triangle has \eqn{P(x, t + 1) / 2 + D_L / 6} and the
+#' upper \eqn{P(x, t) / 2 - D_U / 6}, and the population is read from the upper
+#' one. This is the Human Mortality Database's rule for evenly spread
+#' birthdays; `docs/reading-files.md` in the sources measures how close it
+#' comes. Across a change of territory, each year uses its own borders.
+#'
+#' @section Two frames:
+#' They are matched on their keys and ages. Where their age groups differ, both
+#' are added up to the groups that they share. An age that has a population but
+#' no row of deaths has no deaths. A mean or mid-year population is an exposure
+#' already: give `date = "middle"`, unless it was read as `exposure`.
+#'
+#' Years that lack deaths, or a population at either end, are left out. A
+#' warning names those whose deaths are lost so.
+#'
+#' @param data A data frame with `year` and `population`, or with `deaths`, or
+#'   both; see [mortality_data].
+#' @param population A second data frame, with `population` or `exposure`.
+#' @param date String: when in its `year` the population was counted: `"start"`
+#'   (1 January), `"middle"` or `"end"` (31 December).
+#' @param type String: `"period"`, or `"cohort"` as in [regroup()].
+#' @return A tibble of class `mortail_data`, with `exposure`.
+#' @seealso [reconstruct_population()], where the counts of the very old are
+#'   doubtful; `vignette("regional-life-tables")`.
+#' @examples
+#' file <- function(name) system.file("extdata", name, package = "mortail")
+#' deaths <- read_mortality(file("simulated-regional-deaths.csv"))
+#' population <- read_mortality(file("simulated-regional-population.csv"))
+#' estimate_exposure(deaths, population)
+#' @export
+estimate_exposure <- function(data, population = NULL, date = "start",
+                              type = "period") {
+  check_choice(date, c("start", "middle", "end"))
+  check_choice(type, c("period", "cohort"))
+  counted <- dated_counts(population %||% data, is.null(population))
+  rows <- if (is.null(population)) {
+    with_exposure(counted, date)
+  } else {
+    join_counts(dated_counts(data, TRUE), counted, date)
+  }
+  rows <- new_frame(exposed_years(rows))
+  if (is_lexis(rows) || type == "cohort") {
+    return(regroup(rows, type = type))
+  }
+  new_mortail_data(c(rows))
+}
+
+dated_counts <- function(data, first) {
+  arg <- if (first) "data" else "population"
+  table <- group_table(data, gaps = is_lexis(check_data_frame(data, arg)), arg = arg)
+  if (!is.numeric(table$rows[["year"]])) {
+    stop_mortail(c(
+      "{.arg {arg}} needs a numeric {.field year} column.",
+      i = "Give the reader one, as in {.code year = 2020}."
+    ))
+  }
+  if (is_lexis(table$rows)) {
+    check_lexis_cells(table)
+  }
+  one_territory(table$rows)
+}
+
+#' Make one population of the two that a change of territory gives
+#'
+#' The count within the old borders ends the year before, as `population_end`.
+#' @param rows List of columns, with `year`.
+#' @return `rows`, without `territory`.
+#' @noRd
+one_territory <- function(rows) {
+  if (!all(rows[["territory"]] %in% c("same", "before", "after"))) {
+    return(rows)
+  }
+  old <- rows[["territory"]] %in% "before"
+  rows$territory <- NULL
+  if (!any(old)) {
+    return(rows)
+  }
+  before <- take_rows(rows, old)
+  rows <- take_rows(rows, !old)
+  rows$population_end <- population_in(rows, 1, before)
+  rows
+}
+
+# The population of each row's age, some years on, as `known` gives it.
+population_in <- function(rows, years, known = rows) {
+  labels <- c(setdiff(default_keys(rows), time_keys), "age", "width")
+  if (is_lexis(known)) {
+    own <- in_upper_triangle(known) | known$width == Inf
+    known <- take_rows(known, own & !is.na(known$population))
+  }
+  known$population[match_rows(
+    c(rows[labels], list(rows$year + years)), known[c(labels, "year")]
+  )]
+}
+
+#' Add exposures to some rows
+#' @param rows List of columns.
+#' @param date String, as in `estimate_exposure()`.
+#' @param known List of columns: the populations.
+#' @return `rows`, with `exposure`; `NA` where it cannot be had.
+#' @noRd
+with_exposure <- function(rows, date, known = rows) {
+  if (is.null(known[["population"]])) {
+    stop_mortail(c(
+      "There is no {.field population} to estimate exposure from.",
+      i = "Give a frame of populations as {.arg population}."
+    ))
+  }
+  if (!all(is.na(rows[["exposure"]]))) {
+    inform_mortail("Replaced {.field exposure} by the estimate.")
+  }
+  span <- rows[["year_width"]] %||% 1
+  at <- function(years) population_in(rows, years - (date == "end"), known)
+  start <- end <- at(0)
+  if (date != "middle") {
+    moved <- replace(known, "population", list(known[["population_end"]]))
+    end <- fill_from(population_in(rows, 0, moved), at(span))
+  }
+  rows$exposure <- span * (start + end) / 2
+  if (is_lexis(rows)) {
+    rows$exposure <- triangle_exposure(rows, start, end)
+  }
+  rows$population <- if (date != "middle") start
+  rows[names(rows) != "population_end"]
+}
+
+triangle_exposure <- function(rows, start, end) {
+  deaths <- fill_from(rows[["deaths"]], 0 * start)
+  lived <- ifelse(
+    in_upper_triangle(rows), start / 2 - deaths / 6, end / 2 + deaths / 6
+  )
+  # An open group may come as one row, or as two triangles.
+  cell <- group_index(rows[setdiff(c(default_keys(rows), "age"), "cohort")])
+  whole <- rows$width == Inf & tabulate(cell)[cell] == 1
+  pmax(ifelse(whole, rows$exposure, lived), 0)
+}
+
+# The years that have both deaths and exposure.
+exposed_years <- function(rows) {
+  keys <- setdiff(default_keys(rows), "cohort")
+  group <- group_index(rows[keys])
+  known <- function(x) group %in% group[!is.na(x %||% 0)]
+  kept <- known(rows$exposure) & known(rows[["deaths"]])
+  lost <- which(!kept & !duplicated(group) & known(rows[["deaths"]] %||% NA))
+  if (length(lost) > 0 || !any(kept)) {
+    signal <- if (any(kept)) warn_mortail else stop_mortail
+    signal(c(
+      "Left out the years that lack a population at their start or end.",
+      x = "{list_some(group_labels(rows[keys], if (any(kept)) lost else 1), 3,
+           '; ')}.",
+      i = "If it is a mean or mid-year count, give {.code date = \"middle\"}."
+    ), class = "mortail_missing_counts")
+  }
+  take_rows(rows, kept)
+}
