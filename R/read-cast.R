@@ -6,6 +6,28 @@
 #' @return A tibble of class `mortail_data`.
 #' @noRd
 tables_to_data <- function(tables, spec) {
+  parts <- melt_tables(tables, spec)
+  gather <- function(name) unique(unlist(lapply(parts, `[[`, name)))
+  cells <- stack_columns(lapply(parts, `[[`, "cells"))
+  keys <- choose_keys(cells)
+  data <- new_mortail_data(cast_cells(cells, keys, spec$place))
+  sources <- lapply(split(cells$source, cells$measure), unique)
+  unused <- setdiff(grep("^label:", names(cells), value = TRUE), keys)
+  ignored <- c(gather("ignored"), sub("^label:", "", unused))
+  if (!is.null(data[["ax"]]) && !is_years_lived_by_dying(data)) {
+    data$ax <- NULL
+    ignored <- c(ignored, sources$ax)
+  }
+  data <- with_central_exposure(data, sources$exposure, spec$place)
+  data <- in_completed_ages(data, spec$age_definition, gather("wording"))
+  report_reading(data, sources, ignored, gather("unread"), c(
+    gather("notes"), attr(data, "notes"),
+    if (anyNA(cells$value)) sprintf("Missing values: %d.", sum(is.na(cells$value)))
+  ))
+  structure(data, notes = NULL)
+}
+
+melt_tables <- function(tables, spec) {
   parts <- lapply(tables, function(table) {
     tryCatch(melt_table(table, spec), mortail_no_table = identity)
   })
@@ -16,41 +38,30 @@ tables_to_data <- function(tables, spec) {
   for (part in parts[failed]) {
     warn_mortail(c("Left out a table.", x = "{part$message[1]}"))
   }
-  gather <- function(name) unique(unlist(lapply(parts[!failed], `[[`, name)))
-  cells <- stack_columns(lapply(parts[!failed], `[[`, "cells"))
-  keys <- choose_keys(cells)
-  data <- new_mortail_data(cast_cells(cells, keys, spec$place))
-  unused <- setdiff(grep("^label:", names(cells), value = TRUE), keys)
-  ignored <- c(gather("ignored"), sub("^label:", "", unused))
-  if (!is.null(data[["ax"]]) && !is_years_lived_by_dying(data)) {
-    data$ax <- NULL
-    ignored <- c(ignored, unique(cells$source[cells$measure == "ax"]))
-  }
-  notes <- gather("notes")
-  if (any(is_initial(unique(cells$source[cells$measure == "exposure"])))) {
-    data$exposure <- exposure_from_initial(data, spec$place)
-    notes <- c(notes, "Converted initial exposures to central ones.")
-  }
-  report_reading(data, cells, ignored, notes)
-  if ("mx_error" %in% ignored) {
-    report_lost_errors(list(), "A file holds only its codes, not the error.")
-  }
-  data
+  parts[!failed]
 }
 
-exposure_from_initial <- function(data, place) {
-  if (is.null(data[["deaths"]])) {
+with_central_exposure <- function(data, headers, place) {
+  if (!any(is_initial(headers))) {
+    return(data)
+  }
+  data$exposure <- central_exposure(data$exposure, data[["deaths"]] %||%
     stop_mortail(c(
       "{place} has initial exposures, but no deaths to make them central with.",
       i = "Name the column of deaths, as in {.code deaths = \"Claims\"}."
-    ))
-  }
-  central_exposure(data$exposure, data$deaths)
+    )))
+  structure(data, notes = "Converted initial exposures to central ones.")
 }
 
 cast_cells <- function(cells, keys, place) {
-  check_keys_complete(cells, keys, place)
-  record <- group_index(cells[c(keys, "age")])
+  for (key in keys) {
+    refuse_labels(
+      cells[[key]] %in% c(NA, ""), cells$source,
+      paste("the", sub("^\\w+:", "", key), "of some values"), place,
+      "Label them all, or read one `sheet` at a time.", cells$row
+    )
+  }
+  record <- group_index(c(cells[c(keys, "age")], list(cells$width %in% Inf)))
   check_single_values(cells, record, place)
   first <- which(!duplicated(record))
   columns <- take_rows(cells[c(keys, "age", "width", "kind")], first)
@@ -58,20 +69,9 @@ cast_cells <- function(cells, keys, place) {
     at <- which(cells$measure == measure)
     columns[[measure]] <- cells$value[at][match(seq_along(first), record[at])]
   }
-  columns <- anchor_open_groups(columns, keys)
+  columns <- one_open_group(columns, keys)
   columns$kind <- NULL
   rlang::set_names(columns, make.unique(sub("^\\w+:", "", names(columns)), "_"))
-}
-
-check_keys_complete <- function(cells, keys, place) {
-  for (key in keys) {
-    labels <- cells[[key]]
-    refuse_labels(
-      is.na(labels) | labels %in% "", cells$source,
-      paste("the", sub("^\\w+:", "", key), "of some values"), place,
-      "Label them all, or read one `sheet` at a time.", cells$row
-    )
-  }
 }
 
 check_single_values <- function(cells, record, place) {
@@ -96,54 +96,54 @@ check_single_values <- function(cells, record, place) {
   ))
 }
 
-# An open group that names no age begins where its own group's figures end,
-# which can differ from year to year.
-anchor_open_groups <- function(columns, keys) {
-  if (!"rest" %in% columns$kind) {
-    return(columns)
-  }
+# A file may offer several open groups, or one that names no age, because its
+# populations end at different ages. Each keeps the open group that follows its
+# own figures, and loses the empty rows that this covers.
+one_open_group <- function(columns, keys) {
   values <- columns[names(columns) %in% measure_columns]
   filled <- Reduce(`|`, lapply(values, Negate(is.na)))
   group <- group_index(columns[keys], length(filled))
-  rest <- columns$kind == "rest"
-  ends <- (columns$age + pmax(columns$width, 1, na.rm = TRUE))
-  end <- tapply(ifelse(filled & !rest, ends, 0), group, max)[group]
-  moves <- group %in% group[rest & filled] & end > 0 & is.finite(end)
-  columns$age[rest & moves] <- end[rest & moves]
-  take_rows(columns, rest | !moves | columns$age < end)
+  highest <- function(x, at) stats::ave(ifelse(at, x, -1), group, FUN = max)
+  open <- columns$width %in% Inf
+  age <- columns$age
+  end <- highest(age + pmax(columns$width, 1, na.rm = TRUE), filled & !open)
+  moved <- columns$kind == "rest" & filled & end > 0
+  columns$age[moved] <- age[moved] <- end[moved]
+  top <- highest(age, open & filled & (age <= end | end < 0))
+  top[top < 0] <- highest(age, open)[top < 0]
+  take_rows(columns, ifelse(open, age == top, filled | age < top | top < 0))
 }
 
-report_reading <- function(data, cells, ignored, notes) {
-  measures <- intersect(names(data), cells$measure)
-  taken <- vapply(measures, function(measure) {
-    describe_source(measure, unique(cells$source[cells$measure == measure]))
-  }, "")
-  missing <- sum(is.na(cells$value))
-  notes <- c(
-    notes, if (missing > 0) paste0("Missing values: ", missing, "."),
-    if (length(ignored) > 0) {
-      paste0("Ignored ", list_some(quoted(unique(abridge(ignored))), 6), ".")
-    }
-  )
+report_reading <- function(data, sources, ignored, unread, notes) {
+  measures <- intersect(names(data), names(sources))
+  taken <- unlist(Map(describe_source, measures, sources[measures]))
+  notes <- c(notes, if (length(ignored) > 0) {
+    paste0("Ignored ", list_some(quoted(unique(abridge(ignored))), 6), ".")
+  })
   inform_mortail(c(
     "Read {toString(taken)}; {describe_keys(data)}.",
     i = if (length(notes) > 0) "{paste(notes, collapse = ' ')}"
   ))
+  if (length(unread) > 0) {
+    warn_mortail(c(
+      "Left out the numbers under {list_some(quoted(unread), 6)}.",
+      i = "To read one, name it, as in {.code exposure = \"name\"}."
+    ), class = "mortail_unread_columns")
+  }
+  if ("mx_error" %in% ignored) {
+    report_lost_errors(list(), "A file holds only its codes, not the error.")
+  }
 }
 
 # A header that spells out its own symbol, or is only a year, explains nothing.
 describe_source <- function(measure, sources) {
-  words <- strsplit(gsub("[][()]", "", sources[1]), " ")[[1]]
-  if (measure %in% words || matches(sources[1], "^[\\d/-]*$")) {
-    return(measure)
-  }
-  more <- if (length(sources) > 1) " etc."
-  paste0(measure, " from ", quoted(abridge(sources[1])), more)
+  plain <- paste0("^[\\d/-]*$|^value$|(^| )", measure, "( |$)")
+  paste0(measure, if (!matches(gsub("[][()]", "", sources[1]), plain)) {
+    paste0(" from ", quoted(abridge(sources[1])), if (length(sources) > 1) " etc.")
+  })
 }
 
-abridge <- function(header) {
-  sub("^.*?(\\w*\\(x\\)).*$", "\\1", header, perl = TRUE)
-}
+abridge <- function(x) sub("^.*?(\\w*\\(x\\)).*$", "\\1", x, perl = TRUE)
 
 describe_keys <- function(data) {
   keys <- setdiff(default_keys(data), "year_width")

@@ -20,21 +20,14 @@ candidate_delimiters <- function(lines) {
 text_grid <- function(lines, sep, path) {
   aligned <- sep %in% c(" ", "  ")
   if (aligned) {
-    lines <- blanks_to_tabs(lines, sep)
+    gap <- if (sep == " ") "\"[^\"]*\"(*SKIP)(*F)|[ \t]+" else "\\s{2,}|\t"
+    lines <- gsub(gap, "\t", trimws(lines), perl = TRUE)
   }
   grid <- split_lines(balance_quotes(lines), if (aligned) "\t" else sep, path)
   if (aligned) {
     grid$cells <- join_ragged_rows(grid$cells)
   }
   c(unpack_first_column(grid, path), list(name = "", sep = sep))
-}
-
-blanks_to_tabs <- function(lines, sep) {
-  lines <- trimws(lines)
-  if (sep == "  ") {
-    return(gsub("\\s{2,}|\t", "\t", lines, perl = TRUE))
-  }
-  gsub("\"[^\"]*\"(*SKIP)(*F)|[ \t]+", "\t", lines, perl = TRUE)
 }
 
 # Blanks cannot mark an empty cell, so a row of another length cannot be lined
@@ -99,10 +92,8 @@ tidy_cells <- function(x) {
   untidy <- matches(x, "[^!-~]|^[=']|&")
   x[untidy] <- per_label(x[untidy], function(labels) {
     entities <- c("&lt;" = "<", "&gt;" = ">", "&nbsp;" = " ", "&amp;" = "&")
-    for (entity in names(entities)) {
-      labels <- gsub(entity, entities[[entity]], labels, fixed = TRUE)
-    }
-    sub("^[='](?=\\d)", "", squish(substr(labels, 1, 2000)), perl = TRUE)
+    text <- squish(rewrite(substr(labels, 1, 2000), entities))
+    sub("^[='](?=\\d)|^'(?=[-+=@])", "", text, perl = TRUE)
   })
   x
 }
@@ -121,14 +112,7 @@ unpack_first_column <- function(grid, path) {
   grid
 }
 
-# "xlsx", "xls" or NULL, by content: downloads are often misnamed.
-workbook_format <- function(path) {
-  if (starts_with_bytes(first_bytes(path, 4), 208, 207, 17, 224)) {
-    return("xls")
-  }
-  if (!is_zip(path)) {
-    return(NULL)
-  }
+check_workbook <- function(path) {
   members <- read_or_refuse(utils::unzip(path, list = TRUE), path)
   if (!any(startsWith(members$Name, "xl/"))) {
     stop_mortail(c(
@@ -137,17 +121,18 @@ workbook_format <- function(path) {
     ))
   }
   check_file_size(sum(members$Length), path)
-  "xlsx"
 }
 
-workbook_grids <- function(path, format, sheet) {
+workbook_grids <- function(path, sheet) {
+  zipped <- file_signature(path) == "zip"
+  if (zipped) check_workbook(path)
   check_installed("readxl", "to read Excel files")
   # readxl goes by the extension.
-  copy <- tempfile(fileext = paste0(".", format))
+  copy <- tempfile(fileext = if (zipped) ".xlsx" else ".xls")
   on.exit(unlink(copy))
   file.copy(path, copy)
   sheets <- read_or_refuse(readxl::excel_sheets(copy), path)
-  lapply(choose_sheets(sheet, sheets), function(name) {
+  lapply(choose_sheets(sheet %||% sheets, sheets), function(name) {
     columns <- read_or_refuse(readxl::read_excel(
       copy, name,
       range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
@@ -155,14 +140,14 @@ workbook_grids <- function(path, format, sheet) {
     ), path)
     cells <- as.character(unlist(lapply(columns, excel_text)))
     cells <- matrix(tidy_cells(cells), nrow(columns))
-    list(cells = cells, rows = seq_len(nrow(cells)), name = name, sep = "")
+    list(
+      cells = cells, rows = seq_len(nrow(cells)), name = name, sep = "",
+      sheets = sheets
+    )
   })
 }
 
 choose_sheets <- function(sheet, sheets) {
-  if (is.null(sheet)) {
-    return(sheets)
-  }
   if (is.character(sheet) && length(sheet) > 0) {
     return(vapply(unique(sheet), check_choice, "", sheets, "sheet"))
   }

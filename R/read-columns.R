@@ -1,26 +1,31 @@
 # What each column of a table is for.
 
-dimension_roles <- c(
-  "age", "width", "open", "year", "year_width", "cohort", "sex", "territory"
-)
+standard_keys <- c("sex", "territory", "year", "cohort", "year_width")
+
+dimension_roles <- c("age", "width", "open", standard_keys)
 
 #' Describe the columns of a table
 #' @param table A table from `find_tables()`.
 #' @param spec A list from `reading_spec()`.
+#' @param titled String: the quantity that the title names, or `NA`.
 #' @return A list of vectors with an element per column: `label`, its header;
 #'   `own`, the header's lowest cell; `role`, one of `dimension_roles`,
 #'   `"number"`, `"text"`, `"place"`, `"key"`, `"flag"`, `"age_end"` and
 #'   `"empty"`; `given`, the argument that names it; and `token`, from
 #'   `measure_tokens()`. Also `header`, with spanning labels spread out.
 #' @noRd
-describe_columns <- function(table, spec) {
+describe_columns <- function(table, spec, titled) {
   header <- spread_header(table$header)
   label <- row_text(t(header))
   own <- vapply(matrix_columns(table$header), function(x) {
     utils::tail(c("", x[x != ""]), 1)
   }, "")
-  token <- column_tokens(header, label)
-  given <- mapped_columns(header, label, spec$map)
+  given <- mapped_columns(header, label, spec$map, table$position)
+  for (i in seq_len(nrow(header))) {
+    header[i, ] <- spell_letters(header[i, ], titled)
+    titled <- first_known(titled, measure_tokens(header[i, ]))
+  }
+  token <- column_tokens(header, row_text(t(header)))
   role <- unlist(Map(column_role, table$columns, dimension_of(own), token, own))
   role[role %in% given] <- "flag"
   role[!is.na(given)] <- "key"
@@ -64,12 +69,12 @@ column_tokens <- function(header, label) {
   token
 }
 
-mapped_columns <- function(header, label, map) {
+mapped_columns <- function(header, label, map, position = NULL) {
   given <- rep(NA_character_, length(label))
   cells <- rbind(header, label)
   for (name in names(map)) {
     at <- if (is.numeric(map[[name]])) {
-      intersect(map[[name]], seq_along(label))
+      which((position %||% seq_along(label)) == map[[name]])
     } else {
       col(cells)[same_label(cells, map[[name]])]
     }
@@ -79,10 +84,8 @@ mapped_columns <- function(header, label, map) {
 }
 
 column_role <- function(x, dimension, token, own) {
-  labels <- utils::head(unique(x[!is.na(x)]), 2000)
-  if (is.character(labels)) {
-    labels <- labels[!is_missing_mark(labels)]
-  }
+  labels <- as.character(utils::head(unique(x[!is.na(x)]), 2000))
+  labels <- labels[!is_missing_mark(labels)]
   if (length(labels) == 0) {
     return(if (nzchar(own) && is.na(dimension)) "number" else "empty")
   }
@@ -91,42 +94,34 @@ column_role <- function(x, dimension, token, own) {
         dimension %in% c("flag", "age_end")) {
     return(dimension)
   }
-  content_role(as.character(labels), token, own)
+  content_role(labels, token, own)
 }
 
 content_role <- function(labels, token, own) {
-  numeric <- looks_numeric(labels)
-  if (mean(numeric) > if (is.na(token)) 0.5 else 0) {
-    dated <- !nzchar(own) && !anyNA(parse_periods(labels)$year)
-    return(if (dated) "year" else "number")
+  # Under a quantity, a sex or a year, what starts as a number has to be one.
+  promised <- !is.na(token) | !is.na(parse_sexes(own)) | is_period(own)
+  numeric <- looks_numeric(labels) | promised & matches(labels, "^\\d+[^-/]*$")
+  dated <- all(is_period(labels))
+  if (mean(numeric) > if (promised) 0 else 0.5) {
+    return(if (dated && !nzchar(own)) "year" else "number")
   }
   sexes <- parse_sexes(labels)
   if (!anyNA(sexes) && max(nchar(labels), length(unique(sexes))) > 1) {
     return(if (all(sexes == "total")) "text" else "sex")
   }
-  text_role(labels, token, own)
-}
-
-text_role <- function(labels, token, own) {
-  if (!anyNA(parse_periods(labels)$year)) {
-    return("year")
-  }
   # A flag column has no header, or repeats that of the values beside it.
-  borrowed <- !nzchar(own) || !is.na(token) || is_value_header(own)
-  if (borrowed && all(nchar(labels) <= 3)) "flag" else "text"
+  borrowed <- !nzchar(own) | !is.na(token) | is_value_header(own)
+  flagged <- borrowed & all(nchar(labels) <= 3)
+  c("year", "flag", "text")[c(dated, flagged, TRUE)][1]
 }
 
 # The column of a long table that says which quantity each row holds.
 indicator_column <- function(table, info, spec) {
-  for (j in which(info$role == "text")) {
-    labels <- setdiff(unique(table$columns[[j]]), c("", NA))
-    known <- !is.na(mapped_labels(labels, spec$map)) |
-      !measure_tokens(labels) %in% c(NA, "other")
-    if (mean(known) >= 0.5 || any(labels %in% unlist(spec$map))) {
-      return(j)
-    }
-  }
-  NULL
+  Find(x = which(info$role == "text"), function(j) {
+    labels <- setdiff(table$columns[[j]], c("", NA))
+    mean(!measure_tokens(labels) %in% c(NA, "other")) >= 0.5 ||
+      !all(is.na(mapped_labels(labels, spec$map)))
+  })
 }
 
 mapped_labels <- function(labels, map) {
@@ -135,34 +130,45 @@ mapped_labels <- function(labels, map) {
 }
 
 #' Choose the columns that hold values
+#'
+#' A reading has to explain a column's neighbours too: beside "Vienna", "Total"
+#' is not a sex, and beside "DE" and "FR", "SE" is not a standard error.
 #' @param info A list from `describe_columns()`.
-#' @param faceted Logical: does each column's header name a sex or a period?
-#' @param age Integer: the position of the ages.
+#' @param facets A list from `header_facets()`.
+#' @param table A table from `find_tables()`.
 #' @return An integer vector.
 #' @noRd
-pick_value_columns <- function(info, faceted, age) {
+pick_value_columns <- function(info, facets, table) {
   numeric <- info$role == "number"
-  mapped <- info$given %in% measure_columns
-  named <- mapped | !info$token %in% c(NA, "other")
-  plain <- is.na(info$token)
+  numeric[seq_along(table$position)] <- FALSE
+  named <- info$given %in% measure_columns | !info$token %in% c(NA, "other")
+  plain <- numeric & is.na(info$token)
+  after <- plain & seq_along(plain) > table$age
+  sexed <- !is.na(facets$sex) &
+    (all(c("female", "male") %in% facets$sex) | !anyNA(facets$sex[after]))
+  coded <- nchar(info$label) == 2 & sum(nchar(info$label[after]) == 2) > 1
   choices <- list(
-    named, plain & faceted, plain & is_value_header(info$own),
-    plain & seq_along(plain) > age
+    named, plain & (sexed | !is.na(facets$period)),
+    plain & is_value_header(info$own), after | coded
   )
-  for (choice in choices) {
-    if (any(numeric & choice)) {
-      return(which(numeric & choice))
-    }
-  }
-  integer()
+  which(numeric & Find(function(x) any(numeric & x), choices, nomatch = FALSE))
+}
+
+# Numbers that change from age to age, under a header that says nothing known.
+unexplained_numbers <- function(table, info) {
+  varies <- vapply(table$columns, function(x) {
+    mean(x[-1] != x[-length(x)]) > 0.5 & length(unique(x)) >= min(length(x), 3)
+  }, NA)
+  varies %in% TRUE & info$role == "number" & seq_along(varies) > table$age &
+    is.na(info$token) & !matches(info$label, "(?i)code|\\bid\\b|\\(x\\)") &
+    !any(info$given %in% measure_columns)
 }
 
 # Numbers to the right of every header are cells that have slipped sideways.
 check_headed <- function(table, info) {
-  loose <- which(info$role == "number" & info$label == "" & is.na(info$given))
-  loose <- loose[loose > table$age]
-  if (length(loose) > 0 && any(nzchar(info$label))) {
-    x <- table$columns[[loose[1]]]
+  loose <- info$role == "number" & info$label == "" & is.na(info$given) &
+    seq_along(info$role) > table$age & any(nzchar(info$label))
+  for (x in table$columns[loose]) {
     refuse_labels(
       x != "", x, "numbers that have no header", table$place,
       "Name their column. In a CSV file, quote numbers that hold commas.",

@@ -16,7 +16,7 @@ hmd_source <- function(path, role, pattern, scratch) {
     return(hmd_collection(paths, path, pattern))
   }
   check_file(path, if (nzchar(role)) role else "...")
-  if (is_zip(path)) {
+  if (file_signature(path) %in% "zip") {
     folder <- tempfile(tmpdir = scratch)
     paths <- unpack_zip(path, folder, pattern %||% "\\.(txt|csv)$")
     return(hmd_collection(paths, path, NULL))
@@ -44,9 +44,7 @@ check_hmd_file <- function(file, path) {
 }
 
 hmd_collection <- function(paths, source, pattern) {
-  if (!is.null(pattern)) {
-    paths <- paths[grepl(pattern, paths, ignore.case = TRUE)]
-  }
+  paths <- paths[grepl(pattern %||% "", paths, ignore.case = TRUE)]
   files <- lapply(paths, describe_if_hmd)
   files <- files[lengths(files) > 0]
   if (length(files) == 0) {
@@ -127,20 +125,15 @@ choose_hmd_files <- function(files) {
   rank <- vapply(sets, `[[`, 0, "rank")
   chosen <- do.call(c, unname(lapply(sets[rank == min(rank)], `[[`, "files")))
   if (length(chosen) < length(files)) {
-    report_hmd_choice(
-      basename(field_of(chosen, "path")), length(files) - length(chosen),
-      names(sets)[rank > min(rank)]
-    )
+    inform_mortail(c(
+      "Read {list_some(unique(basename(field_of(chosen, 'path'))))}; left
+       {length(files) - length(chosen)} other HMD file{?s}.",
+      "!" = if (any(rank > min(rank))) {
+        "Left out for lack of such files:
+         {list_some(names(sets)[rank > min(rank)], 10, '; ')}."
+      },
+      i = "To read others, give their paths or a {.arg pattern}."
+    ))
   }
   chosen
-}
-
-report_hmd_choice <- function(taken, others, left_out) {
-  inform_mortail(c(
-    "Read {list_some(unique(taken))}; left {others} other HMD file{?s}.",
-    "!" = if (length(left_out) > 0) {
-      "Left out for lack of such files: {list_some(left_out, 10, '; ')}."
-    },
-    i = "To read others, give their paths or a {.arg pattern}."
-  ))
 }

@@ -11,12 +11,9 @@ hmd_names <- c(
   deaths = "deaths?", population = "population", ex = "e0", births = "births"
 )
 
-hmd_kind_of_name <- function(name) {
-  classify(tolower(unmangled(name)), starting_word(hmd_names))
-}
-
-starting_word <- function(patterns) {
-  vapply(patterns, function(x) paste0("(?<![a-z])", any_of(x)), "")
+hmd_kind_in <- function(text, patterns = hmd_names) {
+  patterns[] <- paste0("(?<![a-z])(?:", patterns, ")")
+  classify(tolower(unmangled(text)), patterns)
 }
 
 #' Find out what an HMD file holds, from its first lines and its name
@@ -52,32 +49,29 @@ hmd_kind <- function(title, header, path, role) {
   if (any(c("mx", "qx") %in% tolower(header))) {
     return("table")
   }
-  titled <- classify(tolower(title), starting_word(hmd_titles))
-  named <- hmd_kind_of_name(basename(path))
-  given <- hmd_kind_of_name(role)
+  titled <- hmd_kind_in(title, hmd_titles)
+  named <- hmd_kind_in(basename(path))
+  given <- hmd_kind_in(role)
   if (isTRUE(given != titled)) {
     stop_mortail(c(
       "{.arg {role}} is {.file {path}}, whose title says it holds {titled}.",
       i = "Are the files swapped?"
     ))
   }
-  stated <- if (is.na(titled)) given else titled
+  stated <- first_known(titled, given)
   if (isTRUE(named != stated)) {
     warn_mortail(c(
       "{.file {path}} is named as {named}, but was read as {stated}.",
       i = "Its title or argument decides. Were the files swapped?"
     ))
   }
-  if (is.na(stated)) named else stated
+  first_known(stated, named)
 }
 
 hmd_country <- function(title) {
-  pattern <- paste0("(?i)^\\W*(.*?)[ ,\"]+", any_of(hmd_titles), ".*")
-  if (!matches(title, pattern)) {
-    return(NA_character_)
-  }
-  country <- sub(pattern, "\\1", title, perl = TRUE)
-  sub("(?i) ?, total population$", "", country, perl = TRUE)
+  kind <- paste0("( ?, total population)?[ ,\"]+", any_of(hmd_titles))
+  pattern <- paste0("(?i)^\\W*(.*?)", kind, ".*")
+  sub(pattern, "\\1", title[matches(title, pattern)][1], perl = TRUE)
 }
 
 hmd_table_sex <- function(title, name) {
@@ -132,13 +126,10 @@ scan_hmd_file <- function(file) {
       error = function(condition) NULL, warning = function(condition) NULL
     )
   }
-  if (length(cells[[1]]) == 0) {
-    cells <- resaved_hmd_cells(file, names, is_label)
-  }
-  cells
+  if (length(cells[[1]]) > 0) cells else resaved_cells(file, names, is_label)
 }
 
-resaved_hmd_cells <- function(file, names, is_label) {
+resaved_cells <- function(file, names, is_label) {
   lines <- read_text(file$path)
   lines[seq_len(file$skip - 1)] <- ""
   sep <- c(intersect(c("\t", ";", ","), strsplit(lines[file$skip], "")[[1]]),

@@ -33,7 +33,7 @@
 #' read_hmd(file.path(folder, "Deaths_5x1.txt"))
 read_hmd <- function(..., pattern = NULL) {
   paths <- check_hmd_paths(list(...))
-  check_pattern(pattern)
+  check_pattern(pattern %||% ".")
   scratch <- tempfile("mortail")
   on.exit(unlink(scratch, recursive = TRUE))
   files <- Map(hmd_source, unname(paths), names(paths), list(pattern), scratch)
@@ -67,12 +67,9 @@ check_hmd_paths <- function(given) {
 }
 
 check_pattern <- function(pattern) {
-  if (!is.null(pattern)) {
-    check_string(pattern)
-    valid <- try(suppressWarnings(grepl(pattern, "")), silent = TRUE)
-    if (!is.logical(valid)) {
-      stop_mortail("{.arg pattern} is not a valid regular expression.")
-    }
+  check_string(pattern)
+  if (!is.logical(try(suppressWarnings(grepl(pattern, "")), silent = TRUE))) {
+    stop_mortail("{.arg pattern} is not a valid regular expression.")
   }
 }
 

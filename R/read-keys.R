@@ -51,15 +51,17 @@ read_sexes <- function(labels, sexes, place, rows) {
 #' @noRd
 choose_keys <- function(cells) {
   kind <- sub(":.*", "", names(cells))
-  standard <- c("sex", "territory", "year", "cohort", "year_width")
-  standard <- intersect(standard, names(cells))
+  standard <- intersect(standard_keys, names(cells))
   keys <- names(cells)[kind == "key"]
   optional <- c(names(cells)[kind == "label"], names(cells)[kind == "spare"])
   optional <- Filter(function(x) could_be_key(cells[[x]], cells$age), optional)
   cell <- group_index(cells[c(keys, standard, "age", "measure")])
+  group <- group_index(cells[standard], length(cell))
   for (name in optional) {
     finer <- group_index(list(cell, cells[[name]]))
-    if (max(finer) > max(cell) || marks_groups(cells, name, keys, standard)) {
+    alone <- length(keys) == 0 && startsWith(name, "label:") &&
+      max(group_index(list(group, cells[[name]]))) == max(group)
+    if (max(finer) > max(cell) || alone) {
       keys <- c(keys, name)
       cell <- finer
     }
@@ -69,16 +71,6 @@ choose_keys <- function(cells) {
 
 could_be_key <- function(labels, age) {
   levels <- length(unique(labels))
-  if (levels == 1 || anyNA(labels) || !all(nzchar(labels))) {
-    return(FALSE)
-  }
-  length(unique(age)) == 1 || max(group_index(list(labels, age))) > 1.5 * levels
-}
-
-marks_groups <- function(cells, name, keys, standard) {
-  if (length(keys) > 0 || !startsWith(name, "label:")) {
-    return(FALSE)
-  }
-  group <- group_index(cells[standard], length(cells$age))
-  max(group_index(list(group, cells[[name]]))) == max(group)
+  levels > 1 && !anyNA(labels) && all(nzchar(labels)) &&
+    (all(age == age[1]) || max(group_index(list(labels, age))) > 1.5 * levels)
 }

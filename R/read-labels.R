@@ -25,6 +25,11 @@ unaccent <- function(x) {
 
 fold_text <- function(x) tolower(unaccent(x))
 
+same_label <- function(x, label) {
+  exact <- x %in% label
+  if (any(exact)) exact else fold_text(x) %in% fold_text(label)
+}
+
 # Footnote marks and dot leaders after a label.
 drop_marks <- function(x) {
   marks <- paste0(
@@ -36,14 +41,20 @@ drop_marks <- function(x) {
 
 any_of <- function(...) paste0("(?:", paste(c(...), collapse = "|"), ")")
 
+# Replace each pattern that names an element of `rules` by that element.
+rewrite <- function(x, rules) {
+  for (i in seq_along(rules)) x <- gsub(names(rules)[i], rules[i], x, perl = TRUE)
+  x
+}
+
 whole_label <- function(...) paste0("^", any_of(...), "$")
 
 matches <- function(x, pattern) grepl(pattern, x, perl = TRUE)
 
 # Columns repeat few labels many times.
-per_label <- function(x, fun) {
+per_label <- function(x, fun, ...) {
   labels <- unique(as.vector(x))
-  fun(labels)[match(x, labels)]
+  fun(labels, ...)[match(x, labels)]
 }
 
 # The numbers that group `group` of a pattern captures; NA where it fails.
@@ -100,8 +111,7 @@ unnumbered_open <- "^open(-| )?(ended)?$"
 parse_ages <- function(x) {
   labels <- unique(x)
   text <- plain_age_labels(labels)
-  out <- closed_ages(text)
-  out <- add_open_ages(out, text)
+  out <- add_open_ages(closed_ages(text), text)
   out$kind <- ifelse(is.na(out$age), NA_character_, "age")
   out$kind[matches(text, unnumbered_open)] <- "rest"
   totals <- paste0("^", any_of(total_words, "todas", "alle", "t$"), "\\b\\D*$")
@@ -113,20 +123,21 @@ parse_ages <- function(x) {
   take_rows(out, match(x, labels))
 }
 
+is_age <- function(x) !is.na(parse_ages(x)$age)
+
+is_period <- function(x) !is.na(parse_periods(x)$year)
+
 # Codes and interval notation become words, and units are dropped.
 plain_age_labels <- function(labels) {
-  rewrite <- c(
+  text <- rewrite(fold_text(labels), c(
     "^\\[(\\d+) ?[,;] ?inf[])[]$" = "\\1+",
     "^\\[(\\d+) ?[,;] ?(\\d+)[)[]$" = "\\1 to under \\2",
     "^\\[(\\d+) ?[,;] ?(\\d+)\\]$" = "\\1-\\2",
     "^\\[([^]]{2,}|\\d)\\]$" = "\\1",
     "(?<=\\d)_(?=\\d)" = "-", "_" = " ", "d.un an$" = "1",
+    "^(infan(ts?|cy)|newborns?|sauglinge?)( \\(.*\\))?$" = "<1",
     "^agegroup |^age at (time of )?death,|^age(?=lt)" = ""
-  )
-  text <- fold_text(labels)
-  for (pattern in names(rewrite)) {
-    text <- gsub(pattern, rewrite[[pattern]], text, perl = TRUE)
-  }
+  ))
   units <- paste0("(?<![a-z])", age_units, "(?![a-z])")
   squish(gsub(units, " ", drop_marks(text), perl = TRUE))
 }
@@ -171,12 +182,8 @@ period_pattern <- paste0(
 #' @noRd
 parse_periods <- function(x) {
   labels <- unique(x)
-  text <- drop_marks(fold_text(labels))
-  text <- gsub(
-    "^[xy](?=\\d)|^year |^0?1[./]0?1[./]|(jj00|[.,]0+|-01-01| ?[a-z])$",
-    "", text,
-    perl = TRUE
-  )
+  padding <- "^[xy](?=\\d)|^year |^0?1[./]0?1[./]|(jj00|[.,]0+|-01-01| ?[a-z])$"
+  text <- gsub(padding, "", drop_marks(fold_text(labels)), perl = TRUE)
   pattern <- paste0("^", period_pattern, "[-+]?$")
   year <- captured(text, pattern)
   last <- captured(text, pattern, 2)
@@ -228,10 +235,28 @@ parse_sexes <- function(x) {
   if ("h" %in% text) {
     sex[text %in% "m"] <- "female"
   }
-  for (name in names(sex_words)) {
-    sex[matches(text, whole_label(sex_words[[name]]))] <- name
-  }
-  words <- lapply(sex_words, function(w) paste0("\\b", any_of(w), "\\b"))
-  sex[matches(text, words$female) & matches(text, words$male)] <- "total"
+  sex <- fill_from(sex, classify(text, vapply(sex_words, whole_label, "")))
+  sex[names_sex(text, "female") & names_sex(text, "male")] <- "total"
   sex[match(x, labels)]
+}
+
+names_sex <- function(words, sex) {
+  matches(words, paste0("\\b", any_of(setdiff(sex_words[[sex]], "all")), "\\b"))
+}
+
+#' Spell out the letters that stand for sexes
+#'
+#' "M" is a rate too. It is a sex beside the other sex, or where the quantity is
+#' known already and no neighbour names another.
+#' @param x Character: labels that stand side by side.
+#' @param token String: the quantity that is named above them, or `NA`.
+#' @return A character vector like `x`.
+#' @noRd
+spell_letters <- function(x, token) {
+  sex <- parse_sexes(x)
+  # Of counts, "U" may be those of unknown sex.
+  sex[x == "U" & !token %in% count_columns] <- "total"
+  rivals <- !is.na(measure_tokens(x)) & is.na(sex)
+  sexed <- all(c("female", "male") %in% sex) || !is.na(token) && !any(rivals)
+  if (sexed) ifelse(nchar(x) == 1 & !is.na(sex), sex, x) else sub("^[mM]$", "mx", x)
 }

@@ -3,10 +3,10 @@
 #' Cut a grid into tables
 #' @param grid A grid; see `text_grid()`.
 #' @param spec A list from `reading_spec()`.
-#' @return A list of tables, perhaps empty. Each is a list: `columns`, the body;
-#'   `header`, a character matrix; `age`, the position of the ages; `rows`, the
-#'   line of each row; `sections`, labels given above runs of rows; `title`;
-#'   `opening`, the title of the first table; `name`; `sep`; and `place`.
+#' @return A list of tables, perhaps empty. Each is the grid with: `columns`,
+#'   the body; `header`, a character matrix; `age`, the position of the ages;
+#'   `rows`, the line of each row; `sections`, labels given above runs of rows;
+#'   `title`; `opening`, the title of the first table; and `place`.
 #' @noRd
 find_tables <- function(grid, spec) {
   grid <- trim_grid(grid)
@@ -15,8 +15,8 @@ find_tables <- function(grid, spec) {
   }
   age <- find_age_column(grid$cells, spec$map[["age"]])
   if (is.null(age) && is.null(spec$map[["age"]])) {
-    grid <- turn_ages_down(grid)
-    age <- find_age_column(grid$cells, NULL) %||% find_unnamed_ages(grid$cells)
+    grid <- stack_age_columns(grid)
+    age <- grid$age %||% find_unnamed_ages(grid$cells)
   }
   if (is.null(age)) {
     return(list())
@@ -24,7 +24,26 @@ find_tables <- function(grid, spec) {
   grid$place <- paste0(
     spec$place, if (nzchar(grid$name)) paste(", sheet", quoted(grid$name))
   )
-  split_grid(grid, age)
+  do.call(c, lapply(split_panels(grid, age), split_grid, age))
+}
+
+# Where the header of the ages comes again above other ages, the table goes on
+# in a panel to the right. A line that stands alone belongs to every panel.
+split_panels <- function(grid, age) {
+  cells <- grid$cells
+  header <- cells[age$row, ]
+  ages <- function(j) parse_ages(cells[, j])$age
+  again <- Filter(
+    function(j) any(ages(j) != ages(age$column), na.rm = TRUE),
+    which(header == header[age$column] & seq_along(header) > age$column)
+  )
+  starts <- c(1, again - age$column + 1)
+  alone <- rowSums(cells[, -1, drop = FALSE] != "") == 0 & !is_age(cells[, 1])
+  cells[alone, starts] <- cells[alone, 1]
+  panel <- findInterval(seq_len(ncol(cells)), starts)
+  lapply(seq_along(starts), function(k) {
+    replace(grid, "cells", list(cells[, panel == k, drop = FALSE]))
+  })
 }
 
 # Blank rows and columns mean nothing, nor does a row that numbers the columns.
@@ -37,102 +56,17 @@ trim_grid <- function(grid) {
       keep[i] <- any(gsub("[()]", "", cells[i, ]) != seq_len(ncol(cells)))
     }
   }
-  grid$cells <- cells[keep, , drop = FALSE]
-  grid$rows <- grid$rows[keep]
+  grid_rows(replace(grid, "cells", list(cells)), keep)
+}
+
+grid_rows <- function(grid, at) {
+  grid$cells <- grid$cells[at, , drop = FALSE]
+  grid$rows <- grid$rows[at]
   grid
 }
 
-is_age <- function(x) !is.na(parse_ages(x)$age)
-
-#' Find the column that is headed as ages
-#' @param cells Character matrix.
-#' @param given The user's `age` argument, or `NULL`.
-#' @return A list, `column` and the `row` of its header; or `NULL`.
-#' @noRd
-find_age_column <- function(cells, given) {
-  if (is.numeric(given)) {
-    return(if (given <= ncol(cells)) list(column = given, row = 0))
-  }
-  top <- utils::head(cells, 200)
-  named <- if (is.null(given)) {
-    per_label(top, dimension_of) %in% "age"
-  } else {
-    same_label(top, given)
-  }
-  at <- arrayInd(which(named), dim(top))
-  share <- vapply(seq_len(min(nrow(at), 50)), function(k) {
-    below <- utils::head(cells[-seq_len(at[k, 1]), at[k, 2]], 300)
-    below <- below[below != ""]
-    if (any(is_age(utils::head(below, 60)))) mean(is_age(below)) else 0
-  }, 0)
-  best <- which(share > 0.2)[1]
-  if (!is.na(best)) list(column = at[best, 2], row = at[best, 1])
-}
-
-same_label <- function(x, label) {
-  exact <- x %in% label
-  if (any(exact)) exact else fold_text(x) %in% fold_text(label)
-}
-
-# Without a header, ages show by their words ("5 years", "110+"), or by rising
-# in steps of one or five years down the first column.
-find_unnamed_ages <- function(cells) {
-  worded <- vapply(matrix_columns(cells), function(x) {
-    sum(is_age(unique(x[!looks_numeric(x)])))
-  }, 0)
-  if (max(worded) >= 3) {
-    return(list(column = which.max(worded), row = 0))
-  }
-  column <- 1 + numbers_the_rows(cells)
-  if (steps_like_ages(cells[, column])) list(column = column, row = 0)
-}
-
-# 1, 2, 3, ... down the first column are ages only if nothing else could be.
-numbers_the_rows <- function(cells) {
-  at <- which(matches(cells[, 1], "^\\d+$"))
-  if (length(at) == 0 || any(cells[at, 1] != seq_along(at))) {
-    return(FALSE)
-  }
-  counter <- "^(index|id|no|nr|row|obs|lfd nr|sort order)$"
-  any(matches(header_words(cells[at[1] - 1, 1]), counter)) ||
-    steps_like_ages(cells[at, 2]) || !anyNA(parse_periods(cells[at, 2])$year)
-}
-
-steps_like_ages <- function(x) {
-  ages <- parse_ages(x)$age
-  steps <- abs(diff(ages[!is.na(ages)]))
-  length(steps) >= 2 && mean(steps %in% c(1, 4, 5, 10)) > 0.7
-}
-
-# Where ages run across the top, the table is transposed under its title.
-turn_ages_down <- function(grid) {
-  cells <- grid$cells
-  top <- utils::head(cells, 50)
-  ages <- matrix(is_age(as.vector(top)), nrow(top))
-  at <- which(rowSums(ages) >= 3)[1]
-  if (is.na(at) || ages[at, 1] || !steps_like_ages(top[at, ])) {
-    return(grid)
-  }
-  if (numbers_the_rows(cells)) {
-    cells[-seq_len(at), 1] <- ""
-  }
-  if (!is.null(find_unnamed_ages(cells[-at, , drop = FALSE]))) {
-    return(grid)
-  }
-  stub <- seq_len(which(ages[at, ])[1] - 1)
-  filled <- rowSums(cells[, -stub, drop = FALSE] != "") > 0
-  body <- cells[seq(at, max(which(filled))), , drop = FALSE]
-  body[1, stub] <- ""
-  body[1, max(stub)] <- "age"
-  title <- matrix("", at - 1, nrow(body))
-  title[, 1] <- row_text(cells[seq_len(at - 1), , drop = FALSE])
-  grid$cells <- rbind(title, t(body))
-  grid$rows <- c(grid$rows[seq_len(at - 1)], rep(grid$rows[at], ncol(body)))
-  grid
-}
-
-count_numbers <- function(cells) {
-  rowSums(matrix(per_label(cells, looks_numeric), nrow(cells)))
+count_cells <- function(cells, test) {
+  rowSums(matrix(per_label(cells, test), nrow(cells)))
 }
 
 #' Which rows hold data
@@ -142,35 +76,31 @@ count_numbers <- function(cells) {
 #' @return A logical vector.
 #' @noRd
 data_rows <- function(cells, age, numbers) {
-  labels <- cells[, age$column]
-  kind <- parse_ages(labels)$kind
-  aged <- !is.na(kind) & seq_along(kind) > age$row
+  ages <- parse_ages(cells[, age$column])
+  aged <- !is.na(ages$kind) & seq_along(numbers) > age$row
   # A numbered footnote or a heading "Total" has no values beside it.
-  others <- cells[, -age$column, drop = FALSE]
-  marks <- rowSums(matrix(per_label(others, is_missing_mark), nrow(cells)) &
-                     others != "")
+  marks <- count_cells(cells[, -age$column, drop = FALSE], function(x) {
+    x != "" & is_missing_mark(x)
+  })
   bare <- aged & numbers + marks == 0
-  rising <- c(FALSE, diff(parse_ages(labels)$age) > 0) %in% TRUE
-  inside <- seq_along(kind) < max(0, which(aged & !bare))
+  rising <- c(FALSE, diff(ages$age) > 0) %in% TRUE
+  inside <- seq_along(aged) < max(0, which(aged & !bare))
   carries_on <- cumsum(bare & !rising & !inside) == 0
-  aged & (!bare | (kind %in% "age" & carries_on))
+  aged & (!bare | (ages$kind %in% "age" & carries_on))
 }
 
 # Where age labels a block, its later rows leave the age empty.
-fill_block_ages <- function(cells, age, numbers) {
+mend_ages <- function(cells, age, numbers) {
   labels <- cells[, age$column]
   start <- which(is_age(labels) & seq_along(labels) > age$row)[1]
   inside <- which(numbers > 0 & seq_along(labels) >= start)
   if (isTRUE(mean(labels[inside] == "") > 0.4)) {
     cells[inside, age$column] <- fill_down(labels[inside])
   }
+  # A spreadsheet's row of totals adds up the ages too.
+  at <- which(captured(labels, "^(\\d{3,})$") > limits$age)
+  cells[at[parse_ages(cells[at, 1])$kind %in% "total"], age$column] <- ""
   cells
-}
-
-# A spreadsheet's row of totals adds up the ages too.
-summed_ages <- function(cells, column) {
-  at <- which(captured(cells[, column], "^(\\d{3,})$") > limits$age)
-  at[parse_ages(cells[at, 1])$kind %in% "total"]
 }
 
 fill_down <- function(x, known = x != "") {
@@ -178,9 +108,8 @@ fill_down <- function(x, known = x != "") {
 }
 
 split_grid <- function(grid, age) {
-  numbers <- count_numbers(grid$cells[, -age$column, drop = FALSE])
-  grid$cells <- fill_block_ages(grid$cells, age, numbers)
-  grid$cells[summed_ages(grid$cells, age$column), age$column] <- ""
+  numbers <- count_cells(grid$cells[, -age$column, drop = FALSE], looks_numeric)
+  grid$cells <- mend_ages(grid$cells, age, numbers)
   is_data <- data_rows(grid$cells, age, numbers)
   if (!any(is_data & numbers > 0)) {
     return(list())
@@ -188,10 +117,7 @@ split_grid <- function(grid, age) {
   starts <- table_starts(grid, age$column, is_data, numbers)
   parts <- split(seq_along(is_data), cumsum(seq_along(is_data) %in% starts))
   tables <- lapply(unname(parts), function(rows) {
-    part <- grid
-    part$cells <- grid$cells[rows, , drop = FALSE]
-    part$rows <- grid$rows[rows]
-    shape_table(part, age$column, is_data[rows], numbers[rows])
+    shape_table(grid_rows(grid, rows), age$column, is_data[rows], numbers[rows])
   })
   lapply(tables, c, list(opening = tables[[1]]$title))
 }
@@ -214,31 +140,37 @@ table_starts <- function(grid, column, is_data, numbers) {
 shape_table <- function(grid, column, is_data, numbers) {
   cells <- grid$cells
   first <- which(is_data)[1]
-  heads <- header_rows(cells, column, first)
+  heads <- header_rows(cells, column, first, numbers)
   above <- seq_len(min(heads, first) - 1)
   rest <- setdiff(which(!is_data), c(above, heads))
   text <- row_text(cells[rest, , drop = FALSE])
   repeated <- text %in% row_text(cells[heads, , drop = FALSE])
   check_stray_rows(grid, column, rest[!repeated], is_data, numbers)
-  list(
+  c(grid[!names(grid) %in% c("cells", "rows", "age")], list(
     columns = matrix_columns(cells[is_data, , drop = FALSE]),
     header = cells[heads, , drop = FALSE], age = column,
-    rows = grid$rows[is_data],
-    sections = section_labels(text[!repeated], rest[!repeated], which(is_data)),
-    title = row_text(cells[above, , drop = FALSE]),
-    name = grid$name, sep = grid$sep, place = grid$place
-  )
+    rows = grid$rows[is_data], title = row_text(cells[above, , drop = FALSE]),
+    sections = section_labels(text[!repeated], rest[!repeated], which(is_data))
+  ))
+}
+
+count_figures <- function(cells) {
+  count_cells(cells, function(x) looks_numeric(x) & !is_period(x))
 }
 
 # The header reaches up from the data until a title: a row that starts with
-# text of its own rather than with the name of a dimension.
-header_rows <- function(cells, column, first) {
+# text of its own rather than with the name of a dimension. Under a header, a
+# row as full of figures as the data is not more header, whatever its label.
+header_rows <- function(cells, column, first, numbers) {
   above <- utils::tail(seq_len(first - 1), 30)
   top <- cells[above, , drop = FALSE]
   names_age <- dimension_of(top[, column]) %in% "age"
   beyond <- rowSums(top[, -unique(c(1, column)), drop = FALSE] != "") > 0
   spans <- beyond | (column > 1 & top[, 1] != "" & top[, column] != "")
-  lowest <- max(0, which(spans | names_age))
+  figures <- count_figures(top[, -column, drop = FALSE])
+  counted <- figures > 0 & numbers[above] >= numbers[first] &
+    cumsum(spans) > 1 & top[, 1 + (column == 1)] != "1"
+  lowest <- max(0, which(spans & !counted | names_age))
   if (lowest == 0) {
     return(integer())
   }
@@ -253,12 +185,10 @@ header_rows <- function(cells, column, first) {
 check_stray_rows <- function(grid, column, rest, is_data, numbers) {
   cells <- grid$cells[rest, , drop = FALSE]
   labels <- cells[, column]
-  totals <- parse_ages(as.vector(cells))$kind %in% "total"
-  total <- rowSums(matrix(totals, length(rest))) > 0 & labels == ""
+  totals <- count_cells(cells, function(x) parse_ages(x)$kind %in% "total")
+  total <- totals > 0 & labels == ""
   beside <- (rest - 1) %in% which(is_data) | rest < max(which(is_data))
-  undated <- numbers[rest] > rowSums(
-    matrix(!is.na(parse_periods(as.vector(cells))$year), length(rest))
-  )
+  undated <- count_figures(cells[, -column, drop = FALSE]) > 0
   full <- numbers[rest] >= stats::median(numbers[is_data])
   ragged <- matches(cells[, 1], "^[\\d.,+-]+( [\\d.,+:-]+)+$") & grid$sep != ""
   noted <- matches(cells[, 1], ":$|^#")
@@ -282,19 +212,15 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
 #'   data row.
 #' @noRd
 section_labels <- function(text, at, data) {
-  inside <- at < max(data)
-  text <- text[inside]
   found <- list(
-    sex = ifelse(is.na(parse_sexes(text)), vapply(text, title_sex, ""),
-                 parse_sexes(text)),
+    sex = fill_from(parse_sexes(text), vapply(text, title_sex, "")),
     period = period_within(text),
     measure = replace(text, is.na(measure_tokens(text)), NA)
   )
-  plain <- is.na(parse_sexes(text)) & is.na(parse_periods(text)$year) &
-    is.na(found$measure)
-  found$group <- replace(text, !plain, NA)
+  named <- !is.na(parse_sexes(text)) | is_period(text) | !is.na(found$measure)
+  found$group <- replace(text, named, NA)
   lapply(found, function(labels) {
     known <- !is.na(labels)
-    unname(c(NA, labels[known])[findInterval(data, at[inside][known]) + 1])
+    unname(c(NA, labels[known])[findInterval(data, at[known]) + 1])
   })
 }

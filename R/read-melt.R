@@ -9,32 +9,33 @@
 #'   headers left unread; and `notes`, what the user should be told.
 #' @noRd
 melt_table <- function(table, spec) {
-  info <- describe_columns(table, spec)
   facts <- title_facts(table)
-  if (is_actuarial_export(table) && is.null(spec$value) &&
-        !any(info$given %in% measure_columns)) {
+  info <- describe_columns(table, spec, spec$value %||% facts$token)
+  told <- any(info$given %in% measure_columns)
+  if (is_actuarial_export(table) && is.null(spec$value) && !told) {
     check_actuarial_export(table)
   }
   check_headed(table, info)
   facets <- header_facets(info)
-  at <- pick_value_columns(
-    info, !is.na(facets$sex) | !is.na(facets$period), table$age
-  )
+  at <- pick_value_columns(info, facets, table)
+  info$token[at][info$token[at] %in% "other"] <- NA
+  if (anyNA(facets$sex[at]) && all(is.na(c(info$token[at], facets$period)))) {
+    facets[c("sex", "group")] <- list(facets$period, info$label)
+  }
   row <- rep(seq_along(table$rows), length(at))
   column <- rep(at, each = length(table$rows))
   indicator <- if (all(is.na(info$token[at]))) {
     indicator_column(table, info, spec)
   }
   info$role[indicator] <- "indicator"
-  cells <- name_values(table, info, facts, spec, row, column)
   cells <- c(
-    cells, take_rows(row_labels(table, info, spec), row),
-    list(row = table$rows[row])
+    name_values(table, info, facts, spec, row, column),
+    take_rows(c(row_labels(table, info), list(row = table$rows)), row)
   )
   cells <- add_facets(cells, take_rows(facets, column),
                       take_rows(table$sections, row), facts, spec)
-  cells[["spare:table"]] <- rep(c(table$name[nzchar(table$name)],
-                                  table$title, "")[1], length(row))
+  name <- c(setdiff(table$name, ""), table$title, "")[1]
+  cells[["spare:table"]] <- rep(name, length(row))
   finish_cells(cells, table, info, at, facts, spec)
 }
 
@@ -43,23 +44,21 @@ header_facets <- function(info) {
   header <- info$header
   header[, info$role != "number"] <- ""
   sex <- period <- rep(NA_character_, ncol(header))
-  rest <- header
   for (i in seq_len(nrow(header))) {
     cell <- header[i, ]
     sexes <- sex_within(cell)
     periods <- period_within(cell)
     sex <- ifelse(is.na(sexes) | sexes == "total" & !is.na(sex), sex, sexes)
-    period <- ifelse(is.na(periods), period, periods)
-    understood <- !is.na(sexes) | !is.na(periods) | is_value_header(cell) |
-      !is.na(measure_tokens(cell))
-    rest[i, understood] <- ""
+    period <- fill_from(periods, period)
+    header[i, !is.na(sexes) | !is.na(periods) | is_value_header(cell) |
+             !is.na(measure_tokens(cell))] <- ""
   }
-  list(sex = sex, period = period, group = row_text(t(rest)))
+  list(sex = sex, period = period, group = row_text(t(header)))
 }
 
 #' The values of a table and the quantity of each
 #' @param row,column Integer: where each value is.
-#' @return A list: `value`, `measure` and `source`, the label that named it.
+#' @return A list: `value`, `measure`, `source` (its label) and `percent`.
 #' @noRd
 name_values <- function(table, info, facts, spec, row, column) {
   source <- info$label[column]
@@ -75,38 +74,23 @@ name_values <- function(table, info, facts, spec, row, column) {
     open <- open & (is.na(token) | length(unique(token)) == 1)
     source[open] <- labels[row][open]
     token[open] <- per_label(source[open], measure_tokens)
-    given[open] <- per_label(source[open], function(x) {
-      mapped_labels(x, spec$map)
-    })
+    given[open] <- per_label(source[open], mapped_labels, spec$map)
   }
-  if (all(is.na(c(token, given, spec$value, facts$token))) &&
-        !could_imply(table, facts, spec)) {
-    refuse_unnamed_values(table, info)
-  }
-  value <- table_values(table, unique(column), spec)
-  list(
-    value = value, source = source,
-    measure = cell_measures(token, given, value, table, info, facts, spec)
-  )
-}
-
-could_imply <- function(table, facts, spec) {
-  !is.na(implied_token(table, facts, spec, 0))
-}
-
-cell_measures <- function(token, given, value, table, info, facts, spec) {
   if (!is.null(spec$value) && length(unique(token)) <= 1) {
     given[is.na(given)] <- spec$value
   }
+  # Cells are parsed only once they are known to matter.
+  delayedAssign("value", table_values(table, unique(column), spec))
   if (all(is.na(c(token, given)))) {
-    token[] <- implied_token(table, facts, spec, value)
+    token[] <- implied_token(facts, spec, value)
   }
-  measure <- settle_measures(replace(token, !is.na(given), NA), value, given)
-  measure[!is.na(given)] <- given[!is.na(given)]
-  if (all(is.na(measure))) {
+  token[!is.na(given)] <- NA
+  measure <- fill_from(given, settle_measures(token, value, given))
+  if (all(is.na(measure)) || !any(is_age(table$columns[[table$age]]))) {
     refuse_unnamed_values(table, info)
   }
-  measure
+  percent <- grepl("%", unlist(table$columns[unique(column)]), fixed = TRUE)
+  list(value = value, source = source, measure = measure, percent = percent)
 }
 
 refuse_unnamed_values <- function(table, info) {
@@ -143,31 +127,25 @@ block_labels <- function(x) {
 }
 
 # The labels that columns give to each row.
-row_labels <- function(table, info, spec) {
-  first <- function(role) {
-    at <- which(info$role == role)
-    if (length(at) > 0) table$columns[[at[1]]]
-  }
+row_labels <- function(table, info) {
+  columns <- rlang::set_names(table$columns, info$role)
   labels <- table_ages(table, info)
-  labels$width <- stated_widths(labels$width, first("width"), first("open"))
-  for (role in c("sex", "year", "cohort", "year_width", "territory")) {
-    labels[[role]] <- if (!is.null(first(role))) block_labels(first(role))
-  }
+  labels$width <- stated_widths(labels$width, columns[["width"]], columns$open)
+  roles <- intersect(standard_keys, info$role)
+  labels[roles] <- lapply(columns[roles], block_labels)
   prefix <- c(key = "key:", place = "key:", text = "label:")[info$role]
-  for (j in which(!is.na(prefix))) {
-    name <- first_known(info$given[j], key_name(info$own[j], j))
+  for (j in intersect(order(info$role == "key"), which(!is.na(prefix)))) {
+    blank <- if (is.null(table$position)) paste0("label_", j) else "group"
+    name <- first_known(info$given[j], key_name(info$own[j]), blank)
     labels[[paste0(prefix[j], name)]] <- block_labels(table$columns[[j]])
   }
   labels
 }
 
-key_name <- function(header, position) {
+key_name <- function(header) {
   name <- gsub(" ", "_", sub(" (labels?|codes?)$", "", header_words(header)))
-  reserved <- c(dimension_roles, measure_columns, "source", "status", "group")
-  if (!nzchar(name)) {
-    return(paste0("label_", position))
-  }
-  if (name %in% setdiff(reserved, "group")) paste0(name, "_label") else name
+  reserved <- c(dimension_roles, measure_columns, "source", "status")
+  if (nzchar(name)) paste0(name, if (name %in% reserved) "_label")
 }
 
 # Where one column starts each interval and another ends it, they are one label.
@@ -218,9 +196,9 @@ add_facets <- function(cells, facets, sections, facts, spec) {
   known <- function(x) if (!all(is.na(x))) x
   cells$sex <- cells[["sex"]] %||% spec$constant[["sex"]] %||%
     known(nearest("sex"))
-  axis <- facts$axis %||% "year"
-  if (!is.null(facts$axis) && is.null(cells[["cohort"]])) {
-    names(cells)[names(cells) == "year"] <- "cohort"
+  axis <- first_known(facts$axis, "year")
+  if (is.null(cells[["cohort"]])) {
+    names(cells)[names(cells) == "year"] <- axis
   }
   for (name in intersect(c("year", "cohort"), names(spec$constant))) {
     cells[[name]] <- cells[[name]] %||% spec$constant[[name]]
@@ -243,35 +221,22 @@ finish_cells <- function(cells, table, info, at, facts, spec) {
   unaged <- cells$kind %in% c("total", "unknown")
   notes <- note_unaged(take_rows(cells[c("kind", "value", "measure")], unaged))
   cells <- take_rows(cells, !unaged)
-  if (length(cells$value) == 0) {
-    refuse_unnamed_values(table, info)
-  }
-  scale <- value_scales(cells, facts$text, spec$per)
-  cells$value <- ifelse(scale < 1, cells$value * 1000, cells$value / scale)
-  check_rates(cells, table$place)
+  cells <- in_plain_units(cells, facts$text, spec$per, table$place)
   list(
     cells = read_keys(cells, table$place, spec$sexes),
     ignored = ignored[nzchar(ignored)],
-    notes = c(notes, note_scales(scale), note_high_rates(cells))
+    unread = info$label[unread & unexplained_numbers(table, info)],
+    notes = c(notes, attr(cells, "notes")),
+    wording = paste(facts$text, info$label[table$age])
   )
 }
 
 note_unaged <- function(cells) {
   unknown <- cells$kind == "unknown"
   lost <- sum(cells$value[unknown & cells$measure == "deaths"], na.rm = TRUE)
+  lost <- if (lost > 0) paste0(" (deaths: ", format(lost, big.mark = ","), ")")
   c(
     if (!all(unknown)) "Left out the totals over ages.",
-    if (any(unknown)) {
-      paste0("Left out unknown ages", if (lost > 0) {
-        paste0(" (deaths: ", format(lost, big.mark = ","), ")")
-      }, ".")
-    }
-  )
-}
-
-note_scales <- function(scale) {
-  c(
-    sprintf("Divided rates by %.0f.", unique(scale[scale > 1])),
-    if (any(scale < 1)) "Multiplied counts in thousands by 1000."
+    if (any(unknown)) paste0("Left out unknown ages", lost, ".")
   )
 }

@@ -6,20 +6,13 @@
 #' open is an error that names the argument which settles it.
 #'
 #' @section What is recognised:
-#' * **Quantities**, by symbol (`qx`, `q(x)`, `nMx`, `Dx`, `Ex`) or by name in
-#'   English, German, French, Spanish, Italian, Dutch or Swedish: in a header,
-#'   an indicator column, the title, or the name of the sheet or the file. In a
-#'   published life table, `d(x)` and "deaths" are `dx`, not observed deaths,
-#'   and the commutation columns `D(x)` and `M(x)` are ignored. Rates that are
-#'   labelled "per 1,000" are divided by 1000. A mean or mid-year population is
-#'   the `exposure`.
-#' * **Ages** such as `85`, `85-89`, `110+`, `100 and over`, `65 Jahre` and
-#'   `Less than 1 year`. Rows for all ages and for unknown ages are left out.
-#' * **Years and periods** such as `2012` and `2012/14`, and **sexes** as words
-#'   or letters: in columns, headers, rows of their own, the title or the
-#'   sheet's name.
+#' * **Quantities**, by symbol (`qx`, `nMx`, `Dx`) or by name in English, German,
+#'   French, Spanish, Italian, Dutch or Swedish, with units such as "per 1,000".
+#'   A published life table's deaths are `dx`. A mean population is `exposure`.
+#' * **Ages** such as `85-89`, `110+` and `Less than 1 year`, down the side or
+#'   across the top. Rows for all ages and for unknown ages are left out.
+#' * **Years, periods and sexes**, in columns, headers, titles or sheets' names.
 #' * **Other text columns** become keys if they name a place or mark groups.
-#' * **Missing values**: `.`, `..`, `:`, `-`, `NA` or nothing.
 #'
 #' @param file String: the path of the file. Text may be compressed by gzip.
 #' @param ... Columns that are not recognised, each by header or position, as in
@@ -35,8 +28,9 @@
 #'   that hold a table by age.
 #' @param sep String: the delimiter; `" "` for any run of blanks.
 #' @param decimal String: the decimal mark, `"."` or `","`.
-#' @param encoding String, as for [iconv()]. UTF-8 and UTF-16 are detected, and
-#'   anything else is taken for Windows-1252.
+#' @param encoding String, as for [iconv()]. UTF-8 and UTF-16 are detected; any
+#'   other is taken for Windows-1252, and you are told.
+#' @inheritParams age_definitions
 #' @return A tibble of class `mortail_data`, laid out as in [mortality_data].
 #' @seealso [read_hmd()], [as_mortality()].
 #' @export
@@ -51,15 +45,15 @@
 #' unlink(file)
 read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
                            sheet = NULL, sep = NULL, decimal = NULL,
-                           encoding = NULL) {
+                           encoding = NULL, age_definition = NULL) {
   check_file(check_string(file))
   place <- quoted(basename(file))
-  spec <- reading_spec(list(...), place, value, per, decimal, sexes)
+  spec <- reading_spec(list(...), place, value, per, decimal, sexes,
+                       age_definition)
   spec$file_name <- unmangled(basename(file))
-  format <- workbook_format(file)
-  if (!is.null(format)) {
-    grids <- workbook_grids(file, format, sheet)
-    tables <- do.call(c, unname(lapply(grids, find_tables, spec)))
+  if (file_signature(file) %in% c("zip", "xls")) {
+    grids <- unname(workbook_grids(file, sheet))
+    tables <- do.call(c, lapply(grids, find_tables, spec))
   } else if (nargs() == 1 && is_hmd_file(file)) {
     data <- read_hmd(file)
     inform_mortail("Read an HMD file of
@@ -93,6 +87,7 @@ text_tables <- function(path, spec, sep, encoding) {
     check_choice(sep, c(",", ";", "\t", "|", ":", " "))
   }
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
+  report_encoding(lines, spec$place)
   lines[matches(lines, "^\"?sep=.\"?$")] <- ""
   for (sep in sep %||% candidate_delimiters(lines)) {
     tables <- find_tables(text_grid(lines, sep, path), spec)
@@ -102,4 +97,16 @@ text_tables <- function(path, spec, sep, encoding) {
     }
   }
   tables
+}
+
+# Western accents seldom come three in a row; other scripts always do.
+report_encoding <- function(lines, place) {
+  assumed <- attr(lines, "assumed")
+  if (!is.null(assumed)) {
+    garbled <- assumed == "UTF-8" || any(matches(lines, "[^\\x01-\\x7f]{3}"))
+    (if (garbled) warn_mortail else inform_mortail)(c(
+      "Took {place} for {assumed}{if (garbled) ', which may garble labels'}.",
+      i = "To name another, give {.arg encoding}, as in {.val CP1251}."
+    ), class = "mortail_assumed_encoding")
+  }
 }

@@ -9,12 +9,10 @@ is_missing_mark <- function(x) {
   ))
 }
 
+# Not "k" or "m", which may be thousands or millions.
 drop_flags <- function(x) {
-  sub(
-    "(?<=\\d)( ?(\\*+|\\([a-z]{1,3}\\)|\\[[^]]*\\]|[bprE\u2020])| [a-z]{1,3})$",
-    "", x,
-    perl = TRUE
-  )
+  flag <- " ?(\\*+|\\([a-z]{1,3}\\)|\\[[^]]*\\]|[b-fnprsuz]{1,3}|[EPR\u2020])"
+  sub(paste0("(?<=\\d)(", flag, "| [a-z]{1,3})$"), "", x, perl = TRUE)
 }
 
 looks_numeric <- function(x) {

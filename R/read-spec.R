@@ -3,11 +3,11 @@
 #' Check and collect those arguments
 #' @param dots Named list: columns, or a constant `sex`, `year` or `cohort`.
 #' @param place String: the input's name in messages.
-#' @param value,per,decimal,sexes See [read_mortality()].
+#' @param value,per,decimal,sexes,age_definition See [read_mortality()].
 #' @return A list of these, with `dots` split into `map` and `constant`.
 #' @noRd
 reading_spec <- function(dots, place, value = NULL, per = NULL, decimal = NULL,
-                         sexes = NULL) {
+                         sexes = NULL, age_definition = NULL) {
   check_mapping(dots)
   constant <- unlist(Map(is_constant_key, names(dots), dots)) %in% TRUE
   list(
@@ -16,7 +16,8 @@ reading_spec <- function(dots, place, value = NULL, per = NULL, decimal = NULL,
     value = if (!is.null(value)) check_choice(value, value_columns),
     per = if (!is.null(per)) check_number(per, 1, 1e9),
     decimal = if (!is.null(decimal)) check_choice(decimal, c(".", ",")),
-    sexes = check_sexes(sexes)
+    sexes = check_sexes(sexes),
+    age_definition = check_age_definition(age_definition)
   )
 }
 
@@ -42,7 +43,7 @@ is_constant_key <- function(name, x) {
   switch(name,
     sex = x %in% names(sex_words),
     year = ,
-    cohort = !is.na(parse_periods(as.character(x))$year),
+    cohort = is_period(as.character(x)),
     FALSE
   )
 }

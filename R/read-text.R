@@ -35,14 +35,16 @@ first_bytes <- function(path, n) {
   readBin(connection, "raw", n)
 }
 
-starts_with_bytes <- function(bytes, ...) {
-  mark <- as.raw(c(...))
-  identical(utils::head(bytes, length(mark)), mark)
+# What the first bytes say that a file is, or NA: downloads are often misnamed.
+byte_signature <- function(bytes) {
+  classify(paste(utils::head(bytes, 4), collapse = ""), c(
+    zip = "^504b0304", gzip = "^1f8b", xls = "^d0cf11e0",
+    "UTF-32LE" = "^fffe0000", "UTF-16LE" = "^fffe|^(?!00)..00(?!00)..00",
+    "UTF-16BE" = "^feff|^00(?!00)..00(?!00)"
+  ))
 }
 
-is_zip <- function(path) starts_with_bytes(first_bytes(path, 4), 80, 75, 3, 4)
-
-is_gzip <- function(path) starts_with_bytes(first_bytes(path, 2), 31, 139)
+file_signature <- function(path) byte_signature(first_bytes(path, 4))
 
 #' Evaluate a call to another library, reporting its failure as ours
 #' @param code The call. A warning counts as a failure.
@@ -76,23 +78,9 @@ gunzip_bytes <- function(path) {
   }
 }
 
-# UTF-16 shows in its byte-order mark, or in a zero beside each Latin letter.
-wide_encoding <- function(bytes) {
-  zero <- utils::head(bytes, 400) == 0
-  if (starts_with_bytes(bytes, 255, 254, 0, 0)) {
-    "UTF-32LE"
-  } else if (starts_with_bytes(bytes, 255, 254)) {
-    "UTF-16LE"
-  } else if (starts_with_bytes(bytes, 254, 255)) {
-    "UTF-16BE"
-  } else if (sum(zero) > 0.4 * length(zero)) {
-    if (mean(zero[c(TRUE, FALSE)]) > 0.5) "UTF-16BE" else "UTF-16LE"
-  }
-}
-
 decode_bytes <- function(bytes, encoding, path) {
-  encoding <- encoding %||% wide_encoding(bytes)
-  if (!is.null(encoding)) {
+  encoding <- encoding %||% grep("^UTF", byte_signature(bytes), value = TRUE)
+  if (length(encoding) > 0) {
     bytes <- tryCatch(
       iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE, sub = "?")[[1]],
       error = function(condition) {
@@ -110,28 +98,39 @@ decode_bytes <- function(bytes, encoding, path) {
     ))
   }
   text <- rawToChar(bytes)
-  if (!validUTF8(text)) {
-    western <- iconv(text, "CP1252", "UTF-8")
-    text <- if (is.na(western)) iconv(text, "latin1", "UTF-8") else western
+  if (validUTF8(text)) `Encoding<-`(text, "UTF-8") else guess_text(text)
+}
+
+# Text that is mostly UTF-8 has stray bytes. Any other is taken for Western.
+guess_text <- function(text) {
+  mended <- iconv(text, "UTF-8", "UTF-8", sub = "\u001a")
+  count <- function(x, pattern) sum(gregexpr(pattern, x, perl = TRUE)[[1]] > 0)
+  if (count(mended, "[^\\x01-\\x7f]") >= count(mended, "\u001a")) {
+    return(structure(chartr("\u001a", "?", mended), assumed = "UTF-8"))
   }
-  Encoding(text) <- "UTF-8"
-  text
+  western <- first_known(
+    iconv(text, "CP1252", "UTF-8"), iconv(text, "latin1", "UTF-8")
+  )
+  structure(western, assumed = "Windows-1252")
 }
 
 #' Read a text file in any common encoding
 #' @param path String.
 #' @param encoding String, or `NULL` to detect it.
 #' @param bytes Number: how much of the file to read.
-#' @return A character vector of lines in UTF-8.
+#' @return A character vector of lines in UTF-8. The attribute `assumed` is the
+#'   encoding, if that was a guess.
 #' @noRd
 read_text <- function(path, encoding = NULL, bytes = file.size(path)) {
-  raw <- if (is_gzip(path)) gunzip_bytes(path) else first_bytes(path, bytes)
-  connection <- rawConnection(charToRaw(decode_bytes(raw, encoding, path)))
+  packed <- file_signature(path) %in% "gzip"
+  raw <- if (packed) gunzip_bytes(path) else first_bytes(path, bytes)
+  text <- decode_bytes(raw, encoding, path)
+  connection <- rawConnection(charToRaw(text))
   on.exit(close(connection))
   lines <- c(readLines(connection, warn = FALSE, encoding = "UTF-8"), "")
   lines[1] <- sub("^\ufeff+", "", lines[1])
   refuse_web_page(lines, path)
-  lines
+  structure(lines, assumed = attr(text, "assumed"))
 }
 
 refuse_web_page <- function(lines, path) {

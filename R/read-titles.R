@@ -2,22 +2,16 @@
 
 #' Facts that hold for a whole table
 #' @param table A table from `find_tables()`.
-#' @return A list: `sex`, `period` and `token`, each `NA` if not stated; `axis`;
-#'   and `text`, the lines that these came from.
+#' @return A list: `sex`, `period`, `token` and `axis`, each `NA` if not stated
+#'   above this table or the first; and `text`, the lines that they came from.
 #' @noRd
 title_facts <- function(table) {
-  facts <- stated_facts(table, table$title)
-  if (length(setdiff(table$opening, table$title)) > 0) {
-    opening <- stated_facts(table, table$opening)
-    shared <- c("sex", "period", "token")
-    facts[shared] <- Map(first_known, facts[shared], opening[shared])
-    facts$axis <- facts$axis %||% opening$axis
-    facts$text <- paste(opening$text, facts$text)
-  }
-  facts
+  facts <- lapply(unique(table[c("title", "opening")]), stated_facts, table)
+  text <- paste(lapply(facts, `[[`, "text"), collapse = " ")
+  replace(do.call(Map, c(first_known, facts)), "text", text)
 }
 
-stated_facts <- function(table, lines) {
+stated_facts <- function(lines, table) {
   aside <- paste0(
     "\\b(sources?|quelle|fuente|fonte|bron|stand|updated?|extracted|modified|",
     "released?|published|copyright|created|generated|exported|downloaded|",
@@ -29,20 +23,21 @@ stated_facts <- function(table, lines) {
   # An extract names the one quantity that was chosen from its database.
   chosen <- "(?i)^(characteristics?|indicator|element|measure)\\b"
   dated <- lines[!is_actuarial_export(table)]
-  words <- header_words(c(table$name, lines))
-  cohort <- matches(words, "cohort|kohort|generation")
+  cohort <- matches(c(table$name, lines), "(?i)[ck]ohort|g.n.ration")
+  token <- first_known(
+    title_token(lines[matches(lines, chosen)]), title_token(lines)
+  )
+  name <- spell_letters(c(table$name, table$sheets), token)[1]
   list(
     sex = first_known(
-      title_sex(table$name), title_sex(named), title_sex(lines)
+      parse_sexes(name[name != table$name]), title_sex(name), title_sex(named),
+      title_sex(lines)
     ),
-    period = first_known(
-      period_within(table$name), only_one(period_within(dated))
-    ),
+    period = first_known(period_within(name), only_one(period_within(dated))),
     token = first_known(
-      title_token(table$name), title_token(lines[matches(lines, chosen)]),
-      title_token(lines)
+      if (is_actuarial_export(table)) "qx", title_token(name), token
     ),
-    axis = if (any(cohort) && !any(matches(lines, "(?i)period"))) "cohort",
+    axis = ifelse(any(cohort) & !any(matches(lines, "(?i)period")), "cohort", NA),
     text = paste(c(table$name, lines), collapse = " ")
   )
 }
@@ -52,16 +47,19 @@ first_known <- function(...) {
   x[!is.na(x)][1]
 }
 
+only_one <- function(x) {
+  x <- unique(x[!is.na(x)])
+  if (length(x) == 1) x else NA_character_
+}
+
 title_sex <- function(lines) {
   words <- gsub("\\bof man\\b|\\bman (years|days)", "", header_words(lines))
-  named <- vapply(sex_words[c("female", "male")], function(w) {
-    any(matches(words, paste0("\\b", any_of(w), "\\b")))
-  }, NA)
+  named <- Filter(function(x) any(names_sex(words, x)), c("female", "male"))
   total <- paste0(
     "both sexes|ambos sexos|unisex|total population|^persons$|",
     "^(sexe?|sexo|geschlecht) ", any_of(total_words), "$"
   )
-  only_one(c(names(named)[named], if (any(matches(words, total))) "total"))
+  only_one(c(named, if (any(matches(words, total))) "total"))
 }
 
 # A title that names two quantities, as in "deaths and population", names none.
@@ -69,8 +67,7 @@ title_token <- function(lines) {
   lines <- gsub("(?i)\\b(total|civilian|resident) population(?=,)", "", lines,
                 perl = TRUE)
   parts <- unlist(strsplit(lines, "(?i)\\b(and|und|et)\\b", perl = TRUE))
-  tokens <- measure_tokens(as.character(parts))
-  only_one(tokens)
+  only_one(measure_tokens(as.character(parts)))
 }
 
 names_life_table <- function(text) {
@@ -85,10 +82,7 @@ is_actuarial_export <- function(table) {
   "row column" %in% header_words(table$header[, table$age])
 }
 
-#' Check that an actuarial export holds death probabilities by age
-#' @param table A table from `find_tables()`.
-#' @return Nothing.
-#' @noRd
+# Such an export may hold anything; only death probabilities by age will do.
 check_actuarial_export <- function(table) {
   lines <- union(table$title, table$opening)
   stated <- header_words(lines)

@@ -15,7 +15,7 @@ classify <- function(text, patterns) {
   found
 }
 
-dimension_words <- function() {
+dimension_words <- local({
   padding <- any_of(
     "labels?", "codes?", "name", "x", "n", "in", "en", "years?", "jahren?",
     "annees", "anos", "groups?", "grp", "class", "band", "interval", "range",
@@ -45,8 +45,10 @@ dimension_words <- function() {
     sex = c("sex(?:e|o|es)?", "gender", "geschlecht", "sesso", "geslacht",
             "kj?on{1,2}", "sukupuoli", "pohlavi"),
     territory = "territory",
-    place = c("country", "region", "geo", "state", "province", "provincia",
-              "location", "area", "pop ?name", "land", "pays", "county"),
+    place = paste0("(?:(?:or |sub)?", any_of(
+      "country", "region", "geo", "state", "provinc(?:e|ia)", "location",
+      "area", "pop ?name", "land", "pays", "county"
+    ), "(?: (?=\\D))??)+"),
     flag = paste0(".*\\b", any_of("flags?", "status", "notes?", "footnotes?",
                                   "comments?", "remarks?", "symbol",
                                   "quality"), "\\b.*")
@@ -54,17 +56,18 @@ dimension_words <- function() {
   vapply(words, function(x) {
     paste0("^(", padding, " )*", any_of(x), "( ", padding, ")*$")
   }, "")
-}
+})
 
 # "x" is the age, but "a(x)" and "N(x)" are not.
 dimension_of <- function(x) {
-  classify(sub("^[an] x$", "", header_words(x)), dimension_words())
+  classify(sub("^[an] x$", "", header_words(x)), dimension_words)
 }
 
 measure_words <- c(
   other = paste0(
-    "margin of|\\b(se|sd|ci|lower|upper|variance|error|share|births|",
-    "infant|crude|healthy|improvement|ratio)\\b|standardi[sz]|confidence|",
+    "margin of|\\b(s ?[ed]|ci|m e|moe|variance|error|share|births|infant|",
+    "crude|healthy|improvement|ratio)\\b|standardi[sz]|confidence|",
+    "\\b(lower|upper)\\b(?! (?!bound|limit|estimate|life|death)[a-z]{4})|",
     "\\bexpected\\b(?!.*\\b(years|life(time)?)\\b)|",
     "(%|percent(age)?|proportion|distribution) of .*(deaths|population)|",
     "(deaths|population) (in )?(%|percent)|cumulat|",
@@ -77,7 +80,7 @@ measure_words <- c(
     "sterbewahrsch|quotients?\\b|riesgo de muerte|sterftekans|dodsrisk|^q$"
   ),
   ex = paste0(
-    "life ?exp|expectation of life|lebenserwartung|esperan[cz]a|esperance|",
+    "life? ?exp|expectation of life|lebenserwartung|esperan[cz]a|esperance|",
     "speranza|levensverwachting|livslangd|expectativa|life remaining"
   ),
   mx = paste0(
@@ -133,7 +136,9 @@ measure_tokens <- function(x) {
   lettered <- matches(text, symbol) & !token %in% "other" &
     !(token %in% "Lx" & one_case & matches(text, "(?i)\\bn?l ?\\(?x"))
   token[lettered] <- sub(symbol, "\\1", text[lettered], perl = TRUE)
-  token
+  # Beside "qx", "var(qx)" is a function of it.
+  inner <- sub("^[[:alpha:].]{2,6} ?\\((.*)\\)$|.*", "\\1", text)
+  replace(token, lettered & inner %in% text[lettered], "other")
 }
 
 is_value_header <- function(x) {
@@ -170,9 +175,7 @@ in_thousands <- function(x) {
 #' @noRd
 sex_within <- function(x) {
   words <- header_words(gsub("\\w ?[([.][xX]", "", x, perl = TRUE))
-  named <- lapply(sex_words, function(w) {
-    matches(words, paste0("\\b", any_of(setdiff(w, "all")), "\\b"))
-  })
+  named <- Map(names_sex, sex = names(sex_words), list(words))
   letter <- sub("^(?:([mfwh]) .*|.* ([mfwh])( \\d+)*|.*)$", "\\1\\2", words)
   sex <- parse_sexes(ifelse(matches(words, "^[a-z]$"), words, letter))
   sex[named$total & is.na(measure_tokens(x))] <- "total"
@@ -196,9 +199,4 @@ period_within <- function(x) {
   text <- sub("^x(\\d{4})\\.(\\d{2,4})$", "\\1-\\2", text)
   found <- regmatches(text, gregexpr(period_pattern, text, perl = TRUE))
   vapply(found, function(labels) only_one(labels), "")
-}
-
-only_one <- function(x) {
-  x <- unique(x[!is.na(x)])
-  if (length(x) == 1) x else NA_character_
 }

@@ -13,7 +13,8 @@ read_mortality(
   sheet = NULL,
   sep = NULL,
   decimal = NULL,
-  encoding = NULL
+  encoding = NULL,
+  age_definition = NULL
 )
 }
 \arguments{
@@ -39,8 +40,11 @@ that hold a table by age.}
 
 \item{decimal}{String: the decimal mark, \code{"."} or \code{","}.}
 
-\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}. UTF-8 and UTF-16 are detected, and
-anything else is taken for Windows-1252.}
+\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}. UTF-8 and UTF-16 are detected; any
+other is taken for Windows-1252, and you are told.}
+
+\item{age_definition}{String: \code{"completed"}, \code{"reached"} (during the year) or
+\code{"nearest"}; see \link{age_definitions}. By default, what the file says.}
 }
 \value{
 A tibble of class \code{mortail_data}, laid out as in \link{mortality_data}.
@@ -54,20 +58,13 @@ open is an error that names the argument which settles it.
 \section{What is recognised}{
 
 \itemize{
-\item \strong{Quantities}, by symbol (\code{qx}, \code{q(x)}, \code{nMx}, \code{Dx}, \code{Ex}) or by name in
-English, German, French, Spanish, Italian, Dutch or Swedish: in a header,
-an indicator column, the title, or the name of the sheet or the file. In a
-published life table, \code{d(x)} and "deaths" are \code{dx}, not observed deaths,
-and the commutation columns \code{D(x)} and \code{M(x)} are ignored. Rates that are
-labelled "per 1,000" are divided by 1000. A mean or mid-year population is
-the \code{exposure}.
-\item \strong{Ages} such as \code{85}, \code{85-89}, \verb{110+}, \verb{100 and over}, \verb{65 Jahre} and
-\verb{Less than 1 year}. Rows for all ages and for unknown ages are left out.
-\item \strong{Years and periods} such as \code{2012} and \code{2012/14}, and \strong{sexes} as words
-or letters: in columns, headers, rows of their own, the title or the
-sheet's name.
+\item \strong{Quantities}, by symbol (\code{qx}, \code{nMx}, \code{Dx}) or by name in English, German,
+French, Spanish, Italian, Dutch or Swedish, with units such as "per 1,000".
+A published life table's deaths are \code{dx}. A mean population is \code{exposure}.
+\item \strong{Ages} such as \code{85-89}, \verb{110+} and \verb{Less than 1 year}, down the side or
+across the top. Rows for all ages and for unknown ages are left out.
+\item \strong{Years, periods and sexes}, in columns, headers, titles or sheets' names.
 \item \strong{Other text columns} become keys if they name a place or mark groups.
-\item \strong{Missing values}: \code{.}, \code{..}, \code{:}, \code{-}, \code{NA} or nothing.
 }
 }
 

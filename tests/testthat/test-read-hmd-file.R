@@ -30,7 +30,7 @@ test_that("damaged files are refused with the place", {
   expect_refusal(read(replace(lines, 9, "2001 2+ 6")), "Row 9")
   expect_refusal(read(replace(lines, 5, "2000 ? 1 2 3")), "Row 5")
   expect_refusal(read(replace(lines, 5, "2000 1 -1 2 3")), "negative")
-  expect_refusal(read(lines[-5]), "gap")
+  expect_refusal(read(hmd_lines("Utopia, Deaths", scale = 500)[-5]), "gap")
   expect_refusal(read(lines[1:3]), "no rows")
   expect_caution(read(lines[-9]), "cut short")
 })

@@ -77,3 +77,28 @@ test_that("numbered footnotes and summed ages are not data", {
   ))
   expect_columns(data, deaths = 5:3)
 })
+
+test_that("a first row of numbers is read or refused, never taken for header", {
+  lines <- c("Age,Deaths,Exposure", "Infant,165,29000", "1-4 years,15,120000")
+  expect_columns(read_lines_as_table(lines), age = 0:1, deaths = c(165, 15))
+  for (label in c("Niemowleta", "")) {
+    expect_error(read_lines_as_table(sub("Infant", label, lines)), "Row 2")
+  }
+})
+
+test_that("a table may go on in a panel to its right", {
+  data <- read_lines_as_table(c(
+    "Males 2001", "Age,qx,,Age,qx", "80,.05,,83,.08", "81,.06,,84,.09",
+    "82,.07,,,"
+  ))
+  expect_columns(data, sex = "male", year = 2001, age = 80:84, qx = 5:9 / 100)
+})
+
+test_that("Stats NZ's cohort tables are read from both panels", {
+  skip_if_not_installed("readxl")
+  path <- data_path("offices", "statsnz_cohorts_female.xlsx")
+  data <- suppressMessages(read_mortality(path, sheet = 1:3))
+  expect_columns(data, sex = "female", cohort = rep(1876:1877, each = 101),
+                 age = 0:100)
+  expect_equal(data$lx[c(1, 52, 101)], c(1e5, 63615, 236))
+})

@@ -34,7 +34,10 @@ test_that("faults in a file are refused with their place", {
   expect_refusal(read("82,3,5"), "Row 4")
   expect_refusal(read("81,3"), "Row 3, 4")
   expect_refusal(read("82,-3"), "negative")
-  expect_refusal(read(NULL), "gap")
+  expect_refusal(
+    read_lines_as_table(c("age,deaths", paste0(c(80, 81, 83, 84), ",900"))),
+    "gap"
+  )
   expect_refusal(read_lines_as_table(c("age,qx", "1,0.1", "2?,1")), "Row 3")
   expect_refusal(read_lines_as_table(c("age,lx", "1,10", "2,11")), "rises")
   expect_refusal(read_lines_as_table("age,qx"), "no table")

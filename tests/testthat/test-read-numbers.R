@@ -24,3 +24,15 @@ test_that("flags are dropped and missing marks are NA", {
   marks <- c(".", "..", ":", "-", "", "NA", ": c", "[x]")
   expect_equal(numbers(marks), rep(NA_real_, 8))
 })
+
+test_that("a flag may be joined to its number, but a unit may not", {
+  data <- read_lines_as_table(
+    c("Deaths", "Age,2019,2020", "80,1400,1500e", "81,1300p,1350ep")
+  )
+  expect_columns(data, year = rep(2019:2020, each = 2),
+                 deaths = c(1400, 1300, 1500, 1350))
+  expect_error(
+    read_lines_as_table(c("Deaths", "Age,2019,2020", "80,14,15k", "81,9,13k")),
+    "15k"
+  )
+})

@@ -26,3 +26,20 @@ test_that("empty, binary and oversized files are refused", {
   expect_refusal(check_file_size(limits$file_bytes + 1, path), "500 MB")
   expect_refusal(read_lines_as_table(strrep("1,", 3e4)), "too many cells")
 })
+
+test_that("an assumed encoding is named, and another can be given", {
+  city <- "\u041c\u043e\u0441\u043a\u0432\u0430"
+  path <- text_file("Region,Age,Deaths", paste0(city, c(",80,5", ",81,6")),
+                    encoding = "CP1251")
+  expect_warning(suppressMessages(read_mortality(path)), "Windows-1252")
+  data <- suppressMessages(read_mortality(path, encoding = "CP1251"))
+  expect_columns(data, region = city, deaths = 5:6)
+})
+
+test_that("a stray byte spoils one label", {
+  path <- text_file("Region,Age,Deaths", "Z\u00fcrich,80,5", "Bern~,80,6")
+  bytes <- readBin(path, "raw", 100)
+  writeBin(replace(bytes, bytes == charToRaw("~"), as.raw(0xa0)), path)
+  expect_warning(data <- suppressMessages(read_mortality(path)), "UTF-8")
+  expect_setequal(data$region, c("Z\u00fcrich", "Bern?"))
+})

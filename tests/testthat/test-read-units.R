@@ -1,0 +1,33 @@
+test_that("a percentage is divided once", {
+  for (cells in list(c("5.00%", "5.50%"), c("5.00", "5.50"), c("5%", "5.5"))) {
+    lines <- c("Age,qx (%)", paste0(80:81, ",", cells))
+    expect_columns(read_lines_as_table(lines), qx = c(0.05, 0.055))
+    expect_columns(read_lines_as_table(lines, per = 100), qx = c(0.05, 0.055))
+  }
+  young <- c("Age,qx (%)", "30,0.06", "31,0.07")
+  expect_columns(read_lines_as_table(young), qx = c(6e-4, 7e-4))
+})
+
+test_that("a spreadsheet's percentage is a fraction already", {
+  skip_if_not_installed("readxl")
+  skip_if_not_installed("writexl")
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  sheet <- tibble::tibble(Age = 80:81, `qx (%)` = c(0.05, 0.055))
+  writexl::write_xlsx(sheet, path)
+  expect_message(data <- read_mortality(path), "for fractions")
+  expect_columns(data, qx = c(0.05, 0.055))
+})
+
+test_that("the advice on a unit fits the numbers", {
+  advice <- function(...) {
+    tryCatch(read_lines_as_table(...), mortail_high_rates = conditionMessage)
+  }
+  age <- seq(0, 90, 10)
+  mx <- 1e-4 + 2e-5 * exp(0.1 * age)
+  for (per in c("100", "1000", "10000", "100000")) {
+    lines <- c("Age,Death rate", paste0(age, ",", mx * as.numeric(per)))
+    expect_match(advice(lines), paste0("per = ", per, "`"))
+  }
+  expect_match(advice(lines, per = 1000), "per = 100000`")
+  expect_columns(read_lines_as_table(lines, per = 1e5), mx = mx)
+})
