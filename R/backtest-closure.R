@@ -5,6 +5,13 @@
 #' own default `from`. Methods and origins run on the `future::plan()` that is
 #' set.
 #'
+#' @section Open groups:
+#' With `open_age`, the test is that of an office whose data end at, say, 85+.
+#' The counts are put in five-year groups up to an open one at that age, and
+#' closed. The life expectancy at `age` is compared with that of the full data.
+#' The result has a row for each table and method, with `estimate`, `lower`,
+#' `upper`, `observed` and `error`; see [summary.mortail_open_backtest()].
+#'
 #' @section Scores:
 #' With \eqn{D} a hidden cell's deaths and \eqn{F} its exposure times the
 #' predicted rate:
@@ -37,6 +44,9 @@
 #'   one run on `fit_ages`.
 #' @param level Number: the intervals' nominal coverage.
 #' @param by Character: the keys, or `NULL` for the default ones.
+#' @param open_age Numeric: the ages at which to try an open group, in place of
+#'   `fit_ages`, `test_ages` and `origins`.
+#' @param age Number: with `open_age`, the age of the life expectancy.
 #' @return A tibble of class `mortail_backtest`, with a row for each population
 #'   (the keys other than time), `method` and `distance` in years past the last
 #'   age or year seen, and the scores. See [summary.mortail_backtest()].
@@ -48,8 +58,18 @@
 #' @export
 backtest_closure <- function(data, methods = c("kannisto", "auto"),
                              fit_ages = 80:89, test_ages = NULL,
-                             origins = NULL, level = 0.95, by = NULL) {
+                             origins = NULL, level = 0.95, by = NULL,
+                             open_age = NULL, age = 65) {
   calls <- named_calls(methods)
+  level <- check_level(level)
+  if (!is.null(open_age)) {
+    if (!missing(fit_ages) || !is.null(c(test_ages, origins))) {
+      stop_mortail("Give either {.arg open_age}, or {.arg fit_ages},
+                    {.arg test_ages} and {.arg origins}.")
+    }
+    table <- backtest_table(data, by)
+    return(backtest_open_groups(table, calls, open_age, age, level))
+  }
   fit_ages <- check_ages(fit_ages)
   origins <- check_numbers(
     origins %||% max(fit_ages), min(fit_ages), limits$age,
@@ -61,7 +81,6 @@ backtest_closure <- function(data, methods = c("kannisto", "auto"),
       x = "They start at {min(test_ages)}; the fit runs to {min(origins)}."
     ))
   }
-  level <- check_level(level)
   table <- backtest_table(data, by)
   splits <- lapply(unique(origins), split_by_age, table, fit_ages, test_ages)
   run_backtest(

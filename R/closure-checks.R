@@ -33,7 +33,7 @@ check_tail <- function(table, tail) {
     "Give older ages, or close by \"auto\", which knows their usual shape.",
     tail$from
   )
-  Reduce(fill_from, list(absurd, low, falling, jumping))
+  Reduce(fill_from, list(absurd, falling, low, jumping))
 }
 
 # Compares the last observed rate with the tail, carried back to its age.

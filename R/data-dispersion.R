@@ -20,10 +20,12 @@ gross_dispersion <- function(table, deaths, exposure) {
   dispersion <- bend^2 * (deaths[at - 1] + deaths[at] + deaths[at + 1]) / 18 /
     0.455
   judged <- is.finite(dispersion) & rows$width[at - 1] == rows$width[at + 1]
-  rough <- dispersion > 10 & bend > 0.08 * sqrt(rows$width[at]) |
-    dispersion > 1000 * rows$width[at]^5
   group <- group_of_row(table)[at]
   count <- function(flag) tabulate(group[which(flag)], group_count(table))
+  # The cohorts of one war can make a short run of ages rough.
+  limit <- ifelse(count(judged) >= 20, 10, 300)[group]
+  rough <- dispersion > limit & bend > 0.08 * sqrt(rows$width[at]) |
+    dispersion > 1000 * rows$width[at]^5
   found <- rep(NA_real_, group_count(table))
   for (own in which(count(judged & rough) > pmax(count(judged) / 2, 2))) {
     found[own] <- stats::median(dispersion[judged & group == own])

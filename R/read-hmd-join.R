@@ -98,36 +98,3 @@ join_columns <- function(x, y) {
   joined <- c(x, take_rows(y[values], at))
   stack_columns(list(joined, take_rows(y, !seq_along(y$age) %in% at)))
 }
-
-# Any two of deaths, exposure and rates give the third.
-complete_counts <- function(columns) {
-  present <- intersect(c("deaths", "exposure", "mx", "qx"), names(columns))
-  if (identical(present, c("deaths", "mx"))) {
-    columns$exposure <- recover_exposure(columns$deaths, columns$mx)
-    columns$mx <- NULL
-  } else if (identical(present, c("exposure", "mx"))) {
-    inform_mortail("Recovered {.field deaths} as rate times exposure.")
-    columns$deaths <- recover_deaths(columns$mx, columns$exposure)
-    columns$mx <- NULL
-  }
-  columns
-}
-
-recover_deaths <- function(mx, exposure) {
-  replace(mx * exposure, exposure %in% 0, 0)
-}
-
-recover_exposure <- function(deaths, mx) {
-  exposure <- deaths / mx
-  unknown <- mx %in% 0 | (deaths %in% 0 & !is.na(mx))
-  exposure[unknown] <- NA
-  # HMD leaves the rate out where nobody was exposed.
-  exposure[is.na(mx) & deaths %in% 0] <- 0
-  inform_mortail(c(
-    "Recovered {.field exposure} as deaths / rate.",
-    i = if (any(unknown)) {
-      "It is NA in {sum(unknown)} cell{?s} where deaths or the rate are 0."
-    }
-  ))
-  exposure
-}

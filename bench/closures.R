@@ -37,11 +37,25 @@ run_setting <- function(setting, data) {
   result[names(result) != "table"]
 }
 
+open_methods <- c("auto", "kannisto", "hmd", "horiuchi_coale")
+
+run_open <- function(data, years, apart = FALSE) {
+  data <- data[data$year %in% years, ]
+  result <- backtest_closure(
+    if (apart) years_apart(data) else data, open_methods, open_age = c(85, 80)
+  )
+  result[names(result) != "table"]
+}
+
 results <- lapply(unique(counts$country), function(left_out) {
   own <- counts$country == left_out
   constants <- learn_constants(counts[!own, ], shipped)
   utils::assignInNamespace("auto_constants", constants, "mortail")
-  lapply(settings, run_setting, counts[own, ])
+  c(lapply(settings, run_setting, counts[own, ]), list(
+    "Open groups, 2000-2019" = run_open(counts[own, ], 2000:2019),
+    "Open groups, each year alone" = run_open(counts[own, ], 2000:2019, TRUE),
+    "Open groups, 1960-1979" = run_open(counts[own, ], 1960:1979)
+  ))
 })
 utils::assignInNamespace("auto_constants", shipped, "mortail")
 results <- do.call(Map, c(rbind, results))
@@ -70,6 +84,12 @@ for (name in names(settings)[1:2]) {
   ))
   print(round(stats::setNames(each$ratio, each$country), 2))
 }
+
+for (name in setdiff(names(results), names(settings))) {
+  cat("\n", name, ": error in e(65)\n", sep = "")
+  print(as.data.frame(summary(results[[name]])), digits = 3)
+}
+cat("Targets: auto 0.04 at 85+ and 0.15 at 80+; kannisto 0.10 at 85+\n")
 
 sweden <- subset(counts, country == "SWE")
 cat(sprintf(

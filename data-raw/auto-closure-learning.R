@@ -64,6 +64,20 @@ calibrated_curve_error <- function(tasks, hidden, constants) {
   stats::quantile((sqrt(lacking) / predicted$curve_error)[judged], 0.95)[[1]]
 }
 
+# The mean and the spread of the growth of the groups 80+ and 85+, over the ten
+# years to each of 2000-2019.
+usual_growth <- function(data) {
+  data <- data[data$sex != "total" & data$year %in% 1990:2019, ]
+  growth <- unlist(lapply(c(80, 85), function(open) {
+    size <- stats::xtabs(
+      exposure ~ year + paste(country, sex), data[data$age >= open, ]
+    )
+    diff(log(unclass(size)), 10) / 10
+  }))
+  growth <- growth[is.finite(growth)]
+  c(growth = mean(growth), growth_sd = stats::sd(growth))
+}
+
 #' Learn the constants
 #' @param data Deaths and exposures, with a `country` key.
 #' @param constants Named numbers to start from.
@@ -71,7 +85,9 @@ calibrated_curve_error <- function(tasks, hidden, constants) {
 learn_constants <- function(data, constants) {
   tasks <- learning_tasks(data)
   hidden <- do.call(rbind, lapply(tasks, `[[`, "hidden"))
-  free <- setdiff(names(constants), "curve_error")
+  growth <- usual_growth(data)
+  constants[names(growth)] <- growth
+  free <- setdiff(names(constants), c("curve_error", names(growth)))
   for (round in 1:30) {
     step <- curve_step(tasks, hidden, constants, free)
     constants[free] <- constants[free] + step

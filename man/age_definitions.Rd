@@ -17,9 +17,10 @@ table that says it counts otherwise, and tells you.
 \item \code{"reached"}: the age reached during the calendar year, which is the age on
 31 December. Such a row runs, on average, from half a year before that
 birthday to half a year after. So each completed age takes half of its own
-row's hazard or count and half of the next row's, and age 0 all of its own.
+row's deaths and exposure and half of the next row's, and age 0 all of its own.
 The last single age has no next row: it joins the open group, or is used
-up. A \code{population} is a count on a date, and stays as it is.
+up. Probabilities follow from a life table's deaths, shared in the same way,
+which keeps its life expectancy. A \code{population} is a count on a date, and stays as it is.
 \item \code{"nearest"}: age at the nearest birthday, as in many actuarial tables.
 Those aged \code{x} nearest are exactly \code{x} on average, so their probability of
 dying within a year is that of completed age \code{x}, and nothing changes. If

@@ -11,7 +11,9 @@ backtest_closure(
   test_ages = NULL,
   origins = NULL,
   level = 0.95,
-  by = NULL
+  by = NULL,
+  open_age = NULL,
+  age = 65
 )
 }
 \arguments{
@@ -33,6 +35,11 @@ one run on \code{fit_ages}.}
 \item{level}{Number: the intervals' nominal coverage.}
 
 \item{by}{Character: the keys, or \code{NULL} for the default ones.}
+
+\item{open_age}{Numeric: the ages at which to try an open group, in place of
+\code{fit_ages}, \code{test_ages} and \code{origins}.}
+
+\item{age}{Number: with \code{open_age}, the age of the life expectancy.}
 }
 \value{
 A tibble of class \code{mortail_backtest}, with a row for each population
@@ -45,6 +52,15 @@ compares its rates with the deaths that were hidden. Each method keeps its
 own default \code{from}. Methods and origins run on the \code{future::plan()} that is
 set.
 }
+\section{Open groups}{
+
+With \code{open_age}, the test is that of an office whose data end at, say, 85+.
+The counts are put in five-year groups up to an open one at that age, and
+closed. The life expectancy at \code{age} is compared with that of the full data.
+The result has a row for each table and method, with \code{estimate}, \code{lower},
+\code{upper}, \code{observed} and \code{error}; see \code{\link[=summary.mortail_open_backtest]{summary.mortail_open_backtest()}}.
+}
+
 \section{Scores}{
 
 With \eqn{D} a hidden cell's deaths and \eqn{F} its exposure times the

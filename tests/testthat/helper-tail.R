@@ -48,3 +48,7 @@ plant_faults <- function(data) {
     cohort = scale_cells(data, "exposure", data$year - age == 1925, 1.1)
   )
 }
+
+closures_of_single_ages <- function() {
+  setdiff(names(closure_methods()), "horiuchi_coale")
+}

@@ -26,18 +26,20 @@ test_that("demography's rates and exposures give deaths", {
   expect_refusal(as_mortality(x), "death rates")
 })
 
-test_that("a vital's population is its exposure", {
+test_that("a vital keeps its rates, and else takes its population", {
   x <- structure(
     data.frame(
       Year = 2000L, AgeGroup = c("80", "81+"), Age = 80:81, Sex = "Female",
-      Mortality = 0.1, Population = c(50, 30), Deaths = c(5, 3)
+      Mortality = 0.1, Population = c(54, 33), Deaths = c(5, 3)
     ),
     vital = c(age = "Age", deaths = "Deaths", population = "Population"),
     class = c("vital", "tbl_ts", "data.frame")
   )
   data <- suppressMessages(as_mortality(x))
-  expect_named(data, c("sex", "year", "age", "width", "deaths", "exposure"))
-  expect_columns(data, exposure = c(50, 30), width = c(1, Inf))
+  expect_columns(data, exposure = c(50, 30), mx = 0.1, width = c(1, Inf))
+  expect_equal(suppressMessages(life_table(x))$mx, c(0.1, 0.1))
+  x$Mortality <- NULL
+  expect_columns(suppressMessages(as_mortality(x)), exposure = c(54, 33))
 })
 
 test_that("HMDHFDplus's frames keep their open group", {

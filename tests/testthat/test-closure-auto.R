@@ -8,7 +8,9 @@ rates_at <- function(closed, ages, year = max(closed$year)) {
 }
 
 expect_rising <- function(closed) {
-  old <- closed[closed$age >= 80, ]
+  # From the last observed rate on, if the join is past 80.
+  joined <- c(closed$source[-1], "fitted") == "fitted"
+  old <- closed[closed$age >= 80 & joined, ]
   testthat::expect_true(all(is.finite(old$mx)))
   testthat::expect_gte(min(diff(old$mx)[diff(old$age) > 0]), 0)
 }
@@ -38,6 +40,8 @@ test_that("it meets its targets on HMD data", {
 test_that("a whole history closes, never falls and is reproducible", {
   closed <- expect_silent(close_table(france, "auto"))
   expect_rising(closed)
+  expect_rising(close_table(france, "auto", from = 80))
+  expect_gte(min(closed$age[closed$source == "fitted"]), 80)
   expect_true(all(closed$mx_lower <= closed$mx, na.rm = TRUE))
   withr::local_options(mortail.threads = 1)
   shuffled <- france[rev(seq_len(nrow(france))), ]
@@ -162,4 +166,17 @@ test_that("a group with nothing to fit fails alone", {
   empty <- transform(kannisto_counts(), deaths = 0)
   expect_refusal(close_table(empty, "auto"), "no deaths")
   expect_refusal(close_table(kannisto_counts(), "auto", slope = 1), "slope")
+})
+
+test_that("noise hardly moves the join", {
+  withr::local_seed(1)
+  for (year in c(1960, 1985, 2005)) {
+    data <- french_women(year)
+    joins <- replicate(15, {
+      data$deaths <- rpois(nrow(data), data$deaths)
+      closed <- hush(close_table(data, "auto"))
+      min(closed$age[closed$source == "fitted"])
+    })
+    expect_lte(diff(range(joins)), 4)
+  }
 })

@@ -55,7 +55,7 @@ test_that("every method closes every kind of model", {
     simulate(model, 5, 1, 3)
   )
   frail <- with_frailty("gompertz", "inverse_gaussian")
-  for (method in c(names(closure_methods()), "perks", list(frail))) {
+  for (method in c(closures_of_single_ages(), "perks", list(frail))) {
     for (x in kinds) {
       closed <- hush(close_table(x, method))
       found <- expect_silent(life_expectancy(closed, 100, year = 2006))

@@ -1,6 +1,6 @@
 test_that("an early open group pools the ages above it", {
   data <- french_year(c("female", "male"))
-  for (method in c("kannisto", names(closure_methods()))) {
+  for (method in c("kannisto", closures_of_single_ages())) {
     answer <- function(to) {
       closed <- suppressWarnings(close_table(data, method, from = 90, to = to))
       life_expectancy(closed, c(65, 100))

@@ -23,7 +23,7 @@ test_that("inputs that differ by 0.1% give closures that do too", {
   withr::local_seed(2)
   data <- french_year(c("female", "male"))
   moved <- transform(data, deaths = deaths * runif(222, 0.999, 1.001))
-  for (method in c(names(closure_methods()), "kannisto", "beard", "perks")) {
+  for (method in c(closures_of_single_ages(), "kannisto", "beard", "perks")) {
     rates <- function(x) suppressWarnings(close_table(x, method, to = 110))$mx
     expect_relative(rates(moved), rates(data), 0.005)
   }
