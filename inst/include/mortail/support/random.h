@@ -5,33 +5,12 @@
 
 #include <cmath>
 #include <cstdint>
-#include <random>
 
+#include "mortail/support/binomial.h"
 #include "mortail/support/log_factorial.h"
+#include "mortail/support/variates.h"
 
 namespace mortail {
-
-// Steele, Lea and Flood's SplitMix64. It costs nothing to start, where a
-// Mersenne twister's set-up would outweigh a short stream.
-class SplitMix {
- public:
-  using result_type = std::uint64_t;
-
-  explicit SplitMix(std::uint64_t state) : state_(state) {}
-
-  static constexpr result_type min() { return 0; }
-  static constexpr result_type max() { return UINT64_MAX; }
-
-  result_type operator()() {
-    std::uint64_t z = state_ += 0x9e3779b97f4a7c15U;
-    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-    return z ^ (z >> 31U);
-  }
-
- private:
-  std::uint64_t state_;
-};
 
 class RandomStream {
  public:
@@ -47,12 +26,11 @@ class RandomStream {
   double normal() { return normal_(engine_); }
 
   double binomial(double trials, double chance) {
-    return static_cast<double>(std::binomial_distribution<std::int64_t>(
-        std::llround(trials), chance)(engine_));
+    return binomial_variate(engine_, std::round(trials), chance);
   }
 
-  // The standard library sets up a table for every mean, which costs several
-  // times the draw. This is Hormann's (1993) transformed rejection, PTRS.
+  // Hormann's (1993) transformed rejection, PTRS, which needs little set-up
+  // for each new mean.
   double poisson(double mean) {
     if (mean < 10) return small_poisson(mean);
     const double b = 0.931 + 2.53 * std::sqrt(mean);
@@ -89,7 +67,7 @@ class RandomStream {
   }
 
   SplitMix engine_;
-  std::normal_distribution<double> normal_;
+  NormalVariates normal_;
 };
 
 }  // namespace mortail
