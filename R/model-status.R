@@ -15,10 +15,7 @@ ending_reason <- function(population) {
   where <- if (length(estimate$loose_ages) > 0) {
     paste(" at age", list_some(population$age[estimate$loose_ages + 1]))
   }
-  thin <- paste0(
-    ". Narrow `ages` or `years`, or ",
-    if (length(estimate$cohort) > 0) "raise `clip`." else "group the ages."
-  )
+  thin <- paste0(". ", thin_data_remedy(population))
   reason <- switch(estimate$ending,
     runaway = paste0("Some parameters run off to infinity", where, thin),
     flat = paste0("Some parameters are not identified", where, thin),
@@ -37,6 +34,22 @@ ending_reason <- function(population) {
     broke_down = paste0("The equations have no numerical solution", thin)
   )
   paste(c(describe_deathless(population), reason), collapse = " ")
+}
+
+# Clipping takes cells from the first and last years, whose effects need them.
+thin_data_remedy <- function(population) {
+  if (length(population$estimate$cohort) == 0) {
+    return("Narrow `ages` or `years`, or group the ages.")
+  }
+  cells <- colSums(population$weight > 0)
+  effects <- length(population$settings$period_free)
+  if (any(cells > 0 & cells < effects)) {
+    return(paste(
+      "Some years have fewer cells than effects: lower `clip`, or widen",
+      "`ages`."
+    ))
+  }
+  "Leave out ages or years with few deaths, or fit no cohort effect."
 }
 
 describe_deathless <- function(population) {

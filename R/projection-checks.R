@@ -75,14 +75,33 @@ describe_implausible <- function(surface, most = 3) {
     paste0(
       "At age ", surface$age[cells$rows[worst]], " the rate in ",
       cells$year[worst], " is ", signif(rise[worst], 2), " times that of ",
-      surface$jump_year, ". ",
-      if (is.null(surface$lattice)) {
-        "Fit more years, or a simpler model."
-      } else {
-        "Thin cohorts often do this: raise `clip`, or fit a simpler model."
-      }
+      surface$jump_year, ". ", implausible_remedy(surface, rise[worst])
     )
   }
+}
+
+implausible_remedy <- function(surface, rise) {
+  if (is.null(surface$lattice)) {
+    return("Fit more years, or a simpler model.")
+  }
+  if (thin_cohort_jump(surface) > log(rise) / 2) {
+    return("The youngest cohorts rest on few cells: raise `clip`.")
+  }
+  paste(
+    "Cohort and period effects that offset each other in a fit can part when",
+    "projected. Fit a model with no cohort effect, such as \"lc\" or \"cbd\"."
+  )
+}
+
+# How far the effects of the three youngest cohorts rise above the line through
+# the two before. Clipping removes such a jump, but not a smooth rise.
+thin_cohort_jump <- function(surface) {
+  effect <- surface$cohort$past[surface$lattice$estimated, 1, 1]
+  last <- utils::tail(effect, 5)
+  if (length(last) < 5) {
+    return(0)
+  }
+  max(last[3:5] - last[2] - (last[2] - last[1]) * 1:3)
 }
 
 report_projection <- function(keys, surfaces) {

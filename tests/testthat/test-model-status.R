@@ -16,3 +16,8 @@ test_that("an unidentified cohort trend is named, with its remedy", {
 test_that("running out of steps is a failure", {
   expect_refusal(fit_model(ew_males, "lc", max_steps = 1), "no convergence")
 })
+
+test_that("a clip that starves the corner years is named as the cause", {
+  expect_caution(fit_model(males(60:64), "m7", clip = 3), "lower `clip`")
+  expect_silent(fit_model(males(60:64), "m7", clip = 2))
+})
