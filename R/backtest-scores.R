@@ -126,10 +126,16 @@ report_gaps <- function(predicted, method) {
     said[lengths(said) == 0] <- "it gave no rates."
     report_groups(keys, said, stop_mortail, "Every fit failed.")
   }
+  failed <- vapply(predicted, function(x) !all(is.finite(x$mx) & x$mx > 0), NA)
+  gaps <- names(said) %in% method[failed]
   report_groups(
-    keys, said, warn_mortail,
-    "Some fits failed or warned; the first for each method follows.",
+    take_rows(keys, gaps), said[gaps], warn_mortail,
+    "Some fits failed or left cells out; each method's first warning follows.",
     advice = "Column `failed` counts the cells that were not predicted."
+  )
+  report_groups(
+    take_rows(keys, !gaps), said[!gaps], warn_mortail,
+    "Some fits warned, but predicted every cell; each method's first follows."
   )
 }
 
