@@ -51,7 +51,9 @@
 #'   step, one for all steps, or a data frame with `year` and `score`. The other
 #'   effects keep their own process.
 #' @return A `mortail_forecast` or a `mortail_simulation`; see
-#'   [projection_methods].
+#'   [projection_methods]. A simulation has the attribute `"seed"`, as
+#'   [stats::simulate()] describes it: the `seed`, or if that is `NULL`, the
+#'   value of `.Random.seed` beforehand.
 #' @export
 #' @examples
 #' fit <- fit_model(ew_males, "lc", ages = 60:100) |> extend_ages(to = 120)
@@ -104,8 +106,12 @@ simulate.mortail_model <- function(object, nsim = 1000, seed = NULL, h = 50,
     plan$h * (length(plan$order) + (object$spec$cohort >= 0) * x$step %||% 0)
   }, 0)
   check_size(nsim * sum(steps), "The simulation", "Lower `nsim` or `h`.")
+  before <- if (is.null(seed)) random_state()
   extra <- list(nsim = nsim, seed = resolve_seed(seed), level = 0.95)
-  new_projection(object, plan, "mortail_simulation", extra)
+  structure(
+    new_projection(object, plan, "mortail_simulation", extra),
+    seed = before %||% structure(seed, kind = as.list(RNGkind()))
+  )
 }
 
 #' @export

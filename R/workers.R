@@ -54,14 +54,28 @@ map_tasks <- function(tasks, fun, ...) {
       tasks, run_in_worker, fun, list(...),
       future.globals = FALSE, future.packages = "mortail"
     ),
-    FutureError = function(condition) {
-      stop_mortail(c(
-        "A worker of the future plan failed or died.",
-        x = "{conditionMessage(condition)}",
-        i = "Start the workers again with {.fn future::plan}, then retry."
-      ), class = "mortail_worker_error")
-    }
+    error = explain_future_error
   )
+}
+
+# future's size limit has no class of its own. Other errors pass through.
+explain_future_error <- function(condition) {
+  if (grepl("maximum allowed size", conditionMessage(condition))) {
+    stop_mortail(c(
+      "The data are larger than the future plan may send to a worker.",
+      x = "{conditionMessage(condition)}",
+      i = "Raise {.code options(future.globals.maxSize = )}, in bytes; or work
+           on threads, with {.code future::plan(\"sequential\")}."
+    ), class = "mortail_worker_error")
+  }
+  if (inherits(condition, "FutureError")) {
+    stop_mortail(c(
+      "A worker of the future plan failed or died.",
+      x = "{conditionMessage(condition)}",
+      i = "Start the workers again with {.fn future::plan}, then retry."
+    ), class = "mortail_worker_error")
+  }
+  rlang::zap()
 }
 
 # The plan already fills the cores, so a worker takes one thread.
@@ -112,6 +126,14 @@ resolve_seed <- function(seed) {
   }
   most <- .Machine$integer.max
   as.integer(check_number(seed, -most, most, whole = TRUE))
+}
+
+# R's stream has no state until its first draw.
+random_state <- function() {
+  if (is.null(globalenv()$.Random.seed)) {
+    stats::runif(1)
+  }
+  globalenv()$.Random.seed
 }
 
 # Draws until the caller returns come from `seed`, and leave no trace.

@@ -67,7 +67,9 @@ effects keep their own process.}
 }
 \value{
 A \code{mortail_forecast} or a \code{mortail_simulation}; see
-\link{projection_methods}.
+\link{projection_methods}. A simulation has the attribute \code{"seed"}, as
+\code{\link[stats:simulate]{stats::simulate()}} describes it: the \code{seed}, or if that is \code{NULL}, the
+value of \code{.Random.seed} beforehand.
 }
 \description{
 \code{forecast()} gives the central projection with analytic intervals.

@@ -29,3 +29,19 @@ test_that("impossible projections are refused at once", {
   wide <- simulate(fit_model(ew_males, "lc"), 6e4, 1, 90)
   expect_refusal(rates(wide), "limit")
 })
+
+test_that("a simulation has the seed attribute of stats::simulate()", {
+  withr::local_preserve_seed()
+  fit <- fit_model(males(), "lc")
+  expect_identical(
+    attr(simulate(fit, 3, 7, 2), "seed"),
+    attr(simulate(lm(deaths ~ age, males()), seed = 7), "seed")
+  )
+  suppressWarnings(rm(".Random.seed", envir = globalenv()))
+  first <- simulate(fit, 3, h = 2)
+  rlang::env_bind(globalenv(), .Random.seed = attr(first, "seed"))
+  expect_identical(simulate(fit, 3, h = 2), first)
+  expect_identical(
+    attr(adjust_mortality(first, 0.9), "seed"), attr(first, "seed")
+  )
+})

@@ -56,6 +56,16 @@ test_that("a worker that dies gives an error that says so", {
   )
 })
 
+test_that("a plan's size limit gives the remedy, and other errors pass", {
+  local_cluster()
+  expect_error(
+    map_tasks(1:2, function(task) stop("its own")), "^its own$",
+    class = "simpleError"
+  )
+  withr::local_options(future.globals.maxSize = 1e4)
+  expect_refusal(backtest_closure(france), "Raise.*maxSize")
+})
+
 test_that("an error or interrupt while threads run stops them cleanly", {
   cells <- law_cells(group_table(france), NULL, "ml")
   law <- blank_law("heligman_pollard")
