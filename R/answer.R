@@ -26,6 +26,7 @@
 #' An interval that cannot be carried is `NA`, with a warning; see
 #' [mortality_data].
 #'
+#' @inheritSection mortail-package Names shared with other packages
 #' @param x A law, a fit, a data frame (see [mortality_data]), a closed table,
 #'   a model, a forecast or a simulation.
 #' @param age Numeric: exact ages. By default the first age of each table, or 0

@@ -69,7 +69,7 @@ deviance_ratio <- function(terms, cell, unit, is_baseline) {
 }
 
 #' @rdname summary.mortail_backtest
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_backtest <- function(object, ...) {
   pooled <- summary(object, by = "distance", ...)
   panels <- c(

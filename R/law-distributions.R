@@ -9,6 +9,11 @@
 #' impossible parameters give `NaN` with a warning. With `b` below 0 some lives
 #' never end, and their quantiles are `Inf`.
 #'
+#' @section The same names in flexsurv:
+#' flexsurv's functions take `shape`, which is `b`, and then `rate`, which is
+#' `a`. So its `pgompertz(80, 0.1, 1e-5)` is `pgompertz(80, 1e-5, 0.1)` here.
+#' Name the parameters, and a call that reaches the wrong package is an error.
+#'
 #' @param x,q Numeric: ages.
 #' @param p Numeric: probabilities.
 #' @param n A whole number of draws, or a vector of that length.

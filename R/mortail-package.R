@@ -11,8 +11,18 @@
 #'
 #' @section Random numbers:
 #' Passing `seed` leaves R's random stream untouched; without it, [set.seed()]
-#' governs. A seed gives the same draws wherever the package was built with the
-#' same C++ library.
+#' governs. Paths and bootstrap refits come from the package's own generators,
+#' so a seed gives the same draws on every platform, up to the rounding of its
+#' arithmetic.
+#'
+#' @section Names shared with other packages:
+#' The package that is attached last masks the other, so write `mortail::` when
+#' you use both.
+#'
+#' * flexsurv has its own [dgompertz()], `pgompertz()`, `qgompertz()` and
+#'   `rgompertz()`, whose two parameters come in the opposite order.
+#' * vital also exports [life_table()], [life_expectancy()] and [read_hmd()],
+#'   with other arguments and results.
 #'
 #' @section Conditions:
 #' Errors inherit from `mortail_error`, warnings from `mortail_warning` and

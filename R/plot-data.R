@@ -27,7 +27,7 @@
 NULL
 
 #' @rdname mortality_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_data <- function(object, ages = NULL, ...) {
   check_no_dots(...)
   table <- group_table(object, gaps = TRUE, arg = "object")
@@ -51,7 +51,7 @@ autoplot.mortail_data <- function(object, ages = NULL, ...) {
 plot.mortail_data <- function(x, ...) draw(x, ...)
 
 #' @rdname mortality_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_closure <- function(object, ages = NULL, ...) {
   check_no_dots(...)
   table <- group_table(object, gaps = TRUE, arg = "object")

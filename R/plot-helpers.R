@@ -1,5 +1,4 @@
-# Shared by the plots. Methods are registered with
-# `@exportS3Method ggplot2::autoplot`, which does not load ggplot2.
+# Shared by the plots.
 
 # The body of every `plot()` method.
 draw <- function(x, ...) {

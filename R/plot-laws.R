@@ -1,7 +1,7 @@
 # Plots of laws, their fits and their comparisons.
 
 #' @rdname mortality_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
                                      to = NULL, ...) {
   check_no_dots(...)
@@ -75,7 +75,7 @@ plot_law_residuals <- function(fit, layout) {
 }
 
 #' @rdname mortality_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
   check_no_dots(...)
   object <- upgrade(object)
@@ -101,7 +101,7 @@ autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
 #' @export
 plot.mortail_law <- function(x, ...) draw(x, ...)
 
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_curves <- function(object, ...) {
   autoplot.mortail_data(life_table(object), ...)
 }
@@ -122,7 +122,7 @@ individual_hazards <- function(law, age) {
 }
 
 #' @rdname mortality_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
   check_no_dots(...)
   compared <- compared_rows(object)

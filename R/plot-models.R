@@ -27,7 +27,7 @@
 NULL
 
 #' @rdname model_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_model <- function(object, type = "parameters",
                                    axes = c("year", "age"), ...) {
   check_no_dots(...)
@@ -42,7 +42,7 @@ autoplot.mortail_model <- function(object, type = "parameters",
 }
 
 #' @rdname model_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_bootstrap <- function(object, level = 0.95, ...) {
   check_no_dots(...)
   object <- upgrade(object)
@@ -53,7 +53,7 @@ autoplot.mortail_bootstrap <- function(object, level = 0.95, ...) {
 }
 
 #' @rdname model_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_projection <- function(object, type = "rates", ages = NULL,
                                         level = c(0.5, 0.8, 0.95), ...) {
   check_no_dots(...)

@@ -15,7 +15,7 @@
 NULL
 
 #' @rdname survey_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_scores <- function(object, type = "age", ...) {
   check_no_dots(...)
   check_choice(type, c("age", "year"))
@@ -39,7 +39,7 @@ autoplot.mortail_scores <- function(object, type = "age", ...) {
 }
 
 #' @rdname survey_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_importance <- function(object, ...) {
   check_no_dots(...)
   shown <- utils::head(object$importance, 30)

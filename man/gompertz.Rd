@@ -55,6 +55,13 @@ The age at death, from birth, under the hazard \eqn{a e^{b x}}. Give either
 impossible parameters give \code{NaN} with a warning. With \code{b} below 0 some lives
 never end, and their quantiles are \code{Inf}.
 }
+\section{The same names in flexsurv}{
+
+flexsurv's functions take \code{shape}, which is \code{b}, and then \code{rate}, which is
+\code{a}. So its \code{pgompertz(80, 0.1, 1e-5)} is \code{pgompertz(80, 1e-5, 0.1)} here.
+Name the parameters, and a call that reaches the wrong package is an error.
+}
+
 \examples{
 pgompertz(100, m = 88, k = 0.11, lower.tail = FALSE)
 qgompertz(0.5, a = 1e-5, b = 0.11)

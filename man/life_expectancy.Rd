@@ -65,6 +65,18 @@ An interval that cannot be carried is \code{NA}, with a warning; see
 \link{mortality_data}.
 }
 
+\section{Names shared with other packages}{
+
+The package that is attached last masks the other, so write \verb{mortail::} when
+you use both.
+\itemize{
+\item flexsurv has its own \code{\link[=dgompertz]{dgompertz()}}, \code{pgompertz()}, \code{qgompertz()} and
+\code{rgompertz()}, whose two parameters come in the opposite order.
+\item vital also exports \code{\link[=life_table]{life_table()}}, \code{\link[=life_expectancy]{life_expectancy()}} and \code{\link[=read_hmd]{read_hmd()}},
+with other arguments and results.
+}
+}
+
 \examples{
 closed <- close_table(subset(france, year == 2000))
 life_expectancy(closed, age = c(0, 65, 100))

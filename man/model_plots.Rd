@@ -8,22 +8,11 @@
 \alias{plot.mortail_model}
 \title{Plot a model, its residuals or its projection}
 \usage{
-autoplot.mortail_model(
-  object,
-  type = "parameters",
-  axes = c("year", "age"),
-  ...
-)
+\method{autoplot}{mortail_model}(object, type = "parameters", axes = c("year", "age"), ...)
 
-autoplot.mortail_bootstrap(object, level = 0.95, ...)
+\method{autoplot}{mortail_bootstrap}(object, level = 0.95, ...)
 
-autoplot.mortail_projection(
-  object,
-  type = "rates",
-  ages = NULL,
-  level = c(0.5, 0.8, 0.95),
-  ...
-)
+\method{autoplot}{mortail_projection}(object, type = "rates", ages = NULL, level = c(0.5, 0.8, 0.95), ...)
 
 \method{plot}{mortail_model}(x, ...)
 }

@@ -20,8 +20,21 @@ depend on either.
 \section{Random numbers}{
 
 Passing \code{seed} leaves R's random stream untouched; without it, \code{\link[=set.seed]{set.seed()}}
-governs. A seed gives the same draws wherever the package was built with the
-same C++ library.
+governs. Paths and bootstrap refits come from the package's own generators,
+so a seed gives the same draws on every platform, up to the rounding of its
+arithmetic.
+}
+
+\section{Names shared with other packages}{
+
+The package that is attached last masks the other, so write \verb{mortail::} when
+you use both.
+\itemize{
+\item flexsurv has its own \code{\link[=dgompertz]{dgompertz()}}, \code{pgompertz()}, \code{qgompertz()} and
+\code{rgompertz()}, whose two parameters come in the opposite order.
+\item vital also exports \code{\link[=life_table]{life_table()}}, \code{\link[=life_expectancy]{life_expectancy()}} and \code{\link[=read_hmd]{read_hmd()}},
+with other arguments and results.
+}
 }
 
 \section{Conditions}{

@@ -13,21 +13,21 @@
 \alias{plot.mortail_law_comparison}
 \title{Plots of data, laws, fits and closures}
 \usage{
-autoplot.mortail_data(object, ages = NULL, ...)
+\method{autoplot}{mortail_data}(object, ages = NULL, ...)
 
 \method{plot}{mortail_data}(x, ...)
 
-autoplot.mortail_closure(object, ages = NULL, ...)
+\method{autoplot}{mortail_closure}(object, ages = NULL, ...)
 
-autoplot.mortail_law_fit(object, type = "fit", level = 0.95, to = NULL, ...)
+\method{autoplot}{mortail_law_fit}(object, type = "fit", level = 0.95, to = NULL, ...)
 
 \method{plot}{mortail_law_fit}(x, ...)
 
-autoplot.mortail_law(object, ages = c(40, 120), ...)
+\method{autoplot}{mortail_law}(object, ages = c(40, 120), ...)
 
 \method{plot}{mortail_law}(x, ...)
 
-autoplot.mortail_law_comparison(object, to = 120, ...)
+\method{autoplot}{mortail_law_comparison}(object, to = 120, ...)
 
 \method{plot}{mortail_law_comparison}(x, ...)
 }

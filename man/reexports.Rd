@@ -7,6 +7,7 @@
 \alias{glance}
 \alias{augment}
 \alias{forecast}
+\alias{autoplot}
 \title{Objects exported from other packages}
 \keyword{internal}
 \description{
@@ -15,5 +16,7 @@ below to see their documentation.
 
 \describe{
   \item{generics}{\code{\link[generics]{augment}}, \code{\link[generics]{forecast}}, \code{\link[generics]{glance}}, \code{\link[generics]{tidy}}}
+
+  \item{ggplot2}{\code{\link[ggplot2]{autoplot}}}
 }}
 

@@ -8,7 +8,7 @@
 \usage{
 \method{summary}{mortail_backtest}(object, by = NULL, baseline = NULL, ...)
 
-autoplot.mortail_backtest(object, ...)
+\method{autoplot}{mortail_backtest}(object, ...)
 
 \method{plot}{mortail_backtest}(x, ...)
 }

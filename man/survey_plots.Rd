@@ -8,9 +8,9 @@
 \alias{plot.mortail_importance}
 \title{Plot frailty scores and the importance of variables}
 \usage{
-autoplot.mortail_scores(object, type = "age", ...)
+\method{autoplot}{mortail_scores}(object, type = "age", ...)
 
-autoplot.mortail_importance(object, ...)
+\method{autoplot}{mortail_importance}(object, ...)
 
 \method{plot}{mortail_scores}(x, ...)
 

@@ -24,7 +24,7 @@ test_that("objects that a release stored give the answers that they gave", {
 })
 
 test_that("a release's programs give the results and draws that they gave", {
-  # Other standard libraries make other normal draws.
+  # The fixtures' fits are known to agree this closely only on Linux.
   skip_on_os(c("mac", "windows"))
   objects <- hush(release_objects())
   for (release in releases) {

@@ -55,7 +55,7 @@ test_that("the calls reach every method of a stored class", {
 })
 
 test_that("an object of format 1 acts as a new one in every public call", {
-  # Other standard libraries make other normal draws.
+  # The fixtures' fits are known to agree this closely only on Linux.
   skip_on_os(c("mac", "windows"))
   stored <- readRDS(test_path("fixtures", "release-0.1.0.rds"))$objects
   uncoded <- function(x) {
