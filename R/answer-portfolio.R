@@ -40,6 +40,7 @@
 #'   `mean`, `sd`, `cv` (a fraction), `cv_pooling`, `cv_systematic`,
 #'   `value_at_risk` and `expected_shortfall`. The last two are present values,
 #'   not excesses over the mean.
+#' @seealso [answer_plots]
 #' @references Pitacco, E. (2016). High age mortality and frailty: some remarks
 #'   and hints for actuarial modeling. *ARCH 2017.1 Proceedings*, section 4.
 #' @examples
@@ -89,9 +90,9 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
   }
   group <- rep(values$group, each = length(settings$size))
   described(
-    with_keys(tables$keys, group, result, "mortail_answer"),
+    with_keys(tables$keys, group, result, c("mortail_risk", "mortail_answer")),
     c("sd", "value_at_risk"),
-    describe_portfolio(tables, question, settings, counted)
+    describe_portfolio(tables, question, settings, counted), "risk"
   )
 }
 

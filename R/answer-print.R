@@ -4,19 +4,27 @@
 #' @param result A tibble.
 #' @param columns Character: the columns that it describes.
 #' @param lines Character.
+#' @param kind String or `NULL`: what the result is. With one, its plot can find
+#'   columns that have been renamed.
 #' @return `result`.
 #' @noRd
-described <- function(result, columns, lines) {
-  values <- new_frame(c(result)[columns])
-  `attr<-`(result, "about", list(lines = lines, values = values))
+described <- function(result, columns, lines, kind = NULL) {
+  about <- list(lines = lines, values = new_frame(c(result)[columns]))
+  if (!is.null(kind)) {
+    about[c("kind", "original")] <- list(kind, c(result))
+  }
+  `attr<-`(result, "about", about)
 }
 
 # Rows that were edited, or stacked on from another result, are not described.
+is_described <- function(x, values) {
+  own <- c(x)[names(values)]
+  length(own) > 0 && all(lengths(own) > 0) && !anyNA(match_rows(own, values))
+}
+
 print_description <- function(x) {
   about <- attr(x, "about")
-  own <- c(x)[names(about$values)]
-  if (length(own) > 0 && all(lengths(own) > 0) &&
-    !anyNA(match_rows(own, about$values))) {
+  if (is_described(x, about$values)) {
     writeLines(strwrap(about$lines, exdent = 2, prefix = "# "))
   }
 }

@@ -39,7 +39,8 @@
 #' @return A tibble of class `mortail_answer`: the keys, `age` where it applies,
 #'   `estimate`, `lower` and `upper`. The bounds are `NA` where there is no
 #'   uncertainty to report.
-#' @seealso [life_table()] for the rules behind a table, and [annuity_value()].
+#' @seealso [life_table()] for the rules behind a table, [annuity_value()], and
+#'   [answer_plots].
 #' @references Kannisto, V. (2001). Mode and dispersion of the length of life.
 #'   *Population: An English Selection*, 13(1), 159-171.
 #' @examples
@@ -85,7 +86,10 @@ optional_age <- function(from) {
   if (is.null(from)) NA_real_ else check_number(from, 0, limits$age)
 }
 
-without_age <- function(result) result[names(result) != "age"]
+without_age <- function(result) {
+  attr(result, "about")$original$age <- NULL
+  result[names(result) != "age"]
+}
 
 #' What is asked of a table or a law
 #' @param kind String: one of the kinds below.
@@ -110,7 +114,7 @@ ask <- function(x, question, level, ...) {
   described(result, c("estimate", "upper"), c(
     describe_question(question, tables),
     describe_interval(tables, level, found$error)
-  ))
+  ), question$kind)
 }
 
 # `table_answers()`, with a warning for whatever is assumed or missing.

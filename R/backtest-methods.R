@@ -2,7 +2,7 @@
 #'
 #' `summary()` pools the rows of a backtest. `plot()` draws the deviance, the
 #' error in life expectancy and the coverage against distance, pooled over
-#' populations.
+#' populations unless `by` gives them panels.
 #'
 #' @param object,x A result of [backtest_closure()] or [backtest_model()].
 #' @param by Character: columns to keep apart besides `method`, such as
@@ -67,47 +67,3 @@ deviance_ratio <- function(terms, cell, unit, is_baseline) {
   pooled <- rowsum(cbind(ifelse(known, excess, 0), known), cell[first])
   exp(unname(ratio_or_na(pooled[, 1], pooled[, 2])))
 }
-
-#' @rdname summary.mortail_backtest
-#' @export
-autoplot.mortail_backtest <- function(object, ...) {
-  pooled <- summary(object, by = "distance", ...)
-  panels <- c(
-    deviance = "Deviance per cell", ex_error = "Life expectancy error (years)",
-    coverage = "Interval coverage"
-  )
-  as_panel <- function(x) factor(x, panels)
-  scores <- data.frame(
-    method = factor(pooled$method, unique(pooled$method)),
-    distance = pooled$distance,
-    panel = as_panel(rep(unname(panels), each = nrow(pooled))),
-    value = unlist(pooled[names(panels)], use.names = FALSE)
-  )
-  target <- data.frame(
-    panel = as_panel(panels[[3]]), level = attr(object, "level") %||% NA_real_
-  )
-  closure <- inherits(object, "mortail_closure_backtest")
-  ggplot2::ggplot(
-    scores[!is.na(scores$value), ],
-    ggplot2::aes(.data$distance, .data$value, colour = .data$method)
-  ) +
-    ggplot2::geom_hline(
-      ggplot2::aes(yintercept = .data$level), target,
-      linetype = "dashed", colour = "grey50", na.rm = TRUE
-    ) +
-    ggplot2::geom_line() +
-    ggplot2::geom_point(size = 1) +
-    ggplot2::facet_wrap("panel", scales = "free_y") +
-    ggplot2::scale_x_continuous(breaks = function(x) unique(round(pretty(x)))) +
-    ggplot2::scale_y_sqrt(breaks = function(y) signif(pretty(sqrt(y))^2, 2)) +
-    ggplot2::labs(
-      x = if (closure) "Years of age past the fit" else "Years ahead",
-      y = NULL, colour = NULL
-    ) +
-    plot_theme() +
-    ggplot2::theme(legend.position = "bottom")
-}
-
-#' @rdname summary.mortail_backtest
-#' @export
-plot.mortail_backtest <- function(x, ...) draw(x, ...)

@@ -205,7 +205,7 @@ inverse_gaussian_frailty <- function(variance, h) {
 #' @param age Numeric: exact ages.
 #' @param probs Numeric: the quantiles' probabilities.
 #' @return A tibble: a fit's keys, `age`, `mean`, `variance`, and one column per
-#'   quantile, such as `q05`, `q50` and `q95`.
+#'   quantile, such as `q05`, `q50` and `q95`. It has a [plot][answer_plots].
 #' @examples
 #' law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.2)
 #' frailty_at(law, c(0, 65, 85, 100))
@@ -238,7 +238,8 @@ frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95)) {
     "mean", "variance", paste0(ifelse(probs < 0.1, "q0", "q"), percent)
   )
   columns <- matrix_columns(t(values))
-  with_keys(curves$keys, rep(groups, each = length(age)), c(
+  result <- with_keys(curves$keys, rep(groups, each = length(age)), c(
     list(age = rep(age, length(groups))), stats::setNames(columns, names)
-  ))
+  ), "mortail_frailty")
+  described(result, "mean", NULL, "frailty")
 }

@@ -21,7 +21,7 @@
 #' @return A tibble with a row per population and model, in the order given: the
 #'   keys, `model`, `method`, `logLik`, `df`, `nobs`, `deviance`, `AIC`, `AICc`,
 #'   `BIC`, `ME`, `MSE`, `MPE`, `MAPE`, `against` (the nested model, or `NA`),
-#'   `statistic`, `p.value` and `status`.
+#'   `statistic`, `p.value` and `status`. It has a [plot][answer_plots].
 #' @export
 #' @examples
 #' compare_models(ew_males, c("lc", "apc", "m7", "cbdx3"), ages = 60:89)
@@ -48,7 +48,10 @@ compare_models <- function(...) {
     status = figures$status
   ))
   rows <- order(population)
-  with_keys(keys, population[rows], take_rows(columns, rows))
+  result <- with_keys(
+    keys, population[rows], take_rows(columns, rows), "mortail_model_comparison"
+  )
+  described(result, c("BIC", "MSE"), NULL, "comparison")
 }
 
 fits_to_compare <- function(...) {

@@ -1,28 +1,37 @@
 #' Plots of data, laws, fits and closures
 #'
-#' `plot()` draws, and `autoplot()` returns, a ggplot. Years and cohorts are
-#' colours and other keys are panels. With many groups only the curves are
-#' drawn; subset the data to see points and bands.
+#' `plot()` draws, and `autoplot()` returns, a ggplot.
 #'
 #' * **Data**: death rates by age.
+#' * **A life table**: its rates; or with `type`, survivors, deaths or life
+#'   expectancy. Deaths are per year of age, so that wide groups compare.
 #' * **A closed table**: observed rates, and the fitted ones with their band.
 #' * **A fit**: the data and the curve with its band, or the residuals.
 #' * **A law**: its hazard. With frailty, the cohort's hazard crosses those of
 #'   individuals at quantiles of frailty at birth.
 #' * **A comparison of laws**: each curve, carried past the data.
 #'
+#' @section Many populations:
+#' Years, or else a key with up to six values, are colours. The other keys are
+#' panels, up to 80; draw many panels on a large device. Past 80, a caption
+#' names the keys that are drawn over each other. With more than six curves in
+#' a panel, points and bands are left out: plot a subset to see them.
+#'
 #' @param object,x The thing to draw.
 #' @param ages Numeric: the range of ages to draw.
-#' @param type A string: `"fit"` or `"residuals"`.
+#' @param type A string. For a fit, `"fit"` or `"residuals"`; for a life table,
+#'   `"mx"`, `"lx"`, `"dx"` or `"ex"`.
 #' @param level A number: the band's coverage.
 #' @param to A number: the age to carry the curves to.
 #' @param ... For `plot()`, passed to `autoplot()`; otherwise empty.
 #' @return A ggplot, invisibly from `plot()`.
+#' @seealso [answer_plots], [model_plots]
 #' @examples
 #' plot(subset(france, year %% 10 == 0))
 #' fit <- fit_law(subset(france, year == 2000), "kannisto", ages = 80:109)
 #' plot(fit, to = 120)
 #' plot(fit, type = "residuals")
+#' plot(life_table(close_table(subset(france, year == 2000))), type = "dx")
 #' @name mortality_plots
 NULL
 
@@ -52,6 +61,51 @@ plot.mortail_data <- function(x, ...) draw(x, ...)
 
 #' @rdname mortality_plots
 #' @export
+autoplot.mortail_life_table <- function(object, ages = NULL, type = "mx", ...) {
+  check_no_dots(...)
+  titles <- c(
+    mx = "Death rate", lx = "Survivors", dx = "Deaths per year of age",
+    ex = answer_titles[["life_expectancy"]]
+  )
+  if (check_choice(type, names(titles)) == "mx") {
+    return(autoplot.mortail_data(object, ages))
+  }
+  bounds <- c("ex_lower", "ex_upper")
+  result <- result_parts(
+    object, c("age", type, if (type == "dx") c("width", "ex")),
+    c(measure_columns, bounds, "width", "mx_lower", "mx_upper", "mx_error")
+  )
+  cells <- list(age = result$columns$age, row = seq_len(nrow(object)))
+  kept <- within_ages(list(rows = cells, size = nrow(object)), ages)$rows$row
+  rows <- take_rows(result$columns, kept)
+  result$keys <- take_rows(result$keys, kept)
+  if (type != "ex") {
+    result$about <- bounds <- NULL
+  }
+  if (type == "dx") {
+    return(plot_deaths(result, rows, titles[[type]]))
+  }
+  bounds <- rows[intersect(bounds, names(rows))]
+  result_plot(result, rows[type], titles[[type]], "age", bounds)
+}
+
+# An open group's deaths are spread over twice its life expectancy, which keeps
+# their number and their mean age.
+plot_deaths <- function(result, rows, label) {
+  open <- is.infinite(rows$width)
+  width <- ifelse(open, 2 * rows$ex, rows$width)
+  result$keys$age <- rows$age + width / 2
+  picture <- result_plot(result, list(dx = rows$dx / width), label, "age")
+  if (!any(open)) {
+    return(picture)
+  }
+  picture <- picture +
+    ggplot2::geom_point(data = picture$data[open, ], shape = 1, na.rm = TRUE)
+  captioned(picture, "A ring is an open group, at its mean age at death.")
+}
+
+#' @rdname mortality_plots
+#' @export
 autoplot.mortail_closure <- function(object, ages = NULL, ...) {
   check_no_dots(...)
   table <- group_table(object, gaps = TRUE, arg = "object")
@@ -76,21 +130,20 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
   replaced <- curves[fitted, ]
   raw <- ratio_or_na(rows[["deaths"]], rows[["exposure"]]) %||% (NA * rows$age)
   replaced$y <- on_log_axis(raw[fitted])
-  picture +
+  picture <- picture +
     band_layer(curves[fitted, ]) +
     point_layer(curves[!fitted, ]) +
     ggplot2::geom_point(data = replaced, shape = 1, size = 1, na.rm = TRUE) +
-    curve_layer(curves[fitted, ], layout) +
-    ggplot2::labs(
-      caption = "Filled points are kept; the line replaces the open ones."
-    )
+    curve_layer(curves[fitted, ], layout)
+  captioned(picture, "Filled points are kept; the line replaces the open ones.")
 }
 
 #' The logit plot that judges Kannisto's law
 #'
 #' Under Kannisto's law the logit of the hazard is a straight line in age, so
 #' this plot shows whether the law is worth fitting. The hazard at
-#' \eqn{x + 1/2} is m, or \eqn{-\log p}. Counts get 95% error bars.
+#' \eqn{x + 1/2} is m, or \eqn{-\log p}. Counts get 95% error bars, of which
+#' the longest may run off the plot. A caption counts the cells with no logit.
 #'
 #' @inheritParams fit_law
 #' @param ages Numeric: the ages to draw; by default from 80.
@@ -102,8 +155,17 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
 plot_logit <- function(data, ages = NULL, by = NULL) {
   table <- group_table(data, by)
   ages <- check_age_range(table, ages) %||% default_fit_ages(table, 80)
-  cells <- with_logits(law_cells(table, ages, "ols"))
+  cells <- suppressWarnings(
+    with_logits(law_cells(table, ages, "ols")),
+    classes = "mortail_unusable_cells"
+  )
   rows <- cells$rows
+  if (length(rows$age) == 0) {
+    stop_mortail(c(
+      "No cell at these {.arg ages} has a logit.",
+      i = "Choose ages whose hazard is above 0 and below 1."
+    ))
+  }
   counted <- cells$loss %in% c("poisson", "binomial")
   reach <- if (counted) normal_quantile(0.95) * sqrt(rows$variance) else 0
   layout <- group_layout(table$keys)
@@ -112,7 +174,15 @@ plot_logit <- function(data, ages = NULL, by = NULL) {
     upper = rows$logit + reach,
     weight = if (counted) 1 / rows$variance else 1 + 0 * rows$age
   ), group_of_row(cells), layout)
-  picture <- curve_plot(points, layout, "Logit of the hazard")
+  absent <- length(rows_at_ages(table, ages)) - nrow(points)
+  picture <- captioned(
+    curve_plot(points, layout, "Logit of the hazard"),
+    if (absent > 0) {
+      cli::pluralize(
+        "Not drawn: {absent} cell{?s}, open or with no hazard between 0 and 1."
+      )
+    }
+  )
   if (layout$crowded) {
     return(picture + curve_layer(points, layout))
   }
@@ -124,5 +194,12 @@ plot_logit <- function(data, ages = NULL, by = NULL) {
     ggplot2::geom_linerange(
       ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
     ) +
-    point_layer(points)
+    point_layer(points) +
+    ggplot2::coord_cartesian(ylim = logit_limits(points))
+}
+
+# Near a hazard of 1 a bar is so long that it would flatten everything else.
+logit_limits <- function(points) {
+  room <- range(points$y) + c(-1, 1) * max(0.1 * diff(range(points$y)), 0.1)
+  c(max(room[1], min(points$lower)), min(room[2], max(points$upper)))
 }

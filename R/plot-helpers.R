@@ -9,94 +9,81 @@ draw <- function(x, ...) {
 
 plot_theme <- function() {
   ggplot2::theme_minimal(base_size = 11) +
-    ggplot2::theme(panel.grid.minor = ggplot2::element_blank())
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      plot.subtitle = ggplot2::element_text(size = 9)
+    )
 }
 
-log_axis <- function() {
-  ggplot2::scale_y_log10(labels = function(x) {
-    format(x, scientific = FALSE, drop0trailing = TRUE, trim = TRUE)
-  })
+axis_titles <- c(
+  year = "Year", cohort = "Year of birth", age = "Age", size = "Annuitants"
+)
+
+plain_numbers <- function(x) {
+  format(x, scientific = FALSE, drop0trailing = TRUE, trim = TRUE)
 }
 
-#' Decide how a plot shows its groups
-#'
-#' Time goes to colour, and the other keys to panels while there are few.
-#' @param keys List of key columns, one element per group.
-#' @return A list: `colour` and `panel`, one element per group or `NULL`;
-#'   `legend`, the colour's title; `crowded`, whether curves overlap so much
-#'   that points and bands would hide them.
-#' @noRd
-group_layout <- function(keys) {
-  keys <- keys[names(keys) != "year_width"]
-  keys <- keys[vapply(keys, function(x) length(unique(x)) > 1, NA)]
-  if (length(keys) == 0) {
-    return(list(crowded = FALSE))
+log_axis <- function() ggplot2::scale_y_log10(labels = plain_numbers)
+
+legend_if <- function(shown) if (shown) "legend" else "none"
+
+# Every plot takes its colours from viridis, which colour-blind readers can
+# tell apart. Its palest end is left out, as it is hard to see on white.
+colour_scale <- function(legend, values) {
+  both <- c("colour", "fill")
+  if (is.numeric(values)) {
+    return(
+      ggplot2::scale_colour_viridis_c(legend, end = 0.9, aesthetics = both)
+    )
   }
-  timed <- which(names(keys) %in% c("year", "cohort"))
-  chosen <- c(timed, length(keys))[1]
-  colour <- keys[[chosen]]
-  panel <- panel_labels(keys[-chosen])
-  if (!is.numeric(colour) || length(unique(colour)) <= 6) {
-    colour <- factor(colour)
-  }
-  list(
-    colour = colour, legend = names(keys)[chosen], panel = panel,
-    crowded = length(colour) > 6 * max(1, length(unique(panel)))
+  ggplot2::scale_colour_viridis_d(
+    legend,
+    begin = 0.1, end = if (value_count(values) > 2) 0.85 else 0.75,
+    aesthetics = both, guide = legend_if(value_count(values) > 1)
   )
 }
 
-panel_labels <- function(keys, most = 16) {
-  while (length(keys) > 0) {
-    labels <- group_labels(keys)
-    if (length(unique(labels)) <= most) {
-      return(labels)
-    }
-    keys <- keys[-which.max(lengths(lapply(keys, unique)))]
-  }
-  NULL
+plain_fill <- "#31688e"
+
+linetype_scale <- function(legend, values) {
+  types <- c("solid", "42", "12", "4212", "82", "2262")
+  ggplot2::scale_linetype_manual(
+    legend,
+    values = rep_len(types, nlevels(values)),
+    guide = legend_if(nlevels(values) > 1)
+  )
 }
 
-#' Add the columns that a layout maps
-#' @param columns Named list of equally long vectors.
-#' @param group Integer: the group of each row.
-#' @param layout A list from `group_layout()`.
-#' @return A tibble with `group`, `colour` and `panel` added.
-#' @noRd
-with_layout <- function(columns, group, layout) {
-  columns$group <- group
-  columns$colour <- layout$colour[group] %||% factor(rep("all", length(group)))
-  columns$panel <- layout$panel[group]
-  new_frame(columns)
+# Rival laws or models may be many, so they differ in both colour and dashes.
+method_lines <- function(curves, legend) {
+  list(
+    ggplot2::geom_line(
+      ggplot2::aes(colour = .data$method, linetype = .data$method),
+      data = curves, na.rm = TRUE
+    ),
+    colour_scale(legend, curves$method), linetype_scale(legend, curves$method),
+    ggplot2::guides(colour = "legend", linetype = "legend")
+  )
 }
 
-#' The scales, panels and theme of a layout
-#' @param layout A list from `group_layout()`.
-#' @return A list to add to a ggplot that maps `colour` and `fill`.
-#' @noRd
-layout_layers <- function(layout) {
-  both <- c("colour", "fill")
-  shades <- length(unique(layout$colour))
-  scale <- if (is.numeric(layout$colour)) {
-    ggplot2::scale_colour_viridis_c(layout$legend, end = 0.9, aesthetics = both)
-  } else {
-    ggplot2::scale_colour_viridis_d(
-      layout$legend,
-      begin = 0.1, end = 0.75, aesthetics = both,
-      guide = if (shades %in% 2:12) "legend" else "none"
-    )
-  }
-  panels <- if (!is.null(layout$panel)) ggplot2::facet_wrap("panel")
-  list(scale, panels, plot_theme())
+wrapped <- function(text) {
+  if (length(text) > 0) paste(strwrap(text, 90), collapse = "\n")
+}
+
+# Adds a line to the caption, which may already say what is not shown.
+captioned <- function(picture, text) {
+  picture + ggplot2::labs(caption = wrapped(c(picture$labels$caption, text)))
 }
 
 # A ggplot of `y` by `x`, with the colours and panels of a layout.
-curve_plot <- function(points, layout, y_label, x = "age", x_label = "Age") {
+curve_plot <- function(points, layout, y_label, x = "age", x_label = "Age",
+                       x_axis = NULL) {
   mapping <- ggplot2::aes(
     .data[[x]], .data$y,
     colour = .data$colour, fill = .data$colour, group = .data$group
   )
   ggplot2::ggplot(points, mapping) +
-    layout_layers(layout) +
+    layout_layers(layout, x_axis) +
     ggplot2::labs(x = x_label, y = y_label)
 }
 

@@ -86,12 +86,13 @@ autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
     plot_theme() +
     ggplot2::labs(x = "Age", y = "Hazard", subtitle = law_title(object))
   if (!is.null(object[["frailty"]]) && is.null(object[["adjustment"]])) {
+    individuals <- individual_hazards(object, age)
     picture <- picture +
       ggplot2::geom_line(
         ggplot2::aes(colour = .data$frailty),
-        data = individual_hazards(object, age), linetype = 2, na.rm = TRUE
+        data = individuals, linetype = 2, na.rm = TRUE
       ) +
-      ggplot2::scale_colour_viridis_d("Individuals'\nfrailty", end = 0.8) +
+      colour_scale("Individuals'\nfrailty", individuals$frailty) +
       ggplot2::labs(caption = "The solid line is the cohort.")
   }
   picture + ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE)
@@ -103,7 +104,7 @@ plot.mortail_law <- function(x, ...) draw(x, ...)
 
 #' @export
 autoplot.mortail_curves <- function(object, ...) {
-  autoplot.mortail_data(life_table(object), ...)
+  autoplot(life_table(object), ...)
 }
 
 #' @export
@@ -129,29 +130,30 @@ autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
   fits <- compared$fits[unique(compared$law)]
   first <- fits[[1]]
   groups <- unique(compared$group)
-  shown <- groups[unique(round(seq(1, length(groups), length.out = 9)))]
+  shown <- groups
+  if (length(groups) > most_panels) {
+    shown <- groups[round(seq(1, length(groups), length.out = 9))]
+  }
+  labels <- panel_labels(varying_keys(first$keys))
   panel <- function(columns, group) {
-    columns$panel <- rep_len(group_labels(first$keys, group), length(group))
+    columns$panel <- labels[group]
     new_frame(take_rows(columns, which(group %in% shown)))
   }
   curves <- bind_frames(lapply(names(fits), function(name) {
     own <- fit_curves(fits[[name]], to, 0.95)
-    own$law <- factor(rep(name, length(own$y)), names(fits))
+    own$method <- factor(rep(name, length(own$y)), names(fits))
     own
   }))
-  keyed <- length(first$keys) > 0
   ggplot2::ggplot(mapping = ggplot2::aes(.data$age, .data$y)) +
     ggplot2::geom_point(
       data = panel(fit_points(first), group_of_row(first)),
-      size = 1, colour = "grey30", na.rm = TRUE
+      size = if (length(shown) > 12) 0.4 else 1, colour = "grey30", na.rm = TRUE
     ) +
-    ggplot2::geom_line(
-      ggplot2::aes(colour = .data$law, linetype = .data$law),
-      data = panel(curves, curves$group), na.rm = TRUE
-    ) +
-    list(if (keyed) ggplot2::facet_wrap("panel"), log_axis(), plot_theme()) +
+    method_lines(panel(curves, curves$group), "Law") +
+    list(log_axis(), plot_theme(), panel_layers(labels[shown])) +
     ggplot2::labs(
-      x = "Age", y = fit_axis_label(first), colour = "Law", linetype = "Law",
+      x = "Age", y = fit_axis_label(first),
+      title = if (length(shown) == 1 && !is.null(labels)) paste(labels[shown]),
       caption = if (length(shown) < length(groups)) {
         paste(length(shown), "of", length(groups), "groups")
       }

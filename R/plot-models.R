@@ -6,7 +6,8 @@
 #' rates at some ages, with the observed rates as points, or of its period and
 #' cohort effects.
 #'
-#' Heat maps and fan charts show the first 12 populations, and say so.
+#' Populations have panels of their own; draw many on a large device. Of more
+#' than 80, heat maps and fan charts show the first 12, and say so.
 #'
 #' @param x,object A model, a bootstrap, a forecast or a simulation.
 #' @param type String. For a fit, `"parameters"` or `"residuals"`; for a
@@ -67,12 +68,11 @@ autoplot.mortail_projection <- function(object, type = "rates", ages = NULL,
     return(fans + revision_label(object, "The points are as observed."))
   }
   fans <- panel_frame(object$keys, surfaces, effect_fans, level)
+  fans$series <- factor(fans$series, unique(fans$series))
   ggplot2::ggplot(fans, ggplot2::aes(.data$x, .data$y)) +
-    fan_layers(level, fill = "#31688e") +
-    ggplot2::facet_wrap(
-      c(if (length(surfaces) > 1) "panel", "series"),
-      scales = "free"
-    ) +
+    fan_layers(level, fill = plain_fill) +
+    plot_theme() +
+    series_panels(fans) +
     ggplot2::labs(x = "Year, or year of birth", y = NULL)
 }
 
@@ -130,7 +130,7 @@ plot_parameters <- function(fit, curves) {
     band_layer(frame[!is.na(frame$lower) & !layout$crowded, ]) +
     curve_layer(frame, layout, ggplot2::aes(linetype = .data$added)) +
     ggplot2::scale_linetype(guide = "none") +
-    ggplot2::facet_wrap("series", scales = "free") +
+    series_panels(frame) +
     ggplot2::labs(title = fit$spec$title) +
     revision_label(fit, "The parameters are as fitted.")
 }
@@ -138,13 +138,13 @@ plot_parameters <- function(fit, curves) {
 revision_label <- function(x, remark) {
   if (length(x$revisions) > 0) {
     text <- paste(c(describe_revisions(x), remark), collapse = ". ")
-    ggplot2::labs(subtitle = paste(strwrap(text, 70), collapse = "\n"))
+    ggplot2::labs(subtitle = wrapped(text))
   }
 }
 
 first_panels <- function(items, most = 12) {
   known <- which(lengths(items) > 0)
-  if (length(known) > most) {
+  if (length(known) > most_panels) {
     inform_mortail(c(
       "Showing the first {most} of {length(known)} populations.",
       i = "Fit a subset of the data to see others."
@@ -156,19 +156,12 @@ first_panels <- function(items, most = 12) {
 
 # One frame for all populations, with each one's label in `panel`.
 panel_frame <- function(keys, items, fun, ...) {
-  panels <- list(panel = group_labels(keys, seq_along(items)))
+  panels <- list(panel = panel_labels(keys) %||% factor(""))
   stack_groups(panels, items, fun, ...)
 }
 
-population_panels <- function(frame) {
-  list(
-    if (length(unique(frame$panel)) > 1) ggplot2::facet_wrap("panel"),
-    ggplot2::theme(panel.spacing.x = ggplot2::unit(1.5, "lines"))
-  )
-}
-
 plot_residual_map <- function(fit, axes) {
-  titles <- c(year = "Year", age = "Age", cohort = "Year of birth")
+  titles <- axis_titles[c("year", "age", "cohort")]
   if (!is.character(axes) || length(axes) != 2 || anyDuplicated(axes) ||
     !all(axes %in% names(titles))) {
     stop_mortail("{.arg axes} must be two of {.val {names(titles)}}.")
@@ -189,7 +182,7 @@ plot_residual_map <- function(fit, axes) {
     ) +
     ggplot2::labs(x = titles[[axes[1]]], y = titles[[axes[2]]]) +
     plot_theme() +
-    population_panels(tiles)
+    panel_layers(tiles$panel)
 }
 
 residual_tiles <- function(population, fit, axes) {
@@ -230,8 +223,7 @@ fan_layers <- function(level, ...) {
     ggplot2::geom_line(linewidth = 0.4),
     ggplot2::labs(
       caption = paste("Bands:", toString(paste0(100 * level, "%")))
-    ),
-    plot_theme()
+    )
   )
 }
 
@@ -274,12 +266,12 @@ plot_rate_fans <- function(keys, surfaces, ages, level) {
     frame$colour <- frame$group <- factor(frame$series, shown)
     frame[which(frame$y > 0 & is.finite(frame$y)), ]
   }
-  layout <- list(colour = factor(shown), legend = "Age")
+  layout <- list(colour = factor(shown), legend = "Age", panel = fans$panel)
+  size <- if (value_count(fans$panel) > 12) 0.1 else 0.5
   curve_plot(positive(fans), layout, "Death rate", "x", "Year") +
     fan_layers(level) +
-    ggplot2::geom_point(data = positive(points), size = 0.5) +
-    log_axis() +
-    population_panels(fans)
+    ggplot2::geom_point(data = positive(points), size = size) +
+    log_axis()
 }
 
 effect_fans <- function(surface, level) {

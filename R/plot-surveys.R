@@ -50,7 +50,7 @@ autoplot.mortail_importance <- function(object, ...) {
     value = c(shown$permutation, shown$gini)
   ))
   ggplot2::ggplot(bars, ggplot2::aes(.data$value, .data$variable)) +
-    ggplot2::geom_col(fill = "#31688e", width = 0.7) +
+    ggplot2::geom_col(fill = plain_fill, width = 0.7) +
     ggplot2::facet_wrap("kind", scales = "free_x") +
     plot_theme() +
     ggplot2::labs(

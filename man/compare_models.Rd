@@ -15,7 +15,7 @@ rows. Or else data, a character vector of models, and further arguments of
 A tibble with a row per population and model, in the order given: the
 keys, \code{model}, \code{method}, \code{logLik}, \code{df}, \code{nobs}, \code{deviance}, \code{AIC}, \code{AICc},
 \code{BIC}, \code{ME}, \code{MSE}, \code{MPE}, \code{MAPE}, \code{against} (the nested model, or \code{NA}),
-\code{statistic}, \code{p.value} and \code{status}.
+\code{statistic}, \code{p.value} and \code{status}. It has a \link[=answer_plots]{plot}.
 }
 \description{
 Likelihood figures and errors of the fitted rates, side by side, for models

@@ -16,7 +16,7 @@ frailty_at(law, age, probs = c(0.05, 0.5, 0.95))
 }
 \value{
 A tibble: a fit's keys, \code{age}, \code{mean}, \code{variance}, and one column per
-quantile, such as \code{q05}, \code{q50} and \code{q95}.
+quantile, such as \code{q05}, \code{q50} and \code{q95}. It has a \link[=answer_plots]{plot}.
 }
 \description{
 Frailty among the survivors at each age

@@ -89,5 +89,6 @@ Kannisto, V. (2001). Mode and dispersion of the length of life.
 \emph{Population: An English Selection}, 13(1), 159-171.
 }
 \seealso{
-\code{\link[=life_table]{life_table()}} for the rules behind a table, and \code{\link[=annuity_value]{annuity_value()}}.
+\code{\link[=life_table]{life_table()}} for the rules behind a table, \code{\link[=annuity_value]{annuity_value()}}, and
+\link{answer_plots}.
 }

@@ -43,7 +43,8 @@ rates at some ages, with the observed rates as points, or of its period and
 cohort effects.
 }
 \details{
-Heat maps and fan charts show the first 12 populations, and say so.
+Populations have panels of their own; draw many on a large device. Of more
+than 80, heat maps and fan charts show the first 12, and say so.
 }
 \examples{
 fit <- fit_model(ew_males, "lc", ages = 55:89)

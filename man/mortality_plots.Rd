@@ -4,6 +4,7 @@
 \alias{mortality_plots}
 \alias{autoplot.mortail_data}
 \alias{plot.mortail_data}
+\alias{autoplot.mortail_life_table}
 \alias{autoplot.mortail_closure}
 \alias{autoplot.mortail_law_fit}
 \alias{plot.mortail_law_fit}
@@ -16,6 +17,8 @@
 \method{autoplot}{mortail_data}(object, ages = NULL, ...)
 
 \method{plot}{mortail_data}(x, ...)
+
+\method{autoplot}{mortail_life_table}(object, ages = NULL, type = "mx", ...)
 
 \method{autoplot}{mortail_closure}(object, ages = NULL, ...)
 
@@ -38,7 +41,8 @@
 
 \item{...}{For \code{plot()}, passed to \code{autoplot()}; otherwise empty.}
 
-\item{type}{A string: \code{"fit"} or \code{"residuals"}.}
+\item{type}{A string. For a fit, \code{"fit"} or \code{"residuals"}; for a life table,
+\code{"mx"}, \code{"lx"}, \code{"dx"} or \code{"ex"}.}
 
 \item{level}{A number: the band's coverage.}
 
@@ -48,13 +52,13 @@
 A ggplot, invisibly from \code{plot()}.
 }
 \description{
-\code{plot()} draws, and \code{autoplot()} returns, a ggplot. Years and cohorts are
-colours and other keys are panels. With many groups only the curves are
-drawn; subset the data to see points and bands.
+\code{plot()} draws, and \code{autoplot()} returns, a ggplot.
 }
 \details{
 \itemize{
 \item \strong{Data}: death rates by age.
+\item \strong{A life table}: its rates; or with \code{type}, survivors, deaths or life
+expectancy. Deaths are per year of age, so that wide groups compare.
 \item \strong{A closed table}: observed rates, and the fitted ones with their band.
 \item \strong{A fit}: the data and the curve with its band, or the residuals.
 \item \strong{A law}: its hazard. With frailty, the cohort's hazard crosses those of
@@ -62,9 +66,21 @@ individuals at quantiles of frailty at birth.
 \item \strong{A comparison of laws}: each curve, carried past the data.
 }
 }
+\section{Many populations}{
+
+Years, or else a key with up to six values, are colours. The other keys are
+panels, up to 80; draw many panels on a large device. Past 80, a caption
+names the keys that are drawn over each other. With more than six curves in
+a panel, points and bands are left out: plot a subset to see them.
+}
+
 \examples{
 plot(subset(france, year \%\% 10 == 0))
 fit <- fit_law(subset(france, year == 2000), "kannisto", ages = 80:109)
 plot(fit, to = 120)
 plot(fit, type = "residuals")
+plot(life_table(close_table(subset(france, year == 2000))), type = "dx")
+}
+\seealso{
+\link{answer_plots}, \link{model_plots}
 }

@@ -19,7 +19,8 @@ A ggplot.
 \description{
 Under Kannisto's law the logit of the hazard is a straight line in age, so
 this plot shows whether the law is worth fitting. The hazard at
-\eqn{x + 1/2} is m, or \eqn{-\log p}. Counts get 95\% error bars.
+\eqn{x + 1/2} is m, or \eqn{-\log p}. Counts get 95\% error bars, of which
+the longest may run off the plot. A caption counts the cells with no logit.
 }
 \examples{
 plot_logit(doray_cohort)

@@ -109,3 +109,6 @@ portfolio_risk(paths, 65, c(50, 5000), 0.02, nsim = 1000, seed = 1)
 Pitacco, E. (2016). High age mortality and frailty: some remarks
 and hints for actuarial modeling. \emph{ARCH 2017.1 Proceedings}, section 4.
 }
+\seealso{
+\link{answer_plots}
+}

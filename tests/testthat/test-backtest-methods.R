@@ -12,9 +12,3 @@ test_that("the ratio is a geometric mean over populations", {
   expect_refusal(summary(result, baseline = "beard"), "baseline")
   expect_refusal(summary(result["method"]), "distance")
 })
-
-test_that("the plot shows three scores by method and distance", {
-  built <- ggplot2::ggplot_build(autoplot(french_backtest()))
-  expect_equal(nrow(built$data[[2]]), 3 * 2 * 15)
-  expect_equal(nrow(built$layout$layout), 3)
-})

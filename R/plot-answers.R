@@ -1,0 +1,156 @@
+#' Plot answers, risks, frailty and comparisons of models
+#'
+#' `plot()` draws, and `autoplot()` returns, a ggplot. It has curves by year,
+#' cohort, age or size, whichever has the most values. Where only labels such
+#' as a region vary, it has a dot and an interval for each.
+#'
+#' | Result of | What is drawn |
+#' |---|---|
+#' | [life_expectancy()], [annuity_value()] and the like | Estimate, interval |
+#' | [survival_curve()] | The same, by age |
+#' | [portfolio_risk()] | The coefficient of variation, and its systematic part |
+#' | The same, with `type = "tail"` | Value at risk and expected shortfall |
+#' | [frailty_at()] | The mean, and a band between the outer quantiles |
+#' | [compare_models()] | Each model's `BIC` above its population's lowest |
+#'
+#' @section Filtered, stacked, renamed and joined results:
+#' A result keeps its plot under `[`, [subset()], [rbind()] and dplyr's verbs on
+#' ungrouped data; [merge()] and [transform()] return plain data frames. A
+#' column that you add is a key if it is a label with up to six values, or if
+#' rows cannot be told apart without it.
+#'
+#' Once an answer is edited, or stacked with another, its kind is not known and
+#' its axis is titled "Estimate". A comparison then shows its figures as they
+#' are, since models of different data have no common lowest.
+#'
+#' @inheritSection mortality_plots Many populations
+#' @param object,x A result of one of the functions above.
+#' @param along A string: the key to put on the axis, if not the default one.
+#' @param type A string. For a risk, `"cv"` or `"tail"`. For a comparison, one
+#'   of its figures, such as `"BIC"`, `"AIC"` or `"MAPE"`.
+#' @param ... For `plot()`, passed to `autoplot()`; otherwise empty.
+#' @return A ggplot, invisibly from `plot()`.
+#' @examples
+#' closed <- close_table(subset(france, year >= 1990))
+#' plot(life_expectancy(closed, age = 65))
+#' plot(survival_curve(subset(closed, year == 2000), from = 65))
+#' plot(annuity_value(subset(closed, year == 2000), 65, interest = 0.02))
+#'
+#' frail <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.1)
+#' plot(frailty_at(frail, 60:110))
+#' plot(portfolio_risk(frail, 65, size = 10^(0:4), interest = 0.02, nsim = 0))
+#'
+#' plot(compare_models(ew_males, c("lc", "apc", "cbd"), ages = 60:89))
+#' @name answer_plots
+NULL
+
+#' @rdname answer_plots
+#' @export
+autoplot.mortail_answer <- function(object, along = NULL, ...) {
+  check_no_dots(...)
+  values <- c("estimate", "lower", "upper")
+  result <- result_parts(object, "estimate", values)
+  survival <- identical(attr(object, "about")$kind, "survival")
+  result_plot(
+    result, result$columns["estimate"],
+    answer_titles[[result$about$kind %||% "unknown"]],
+    result_axis(result$keys, along, if (survival) "age"),
+    result$columns[intersect(values[-1], names(result$columns))]
+  )
+}
+
+answer_titles <- c(
+  life_expectancy = "Life expectancy (years)", annuity = "Annuity value",
+  survival = "Probability of survival", median = "Median age at death",
+  mode = "Modal age at death", unknown = "Estimate"
+)
+
+#' @rdname answer_plots
+#' @export
+autoplot.mortail_risk <- function(object, type = "cv", along = NULL, ...) {
+  check_no_dots(...)
+  spread <- c(Total = "cv", Systematic = "cv_systematic")
+  tail <- c(
+    `Value at risk` = "value_at_risk",
+    `Expected shortfall` = "expected_shortfall"
+  )
+  of_tail <- check_choice(type, c("cv", "tail")) == "tail"
+  result <- result_parts(
+    object, if (of_tail) c("mean", tail) else spread,
+    c("mean", "sd", "cv_pooling", spread, tail)
+  )
+  series <- lapply(if (of_tail) tail else spread, function(name) {
+    x <- result$columns[[name]]
+    100 * if (of_tail) x / result$columns$mean - 1 else x
+  })
+  if (of_tail && all(is.na(unlist(series)))) {
+    stop_mortail(c(
+      "{.arg object} has no value at risk for {.code type = \"tail\"}.",
+      i = "Run {.fn portfolio_risk} with {.arg nsim} above 0."
+    ))
+  }
+  result_plot(
+    result, series,
+    if (of_tail) "Excess over the mean (%)" else "Coefficient of variation (%)",
+    result_axis(result$keys, along, "size")
+  )
+}
+
+#' @rdname answer_plots
+#' @export
+autoplot.mortail_frailty <- function(object, along = NULL, ...) {
+  check_no_dots(...)
+  given <- union(names(object), names(attr(object, "about")$original))
+  quantiles <- grep("^q[0-9][0-9.e-]*$", given, value = TRUE)
+  result <- result_parts(object, "mean", c("mean", "variance", quantiles))
+  quantiles <- intersect(quantiles, names(result$columns))
+  percent <- sort(vapply(quantiles, function(x) as.double(substring(x, 2)), 0))
+  outer <- if (length(percent) > 1) percent[c(1, length(percent))]
+  inner <- percent[!percent %in% outer]
+  series <- result$columns[c("mean", names(inner))]
+  names(series) <- c("Mean", sprintf("%s%% quantile", inner))
+  picture <- result_plot(
+    result, series, "Frailty of the survivors",
+    result_axis(result$keys, along, "age"), result$columns[names(outer)]
+  )
+  captioned(picture, sprintf(
+    "Intervals run from the %s%% to the %s%% quantile.", outer[1], outer[2]
+  ))
+}
+
+#' @rdname answer_plots
+#' @export
+autoplot.mortail_model_comparison <- function(object, type = "BIC",
+                                              along = NULL, ...) {
+  check_no_dots(...)
+  relative <- c("BIC", "AIC", "AICc", "deviance")
+  figures <- c(relative, "logLik", "ME", "MSE", "MPE", "MAPE")
+  result <- result_parts(object, c("model", check_choice(type, figures)), c(
+    figures, "method", "df", "nobs", "against", "statistic", "p.value", "status"
+  ))
+  series <- result$columns[type]
+  if (type %in% relative && !is.null(result$about)) {
+    keys <- result$keys[names(result$keys) != "model"]
+    series[[1]] <- series[[1]] - stats::ave(
+      fill_from(series[[1]], rep(Inf, nrow(object))),
+      group_index(keys, nrow(object)),
+      FUN = min
+    )
+    type <- paste(type, "above the lowest")
+  }
+  along <- result_axis(result$keys, along)
+  bounded <- sum(result$columns[["status"]] %in% "boundary")
+  captioned(result_plot(result, series, type, along), if (bounded > 0) {
+    cli::pluralize("{bounded} fit{?s} ended on a boundary.")
+  })
+}
+
+#' @rdname answer_plots
+#' @export
+plot.mortail_answer <- function(x, ...) draw(x, ...)
+
+#' @export
+plot.mortail_frailty <- plot.mortail_answer
+
+#' @export
+plot.mortail_model_comparison <- plot.mortail_answer
