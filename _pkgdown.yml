@@ -66,8 +66,8 @@ reference:
   - projected_answers
 - title: Plots
   contents:
-  - autoplot
   - mortality_plots
+  - answer_plots
   - plot_logit
   - model_plots
   - survey_plots

@@ -25,7 +25,10 @@ autoplot.mortail_backtest <- function(object, by = NULL, ...) {
     method_lines(scores, NULL) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$method), size = 0.8) +
     plot_theme() +
-    series_panels(scores, ggplot2::scale_x_continuous(breaks = whole_breaks)) +
+    series_panels(
+      scores, ggplot2::scale_x_continuous(breaks = whole_breaks),
+      shared = FALSE
+    ) +
     ggplot2::labs(
       x = if (closure) "Years of age past the fit" else "Years ahead",
       y = "Mean score", caption = describe_pooled_keys(object, by)

@@ -17,6 +17,9 @@
 #' names the keys that are drawn over each other. With more than six curves in
 #' a panel, points and bands are left out: plot a subset to see them.
 #'
+#' Colours are from viridis, and heat maps run from blue to red: colour-blind
+#' readers can tell both apart.
+#'
 #' @param object,x The thing to draw.
 #' @param ages Numeric: the range of ages to draw.
 #' @param type A string. For a fit, `"fit"` or `"residuals"`; for a life table,
@@ -47,12 +50,18 @@ autoplot.mortail_data <- function(object, ages = NULL, ...) {
   y <- if (rated) with_rates(table)$rates$mx else rows[[name]]
   layout <- group_layout(table$keys)
   points <- with_layout(
-    list(age = middle_age(rows), y = on_log_axis(y)), group_of_row(table),
-    layout
+    list(age = middle_age(rows), y = y), group_of_row(table), layout
   )
-  curve_plot(points, layout, if (rated) "Death rate" else name) +
-    curve_layer(points, layout) +
-    log_axis()
+  plot_log_curves(points, layout, if (rated) "Death rate" else name)
+}
+
+plot_log_curves <- function(points, layout, label) {
+  points$y <- on_log_axis(points$y)
+  known <- tabulate(points$group[!is.na(points$y)], max(points$group))
+  alone <- known[points$group] == 1
+  curve_plot(points, layout, label) +
+    curve_layer(points[!alone, ], layout) +
+    list(if (any(alone)) point_layer(points[alone, ]), log_axis())
 }
 
 #' @rdname mortality_plots
@@ -67,7 +76,8 @@ autoplot.mortail_life_table <- function(object, ages = NULL, type = "mx", ...) {
     mx = "Death rate", lx = "Survivors", dx = "Deaths per year of age",
     ex = answer_titles[["life_expectancy"]]
   )
-  if (check_choice(type, names(titles)) == "mx") {
+  rated <- all(c("mx", "width") %in% names(object))
+  if (check_choice(type, names(titles)) == "mx" && !rated) {
     return(autoplot.mortail_data(object, ages))
   }
   bounds <- c("ex_lower", "ex_upper")
@@ -79,6 +89,11 @@ autoplot.mortail_life_table <- function(object, ages = NULL, type = "mx", ...) {
   kept <- within_ages(list(rows = cells, size = nrow(object)), ages)$rows$row
   rows <- take_rows(result$columns, kept)
   result$keys <- take_rows(result$keys, kept)
+  if (type == "mx") {
+    points <- list(row = seq_along(kept), age = middle_age(rows), y = rows$mx)
+    laid <- laid_out_rows(points, result$keys, "age")
+    return(plot_log_curves(laid$rows, laid$layout, titles[[type]]))
+  }
   if (type != "ex") {
     result$about <- bounds <- NULL
   }
@@ -135,71 +150,5 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
     point_layer(curves[!fitted, ]) +
     ggplot2::geom_point(data = replaced, shape = 1, size = 1, na.rm = TRUE) +
     curve_layer(curves[fitted, ], layout)
-  captioned(picture, "Filled points are kept; the line replaces the open ones.")
-}
-
-#' The logit plot that judges Kannisto's law
-#'
-#' Under Kannisto's law the logit of the hazard is a straight line in age, so
-#' this plot shows whether the law is worth fitting. The hazard at
-#' \eqn{x + 1/2} is m, or \eqn{-\log p}. Counts get 95% error bars, of which
-#' the longest may run off the plot. A caption counts the cells with no logit.
-#'
-#' @inheritParams fit_law
-#' @param ages Numeric: the ages to draw; by default from 80.
-#' @return A ggplot.
-#' @inherit fit_law references
-#' @examples
-#' plot_logit(doray_cohort)
-#' @export
-plot_logit <- function(data, ages = NULL, by = NULL) {
-  table <- group_table(data, by)
-  ages <- check_age_range(table, ages) %||% default_fit_ages(table, 80)
-  cells <- suppressWarnings(
-    with_logits(law_cells(table, ages, "ols")),
-    classes = "mortail_unusable_cells"
-  )
-  rows <- cells$rows
-  if (length(rows$age) == 0) {
-    stop_mortail(c(
-      "No cell at these {.arg ages} has a logit.",
-      i = "Choose ages whose hazard is above 0 and below 1."
-    ))
-  }
-  counted <- cells$loss %in% c("poisson", "binomial")
-  reach <- if (counted) normal_quantile(0.95) * sqrt(rows$variance) else 0
-  layout <- group_layout(table$keys)
-  points <- with_layout(list(
-    age = rows$middle, y = rows$logit, lower = rows$logit - reach,
-    upper = rows$logit + reach,
-    weight = if (counted) 1 / rows$variance else 1 + 0 * rows$age
-  ), group_of_row(cells), layout)
-  absent <- length(rows_at_ages(table, ages)) - nrow(points)
-  picture <- captioned(
-    curve_plot(points, layout, "Logit of the hazard"),
-    if (absent > 0) {
-      cli::pluralize(
-        "Not drawn: {absent} cell{?s}, open or with no hazard between 0 and 1."
-      )
-    }
-  )
-  if (layout$crowded) {
-    return(picture + curve_layer(points, layout))
-  }
-  picture +
-    ggplot2::geom_smooth(
-      ggplot2::aes(weight = .data$weight),
-      method = "lm", formula = y ~ x, se = FALSE, linewidth = 0.4
-    ) +
-    ggplot2::geom_linerange(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
-    ) +
-    point_layer(points) +
-    ggplot2::coord_cartesian(ylim = logit_limits(points))
-}
-
-# Near a hazard of 1 a bar is so long that it would flatten everything else.
-logit_limits <- function(points) {
-  room <- range(points$y) + c(-1, 1) * max(0.1 * diff(range(points$y)), 0.1)
-  c(max(room[1], min(points$lower)), min(room[2], max(points$upper)))
+  captioned(picture, "Filled points are kept; the line replaces the rings.")
 }

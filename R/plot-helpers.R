@@ -11,6 +11,7 @@ plot_theme <- function() {
   ggplot2::theme_minimal(base_size = 11) +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),
+      plot.margin = ggplot2::margin(5.5, 12, 5.5, 5.5),
       plot.subtitle = ggplot2::element_text(size = 9)
     )
 }
@@ -27,8 +28,8 @@ log_axis <- function() ggplot2::scale_y_log10(labels = plain_numbers)
 
 legend_if <- function(shown) if (shown) "legend" else "none"
 
-# Every plot takes its colours from viridis, which colour-blind readers can
-# tell apart. Its palest end is left out, as it is hard to see on white.
+# Lines and points take their colours from viridis, which colour-blind readers
+# can tell apart. Its palest end is left out, as it is hard to see on white.
 colour_scale <- function(legend, values) {
   both <- c("colour", "fill")
   if (is.numeric(values)) {
@@ -38,7 +39,7 @@ colour_scale <- function(legend, values) {
   }
   ggplot2::scale_colour_viridis_d(
     legend,
-    begin = 0.1, end = if (value_count(values) > 2) 0.85 else 0.75,
+    begin = 0.1, end = if (value_count(values) > 3) 0.85 else 0.75,
     aesthetics = both, guide = legend_if(value_count(values) > 1)
   )
 }
@@ -46,7 +47,7 @@ colour_scale <- function(legend, values) {
 plain_fill <- "#31688e"
 
 linetype_scale <- function(legend, values) {
-  types <- c("solid", "42", "12", "4212", "82", "2262")
+  types <- c("solid", "42", "21", "4111", "82", "2161")
   ggplot2::scale_linetype_manual(
     legend,
     values = rep_len(types, nlevels(values)),
@@ -59,7 +60,7 @@ method_lines <- function(curves, legend) {
   list(
     ggplot2::geom_line(
       ggplot2::aes(colour = .data$method, linetype = .data$method),
-      data = curves, na.rm = TRUE
+      data = curves, linewidth = 0.6, na.rm = TRUE
     ),
     colour_scale(legend, curves$method), linetype_scale(legend, curves$method),
     ggplot2::guides(colour = "legend", linetype = "legend")

@@ -43,7 +43,8 @@ varying_keys <- function(keys) {
   keys[vapply(keys, value_count, 0L) > 1 & names(keys) != "year_width"]
 }
 
-# Time or age if it varies; or else the key that leaves the fewest panels.
+# Time or age if it varies; or else the key that leaves the fewest panels. Five
+# or six colours are close, so a dozen panels are better.
 colour_key <- function(keys) {
   ordered <- intersect(names(keys), c("year", "cohort", "age"))
   if (length(ordered) > 0) {
@@ -56,7 +57,8 @@ colour_key <- function(keys) {
   panels <- vapply(names(usable), function(name) {
     max(group_index(keys[names(keys) != name], count))
   }, 0L)
-  if (length(panels) > 0) names(which.min(panels))
+  clear <- panels <= 12 & vapply(keys[names(panels)], value_count, 0L) <= 4
+  if (length(panels) > 0) names(panels)[order(!clear, panels)[1]]
 }
 
 panel_keys <- function(keys) {
@@ -156,14 +158,16 @@ whole_breaks <- function(limits) {
 
 #' A panel for each series of each population
 #'
-#' Series have scales of their own, which all populations share.
+#' Series have scales of their own.
 #' @param frame A tibble with `x`, `y` and the factor `series`; and perhaps
 #'   `panel`, `lower` and `upper`.
 #' @param x_axis A scale or `NULL`, for when there is one population.
+#' @param shared Logical: do all populations share a series' scales?
 #' @return A list to add to a ggplot, after its theme.
 #' @noRd
-series_panels <- function(frame, x_axis = NULL) {
+series_panels <- function(frame, x_axis = NULL, shared = TRUE) {
   if (value_count(frame[["panel"]]) < 2) {
+    x_axis <- x_axis %||% ggplot2::scale_x_continuous(n.breaks = 4)
     return(list(ggplot2::facet_wrap("series", scales = "free"), x_axis))
   }
   series <- value_count(frame$series)
@@ -173,13 +177,16 @@ series_panels <- function(frame, x_axis = NULL) {
     list(series = x$series[c(1, 1)], x = range(x$x), y = y)
   }))
   list(
-    ggplot2::geom_blank(
-      ggplot2::aes(.data$x, .data$y), corners,
-      inherit.aes = FALSE
-    ),
+    if (shared) {
+      ggplot2::geom_blank(
+        ggplot2::aes(.data$x, .data$y), corners,
+        inherit.aes = FALSE
+      )
+    },
     ggplot2::facet_wrap(
       c("panel", "series"),
       scales = if (series > 1) "free" else "fixed",
+      labeller = function(x) ggplot2::label_value(x, multi_line = FALSE),
       ncol = series * max(1, round(sqrt(count) / series))
     ),
     ggplot2::scale_x_continuous(breaks = inner_breaks),

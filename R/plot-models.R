@@ -126,8 +126,9 @@ plot_parameters <- function(fit, curves) {
   frame$series <- factor(frame$series, unique(frame$series))
   layout$panel <- NULL
   frame$group <- interaction(frame$group, frame$added)
+  banded <- !is.na(frame$lower) & !layout$crowded
   curve_plot(frame, layout, NULL, "x", "Age x, year t or year of birth c") +
-    band_layer(frame[!is.na(frame$lower) & !layout$crowded, ]) +
+    list(if (any(banded)) band_layer(frame[banded, ])) +
     curve_layer(frame, layout, ggplot2::aes(linetype = .data$added)) +
     ggplot2::scale_linetype(guide = "none") +
     series_panels(frame) +

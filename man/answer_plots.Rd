@@ -58,6 +58,9 @@ rows cannot be told apart without it.
 Once an answer is edited, or stacked with another, its kind is not known and
 its axis is titled "Estimate". A comparison then shows its figures as they
 are, since models of different data have no common lowest.
+
+\code{plot()} draws a result as the data frame that it is when given arguments of
+base graphics, such as \code{type = "l"}, or when the columns above are gone.
 }
 
 \section{Many populations}{
@@ -66,6 +69,9 @@ Years, or else a key with up to six values, are colours. The other keys are
 panels, up to 80; draw many panels on a large device. Past 80, a caption
 names the keys that are drawn over each other. With more than six curves in
 a panel, points and bands are left out: plot a subset to see them.
+
+Colours are from viridis, and heat maps run from blue to red: colour-blind
+readers can tell both apart.
 }
 
 \examples{

@@ -72,6 +72,9 @@ Years, or else a key with up to six values, are colours. The other keys are
 panels, up to 80; draw many panels on a large device. Past 80, a caption
 names the keys that are drawn over each other. With more than six curves in
 a panel, points and bands are left out: plot a subset to see them.
+
+Colours are from viridis, and heat maps run from blue to red: colour-blind
+readers can tell both apart.
 }
 
 \examples{

@@ -162,3 +162,15 @@ test_that("plot() draws each of them", {
     expect_s3_class(expect_silent(plot(x)), "ggplot")
   }
 })
+
+test_that("base graphics still draw a result as a data frame", {
+  withr::local_pdf(NULL)
+  law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.1)
+  answer <- life_expectancy(law, age = 60:70)[c("age", "estimate")]
+  frailty <- frailty_at(law, 60:70)
+  expect_s3_class(plot(answer), "ggplot")
+  expect_null(plot(answer, type = "l"))
+  expect_null(plot(answer, xlab = "Age"))
+  expect_null(plot(frailty[c("age", "variance")]))
+  expect_refusal(plot(answer, along = "height"), "along")
+})

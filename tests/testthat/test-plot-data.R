@@ -31,3 +31,10 @@ test_that("a life table is drawn after a rename or a stack", {
     expect_length(curves(rbind(table, table)), 8)
   }
 })
+
+test_that("a single rate is a point", {
+  data <- subset(france, year == 2000 & sex == "male")
+  for (x in list(data[61, ], life_table(close_table(data))[61, ])) {
+    expect_equal(drawn(autoplot(x))$GeomPoint$x, 60.5)
+  }
+})

@@ -1,6 +1,6 @@
 test_that("a fit shows its parameters, and the ages that were added", {
   fit <- fit_model(males(), "rh", clip = 2)
-  lines <- drawn(autoplot(fit))[[2]]
+  lines <- drawn(autoplot(fit))$GeomLine
   expect_setequal(lines$y, na.omit(coef(fit)))
   extended <- drawn(autoplot(hush(extend_ages(fit, 99))))[[2]]
   expect_equal(nrow(extended), nrow(lines) + 2 * 20)
@@ -31,7 +31,7 @@ test_that("a hundred populations stay readable", {
     data.frame(region = paste0("r", 1:100)), males(60:64, 2001:2006)
   )
   fit <- fit_model(data, "lc")
-  expect_length(unique(drawn(autoplot(fit))[[2]]$PANEL), 3)
+  expect_length(unique(drawn(autoplot(fit))$GeomLine$PANEL), 3)
   expect_message(picture <- autoplot(forecast(fit, 2)), "first 12")
   expect_length(unique(drawn(picture)[[1]]$PANEL), 12)
   withr::local_pdf(NULL)
