@@ -8,7 +8,7 @@
 #' |---|---|
 #' | [life_expectancy()], [annuity_value()] and the like | Estimate, interval |
 #' | [survival_curve()] | The same, by age |
-#' | [portfolio_risk()] | The coefficient of variation, and its systematic part |
+#' | [portfolio_risk()] | Coefficient of variation, and its systematic part |
 #' | The same, with `type = "tail"` | Value at risk and expected shortfall |
 #' | [frailty_at()] | The mean, and a band between the outer quantiles |
 #' | [compare_models()] | Each model's `BIC` above its population's lowest |

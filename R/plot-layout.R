@@ -191,6 +191,6 @@ series_panels <- function(frame, x_axis = NULL, shared = TRUE) {
     ),
     ggplot2::scale_x_continuous(breaks = inner_breaks),
     ggplot2::scale_y_continuous(breaks = inner_breaks),
-    panel_theme(count)
+    panel_theme(count), ggplot2::theme(strip.clip = "off")
   )
 }

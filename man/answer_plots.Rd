@@ -42,7 +42,7 @@ as a region vary, it has a dot and an interval for each.
    Result of \tab What is drawn \cr
    \code{\link[=life_expectancy]{life_expectancy()}}, \code{\link[=annuity_value]{annuity_value()}} and the like \tab Estimate, interval \cr
    \code{\link[=survival_curve]{survival_curve()}} \tab The same, by age \cr
-   \code{\link[=portfolio_risk]{portfolio_risk()}} \tab The coefficient of variation, and its systematic part \cr
+   \code{\link[=portfolio_risk]{portfolio_risk()}} \tab Coefficient of variation, and its systematic part \cr
    The same, with \code{type = "tail"} \tab Value at risk and expected shortfall \cr
    \code{\link[=frailty_at]{frailty_at()}} \tab The mean, and a band between the outer quantiles \cr
    \code{\link[=compare_models]{compare_models()}} \tab Each model's \code{BIC} above its population's lowest \cr

@@ -2,7 +2,7 @@ test_that("a fit shows its parameters, and the ages that were added", {
   fit <- fit_model(males(), "rh", clip = 2)
   lines <- drawn(autoplot(fit))$GeomLine
   expect_setequal(lines$y, na.omit(coef(fit)))
-  extended <- drawn(autoplot(hush(extend_ages(fit, 99))))[[2]]
+  extended <- drawn(autoplot(hush(extend_ages(fit, 99))))$GeomLine
   expect_equal(nrow(extended), nrow(lines) + 2 * 20)
   refits <- bootstrap_fit(fit_model(males(), "cbd"), 20, 1)
   expect_setequal(drawn(autoplot(refits))[[1]]$ymin, tidy(refits)$conf.low)
