@@ -15,7 +15,7 @@
 NULL
 
 #' @rdname survey_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_scores <- function(object, type = "age", ...) {
   check_no_dots(...)
   check_choice(type, c("age", "year"))
@@ -39,7 +39,7 @@ autoplot.mortail_scores <- function(object, type = "age", ...) {
 }
 
 #' @rdname survey_plots
-#' @exportS3Method ggplot2::autoplot
+#' @export
 autoplot.mortail_importance <- function(object, ...) {
   check_no_dots(...)
   shown <- utils::head(object$importance, 30)
@@ -50,7 +50,7 @@ autoplot.mortail_importance <- function(object, ...) {
     value = c(shown$permutation, shown$gini)
   ))
   ggplot2::ggplot(bars, ggplot2::aes(.data$value, .data$variable)) +
-    ggplot2::geom_col(fill = "#31688e", width = 0.7) +
+    ggplot2::geom_col(fill = plain_fill, width = 0.7) +
     ggplot2::facet_wrap("kind", scales = "free_x") +
     plot_theme() +
     ggplot2::labs(

@@ -8,22 +8,11 @@
 \alias{plot.mortail_model}
 \title{Plot a model, its residuals or its projection}
 \usage{
-autoplot.mortail_model(
-  object,
-  type = "parameters",
-  axes = c("year", "age"),
-  ...
-)
+\method{autoplot}{mortail_model}(object, type = "parameters", axes = c("year", "age"), ...)
 
-autoplot.mortail_bootstrap(object, level = 0.95, ...)
+\method{autoplot}{mortail_bootstrap}(object, level = 0.95, ...)
 
-autoplot.mortail_projection(
-  object,
-  type = "rates",
-  ages = NULL,
-  level = c(0.5, 0.8, 0.95),
-  ...
-)
+\method{autoplot}{mortail_projection}(object, type = "rates", ages = NULL, level = c(0.5, 0.8, 0.95), ...)
 
 \method{plot}{mortail_model}(x, ...)
 }
@@ -54,7 +43,8 @@ rates at some ages, with the observed rates as points, or of its period and
 cohort effects.
 }
 \details{
-Heat maps and fan charts show the first 12 populations, and say so.
+Populations have panels of their own; draw many on a large device. Of more
+than 80, heat maps and fan charts show the first 12, and say so.
 }
 \examples{
 fit <- fit_model(ew_males, "lc", ages = 55:89)

@@ -1,10 +1,3 @@
-# What each layer of a plot draws.
-drawn <- function(picture) {
-  layers <- ggplot2::ggplot_build(picture)$data
-  names(layers) <- vapply(picture$layers, function(x) class(x$geom)[1], "")
-  layers
-}
-
 test_that("a fit is drawn with its points, band and residuals", {
   fit <- fit_law(french_year(), "kannisto", 80:104)
   layers <- drawn(autoplot(fit, to = 120))
