@@ -27,8 +27,11 @@ backtest_open_groups <- function(table, calls, open_age, age, level) {
   rows$observed <- rep_len(observed$estimate[at], length(rows$estimate))
   rows$error <- rows$estimate - rows$observed
   if (anyNA(rows$error)) {
-    warn_mortail("{sum(is.na(rows$error))} table{?s} could not be scored, and
-                  {?has/have} no {.field error}.")
+    warn_mortail(c(
+      "Some tables could not be closed or scored, and have no {.field error}.",
+      x = "Method {unique(rows$method[is.na(rows$error)])}.",
+      i = "{.fn close_table} on such data gives the reason."
+    ))
   }
   structure(new_frame(rows, "mortail_open_backtest"), level = level)
 }
@@ -51,16 +54,23 @@ without_notices <- function(code) {
 }
 
 closed_expectancy <- function(task, age, level, by) {
-  found <- without_notices({
-    call <- with_defaults(task$call, list(level = level, by = by))
-    closed <- rlang::inject(close_table(task$data, !!!call))
-    found <- life_expectancy(closed, age, level = level, by = by)
-    failed <- closed$status[closed$age == age] == "failed"
-    found[failed, c("estimate", "lower", "upper")] <- NA
-    found
-  })
-  labels <- lapply(task[c("method", "open_age")], rep, nrow(found))
-  c(as.list(found)[by], labels, as.list(found)[c("estimate", "lower", "upper")])
+  call <- with_defaults(task$call, list(level = level, by = by))
+  rows <- as.list(task$data[task$data$age == age, by])
+  count <- sum(task$data$age == age)
+  rows[c("method", "open_age")] <- lapply(task[c("method", "open_age")], rep, count)
+  rows[c("estimate", "lower", "upper")] <- list(rep(NA_real_, count))
+  without_notices(tryCatch(
+    {
+      closed <- rlang::inject(close_table(task$data, !!!call))
+      found <- life_expectancy(closed, age, level = level, by = by)
+      good <- closed$status[closed$age == age] != "failed"
+      for (name in c("estimate", "lower", "upper")) {
+        rows[[name]][good] <- found[[name]][good]
+      }
+    },
+    mortail_failed_groups = identity
+  ))
+  rows
 }
 
 #' Summarise and plot a backtest of open groups

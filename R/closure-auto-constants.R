@@ -6,6 +6,6 @@ auto_constants <- c(
   slope_90 = 0.142,
   slope_100 = 0.132,
   curve_error = 0.0225,
-  growth = 0.03,
-  growth_sd = 0.015
+  growth = 0.029,
+  growth_sd = 0.0173
 )

@@ -50,7 +50,9 @@ keep_open_groups <- function(tail, misfit) {
   own <- 1 / open$deaths + misfit^2
   open$weight <- own / (own + open$sd^2) * pmin(open$deaths / enough_deaths, 1)^2
   open$rate <- open$deaths / open$exposure
-  open$sd <- sqrt(1 / open$deaths + open$sd^2)
+  # As far as the curve does not give way, its own misfit remains.
+  kept <- misfit * (1 - open$weight) / open$weight
+  open$sd <- sqrt(1 / open$deaths + open$sd^2 + kept^2)
   bend_to_rates(tail, open)
 }
 

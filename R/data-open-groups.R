@@ -14,7 +14,7 @@ crowded_last_rows <- function(table) {
   size <- rows[["exposure"]] %||% rows[["population"]] %||% rows[["deaths"]]
   judged <- table$size > 1 & rows$age[last] >= 60 & rows$width[last] < Inf &
     !is_lexis(rows)
-  before <- ifelse(judged, last - 1, NA)
+  before <- ifelse(judged, last - 1, NA_real_)
   judged <- (size[last] + size[before] > 0) %in% TRUE
   ratio <- z <- rep(NA_real_, length(last))
   if (any(judged)) {

@@ -47,3 +47,24 @@ describe_pooled_keys <- function(backtest, by) {
 #' @rdname summary.mortail_backtest
 #' @export
 plot.mortail_backtest <- function(x, ...) draw(x, ...)
+
+#' @rdname summary.mortail_open_backtest
+#' @export
+autoplot.mortail_open_backtest <- function(object, ...) {
+  check_no_dots(...)
+  check_columns(object, open_backtest_columns, "object")
+  errors <- data.frame(
+    method = factor(object$method, rev(unique(object$method))),
+    error = object$error, panel = paste0("Open at ", object$open_age, "+")
+  )
+  ggplot2::ggplot(errors, ggplot2::aes(.data$error, .data$method)) +
+    ggplot2::geom_vline(xintercept = 0, colour = "grey50") +
+    ggplot2::geom_boxplot(colour = plain_fill, outlier.size = 0.8, na.rm = TRUE) +
+    ggplot2::facet_wrap("panel") +
+    ggplot2::labs(x = "Error in life expectancy (years)", y = NULL) +
+    plot_theme()
+}
+
+#' @rdname summary.mortail_open_backtest
+#' @export
+plot.mortail_open_backtest <- function(x, ...) draw(x, ...)
