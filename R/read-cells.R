@@ -93,7 +93,7 @@ tidy_cells <- function(x) {
   x[untidy] <- per_label(x[untidy], function(labels) {
     entities <- c("&lt;" = "<", "&gt;" = ">", "&nbsp;" = " ", "&amp;" = "&")
     text <- squish(rewrite(substr(labels, 1, 2000), entities))
-    sub("^[='](?=\\d)|^'(?=[-+=@])", "", text, perl = TRUE)
+    sub("^=(?=[\\d-]+\\+?$)|^'(?=\\d|'*[-+=@])", "", text, perl = TRUE)
   })
   x
 }

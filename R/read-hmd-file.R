@@ -126,7 +126,8 @@ scan_hmd_file <- function(file) {
       error = function(condition) NULL, warning = function(condition) NULL
     )
   }
-  if (length(cells[[1]]) > 0) cells else resaved_cells(file, names, is_label)
+  sound <- length(cells[[1]]) > 0 && !any(matches(unique(cells$popname), "\\W"))
+  if (sound) cells else resaved_cells(file, names, is_label)
 }
 
 resaved_cells <- function(file, names, is_label) {

@@ -70,7 +70,8 @@ read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
            {.code age = 1}, or the delimiter with {.arg sep}."
     ))
   }
-  tables_to_data(tables, spec)
+  own <- if (length(tables) == 1) read_written_table(tables[[1]], spec)
+  own %||% tables_to_data(tables, spec)
 }
 
 is_hmd_file <- function(path) {

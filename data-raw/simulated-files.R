@@ -41,3 +41,62 @@ writeLines(c(
   ),
   "These numbers are made up.;;;;"
 ), file.path(folder, "simulated-office.csv"))
+
+# Four regions of very different size, followed one year at a time, so that the
+# deaths and the populations agree. The old are a growing group.
+regions <- data.frame(
+  region = c("Capital", "Coast", "Hills", "Islet"),
+  births = c(9000, 3000, 600, 12), level = c(0.9, 1, 1.2, 1)
+)
+years <- 2010:2020
+ages <- 0:110
+
+death_rates <- function(level, year) {
+  senescent <- stats::plogis(0.125 * (ages - 103))
+  (0.003 * (ages == 0) + 2e-4 + senescent) * level * 0.985^(year - 2010)
+}
+
+follow_region <- function(region, births, level, sex) {
+  level <- level * c(Women = 1, Men = 1.45)[[sex]]
+  alive <- exp(-cumsum(death_rates(level, 1995)) - 0.015 * pmax(ages - 55, 0))
+  people <- stats::rpois(length(ages), births * alive)
+  rows <- NULL
+  for (year in years) {
+    # Half a year at one age, a birthday, and half a year at the next.
+    risk <- -expm1(-death_rates(level, year) / 2)
+    early <- stats::rbinom(length(ages), people, risk)
+    older <- c(stats::rpois(1, births), (people - early)[-length(ages)])
+    late <- stats::rbinom(length(ages), older, risk)
+    rows <- rbind(rows, data.frame(
+      Region = region, Sex = sex, Year = year, age = ages, people = people,
+      deaths = early + late
+    ))
+    people <- older - late
+  }
+  rows
+}
+
+plan <- merge(regions, data.frame(sex = c("Women", "Men")))
+counts <- do.call(rbind, do.call(Map, c(follow_region, plan)))
+starts <- c(0, 1, seq(5, 85, 5))
+groups <- c("Under 1", "1-4", paste0(1:16 * 5, "-", 1:16 * 5 + 4), "85 and over")
+counts$Age <- factor(groups[findInterval(counts$age, starts)], groups)
+
+write_wide <- function(formula, rows, title, name) {
+  table <- stats::ftable(stats::xtabs(formula, rows), col.vars = "Year")
+  labels <- rev(expand.grid(rev(attr(table, "row.vars"))))
+  values <- matrix(table, nrow(table))
+  writeLines(c(
+    title, paste(c(names(labels), unique(rows$Year)), collapse = ","),
+    do.call(paste, c(labels, as.data.frame(values), sep = ",")),
+    "These numbers are simulated."
+  ), file.path(folder, name))
+}
+write_wide(
+  deaths ~ Region + Sex + Age + Year, counts[counts$Year < 2020, ],
+  "Deaths", "simulated-regional-deaths.csv"
+)
+write_wide(
+  people ~ Region + Sex + Age + Year, counts, "Population on 1 January",
+  "simulated-regional-population.csv"
+)

@@ -1,0 +1,147 @@
+#' Write life tables to a file
+#'
+#' Writes a CSV file, an Excel workbook, or text in the layout of the Human
+#' Mortality Database (HMD). [read_mortality()] reads each back as the same
+#' table.
+#'
+#' @section The formats:
+#' | Extension | Layout |
+#' |---|---|
+#' | `.csv` | The keys, `age`, `width` and the table's columns, in UTF-8 |
+#' | `.xlsx` | The same on one sheet. Needs the package writexl |
+#' | `.txt` | HMD's, with more digits and no intervals |
+#'
+#' A pooled period is written as `2015-2019`, and the open group as `85+`. A
+#' label that a spreadsheet would take for a formula, such as `=1+1`, stays
+#' text: in a text file it gets a leading apostrophe, which the reader removes.
+#'
+#' HMD's layout needs a `year` or a `cohort`, and has room for `sex` and one
+#' other key, which reads back as `country`.
+#'
+#' A file holds the limits of `ex`, but not the error behind them, so answers
+#' from it have no interval. [saveRDS()] keeps everything.
+#'
+#' @param x A result of [life_table()], or anything that it takes.
+#' @param file String: the path, whose extension sets the format. A file that
+#'   is there already is replaced, once the new one is complete.
+#' @return `file`, invisibly.
+#' @seealso `vignette("regional-life-tables")`
+#' @examples
+#' closed <- close_table(subset(france, year == 2006))
+#' file <- tempfile(fileext = ".csv")
+#' write_life_table(life_table(closed, ages = c(0, 1, seq(5, 100, 5))), file)
+#' read_mortality(file)
+#' unlink(file)
+#' @export
+write_life_table <- function(x, file) {
+  check_given(x)
+  write <- table_writer(check_string(file))
+  if (!is.data.frame(x) || !all(c("width", table_columns) %in% names(x))) {
+    x <- life_table(x)
+  }
+  table <- group_table(x, gaps = TRUE)
+  replace_file(file, function(path) write(table$rows, names(table$keys), path))
+}
+
+table_writer <- function(file) {
+  switch(tolower(sub(".*\\.", "", basename(file))),
+    csv = write_csv_table,
+    xlsx = write_excel_table,
+    txt = write_hmd_table,
+    stop_mortail(c(
+      "{.arg file} must end in {.or {.file {c('.csv', '.xlsx', '.txt')}}}.",
+      x = "It is {.file {file}}."
+    ))
+  )
+}
+
+# The file is written beside its place and then moved, so that a failure leaves
+# an earlier one whole.
+replace_file <- function(file, write) {
+  folder <- dirname(file)
+  if (!dir.exists(folder) || file.access(folder, 2) != 0 || dir.exists(file)) {
+    stop_mortail(c(
+      "{.arg file} names {.file {file}}, which cannot be written.",
+      i = "Give a file in a folder that exists and is yours."
+    ))
+  }
+  draft <- tempfile("mortail", folder)
+  on.exit(unlink(draft))
+  write(draft)
+  if (!suppressWarnings(file.rename(draft, file))) {
+    stop_mortail(c("Cannot replace {.file {file}}.", i = "Is it open?"))
+  }
+  invisible(file)
+}
+
+interval_columns <- c("ex_lower", "ex_upper")
+
+# Ages are not written as "1-4", which a spreadsheet would make a date.
+published_columns <- function(rows, keys) {
+  open <- rows$width == Inf
+  limits <- lapply(interval_columns, function(x) rows[[x]] %||% (NA * rows$age))
+  c(
+    lapply(with_period_labels(rows[keys]), function(key) {
+      if (is.numeric(key)) key else as.character(key)
+    }),
+    list(
+      age = paste0(rows$age, ifelse(open, "+", "")),
+      width = replace(rows$width, open, NA)
+    ),
+    rows[table_columns], stats::setNames(limits, interval_columns)
+  )
+}
+
+quote_labels <- function(x) {
+  x <- sub("^('*[-+=@\t\r])", "'\\1", enc2utf8(x))
+  paste0("\"", gsub("\"", "\"\"", x, fixed = TRUE), "\"")
+}
+
+write_utf8 <- function(lines, path) {
+  connection <- file(path, "wb")
+  on.exit(close(connection))
+  writeLines(enc2utf8(lines), connection, useBytes = TRUE)
+}
+
+write_csv_table <- function(rows, keys, path) {
+  cells <- lapply(published_columns(rows, keys), function(x) {
+    replace(if (is.numeric(x)) sprintf("%.15g", x) else quote_labels(x),
+            is.na(x), "")
+  })
+  lines <- c(
+    paste(quote_labels(names(cells)), collapse = ","),
+    do.call(paste, c(unname(cells), sep = ","))
+  )
+  # Excel needs a byte-order mark to take a file for UTF-8.
+  mark <- if (any(matches(lines, "[^\\x01-\\x7f]"))) "\ufeff"
+  write_utf8(replace(lines, 1, paste0(mark, lines[1])), path)
+}
+
+write_excel_table <- function(rows, keys, path) {
+  check_installed("writexl", "to write Excel files")
+  sheet <- new_frame(published_columns(rows, keys))
+  writexl::write_xlsx(list(`Life table` = sheet), path)
+}
+
+#' Read a table that `write_life_table()` wrote, in which nothing is to guess
+#' @param table A table from `find_tables()`.
+#' @param spec A list from `reading_spec()`.
+#' @return A tibble of class `mortail_data`; `NULL` for any other table.
+#' @noRd
+read_written_table <- function(table, spec) {
+  header <- as.vector(table$header)
+  values <- c("width", table_columns, interval_columns)
+  columns <- stats::setNames(table$columns, header[seq_along(table$columns)])
+  if (!identical(header[-seq_len(table$age)], values) ||
+        "Inf" %in% columns$width || length(c(spec$map, spec$per)) > 0) {
+    return(NULL)
+  }
+  columns[values] <- lapply(
+    columns[values], parse_numbers, spec$decimal, table$sep, table$place,
+    table$rows
+  )
+  columns$width[endsWith(columns$age, "+")] <- Inf
+  data <- long_frame_data(columns, spec)
+  inform_mortail("Read a life table; {describe_keys(data)}.")
+  data
+}
