@@ -10,7 +10,10 @@ reference:
   - mortality_data
   - read_hmd
   - read_mortality
+  - age_definitions
   - as_mortality
+  - estimate_exposure
+  - regroup
   - initial_exposure
   - check_mortality
   - reconstruct_population
@@ -31,8 +34,10 @@ reference:
   contents:
   - close_table
   - auto_closure
+  - open_groups
   - backtest_closure
   - summary.mortail_backtest
+  - summary.mortail_open_backtest
 - title: Frailty
   contents:
   - with_frailty
@@ -58,6 +63,7 @@ reference:
 - title: Answers
   contents:
   - life_table
+  - write_life_table
   - life_expectancy
   - annuity_value
   - portfolio_risk

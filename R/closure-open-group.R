@@ -1,5 +1,45 @@
-# How a closure uses an open group: it is fitted to the group as if that were
-# stationary, and its tail is then made to keep the group's life expectancy.
+#' Closing data that end in an open group
+#'
+#' Most data end at 80+ or 85+. That group's death rate is 1 / e only if its
+#' numbers are steady. A growing group is younger than a life table's, so 1 / m
+#' overstates its life expectancy, often by half a year. [close_table()] allows
+#' for this whenever it fits an open group's deaths and exposure: with `"auto"`,
+#' `"hmd"`, `"horiuchi_coale"`, or a law fitted by maximum likelihood.
+#'
+#' @section Where the growth comes from:
+#' | You give | The closure |
+#' |---|---|
+#' | Several years or periods | Follows the group's size from year to year |
+#' | One year | Guesses from the numbers at each age, says so, and widens the interval |
+#' | `growth = 0.03` | Takes the group to have grown steadily by 3% a year |
+#' | `growth = 0`, cohort data, or rates without counts | Takes the rate for 1 / e |
+#'
+#' So close all the years that you have in one call, even if you publish only
+#' the last.
+#'
+#' @section Horiuchi and Coale's formula:
+#' With \eqn{M} the group's rate and \eqn{r} its growth over the last ten years,
+#' \deqn{e = \exp(-\beta r M^{-\alpha}) / M.}
+#' The arguments `alpha` and `beta` default to 1.4 and 0.095, which are for 85+.
+#' The curve of `"auto"` spreads that life expectancy over single ages.
+#'
+#' @references Horiuchi, S. and Coale, A. J. (1982). A simple equation for
+#'   estimating the expectation of life at old ages. *Population Studies*,
+#'   36(2), 317-326.
+#' @seealso [backtest_closure()], whose `open_age` tests this on your data;
+#'   `vignette("regional-life-tables")`.
+#' @examples
+#' women <- subset(france, sex == "female" & year >= 1990)
+#' to_85 <- regroup(women, ages = c(0, 1, seq(5, 85, 5)))
+#' at_85 <- function(x) life_expectancy(subset(x, year == 1998), age = 85)
+#' at_85(close_table(women))
+#' at_85(to_85)
+#' at_85(close_table(to_85, "auto"))
+#' @name open_groups
+NULL
+
+# A closure is fitted to an open group as if that were stationary, and its tail
+# is then made to keep the group's life expectancy.
 
 #' The open groups that a closure could learn from
 #' @param table A table from `with_rates()`.

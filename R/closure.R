@@ -9,11 +9,13 @@
 #' * **Any law** of [mortality_laws()], or a law object, fitted by [fit_law()].
 #'   By default it is fitted from age 80 (to 100, for published rates), or to
 #'   the last 20 years of shorter data; counts in an open group below 100 are
-#'   fitted too. For counts, `from` is by default the
+#'   fitted too, allowing for its growth. For counts, `from` is by default the
 #'   lowest age in 80-95 with 100 deaths or fewer, else 95; it is never later
 #'   than the end of `fit_ages`. A fit to m gives \eqn{m = \mu(x + 1/2)}, and a
 #'   fit to q gives the law's q.
 #' * `"auto"` predicts unseen ages best; see [auto_closure].
+#' * `"horiuchi_coale"` gives an open group the life expectancy of Horiuchi and
+#'   Coale's formula; see [open_groups].
 #' * `"hmd"` is the Human Mortality Database's rule (Methods Protocol, version
 #'   6): Kannisto by Poisson ML at 80 to 110+, with the open group at 110.5.
 #'   The sexes share the lower of their two `from`, the total mixes them by the
@@ -36,8 +38,8 @@
 #'
 #' `from` moves down to the start of the age group that holds it, or to where
 #' the data end. A warning tells you if the closed rates fall with age, jump at
-#' the join by over 15% and more than noise explains, or pass 1.5 by age 110 or
-#' 10 at any age; `reason` marks those groups.
+#' the join by over 15% and more than noise explains, pass 1.5 by age 110 or 10
+#' at any age, or stay below 0.15 past 100; `reason` marks those groups.
 #'
 #' @param data A data frame (see [mortality_data]) of counts or published
 #'   rates. For a model, a forecast or a simulation, see
@@ -47,7 +49,8 @@
 #' @param from A whole number: the first age to replace.
 #' @param to A whole number: the age of the open group.
 #' @param ... For a law, `fit_method`, `fixed`, `start`, `overdispersion`, `r`
-#'   and `s`; for other methods, the arguments named above. `fit_method` is a
+#'   and `s`; for other methods, the arguments named above; and `growth`, the
+#'   yearly growth of an open group (see [open_groups]). `fit_method` is a
 #'   `method` of [fit_law()], or `"least_squares"` on logit m for `"kannisto"`
 #'   and on log m for `"gompertz"`, `"log_quadratic"` and `"coale_kisker"`.
 #' @param level A number: the intervals' coverage.

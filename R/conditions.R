@@ -62,7 +62,9 @@ format_span <- function(x) {
   paste(unique(range(x, na.rm = TRUE)), collapse = "-")
 }
 
-percent <- function(share) paste0(signif(100 * share, 2), "%")
+percent <- function(share) {
+  ifelse(share < 1e-4, "under 0.01%", paste0(signif(100 * share, 2), "%"))
+}
 
 quoted <- function(x) {
   encodeString(strtrim(unmangled(x), 60), quote = "\"")

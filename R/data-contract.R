@@ -181,7 +181,7 @@ warn_if_per_mille <- function(columns) {
   if (length(rates) > 0 && mean(rates > 2) > 0.25) {
     warn_mortail(c(
       "Column {.field mx} reaches {signif(max(rates), 3)} below age 100.",
-      i = "If it is per 100, 1,000 or 100,000, divide by that."
+      i = "If it is per cent, per mille or per 100,000, divide by that."
     ), class = "mortail_per_mille")
   }
 }

@@ -14,8 +14,9 @@
 #' @section Cohorts:
 #' `type = "cohort"` needs single ages and years. Lexis triangles (rows with
 #' both `year` and `cohort`) are added up exactly. Otherwise each cell's counts
-#' are shared equally between the two cohorts in it. A cohort's first and last
-#' age may therefore rest on half a year. An open group is left out if it starts
+#' are shared equally between the two cohorts in it, which blurs the differences
+#' between neighbouring cohorts. A cohort's first and last age may rest on half
+#' a year. An open group is left out if it starts
 #' below 100, since it holds many cohorts. `years` then pools cohorts. After
 #' [reconstruct_population()], the column `extinct` says which have died out.
 #'

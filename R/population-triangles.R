@@ -51,6 +51,9 @@ report_early_open_group <- function(rows) {
 #'   the data have no row), and `open`, whether the last age is an open group.
 #' @noRd
 death_triangles <- function(rows) {
+  # A file with populations has a last year that holds only those.
+  counted <- rows$year <= max(min(rows$year), rows$year[!is.na(rows$deaths)])
+  rows <- take_rows(rows, counted)
   open <- rows$width == Inf
   age <- seq(min(rows$age), max(rows$age), by = 1)
   year <- seq(min(rows$year), max(rows$year), by = 1)

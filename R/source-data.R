@@ -104,13 +104,14 @@ set_rates <- function(table, at, ...) {
   table
 }
 
-# A life table cannot pass over a hole, however few deaths come after it.
+# A life table cannot pass over a hole. Among the oldest, it can end before one.
 table_holes <- function(table) {
   rows <- table$rows
   counts <- if (has_counts(rows)) rows
+  empty <- (counts$deaths %||% NA) %in% 0
   body_holes(
     table, is.na(rows$mx), counts$deaths, counts$exposure,
-    few = 25 * (rows$age >= 80)
+    few = ifelse(empty & rows$age >= 100, Inf, 25 * (rows$age >= 80))
   )
 }
 
@@ -126,14 +127,16 @@ between_holes <- function(table, needed) {
   holes <- table_holes(table)
   before <- holes & age + table$rows$width <= needed[1]
   last <- first_where(table, before, last = TRUE)[group]
-  first <- first_where(table, holes & age >= needed[2])[group]
+  first <- first_where(table, holes & age >= needed[2])
+  table$tailless <- !is.na(first)
+  first <- first[group]
   table$holes <- hole_reasons(table, before, hole_remedy)
   index <- seq_along(age)
   keep_rows(table, !(index <= last | index >= first) %in% TRUE)
 }
 
 # Each table runs from its first rate to the last positive one before any
-# hole.
+# hole. One whose tail is not needed may end on a rate of 0.
 trim_tables <- function(table) {
   table$reason <- rep(NA_character_, group_count(table))
   rows <- table$rows
@@ -146,7 +149,8 @@ trim_tables <- function(table) {
   start <- first_where(table, known)
   hole <- first_where(table, !known & index > start[group])
   limit <- fill_from(hole, last_rows(table) + 1L)
-  end <- first_where(table, rows$mx > 0 & index < limit[group], last = TRUE)
+  final <- rows$mx > 0 | table$tailless[group] %||% FALSE
+  end <- first_where(table, final & index < limit[group], last = TRUE)
   table$reason <- fill_from(
     hole_reasons(table, table_holes(table), hole_remedy),
     ifelse(is.na(end), "no age has a death rate above 0", NA)

@@ -40,16 +40,23 @@ added. Sexes and populations are never pooled. A single year works too.
 \section{Ages}{
 
 By default the fit uses the ages from 80, or from \code{from} if that is lower,
-and at least the last ten. Only closed intervals between 60 and 115 can be
-used, of any width; an open group is not. Cells that are missing or have no
-exposure carry no weight.
+and at least the last ten. Intervals of any width between 60 and 115 can be
+used, and so can the counts of an open group below 110; see \link{open_groups}.
+Cells that are missing or have no exposure carry no weight.
+}
 
-By default, observed rates are kept from 80 for as long as they rise, rest on
-100 deaths or more and lie within \code{fit_ages}. The join then moves down, to 76
-at the lowest, until the curve follows on without a fall or a jump. So the
-closed table never falls from 80 on. Where no such join exists it is at 80:
-in a small population the noisy rate at 79 may then lie above or below the
-curve, and a gap that noise does not explain gets a warning.
+\section{The join}{
+
+Observed rates are always kept below 80. From there they are kept for as long
+as the usual rise from one age to the next is twice their noise, and the
+curve follows on from them without a fall or a jump. So the join depends on
+the population's size, and hardly on chance. To fix it, as for a series of
+published tables, give \code{from}.
+
+The fitted rates never fall with age. Observed rates that are kept may, where
+neighbouring cohorts differ; with \code{from = 80}, nothing falls from 80 on. In a
+small population the noisy rate at 79 may lie above or below the curve, and
+a gap that noise does not explain gets a warning.
 }
 
 \section{Intervals}{

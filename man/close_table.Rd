@@ -39,7 +39,8 @@ rates. For a model, a forecast or a simulation, see
 \item{to}{A whole number: the age of the open group.}
 
 \item{...}{For a law, \code{fit_method}, \code{fixed}, \code{start}, \code{overdispersion}, \code{r}
-and \code{s}; for other methods, the arguments named above. \code{fit_method} is a
+and \code{s}; for other methods, the arguments named above; and \code{growth}, the
+yearly growth of an open group (see \link{open_groups}). \code{fit_method} is a
 \code{method} of \code{\link[=fit_law]{fit_law()}}, or \code{"least_squares"} on logit m for \code{"kannisto"}
 and on log m for \code{"gompertz"}, \code{"log_quadratic"} and \code{"coale_kisker"}.}
 
@@ -65,11 +66,13 @@ and \code{\link[=annuity_value]{annuity_value()}}.
 \item \strong{Any law} of \code{\link[=mortality_laws]{mortality_laws()}}, or a law object, fitted by \code{\link[=fit_law]{fit_law()}}.
 By default it is fitted from age 80 (to 100, for published rates), or to
 the last 20 years of shorter data; counts in an open group below 100 are
-fitted too. For counts, \code{from} is by default the
+fitted too, allowing for its growth. For counts, \code{from} is by default the
 lowest age in 80-95 with 100 deaths or fewer, else 95; it is never later
 than the end of \code{fit_ages}. A fit to m gives \eqn{m = \mu(x + 1/2)}, and a
 fit to q gives the law's q.
 \item \code{"auto"} predicts unseen ages best; see \link{auto_closure}.
+\item \code{"horiuchi_coale"} gives an open group the life expectancy of Horiuchi and
+Coale's formula; see \link{open_groups}.
 \item \code{"hmd"} is the Human Mortality Database's rule (Methods Protocol, version
 6): Kannisto by Poisson ML at 80 to 110+, with the open group at 110.5.
 The sexes share the lower of their two \code{from}, the total mixes them by the
@@ -93,8 +96,8 @@ Below that, the curve is carried to 110+ and the ages from \code{to} are pooled.
 
 \code{from} moves down to the start of the age group that holds it, or to where
 the data end. A warning tells you if the closed rates fall with age, jump at
-the join by over 15\% and more than noise explains, or pass 1.5 by age 110 or
-10 at any age; \code{reason} marks those groups.
+the join by over 15\% and more than noise explains, pass 1.5 by age 110 or 10
+at any age, or stay below 0.15 past 100; \code{reason} marks those groups.
 }
 
 \examples{

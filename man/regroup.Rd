@@ -42,8 +42,9 @@ its sum \code{NA}.
 
 \code{type = "cohort"} needs single ages and years. Lexis triangles (rows with
 both \code{year} and \code{cohort}) are added up exactly. Otherwise each cell's counts
-are shared equally between the two cohorts in it. A cohort's first and last
-age may therefore rest on half a year. An open group is left out if it starts
+are shared equally between the two cohorts in it, which blurs the differences
+between neighbouring cohorts. A cohort's first and last age may rest on half
+a year. An open group is left out if it starts
 below 100, since it holds many cohorts. \code{years} then pools cohorts. After
 \code{\link[=reconstruct_population]{reconstruct_population()}}, the column \code{extinct} says which have died out.
 }

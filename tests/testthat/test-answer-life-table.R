@@ -35,3 +35,16 @@ test_that("ages keep their names, and groups are intervals", {
   )
   expect_within(life_table(abridged)$ex[1:15], whole$ex[starts[1:15] + 1], 0.06)
 })
+
+test_that("a last row with q = 1 takes the published life expectancy", {
+  table <- data.frame(age = 98:100, qx = c(0.28, 0.3, 1), ex = c(2.6, 2.5, 2.3))
+  expect_equal(life_expectancy(table, 100)$estimate, 2.3)
+  abridged <- data.frame(age = c(80, 85), qx = c(0.2, 1), ex = c(10.6, 7.67))
+  expect_equal(life_table(abridged)$ex[2], 7.67)
+})
+
+test_that("a shortened table says what it assumed, and how much rests on it", {
+  data <- french_year("female")
+  data$exposure[data$age >= 85] <- NA
+  expect_caution(life_expectancy(data, 0), "rate at 84.*5\\d% of its\\slives")
+})

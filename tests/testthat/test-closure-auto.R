@@ -40,7 +40,7 @@ test_that("it meets its targets on HMD data", {
 test_that("a whole history closes, never falls and is reproducible", {
   closed <- expect_silent(close_table(france, "auto"))
   expect_rising(closed)
-  expect_rising(close_table(france, "auto", from = 80))
+  expect_rising(hush(close_table(france, "auto", from = 80)))
   expect_gte(min(closed$age[closed$source == "fitted"]), 80)
   expect_true(all(closed$mx_lower <= closed$mx, na.rm = TRUE))
   withr::local_options(mortail.threads = 1)

@@ -67,6 +67,15 @@ test_that("a closed table is not silently undone or misread", {
   expect_caution(life_table(rates), "per mille")
 
   falling <- data.frame(age = 80:89, deaths = 40:31, exposure = 200)
-  expect_caution(closed <- close_table(falling), "falls")
+  expect_caution(expect_caution(closed <- close_table(falling), "falls"), "low")
   expect_match(closed$reason, "falls with age")
+})
+
+test_that("a tail that is implausibly low is flagged, with its reach", {
+  data <- data.frame(
+    age = seq(45, 60, 5), deaths = c(1120, 970, 1000, 1230),
+    exposure = c(205, 166, 133, 113) * 1e3
+  )
+  expect_caution(closed <- close_table(data), "36 years past")
+  expect_match(closed$reason, "implausibly low")
 })

@@ -28,6 +28,12 @@ test_that("a release's programs give the results and draws that they gave", {
   skip_on_os(c("mac", "windows"))
   objects <- hush(release_objects())
   for (release in releases) {
+    # The join of "auto" was corrected; its curve is as it was.
+    released <- release$objects$closed_auto
+    same <- released$source == objects$closed_auto$source
+    expect_equal(objects$closed_auto$mx[same], released$mx[same],
+                 tolerance = 1e-6)
+    release$objects$closed_auto <- release$answers$closed_auto <- NULL
     expect_released(objects, release$answers)
     for (name in names(release$objects)) {
       released <- release$objects[[name]]

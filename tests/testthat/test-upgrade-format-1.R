@@ -71,7 +71,7 @@ test_that("an object of format 1 acts as a new one in every public call", {
   }
   fresh <- lapply(lapply(hush(release_objects()), uncoded), uncounted)
   kinds <- c(
-    "law", "frailty_law", "law_fit", "frailty_fit", "regression", "closed_auto",
+    "law", "frailty_law", "law_fit", "frailty_fit", "regression", "closed_hmd",
     "closed_rates", "rh", "m7", "atflca", "two_sexes", "pooled", "bootstrap",
     "forecast_pooled", "simulation", "forecast_gompertz",
     "paths_denuit_goderniaux"

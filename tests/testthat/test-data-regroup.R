@@ -1,0 +1,38 @@
+test_that("age groups and periods are sums, and keep their labels", {
+  data <- subset(france, year >= 2000)
+  pooled <- regroup(data, ages = c(0, 1, seq(5, 85, 5)), years = 3)
+  expect_equal(unique(pooled$year), c(2000, 2003, 2006))
+  expect_equal(pooled$year_width[pooled$age == 0], rep(c(3, 3, 1), 2))
+  expect_equal(pooled$width[1:19], c(1, 4, rep(5, 16), Inf))
+  cell <- subset(pooled, sex == "male" & year == 2003 & age == 60)
+  parts <- subset(data, sex == "male" & year %in% 2003:2005 & age %in% 60:64)
+  expect_equal(c(cell$deaths, cell$exposure),
+               c(sum(parts$deaths), sum(parts$exposure)))
+  expect_equal(regroup(regroup(data, years = 3), years = 6),
+               regroup(data, years = 6))
+  answer <- life_expectancy(close_table(pooled), 65)
+  expect_equal(answer$year_width, rep(c(3, 3, 1), 2))
+})
+
+test_that("a pooled year that is missing is named", {
+  data <- subset(france, year >= 2004 & sex == "female")
+  expect_caution(regroup(data[data$year != 2005, ], years = 3), "2005")
+  data$exposure[data$year == 2006] <- NA
+  expect_refusal(regroup(data, years = 3), "2006")
+  expect_refusal(hush(close_table(data, by = "sex")), "2006")
+})
+
+test_that("a period's cell is shared between its two cohorts", {
+  data <- expand.grid(age = 80:81, year = 2000:2002)
+  data[c("deaths", "exposure")] <- list(2 * 1:6, 100)
+  cohort <- subset(regroup(data, type = "cohort"), cohort == 1920)
+  expect_columns(cohort, age = 80:81, deaths = c(1 + 3, 4 + 6), exposure = 100)
+})
+
+test_that("what does not add up is refused", {
+  data <- french_year("female")
+  expect_refusal(regroup(close_table(data), c(0, 50)), "must be counts")
+  expect_refusal(regroup(regroup(data, c(0, 50)), c(0, 20)), "split")
+  expect_refusal(regroup(regroup(data, c(0, 50)), type = "cohort"), "single")
+  expect_refusal(regroup(data[-match("year", names(data))], years = 5), "year")
+})
