@@ -72,8 +72,9 @@ as_mortality.vital <- function(x, ...) {
     names(columns)[rates] <- "mx"
     columns$mx[!is.finite(columns$mx)] <- NA
     implied <- ratio_or_na(columns$deaths, columns$mx)
-    columns$exposure <- ifelse((implied > 0) %in% TRUE, implied, columns$exposure)
-    inform_mortail("Kept the rates, and took deaths over them for the exposure.")
+    known <- which(implied > 0)
+    columns$exposure[known] <- implied[known]
+    inform_mortail("Kept the rates, and took deaths over them for exposure.")
   }
   as_mortality(new_frame(columns), ...)
 }

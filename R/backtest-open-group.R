@@ -57,7 +57,7 @@ closed_expectancy <- function(task, age, level, by) {
   call <- with_defaults(task$call, list(level = level, by = by))
   rows <- as.list(task$data[task$data$age == age, by])
   count <- sum(task$data$age == age)
-  rows[c("method", "open_age")] <- lapply(task[c("method", "open_age")], rep, count)
+  rows <- c(rows, lapply(task[c("method", "open_age")], rep, count))
   rows[c("estimate", "lower", "upper")] <- list(rep(NA_real_, count))
   without_notices(tryCatch(
     {

@@ -82,8 +82,8 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL) {
   # The search for a join reads the curve past the data, whatever `to` is.
   ages <- seq(min(auto_ages, to), max(to, auto_ages + 2))
   curve <- auto_curve(
-    table, with_open_counts(counts, open), replace(fitted, open$row, TRUE), ages,
-    auto_constants
+    table, with_open_counts(counts, open), replace(fitted, open$row, TRUE),
+    ages, auto_constants
   )
   from <- tail_start(
     table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to

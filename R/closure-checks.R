@@ -27,9 +27,10 @@ check_tail <- function(table, tail) {
     "Closed rates are implausibly high (above 1.5 by age 110, or above 10)",
     "A law that levels off, such as \"kannisto\", avoids this.", tail$from
   )
+  under <- log_rate < log(0.15) & tail$ages >= 100
   low <- report_tail_fault(
-    table$keys, first_flagged(log_rate < log(0.15) & tail$ages >= 100, tail$ages),
-    "absurd", "Closed rates are implausibly low (below 0.15 past age 100)",
+    table$keys, first_flagged(under, tail$ages), "absurd",
+    "Closed rates are implausibly low (below 0.15 past age 100)",
     "Give older ages, or close by \"auto\", which knows their usual shape.",
     tail$from
   )

@@ -10,9 +10,9 @@
 #' | You give | The closure |
 #' |---|---|
 #' | Several years or periods | Follows the group's size from year to year |
-#' | One year | Guesses from the numbers at each age, says so, and widens the interval |
+#' | One year | Guesses from the numbers by age, and widens the interval |
 #' | `growth = 0.03` | Takes the group to have grown steadily by 3% a year |
-#' | `growth = 0`, cohort data, or rates without counts | Takes the rate for 1 / e |
+#' | `growth = 0`, cohorts, or rates alone | Takes the rate for 1 / e |
 #'
 #' So close all the years that you have in one call, even if you publish only
 #' the last.
@@ -69,7 +69,8 @@ stationary_groups <- function(table, open, growth, constants = auto_constants) {
     found <- stationary_shifts(table, open, growth, constants)
     groups <- take_rows(table$rows[c("age", "deaths", "exposure")], open)
     groups$exposure <- groups$exposure * exp(-found$shift)
-    c(groups, list(row = open, group = group_of_row(table)[open], sd = found$sd))
+    groups$group <- group_of_row(table)[open]
+    c(groups, list(row = open, sd = found$sd))
   }
 }
 
@@ -88,7 +89,8 @@ keep_open_groups <- function(tail, misfit) {
   }
   open <- take_rows(open, open$deaths > 0)
   own <- 1 / open$deaths + misfit^2
-  open$weight <- own / (own + open$sd^2) * pmin(open$deaths / enough_deaths, 1)^2
+  measured <- pmin(open$deaths / enough_deaths, 1)
+  open$weight <- own / (own + open$sd^2) * measured^2
   open$rate <- open$deaths / open$exposure
   # As far as the curve does not give way, its own misfit remains.
   kept <- misfit * (1 - open$weight) / open$weight
@@ -125,7 +127,8 @@ bend_to_rates <- function(tail, open) {
       x[rows, own$group] <- part(x) - t(t(unit) * effect(part(x)))
       x
     })
-    tail$loadings[[length(tail$loadings)]][rows, own$group] <- t(t(unit) * own$sd)
+    tail$loadings[[length(tail$loadings)]][rows, own$group] <-
+      t(t(unit) * own$sd)
   }
   tail
 }

@@ -7,10 +7,10 @@
 #' * `"reached"`: the age reached during the calendar year, which is the age on
 #'   31 December. Such a row runs, on average, from half a year before that
 #'   birthday to half a year after. So each completed age takes half of its own
-#'   row's deaths and exposure and half of the next row's, and age 0 all of its own.
-#'   The last single age has no next row: it joins the open group, or is used
-#'   up. Probabilities follow from a life table's deaths, shared in the same way,
-#'   which keeps its life expectancy. A `population` is a count on a date, and stays as it is.
+#'   row's deaths and exposure and half of the next row's, and age 0 all of its
+#'   own. A life table's deaths are shared in the same way, which keeps its life
+#'   expectancy. The last single age has no next row: it joins the open group,
+#'   or is used up. A `population` is a count on a date, and stays as it is.
 #' * `"nearest"`: age at the nearest birthday, as in many actuarial tables.
 #'   Those aged `x` nearest are exactly `x` on average, so their probability of
 #'   dying within a year is that of completed age `x`, and nothing changes. If
@@ -22,7 +22,7 @@
 #' @name age_definitions
 #' @examples
 #' file <- tempfile(fileext = ".csv")
-#' writeLines(c("Age reached in the year,qx", "80,.04", "81,.05", "82,.06"), file)
+#' writeLines(c("Age reached in year,qx", "80,.04", "81,.05", "82,.06"), file)
 #' read_mortality(file)
 #' read_mortality(file, age_definition = "completed")
 #' unlink(file)
@@ -63,7 +63,10 @@ stated_age_definition <- function(wording) {
 in_completed_ages <- function(data, definition, wording) {
   counted <- all(intersect(names(data), measure_columns) == "population")
   late <- any(matches(header_words(wording), year_end_words))
-  definition <- if (counted) "" else definition %||% stated_age_definition(wording)
+  if (counted) {
+    definition <- "completed"
+  }
+  definition <- definition %||% stated_age_definition(wording)
   notes <- c(attr(data, "notes"), switch(definition,
     nearest = "Kept ages nearest birthday: see ?age_definitions.",
     reached = "Converted ages reached in the year to completed ages."
@@ -71,7 +74,8 @@ in_completed_ages <- function(data, definition, wording) {
     "For counts on 31 December, give estimate_exposure() `date = \"end\"`."
   })
   structure(
-    if (definition == "reached") from_ages_reached(data) else data, notes = notes
+    if (definition == "reached") from_ages_reached(data) else data,
+    notes = notes
   )
 }
 

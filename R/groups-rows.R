@@ -56,7 +56,8 @@ group_labels <- function(keys, groups = seq_along(keys[[1]])) {
   if (all(names(keys) == "year_width")) {
     return("the data")
   }
-  do.call(paste, c(unname(with_period_labels(take_rows(keys, groups))), sep = ", "))
+  labels <- with_period_labels(take_rows(keys, groups))
+  do.call(paste, c(unname(labels), sep = ", "))
 }
 
 # `year` and `year_width` as one label, such as "2015-2019".

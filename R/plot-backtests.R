@@ -59,7 +59,7 @@ autoplot.mortail_open_backtest <- function(object, ...) {
   )
   ggplot2::ggplot(errors, ggplot2::aes(.data$error, .data$method)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey50") +
-    ggplot2::geom_boxplot(colour = plain_fill, outlier.size = 0.8, na.rm = TRUE) +
+    ggplot2::geom_boxplot(colour = plain_fill, na.rm = TRUE) +
     ggplot2::facet_wrap("panel") +
     ggplot2::labs(x = "Error in life expectancy (years)", y = NULL) +
     plot_theme()

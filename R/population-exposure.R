@@ -56,7 +56,8 @@ estimate_exposure <- function(data, population = NULL, date = "start",
 
 dated_counts <- function(data, first) {
   arg <- if (first) "data" else "population"
-  table <- group_table(data, gaps = is_lexis(check_data_frame(data, arg)), arg = arg)
+  lexis <- is_lexis(check_data_frame(data, arg))
+  table <- group_table(data, gaps = lexis, arg = arg)
   if (!is.numeric(table$rows[["year"]])) {
     stop_mortail(c(
       "{.arg {arg}} needs a numeric {.field year} column.",

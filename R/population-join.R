@@ -88,7 +88,7 @@ with_deathless_ages <- function(deaths, people, keys) {
   absent <- !is.na(group) & is.na(match_rows(people[cells], deaths[cells])) &
     people$age >= min(deaths$age)
   # A last row that is not marked as open takes the other frame's word for it.
-  open <- match_rows(deaths[cells], people[cells]) %in% which(people$width == Inf)
+  open <- people$width[match_rows(deaths[cells], people[cells])] %in% Inf
   deaths$width[open] <- Inf
   if (!any(absent)) {
     return(deaths)
@@ -97,7 +97,8 @@ with_deathless_ages <- function(deaths, people, keys) {
     age = people$age[absent], width = people$width[absent],
     deaths = double(sum(absent))
   ))
-  crowded <- any(people$population[absent] > 1000 & added$age >= 60, na.rm = TRUE)
+  crowded <- any(people$population[absent] > 1000 & added$age >= 60,
+                 na.rm = TRUE)
   (if (crowded) warn_mortail else inform_mortail)(
     "Took {.field deaths} to be 0 in {sum(absent)} cell{?s} that only
      {.arg population} has, at age {format_span(added$age)}.",

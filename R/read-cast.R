@@ -22,7 +22,7 @@ tables_to_data <- function(tables, spec) {
   data <- in_completed_ages(data, spec$age_definition, gather("wording"))
   report_reading(data, sources, ignored, gather("unread"), c(
     gather("notes"), attr(data, "notes"),
-    if (anyNA(cells$value)) sprintf("Missing values: %d.", sum(is.na(cells$value)))
+    sprintf("Missing values: %d.", setdiff(sum(is.na(cells$value)), 0L))
   ))
   structure(data, notes = NULL)
 }
@@ -139,7 +139,8 @@ report_reading <- function(data, sources, ignored, unread, notes) {
 describe_source <- function(measure, sources) {
   plain <- paste0("^[\\d/-]*$|^value$|(^| )", measure, "( |$)")
   paste0(measure, if (!matches(gsub("[][()]", "", sources[1]), plain)) {
-    paste0(" from ", quoted(abridge(sources[1])), if (length(sources) > 1) " etc.")
+    more <- if (length(sources) > 1) " etc."
+    paste0(" from ", quoted(abridge(sources[1])), more)
   })
 }
 

@@ -82,7 +82,8 @@ share_axis <- function(tables) {
     })
   }
   if (any(vapply(tables, is_lexis, NA)) && any(counted)) {
-    tables$population$cohort <- with(tables$population, year - age - (width < Inf))
+    people <- tables$population
+    tables$population$cohort <- people$year - people$age - (people$width < Inf)
   }
   tables
 }

@@ -43,7 +43,9 @@ any_of <- function(...) paste0("(?:", paste(c(...), collapse = "|"), ")")
 
 # Replace each pattern that names an element of `rules` by that element.
 rewrite <- function(x, rules) {
-  for (i in seq_along(rules)) x <- gsub(names(rules)[i], rules[i], x, perl = TRUE)
+  for (pattern in names(rules)) {
+    x <- gsub(pattern, rules[[pattern]], x, perl = TRUE)
+  }
   x
 }
 
@@ -258,5 +260,5 @@ spell_letters <- function(x, token) {
   sex[x == "U" & !token %in% count_columns] <- "total"
   rivals <- !is.na(measure_tokens(x)) & is.na(sex)
   sexed <- all(c("female", "male") %in% sex) || !is.na(token) && !any(rivals)
-  if (sexed) ifelse(nchar(x) == 1 & !is.na(sex), sex, x) else sub("^[mM]$", "mx", x)
+  ifelse(sexed & nchar(x) == 1 & !is.na(sex), sex, sub("^[mM]$", "mx", x))
 }

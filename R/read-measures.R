@@ -10,7 +10,9 @@
 #' @noRd
 settle_measures <- function(token, value, fixed = character()) {
   symbols <- tokens <- unique(token[!is.na(token)])
-  top <- vapply(tokens, function(x) max(0, value[token %in% x], na.rm = TRUE), 0)
+  top <- vapply(tokens, function(x) {
+    max(0, value[token %in% x], na.rm = TRUE)
+  }, 0)
   # "QX, LX, DX" has lost its case.
   capitals <- "Q" %in% tokens || any(top[tokens == "L"] %in% 10^(0:7))
   if (capitals && !any(tokens %in% letters)) {

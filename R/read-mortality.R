@@ -6,8 +6,8 @@
 #' open is an error that names the argument which settles it.
 #'
 #' @section What is recognised:
-#' * **Quantities**, by symbol (`qx`, `nMx`, `Dx`) or by name in English, German,
-#'   French, Spanish, Italian, Dutch or Swedish, with units such as "per 1,000".
+#' * **Quantities**, by symbol (`qx`, `nMx`, `Dx`) or by name in English,
+#'   German, French, Spanish, Italian, Dutch or Swedish, with their units.
 #'   A published life table's deaths are `dx`. A mean population is `exposure`.
 #' * **Ages** such as `85-89`, `110+` and `Less than 1 year`, down the side or
 #'   across the top. Rows for all ages and for unknown ages are left out.

@@ -23,7 +23,7 @@ stated_facts <- function(lines, table) {
   # An extract names the one quantity that was chosen from its database.
   chosen <- "(?i)^(characteristics?|indicator|element|measure)\\b"
   dated <- lines[!is_actuarial_export(table)]
-  cohort <- matches(c(table$name, lines), "(?i)[ck]ohort|g.n.ration")
+  cohort <- any(matches(c(table$name, lines), "(?i)[ck]ohort|g.n.ration"))
   token <- first_known(
     title_token(lines[matches(lines, chosen)]), title_token(lines)
   )
@@ -37,7 +37,7 @@ stated_facts <- function(lines, table) {
     token = first_known(
       if (is_actuarial_export(table)) "qx", title_token(name), token
     ),
-    axis = ifelse(any(cohort) & !any(matches(lines, "(?i)period")), "cohort", NA),
+    axis = ifelse(cohort & !any(matches(lines, "(?i)period")), "cohort", NA),
     text = paste(c(table$name, lines), collapse = " ")
   )
 }

@@ -79,7 +79,7 @@ follow_region <- function(region, births, level, sex) {
 plan <- merge(regions, data.frame(sex = c("Women", "Men")))
 counts <- do.call(rbind, do.call(Map, c(follow_region, plan)))
 starts <- c(0, 1, seq(5, 85, 5))
-groups <- c("Under 1", "1-4", paste0(1:16 * 5, "-", 1:16 * 5 + 4), "85 and over")
+groups <- c("Under 1", paste0(starts[2:18], "-", 1:17 * 5 - 1), "85 and over")
 counts$Age <- factor(groups[findInterval(counts$age, starts)], groups)
 
 write_wide <- function(formula, rows, title, name) {

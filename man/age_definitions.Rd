@@ -17,10 +17,10 @@ table that says it counts otherwise, and tells you.
 \item \code{"reached"}: the age reached during the calendar year, which is the age on
 31 December. Such a row runs, on average, from half a year before that
 birthday to half a year after. So each completed age takes half of its own
-row's deaths and exposure and half of the next row's, and age 0 all of its own.
-The last single age has no next row: it joins the open group, or is used
-up. Probabilities follow from a life table's deaths, shared in the same way,
-which keeps its life expectancy. A \code{population} is a count on a date, and stays as it is.
+row's deaths and exposure and half of the next row's, and age 0 all of its
+own. A life table's deaths are shared in the same way, which keeps its life
+expectancy. The last single age has no next row: it joins the open group,
+or is used up. A \code{population} is a count on a date, and stays as it is.
 \item \code{"nearest"}: age at the nearest birthday, as in many actuarial tables.
 Those aged \code{x} nearest are exactly \code{x} on average, so their probability of
 dying within a year is that of completed age \code{x}, and nothing changes. If
@@ -30,7 +30,7 @@ half a year early: give \code{"reached"}.
 }
 \examples{
 file <- tempfile(fileext = ".csv")
-writeLines(c("Age reached in the year,qx", "80,.04", "81,.05", "82,.06"), file)
+writeLines(c("Age reached in year,qx", "80,.04", "81,.05", "82,.06"), file)
 read_mortality(file)
 read_mortality(file, age_definition = "completed")
 unlink(file)

@@ -14,9 +14,9 @@ for this whenever it fits an open group's deaths and exposure: with \code{"auto"
 \tabular{ll}{
    You give \tab The closure \cr
    Several years or periods \tab Follows the group's size from year to year \cr
-   One year \tab Guesses from the numbers at each age, says so, and widens the interval \cr
+   One year \tab Guesses from the numbers by age, and widens the interval \cr
    \code{growth = 0.03} \tab Takes the group to have grown steadily by 3\% a year \cr
-   \code{growth = 0}, cohort data, or rates without counts \tab Takes the rate for 1 / e \cr
+   \code{growth = 0}, cohorts, or rates alone \tab Takes the rate for 1 / e \cr
 }
 
 

@@ -58,8 +58,8 @@ open is an error that names the argument which settles it.
 \section{What is recognised}{
 
 \itemize{
-\item \strong{Quantities}, by symbol (\code{qx}, \code{nMx}, \code{Dx}) or by name in English, German,
-French, Spanish, Italian, Dutch or Swedish, with units such as "per 1,000".
+\item \strong{Quantities}, by symbol (\code{qx}, \code{nMx}, \code{Dx}) or by name in English,
+German, French, Spanish, Italian, Dutch or Swedish, with their units.
 A published life table's deaths are \code{dx}. A mean population is \code{exposure}.
 \item \strong{Ages} such as \code{85-89}, \verb{110+} and \verb{Less than 1 year}, down the side or
 across the top. Rows for all ages and for unknown ages are left out.

@@ -32,7 +32,8 @@ test_that("a single year says what it does not know", {
     known <- expect_silent(close_table(data, method, growth = 0.04))
     expect_gt(width(unknown), 1.3 * width(known))
     found <- life_expectancy(unknown, 85)
-    expect_true(found$lower < attr(data, "ex") && attr(data, "ex") < found$upper)
+    expect_lt(found$lower, attr(data, "ex"))
+    expect_gt(found$upper, attr(data, "ex"))
   }
   expect_refusal(close_table(data, growth = 3), "growth")
 })

@@ -36,6 +36,7 @@ test_that("INSEE's quotients give INSEE's life expectancies", {
     suppressMessages(read_mortality(data_path("offices", name)))
   }
   published <- read("insee_fe_t69esp.xlsx")
-  ours <- life_expectancy(close_table(read("insee_fe_t69qmort.xlsx"), "auto"), 0)
+  closed <- close_table(read("insee_fe_t69qmort.xlsx"), "auto")
+  ours <- life_expectancy(closed, 0)
   expect_lt(max(abs(ours$estimate - published$ex[published$age == 0])), 0.02)
 })

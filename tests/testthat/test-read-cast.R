@@ -18,7 +18,8 @@ test_that("each population keeps the open group that follows its figures", {
   }
   data <- read_lines_as_table(c(
     "freq,indic_de,sex,age,geo\\TIME_PERIOD\t2010 \t2020 ",
-    rows("DEATHRATE", c(0.06, 0.07, 0.08, ":", 0.2), c(0.07, ":", ":", 0.16, ":")),
+    rows("DEATHRATE", c(0.06, 0.07, 0.08, ":", 0.2),
+         c(0.07, ":", ":", 0.16, ":")),
     rows("LIFEXP", c(7, 6.4, 5.8, ":", 5), c(6.7, ":", ":", 6.25, ":"))
   ))
   expect_columns(

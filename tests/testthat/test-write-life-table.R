@@ -1,5 +1,5 @@
 regional_tables <- function(labels = c("North", "South")) {
-  counts <- regroup(subset(france, year >= 2001), years = 3)
+  counts <- regroup(france[france$year >= 2001, ], years = 3)
   data <- do.call(rbind, lapply(labels, function(x) cbind(scheme = x, counts)))
   life_table(hush(close_table(data)), ages = c(0, 1, seq(5, 100, 5)))
 }
