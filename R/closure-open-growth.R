@@ -63,7 +63,7 @@ report_lone_years <- function(growth, constants) {
       i = "Took {format_span(round(100 * growth, 1))}% a year, from the numbers
            at each age, give or take {round(196 * constants[['growth_sd']], 1)}.
            The intervals allow for that.",
-      i = "Earlier years, or {.arg growth}, would narrow them."
+      i = "Earlier periods as long, or {.arg growth}, would narrow them."
     ), class = "mortail_unknown_growth")
   }
 }

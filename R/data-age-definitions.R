@@ -36,6 +36,19 @@ check_age_definition <- function(age_definition) {
 
 year_end_words <- "(end of (the )?year|31 ?(st )?(de[cz]|12)|december 31|slut)"
 
+# When in the year a population was counted, if not at its start; or `NULL`.
+stated_date <- function(wording) {
+  date <- only_one(classify(header_words(wording), c(
+    start = "\\b0?1 ?(st|er)? (de )?(jan|enero|gennaio)|january 1",
+    end = year_end_words,
+    middle = paste0(
+      "\\b(30 ?(th)? (de )?(ju[ni]|giu|0?6\\b)|0?1 ?(st|er)? (de )?(ju[li]|lug)|",
+      "june 30|july 1)"
+    )
+  )))
+  if (date %in% c("middle", "end")) date
+}
+
 stated_age_definition <- function(wording) {
   stated <- classify(header_words(wording), c(
     reached = paste0(
@@ -58,11 +71,12 @@ stated_age_definition <- function(wording) {
 #' @param data A tibble of class `mortail_data`.
 #' @param definition String: the user's `age_definition`, or `NULL`.
 #' @param wording Character: the titles and age header of each table.
-#' @return `data`, with the attribute `notes` for the user.
+#' @param headers Character: the headers of its populations.
+#' @return `data`, with the attributes `notes`, for the user, and `date`.
 #' @noRd
-in_completed_ages <- function(data, definition, wording) {
+in_completed_ages <- function(data, definition, wording, headers) {
   counted <- all(intersect(names(data), measure_columns) == "population")
-  late <- any(matches(header_words(wording), year_end_words))
+  date <- if (!is.null(headers)) stated_date(c(wording, headers))
   if (counted) {
     definition <- "completed"
   }
@@ -70,12 +84,10 @@ in_completed_ages <- function(data, definition, wording) {
   notes <- c(attr(data, "notes"), switch(definition,
     nearest = "Kept ages nearest birthday: see ?age_definitions.",
     reached = "Converted ages reached in the year to completed ages."
-  ), if (counted && late) {
-    "For counts on 31 December, give estimate_exposure() `date = \"end\"`."
-  })
+  ), sprintf("For estimate_exposure(), the counts have `date = \"%s\"`.", date))
   structure(
     if (definition == "reached") from_ages_reached(data) else data,
-    notes = notes
+    notes = notes, date = date
   )
 }
 

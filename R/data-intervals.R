@@ -40,6 +40,9 @@ shared_widths <- function(table, width, gaps, absent) {
     ages <- sort(unique(age))
     return(cpp_infer_widths(ages, length(ages))[match(age, ages)])
   }
+  # Tabulations of deaths leave out the ages at which nobody died.
+  sparse <- identical(intersect(names(table$rows), measure_columns), "deaths")
+  absent <- absent || sparse && !all(width %in% c(1, 4, 5, 10))
   even <- absent && mean(width == min(width)) > 0.5 &&
     all(width %% min(width) == 0)
   if (even) rep(min(width), length(age)) else width
@@ -77,7 +80,8 @@ fill_gaps <- function(table, before) {
   table$rows[!own] <- take_rows(rows[!own], source)
   table$rows[own] <- take_rows(rows[own], replace(source, added, NA))
   table$rows[counts] <- lapply(table$rows[counts], replace, added, 0)
-  table$rows$age <- table$rows$age + (sequence(times) - 1) * table$rows$width
+  steps <- (sequence(times) - 1) * table$rows$width
+  table$rows$age[added] <- table$rows$age[added] + steps[added]
   inform_mortail(c(
     "Took {.field {counts}} to be 0 at ages that have no row.",
     i = "{list_some(cell_labels(table, which(added)), 3, '; ')}."

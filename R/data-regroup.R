@@ -37,6 +37,9 @@
 #' subset(regroup(france, type = "cohort"), cohort == 1900 & age >= 100)
 #' @export
 regroup <- function(data, ages = NULL, years = NULL, type = NULL, by = NULL) {
+  if (any(by %in% time_keys)) {
+    by <- union(by, intersect("year_width", names(data)))
+  }
   table <- group_table(data, by, gaps = is_lexis(check_data_frame(data)))
   keys <- setdiff(names(table$keys), time_keys)
   table$rows <- counts_only(table$rows, names(table$keys))

@@ -73,11 +73,32 @@ check_poolable <- function(columns, left_out) {
       i = "Pool first: pass {.arg by} to {.fn close_table}."
     ))
   }
-  if ("sex" %in% left_out && "total" %in% columns$sex &&
-    any(columns$sex != "total", na.rm = TRUE)) {
+  for (key in left_out) {
+    check_no_total(columns, key)
+  }
+}
+
+# A total among its parts shows by its label, or by being half of the sum.
+check_no_total <- function(columns, key) {
+  counts <- columns[intersect(count_columns, names(columns))]
+  sums <- rowsum(counts[[1]], as.character(columns[[key]]), na.rm = TRUE)[, 1]
+  named <- matches(fold_text(names(sums)), whole_label(
+    sex_words$total, "all (regions|areas|countries|causes)"
+  ))
+  advice <- "Keep {.field {key}} in {.arg by}, or subset the data first."
+  if (any(named) && !all(named)) {
     stop_mortail(c(
-      "{.arg by} would add {.val total} to the sexes that it already holds.",
-      i = "Keep {.field sex} in {.arg by}, or subset the data first."
+      "{.arg by} would add {.val {names(sums)[named]}} to the parts that it
+       already holds.",
+      i = advice
     ))
+  }
+  half <- which(abs(sums / sum(sums) - 0.5) < 1e-5 & sum(sums > 0) > 2)
+  if (length(half) > 0) {
+    warn_mortail(c(
+      "{.val {names(sums)[half]}} is the sum of the others, and may have been
+       counted twice.",
+      i = advice
+    ), class = "mortail_total_pooled")
   }
 }

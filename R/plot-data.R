@@ -150,5 +150,8 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
     point_layer(curves[!fitted, ]) +
     ggplot2::geom_point(data = replaced, shape = 1, size = 1, na.rm = TRUE) +
     curve_layer(curves[fitted, ], layout)
-  captioned(picture, "Filled points are kept; the line replaces the rings.")
+  captioned(picture, paste0(
+    "Filled points are kept; the line ",
+    if (all(is.na(replaced$y))) "is fitted." else "replaces the rings."
+  ))
 }

@@ -12,7 +12,7 @@ most_panels <- 80
 #'   there is no room for.
 #' @noRd
 group_layout <- function(keys) {
-  keys <- varying_keys(keys)
+  keys <- varying_keys(with_few_periods_named(keys))
   if (length(keys) == 0) {
     return(list(crowded = FALSE))
   }
@@ -38,6 +38,12 @@ group_layout <- function(keys) {
 value_count <- function(x) length(unique(x))
 
 many_values <- function(x) value_count(x) > most_colours
+
+# A few periods read best by their labels; many need an axis or a gradient.
+with_few_periods_named <- function(keys) {
+  many <- value_count(keys[["year"]] %||% keys[["cohort"]]) > 4
+  if (many || anyNA(keys[["year_width"]])) keys else with_period_labels(keys)
+}
 
 varying_keys <- function(keys) {
   keys[vapply(keys, value_count, 0L) > 1 & names(keys) != "year_width"]

@@ -19,7 +19,8 @@ result_parts <- function(object, needed, values = NULL) {
     ), class = "mortail_unplotted_columns")
   }
   plain <- vapply(columns, function(x) is.atomic(x) && is.null(dim(x)), NA)
-  keys <- columns[plain & !names(columns) %in% c(values, "year_width")]
+  keys <- with_few_periods_named(columns[plain & !names(columns) %in% values])
+  keys$year_width <- NULL
   kept <- intersect(names(about$values), names(columns))
   list(
     columns = columns,

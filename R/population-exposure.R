@@ -26,7 +26,8 @@
 #'   both; see [mortality_data].
 #' @param population A second data frame, with `population` or `exposure`.
 #' @param date String: when in its `year` the population was counted: `"start"`
-#'   (1 January), `"middle"` or `"end"` (31 December).
+#'   (1 January), `"middle"` or `"end"` (31 December). By default, what
+#'   [read_mortality()] found in its file's title or header, or else `"start"`.
 #' @param type String: `"period"`, or `"cohort"` as in [regroup()].
 #' @return A tibble of class `mortail_data`, with `exposure`.
 #' @seealso [reconstruct_population()], where the counts of the very old are
@@ -37,9 +38,9 @@
 #' population <- read_mortality(file("simulated-regional-population.csv"))
 #' estimate_exposure(deaths, population)
 #' @export
-estimate_exposure <- function(data, population = NULL, date = "start",
+estimate_exposure <- function(data, population = NULL, date = NULL,
                               type = "period") {
-  check_choice(date, c("start", "middle", "end"))
+  date <- count_date(date, population %||% data)
   check_choice(type, c("period", "cohort"))
   counted <- dated_counts(population %||% data, is.null(population))
   rows <- if (is.null(population)) {
@@ -52,6 +53,16 @@ estimate_exposure <- function(data, population = NULL, date = "start",
     return(regroup(rows, type = type))
   }
   new_mortail_data(c(rows))
+}
+
+count_date <- function(date, counts) {
+  stated <- attr(counts, "date", exact = TRUE)
+  if (is.null(date) && isTRUE(stated %in% c("middle", "end"))) {
+    inform_mortail("Took the populations at the {stated} of each year, as their
+                    file says.")
+    return(stated)
+  }
+  check_choice(date %||% "start", c("start", "middle", "end"), "date")
 }
 
 dated_counts <- function(data, first) {

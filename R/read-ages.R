@@ -49,8 +49,10 @@ numbers_the_rows <- function(cells) {
 }
 
 steps_like_ages <- function(x) {
-  steps <- abs(diff(stats::na.omit(parse_ages(x)$age)))
-  length(steps) >= 2 && mean(steps %in% c(1, 4, 5, 10)) > 0.7
+  ages <- take_rows(parse_ages(x), is_age(x))
+  steps <- abs(diff(ages$age))
+  tiled <- (steps == utils::head(ages$width, -1)) %in% TRUE
+  length(steps) >= 2 && mean(tiled | steps %in% c(1, 4, 5, 10)) > 0.7
 }
 
 # The row whose cells are ages, unless a column has a better claim; or NA.
@@ -75,7 +77,8 @@ stack_age_columns <- function(grid) {
   header <- cells[at, ]
   named <- !is.na(parse_ages(header)$kind)
   numeric <- count_cells(t(cells[-seq_len(at), , drop = FALSE]), looks_numeric)
-  stub <- cumsum(named) == 0 | !named & numeric == 0 & header != ""
+  aside <- dimension_of(header) %in% "flag" | measure_tokens(header) %in% "other"
+  stub <- cumsum(named) == 0 | !named & (numeric == 0 | aside) & header != ""
   aged <- which(!stub & (named | numeric > 0))
   body <- seq_len(nrow(cells)) > at & rowSums(cells[, aged] != "") > 0
   again <- count_cells(t(t(cells[, aged]) == header[aged]), c) == length(aged)

@@ -19,7 +19,9 @@ tables_to_data <- function(tables, spec) {
     ignored <- c(ignored, sources$ax)
   }
   data <- with_central_exposure(data, sources$exposure, spec$place)
-  data <- in_completed_ages(data, spec$age_definition, gather("wording"))
+  data <- in_completed_ages(
+    data, spec$age_definition, gather("wording"), sources$population
+  )
   report_reading(data, sources, ignored, gather("unread"), c(
     gather("notes"), attr(data, "notes"),
     sprintf("Missing values: %d.", setdiff(sum(is.na(cells$value)), 0L))
@@ -107,7 +109,9 @@ one_open_group <- function(columns, keys) {
   open <- columns$width %in% Inf
   age <- columns$age
   end <- highest(age + pmax(columns$width, 1, na.rm = TRUE), filled & !open)
-  moved <- columns$kind == "rest" & filled & end > 0
+  rest <- columns$kind == "rest"
+  filled[rest & highest(age, open & filled & !rest) == end] <- FALSE
+  moved <- rest & filled & end > 0
   columns$age[moved] <- age[moved] <- end[moved]
   top <- highest(age, open & filled & (age <= end | end < 0))
   top[top < 0] <- highest(age, open)[top < 0]

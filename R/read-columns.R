@@ -22,7 +22,7 @@ describe_columns <- function(table, spec, titled) {
   }, "")
   given <- mapped_columns(header, label, spec$map, table$position)
   for (i in seq_len(nrow(header))) {
-    header[i, ] <- spell_letters(header[i, ], titled)
+    header[i, ] <- spell_letters(decode_sexes(header[i, ], spec$sexes), titled)
     titled <- first_known(titled, measure_tokens(header[i, ]))
   }
   token <- column_tokens(header, row_text(t(header)))

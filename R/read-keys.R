@@ -30,15 +30,31 @@ read_keys <- function(cells, place, sexes) {
 }
 
 read_sexes <- function(labels, sexes, place, rows) {
-  labels <- as.character(labels)
-  sex <- parse_sexes(labels)
-  coded <- match(labels, as.character(sexes))
-  sex[!is.na(coded)] <- names(sexes)[coded[!is.na(coded)]]
+  sex <- parse_sexes(decode_sexes(as.character(labels), sexes))
   refuse_labels(
     is.na(sex), labels, "the sex of some values", place,
     "Label each, or explain codes with `sexes = c(male = 1, female = 2)`.", rows
   )
   sex
+}
+
+decode_sexes <- function(x, sexes) {
+  fill_from(names(sexes)[match(x, as.character(sexes))], x)
+}
+
+# Beside M, V is a woman in Dutch, but a man in Spanish and Lithuanian.
+meaning_of_v <- function(table) {
+  text <- Filter(is.character, c(table$columns, table[c("header", "sheets")]))
+  holds <- function(x) all(c("V", "M") %in% toupper(unique(x)))
+  words <- header_words(table$header[, table$age])
+  if (!any(vapply(text, holds, NA)) || any(matches(words, "leeftijd"))) {
+    return(NULL)
+  }
+  if (any(matches(words, "edad|amzius"))) {
+    return(c(male = "V", female = "M", male = "v", female = "m"))
+  }
+  warn_mortail("Took V for female and M for male: if not, give {.arg sexes}.")
+  NULL
 }
 
 #' Decide which labels are keys

@@ -27,16 +27,17 @@ find_tables <- function(grid, spec) {
   do.call(c, lapply(split_panels(grid, age), split_grid, age))
 }
 
-# Where the header of the ages comes again above other ages, the table goes on
-# in a panel to the right. A line that stands alone belongs to every panel.
+# Where the header of the ages comes again, above other ages or under a title of
+# its own, a panel begins. A line that stands alone belongs to every panel.
 split_panels <- function(grid, age) {
   cells <- grid$cells
   header <- cells[age$row, ]
   ages <- function(j) parse_ages(cells[, j])$age
-  again <- Filter(
-    function(j) any(ages(j) != ages(age$column), na.rm = TRUE),
-    which(header == header[age$column] & seq_along(header) > age$column)
-  )
+  above <- cells[seq_len(max(age$row - 1, 0)), , drop = FALSE]
+  again <- Filter(function(j) {
+    titled <- age$column == 1 && !all(above[, j] %in% c("", above[, 1]))
+    titled || any(ages(j) != ages(age$column), na.rm = TRUE)
+  }, which(header == header[age$column] & seq_along(header) > age$column))
   starts <- c(1, again - age$column + 1)
   alone <- rowSums(cells[, -1, drop = FALSE] != "") == 0 & !is_age(cells[, 1])
   cells[alone, starts] <- cells[alone, 1]

@@ -9,6 +9,8 @@
 #'   headers left unread; and `notes`, what the user should be told.
 #' @noRd
 melt_table <- function(table, spec) {
+  spec$sexes <- spec$sexes %||% meaning_of_v(table)
+  table$name <- decode_sexes(table$name, spec$sexes)
   facts <- title_facts(table)
   info <- describe_columns(table, spec, spec$value %||% facts$token)
   told <- any(info$given %in% measure_columns)

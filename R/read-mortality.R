@@ -23,7 +23,8 @@
 #'   `"deaths"`, `"exposure"`, `"survivors"`, `"population"`, `"mx"`, `"qx"`,
 #'   `"lx"` and `"ex"`.
 #' @param per Number by which to divide `mx` and `qx`: 1000 for per mille.
-#' @param sexes Named vector that explains codes: `c(male = 1, female = 2)`.
+#' @param sexes Named vector that explains codes in a column, in headers or in
+#'   sheets' names: `c(male = 1, female = 2)`.
 #' @param sheet Character or numeric: the Excel sheets to read. By default, all
 #'   that hold a table by age.
 #' @param sep String: the delimiter; `" "` for any run of blanks.

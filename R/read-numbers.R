@@ -12,7 +12,8 @@ is_missing_mark <- function(x) {
 # Not "k" or "m", which may be thousands or millions.
 drop_flags <- function(x) {
   flag <- " ?(\\*+|\\([a-z]{1,3}\\)|\\[[^]]*\\]|[b-fnprsuz]{1,3}|[EPR\u2020])"
-  sub(paste0("(?<=\\d)(", flag, "| [a-z]{1,3})$"), "", x, perl = TRUE)
+  note <- "| [a-z]{1,3}| ?\\(\\d\\)|[\u00b9\u00b2\u00b3]"
+  sub(paste0("(?<=\\d)(", flag, note, ")$"), "", x, perl = TRUE)
 }
 
 looks_numeric <- function(x) {

@@ -18,9 +18,11 @@ in_plain_units <- function(cells, title, per, place) {
   fractions <- is.null(per) && all(shown$value <= 1, na.rm = TRUE) &&
     isTRUE(excess_rates(shown) < 4)
   scale[scale == 100 & fractions] <- 1
-  titled <- length(unique(cells$measure)) == 1 && in_thousands(title)
-  thousands <- cells$measure %in% c("deaths", "exposure", "population") &
-    (titled | per_label(cells$source, in_thousands))
+  counted <- cells$measure %in% c("deaths", "exposure", "population")
+  thousands <- counted & per_label(cells$source, in_thousands)
+  if (!any(thousands) && all(counted) && in_thousands(title)) {
+    thousands <- titled_thousands(cells)
+  }
   cells$value <- cells$value * ifelse(thousands, 1000, 1) / scale
   check_rates(cells, place, max(scale))
   structure(cells, notes = c(
@@ -28,6 +30,17 @@ in_plain_units <- function(cells, title, per, place) {
     if (fractions) "Took the percentages for fractions: else give `per = 100`.",
     if (any(thousands)) "Multiplied counts in thousands by 1000."
   ))
+}
+
+# A title's "thousands" may mean deaths, people or both: their ratio tells.
+titled_thousands <- function(cells) {
+  died <- cells$measure == "deaths"
+  total <- function(at) rowsum(cells$value * at, cells$age, na.rm = TRUE)
+  excess <- excess_rates(list(
+    measure = "mx", value = ratio_or_na(total(died), total(!died)),
+    age = sort(unique(cells$age)), width = NA
+  ))
+  !ifelse(died, excess > 30, excess < 1 / 30) %in% TRUE
 }
 
 # A title's "per 100,000" may be the radix or a remark, so it counts only if it
@@ -44,9 +57,7 @@ excess_rates <- function(cells) {
   at <- which(cells$measure %in% c("mx", "qx") & cells$value > 0 &
                 !cells$width %in% Inf)
   age <- cells$age[at]
-  span <- ifelse(
-    cells$measure[at] == "qx", pmax(cells$width[at], 1, na.rm = TRUE), 1
-  )
+  span <- pmax(cells$width[at] * (cells$measure[at] == "qx"), 1, na.rm = TRUE)
   usual <- 0.01 * (age < 1) + 5e-4 + 5e-5 * exp(0.09 * age)
   stats::median(cells$value[at] / pmin(span * usual, 0.7))
 }

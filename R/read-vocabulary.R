@@ -70,6 +70,7 @@ measure_words <- c(
     "\\b(lower|upper)\\b(?! (?!bound|limit|estimate|life|death)[a-z]{4})|",
     "\\bexpected\\b(?!.*\\b(years|life(time)?)\\b)|",
     "(%|percent(age)?|proportion|distribution) of .*(deaths|population)|",
+    "(%|percent) of (the )?total|",
     "(deaths|population) (in )?(%|percent)|cumulat|",
     "surviv\\w* prob|prob.*(surviv|sopravv|superv)|uberlebenswahr|",
     "overlevingskans|probsurv|promedio|(mean|average|median) age"
@@ -91,7 +92,7 @@ measure_words <- c(
   Tx = "totpyliv|tiempo por vivir|lived above|noch zu durchleb",
   Lx = "years lived|pyliv|anni vissuti|estacionaria|stationary|durchlebte",
   dx = "number dying|teoricas|tafelbevolking.*overleden|overleden.*tafel",
-  lx = "number surviving|left alive|\\blevenden|kvarlevande|\\bsurvie\\b",
+  lx = "number surviving|left alive|\\blevenden|kvarlevande|survie\\b|surviv.*%",
   survivors = paste0(
     "surviv[oa]|uberlebende|sopravviventi|supervivientes|sobreviventes|",
     "\\balive\\b|number (of lives|living)"
@@ -165,8 +166,10 @@ is_initial <- function(x) matches(header_words(x), "\\binitial\\b")
 
 # Counts that are printed in thousands.
 in_thousands <- function(x) {
-  unit <- "\\b(thousands|in 1 ?000|000s|en milliers|en miles)\\b"
-  matches(header_words(x), unit)
+  matches(header_words(x), paste0(
+    "(?<!\\d |per |pro |por |pour |je )\\b(thousands|in 1 ?000|000s?|milliers|",
+    "en miles|tausend|migliaia|x 1 ?000|(1 ?000|thousand) (persone?[ns]|people))\\b"
+  ))
 }
 
 #' The sex that each header names, among other words

@@ -37,6 +37,8 @@ check_hmd_layout <- function(rows, axis, place, sex) {
     "It needs one column `year` or `cohort`." = length(axis) != 1,
     "It has room for one key besides the sex and the year." = length(place) > 1,
     "It knows only females, males and their total." = anyNA(sex),
+    "It needs all of a life table's columns." =
+      !all(table_columns %in% names(rows)),
     "Its ages are whole years." = any(rows$age != round(rows$age))
   )
   if (any(faults)) {

@@ -21,7 +21,8 @@
 #' A file holds the limits of `ex`, but not the error behind them, so answers
 #' from it have no interval. [saveRDS()] keeps everything.
 #'
-#' @param x A result of [life_table()], or anything that it takes.
+#' @param x A result of [life_table()], or anything that it takes. To publish
+#'   fewer columns in CSV or Excel, select them first.
 #' @param file String: the path, whose extension sets the format. A file that
 #'   is there already is replaced, once the new one is complete.
 #' @return `file`, invisibly.
@@ -36,11 +37,25 @@
 write_life_table <- function(x, file) {
   check_given(x)
   write <- table_writer(check_string(file))
-  if (!is.data.frame(x) || !all(c("width", table_columns) %in% names(x))) {
+  whole <- is.data.frame(x) && all(c("width", table_columns) %in% names(x))
+  if (!whole && !inherits(x, "mortail_life_table")) {
     x <- life_table(x)
   }
-  table <- group_table(x, gaps = TRUE)
+  table <- chosen_table(x)
   replace_file(file, function(path) write(table$rows, names(table$keys), path))
+}
+
+# The columns that the user has kept, as they are.
+chosen_table <- function(x) {
+  table <- group_table(x, gaps = TRUE, arg = "x")
+  if (is.null(x[["width"]])) {
+    last <- last_rows(table)
+    table$rows$width[last[table$rows[["qx"]][last] %in% 1]] <- Inf
+  }
+  if (!is.null(x[["mx"]])) {
+    report_stale_q(table$rows, with_rates(table)$rates, "Both were written.")
+  }
+  table
 }
 
 table_writer <- function(file) {
@@ -79,7 +94,9 @@ interval_columns <- c("ex_lower", "ex_upper")
 # Ages are not written as "1-4", which a spreadsheet would make a date.
 published_columns <- function(rows, keys) {
   open <- rows$width == Inf
-  limits <- lapply(interval_columns, function(x) rows[[x]] %||% (NA * rows$age))
+  if (all(table_columns %in% names(rows))) {
+    rows[setdiff(interval_columns, names(rows))] <- list(NA * rows$age)
+  }
   c(
     lapply(with_period_labels(rows[keys]), function(key) {
       if (is.numeric(key)) key else as.character(key)
@@ -88,7 +105,7 @@ published_columns <- function(rows, keys) {
       age = paste0(rows$age, ifelse(open, "+", "")),
       width = replace(rows$width, open, NA)
     ),
-    rows[table_columns], stats::setNames(limits, interval_columns)
+    rows[intersect(c(table_columns, interval_columns), names(rows))]
   )
 }
 

@@ -34,7 +34,8 @@ By default the dimension names.}
 
 \item{per}{Number by which to divide \code{mx} and \code{qx}: 1000 for per mille.}
 
-\item{sexes}{Named vector that explains codes: \code{c(male = 1, female = 2)}.}
+\item{sexes}{Named vector that explains codes in a column, in headers or in
+sheets' names: \code{c(male = 1, female = 2)}.}
 }
 \value{
 A tibble of class \code{mortail_data}, laid out as in \link{mortality_data}.

@@ -4,7 +4,7 @@
 \alias{estimate_exposure}
 \title{Estimate exposure from populations}
 \usage{
-estimate_exposure(data, population = NULL, date = "start", type = "period")
+estimate_exposure(data, population = NULL, date = NULL, type = "period")
 }
 \arguments{
 \item{data}{A data frame with \code{year} and \code{population}, or with \code{deaths}, or
@@ -13,7 +13,8 @@ both; see \link{mortality_data}.}
 \item{population}{A second data frame, with \code{population} or \code{exposure}.}
 
 \item{date}{String: when in its \code{year} the population was counted: \code{"start"}
-(1 January), \code{"middle"} or \code{"end"} (31 December).}
+(1 January), \code{"middle"} or \code{"end"} (31 December). By default, what
+\code{\link[=read_mortality]{read_mortality()}} found in its file's title or header, or else \code{"start"}.}
 
 \item{type}{String: \code{"period"}, or \code{"cohort"} as in \code{\link[=regroup]{regroup()}}.}
 }

@@ -31,7 +31,8 @@ given one: \verb{sex = "male", year = 2020}.}
 
 \item{per}{Number by which to divide \code{mx} and \code{qx}: 1000 for per mille.}
 
-\item{sexes}{Named vector that explains codes: \code{c(male = 1, female = 2)}.}
+\item{sexes}{Named vector that explains codes in a column, in headers or in
+sheets' names: \code{c(male = 1, female = 2)}.}
 
 \item{sheet}{Character or numeric: the Excel sheets to read. By default, all
 that hold a table by age.}

@@ -7,7 +7,8 @@
 write_life_table(x, file)
 }
 \arguments{
-\item{x}{A result of \code{\link[=life_table]{life_table()}}, or anything that it takes.}
+\item{x}{A result of \code{\link[=life_table]{life_table()}}, or anything that it takes. To publish
+fewer columns in CSV or Excel, select them first.}
 
 \item{file}{String: the path, whose extension sets the format. A file that
 is there already is replaced, once the new one is complete.}

@@ -68,7 +68,8 @@ test_that("methods take arguments and labels", {
 test_that("failed groups are counted, with one warning", {
   data <- kannisto_counts(years = 2000:2002)
   data$deaths[data$year == 2001 & data$age == 85] <- NA
-  expect_caution(result <- backtest_closure(data), "kannisto")
+  expect_caution(result <- backtest_closure(data), "kannisto") |>
+    expect_caution("auto: 1 cell")
   expect_equal(summary(result)$failed, c(15, 0))
   expect_equal(summary(result)$cells, c(30, 30))
   expect_refusal(

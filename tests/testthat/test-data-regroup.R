@@ -36,3 +36,20 @@ test_that("what does not add up is refused", {
   expect_refusal(regroup(regroup(data, c(0, 50)), type = "cohort"), "single")
   expect_refusal(regroup(data[-match("year", names(data))], years = 5), "year")
 })
+
+test_that("a total is not added to its parts", {
+  counts <- function(last) {
+    data.frame(region = rep(c("North", "South", last), each = 2), year = 2020,
+               age = 80:81, deaths = c(5, 6, 7, 9, 12, 15), exposure = 100)
+  }
+  expect_refusal(regroup(counts("Total"), by = "year"), "Total")
+  expect_caution(
+    suppressMessages(regroup(counts("Utopia"), by = "year")), "Utopia.*twice"
+  )
+})
+
+test_that("summing over a key keeps the period's length", {
+  pooled <- regroup(subset(france, year %in% 2000:2004 & age < 100), years = 5)
+  both <- suppressMessages(regroup(pooled, by = "year"))
+  expect_equal(unique(both$year_width), 5)
+})

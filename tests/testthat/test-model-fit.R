@@ -171,6 +171,7 @@ test_that("aliased cohort effects are the smoothest that fit", {
   born <- outer(-seq(52, 87, 5), 1992:2011, "+")
   eta <- seq(-5, -2, length.out = 8) + cos(born / 8) / 10
   data <- exact_counts(eta, seq(50, 85, 5), 1992:2011)
+  data$width <- 5
   g <- effect(fit_model(data, "apc"), "g")
   expect_within(diff(g, differences = 2), 0, 0.004)
 })

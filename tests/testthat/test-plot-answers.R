@@ -174,3 +174,9 @@ test_that("base graphics still draw a result as a data frame", {
   expect_null(plot(frailty[c("age", "variance")]))
   expect_refusal(plot(answer, along = "height"), "along")
 })
+
+test_that("a pooled period is shown by its label", {
+  recent <- france[france$year %in% 2000:2004 & france$age < 100, ]
+  answer <- life_expectancy(close_table(regroup(recent, years = 5)), age = 65)
+  expect_match(autoplot(answer)$labels$title, "2000-2004")
+})

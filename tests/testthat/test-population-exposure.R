@@ -79,3 +79,31 @@ test_that("Lexis deaths meet cohort exposures, from files or frames", {
   periods <- regroup(hush(as_mortality(frame, value = "deaths")))
   expect_columns(periods, width = c(1, Inf), deaths = c(5, 1, 2, 1, 7, 2))
 })
+
+test_that("deaths may leave out the ages at which nobody died", {
+  deaths <- read_lines_as_table(c(
+    "Region,Year,Age,Deaths", paste0("A,2020,", c(80, 81, 83, 84, "85+"), ",2"),
+    "B,2020,82,1", "B,2020,84,3"
+  ))
+  people <- expand.grid(age = 80:85, year = 2020:2021, region = c("A", "B"),
+                        population = 20, stringsAsFactors = FALSE)
+  people$width <- ifelse(people$age == 85, Inf, 1)
+  expect_columns(
+    suppressMessages(estimate_exposure(deaths, people)), age = rep(80:85, 2),
+    deaths = c(2, 2, 0, 2, 2, 2, 0, 0, 1, 0, 3, 0), exposure = rep(20, 12)
+  )
+})
+
+test_that("populations are dated as their file says", {
+  deaths <- data.frame(year = 2021, age = 80:81, deaths = 9)
+  exposure <- function(title, ...) {
+    people <- read_lines_as_table(
+      c(title, "Age,2020,2021,2022", "80,100,200,400", "81,100,200,400")
+    )
+    suppressMessages(estimate_exposure(deaths, people, ...))$exposure[1]
+  }
+  expect_equal(exposure("Population on 1 January"), 300)
+  expect_equal(exposure("Population at 30 June"), 200)
+  expect_equal(exposure("Population on 31 December"), 150)
+  expect_equal(exposure("Population on 31 December", date = "start"), 300)
+})

@@ -35,3 +35,12 @@ test_that("the United Nations' deaths by age are read by country", {
   world <- data[data$country == "WORLD" & data$year == 1950, ]
   expect_equal(world$deaths[c(1, 20)], c(48411e3, 297e3))
 })
+
+test_that("wide groups and numeric notes may stand across the top", {
+  data <- read_lines_as_table(c(
+    "Deaths", "Area,0-14,15-44,45-84,85+,Median age,Footnote",
+    "East,4,20,500,300,81.2,", "West,3,50,900,700,82.5,2"
+  ))
+  expect_columns(data, width = rep(c(15, 30, 40, Inf), 2),
+                 deaths = c(4, 20, 500, 300, 3, 50, 900, 700))
+})

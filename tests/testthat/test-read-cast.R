@@ -30,3 +30,12 @@ test_that("each population keeps the open group that follows its figures", {
   subtotal <- c("Age,Deaths", "84,5", "85,4", "85+,10", "86,3", "87+,3")
   expect_columns(read_lines_as_table(subtotal), deaths = c(5, 4, 3, 3))
 })
+
+test_that("an open group that is given twice counts once", {
+  data <- read_lines_as_table(c(
+    "geo,age,deaths", "AT,Y84,120", "AT,Y85,:", "AT,Y_GE85,780",
+    "AT,Y_OPEN,780", "BE,Y84,120", "BE,Y85,130", "BE,Y_OPEN,650"
+  ))
+  expect_columns(data, age = c(84, 85, 84, 85, 86),
+                 deaths = c(120, 780, 120, 130, 650))
+})

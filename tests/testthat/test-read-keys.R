@@ -10,3 +10,19 @@ test_that("text columns are keys only if they mark groups", {
   )
   expect_columns(places, deaths = c(3, 4, 1, 2))
 })
+
+test_that("V beside M is read by the language, or as `sexes` says", {
+  male_deaths <- function(header, ...) {
+    data <- read_lines_as_table(c("Deaths", header, "70;12;8", "71;13;9"), ...)
+    data$deaths[data$sex == "male"]
+  }
+  expect_equal(male_deaths("Edad;V;M"), c(12, 13))
+  expect_equal(male_deaths("Leeftijd;V;M"), c(8, 9))
+  expect_caution(male_deaths("Age;V;M"), "Took V for female")
+  expect_equal(male_deaths("Age;V;M", sexes = c(male = "V", female = "M")),
+               c(12, 13))
+  expect_equal(male_deaths("Age;b;a", sexes = c(male = "a", female = "b")),
+               c(8, 9))
+  long <- c("Edad;Sexo;Defunciones", "70;V;12", "70;M;8", "71;V;13", "71;M;9")
+  expect_columns(read_lines_as_table(long), deaths = c(8, 9, 12, 13))
+})

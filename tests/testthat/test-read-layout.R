@@ -102,3 +102,12 @@ test_that("Stats NZ's cohort tables are read from both panels", {
                  age = 0:100)
   expect_equal(data$lx[c(1, 52, 101)], c(1e5, 63615, 236))
 })
+
+test_that("panels of the same ages are told apart by their titles", {
+  data <- read_lines_as_table(c(
+    "North,,,,South,,", "Age,Deaths,Exposure,,Age,Deaths,Exposure",
+    "80,100(1),2000,,80,10,220", "81+,900,7000,,81+,90,700"
+  ))
+  expect_columns(data, table = rep(c("North", "South"), each = 2),
+                 deaths = c(100, 900, 10, 90))
+})

@@ -31,3 +31,28 @@ test_that("the advice on a unit fits the numbers", {
   expect_match(advice(lines, per = 1000), "per = 100000`")
   expect_columns(read_lines_as_table(lines, per = 1e5), mx = mx)
 })
+
+test_that("thousands are found however they are stated", {
+  for (title in c("Population ('000)", "Population. Unit: 1 000 persons")) {
+    data <- read_lines_as_table(c(title, "Age,2020", "80,50.5", "81,40"))
+    expect_columns(data, population = c(50500, 40000))
+  }
+  counts <- function(title, ...) {
+    read_lines_as_table(c(title, "Age,Deaths,Exposure", ...))
+  }
+  expected <- counts("Counts", "80,5000,100000", "81,5400,90000")
+  expect_equal(counts("In thousands", "80,5000,100", "81,5400,90"), expected)
+  expect_equal(counts("In thousands", "80,5,100", "81,5.4,90"), expected)
+  expect_equal(
+    counts("Rates per 1 000 persons", "80,5000,100000", "81,5400,90000"),
+    expected
+  )
+})
+
+test_that("percentages are not counts", {
+  expect_refusal(read_lines_as_table(
+    c("Deaths (% of total)", "Age,Male,Female", "0-64,20,12", "65+,80,88")
+  ))
+  data <- read_lines_as_table(c("Age,Survivors (%)", "0,100", "20,99", "40,97"))
+  expect_columns(data, lx = c(100, 99, 97))
+})

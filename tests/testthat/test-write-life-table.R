@@ -70,3 +70,18 @@ test_that("a refusal leaves an earlier file whole", {
   expect_refusal(write_life_table(law, "table.ods"), "must end in")
   expect_refusal(write_life_table(law, file.path(path, "a.csv")), "folder")
 })
+
+test_that("chosen columns are written as they are, and edits are told", {
+  closed <- close_table(france[france$year == 2000, ])
+  table <- life_table(closed, ages = c(0, 1, seq(5, 95, 5)))
+  file <- withr::local_tempfile(fileext = ".csv")
+  chosen <- table[c("sex", "year", "age", "qx", "lx", "ex")]
+  write_life_table(chosen, file)
+  back <- suppressMessages(read_mortality(file))
+  expect_columns(back, width = table$width, qx = table$qx, ex = table$ex)
+  expect_null(back[["mx"]])
+  expect_refusal(write_life_table(chosen, sub("csv$", "txt", file)), "columns")
+  table$qx[table$age < 95] <- 0.98 * table$qx[table$age < 95]
+  expect_caution(write_life_table(table, file), "Both were written")
+  expect_caution(life_expectancy(table), "qx disagrees")
+})
