@@ -11,6 +11,8 @@ hmd_names <- c(
   deaths = "deaths?", population = "population", ex = "e0", births = "births"
 )
 
+hmd_advice <- "Download the file again, or try read_mortality()."
+
 hmd_kind_in <- function(text, patterns = hmd_names) {
   patterns[] <- paste0("(?<![a-z])(?:", patterns, ")")
   classify(tolower(unmangled(text)), patterns)
@@ -144,8 +146,7 @@ resaved_cells <- function(file, names, is_label) {
   }
   refuse_labels(
     rowSums(body != "") < 2 | ncol(body) != length(names), row_text(body),
-    paste(length(names), "cells from each row"), place,
-    "Download the file again, or try read_mortality().", rows
+    paste(length(names), "cells from each row"), place, hmd_advice, rows
   )
   values <- parse_numbers(
     body[, !is_label], NULL, sep, place, rep(rows, sum(!is_label))
@@ -160,8 +161,7 @@ hmd_keys <- function(cells, file) {
   labels <- cells[["age"]] %||% rep("0", length(time))
   refuse <- function(bad, labels, what) {
     refuse_labels(
-      bad, labels, what, quoted(basename(file$path)),
-      "Download the file again, or try read_mortality().",
+      bad, labels, what, quoted(basename(file$path)), hmd_advice,
       attr(cells, "rows") %||% (seq_along(labels) + file$skip)
     )
   }

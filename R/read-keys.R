@@ -9,7 +9,12 @@
 read_keys <- function(cells, place, sexes) {
   rows <- cells[["row"]] %||% seq_along(cells$age)
   if (!is.null(cells[["sex"]])) {
-    cells$sex <- read_sexes(cells$sex, sexes, place, rows)
+    labels <- as.character(cells$sex)
+    cells$sex <- parse_sexes(decode_sexes(labels, sexes))
+    refuse_labels(
+      is.na(cells$sex), labels, "the sex of some values", place,
+      "Label each, or explain codes: `sexes = c(male = 1, female = 2)`.", rows
+    )
   }
   if (is.character(cells[["year_width"]])) {
     cells$year_width <- parse_numbers(cells$year_width, ".", "", place, rows)
@@ -27,15 +32,6 @@ read_keys <- function(cells, place, sexes) {
     }
   }
   cells
-}
-
-read_sexes <- function(labels, sexes, place, rows) {
-  sex <- parse_sexes(decode_sexes(as.character(labels), sexes))
-  refuse_labels(
-    is.na(sex), labels, "the sex of some values", place,
-    "Label each, or explain codes with `sexes = c(male = 1, female = 2)`.", rows
-  )
-  sex
 }
 
 decode_sexes <- function(x, sexes) {
