@@ -167,8 +167,9 @@ is_initial <- function(x) matches(header_words(x), "\\binitial\\b")
 # Counts that are printed in thousands.
 in_thousands <- function(x) {
   matches(header_words(x), paste0(
-    "(?<!\\d |per |pro |por |pour |je )\\b(thousands|in 1 ?000|000s?|milliers|",
-    "en miles|tausend|migliaia|x 1 ?000|(1 ?000|thousand) (persone?[ns]|people))\\b"
+    "(?<!per |pro |por |pour |je )\\b(thousands|milliers|en miles|migliaia|",
+    "(in|x) 1 ?000|tausend|(1 ?000|thousand) (persone?[ns]|people))\\b|",
+    "(^|[a-z] |\\d{4} )000s?\\b"
   ))
 }
 

@@ -33,7 +33,8 @@ test_that("the advice on a unit fits the numbers", {
 })
 
 test_that("thousands are found however they are stated", {
-  for (title in c("Population ('000)", "Population. Unit: 1 000 persons")) {
+  units <- c("('000)", "2020 ('000)", "2020 (thousands)", "(1 000 persons)")
+  for (title in paste("Population", units)) {
     data <- read_lines_as_table(c(title, "Age,2020", "80,50.5", "81,40"))
     expect_columns(data, population = c(50500, 40000))
   }
