@@ -42,8 +42,8 @@ stated_date <- function(wording) {
     start = "\\b0?1 ?(st|er)? (de )?(jan|enero|gennaio)|january 1",
     end = year_end_words,
     middle = paste0(
-      "\\b(30 ?(th)? (de )?(ju[ni]|giu|0?6\\b)|0?1 ?(st|er)? (de )?(ju[li]|lug)|",
-      "june 30|july 1)"
+      "\\b(30 ?(th)? (de )?(ju[ni]|giu|0?6\\b)|june 30|july 1|",
+      "0?1 ?(st|er)? (de )?(ju[li]|lug))"
     )
   )))
   if (date %in% c("middle", "end")) date

@@ -77,8 +77,8 @@ stack_age_columns <- function(grid) {
   header <- cells[at, ]
   named <- !is.na(parse_ages(header)$kind)
   numeric <- count_cells(t(cells[-seq_len(at), , drop = FALSE]), looks_numeric)
-  aside <- dimension_of(header) %in% "flag" | measure_tokens(header) %in% "other"
-  stub <- cumsum(named) == 0 | !named & (numeric == 0 | aside) & header != ""
+  note <- dimension_of(header) %in% "flag" | measure_tokens(header) %in% "other"
+  stub <- cumsum(named) == 0 | !named & (numeric == 0 | note) & header != ""
   aged <- which(!stub & (named | numeric > 0))
   body <- seq_len(nrow(cells)) > at & rowSums(cells[, aged] != "") > 0
   again <- count_cells(t(t(cells[, aged]) == header[aged]), c) == length(aged)
