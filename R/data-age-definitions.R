@@ -36,19 +36,6 @@ check_age_definition <- function(age_definition) {
 
 year_end_words <- "(end of (the )?year|31 ?(st )?(de[cz]|12)|december 31|slut)"
 
-# When in the year a population was counted, if not at its start; or `NULL`.
-stated_date <- function(wording) {
-  date <- only_one(classify(header_words(wording), c(
-    start = "\\b0?1 ?(st|er)? (de )?(jan|enero|gennaio)|january 1",
-    end = year_end_words,
-    middle = paste0(
-      "\\b(30 ?(th)? (de )?(ju[ni]|giu|0?6\\b)|june 30|july 1|",
-      "0?1 ?(st|er)? (de )?(ju[li]|lug))"
-    )
-  )))
-  if (date %in% c("middle", "end")) date
-}
-
 stated_age_definition <- function(wording) {
   stated <- classify(header_words(wording), c(
     reached = paste0(
@@ -71,12 +58,10 @@ stated_age_definition <- function(wording) {
 #' @param data A tibble of class `mortail_data`.
 #' @param definition String: the user's `age_definition`, or `NULL`.
 #' @param wording Character: the titles and age header of each table.
-#' @param headers Character: the headers of its populations.
-#' @return `data`, with the attributes `notes`, for the user, and `date`.
+#' @return `data`, with the attribute `notes` for the user.
 #' @noRd
-in_completed_ages <- function(data, definition, wording, headers) {
+in_completed_ages <- function(data, definition, wording) {
   counted <- all(intersect(names(data), measure_columns) == "population")
-  date <- if (!is.null(headers)) stated_date(c(wording, headers))
   if (counted) {
     definition <- "completed"
   }
@@ -84,10 +69,10 @@ in_completed_ages <- function(data, definition, wording, headers) {
   notes <- c(attr(data, "notes"), switch(definition,
     nearest = "Kept ages nearest birthday: see ?age_definitions.",
     reached = "Converted ages reached in the year to completed ages."
-  ), sprintf("For estimate_exposure(), the counts have `date = \"%s\"`.", date))
+  ))
   structure(
     if (definition == "reached") from_ages_reached(data) else data,
-    notes = notes, date = date
+    notes = notes
   )
 }
 

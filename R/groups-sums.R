@@ -81,7 +81,7 @@ check_poolable <- function(columns, left_out) {
 # A total among its parts shows by its label, or by being half of the sum.
 check_no_total <- function(columns, key) {
   counts <- columns[intersect(count_columns, names(columns))]
-  sums <- rowsum(counts[[1]], as.character(columns[[key]]), na.rm = TRUE)[, 1]
+  sums <- rowsum(counts[[1]], paste(columns[[key]]), na.rm = TRUE)[, 1]
   named <- matches(fold_text(names(sums)), whole_label(
     sex_words$total, "all (regions|areas|countries|causes)"
   ))

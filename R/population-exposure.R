@@ -55,6 +55,28 @@ estimate_exposure <- function(data, population = NULL, date = NULL,
   new_mortail_data(c(rows))
 }
 
+# A file that counts its population after the start of the year says so to
+# `count_date()`, through the attribute `date`, and to the user.
+with_stated_date <- function(data, wording) {
+  if (is.null(data[["population"]])) {
+    return(data)
+  }
+  date <- only_one(classify(header_words(wording), c(
+    start = "\\b0?1 ?(st|er)? (de )?(jan|enero|gennaio)|january 1",
+    end = year_end_words,
+    middle = paste0(
+      "\\b(30 ?(th)? (de )?(ju[ni]|giu|0?6\\b)|june 30|july 1|",
+      "0?1 ?(st|er)? (de )?(ju[li]|lug))"
+    )
+  )))
+  if (!date %in% c("middle", "end")) {
+    return(data)
+  }
+  note <- "For estimate_exposure(), the counts have `date = \"%s\"`."
+  notes <- c(attr(data, "notes"), sprintf(note, date))
+  structure(data, date = date, notes = notes)
+}
+
 count_date <- function(date, counts) {
   stated <- attr(counts, "date", exact = TRUE)
   if (is.null(date) && isTRUE(stated %in% c("middle", "end"))) {

@@ -49,7 +49,8 @@ numbers_the_rows <- function(cells) {
 }
 
 steps_like_ages <- function(x) {
-  ages <- take_rows(parse_ages(x), is_age(x))
+  ages <- parse_ages(x)
+  ages <- take_rows(ages, !is.na(ages$age))
   steps <- abs(diff(ages$age))
   tiled <- (steps == utils::head(ages$width, -1)) %in% TRUE
   length(steps) >= 2 && mean(tiled | steps %in% c(1, 4, 5, 10)) > 0.7

@@ -19,12 +19,12 @@ tables_to_data <- function(tables, spec) {
     ignored <- c(ignored, sources$ax)
   }
   data <- with_central_exposure(data, sources$exposure, spec$place)
-  data <- in_completed_ages(
-    data, spec$age_definition, gather("wording"), sources$population
-  )
+  data <- in_completed_ages(data, spec$age_definition, gather("wording"))
+  data <- with_stated_date(data, c(gather("wording"), sources$population))
+  missing <- sum(is.na(cells$value))
   report_reading(data, sources, ignored, gather("unread"), c(
     gather("notes"), attr(data, "notes"),
-    sprintf("Missing values: %d.", setdiff(sum(is.na(cells$value)), 0L))
+    if (missing > 0) sprintf("Missing values: %d.", missing)
   ))
   structure(data, notes = NULL)
 }

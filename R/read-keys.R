@@ -41,7 +41,7 @@ decode_sexes <- function(x, sexes) {
 # Beside M, V is a woman in Dutch, but a man in Spanish and Lithuanian.
 meaning_of_v <- function(table) {
   text <- Filter(is.character, c(table$columns, table[c("header", "sheets")]))
-  holds <- function(x) all(c("V", "M") %in% toupper(unique(x)))
+  holds <- function(x) any(x %in% c("V", "v")) && any(x %in% c("M", "m"))
   words <- header_words(table$header[, table$age])
   if (!any(vapply(text, holds, NA)) || any(matches(words, "leeftijd"))) {
     return(NULL)

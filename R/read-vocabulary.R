@@ -92,7 +92,9 @@ measure_words <- c(
   Tx = "totpyliv|tiempo por vivir|lived above|noch zu durchleb",
   Lx = "years lived|pyliv|anni vissuti|estacionaria|stationary|durchlebte",
   dx = "number dying|teoricas|tafelbevolking.*overleden|overleden.*tafel",
-  lx = "number surviving|left alive|\\blevenden|kvarlevande|survi(e\\b|v.*%)",
+  lx = paste0(
+    "number surviving|left alive|\\blevenden|kvarlevande|\\bsurvie\\b|surviv.*%"
+  ),
   survivors = paste0(
     "surviv[oa]|uberlebende|sopravviventi|supervivientes|sobreviventes|",
     "\\balive\\b|number (of lives|living)"

@@ -55,10 +55,12 @@ given_table <- function(x, by = NULL, gaps = FALSE) {
 # Even the longest-lived lose more than a fifth of their number from 85 to 90.
 report_yearly_q <- function(table) {
   rows <- table$rows
+  if (any(c("mx", "ax", "lx", "exposure") %in% names(rows))) {
+    return(invisible())
+  }
   old <- rows$age >= 85 & rows$width >= 5 & table$rates$usable
   low <- rows[["qx"]][old] < 0.2 + 0.02 * (rows$age[old] - 85)
-  alone <- !any(c("mx", "ax", "lx", "exposure") %in% names(rows))
-  if (alone && length(low) > 0 && isTRUE(all(low))) {
+  if (length(low) > 0 && isTRUE(all(low))) {
     warn_mortail(c(
       "{.field qx} is too low for age groups, and may be for single years.",
       i = "If so, drop it for {.code mx = qx / (1 - qx / 2)}, or fit a law with

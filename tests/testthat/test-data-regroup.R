@@ -53,3 +53,10 @@ test_that("summing over a key keeps the period's length", {
   both <- suppressMessages(regroup(pooled, by = "year"))
   expect_equal(unique(both$year_width), 5)
 })
+
+test_that("a key that is summed over may have missing labels", {
+  counts <- data.frame(region = rep(c("North", NA), each = 2), year = 2020,
+                       age = 80:81, deaths = c(5, 6, 7, 9), exposure = 100)
+  expect_no_warning(pooled <- suppressMessages(regroup(counts, by = "year")))
+  expect_equal(pooled$deaths, c(12, 15))
+})
