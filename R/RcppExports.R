@@ -85,6 +85,14 @@ cpp_path_answers <- function(rates, age, width, sex, asked, workers) {
     .Call(`_mortail_cpp_path_answers`, rates, age, width, sex, asked, workers)
 }
 
+cpp_fit_arima <- function(values, order, constant, steps, workers) {
+    .Call(`_mortail_cpp_fit_arima`, values, order, constant, steps, workers)
+}
+
+cpp_correlation_roots <- function(values, indexes) {
+    .Call(`_mortail_cpp_correlation_roots`, values, indexes)
+}
+
 cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }
@@ -103,5 +111,21 @@ cpp_annuity_payments <- function(terms, years) {
 
 cpp_smooth_counts <- function(model, cells, target, rank, workers) {
     .Call(`_mortail_cpp_smooth_counts`, model, cells, target, rank, workers)
+}
+
+cpp_smooth_series <- function(series_list, outliers, depth, workers) {
+    .Call(`_mortail_cpp_smooth_series`, series_list, outliers, depth, workers)
+}
+
+cpp_yearly_products <- function(information, values) {
+    .Call(`_mortail_cpp_yearly_products`, information, values)
+}
+
+cpp_draw_trend <- function(centre, parts, lag, paths, seed, workers) {
+    .Call(`_mortail_cpp_draw_trend`, centre, parts, lag, paths, seed, workers)
+}
+
+cpp_shock_trend <- function(centre, part, lag, spare, size) {
+    .Call(`_mortail_cpp_shock_trend`, centre, part, lag, spare, size)
 }
 

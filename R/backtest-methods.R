@@ -24,22 +24,23 @@
 summary.mortail_backtest <- function(object, by = NULL, baseline = NULL, ...) {
   check_no_dots(...)
   check_data_frame(object)
-  counts <- c(unique(score_counts), "failed")
-  scores <- c(names(score_counts), counts)
+  means <- scores_among(names(object))
+  counts <- c(unique(means), "failed")
+  scores <- c(names(means), counts)
   check_columns(object, c("method", "distance", scores), "object")
   rows <- as.list(object)
   by <- union(check_columns(object, by %||% character(), "by"), "method")
   baseline <- check_choice(
     baseline %||% rows$method[1], unique(rows$method), "baseline"
   )
-  keys <- setdiff(names(rows), c("method", "distance", scores))
+  keys <- setdiff(names(rows), c("method", "distance", scores, names(interval_counts)))
   unit <- group_index(rows[setdiff(union(keys, by), "method")], nrow(object))
   reached <- rows$distance * (rows$tables > 0)
   rows$tables[reached < stats::ave(reached, unit, FUN = max)] <- 0
   terms <- cbind(
     do.call(cbind, Map(function(score, count) {
       ifelse(rows[[count]] > 0, rows[[score]] * rows[[count]], 0)
-    }, names(score_counts), score_counts)),
+    }, names(means), means)),
     do.call(cbind, rows[counts])
   )
   cell <- group_index(rows[by])

@@ -4,13 +4,26 @@
 #' and compares the forecast with the deaths that followed. Models and origins
 #' run on the `future::plan()` that is set.
 #'
+#' Models that pool see all the populations at once, and a `reference` is cut at
+#' each origin, so nothing later reaches a fit.
+#'
+#' @section Intervals:
+#' Three more columns judge the interval for the years lived over the fitted
+#' ages, as it stands, in every forecast year:
+#' * `ex_coverage`: the share of observed values inside it.
+#' * `interval_score`: Winkler's score, in years. It is the interval's width,
+#'   plus 2 / (1 - `level`) times the distance of a value outside. Less is
+#'   better.
+#' * `intervals`: how many were scored.
+#'
 #' @inheritSection backtest_closure Scores
 #' @inheritParams backtest_closure
 #' @param data A data frame with `deaths` and `exposure` by `age` and `year`;
 #'   see [mortality_data].
 #' @param models Character: models of [fit_model()]. Or a named list, each
-#'   element a list of a model and its further arguments; among them, `forecast`
-#'   may be a list of arguments for [forecast()].
+#'   element a [mortality_model()], or a list of a model and its further
+#'   arguments; among them, `forecast` may be a list of arguments for
+#'   [forecast()].
 #' @param ages,years Numeric: the ages to fit and score, and the years to use
 #'   for either. `NULL` takes all.
 #' @param h Whole number: the steps to forecast from each origin. The default is
@@ -19,8 +32,10 @@
 #'   latest five that leave `h` steps to score and five years to fit.
 #' @param window Whole number: how many steps each fit sees, back from its
 #'   origin. `NULL` takes all the earlier years.
-#' @param ... Passed to [fit_model()] for every model; `frailty` only for those
-#'   that take it.
+#' @param ... Passed to [fit_model()] for every model; `frailty`, `pool`,
+#'   `reference` and `xc` only for those that take them.
+#' @param exclude_years Numeric: years that are neither fitted nor scored, such
+#'   as `2020:2021`.
 #' @inherit backtest_closure return
 #' @seealso [backtest_closure()], [compare_models()]
 #' @examples
@@ -30,10 +45,10 @@
 #' @export
 backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
                            h = NULL, origins = NULL, window = NULL,
-                           level = 0.95, by = NULL, ...) {
+                           level = 0.95, by = NULL, ..., exclude_years = NULL) {
   shared <- c(list(ages = ages), list(...))
   calls <- lapply(named_calls(models), function(call) {
-    with_defaults(call, shared[names(shared) != "frailty" | takes_z(call)])
+    with_defaults(call, arguments_for(call[[1]], shared))
   })
   level <- check_level(level)
   table <- backtest_table(data, by)
@@ -55,12 +70,16 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
   if (!is.null(window)) {
     check_number(window, 3, whole = TRUE)
   }
-  splits <- lapply(rolling_origins(known, origins, h), function(at) {
-    seen <- utils::tail(known[seq_len(at)], window %||% at)
+  excluded <- excluded_years(exclude_years, known)
+  used <- used & !year %in% excluded
+  splits <- lapply(rolling_origins(known, origins, h, excluded), function(at) {
+    seen <- setdiff(utils::tail(known[seq_len(at)], window %||% at), excluded)
     hidden <- which(used & table$scorable & year %in% known[at + seq_len(h)])
     list(
       visible = which(used & year %in% seen), hidden = hidden,
-      distance = year[hidden] - known[at], h = h
+      distance = year[hidden] - known[at], origin = known[at],
+      first = if (is.null(c(window, years))) -Inf else min(seen),
+      excluded = excluded
     )
   })
   run_backtest(
@@ -68,15 +87,22 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
   )
 }
 
-takes_z <- function(call, sides = c("age", "year")) {
-  any(frailty_side(as_model_spec(call[[1]])) %in% sides)
+excluded_years <- function(exclude_years, known) {
+  if (is.null(exclude_years)) {
+    return(double())
+  }
+  if (!any(check_numbers(exclude_years) %in% known)) {
+    warn_mortail("None of {.arg exclude_years} is a year of the backtest.")
+  }
+  exclude_years
 }
 
 # Each fit sees only some years, so a bare series must say which are its own.
 with_dated_frailty <- function(call, years) {
   z <- call[["frailty"]]
   bare <- is.numeric(z) && is.null(attributes(z))
-  if (bare && takes_z(call, "year") && length(z) == length(years)) {
+  by_year <- identical(frailty_side(as_model_spec(call[[1]])), "year")
+  if (bare && by_year && length(z) == length(years)) {
     call$frailty <- stats::setNames(z, years)
   }
   call
@@ -85,23 +111,27 @@ with_dated_frailty <- function(call, years) {
 #' Choose or check the origins
 #' @param known Numeric: the years in use, sorted.
 #' @param origins,h As in `backtest_model()`.
+#' @param excluded Numeric: years that are neither fitted nor scored.
 #' @return Integer: positions in `known`.
 #' @noRd
-rolling_origins <- function(known, origins, h) {
+rolling_origins <- function(known, origins, h, excluded) {
+  kept <- which(!known %in% excluded)
   if (is.null(origins)) {
-    at <- length(known) - h - 4:0
-    if (max(at) < 5) {
+    at <- utils::tail(kept[kept <= max(kept, 0) - h & seq_along(kept) >= 5], 5)
+    if (length(at) == 0) {
       stop_mortail(c(
-        "{length(known)} year{?s} cannot give 5 to fit and {h} to forecast.",
+        "{length(kept)} year{?s} cannot give 5 to fit and {h} to forecast.",
         i = "Lower {.arg h}, or widen {.arg years} and {.arg ages}."
       ))
     }
-    return(at[at >= 5])
+    return(at)
   }
-  at <- match(unique(check_numbers(origins)), utils::head(known, -1))
+  at <- match(unique(check_numbers(origins)), known)
+  at[!at %in% utils::head(kept, -1)] <- NA
   if (anyNA(at)) {
     stop_mortail(c(
-      "{.arg origins} must be years of the data, before the last.",
+      "{.arg origins} must be years of the data, before the last, and
+       not in {.arg exclude_years}.",
       x = "It has {list_some(unique(origins)[is.na(at)])}."
     ))
   }
@@ -109,14 +139,63 @@ rolling_origins <- function(known, origins, h) {
 }
 
 predict_model <- function(data, hidden, call, split, level) {
-  cells <- hidden[!names(hidden) %in% c("width", "year_width")]
   fitting <- call[rlang::names2(call) != "forecast"]
+  fitting$reference <- visible_reference(fitting[["reference"]], split)
   fit <- rlang::inject(
     fit_model(data, !!!fitting, by = setdiff(names(hidden), c("age", "width")))
   )
-  ahead <- as.list(as.data.frame(rlang::inject(
-    forecast(fit, h = split$h, level = level, !!!call[["forecast"]])
+  steps <- group_numbers(fit$populations, function(population) {
+    (max(hidden$year, split$origin + 1) - max(population$year)) / population$step
+  })
+  ahead <- rlang::inject(forecast(
+    fit,
+    h = ceiling(max(steps, na.rm = TRUE)), level = level, !!!call[["forecast"]]
+  ))
+  owner <- if (length(fit$keys) == 0) 1 else match_rows(hidden[names(fit$keys)], fit$keys)
+  owner <- rep_len(owner, length(hidden$age))
+  found <- matrix(NA_real_, length(owner), 5, dimnames = list(NULL, c(
+    "mx", "mx_lower", "mx_upper", "lived_lower", "lived_upper"
   )))
-  at <- match_rows(cells, ahead[names(cells)])
-  take_rows(ahead[c("mx", "mx_lower", "mx_upper")], at)
+  for (i in which(ahead$status != "failed")) {
+    surface <- with_shocks(ahead$surfaces[[i]])
+    own <- which(
+      owner == i & hidden$age %in% surface$age &
+        hidden$year %in% shown_years(surface)
+    )
+    if (length(own) > 0) {
+      found[own, ] <- predicted_cells(surface, take_rows(hidden, own), level)
+    }
+  }
+  as.list(as.data.frame(found))
+}
+
+visible_reference <- function(reference, split) {
+  if (!is.null(reference)) {
+    check_year_column(c(check_data_frame(reference)))
+    year <- check_data_frame(reference)[[check_columns(reference, "year")]]
+    reference[
+      is.na(year) |
+        year >= split$first & year <= split$origin & !year %in% split$excluded, ,
+      drop = FALSE
+    ]
+  }
+}
+
+#' A forecast's rates, and its interval for the years lived up to each cell
+#' @param surface A surface from `with_shocks()`.
+#' @param cells List: the `age`, `width` and `year` of some of its cells, with
+#'   age running fastest.
+#' @param level Number.
+#' @return A matrix with a row per cell.
+#' @noRd
+predicted_cells <- function(surface, cells, level) {
+  rows <- match(cells$age, surface$age)
+  rate <- surface_rates(surface, rows, cells$year)
+  lived <- summarise_paths(
+    years_lived(rate, list(width = cells$width, group = cells$year)), surface
+  )
+  cbind(
+    rate_intervals(surface, rows, cells$year, level),
+    error_quantiles(lived$estimate, lived$error, interval_ends(level), "years")
+  )
 }

@@ -11,12 +11,15 @@ well_measured <- 500
 #' @noRd
 named_calls <- function(x, arg = rlang::caller_arg(x)) {
   force(arg)
+  if (!missing(x) && is_model_spec(x)) {
+    x <- list(x)
+  }
   if (missing(x) || length(x) == 0 || !(is.character(x) || is.list(x))) {
     stop_mortail("{.arg {arg}} must name at least one, as strings or a list.")
   }
-  calls <- lapply(x, as.list)
+  calls <- lapply(x, function(one) if (is_model_spec(one)) list(one) else as.list(one))
   first <- vapply(calls, function(call) {
-    check_string(if (length(call) > 0) call[[1]], arg)
+    check_string(if (length(call) > 0) model_name(call[[1]]), arg)
   }, "")
   labels <- ifelse(rlang::names2(x) == "", first, rlang::names2(x))
   if (anyDuplicated(labels)) {
@@ -61,7 +64,8 @@ visible_data <- function(table, rows) {
 #'   `visible` and `hidden`, rows of the table, and the latter's `distance`.
 #' @param calls From `named_calls()`.
 #' @param predict Function of a task's `data`, `hidden` cells, `call`, `split`
-#'   and `level`. It returns `mx`, `mx_lower` and `mx_upper` for the cells.
+#'   and `level`. It returns `mx`, `mx_lower` and `mx_upper` for the cells,
+#'   and for a model `lived_lower` and `lived_upper`, around `years_lived()`.
 #' @param level Number.
 #' @param class String: the result's first class.
 #' @return A tibble; see `backtest_closure()`.
@@ -80,6 +84,10 @@ run_backtest <- function(table, splits, calls, predict, level, class) {
   report_gaps(predicted, names(calls)[method])
   keys <- table$keys[!names(table$keys) %in% time_keys]
   series <- group_index(keys, group_count(table))
+  if (any(lengths(lapply(predicted, .subset2, "lived_lower")) > 0)) {
+    none <- list(lived_lower = NA, lived_upper = NA)
+    predicted <- lapply(predicted, with_defaults, none)
+  }
   scores <- Map(
     score_split, splits, split(predicted, cumsum(method == 1)),
     MoreArgs = list(table = table, series = series, level = level)
@@ -172,7 +180,8 @@ cell_scores <- function(cells, predicted, ends, level) {
   deaths <- cells$deaths
   rate <- deaths / cells$exposure
   expected <- predicted$mx * cells$exposure
-  error <- years_lived(predicted$mx, cells) - years_lived(rate, cells)
+  lived <- years_lived(rate, cells)
+  error <- years_lived(predicted$mx, cells) - lived
   # On this scale Poisson noise has a variance of 1 / 4, whatever the mean.
   root <- function(mx) sqrt(mx * cells$exposure + 3 / 8)
   bound <- ifelse(rate > predicted$mx, predicted$mx_upper, predicted$mx_lower)
@@ -185,16 +194,36 @@ cell_scores <- function(cells, predicted, ends, level) {
     ex_bias = ends * error, ex_error = ends * abs(error),
     coverage = (root(rate) - root(predicted$mx))^2 <= margin,
     coverage_measured = measured &
-      rate >= predicted$mx_lower & rate <= predicted$mx_upper
+      rate >= predicted$mx_lower & rate <= predicted$mx_upper,
+    if (!is.null(predicted$lived_lower)) {
+      ends * interval_scores(lived, predicted, level)
+    }
+  )
+}
+
+# Winkler's score is the width of an interval, plus a penalty for a miss.
+interval_scores <- function(lived, predicted, level) {
+  miss <- pmax(predicted$lived_lower - lived, lived - predicted$lived_upper, 0)
+  width <- predicted$lived_upper - predicted$lived_lower
+  cbind(
+    intervals = 1, ex_coverage = miss == 0,
+    interval_score = width + 2 * miss / (1 - level)
   )
 }
 
 # The expected years lived from each group's first cell to the end of each cell.
+# `rate` is a vector, or a matrix with a column per path.
 years_lived <- function(rate, cells) {
-  running <- function(x) stats::ave(x, cells$group, FUN = cumsum)
-  hazard <- rate * cells$width
+  place <- sequence(rle(cells$group)$lengths)
+  running <- function(x) {
+    for (rows in split(seq_along(place), place)[-1]) {
+      x[rows, ] <- x[rows, ] + x[rows - 1, ]
+    }
+    x
+  }
+  hazard <- cbind(rate * cells$width)
   within <- ifelse(hazard > 0, -expm1(-hazard) / rate, cells$width)
-  running(exp(hazard - running(hazard)) * within)
+  `dim<-`(running(exp(hazard - running(hazard)) * within), dim(rate))
 }
 
 # Each score is a mean over the things that the named column counts.
@@ -202,6 +231,13 @@ score_counts <- c(
   deviance = "cells", ex_bias = "tables", ex_error = "tables",
   coverage = "cells", coverage_measured = "measured"
 )
+
+# Those that only a model's backtest has.
+interval_counts <- c(ex_coverage = "intervals", interval_score = "intervals")
+
+scores_among <- function(columns) {
+  c(score_counts, if ("intervals" %in% columns) interval_counts)
+}
 
 pool_scores <- function(terms) {
   labels <- c("series", "method", "distance")
@@ -215,9 +251,14 @@ pool_scores <- function(terms) {
 # From a matrix of sums to the result's columns.
 score_means <- function(sums) {
   column <- function(name) unname(sums[, name])
-  means <- Map(function(score, count) {
-    ratio_or_na(column(score), column(count))
-  }, names(score_counts), score_counts)
-  counts <- stats::setNames(nm = c("cells", "tables", "measured", "failed"))
-  c(means, lapply(counts, function(name) as.integer(column(name))))
+  columns <- function(scores, counts) {
+    means <- Map(function(score, count) {
+      ratio_or_na(column(score), column(count))
+    }, names(scores), scores)
+    c(means, lapply(stats::setNames(nm = counts), \(x) as.integer(column(x))))
+  }
+  c(
+    columns(score_counts, c("cells", "tables", "measured", "failed")),
+    if ("intervals" %in% colnames(sums)) columns(interval_counts, "intervals")
+  )
 }

@@ -45,6 +45,12 @@
 bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
   check_no_dots(...)
   fit <- check_model_fit(fit)
+  if (is_auto(fit$spec)) {
+    stop_mortail(c(
+      "The {.val auto} model has no bootstrap.",
+      i = "Its forecasts and simulations already hold the error of its estimates."
+    ))
+  }
   n <- check_number(n, 1, limits$paths, whole = TRUE)
   type <- check_resampling(type, fit$counted)
   scheme <- if (fit$counted) type else "log_residual"
@@ -58,7 +64,7 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
     fit$populations[[i]]$refits <- unlist(refits, recursive = FALSE)
     fit$populations[[i]]$used <- refits_to_use(fit$populations[[i]])
   }
-  fit <- report_refits(fit)
+  fit <- report_refits(with_joint_refits(fit))
   fit[c("n", "seed", "type")] <- list(n, seed, type)
   structure(fit, class = "mortail_bootstrap")
 }
@@ -95,6 +101,21 @@ refits_to_use <- function(population) {
   used[doubtful] <- vapply(population$refits[doubtful], finite, 0) >=
     finite(original)
   used
+}
+
+# Populations that are simulated jointly need the same refits.
+with_joint_refits <- function(fit) {
+  if (is.null(fit$spec$common)) {
+    return(fit)
+  }
+  inform_mortail(
+    "The refits hold the common terms, {.field {fit$spec$common}}, as fitted."
+  )
+  used <- Filter(any, lapply(fit$populations, .subset2, "used"))
+  fit$populations <- map_known(fit$populations, function(population) {
+    `[[<-`(population, "used", Reduce(`&`, used, population$used))
+  })
+  fit
 }
 
 report_refits <- function(fit) {
@@ -135,17 +156,18 @@ tidy.mortail_bootstrap <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
 # nolint end
 
 bootstrap_terms <- function(population, fit, level) {
-  terms <- parameter_table(population, fit)
+  terms <- own_terms(population, fit)
   draws <- vapply(
     usable_refits(population), free_parameters, terms$estimate,
     settings = population$settings
   )
   draws[!is.finite(draws)] <- NA
   bounds <- apply(draws, 1, stats::quantile, interval_ends(level), na.rm = TRUE)
-  c(terms, list(
+  own <- c(terms, list(
     std.error = apply(draws, 1, stats::sd, na.rm = TRUE),
     conf.low = bounds[1, ], conf.high = bounds[2, ]
   ))
+  c(bind_frames(list(own, population$derived$terms)))
 }
 
 #' @rdname bootstrap_fit

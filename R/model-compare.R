@@ -16,8 +16,8 @@
 #' makes the p-values too small.
 #'
 #' @param ... Results of [fit_model()], or one list of them; names label the
-#'   rows. Or else data, a character vector of models, and further arguments of
-#'   [fit_model()].
+#'   rows. Or else data, a character vector or a list of models, and further
+#'   arguments of [fit_model()].
 #' @return A tibble with a row per population and model, in the order given: the
 #'   keys, `model`, `method`, `logLik`, `df`, `nobs`, `deviance`, `AIC`, `AICc`,
 #'   `BIC`, `ME`, `MSE`, `MPE`, `MAPE`, `against` (the nested model, or `NA`),
@@ -68,13 +68,16 @@ fits_to_compare <- function(...) {
   lapply(fits, check_model_fit, arg = "...")
 }
 
-fit_each_model <- function(data, models, ..., frailty = NULL) {
-  if (missing(models) || !is.character(models) || length(models) == 0) {
+fit_each_model <- function(data, models, ...) {
+  if (!missing(models) && is_model_spec(models)) {
+    models <- list(models)
+  }
+  if (missing(models) || length(models) == 0 ||
+    !(is.character(models) || rlang::is_bare_list(models))) {
     stop_mortail("After data, give the names of the {.arg models} to fit.")
   }
   lapply(models, function(model) {
-    takes_z <- !is.null(frailty_side(as_model_spec(model)))
-    fit_model(data, model, ..., frailty = if (takes_z) frailty)
+    rlang::inject(fit_model(data, model, !!!arguments_for(model, list(...))))
   })
 }
 
@@ -158,6 +161,10 @@ nested_rows <- function(fits, figures, population) {
 # Is one fit a special case of another? Each of its terms needs a term of the
 # other that can stand for it, and no offset of the other may be left over.
 is_nested <- function(small, large, population) {
+  if (!is.null(c(small$spec$common, large$spec$common))) {
+    return(FALSE)
+  }
+  loading <- function(fit) fit$populations[[population]]$cohort_loading
   z <- lapply(list(small, large), function(x) x$populations[[population]]$z)
   same_z <- isTRUE(all.equal(z[[1]], z[[2]]))
   hosts <- term_kinds(large$spec, z[[2]], "z")
@@ -172,14 +179,15 @@ is_nested <- function(small, large, population) {
     estimated[which(fits)[which.min(estimated[fits])]] <- NA
   }
   !0 %in% estimated && small$link == large$link &&
-    (small$spec$cohort < 0 || large$spec$cohort >= 0)
+    (small$spec$cohort < 0 ||
+      large$spec$cohort >= 0 && identical(loading(small), loading(large)))
 }
 
 # A matrix of terms by sides, in which an estimated side is "free".
 term_kinds <- function(spec, z, z_label) {
   kinds <- c(
     `1` = "1", linear = "linear", reversed = "linear", quadratic = "quadratic",
-    z = if (!is.null(z)) z_label
+    z = if (!is.null(z)) z_label, stats::setNames(nm = names(spec$given))
   )[c(spec$age, spec$period)]
   matrix(replace(kinds, is.na(kinds), "free"), ncol = 2)
 }

@@ -59,6 +59,12 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
     ))
   }
   fit <- upgrade(fit)
+  if (is_auto(fit$spec)) {
+    stop_mortail(c(
+      "The {.val auto} model already reaches age {trend_top}.",
+      i = "Leave {.fn extend_ages} out. {.fn close_table} gives it another tail."
+    ))
+  }
   recipe <- list(
     to = check_number(to, 1, limits$age),
     fit_ages = if (!is.null(fit_ages)) check_ages(fit_ages),
@@ -102,15 +108,15 @@ plan_extension <- function(population, spec, recipe) {
   added <- age_position(ages$age[-kept], step)
   last <- fitted[max(kept)]
   sides <- spec$age[spec$period != "1"]
-  formula <- sides %in% given_sides
+  formula <- is_given(sides, spec)
+  at <- if (recipe$hold) rep(last, length(added)) else added
   basis <- extension_basis(population$age, usable, max(kept), recipe)
   c(ages, list(
     basis = basis, degree = recipe$degree, distance = added - last,
     polynomial = polynomial_map(fitted[basis], added, recipe$degree),
     slope = diff(polynomial_map(fitted[basis], 0:1, 1)),
-    given = given_age_sides(
-      sides, if (recipe$hold) rep(last, length(added)) else added, fitted
-    ),
+    given = given_age_sides(sides, spec, at, fitted),
+    cohort_loading = cohort_loading(spec, population, c(fitted[kept], at)),
     formula = formula, centred = recipe$hold | !formula,
     hold = recipe$hold || population$settings$free_trend,
     caution = describe_absent_ages(population, usable, recipe$fit_ages)

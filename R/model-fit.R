@@ -104,16 +104,44 @@
 fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
                       method = NULL, clip = 0, frailty = NULL, ...,
                       weights = NULL, cohort_trend = TRUE, second_stage = NULL,
-                      by = NULL, max_steps = 200) {
+                      by = NULL, max_steps = 200, pool = NULL,
+                      reference = NULL, xc = NULL) {
   check_no_dots(...)
-  table <- population_table(data, by)
-  table$counts <- model_counts(table$rows)
+  table <- model_table(data, by)
   plan <- model_plan(model, link, method, table$counts$counted, frailty)
+  plan <- with_options(plan, list(pool = pool, reference = reference, xc = xc))
   plan$clip <- check_number(clip, 0, 1000, whole = TRUE)
   plan$settings <- core_settings(plan, cohort_trend, second_stage, max_steps)
   table$weights <- row_weights(weights, data, table)
   wanted <- wanted_rows(table, ages, years)
-  prepared <- each_group(seq_len(nrow(table$spans)), function(i, ...) {
+  prepared <- prepare_populations(table, plan, wanted, weights)
+  keys <- table$populations
+  if (!anyNA(prepared$reason)) {
+    report_failures(keys, prepared$reason, "The fit")
+  }
+  fitted_ages <- unlist(lapply(prepared$values, .subset2, "age"))
+  pools <- plan_pools(
+    keys, nrow(table$spans), plan$spec, pool,
+    prepare_reference(reference, plan, fitted_ages, years, by)
+  )
+  new_model_fit(plan, keys, estimate_model(plan$spec, prepared, plan, pools))
+}
+
+model_table <- function(data, by) {
+  table <- population_table(data, by)
+  table$counts <- model_counts(table$rows)
+  table
+}
+
+#' Lay out every population's grid
+#' @param table A table from `model_table()`, with `weights`.
+#' @param plan A list from `model_plan()`.
+#' @param wanted Logical, by row; or `NULL` for all.
+#' @param weights The argument of `fit_model()`.
+#' @return A list from `each_group()`.
+#' @noRd
+prepare_populations <- function(table, plan, wanted, weights = NULL) {
+  each_group(seq_len(nrow(table$spans)), function(i, ...) {
     rows <- table$spans[i, 1]:table$spans[i, 2]
     grid <- lay_out_grid(
       table, if (is.null(wanted)) rows else rows[wanted[rows]],
@@ -124,7 +152,6 @@ fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
     }
     prepare_population(grid, plan, take_rows(table$populations, i))
   })
-  new_model_fit(plan, table$populations, estimate_populations(prepared))
 }
 
 #' Make a grid ready for the core
@@ -151,25 +178,55 @@ prepare_population <- function(grid, plan, keys) {
   }
   position <- age_position(grid$age, grid$width)
   grid$known <- list(
-    age = given_age_sides(spec$age, position, z = grid[["z"]]),
-    period = given_period_sides(spec$period, length(grid$year), grid[["z"]]),
+    age = given_age_sides(spec$age, spec, position, z = grid[["z"]]),
+    period = given_period_sides(spec$period, spec, grid$year, z = grid[["z"]]),
     cohort = double(length(grid$birth_year))
   )
+  if (!takes_arguments(spec)[["xc"]] || !is.null(spec$values$xc)) {
+    grid$cohort_loading <- cohort_loading(spec, grid, position)
+  }
+  if (!is.null(spec$given)) {
+    check_given_sides(grid, plan)
+  }
   grid$settings <- plan$settings
   grid
+}
+
+# A user's expressions can fail, or coincide, on the ages and years in hand.
+check_given_sides <- function(grid, plan) {
+  if (!all(is.finite(c(unlist(grid$known), grid$cohort_loading)))) {
+    fail_group(
+      "A function in the model is not finite at some of these ages or years. ",
+      "Choose other `ages` or `years`."
+    )
+  }
+  free <- plan$settings[c("period_free", "age_free")]
+  beside <- Map(function(sides, own, other) {
+    sides[, setdiff(own, other), drop = FALSE]
+  }, grid$known[c("age", "period")], free, rev(free))
+  beside <- beside[c(is.null(plan$spec$common), TRUE)]
+  if (any(vapply(beside, function(x) qr(x)$rank < ncol(x), NA))) {
+    fail_group(
+      "On these ages and years, a function in the model is zero or a ",
+      "combination of the others. Drop its term, or widen `ages`."
+    )
+  }
 }
 
 check_grid_suits <- function(grid, plan) {
   free <- lengths(plan$settings[c("age_free", "period_free")])
   size <- dim(grid$weight)
   parameters <- sum(free * size) + length(grid$birth_year)
-  if (parameters > limits$parameters) {
+  if (parameters > limits$parameters && !is_auto(plan$spec)) {
     fail_group(
       "The model would have ", parameters, " parameters; the limit is ",
       limits$parameters, ". Choose fewer `ages` or `years`."
     )
   }
   needed <- pmax(2, rev(free) + (plan$spec$cohort >= 0))
+  if (is_auto(plan$spec)) {
+    needed[2] <- 1
+  }
   found <- c(sum(rowSums(grid$weight) > 0), sum(colSums(grid$weight) > 0))
   if (any(found < needed)) {
     fail_group(
@@ -182,7 +239,7 @@ check_grid_suits <- function(grid, plan) {
   if (max(dead) == 0) {
     fail_group("There are no deaths at these ages and years.")
   }
-  if (plan$method != "ml" && min(dead) == 0) {
+  if (!plan$method %in% c("ml", "kalman") && min(dead) == 0) {
     fail_group(
       "Method \"", plan$method, "\" needs log m, but there are no deaths at ",
       describe_cells(grid, grid$deaths == 0 & grid$weight > 0),
@@ -191,20 +248,34 @@ check_grid_suits <- function(grid, plan) {
   }
 }
 
+#' Estimate a model for every population
+#' @param spec The model's specification.
+#' @param prepared A list from `prepare_populations()`.
+#' @param plan A list from `model_plan()`.
+#' @param pools A list from `plan_pools()`.
+#' @return `prepared`, with an `estimate` in each grid; perhaps with `pools`,
+#'   and with a `spec` that the data have completed.
+#' @noRd
+estimate_model <- function(spec, prepared, plan, pools) {
+  UseMethod("estimate_model")
+}
+
+#' @export
+estimate_model.mortail_model_spec <- function(spec, prepared, plan, pools) {
+  estimate_populations(prepared)
+}
+
 estimate_populations <- function(prepared) {
   ready <- which(is.na(prepared$reason))
-  if (length(ready) == 0) {
-    return(prepared)
-  }
-  chunks <- lapply(plan_chunks(length(ready)), function(chunk) {
-    prepared$values[ready[chunk]]
-  })
-  estimates <- unlist(map_tasks(chunks, estimate_chunk), recursive = FALSE)
-  for (i in seq_along(ready)) {
-    prepared$values[[ready[i]]]$estimate <- estimates[[i]]
-    prepared$reason[ready[i]] <- ending_reason(prepared$values[[ready[i]]])
-  }
+  prepared$values[ready] <- with_estimates(prepared$values[ready])
+  prepared$reason[ready] <- vapply(prepared$values[ready], ending_reason, "")
   prepared
+}
+
+with_estimates <- function(grids) {
+  chunks <- lapply(plan_chunks(length(grids)), function(chunk) grids[chunk])
+  estimates <- unlist(map_tasks(chunks, estimate_chunk), recursive = FALSE)
+  Map(`[[<-`, grids, "estimate", estimates)
 }
 
 estimate_chunk <- function(populations) {
@@ -232,6 +303,8 @@ new_model_fit <- function(plan, keys, outcome) {
     keys = keys, populations = populations, status = status, reason = reason,
     format_version = format_version
   ))
+  fit$spec <- outcome$spec %||% fit$spec
+  fit$pools <- outcome$pools
   structure(fit, class = "mortail_model")
 }
 

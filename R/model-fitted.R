@@ -4,7 +4,9 @@ fitted_cells <- function(population, fit, type) {
   estimate <- population$estimate
   eta <- tcrossprod(estimate$age, estimate$period)
   if (length(estimate$cohort) > 0) {
-    eta <- eta + estimate$cohort[population$cohort_index]
+    effect <- estimate$cohort[population$cohort_index]
+    loaded <- (population$cohort_loading %||% 1) * effect
+    eta <- eta + ifelse(is.finite(effect), loaded, effect)
   }
   eta <- as.vector(eta)
   # Only a lack of deaths leaves a cell that has weight without a predictor.
@@ -16,6 +18,16 @@ fitted_cells <- function(population, fit, type) {
     qx = if (logit) stats::plogis(eta) else yearly_probability(exp(eta)),
     deaths = as.vector(population$size) *
       if (logit) stats::plogis(eta) else exp(eta)
+  )
+}
+
+# The slope of the log-likelihood in each cell's predictor, and its curvature.
+cell_slopes <- function(population, fit) {
+  expected <- fitted_cells(population, fit, "deaths")
+  spared <- if (fit$link == "logit") 1 - expected / population$size else 1
+  list(
+    score = finite_or_zero(population$weight * (population$deaths - expected)),
+    information = finite_or_zero(population$weight * expected * spared)
   )
 }
 

@@ -106,7 +106,10 @@ augment.mortail_model <- function(x, ...) {
         mx = as.vector(population$deaths / population$exposure),
         .fitted = fitted_cells(population, x, "mx"),
         .resid = residual_cells(population, x, "deviance")
-      )
+      ),
+      if (is_auto(x$spec)) {
+        list(set_aside = year %in% population$year[population$set_aside])
+      }
     )
   })
 }
@@ -146,7 +149,7 @@ vcov.mortail_model <- function(object, ...) {
 }
 
 note_no_errors <- function(fit) {
-  if (!has_covariance(fit)) {
+  if (!has_covariance(fit) && !is_auto(fit$spec)) {
     inform_mortail(
       "Method {.val {fit$method}} has no standard errors; {.fn bootstrap_fit}
        gives them."
@@ -254,5 +257,15 @@ describe_coverage <- function(fit) {
     "Ages ", span(function(x) x$age),
     if (length(added) > 0) paste(", extended to", max(added)),
     "; years ", span(function(x) x$year), describe_failed(fit$status)
-  ), describe_revisions(fit))
+  ), describe_pools(fit), describe_set_aside(fit), describe_revisions(fit))
+}
+
+describe_set_aside <- function(fit) {
+  years <- unlist(map_known(fit$populations, function(x) x$year[x$set_aside]))
+  if (length(years) > 0) {
+    paste(
+      "Set aside as passing shocks, in some or all:",
+      list_some(sort(unique(years), decreasing = TRUE), 8)
+    )
+  }
 }

@@ -25,6 +25,11 @@ with_free_parameters <- function(estimate, settings, values) {
 #' @return A list of columns: `term`, `age`, `year`, `cohort` and `estimate`.
 #' @noRd
 parameter_table <- function(population, fit) {
+  own <- own_terms(population, fit)
+  if (is.null(population$derived)) own else Map(c, own, population$derived$terms)
+}
+
+own_terms <- function(population, fit) {
   settings <- population$settings
   terms <- list(
     fit$spec$age[settings$age_free], fit$spec$period[settings$period_free]
@@ -49,9 +54,38 @@ parameter_table <- function(population, fit) {
   )
 }
 
+#' Parameters that a population has but that its own fit did not estimate
+#' @param by_age,by_year Named lists of effects.
+#' @param grid A list with their `age` and `year`.
+#' @param covariances List of matrices along them, in blocks.
+#' @return A list: `terms`, as from `parameter_table()`, and `covariance`.
+#' @noRd
+derived_terms <- function(by_age, by_year, grid, covariances) {
+  effects <- c(by_age, by_year)
+  ages <- rep(grid$age, length(by_age))
+  years <- rep(grid$year, length(by_year))
+  terms <- list(
+    term = rep(names(effects), lengths(effects)), age = c(ages, NA * years),
+    year = c(NA * ages, years), cohort = NA * c(ages, years),
+    estimate = unlist(effects, use.names = FALSE)
+  )
+  list(terms = terms, covariance = Reduce(beside_each_other, covariances))
+}
+
+# Two covariance matrices as one, in which that between them is not known.
+beside_each_other <- function(a, b) {
+  block_diagonal(a, b) + ifelse(block_diagonal(is.na(a) | 1, is.na(b) | 1), 0, NA)
+}
+
+unrelated_errors <- function(variance) {
+  `diag<-`(matrix(NA_real_, length(variance), length(variance)), variance)
+}
+
+finite_or_zero <- function(x) replace(x, !is.finite(x), 0)
+
 parameter_names <- function(terms) {
   index <- pmax(terms$age, terms$year, terms$cohort, na.rm = TRUE)
-  paste0(terms$term, "[", index, "]")
+  ifelse(is.na(index), terms$term, paste0(terms$term, "[", index, "]"))
 }
 
 # The information of "wls" is asymptotically that of the likelihood.
@@ -59,10 +93,16 @@ has_covariance <- function(fit) fit$method %in% c("ml", "wls")
 
 #' The covariance of a population's parameters under the model's constraints
 #' @inheritParams parameter_table
-#' @return A matrix along `free_parameters()`, with `NA` for those that have no
+#' @return A matrix along `parameter_table()`, with `NA` for those that have no
 #'   standard error.
 #' @noRd
 parameter_covariance <- function(population, fit) {
+  own <- own_covariance(population, fit)
+  others <- population$derived$covariance
+  if (is.null(others)) own else beside_each_other(own, others)
+}
+
+own_covariance <- function(population, fit) {
   settings <- population$settings
   values <- free_parameters(population$estimate, settings)
   core <- if (has_covariance(fit)) cpp_model_covariance(population)
@@ -86,32 +126,47 @@ parameter_covariance <- function(population, fit) {
 # leave the predictor alone until they meet those.
 onto_constraints <- function(covariance, population) {
   settings <- population$settings
-  term <- intersect(settings$age_free, settings$period_free)
-  if (length(term) == 0) {
+  bilinear <- intersect(settings$age_free, settings$period_free)
+  if (length(bilinear) == 0) {
     return(covariance)
   }
-  estimate <- lapply(population$estimate[c("age", "period")], function(x) {
-    replace(x, !is.finite(x), 0)
-  })
-  direction <- function(b = 0, k = 0, z = 0) {
-    parts <- population$known
-    parts$period[, settings$period_free] <- z
-    parts$period[, term] <- k
-    parts$age[, term] <- b
-    free_parameters(parts, settings)
-  }
-  b <- estimate$age[, term]
-  k <- estimate$period[, term]
-  neutral <- cbind(direction(b, -k))
-  constraints <- cbind(direction(b != 0))
-  other <- setdiff(settings$period_free, term)
-  if (length(other) > 0) {
-    neutral <- cbind(neutral, direction(b != 0, z = -k))
-    constraints <- cbind(constraints, direction(0, estimate$period[, other], k))
-  }
+  pairs <- expand.grid(i = settings$period_free, j = bilinear)
+  moves <- Map(function(i, j) {
+    term_exchange(population, i, j, i %in% bilinear)
+  }, pairs$i, pairs$j)
+  neutral <- vapply(moves, .subset2, double(nrow(covariance)), "neutral")
+  constraints <- vapply(moves, .subset2, double(nrow(covariance)), "constraint")
   slide <- neutral %*% solve(crossprod(constraints, neutral), tol = 0)
   half <- covariance - slide %*% crossprod(constraints, covariance)
   half - tcrossprod(half %*% constraints, slide)
+}
+
+#' How a bilinear term can take over some of another term, and what forbids it
+#' @param population A grid with its `estimate`.
+#' @param i,j Integers: any term with a free period side, and a bilinear one.
+#' @param both Logical: is term `i` bilinear too?
+#' @return A list of vectors along `free_parameters()`: the `neutral` direction,
+#'   and the gradient of a `constraint`.
+#' @noRd
+term_exchange <- function(population, i, j, both) {
+  estimate <- lapply(population$estimate[c("age", "period", "cohort")], finite_or_zero)
+  along <- function(ages = NULL, by_age = 0, periods = NULL, by_year = 0) {
+    parts <- lapply(estimate, `*`, 0)
+    parts$age[, ages] <- by_age
+    parts$period[, periods] <- by_year
+    free_parameters(parts, population$settings)
+  }
+  used <- estimate$age[, j] != 0
+  list(
+    neutral = along(j, estimate$age[, i] * used, i, -estimate$period[, j]),
+    constraint = if (i == j) {
+      along(j, used)
+    } else if (both && i > j) {
+      along(c(i, j), estimate$age[, c(j, i)])
+    } else {
+      along(periods = c(i, j), by_year = estimate$period[, c(j, i)])
+    }
+  )
 }
 
 #' A fit's estimate, then the same perturbed along each source of its error
@@ -119,24 +174,74 @@ onto_constraints <- function(covariance, population) {
 #' @return A list of estimates; `NULL` if there is no usable covariance.
 #' @noRd
 perturbed_estimates <- function(population, fit) {
+  if (is_auto(fit$spec)) {
+    return(perturbed_curves(population))
+  }
   values <- free_parameters(population$estimate, population$settings)
   if (length(values) > 1500 || !has_covariance(fit) ||
     !population$estimate$ending %in% sound_endings) {
     return(NULL)
   }
-  covariance <- parameter_covariance(population, fit)
-  known <- which(!is.na(diag(covariance)))
-  if (length(known) < 2) {
+  covariance <- own_covariance(population, fit)
+  if (sum(!is.na(diag(covariance))) < 2) {
     return(NULL)
   }
+  own <- lapply(error_directions(covariance), function(shift) {
+    with_free_parameters(population$estimate, population$settings, values + shift)
+  })
+  c(list(population$estimate), own, common_errors(population, fit, covariance))
+}
+
+# Small shifts of the parameters, one for each independent part of their error.
+error_directions <- function(covariance) {
+  known <- which(diag(covariance) > 0)
   # The constraints make the matrix singular, which `chol()` warns of.
   root <- suppressWarnings(
     chol(stats::cov2cor(covariance[known, known]), pivot = TRUE, tol = 1e-10)
   )
   known <- known[attr(root, "pivot")]
   size <- perturbation_size * sqrt(diag(covariance)[known])
-  c(list(population$estimate), lapply(seq_len(attr(root, "rank")), function(i) {
-    values[known] <- values[known] + size * root[i, ]
-    with_free_parameters(population$estimate, population$settings, values)
-  }))
+  lapply(seq_len(attr(root, "rank")), function(i) {
+    replace(double(nrow(covariance)), known, size * root[i, ])
+  })
+}
+
+#' Estimates perturbed by the error of the terms that a pool shares
+#'
+#' The population's own parameters make up for as much of it as they can.
+#' @inheritParams parameter_table
+#' @param covariance Matrix, from `own_covariance()`.
+#' @return A list of estimates.
+#' @noRd
+common_errors <- function(population, fit, covariance) {
+  if (is.null(fit$spec$common)) {
+    return(NULL)
+  }
+  terms <- population$derived$terms
+  places <- list(
+    age = cbind(match(terms$age, population$age), match(terms$term, fit$spec$age)),
+    period = cbind(
+      match(terms$year, population$year), match(terms$term, fit$spec$period)
+    )
+  )
+  settings <- population$settings
+  centre <- lapply(population$estimate[names(places)], finite_or_zero)
+  information <- cell_slopes(population, fit)$information
+  covariance <- finite_or_zero(covariance)
+  lapply(error_directions(population$derived$covariance), function(shift) {
+    moved <- Map(function(side, place) {
+      own <- !is.na(rowSums(place))
+      replace(0 * side, place[own, , drop = FALSE], shift[own])
+    }, centre, places)
+    pull <- information * (tcrossprod(moved$age, centre$period) +
+      tcrossprod(centre$age, moved$period))
+    score <- free_parameters(
+      list(age = pull %*% centre$period, period = crossprod(pull, centre$age)),
+      settings
+    )
+    estimate <- population$estimate
+    estimate[names(moved)] <- Map(`+`, estimate[names(moved)], moved)
+    values <- free_parameters(estimate, settings) - drop(covariance %*% score)
+    with_free_parameters(estimate, settings, values)
+  })
 }

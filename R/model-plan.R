@@ -6,8 +6,9 @@
 #' @noRd
 model_plan <- function(model, link, method, counted, frailty) {
   spec <- as_model_spec(model)
+  model <- model_name(model)
   check_choice(link, c("log", "logit"))
-  method <- method %||% if (counted) "ml" else "svd"
+  method <- method %||% if (counted) spec$methods[1] else "svd"
   check_choice(method, names(model_methods))
   if (!counted && (method != "svd" || !"svd" %in% spec$methods)) {
     stop_mortail(c(
@@ -23,13 +24,34 @@ model_plan <- function(model, link, method, counted, frailty) {
     )
   }
   if (link == "logit" && method != "ml") {
-    stop_mortail("{.code link = \"logit\"} needs {.code method = \"ml\"}.")
+    stop_mortail(
+      "{.code link = \"logit\"} needs {.code method = \"ml\"}, and a model
+       that has it."
+    )
   }
   plan <- list(
     model = model, spec = spec, link = link, method = method,
     counted = counted
   )
   c(plan, list(frailty = plan_frailty(plan, frailty)))
+}
+
+with_options <- function(plan, options) {
+  takes <- takes_arguments(plan$spec)
+  for (name in names(Filter(Negate(is.null), options))) {
+    if (!takes[[name]]) {
+      stop_mortail(c(
+        "Model {.val {plan$model}} takes no {.arg {name}}.",
+        i = "It is for {.val {names(Filter(function(spec) {
+               takes_arguments(spec)[[name]]
+             }, model_catalogue))}}."
+      ))
+    }
+  }
+  if (!is.null(options$xc)) {
+    plan$spec$values$xc <- check_number(options$xc, -1e4, 1e4, arg = "xc")
+  }
+  plan
 }
 
 plan_frailty <- function(plan, frailty) {
@@ -61,11 +83,15 @@ core_settings <- function(plan, cohort_trend, second_stage, max_steps) {
       "{.arg second_stage} needs counts, and method {.val svd} or {.val wls}."
     )
   }
-  given <- if (is.null(plan$frailty)) "1" else given_sides
+  held <- function(sides) {
+    is_given(sides, spec) | sides %in% spec$common | is_auto(spec)
+  }
+  estimates_z <- spec$period == "z" & is.null(plan$frailty)
   list(
-    age_free = which(!spec$age %in% given_sides),
-    period_free = which(!spec$period %in% given),
-    cohort_degree = spec$cohort, link = plan$link, method = plan$method,
+    age_free = which(!held(spec$age)),
+    period_free = which(!held(spec$period) | estimates_z),
+    cohort_degree = if (isTRUE(spec$cohort_level)) -1L else spec$cohort,
+    link = plan$link, method = plan$method,
     mean_level = is_svd && spec$mean_level,
     free_trend = check_flag(cohort_trend) && has_cohort_trend(spec),
     second_stage = second_stage,

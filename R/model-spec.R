@@ -1,12 +1,18 @@
 # A model is a list of terms, each an age side times a period side, and perhaps
-# a cohort effect. "1", "z" and the polynomials of age are given; the core
-# estimates every other side.
+# a cohort effect. "1", "z", the polynomials of age and the model's own `given`
+# expressions are known; every other side is estimated.
 
-given_sides <- c("1", "z", "linear", "reversed", "quadratic")
+age_side_labels <- c(
+  linear = "(x - xbar)", reversed = "(xbar - x)",
+  quadratic = "((x - xbar)^2 - s2)"
+)
+
+given_sides <- c("1", "z", names(age_side_labels))
 
 model_methods <- c(
   ml = "maximum likelihood", svd = "singular value decomposition",
-  wls = "death-weighted least squares", partial = "partial maximum likelihood"
+  wls = "death-weighted least squares", partial = "partial maximum likelihood",
+  kalman = "Kalman smoothing"
 )
 
 #' Specify a model
@@ -16,15 +22,23 @@ model_methods <- c(
 #'   this degree; -1 if there is no cohort effect.
 #' @param methods Character: the estimators beside maximum likelihood.
 #' @param mean_level Logical: does `"svd"` fix a(x) at the mean log rate?
+#' @param ... What only some models have:
+#'   * `given`, the expressions of further sides, and the `values` they use;
+#'   * `cohort_side`, the cohort effect's age side; `cohort_trend` and
+#'     `cohort_level`, whether its trend and its level are identified;
+#'   * `apart`, for a model that pools, the keys that it does not pool by
+#'     default; `common`, the sides that a pool shares; `referred`, whether it
+#'     takes a reference, and `any_ages`, whether their ages may differ.
+#' @param kind String, for a model with its own `estimate_model()` method.
 #' @return A `mortail_model_spec`, which a fit keeps.
 #' @noRd
 model_spec <- function(title, age, period, cohort = -1L, methods = NULL,
-                       mean_level = FALSE) {
+                       mean_level = FALSE, ..., kind = NULL) {
   stopifnot(length(age) == length(period), methods %in% names(model_methods))
   structure(list(
     title = title, age = age, period = period, cohort = cohort,
-    methods = c("ml", methods), mean_level = mean_level
-  ), class = "mortail_model_spec")
+    methods = c("ml", methods), mean_level = mean_level, ...
+  ), class = sprintf("mortail_%s_spec", c(kind, "model")))
 }
 
 model_catalogue <- local({
@@ -38,15 +52,43 @@ model_catalogue <- local({
     title <- paste0(kind, "Lee-Carter")
     model_spec(title, age, period, -1L, c("svd", "wls"), mean_level)
   }
+  auto <- model_spec(
+    "Automatic", "base", "1", 0L,
+    apart = character(), referred = TRUE, any_ages = TRUE,
+    constants = trend_constants, kind = "auto"
+  )
   list(
+    auto = replace(auto, "methods", "kalman"),
     lc = lee_carter("", c("a", "b"), c("1", "k")),
     rh = model_spec("Renshaw-Haberman", c("a", "b"), c("1", "k"), 1L),
     apc = model_spec("Age-period-cohort", c("a", "1"), c("1", "k"), 1L),
     cbd = model_spec("Cairns-Blake-Dowd", powers[1:2], k[1:2]),
     m6 = model_spec("M6", powers[1:2], k[1:2], 1L),
     m7 = model_spec("M7", powers, k, 2L),
+    m8 = model_spec(
+      "M8", powers[1:2], k[1:2], 0L,
+      cohort_side = "(xc - x)", given = alist(`(xc - x)` = xc - x),
+      kind = "vanishing_age"
+    ),
     plat = model_spec("Plat", c("a", "1", "reversed"), c("1", k[1:2]), 2L),
+    plat3 = model_spec(
+      "Full Plat", c("a", "1", "reversed", "max(xbar - x, 0)"), c("1", k), 2L,
+      given = alist(`max(xbar - x, 0)` = pmax(xbar - x, 0))
+    ),
     cbdx1 = cbdx(1L), cbdx2 = cbdx(2L), cbdx3 = cbdx(3L),
+    apci = model_spec(
+      "APCI", c("a", "b", "1"), c("1", "(t - tbar)", "k"), 2L,
+      given = alist(`(t - tbar)` = t - tbar)
+    ),
+    lc2 = model_spec("Two-term Lee-Carter", c("a", "b1", "b2"), c("1", k[1:2])),
+    cae = model_spec(
+      "Common age effect", c("a", "b1", "b2"), c("1", k[1:2]),
+      apart = "sex", common = c("b1", "b2"), kind = "common_age"
+    ),
+    li_lee = model_spec(
+      "Li-Lee", c("a", "b", "A", "B"), c("1", "k", "1", "K"),
+      apart = "sex", common = c("A", "B", "K"), referred = TRUE, kind = "li_lee"
+    ),
     flca = lee_carter("Frailty ", c("a", "b", "1"), c("1", "k", "z"), TRUE),
     aflca = lee_carter("Age-dependent frailty ", c("z", "b"), c("1", "k")),
     iflca = lee_carter("Interaction frailty ", c("a", "b"), c("z", "k"), TRUE),
@@ -56,9 +98,37 @@ model_catalogue <- local({
   )
 })
 
+is_model_spec <- function(x) inherits(x, "mortail_model_spec")
+
+is_auto <- function(spec) inherits(spec, "mortail_auto_spec")
+
 as_model_spec <- function(model) {
+  if (!missing(model) && is_model_spec(model)) {
+    return(model)
+  }
   model_catalogue[[check_choice(model, names(model_catalogue))]]
 }
+
+model_name <- function(model) {
+  if (is_model_spec(model)) model[["name"]] %||% model$title else model
+}
+
+# Which of the arguments that only some models have does this one take?
+takes_arguments <- function(spec) {
+  c(
+    frailty = !is.null(frailty_side(spec)), pool = !is.null(spec$apart),
+    reference = isTRUE(spec$referred),
+    xc = inherits(spec, "mortail_vanishing_age_spec")
+  )
+}
+
+# Arguments that are meant for several models, less those that one lacks.
+arguments_for <- function(model, arguments) {
+  takes <- takes_arguments(as_model_spec(model))
+  arguments[!rlang::names2(arguments) %in% names(takes)[!takes]]
+}
+
+is_given <- function(sides, spec) sides %in% c(given_sides, names(spec$given))
 
 # What a model's z is indexed by: "age", "year", or NULL if it has none.
 frailty_side <- function(spec) {
@@ -67,45 +137,75 @@ frailty_side <- function(spec) {
 
 # Beside a term with two estimated sides, a cohort effect's trend is identified.
 has_cohort_trend <- function(spec) {
-  spec$cohort >= 0 &&
-    any(!spec$age %in% given_sides & !spec$period %in% given_sides)
+  spec$cohort_trend %||% (spec$cohort >= 0 && !is_auto(spec) &&
+    any(!is_given(spec$age, spec) & !is_given(spec$period, spec)))
 }
 
 # Whether a model needs to know where in its interval an age lies.
 needs_age_position <- function(spec) {
-  spec$cohort >= 0 || any(spec$age %in% c("linear", "reversed", "quadratic"))
+  spec$cohort >= 0 ||
+    any(spec$age %in% c(names(age_side_labels), names(spec$given)))
 }
 
 #' The given age sides of a model's terms, with zeros for the others
 #' @param sides Character: the age side of each term.
+#' @param spec The model's specification.
 #' @param position Numeric: the ages, from `age_position()`.
 #' @param fitted Numeric: the positions of the ages in the fit.
 #' @param z Numeric: frailty by age, for a model that has it.
 #' @return A matrix, ages by terms.
 #' @noRd
-given_age_sides <- function(sides, position, fitted = position, z = NULL) {
+given_age_sides <- function(sides, spec, position, fitted = position,
+                            z = NULL) {
   centre <- sum(fitted) / length(fitted)
   x <- position - centre
+  variance <- function() mean((fitted - centre)^2)
   side_matrix(sides, length(x), function(side) {
     switch(side,
       `1` = 1,
       linear = x,
       reversed = -x,
-      quadratic = x^2 - mean((fitted - centre)^2),
+      quadratic = x^2 - variance(),
       z = z %||% 0,
-      0
+      given_side(spec, side, list(x = position, xbar = centre, s2 = variance()))
     )
   })
 }
 
-given_period_sides <- function(sides, years, z = NULL) {
-  side_matrix(sides, years, function(side) {
+given_period_sides <- function(sides, spec, year, fitted = year, z = NULL) {
+  side_matrix(sides, length(year), function(side) {
     switch(side,
       `1` = 1,
       z = z %||% 0,
-      0
+      given_side(spec, side, list(t = year, tbar = mean(fitted)))
     )
   })
+}
+
+given_side <- function(spec, side, variables) {
+  if (is.null(spec$given[[side]])) {
+    return(0)
+  }
+  value <- tryCatch(
+    eval(spec$given[[side]], c(variables, spec$values), baseenv()),
+    error = function(error) conditionMessage(error)
+  )
+  if (is.character(value) || !length(value) %in% lengths(c(1, variables[1]))) {
+    stop_mortail(c(
+      "The model's {.code {side}} must give a number for each age or year.",
+      x = if (is.character(value)) "{value[1]}"
+    ))
+  }
+  as.double(value)
+}
+
+# By age, or `NULL` where the cohort effect is the same at all ages.
+cohort_loading <- function(spec, population, position) {
+  if (!is.null(spec$cohort_side)) {
+    spec$values <- c(population[["values"]], spec$values)
+    fitted <- age_position(population$age, population$width)
+    drop(given_age_sides(spec$cohort_side, spec, position, fitted))
+  }
 }
 
 side_matrix <- function(sides, rows, value) {
@@ -122,15 +222,19 @@ age_position <- function(age, width) {
 }
 
 model_formula <- function(spec, link) {
-  age <- c(
-    `1` = "", linear = "(x - xbar) ", reversed = "(xbar - x) ",
-    quadratic = "((x - xbar)^2 - s2) "
-  )[spec$age]
-  age[is.na(age)] <- paste0(spec$age[is.na(age)], "(x) ")
-  period <- ifelse(spec$period == "1", "", paste0(spec$period, "(t)"))
-  terms <- c(trimws(paste0(age, period)), if (spec$cohort >= 0) "g(c)")
+  if (is_auto(spec)) {
+    return("log m = a smooth curve in age that moves over the years, + g(c)")
+  }
+  written <- function(sides, variable) {
+    text <- ifelse(
+      sides %in% names(spec$given), sides, paste0(sides, "(", variable, ")")
+    )
+    fill_from(unname(c(`1` = "", age_side_labels)[sides]), text)
+  }
+  terms <- paste(written(spec$age, "x"), written(spec$period, "t"))
+  cohort <- paste(written(spec$cohort_side %||% "1", "x"), "g(c)")
   paste(
     if (link == "log") "log m =" else "logit q =",
-    paste(terms, collapse = " + ")
+    paste(trimws(c(terms, cohort[spec$cohort >= 0])), collapse = " + ")
   )
 }

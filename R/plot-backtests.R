@@ -37,7 +37,8 @@ autoplot.mortail_backtest <- function(object, by = NULL, ...) {
 }
 
 describe_pooled_keys <- function(backtest, by) {
-  own <- c("method", "distance", "failed", names(score_counts), score_counts)
+  means <- c(score_counts, interval_counts)
+  own <- c("method", "distance", "failed", names(means), means)
   keys <- varying_keys(c(backtest)[!names(backtest) %in% c(own, by)])
   if (length(keys) > 0) {
     paste0("Pooled over ", toString(names(keys)), ": see `by`.")

@@ -100,7 +100,7 @@ parameter_curves <- function(terms) {
 # The estimated age effects, over the ages that `extend_ages()` added.
 added_curves <- function(population, fit) {
   plan <- population$extension
-  if (is.null(plan) || all(fit$spec$age %in% given_sides)) {
+  if (is.null(plan) || length(population$settings$age_free) == 0) {
     return(NULL)
   }
   sides <- age_sides(population$estimate, population, fit$spec)
@@ -122,7 +122,7 @@ plot_parameters <- function(fit, curves) {
   layout <- group_layout(fit$keys)
   group <- rep(seq_along(curves), vapply(curves, function(x) length(x$y), 0L))
   frame <- with_layout(as.list(bind_frames(curves)), group, layout)
-  frame <- frame[is.finite(frame$y), ]
+  frame <- frame[is.finite(frame$y) & !is.na(frame$x), ]
   frame$series <- factor(frame$series, unique(frame$series))
   layout$panel <- NULL
   frame$group <- interaction(frame$group, frame$added)
@@ -276,6 +276,9 @@ plot_rate_fans <- function(keys, surfaces, ages, level) {
 }
 
 effect_fans <- function(surface, level) {
+  if (!is.null(surface$members)) {
+    stop_mortail("A combination has no effects of its own; plot its rates.")
+  }
   fan <- function(name, x, effects, index) {
     sets <- rep_len(seq_len(dim(effects$past)[3]), surface$paths)
     values <- rbind(

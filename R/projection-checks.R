@@ -21,6 +21,10 @@ with_falls <- function(surface, from = shown_years(surface)[1]) {
     smooth, surface$first_added, match(from, surface$year),
     seq_len(surface$paths), workers("Checking paths")
   )]
+  # Past 110 the curve of "auto" is all but flat, and a path may tip either way.
+  if (inherits(surface$processes[[1]], "mortail_trend_process")) {
+    surface$falls[which(surface$falls > pooled_until)] <- NA
+  }
   surface
 }
 
@@ -57,10 +61,14 @@ report_fitted_falls <- function(fit) {
   }
 }
 
+checked_rows <- function(surface) {
+  rows <- estimated_rows(surface)
+  rows[surface$age[rows] <= 100 & rows < (surface$first_added %||% Inf)]
+}
+
 # Central rates that rise several-fold come from noise, not from a trend.
 describe_implausible <- function(surface, most = 3) {
-  rows <- estimated_rows(surface)
-  rows <- rows[surface$age[rows] <= 100 & rows < (surface$first_added %||% Inf)]
+  rows <- checked_rows(surface)
   if (length(rows) == 0) {
     return(NULL)
   }
@@ -81,6 +89,9 @@ describe_implausible <- function(surface, most = 3) {
 }
 
 implausible_remedy <- function(surface, rise) {
+  if (inherits(surface$processes[[1]], "mortail_trend_process")) {
+    return("Pool more populations or years, or give a `long_term_rate`.")
+  }
   if (is.null(surface$lattice)) {
     return("Fit more years, or a simpler model.")
   }

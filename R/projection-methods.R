@@ -18,7 +18,9 @@
 #'   and `reason`.
 #' * `summary()`: the keys, `term`, `process`, `constant` (the drift per step,
 #'   or the mean) and `sd` (of a shock); for a bootstrap's paths, their means
-#'   over the refits.
+#'   over the refits. For `"auto"` a term is a series that serves the
+#'   population, with next year's change of the mean log rate and its `sd`. A
+#'   [combination][combine_projections] has `model`, `paths` and `weight`.
 #' @examples
 #' ahead <- forecast(fit_model(ew_males, "m7", ages = 60:89, clip = 3), h = 20)
 #' tidy(ahead, conf.level = 0.8)
@@ -74,6 +76,16 @@ glance.mortail_projection <- function(x, ...) {
 summary.mortail_projection <- function(object, ...) {
   object <- upgrade(object)
   stack_groups(object$keys, object$surfaces, function(surface) {
+    if (!is.null(surface$members)) {
+      paths <- tabulate(surface$member)
+      return(list(
+        model = names(surface$members), paths = paths,
+        weight = paths / sum(paths)
+      ))
+    }
+    if (!is.null(surface$processes[[1]]$summary)) {
+      return(surface$processes[[1]]$summary)
+    }
     groups <- list(surface$processes, surface$cohort_processes)
     groups <- groups[lengths(groups) > 0]
     average <- function(name) {
@@ -112,6 +124,12 @@ print.mortail_projection <- function(x, ...) {
       "Ages ", span(function(s) s$age), ", years ", span(shown_years),
       ", from ", x$plan$jump_off, " rates", describe_failed(x$status)
     ),
+    if (!is.null(x$plan$long_term)) {
+      sprintf(
+        "Improvement tends to %g%% a year over %g years",
+        100 * x$plan$long_term$rate, x$plan$long_term$years
+      )
+    },
     describe_revisions(x),
     if (falling > 0) {
       sprintf("Mortality falls with age on %.3g%% of paths", 100 * falling)

@@ -45,65 +45,106 @@ choose_dynamics <- function(series, order) {
   )
 }
 
-#' Estimate one index's process
-#' @param series Numeric, evenly spaced, ending in a known value.
+#' Estimate one index's process, for each set of parameters
+#' @param series Matrix with a column per set: evenly spaced, with the same gaps
+#'   in all, and ending in a known value.
 #' @param dynamics A list from `choose_dynamics()`.
 #' @param steps Integer: how far to project.
-#' @return A list: the `mean` path; `sd`, `ar` and `ma` of the shocks;
-#'   `drift_error`, the path's response to one shock's worth of error in the
-#'   constant; `residuals` along `series`; and `constant`.
+#' @return A list. By set, the shocks' `sd` and the `constant`. With a column
+#'   per set: the `mean` path; `ar` and `ma` of the shocks; `drift_error`, the
+#'   path's response to one shock's worth of error in the constant; and
+#'   `residuals` along `series`.
 #' @noRd
 estimate_index <- function(series, dynamics, steps) {
-  known <- which(!is.na(series))
-  if (length(known) < 2 + sum(dynamics$order)) {
+  order <- dynamics$order
+  known <- which(!is.na(series[, 1]))
+  if (length(known) < 2 + sum(order)) {
     fail_group(
-      "An ARIMA(", paste(dynamics$order, collapse = ","), ") process needs at ",
-      "least ", 2 + sum(dynamics$order), " years or cohorts, but there are ",
-      length(known), "."
+      "An ARIMA(", paste(order, collapse = ","), ") process needs at least ",
+      2 + sum(order), " years or cohorts, but there are ", length(known), "."
     )
   }
-  if (!all(dynamics$order == random_walk) || !dynamics$constant) {
-    return(estimate_arima(series, dynamics, steps))
+  if (all(order == random_walk) && dynamics$constant) {
+    return(estimate_walk(series, known, steps))
   }
-  # A change across a gap of n steps has n times the variance.
-  last <- length(known)
-  gap <- known[-1] - known[-last]
-  change <- series[known[-1]] - series[known[-last]]
-  drift <- sum(change) / sum(gap)
-  shocks <- (change - drift * gap) / sqrt(gap)
+  fit_sets <- if (order[1] + order[3] <= 1) low_order_arima else general_arima
+  fit <- fit_sets(series, dynamics, steps)
+  lags <- rbind(1, -fit$ar)
+  for (i in seq_len(order[2])) {
+    lags <- rbind(lags, 0) - rbind(0, lags)
+  }
+  fit$ar <- -lags[-1, , drop = FALSE]
+  fit$drift_error <- seq_len(steps)^order[2] %o% fit$constant_error
+  fit$sd <- shock_sd(
+    colSums(fit$residuals^2, na.rm = TRUE), length(known) - order[2],
+    order[1] + order[3] + dynamics$constant
+  )
+  fit
+}
+
+shock_sd <- function(squares, count, coefficients) {
+  sqrt(squares / (count - coefficients))
+}
+
+# A change across a gap of n steps has n times the variance.
+estimate_walk <- function(series, known, steps) {
+  gap <- diff(known)
+  change <- diff(series[known, , drop = FALSE])
+  drift <- colSums(change) / sum(gap)
+  residuals <- series + NA
+  residuals[known[-1], ] <- (change - gap %o% drift) / sqrt(gap)
+  each <- function(x) matrix(x, length(x), ncol(series))
   list(
-    mean = series[known[last]] + drift * seq_len(steps),
-    sd = sqrt(sum(shocks^2) / (last - 2)), ar = 1, ma = double(),
-    drift_error = seq_len(steps) / sqrt(sum(gap)),
-    residuals = replace(series + NA, known[-1], shocks), constant = drift
+    mean = rep(series[max(known), ], each = steps) + seq_len(steps) %o% drift,
+    sd = sqrt(colSums(residuals^2, na.rm = TRUE) / (length(gap) - 1)),
+    ar = each(1), ma = each(double()), residuals = residuals, constant = drift,
+    drift_error = each(seq_len(steps) / sqrt(sum(gap)))
   )
 }
 
-estimate_arima <- function(series, dynamics, steps) {
+low_order_arima <- function(series, dynamics, steps) {
+  fit <- cpp_fit_arima(
+    series, dynamics$order, dynamics$constant, steps,
+    workers("Fitting processes")
+  )
+  coefficient <- t(fit$coefficient)
+  c(fit, list(
+    ar = coefficient[seq_len(dynamics$order[1]), , drop = FALSE],
+    ma = coefficient[seq_len(dynamics$order[3]), , drop = FALSE]
+  ))
+}
+
+general_arima <- function(series, dynamics, steps) {
+  progress <- workers("Fitting processes")$progress
+  fits <- lapply(seq_len(ncol(series)), function(set) {
+    if (set %% 100 == 0) progress(set / ncol(series))
+    one_arima(series[, set], dynamics, steps)
+  })
+  stacked <- lapply(stats::setNames(nm = names(fits[[1]])), function(name) {
+    matrix(unlist(lapply(fits, .subset2, name)), ncol = length(fits))
+  })
+  single <- c("constant", "constant_error")
+  replace(stacked, single, lapply(stacked[single], drop))
+}
+
+one_arima <- function(series, dynamics, steps) {
   differences <- dynamics$order[2]
-  regressor <- function(time) time^differences
-  time <- seq_along(series)
   # The optimiser's tolerances suit a series whose changes are near 1.
   unit <- max(stats::sd(diff(series[!is.na(series)])), 1e-12)
   fit <- converged_arima(
     series / unit, dynamics$order,
-    if (dynamics$constant) cbind(constant = regressor(time))
+    if (dynamics$constant) cbind(constant = seq_along(series)^differences)
   )
   constant <- if (dynamics$constant) fit$coef[["constant"]] else 0
   error <- if (dynamics$constant) fit$var.coef["constant", "constant"] else 0
-  ahead <- regressor(length(series) + seq_len(steps))
-  lags <- c(1, -fit$model$phi)
-  for (i in seq_len(differences)) {
-    lags <- c(lags, 0) - c(0, lags)
-  }
+  ahead <- (length(series) + seq_len(steps))^differences
   departure <- stats::KalmanForecast(max(steps, 1), fit$model)$pred
   list(
     mean = unit * (departure[seq_len(steps)] + constant * ahead),
-    sd = unit * sqrt(fit$sigma2), ar = -lags[-1],
-    ma = as.double(fit$model$theta),
-    drift_error = regressor(seq_len(steps)) * sqrt(max(error, 0) / fit$sigma2),
-    residuals = replace(as.vector(fit$residuals), seq_len(differences), NA),
-    constant = unit * constant
+    ar = as.double(fit$model$phi), ma = as.double(fit$model$theta),
+    residuals = replace(unit * c(fit$residuals), seq_len(differences), NA),
+    constant = unit * constant,
+    constant_error = sqrt(max(error, 0) / fit$sigma2)
   )
 }
 
@@ -127,37 +168,46 @@ converged_arima <- function(series, order, regressor) {
   )
 }
 
-#' Estimate the joint process of several indexes
-#' @param series Matrix with a column per index.
-#' @param dynamics List with an element per index, from `choose_dynamics()`.
+#' Estimate the joint process of several indexes, for each set of parameters
+#' @param series Array: time by indexes by sets.
+#' @param orders List with each index's `order`.
 #' @param steps Integer: how far to project.
 #' @param uncertain_drift Logical: does the constants' error count?
-#' @return A list that the core's `read_process()` reads.
+#' @return A list: `processes`, each of which the core's `read_process()` reads,
+#'   and their `residuals`, an array like `series`.
 #' @noRd
-estimate_process <- function(series, dynamics, steps, uncertain_drift) {
-  indexes <- lapply(seq_along(dynamics), function(j) {
-    estimate_index(series[, j], dynamics[[j]], steps)
+estimate_processes <- function(series, orders, steps, uncertain_drift) {
+  size <- dim(series)
+  dynamics <- lapply(seq_along(orders), function(j) {
+    choose_dynamics(series[, j, 1], orders[[j]])
+  })
+  indexes <- lapply(seq_along(orders), function(j) {
+    estimate_index(matrix(series[, j, ], size[1]), dynamics[[j]], steps)
   })
   part <- function(name) lapply(indexes, .subset2, name)
-  columns <- function(name) matrix(unlist(part(name)), ncol = length(indexes))
-  sd <- unlist(part("sd"))
-  list(
-    mean = columns("mean"),
-    drift_error = columns("drift_error") * uncertain_drift,
-    root = sd * correlation_root(columns("residuals")),
-    ar = part("ar"), ma = part("ma"), sd = sd,
-    constant = unlist(part("constant")),
-    order = lapply(dynamics, .subset2, "order")
-  )
+  stacked <- function(name) do.call(rbind, part(name))
+  by_set <- function(x, rows) {
+    lapply(seq_len(size[3]), function(set) `dim<-`(x[, set], rows))
+  }
+  lags <- function(name) .mapply(list, lapply(part(name), by_set, NULL), NULL)
+  sd <- stacked("sd")
+  roots <- cpp_correlation_roots(stacked("residuals"), size[2])
+  processes <- .mapply(list, list(
+    mean = by_set(stacked("mean"), c(steps, size[2])),
+    drift_error = by_set(
+      stacked("drift_error") * uncertain_drift, c(steps, size[2])
+    ),
+    root = by_set(
+      sd[rep(seq_len(size[2]), size[2]), , drop = FALSE] * roots, size[c(2, 2)]
+    ),
+    ar = lags("ar"), ma = lags("ma"), sd = by_set(sd, NULL),
+    constant = by_set(stacked("constant"), NULL)
+  ), list(order = lapply(dynamics, .subset2, "order")))
+  list(processes = processes, residuals = array(stacked("residuals"), size))
 }
 
-# The symmetric root, which exists even when indexes move in lockstep.
-correlation_root <- function(residuals) {
-  if (ncol(residuals) == 1) {
-    return(matrix(1))
-  }
-  products <- crossprod(residuals[!is.na(rowSums(residuals)), , drop = FALSE])
-  diag(products)[diag(products) == 0] <- 1
-  parts <- eigen(stats::cov2cor(products), symmetric = TRUE)
+# It exists even when the variables move in lockstep.
+symmetric_root <- function(covariance) {
+  parts <- eigen(covariance, symmetric = TRUE)
   parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
 }

@@ -1,60 +1,96 @@
 # From a fitted surface to a projected one.
 
-project_surface <- function(surface, plan, keys, population) {
-  surface <- project_periods(surface, plan, keys, population)
-  surface <- project_cohorts(surface, plan)
-  surface <- central_paths(surface, seq_len(surface$paths))
-  if (plan$jump_off == "observed") {
-    surface <- jump_from_observed(surface)
-  }
-  surface$implausible <- describe_implausible(surface)
-  surface
+#' Give each population's period effects their processes
+#' @param spec The model's specification.
+#' @param surfaces List of the fitted surfaces.
+#' @param fit A model or a bootstrap.
+#' @param plan A list from `projection_plan()`.
+#' @return A list from `each_group()`: surfaces with their future years, and
+#'   `processes`, one for each set of parameters.
+#' @noRd
+period_processes <- function(spec, surfaces, fit, plan) {
+  UseMethod("period_processes")
 }
 
-# Gives each set of parameters its process.
-project_periods <- function(surface, plan, keys, population) {
-  past <- surface$year
-  used <- !past %in% plan$exclude_years
+#' @export
+period_processes.mortail_model_spec <- function(spec, surfaces, fit, plan) {
+  each_group(surfaces, function(surface, i) {
+    surface <- with_own_processes(with_jump_off(surface, plan), plan)
+    with_scenarios(
+      surface, spec, plan, take_rows(fit$keys, i), fit$populations[[i]]
+    )
+  })
+}
+
+# The rest of a projection, once the period effects have their processes.
+project_surface <- function(surface, plan, population) {
+  surface$shocks <- NULL
+  if (is.null(surface$cohort_processes)) {
+    surface <- project_cohorts(surface, plan)
+  }
+  # The checks look at twenty sets of parameters at most.
+  checked <- central_paths(surface, seq_len(min(surface$paths, 20)))
+  if (plan$jump_off == "observed") {
+    surface <- jump_from_observed(central_paths(surface, seq_len(surface$paths)))
+    checked$jump <- surface$jump
+  }
+  checked$implausible <- describe_implausible(checked) %||%
+    if (is.null(plan$long_term)) describe_unprecedented(checked, population)
+  `[[<-`(checked, "cautions", surface$cautions)
+}
+
+with_jump_off <- function(surface, plan) {
+  used <- !surface$year %in% plan$exclude_years
   if (sum(used) < 3) {
     fail_group(
       "A projection needs at least 3 fitted years outside `exclude_years`."
     )
   }
-  if (length(plan$exclude_years) > 0 && all(used)) {
+  with_future_years(surface, plan, max(surface$year[used]))
+}
+
+with_future_years <- function(surface, plan, jump_year) {
+  last <- max(surface$year)
+  if (length(plan$exclude_years) > 0 && !any(surface$year %in% plan$exclude_years)) {
     surface$cautions <- "None of `exclude_years` is a fitted year."
   }
-  place <- 1 + (past[used] - past[used][1]) / surface$step
-  surface$jump_year <- max(past[used])
-  surface$skip <- (max(past) - surface$jump_year) / surface$step
-  ahead <- max(past) + surface$step * seq_len(plan$h)
-  surface$year <- c(past, ahead)
-  effects <- surface$period$past
-  series <- function(set) {
-    spaced <- matrix(NA_real_, max(place), ncol(effects))
-    spaced[place, ] <- effects[used, , set]
-    spaced
-  }
-  first <- series(1)
-  dynamics <- lapply(seq_along(plan$order), function(j) {
-    choose_dynamics(first[, j], plan$order[[j]])
-  })
-  scenario <- scenario_values(plan$scenario, keys, population$age, ahead)
-  surface$processes <- for_each_set(surface, function(set) {
-    process <- estimate_process(
-      series(set), dynamics, surface$skip + plan$h, plan$drift_uncertainty
-    )
-    follow_scenario(process, surface$indexes == "z", scenario)
-  })
+  surface$jump_year <- jump_year
+  surface$skip <- (last - jump_year) / surface$step
+  surface$year <- c(surface$year, last + surface$step * seq_len(plan$h))
   surface
 }
 
-# ARIMA fits to thousands of refits take long enough to need a progress bar.
-for_each_set <- function(surface, fun) {
-  progress <- workers("Fitting processes")$progress
-  lapply(seq_len(surface$paths), function(set) {
-    if (set %% 100 == 0) progress(set / surface$paths)
-    fun(set)
-  })
+# `shocks` keeps the residuals, for populations that are to be correlated.
+with_own_processes <- function(surface, plan) {
+  past <- surface$year[seq_len(surface$past)]
+  past[past %in% plan$exclude_years] <- NA
+  years <- seq(min(past, na.rm = TRUE), surface$jump_year, by = surface$step)
+  found <- estimate_processes(
+    surface$period$past[match(years, past), , , drop = FALSE], plan$order,
+    surface$skip + plan$h, plan$drift_uncertainty
+  )
+  surface$processes <- found$processes
+  surface$shocks <- list(year = years, values = found$residuals)
+  surface
+}
+
+# A given function of the year goes on by its formula, and z(t) by a scenario.
+with_scenarios <- function(surface, spec, plan, keys, population) {
+  ahead <- shown_years(surface)
+  given <- intersect(surface$indexes, names(spec$given))
+  values <- given_period_sides(given, spec, ahead, population$year)
+  if (!all(is.finite(values))) {
+    fail_group("The model's function of the year is not finite in all of `h`.")
+  }
+  scenarios <- stats::setNames(split(values, col(values)), given)
+  scenarios$z <- scenario_values(plan$scenario, keys, population$age, ahead)
+  for (name in names(scenarios)) {
+    surface$processes <- lapply(
+      surface$processes, follow_scenario, surface$indexes == name,
+      scenarios[[name]]
+    )
+  }
+  surface
 }
 
 scenario_values <- function(scenario, keys, ages, years) {
@@ -68,12 +104,10 @@ scenario_values <- function(scenario, keys, ages, years) {
 }
 
 follow_scenario <- function(process, index, scenario) {
-  if (!is.null(scenario)) {
-    last <- utils::tail(seq_len(nrow(process$mean)), length(scenario))
-    process$mean[last, index] <- scenario
-    process$root[index, ] <- process$sd[index] <- 0
-    process$constant[index] <- NA
-  }
+  last <- utils::tail(seq_len(nrow(process$mean)), length(scenario))
+  process$mean[last, index] <- scenario
+  process$root[index, ] <- process$sd[index] <- 0
+  process$constant[index] <- NA
   process
 }
 
@@ -82,17 +116,11 @@ project_cohorts <- function(surface, plan) {
     return(surface)
   }
   estimated <- surface$lattice$estimated
-  series <- function(set) {
-    effect <- replace(surface$cohort$past[, 1, set], !estimated, NA)
-    cbind(effect[cumsum(estimated) > 0])
-  }
-  dynamics <- list(choose_dynamics(series(1)[, 1], plan$cohort_order))
-  surface$cohort_processes <- for_each_set(surface, function(set) {
-    estimate_process(
-      series(set), dynamics, max(1, future_cohorts(surface)),
-      plan$drift_uncertainty
-    )
-  })
+  rows <- replace(seq_along(estimated), !estimated, NA)[cumsum(estimated) > 0]
+  surface$cohort_processes <- estimate_processes(
+    surface$cohort$past[rows, , , drop = FALSE], list(plan$cohort_order),
+    max(1, future_cohorts(surface)), plan$drift_uncertainty
+  )$processes
   surface
 }
 

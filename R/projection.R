@@ -67,13 +67,14 @@ forecast.mortail_model <- function(object, h = 50, ..., level = 0.95,
                                    order = c(0, 1, 0), cohort_order = NULL,
                                    drift_uncertainty = FALSE,
                                    jump_off = "fitted", exclude_years = NULL,
-                                   frailty = NULL) {
+                                   frailty = NULL, long_term_rate = NULL,
+                                   convergence = 20) {
   check_no_dots(...)
   level <- check_level(level)
   object <- upgrade(object)
   plan <- projection_plan(
     object, h, order, cohort_order, drift_uncertainty, jump_off, exclude_years,
-    frailty
+    frailty, long_term_rate, convergence
   )
   new_projection(object, plan, "mortail_forecast", list(level = level))
 }
@@ -94,13 +95,14 @@ simulate.mortail_model <- function(object, nsim = 1000, seed = NULL, h = 50,
                                    ..., order = c(0, 1, 0), cohort_order = NULL,
                                    drift_uncertainty = FALSE,
                                    jump_off = "fitted", exclude_years = NULL,
-                                   frailty = NULL) {
+                                   frailty = NULL, long_term_rate = NULL,
+                                   convergence = 20) {
   check_no_dots(...)
   nsim <- check_number(nsim, 1, limits$paths, whole = TRUE)
   object <- upgrade(object)
   plan <- projection_plan(
     object, h, order, cohort_order, drift_uncertainty, jump_off, exclude_years,
-    frailty
+    frailty, long_term_rate, convergence
   )
   steps <- vapply(object$populations, function(x) {
     plan$h * (length(plan$order) + (object$spec$cohort >= 0) * x$step %||% 0)
@@ -118,28 +120,66 @@ simulate.mortail_model <- function(object, nsim = 1000, seed = NULL, h = 50,
 simulate.mortail_bootstrap <- simulate.mortail_model
 
 projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
-                            jump_off, exclude_years, frailty) {
-  indexes <- fit$spec$period[fit$spec$period != "1"]
-  orders <- if (is.list(order)) order else rep(list(order), length(indexes))
-  if (length(orders) != length(indexes)) {
-    stop_mortail("{.arg order} needs one order for each of {.field {indexes}}.")
-  }
-  if (!is.null(frailty) && !"z" %in% indexes) {
+                            jump_off, exclude_years, frailty, long_term_rate,
+                            convergence) {
+  check_own_dynamics(fit, order, cohort_order)
+  if (!is.null(frailty) && !"z" %in% fit$spec$period) {
     stop_mortail(
       "Model {.val {fit$model}} has no z(t) for {.arg frailty} to set."
     )
   }
   list(
     h = check_number(h, 1, limits$horizon, whole = TRUE),
-    order = lapply(orders, check_order, arg = "order"),
+    order = index_orders(order, fit$spec),
     cohort_order = check_order(
       cohort_order %||% c(1, has_cohort_trend(fit$spec), 0), "cohort_order"
     ),
     drift_uncertainty = check_flag(drift_uncertainty),
     jump_off = check_choice(jump_off, c("fitted", "observed")),
     exclude_years = if (!is.null(exclude_years)) check_numbers(exclude_years),
-    scenario = if (!is.null(frailty)) frailty_columns(frailty, "year")
+    scenario = if (!is.null(frailty)) frailty_columns(frailty, "year"),
+    long_term = long_term_plan(fit, long_term_rate, convergence)
   )
+}
+
+# An order for each index; one that is a given function of the year needs none.
+index_orders <- function(order, spec) {
+  indexes <- spec$period[spec$period != "1"]
+  random <- !indexes %in% names(spec$given)
+  orders <- if (is.list(order)) order else rep(list(order), sum(random))
+  if (length(orders) != sum(random)) {
+    stop_mortail(
+      "{.arg order} needs one order for each of {.field {indexes[random]}}."
+    )
+  }
+  checked <- lapply(orders, check_order, arg = "order")
+  replace(rep(list(random_walk), length(indexes)), random, checked)
+}
+
+check_own_dynamics <- function(fit, order, cohort_order) {
+  own <- inherits(fit$spec, c("mortail_auto_spec", "mortail_li_lee_spec"))
+  if (own && !(isTRUE(all.equal(order, random_walk)) && is.null(cohort_order))) {
+    stop_mortail(
+      "Model {.val {fit$model}} has its own dynamics, so it takes no
+       {.arg order} or {.arg cohort_order}."
+    )
+  }
+}
+
+long_term_plan <- function(fit, rate, convergence) {
+  if (is.null(rate)) {
+    return(NULL)
+  }
+  if (!is_auto(fit$spec)) {
+    stop_mortail("{.arg long_term_rate} is for the model {.val auto}.")
+  }
+  if (abs(check_number(rate, arg = "long_term_rate")) > 0.1) {
+    stop_mortail(c(
+      "{.arg long_term_rate} must be between -0.1 and 0.1, not {rate}.",
+      i = "It is a fraction: 0.015 is a fall of 1.5% a year."
+    ))
+  }
+  list(rate = rate, years = check_number(convergence, 1, limits$horizon))
 }
 
 #' Project every population of a fit
@@ -151,9 +191,14 @@ projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
 #' @return A `mortail_projection`.
 #' @noRd
 new_projection <- function(fit, plan, class, extra) {
-  outcome <- each_group(fitted_surfaces(fit, FALSE), function(surface, i) {
-    keys <- take_rows(fit$keys, i)
-    surface <- project_surface(surface, plan, keys, fit$populations[[i]])
+  if (!is_auto(fit$spec)) {
+    report_outlying(fit, plan)
+  } else if (!is.null(plan$exclude_years)) {
+    fit <- without_years(fit, plan$exclude_years)
+  }
+  periods <- period_processes(fit$spec, fitted_surfaces(fit, FALSE), fit, plan)
+  outcome <- each_group(periods$values, function(surface, i) {
+    surface <- project_surface(surface, plan, fit$populations[[i]])
     if (!is.null(extra$nsim)) {
       surface <- draw_paths(surface, extra$nsim, extra$seed, i)
     }
@@ -162,7 +207,7 @@ new_projection <- function(fit, plan, class, extra) {
   kept <- c("model", "spec", "link", "keys", "status", "reason", "revisions")
   result <- c(fit[intersect(kept, names(fit))], extra, list(plan = plan))
   revised <- revised_surfaces(outcome$values, result)
-  reason <- fill_from(outcome$reason, revised$reason)
+  reason <- Reduce(fill_from, list(periods$reason, outcome$reason, revised$reason))
   result <- record_failures(result, reason, "The projection")
   result$surfaces <- revised$values
   result$format_version <- format_version

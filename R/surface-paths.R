@@ -39,10 +39,18 @@ path_count <- function(surface) {
 # The errors that a surface's paths carry; see `error_names`.
 surface_errors <- function(surface) {
   process <- surface$processes[[1]]
-  names(which(c(
-    model = dim(surface$level)[3] > 1, trend = !is.null(process),
-    drift = any(process$drift_error != 0), tail = tail_errors(surface) > 0
-  )))
+  smoothed <- inherits(process, "mortail_trend_process")
+  own <- c(
+    model = smoothed || isTRUE(dim(surface$level)[3] > 1),
+    trend = !is.null(process), drift = smoothed || any(process$drift_error != 0),
+    tail = smoothed || tail_errors(surface) > 0
+  )
+  members <- lapply(surface$members, surface_errors)
+  # A mixture holds an error only if all its members do.
+  union(
+    intersect(names(own), c(names(which(own)), Reduce(intersect, members))),
+    if (length(members) > 1) "choice"
+  )
 }
 
 #' Give a projected surface its paths
@@ -64,6 +72,10 @@ with_futures <- function(surface, make) {
 # The mean of each process as a path; by default, of the first only.
 central_paths <- function(surface, sets = 1) {
   surface$drawn <- surface$drawn && length(sets) > 1
+  if (!is.null(surface$members)) {
+    surface$paths <- 1
+    surface$members <- lapply(surface$members, central_paths)
+  }
   if (is.null(surface$processes)) {
     return(surface)
   }
@@ -78,25 +90,54 @@ central_paths <- function(surface, sets = 1) {
 draw_paths <- function(surface, nsim, seed, population) {
   surface[c("paths", "drawn")] <- list(nsim, TRUE)
   with_futures(surface, function(processes, skip, is_cohort) {
-    cpp_draw_paths(
-      processes, nsim, skip, seed, 2L + is_cohort, population,
-      workers("Simulating")
-    )
+    stream <- c(seed, 2L + is_cohort, population)
+    draw_process(processes[[1]], processes, nsim, skip, stream)
   })
+}
+
+#' Draw the paths of some effects
+#' @param process The first of `processes`, which has one for each set.
+#' @param paths,skip Integers: how many paths, and the steps to leave out.
+#' @param stream Integer: a seed, a purpose and a population.
+#' @return An array of steps by indexes by paths.
+#' @noRd
+draw_process <- function(process, processes, paths, skip, stream) {
+  UseMethod("draw_process")
+}
+
+#' @export
+draw_process.default <- function(process, processes, paths, skip, stream) {
+  cpp_draw_paths(
+    processes, paths, skip, stream[1], stream[2],
+    process$joint$stream %||% stream[3], workers("Simulating")
+  )
 }
 
 # A forecast's central path, then one path for each independent shock.
 with_shocks <- function(surface) {
-  period <- surface$processes[[1]]
-  cohort <- surface$cohort_processes[[1]]
-  shocks <- function(process) length(process$mean) + length(process$ar)
-  surface$paths <- 1 + shocks(period) + shocks(cohort)
+  spare <- shock_count(surface$cohort_processes[[1]])
+  period <- perturb_process(surface$processes[[1]], surface$skip, spare)
+  surface$paths <- dim(period)[3]
   with_futures(surface, function(processes, skip, is_cohort) {
-    first <- 1 + is_cohort * shocks(period)
+    if (!is_cohort) {
+      return(period)
+    }
     cpp_shock_paths(
-      processes[[1]], surface$paths, skip, first, perturbation_size
+      processes[[1]], surface$paths, skip, surface$paths - spare,
+      perturbation_size
     )
   })
+}
+
+shock_count <- function(process) length(process$mean) + length(process$ar)
+
+# As `draw_process()`: the mean, a path for each shock, and `spare` more means.
+perturb_process <- function(process, skip, spare) UseMethod("perturb_process")
+
+#' @export
+perturb_process.default <- function(process, skip, spare) {
+  paths <- 1 + shock_count(process) + spare
+  cpp_shock_paths(process, paths, skip, 1, perturbation_size)
 }
 
 # Standard normal variables by paths, from a seed, a purpose and a group.

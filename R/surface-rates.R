@@ -17,6 +17,10 @@ surface_rates <- function(surface, rows, year,
     rate <- layer_rates(surface$layers[[1]], below, rows, year, paths)
     return(structure(rate, dim = dim, dimnames = dimnames))
   }
+  if (!is.null(surface$members)) {
+    rate <- mixed_rates(surface, rows, year, paths)
+    return(structure(rate, dim = dim, dimnames = dimnames))
+  }
   # The paths that a layer's error adds leave the effects at their centre.
   paths[paths > surface$paths] <- 1
   # Cells mostly come year by year, so only the first of each run is looked up.

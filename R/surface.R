@@ -6,10 +6,13 @@
 #   that were fitted;
 # * `level`, `jump` and `loading`, by age and by set of parameters;
 # * `period` and `cohort`, each a `past` by set and a `future` by path;
+# * `cohort_loading`, by age, unless it is 1;
 # * `sound`, by age: is its estimate finite? `NA` where there is none;
 # * `layers`, the closures, adjustments and poolings that lie over the effects;
 # * `drawn`: are the paths random draws? If not, the first is the centre, and
 #   each other is perturbed by one independent error.
+#
+# A mixture has `members`, which are surfaces, in place of effects.
 
 #' Check the parts of a surface
 #' @param parts List; see above.
@@ -55,6 +58,7 @@ fitted_surface <- function(population, fit, sets = NULL, drawn = FALSE) {
     rate = population$deaths / population$exposure,
     deaths = if (fit$counted) rowMeans(population$deaths, na.rm = TRUE)
   )
+  surface$cohort_loading <- ages$cohort_loading
   surface$jump <- array(0, dim(surface$level))
   surface <- new_surface(add_cohorts(surface, population, sets))
   pooled_surface(surface, population$extension[["to"]])
@@ -74,6 +78,9 @@ without_future <- function(past) {
 # The part of the predictor that is constant in time, and the loadings of the
 # period effects.
 age_sides <- function(estimate, population, spec) {
+  if (!is.null(population$extension$sides)) {
+    return(population$extension$sides)
+  }
   varies <- spec$period != "1"
   sides <- list(
     level = rowSums(estimate$age[, !varies, drop = FALSE]),

@@ -8,8 +8,8 @@ compare_models(...)
 }
 \arguments{
 \item{...}{Results of \code{\link[=fit_model]{fit_model()}}, or one list of them; names label the
-rows. Or else data, a character vector of models, and further arguments of
-\code{\link[=fit_model]{fit_model()}}.}
+rows. Or else data, a character vector or a list of models, and further
+arguments of \code{\link[=fit_model]{fit_model()}}.}
 }
 \value{
 A tibble with a row per population and model, in the order given: the

@@ -18,7 +18,10 @@ fit_model(
   cohort_trend = TRUE,
   second_stage = NULL,
   by = NULL,
-  max_steps = 200
+  max_steps = 200,
+  pool = NULL,
+  reference = NULL,
+  xc = NULL
 )
 }
 \arguments{

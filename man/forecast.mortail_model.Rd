@@ -15,7 +15,9 @@
   drift_uncertainty = FALSE,
   jump_off = "fitted",
   exclude_years = NULL,
-  frailty = NULL
+  frailty = NULL,
+  long_term_rate = NULL,
+  convergence = 20
 )
 
 \method{simulate}{mortail_model}(
@@ -29,7 +31,9 @@
   drift_uncertainty = FALSE,
   jump_off = "fitted",
   exclude_years = NULL,
-  frailty = NULL
+  frailty = NULL,
+  long_term_rate = NULL,
+  convergence = 20
 )
 }
 \arguments{

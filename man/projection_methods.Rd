@@ -37,7 +37,9 @@ that \code{\link[=extend_ages]{extend_ages()}} added), \code{falling_from} (the 
 and \code{reason}.
 \item \code{summary()}: the keys, \code{term}, \code{process}, \code{constant} (the drift per step,
 or the mean) and \code{sd} (of a shock); for a bootstrap's paths, their means
-over the refits.
+over the refits. For \code{"auto"} a term is a series that serves the
+population, with next year's change of the mean log rate and its \code{sd}. A
+\link[=combine_projections]{combination} has \code{model}, \code{paths} and \code{weight}.
 }
 }
 \description{

@@ -279,6 +279,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fit_arima
+Rcpp::List cpp_fit_arima(SEXP values, const std::vector<int>& order, bool constant, int steps, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_arima(SEXP valuesSEXP, SEXP orderSEXP, SEXP constantSEXP, SEXP stepsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< bool >::type constant(constantSEXP);
+    Rcpp::traits::input_parameter< int >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_arima(values, order, constant, steps, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_correlation_roots
+Rcpp::NumericMatrix cpp_correlation_roots(SEXP values, int indexes);
+RcppExport SEXP _mortail_cpp_correlation_roots(SEXP valuesSEXP, SEXP indexesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type indexes(indexesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_correlation_roots(values, indexes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_complete_rates
 Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
 RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
@@ -342,6 +367,59 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_smooth_series
+Rcpp::List cpp_smooth_series(const Rcpp::List& series_list, const Rcpp::List& outliers, int depth, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_smooth_series(SEXP series_listSEXP, SEXP outliersSEXP, SEXP depthSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type series_list(series_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type outliers(outliersSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_smooth_series(series_list, outliers, depth, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_yearly_products
+Rcpp::NumericMatrix cpp_yearly_products(SEXP information, SEXP values);
+RcppExport SEXP _mortail_cpp_yearly_products(SEXP informationSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type information(informationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_yearly_products(information, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_draw_trend
+Rcpp::NumericVector cpp_draw_trend(SEXP centre, const Rcpp::List& parts, int lag, int paths, int seed, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_draw_trend(SEXP centreSEXP, SEXP partsSEXP, SEXP lagSEXP, SEXP pathsSEXP, SEXP seedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type centre(centreSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< int >::type lag(lagSEXP);
+    Rcpp::traits::input_parameter< int >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_trend(centre, parts, lag, paths, seed, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shock_trend
+Rcpp::NumericVector cpp_shock_trend(SEXP centre, const Rcpp::List& part, int lag, int spare, double size);
+RcppExport SEXP _mortail_cpp_shock_trend(SEXP centreSEXP, SEXP partSEXP, SEXP lagSEXP, SEXP spareSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type centre(centreSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type part(partSEXP);
+    Rcpp::traits::input_parameter< int >::type lag(lagSEXP);
+    Rcpp::traits::input_parameter< int >::type spare(spareSEXP);
+    Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shock_trend(centre, part, lag, spare, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
@@ -365,11 +443,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
     {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},
     {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 6},
+    {"_mortail_cpp_fit_arima", (DL_FUNC) &_mortail_cpp_fit_arima, 5},
+    {"_mortail_cpp_correlation_roots", (DL_FUNC) &_mortail_cpp_correlation_roots, 2},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
     {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 4},
     {"_mortail_cpp_annuity_payments", (DL_FUNC) &_mortail_cpp_annuity_payments, 2},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
+    {"_mortail_cpp_smooth_series", (DL_FUNC) &_mortail_cpp_smooth_series, 4},
+    {"_mortail_cpp_yearly_products", (DL_FUNC) &_mortail_cpp_yearly_products, 2},
+    {"_mortail_cpp_draw_trend", (DL_FUNC) &_mortail_cpp_draw_trend, 6},
+    {"_mortail_cpp_shock_trend", (DL_FUNC) &_mortail_cpp_shock_trend, 5},
     {NULL, NULL, 0}
 };
 

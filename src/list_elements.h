@@ -9,15 +9,21 @@
 
 #include "mortail/support/error.h"
 
-inline SEXP element(SEXP list, const char* name) {
+// NULL if there is none.
+inline SEXP optional_element(SEXP list, const char* name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
   for (R_xlen_t i = 0; TYPEOF(list) == VECSXP && i < Rf_xlength(names); ++i) {
     if (std::strcmp(CHAR(STRING_ELT(names, i)), name) == 0) {
       return VECTOR_ELT(list, i);
     }
   }
-  mortail::require(false, "a part of the object is missing");
   return R_NilValue;
+}
+
+inline SEXP element(SEXP list, const char* name) {
+  SEXP found = optional_element(list, name);
+  mortail::require(!Rf_isNull(found), "a part of the object is missing");
+  return found;
 }
 
 inline std::vector<int> integers(SEXP list, const char* name) {

@@ -1,6 +1,7 @@
 // Fits, covariances and bootstrap refits of the age-period-cohort models.
 #include <Rcpp/Lightest>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstddef>
@@ -8,6 +9,7 @@
 #include <functional>
 #include <vector>
 
+#include "as_eigen.h"
 #include "as_workers.h"
 #include "enum_names.h"
 #include "list_elements.h"
@@ -21,20 +23,6 @@ using mortail::require;
 namespace model = mortail::model;
 using model::Index;
 using model::Matrix;
-
-Matrix read_matrix(SEXP x) {
-  require(Rf_isMatrix(x) && TYPEOF(x) == REALSXP, "a model lacks a matrix");
-  return Eigen::Map<const Matrix>(REAL(x), Rf_nrows(x), Rf_ncols(x));
-}
-
-model::Vector read_vector(SEXP x) {
-  require(TYPEOF(x) == REALSXP, "a model lacks a vector");
-  return Eigen::Map<const model::Vector>(REAL(x), Rf_xlength(x));
-}
-
-Rcpp::NumericMatrix write_matrix(const Matrix& x) {
-  return {static_cast<int>(x.rows()), static_cast<int>(x.cols()), x.data()};
-}
 
 Matrix read_cells(SEXP x, const model::Grid& grid) {
   Matrix cells = read_matrix(x).transpose();
@@ -55,6 +43,8 @@ std::vector<int> read_terms(SEXP list, const char* name, Index terms) {
     require(term >= 1 && term <= terms, "a model names a term that it lacks");
     --term;
   }
+  require(std::is_sorted(free.begin(), free.end()),
+          "a model's terms are out of order");
   return free;
 }
 
@@ -74,6 +64,13 @@ void read_layout(SEXP list, model::Problem& problem) {
               known.age.cols() == known.period.cols() &&
               known.cohort.size() == grid.birth_year.size(),
           "a model's terms differ in size");
+  grid.cohort_loading = model::Vector::Ones(grid.ages);
+  if (SEXP loading = optional_element(list, "cohort_loading");
+      !Rf_isNull(loading)) {
+    grid.cohort_loading = read_vector(loading);
+    require(grid.cohort_loading.size() == grid.ages,
+            "a model's terms differ in size");
+  }
   if (known.cohort.size() == 0) return;
   const Matrix cohort = read_cells(element(list, "cohort_index"), grid);
   require((cohort.array() >= 1 &&
@@ -88,7 +85,7 @@ void read_settings(SEXP list, model::Problem& problem) {
   shape.age_free = read_terms(list, "age_free", problem.known.age.cols());
   shape.period_free = read_terms(list, "period_free", problem.known.age.cols());
   shape.cohort_free = problem.known.cohort.size() > 0;
-  shape.cohort_degree = read_code(list, "cohort_degree", -1, 3);
+  shape.cohort_degree = read_code(list, "cohort_degree", -1, 8);
   problem.family = from_name<model::Family>(
       element(list, "link"),
       {{"log", model::Family::kPoisson}, {"logit", model::Family::kBinomial}});
@@ -167,8 +164,7 @@ Rcpp::List write_estimate(const model::Estimate& estimate) {
   return Rcpp::List::create(
       Rcpp::Named("age") = write_matrix(theta.age),
       Rcpp::Named("period") = write_matrix(theta.period),
-      Rcpp::Named("cohort") = Rcpp::NumericVector(
-          theta.cohort.data(), theta.cohort.data() + theta.cohort.size()),
+      Rcpp::Named("cohort") = write_vector(theta.cohort),
       Rcpp::Named("ending") = ending_name(estimate.ending),
       Rcpp::Named("steps") = estimate.steps,
       Rcpp::Named("df") = static_cast<int>(estimate.df),

@@ -80,6 +80,15 @@ model::Process read_process(SEXP list) {
               static_cast<Size>(process.root.size()) ==
                   process.indexes * process.indexes,
           "a process's parts differ in size");
+  if (SEXP joint = optional_element(list, "joint"); !Rf_isNull(joint)) {
+    process.known = as_doubles(element(joint, "known"));
+    process.mixing = as_doubles(element(joint, "mixing"));
+    process.lead = Rf_asInteger(element(joint, "lead"));
+    require(process.indexes > 0 && process.lead >= 0 &&
+                static_cast<Size>(process.known.size()) == process.indexes &&
+                process.mixing.size() % process.known.size() == 0,
+            "a process's parts differ in size");
+  }
   return process;
 }
 
@@ -130,6 +139,10 @@ model::Surface read_surface(SEXP list, std::vector<int>& paths) {
               Rf_xlength(jump) == Rf_xlength(level) &&
               Rf_xlength(level) == static_cast<Size>(size[0]) * size[2],
           "a projection's age effects differ in size");
+  SEXP share = optional_element(list, "cohort_loading");
+  require(Rf_isNull(share) ||
+              (TYPEOF(share) == REALSXP && Rf_xlength(share) == size[0]),
+          "a projection's age effects differ in size");
   check_indexes(paths, count);
   return {REAL(level),
           REAL(jump),
@@ -138,7 +151,8 @@ model::Surface read_surface(SEXP list, std::vector<int>& paths) {
           size[2],
           read_joined(element(list, "period"), size[1], size[2], count),
           read_joined(element(list, "cohort"), 1, size[2], count),
-          Rf_asLogical(element(list, "logit")) == TRUE};
+          Rf_asLogical(element(list, "logit")) == TRUE,
+          Rf_isNull(share) ? nullptr : REAL(share)};
 }
 
 model::Cells read_cells(SEXP list, const model::Surface& surface) {
@@ -183,8 +197,15 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
     const auto normal = [&random] { return random.normal(); };
     model::PathMaker maker;
     for (Size p = first; p < end; ++p) {
-      maker.draw(processes[p % processes.size()], skip, normal,
-                 out + p * length);
+      const model::Process& process = processes[p % processes.size()];
+      if (process.mixing.empty()) {
+        maker.draw(process, skip, normal, out + p * length);
+        continue;
+      }
+      // A stream for each path keeps populations in step, whatever they take.
+      model::SharedShocks shared(
+          process, mortail::RandomStream(seed, purpose, group, p));
+      maker.draw(process, skip, [&] { return shared.next(); }, out + p * length);
     }
   });
   return result;

@@ -155,9 +155,9 @@ class Estimator {
     return shape;
   }
 
-  // The shape with no period effect but the bilinear one, and no cohorts.
+  // The shape with no period effect but the bilinear ones, and no cohorts.
   static Shape lee_carter_part(Shape shape) {
-    shape.period_free = {shape.bilinear()};
+    shape.period_free = shape.bilinear_terms();
     shape.cohort_free = false;
     return shape;
   }

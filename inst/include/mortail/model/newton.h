@@ -152,6 +152,7 @@ class Newton {
   double movement() const {
     const auto largest = [](const auto& v) { return v.cwiseAbs().maxCoeff(); };
     double move = step_.cohort.size() > 0 ? largest(step_.cohort) : 0;
+    move *= largest(loss_.grid().cohort_loading);
     for (Index i = 0; i < step_.age.cols(); ++i) {
       move += largest(step_.age.col(i)) * largest(now_.theta.period.col(i)) +
               largest(step_.period.col(i)) * largest(now_.theta.age.col(i));

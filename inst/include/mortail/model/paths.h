@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "mortail/table/interval.h"
@@ -24,6 +25,48 @@ struct Process {
   std::vector<double> root;   // A square root of the shocks' covariance.
   std::vector<std::vector<double>> ar;
   std::vector<std::vector<double>> ma;
+  // By index, or empty: how many of the first steps are already known.
+  std::vector<double> known;
+  // Empty, or for populations that are drawn jointly: indexes by the normals
+  // that they share in each year. Its rows are orthonormal.
+  std::vector<double> mixing;
+  Size lead = 0;  // The steps by which the first of them starts earlier.
+};
+
+// One population's standard shocks, in the order that `PathMaker` takes them,
+// from the normals that it shares.
+template <class Random>
+class SharedShocks {
+ public:
+  SharedShocks(const Process& process, Random random)
+      : process_(process),
+        random_(std::move(random)),
+        shared_(static_cast<Size>(process.mixing.size()) / process.indexes) {}
+
+  double next() {
+    const Size index = taken_ % process_.indexes;
+    if (index == 0) {
+      // The drift's error comes before the years.
+      const Size rounds = taken_ == process_.indexes ? 1 + process_.lead : 1;
+      for (Size i = 0; i < rounds; ++i) {
+        for (double& z : shared_) z = random_.normal();
+      }
+    }
+    ++taken_;
+    double total = 0;
+    Size place = index;
+    for (const double z : shared_) {
+      total += process_.mixing[place] * z;
+      place += process_.indexes;
+    }
+    return total;
+  }
+
+ private:
+  const Process& process_;
+  Random random_;
+  std::vector<double> shared_;
+  Size taken_ = 0;
 };
 
 class PathMaker {
@@ -38,9 +81,11 @@ class PathMaker {
     for (Size j = 0; j < process.indexes; ++j) {
       // Shock 0 is the drift's error.
       const double* const shock = shocks_.data() + j * (process.steps + 1) + 1;
+      const double known = process.known.empty() ? 0 : process.known[j];
       for (Size t = 0; t < process.steps; ++t) {
         departure_[t] = shock[t] + lagged(process.ma[j], shock, t) +
                         lagged(process.ar[j], departure_.data(), t);
+        if (static_cast<double>(t) < known) departure_[t] = 0;
         const Size i = j * process.steps + t;
         if (t < skip) continue;
         *path++ =
@@ -105,6 +150,7 @@ struct Surface {
   Joined period;
   Joined cohort;
   bool logit = false;
+  const double* cohort_loading = nullptr;  // By age; none means 1.
 };
 
 // Cells of a surface. A time is a position among its years, and may lie
@@ -154,7 +200,9 @@ inline void path_rates(const Surface& surface, const Cells& cells, Size path,
     }
   }
   for (std::size_t i = 0; i < cells.cohort.size(); ++i) {
-    rate[i] += surface.cohort.at(cells.cohort[i], 0, set, path);
+    const double* const share = surface.cohort_loading;
+    rate[i] += (share != nullptr ? share[cells.age[i]] : 1) *
+               surface.cohort.at(cells.cohort[i], 0, set, path);
   }
   for (Size i = 0; i < n; ++i) {
     rate[i] = surface.logit ? logit_rate(rate[i]) : std::exp(rate[i]);

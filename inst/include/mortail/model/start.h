@@ -8,6 +8,7 @@
 #include "mortail/model/loss.h"
 #include "mortail/model/newton.h"
 #include "mortail/model/types.h"
+#include "mortail/support/principal_axes.h"
 
 namespace mortail::model {
 
@@ -40,21 +41,50 @@ inline void centre_period(const Shape& shape, const Vector& used_years,
   }
 }
 
+// Turns several bilinear terms into the singular vectors of their sum, the
+// largest first.
+inline void rotate_terms(const std::vector<int>& terms, const Margins& weights,
+                         Parameters& theta) {
+  const auto n = static_cast<Index>(terms.size());
+  Matrix age(theta.age.rows(), n);
+  Matrix period(theta.period.rows(), n);
+  for (Index j = 0; j < n; ++j) {
+    age.col(j) = (weights.age.array() > 0).select(theta.age.col(terms[j]), 0);
+    period.col(j) =
+        (weights.year.array() > 0).select(theta.period.col(terms[j]), 0);
+    for (Index i = 0; i < j; ++i) {
+      const double share = age.col(i).dot(age.col(j));
+      age.col(j) -= share * age.col(i);
+      period.col(i) += share * period.col(j);
+    }
+    period.col(j) *= age.col(j).norm();
+    age.col(j).normalize();
+  }
+  const Matrix axes =
+      PrincipalAxes(period.transpose().lazyProduct(period)).axes;
+  for (Index j = 0; j < n; ++j) {
+    theta.age.col(terms[j]) = age * axes.col(j);
+    theta.period.col(terms[j]) = period * axes.col(j);
+  }
+}
+
 // Meets the constraints on the period effects, and sum b = 1, without changing
 // the predictor. `weights` tells which ages and years are in use.
 inline void identify(const Shape& shape, const Margins& weights,
                      Parameters& theta) {
   const Vector used_years = (weights.year.array() > 0).cast<double>();
-  const int bilinear = shape.bilinear();
+  const std::vector<int> bilinear = shape.bilinear_terms();
   for (const int term : shape.period_free) {
     centre_period(shape, used_years, term, theta);
   }
-  if (bilinear < 0) return;
-  const double total =
-      (weights.age.array() > 0).select(theta.age.col(bilinear), 0).sum();
-  if (!std::isfinite(1 / total)) return;
-  theta.age.col(bilinear) /= total;
-  theta.period.col(bilinear) *= total;
+  if (bilinear.size() > 1) rotate_terms(bilinear, weights, theta);
+  for (const int term : bilinear) {
+    const double total =
+        (weights.age.array() > 0).select(theta.age.col(term), 0).sum();
+    if (!std::isfinite(1 / total)) continue;
+    theta.age.col(term) /= total;
+    theta.period.col(term) *= total;
+  }
 }
 
 // One Newton step in each year's value of one period effect, the rest held.
@@ -70,18 +100,26 @@ inline void improve_years(const Slopes& slopes, int term, Parameters& theta) {
       (information.array() > 0).select(score.array() / information.array(), 0);
 }
 
-// Alternating least squares for a bilinear term, from b = 1 and k = 0.
+// Alternating least squares for the bilinear terms, one after another. Each
+// starts from k = 0 and the next power of age, the first from b = 1.
 inline Parameters alternate(const Loss& squares, const Shape& shape,
                             Parameters theta) {
-  const int term = shape.bilinear();
-  theta.age.col(term).setOnes();
+  const Vector age = Vector::LinSpaced(theta.age.rows(), -1, 1);
+  Vector power = Vector::Ones(age.size());
   Slopes slopes(squares.grid());
-  squares.evaluate(theta, slopes);
-  improve_ages(squares, shape, theta, slopes);
-  for (int sweep = 0; sweep < 3; ++sweep) {
-    improve_years(slopes, term, theta);
+  int sweeps = 3;
+  for (const int term : shape.bilinear_terms()) {
+    theta.age.col(term) = power;
     squares.evaluate(theta, slopes);
     improve_ages(squares, shape, theta, slopes);
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      improve_years(slopes, term, theta);
+      squares.evaluate(theta, slopes);
+      improve_ages(squares, shape, theta, slopes);
+    }
+    power = power.cwiseProduct(age);
+    // A later term stands out less from the rest, so takes longer to find.
+    sweeps = 25;
   }
   return theta;
 }

@@ -182,6 +182,7 @@ class NewtonSystem {
     const Index years = grid_.years;
     const auto information = slopes.information.col(x);
     const auto terms = static_cast<Index>(shape_.period_free.size());
+    const double share = grid_.cohort_loading[x];
     for (Index j = 0; j < terms; ++j) {
       const double loading = theta.age(x, shape_.period_free[j]);
       gradient_.segment(j * years, years) += loading * slopes.score.col(x);
@@ -190,13 +191,13 @@ class NewtonSystem {
             loading * theta.age(x, shape_.period_free[l]) * information;
       }
       for (Index t = 0; shape_.cohort_free && t < years; ++t) {
-        reduced_(cohort_row(t, x), j * years + t) += loading * information[t];
+        reduced_(cohort_row(t, x), j * years + t) += share * loading * information[t];
       }
     }
     for (Index t = 0; shape_.cohort_free && t < years; ++t) {
       const Index c = cohort_row(t, x);
-      reduced_(c, c) += information[t];
-      gradient_[c] += slopes.score(t, x);
+      reduced_(c, c) += share * share * information[t];
+      gradient_[c] += share * slopes.score(t, x);
     }
   }
 
@@ -216,7 +217,7 @@ class NewtonSystem {
         row += grid_.years;
       }
       for (Index t = 0; shape_.cohort_free && t < grid_.years; ++t) {
-        column[cohort_row(t, x)] += weighted_[t];
+        column[cohort_row(t, x)] += grid_.cohort_loading[x] * weighted_[t];
       }
     }
     blocks_[x].forward(coupling_, x * per_age_);

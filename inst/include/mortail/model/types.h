@@ -1,5 +1,5 @@
 // The age-period-cohort family. Every model's predictor is
-//   sum over terms i of age(x, i) * period(t, i), plus cohort(c),
+//   sum over terms i of age(x, i) * period(t, i), plus loading(x) * cohort(c),
 // and a model is a statement of which of those columns are estimated.
 #ifndef MORTAIL_MODEL_TYPES_H_
 #define MORTAIL_MODEL_TYPES_H_
@@ -7,6 +7,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <vector>
 
 namespace mortail::model {
@@ -15,7 +16,7 @@ using Eigen::Index;
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
 
-constexpr int kMostAgeTerms = 3;
+constexpr int kMostAgeTerms = 4;
 
 struct Shape {
   std::vector<int> age_free;     // Terms whose age side is estimated.
@@ -27,7 +28,15 @@ struct Shape {
   // binds is otherwise met by wrecking the thinnest cohort.
   bool weigh_trend = false;
 
-  // The term that is estimated on both sides, or -1.
+  // The terms that are estimated on both sides.
+  std::vector<int> bilinear_terms() const {
+    std::vector<int> both;
+    std::set_intersection(age_free.begin(), age_free.end(), period_free.begin(),
+                          period_free.end(), std::back_inserter(both));
+    return both;
+  }
+
+  // The first of them, or -1.
   int bilinear() const {
     const auto both =
         std::find_first_of(age_free.begin(), age_free.end(),
@@ -55,6 +64,7 @@ struct Grid {
   Index years = 0;
   Eigen::MatrixXi cohort;  // Each cell's cohort; empty without cohorts.
   Vector birth_year;       // One per cohort.
+  Vector cohort_loading;   // One per age.
 };
 
 struct Counts {
@@ -72,7 +82,7 @@ inline void predict_age(const Grid& grid, const Parameters& theta, Index x,
   }
   if (theta.cohort.size() == 0) return;
   for (Index t = 0; t < grid.years; ++t) {
-    eta[t] += theta.cohort[grid.cohort(t, x)];
+    eta[t] += grid.cohort_loading[x] * theta.cohort[grid.cohort(t, x)];
   }
 }
 

@@ -12,48 +12,9 @@
 #include <utility>
 #include <vector>
 
+#include "mortail/support/transition.h"
+
 namespace mortail {
-
-// A square matrix that is nearly all zeros.
-class Transition {
- public:
-  explicit Transition(const Eigen::MatrixXd& dense) {
-    for (Eigen::Index i = 0; i < dense.rows(); ++i) {
-      for (Eigen::Index j = 0; j < dense.cols(); ++j) {
-        if (dense(i, j) != 0) entries_.push_back({i, j, dense(i, j)});
-      }
-    }
-  }
-
-  // x <- F x.
-  void apply(Eigen::VectorXd& x) const {
-    Eigen::VectorXd moved = Eigen::VectorXd::Zero(x.size());
-    for (const Entry& e : entries_) moved[e.row] += e.value * x[e.column];
-    x.swap(moved);
-  }
-
-  // x <- F x F', for a symmetric x.
-  void apply(Eigen::MatrixXd& x) const {
-    x = times_transpose(times_transpose(x).transpose());
-  }
-
- private:
-  struct Entry {
-    Eigen::Index row;
-    Eigen::Index column;
-    double value;
-  };
-
-  Eigen::MatrixXd times_transpose(const Eigen::MatrixXd& x) const {
-    Eigen::MatrixXd result = Eigen::MatrixXd::Zero(x.rows(), x.cols());
-    for (const Entry& e : entries_) {
-      result.col(e.row) += e.value * x.col(e.column);
-    }
-    return result;
-  }
-
-  std::vector<Entry> entries_;
-};
 
 struct StateModel {
   Transition forward;     // F

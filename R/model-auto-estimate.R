@@ -1,0 +1,119 @@
+# The "auto" model's result for one population, in the form that every model's
+# has: effects by age, period and cohort.
+
+#' Give a population the estimates that its pool's fit implies
+#' @param population A grid.
+#' @param member Its member of the pool, from `settle_pool()`.
+#' @param series List of the series that serve it.
+#' @param pool,spec As for `smooth_pool()`.
+#' @param passes Integer: how many the fit took.
+#' @return `population`.
+#' @noRd
+smoothed_population <- function(population, member, series, pool, spec,
+                                passes) {
+  signal <- t(Reduce(`+`, member$signals))
+  columns <- member$columns
+  df <- vapply(series, function(one) {
+    one$df * mean(one$sources %in% seq_along(pool$members)) /
+      sum(one$members <= length(pool$members))
+  }, 0)
+  population$estimate <- c(list(
+    age = cbind(member$usual + member$age, member$curves),
+    period = cbind(1, signal[columns, , drop = FALSE]), cohort = member$cohort,
+    ending = "converged", steps = passes, df = round(sum(df) + member$rough_df),
+    loose_ages = integer()
+  ), poisson_figures(population, member$eta))
+  population$step <- pool$step
+  population$cohort_loading <- member$cohort_loading
+  population$extension <- smooth_extension(population, spec$knots)
+  population$later <- signal[-seq_len(max(columns)), , drop = FALSE]
+  population$variance <- Reduce(`+`, lapply(series, function(one) {
+    one$variance[, columns, drop = FALSE]
+  }))
+  population$set_aside <- member$aside[columns]
+  population$derived <- trend_terms(population, series, pool)
+  population$remarks <- c(population$remarks, describe_smoothing(population))
+  population
+}
+
+poisson_figures <- function(population, eta) {
+  used <- population$weight > 0
+  deaths <- population$deaths[used]
+  expected <- (population$exposure * exp(eta))[used]
+  total <- function(x) sum(population$weight[used] * x)
+  list(
+    log_lik = total(deaths * log(expected) - expected - lgamma(deaths + 1)),
+    deviance = total(count_residuals(deaths, expected, "deviance")^2)
+  )
+}
+
+# The ages past the data, as `extend_ages()` would record them.
+smooth_extension <- function(population, knots) {
+  last <- length(population$age)
+  step <- population$width[last]
+  from <- population$age[last] + step
+  added <- seq(from, max(from, trend_top), by = step)
+  position <- age_position(added, step)
+  own <- population$estimate$age
+  list(
+    age = c(population$age, added), first_added = last + 1, to = max(added),
+    width = c(population$width, rep(step, length(added) - 1), Inf),
+    cohort_loading = c(population$cohort_loading, age_fade(position, 105)),
+    sides = list(
+      level = c(own[, 1], usual_log_rate(position)),
+      loading = rbind(own[, -1], trend_curves(position, knots))
+    )
+  )
+}
+
+# What a reader wants in place of the splines' coefficients.
+trend_terms <- function(population, series, pool) {
+  curves <- population$estimate$age[, -1]
+  improvement <- covariance <- 0
+  for (one in series) {
+    model <- pool$dynamics$stages[[one$stage]]
+    fall <- curves %*% (model$design - model$design %*% model$transition)
+    improvement <- improvement + drop(fall %*% one$state) / pool$step
+    covariance <- covariance +
+      fall %*% tcrossprod(one$covariance, fall) / pool$step^2
+  }
+  average <- colMeans(curves)
+  level <- drop(population$estimate$period[, -1, drop = FALSE] %*% average)
+  variance <- drop(as.vector(average %o% average) %*% population$variance)
+  derived_terms(
+    list(improvement = improvement), list(k = level - mean(level)), population,
+    list(covariance, unrelated_errors(variance))
+  )
+}
+
+describe_smoothing <- function(population) {
+  years <- rev(population$year[population$set_aside])
+  c(
+    if (length(years) > 0) {
+      paste0(
+        "Set aside as passing shocks: ", list_some(years, 8),
+        ". See `?auto_model`."
+      )
+    },
+    if (max(population$age + population$width) < 80) {
+      paste(
+        "The data end below age 80, so higher ages rest mostly on the usual",
+        "curve."
+      )
+    }
+  )
+}
+
+# The estimate, then the same perturbed along a root of each year's error.
+perturbed_curves <- function(population) {
+  estimate <- population$estimate
+  curves <- ncol(estimate$period) - 1
+  roots <- apply(population$variance, 2, function(variance) {
+    symmetric_root(matrix(variance, curves))
+  })
+  c(list(estimate), lapply(seq_len(curves), function(j) {
+    shift <- t(roots[(j - 1) * curves + seq_len(curves), , drop = FALSE])
+    estimate$period[, -1] <- estimate$period[, -1] + perturbation_size * shift
+    estimate
+  }))
+}

@@ -1,0 +1,101 @@
+# One population inside the "auto" model: its counts on the pool's calendar,
+# what they say about the curves, and the effects that are too rough for those.
+
+#' Lay a population out on its pool's calendar
+#' @param grid A grid from `prepare_population()`.
+#' @param calendar Numeric: the pool's years, evenly spaced.
+#' @param knots Numeric, from `trend_knots()`.
+#' @return A list. Matrices over cells keep the grid's own years, which are the
+#'   `columns` of the calendar.
+#' @noRd
+new_member <- function(grid, calendar, knots) {
+  position <- age_position(grid$age, grid$width)
+  curves <- trend_curves(position, knots)
+  each <- seq_len(ncol(curves))
+  counted <- function(x) ifelse(grid$weight > 0, grid$weight * x, 0)
+  member <- list(
+    deaths = counted(grid$deaths), exposure = counted(grid$exposure),
+    columns = match(grid$year, calendar), years = length(calendar),
+    curves = curves, usual = usual_log_rate(position),
+    products = curves[, rep(each, length(each))] *
+      curves[, rep(each, each = length(each))],
+    cohort_index = grid$cohort_index, birth_year = grid$birth_year,
+    cohort_loading = age_fade(position, 105),
+    cohort = 0 * grid$birth_year, age = 0 * position
+  )
+  member$eta <- log(
+    (member$deaths + 2) / (member$exposure + 2 / exp(member$usual))
+  )
+  member$yearly_deaths <- sum(member$deaths) / sum(colSums(grid$weight) > 0)
+  member
+}
+
+rough_cohorts <- function(member) {
+  member$cohort_loading * member$cohort[member$cohort_index]
+}
+
+# The Poisson likelihood about the current rates, as a score and an information
+# matrix for each year's curves.
+with_evidence <- function(member) {
+  expected <- member$exposure * exp(member$eta)
+  excess <- ifelse(expected > 0, member$deaths / expected - 1, 0)
+  # Far from the optimum, Newton's step would overshoot.
+  member$working <- member$eta - member$usual + pmin(excess, 1 + 20 / expected)
+  member$weight <- expected / (1 + expected * trend_priors$cell^2)
+  smooth <- member$working - member$age - rough_cohorts(member)
+  on_calendar <- function(x) {
+    whole <- matrix(0, nrow(x), member$years)
+    whole[, member$columns] <- x
+    whole
+  }
+  member$information <- on_calendar(crossprod(member$products, member$weight))
+  member$score <- on_calendar(crossprod(member$curves, member$weight * smooth))
+  member$mass <- sum(member$weight) / sum(colSums(member$weight) > 0)
+  member
+}
+
+#' Update a member's rough effects and rates, given its curves
+#' @param member A list from `with_evidence()`.
+#' @param signal Matrix: the curves' coefficients, by year of the calendar.
+#' @return `member`, with `move`, the largest change of a log rate.
+#' @noRd
+with_rates_of <- function(member, signal) {
+  smooth <- member$curves %*% signal[, member$columns, drop = FALSE]
+  weight <- member$weight
+  left <- member$working - smooth
+  by_cohort <- function(x) {
+    sums <- rowsum(as.vector(x), as.vector(member$cohort_index))
+    replace(0 * member$birth_year, as.integer(rownames(sums)), sums)
+  }
+  cohorts <- rough_part(
+    member$birth_year, by_cohort(weight * member$cohort_loading^2),
+    by_cohort(weight * member$cohort_loading * (left - member$age)),
+    trend_priors$cohort
+  )
+  member$cohort <- cohorts$effect
+  ages <- rowSums(weight * (left - rough_cohorts(member)))
+  precision <- rowSums(weight) + 1 / trend_priors$age^2
+  member$age <- ages / precision
+  # What the curves can hold is theirs.
+  root <- sqrt(precision)
+  member$age <- qr.resid(qr(root * member$curves), root * member$age) / root
+  member$rough_df <- cohorts$df +
+    max(0, sum(rowSums(weight) / precision) - ncol(member$curves))
+  eta <- member$usual + smooth + member$age + rough_cohorts(member)
+  member$move <- max(abs(eta - member$eta)[weight > 0])
+  member$eta <- eta
+  member
+}
+
+# Shrunken effects, less their local mean: the curves hold what is smooth, and
+# would otherwise trade it with these effects for hundreds of rounds.
+rough_part <- function(at, information, score, sd, reach = 5) {
+  precision <- information + 1 / sd^2
+  near <- exp(-(outer(at, at, "-") / reach)^2 / 2)
+  local <- drop(near %*% score / near %*% precision)
+  shrunk <- information / precision
+  list(
+    effect = score / precision - shrunk * local,
+    df = sum(shrunk * (1 - 1 / rowSums(near)))
+  )
+}

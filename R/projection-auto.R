@@ -1,0 +1,166 @@
+# Projecting the "auto" model. A population's process is its central curves,
+# and a part for each series that serves it.
+
+#' @export
+period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
+  outcome <- each_group(surfaces, function(surface, i) {
+    pool <- fit$pools[[fit$populations[[i]]$pool]]
+    surface <- with_future_years(surface, plan, max(surface$year))
+    surface$processes <- list(trend_process(
+      fit$populations[[i]], series_of(pool$series, match(i, pool$members)),
+      pool, spec, plan
+    ))
+    surface$cohort_processes <- list(
+      white_noise(max(1, future_cohorts(surface)), trend_priors$cohort)
+    )
+    surface
+  })
+  outcome$values <- with_sexes_apart(outcome$values, fit)
+  outcome
+}
+
+# The fit again, with some years set aside whether or not they stand out.
+without_years <- function(fit, years) {
+  for (p in seq_along(fit$pools)) {
+    members <- fit$pools[[p]]$members
+    if (!is.null(members)) {
+      again <- smooth_pool(
+        fit$populations[members], fit$pools[[p]], fit$spec, years
+      )
+      fit$populations[members] <- again$populations
+      fit$pools[[p]] <- again$pool
+    }
+  }
+  fit
+}
+
+white_noise <- function(steps, sd) {
+  none <- matrix(0, steps, 1)
+  list(
+    mean = none, drift_error = none, root = matrix(sd), ar = list(double()),
+    ma = list(double()), sd = sd, constant = 0, order = list(c(0, 0, 0))
+  )
+}
+
+#' One population's process
+#' @param population A grid with its estimate.
+#' @param series List of the series that serve it.
+#' @param pool,spec As `smooth_pool()` leaves them.
+#' @param plan A list from `projection_plan()`.
+#' @return A `mortail_trend_process`: its `mean`, steps by curves; the `lag` by
+#'   which its pool's data end later; its `parts`; and a `summary` of them.
+#' @noRd
+trend_process <- function(population, series, pool, spec, plan) {
+  spread <- spec$constants[["spread"]]^2
+  parts <- lapply(series, function(one) {
+    part <- scaled_dynamics(pool$dynamics$stages[[one$stage]], one$scales)
+    part$noise <- spread * part$noise
+    part$start <- one$covariance
+    c(part, one[c("stream", "state")])
+  })
+  lag <- nrow(population$later)
+  means <- lapply(parts, expected_curves, max(1, plan$h - lag))
+  ahead <- Reduce(`+`, means)
+  if (!is.null(plan$long_term)) {
+    ahead <- towards_rate(ahead, plan$long_term, spec$knots, pool$step)
+  }
+  average <- colMeans(population$estimate$age[, -1])
+  structure(list(
+    mean = rbind(population$later, ahead[-1, ])[seq_len(plan$h), , drop = FALSE],
+    lag = lag, parts = parts,
+    summary = list(
+      term = series_stages(series), process = rep("state space", length(parts)),
+      constant = vapply(means, function(x) sum(average * (x[2, ] - x[1, ])), 0),
+      sd = vapply(parts, function(part) {
+        step <- part$design %*% tcrossprod(part$noise, part$design) + part$shock
+        sqrt(sum(average * step %*% average))
+      }, 0)
+    )
+  ), class = "mortail_trend_process")
+}
+
+# Steps from 0 by curves.
+expected_curves <- function(part, steps) {
+  states <- Reduce(
+    function(state, ...) part$transition %*% state, seq_len(steps), part$state,
+    accumulate = TRUE
+  )
+  t(part$design %*% do.call(cbind, states))
+}
+
+#' Bend a central path towards a long-term rate of improvement
+#' @param curves Matrix: steps from 0 by curves.
+#' @param long_term List: the `rate`, and the `years` until it is reached.
+#' @param knots Numeric.
+#' @param step Number: the years in one step.
+#' @return `curves`.
+#' @noRd
+towards_rate <- function(curves, long_term, knots, step) {
+  taper <- pmin(pmax((110 - curve_ages(knots)) / 25, 0), 1)
+  done <- pmin(1, step * seq_len(nrow(curves) - 1) / long_term$years)
+  share <- done^2 * (3 - 2 * done)
+  change <- (1 - share) * diff(curves) +
+    outer(share, step * log1p(-long_term$rate * taper))
+  apply(rbind(curves[1, ], change), 2, cumsum)
+}
+
+# Trends that narrow the gap between the sexes could carry it through zero at
+# ages where it is small. A curve's gap is kept from falling below a quarter of
+# the least that recent years show, and each sex gives way by half.
+with_sexes_apart <- function(surfaces, fit) {
+  pairs <- sex_pairs(fit$keys, length(surfaces))
+  pool <- group_numbers(fit$populations, function(x) x$pool)
+  for (men in which(pairs$code == 2 & pool == pool[pairs$female])) {
+    both <- c(men, pairs$female[men])
+    if (all(lengths(surfaces[both]) > 0)) {
+      surfaces[both] <- kept_apart(surfaces[both])
+    }
+  }
+  surfaces
+}
+
+kept_apart <- function(pair) {
+  gap_in <- function(years, curves) {
+    own <- lapply(pair, function(x) curves(x, match(years, x$year)))
+    own[[1]] - own[[2]]
+  }
+  past <- function(x, rows) matrix(x$period$past[rows, , 1], length(rows))
+  ahead <- function(x, rows) x$processes[[1]]$mean[rows - x$past, , drop = FALSE]
+  seen <- Reduce(intersect, lapply(pair, function(x) x$year[seq_len(x$past)]))
+  years <- Reduce(intersect, lapply(pair, shown_years))
+  if (length(seen) == 0 || length(years) == 0) {
+    return(pair)
+  }
+  recent <- gap_in(utils::tail(seen, 10), past)
+  side <- sign(sum(recent))
+  least <- pmax(apply(side * recent, 2, min), 0) / 4
+  short <- side * t(pmax(least - t(side * gap_in(years, ahead)), 0))
+  Map(function(surface, share) {
+    rows <- match(years, shown_years(surface))
+    surface$processes[[1]]$mean[rows, ] <-
+      surface$processes[[1]]$mean[rows, ] + share * short
+    surface
+  }, pair, c(0.5, -0.5))
+}
+
+#' @export
+draw_process.mortail_trend_process <- function(process, processes, paths, skip,
+                                               stream) {
+  cpp_draw_trend(
+    process$mean, process$parts, process$lag, paths, stream[1],
+    workers("Simulating")
+  )
+}
+
+# The parts are taken as one model, which needs far fewer shocks than they do.
+#' @export
+perturb_process.mortail_trend_process <- function(process, skip, spare) {
+  each <- function(name) lapply(process$parts, .subset2, name)
+  whole <- lapply(
+    stats::setNames(nm = c("transition", "noise", "start")),
+    function(name) Reduce(block_diagonal, each(name))
+  )
+  whole$design <- do.call(cbind, each("design"))
+  whole$shock <- Reduce(`+`, each("shock"))
+  cpp_shock_trend(process$mean, whole, process$lag, spare, perturbation_size)
+}

@@ -1,0 +1,122 @@
+# Checks of a projection against the population's own past.
+
+#' Log mortality by year, in some groups of ages
+#' @param population A grid.
+#' @param band Integer, by age.
+#' @return A matrix, bands by years, standardised for age.
+#' @noRd
+standardised_levels <- function(population, band) {
+  counted <- function(x) finite_or_zero(x * (population$weight > 0))
+  deaths <- counted(population$deaths)
+  exposure <- counted(population$exposure)
+  usual <- finite_or_zero(rowSums(deaths) / rowSums(exposure))
+  level <- log(rowsum(deaths, band) / rowsum(exposure * usual, band))
+  replace(level, !is.finite(level), NA)
+}
+
+#' Years whose mortality stands far above that of the years before
+#'
+#' Each year is compared with the last ordinary one. A rise that does not pass
+#' is a change of level, and is not named.
+#' @param population A grid.
+#' @param excluded Numeric: years to pass over.
+#' @return A double vector.
+#' @noRd
+outlying_years <- function(population, excluded) {
+  level <- drop(standardised_levels(population, 0 * population$age))
+  used <- !is.na(level) & !population$year %in% excluded
+  level <- level[used]
+  time <- population$year[used] / population$step
+  change <- diff(level) / diff(time)
+  if (length(change) < 9) {
+    return(double())
+  }
+  outlying <- logical(length(level))
+  last <- 1
+  for (t in seq_along(level)[-1]) {
+    near <- change[abs(seq_along(change) - min(t, length(change) - 20)) <= 20]
+    excess <- level[t] - level[last] - stats::median(near) * (time[t] - time[last])
+    limit <- if (outlying[t - 1]) 2 else 3.5 * sqrt(time[t] - time[last])
+    outlying[t] <- excess > max(0.04, limit * stats::mad(near)) && t - last <= 7
+    if (!outlying[t]) last <- t
+  }
+  population$year[used][passing_years(outlying, population$step)]
+}
+
+# A shock in the last years sets the jump-off and the drift. An earlier one only
+# widens the intervals.
+report_outlying <- function(fit, plan) {
+  found <- map_known(fit$populations, outlying_years, plan$exclude_years)
+  last <- group_numbers(fit$populations, function(x) {
+    max(x$year[!x$year %in% plan$exclude_years], -Inf)
+  })
+  ends <- unlist(Map(function(years, end) any(years >= end - 2), found, last))
+  notes <- lapply(found, function(years) {
+    if (length(years) > 0) paste0(list_some(rev(years), 8), ".")
+  })
+  advice <- "Name them in `exclude_years`, or fit \"auto\", which finds them."
+  report_groups(
+    fit$keys, replace(notes, !ends, list(NULL)), warn_mortail,
+    "Years of outlying mortality bear on the jump-off and the drift.",
+    "mortail_outlying_years", advice
+  )
+  report_groups(
+    fit$keys, replace(notes, ends, list(NULL)), inform_mortail,
+    "Years of outlying mortality widen the intervals.",
+    "mortail_outlying_years", advice
+  )
+}
+
+#' Say if a central path changes as the population never has
+#'
+#' In five-year bands of age, the change from the jump-off is set against what
+#' the fastest and the slowest ten years of the data would give if they went on.
+#' @param surface A projected surface, with its central paths.
+#' @param population Its grid.
+#' @return A string, or `NULL`.
+#' @noRd
+describe_unprecedented <- function(surface, population) {
+  rows <- checked_rows(surface)
+  if (length(rows) == 0 || surface$past < 6) {
+    return(NULL)
+  }
+  band <- surface$age[rows] %/% 5
+  past <- past_changes(population, rows, band)
+  years <- shown_years(surface)
+  cells <- surface_cells(surface, c(surface$jump_year, years), rows)
+  sets <- seq_len(min(surface$paths, 20))
+  rate <- rowMeans(log(surface_rates(surface, cells$rows, cells$year, sets)))
+  level <- rowsum(matrix(rate, length(rows)), band) / tabulate(factor(band))
+  change <- level[, -1, drop = FALSE] - level[, 1]
+  span <- years - surface$jump_year
+  excess <- pmax(change - past$most %o% span, past$least %o% span - change)
+  # Some slack is for the jump-off's own error, and some for the trend's.
+  excess <- t(t(excess) - 0.25 - 0.003 * span)
+  if (!any(excess > 0, na.rm = TRUE)) {
+    return(NULL)
+  }
+  worst <- arrayInd(which.max(excess), dim(excess))
+  yearly <- function(x) sprintf("%+.1f%%", 100 * expm1(x))
+  paste0(
+    "At ages ", format_span(surface$age[rows][band == unique(band)[worst[1]]]),
+    " the rates change by ", yearly(change[worst] / span[worst[2]]),
+    " a year up to ", years[worst[2]], "; over any ", past$window,
+    " fitted years it was between ", yearly(past$least[worst[1]]), " and ",
+    yearly(past$most[worst[1]]), ". ",
+    implausible_remedy(surface, exp(abs(change[worst])))
+  )
+}
+
+# The least and the most yearly change in each band, over a window of years.
+past_changes <- function(population, rows, band) {
+  every <- replace(rep(-1, length(population$age)), rows, band)
+  level <- standardised_levels(population, every)
+  level <- level[rownames(level) != "-1", , drop = FALSE]
+  year <- population$year
+  lag <- max(1, min(round(10 / population$step), length(year) %/% 2))
+  change <- t(diff(t(level), lag) / diff(year, lag))
+  end <- function(fun) {
+    apply(change, 1, function(x) if (all(is.na(x))) NA else fun(x, na.rm = TRUE))
+  }
+  list(least = end(min), most = end(max), window = lag * population$step)
+}

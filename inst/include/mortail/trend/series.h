@@ -1,0 +1,178 @@
+// The Kalman filter and smoother of one series of curves. A year's counts come
+// as a score and an information matrix for the curves' coefficients, so that
+// any ages, any gaps and any pool of populations look alike.
+#ifndef MORTAIL_TREND_SERIES_H_
+#define MORTAIL_TREND_SERIES_H_
+
+#include <Eigen/Core>
+#include <Eigen/LU>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "mortail/trend/dynamics.h"
+
+namespace mortail::trend {
+
+enum class Year : std::uint8_t { kOrdinary, kAside, kUndecided };
+
+// The log-likelihood of coefficients c is c' score - c' information c / 2.
+struct Series {
+  Eigen::Map<const Matrix> information;  // A flattened matrix for each year.
+  Eigen::Map<const Matrix> score;
+  std::vector<Year> years;
+};
+
+// When a year is set aside. The limits are in standard errors of its level, as
+// the years before predict it.
+struct OutlierRule {
+  Matrix covariance;  // Of the shock in such a year.
+  double above = 0;
+  double below = 0;
+  double continued = 0;  // The limit just after a year that was set aside.
+  double cost = 0;       // To the log-likelihood.
+};
+
+struct Posterior {
+  double log_likelihood = 0;
+  std::vector<Year> years;
+  Matrix signal;      // Curves by years, with their shocks.
+  Matrix variance;    // Of the signal, flattened for each year.
+  double df = 0;      // The trace of the smoother.
+  Vector state;       // In the last year,
+  Matrix covariance;  // and its error.
+};
+
+class SeriesSmoother {
+ public:
+  SeriesSmoother(const Dynamics& dynamics, const OutlierRule& rule,
+                 const Series& series)
+      : dynamics_(dynamics),
+        rule_(rule),
+        series_(series),
+        curves_(dynamics.design.rows()),
+        updates_(series.years.size()) {}
+
+  void filter() {
+    result_.years = series_.years;
+    result_.state.setZero(dynamics_.start.rows());
+    result_.covariance = dynamics_.start;
+    result_.signal.resize(curves_, series_.score.cols());
+    double last_surprise = 0;
+    for (Index t = 0; t < series_.score.cols(); ++t) {
+      if (t > 0) {
+        dynamics_.forward.apply(result_.state);
+        dynamics_.advance(result_.covariance);
+      }
+      last_surprise = observe(t, last_surprise);
+    }
+  }
+
+  void smooth() {
+    Vector pull = Vector::Zero(dynamics_.start.rows());
+    for (Index t = series_.score.cols() - 1; t >= 0; --t) {
+      const Update& year = updates_[t];
+      const Vector later = year.cross.transpose() * pull;
+      const Vector own = year.weighted - year.precision * later;
+      result_.signal.col(t) += later + year.prior * own;
+      pull += dynamics_.design.transpose() * own;
+      dynamics_.backward.apply(pull);
+    }
+  }
+
+  void find_variances() {
+    const Index states = dynamics_.start.rows();
+    const Matrix& design = dynamics_.design;
+    Matrix later = Matrix::Zero(states, states);
+    result_.variance.resize(curves_ * curves_, series_.score.cols());
+    for (Index t = series_.score.cols() - 1; t >= 0; --t) {
+      const Update& year = updates_[t];
+      const Matrix gain = year.cross * year.precision;
+      const Matrix left = year.cross - gain * year.prior;
+      Matrix variance = year.prior - year.prior * year.precision * year.prior;
+      variance -= left.transpose() * later * left;
+      symmetrise(variance);
+      result_.variance.col(t) =
+          Eigen::Map<const Vector>(variance.data(), variance.size());
+      result_.df += result_.variance.col(t).dot(series_.information.col(t));
+      const Matrix kept = Matrix::Identity(states, states) - gain * design;
+      later = kept.transpose() * later * kept;
+      later += design.transpose() * year.precision * design;
+      dynamics_.backward.apply(later);
+    }
+  }
+
+  Posterior result() { return std::move(result_); }
+
+ private:
+  struct Update {
+    Matrix cross;      // The covariance of the state and the signal.
+    Matrix prior;      // That of the signal.
+    Matrix precision;  // Of the innovation,
+    Vector weighted;   // and times the innovation.
+    double log_likelihood = 0;
+  };
+
+  // Returns the year's surprise if it was found to be an outlier, or else 0.
+  double observe(Index t, double last_surprise) {
+    Update& year = updates_[t];
+    year.cross = result_.covariance * dynamics_.design.transpose();
+    year.prior = dynamics_.design * year.cross + dynamics_.shock;
+    result_.signal.col(t) = dynamics_.design * result_.state;
+    double surprise = 0;
+    Year& kind = result_.years[t];
+    if (kind != Year::kAside) weigh(t, year);
+    if (kind == Year::kUndecided) {
+      surprise = outlying(year, last_surprise);
+      kind = surprise != 0 ? Year::kAside : Year::kOrdinary;
+      if (surprise != 0) result_.log_likelihood -= rule_.cost;
+    }
+    if (kind == Year::kAside) {
+      year.prior += rule_.covariance;
+      weigh(t, year);
+    }
+    result_.log_likelihood += year.log_likelihood;
+    result_.state += year.cross * year.weighted;
+    const Matrix gain = year.cross * year.precision;
+    result_.covariance.noalias() -= gain * year.cross.transpose();
+    symmetrise(result_.covariance);
+    return surprise;
+  }
+
+  // The information may be singular, so it is never inverted.
+  void weigh(Index t, Update& year) const {
+    const Matrix information = Eigen::Map<const Matrix>(
+        series_.information.col(t).data(), curves_, curves_);
+    const auto predicted = result_.signal.col(t);
+    const Vector excess = series_.score.col(t) - information * predicted;
+    const Eigen::PartialPivLU<Matrix> lu(Matrix::Identity(curves_, curves_) +
+                                         information * year.prior);
+    year.precision = lu.solve(information);
+    year.weighted = lu.solve(excess);
+    year.log_likelihood =
+        0.5 * (predicted.dot(series_.score.col(t) + excess) +
+               excess.dot(year.prior * year.weighted) -
+               lu.matrixLU().diagonal().array().abs().log().sum());
+  }
+
+  // The curves sum to 1 at every age, so the sums are those of the level.
+  double outlying(const Update& year, double last_surprise) const {
+    const double precision = year.precision.sum();
+    if (!(precision > 0)) return 0;
+    const double z = year.weighted.sum() / std::sqrt(precision);
+    const bool goes_on = last_surprise > 0 && z > rule_.continued;
+    return goes_on || z > rule_.above || z < rule_.below ? z : 0;
+  }
+
+  const Dynamics& dynamics_;
+  const OutlierRule& rule_;
+  const Series& series_;
+  Index curves_;
+  std::vector<Update> updates_;
+  Posterior result_;
+};
+
+}  // namespace mortail::trend
+
+#endif  // MORTAIL_TREND_SERIES_H_
