@@ -2,8 +2,8 @@
 trend_constants <- c(
   slope = 0.005,
   memory = 25,
-  wander = 0.0015,
+  pace = 0.007,
   half_age = 90,
   return = 30,
-  spread = 0.7
+  spread = 0.65
 )

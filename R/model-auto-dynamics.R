@@ -13,7 +13,7 @@ trend_priors <- list(
     own = c(level = 0.0015, shock = 0.002, slope = 0.4, base = 0.1)
   ),
   drift = 0.03, departure = 0.05, outlier = 0.2, cohort = 0.015, age = 0.01,
-  cell = 0.01
+  cell = 0.02
 )
 
 trend_top <- 120
@@ -89,15 +89,15 @@ passing_improvements <- function(knots, constants) {
   )
 }
 
-# The long-run improvement. Its mean is zero and its variance vast, so its size
-# is the data's alone; it wanders slowly.
+# The long-run improvement, then the departure of the present pace from it. The
+# first has a mean of zero and a vast variance, so its size is the data's alone.
 lasting_improvements <- function(knots, constants) {
   size <- function(age) age_fade(age, constants[["half_age"]], 7.5)
   root <- leading_root(curve_covariance(knots, size, 0.95, 40), 1e-5)
-  unit <- diag(ncol(root))
+  kept <- rep(c(1, exp(-1 / constants[["memory"]])), each = ncol(root))
   list(
-    root = trend_priors$drift * root, transition = unit,
-    noise = unit * (constants[["wander"]] / trend_priors$drift)^2
+    root = cbind(trend_priors$drift * root, constants[["pace"]] * root),
+    transition = diag(kept), noise = diag(1 - kept^2)
   )
 }
 
@@ -140,7 +140,7 @@ stage_dynamics <- function(stage, shapes, constants) {
         (!common) * trend_priors$departure^2 * shapes$level, diag(ncol(slope))
       ),
       fixed = if (common) {
-        blocks(base, 0, last$transition)
+        blocks(base, 0, diag(nrow(last$transition)))
       } else {
         blocks(rest = base)
       }
@@ -179,7 +179,7 @@ trend_dynamics <- function(knots, constants, step, year_width) {
   })
   outlier <- curve_covariance(knots, \(age) trend_priors$outlier, 0.5, 15)
   list(stages = stages, outliers = list(
-    covariance = outlier, above = 3, below = -4.5, continued = 2, cost = 4
+    covariance = outlier, above = 3, below = -8, continued = 2, least = 0.04
   ))
 }
 

@@ -87,11 +87,41 @@ smooth_series <- function(series, dynamics, depth) {
     list(
       dynamics = scaled_dynamics(dynamics$stages[[one$stage]], one$scales),
       information = one$information, score = one$score,
-      aside = as.integer(one$aside)
+      aside = as.integer(one$aside), usual_surprise = one$usual_surprise %||% 1
     )
   })
   cpp_smooth_series(inputs, dynamics$outliers, depth, workers("Smoothing"))
 }
+
+#' Find the years that some series of one stage should set aside
+#'
+#' Surprises are measured against the series' own, in its last 50 years. A year
+#' that all its members have set aside already says nothing about it.
+#' @param series List of series, with their evidence.
+#' @param members List: the pool's, each with the years that it has set `aside`.
+#' @param pool A list with the `dynamics` and the `step`.
+#' @return `series`, with `aside`.
+#' @noRd
+with_shock_years <- function(series, members, pool) {
+  series <- lapply(series, function(one) {
+    one$aside <- Reduce(`&`, lapply(members[one$members], .subset2, "aside"))
+    one
+  })
+  open <- Map(function(one, plain) {
+    seen <- plain$surprises[!one$aside & is.finite(plain$surprises)][-(1:2)]
+    recent <- utils::tail(seen, ceiling(volatile_years / pool$step))
+    squares <- pmin(recent^2, 3.5^2 * stats::median(recent^2))
+    one$usual_surprise <- sqrt((sum(squares) + 3) / (length(squares) + 3))
+    `[[<-`(one, "aside", ifelse(one$aside, TRUE, NA))
+  }, series, smooth_series(series, pool$dynamics, 0L))
+  Map(function(one, found) {
+    own <- passing_years(found$aside & !one$aside, pool$step)
+    `[[<-`(one, "aside", one$aside | own)
+  }, series, smooth_series(open, pool$dynamics, 0L))
+}
+
+# How far back volatility is measured: it was far higher in earlier centuries.
+volatile_years <- 50
 
 # A rise that lasts longer than a war is a change of level, not a shock.
 passing_years <- function(aside, step, longest = 6) {
@@ -105,10 +135,9 @@ passing_years <- function(aside, step, longest = 6) {
 #' @return `series`, with their `scales`.
 #' @noRd
 with_scales <- function(series, dynamics, step) {
-  # Mortality was far more volatile in earlier centuries.
   recent <- lapply(series, function(one) {
     seen <- which(colSums(abs(one$information)) > 0)
-    years <- seq(max(seen[1], max(seen) - ceiling(50 / step)), max(seen))
+    years <- seq(max(seen[1], max(seen) - ceiling(volatile_years / step)), max(seen))
     one[c("information", "score")] <- lapply(
       one[c("information", "score")], function(x) x[, years, drop = FALSE]
     )

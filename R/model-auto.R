@@ -7,8 +7,8 @@
 #'
 #' @section What it assumes:
 #' The log rate is a smooth curve in age that moves over the years by
-#' * a long-run improvement, which is smaller at the highest ages and wanders
-#'   slowly;
+#' * a long-run improvement, which is smaller at the highest ages, and from
+#'   which the pace can stray for some decades;
 #' * passing improvements, which follow their cohorts up the ages and fade;
 #' * small lasting changes, and shocks that last one year.
 #'
@@ -31,13 +31,13 @@
 #' with what the others show of the years after.
 #'
 #' @section Shocks:
-#' A year whose level is more than 3 standard errors above what the years before
-#' predict, or 4.5 below, is set aside, and a message names it. So are the
-#' following years while they stay 2 above, for six years at most. Such a year
-#' keeps its own fitted rates but does not move the trend. The projection
-#' assumes that the shock passes in full, and its intervals allow for no new
-#' one. `exclude_years` in [forecast()][forecast.mortail_model] sets more years
-#' aside.
+#' A year is set aside, and a message names it, if its deaths are 4% and 3
+#' standard errors above what the years before predict (or 8 below). So are the
+#' following years while they stay 2 above; a rise that lasts more than six
+#' years is no shock. Such a year keeps its own fitted rates but does not move
+#' the trend. The projection assumes that the shock passes in full, and its
+#' intervals allow for no new one. `exclude_years` in
+#' [forecast()][forecast.mortail_model] sets more years aside.
 #'
 #' @section What the methods give:
 #' `tidy()`, `coef()` and `plot()` show `improvement`, the fall of each age's
@@ -120,8 +120,8 @@ pool_calendar <- function(grids) {
   seq(years[1], max(years), by = common_step(years))
 }
 
-# The variances are estimated in the second pass, and the shocks are found in
-# the third. Later passes only bring the rates to their optimum.
+# The variances are estimated in the second pass, and the shocks are settled
+# in the third. Later passes only bring the rates to their optimum.
 settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
   for (pass in seq_len(max(most_passes, 4))) {
     state <- smooth_once(state, pool, pass)
@@ -153,7 +153,10 @@ smooth_once <- function(state, pool, pass, depth = 1L) {
       state$series[own], with_pooled_evidence, state$members, weights
     )
     if (pass <= 3) {
-      series <- with_shock_years(series, state$members, pool, pass == 2)
+      series <- with_shock_years(series, state$members, pool)
+    }
+    if (pass == 2) {
+      series <- with_scales(series, pool$dynamics, pool$step)
     }
     posteriors <- smooth_series(series, pool$dynamics, depth)
     for (i in seq_along(own)) {
@@ -169,21 +172,6 @@ smooth_once <- function(state, pool, pass, depth = 1L) {
     with_rates_of(member, Reduce(`+`, member$signals))
   })
   state
-}
-
-# A year that an earlier stage has set aside says nothing about a later one.
-with_shock_years <- function(series, members, pool, rescale) {
-  series <- lapply(series, function(one) {
-    shared <- Reduce(`&`, lapply(members[one$members], .subset2, "aside"))
-    `[[<-`(one, "aside", ifelse(shared, TRUE, NA))
-  })
-  if (rescale) {
-    series <- with_scales(series, pool$dynamics, pool$step)
-  }
-  Map(function(one, found) {
-    lasting <- found$aside & !passing_years(found$aside, pool$step)
-    `[[<-`(one, "aside", one$aside %in% TRUE | found$aside & !lasting)
-  }, series, smooth_series(series, pool$dynamics, 0L))
 }
 
 #' Give each series its errors, and its stream of random numbers

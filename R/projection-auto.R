@@ -51,11 +51,14 @@ white_noise <- function(steps, sd) {
 #'   which its pool's data end later; its `parts`; and a `summary` of them.
 #' @noRd
 trend_process <- function(population, series, pool, spec, plan) {
-  spread <- spec$constants[["spread"]]^2
+  spread <- spec$constants[["spread"]]
   parts <- lapply(series, function(one) {
     part <- scaled_dynamics(pool$dynamics$stages[[one$stage]], one$scales)
-    part$noise <- spread * part$noise
-    part$start <- one$covariance
+    # The model overstates the risk of the trend, but not the error of today's
+    # rates, which are the states that the curves show.
+    kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
+    part$start <- one$covariance * kept %o% kept
+    part$noise <- spread^2 * part$noise
     c(part, one[c("stream", "state")])
   })
   lag <- nrow(population$later)
@@ -106,7 +109,8 @@ towards_rate <- function(curves, long_term, knots, step) {
 
 # Trends that narrow the gap between the sexes could carry it through zero at
 # ages where it is small. A curve's gap is kept from falling below a quarter of
-# the least that recent years show, and each sex gives way by half.
+# the least that recent years show, or below what the rough effects could undo.
+# Each sex gives way by half.
 with_sexes_apart <- function(surfaces, fit) {
   pairs <- sex_pairs(fit$keys, length(surfaces))
   pool <- group_numbers(fit$populations, function(x) x$pool)
@@ -133,7 +137,7 @@ kept_apart <- function(pair) {
   }
   recent <- gap_in(utils::tail(seen, 10), past)
   side <- sign(sum(recent))
-  least <- pmax(apply(side * recent, 2, min), 0) / 4
+  least <- pmax(apply(side * recent, 2, min) / 4, min(0.03, abs(mean(recent)) / 8))
   short <- side * t(pmax(least - t(side * gap_in(years, ahead)), 0))
   Map(function(surface, share) {
     rows <- match(years, shown_years(surface))

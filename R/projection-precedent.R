@@ -69,8 +69,8 @@ report_outlying <- function(fit, plan) {
 
 #' Say if a central path changes as the population never has
 #'
-#' In five-year bands of age, the change from the jump-off is set against what
-#' the fastest and the slowest ten years of the data would give if they went on.
+#' In five-year bands of age, the projected change is set against what the
+#' fastest and the slowest ten years of the data would give if they went on.
 #' @param surface A projected surface, with its central paths.
 #' @param population Its grid.
 #' @return A string, or `NULL`.
@@ -83,14 +83,14 @@ describe_unprecedented <- function(surface, population) {
   band <- surface$age[rows] %/% 5
   past <- past_changes(population, rows, band)
   years <- shown_years(surface)
-  cells <- surface_cells(surface, c(surface$jump_year, years), rows)
+  cells <- surface_cells(surface, years, rows)
   sets <- seq_len(min(surface$paths, 20))
   rate <- rowMeans(log(surface_rates(surface, cells$rows, cells$year, sets)))
   level <- rowsum(matrix(rate, length(rows)), band) / tabulate(factor(band))
-  change <- level[, -1, drop = FALSE] - level[, 1]
-  span <- years - surface$jump_year
+  change <- level - level[, 1]
+  span <- years - years[1]
   excess <- pmax(change - past$most %o% span, past$least %o% span - change)
-  # Some slack is for the jump-off's own error, and some for the trend's.
+  # The slack lets a path pass that is only a little outside its past.
   excess <- t(t(excess) - 0.25 - 0.003 * span)
   if (!any(excess > 0, na.rm = TRUE)) {
     return(NULL)

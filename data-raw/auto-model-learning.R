@@ -69,10 +69,10 @@ country_losses <- function(counts, constants, baselines) {
 
 # Round numbers, and the spread of the log of each about them.
 round_constants <- c(
-  slope = 0.005, memory = 25, wander = 0.0015, half_age = 90, return = 30,
-  spread = 0.7
+  slope = 0.005, memory = 25, pace = 0.007, half_age = 90, return = 30,
+  spread = 0.65
 )
-constant_spreads <- c(0.4, 0.4, 0.4, 0.03, 0.4, 0.15)
+constant_spreads <- c(0.4, 0.4, 0.4, 0.03, 0.4, 0.1)
 
 #' Learn the constants, with all the populations and without each
 #'

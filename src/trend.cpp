@@ -42,7 +42,8 @@ trend::Dynamics read_dynamics(SEXP list) {
 trend::Series read_series(SEXP list, Index curves) {
   trend::Series series{read_matrix(element(list, "information")),
                        read_matrix(element(list, "score")),
-                       {}};
+                       {},
+                       Rf_asReal(element(list, "usual_surprise"))};
   for (const int aside : integers(list, "aside")) {
     series.years.push_back(aside == NA_INTEGER ? trend::Year::kUndecided
                            : aside != 0        ? trend::Year::kAside
@@ -65,6 +66,7 @@ Rcpp::List write_posterior(const trend::Posterior& posterior) {
   return Rcpp::List::create(
       Rcpp::Named("log_lik") = posterior.log_likelihood,
       Rcpp::Named("aside") = aside,
+      Rcpp::Named("surprises") = write_vector(posterior.surprises),
       Rcpp::Named("signal") = write_matrix(posterior.signal),
       Rcpp::Named("variance") = write_matrix(posterior.variance),
       Rcpp::Named("df") = posterior.df,
@@ -130,7 +132,7 @@ Rcpp::List cpp_smooth_series(const Rcpp::List& series_list,
                                 Rf_asReal(element(outliers, "above")),
                                 Rf_asReal(element(outliers, "below")),
                                 Rf_asReal(element(outliers, "continued")),
-                                Rf_asReal(element(outliers, "cost"))};
+ Rf_asReal(element(outliers, "least"))};
   std::vector<trend::Dynamics> dynamics;
   std::vector<trend::Series> series;
   for (SEXP list : series_list) {

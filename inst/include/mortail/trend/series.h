@@ -22,21 +22,23 @@ struct Series {
   Eigen::Map<const Matrix> information;  // A flattened matrix for each year.
   Eigen::Map<const Matrix> score;
   std::vector<Year> years;
+  double usual_surprise = 1;  // The unit of the limits below.
 };
 
-// When a year is set aside. The limits are in standard errors of its level, as
-// the years before predict it.
+// When a year is set aside. Its surprise is the excess of its deaths over what
+// the years before predict, in standard errors.
 struct OutlierRule {
   Matrix covariance;  // Of the shock in such a year.
   double above = 0;
   double below = 0;
   double continued = 0;  // The limit just after a year that was set aside.
-  double cost = 0;       // To the log-likelihood.
+  double least = 0;      // The least excess that starts a shock, as a share.
 };
 
 struct Posterior {
   double log_likelihood = 0;
   std::vector<Year> years;
+  Vector surprises;
   Matrix signal;      // Curves by years, with their shocks.
   Matrix variance;    // Of the signal, flattened for each year.
   double df = 0;      // The trace of the smoother.
@@ -59,13 +61,13 @@ class SeriesSmoother {
     result_.state.setZero(dynamics_.start.rows());
     result_.covariance = dynamics_.start;
     result_.signal.resize(curves_, series_.score.cols());
-    double last_surprise = 0;
+    result_.surprises.resize(series_.score.cols());
     for (Index t = 0; t < series_.score.cols(); ++t) {
       if (t > 0) {
         dynamics_.forward.apply(result_.state);
         dynamics_.advance(result_.covariance);
       }
-      last_surprise = observe(t, last_surprise);
+      observe(t);
     }
   }
 
@@ -114,38 +116,33 @@ class SeriesSmoother {
     double log_likelihood = 0;
   };
 
-  // Returns the year's surprise if it was found to be an outlier, or else 0.
-  double observe(Index t, double last_surprise) {
+  void observe(Index t) {
     Update& year = updates_[t];
     year.cross = result_.covariance * dynamics_.design.transpose();
     year.prior = dynamics_.design * year.cross + dynamics_.shock;
     result_.signal.col(t) = dynamics_.design * result_.state;
-    double surprise = 0;
+    const Matrix information = Eigen::Map<const Matrix>(
+        series_.information.col(t).data(), curves_, curves_);
+    const Vector excess =
+        series_.score.col(t) - information * result_.signal.col(t);
+    result_.surprises[t] = surprise(information, excess, year.prior);
     Year& kind = result_.years[t];
-    if (kind != Year::kAside) weigh(t, year);
     if (kind == Year::kUndecided) {
-      surprise = outlying(year, last_surprise);
-      kind = surprise != 0 ? Year::kAside : Year::kOrdinary;
-      if (surprise != 0) result_.log_likelihood -= rule_.cost;
+      kind = is_outlying(t, excess.sum() / information.sum()) ? Year::kAside : Year::kOrdinary;
     }
-    if (kind == Year::kAside) {
-      year.prior += rule_.covariance;
-      weigh(t, year);
-    }
+    if (kind == Year::kAside) year.prior += rule_.covariance;
+    weigh(t, information, excess, year);
     result_.log_likelihood += year.log_likelihood;
     result_.state += year.cross * year.weighted;
     const Matrix gain = year.cross * year.precision;
     result_.covariance.noalias() -= gain * year.cross.transpose();
     symmetrise(result_.covariance);
-    return surprise;
   }
 
   // The information may be singular, so it is never inverted.
-  void weigh(Index t, Update& year) const {
-    const Matrix information = Eigen::Map<const Matrix>(
-        series_.information.col(t).data(), curves_, curves_);
+  void weigh(Index t, const Matrix& information, const Vector& excess,
+             Update& year) const {
     const auto predicted = result_.signal.col(t);
-    const Vector excess = series_.score.col(t) - information * predicted;
     const Eigen::PartialPivLU<Matrix> lu(Matrix::Identity(curves_, curves_) +
                                          information * year.prior);
     year.precision = lu.solve(information);
@@ -156,13 +153,20 @@ class SeriesSmoother {
                lu.matrixLU().diagonal().array().abs().log().sum());
   }
 
-  // The curves sum to 1 at every age, so the sums are those of the level.
-  double outlying(const Update& year, double last_surprise) const {
-    const double precision = year.precision.sum();
-    if (!(precision > 0)) return 0;
-    const double z = year.weighted.sum() / std::sqrt(precision);
-    const bool goes_on = last_surprise > 0 && z > rule_.continued;
-    return goes_on || z > rule_.above || z < rule_.below ? z : 0;
+  // The curves sum to 1 at every age, so these sums run over all the deaths.
+  // NaN in a year without data.
+  static double surprise(const Matrix& information, const Vector& excess,
+                         const Matrix& prior) {
+    const Vector deaths = information.rowwise().sum();
+    return excess.sum() / std::sqrt(deaths.sum() + deaths.dot(prior * deaths));
+  }
+
+  bool is_outlying(Index t, double share) const {
+    const double z = result_.surprises[t] / series_.usual_surprise;
+    const bool follows = t > 0 && result_.years[t - 1] == Year::kAside &&
+                         result_.surprises[t - 1] > 0;
+    if (follows && z > rule_.continued) return true;
+    return std::abs(share) > rule_.least && (z > rule_.above || z < rule_.below);
   }
 
   const Dynamics& dynamics_;
