@@ -66,7 +66,8 @@ error_covers <- function(tables) lapply(tables$errors, .subset2, "covers")
 # "the noise of the counts and the error of the tail", for example.
 describe_errors <- function(covers) {
   text <- vapply(unique(covers[lengths(covers) > 0]), function(names) {
-    paste(error_names[names(error_names) %in% names], collapse = " and ")
+    listed <- toString(error_names[names(error_names) %in% names])
+    sub(", ([^,]*)$", " and \\1", listed)
   }, "")
   paste(text, collapse = "; or, in other tables, ")
 }

@@ -4,6 +4,6 @@ trend_constants <- c(
   memory = 25,
   pace = 0.007,
   half_age = 90,
-  return = 30,
-  spread = 0.65
+  return = 50,
+  spread = 0.58
 )

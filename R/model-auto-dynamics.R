@@ -12,7 +12,7 @@ trend_priors <- list(
     place = c(level = 0.0065, shock = 0.016, slope = 1, base = 0.3),
     own = c(level = 0.0015, shock = 0.002, slope = 0.4, base = 0.1)
   ),
-  drift = 0.03, departure = 0.05, outlier = 0.2, cohort = 0.015, age = 0.01,
+  drift = 0.03, pace_years = 20, any_drift = 0.015, departure = 0.05, outlier = 0.2, cohort = 0.015, age = 0.01,
   cell = 0.02
 )
 
@@ -94,9 +94,14 @@ passing_improvements <- function(knots, constants) {
 lasting_improvements <- function(knots, constants) {
   size <- function(age) age_fade(age, constants[["half_age"]], 7.5)
   root <- leading_root(curve_covariance(knots, size, 0.95, 40), 1e-5)
-  kept <- rep(c(1, exp(-1 / constants[["memory"]])), each = ncol(root))
+  # Long data can show that the highest ages improve as fast as the others.
+  level <- curve_covariance(knots, \(age) age_fade(age, 115, 4), 0.8, 30)
+  drift <- leading_root(
+    trend_priors$drift^2 * tcrossprod(root) + trend_priors$any_drift^2 * level, 1e-5
+  )
+  kept <- rep(c(1, exp(-1 / trend_priors$pace_years)), c(ncol(drift), ncol(root)))
   list(
-    root = cbind(trend_priors$drift * root, constants[["pace"]] * root),
+    root = cbind(drift, constants[["pace"]] * root),
     transition = diag(kept), noise = diag(1 - kept^2)
   )
 }
@@ -133,7 +138,7 @@ stage_dynamics <- function(stage, shapes, constants) {
     design = cbind(unit, 0 * slope, if (common) 0 * last$root else unit),
     noise = list(
       level = blocks(prior[["level"]]^2 * shapes$level),
-      slope = blocks(0, passing$noise, last$noise)
+      slope = blocks(0, passing$noise), pace = blocks(0, 0, last$noise)
     ),
     start = list(
       slope = blocks(
@@ -150,10 +155,13 @@ stage_dynamics <- function(stage, shapes, constants) {
 
 trend_shapes <- function(knots, constants) {
   base <- function(age) age_fade(age, 105) * (1 + 1.5 * exp(-age / 30))
+  # The oldest ages can bend in ways that the younger ones do not foretell.
+  tail <- function(age) 0.2 * stats::plogis((age - 100) / 4)
   list(
     passing = passing_improvements(knots, constants),
     lasting = lasting_improvements(knots, constants),
-    base = curve_covariance(knots, base, 0.5, 25),
+    base = curve_covariance(knots, base, 0.5, 25) +
+      curve_covariance(knots, tail, 0, 10),
     level = curve_covariance(knots, age_fade, 0.4, 28),
     shock = curve_covariance(knots, function(age) 1, 0.8, 25)
   )
@@ -195,7 +203,8 @@ trend_dynamics <- function(knots, constants, step, year_width) {
 scaled_dynamics <- function(model, scales) {
   lasting <- scales[["lasting"]]
   slope <- min(lasting, sqrt(lasting))
-  model$noise <- lasting * model$noise$level + slope * model$noise$slope
+  model$noise <- lasting * model$noise$level + slope * model$noise$slope +
+    min(1, lasting) * model$noise$pace
   model$start <- model$start$fixed + slope * model$start$slope
   model$shock <- scales[["passing"]] * model$shock
   model

@@ -108,11 +108,13 @@ with_shock_years <- function(series, members, pool) {
     one
   })
   open <- Map(function(one, plain) {
-    seen <- plain$surprises[!one$aside & is.finite(plain$surprises)][-(1:2)]
+    # The first two years only set the level and the trend.
+    judged <- !one$aside & cumsum(is.finite(plain$surprises)) > 2
+    seen <- plain$surprises[judged & is.finite(plain$surprises)]
     recent <- utils::tail(seen, ceiling(volatile_years / pool$step))
     squares <- pmin(recent^2, 3.5^2 * stats::median(recent^2))
     one$usual_surprise <- sqrt((sum(squares) + 3) / (length(squares) + 3))
-    `[[<-`(one, "aside", ifelse(one$aside, TRUE, NA))
+    `[[<-`(one, "aside", replace(one$aside, judged, NA))
   }, series, smooth_series(series, pool$dynamics, 0L))
   Map(function(one, found) {
     own <- passing_years(found$aside & !one$aside, pool$step)

@@ -153,7 +153,7 @@ read_side <- function(factors, estimated) {
 # A stored model must not change with the workspace, so it keeps copies.
 formula_values <- function(given, envir) {
   own <- c("x", "xbar", "s2", "t", "tbar")
-  names <- setdiff(unlist(lapply(given, all.names)), own)
+  names <- setdiff(as.character(unlist(lapply(given, all.names))), own)
   values <- mget(names, envir, inherits = TRUE, ifnotfound = list(NULL))
   absent <- names[vapply(values, is.null, NA)]
   if (length(absent) > 0) {

@@ -62,9 +62,10 @@ common_index <- function(common, years) {
   last <- length(index)
   year <- sort(union(common$year, years[years >= common$year[1]]))
   slope <- (index[last] - index[1]) / (common$year[last] - common$year[1])
+  beyond <- pmax(0, year - common$year[last])
   list(
-    year = year, index = stats::approx(common$year, index, year, rule = 2)$y +
-      slope * pmax(0, year - common$year[last])
+    year = year, last = common$year[last],
+    index = stats::approx(common$year, index, year, rule = 2)$y + slope * beyond
   )
 }
 

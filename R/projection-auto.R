@@ -19,6 +19,10 @@ period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
   outcome
 }
 
+is_smoothed <- function(surface) {
+  inherits(surface$processes[[1]], "mortail_trend_process")
+}
+
 # The fit again, with some years set aside whether or not they stand out.
 without_years <- function(fit, years) {
   for (p in seq_along(fit$pools)) {

@@ -21,8 +21,8 @@ with_falls <- function(surface, from = shown_years(surface)[1]) {
     smooth, surface$first_added, match(from, surface$year),
     seq_len(surface$paths), workers("Checking paths")
   )]
-  # Past 110 the curve of "auto" is all but flat, and a path may tip either way.
-  if (inherits(surface$processes[[1]], "mortail_trend_process")) {
+  # The curve of "auto" flattens towards 110, and a path may tip either way.
+  if (is_smoothed(surface)) {
     surface$falls[which(surface$falls > pooled_until)] <- NA
   }
   surface
@@ -32,7 +32,7 @@ report_falls <- function(keys, surfaces, when = "a projected year",
                          signal = warn_mortail) {
   notes <- map_known(surfaces, function(surface) {
     ages <- surface$falls[!is.na(surface$falls)]
-    if (length(ages) > 0) {
+    if (length(ages) > 0.05 * is_smoothed(surface) * surface$paths) {
       paste0(
         "It does so in ", when,
         if (surface$paths > 1) {
@@ -89,7 +89,7 @@ describe_implausible <- function(surface, most = 3) {
 }
 
 implausible_remedy <- function(surface, rise) {
-  if (inherits(surface$processes[[1]], "mortail_trend_process")) {
+  if (is_smoothed(surface)) {
     return("Pool more populations or years, or give a `long_term_rate`.")
   }
   if (is.null(surface$lattice)) {

@@ -50,6 +50,8 @@ common_walk <- function(trends, step, excluded) {
   at <- function(end) index[cbind(ends[end, ], seq_along(trends))]
   drift <- (at(2) - at(1)) / span
   shocks <- rbind(NA, t(t(diff(index)) - drift))
+  # The standards count one mean step as data; more would understate the risk.
+  shocks[calendar > min(vapply(trends, .subset2, 0, "last")) + step, ] <- NA
   known <- shocks[!is.na(rowSums(shocks)), , drop = FALSE]
   list(
     calendar = calendar, index = index, shocks = shocks, drift = drift,

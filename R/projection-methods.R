@@ -83,7 +83,7 @@ summary.mortail_projection <- function(object, ...) {
         weight = paths / sum(paths)
       ))
     }
-    if (!is.null(surface$processes[[1]]$summary)) {
+    if (is_smoothed(surface)) {
       return(surface$processes[[1]]$summary)
     }
     groups <- list(surface$processes, surface$cohort_processes)

@@ -81,7 +81,7 @@ describe_unprecedented <- function(surface, population) {
     return(NULL)
   }
   band <- surface$age[rows] %/% 5
-  past <- past_changes(population, rows, band)
+  past <- past_changes(population, rows, band, !is.null(surface$observed$deaths))
   years <- shown_years(surface)
   cells <- surface_cells(surface, years, rows)
   sets <- seq_len(min(surface$paths, 20))
@@ -89,7 +89,10 @@ describe_unprecedented <- function(surface, population) {
   level <- rowsum(matrix(rate, length(rows)), band) / tabulate(factor(band))
   change <- level - level[, 1]
   span <- years - years[1]
-  excess <- pmax(change - past$most %o% span, past$least %o% span - change)
+  excess <- pmax(
+    change - (past$most + past$noise) %o% span,
+    (past$least - past$noise) %o% span - change
+  )
   # The slack lets a path pass that is only a little outside its past.
   excess <- t(t(excess) - 0.25 - 0.003 * span)
   if (!any(excess > 0, na.rm = TRUE)) {
@@ -108,7 +111,7 @@ describe_unprecedented <- function(surface, population) {
 }
 
 # The least and the most yearly change in each band, over a window of years.
-past_changes <- function(population, rows, band) {
+past_changes <- function(population, rows, band, counted) {
   every <- replace(rep(-1, length(population$age)), rows, band)
   level <- standardised_levels(population, every)
   level <- level[rownames(level) != "-1", , drop = FALSE]
@@ -118,5 +121,9 @@ past_changes <- function(population, rows, band) {
   end <- function(fun) {
     apply(change, 1, function(x) if (all(is.na(x))) NA else fun(x, na.rm = TRUE))
   }
-  list(least = end(min), most = end(max), window = lag * population$step)
+  window <- lag * population$step
+  # A small population's few windows may all lie to one side of its trend.
+  deaths <- rowsum(rowMeans(population$deaths, na.rm = TRUE)[rows], band)[, 1]
+  noise <- if (counted) 2 * sqrt(2 / deaths) / window else 0
+  list(least = end(min), most = end(max), window = window, noise = noise)
 }

@@ -39,7 +39,7 @@ path_count <- function(surface) {
 # The errors that a surface's paths carry; see `error_names`.
 surface_errors <- function(surface) {
   process <- surface$processes[[1]]
-  smoothed <- inherits(process, "mortail_trend_process")
+  smoothed <- is_smoothed(surface)
   own <- c(
     model = smoothed || isTRUE(dim(surface$level)[3] > 1),
     trend = !is.null(process), drift = smoothed || any(process$drift_error != 0),

@@ -69,8 +69,8 @@ country_losses <- function(counts, constants, baselines) {
 
 # Round numbers, and the spread of the log of each about them.
 round_constants <- c(
-  slope = 0.005, memory = 25, pace = 0.007, half_age = 90, return = 30,
-  spread = 0.65
+  slope = 0.005, memory = 25, pace = 0.007, half_age = 90, return = 50,
+  spread = 0.6
 )
 constant_spreads <- c(0.4, 0.4, 0.4, 0.03, 0.4, 0.1)
 
