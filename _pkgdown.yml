@@ -46,11 +46,14 @@ reference:
 - title: Models and projections
   contents:
   - fit_model
+  - auto_model
+  - mortality_model
   - model_fit_methods
   - compare_models
   - extend_ages
   - forecast.mortail_model
   - projection_methods
+  - combine_projections
   - close_table.mortail_projection
   - bootstrap_fit
   - backtest_model

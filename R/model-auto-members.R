@@ -30,6 +30,39 @@ new_member <- function(grid, calendar, knots) {
   member
 }
 
+#' Start each member at its own level
+#'
+#' Otherwise a member whose years begin late would look like a shock to all.
+#' @param members List, from `new_member()`.
+#' @param series List, from `plan_series()`.
+#' @return `members`, with `signals`: by stage, the curves' coefficients.
+#' @noRd
+with_first_gaps <- function(members, series) {
+  yearly <- function(fun) {
+    vapply(members, function(member) {
+      replace(double(member$years), member$columns, colSums(fun(member)))
+    }, double(members[[1]]$years))
+  }
+  deaths <- yearly(function(x) x$deaths)
+  expected <- yearly(function(x) x$exposure * exp(x$usual))
+  ratio <- rep(1, length(members))
+  for (round in 1:30) {
+    common <- finite_or_zero(rowSums(deaths) / drop(expected %*% ratio))
+    ratio <- colSums(deaths) / drop(common %*% expected)
+  }
+  last <- character(length(members))
+  for (one in series) {
+    last[one$members] <- one$stage
+  }
+  level <- exp(mean(log(ratio[series[[1]]$sources])))
+  Map(function(member, stage, gap) {
+    none <- matrix(0, ncol(member$curves), member$years)
+    member$signals <- lapply(trend_priors$stages, function(...) none)
+    member$signals[[stage]] <- none + gap
+    member
+  }, members, last, log(ratio / level))
+}
+
 rough_cohorts <- function(member) {
   member$cohort_loading * member$cohort[member$cohort_index]
 }

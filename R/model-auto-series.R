@@ -28,10 +28,13 @@ plan_series <- function(sex, place, is_reference) {
       scales = c(lasting = 1, passing = 1)
     )
   }, rep(names(groups), lengths(groups)), unlist(groups, FALSE, FALSE))
-  unname(series[!duplicated(lapply(series, .subset2, "sources"))])
+  # Where a sex is also a place, it has a place's freedom.
+  turn <- order(!series_stages(series) %in% c("common", "place"))
+  repeated <- duplicated(lapply(series[turn], .subset2, "sources"))
+  unname(series[sort(turn[!repeated])])
 }
 
-series_stages <- function(series) vapply(series, .subset2, "", "stage")
+series_stages <- function(series) unname(vapply(series, .subset2, "", "stage"))
 
 # A member counts by its deaths, until they are so many that its own departures
 # from the pool are the larger error.

@@ -120,16 +120,19 @@ pool_calendar <- function(grids) {
   seq(years[1], max(years), by = common_step(years))
 }
 
-# The variances are estimated in the second pass, and the shocks are settled
-# in the third. Later passes only bring the rates to their optimum.
+# The first passes find the shocks, and some of them the variances. Later ones
+# only bring the rates to their optimum.
+searching_passes <- 4
+
 settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
-  for (pass in seq_len(max(most_passes, 4))) {
+  state$members <- with_first_gaps(state$members, state$series)
+  for (pass in seq_len(most_passes)) {
     state <- smooth_once(state, pool, pass)
     move <- max(vapply(state$members, .subset2, 0, "move"))
     if (!is.finite(move)) {
       fail_group("The equations have no numerical solution. Check the counts.")
     }
-    if (pass > 3 && move < tolerance) {
+    if (pass > searching_passes && move < tolerance) {
       return(c(smooth_once(state, pool, pass + 1, 2L), passes = pass + 1))
     }
   }
@@ -139,39 +142,44 @@ settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
 }
 
 smooth_once <- function(state, pool, pass, depth = 1L) {
+  searching <- pass <= searching_passes
   state$members <- lapply(state$members, function(member) {
-    member <- with_evidence(member)
-    member$signals <- member$signals %||%
-      lapply(trend_priors$stages, function(...) 0 * member$score)
-    if (pass <= 3) member$aside <- state$excluded
-    member
+    if (searching) member$aside <- state$excluded
+    with_evidence(member)
   })
   weights <- member_weights(state$members, state$series)
   stages <- series_stages(state$series)
+  # An erratic place makes all the others look so, until it has lost its weight.
+  rescale <- pass == 3 || pass == 2 && sum(stages == "place") > 2
   for (own in split(seq_along(stages), factor(stages, unique(stages)))) {
     series <- lapply(
       state$series[own], with_pooled_evidence, state$members, weights
     )
-    if (pass <= 3) {
+    if (searching) {
       series <- with_shock_years(series, state$members, pool)
     }
-    if (pass == 2) {
+    if (rescale) {
       series <- with_scales(series, pool$dynamics, pool$step)
     }
-    posteriors <- smooth_series(series, pool$dynamics, depth)
-    for (i in seq_along(own)) {
-      one <- replace(series[[i]], names(posteriors[[i]]), posteriors[[i]])
-      state$members[one$members] <- lapply(state$members[one$members], \(x) {
-        x$signals[[one$stage]] <- one$signal
-        `[[<-`(x, "aside", x$aside | one$aside)
-      })
-      state$series[[own[i]]] <- one[!names(one) %in% c("information", "score")]
-    }
+    state$series[own] <- Map(function(one, posterior) {
+      one[c("information", "score")] <- NULL
+      replace(one, names(posterior), posterior)
+    }, series, smooth_series(series, pool$dynamics, depth))
+    state$members <- Reduce(with_series, state$series[own], state$members)
   }
   state$members <- lapply(state$members, function(member) {
     with_rates_of(member, Reduce(`+`, member$signals))
   })
   state
+}
+
+with_series <- function(members, series) {
+  members[series$members] <- lapply(members[series$members], function(member) {
+    member$signals[[series$stage]] <- series$signal
+    member$aside <- member$aside | series$aside
+    member
+  })
+  members
 }
 
 #' Give each series its errors, and its stream of random numbers

@@ -95,7 +95,7 @@ free_directions <- function(loadings) {
 #' @param plan A list from `model_plan()`.
 #' @param observed Logical: the true curvature, rather than its expectation?
 #' @return A list, along the loadings: `score` and `information`; and for each
-#'   population the `response` of its own parameters to them.
+#'   population the `response` of its own parameters, and their `covariance`.
 #' @noRd
 loading_slopes <- function(fits, terms, plan, observed = FALSE) {
   parts <- lapply(fits, function(population) {
@@ -118,13 +118,15 @@ loading_slopes <- function(fits, terms, plan, observed = FALSE) {
     response <- -tcrossprod(covariance, cross)
     list(
       score = as.vector(cells$score %*% period[, terms]),
-      information = own + cross %*% response, response = response
+      information = own + cross %*% response, response = response,
+      covariance = covariance
     )
   })
   total <- function(name) Reduce(`+`, lapply(parts, .subset2, name))
   list(
     score = total("score"), information = total("information"),
-    response = lapply(parts, .subset2, "response")
+    response = lapply(parts, .subset2, "response"),
+    covariance = lapply(parts, .subset2, "covariance")
   )
 }
 
@@ -146,16 +148,22 @@ loading_covariance <- function(fits, terms, plan) {
   loadings <- fits[[1]]$estimate$age[, terms]
   slopes <- loading_slopes(fits, terms, plan)
   free <- free_directions(loadings)
-  product <- Reduce(`+`, Map(function(population, response) {
-    period <- finite_or_zero(population$estimate$period[, rev(terms)])
-    c(0 * population$age, period) %*% response
-  }, fits, slopes$response))
+  # The gradient of the sum of k1 k2, in each population's own parameters.
+  gradients <- lapply(fits, function(population) {
+    c(0 * population$age, finite_or_zero(population$estimate$period[, terms[2:1]]))
+  })
   constraints <- rbind(
-    diag(2) %x% t(rep(1, nrow(loadings))), as.vector(loadings[, 2:1]), product
+    diag(2) %x% t(rep(1, nrow(loadings))), as.vector(loadings[, 2:1]),
+    Reduce(`+`, Map(`%*%`, gradients, slopes$response))
   )
   neutral <- diag(2) %x% loadings
-  moves <- free -
-    neutral %*% solve(constraints %*% neutral, constraints %*% free, tol = 0)
+  # Along these directions k moves too, which the response has allowed for.
+  slide <- neutral %*% solve(constraints %*% neutral, tol = 0)
+  moves <- free - slide %*% constraints %*% free
+  own_noise <- sum(mapply(function(gradient, covariance) {
+    sum(gradient * covariance %*% gradient)
+  }, gradients, slopes$covariance))
   information <- crossprod(free, slopes$information %*% free)
-  moves %*% solve(information, t(moves), tol = 0)
+  moves %*% solve(information, t(moves), tol = 0) +
+    own_noise * tcrossprod(slide[, 4])
 }

@@ -1,8 +1,12 @@
-#' Fit a Lee-Carter, Cairns-Blake-Dowd or frailty model
+#' Fit a model of mortality over the years
 #'
 #' Fits a model of mortality by age \eqn{x}, year \eqn{t} and cohort
 #' \eqn{c = t - x} to every population in the data. A population is a
 #' combination of the keys other than `year`.
+#'
+#' For the best prediction, use [`"auto"`][auto_model]; see
+#' `vignette("choosing-a-projection")`. The standard models are below, and
+#' [mortality_model()] takes terms of your own.
 #'
 #' @section Models:
 #' `xbar` and `s2` are the mean and variance (divisor \eqn{n}) of the fitted
@@ -11,12 +15,16 @@
 #' | `model` | Predictor | Constraints |
 #' |---|---|---|
 #' | `"lc"` | a(x) + b(x) k(t) | sum b = 1, sum k = 0 |
+#' | `"lc2"` | a(x) + b1(x) k1(t) + b2(x) k2(t) | as `"lc"`; orthogonal terms |
 #' | `"rh"` | `"lc"` + g(c) | also sum g = 0 |
 #' | `"apc"` | a(x) + k(t) + g(c) | sum k = 0; g orthogonal to 1, c |
+#' | `"apci"` | `"apc"` + b(x) (t - tbar) | k orthogonal to 1, t; g up to c^2 |
 #' | `"cbd"` | k1(t) + (x - xbar) k2(t) | none |
 #' | `"m6"` | `"cbd"` + g(c) | g orthogonal to 1, c |
 #' | `"m7"` | `"m6"` + ((x - xbar)^2 - s2) k3(t) | g orthogonal to 1, c, c^2 |
+#' | `"m8"` | `"cbd"` + (xc - x) g(c) | sum g = 0 |
 #' | `"plat"` | a(x) + k1(t) + (xbar - x) k2(t) + g(c) | as `"cbdx2"` |
+#' | `"plat3"` | `"plat"` + max(xbar - x, 0) k3(t) | as `"cbdx2"` |
 #' | `"cbdx1"` | a(x) + k1(t) + g(c) | sum k1 = 0; g orthogonal to 1, c |
 #' | `"cbdx2"` | a(x) + `"m6"` | each k sums to 0; g orthogonal up to c^2 |
 #' | `"cbdx3"` | a(x) + `"m7"` | each k sums to 0; g orthogonal up to c^3 |
@@ -24,6 +32,12 @@
 #' | `"aflca"` | z(x) + b(x) k(t) | sum b = 1 |
 #' | `"iflca"` | a(x) z(t) + b(x) k(t) | sum b = 1, sum k z = 0 |
 #' | `"atflca"` | `"lc"` + g(x) z(t) | as `"lc"`, and cov(k, z) = 0 |
+#' | `"li_lee"` | A(x) + B(x) K(t) + `"lc"` | as `"lc"`, for each |
+#' | `"cae"` | `"lc2"`, with b1 and b2 common | as `"lc2"`, over the pool |
+#'
+#' `"plat"` is the reduced form that Plat gives for old ages, and `"plat3"` his
+#' full model. Unless it is given, M8's `xc` maximises the likelihood; standard
+#' errors and refits then hold it fixed.
 #'
 #' Without `frailty`, `"flca"` estimates z(t) itself, under sum z = 0 and
 #' cov(k, z) = 0.
@@ -32,6 +46,23 @@
 #' have several maxima. The fit holds the trend at zero, then releases it from
 #' several starts and keeps the best. If no maximum exists, `status` is
 #' `"boundary"`; `cohort_trend = FALSE` is the remedy (Hunt and Villegas, 2015).
+#'
+#' @section Pooled models:
+#' `"auto"`, `"li_lee"` and `"cae"` fit populations together, and simulate them
+#' jointly. `pool` names the keys across which they do: by default all for
+#' `"auto"`, and all but `sex` for the others. Totals of the sexes are pooled
+#' only with each other.
+#'
+#' `"li_lee"` is fitted as in the Dutch and Belgian standards
+#' (`vignette("ag2020")`). Lee-Carter on the reference gives A, B and K; then
+#' each population is fitted with those as an offset. The reference is by
+#' default the pool's counts, summed over the years that all its populations
+#' have. Earlier years get no weight, and in later ones K takes its mean step.
+#'
+#' `"li_lee"` and `"cae"` need the same ages throughout a pool. The standard
+#' errors of a population's own parameters hold the common ones fixed, as do
+#' bootstrap refits; a fit's intervals for rates and answers have both errors.
+#' `df` shares the common parameters out among the populations.
 #'
 #' @section Methods:
 #' * `"ml"`: Poisson likelihood on central exposure for `link = "log"`;
@@ -62,7 +93,8 @@
 #' @param data A data frame of [mortality_data] with a `year` column, and
 #'   `deaths` and `exposure`. Rates alone (`mx` or `qx`) allow only
 #'   `method = "svd"`.
-#' @param model String: a name from the table below.
+#' @param model String: `"auto"` or a name from the table below. Or a
+#'   [mortality_model()].
 #' @param ages,years Numeric vectors: the ages and years to fit. `NULL` for all.
 #' @param link String: `"log"` or `"logit"`.
 #' @param method String: see below. `NULL` means `"ml"` for counts and `"svd"`
@@ -81,6 +113,12 @@
 #'   agree in each year? By default, only for `"svd"` on counts.
 #' @param by Character: the keys of a population, if not the default ones.
 #' @param max_steps Integer: the most Newton steps from one start.
+#' @param pool Character: the keys across which populations are fitted together.
+#'   `FALSE` fits each alone.
+#' @param reference Deaths and exposures that give the common trend of `"auto"`
+#'   or `"li_lee"`. They are matched to each pool by the keys that are not
+#'   pooled, and cut to `years`.
+#' @param xc Number: the age at which the cohort effect of `"m8"` vanishes.
 #' @return An object of class `mortail_model`, with the methods in
 #'   [model_fit_methods]. Pass it to [extend_ages()],
 #'   [forecast()][forecast.mortail_model], [simulate()][simulate.mortail_model],
@@ -89,7 +127,9 @@
 #' Lee and Carter (1992), *Journal of the American Statistical Association* 87,
 #' 659-671. Renshaw and Haberman (2006), Plat (2009), and Hunt and Villegas
 #' (2015), *Insurance: Mathematics and Economics* 38, 556-570; 45, 393-404; 64,
-#' 186-202. Cairns et al. (2009), *North American Actuarial Journal* 13, 1-35.
+#' 186-202. Li and Lee (2005), *Demography* 42, 575-594. Kleinow (2015),
+#' *Insurance: Mathematics and Economics* 63, 147-152. Cairns et al. (2009),
+#' *North American Actuarial Journal* 13, 1-35.
 #' Dowd and Blake (2022), \doi{10.3390/forecast4010012}. Carannante et al.
 #' (2024), \doi{10.1007/s11135-023-01786-6}.
 #' @export
@@ -97,6 +137,9 @@
 #' fit <- fit_model(ew_males, "lc", ages = 55:89)
 #' fit
 #' glance(fit_model(france, "m7", ages = 60:95, link = "logit", clip = 3))
+#'
+#' # The sexes about one trend
+#' fit_model(france, "li_lee", ages = 60:95, pool = "sex")
 #'
 #' # Any outside series can serve as z(t); this one is made up.
 #' z <- 2 + sin(1961:2011 / 8)

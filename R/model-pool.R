@@ -52,6 +52,9 @@ is_total <- function(keys, count) {
 member_labels <- function(keys, count, prefix = "") {
   place <- group_index(keys[names(keys) != "sex"], count)
   sex <- rep_len(as.character(keys[["sex"]] %||% ""), count)
+  code <- sex_codes(sex, count)
+  sex[code > 0] <- code[code > 0]
+  sex[is.na(sex) | is_total(keys, count)] <- ""
   Map(list, sex = sex, place = paste0(prefix, place))
 }
 

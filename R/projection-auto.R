@@ -141,7 +141,10 @@ kept_apart <- function(pair) {
   }
   recent <- gap_in(utils::tail(seen, 10), past)
   side <- sign(sum(recent))
-  least <- pmax(apply(side * recent, 2, min) / 4, min(0.03, abs(mean(recent)) / 8))
+  least <- pmax(
+    apply(side * recent, 2, min) / 4,
+    min(0.005 + widest_rough_gap(pair), abs(mean(recent)) / 2)
+  )
   short <- side * t(pmax(least - t(side * gap_in(years, ahead)), 0))
   Map(function(surface, share) {
     rows <- match(years, shown_years(surface))
@@ -149,6 +152,19 @@ kept_apart <- function(pair) {
       surface$processes[[1]]$mean[rows, ] + share * short
     surface
   }, pair, c(0.5, -0.5))
+}
+
+# The most by which ages' and cohorts' own effects can part two populations.
+widest_rough_gap <- function(pair) {
+  widest <- function(at, effect) {
+    places <- lapply(pair, at)
+    shared <- Reduce(intersect, places)
+    own <- Map(function(x, own) effect(x)[match(shared, own)], pair, places)
+    max(0, abs(own[[1]] - own[[2]]))
+  }
+  born <- function(x) x$lattice$first_born + x$lattice$step * seq_along(x$cohort$past)
+  widest(function(x) x$age, function(x) x$level) +
+    widest(born, function(x) x$cohort$past)
 }
 
 #' @export

@@ -16,8 +16,8 @@ standardised_levels <- function(population, band) {
 
 #' Years whose mortality stands far above that of the years before
 #'
-#' Each year is compared with the last ordinary one. A rise that does not pass
-#' is a change of level, and is not named.
+#' Each year is compared with the last two ordinary ones. A rise that does not
+#' pass is a change of level, and is not named.
 #' @param population A grid.
 #' @param excluded Numeric: years to pass over.
 #' @return A double vector.
@@ -27,18 +27,23 @@ outlying_years <- function(population, excluded) {
   used <- !is.na(level) & !population$year %in% excluded
   level <- level[used]
   time <- population$year[used] / population$step
-  change <- diff(level) / diff(time)
-  if (length(change) < 9) {
+  if (length(level) < 10) {
     return(double())
   }
   outlying <- logical(length(level))
-  last <- 1
   for (t in seq_along(level)[-1]) {
-    near <- change[abs(seq_along(change) - min(t, length(change) - 20)) <= 20]
-    excess <- level[t] - level[last] - stats::median(near) * (time[t] - time[last])
-    limit <- if (outlying[t - 1]) 2 else 3.5 * sqrt(time[t] - time[last])
-    outlying[t] <- excess > max(0.04, limit * stats::mad(near)) && t - last <= 7
-    if (!outlying[t]) last <- t
+    near <- which(abs(seq_along(level) - min(t, length(level) - 20)) <= 20)
+    drift <- stats::median(diff(level[near]) / diff(time[near]))
+    steady <- level - drift * time
+    # The mean of two years has three quarters of the variance of one change.
+    usual <- sqrt(0.75) * stats::mad(diff(steady[near]))
+    before <- utils::tail(which(!outlying[seq_len(t - 1)]), 2)
+    gap <- time[t] - time[max(before)]
+    limit <- if (outlying[t - 1]) 2 else 3.3 * sqrt(gap)
+    # Improvement that merely stalls is no shock.
+    risen <- level[t] > level[max(before)] + 0.02
+    outlying[t] <- risen && t - max(before) <= 7 &&
+      steady[t] - mean(steady[before]) > max(0.04, limit * usual)
   }
   population$year[used][passing_years(outlying, population$step)]
 }
@@ -70,7 +75,7 @@ report_outlying <- function(fit, plan) {
 #' Say if a central path changes as the population never has
 #'
 #' In five-year bands of age, the projected change is set against what the
-#' fastest and the slowest ten years of the data would give if they went on.
+#' fastest and the slowest half of the fitted years would give if it went on.
 #' @param surface A projected surface, with its central paths.
 #' @param population Its grid.
 #' @return A string, or `NULL`.
@@ -82,6 +87,11 @@ describe_unprecedented <- function(surface, population) {
   }
   band <- surface$age[rows] %/% 5
   past <- past_changes(population, rows, band, !is.null(surface$observed$deaths))
+  if (is_smoothed(surface)) {
+    # Leaders slow down on purpose, and laggards take up their pool's pace.
+    past$most <- pmax(past$most, 0)
+    past$least <- past$least - 0.01
+  }
   years <- shown_years(surface)
   cells <- surface_cells(surface, years, rows)
   sets <- seq_len(min(surface$paths, 20))
@@ -110,18 +120,18 @@ describe_unprecedented <- function(surface, population) {
   )
 }
 
-# The least and the most yearly change in each band, over a window of years.
+# The least and the most yearly change in each band, over half of the years.
 past_changes <- function(population, rows, band, counted) {
   every <- replace(rep(-1, length(population$age)), rows, band)
   level <- standardised_levels(population, every)
   level <- level[rownames(level) != "-1", , drop = FALSE]
   year <- population$year
-  lag <- max(1, min(round(10 / population$step), length(year) %/% 2))
+  lag <- length(year) %/% 2
   change <- t(diff(t(level), lag) / diff(year, lag))
   end <- function(fun) {
     apply(change, 1, function(x) if (all(is.na(x))) NA else fun(x, na.rm = TRUE))
   }
-  window <- lag * population$step
+  window <- round(mean(diff(year, lag)))
   # A small population's few windows may all lie to one side of its trend.
   deaths <- rowsum(rowMeans(population$deaths, na.rm = TRUE)[rows], band)[, 1]
   noise <- if (counted) 2 * sqrt(2 / deaths) / window else 0

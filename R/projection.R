@@ -8,16 +8,38 @@
 #' By default they follow a multivariate random walk with drift,
 #' \eqn{k_{t+1} = k_t + d + e_{t+1}}, on the data's own step. \eqn{d} and the
 #' covariance of the normal shocks are those of the fitted changes. With another
-#' `order`, each effect has its own [stats::arima()] model, with a mean if
-#' \eqn{d = 0} and a drift if \eqn{d = 1}, and the shocks keep the correlation
-#' of the residuals. The z(t) of a frailty model is one more such effect.
+#' `order`, each effect has its own ARIMA model, with a mean if \eqn{d = 0} and
+#' a drift if \eqn{d = 1}, and the shocks keep the correlation of the residuals.
+#' The z(t) of a frailty model is one more such effect. The fit is by exact
+#' maximum likelihood, in [stats::arima()] if \eqn{p + q > 1}, and the variance
+#' allows for the coefficients that were estimated.
 #'
 #' Years in `exclude_years` count as unobserved. If they end the data, the
-#' projection starts from the last year before them, and passes through them.
+#' projection starts from the last year before them, and passes through them. A
+#' warning (class `mortail_outlying_years`) names years of outlying mortality
+#' among the last three, and a message any earlier ones.
+#'
+#' @section Pooled models:
+#' Their populations' paths are drawn jointly: path 1 is one future for all.
+#' * `"auto"` has [its own dynamics][auto_model].
+#' * `"li_lee"`: K is a random walk with drift, and k is AR(1) with a constant.
+#'   The shocks of both sexes' K and k are jointly normal, and are estimated
+#'   together by maximum likelihood. Different places' shocks keep the
+#'   correlation of their residuals.
+#' * `"cae"`: each population has its own process, as above, and the shocks keep
+#'   the correlation of all their residuals.
+#'
+#' @section A long-term rate:
+#' With `long_term_rate`, the central path of `"auto"` moves smoothly from its
+#' own improvements to that rate, over `convergence` years. The rate applies in
+#' full up to about age 80, and tapers to nothing at 110. The intervals keep
+#' their width.
 #'
 #' @section Cohort effects:
 #' Cohorts after the last estimated one follow `cohort_order`, independently of
-#' the period effects. Cohorts with an estimate keep it.
+#' the period effects. Cohorts with an estimate keep it. StMoMo's default is
+#' `cohort_order = c(1, 1, 0)` for every model, and after 50 years its rates can
+#' differ from ours by 30%.
 #'
 #' @section Intervals:
 #' The predictor is linear in the shocks, so a forecast's intervals for rates
@@ -27,7 +49,10 @@
 #' with its own process.
 #'
 #' A warning (class `mortail_implausible`) tells you if the central rate at a
-#' fitted age up to 100 more than triples.
+#' fitted age up to 100 more than triples. It also does if, in some five years
+#' of age, the central path ends about 30% beyond where the fastest or the
+#' slowest half of the fitted years would lead. Models with a cohort effect
+#' often draw it at the highest ages.
 #'
 #' A simulation stores the paths of its effects, not their rates, so its size
 #' does not grow with the ages. Its first paths do not depend on `nsim`.
@@ -50,6 +75,9 @@
 #' @param frailty A scenario for z(t), in place of its process: one number per
 #'   step, one for all steps, or a data frame with `year` and `score`. The other
 #'   effects keep their own process.
+#' @param long_term_rate Number, for `"auto"`: the yearly fall in the rates that
+#'   the projection tends to, such as 0.015.
+#' @param convergence Number: the years until `long_term_rate` is reached.
 #' @return A `mortail_forecast` or a `mortail_simulation`; see
 #'   [projection_methods]. A simulation has the attribute `"seed"`, as
 #'   [stats::simulate()] describes it: the `seed`, or if that is `NULL`, the

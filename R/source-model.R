@@ -24,7 +24,8 @@
 #' A projection's interval covers the risk of the trend. It also covers the
 #' drift's error with `drift_uncertainty = TRUE`, the parameters' error if it
 #' was simulated from a bootstrap, and the tail's error if it was
-#' [closed][close_table.mortail_projection] with `tail_risk`.
+#' [closed][close_table.mortail_projection] with `tail_risk`. One of the model
+#' [`"auto"`][auto_model] always covers all four.
 #'
 #' A fit with more than 1,500 parameters, or with no `vcov()`, has no interval,
 #' and warns. The life table of a simulation is that of its median rates, and

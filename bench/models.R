@@ -88,6 +88,52 @@ last <- list(log(ours()["70", 50, ]), log(peer$value$rates["70", 50, ]))
 stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)
 rm(peer, last)
 
+# Both sides fit ARIMA(1,1,0) to each refit's cohort effect, and give the rates.
+peer_apc <- peer_fit(StMoMo::apc(), ages.fit = ages, wxt = weights)
+peer_refits <- StMoMo::bootstrap(peer_apc, nBoot = 50, type = "semiparametric")
+peer <- timed(simulate(peer_refits, nsim = 1, h = 50))
+refits <- fit_model(ew_males, "apc", ages = ages, clip = 3) |>
+  bootstrap_fit(1000, seed = 1)
+ours <- function() {
+  rates(simulate(refits, 1000, seed = 1, h = 50, cohort_order = c(1, 1, 0)))
+}
+report_ratio(
+  "Paths from a bootstrap of APC, per refit", seconds(ours, 11) / 1000,
+  peer$seconds / 50, 50, 50
+)
+last <- list(log(ours()["70", 50, ]), log(peer$value$rates["70", 50, ]))
+stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)
+
+hinge <- function(x, ages) pmax(mean(ages) - x, 0)
+slope <- function(x, ages) mean(ages) - x
+further <- list(
+  lc2 = StMoMo::StMoMo(periodAgeFun = c("NP", "NP")),
+  m8 = StMoMo::m8(link = "log", xc = 110),
+  plat3 = StMoMo::StMoMo(periodAgeFun = c("1", slope, hinge), cohortAgeFun = "1")
+)
+for (name in names(further)) {
+  peer <- timed(peer_fit(further[[name]], ages.fit = ages, wxt = weights))
+  ours <- function() {
+    fit_model(ew_males, name, ages = ages, clip = 3, xc = if (name == "m8") 110)
+  }
+  report_ratio(paste0(name, ", 35 x 51"), seconds(ours), peer$seconds, 1, 1)
+  as_likely(ours(), peer$value)
+}
+
+cells <- transform(
+  subset(france, age %in% 60:89 & year >= 1977),
+  x = factor(age), t = interaction(sex, year), own = interaction(sex, age)
+)
+set.seed(1)
+peer <- timed(suppressWarnings(gnm::gnm(
+  deaths ~ instances(Mult(x, t), 2),
+  eliminate = own, offset = log(exposure), family = poisson, data = cells,
+  verbose = FALSE
+)))
+ours <- function() fit_model(cells[names(france)], "cae", pool = "sex")
+report_ratio("cae, 2 x 30 x 30, beside gnm", seconds(ours), peer$seconds, 1, 1)
+stopifnot(deviance(ours()) < deviance(peer$value) + 1e-3)
+
 cat("\nTime of a frailty fit over Lee-Carter's, 101 x 51 (at most 3):\n")
 z <- list(year = 1 + sin(1:51 / 5) / 50, age = 1 + 0:100 / 50)
 for (method in c("ml", "svd", "wls")) {

@@ -25,13 +25,16 @@ auto_with <- function(constants) {
 forecast_scores <- function(counts, model, origins) {
   first <- stats::ave(counts$year, counts$country, FUN = min)
   runs <- parallel::mclapply(origins, function(origin) {
-    withr::local_options(mortail.threads = 1)
     needed <- if (origin %in% backtest_origins$late) 25 else 15
-    suppressWarnings(mortail::backtest_model(
-      counts[origin - first + 1 >= needed, ], list(model = model),
-      h = 15, origins = origin
-    ))
+    kept <- counts[origin - first + 1 >= needed, ]
+    if (nrow(kept) > 0) {
+      suppressWarnings(mortail::backtest_model(
+        kept, list(model = model),
+        h = 15, origins = origin
+      ))
+    }
   }, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
+  stopifnot(!vapply(runs, inherits, NA, "try-error"))
   rows <- do.call(rbind, lapply(runs, as.data.frame))
   rows <- rows[rows$cells > 0, ]
   rowsum(cbind(
@@ -82,7 +85,9 @@ constant_spreads <- c(0.4, 0.4, 0.4, 0.03, 0.4, 0.1)
 #' @param counts A frame from `backtest_counts()`.
 #' @return A list of named vectors: `all`, then one for each country left out.
 learn_trend_constants <- function(counts) {
-  baselines <- lapply(backtest_origins, forecast_scores, counts = counts, model = "lc")
+  baselines <- lapply(backtest_origins, function(origins) {
+    forecast_scores(counts, "lc", origins)
+  })
   loss_at <- function(moves) {
     constants <- round_constants * exp(moves * constant_spreads)
     country_losses(counts, constants, baselines)

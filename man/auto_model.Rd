@@ -13,8 +13,8 @@ the standard models.
 
 The log rate is a smooth curve in age that moves over the years by
 \itemize{
-\item a long-run improvement, which is smaller at the highest ages and wanders
-slowly;
+\item a long-run improvement, which is smaller at the highest ages, and from
+which the pace can stray for some decades;
 \item passing improvements, which follow their cohorts up the ages and fade;
 \item small lasting changes, and shocks that last one year.
 }
@@ -42,13 +42,13 @@ with what the others show of the years after.
 
 \section{Shocks}{
 
-A year whose level is more than 3 standard errors above what the years before
-predict, or 4.5 below, is set aside, and a message names it. So are the
-following years while they stay 2 above, for six years at most. Such a year
-keeps its own fitted rates but does not move the trend. The projection
-assumes that the shock passes in full, and its intervals allow for no new
-one. \code{exclude_years} in \link[=forecast.mortail_model]{forecast()} sets more years
-aside.
+A year is set aside, and a message names it, if its deaths are 4\% and 3
+standard errors above what the years before predict (or 8 below). So are the
+following years while they stay 2 above; a rise that lasts more than six
+years is no shock. Such a year keeps its own fitted rates but does not move
+the trend. The projection assumes that the shock passes in full, and its
+intervals allow for no new one. \code{exclude_years} in
+\link[=forecast.mortail_model]{forecast()} sets more years aside.
 }
 
 \section{What the methods give}{

@@ -14,7 +14,8 @@ backtest_model(
   window = NULL,
   level = 0.95,
   by = NULL,
-  ...
+  ...,
+  exclude_years = NULL
 )
 }
 \arguments{
@@ -22,8 +23,9 @@ backtest_model(
 see \link{mortality_data}.}
 
 \item{models}{Character: models of \code{\link[=fit_model]{fit_model()}}. Or a named list, each
-element a list of a model and its further arguments; among them, \code{forecast}
-may be a list of arguments for \code{\link[=forecast]{forecast()}}.}
+element a \code{\link[=mortality_model]{mortality_model()}}, or a list of a model and its further
+arguments; among them, \code{forecast} may be a list of arguments for
+\code{\link[=forecast]{forecast()}}.}
 
 \item{ages, years}{Numeric: the ages to fit and score, and the years to use
 for either. \code{NULL} takes all.}
@@ -41,8 +43,11 @@ origin. \code{NULL} takes all the earlier years.}
 
 \item{by}{Character: the keys, or \code{NULL} for the default ones.}
 
-\item{...}{Passed to \code{\link[=fit_model]{fit_model()}} for every model; \code{frailty} only for those
-that take it.}
+\item{...}{Passed to \code{\link[=fit_model]{fit_model()}} for every model; \code{frailty}, \code{pool},
+\code{reference} and \code{xc} only for those that take them.}
+
+\item{exclude_years}{Numeric: years that are neither fitted nor scored, such
+as \code{2020:2021}.}
 }
 \value{
 A tibble of class \code{mortail_backtest}, with a row for each population
@@ -54,6 +59,23 @@ From each origin, fits each model to the years up to it, forecasts \code{h} step
 and compares the forecast with the deaths that followed. Models and origins
 run on the \code{future::plan()} that is set.
 }
+\details{
+Models that pool see all the populations at once, and a \code{reference} is cut at
+each origin, so nothing later reaches a fit.
+}
+\section{Intervals}{
+
+Three more columns judge the interval for the years lived over the fitted
+ages, as it stands, in every forecast year:
+\itemize{
+\item \code{ex_coverage}: the share of observed values inside it.
+\item \code{interval_score}: Winkler's score, in years. It is the interval's width,
+plus 2 / (1 - \code{level}) times the distance of a value outside. Less is
+better.
+\item \code{intervals}: how many were scored.
+}
+}
+
 \section{Scores}{
 
 With \eqn{D} a hidden cell's deaths and \eqn{F} its exposure times the

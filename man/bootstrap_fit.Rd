@@ -54,7 +54,9 @@ log m, and is the default.
 
 Every refit keeps its status. One that fails, or ends on a boundary that the
 original fit did not, is left out of intervals and simulations, with a
-warning. A frailty model's z is data, and is not redrawn.
+warning. A frailty model's z is data, and is not redrawn. The common terms
+of \code{"li_lee"} and \code{"cae"} are held as fitted, and \code{"auto"} needs no
+bootstrap.
 
 Refits run on threads, or on the current \code{future::plan()}; the result for a
 seed is the same either way.

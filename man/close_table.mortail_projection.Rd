@@ -68,6 +68,14 @@ is near its bound, and for laws with more. A law of the whole life span can
 take minutes.
 }
 
+\section{The highest ages over time}{
+
+Each year is closed by itself. Where mortality falls faster at 80 than at 95,
+the curve grows steeper, so that Kannisto's rates from about 110 rise over
+the years while all others fall. To avoid that, use \code{\link[=extend_ages]{extend_ages()}}, or fit
+the model \code{\link[=auto_model]{"auto"}}, which needs no closure.
+}
+
 \section{Intervals}{
 
 They hold the model's own error or the trend's risk. With

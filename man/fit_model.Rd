@@ -2,7 +2,7 @@
 % Please edit documentation in R/model-fit.R
 \name{fit_model}
 \alias{fit_model}
-\title{Fit a Lee-Carter, Cairns-Blake-Dowd or frailty model}
+\title{Fit a model of mortality over the years}
 \usage{
 fit_model(
   data,
@@ -29,7 +29,8 @@ fit_model(
 \code{deaths} and \code{exposure}. Rates alone (\code{mx} or \code{qx}) allow only
 \code{method = "svd"}.}
 
-\item{model}{String: a name from the table below.}
+\item{model}{String: \code{"auto"} or a name from the table below. Or a
+\code{\link[=mortality_model]{mortality_model()}}.}
 
 \item{ages, years}{Numeric vectors: the ages and years to fit. \code{NULL} for all.}
 
@@ -59,6 +60,15 @@ agree in each year? By default, only for \code{"svd"} on counts.}
 \item{by}{Character: the keys of a population, if not the default ones.}
 
 \item{max_steps}{Integer: the most Newton steps from one start.}
+
+\item{pool}{Character: the keys across which populations are fitted together.
+\code{FALSE} fits each alone.}
+
+\item{reference}{Deaths and exposures that give the common trend of \code{"auto"}
+or \code{"li_lee"}. They are matched to each pool by the keys that are not
+pooled, and cut to \code{years}.}
+
+\item{xc}{Number: the age at which the cohort effect of \code{"m8"} vanishes.}
 }
 \value{
 An object of class \code{mortail_model}, with the methods in
@@ -71,18 +81,27 @@ Fits a model of mortality by age \eqn{x}, year \eqn{t} and cohort
 \eqn{c = t - x} to every population in the data. A population is a
 combination of the keys other than \code{year}.
 }
+\details{
+For the best prediction, use \code{\link[=auto_model]{"auto"}}; see
+\code{vignette("choosing-a-projection")}. The standard models are below, and
+\code{\link[=mortality_model]{mortality_model()}} takes terms of your own.
+}
 \section{Models}{
 
 \code{xbar} and \code{s2} are the mean and variance (divisor \eqn{n}) of the fitted
 ages. Sums run over the estimated parameters.\tabular{lll}{
    \code{model} \tab Predictor \tab Constraints \cr
    \code{"lc"} \tab a(x) + b(x) k(t) \tab sum b = 1, sum k = 0 \cr
+   \code{"lc2"} \tab a(x) + b1(x) k1(t) + b2(x) k2(t) \tab as \code{"lc"}; orthogonal terms \cr
    \code{"rh"} \tab \code{"lc"} + g(c) \tab also sum g = 0 \cr
    \code{"apc"} \tab a(x) + k(t) + g(c) \tab sum k = 0; g orthogonal to 1, c \cr
+   \code{"apci"} \tab \code{"apc"} + b(x) (t - tbar) \tab k orthogonal to 1, t; g up to c^2 \cr
    \code{"cbd"} \tab k1(t) + (x - xbar) k2(t) \tab none \cr
    \code{"m6"} \tab \code{"cbd"} + g(c) \tab g orthogonal to 1, c \cr
    \code{"m7"} \tab \code{"m6"} + ((x - xbar)^2 - s2) k3(t) \tab g orthogonal to 1, c, c^2 \cr
+   \code{"m8"} \tab \code{"cbd"} + (xc - x) g(c) \tab sum g = 0 \cr
    \code{"plat"} \tab a(x) + k1(t) + (xbar - x) k2(t) + g(c) \tab as \code{"cbdx2"} \cr
+   \code{"plat3"} \tab \code{"plat"} + max(xbar - x, 0) k3(t) \tab as \code{"cbdx2"} \cr
    \code{"cbdx1"} \tab a(x) + k1(t) + g(c) \tab sum k1 = 0; g orthogonal to 1, c \cr
    \code{"cbdx2"} \tab a(x) + \code{"m6"} \tab each k sums to 0; g orthogonal up to c^2 \cr
    \code{"cbdx3"} \tab a(x) + \code{"m7"} \tab each k sums to 0; g orthogonal up to c^3 \cr
@@ -90,8 +109,14 @@ ages. Sums run over the estimated parameters.\tabular{lll}{
    \code{"aflca"} \tab z(x) + b(x) k(t) \tab sum b = 1 \cr
    \code{"iflca"} \tab a(x) z(t) + b(x) k(t) \tab sum b = 1, sum k z = 0 \cr
    \code{"atflca"} \tab \code{"lc"} + g(x) z(t) \tab as \code{"lc"}, and cov(k, z) = 0 \cr
+   \code{"li_lee"} \tab A(x) + B(x) K(t) + \code{"lc"} \tab as \code{"lc"}, for each \cr
+   \code{"cae"} \tab \code{"lc2"}, with b1 and b2 common \tab as \code{"lc2"}, over the pool \cr
 }
 
+
+\code{"plat"} is the reduced form that Plat gives for old ages, and \code{"plat3"} his
+full model. Unless it is given, M8's \code{xc} maximises the likelihood; standard
+errors and refits then hold it fixed.
 
 Without \code{frailty}, \code{"flca"} estimates z(t) itself, under sum z = 0 and
 cov(k, z) = 0.
@@ -100,6 +125,25 @@ The likelihood of \code{"rh"} is nearly flat in the linear trend of g(c) and can
 have several maxima. The fit holds the trend at zero, then releases it from
 several starts and keeps the best. If no maximum exists, \code{status} is
 \code{"boundary"}; \code{cohort_trend = FALSE} is the remedy (Hunt and Villegas, 2015).
+}
+
+\section{Pooled models}{
+
+\code{"auto"}, \code{"li_lee"} and \code{"cae"} fit populations together, and simulate them
+jointly. \code{pool} names the keys across which they do: by default all for
+\code{"auto"}, and all but \code{sex} for the others. Totals of the sexes are pooled
+only with each other.
+
+\code{"li_lee"} is fitted as in the Dutch and Belgian standards
+(\code{vignette("ag2020")}). Lee-Carter on the reference gives A, B and K; then
+each population is fitted with those as an offset. The reference is by
+default the pool's counts, summed over the years that all its populations
+have. Earlier years get no weight, and in later ones K takes its mean step.
+
+\code{"li_lee"} and \code{"cae"} need the same ages throughout a pool. The standard
+errors of a population's own parameters hold the common ones fixed, as do
+bootstrap refits; a fit's intervals for rates and answers have both errors.
+\code{df} shares the common parameters out among the populations.
 }
 
 \section{Methods}{
@@ -139,6 +183,9 @@ fit <- fit_model(ew_males, "lc", ages = 55:89)
 fit
 glance(fit_model(france, "m7", ages = 60:95, link = "logit", clip = 3))
 
+# The sexes about one trend
+fit_model(france, "li_lee", ages = 60:95, pool = "sex")
+
 # Any outside series can serve as z(t); this one is made up.
 z <- 2 + sin(1961:2011 / 8)
 tidy(fit_model(ew_males, "atflca", ages = 55:89, frailty = z))
@@ -147,7 +194,9 @@ tidy(fit_model(ew_males, "atflca", ages = 55:89, frailty = z))
 Lee and Carter (1992), \emph{Journal of the American Statistical Association} 87,
 659-671. Renshaw and Haberman (2006), Plat (2009), and Hunt and Villegas
 (2015), \emph{Insurance: Mathematics and Economics} 38, 556-570; 45, 393-404; 64,
-186-202. Cairns et al. (2009), \emph{North American Actuarial Journal} 13, 1-35.
+186-202. Li and Lee (2005), \emph{Demography} 42, 575-594. Kleinow (2015),
+\emph{Insurance: Mathematics and Economics} 63, 147-152. Cairns et al. (2009),
+\emph{North American Actuarial Journal} 13, 1-35.
 Dowd and Blake (2022), \doi{10.3390/forecast4010012}. Carannante et al.
 (2024), \doi{10.1007/s11135-023-01786-6}.
 }

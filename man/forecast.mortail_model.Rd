@@ -65,6 +65,11 @@ its volatility, such as \code{2020:2021}.}
 step, one for all steps, or a data frame with \code{year} and \code{score}. The other
 effects keep their own process.}
 
+\item{long_term_rate}{Number, for \code{"auto"}: the yearly fall in the rates that
+the projection tends to, such as 0.015.}
+
+\item{convergence}{Number: the years until \code{long_term_rate} is reached.}
+
 \item{nsim}{Integer: the number of paths.}
 
 \item{seed}{Integer, or \code{NULL} to take one from R's random stream.}
@@ -85,18 +90,46 @@ value of \code{.Random.seed} beforehand.
 By default they follow a multivariate random walk with drift,
 \eqn{k_{t+1} = k_t + d + e_{t+1}}, on the data's own step. \eqn{d} and the
 covariance of the normal shocks are those of the fitted changes. With another
-\code{order}, each effect has its own \code{\link[stats:arima]{stats::arima()}} model, with a mean if
-\eqn{d = 0} and a drift if \eqn{d = 1}, and the shocks keep the correlation
-of the residuals. The z(t) of a frailty model is one more such effect.
+\code{order}, each effect has its own ARIMA model, with a mean if \eqn{d = 0} and
+a drift if \eqn{d = 1}, and the shocks keep the correlation of the residuals.
+The z(t) of a frailty model is one more such effect. The fit is by exact
+maximum likelihood, in \code{\link[stats:arima]{stats::arima()}} if \eqn{p + q > 1}, and the variance
+allows for the coefficients that were estimated.
 
 Years in \code{exclude_years} count as unobserved. If they end the data, the
-projection starts from the last year before them, and passes through them.
+projection starts from the last year before them, and passes through them. A
+warning (class \code{mortail_outlying_years}) names years of outlying mortality
+among the last three, and a message any earlier ones.
+}
+
+\section{Pooled models}{
+
+Their populations' paths are drawn jointly: path 1 is one future for all.
+\itemize{
+\item \code{"auto"} has \link[=auto_model]{its own dynamics}.
+\item \code{"li_lee"}: K is a random walk with drift, and k is AR(1) with a constant.
+The shocks of both sexes' K and k are jointly normal, and are estimated
+together by maximum likelihood. Different places' shocks keep the
+correlation of their residuals.
+\item \code{"cae"}: each population has its own process, as above, and the shocks keep
+the correlation of all their residuals.
+}
+}
+
+\section{A long-term rate}{
+
+With \code{long_term_rate}, the central path of \code{"auto"} moves smoothly from its
+own improvements to that rate, over \code{convergence} years. The rate applies in
+full up to about age 80, and tapers to nothing at 110. The intervals keep
+their width.
 }
 
 \section{Cohort effects}{
 
 Cohorts after the last estimated one follow \code{cohort_order}, independently of
-the period effects. Cohorts with an estimate keep it.
+the period effects. Cohorts with an estimate keep it. StMoMo's default is
+\code{cohort_order = c(1, 1, 0)} for every model, and after 50 years its rates can
+differ from ours by 30\%.
 }
 
 \section{Intervals}{
@@ -108,7 +141,10 @@ simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the
 with its own process.
 
 A warning (class \code{mortail_implausible}) tells you if the central rate at a
-fitted age up to 100 more than triples.
+fitted age up to 100 more than triples. It also does if, in some five years
+of age, the central path ends about 30\% beyond where the fastest or the
+slowest ten years of the data would lead. Models with a cohort effect often
+draw it at the highest ages.
 
 A simulation stores the paths of its effects, not their rates, so its size
 does not grow with the ages. Its first paths do not depend on \code{nsim}.

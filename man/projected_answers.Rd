@@ -69,7 +69,8 @@ warning. \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{
 A projection's interval covers the risk of the trend. It also covers the
 drift's error with \code{drift_uncertainty = TRUE}, the parameters' error if it
 was simulated from a bootstrap, and the tail's error if it was
-\link[=close_table.mortail_projection]{closed} with \code{tail_risk}.
+\link[=close_table.mortail_projection]{closed} with \code{tail_risk}. One of the model
+\code{\link[=auto_model]{"auto"}} always covers all four.
 
 A fit with more than 1,500 parameters, or with no \code{vcov()}, has no interval,
 and warns. The life table of a simulation is that of its median rates, and

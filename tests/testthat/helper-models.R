@@ -44,3 +44,46 @@ hush <- function(code) suppressMessages(suppressWarnings(code))
 excess_deaths <- function(fit) {
   stats::residuals(fit, "response") * generics::augment(fit)$exposure
 }
+
+# Poisson deaths about a Gompertz curve that falls by `trend` a year.
+trending_counts <- function(trend = 0.02, size = 1e5, level = 1,
+                            years = 1985:2014, ages = 60:94) {
+  data <- expand.grid(age = ages, year = years)
+  data$exposure <- size * exp(-(data$age - 60)^2 / 500)
+  data$deaths <- stats::rpois(
+    nrow(data), data$exposure * level * true_rate(data$age, data$year, trend)
+  )
+  data
+}
+
+true_rate <- function(age, year, trend = 0.02) {
+  exp(-11 + 0.1 * age - trend * (year - 2000))
+}
+
+# The two sexes of France as two places too, the second a noisy copy.
+two_places <- function(ages = 70:79, years = 1987:2006) {
+  one <- mortail::france
+  one <- as.data.frame(one[one$age %in% ages & one$year %in% years, ])
+  other <- one
+  other$exposure <- one$exposure / 10
+  wave <- exp(sin(one$year / 3) * (one$age - 65) / 150)
+  other$deaths <- stats::rpois(nrow(one), one$deaths / 10 * wave)
+  rbind(cbind(place = "a", one), cbind(place = "b", other))
+}
+
+# The maximum likelihood deviance and rank of a design that may be singular.
+glm_figures <- function(design, data, offset = 0) {
+  decomposed <- qr(design, tol = 1e-9)
+  fit <- suppressWarnings(stats::glm.fit(
+    qr.Q(decomposed)[, seq_len(decomposed$rank)], data$deaths,
+    offset = log(data$exposure) + offset, family = stats::poisson()
+  ))
+  list(deviance = fit$deviance, df = decomposed$rank)
+}
+
+dummies <- function(x) outer(x, sort(unique(x)), "==") + 0
+
+# Each population's log rate in one cell, paths by populations.
+path_logs <- function(paths, age, year) {
+  vapply(rates(paths, ages = age, years = year), log, double(paths$nsim))
+}

@@ -129,3 +129,22 @@ release_arguments <- function() {
     vapply(formals(get(name, space)), deparse1, "")
   })
 }
+
+# Release 0.1.0 left ARIMA variances without their degrees of freedom, which
+# NEWS names as a corrected result. With that put back, all else must agree.
+local_released_variance <- function(envir = parent.frame()) {
+  space <- asNamespace("mortail")
+  set <- function(fun) {
+    rlang::env_binding_unlock(space, "shock_sd")
+    assign("shock_sd", fun, space)
+    rlang::env_binding_lock(space, "shock_sd")
+  }
+  corrected <- space$shock_sd
+  withr::defer(set(corrected), envir)
+  set(function(squares, count, ...) sqrt(squares / count))
+}
+
+# Its optimiser for those processes also stopped a little short.
+release_tolerance <- function(x) {
+  if (is.list(x) && isTRUE(.subset2(x, "spec")$cohort >= 0)) 1e-4 else 1e-6
+}

@@ -55,3 +55,46 @@ test_that("bad input is refused", {
   expect_refusal(backtest_model(ew_males, window = 1), "window")
   expect_refusal(backtest_model(subset(ew_males, year == 2000, -year)), "year")
 })
+
+test_that("intervals for the years lived are scored as Winkler has it", {
+  data <- males()
+  data$deaths <- data$deaths * ifelse(data$year == 2011, 1.25, 1)
+  scores <- backtest_model(data, "lc", h = 2, origins = 2009, level = 0.8)
+  lived <- function(m) sum(exp(m - cumsum(m)) * -expm1(-m) / m)
+  paths <- simulate(fit_model(data, "lc", years = 1992:2009), 4000, 1, h = 2)
+  ends <- quantile(apply(rates(paths)[, 2, ], 2, lived), c(0.1, 0.9))
+  seen <- with(subset(data, year == 2011), lived(deaths / exposure))
+  expect_equal(scores$ex_coverage, 1:0)
+  expect_equal(
+    scores$interval_score[2], unname(diff(ends) + 10 * (ends[1] - seen)),
+    tolerance = 0.02
+  )
+  expect_equal(summary(scores)$interval_score, mean(scores$interval_score))
+})
+
+test_that("excluded years are neither fitted nor scored", {
+  data <- males()
+  run <- function(factor, ...) {
+    data$deaths <- data$deaths * ifelse(data$year %in% 2005:2006, factor, 1)
+    backtest_model(data, c("lc", "cbd"), h = 4, exclude_years = 2005:2006, ...)
+  }
+  expect_equal(run(2), run(1))
+  expect_equal(unique(run(1, origins = 2003)$distance), c(1, 4))
+  expect_refusal(run(1, origins = 2005), "exclude_years")
+  expect_caution(backtest_model(data, h = 2, exclude_years = 1900), "None")
+})
+
+test_that("pooled models see nothing after the origin", {
+  data <- withr::with_seed(1, two_places(75:84))
+  scheme <- subset(data, place == "b", -place)
+  run <- function(factor) {
+    nation <- subset(data, place == "a", -place)
+    nation$deaths <- nation$deaths * ifelse(nation$year > 2002, factor, 1)
+    hush(backtest_model(
+      scheme, c("lc", "li_lee", "auto"),
+      h = 4, origins = 2002, reference = nation
+    ))
+  }
+  expect_equal(run(2), run(1))
+  expect_equal(sum(run(1)$failed), 0)
+})

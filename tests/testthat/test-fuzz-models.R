@@ -19,10 +19,18 @@ random_fit <- function(data) {
   model <- sample(names(model_catalogue), 1)
   entry <- model_catalogue[[model]]
   side <- c("age", "year")[c("z" %in% entry$age, "z" %in% entry$period)]
-  method <- pick("ml", sample(entry$methods, 1))
+  method <- pick(entry$methods[1], sample(entry$methods, 1))
+  pooled <- !is.null(entry$apart) && pick(TRUE, TRUE, FALSE)
+  if (pooled) {
+    own <- nrow(data)
+    other <- data[data$year %in% pick(data$year, 2002:2010, 2004), ]
+    other$deaths <- other$deaths * runif(nrow(other), 0.5, 1.5)
+    data <- rbind(data, other)
+    data$sex <- rep(c("male", "female"), c(own, nrow(other)))
+  }
   fit_model(
     data, model,
-    method = method, clip = pick(0, 0, 1, 3),
+    method = method, clip = pick(0, 0, 1, 3), pool = if (pooled) "sex",
     link = if (method == "ml") pick("log", "logit") else "log",
     frailty = if (length(side) > 0) rnorm(length(unique(data[[side]])), 1, 0.1)
   )

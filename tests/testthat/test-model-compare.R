@@ -42,7 +42,8 @@ test_that("every nesting in the catalogue is real", {
     z <- if ("z" %in% c(entry$age, entry$period)) 1 + sin(1:12) / 50
     hush(fit_model(data, model, frailty = z))
   }
-  fits <- lapply(setNames(nm = names(model_catalogue)), fit, data = data)
+  alone <- Filter(function(spec) is.null(spec$apart), model_catalogue)
+  fits <- lapply(setNames(nm = names(alone)), fit, data = data)
   hosts <- lapply(fits, function(small) {
     names(Filter(function(large) is_nested(small, large, 1), fits))
   })
@@ -52,9 +53,9 @@ test_that("every nesting in the catalogue is real", {
       expect_lt(deviance(fit(exact, large)), 1e-4, paste(small, "in", large))
     }
   }
-  expect_setequal(hosts$lc, c("lc", "rh", "atflca"))
-  expect_setequal(hosts$aflca, c("lc", "rh", "aflca", "atflca"))
-  expect_setequal(hosts$m6, c("m6", "m7", "plat", "cbdx2", "cbdx3"))
+  expect_setequal(hosts$lc, c("lc", "lc2", "rh", "atflca"))
+  expect_setequal(hosts$aflca, c("lc", "lc2", "rh", "aflca", "atflca"))
+  expect_setequal(hosts$m6, c("m6", "m7", "plat", "plat3", "cbdx2", "cbdx3"))
 })
 
 test_that("populations are compared each by itself", {

@@ -4,13 +4,15 @@ releases <- lapply(
 
 # A later version may add columns, and take what the release refused.
 expect_released <- function(objects, answers) {
+  local_released_variance()
   for (name in names(answers)) {
     for (call in names(answers[[name]])) {
       released <- answers[[name]][[call]]
       today <- release_answer(release_calls[[call]], objects[[name]])
       expect_equal(
         today[names(released)], released,
-        tolerance = 1e-6, label = paste(call, "of", name)
+        tolerance = release_tolerance(upgrade(objects[[name]])),
+        label = paste(call, "of", name)
       )
     }
   }
@@ -26,6 +28,7 @@ test_that("objects that a release stored give the answers that they gave", {
 test_that("a release's programs give the results and draws that they gave", {
   # The fixtures' fits are known to agree this closely only on Linux.
   skip_on_os(c("mac", "windows"))
+  local_released_variance()
   objects <- hush(release_objects())
   for (release in releases) {
     # The join of "auto" was corrected; its curve is as it was.

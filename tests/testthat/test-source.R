@@ -9,6 +9,8 @@ ahead <- forecast(model, 45)
 paths <- simulate(model, 40, 1, 45)
 refits <- bootstrap_fit(model, 8, 1)
 
+auto <- hush(fit_model(france, "auto", 75:99, 1992:2006))
+auto_paths <- hush(simulate(auto, 30, 1, 45))
 sources <- list(
   law = gompertz, frailty_law = with_frailty(gompertz, variance = 0.1),
   adjusted_law = adjust_mortality(gompertz, 0.9, age_shift = 1),
@@ -25,6 +27,8 @@ sources <- list(
   forecast = ahead, closed_forecast = close_table(ahead, "auto"),
   stressed_forecast = adjust_mortality(close_table(ahead), 0.8, "qx"),
   simulation = paths, closed_simulation = close_table(paths, "hmd"),
+  auto = auto, auto_forecast = forecast(auto, 45), auto_paths = auto_paths,
+  combined = hush(combine_projections(auto_paths, close_table(paths))),
   table_of_forecast = life_table(close_table(ahead), year = 2020),
   table_of_paths = life_table(close_table(paths), type = "cohort")
 )

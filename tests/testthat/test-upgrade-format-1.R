@@ -69,6 +69,7 @@ test_that("an object of format 1 acts as a new one in every public call", {
     }
     x
   }
+  local_released_variance()
   fresh <- lapply(lapply(hush(release_objects()), uncoded), uncounted)
   kinds <- c(
     "law", "frailty_law", "law_fit", "frailty_fit", "regression", "closed_hmd",
@@ -83,6 +84,15 @@ test_that("an object of format 1 acts as a new one in every public call", {
       })
     })
     expect_gt(sum(lengths(results[[1]])), 0, label = call)
-    expect_equal(results[[1]], results[[2]], tolerance = 1e-6, label = call)
+    # Text has no tolerance, and so cannot hold the ARIMA processes' digits.
+    as_text <- call == "print" & vapply(fresh[kinds], function(x) {
+      inherits(x, "mortail_projection") && release_tolerance(x) > 1e-6
+    }, NA)
+    for (kind in kinds[!as_text]) {
+      expect_equal(
+        results[[1]][[kind]], results[[2]][[kind]],
+        tolerance = release_tolerance(fresh[[kind]]), label = paste(call, kind)
+      )
+    }
   }
 })

@@ -1,0 +1,71 @@
+test_that("the smoother agrees with conditioning all years at once", {
+  withr::local_seed(1)
+  knots <- trend_knots(88)
+  dynamics <- trend_dynamics(knots, trend_constants, 1, 1)
+  scales <- c(lasting = 2, passing = 0.5)
+  model <- scaled_dynamics(dynamics$stages$place, scales)
+  n <- nrow(model$design)
+  # The third year has no data, and the fifth is set aside.
+  curves <- trend_curves(88:99, knots)
+  information <- lapply(c(900, 300, 0, 500, 800, 700), `*`, crossprod(curves))
+  score <- vapply(information, function(x) drop(x %*% rnorm(n, 0, 0.1)), 1:n / 1)
+  found <- smooth_series(list(list(
+    stage = "place", scales = scales, score = score, aside = 1:6 == 5,
+    information = vapply(information, c, double(n^2))
+  )), dynamics, 2L)[[1]]
+
+  power <- function(k) {
+    Reduce(`%*%`, rep(list(model$transition), k), diag(nrow(model$start)))
+  }
+  # The states are linear in the first one and in each later year's noise.
+  states <- do.call(rbind, lapply(1:6, function(t) {
+    do.call(cbind, lapply(1:6, function(s) (s <= t) * power(max(t - s, 0))))
+  }))
+  sources <- Reduce(block_diagonal, rep(list(model$noise), 5), model$start)
+  states <- states %*% tcrossprod(sources, states)
+  design <- diag(6) %x% model$design
+  prior <- design %*% tcrossprod(states, design) + diag(6) %x% model$shock +
+    diag(1:6 == 5) %x% dynamics$outliers$covariance
+  precision <- Reduce(block_diagonal, information)
+  shrink <- solve(diag(6 * n) + precision %*% prior)
+  posterior <- prior %*% shrink
+  expect_equal(c(found$signal), drop(posterior %*% c(score)))
+  expect_equal(found$variance[, 2], c(posterior[n + 1:n, n + 1:n]))
+  expect_equal(found$df, sum(diag(posterior %*% precision)))
+  expect_equal(
+    2 * found$log_lik,
+    sum(score * found$signal) + c(determinant(shrink)$modulus)
+  )
+  last <- tail(seq_len(nrow(states)), nrow(model$start))
+  cross <- tcrossprod(states[last, ], design)
+  expect_equal(found$state, drop(cross %*% shrink %*% c(score)))
+  expect_equal(
+    found$covariance,
+    states[last, last] - cross %*% shrink %*% tcrossprod(precision, cross)
+  )
+})
+
+test_that("a pool has only the series that its populations can tell apart", {
+  stages <- function(sex, place, reference = FALSE) {
+    series_stages(plan_series(sex, place, rep_len(reference, length(sex))))
+  }
+  expect_equal(stages("m", 1), "common")
+  expect_equal(stages(c("f", "m"), c(1, 1)), c("common", "sex", "sex"))
+  expect_equal(stages(c("m", "m"), 1:2, c(FALSE, TRUE)), c("common", "place"))
+  expect_equal(
+    c(table(stages(c("f", "m", "f", "m"), c(1, 1, 2, 2)))),
+    c(common = 1, own = 4, place = 2, sex = 2)
+  )
+})
+
+test_that("an erratic population counts for little in the common trend", {
+  withr::local_seed(2)
+  wild <- trending_counts()
+  wild$deaths <- wild$deaths * exp(cumsum(rnorm(30, 0.02, 0.06)))[wild$year - 1984]
+  data <- rbind(
+    cbind(who = "a", trending_counts()), cbind(who = "b", trending_counts()),
+    cbind(who = "c", trending_counts()), cbind(who = "wild", wild)
+  )
+  ahead <- rates(hush(forecast(fit_model(data, "auto"), 20)), ages = 75)
+  expect_within(log(ahead$a / true_rate(75, 2015:2034)), 0, 0.05)
+})
