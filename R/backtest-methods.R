@@ -33,7 +33,8 @@ summary.mortail_backtest <- function(object, by = NULL, baseline = NULL, ...) {
   baseline <- check_choice(
     baseline %||% rows$method[1], unique(rows$method), "baseline"
   )
-  keys <- setdiff(names(rows), c("method", "distance", scores, names(interval_counts)))
+  own <- c("method", "distance", scores, names(interval_counts))
+  keys <- setdiff(names(rows), own)
   unit <- group_index(rows[setdiff(union(keys, by), "method")], nrow(object))
   reached <- rows$distance * (rows$tables > 0)
   rows$tables[reached < stats::ave(reached, unit, FUN = max)] <- 0

@@ -77,7 +77,7 @@ backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
     hidden <- which(used & table$scorable & year %in% known[at + seq_len(h)])
     list(
       visible = which(used & year %in% seen), hidden = hidden,
-      distance = year[hidden] - known[at], origin = known[at],
+      distance = year[hidden] - known[at], h = h, origin = known[at],
       first = if (is.null(c(window, years))) -Inf else min(seen),
       excluded = excluded
     )
@@ -144,15 +144,18 @@ predict_model <- function(data, hidden, call, split, level) {
   fit <- rlang::inject(
     fit_model(data, !!!fitting, by = setdiff(names(hidden), c("age", "width")))
   )
-  steps <- group_numbers(fit$populations, function(population) {
-    (max(hidden$year, split$origin + 1) - max(population$year)) / population$step
-  })
+  owner <- if (length(fit$keys) > 0) {
+    match_rows(hidden[names(fit$keys)], fit$keys)
+  }
+  owner <- rep_len(owner %||% 1, length(hidden$age))
+  # Years that are missing or excluded put the scored ones further ahead.
+  each <- function(fun) group_numbers(fit$populations, fun)[owner]
+  steps <- (hidden$year - each(function(x) max(x$year))) / each(\(x) x$step)
   ahead <- rlang::inject(forecast(
     fit,
-    h = ceiling(max(steps, na.rm = TRUE)), level = level, !!!call[["forecast"]]
+    h = ceiling(max(split$h, steps, na.rm = TRUE)), level = level,
+    !!!call[["forecast"]]
   ))
-  owner <- if (length(fit$keys) == 0) 1 else match_rows(hidden[names(fit$keys)], fit$keys)
-  owner <- rep_len(owner, length(hidden$age))
   found <- matrix(NA_real_, length(owner), 5, dimnames = list(NULL, c(
     "mx", "mx_lower", "mx_upper", "lived_lower", "lived_upper"
   )))
@@ -173,11 +176,9 @@ visible_reference <- function(reference, split) {
   if (!is.null(reference)) {
     check_year_column(c(check_data_frame(reference)))
     year <- check_data_frame(reference)[[check_columns(reference, "year")]]
-    reference[
-      is.na(year) |
-        year >= split$first & year <= split$origin & !year %in% split$excluded, ,
-      drop = FALSE
-    ]
+    unseen <- year < split$first | year > split$origin |
+      year %in% split$excluded
+    reference[!unseen %in% TRUE, , drop = FALSE]
   }
 }
 

@@ -12,8 +12,8 @@ trend_priors <- list(
     place = c(level = 0.0065, shock = 0.016, slope = 1, base = 0.3),
     own = c(level = 0.0015, shock = 0.002, slope = 0.4, base = 0.1)
   ),
-  drift = 0.03, pace_years = 20, any_drift = 0.015, departure = 0.05, outlier = 0.2, cohort = 0.015, age = 0.01,
-  cell = 0.02
+  drift = 0.03, any_drift = 0.015, pace_years = 20, departure = 0.05,
+  outlier = 0.2, cohort = 0.015, age = 0.01, cell = 0.02
 )
 
 trend_top <- 120
@@ -97,9 +97,11 @@ lasting_improvements <- function(knots, constants) {
   # Long data can show that the highest ages improve as fast as the others.
   level <- curve_covariance(knots, \(age) age_fade(age, 115, 4), 0.8, 30)
   drift <- leading_root(
-    trend_priors$drift^2 * tcrossprod(root) + trend_priors$any_drift^2 * level, 1e-5
+    trend_priors$drift^2 * tcrossprod(root) + trend_priors$any_drift^2 * level,
+    1e-5
   )
-  kept <- rep(c(1, exp(-1 / trend_priors$pace_years)), c(ncol(drift), ncol(root)))
+  memory <- exp(-1 / trend_priors$pace_years)
+  kept <- rep(c(1, memory), c(ncol(drift), ncol(root)))
   list(
     root = cbind(drift, constants[["pace"]] * root),
     transition = diag(kept), noise = diag(1 - kept^2)

@@ -142,7 +142,8 @@ passing_years <- function(aside, step, longest = 6) {
 with_scales <- function(series, dynamics, step) {
   recent <- lapply(series, function(one) {
     seen <- which(colSums(abs(one$information)) > 0)
-    years <- seq(max(seen[1], max(seen) - ceiling(volatile_years / step)), max(seen))
+    first <- max(seen[1], max(seen) - ceiling(volatile_years / step))
+    years <- seq(first, max(seen))
     one[c("information", "score")] <- lapply(
       one[c("information", "score")], function(x) x[, years, drop = FALSE]
     )

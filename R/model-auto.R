@@ -67,24 +67,30 @@ estimate_model.mortail_auto_spec <- function(spec, prepared, plan, pools) {
   curves <- round(curve_ages(spec$knots), 1)
   spec$age <- c("base", paste0("b", curves))
   spec$period <- c("1", paste0("k", curves))
-  c(each_pool(prepared, pools, smooth_pool, spec), list(spec = spec))
+  models <- new.env()
+  outcome <- each_pool(prepared, pools, smooth_pool, spec, models)
+  spec$dynamics <- as.list(models)
+  c(outcome, list(spec = spec))
 }
 
 #' Fit the "auto" model to one pool
 #' @param populations List of the pool's grids.
 #' @param pool A list from `plan_pools()`.
 #' @param spec The model's specification, with its `knots`.
+#' @param models Environment: results of `trend_dynamics()` by `clock`, which
+#'   pools with the same step and period share.
 #' @param excluded Numeric: years that must be set aside.
 #' @return A list: the `populations` with their estimates, and the `pool` with
-#'   its `dynamics` and `series`.
+#'   its `clock` and `series`.
 #' @noRd
-smooth_pool <- function(populations, pool, spec, excluded = NULL) {
+smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
   grids <- c(populations, pool$reference)
   calendar <- pool_calendar(grids)
   pool$step <- calendar[2] - calendar[1]
-  pool$dynamics <- trend_dynamics(
+  pool$clock <- paste(pool$step, grids[[1]]$year_width)
+  pool$dynamics <- rlang::env_cache(models, pool$clock, trend_dynamics(
     spec$knots, spec$constants, pool$step, grids[[1]]$year_width
-  )
+  ))
   label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
   is_reference <- seq_along(grids) > length(populations)
   state <- settle_pool(list(
@@ -102,7 +108,7 @@ smooth_pool <- function(populations, pool, spec, excluded = NULL) {
       state$passes
     )
   })
-  list(populations = populations, pool = pool)
+  list(populations = populations, pool = pool[names(pool) != "dynamics"])
 }
 
 series_of <- function(series, member) {

@@ -50,7 +50,7 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
   if (is_auto(fit$spec)) {
     stop_mortail(c(
       "The {.val auto} model has no bootstrap.",
-      i = "Its forecasts and simulations already hold the error of its estimates."
+      i = "Its projections already hold the error of its estimates."
     ))
   }
   n <- check_number(n, 1, limits$paths, whole = TRUE)

@@ -112,7 +112,7 @@ loading_slopes <- function(fits, terms, plan, observed = FALSE) {
     }))
     own <- do.call(rbind, lapply(terms, function(j) {
       sums <- cells$information %*% (period[, j] * period[, terms])
-      do.call(cbind, lapply(seq_along(terms), function(l) diag(sums[, l], ages)))
+      do.call(cbind, apply(sums, 2, diag, ages, simplify = FALSE))
     }))
     covariance <- finite_or_zero(own_covariance(population, plan))
     response <- -tcrossprod(covariance, cross)
@@ -150,7 +150,8 @@ loading_covariance <- function(fits, terms, plan) {
   free <- free_directions(loadings)
   # The gradient of the sum of k1 k2, in each population's own parameters.
   gradients <- lapply(fits, function(population) {
-    c(0 * population$age, finite_or_zero(population$estimate$period[, terms[2:1]]))
+    crossed <- population$estimate$period[, rev(terms)]
+    c(0 * population$age, finite_or_zero(crossed))
   })
   constraints <- rbind(
     diag(2) %x% t(rep(1, nrow(loadings))), as.vector(loadings[, 2:1]),

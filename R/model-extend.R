@@ -62,7 +62,7 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
   if (is_auto(fit$spec)) {
     stop_mortail(c(
       "The {.val auto} model already reaches age {trend_top}.",
-      i = "Leave {.fn extend_ages} out. {.fn close_table} gives it another tail."
+      i = "Leave this step out. {.fn close_table} gives it another tail."
     ))
   }
   recipe <- list(

@@ -159,8 +159,8 @@ formula_values <- function(given, envir) {
   if (length(absent) > 0) {
     stop_mortail("{.arg formula} uses {.code {absent}}, which is not defined.")
   }
-  in_base <- vapply(names, function(x) identical(values[[x]], baseenv()[[x]]), NA)
-  values[!in_base]
+  in_base <- function(name) identical(values[[name]], baseenv()[[name]])
+  values[!vapply(names, in_base, NA)]
 }
 
 check_terms <- function(spec, cohorts) {

@@ -21,10 +21,8 @@ estimate_li_lee <- function(populations, pool, plan) {
   populations <- lapply(populations, with_common_trend, common, pool$trend)
   populations <- with_estimates(populations)
   pool$reference <- if (external) list(common["year"])
-  list(
-    populations = share_df(populations, if (external) 0 else common$estimate$df),
-    pool = pool
-  )
+  df <- if (external) 0 else common$estimate$df
+  list(populations = share_df(populations, df), pool = pool)
 }
 
 # Counts are summed over the years that all have, so that the sum is of the
@@ -88,7 +86,7 @@ with_common_trend <- function(population, common, trend) {
       paste0("Years before ", span[1], " have no common trend, and no weight.")
     },
     if (max(population$year) > span[2]) {
-      paste0("The common trend ends in ", span[2], ", then takes its mean step.")
+      paste0("The common trend ends in ", span[2], "; K takes its mean step.")
     }
   )
   sides <- common$estimate$age

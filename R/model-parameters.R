@@ -26,7 +26,8 @@ with_free_parameters <- function(estimate, settings, values) {
 #' @noRd
 parameter_table <- function(population, fit) {
   own <- own_terms(population, fit)
-  if (is.null(population$derived)) own else Map(c, own, population$derived$terms)
+  others <- population$derived$terms
+  if (is.null(others)) own else Map(c, own, others)
 }
 
 own_terms <- function(population, fit) {
@@ -74,7 +75,8 @@ derived_terms <- function(by_age, by_year, grid, covariances) {
 
 # Two covariance matrices as one, in which that between them is not known.
 beside_each_other <- function(a, b) {
-  block_diagonal(a, b) + ifelse(block_diagonal(is.na(a) | 1, is.na(b) | 1), 0, NA)
+  between <- matrix(NA_real_, nrow(a), nrow(b))
+  rbind(cbind(a, between), cbind(t(between), b))
 }
 
 unrelated_errors <- function(variance) {
@@ -149,7 +151,9 @@ onto_constraints <- function(covariance, population) {
 #'   and the gradient of a `constraint`.
 #' @noRd
 term_exchange <- function(population, i, j, both) {
-  estimate <- lapply(population$estimate[c("age", "period", "cohort")], finite_or_zero)
+  estimate <- lapply(
+    population$estimate[c("age", "period", "cohort")], finite_or_zero
+  )
   along <- function(ages = NULL, by_age = 0, periods = NULL, by_year = 0) {
     parts <- lapply(estimate, `*`, 0)
     parts$age[, ages] <- by_age
@@ -187,7 +191,8 @@ perturbed_estimates <- function(population, fit) {
     return(NULL)
   }
   own <- lapply(error_directions(covariance), function(shift) {
-    with_free_parameters(population$estimate, population$settings, values + shift)
+    moved <- values + shift
+    with_free_parameters(population$estimate, population$settings, moved)
   })
   c(list(population$estimate), own, common_errors(population, fit, covariance))
 }
@@ -218,11 +223,11 @@ common_errors <- function(population, fit, covariance) {
     return(NULL)
   }
   terms <- population$derived$terms
+  place <- function(at, side) {
+    cbind(match(terms[[at]], population[[at]]), match(terms$term, side))
+  }
   places <- list(
-    age = cbind(match(terms$age, population$age), match(terms$term, fit$spec$age)),
-    period = cbind(
-      match(terms$year, population$year), match(terms$term, fit$spec$period)
-    )
+    age = place("age", fit$spec$age), period = place("year", fit$spec$period)
   )
   settings <- population$settings
   centre <- lapply(population$estimate[names(places)], finite_or_zero)

@@ -90,7 +90,9 @@ prepare_reference <- function(reference, plan, ages, years, by) {
   own <- union(default_keys(columns), intersect(by, names(columns)))
   table <- model_table(reference, own)
   if (!table$counts$counted) {
-    stop_mortail("{.arg reference} needs {.field deaths} and {.field exposure}.")
+    stop_mortail(
+      "{.arg reference} needs {.field deaths} and {.field exposure}."
+    )
   }
   table$weights <- rep(1, length(table$origin))
   wanted <- table$rows$age >= min(ages) &
@@ -105,6 +107,9 @@ prepare_reference <- function(reference, plan, ages, years, by) {
     table$populations, lapply(prepared$values, .subset2, "cautions"),
     warn_mortail, "The `reference` needs a look."
   )
+  report_groups(table$populations, lapply(prepared$values, function(grid) {
+    sprintf("%s (In the `reference`.)", as.character(grid$remarks))
+  }), inform_mortail)
   list(keys = table$populations, grids = prepared$values)
 }
 

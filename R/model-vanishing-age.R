@@ -34,7 +34,7 @@ with_best_xc <- function(population, spec, widest = 1.5) {
     mean(position) + diff(range(position)) / 2 * tan(angle)
   }
   deviances <- function(angles) {
-    trials <- lapply(age_at(angles), with_xc, population = population, spec = spec)
+    trials <- lapply(age_at(angles), function(xc) with_xc(population, spec, xc))
     vapply(with_estimates(trials), function(trial) {
       estimate <- trial$estimate
       if (estimate$ending %in% sound_endings) estimate$deviance else 1e300

@@ -29,7 +29,8 @@ without_years <- function(fit, years) {
     members <- fit$pools[[p]]$members
     if (!is.null(members)) {
       again <- smooth_pool(
-        fit$populations[members], fit$pools[[p]], fit$spec, years
+        fit$populations[members], fit$pools[[p]], fit$spec,
+        list2env(fit$spec$dynamics), years
       )
       fit$populations[members] <- again$populations
       fit$pools[[p]] <- again$pool
@@ -56,8 +57,9 @@ white_noise <- function(steps, sd) {
 #' @noRd
 trend_process <- function(population, series, pool, spec, plan) {
   spread <- spec$constants[["spread"]]
+  stages <- spec$dynamics[[pool$clock]]$stages
   parts <- lapply(series, function(one) {
-    part <- scaled_dynamics(pool$dynamics$stages[[one$stage]], one$scales)
+    part <- scaled_dynamics(stages[[one$stage]], one$scales)
     # The model overstates the risk of the trend, but not the error of today's
     # rates, which are the states that the curves show.
     kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
@@ -72,9 +74,9 @@ trend_process <- function(population, series, pool, spec, plan) {
     ahead <- towards_rate(ahead, plan$long_term, spec$knots, pool$step)
   }
   average <- colMeans(population$estimate$age[, -1])
+  ahead <- rbind(population$later, ahead[-1, ])
   structure(list(
-    mean = rbind(population$later, ahead[-1, ])[seq_len(plan$h), , drop = FALSE],
-    lag = lag, parts = parts,
+    mean = ahead[seq_len(plan$h), , drop = FALSE], lag = lag, parts = parts,
     summary = list(
       term = series_stages(series), process = rep("state space", length(parts)),
       constant = vapply(means, function(x) sum(average * (x[2, ] - x[1, ])), 0),
@@ -133,7 +135,9 @@ kept_apart <- function(pair) {
     own[[1]] - own[[2]]
   }
   past <- function(x, rows) matrix(x$period$past[rows, , 1], length(rows))
-  ahead <- function(x, rows) x$processes[[1]]$mean[rows - x$past, , drop = FALSE]
+  ahead <- function(x, rows) {
+    x$processes[[1]]$mean[rows - x$past, , drop = FALSE]
+  }
   seen <- Reduce(intersect, lapply(pair, function(x) x$year[seq_len(x$past)]))
   years <- Reduce(intersect, lapply(pair, shown_years))
   if (length(seen) == 0 || length(years) == 0) {
@@ -162,7 +166,9 @@ widest_rough_gap <- function(pair) {
     own <- Map(function(x, own) effect(x)[match(shared, own)], pair, places)
     max(0, abs(own[[1]] - own[[2]]))
   }
-  born <- function(x) x$lattice$first_born + x$lattice$step * seq_along(x$cohort$past)
+  born <- function(x) {
+    x$lattice$first_born + x$lattice$step * seq_along(x$cohort$past)
+  }
   widest(function(x) x$age, function(x) x$level) +
     widest(born, function(x) x$cohort$past)
 }

@@ -46,12 +46,13 @@ combine_projections <- function(..., weights = NULL) {
   first <- members[[1]]
   places <- lapply(members, matching_populations, first)
   outcome <- each_group(seq_along(first$status), function(i, ...) {
-    mixed_surface(Map(function(x, at) x$surfaces[[at[i]]], members, places), counts)
+    own <- Map(function(x, at) x$surfaces[[at[i]]], members, places)
+    mixed_surface(own, counts)
   })
   result <- record_failures(list(
     model = "combined", spec = model_spec("Combined", character(), character()),
-    link = "log", keys = first$keys, status = rep("converged", length(places[[1]])),
-    reason = rep(NA_character_, length(places[[1]])), nsim = sum(counts),
+    link = "log", keys = first$keys, reason = outcome$reason,
+    status = rep("converged", length(first$status)), nsim = sum(counts),
     seed = first$seed, level = 0.95, surfaces = outcome$values,
     plan = list(jump_off = "each model's"), format_version = format_version
   ), outcome$reason, "The combination")
@@ -94,7 +95,8 @@ combination_weights <- function(weights, labels) {
     }
     weights <- weights[labels]
   }
-  weights <- check_numbers(weights %||% rep(1, length(labels)), 0, arg = "weights")
+  weights <- weights %||% rep(1, length(labels))
+  weights <- check_numbers(weights, 0, arg = "weights")
   if (length(weights) != length(labels) || sum(weights) == 0) {
     stop_mortail(
       "{.arg weights} needs {length(labels)} number{?s}, not all of them 0."
@@ -191,7 +193,8 @@ mixed_rates <- function(surface, rows, year, paths) {
   rate <- matrix(0, length(rows), length(paths))
   for (i in unique(surface$member[paths])) {
     own <- surface$member[paths] == i
-    rate[, own] <- of_member(surface$members[[i]], surface$member_path[paths[own]])
+    taken <- surface$member_path[paths[own]]
+    rate[, own] <- of_member(surface$members[[i]], taken)
   }
   rate
 }

@@ -42,9 +42,8 @@ period_processes.mortail_li_lee_spec <- function(spec, surfaces, fit, plan) {
 common_walk <- function(trends, step, excluded) {
   years <- unlist(lapply(trends, .subset2, "year"))
   calendar <- seq(min(years), max(years), by = step)
-  index <- vapply(trends, function(trend) {
-    trend$index[match(replace(calendar, calendar %in% excluded, NA), trend$year)]
-  }, calendar)
+  seen <- replace(calendar, calendar %in% excluded, NA)
+  index <- vapply(trends, function(x) x$index[match(seen, x$year)], calendar)
   ends <- apply(!is.na(index), 2, function(known) range(which(known)))
   span <- ends[2, ] - ends[1, ]
   at <- function(end) index[cbind(ends[end, ], seq_along(trends))]
@@ -116,10 +115,11 @@ joint_autoregression <- function(series, given) {
   left[used, ] <- qr.resid(shared, left[used, , drop = FALSE])
   left[!used, ] <- NA
   sd <- sqrt(colMeans(left^2, na.rm = TRUE))
+  correlation <- cpp_correlation_roots(cbind(c(left)), ncol(left))
   list(
     constant = effects[1, ], memory = memory, residuals = left,
     response = effects[-1, , drop = FALSE],
-    root = sd * matrix(cpp_correlation_roots(cbind(c(left)), ncol(left)), ncol(left))
+    root = sd * matrix(correlation, ncol(left))
   )
 }
 
@@ -157,8 +157,10 @@ li_lee_process <- function(surface, gap, walk, pool, plan) {
   seen <- !is.na(walk$index[, pool])
   # The reference may know K for some years after the population's own.
   beyond <- pmax(0, (years - max(walk$calendar[seen])) / surface$step)
-  common <- walk$drift[pool] * beyond +
-    stats::approx(walk$calendar[seen], walk$index[seen, pool], years, rule = 2)$y
+  common <- walk$drift[pool] * beyond + stats::approx(
+    walk$calendar[seen], walk$index[seen, pool], years,
+    rule = 2
+  )$y
   own <- stats::filter(
     gap$constant + 0 * steps, gap$memory, "recursive",
     init = gap$last
@@ -181,7 +183,7 @@ with_divergence_caution <- function(surface) {
   memory <- mean(vapply(surface$processes, function(x) x$ar[[1]], 0))
   if (abs(memory) >= 1) {
     surface$cautions <- c(surface$cautions, paste0(
-      "k(t) has the AR coefficient ", signif(memory, 4), ", so this population ",
+      "k(t) has the AR coefficient ", signif(memory, 4), ", so it ",
       "diverges from the common trend. Fit other `years`, or \"auto\"."
     ))
   }

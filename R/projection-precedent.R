@@ -31,21 +31,24 @@ outlying_years <- function(population, excluded) {
     return(double())
   }
   outlying <- logical(length(level))
+  before <- 1
   for (t in seq_along(level)[-1]) {
-    near <- which(abs(seq_along(level) - min(t, length(level) - 20)) <= 20)
-    drift <- stats::median(diff(level[near]) / diff(time[near]))
-    steady <- level - drift * time
-    # The mean of two years has three quarters of the variance of one change.
-    usual <- sqrt(0.75) * stats::mad(diff(steady[near]))
-    before <- utils::tail(which(!outlying[seq_len(t - 1)]), 2)
-    gap <- time[t] - time[max(before)]
-    limit <- if (outlying[t - 1]) 2 else 3.3 * sqrt(gap)
     # Improvement that merely stalls is no shock.
-    risen <- level[t] > level[max(before)] + 0.02
-    outlying[t] <- risen && t - max(before) <= 7 &&
-      steady[t] - mean(steady[before]) > max(0.04, limit * usual)
+    outlying[t] <- level[t] > level[before[1]] + 0.02 && t - before[1] <= 7 &&
+      stands_out(level, time, t, before)
+    if (!outlying[t]) before <- c(t, before[1])
   }
   population$year[used][passing_years(outlying, population$step)]
+}
+
+# Is year `t` far above the ordinary years `before` it, the latest first?
+stands_out <- function(level, time, t, before) {
+  near <- which(abs(seq_along(level) - min(t, length(level) - 20)) <= 20)
+  steady <- level - time * stats::median(diff(level[near]) / diff(time[near]))
+  # The mean of two years has three quarters of the variance of one change.
+  usual <- sqrt(0.75) * stats::mad(diff(steady[near]))
+  limit <- if (before[1] < t - 1) 2 else 3.3 * sqrt(time[t] - time[t - 1])
+  steady[t] - mean(steady[before]) > max(0.04, limit * usual)
 }
 
 # A shock in the last years sets the jump-off and the drift. An earlier one only
@@ -86,7 +89,8 @@ describe_unprecedented <- function(surface, population) {
     return(NULL)
   }
   band <- surface$age[rows] %/% 5
-  past <- past_changes(population, rows, band, !is.null(surface$observed$deaths))
+  counted <- !is.null(surface$observed$deaths)
+  past <- past_changes(population, rows, band, counted)
   if (is_smoothed(surface)) {
     # Leaders slow down on purpose, and laggards take up their pool's pace.
     past$most <- pmax(past$most, 0)
@@ -129,7 +133,7 @@ past_changes <- function(population, rows, band, counted) {
   lag <- length(year) %/% 2
   change <- t(diff(t(level), lag) / diff(year, lag))
   end <- function(fun) {
-    apply(change, 1, function(x) if (all(is.na(x))) NA else fun(x, na.rm = TRUE))
+    apply(change, 1, function(x) if (!all(is.na(x))) fun(x[!is.na(x)]) else NA)
   }
   window <- round(mean(diff(year, lag)))
   # A small population's few windows may all lie to one side of its trend.

@@ -31,7 +31,8 @@ project_surface <- function(surface, plan, population) {
   # The checks look at twenty sets of parameters at most.
   checked <- central_paths(surface, seq_len(min(surface$paths, 20)))
   if (plan$jump_off == "observed") {
-    surface <- jump_from_observed(central_paths(surface, seq_len(surface$paths)))
+    surface <- central_paths(surface, seq_len(surface$paths))
+    surface <- jump_from_observed(surface)
     checked$jump <- surface$jump
   }
   checked$implausible <- describe_implausible(checked) %||%
@@ -51,7 +52,8 @@ with_jump_off <- function(surface, plan) {
 
 with_future_years <- function(surface, plan, jump_year) {
   last <- max(surface$year)
-  if (length(plan$exclude_years) > 0 && !any(surface$year %in% plan$exclude_years)) {
+  excluded <- plan$exclude_years
+  if (length(excluded) > 0 && !any(surface$year %in% excluded)) {
     surface$cautions <- "None of `exclude_years` is a fitted year."
   }
   surface$jump_year <- jump_year

@@ -186,7 +186,8 @@ index_orders <- function(order, spec) {
 
 check_own_dynamics <- function(fit, order, cohort_order) {
   own <- inherits(fit$spec, c("mortail_auto_spec", "mortail_li_lee_spec"))
-  if (own && !(isTRUE(all.equal(order, random_walk)) && is.null(cohort_order))) {
+  usual <- isTRUE(all.equal(order, random_walk)) && is.null(cohort_order)
+  if (own && !usual) {
     stop_mortail(
       "Model {.val {fit$model}} has its own dynamics, so it takes no
        {.arg order} or {.arg cohort_order}."
@@ -235,7 +236,7 @@ new_projection <- function(fit, plan, class, extra) {
   kept <- c("model", "spec", "link", "keys", "status", "reason", "revisions")
   result <- c(fit[intersect(kept, names(fit))], extra, list(plan = plan))
   revised <- revised_surfaces(outcome$values, result)
-  reason <- Reduce(fill_from, list(periods$reason, outcome$reason, revised$reason))
+  reason <- fill_from(periods$reason, fill_from(outcome$reason, revised$reason))
   result <- record_failures(result, reason, "The projection")
   result$surfaces <- revised$values
   result$format_version <- format_version

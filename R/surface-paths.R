@@ -42,7 +42,8 @@ surface_errors <- function(surface) {
   smoothed <- is_smoothed(surface)
   own <- c(
     model = smoothed || isTRUE(dim(surface$level)[3] > 1),
-    trend = !is.null(process), drift = smoothed || any(process$drift_error != 0),
+    trend = !is.null(process),
+    drift = smoothed || any(process$drift_error != 0),
     tail = smoothed || tail_errors(surface) > 0
   )
   members <- lapply(surface$members, surface_errors)

@@ -115,10 +115,17 @@ add_cohorts <- function(surface, population, sets) {
   surface$lattice$first_born <- born[1] - lattice$step * surface$lattice$before
   surface$lattice$estimated <- places %in% known
   surface$lattice$trended <- population$settings$free_trend
+  effects <- vapply(sets, .subset2, born, "cohort")
+  # Refits differ in which cohorts they lack only where deaths are few.
+  alike <- split(seq_along(sets), vctrs::vec_group_id(t(is.finite(effects))))
   filled <- function(places) {
-    stack_sets(sets, function(set) {
-      fill_cohorts(set$cohort, places, surface$lattice$trended)
-    })
+    result <- array(0, c(length(places), 1, length(sets)))
+    for (own in alike) {
+      result[, 1, own] <- fill_cohorts(
+        effects[, own, drop = FALSE], places, surface$lattice$trended
+      )
+    }
+    result
   }
   later <- max(known) + seq_len(future_cohorts(surface, length(places)))
   surface$cohort <- list(past = filled(places), future = filled(later))
@@ -130,18 +137,25 @@ future_cohorts <- function(surface, past = nrow(surface$cohort$past)) {
 }
 
 # A cohort without an estimate takes its neighbours', along their trend if the
-# model has one.
-fill_cohorts <- function(effect, places, trended) {
-  known <- which(is.finite(effect))
+# model has one. `effects` has a column per set, and the same gaps in all.
+fill_cohorts <- function(effects, places, trended) {
+  known <- which(is.finite(effects[, 1]))
   if (length(known) < 2) {
-    return(rep(sum(effect[known]), length(places)))
+    return(rep(colSums(effects[known, , drop = FALSE]), each = length(places)))
   }
   inside <- pmin(pmax(places, known[1]), max(known))
-  filled <- effect[inside]
+  filled <- effects[inside, , drop = FALSE]
   if (!all(is.finite(filled))) {
-    filled <- stats::approx(known, effect[known], inside)$y
+    filled <- apply(effects, 2, function(effect) {
+      stats::approx(known, effect[known], inside)$y
+    })
   }
-  filled + trended * line_slope(known, effect[known]) * (places - inside)
+  if (!trended) {
+    return(filled)
+  }
+  centred <- known - mean(known)
+  slopes <- centred %*% effects[known, , drop = FALSE] / sum(centred^2)
+  filled + (places - inside) %*% slopes
 }
 
 cohort_places <- function(surface, rows, year) {

@@ -109,7 +109,9 @@ slope <- function(x, ages) mean(ages) - x
 further <- list(
   lc2 = StMoMo::StMoMo(periodAgeFun = c("NP", "NP")),
   m8 = StMoMo::m8(link = "log", xc = 110),
-  plat3 = StMoMo::StMoMo(periodAgeFun = c("1", slope, hinge), cohortAgeFun = "1")
+  plat3 = StMoMo::StMoMo(
+    periodAgeFun = c("1", slope, hinge), cohortAgeFun = "1"
+  )
 )
 for (name in names(further)) {
   peer <- timed(peer_fit(further[[name]], ages.fit = ages, wxt = weights))

@@ -143,8 +143,8 @@ with its own process.
 A warning (class \code{mortail_implausible}) tells you if the central rate at a
 fitted age up to 100 more than triples. It also does if, in some five years
 of age, the central path ends about 30\% beyond where the fastest or the
-slowest ten years of the data would lead. Models with a cohort effect often
-draw it at the highest ages.
+slowest half of the fitted years would lead. Models with a cohort effect
+often draw it at the highest ages.
 
 A simulation stores the paths of its effects, not their rates, so its size
 does not grow with the ages. Its first paths do not depend on \code{nsim}.

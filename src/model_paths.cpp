@@ -205,7 +205,8 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
       // A stream for each path keeps populations in step, whatever they take.
       model::SharedShocks shared(
           process, mortail::RandomStream(seed, purpose, group, p));
-      maker.draw(process, skip, [&] { return shared.next(); }, out + p * length);
+      maker.draw(
+          process, skip, [&] { return shared.next(); }, out + p * length);
     }
   });
   return result;

@@ -132,7 +132,7 @@ Rcpp::List cpp_smooth_series(const Rcpp::List& series_list,
                                 Rf_asReal(element(outliers, "above")),
                                 Rf_asReal(element(outliers, "below")),
                                 Rf_asReal(element(outliers, "continued")),
- Rf_asReal(element(outliers, "least"))};
+                                Rf_asReal(element(outliers, "least"))};
   std::vector<trend::Dynamics> dynamics;
   std::vector<trend::Series> series;
   for (SEXP list : series_list) {

@@ -8,7 +8,7 @@ test_that("the smoother agrees with conditioning all years at once", {
   # The third year has no data, and the fifth is set aside.
   curves <- trend_curves(88:99, knots)
   information <- lapply(c(900, 300, 0, 500, 800, 700), `*`, crossprod(curves))
-  score <- vapply(information, function(x) drop(x %*% rnorm(n, 0, 0.1)), 1:n / 1)
+  score <- sapply(information, function(x) x %*% rnorm(n, 0, 0.1))
   found <- smooth_series(list(list(
     stage = "place", scales = scales, score = score, aside = 1:6 == 5,
     information = vapply(information, c, double(n^2))
@@ -61,7 +61,8 @@ test_that("a pool has only the series that its populations can tell apart", {
 test_that("an erratic population counts for little in the common trend", {
   withr::local_seed(2)
   wild <- trending_counts()
-  wild$deaths <- wild$deaths * exp(cumsum(rnorm(30, 0.02, 0.06)))[wild$year - 1984]
+  walk <- cumsum(rnorm(30, 0.02, 0.06))
+  wild$deaths <- wild$deaths * exp(walk[wild$year - 1984])
   data <- rbind(
     cbind(who = "a", trending_counts()), cbind(who = "b", trending_counts()),
     cbind(who = "c", trending_counts()), cbind(who = "wild", wild)

@@ -3,7 +3,9 @@ test_that("the trend is the data's, whatever its sign", {
   for (trend in c(-0.01, 0, 0.03)) {
     ahead <- forecast(fit_model(trending_counts(trend), "auto"), h = 20)
     truth <- true_rate(60:94, 2034, trend)
-    expect_within(log(rates(ahead, ages = 60:94, years = 2034) / truth), 0, 0.06)
+    expect_within(
+      log(rates(ahead, ages = 60:94, years = 2034) / truth), 0, 0.06
+    )
   }
 })
 
@@ -106,7 +108,9 @@ test_that("grouped ages, pooled years and gaps give nearly the same answer", {
     life_expectancy(forecast(fit_model(data, "auto"), h), 60, year = 2017)
   }
   full <- answer(data, 6)$estimate
-  expect_within(answer(banded_counts(data, seq(60, 90, 5)), 6)$estimate, full, 0.15)
+  expect_within(
+    answer(banded_counts(data, seq(60, 90, 5)), 6)$estimate, full, 0.15
+  )
   expect_within(answer(subset(data, year %% 7 != 0), 6)$estimate, full, 0.1)
   # This period is centred two years later.
   expect_within(answer(banded_counts(data, 60:94, 5), 2)$estimate, full, 0.7)
@@ -124,7 +128,9 @@ test_that("the standard methods answer, and the others say why not", {
   expect_setequal(tidy(fit)$term, c("improvement", "k", "g"))
   expect_equal(rownames(vcov(fit)), names(coef(fit)))
   ahead <- log(rates(forecast(fit, 2), ages = 60:79))
-  expect_within(mean(ahead[, 1] - ahead[, 2]), mean(effect(fit, "improvement")), 0.002)
+  expect_within(
+    mean(ahead[, 1] - ahead[, 2]), mean(effect(fit, "improvement")), 0.002
+  )
   cells <- augment(fit)
   expected <- cells$.fitted * cells$exposure
   expect_equal(c(logLik(fit)), sum(dpois(cells$deaths, expected, log = TRUE)))

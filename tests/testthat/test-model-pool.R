@@ -11,7 +11,9 @@ test_that("`pool` says which populations inform each other", {
 
 test_that("a total does not count its sexes twice", {
   sexes <- subset(as.data.frame(france), age %in% 75:84 & year > 1990)
-  total <- aggregate(sexes[c("deaths", "exposure")], sexes[c("age", "year")], sum)
+  total <- aggregate(
+    sexes[c("deaths", "exposure")], sexes[c("age", "year")], sum
+  )
   all <- rbind(sexes[c(names(total), "sex")], cbind(total, sex = "total"))
   expect_equal(
     rates(fit_model(all, "auto"))[1:2], rates(fit_model(sexes, "auto"))

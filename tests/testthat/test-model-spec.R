@@ -63,8 +63,12 @@ test_that("two Lee-Carter terms reach the optimum, under their constraints", {
   # Neither side can be improved, given the other.
   age <- dummies(data$age)
   year <- dummies(data$year)
-  given_b <- cbind(age, drop(age %*% b[, 1]) * year, drop(age %*% b[, 2]) * year)
-  given_k <- cbind(age, drop(year %*% k[, 1]) * age, drop(year %*% k[, 2]) * age)
+  given_b <- cbind(
+    age, drop(age %*% b[, 1]) * year, drop(age %*% b[, 2]) * year
+  )
+  given_k <- cbind(
+    age, drop(year %*% k[, 1]) * age, drop(year %*% k[, 2]) * age
+  )
   for (design in list(given_b, given_k)) {
     expect_equal(glm_figures(design, data)$deviance, deviance(fit))
   }

@@ -14,7 +14,9 @@ test_that("the age at which the cohort effect vanishes is recovered", {
   )
   # No cohort is seen at that age.
   at_xc <- rates(hush(extend_ages(given, 110)), ages = 95)
-  expect_equal(c(log(at_xc)), unname(effect(given, "k1") + 25.5 * effect(given, "k2")))
+  expect_equal(
+    c(log(at_xc)), unname(effect(given, "k1") + 25.5 * effect(given, "k2"))
+  )
 })
 
 test_that("no given age fits real data better", {

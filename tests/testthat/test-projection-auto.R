@@ -7,14 +7,17 @@ test_that("forecasts and paths have the state-space model's own variance", {
   for (part in ahead$surfaces[[1]]$processes[[1]]$parts) {
     state <- part$start
     for (step in 1:25) {
-      state <- part$transition %*% tcrossprod(state, part$transition) + part$noise
+      state <- part$transition %*% tcrossprod(state, part$transition) +
+        part$noise
     }
     curves <- part$design %*% tcrossprod(state, part$design) + part$shock
     variance <- variance + sum(loading * curves %*% loading)
   }
   sd <- sqrt(variance + (trend_priors$cohort * age_fade(75, 105))^2)
   cell <- subset(tidy(ahead), age == 75 & year == 2031)[1, ]
-  expect_equal(log(cell$mx_upper / cell$mx) / qnorm(0.975), sd, tolerance = 0.01)
+  expect_equal(
+    log(cell$mx_upper / cell$mx) / qnorm(0.975), sd, tolerance = 0.01
+  )
   drawn <- path_logs(simulate(french, 3000, seed = 1, h = 25), 75, 2031)[, 1]
   expect_equal(sd(drawn), sd, tolerance = 0.04)
   expect_within(mean(drawn), log(cell$mx), 4 * sd / sqrt(3000))

@@ -60,8 +60,12 @@ test_that("what is left out is said, and what cannot be mixed is refused", {
   )
   expect_caution(life_expectancy(short, 70), "no rates past")
   expect_refusal(autoplot(short, "effects"), "plot its rates")
-  expect_caution(combine_projections(lc, cbd, weights = c(1, 1e-4)), "too small")
+  expect_caution(
+    combine_projections(lc, cbd, weights = c(1, 1e-4)), "too small"
+  )
   expect_refusal(combine_projections(lc, cbd, weights = 1), "2 numbers")
   expect_refusal(combine_projections(lc, fit_model(males(), "lc")), "simulate")
-  expect_refusal(combine_projections(lc, draw("lc", data = males(50:60))), "common")
+  expect_refusal(
+    combine_projections(lc, draw("lc", data = males(50:60))), "common"
+  )
 })

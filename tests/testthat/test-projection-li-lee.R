@@ -11,9 +11,13 @@ test_that("the joint autoregression maximises the likelihood", {
       cbind(1, given[-1]) %*% matrix(p[3:6], 2)
     log(det(crossprod(left)))
   }
-  best <- optim(double(6), loss, method = "BFGS", control = list(reltol = 1e-14))
+  best <- optim(
+    double(6), loss, method = "BFGS", control = list(reltol = 1e-14)
+  )
   fit <- joint_autoregression(unclass(series), given)
-  expect_within(c(fit$memory, rbind(fit$constant, fit$response)), best$par, 1e-4)
+  expect_within(
+    c(fit$memory, rbind(fit$constant, fit$response)), best$par, 1e-4
+  )
 })
 
 test_that("a pool's populations are on one path of K, whenever they end", {
@@ -57,5 +61,7 @@ test_that("excluded years, refits and a diverging k are dealt with", {
       }),
     "diverges"
   )
-  expect_refusal(forecast(fit_model(data, "li_lee", years = 2001:2006)), "years")
+  expect_refusal(
+    forecast(fit_model(data, "li_lee", years = 2001:2006)), "years"
+  )
 })

@@ -36,5 +36,7 @@ test_that("a path far from the past is flagged in both directions", {
 
 test_that("Renshaw-Haberman's runaway at the oldest ages is flagged", {
   fit <- fit_model(ew_males, "rh", ages = 60:99, clip = 3)
-  expect_warning(forecast(fit, 50), "change by -", class = "mortail_implausible")
+  expect_warning(
+    forecast(fit, 50), "change by -", class = "mortail_implausible"
+  )
 })

@@ -68,7 +68,9 @@ test_that("ARIMA intervals are those of the package forecast", {
   fit <- fit_model(males(), "lc")
   for (order in list(c(1, 1, 0), c(0, 1, 1), c(2, 1, 0))) {
     peer <- forecast(
-      hush(forecast::Arima(unname(effect(fit, "k")), order, include.drift = TRUE)),
+      hush(
+        forecast::Arima(unname(effect(fit, "k")), order, include.drift = TRUE)
+      ),
       h = 6, level = 95
     )
     cells <- subset(tidy(forecast(fit, 6, order = order)), age == 60)

@@ -191,7 +191,8 @@ class NewtonSystem {
             loading * theta.age(x, shape_.period_free[l]) * information;
       }
       for (Index t = 0; shape_.cohort_free && t < years; ++t) {
-        reduced_(cohort_row(t, x), j * years + t) += share * loading * information[t];
+        reduced_(cohort_row(t, x), j * years + t) +=
+            share * loading * information[t];
       }
     }
     for (Index t = 0; shape_.cohort_free && t < years; ++t) {

@@ -128,7 +128,8 @@ class SeriesSmoother {
     result_.surprises[t] = surprise(information, excess, year.prior);
     Year& kind = result_.years[t];
     if (kind == Year::kUndecided) {
-      kind = is_outlying(t, excess.sum() / information.sum()) ? Year::kAside : Year::kOrdinary;
+      kind = is_outlying(t, excess.sum() / information.sum()) ? Year::kAside
+                                                              : Year::kOrdinary;
     }
     if (kind == Year::kAside) year.prior += rule_.covariance;
     weigh(t, information, excess, year);
@@ -166,7 +167,8 @@ class SeriesSmoother {
     const bool follows = t > 0 && result_.years[t - 1] == Year::kAside &&
                          result_.surprises[t - 1] > 0;
     if (follows && z > rule_.continued) return true;
-    return std::abs(share) > rule_.least && (z > rule_.above || z < rule_.below);
+    return std::abs(share) > rule_.least &&
+           (z > rule_.above || z < rule_.below);
   }
 
   const Dynamics& dynamics_;
