@@ -11,14 +11,14 @@ well_measured <- 500
 #' @noRd
 named_calls <- function(x, arg = rlang::caller_arg(x)) {
   force(arg)
-  if (!missing(x) && is_model_spec(x)) {
+  if (!missing(x) && is_own_model(x)) {
     x <- list(x)
   }
   if (missing(x) || length(x) == 0 || !(is.character(x) || is.list(x))) {
     stop_mortail("{.arg {arg}} must name at least one, as strings or a list.")
   }
   calls <- lapply(x, function(one) {
-    if (is_model_spec(one)) list(one) else as.list(one)
+    if (is_own_model(one)) list(one) else as.list(one)
   })
   first <- vapply(calls, function(call) {
     check_string(if (length(call) > 0) model_name(call[[1]]), arg)

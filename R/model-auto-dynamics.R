@@ -59,8 +59,9 @@ age_fade <- function(age, half = 100, reach = 10) {
 curve_covariance <- function(knots, size, flat, reach, older = 0) {
   age <- seq(knots[1], trend_top, by = 0.5)
   # Mortality changes faster with age in childhood, so those ages are spread.
-  spread <- function(x) x - 10 * exp(-x / 3) - 15 * exp(-x / 15)
-  apart <- sqrt(5) * abs(outer(spread(age - older), spread(age), "-")) / reach
+  # The move is on that scale too, or the two would have no joint distribution.
+  spread <- age - 10 * exp(-age / 3) - 15 * exp(-age / 15)
+  apart <- sqrt(5) * abs(outer(spread - older, spread, "-")) / reach
   kernel <- flat + (1 - flat) * (1 + apart + apart^2 / 3) * exp(-apart)
   curves <- trend_curves(age, knots)
   onto <- solve(crossprod(curves), t(curves * size(age)))
@@ -189,7 +190,8 @@ trend_dynamics <- function(knots, constants, step, year_width) {
   })
   outlier <- curve_covariance(knots, \(age) trend_priors$outlier, 0.5, 15)
   list(stages = stages, outliers = list(
-    covariance = outlier, above = 3, below = -8, continued = 2, least = 0.04
+    covariance = outlier, above = 3, continued = 2, least = 0.04,
+    aftermath = 0.04
   ))
 }
 

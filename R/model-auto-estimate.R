@@ -32,7 +32,6 @@ smoothed_population <- function(population, member, series, pool, spec,
   }))
   population$set_aside <- member$aside[columns]
   population$derived <- trend_terms(population, series, pool)
-  population$remarks <- c(population$remarks, describe_smoothing(population))
   population
 }
 
@@ -86,22 +85,30 @@ trend_terms <- function(population, series, pool) {
   )
 }
 
-describe_smoothing <- function(population) {
-  years <- rev(population$year[population$set_aside])
-  c(
-    if (length(years) > 0) {
-      paste0(
-        "Set aside as passing shocks: ", list_some(years, 8),
-        ". See `?auto_model`."
-      )
-    },
-    if (max(population$age + population$width) < 80) {
-      paste(
-        "The data end below age 80, so higher ages rest mostly on the usual",
-        "curve."
-      )
-    }
+with_smoothing_remarks <- function(population, grids, pool) {
+  years <- population$year[population$set_aside]
+  top <- max(vapply(grids, function(x) max(x$age + x$width), 0))
+  sexes <- vapply(pool$reference, function(x) x$labels$sex, "")
+  notes <- c(
+    paste0("Set aside as passing shocks: ", list_latest(years), "."),
+    "The data end below age 80, so higher ages rest mostly on the usual curve.",
+    paste0(
+      "Its data end before its pool's; its projection starts after ",
+      max(population$year), "."
+    ),
+    "The `reference` is only of the other sex."
   )
+  population$remarks <- c(population$remarks, notes[c(
+    length(years) > 0, top < 80, nrow(population$later) > 0,
+    setequal(sexes, 3 - match(population$labels$sex, 1:2))
+  )])
+  population
+}
+
+list_latest <- function(years, most = 8) {
+  shown <- toString(utils::tail(sort(unique(years)), most))
+  earlier <- length(unique(years)) - most
+  if (earlier > 0) paste(shown, "and", earlier, "earlier") else shown
 }
 
 # The estimate, then the same perturbed along a root of each year's error.

@@ -111,6 +111,9 @@ with_rates_of <- function(member, signal) {
   member$age <- ages / precision
   # What the curves can hold is theirs.
   root <- sqrt(precision)
+  if (!all(is.finite(root + member$age))) {
+    return(`[[<-`(member, "move", NaN))
+  }
   member$age <- qr.resid(qr(root * member$curves), root * member$age) / root
   member$rough_df <- cohorts$df +
     max(0, sum(rowSums(weight) / precision) - ncol(member$curves))

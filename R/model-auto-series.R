@@ -53,7 +53,8 @@ weighted_sum <- function(items, weights) Reduce(`+`, Map(`*`, items, weights))
 #' The later stages are taken out about their mean over the sources. The series
 #' is thus that mean, and does not jump when a source's years begin or end.
 #' @param series One series.
-#' @param members List, from `with_evidence()`. Each has its `signals` by stage.
+#' @param members List, from `with_evidence()`. Each has its `signals` by stage,
+#'   and the copy of them that is used for `linking` the later stages.
 #' @param weights Numeric, from `member_weights()`.
 #' @return `series`, with its `information` and `score`.
 #' @noRd
@@ -62,10 +63,12 @@ with_pooled_evidence <- function(series, members, weights) {
   weights <- weights[series$sources] / sum(weights[series$sources])
   stages <- seq_along(trend_priors$stages)
   own <- match(series$stage, names(trend_priors$stages))
-  total <- function(member, taken) Reduce(`+`, member$signals[taken], 0)
-  centre <- weighted_sum(lapply(sources, total, stages > own), weights)
+  later <- function(member) Reduce(`+`, member$linking[stages > own], 0)
+  centre <- weighted_sum(lapply(sources, later), weights)
   scores <- lapply(sources, function(member) {
-    rest <- total(member, stages != own) - centre
+    none <- 0 * member$score
+    rest <- Reduce(`+`, member$signals[stages < own], none) + later(member) -
+      centre
     member$score - cpp_yearly_products(member$information, rest)
   })
   # These multiples give the weighted mean its own precision.
@@ -90,7 +93,10 @@ smooth_series <- function(series, dynamics, depth) {
     list(
       dynamics = scaled_dynamics(dynamics$stages[[one$stage]], one$scales),
       information = one$information, score = one$score,
-      aside = as.integer(one$aside), usual_surprise = one$usual_surprise %||% 1
+      sizes = one$sizes %||% rep(NA_real_, length(one$aside)),
+      aside = as.integer(one$aside), usual_surprise = one$usual_surprise %||% 1,
+      # A population can escape its pool's shock, but few shocks save lives.
+      below = if (one$stage == "common") -5 else -dynamics$outliers$above
     )
   })
   cpp_smooth_series(inputs, dynamics$outliers, depth, workers("Smoothing"))
@@ -99,7 +105,8 @@ smooth_series <- function(series, dynamics, depth) {
 #' Find the years that some series of one stage should set aside
 #'
 #' Surprises are measured against the series' own, in its last 50 years. A year
-#' that all its members have set aside already says nothing about it.
+#' that all its members have set aside already says nothing about it. Series that
+#' have `settled` years, from an earlier fit, keep those and find no more.
 #' @param series List of series, with their evidence.
 #' @param members List: the pool's, each with the years that it has set `aside`.
 #' @param pool A list with the `dynamics` and the `step`.
@@ -107,9 +114,13 @@ smooth_series <- function(series, dynamics, depth) {
 #' @noRd
 with_shock_years <- function(series, members, pool) {
   series <- lapply(series, function(one) {
+    one$sizes <- NULL
     one$aside <- Reduce(`&`, lapply(members[one$members], .subset2, "aside"))
     one
   })
+  if (!is.null(series[[1]]$settled)) {
+    return(lapply(series, function(x) `[[<-`(x, "aside", x$aside | x$settled)))
+  }
   open <- Map(function(one, plain) {
     # The first two years only set the level and the trend.
     judged <- !one$aside & cumsum(is.finite(plain$surprises)) > 2
@@ -120,7 +131,10 @@ with_shock_years <- function(series, members, pool) {
     `[[<-`(one, "aside", replace(one$aside, judged, NA))
   }, series, smooth_series(series, pool$dynamics, 0L))
   Map(function(one, found) {
-    own <- passing_years(found$aside & !one$aside, pool$step)
+    own <- found$aside & !one$aside
+    # Too few deaths for more than a year are progress, not late registration.
+    low <- own & found$surprises < 0 & one$stage == "common"
+    own <- passing_years(own & !low, pool$step) | passing_years(low, 1, 1)
     `[[<-`(one, "aside", one$aside | own)
   }, series, smooth_series(open, pool$dynamics, 0L))
 }

@@ -26,18 +26,25 @@
 #' for little in it. The central projection does not let the sexes cross.
 #'
 #' With `reference`, those data alone give the common trend: use it for a
-#' pension scheme or a region beside its nation. Populations may differ in their
-#' ages and years. One whose data end early is projected from its own last year,
+#' pension scheme or a region beside its nation. The reference's own sexes and
+#' places are pooled in the same way. Populations may differ in their ages and
+#' years. One whose data end early is projected from its own last year,
 #' with what the others show of the years after.
 #'
 #' @section Shocks:
-#' A year is set aside, and a message names it, if its deaths are 4% and 3
-#' standard errors above what the years before predict (or 8 below). So are the
-#' following years while they stay 2 above; a rise that lasts more than six
-#' years is no shock. Such a year keeps its own fitted rates but does not move
-#' the trend. The projection assumes that the shock passes in full, and its
-#' intervals allow for no new one. `exclude_years` in
-#' [forecast()][forecast.mortail_model] sets more years aside.
+#' A year is set aside, and a message names it, if its deaths exceed what the
+#' years before predict by 4% and by 3 standard errors. So are the following
+#' years while they stay 2 standard errors above; a rise that lasts more than
+#' six years is no shock. A single year that is 5 standard errors too low, as
+#' one with late registrations may be, is set aside too. A shock to a pool is
+#' set aside for all its populations, and each may have more of its own.
+#'
+#' Such a year keeps its own fitted rates but does not move the trend, and the
+#' next year counts for less. The projection assumes that the shock passes in
+#' full, and its intervals allow for no new one. A year that is high but just
+#' short of these limits does move the projection, by up to a year of life
+#' expectancy in the long run. To set it aside as well, name it in
+#' `exclude_years` of [forecast()][forecast.mortail_model].
 #'
 #' @section What the methods give:
 #' `tidy()`, `coef()` and `plot()` show `improvement`, the fall of each age's
@@ -93,14 +100,17 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
   ))
   label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
   is_reference <- seq_along(grids) > length(populations)
+  series <- plan_series(label("sex"), label("place"), is_reference)
+  for (i in seq_along(pool$series)) {
+    series[[i]]$settled <- pool$series[[i]]$aside
+  }
   state <- settle_pool(list(
-    members = lapply(grids, new_member, calendar, spec$knots),
-    series = plan_series(label("sex"), label("place"), is_reference),
+    members = lapply(grids, new_member, calendar, spec$knots), series = series,
     excluded = calendar %in% excluded
   ), pool, populations[[1]]$settings$max_steps)
   series <- with_streams(state$series, state$members, pool$members)
   pool$series <- lapply(series, `[`, c(
-    "stage", "members", "scales", "stream", "state", "covariance"
+    "stage", "members", "scales", "stream", "state", "covariance", "aside"
   ))
   populations <- lapply(seq_along(populations), function(i) {
     smoothed_population(
@@ -108,6 +118,7 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
       state$passes
     )
   })
+  populations <- lapply(populations, with_smoothing_remarks, grids, pool)
   list(populations = populations, pool = pool[names(pool) != "dynamics"])
 }
 
@@ -130,6 +141,11 @@ pool_calendar <- function(grids) {
 # only bring the rates to their optimum.
 searching_passes <- 4
 
+# Where few populations have data, the pool's trend and their departures can
+# trade places for hundreds of passes, with the same rates. So the departures
+# that link the populations are then held.
+linking_passes <- 12
+
 settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
   state$members <- with_first_gaps(state$members, state$series)
   for (pass in seq_len(most_passes)) {
@@ -151,6 +167,7 @@ smooth_once <- function(state, pool, pass, depth = 1L) {
   searching <- pass <= searching_passes
   state$members <- lapply(state$members, function(member) {
     if (searching) member$aside <- state$excluded
+    if (pass <= linking_passes) member$linking <- member$signals
     with_evidence(member)
   })
   weights <- member_weights(state$members, state$series)

@@ -159,12 +159,12 @@ loading_covariance <- function(fits, terms, plan) {
   )
   neutral <- diag(2) %x% loadings
   # Along these directions k moves too, which the response has allowed for.
-  slide <- neutral %*% solve(constraints %*% neutral, tol = 0)
+  slide <- neutral %*% inverse_or_na(constraints %*% neutral)
   moves <- free - slide %*% constraints %*% free
   own_noise <- sum(mapply(function(gradient, covariance) {
     sum(gradient * covariance %*% gradient)
   }, gradients, slopes$covariance))
   information <- crossprod(free, slopes$information %*% free)
-  moves %*% solve(information, t(moves), tol = 0) +
+  moves %*% tcrossprod(inverse_or_na(information), moves) +
     own_noise * tcrossprod(slide[, 4])
 }

@@ -69,7 +69,7 @@ fits_to_compare <- function(...) {
 }
 
 fit_each_model <- function(data, models, ...) {
-  if (!missing(models) && is_model_spec(models)) {
+  if (!missing(models) && is_own_model(models)) {
     models <- list(models)
   }
   if (missing(models) || length(models) == 0 ||

@@ -94,7 +94,7 @@
 #'   `deaths` and `exposure`. Rates alone (`mx` or `qx`) allow only
 #'   `method = "svd"`.
 #' @param model String: `"auto"` or a name from the table below. Or a
-#'   [mortality_model()].
+#'   [mortality_model()], or its formula.
 #' @param ages,years Numeric vectors: the ages and years to fit. `NULL` for all.
 #' @param link String: `"log"` or `"logit"`.
 #' @param method String: see below. `NULL` means `"ml"` for counts and `"svd"`
@@ -149,14 +149,14 @@ fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
                       weights = NULL, cohort_trend = TRUE, second_stage = NULL,
                       by = NULL, max_steps = 200, pool = NULL,
                       reference = NULL, xc = NULL) {
-  check_no_dots(...)
+  check_fitting_dots(...)
   table <- model_table(data, by)
   plan <- model_plan(model, link, method, table$counts$counted, frailty)
   plan <- with_options(plan, list(pool = pool, reference = reference, xc = xc))
   plan$clip <- check_number(clip, 0, 1000, whole = TRUE)
   plan$settings <- core_settings(plan, cohort_trend, second_stage, max_steps)
   table$weights <- row_weights(weights, data, table)
-  wanted <- wanted_rows(table, ages, years)
+  wanted <- wanted_rows(table, ages, own_years(years, table, reference))
   prepared <- prepare_populations(table, plan, wanted, weights)
   keys <- table$populations
   if (!anyNA(prepared$reason)) {
@@ -170,10 +170,28 @@ fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
   new_model_fit(plan, keys, estimate_model(plan$spec, prepared, plan, pools))
 }
 
+check_fitting_dots <- function(...) {
+  misplaced <- intersect(...names(), names(formals(forecast.mortail_model)))
+  if (length(misplaced) > 0) {
+    stop_mortail(c(
+      "{.arg {misplaced}} belong{?s/} to {.fn forecast} and {.fn simulate}.",
+      i = "In a backtest, give a model as
+           {.code list(\"lc\", forecast = list(...))}."
+    ))
+  }
+  check_no_dots(...)
+}
+
 model_table <- function(data, by) {
   table <- population_table(data, by)
   table$counts <- model_counts(table$rows)
   table
+}
+
+# Years that only the reference has are not lacking.
+own_years <- function(years, table, reference) {
+  own <- years[years %in% table$keys$year]
+  if (is.null(reference) || length(own) == 0) years else own
 }
 
 #' Lay out every population's grid
@@ -188,7 +206,7 @@ prepare_populations <- function(table, plan, wanted, weights = NULL) {
     rows <- table$spans[i, 1]:table$spans[i, 2]
     grid <- lay_out_grid(
       table, if (is.null(wanted)) rows else rows[wanted[rows]],
-      needs_age_position(plan$spec)
+      needs_age_position(plan$spec), isTRUE(plan$spec$any_ages)
     )
     if (is.matrix(weights)) {
       grid$weight <- weights_for_grid(weights, grid)
@@ -274,7 +292,7 @@ check_grid_suits <- function(grid, plan) {
   if (any(found < needed)) {
     fail_group(
       "The model needs at least ", needed[1], " ages and ", needed[2],
-      " years with weight, but there are ", found[1], " and ", found[2],
+      if (needed[2] > 1) " years" else " year", " with weight, but there are ", found[1], " and ", found[2],
       ". Check `ages`, `years` and `clip`."
     )
   }

@@ -18,7 +18,8 @@
 #' An estimated effect may have any name but that of one of R's elementary
 #' functions, such as `log` or `sqrt`. `xbar` and `s2` are the mean and variance
 #' of the fitted ages, and `tbar` is the mean of the years. Other variables keep
-#' the values that they have when the model is specified.
+#' the values that they have when the model is specified. A given function must
+#' work on each age or year alone, which `mean()` and `scale()` do not.
 #'
 #' A model needs an estimated effect of the year. It may have up to four of age,
 #' and one of the cohort, times a given function of age.
@@ -104,8 +105,8 @@ read_term <- function(term) {
   refuse <- function(fault) {
     stop_mortail(c(
       "The term {.code {deparse1(term)}} {fault}.",
-      i = "Write a sum of terms like {.code b(x) * k(t)}; see
-           {.code ?mortality_model}."
+      i = "Write a sum of terms like {.code b(x) * k(t)} and {.code g(c)}. For
+           the mean age write {.code xbar}; see {.code ?mortality_model}."
     ))
   }
   factors <- operands(term, "*")
@@ -116,7 +117,7 @@ read_term <- function(term) {
   estimated <- lengths(lapply(factors, effect_variable)) > 0
   if (any(of_time & uses("x")) || any(!estimated & uses("c")) ||
     any(!estimated & vapply(factors, holds_effect, NA))) {
-    refuse("is not a function of age times a function of time")
+    refuse("cannot be read as a function of age times a function of time")
   }
   sides <- lapply(list(age = !of_time, time = of_time), function(own) {
     if (any(estimated[own]) && sum(own) > 1) {
@@ -157,7 +158,10 @@ formula_values <- function(given, envir) {
   values <- mget(names, envir, inherits = TRUE, ifnotfound = list(NULL))
   absent <- names[vapply(values, is.null, NA)]
   if (length(absent) > 0) {
-    stop_mortail("{.arg formula} uses {.code {absent}}, which is not defined.")
+    stop_mortail(c(
+      "{.arg formula} uses {.code {absent}}, which {?is/are} not defined.",
+      i = "Age is {.code x}, the year {.code t} and the cohort {.code c}."
+    ))
   }
   in_base <- function(name) identical(values[[name]], baseenv()[[name]])
   values[!vapply(names, in_base, NA)]

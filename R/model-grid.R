@@ -82,10 +82,11 @@ published_rate <- function(rows) {
 #' @param table A table from `population_table()`, with `counts` and `weights`.
 #' @param rows Integer: the population's rows that are wanted.
 #' @param drop_open Logical: must an open age group be left out?
+#' @param fill_gaps Logical: may an age be absent in all years?
 #' @return A list: `age`, `width`, `year`, `year_width`, `step`; matrices
 #'   `deaths`, `exposure` and `weight`; `remarks`, for a message.
 #' @noRd
-lay_out_grid <- function(table, rows, drop_open) {
+lay_out_grid <- function(table, rows, drop_open, fill_gaps = FALSE) {
   remarks <- NULL
   open <- is.infinite(table$rows$width[rows])
   if (any(open)) {
@@ -97,7 +98,7 @@ lay_out_grid <- function(table, rows, drop_open) {
   if (length(rows) == 0) {
     fail_group("There are no data at these ages and years.")
   }
-  grid <- c(grid_ages(table, rows), grid_years(table, rows))
+  grid <- c(grid_ages(table, rows, fill_gaps), grid_years(table, rows))
   size <- c(length(grid$age), length(grid$year))
   if (length(rows) == prod(size)) {
     as_grid <- function(x, absent) `dim<-`(x[rows], size)
@@ -126,7 +127,7 @@ describe_open_groups <- function(ages) {
   }
 }
 
-grid_ages <- function(table, rows) {
+grid_ages <- function(table, rows, fill_gaps) {
   every <- table$rows$age[rows]
   first <- which(!duplicated(every))
   if (is.unsorted(every[first])) {
@@ -145,6 +146,11 @@ grid_ages <- function(table, rows) {
       )
     }
   }
+  single <- if (table$stated_widths) all(width == 1) else median_step(age) == 1
+  if (fill_gaps && single && all(age == round(age))) {
+    age <- seq(age[1], max(age), by = 1)
+    width <- 1 + 0 * age
+  }
   faults <- cpp_interval_faults(age, width, length(age), !table$stated_widths)
   if (length(faults$gap) + length(faults$overlap) > 0) {
     fail_group(
@@ -155,6 +161,8 @@ grid_ages <- function(table, rows) {
   }
   list(age = age, width = width)
 }
+
+median_step <- function(age) if (length(age) > 1) stats::median(diff(age)) else 1
 
 grid_years <- function(table, rows) {
   year <- as.double(unique(table$rows$year[rows]))

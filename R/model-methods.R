@@ -263,9 +263,6 @@ describe_coverage <- function(fit) {
 describe_set_aside <- function(fit) {
   years <- unlist(map_known(fit$populations, function(x) x$year[x$set_aside]))
   if (length(years) > 0) {
-    paste(
-      "Set aside as passing shocks, in some or all:",
-      list_some(sort(unique(years), decreasing = TRUE), 8)
-    )
+    paste0("Set aside as passing shocks (see `augment()`): ", list_latest(years))
   }
 }

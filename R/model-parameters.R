@@ -83,6 +83,10 @@ unrelated_errors <- function(variance) {
   `diag<-`(matrix(NA_real_, length(variance), length(variance)), variance)
 }
 
+inverse_or_na <- function(x) {
+  tryCatch(solve(x, tol = 0), error = function(error) x * NA)
+}
+
 finite_or_zero <- function(x) replace(x, !is.finite(x), 0)
 
 parameter_names <- function(terms) {
@@ -116,7 +120,7 @@ own_covariance <- function(population, fit) {
   by_age <- t(matrix(seq_len(ages * length(settings$age_free)), ncol = ages))
   place <- c(by_age, (length(by_age) + 1):length(values))
   covariance <- onto_constraints(core[place, place], population)
-  unknown <- !is.finite(values) | diag(covariance) <= 0
+  unknown <- !is.finite(values) | !(diag(covariance) > 0) %in% TRUE
   loose <- population$estimate$loose_ages + 1
   unknown[seq_along(by_age)[row(by_age) %in% loose]] <- TRUE
   covariance[unknown, ] <- covariance[, unknown] <- NA
@@ -138,7 +142,7 @@ onto_constraints <- function(covariance, population) {
   }, pairs$i, pairs$j)
   neutral <- vapply(moves, .subset2, double(nrow(covariance)), "neutral")
   constraints <- vapply(moves, .subset2, double(nrow(covariance)), "constraint")
-  slide <- neutral %*% solve(crossprod(constraints, neutral), tol = 0)
+  slide <- neutral %*% inverse_or_na(crossprod(constraints, neutral))
   half <- covariance - slide %*% crossprod(constraints, covariance)
   half - tcrossprod(half %*% constraints, slide)
 }
@@ -187,7 +191,9 @@ perturbed_estimates <- function(population, fit) {
     return(NULL)
   }
   covariance <- own_covariance(population, fit)
-  if (sum(!is.na(diag(covariance))) < 2) {
+  lacks_common <- anyNA(population$derived$covariance) &&
+    !is.null(fit$spec$common)
+  if (sum(!is.na(diag(covariance))) < 2 || lacks_common) {
     return(NULL)
   }
   own <- lapply(error_directions(covariance), function(shift) {

@@ -24,10 +24,10 @@ model_plan <- function(model, link, method, counted, frailty) {
     )
   }
   if (link == "logit" && method != "ml") {
-    stop_mortail(
-      "{.code link = \"logit\"} needs {.code method = \"ml\"}, and a model
-       that has it."
-    )
+    stop_mortail(c(
+      "{.code link = \"logit\"} needs {.code method = \"ml\"}.",
+      i = if (is_auto(spec)) "{.val auto} has only the log link."
+    ))
   }
   plan <- list(
     model = model, spec = spec, link = link, method = method,

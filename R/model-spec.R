@@ -102,15 +102,18 @@ is_model_spec <- function(x) inherits(x, "mortail_model_spec")
 
 is_auto <- function(spec) inherits(spec, "mortail_auto_spec")
 
+is_own_model <- function(x) is_model_spec(x) || rlang::is_formula(x)
+
 as_model_spec <- function(model) {
-  if (!missing(model) && is_model_spec(model)) {
-    return(model)
+  if (!missing(model) && is_own_model(model)) {
+    return(if (is_model_spec(model)) model else mortality_model(model))
   }
   model_catalogue[[check_choice(model, names(model_catalogue))]]
 }
 
 model_name <- function(model) {
-  if (is_model_spec(model)) model[["name"]] %||% model$title else model
+  spec <- if (is_own_model(model)) as_model_spec(model)
+  spec[["name"]] %||% spec$title %||% model
 }
 
 # Which of the arguments that only some models have does this one take?
@@ -186,17 +189,33 @@ given_side <- function(spec, side, variables) {
   if (is.null(spec$given[[side]])) {
     return(0)
   }
-  value <- tryCatch(
-    eval(spec$given[[side]], c(variables, spec$values), baseenv()),
-    error = function(error) conditionMessage(error)
-  )
-  if (is.character(value) || !length(value) %in% lengths(c(1, variables[1]))) {
+  at <- function(points) {
+    variables[[1]] <- points
+    value <- tryCatch(
+      eval(spec$given[[side]], c(variables, spec$values), baseenv()),
+      error = conditionMessage
+    )
+    if (is.character(value) || !length(value) %in% c(1, length(points))) {
+      stop_mortail(c(
+        "The model's {.code {side}} must give a number for each age or year.",
+        x = if (is.character(value)) "{value[1]}"
+      ))
+    }
+    rep_len(as.double(value), length(points))
+  }
+  points <- variables[[1]]
+  value <- at(points)
+  # Such a function would be another one on the added ages and the future years.
+  ends <- c(1, length(points))
+  alone <- suppressWarnings(vapply(points[ends], at, 0))
+  if (!isTRUE(all.equal(alone, value[ends]))) {
     stop_mortail(c(
-      "The model's {.code {side}} must give a number for each age or year.",
-      x = if (is.character(value)) "{value[1]}"
+      "The model's {.code {side}} must not depend on the other ages or years.",
+      i = "For their mean and variance, use {.code xbar}, {.code s2} and
+           {.code tbar}."
     ))
   }
-  as.double(value)
+  value
 }
 
 # By age, or `NULL` where the cohort effect is the same at all ages.

@@ -27,7 +27,10 @@ is_smoothed <- function(surface) {
 without_years <- function(fit, years) {
   for (p in seq_along(fit$pools)) {
     members <- fit$pools[[p]]$members
-    if (!is.null(members)) {
+    unflagged <- vapply(fit$populations[members], function(x) {
+      any(x$year[!x$set_aside] %in% years) || nrow(x$later) > 0
+    }, NA)
+    if (any(unflagged) || length(fit$pools[[p]]$reference) > 0) {
       again <- smooth_pool(
         fit$populations[members], fit$pools[[p]], fit$spec,
         list2env(fit$spec$dynamics), years

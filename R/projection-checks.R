@@ -72,9 +72,9 @@ describe_implausible <- function(surface, most = 3) {
   if (length(rows) == 0) {
     return(NULL)
   }
-  cells <- surface_cells(
-    surface, c(surface$jump_year, shown_years(surface)), rows
-  )
+  # The last year of "auto" may be one that it has set aside.
+  base <- surface$jump_year + is_smoothed(surface) * surface$step
+  cells <- surface_cells(surface, c(base, shown_years(surface)), rows)
   sets <- seq_len(min(surface$paths, 20))
   rate <- rowMeans(surface_rates(surface, cells$rows, cells$year, sets))
   rise <- rate / rate[seq_along(rows)]
@@ -83,7 +83,7 @@ describe_implausible <- function(surface, most = 3) {
     paste0(
       "At age ", surface$age[cells$rows[worst]], " the rate in ",
       cells$year[worst], " is ", signif(rise[worst], 2), " times that of ",
-      surface$jump_year, ". ", implausible_remedy(surface, rise[worst])
+      base, ". ", implausible_remedy(surface, rise[worst])
     )
   }
 }
@@ -118,7 +118,7 @@ thin_cohort_jump <- function(surface) {
 report_projection <- function(keys, surfaces) {
   report_groups(
     keys, lapply(surfaces, .subset2, "cautions"), warn_mortail,
-    "The projection is not quite as asked."
+    "The projection needs a look."
   )
   report_groups(
     keys, lapply(surfaces, .subset2, "implausible"), warn_mortail,

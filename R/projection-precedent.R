@@ -48,19 +48,25 @@ stands_out <- function(level, time, t, before) {
   # The mean of two years has three quarters of the variance of one change.
   usual <- sqrt(0.75) * stats::mad(diff(steady[near]))
   limit <- if (before[1] < t - 1) 2 else 3.3 * sqrt(time[t] - time[t - 1])
-  steady[t] - mean(steady[before]) > max(0.04, limit * usual)
+  # A hard winter long ago is not worth a message.
+  least <- if (before[1] == t - 1 && t < length(level) - 2) 0.08 else 0.04
+  steady[t] - mean(steady[before]) > max(least, limit * usual)
 }
 
 # A shock in the last years sets the jump-off and the drift. An earlier one only
 # widens the intervals.
 report_outlying <- function(fit, plan) {
-  found <- map_known(fit$populations, outlying_years, plan$exclude_years)
+  found <- map_known(fit$populations, function(population) {
+    common <- if (!is.null(fit[["pools"]])) fit$pools[[population$pool]]$common
+    grids <- c(list(population), if (!is.null(common)) list(common))
+    unlist(lapply(grids, outlying_years, plan$exclude_years))
+  })
   last <- group_numbers(fit$populations, function(x) {
     max(x$year[!x$year %in% plan$exclude_years], -Inf)
   })
   ends <- unlist(Map(function(years, end) any(years >= end - 2), found, last))
   notes <- lapply(found, function(years) {
-    if (length(years) > 0) paste0(list_some(rev(years), 8), ".")
+    if (length(years) > 0) paste0(list_latest(years), ".")
   })
   advice <- "Name them in `exclude_years`, or fit \"auto\", which finds them."
   report_groups(

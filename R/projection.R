@@ -197,6 +197,9 @@ check_own_dynamics <- function(fit, order, cohort_order) {
 
 long_term_plan <- function(fit, rate, convergence) {
   if (is.null(rate)) {
+    if (!identical(convergence, 20)) {
+      stop_mortail("{.arg convergence} needs a {.arg long_term_rate}.")
+    }
     return(NULL)
   }
   if (!is_auto(fit$spec)) {

@@ -35,20 +35,27 @@ following population thus takes the common trend, and an erratic one counts
 for little in it. The central projection does not let the sexes cross.
 
 With \code{reference}, those data alone give the common trend: use it for a
-pension scheme or a region beside its nation. Populations may differ in their
-ages and years. One whose data end early is projected from its own last year,
+pension scheme or a region beside its nation. The reference's own sexes and
+places are pooled in the same way. Populations may differ in their ages and
+years. One whose data end early is projected from its own last year,
 with what the others show of the years after.
 }
 
 \section{Shocks}{
 
-A year is set aside, and a message names it, if its deaths are 4\% and 3
-standard errors above what the years before predict (or 8 below). So are the
-following years while they stay 2 above; a rise that lasts more than six
-years is no shock. Such a year keeps its own fitted rates but does not move
-the trend. The projection assumes that the shock passes in full, and its
-intervals allow for no new one. \code{exclude_years} in
-\link[=forecast.mortail_model]{forecast()} sets more years aside.
+A year is set aside, and a message names it, if its deaths exceed what the
+years before predict by 4\% and by 3 standard errors. So are the following
+years while they stay 2 standard errors above; a rise that lasts more than
+six years is no shock. A single year that is 5 standard errors too low, as
+one with late registrations may be, is set aside too. A shock to a pool is
+set aside for all its populations, and each may have more of its own.
+
+Such a year keeps its own fitted rates but does not move the trend, and the
+next year counts for less. The projection assumes that the shock passes in
+full, and its intervals allow for no new one. A year that is high but just
+short of these limits does move the projection, by up to a year of life
+expectancy in the long run. To set it aside as well, name it in
+\code{exclude_years} of \link[=forecast.mortail_model]{forecast()}.
 }
 
 \section{What the methods give}{

@@ -30,7 +30,7 @@ fit_model(
 \code{method = "svd"}.}
 
 \item{model}{String: \code{"auto"} or a name from the table below. Or a
-\code{\link[=mortality_model]{mortality_model()}}.}
+\code{\link[=mortality_model]{mortality_model()}}, or its formula.}
 
 \item{ages, years}{Numeric vectors: the ages and years to fit. \code{NULL} for all.}
 

@@ -34,7 +34,8 @@ or the product of one of each.\tabular{ll}{
 An estimated effect may have any name but that of one of R's elementary
 functions, such as \code{log} or \code{sqrt}. \code{xbar} and \code{s2} are the mean and variance
 of the fitted ages, and \code{tbar} is the mean of the years. Other variables keep
-the values that they have when the model is specified.
+the values that they have when the model is specified. A given function must
+work on each age or year alone, which \code{mean()} and \code{scale()} do not.
 
 A model needs an estimated effect of the year. It may have up to four of age,
 and one of the cohort, times a given function of age.

@@ -43,7 +43,9 @@ trend::Series read_series(SEXP list, Index curves) {
   trend::Series series{read_matrix(element(list, "information")),
                        read_matrix(element(list, "score")),
                        {},
-                       Rf_asReal(element(list, "usual_surprise"))};
+                       read_vector(element(list, "sizes")),
+                       Rf_asReal(element(list, "usual_surprise")),
+                       Rf_asReal(element(list, "below"))};
   for (const int aside : integers(list, "aside")) {
     series.years.push_back(aside == NA_INTEGER ? trend::Year::kUndecided
                            : aside != 0        ? trend::Year::kAside
@@ -52,7 +54,8 @@ trend::Series read_series(SEXP list, Index curves) {
   const auto years = static_cast<Index>(series.years.size());
   require(series.score.rows() == curves && series.score.cols() == years &&
               series.information.rows() == curves * curves &&
-              series.information.cols() == years,
+              series.information.cols() == years &&
+              series.sizes.size() == years,
           "a series does not match its curves and years");
   return series;
 }
@@ -67,6 +70,7 @@ Rcpp::List write_posterior(const trend::Posterior& posterior) {
       Rcpp::Named("log_lik") = posterior.log_likelihood,
       Rcpp::Named("aside") = aside,
       Rcpp::Named("surprises") = write_vector(posterior.surprises),
+      Rcpp::Named("sizes") = write_vector(posterior.sizes),
       Rcpp::Named("signal") = write_matrix(posterior.signal),
       Rcpp::Named("variance") = write_matrix(posterior.variance),
       Rcpp::Named("df") = posterior.df,
@@ -130,9 +134,9 @@ Rcpp::List cpp_smooth_series(const Rcpp::List& series_list,
   const Index curves = read_matrix(element(outliers, "covariance")).rows();
   const trend::OutlierRule rule{read_square(outliers, "covariance", curves),
                                 Rf_asReal(element(outliers, "above")),
-                                Rf_asReal(element(outliers, "below")),
                                 Rf_asReal(element(outliers, "continued")),
-                                Rf_asReal(element(outliers, "least"))};
+                                Rf_asReal(element(outliers, "least")),
+                                Rf_asReal(element(outliers, "aftermath"))};
   std::vector<trend::Dynamics> dynamics;
   std::vector<trend::Series> series;
   for (SEXP list : series_list) {

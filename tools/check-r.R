@@ -129,7 +129,8 @@ check_lint <- function() {
   load_without_core()
   library(testthat)
   files <- r_files()
-  declare_shared_names(grep("helper[^/]*\\.R$|^tools/", files, value = TRUE))
+  sourced <- "(helper[^/]*|learning)\\.R$|^tools/"
+  declare_shared_names(grep(sourced, files, value = TRUE))
   names_are_unique(files) & all_clean(files, function(file) {
     lints <- Filter(Negate(is_false_alarm), unclass(lintr::lint(file)))
     vapply(lints, function(lint) {

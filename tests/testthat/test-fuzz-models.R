@@ -82,6 +82,8 @@ test_that("thin and odd data give only results or the package's conditions", {
         ahead <- tolerated(random_projection(fit))
         method <- sample(c("beard", names(closure_methods())), 1)
         ahead <- pick(ahead, tolerated(close_table(ahead, method))) %||% ahead
+        ahead <- pick(ahead, tolerated(combine_projections(ahead, ahead))) %||%
+          ahead
         if (!is.null(ahead)) use_everything(ahead)
       }
     })

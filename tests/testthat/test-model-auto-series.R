@@ -8,7 +8,7 @@ test_that("the smoother agrees with conditioning all years at once", {
   # The third year has no data, and the fifth is set aside.
   curves <- trend_curves(88:99, knots)
   information <- lapply(c(900, 300, 0, 500, 800, 700), `*`, crossprod(curves))
-  score <- sapply(information, function(x) x %*% rnorm(n, 0, 0.1))
+  score <- sapply(information, function(x) x %*% rnorm(n, 0, 0.01))
   found <- smooth_series(list(list(
     stage = "place", scales = scales, score = score, aside = 1:6 == 5,
     information = vapply(information, c, double(n^2))
@@ -25,7 +25,8 @@ test_that("the smoother agrees with conditioning all years at once", {
   states <- states %*% tcrossprod(sources, states)
   design <- diag(6) %x% model$design
   prior <- design %*% tcrossprod(states, design) + diag(6) %x% model$shock +
-    diag(1:6 == 5) %x% dynamics$outliers$covariance
+    diag(c(0, 0, 0, 0, 1, dynamics$outliers$aftermath)) %x%
+      dynamics$outliers$covariance
   precision <- Reduce(block_diagonal, information)
   shrink <- solve(diag(6 * n) + precision %*% prior)
   posterior <- prior %*% shrink
@@ -69,4 +70,15 @@ test_that("an erratic population counts for little in the common trend", {
   )
   ahead <- rates(hush(forecast(fit_model(data, "auto"), 20)), ages = 75)
   expect_within(log(ahead$a / true_rate(75, 2015:2034)), 0, 0.05)
+})
+
+test_that("every variance is one, from whichever age the curves start", {
+  for (lowest in c(0, 1, 5, 18, 40, 65, 100)) {
+    dynamics <- trend_dynamics(trend_knots(lowest), trend_constants, 2, 1)
+    for (stage in dynamics$stages) {
+      parts <- c(stage$noise, stage$start, list(stage$shock))
+      least <- vapply(parts, function(x) min(eigen(x, TRUE)$values), 0)
+      expect_gt(min(least), -1e-10)
+    }
+  }
 })

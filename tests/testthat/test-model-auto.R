@@ -60,7 +60,8 @@ test_that("a population that joins or leaves does not move the others", {
     cbind(who = "a", trending_counts()),
     cbind(who = "b", trending_counts(level = 2, years = 1995:2008))
   )
-  ahead <- rates(forecast(fit_model(data, "auto"), h = 10), ages = 75)
+  expect_message(fit <- fit_model(data, "auto"), "starts after 2008")
+  ahead <- rates(forecast(fit, h = 10), ages = 75)
   expect_within(log(ahead$a / true_rate(75, 2015:2024)), 0, 0.02)
   expect_equal(colnames(ahead$b), as.character(2009:2018))
   expect_within(log(ahead$b / true_rate(75, 2009:2018)), log(2), 0.03)
@@ -69,7 +70,7 @@ test_that("a population that joins or leaves does not move the others", {
 test_that("shock years are named, kept in the fit and out of the trend", {
   data <- males(60:95, 1961:2011)
   shocked <- transform(data, deaths = deaths * ifelse(year > 2009, 1.18, 1))
-  expect_message(fit <- fit_model(shocked, "auto"), "shocks: 2011, 2010")
+  expect_message(fit <- fit_model(shocked, "auto"), "shocks: 2010, 2011")
   cells <- augment(fit)
   expect_equal(unique(cells$year[cells$set_aside]), 2010:2011)
   last <- cells[cells$year == 2011, ]
@@ -121,6 +122,28 @@ test_that("the whole span of life is fitted", {
   cells <- subset(augment(fit), deaths > 1000)
   expect_lt(quantile(abs(log(cells$.fitted / cells$mx)), 0.95), 0.08)
   expect_equal(max(tidy(forecast(fit, 1))$age), 120)
+  expect_equal(hush(fit_model(ew_males, "auto"))$status, "converged")
+})
+
+test_that("a year that is set aside does not move the projection", {
+  data <- males(60:95, 1981:2011)
+  ahead <- function(share, ...) {
+    data$deaths <- data$deaths * ifelse(data$year == 2011, share, 1)
+    fit <- hush(fit_model(data, "auto"))
+    rates(expect_silent(forecast(fit, 20, ...)), ages = 60:95)[, 20]
+  }
+  unknown <- ahead(NA)
+  for (share in c(0, 0.05, 0.5, 3)) {
+    expect_within(log(ahead(share) / unknown), 0, 0.03)
+  }
+  expect_equal(ahead(3, exclude_years = 2011), ahead(3))
+})
+
+test_that("ages that a small population lacks are filled in, and told of", {
+  data <- subset(males(60:89), !age %in% c(70:72, 88), -width)
+  expect_message(fit <- fit_model(data, "auto"), "80 cells have no row")
+  whole <- fit_model(males(60:89), "auto")
+  expect_within(log(rates(fit, ages = 71) / rates(whole, ages = 71)), 0, 0.1)
 })
 
 test_that("the standard methods answer, and the others say why not", {
@@ -138,6 +161,7 @@ test_that("the standard methods answer, and the others say why not", {
   expect_refusal(bootstrap_fit(fit), "already hold")
   expect_refusal(extend_ages(fit), "already reaches")
   expect_refusal(forecast(fit, order = c(1, 1, 0)), "own dynamics")
+  expect_refusal(fit_model(males(), "auto", exclude_years = 2011), "forecast")
   expect_refusal(fit_model(males(), "auto", link = "logit"), "logit")
   expect_refusal(fit_model(males(years = 2010:2011), "auto"), "3 years")
   expect_refusal(fit_model(males(), "auto", max_steps = 1), "no convergence")

@@ -70,8 +70,8 @@ test_that("a model keeps the values that it was specified with", {
 
 test_that("a formula that is no such model is refused", {
   refused <- list(
-    "one-sided" = y ~ k(t), "not a function of age" = ~ k(t) + x / t,
-    "not a function of age" = ~ a(x) - k(t), "effect of the year" = ~ a(x),
+    "one-sided" = y ~ k(t), "cannot be read" = ~ k(t) + x / t,
+    "cannot be read" = ~ a(x) - k(t), "effect of the year" = ~ a(x),
     "loading" = ~ k(t) + b(x) * g(c), "twice" = ~ k(x) + k(t),
     "told apart" = ~ k(t) + h(t), "own variable" = ~ x * b(x) * k(t),
     "not defined" = ~ (x - nowhere) * k(t), "rename" = ~ a(x) + z(t)
@@ -79,8 +79,10 @@ test_that("a formula that is no such model is refused", {
   for (i in seq_along(refused)) {
     expect_refusal(mortality_model(refused[[i]]), names(refused)[i])
   }
-  fit <- function(formula) hush(fit_model(males(), mortality_model(formula)))
+  fit <- function(formula) hush(fit_model(males(), formula))
   expect_refusal(fit(~ log(x - 65) * k(t)), "not finite")
   expect_refusal(fit(~ k(t) + pmax(50 - x, 0) * h(t)), "zero or a")
+  expect_refusal(fit(~ k(t) + I(x - mean(x)) * h(t)), "xbar")
+  expect_refusal(fit(~ a(x) + k(t) + b(x) * I(scale(t))), "other ages or years")
   expect_refusal(fit(~ I(x[1:3]) * k(t)), "for each age")
 })

@@ -6,12 +6,19 @@ test_that("outlying years are named, with a remedy that works", {
   }
   expect_silent(forecast(shocked(NULL), 20))
   expect_warning(
-    forecast(shocked(2010:2011), 5), "2011, 2010.*exclude_years",
+    forecast(shocked(2010:2011), 5), "2010, 2011.*exclude_years",
     class = "mortail_outlying_years"
   )
   expect_silent(forecast(shocked(2010:2011), 5, exclude_years = 2010:2011))
   expect_message(forecast(shocked(1990), 5), "1990")
   expect_silent(forecast(shocked(1990:2011), 5))
+  nation <- transform(data, deaths = deaths * ifelse(year == 2011, 1.18, 1))
+  scheme <- subset(data, year > 1985)
+  scheme$deaths <- scheme$deaths * exp(sin(scheme$year * scheme$age) / 20)
+  expect_warning(
+    forecast(fit_model(scheme, "li_lee", reference = nation), 1),
+    class = "mortail_outlying_years"
+  )
 })
 
 test_that("the pandemic is found in real data, and a stall is not", {

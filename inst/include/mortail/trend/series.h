@@ -6,6 +6,7 @@
 
 #include <Eigen/Core>
 #include <Eigen/LU>
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -22,7 +23,10 @@ struct Series {
   Eigen::Map<const Matrix> information;  // A flattened matrix for each year.
   Eigen::Map<const Matrix> score;
   std::vector<Year> years;
+  // By year, the multiple of an outlier's covariance; NaN to estimate it.
+  Vector sizes;
   double usual_surprise = 1;  // The unit of the limits below.
+  double below = 0;           // The limit for a year with too few deaths.
 };
 
 // When a year is set aside. Its surprise is the excess of its deaths over what
@@ -30,15 +34,16 @@ struct Series {
 struct OutlierRule {
   Matrix covariance;  // Of the shock in such a year.
   double above = 0;
-  double below = 0;
   double continued = 0;  // The limit just after a year that was set aside.
   double least = 0;      // The least excess that starts a shock, as a share.
+  double aftermath = 0;  // The share of `covariance` that the next year has.
 };
 
 struct Posterior {
   double log_likelihood = 0;
   std::vector<Year> years;
   Vector surprises;
+  Vector sizes;
   Matrix signal;      // Curves by years, with their shocks.
   Matrix variance;    // Of the signal, flattened for each year.
   double df = 0;      // The trace of the smoother.
@@ -58,6 +63,7 @@ class SeriesSmoother {
 
   void filter() {
     result_.years = series_.years;
+    result_.sizes = series_.sizes;
     result_.state.setZero(dynamics_.start.rows());
     result_.covariance = dynamics_.start;
     result_.signal.resize(curves_, series_.score.cols());
@@ -126,12 +132,19 @@ class SeriesSmoother {
     const Vector excess =
         series_.score.col(t) - information * result_.signal.col(t);
     result_.surprises[t] = surprise(information, excess, year.prior);
+    const double deaths = information.sum();
+    const double share = deaths > 0 ? excess.sum() / deaths : 0;
     Year& kind = result_.years[t];
     if (kind == Year::kUndecided) {
-      kind = is_outlying(t, excess.sum() / information.sum()) ? Year::kAside
-                                                              : Year::kOrdinary;
+      kind = is_outlying(t, share) ? Year::kAside : Year::kOrdinary;
     }
-    if (kind == Year::kAside) year.prior += rule_.covariance;
+    if (kind == Year::kAside) {
+      double& size = result_.sizes[t];
+      if (std::isnan(size)) size = shock_size(share, deaths);
+      year.prior += size * rule_.covariance;
+    } else if (t > 0 && result_.years[t - 1] == Year::kAside) {
+      year.prior += rule_.aftermath * rule_.covariance;
+    }
     weigh(t, information, excess, year);
     result_.log_likelihood += year.log_likelihood;
     result_.state += year.cross * year.weighted;
@@ -162,13 +175,22 @@ class SeriesSmoother {
     return excess.sum() / std::sqrt(deaths.sum() + deaths.dot(prior * deaths));
   }
 
+  // The larger a shock is, beyond noise, the less of it may reach the state.
+  static double shock_size(double share, double deaths) {
+    constexpr double kUsual = 0.05;
+    if (!(deaths > 0)) return 1;
+    return std::clamp((share * share - 4 / deaths) / (kUsual * kUsual), 1.0,
+                      1e3);
+  }
+
   bool is_outlying(Index t, double share) const {
     const double z = result_.surprises[t] / series_.usual_surprise;
     const bool follows = t > 0 && result_.years[t - 1] == Year::kAside &&
-                         result_.surprises[t - 1] > 0;
-    if (follows && z > rule_.continued) return true;
+                         series_.years[t - 1] == Year::kUndecided &&
+                         result_.surprises[t - 1] * z > 0;
+    if (follows && std::abs(z) > rule_.continued) return true;
     return std::abs(share) > rule_.least &&
-           (z > rule_.above || z < rule_.below);
+           (z > rule_.above || z < series_.below);
   }
 
   const Dynamics& dynamics_;
