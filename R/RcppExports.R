@@ -121,6 +121,10 @@ cpp_yearly_products <- function(information, values) {
     .Call(`_mortail_cpp_yearly_products`, information, values)
 }
 
+cpp_weighted_evidence <- function(weighted, squared, scores) {
+    .Call(`_mortail_cpp_weighted_evidence`, weighted, squared, scores)
+}
+
 cpp_draw_trend <- function(centre, parts, lag, paths, seed, workers) {
     .Call(`_mortail_cpp_draw_trend`, centre, parts, lag, paths, seed, workers)
 }

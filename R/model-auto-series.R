@@ -66,18 +66,20 @@ with_pooled_evidence <- function(series, members, weights) {
   later <- function(member) Reduce(`+`, member$linking[stages > own], 0)
   centre <- weighted_sum(lapply(sources, later), weights)
   scores <- lapply(sources, function(member) {
-    none <- 0 * member$score
-    rest <- Reduce(`+`, member$signals[stages < own], none) + later(member) -
-      centre
+    earlier <- Reduce(`+`, member$signals[stages < own], 0 * member$score)
+    rest <- earlier + later(member) - centre
     member$score - cpp_yearly_products(member$information, rest)
   })
-  # These multiples give the weighted mean its own precision.
-  mass <- vapply(sources, .subset2, 0, "mass")
-  multiple <- weights / mass / sum(weights^2 / mass)
-  series$information <- weighted_sum(
-    lapply(sources, .subset2, "information"), multiple
-  )
-  series$score <- weighted_sum(scores, multiple)
+  information <- lapply(sources, .subset2, "information")
+  multiple <- weights / vapply(sources, .subset2, 0, "mass")
+  series[c("information", "score")] <- if (length(sources) == 1) {
+    c(information, scores)
+  } else {
+    cpp_weighted_evidence(
+      weighted_sum(information, multiple),
+      weighted_sum(information, multiple^2), weighted_sum(scores, multiple)
+    )
+  }
   series
 }
 
@@ -105,8 +107,8 @@ smooth_series <- function(series, dynamics, depth) {
 #' Find the years that some series of one stage should set aside
 #'
 #' Surprises are measured against the series' own, in its last 50 years. A year
-#' that all its members have set aside already says nothing about it. Series that
-#' have `settled` years, from an earlier fit, keep those and find no more.
+#' that all its members have set aside already says nothing about it. Series
+#' that have `settled` years, from an earlier fit, find no more.
 #' @param series List of series, with their evidence.
 #' @param members List: the pool's, each with the years that it has set `aside`.
 #' @param pool A list with the `dynamics` and the `step`.

@@ -141,10 +141,10 @@ pool_calendar <- function(grids) {
 # only bring the rates to their optimum.
 searching_passes <- 4
 
-# Where few populations have data, the pool's trend and their departures can
-# trade places for hundreds of passes, with the same rates. So the departures
-# that link the populations are then held.
-linking_passes <- 12
+# In years that few populations have, the pool's trend and their departures can
+# trade places for a hundred passes, at nearly the same rates. So the departures
+# that link the populations are held after this many.
+linking_passes <- 25
 
 settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
   state$members <- with_first_gaps(state$members, state$series)

@@ -292,7 +292,8 @@ check_grid_suits <- function(grid, plan) {
   if (any(found < needed)) {
     fail_group(
       "The model needs at least ", needed[1], " ages and ", needed[2],
-      if (needed[2] > 1) " years" else " year", " with weight, but there are ", found[1], " and ", found[2],
+      if (needed[2] > 1) " years" else " year", " with weight, but there are ",
+      found[1], " and ", found[2],
       ". Check `ages`, `years` and `clip`."
     )
   }

@@ -391,6 +391,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_weighted_evidence
+Rcpp::List cpp_weighted_evidence(SEXP weighted, SEXP squared, SEXP scores);
+RcppExport SEXP _mortail_cpp_weighted_evidence(SEXP weightedSEXP, SEXP squaredSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type weighted(weightedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type squared(squaredSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weighted_evidence(weighted, squared, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_draw_trend
 Rcpp::NumericVector cpp_draw_trend(SEXP centre, const Rcpp::List& parts, int lag, int paths, int seed, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_draw_trend(SEXP centreSEXP, SEXP partsSEXP, SEXP lagSEXP, SEXP pathsSEXP, SEXP seedSEXP, SEXP workersSEXP) {
@@ -452,6 +464,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {"_mortail_cpp_smooth_series", (DL_FUNC) &_mortail_cpp_smooth_series, 4},
     {"_mortail_cpp_yearly_products", (DL_FUNC) &_mortail_cpp_yearly_products, 2},
+    {"_mortail_cpp_weighted_evidence", (DL_FUNC) &_mortail_cpp_weighted_evidence, 3},
     {"_mortail_cpp_draw_trend", (DL_FUNC) &_mortail_cpp_draw_trend, 6},
     {"_mortail_cpp_shock_trend", (DL_FUNC) &_mortail_cpp_shock_trend, 5},
     {NULL, NULL, 0}

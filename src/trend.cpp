@@ -177,6 +177,27 @@ Rcpp::NumericMatrix cpp_yearly_products(SEXP information, SEXP values) {
   return write_matrix(products);
 }
 
+// `weighted_evidence()` for each year, which is a column of each argument.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_weighted_evidence(SEXP weighted, SEXP squared, SEXP scores) {
+  Matrix information = read_matrix(weighted);
+  Matrix score = read_matrix(scores);
+  const auto variance = read_matrix(squared);
+  const Index n = score.rows();
+  require(information.rows() == n * n && information.cols() == score.cols() &&
+              variance.rows() == n * n && variance.cols() == score.cols(),
+          "a series does not match its curves and years");
+  for (Index t = 0; t < score.cols(); ++t) {
+    Eigen::Map<Matrix> own(information.col(t).data(), n, n);
+    const auto year = trend::weighted_evidence(
+        own, Eigen::Map<const Matrix>(variance.col(t).data(), n, n),
+        score.col(t));
+    own = year.first;
+    score.col(t) = year.second;
+  }
+  return Rcpp::List::create(write_matrix(information), write_matrix(score));
+}
+
 // `centre` plus a draw from each of `parts`. Populations that share a part name
 // the same `stream`; a negative one gives the opposite draws.
 // [[Rcpp::export(rng = false)]]

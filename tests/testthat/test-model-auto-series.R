@@ -82,3 +82,14 @@ test_that("every variance is one, from whichever age the curves start", {
     }
   }
 })
+
+test_that("a tiny population that is alone for years counts only for itself", {
+  withr::local_seed(3)
+  tiny <- trending_counts(size = 20, years = 1940:2014, ages = 60:104)
+  large <- trending_counts(size = 1e6, years = 1995:2014, ages = 60:89)
+  data <- rbind(cbind(who = "a", large), cbind(who = "b", tiny))
+  fit <- hush(fit_model(data, "auto"))
+  expect_lt(fit$populations[[1]]$estimate$steps, 25)
+  ahead <- rates(hush(forecast(fit, 20)), ages = 75)$a
+  expect_within(log(ahead / true_rate(75, 2015:2034)), 0, 0.04)
+})

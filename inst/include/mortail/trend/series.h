@@ -51,6 +51,21 @@ struct Posterior {
   Matrix covariance;  // and its error.
 };
 
+// One year's evidence from several sources, whose scores are summed with some
+// multiples. `weighted` sums their information with the same multiples, and
+// `squared`, the variance of that score, with their squares. The result has the
+// precision of the weighted mean, whichever sources have each age and year.
+inline std::pair<Matrix, Vector> weighted_evidence(const Matrix& weighted,
+                                                   Matrix squared,
+                                                   const Vector& score) {
+  // Curves that no source informs would make it singular.
+  squared.diagonal() = squared.diagonal().array() * (1 + 1e-9) + 1e-200;
+  const Matrix gain = squared.partialPivLu().solve(weighted).transpose();
+  Matrix information = gain * weighted;
+  symmetrise(information);
+  return {information, gain * score};
+}
+
 class SeriesSmoother {
  public:
   SeriesSmoother(const Dynamics& dynamics, const OutlierRule& rule,
