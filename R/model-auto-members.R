@@ -90,7 +90,8 @@ with_evidence <- function(member) {
 #' Update a member's rough effects and rates, given its curves
 #' @param member A list from `with_evidence()`.
 #' @param signal Matrix: the curves' coefficients, by year of the calendar.
-#' @return `member`, with `move`, the largest change of a log rate.
+#' @return `member`, with `move`: the largest change of a log rate, over the
+#'   change that is negligible.
 #' @noRd
 with_rates_of <- function(member, signal) {
   smooth <- member$curves %*% signal[, member$columns, drop = FALSE]
@@ -118,7 +119,9 @@ with_rates_of <- function(member, signal) {
   member$rough_df <- cohorts$df +
     max(0, sum(rowSums(weight) / precision) - ncol(member$curves))
   eta <- member$usual + smooth + member$age + rough_cohorts(member)
-  member$move <- max(abs(eta - member$eta)[weight > 0])
+  # A small population's rates need no precision far below their noise.
+  tolerance <- 2e-4 + 0.005 / sqrt(member$yearly_deaths)
+  member$move <- max(abs(eta - member$eta)[weight > 0]) / tolerance
   member$eta <- eta
   member
 }

@@ -53,8 +53,7 @@ weighted_sum <- function(items, weights) Reduce(`+`, Map(`*`, items, weights))
 #' The later stages are taken out about their mean over the sources. The series
 #' is thus that mean, and does not jump when a source's years begin or end.
 #' @param series One series.
-#' @param members List, from `with_evidence()`. Each has its `signals` by stage,
-#'   and the copy of them that is used for `linking` the later stages.
+#' @param members List, from `with_evidence()`. Each has its `signals` by stage.
 #' @param weights Numeric, from `member_weights()`.
 #' @return `series`, with its `information` and `score`.
 #' @noRd
@@ -63,11 +62,10 @@ with_pooled_evidence <- function(series, members, weights) {
   weights <- weights[series$sources] / sum(weights[series$sources])
   stages <- seq_along(trend_priors$stages)
   own <- match(series$stage, names(trend_priors$stages))
-  later <- function(member) Reduce(`+`, member$linking[stages > own], 0)
-  centre <- weighted_sum(lapply(sources, later), weights)
+  total <- function(member, taken) Reduce(`+`, member$signals[taken], 0)
+  centre <- weighted_sum(lapply(sources, total, stages > own), weights)
   scores <- lapply(sources, function(member) {
-    earlier <- Reduce(`+`, member$signals[stages < own], 0 * member$score)
-    rest <- earlier + later(member) - centre
+    rest <- total(member, stages != own) - centre
     member$score - cpp_yearly_products(member$information, rest)
   })
   information <- lapply(sources, .subset2, "information")

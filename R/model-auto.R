@@ -141,12 +141,7 @@ pool_calendar <- function(grids) {
 # only bring the rates to their optimum.
 searching_passes <- 4
 
-# In years that few populations have, the pool's trend and their departures can
-# trade places for a hundred passes, at nearly the same rates. So the departures
-# that link the populations are held after this many.
-linking_passes <- 25
-
-settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
+settle_pool <- function(state, pool, most_passes) {
   state$members <- with_first_gaps(state$members, state$series)
   for (pass in seq_len(most_passes)) {
     state <- smooth_once(state, pool, pass)
@@ -154,7 +149,7 @@ settle_pool <- function(state, pool, most_passes, tolerance = 2e-4) {
     if (!is.finite(move)) {
       fail_group("The equations have no numerical solution. Check the counts.")
     }
-    if (pass > searching_passes && move < tolerance) {
+    if (pass > searching_passes && move < 1) {
       return(c(smooth_once(state, pool, pass + 1, 2L), passes = pass + 1))
     }
   }
@@ -167,7 +162,6 @@ smooth_once <- function(state, pool, pass, depth = 1L) {
   searching <- pass <= searching_passes
   state$members <- lapply(state$members, function(member) {
     if (searching) member$aside <- state$excluded
-    if (pass <= linking_passes) member$linking <- member$signals
     with_evidence(member)
   })
   weights <- member_weights(state$members, state$series)

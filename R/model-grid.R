@@ -146,8 +146,7 @@ grid_ages <- function(table, rows, fill_gaps) {
       )
     }
   }
-  single <- if (table$stated_widths) all(width == 1) else median_step(age) == 1
-  if (fill_gaps && single && all(age == round(age))) {
+  if (fill_gaps && are_single_ages(age, if (table$stated_widths) width)) {
     age <- seq(age[1], max(age), by = 1)
     width <- 1 + 0 * age
   }
@@ -162,7 +161,9 @@ grid_ages <- function(table, rows, fill_gaps) {
   list(age = age, width = width)
 }
 
-median_step <- function(age) if (length(age) > 1) stats::median(diff(age)) else 1
+are_single_ages <- function(age, width) {
+  isTRUE(all(age == round(age), (width %||% stats::median(diff(age))) == 1))
+}
 
 grid_years <- function(table, rows) {
   year <- as.double(unique(table$rows$year[rows]))

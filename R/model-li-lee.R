@@ -20,7 +20,8 @@ estimate_li_lee <- function(populations, pool, plan) {
   pool$trend <- common_index(common, years)
   populations <- lapply(populations, with_common_trend, common, pool$trend)
   populations <- with_estimates(populations)
-  pool$common <- common[c("age", "year", "step", "deaths", "exposure", "weight")]
+  counts <- c("deaths", "exposure", "weight")
+  pool$common <- common[c("age", "year", "step", counts)]
   pool$reference <- if (external) list(common["year"])
   df <- if (external) 0 else common$estimate$df
   list(populations = share_df(populations, df), pool = pool)

@@ -263,6 +263,6 @@ describe_coverage <- function(fit) {
 describe_set_aside <- function(fit) {
   years <- unlist(map_known(fit$populations, function(x) x$year[x$set_aside]))
   if (length(years) > 0) {
-    paste0("Set aside as passing shocks (see `augment()`): ", list_latest(years))
+    paste("Set aside as passing shocks (see `augment()`):", list_latest(years))
   }
 }

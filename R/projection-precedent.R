@@ -6,9 +6,10 @@
 #' @return A matrix, bands by years, standardised for age.
 #' @noRd
 standardised_levels <- function(population, band) {
-  counted <- function(x) finite_or_zero(x * (population$weight > 0))
-  deaths <- counted(population$deaths)
-  exposure <- counted(population$exposure)
+  deaths <- population$deaths
+  exposure <- population$exposure
+  unused <- which(population$weight == 0)
+  deaths[unused] <- exposure[unused] <- 0
   usual <- finite_or_zero(rowSums(deaths) / rowSums(exposure))
   level <- log(rowsum(deaths, band) / rowsum(exposure * usual, band))
   replace(level, !is.finite(level), NA)
@@ -45,12 +46,16 @@ outlying_years <- function(population, excluded) {
 stands_out <- function(level, time, t, before) {
   near <- which(abs(seq_along(level) - min(t, length(level) - 20)) <= 20)
   steady <- level - time * stats::median(diff(level[near]) / diff(time[near]))
+  # A hard winter long ago is not worth a message.
+  least <- if (before[1] == t - 1 && t < length(level) - 2) 0.08 else 0.04
+  excess <- steady[t] - mean(steady[before])
+  if (excess <= least) {
+    return(FALSE)
+  }
   # The mean of two years has three quarters of the variance of one change.
   usual <- sqrt(0.75) * stats::mad(diff(steady[near]))
   limit <- if (before[1] < t - 1) 2 else 3.3 * sqrt(time[t] - time[t - 1])
-  # A hard winter long ago is not worth a message.
-  least <- if (before[1] == t - 1 && t < length(level) - 2) 0.08 else 0.04
-  steady[t] - mean(steady[before]) > max(least, limit * usual)
+  excess > limit * usual
 }
 
 # A shock in the last years sets the jump-off and the drift. An earlier one only
@@ -105,8 +110,9 @@ describe_unprecedented <- function(surface, population) {
   years <- shown_years(surface)
   cells <- surface_cells(surface, years, rows)
   sets <- seq_len(min(surface$paths, 20))
-  rate <- rowMeans(log(surface_rates(surface, cells$rows, cells$year, sets)))
-  level <- rowsum(matrix(rate, length(rows)), band) / tabulate(factor(band))
+  rate <- log(surface_rates(surface, cells$rows, cells$year, sets))
+  rate <- if (length(sets) > 1) rowMeans(rate) else rate
+  level <- rowsum(matrix(rate, length(rows)), band) / rle(band)$lengths
   change <- level - level[, 1]
   span <- years - years[1]
   excess <- pmax(
@@ -137,13 +143,15 @@ past_changes <- function(population, rows, band, counted) {
   level <- level[rownames(level) != "-1", , drop = FALSE]
   year <- population$year
   lag <- length(year) %/% 2
-  change <- t(diff(t(level), lag) / diff(year, lag))
-  end <- function(fun) {
-    apply(change, 1, function(x) if (!all(is.na(x))) fun(x[!is.na(x)]) else NA)
-  }
+  changes <- lapply(seq_len(length(year) - lag), function(t) {
+    (level[, t + lag] - level[, t]) / (year[t + lag] - year[t])
+  })
+  end <- function(fun) do.call(fun, c(changes, na.rm = TRUE))
   window <- round(mean(diff(year, lag)))
   # A small population's few windows may all lie to one side of its trend.
   deaths <- rowsum(rowMeans(population$deaths, na.rm = TRUE)[rows], band)[, 1]
   noise <- if (counted) 2 * sqrt(2 / deaths) / window else 0
-  list(least = end(min), most = end(max), window = window, noise = noise)
+  list(
+    least = end(pmin.int), most = end(pmax.int), window = window, noise = noise
+  )
 }
