@@ -87,3 +87,10 @@ test_that("it beats Lee-Carter on real populations", {
   expect_lt(scores$interval_score[2] / scores$interval_score[1], 0.72)
   expect_within(scores$ex_coverage[2], 0.94, 0.05)
 })
+
+test_that("the plot of effects carries on the fit's own k(t)", {
+  fit <- fit_model(males(60:89), "auto")
+  fans <- autoplot(forecast(fit, 5), "effects", level = 0.9)$data
+  expect_equal(levels(fans$series), c("k(t)", "g(c)"))
+  expect_equal(fans$y[1:20], unname(effect(fit, "k")))
+})
