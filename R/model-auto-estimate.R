@@ -85,9 +85,9 @@ trend_terms <- function(population, series, pool) {
   )
 }
 
-with_smoothing_remarks <- function(population, grids, pool) {
+# `top` is the age at which the pool's data end.
+with_smoothing_remarks <- function(population, top, pool) {
   years <- population$year[population$set_aside]
-  top <- max(vapply(grids, function(x) max(x$age + x$width), 0))
   sexes <- vapply(pool$reference, function(x) x$labels$sex, "")
   notes <- c(
     paste0("Set aside as passing shocks: ", list_latest(years), "."),

@@ -12,9 +12,9 @@ new_member <- function(grid, calendar, knots) {
   position <- age_position(grid$age, grid$width)
   curves <- trend_curves(position, knots)
   each <- seq_len(ncol(curves))
-  counted <- function(x) ifelse(grid$weight > 0, grid$weight * x, 0)
   member <- list(
-    deaths = counted(grid$deaths), exposure = counted(grid$exposure),
+    deaths = weighted_counts(grid, "deaths"),
+    exposure = weighted_counts(grid, "exposure"),
     columns = match(grid$year, calendar), years = length(calendar),
     curves = curves, usual = usual_log_rate(position),
     products = curves[, rep(each, length(each))] *

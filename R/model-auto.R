@@ -118,7 +118,8 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
       state$passes
     )
   })
-  populations <- lapply(populations, with_smoothing_remarks, grids, pool)
+  top <- max(vapply(grids, function(x) max(x$age + x$width), 0))
+  populations <- lapply(populations, with_smoothing_remarks, top, pool)
   list(populations = populations, pool = pool[names(pool) != "dynamics"])
 }
 

@@ -240,6 +240,11 @@ weigh_cells <- function(grid, link) {
   grid
 }
 
+# A grid's deaths or exposure times its weights; 0 in a cell that has none.
+weighted_counts <- function(grid, name) {
+  ifelse(grid$weight > 0, grid$weight * grid[[name]], 0)
+}
+
 set_aside <- function(grid, marked, what) {
   marked <- !is.na(marked) & marked & grid$weight > 0
   if (any(marked)) {

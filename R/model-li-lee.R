@@ -38,8 +38,7 @@ fit_common_trend <- function(grids, plan) {
   }
   total <- function(name) {
     Reduce(`+`, lapply(grids, function(grid) {
-      counts <- ifelse(grid$weight > 0, grid$weight * grid[[name]], 0)
-      counts[, match(years, grid$year), drop = FALSE]
+      weighted_counts(grid, name)[, match(years, grid$year), drop = FALSE]
     }))
   }
   grid <- c(grids[[1]][c("age", "width", "year_width")], list(

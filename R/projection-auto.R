@@ -42,14 +42,6 @@ without_years <- function(fit, years) {
   fit
 }
 
-white_noise <- function(steps, sd) {
-  none <- matrix(0, steps, 1)
-  list(
-    mean = none, drift_error = none, root = matrix(sd), ar = list(double()),
-    ma = list(double()), sd = sd, constant = 0, order = list(c(0, 0, 0))
-  )
-}
-
 #' One population's process
 #' @param population A grid with its estimate.
 #' @param series List of the series that serve it.

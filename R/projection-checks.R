@@ -75,7 +75,7 @@ describe_implausible <- function(surface, most = 3) {
   # The last year of "auto" may be one that it has set aside.
   base <- surface$jump_year + is_smoothed(surface) * surface$step
   cells <- surface_cells(surface, c(base, shown_years(surface)), rows)
-  sets <- seq_len(min(surface$paths, 20))
+  sets <- seq_len(surface$paths)
   rate <- rowMeans(surface_rates(surface, cells$rows, cells$year, sets))
   rise <- rate / rate[seq_along(rows)]
   worst <- which.max(rise)

@@ -109,7 +109,7 @@ describe_unprecedented <- function(surface, population) {
   }
   years <- shown_years(surface)
   cells <- surface_cells(surface, years, rows)
-  sets <- seq_len(min(surface$paths, 20))
+  sets <- seq_len(surface$paths)
   rate <- log(surface_rates(surface, cells$rows, cells$year, sets))
   rate <- if (length(sets) > 1) rowMeans(rate) else rate
   level <- rowsum(matrix(rate, length(rows)), band) / rle(band)$lengths

@@ -206,6 +206,14 @@ estimate_processes <- function(series, orders, steps, uncertain_drift) {
   list(processes = processes, residuals = array(stacked("residuals"), size))
 }
 
+white_noise <- function(steps, sd) {
+  none <- matrix(0, steps, 1)
+  list(
+    mean = none, drift_error = none, root = matrix(sd), ar = list(double()),
+    ma = list(double()), sd = sd, constant = 0, order = list(c(0, 0, 0))
+  )
+}
+
 # It exists even when the variables move in lockstep.
 symmetric_root <- function(covariance) {
   parts <- eigen(covariance, symmetric = TRUE)

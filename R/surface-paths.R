@@ -143,11 +143,7 @@ perturb_process.default <- function(process, skip, spare) {
 
 # Standard normal variables by paths, from a seed, a purpose and a group.
 normal_draws <- function(count, paths, stream) {
-  none <- matrix(0, count, 1)
-  process <- list(
-    mean = none, drift_error = none, root = matrix(1), ar = list(double()),
-    ma = list(double())
-  )
+  process <- white_noise(count, 1)
   matrix(nrow = count, cpp_draw_paths(
     list(process), paths, 0, stream[1], stream[2], stream[3], workers()
   ))
