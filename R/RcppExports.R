@@ -41,12 +41,24 @@ cpp_profile_law <- function(given, coefficients, errors, which, rise, workers) {
     .Call(`_mortail_cpp_profile_law`, given, coefficients, errors, which, rise, workers)
 }
 
+cpp_expected_deaths <- function(given, coefficients, first, ages, classes, workers) {
+    .Call(`_mortail_cpp_expected_deaths`, given, coefficients, first, ages, classes, workers)
+}
+
 cpp_law_values <- function(spec, coefficients, roots, wanted, age, width, size) {
     .Call(`_mortail_cpp_law_values`, spec, coefficients, roots, wanted, age, width, size)
 }
 
 cpp_law_answers <- function(spec, coefficients, roots, asked, workers) {
     .Call(`_mortail_cpp_law_answers`, spec, coefficients, roots, asked, workers)
+}
+
+cpp_lives_survival <- function(given, ages, amounts, joint, workers) {
+    .Call(`_mortail_cpp_lives_survival`, given, ages, amounts, joint, workers)
+}
+
+cpp_count_lives <- function(given, dated, width, workers) {
+    .Call(`_mortail_cpp_count_lives`, given, dated, width, workers)
 }
 
 cpp_fit_models <- function(populations, workers) {

@@ -28,13 +28,13 @@ check_factor <- function(factor) {
 }
 
 #' The factor of each cell
-#' @param factor A result of `check_factor()`.
+#' @param factor A result of `check_factor()`, or a number for each cell.
 #' @param cells List of columns: `age` and the keys.
 #' @return A double vector.
 #' @noRd
 cell_factors <- function(factor, cells) {
   if (!is.list(factor)) {
-    return(rep(factor, length(cells$age)))
+    return(rep_len(factor, length(cells$age)))
   }
   cells <- with_both_times(cells)
   group <- factor_groups(factor, cells)

@@ -15,8 +15,8 @@
 #' | `x` | Result |
 #' |---|---|
 #' | Deaths and exposure, or a closed table | The same rows, with new rates |
-#' | Other data, or a life table | A life table |
-#' | A model, a bootstrap or a projection | The same kind of object |
+#' | Other data, lives or a life table | A life table |
+#' | A model, a projection or an experience | The same kind of object |
 #' | A law or its fit, by one `factor` on `"mx"` | Its exact, adjusted curve |
 #' | A law or its fit, otherwise | Its life table by single ages |
 #'
@@ -34,6 +34,7 @@
 #' @param age_shift A number: years to add to each age.
 #' @param ... Must be empty.
 #' @param by Character: for data, the keys, if not the default ones.
+#' @inheritParams hazard
 #' @return See "What is returned".
 #' @examples
 #' closed <- close_table(subset(france, year == 2000))
@@ -50,22 +51,31 @@
 #'   annuity_value(age = 65, interest = 0.02)
 #' @export
 adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0, ...,
-                             by = NULL) {
+                             by = NULL, newdata = NULL) {
   check_given(x)
   check_no_dots(...)
   adjustment <- list(
     factor = check_factor(factor), scale = check_choice(scale, c("mx", "qx")),
     age_shift = check_number(age_shift, -100, 100)
   )
-  x <- upgrade(x)
-  if (!inherits(x, c(law_classes, model_classes))) {
-    return(adjust_data(as_rows(x), adjustment, by))
+  apply_adjustment(at_covariates(upgrade(x), newdata), adjustment, by)
+}
+
+apply_adjustment <- function(x, adjustment, by = NULL) {
+  if (!inherits(x, c(law_classes, model_classes, "mortail_experience"))) {
+    return(adjust_data(as_rows(x, by), adjustment, by))
   }
   if (!is.null(by)) {
     stop_mortail("{.arg by} is for data; a fit already has its keys.")
   }
   if (inherits(x, law_classes)) {
     return(adjust_law(x, adjustment))
+  }
+  if (inherits(x, "mortail_experience")) {
+    x$adjustments <- c(x$adjustments, list(adjustment))
+    # Faults show now, not at the first answer.
+    suppressWarnings(experience_source(x))
+    return(x)
   }
   adjustment$label <- describe_adjustment(adjustment)
   class(adjustment) <- "mortail_adjustment"
@@ -107,10 +117,7 @@ adjust_law <- function(x, adjustment) {
 
 adjust_data <- function(x, adjustment, by = NULL) {
   if (!has_counts(x) && !"fitted" %in% x[["source"]]) {
-    schedule <- as_schedule(x, by)
-    report_assumed_tail(schedule)
-    schedule$rows <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
-    schedule$assumed[] <- NA
+    schedule <- with_open_ends(as_schedule(x, by))
     return(schedule_life_table(adjust_table(schedule, adjustment)))
   }
   table <- given_table(x, by)
@@ -130,4 +137,12 @@ adjust_data <- function(x, adjustment, by = NULL) {
   }
   table$rows$mx_error <- error_column(table)
   with_keys(table$keys, group_of_row(table), table$rows, "mortail_data")
+}
+
+# What is assumed past the last age becomes a rate that can be adjusted.
+with_open_ends <- function(schedule) {
+  report_assumed_tail(schedule)
+  schedule$rows <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
+  schedule$assumed[] <- NA
+  schedule
 }

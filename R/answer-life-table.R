@@ -31,7 +31,7 @@
 #' [close_table()] is the better remedy for all of these.
 #'
 #' @param x A data frame (see [mortality_data]), a closed table, a law, a fit,
-#'   a model, a forecast or a simulation.
+#'   [lives][lives_answers], a model, a forecast or a simulation.
 #' @param ... For models, forecasts and simulations, see [projected_answers].
 #' @param radix A number: survivors at the first age.
 #' @param by Character: the keys, if not the default ones.
@@ -71,12 +71,13 @@ life_table.data.frame <- function(x, radix = 1e5, by = NULL, ..., ages = NULL,
 #' @param ages Numeric: the first age of each interval; the last is open. One
 #'   age starts the table there: for a law, in single years to 120. The default
 #'   for a law is 0, or the first fitted age.
+#' @inheritParams hazard
 #' @rdname life_table
 #' @export
 life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...,
-                                   level = 0.95) {
+                                   level = 0.95, newdata = NULL) {
   check_no_dots(...)
-  curves <- as_curves(upgrade(x))
+  curves <- as_curves(upgrade(x), newdata)
   ages <- sort(unique(check_ages(ages %||% curves$first, "ages")))
   if (length(ages) == 1) {
     ages <- seq(ages, max(ages, 120))

@@ -71,7 +71,7 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
     seed = if (nsim > 0) resolve_seed(seed)
   )
   tables <- rlang::inject(source_tables(
-    upgrade(x), question, ..., !!!if (!is.null(by)) list(by = by)
+    as_source(x), question, ..., !!!if (!is.null(by)) list(by = by)
   ))
   counted <- counts_rate_risk(tables, rate_risk)
   values <- checked_answers(tables, question, 0.5)

@@ -15,6 +15,7 @@
 #' @param ages,years Numeric vectors: a part of the grid. A projection also
 #'   knows its fitted years. A law takes any ages, by default those to 120.
 #' @param paths Integer vector: some of the paths or refits.
+#' @inheritParams hazard
 #' @return An age-by-year matrix, or an age-by-year-by-path array. For several
 #'   populations, a list of them named by the keys, with `NULL` for one that
 #'   failed.
@@ -24,10 +25,11 @@
 #' rates(fit, ages = c(65, 85), years = 2009:2011)
 #' dim(rates(simulate(fit, nsim = 100, seed = 1, h = 20)))
 #' rates(close_table(france), "qx", ages = 100, years = 2004:2006)
-rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL) {
+rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL,
+                  newdata = NULL) {
   check_given(x)
   check_choice(type, c("mx", "qx"))
-  x <- upgrade(x)
+  x <- at_covariates(as_source(x), newdata)
   if (!inherits(x, model_classes)) {
     choose_from(paths %||% 1, 1, "paths")
     return(table_rates(rate_table(x, ages), type, ages, years))
@@ -46,8 +48,7 @@ rate_table <- function(x, ages) {
     report_stale_counts(table, table$rates, errors)
     return(table)
   }
-  first <- first_age(x)
-  ages <- check_ages(ages %||% seq(first, max(first, 120)), "ages")
+  ages <- check_ages(ages %||% ages_to_120(x), "ages")
   table <- law_schedule(as_curves(x), sort(unique(c(ages, ages + 1))))
   table$rates <- table$rows
   keep_rows(table, table$rows$age %in% ages)

@@ -1,7 +1,7 @@
 #' Life expectancy, survival, and the modal and median ages at death
 #'
-#' These take anything that implies mortality: a law, a fit, data, a closed
-#' table, a model, a forecast or a simulation.
+#' These take anything that implies mortality: a law, a fit, data, lives, a
+#' closed table, a scheme's experience, a model, a forecast or a simulation.
 #'
 #' `life_expectancy()` is the complete expectation of life at exact `age`.
 #' `median_age()` is the age that half of those alive at `from` reach.
@@ -19,6 +19,8 @@
 #' | A law, or published rates | Nothing: there is none |
 #' | A fit of a law or a model | The error of its parameters |
 #' | Counts | Their Poisson or binomial noise |
+#' | Lives | The chance in their deaths; see [lives_answers] |
+#' | A scheme's experience | The error of its level, and the reference's |
 #' | A closed table | That noise, the tail's error, and their covariance |
 #' | A projection | The risk of the trend; see [projected_answers] |
 #' | A life table, or anything adjusted | What its source's did |
@@ -34,7 +36,9 @@
 #' @param from A number: the age at which people are alive. By default the
 #'   first age, and at least 10 for `modal_age()`.
 #' @param level A number: the intervals' coverage.
-#' @param ... For data, `by` (character: the keys). For models, forecasts and
+#' @param ... For data, `by` (character: the keys). For a fit with covariates,
+#'   `newdata`: a data frame with a row for each life to answer for; by default
+#'   the fitted combinations, if there are 12 or fewer. For models, forecasts and
 #'   simulations, see [projected_answers].
 #' @return A tibble of class `mortail_answer`: the keys, `age` where it applies,
 #'   `estimate`, `lower` and `upper`. The bounds are `NA` where there is no
@@ -64,10 +68,15 @@ survival_curve <- function(x, age = NULL, from = NULL, level = 0.95, ...) {
   }
   if (is.null(age)) {
     check_given(x)
-    first <- if (is.na(from)) first_age(upgrade(x)) else from
-    age <- seq(first, max(first, 120))
+    x <- as_source(x)
+    age <- if (is_lives(x)) seen_ages(x, from) else ages_to_120(x, from)
   }
   ask(x, new_question("survival", age, from), level, ...)
+}
+
+ages_to_120 <- function(x, from = NA) {
+  first <- if (is.na(from)) first_age(x) else from
+  seq(first, max(first, 120))
 }
 
 #' @rdname life_expectancy
@@ -105,7 +114,7 @@ new_question <- function(kind, age, from = NA_real_, annuity = NULL) {
 ask <- function(x, question, level, ...) {
   check_given(x)
   level <- check_level(level)
-  tables <- source_tables(upgrade(x), question, ...)
+  tables <- source_tables(as_source(x), question, ...)
   found <- checked_answers(tables, question, interval_ends(level))
   result <- with_keys(tables$keys, found$group, list(
     age = found$age, estimate = found$estimate, lower = found$quantiles[, 1],

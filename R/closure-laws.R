@@ -39,8 +39,9 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
   if (!is.null(open)) {
     table$rows$exposure[open$row] <- open$exposure
   }
-  fit <- fit_table(table, law, fit_ages, method, ...)
-  ages <- tail_ages(from, fit$rows$age, to)
+  exact <- identical(method %||% "ml", "ml") && !is.null(table[["lives"]])
+  fit <- fit_table(if (exact) table$lives else table, law, fit_ages, method, ...)
+  ages <- tail_ages(from, fitted_ages(fit), to)
   grid <- age_grid(group_count(fit), ages)
   core <- fit_values(fit, fit_quantity(fit), grid)
   value <- replace(core$value, core$value < 0, NA)
@@ -57,7 +58,7 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
     loadings = lapply(seq_len(ncol(core$loadings)), function(k) {
       as_grid(core$loadings[, k] * widen)
     }),
-    fitted_ages = if (fit$method == "ml") unique(fit$rows$age), open = open,
+    fitted_ages = if (fit$method == "ml") fitted_ages(fit), open = open,
     status = fit$status, reason = fit$reason
   )
 }

@@ -33,6 +33,10 @@
 #'   table ends at the latest. `smooth = TRUE` takes five-age geometric means
 #'   of q within five years of the join.
 #'
+#' [Lives][as_lives] are counted by age, over all years, and a law is fitted to
+#' the lives themselves. If they are right-truncated or die in intervals, the
+#' counts are those that give the rate and the variance of Turnbull's estimate.
+#'
 #' From 110 on, the open group has the rate of its first year, as in the HMD.
 #' Below that, the curve is carried to 110+ and the ages from `to` are pooled.
 #'
@@ -41,8 +45,8 @@
 #' the join by over 15% and more than noise explains, pass 1.5 by age 110 or 10
 #' at any age, or stay below 0.15 past 100; `reason` marks those groups.
 #'
-#' @param data A data frame (see [mortality_data]) of counts or published
-#'   rates. For a model, a forecast or a simulation, see
+#' @param data A data frame (see [mortality_data]) of counts, published rates
+#'   or lives. For a model, a forecast or a simulation, see
 #'   [close_table.mortail_projection()].
 #' @param method A string or a law; see Methods.
 #' @param fit_ages Numeric: the ages to fit.
@@ -94,7 +98,11 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
   }
   quantile <- normal_quantile(check_level(level))
   own <- any(startsWith(class(data), "mortail_"))
-  table <- with_rates(group_table(if (own) as_rows(data) else data, by))
+  table <- with_rates(if (is_lives(data)) {
+    closure_counts(data, by)
+  } else {
+    group_table(if (own) as_rows(data) else data, by)
+  })
   closure <- as_closure(method, fit_ages, from, to, list(...))
   rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
   table$errors <- carried_errors(table, table$rates, closing = TRUE)

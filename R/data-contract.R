@@ -2,7 +2,7 @@
 #'
 #' Every function with a `data` argument takes one long data frame, so
 #' [subset()] and dplyr work on it. [read_hmd()], [read_mortality()] and
-#' [as_mortality()] make one.
+#' [as_mortality()] make one. For records of individuals, see [as_lives()].
 #'
 #' | Column | Meaning |
 #' |---|---|
@@ -10,6 +10,7 @@
 #' | `year` or `cohort` | Optional; `year_width` if it spans several years |
 #' | `sex` | Optional: `"female"`, `"male"` or `"total"` |
 #' | `deaths`, `exposure` | Deaths and person-years: a Poisson likelihood |
+#' | `exposure_squares` | With counts by amounts; see [count_lives()] |
 #' | `survivors` | A real head count at exact age: a binomial likelihood |
 #' | `mx`, `qx`, `lx`, `ex` | Published table columns: no likelihood |
 #' | `population` | Head count on 1 January |
@@ -78,7 +79,7 @@ check_mortality_columns <- function(data, arg = "data") {
   attributes(columns) <- list(names = names(data))
   check_column_names(names(columns), arg)
   totals <- list()
-  numeric_columns <- c("age", "width", value_columns, "ax")
+  numeric_columns <- c("age", "width", value_columns, "ax", "exposure_squares")
   for (name in numeric_columns[numeric_columns %in% names(columns)]) {
     columns[[name]] <- as_number_column(columns[[name]], name)
     scan <- cpp_scan_column(columns[[name]])
@@ -92,7 +93,7 @@ check_mortality_columns <- function(data, arg = "data") {
   columns
 }
 
-check_column_names <- function(present, arg) {
+check_unique_names <- function(present, arg) {
   if (anyDuplicated(present)) {
     stop_mortail(c(
       "{.arg {arg}} has two columns called
@@ -100,12 +101,20 @@ check_column_names <- function(present, arg) {
       i = "Drop or rename one."
     ))
   }
+}
+
+check_column_names <- function(present, arg) {
+  check_unique_names(present, arg)
   if (!"age" %in% present || !any(value_columns %in% present)) {
     stop_mortail(c(
       "{.arg {arg}} needs an {.field age} column and at least one of
        {.field {value_columns}}.",
       x = "Its columns are {list_some(present, 12)}.",
-      i = "{.fn as_mortality} renames columns; see {.code ?mortality_data}."
+      i = if ("exit" %in% present) {
+        "For individuals, see {.fn as_lives}; {.fn count_lives} counts them."
+      } else {
+        "{.fn as_mortality} renames columns; see {.code ?mortality_data}."
+      }
     ))
   }
 }
@@ -126,6 +135,7 @@ column_ceiling <- function(name) {
     age = limits$age,
     width = Inf,
     qx = 1,
+    exposure_squares = 1e45,
     1e15
   )
 }

@@ -40,7 +40,8 @@ regroup <- function(data, ages = NULL, years = NULL, type = NULL, by = NULL) {
   if (any(by %in% time_keys)) {
     by <- union(by, intersect("year_width", names(data)))
   }
-  table <- group_table(data, by, gaps = is_lexis(check_data_frame(data)))
+  lexis <- is_lexis(check_data_frame(data))
+  table <- group_table(data, by, gaps = lexis, amounts = TRUE)
   keys <- setdiff(names(table$keys), time_keys)
   table$rows <- counts_only(table$rows, names(table$keys))
   rows <- along_axis(table, keys, type)
@@ -55,7 +56,8 @@ regroup <- function(data, ages = NULL, years = NULL, type = NULL, by = NULL) {
 }
 
 count_columns <- c(
-  "deaths", "exposure", "survivors", "population", "population_end"
+  "deaths", "exposure", "survivors", "population", "population_end",
+  "exposure_squares"
 )
 
 counts_only <- function(rows, keys) {
@@ -167,9 +169,7 @@ in_periods <- function(rows, keys, years) {
   if (axis == "year") {
     report_absent_years(pooled, keys, cell, time, span)
   }
-  sums <- sum_cells(
-    pooled, cell, c(keys, "age", "width"), c("deaths", "exposure", "survivors")
-  )
+  sums <- sum_cells(pooled, cell, c(keys, "age", "width"), summed_columns)
   first <- match(seq_along(sums$age), replace(cell, time != start, NA))
   sums$population <- if (axis == "year") rows[["population"]][first]
   sums

@@ -14,7 +14,7 @@ rows_at_ages <- function(table, ages, arg = "ages") {
 # `c(80, 100)` is an easy slip for `80:100`.
 check_age_range <- function(table, ages, arg = "ages") {
   ages <- if (!is.null(ages)) check_ages(ages, arg)
-  known <- if (length(ages) == 2) unique(table$rows$age)
+  known <- if (length(ages) == 2) unique(table$rows[["age"]])
   if (length(known) > 0 && sum(known > min(ages) & known < max(ages)) > 4) {
     warn_mortail(c(
       "{.arg {arg}} selects two ages, not the range between them.",
@@ -26,8 +26,8 @@ check_age_range <- function(table, ages, arg = "ages") {
 
 # An old-age law is not put to the young ages unless the user asks.
 old_ages <- function(table) {
-  age <- table$rows$age
-  if (min(age) < 50 && max(age) >= 90) unique(age[age >= 80])
+  age <- table$rows[["age"]]
+  if (length(age) > 0 && min(age) < 50 && max(age) >= 90) unique(age[age >= 80])
 }
 
 #' The ages to fit when the user names none

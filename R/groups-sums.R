@@ -1,5 +1,7 @@
 # Adding up the counts of several rows.
 
+summed_columns <- c("deaths", "exposure", "survivors", "exposure_squares")
+
 # Rows that differ only in a key that `by` leaves out are one cell.
 pool_counts <- function(columns, by, left_out) {
   for (key in by) {
@@ -9,7 +11,7 @@ pool_counts <- function(columns, by, left_out) {
   if (!anyDuplicated(cell)) {
     return(columns)
   }
-  counts <- intersect(c("deaths", "exposure", "survivors"), names(columns))
+  counts <- intersect(summed_columns, names(columns))
   repeated <- anyDuplicated(group_index(columns[c(by, left_out, "age")]))
   if (repeated || length(counts) == 0) {
     return(columns)

@@ -6,11 +6,17 @@
 #' @param by Character: the keys, or `NULL` for the default ones.
 #' @param gaps Logical: may ages be absent inside a group?
 #' @param arg String: the argument's name.
+#' @param amounts Logical: leave counts by amounts as they are?
 #' @return A list: `rows`, the sorted columns with `width` filled in; `keys`, a
 #'   list of columns with one element per group; `size`, the rows per group.
 #' @noRd
-group_table <- function(data, by = NULL, gaps = FALSE, arg = "data") {
-  group_columns(check_mortality_columns(data, arg), by, gaps)
+group_table <- function(data, by = NULL, gaps = FALSE, arg = "data",
+                        amounts = FALSE) {
+  table <- group_columns(check_mortality_columns(data, arg), by, gaps)
+  if (!amounts) {
+    table$rows <- as_equal_lives(table$rows)
+  }
+  table
 }
 
 # `width` may be `NA` here, where a reader's label did not give it.

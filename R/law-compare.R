@@ -9,15 +9,18 @@
 #' for the rows that are left after any filtering. Where the simpler law has
 #' `c`, `d` or `f` on its bound, the p-value is from the mixture of chi-squares
 #' that this calls for: exact for one such parameter, approximate for more.
+#' `"exponential"` against `"gompertz"` is the test of [test_plateau()].
 #'
 #' The chi-square test pools the cells that expect fewer than five deaths. The
 #' signs test is two-sided and binomial. The runs test is Stevens's, and is
 #' small when the signs of the residuals clump. Published rates have no
 #' likelihood, so only `deviance` (the squared error) and the last two tests.
+#' For lives the cells are years of age, and the three tests are `NA` if deaths
+#' are weighted by amounts or lie in wider intervals.
 #'
 #' @inheritParams fit_law
-#' @param ages Numeric: the ages to fit. By default all, or those from 80 if the
-#'   data start below 50 and no law is for the whole life span.
+#' @param ages Numeric: the ages to fit. By default all, or those from 80 if
+#'   counts start below 50 and no law is for the whole life span.
 #' @param ... Must be empty.
 #' @param laws Names from [mortality_laws()], or a list of names and laws.
 #' @return A tibble of class `mortail_law_comparison`, with a row per group and
@@ -33,23 +36,25 @@
 #' tidy(compared)
 #' plot(compared)
 #' @export
-compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL) {
+compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL,
+                         from = NULL, covariates = NULL) {
   check_no_dots(...)
   laws <- named_laws(
     laws %||% c("gompertz", "makeham", "kannisto", "beard", "perks")
   )
-  table <- group_table(data, by)
-  ages <- check_age_range(table, ages)
+  table <- law_data(data, by, ages, from, covariates)
+  ages <- table$ages
   if (!any(vapply(laws, spans_whole_life, NA))) {
     ages <- ages %||% old_ages(table)
   }
   fit <- function(law) fit_table(table, law, ages)
   fits <- c(lapply(laws[1], fit), without_cell_warnings(lapply(laws[-1], fit)))
-  groups <- group_count(table)
+  keys <- fits[[1]]$keys
+  groups <- group_count(fits[[1]])
   group <- rep(seq_len(groups), length(fits))
   law <- rep(names(fits), each = groups)
   rows <- bind_frames(lapply(fits, law_scores))
-  labels <- c(take_rows(table$keys, group), list(law))
+  labels <- c(take_rows(keys, group), list(law))
   report_failures(labels, failure_reasons(rows), "The fit")
   tests <- nested_tests(fits)
   columns <- c(
@@ -59,8 +64,7 @@ compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL) {
   )
   order <- order(group)
   result <- with_keys(
-    table$keys, group[order], take_rows(columns, order),
-    "mortail_law_comparison"
+    keys, group[order], take_rows(columns, order), "mortail_law_comparison"
   )
   structure(result, fits = fits)
 }
@@ -134,7 +138,7 @@ tidy.mortail_law_comparison <- function(x, ...) {
 coef.mortail_law_comparison <- function(object, ...) {
   rows <- compared_rows(object)
   values <- bind_frames(Map(function(fit, group) {
-    as.list(with_parameters(fit$law, fit$coefficients[, group])$parameters)
+    stats::setNames(as.list(fit$coefficients[, group]), term_names(fit))
   }, rows$fits[rows$law], rows$group))
   with_keys(rows$fits[[1]]$keys, rows$group, c(rows["law"], values))
 }

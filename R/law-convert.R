@@ -82,6 +82,7 @@ convert_law <- function(x, to) {
     stop_mortail("{.arg x} must be a law or a fit from {.fn fit_law}.")
   }
   x <- upgrade(x)
+  refuse_covariates(x, "converted")
   curves <- as_curves(x)
   target <- blank_law(check_choice(to, names(from_perks)))
   convert <- converter(check_unadjusted(curves$law), target)

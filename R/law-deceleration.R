@@ -9,11 +9,12 @@
 #' it falls, imperceptibly, from birth. So `onset_age` is the age at which it
 #' has fallen by the share `fall` from its highest value. `fall = 0` gives the
 #' age of the highest value itself, which is of use with `law = "makeham"`.
+#' With covariates it is that of a life with their mean values.
 #'
 #' @inheritParams fit_law
-#' @param data A data frame of counts; see [mortality_data].
-#' @param ages Numeric: the ages to fit. By default all, or those from 80 if the
-#'   data start below 50.
+#' @param data Counts (see [mortality_data]) or [lives][as_lives].
+#' @param ages Numeric: the ages to fit. By default all, or those from 80 if
+#'   counts start below 50.
 #' @param law A string: `"gompertz"` or `"makeham"`.
 #' @param level A number: the coverage of the variance's interval.
 #' @param fall A number from 0 to below 1; see above.
@@ -30,25 +31,26 @@
 #' @export
 test_deceleration <- function(data, ages = NULL, law = "gompertz",
                               level = 0.95, fall = 0.05,
-                              overdispersion = FALSE, by = NULL) {
+                              overdispersion = FALSE, by = NULL, from = NULL,
+                              covariates = NULL) {
   check_choice(law, c("gompertz", "makeham"))
   level <- check_level(level)
   fall <- check_number(fall, 0, 0.99)
-  table <- group_table(data, by)
-  check_sample_size(table$rows, "The test")
-  ages <- check_age_range(table, ages) %||% old_ages(table)
+  table <- law_data(data, by, ages, from, covariates)
+  if (!of_lives(table)) check_sample_size(table$rows, "The test")
+  ages <- table$ages %||% old_ages(table)
   frail <- fit_table(
     table, blank_law(paste0("gamma_", law)), ages, "ml",
     overdispersion = overdispersion
   )
   plain <- without_cell_warnings(fit_table(table, blank_law(law), ages, "ml"))
-  report_failures(table$keys, failure_reasons(frail), "The test")
-  last <- nrow(frail$coefficients)
+  report_failures(frail$keys, failure_reasons(frail), "The test")
+  last <- length(frail$law$parameters)
   variance <- frail$coefficients[last, ]
   statistic <- pmax(plain$deviance - frail$deviance, 0) / frail$scale
   statistic[which(variance == 0)] <- 0
   bounds <- parameter_bounds(frail, last, level)
-  with_keys(table$keys, seq_along(variance), list(
+  with_keys(frail$keys, seq_along(variance), list(
     statistic = statistic, p.value = ratio_p_value(statistic, 1, 1),
     variance = variance, lower = bounds$conf.low, upper = bounds$conf.high,
     onset_age = onset_ages(frail, fall), status = frail$status
@@ -56,6 +58,9 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
 }
 
 onset_ages <- function(fit, fall) {
+  if (!is.null(fit[["covariates"]])) {
+    fit <- at_mean_covariates(fit)
+  }
   ages <- seq(0, 200, by = 0.5)
   grid <- age_grid(group_count(fit), ages)
   rates <- law_values(

@@ -14,6 +14,12 @@
 #' `fitted()` is on the data's scale: m for deaths and exposure or for rates,
 #' otherwise q.
 #'
+#' For lives, `nobs` is their number and `deviance` is minus twice the
+#' log-likelihood. `fitted()`, `residuals()` and `augment()` are by year of age:
+#' the deaths are set against those that the fit `expected` of the same lives,
+#' and `mx` is the fitted rate times their ratio. Up to 12 combinations of
+#' covariates are kept apart; more are taken together, at their mean.
+#'
 #' @param object,x A fit from [fit_law()].
 #' @param ... Must be empty.
 #' @param parm Character or integer: the parameters; by default all.
@@ -27,6 +33,8 @@
 #'   `"deviance"`, `"pearson"` or `"response"`; without a likelihood, all are
 #'   the difference from the fitted value.
 #' @param newdata A data frame with `age` and perhaps `width`, or numeric ages.
+#'   For a fit with covariates it holds them too, and each row is one life;
+#'   without `age`, each gets all of `ages`.
 #' @param ages Numeric: the first ages of one-year intervals. By default those
 #'   that were fitted.
 #' @return `tidy()`, `glance()`, `augment()` and `predict()` return tibbles
@@ -41,7 +49,9 @@
 #' @name law_fit_methods
 NULL
 
-term_names <- function(fit) names(fit$law$parameters)
+term_names <- function(fit) {
+  c(names(fit$law$parameters), fit[["covariates"]]$names)
+}
 
 # Scaled before squaring, since a level can be as small as 1e-200.
 standard_errors <- function(fit) {
@@ -113,15 +123,19 @@ parameter_bounds <- function(fit, which, level, method = NULL) {
   if (!fit$can_profile) {
     stop_mortail("This fit has no loss to profile; use {.val wald}.")
   }
+  profile_bounds(fit, which, error, quantile)
+}
+
+profile_bounds <- function(fit, which, error, quantile) {
   bounds <- cpp_profile_law(
-    law_problem(fit, fit$law, fit$fixed, fit$loss), fit$coefficients, error,
-    which - 1L, fit$scale * quantile^2 / 2, workers("Profiling")
+    law_problem(fit), fit$coefficients, error, which - 1L,
+    fit$scale * quantile^2 / 2, workers("Profiling")
   )
   list(conf.low = bounds[1, ], conf.high = bounds[2, ])
 }
 
 wald_bounds <- function(fit, which, error, quantile) {
-  ranges <- law_ranges(fit$law)
+  ranges <- fit_ranges(fit$law, fit[["covariates"]])
   estimate <- as.vector(fit$coefficients[which, ])
   reach <- as.vector(error[which, ]) * rep(quantile, each = length(which))
   reach[!is.na(fit$fixed[which])] <- NA
@@ -157,6 +171,9 @@ group_log_likelihoods <- function(fit) {
   if (fit$method != "ml") {
     return(rep(NA_real_, length(fit$size)))
   }
+  if (of_lives(fit)) {
+    return(-fit$deviance / 2)
+  }
   deaths <- fit$rows$count
   base <- fit$rows$base
   saturated <- if (fit$loss == "poisson") {
@@ -174,9 +191,10 @@ glance.mortail_law_fit <- function(x, ...) {
   check_no_dots(...)
   x <- upgrade(x)
   log_lik <- group_log_likelihoods(x)
+  nobs <- x[["nobs"]] %||% x$size
   columns <- list(
-    logLik = log_lik, df = rep(x$df, length(x$size)), nobs = x$size,
-    AIC = 2 * x$df - 2 * log_lik, BIC = log(x$size) * x$df - 2 * log_lik,
+    logLik = log_lik, df = rep(x$df, length(x$size)), nobs = nobs,
+    AIC = 2 * x$df - 2 * log_lik, BIC = log(nobs) * x$df - 2 * log_lik,
     deviance = x$deviance, dispersion = x$dispersion
   )
   if (x$method == "nls") {
@@ -219,7 +237,14 @@ coefficient_table <- function(fit, others = NULL) {
 
 print_fit_header <- function(fit) {
   estimator <- switch(fit$method,
-    ml = paste(if (fit$loss == "poisson") "Poisson" else "binomial", "ML"),
+    ml = switch(fit$loss,
+      poisson = "Poisson ML",
+      binomial = "binomial ML",
+      paste0(
+        "ML on ", format(sum(fit$nobs), big.mark = ",", scientific = FALSE),
+        if (fit$loss == "amounts") " weighted", " lives"
+      )
+    ),
     nls = "least squares on q",
     taylor = "Taylor regression",
     paste("logit", toupper(fit$method))
@@ -236,9 +261,13 @@ print_fit_header <- function(fit) {
   writeLines(c(
     paste0(
       "Fit of ", law_title(fit$law), " by ", estimator, ", ages ",
-      format_span(fit$rows$age)
+      format_span(fitted_ages(fit))
     ),
-    law_formula(fit$law), paste("Status:", status),
+    law_formula(fit$law),
+    if (!is.null(fit[["covariates"]])) {
+      paste("Proportional hazards in", deparse1(fit$covariates$terms[[2]]))
+    },
+    paste("Status:", status),
     if (fit$method == "ml" && isTRUE(dispersion > 1.5) && !fit$estimated) {
       sprintf("Dispersion is %.1f: see `overdispersion`.", dispersion)
     }

@@ -1,6 +1,7 @@
 #' Fit a mortality law
 #'
-#' Fits a law to every group of the data at once, with no starting values.
+#' Fits a law to every group of the data at once, with no starting values. The
+#' data may be counts, published rates or individual lives.
 #'
 #' @section Methods:
 #' * `"ml"`, the default for counts. With `deaths` and `exposure` the
@@ -24,13 +25,34 @@
 #' Under `"ml"` and `"nls"`, `c`, `d`, `f`, `theta` and `variance` are at least
 #' 0, slopes are within 5 of 0, and Wittstein's `n` is at most 70.
 #'
+#' @section Lives:
+#' [Lives][as_lives] are fitted by their exact likelihood. A life that enters at
+#' age \eqn{l}, and whose death would be seen up to age \eqn{r}, gives
+#' \eqn{f(t)} if it dies at \eqn{t}, \eqn{S(t_1) - S(t_2)} if it dies in an
+#' interval, or \eqn{S(t) - S(r)} if it leaves alive; each over
+#' \eqn{S(l) - S(r)}. `from` keeps the lives that pass it, and raises their
+#' entry to it. `ages` keeps the life from the lowest of them to a year past the
+#' highest.
+#'
+#' @section Covariates:
+#' `covariates = ~ sex + smoker` multiplies each row's hazard by
+#' \eqn{\exp(\beta' z)}. Under a frailty it multiplies each individual's hazard,
+#' so the cohorts' hazards draw together with age. The law's own parameters are
+#' those of a life whose covariates are all 0, or at their first levels. The
+#' effects follow them, named as [lm()] would name them; there can be 48
+#' parameters in all.
+#'
+#' For counts, a key that is a covariate is no longer a key. For a covariate that
+#' changes during a life, give a row for each spell. [predict()], [hazard()] and
+#' every answer take new values as `newdata`.
+#'
 #' @section Status:
 #' `"converged"` is an interior optimum. `"boundary"` means that a parameter is
 #' on a bound, or that the best fit is only approached as parameters run off;
 #' the curve is still the best one, and [confint()] is still valid. `"failed"`
 #' groups have no estimates. [glance()] gives the status and its reason.
 #'
-#' @param data A data frame; see [mortality_data].
+#' @param data A data frame; see [mortality_data] and [as_lives()].
 #' @param law A name from [mortality_laws()], or a law, such as one from
 #'   [with_frailty()]. A law's own parameters serve as one more start.
 #' @param ages Numeric: fit the rows that start at these ages; by default all.
@@ -43,6 +65,8 @@
 #' @param covariance For `"gls"`, a matrix: the covariance of the logits.
 #' @param r,s Whole numbers: the orders of `"gm"`.
 #' @param by Character: the keys, if not the default ones.
+#' @param from A number: only life past this age counts.
+#' @param covariates A one-sided formula; see Covariates.
 #' @return A `mortail_law_fit`; see [law_fit_methods]. Every answer, such as
 #'   [life_expectancy()], takes it.
 #' @references Doray, L. G. (2008). Inference for logistic-type models for the
@@ -54,27 +78,32 @@
 #'
 #' one <- fit_law(subset(ew_males, year == 2010), "beard", ages = 80:100)
 #' confint(one)
+#'
+#' residents <- subset(boot::channing, exit >= entry)
+#' lives <- as_lives(residents, died = "cens", unit = "months")
+#' both <- fit_law(lives, "gompertz", from = 70, covariates = ~sex)
+#' life_expectancy(both, 80, newdata = data.frame(sex = "Male"))
 #' @export
 fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
                     start = NULL, ..., overdispersion = FALSE,
-                    covariance = NULL, r = NULL, s = NULL, by = NULL) {
+                    covariance = NULL, r = NULL, s = NULL, by = NULL,
+                    from = NULL, covariates = NULL) {
   check_no_dots(...)
   if (!missing(law) && identical(law, "gompertz") &&
     any(c("m", "k") %in% c(names(fixed), names(start)))) {
     law <- "gompertz_mode"
   }
   law <- as_law(law, r, s)
-  table <- group_table(data, by)
+  table <- law_data(data, by, ages, from, covariates)
   fit <- fit_table(
-    table, law, check_age_range(table, ages), method, fixed, start,
-    overdispersion, covariance
+    table, law, table$ages, method, fixed, start, overdispersion, covariance
   )
   report_failures(fit$keys, failure_reasons(fit), "The fit")
   fit
 }
 
 #' Fit a law to a table that has been checked
-#' @param table A table from `group_table()`.
+#' @param table A table from `law_data()` or `group_table()`.
 #' @param law A `mortail_law`.
 #' @inheritParams fit_law
 #' @return A `mortail_law_fit`; failed groups are not reported.
@@ -82,16 +111,23 @@ fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
 fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
                       start = NULL, overdispersion = FALSE, covariance = NULL) {
   check_flag(overdispersion)
-  check_grouping(table)
-  method <- choose_method(method, law, table$rows)
+  method <- choose_method(method, law, table, overdispersion)
   if (!is.null(covariance) && method != "gls") {
     stop_mortail("{.arg covariance} is for {.code method = \"gls\"} only.")
   }
-  cells <- law_cells(table, ages, method)
-  fixed <- check_parameters(fixed, law, "fixed")
-  start <- fill_from(check_parameters(start, law, "start"), law$parameters)
+  cells <- fitted_rows(table, ages, method)
+  check_grouping(cells, table)
+  if (law$baseline == "pareto") {
+    law$threshold <- first_fitted_age(cells)
+  }
+  report_far_origin(law, cells$covariates)
+  ranges <- fit_ranges(law, cells$covariates)
+  fixed <- check_parameters(fixed, law, "fixed", ranges)
+  start <- fill_from(
+    check_parameters(start, law, "start", ranges), law$parameters[ranges$name]
+  )
   # A mixture's first value and the baseline's level would trade off freely.
-  if ("z1" %in% names(fixed) && all(is.na(fixed))) {
+  if (identical(law$frailty$distribution, "mixture") && all(is.na(fixed))) {
     fixed["z1"] <- fill_from(start["z1"], 1)
   }
   fit <- if (method %in% c("ml", "nls")) {
@@ -102,8 +138,8 @@ fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
   finish_fit(c(fit, list(method = method)), overdispersion)
 }
 
-check_grouping <- function(table) {
-  if (group_count(table) > 2 && all(table$size == 1)) {
+check_grouping <- function(cells, table) {
+  if (group_count(cells) > 2 && all(table$size == 1) && !of_lives(table)) {
     stop_mortail(c(
       "Every group has a single age: too few ages to fit.",
       i = "The keys are {.field {names(table$keys)}}. Name fewer in {.arg by},
@@ -112,9 +148,17 @@ check_grouping <- function(table) {
   }
 }
 
-choose_method <- function(method, law, rows) {
+choose_method <- function(method, law, table, overdispersion) {
+  if (of_lives(table)) {
+    if (overdispersion) {
+      stop_mortail("{.arg overdispersion} is for counts, not lives.")
+    }
+    return(check_choice(method %||% "ml", "ml", "method"))
+  }
+  rows <- table$rows
   method <- method %||% if (has_sample_size(rows)) "ml" else "nls"
-  check_choice(method, c("ml", "nls", "ols", "wls", "gls", "taylor"))
+  regressions <- if (is.null(table$variables)) c("ols", "wls", "gls", "taylor")
+  check_choice(method, c("ml", "nls", regressions))
   needs <- if (method == "taylor") "perks" else "kannisto"
   if (!method %in% c("ml", "nls") && law_title(law) != needs) {
     stop_mortail(c(
@@ -128,40 +172,42 @@ choose_method <- function(method, law, rows) {
   method
 }
 
-# What the core's `Problem` reads.
-law_problem <- function(cells, law, fixed, loss) {
+# What the core's `Problem` reads, from a fit or from the rows of one.
+law_problem <- function(cells, law = cells$law, fixed = cells$fixed) {
   list(
     law = core_law(law), fixed = fixed, rows = cells$rows, size = cells$size,
-    loss = loss
+    loss = cells$loss, design = cells[["covariates"]]$design,
+    levels = match(law_levels[[law$baseline]], names(fixed)) - 1L
   )
 }
 
-optimise_chunk <- function(cells, law, fixed, start, loss) {
+optimise_chunk <- function(cells, law, fixed, start) {
   if (all(is.na(start))) {
     start <- numeric()
   }
-  cpp_fit_law(law_problem(cells, law, fixed, loss), start, workers("Fitting"))
+  cpp_fit_law(law_problem(cells, law, fixed), start, workers("Fitting"))
 }
 
 optimise_law <- function(cells, law, fixed, start) {
-  core <- map_group_chunks(cells, optimise_chunk, law, fixed, start, cells$loss)
+  core <- map_group_chunks(cells, optimise_chunk, law, fixed, start)
   reason <- unname(law_endings[core$ending])
   bound <- which(core$ending == "on_bound")
   reason[bound] <- describe_bounds(core$summary[1, bound], names(fixed))
   status <- ending_status(core$ending)
   holes <- which(!is.na(cells$reason))
   reason[holes] <- cells$reason[holes]
-  c(cells[c("keys", "size", "rows", "loss")], list(
+  kept <- c("keys", "size", "rows", "loss", "covariates", "from", "nobs")
+  c(cells[intersect(kept, names(cells))], list(
     law = with_parameters(law), fixed = fixed, df = sum(is.na(fixed)),
     coefficients = core$coefficients, roots = core$roots, status = status,
     reason = reason, deviance = core$summary[2, ], pearson = core$summary[3, ],
-    can_profile = TRUE
+    can_profile = cells$loss != "amounts"
   ))
 }
 
 # Scales the covariance by the dispersion where that is estimated.
 finish_fit <- function(fit, overdispersion) {
-  freedom <- fit$size - fit$df
+  freedom <- (fit$size - fit$df) * !of_lives(fit)
   fit$dispersion <- ifelse(freedom > 0, fit$pearson / freedom, NA_real_)
   fit$estimated <- overdispersion || !fit$method %in% c("ml", "wls", "gls")
   fit$scale <- rep(1, length(freedom))
@@ -176,7 +222,10 @@ finish_fit <- function(fit, overdispersion) {
 
 # Student's distribution applies where the variance was estimated.
 fit_freedom <- function(fit) {
-  if (fit$estimated) pmax(fit$size - fit$df, 1) else rep(Inf, length(fit$size))
+  if (!fit$estimated) {
+    return(rep(Inf, length(fit$size)))
+  }
+  fit[["freedom"]] %||% pmax(fit$size - fit$df, 1)
 }
 
 fit_quantile <- function(fit, level) {

@@ -61,7 +61,13 @@ with_frailty <- function(law, distribution = "gamma", variance = NULL, ...,
   if (distribution == "mixture") {
     law$frailty$components <- as.integer((length(added) + 1) / 2)
   }
-  with_parameters(law, c(law$parameters, added))
+  law <- with_parameters(law, c(law$parameters, added))
+  twice <- names(law$parameters)[duplicated(names(law$parameters))]
+  if (length(twice) > 0) {
+    stop_mortail("The frailty has a parameter {.arg {twice}} too. Rename the
+                  formula's.")
+  }
+  law
 }
 
 frailty_families <- c("gamma", "shifted_gamma", "inverse_gaussian", "mixture")
@@ -121,12 +127,15 @@ mixture_parameters <- function(variance, values, weights) {
 #'   hazard outside it; `distribution`; and the frailty's `parameters`.
 #' @noRd
 frailty_parts <- function(law) {
-  baseline <- blank_law(law$baseline, law$orders[1], law$orders[2])
+  baseline <- law
+  baseline[c("frailty", "adjustment")] <- NULL
+  baseline <- with_parameters(`[[<-`(baseline, "name", law$baseline))
   own <- seq_along(baseline$parameters)
   baseline$parameters[] <- law$parameters[own]
   constant <- 0
   if (law$frailty$makeham == "outside" && "c" %in% names(law$parameters)) {
-    constant <- baseline$parameters[["c"]]
+    rating <- if (isTRUE(law[["rated"]])) law$parameters[[".rating"]] else 0
+    constant <- baseline$parameters[["c"]] * exp(rating)
     baseline$parameters[["c"]] <- 0
   }
   list(
@@ -204,17 +213,18 @@ inverse_gaussian_frailty <- function(variance, h) {
 #'   `gamma_makeham` law, or a fit of one.
 #' @param age Numeric: exact ages.
 #' @param probs Numeric: the quantiles' probabilities.
+#' @inheritParams hazard
 #' @return A tibble: a fit's keys, `age`, `mean`, `variance`, and one column per
 #'   quantile, such as `q05`, `q50` and `q95`. It has a [plot][answer_plots].
 #' @examples
 #' law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.2)
 #' frailty_at(law, c(0, 65, 85, 100))
 #' @export
-frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95)) {
+frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95), newdata = NULL) {
   if (missing(law) || !inherits(law, law_classes)) {
     law <- as_law(law)
   }
-  curves <- as_curves(upgrade(law))
+  curves <- as_curves(upgrade(law), newdata)
   age <- check_ages(age)
   probs <- unique(check_numbers(probs, 1e-9, 1 - 1e-9))
   if (is.null(curves$law[["frailty"]])) {

@@ -29,7 +29,7 @@ fit_band <- function(fit, quantity, level, table = fit) {
 }
 
 fit_quantity <- function(fit) {
-  if (fit$loss %in% c("poisson", "rate")) "rate" else "integral"
+  if (fit$loss %in% c("binomial", "q")) "integral" else "rate"
 }
 
 observed_values <- function(fit) {
@@ -41,7 +41,7 @@ observed_values <- function(fit) {
 #' @export
 fitted.mortail_law_fit <- function(object, type = NULL, ...) {
   check_no_dots(...)
-  object <- upgrade(object)
+  object <- fit_by_cell(upgrade(object))
   quantity <- fit_quantity(object)
   if (!is.null(type)) {
     quantities <- c(mx = "rate", qx = "integral")
@@ -55,7 +55,7 @@ fitted.mortail_law_fit <- function(object, type = NULL, ...) {
 residuals.mortail_law_fit <- function(object, type = "deviance", ...) {
   check_no_dots(...)
   check_choice(type, c("deviance", "pearson", "response"))
-  object <- upgrade(object)
+  object <- fit_by_cell(upgrade(object))
   fitted <- stats::fitted(object)
   if (type == "response" || !object$loss %in% c("poisson", "binomial")) {
     return(observed_values(object) - fitted)
@@ -69,12 +69,15 @@ residuals.mortail_law_fit <- function(object, type = "deviance", ...) {
 #' @export
 augment.mortail_law_fit <- function(x, level = 0.95, ...) {
   check_no_dots(...)
-  x <- upgrade(x)
+  x <- fit_by_cell(upgrade(x))
   band <- fit_band(x, fit_quantity(x), check_level(level))
   counts <- switch(x$loss,
     poisson = list(deaths = x$rows$count, exposure = x$rows$base),
     binomial = list(deaths = x$rows$count, survivors = x$rows$base)
   )
+  if (isFALSE(x[["counted"]])) {
+    counts <- list(deaths = x$rows$count, expected = x$rows$base * band[[1]])
+  }
   observed <- list(observed_values(x))
   names(observed) <- if (fit_quantity(x) == "rate") "mx" else "qx"
   with_keys(x$keys, group_of_row(x), c(
@@ -90,18 +93,35 @@ predict.mortail_law_fit <- function(object, newdata = NULL, ages = NULL,
                                     level = 0.95, ...) {
   check_no_dots(...)
   level <- check_level(level)
-  table <- object <- upgrade(object)
+  object <- upgrade(object)
   width <- 1
+  lives <- NULL
   if (is.data.frame(newdata)) {
     width <- check_numbers(newdata[["width"]] %||% 1, 1e-6, up_to_infinity,
       arg = "newdata$width"
     )
-    newdata <- check_ages(newdata[["age"]], "newdata$age")
+    lives <- if (!is.null(object[["covariates"]])) newdata
+    aged <- is.null(lives) || "age" %in% names(newdata)
+    newdata <- if (aged) check_ages(newdata[["age"]], "newdata$age")
+  }
+  if (!is.null(lives) && is.null(ages) && !is.null(newdata)) {
+    object <- at_covariates(object, lives)
+    object$keys$age <- NULL
+    rows <- list(age = newdata, width = rep_len(width, length(newdata)))
+    return(predicted_rates(object, level, list(
+      size = rep(1L, length(object$row)), rows = take_rows(rows, object$row)
+    )))
   }
   ages <- ages %||% newdata
-  if (!is.null(ages)) {
-    table <- age_grid(group_count(object), check_ages(ages), width)
+  if (is.null(ages) && is.null(lives) && !of_lives(object)) {
+    return(predicted_rates(fit_by_cell(object), level))
   }
+  ages <- check_ages(ages %||% fitted_ages(object), "ages")
+  object <- at_covariates(object, lives)
+  predicted_rates(object, level, age_grid(group_count(object), ages, width))
+}
+
+predicted_rates <- function(object, level, table = object) {
   band <- function(quantity, name) {
     values <- fit_band(object, quantity, level, table)
     stats::setNames(values, paste0(name, c("", "_lower", "_upper")))

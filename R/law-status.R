@@ -14,7 +14,7 @@ law_endings <- c(
 describe_bounds <- function(bits, names) {
   distinct <- unique(bits)
   text <- vapply(distinct, function(set) {
-    toString(names[bitwAnd(set, 2^(seq_along(names) - 1)) > 0])
+    toString(names[set %/% 2^(seq_along(names) - 1) %% 2 == 1])
   }, "")
   paste("on a bound:", text)[match(bits, distinct)]
 }

@@ -1,7 +1,17 @@
 # The tests of a graduation, and of one law within another.
 
 graduation_tests <- function(fit) {
-  residual <- stats::residuals(fit, "pearson")
+  if (of_lives(fit) && !has_yearly_deaths(fit)) {
+    names <- c("chisq", "chisq_p", "signs_p", "runs_p")
+    return(lapply(rlang::set_names(names), function(x) NA * fit$deviance))
+  }
+  cells <- fit_by_cell(fit)
+  residual <- stats::residuals(cells, "pearson")
+  fitted <- stats::fitted(cells)
+  if (!is.null(cells[["owner"]])) {
+    fit[c("rows", "loss")] <- cells[c("rows", "loss")]
+    fit$size <- tabulate(rep(cells$owner, cells$size), group_count(fit))
+  }
   up <- residual > 0
   starts <- up & !c(FALSE, up[-length(up)] & diff(group_of_row(fit)) == 0)
   n <- fit$size
@@ -9,17 +19,16 @@ graduation_tests <- function(fit) {
   runs <- stats::phyper(
     group_sums(fit, starts), n - positive + 1, pmax(positive - 1, 0), positive
   )
-  c(chi_square_test(fit), list(
+  c(chi_square_test(fit, fitted), list(
     signs_p = pmin(1, 2 * stats::pbinom(pmin(positive, n - positive), n, 0.5)),
     runs_p = runs
   ))
 }
 
-chi_square_test <- function(fit) {
+chi_square_test <- function(fit, fitted) {
   if (fit$method != "ml") {
     return(list(chisq = NA * fit$deviance, chisq_p = NA * fit$deviance))
   }
-  fitted <- stats::fitted(fit)
   expected <- fit$rows$base * fitted
   excess <- fit$rows$count - expected
   variance <- expected * (1 - (fit$loss == "binomial") * fitted)
@@ -37,7 +46,7 @@ chi_square_test <- function(fit) {
 
 # What each law adds to a bare exponential: a free plateau or level (v), a
 # bend (d), a constant (c), and so on. One law contains another if it has all
-# of its features.
+# of its features. `features_of()` adds the slope (b), which all of these have.
 law_features <- list(
   gompertz = "v", gompertz_mode = "v", kannisto = "d", makeham = c("v", "c"),
   beard = c("v", "d"), gamma_gompertz = c("v", "d"),
@@ -48,7 +57,12 @@ law_features <- list(
 )
 
 features_of <- function(law) {
-  features <- law_features[[law$name]]
+  features <- switch(law$name,
+    exponential = "v",
+    pareto = c("v", "xi"),
+    weibull = c("v", "power"),
+    if (law$name %in% names(law_features)) c(law_features[[law$name]], "b")
+  )
   if (is.null(features) || law_title(law) == law$name) {
     return(features)
   }
@@ -62,8 +76,10 @@ nested_tests <- function(fits) {
   features <- lapply(fits, function(fit) features_of(fit$law))
   test <- function(large, small, added) {
     gain <- fits[[small]]$deviance - fits[[large]]$deviance
-    statistic <- ifelse(gain < 1e-7, 0, gain)
-    bounded <- sum(!added %in% c("v", "r", "square"))
+    # A plateau is tested against a rise only.
+    falls <- if ("b" %in% added) fits[[large]]$coefficients[2, ] < 0 else FALSE
+    statistic <- ifelse(gain < 1e-7 | falls, 0, gain)
+    bounded <- sum(!added %in% c("v", "r", "square", "xi", "power"))
     new_frame(list(
       group = seq_along(gain), law = rep(large, length(gain)),
       against = rep(small, length(gain)), statistic = statistic,
@@ -76,7 +92,9 @@ nested_tests <- function(fits) {
   for (large in known) {
     for (small in known) {
       added <- setdiff(features[[large]], features[[small]])
-      if (length(added) > 0 && all(features[[small]] %in% features[[large]])) {
+      # With no slope, whatever else a law adds is not identified.
+      regular <- length(added) == 1 || length(added) > 1 && !"b" %in% added
+      if (regular && all(features[[small]] %in% features[[large]])) {
         tests <- c(tests, list(test(large, small, added)))
       }
     }

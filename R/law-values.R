@@ -11,6 +11,7 @@
 #' @param age Numeric: exact ages.
 #' @param from Numeric: the age at which integration or survival starts.
 #' @param width Numeric: the years within which death occurs.
+#' @param newdata For a fit with covariates, a data frame of their values.
 #' @return A numeric vector.
 #' @examples
 #' law <- mortality_law("beard", a = 1e-5, b = 0.11, d = 1e-5)
@@ -20,13 +21,14 @@
 #' death_prob(law, 100)
 #' aging_rate(law, c(80, 110))
 #' @export
-hazard <- function(law, age) {
-  law_quantity(law, "hazard", check_law_ages(age), 0)
+hazard <- function(law, age, newdata = NULL) {
+  law_quantity(any_law(law, newdata), "hazard", check_law_ages(age), 0)
 }
 
 #' @rdname hazard
 #' @export
-cum_hazard <- function(law, age, from = 0) {
+cum_hazard <- function(law, age, from = 0, newdata = NULL) {
+  law <- any_law(law, newdata)
   age <- check_law_ages(age)
   from <- recycle_to(check_law_ages(from), age, "from")
   if (any(age < from)) {
@@ -40,22 +42,25 @@ cum_hazard <- function(law, age, from = 0) {
 
 #' @rdname hazard
 #' @export
-survival_prob <- function(law, age, from = 0) exp(-cum_hazard(law, age, from))
+survival_prob <- function(law, age, from = 0, newdata = NULL) {
+  exp(-cum_hazard(law, age, from, newdata))
+}
 
 #' @rdname hazard
 #' @export
-death_prob <- function(law, age, width = 1) {
+death_prob <- function(law, age, width = 1, newdata = NULL) {
+  law <- any_law(law, newdata)
   age <- check_law_ages(age)
   width <- recycle_to(check_ages(width), age, "width")
-  by_formula <- all(width == 1) && law_ranges(any_law(law))$yearly
+  by_formula <- all(width == 1) && law_ranges(law)$yearly
   quantity <- if (by_formula) "smooth_hazard" else "integral"
   -expm1(-law_quantity(law, quantity, age + 0 * width, width))
 }
 
 #' @rdname hazard
 #' @export
-aging_rate <- function(law, age) {
-  law_quantity(law, "aging", check_law_ages(age), 0)
+aging_rate <- function(law, age, newdata = NULL) {
+  law_quantity(any_law(law, newdata), "aging", check_law_ages(age), 0)
 }
 
 # Far above the limit for data, so that a heavy tail can be integrated.
@@ -73,10 +78,15 @@ recycle_to <- function(x, age, arg) {
   x
 }
 
-any_law <- function(law) check_complete(as_law(law, adjusted = TRUE))
+any_law <- function(law, newdata = NULL) {
+  check_given(law)
+  if (inherits(law, law_classes)) {
+    law <- at_covariates(upgrade(law), newdata)
+  }
+  check_complete(as_law(law, adjusted = TRUE))
+}
 
 law_quantity <- function(law, quantity, age, width) {
-  law <- any_law(law)
   value <- law_values(law, matrix(law$parameters), quantity, age, width)$value
   negative <- which(value < 0 & quantity != "aging")
   if (length(negative) > 0) {

@@ -10,6 +10,7 @@ blank_law <- function(name, r = NULL, s = NULL) {
     name = name, baseline = sub("^gamma_", "", name),
     format_version = format_version
   )
+  law$program <- catalogue_program(name)
   if (law$baseline != name) {
     law$frailty <- list(distribution = "gamma", makeham = "outside")
   }
@@ -44,7 +45,8 @@ core_law <- function(law) {
     name = law$baseline, r = law$orders[1], s = law$orders[2],
     family = frailty$distribution, components = frailty$components %||% 0L,
     outside = identical(frailty$makeham, "outside"),
-    adjustment = law[["adjustment"]]
+    adjustment = law[["adjustment"]], program = law[["program"]],
+    threshold = law[["threshold"]] %||% 0, rated = isTRUE(law[["rated"]])
   )
 }
 
@@ -56,10 +58,10 @@ law_ranges <- function(law) cpp_law_parameters(core_law(law))
 #' @param values Named list or numeric vector, or `NULL`.
 #' @param law A `mortail_law`.
 #' @param arg String: the argument's name.
+#' @param ranges List: of the law's parameters, and of any effects.
 #' @return A double vector of all the parameters, `NA` where none was given.
 #' @noRd
-check_parameters <- function(values, law, arg) {
-  ranges <- law_ranges(law)
+check_parameters <- function(values, law, arg, ranges = law_ranges(law)) {
   result <- stats::setNames(rep(NA_real_, length(ranges$name)), ranges$name)
   given <- rlang::names2(values)
   if (!all(given %in% ranges$name) || anyDuplicated(given)) {
@@ -106,6 +108,9 @@ check_complete <- function(law) {
 #' @noRd
 as_law <- function(x, r = NULL, s = NULL, arg = "law", adjusted = FALSE) {
   check_given(x, arg)
+  if (rlang::is_formula(x)) {
+    stop_mortail("Make the formula a law first, with {.fn mortality_law}.")
+  }
   if (!is.list(x)) {
     return(blank_law(check_choice(x, names(law_catalogue), arg), r, s))
   }
@@ -116,10 +121,12 @@ as_law <- function(x, r = NULL, s = NULL, arg = "law", adjusted = FALSE) {
     )
   }
   x <- upgrade(x)
+  if (!adjusted) refuse_covariates(x, "used as one")
   if (NCOL(x[["coefficients"]]) > 1) {
     stop_mortail(c(
       "{.arg {arg}} is a fit to {ncol(x$coefficients)} groups, not one law.",
-      i = "Use {.fn predict}, or fit one group."
+      i = "Use {.fn predict}, or fit one group; with covariates, give one row of
+           {.arg newdata}."
     ))
   }
   law <- if (is.null(x[["law"]])) x else with_parameters(x$law, x$coefficients)
@@ -147,12 +154,18 @@ law_title <- function(law) {
 }
 
 law_formula <- function(law) {
-  formula <- law_catalogue[[law$name]][1] %||% taylor_formula
+  typed <- law[["program"]][["text"]]
+  formula <- typed %||% law_catalogue[[law$name]][1] %||% taylor_formula
+  if (!is.null(law[["threshold"]])) {
+    formula <- sub("threshold", law$threshold, formula)
+  }
   if (law_title(law) != law$name && law$name != "gm") {
     formula <- paste(formula, "at frailty 1")
   }
   c(
-    paste0(formula, if (grepl("\\bu\\b", formula)) ", u = exp(b x)"),
+    paste0(formula, if (is.null(typed) && grepl("\\bu\\b", formula)) {
+      ", u = exp(b x)"
+    }),
     if (!is.null(law[["adjustment"]])) describe_adjustment(law$adjustment)
   )
 }

@@ -65,7 +65,8 @@ autoplot.mortail_answer <- function(object, along = NULL, ...) {
 answer_titles <- c(
   life_expectancy = "Life expectancy (years)", annuity = "Annuity value",
   survival = "Probability of survival", median = "Median age at death",
-  mode = "Modal age at death", unknown = "Estimate"
+  mode = "Modal age at death", limit = "Upper limit of life",
+  unknown = "Estimate"
 )
 
 #' @rdname answer_plots

@@ -7,6 +7,9 @@
 #'   expectancy. Deaths are per year of age, so that wide groups compare.
 #' * **A closed table**: observed rates, and the fitted ones with their band.
 #' * **A fit**: the data and the curve with its band, or the residuals.
+#' * **Lives**: their survival with no law, and its band; see [lives_answers].
+#' * **A fit to lives**: by default its survival against that. With more than 12
+#'   combinations of covariates, or `type = "fit"`, rates as in [law_fit_methods].
 #' * **A law**: its hazard. With frailty, the cohort's hazard crosses those of
 #'   individuals at quantiles of frailty at birth.
 #' * **A comparison of laws**: each curve, carried past the data.
@@ -22,8 +25,9 @@
 #'
 #' @param object,x The thing to draw.
 #' @param ages Numeric: the range of ages to draw.
-#' @param type A string. For a fit, `"fit"` or `"residuals"`; for a life table,
-#'   `"mx"`, `"lx"`, `"dx"` or `"ex"`.
+#' @param type A string. For a fit, `"fit"`, `"residuals"` or `"survival"`; for
+#'   a life table, `"mx"`, `"lx"`, `"dx"` or `"ex"`.
+#' @param from,by For lives: the age that survival starts from, and the keys.
 #' @param level A number: the band's coverage.
 #' @param to A number: the age to carry the curves to.
 #' @param ... For `plot()`, passed to `autoplot()`; otherwise empty.

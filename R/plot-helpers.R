@@ -17,7 +17,8 @@ plot_theme <- function() {
 }
 
 axis_titles <- c(
-  year = "Year", cohort = "Year of birth", age = "Age", size = "Annuitants"
+  year = "Year", cohort = "Year of birth", age = "Age", size = "Annuitants",
+  from = "Threshold age"
 )
 
 plain_numbers <- function(x) {

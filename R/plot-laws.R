@@ -6,8 +6,16 @@ autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
                                      to = NULL, ...) {
   check_no_dots(...)
   object <- upgrade(object)
+  if (missing(type) && is.null(to) && of_lives(object) &&
+        has_few_strata(object)) {
+    type <- "survival"
+  }
+  if (check_choice(type, c("fit", "residuals", "survival")) == "survival") {
+    return(plot_fit_survival(object, level))
+  }
+  object <- fit_by_cell(object)
   layout <- group_layout(object$keys)
-  if (check_choice(type, c("fit", "residuals")) == "residuals") {
+  if (type == "residuals") {
     return(plot_law_residuals(object, layout))
   }
   curves <- fit_curves(object, to, check_level(level))
@@ -127,9 +135,10 @@ individual_hazards <- function(law, age) {
 autoplot.mortail_law_comparison <- function(object, to = 120, ...) {
   check_no_dots(...)
   compared <- compared_rows(object)
-  fits <- compared$fits[unique(compared$law)]
+  fits <- lapply(compared$fits[unique(compared$law)], fit_by_cell)
   first <- fits[[1]]
-  groups <- unique(compared$group)
+  owner <- first[["owner"]] %||% seq_along(first$size)
+  groups <- which(owner %in% compared$group)
   shown <- groups
   if (length(groups) > most_panels) {
     shown <- groups[round(seq(1, length(groups), length.out = 9))]

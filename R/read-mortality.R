@@ -83,14 +83,18 @@ is_hmd_file <- function(path) {
     (file$served || matches(unmangled(path), "_[15]x\\d"))
 }
 
-# The right delimiter is the first that shows a table.
-text_tables <- function(path, spec, sep, encoding) {
+text_lines <- function(path, sep, encoding, place) {
   if (!is.null(sep)) {
     check_choice(sep, c(",", ";", "\t", "|", ":", " "))
   }
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
-  report_encoding(lines, spec$place)
-  lines[matches(lines, "^\"?sep=.\"?$")] <- ""
+  report_encoding(lines, place)
+  replace(lines, matches(lines, "^\"?sep=.\"?$"), "")
+}
+
+# The right delimiter is the first that shows a table.
+text_tables <- function(path, spec, sep, encoding) {
+  lines <- text_lines(path, sep, encoding, spec$place)
   for (sep in sep %||% candidate_delimiters(lines)) {
     tables <- find_tables(text_grid(lines, sep, path), spec)
     if (length(tables) > 0 &&

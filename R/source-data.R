@@ -3,6 +3,9 @@
 
 #' @export
 source_tables.data.frame <- function(x, question, by = NULL, ...) {
+  if (is_lives(x)) {
+    return(lives_tables(x, question, by, ...))
+  }
   check_no_dots(...)
   schedule <- as_schedule(x, by, needed_ages(question))
   check_reach(question, first_ages(schedule), schedule$holes, schedule$keys)

@@ -7,7 +7,9 @@ error_names <- c(
   counts = "the noise of the counts", law = "the error of the law's parameters",
   model = "the error of the model's parameters",
   trend = "the risk of the trend", drift = "the error of the drift",
-  tail = "the error of the tail", choice = "the choice of model"
+  tail = "the error of the tail", choice = "the choice of model",
+  lives = "the chance in which lives died",
+  experience = "the error of the scheme's own level"
 )
 
 # The standard deviations by which a path is perturbed for the delta method.

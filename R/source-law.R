@@ -2,24 +2,27 @@
 
 #' The curves of a law or of a fit
 #' @param x A law, a fit or a `mortail_curves`, in today's format.
+#' @param newdata A data frame or `NULL`: values of a fit's covariates.
 #' @return A `mortail_curves`: the `law`; `coefficients` and the `roots` of
 #'   their covariance, with a column per group; `keys`; `size`, 0 for a group
 #'   that failed; `errors`, as in a schedule; and the `first` age.
 #' @noRd
-as_curves <- function(x) {
+as_curves <- function(x, newdata = NULL) {
+  x <- at_covariates(x, newdata)
   if (inherits(x, "mortail_curves")) {
     return(x)
   }
   curves <- if (inherits(x, "mortail_law")) {
     list(
       law = check_complete(x), coefficients = matrix(x$parameters),
-      keys = list(), errors = list(NULL), first = max(0, -law_shift(x))
+      keys = list(), errors = list(NULL),
+      first = max(0, (x[["threshold"]] %||% 0) - law_shift(x))
     )
   } else {
     errors <- lapply(fit_freedom(x), function(freedom) {
       list(covers = "law", freedom = freedom)
     })
-    own <- list(errors = errors, first = min(x$rows$age))
+    own <- list(errors = errors, first = first_fitted_age(x))
     c(x[c("law", "coefficients", "roots", "keys")], own)
   }
   curves$size <- as.integer(!is.na(curves$coefficients[1, ]))
@@ -30,15 +33,26 @@ as_curves <- function(x) {
 law_classes <- c("mortail_law", "mortail_law_fit", "mortail_curves")
 
 #' @export
-source_tables.mortail_law <- function(x, question, ...) {
+source_tables.mortail_law <- function(x, question, newdata = NULL, ...) {
   check_no_dots(...)
-  as_curves(x)
+  curves <- as_curves(x, newdata)
+  check_threshold(curves$law, c(question$age, question$from))
+  curves
+}
+
+check_threshold <- function(law, ages) {
+  first <- law[["threshold"]] - law_shift(law)
+  if (any(ages < first, na.rm = TRUE)) {
+    stop_mortail("This Pareto law starts at age {first}, so it has no answer at
+                  {min(ages, na.rm = TRUE)}.")
+  }
 }
 
 #' @export
 source_tables.mortail_law_fit <- function(x, question, ...) {
   if (identical(x[["loss"]], "poisson") && !x$estimated) {
-    report_dispersion(x, x$rows$count, x$rows$base)
+    cells <- fit_by_cell(x)
+    report_dispersion(cells, cells$rows$count, cells$rows$base)
   }
   source_tables.mortail_law(x, question, ...)
 }
@@ -75,6 +89,7 @@ table_answers.mortail_curves <- function(tables, question, probs) {
 #' @return A `mortail_schedule`.
 #' @noRd
 law_schedule <- function(curves, ages) {
+  check_threshold(curves$law, ages)
   size <- length(ages) * curves$size
   rows <- age_grid(sum(curves$size), ages, c(diff(ages), Inf))$rows
   open <- is.infinite(rows$width)

@@ -21,6 +21,9 @@ source_tables.default <- function(x, question, ...) {
 
 # The age at which a source's mortality starts.
 first_age <- function(x) {
+  if (inherits(x, "mortail_law_fit")) {
+    return(first_fitted_age(x))
+  }
   if (inherits(x, law_classes)) {
     return(as_curves(x)$first)
   }
@@ -33,7 +36,19 @@ first_age <- function(x) {
 }
 
 # A verb with no rule for a source works on its life tables.
-as_rows <- function(x) if (is.data.frame(x)) x else life_table(x)
+as_rows <- function(x, by = NULL) {
+  if (is_lives(x)) {
+    return(life_table(x, by = by))
+  }
+  if (is.data.frame(x)) x else life_table(x)
+}
+
+# What a verb works on: a stored object in today's layout, and for a scheme's
+# experience, the reference at the scheme's level.
+as_source <- function(x) {
+  x <- upgrade(x)
+  if (inherits(x, "mortail_experience")) experience_source(x) else x
+}
 
 #' Answer a question on each of some tables
 #' @param tables A result of `source_tables()`.

@@ -27,13 +27,16 @@ fitted_surfaces <- function(fit, uncertain) {
   })
 }
 
-# How many normal variables the errors of a surface's closures have.
-tail_errors <- function(surface) {
-  sum(vapply(surface$layers, function(x) length(x$loadings[1, ]), 0L))
+# How many normal variables the errors of a surface's layers have.
+layer_errors <- function(surface, kind = c("closure", "level")) {
+  layers <- Filter(
+    function(x) inherits(x, paste0("mortail_", kind, "_layer")), surface$layers
+  )
+  sum(vapply(layers, function(x) length(x$loadings[1, ]), 0L))
 }
 
 path_count <- function(surface) {
-  surface$paths + if (surface$drawn) 0 else tail_errors(surface)
+  surface$paths + if (surface$drawn) 0 else layer_errors(surface)
 }
 
 # The errors that a surface's paths carry; see `error_names`.
@@ -44,7 +47,8 @@ surface_errors <- function(surface) {
     model = smoothed || isTRUE(dim(surface$level)[3] > 1),
     trend = !is.null(process),
     drift = smoothed || any(process$drift_error != 0),
-    tail = smoothed || tail_errors(surface) > 0
+    tail = smoothed || layer_errors(surface, "closure") > 0,
+    experience = layer_errors(surface, "level") > 0
   )
   members <- lapply(surface$members, surface_errors)
   # A mixture holds an error only if all its members do.

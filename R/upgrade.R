@@ -12,7 +12,7 @@ upgrade <- function(x) {
   if (is.data.frame(x)) {
     return(upgrade_table(x))
   }
-  if (!inherits(x, c(law_classes, model_classes))) {
+  if (!inherits(x, c(law_classes, model_classes, "mortail_experience"))) {
     return(x)
   }
   if (stored_version(x) == 1) {

@@ -4,7 +4,15 @@
 \alias{adjust_mortality}
 \title{Stress or rate mortality}
 \usage{
-adjust_mortality(x, factor = 1, scale = "mx", age_shift = 0, ..., by = NULL)
+adjust_mortality(
+  x,
+  factor = 1,
+  scale = "mx",
+  age_shift = 0,
+  ...,
+  by = NULL,
+  newdata = NULL
+)
 }
 \arguments{
 \item{x}{Anything that implies mortality; see \code{\link[=life_expectancy]{life_expectancy()}}.}
@@ -21,6 +29,8 @@ every cell that is used. An age group takes the factor of its first age.}
 \item{...}{Must be empty.}
 
 \item{by}{Character: for data, the keys, if not the default ones.}
+
+\item{newdata}{For a fit with covariates, a data frame of their values.}
 }
 \value{
 See "What is returned".
@@ -42,8 +52,8 @@ nobody survives, and a warning says so.
 \tabular{ll}{
    \code{x} \tab Result \cr
    Deaths and exposure, or a closed table \tab The same rows, with new rates \cr
-   Other data, or a life table \tab A life table \cr
-   A model, a bootstrap or a projection \tab The same kind of object \cr
+   Other data, lives or a life table \tab A life table \cr
+   A model, a projection or an experience \tab The same kind of object \cr
    A law or its fit, by one \code{factor} on \code{"mx"} \tab Its exact, adjusted curve \cr
    A law or its fit, otherwise \tab Its life table by single ages \cr
 }

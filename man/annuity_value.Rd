@@ -33,7 +33,9 @@ for terms of 1, 2, ... years; its last rate holds for longer terms.}
 
 \item{frequency}{A whole number: payments a year.}
 
-\item{...}{For data, \code{by} (character: the keys). For models, forecasts and
+\item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
+\code{newdata}: a data frame with a row for each life to answer for; by default
+the fitted combinations, if there are 12 or fewer. For models, forecasts and
 simulations, see \link{projected_answers}.}
 
 \item{term}{A number: the most years of payment.}
@@ -78,6 +80,8 @@ intervals, and which errors they cover. The level is always the answer's own
    A law, or published rates \tab Nothing: there is none \cr
    A fit of a law or a model \tab The error of its parameters \cr
    Counts \tab Their Poisson or binomial noise \cr
+   Lives \tab The chance in their deaths; see \link{lives_answers} \cr
+   A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
    A projection \tab The risk of the trend; see \link{projected_answers} \cr
    A life table, or anything adjusted \tab What its source's did \cr

@@ -26,8 +26,8 @@ close_table(
 )
 }
 \arguments{
-\item{data}{A data frame (see \link{mortality_data}) of counts or published
-rates. For a model, a forecast or a simulation, see
+\item{data}{A data frame (see \link{mortality_data}) of counts, published rates
+or lives. For a model, a forecast or a simulation, see
 \code{\link[=close_table.mortail_projection]{close_table.mortail_projection()}}.}
 
 \item{method}{A string or a law; see Methods.}
@@ -90,6 +90,10 @@ age 75 and replaces q from 85. \code{limit_age} is \eqn{L} (130), where the
 table ends at the latest. \code{smooth = TRUE} takes five-age geometric means
 of q within five years of the join.
 }
+
+\link[=as_lives]{Lives} are counted by age, over all years, and a law is fitted to
+the lives themselves. If they are right-truncated or die in intervals, the
+counts are those that give the rate and the variance of Turnbull's estimate.
 
 From 110 on, the open group has the rate of its first year, as in the HMD.
 Below that, the curve is carried to 110+ and the ages from \code{to} are pooled.

@@ -4,19 +4,31 @@
 \alias{compare_laws}
 \title{Compare mortality laws}
 \usage{
-compare_laws(data, laws = NULL, ages = NULL, ..., by = NULL)
+compare_laws(
+  data,
+  laws = NULL,
+  ages = NULL,
+  ...,
+  by = NULL,
+  from = NULL,
+  covariates = NULL
+)
 }
 \arguments{
-\item{data}{A data frame; see \link{mortality_data}.}
+\item{data}{A data frame; see \link{mortality_data} and \code{\link[=as_lives]{as_lives()}}.}
 
 \item{laws}{Names from \code{\link[=mortality_laws]{mortality_laws()}}, or a list of names and laws.}
 
-\item{ages}{Numeric: the ages to fit. By default all, or those from 80 if the
-data start below 50 and no law is for the whole life span.}
+\item{ages}{Numeric: the ages to fit. By default all, or those from 80 if
+counts start below 50 and no law is for the whole life span.}
 
 \item{...}{Must be empty.}
 
 \item{by}{Character: the keys, if not the default ones.}
+
+\item{from}{A number: only life past this age counts.}
+
+\item{covariates}{A one-sided formula; see Covariates.}
 }
 \value{
 A tibble of class \code{mortail_law_comparison}, with a row per group and
@@ -36,11 +48,14 @@ Each law is tested against the largest of the others that it contains;
 for the rows that are left after any filtering. Where the simpler law has
 \code{c}, \code{d} or \code{f} on its bound, the p-value is from the mixture of chi-squares
 that this calls for: exact for one such parameter, approximate for more.
+\code{"exponential"} against \code{"gompertz"} is the test of \code{\link[=test_plateau]{test_plateau()}}.
 
 The chi-square test pools the cells that expect fewer than five deaths. The
 signs test is two-sided and binomial. The runs test is Stevens's, and is
 small when the signs of the residuals clump. Published rates have no
 likelihood, so only \code{deviance} (the squared error) and the last two tests.
+For lives the cells are years of age, and the three tests are \code{NA} if deaths
+are weighted by amounts or lie in wider intervals.
 }
 \examples{
 compared <- compare_laws(doray_cohort)

@@ -16,11 +16,13 @@ fit_law(
   covariance = NULL,
   r = NULL,
   s = NULL,
-  by = NULL
+  by = NULL,
+  from = NULL,
+  covariates = NULL
 )
 }
 \arguments{
-\item{data}{A data frame; see \link{mortality_data}.}
+\item{data}{A data frame; see \link{mortality_data} and \code{\link[=as_lives]{as_lives()}}.}
 
 \item{law}{A name from \code{\link[=mortality_laws]{mortality_laws()}}, or a law, such as one from
 \code{\link[=with_frailty]{with_frailty()}}. A law's own parameters serve as one more start.}
@@ -42,13 +44,18 @@ ML fit by the root of its Pearson dispersion, where that is above 1?}
 \item{r, s}{Whole numbers: the orders of \code{"gm"}.}
 
 \item{by}{Character: the keys, if not the default ones.}
+
+\item{from}{A number: only life past this age counts.}
+
+\item{covariates}{A one-sided formula; see Covariates.}
 }
 \value{
 A \code{mortail_law_fit}; see \link{law_fit_methods}. Every answer, such as
 \code{\link[=life_expectancy]{life_expectancy()}}, takes it.
 }
 \description{
-Fits a law to every group of the data at once, with no starting values.
+Fits a law to every group of the data at once, with no starting values. The
+data may be counts, published rates or individual lives.
 }
 \section{Methods}{
 
@@ -76,6 +83,31 @@ Under \code{"ml"} and \code{"nls"}, \code{c}, \code{d}, \code{f}, \code{theta} a
 0, slopes are within 5 of 0, and Wittstein's \code{n} is at most 70.
 }
 
+\section{Lives}{
+
+\link[=as_lives]{Lives} are fitted by their exact likelihood. A life that enters at
+age \eqn{l}, and whose death would be seen up to age \eqn{r}, gives
+\eqn{f(t)} if it dies at \eqn{t}, \eqn{S(t_1) - S(t_2)} if it dies in an
+interval, or \eqn{S(t) - S(r)} if it leaves alive; each over
+\eqn{S(l) - S(r)}. \code{from} keeps the lives that pass it, and raises their
+entry to it. \code{ages} keeps the life from the lowest of them to a year past the
+highest.
+}
+
+\section{Covariates}{
+
+\code{covariates = ~ sex + smoker} multiplies each row's hazard by
+\eqn{\exp(\beta' z)}. Under a frailty it multiplies each individual's hazard,
+so the cohorts' hazards draw together with age. The law's own parameters are
+those of a life whose covariates are all 0, or at their first levels. The
+effects follow them, named as \code{\link[=lm]{lm()}} would name them; there can be 48
+parameters in all.
+
+For counts, a key that is a covariate is no longer a key. For a covariate that
+changes during a life, give a row for each spell. \code{\link[=predict]{predict()}}, \code{\link[=hazard]{hazard()}} and
+every answer take new values as \code{newdata}.
+}
+
 \section{Status}{
 
 \code{"converged"} is an interior optimum. \code{"boundary"} means that a parameter is
@@ -91,6 +123,11 @@ glance(fit)
 
 one <- fit_law(subset(ew_males, year == 2010), "beard", ages = 80:100)
 confint(one)
+
+residents <- subset(boot::channing, exit >= entry)
+lives <- as_lives(residents, died = "cens", unit = "months")
+both <- fit_law(lives, "gompertz", from = 70, covariates = ~sex)
+life_expectancy(both, 80, newdata = data.frame(sex = "Male"))
 }
 \references{
 Doray, L. G. (2008). Inference for logistic-type models for the

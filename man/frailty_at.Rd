@@ -4,7 +4,7 @@
 \alias{frailty_at}
 \title{Frailty among the survivors at each age}
 \usage{
-frailty_at(law, age, probs = c(0.05, 0.5, 0.95))
+frailty_at(law, age, probs = c(0.05, 0.5, 0.95), newdata = NULL)
 }
 \arguments{
 \item{law}{A law from \code{\link[=with_frailty]{with_frailty()}}, a \code{gamma_gompertz} or
@@ -13,6 +13,8 @@ frailty_at(law, age, probs = c(0.05, 0.5, 0.95))
 \item{age}{Numeric: exact ages.}
 
 \item{probs}{Numeric: the quantiles' probabilities.}
+
+\item{newdata}{For a fit with covariates, a data frame of their values.}
 }
 \value{
 A tibble: a fit's keys, \code{age}, \code{mean}, \code{variance}, and one column per

@@ -8,21 +8,23 @@
 \alias{aging_rate}
 \title{The hazard and other functions of a law}
 \usage{
-hazard(law, age)
+hazard(law, age, newdata = NULL)
 
-cum_hazard(law, age, from = 0)
+cum_hazard(law, age, from = 0, newdata = NULL)
 
-survival_prob(law, age, from = 0)
+survival_prob(law, age, from = 0, newdata = NULL)
 
-death_prob(law, age, width = 1)
+death_prob(law, age, width = 1, newdata = NULL)
 
-aging_rate(law, age)
+aging_rate(law, age, newdata = NULL)
 }
 \arguments{
 \item{law}{A law from \code{\link[=mortality_law]{mortality_law()}} or \code{\link[=with_frailty]{with_frailty()}}, or a fit to one
 group.}
 
 \item{age}{Numeric: exact ages.}
+
+\item{newdata}{For a fit with covariates, a data frame of their values.}
 
 \item{from}{Numeric: the age at which integration or survival starts.}
 

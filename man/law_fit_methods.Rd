@@ -45,7 +45,9 @@ positive parameter.}
 \code{"deviance"}, \code{"pearson"} or \code{"response"}; without a likelihood, all are
 the difference from the fitted value.}
 
-\item{newdata}{A data frame with \code{age} and perhaps \code{width}, or numeric ages.}
+\item{newdata}{A data frame with \code{age} and perhaps \code{width}, or numeric ages.
+For a fit with covariates it holds them too, and each row is one life;
+without \code{age}, each gets all of \code{ages}.}
 
 \item{ages}{Numeric: the first ages of one-year intervals. By default those
 that were fitted.}
@@ -70,6 +72,12 @@ the variance of q that \code{"nls"} leaves.
 
 \code{fitted()} is on the data's scale: m for deaths and exposure or for rates,
 otherwise q.
+
+For lives, \code{nobs} is their number and \code{deviance} is minus twice the
+log-likelihood. \code{fitted()}, \code{residuals()} and \code{augment()} are by year of age:
+the deaths are set against those that the fit \code{expected} of the same lives,
+and \code{mx} is the fitted rate times their ratio. Up to 12 combinations of
+covariates are kept apart; more are taken together, at their mean.
 }
 \examples{
 fit <- fit_law(subset(france, year == 2000), "beard", ages = 80:109)

@@ -24,7 +24,9 @@ for a law; for \code{survival_curve()}, each year of age up to 120.}
 
 \item{level}{A number: the intervals' coverage.}
 
-\item{...}{For data, \code{by} (character: the keys). For models, forecasts and
+\item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
+\code{newdata}: a data frame with a row for each life to answer for; by default
+the fitted combinations, if there are 12 or fewer. For models, forecasts and
 simulations, see \link{projected_answers}.}
 
 \item{from}{A number: the age at which people are alive. By default the
@@ -36,8 +38,8 @@ A tibble of class \code{mortail_answer}: the keys, \code{age} where it applies,
 uncertainty to report.
 }
 \description{
-These take anything that implies mortality: a law, a fit, data, a closed
-table, a model, a forecast or a simulation.
+These take anything that implies mortality: a law, a fit, data, lives, a
+closed table, a scheme's experience, a model, a forecast or a simulation.
 }
 \details{
 \code{life_expectancy()} is the complete expectation of life at exact \code{age}.
@@ -55,6 +57,8 @@ intervals, and which errors they cover. The level is always the answer's own
    A law, or published rates \tab Nothing: there is none \cr
    A fit of a law or a model \tab The error of its parameters \cr
    Counts \tab Their Poisson or binomial noise \cr
+   Lives \tab The chance in their deaths; see \link{lives_answers} \cr
+   A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
    A projection \tab The risk of the trend; see \link{projected_answers} \cr
    A life table, or anything adjusted \tab What its source's did \cr

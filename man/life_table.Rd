@@ -11,13 +11,13 @@ life_table(x, ...)
 
 \method{life_table}{data.frame}(x, radix = 1e+05, by = NULL, ..., ages = NULL, level = 0.95)
 
-\method{life_table}{mortail_law}(x, ages = NULL, radix = 1e+05, ..., level = 0.95)
+\method{life_table}{mortail_law}(x, ages = NULL, radix = 1e+05, ..., level = 0.95, newdata = NULL)
 
-\method{life_table}{mortail_law_fit}(x, ages = NULL, radix = 1e+05, ..., level = 0.95)
+\method{life_table}{mortail_law_fit}(x, ages = NULL, radix = 1e+05, ..., level = 0.95, newdata = NULL)
 }
 \arguments{
 \item{x}{A data frame (see \link{mortality_data}), a closed table, a law, a fit,
-a model, a forecast or a simulation.}
+\link[=lives_answers]{lives}, a model, a forecast or a simulation.}
 
 \item{...}{For models, forecasts and simulations, see \link{projected_answers}.}
 
@@ -30,6 +30,8 @@ age starts the table there: for a law, in single years to 120. The default
 for a law is 0, or the first fitted age.}
 
 \item{level}{A number: the coverage of \code{ex_lower} and \code{ex_upper}.}
+
+\item{newdata}{For a fit with covariates, a data frame of their values.}
 }
 \value{
 A tibble of class \code{mortail_life_table}: the keys, \code{age}, \code{width},

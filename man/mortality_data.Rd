@@ -6,7 +6,7 @@
 \description{
 Every function with a \code{data} argument takes one long data frame, so
 \code{\link[=subset]{subset()}} and dplyr work on it. \code{\link[=read_hmd]{read_hmd()}}, \code{\link[=read_mortality]{read_mortality()}} and
-\code{\link[=as_mortality]{as_mortality()}} make one.
+\code{\link[=as_mortality]{as_mortality()}} make one. For records of individuals, see \code{\link[=as_lives]{as_lives()}}.
 }
 \details{
 \tabular{ll}{
@@ -15,6 +15,7 @@ Every function with a \code{data} argument takes one long data frame, so
    \code{year} or \code{cohort} \tab Optional; \code{year_width} if it spans several years \cr
    \code{sex} \tab Optional: \code{"female"}, \code{"male"} or \code{"total"} \cr
    \code{deaths}, \code{exposure} \tab Deaths and person-years: a Poisson likelihood \cr
+   \code{exposure_squares} \tab With counts by amounts; see \code{\link[=count_lives]{count_lives()}} \cr
    \code{survivors} \tab A real head count at exact age: a binomial likelihood \cr
    \code{mx}, \code{qx}, \code{lx}, \code{ex} \tab Published table columns: no likelihood \cr
    \code{population} \tab Head count on 1 January \cr

@@ -2,33 +2,66 @@
 % Please edit documentation in R/law-new.R
 \name{mortality_law}
 \alias{mortality_law}
-\title{A mortality law with given parameters}
+\title{A mortality law: from the catalogue, or your own formula}
 \usage{
-mortality_law(name, ..., n = NULL)
+mortality_law(name, ..., n = NULL, lower = NULL, upper = NULL)
 }
 \arguments{
-\item{name}{A string: a name from \code{\link[=mortality_laws]{mortality_laws()}}.}
+\item{name}{A string: a name from \code{\link[=mortality_laws]{mortality_laws()}}. Or a formula.}
 
 \item{...}{The parameters, by name, or one named vector or list of them.
 Gompertz also takes the mode \code{m} and slope \code{k}, with
 \eqn{a = k e^{-k m}} and \eqn{b = k}. \code{"gm"} infers its orders from the
 names given, or takes \code{r} and \code{s}. With no parameters, the law can only
-be fitted.}
+be fitted. \code{"pareto"} also takes its threshold \code{u}, by default 0.}
 
 \item{n}{A number: Wittstein's exponent.}
+
+\item{lower, upper}{Named numeric vectors: bounds on a formula's parameters.}
 }
 \value{
 A \code{mortail_law}. \code{\link[=coef]{coef()}} gives its parameters.
 }
 \description{
-A mortality law with given parameters
+The result can be evaluated, fitted, given a frailty, used to close a table
+and saved, whichever way it was made.
 }
+\section{Your own formula}{
+
+Write the hazard in age \code{x}, as in \code{~ a * exp(b * x)}, and give each other
+name a value. A fit starts from those values. The formula is compiled, with
+its derivatives, so it runs on threads and holds no R code.\tabular{ll}{
+   Left side \tab The formula is \cr
+   None, or \code{mu} \tab The hazard \cr
+   \code{q} or \code{odds} \tab The probability of death within a year, or its odds \cr
+   \code{S} \tab Survival from birth, from which each year's q is taken \cr
+}
+
+
+It may use arithmetic, \code{<}, \code{>}, \code{<=}, \code{>=}, \code{&}, \code{|}, \code{pi}, and \code{exp()},
+\code{expm1()}, \code{log()}, \code{log1p()}, \code{log2()}, \code{log10()}, \code{sqrt()}, \code{abs()},
+\code{sinh()}, \code{cosh()}, \code{tanh()}, \code{plogis()}, \code{pnorm()}, \code{dnorm()}, \code{pmin()},
+\code{pmax()} and \code{ifelse()}. In braces it can name its parts. It has at most 20
+parameters. The hazard is integrated numerically: to about nine digits where
+it is smooth, and less closely in a year that has a corner or a pole.
+
+A parameter that starts above 0 stays there if it multiplies an exponential,
+is divided by, has its log taken or is raised to a varying power. The printed
+law lists these. All others are free, unless \code{lower} and \code{upper} say more.
+}
+
 \examples{
 law <- mortality_law("kannisto", a = 2e-5, b = 0.105)
 hazard(law, c(80, 100, 120))
 life_expectancy(law, age = 80)
 
 mortality_law("gompertz", m = 88, k = 0.11)
+
+own <- mortality_law(
+  ~ a * exp(b * x) / (1 + (a * exp(b * x))^k)^(1 / k),
+  a = 1e-5, b = 0.11, k = 1
+)
+fit_law(subset(france, year == 2000), own, ages = 70:109)
 }
 \seealso{
 \code{\link[=hazard]{hazard()}}, \code{\link[=life_expectancy]{life_expectancy()}}, \code{\link[=with_frailty]{with_frailty()}}, \code{\link[=convert_law]{convert_law()}}

@@ -7,7 +7,7 @@
 plot_logit(data, ages = NULL, by = NULL)
 }
 \arguments{
-\item{data}{A data frame; see \link{mortality_data}.}
+\item{data}{A data frame; see \link{mortality_data} and \code{\link[=as_lives]{as_lives()}}.}
 
 \item{ages}{Numeric: the ages to draw; by default from 80.}
 

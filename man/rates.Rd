@@ -4,7 +4,7 @@
 \alias{rates}
 \title{Death rates as a matrix}
 \usage{
-rates(x, type = "mx", ages = NULL, years = NULL, paths = NULL)
+rates(x, type = "mx", ages = NULL, years = NULL, paths = NULL, newdata = NULL)
 }
 \arguments{
 \item{x}{Anything that implies mortality; see \code{\link[=life_expectancy]{life_expectancy()}}.}
@@ -15,6 +15,8 @@ rates(x, type = "mx", ages = NULL, years = NULL, paths = NULL)
 knows its fitted years. A law takes any ages, by default those to 120.}
 
 \item{paths}{Integer vector: some of the paths or refits.}
+
+\item{newdata}{For a fit with covariates, a data frame of their values.}
 }
 \value{
 An age-by-year matrix, or an age-by-year-by-path array. For several

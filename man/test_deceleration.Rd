@@ -11,14 +11,16 @@ test_deceleration(
   level = 0.95,
   fall = 0.05,
   overdispersion = FALSE,
-  by = NULL
+  by = NULL,
+  from = NULL,
+  covariates = NULL
 )
 }
 \arguments{
-\item{data}{A data frame of counts; see \link{mortality_data}.}
+\item{data}{Counts (see \link{mortality_data}) or \link[=as_lives]{lives}.}
 
-\item{ages}{Numeric: the ages to fit. By default all, or those from 80 if the
-data start below 50.}
+\item{ages}{Numeric: the ages to fit. By default all, or those from 80 if
+counts start below 50.}
 
 \item{law}{A string: \code{"gompertz"} or \code{"makeham"}.}
 
@@ -30,6 +32,10 @@ data start below 50.}
 dispersion, where that is above 1, and widen the interval to match?}
 
 \item{by}{Character: the keys, if not the default ones.}
+
+\item{from}{A number: only life past this age counts.}
+
+\item{covariates}{A one-sided formula; see Covariates.}
 }
 \value{
 A tibble: the keys; \code{statistic}, twice the gain in log-likelihood;
@@ -47,6 +53,7 @@ Under frailty the rate of aging has no sharp turn: with a Gompertz baseline
 it falls, imperceptibly, from birth. So \code{onset_age} is the age at which it
 has fallen by the share \code{fall} from its highest value. \code{fall = 0} gives the
 age of the highest value itself, which is of use with \code{law = "makeham"}.
+With covariates it is that of a life with their mean values.
 }
 \examples{
 test_deceleration(doray_cohort)

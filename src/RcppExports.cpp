@@ -127,6 +127,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_expected_deaths
+Rcpp::List cpp_expected_deaths(const Rcpp::List& given, const Rcpp::NumericMatrix& coefficients, int first, int ages, const std::vector<int>& classes, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_expected_deaths(SEXP givenSEXP, SEXP coefficientsSEXP, SEXP firstSEXP, SEXP agesSEXP, SEXP classesSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< int >::type ages(agesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type classes(classesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_expected_deaths(given, coefficients, first, ages, classes, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_values
 Rcpp::List cpp_law_values(const Rcpp::List& spec, const Rcpp::NumericMatrix& coefficients, const Rcpp::NumericMatrix& roots, SEXP wanted, const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const std::vector<int>& size);
 RcppExport SEXP _mortail_cpp_law_values(SEXP specSEXP, SEXP coefficientsSEXP, SEXP rootsSEXP, SEXP wantedSEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sizeSEXP) {
@@ -154,6 +169,33 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_law_answers(spec, coefficients, roots, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lives_survival
+Rcpp::List cpp_lives_survival(SEXP given, const std::vector<double>& ages, bool amounts, bool joint, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_lives_survival(SEXP givenSEXP, SEXP agesSEXP, SEXP amountsSEXP, SEXP jointSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type ages(agesSEXP);
+    Rcpp::traits::input_parameter< bool >::type amounts(amountsSEXP);
+    Rcpp::traits::input_parameter< bool >::type joint(jointSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lives_survival(given, ages, amounts, joint, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_lives
+Rcpp::NumericMatrix cpp_count_lives(SEXP given, bool dated, double width, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_count_lives(SEXP givenSEXP, SEXP datedSEXP, SEXP widthSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< bool >::type dated(datedSEXP);
+    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_lives(given, dated, width, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -444,8 +486,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
     {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
     {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
+    {"_mortail_cpp_expected_deaths", (DL_FUNC) &_mortail_cpp_expected_deaths, 6},
     {"_mortail_cpp_law_values", (DL_FUNC) &_mortail_cpp_law_values, 7},
     {"_mortail_cpp_law_answers", (DL_FUNC) &_mortail_cpp_law_answers, 5},
+    {"_mortail_cpp_lives_survival", (DL_FUNC) &_mortail_cpp_lives_survival, 5},
+    {"_mortail_cpp_count_lives", (DL_FUNC) &_mortail_cpp_count_lives, 4},
     {"_mortail_cpp_fit_models", (DL_FUNC) &_mortail_cpp_fit_models, 2},
     {"_mortail_cpp_model_covariance", (DL_FUNC) &_mortail_cpp_model_covariance, 1},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},

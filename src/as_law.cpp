@@ -3,13 +3,18 @@
 
 #include <cmath>
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 
 #include "mortail/support/error.h"
+#include "as_tape_law.h"
 #include "enum_names.h"
+#include "list_elements.h"
 #include "mortail/law/adjusted.h"
 #include "mortail/law/with_frailty.h"
+#include "mortail/law/extreme.h"
+#include "mortail/law/rated.h"
 #include "mortail/law/lifespan.h"
 #include "mortail/law/logistic.h"
 
@@ -33,8 +38,17 @@ LawPointer make_gm(const Rcpp::List& spec) {
   return std::make_unique<mortail::FormulaLaw<decltype(formula)>>(formula);
 }
 
+LawPointer make_pareto(const Rcpp::List& spec, bool by_limit) {
+  mortail::Pareto formula;
+  formula.threshold = Rcpp::as<double>(spec["threshold"]);
+  formula.by_limit = by_limit;
+  require(formula.threshold >= 0 && formula.threshold <= 1e3, "bad threshold");
+  return std::make_unique<mortail::FormulaLaw<mortail::Pareto>>(formula);
+}
+
 LawPointer make_baseline(const Rcpp::List& spec) {
   static const std::map<std::string, LawPointer (*)()> catalogue{
+      {"exponential", make<mortail::Exponential>},
       {"gompertz", make<mortail::Gompertz>},
       {"gompertz_mode", make<mortail::GompertzMode>},
       {"makeham", make<mortail::Makeham>},
@@ -57,16 +71,19 @@ LawPointer make_baseline(const Rcpp::List& spec) {
       {"wittstein", make<mortail::Wittstein>},
       {"wittstein_full", make<mortail::WittsteinFull>}};
   const auto name = Rcpp::as<std::string>(spec["name"]);
+  if (!Rf_isNull(spec["program"])) return as_tape_law(spec["program"]);
   if (name == "gm") return make_gm(spec);
+  if (name == "pareto" || name == "pareto_by_limit") {
+    return make_pareto(spec, name != "pareto");
+  }
   const auto entry = catalogue.find(name);
   require(entry != catalogue.end(), "unknown law");
   return entry->second();
 }
 
-LawPointer make_cohort_law(const Rcpp::List& spec) {
+std::optional<mortail::Frailty> frailty_of(const Rcpp::List& spec) {
   using mortail::Family;
-  LawPointer law = make_baseline(spec);
-  if (Rf_isNull(spec["family"])) return law;
+  if (Rf_isNull(spec["family"])) return std::nullopt;
   const auto family = from_name<Family>(
       spec["family"], {{"gamma", Family::kGamma},
                        {"shifted_gamma", Family::kShiftedGamma},
@@ -77,23 +94,59 @@ LawPointer make_cohort_law(const Rcpp::List& spec) {
       family != Family::kMixture ||
           (components >= 2 && components <= mortail::Frailty::kMaxComponents),
       "unknown frailty");
-  int outside = -1;
-  for (int j = 0; j < law->size() && Rcpp::as<bool>(spec["outside"]); ++j) {
-    if (law->parameters()[j].name == "c") outside = j;
+  return mortail::Frailty{family, components};
+}
+
+int outside_constant(const Rcpp::List& spec, const mortail::Law& baseline) {
+  for (int j = 0; j < baseline.size() && Rcpp::as<bool>(spec["outside"]); ++j) {
+    if (baseline.parameters()[j].name == "c") return j;
   }
-  const mortail::Frailty frailty{family, components};
-  return std::make_unique<mortail::FrailtyLaw>(std::move(law), frailty,
-                                               outside);
+  return -1;
+}
+
+LawPointer make_cohort_law(const Rcpp::List& spec, bool rated) {
+  LawPointer law = make_baseline(spec);
+  if (rated) law = std::make_unique<mortail::RatedLaw>(std::move(law));
+  const std::optional<mortail::Frailty> frailty = frailty_of(spec);
+  if (!frailty) return law;
+  const int outside = outside_constant(spec, *law);
+  return std::make_unique<mortail::FrailtyLaw>(std::move(law), *frailty,
+                                               outside, rated);
 }
 
 }  // namespace
 
 LawPointer as_law(const Rcpp::List& spec) {
-  LawPointer law = make_cohort_law(spec);
+  LawPointer law = make_cohort_law(spec, Rcpp::as<bool>(spec["rated"]));
   if (Rf_isNull(spec["adjustment"])) return law;
   const Rcpp::List adjustment = spec["adjustment"];
   const auto factor = Rcpp::as<double>(adjustment["factor"]);
   const auto shift = Rcpp::as<double>(adjustment["age_shift"]);
   require(factor > 0 && std::abs(shift) <= 1e3, "bad adjustment");
   return std::make_unique<mortail::AdjustedLaw>(std::move(law), factor, shift);
+}
+
+mortail::Regression as_regression(const Rcpp::List& problem) {
+  const Rcpp::List spec = problem["law"];
+  mortail::Regression model;
+  model.law = make_cohort_law(spec, false);
+  model.baseline = make_baseline(spec);
+  model.frailty = frailty_of(spec);
+  if (model.frailty) model.outside = outside_constant(spec, *model.baseline);
+  SEXP design = optional_element(problem, "design");
+  std::vector<int> levels;
+  if (!Rf_isNull(design)) {
+    require(
+        Rf_isMatrix(design) && TYPEOF(design) == REALSXP &&
+            Rf_nrows(design) + model.law->size() <= mortail::kMaxParameters &&
+            Rf_nrows(design) > 0,
+        "bad covariates");
+    model.rated = make_cohort_law(spec, true);
+    model.covariates = Rf_nrows(design);
+    model.strata = Rf_ncols(design);
+    model.design = REAL(design);
+    levels = integers(problem, "levels");
+  }
+  model.list_parameters(levels);
+  return model;
 }

@@ -13,13 +13,19 @@ template <class Enum>
 using Names = std::vector<std::pair<const char*, Enum>>;
 
 template <class Enum>
-Enum from_name(SEXP name, const Names<Enum>& names) {
-  mortail::require(TYPEOF(name) == STRSXP && Rf_xlength(name) == 1,
+Enum from_name(SEXP all, R_xlen_t k, const Names<Enum>& names) {
+  mortail::require(TYPEOF(all) == STRSXP && k < Rf_xlength(all),
                    "a choice is not a string");
   for (const auto& [text, value] : names) {
-    if (std::strcmp(text, CHAR(STRING_ELT(name, 0))) == 0) return value;
+    if (std::strcmp(text, CHAR(STRING_ELT(all, k))) == 0) return value;
   }
   throw mortail_error("The input is damaged: a choice is unknown.");
+}
+
+template <class Enum>
+Enum from_name(SEXP name, const Names<Enum>& names) {
+  mortail::require(Rf_xlength(name) == 1, "a choice is not a string");
+  return from_name(name, 0, names);
 }
 
 template <class Enum>

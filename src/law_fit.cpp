@@ -2,31 +2,73 @@
 #include <Rcpp/Lightest>
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "as_law.h"
+#include "as_lives.h"
 #include "as_workers.h"
 #include "enum_names.h"
 #include "group_sizes.h"
 #include "mortail/law/fit.h"
+#include "mortail/law/loss.h"
 #include "mortail/law/profile.h"
+#include "mortail/lives/expected.h"
+#include "mortail/lives/likelihood.h"
 
 namespace {
 
-// The list that law_problem() makes in R.
+// The list that law_problem() makes in R, which must outlast this.
 class Problem {
  public:
   explicit Problem(const Rcpp::List& problem)
-      : law(as_law(problem["law"])),
+      : model(as_regression(problem)),
         fixed(Rcpp::as<mortail::Values>(problem["fixed"])),
         size_(Rcpp::as<std::vector<int>>(problem["size"])) {
+    require(static_cast<int>(fixed.size()) == model.size(), "bad parameters");
+    const auto loss = Rcpp::as<std::string>(problem["loss"]);
+    if (loss == "lives" || loss == "amounts") {
+      lives.emplace(problem, model.strata);
+      amounts_ = loss == "amounts";
+    } else {
+      read_cells(problem);
+    }
+  }
+
+  int groups() const { return static_cast<int>(size_.size()); }
+
+  std::unique_ptr<mortail::Objective> new_objective() const {
+    if (lives) {
+      return std::make_unique<mortail::LivesLoss>(model, fixed, amounts_);
+    }
+    return std::make_unique<mortail::LawLoss>(model, loss_, fixed);
+  }
+
+  // Gives a group's data to a result of new_objective().
+  void load(mortail::Objective& objective, std::int64_t group) const {
+    if (lives) {
+      static_cast<mortail::LivesLoss&>(objective).set_lives(
+          lives->lives(group));
+      return;
+    }
+    const int first = offset_[group];
+    static_cast<mortail::LawLoss&>(objective).set_cells(
+        {size_[group], data_[0] + first, data_[1] + first, data_[2] + first,
+         data_[3] + first, strata_.empty() ? nullptr : strata_.data() + first});
+  }
+
+  mortail::Regression model;
+  mortail::Values fixed;
+  std::optional<LivesTable> lives;
+
+ private:
+  void read_cells(const Rcpp::List& problem) {
     using mortail::Loss;
-    loss = from_name<Loss>(problem["loss"], {{"poisson", Loss::kPoisson},
-                                             {"binomial", Loss::kBinomial},
-                                             {"q", Loss::kSquaredQ},
-                                             {"rate", Loss::kSquaredRate}});
-    require(static_cast<int>(fixed.size()) == law->size(), "bad parameters");
+    loss_ = from_name<Loss>(problem["loss"], {{"poisson", Loss::kPoisson},
+                                              {"binomial", Loss::kBinomial},
+                                              {"q", Loss::kSquaredQ},
+                                              {"rate", Loss::kSquaredRate}});
     const Rcpp::List rows = problem["rows"];
     for (const char* name : {"age", "width", "count", "base"}) {
       columns_.push_back(Rcpp::as<Rcpp::NumericVector>(rows[name]));
@@ -35,32 +77,37 @@ class Problem {
     }
     const R_xlen_t n = columns_[0].size();
     offset_ = group_offsets(size_, n);
-    const bool may_be_open = loss == mortail::Loss::kPoisson;
+    const bool may_be_open = loss_ == Loss::kPoisson;
     for (R_xlen_t i = 0; i < n; ++i) {
       const double width = data_[1][i];
       require(data_[0][i] >= 0 && data_[0][i] <= 1e4 && width > 0 &&
                   (width <= 1e4 || (may_be_open && std::isinf(width))),
               "an age is out of range");
     }
+    if (model.covariates == 0) return;
+    strata_ = integers(rows, "stratum");
+    require(static_cast<R_xlen_t>(strata_.size()) == n, "ragged columns");
+    for (const int s : strata_)
+      require(s >= 0 && s < model.strata, "bad strata");
   }
 
-  int groups() const { return static_cast<int>(size_.size()); }
-
-  mortail::Cells cells(std::int64_t group) const {
-    const int first = offset_[group];
-    return {size_[group], data_[0] + first, data_[1] + first, data_[2] + first,
-            data_[3] + first};
-  }
-
-  std::unique_ptr<mortail::Law> law;
-  mortail::Values fixed;
-  mortail::Loss loss;
-
- private:
   std::vector<int> size_;
   std::vector<int> offset_;
+  mortail::Loss loss_ = mortail::Loss::kPoisson;
+  bool amounts_ = false;
   std::vector<Rcpp::NumericVector> columns_;
   std::vector<const double*> data_;
+  std::vector<int> strata_;
+};
+
+// What one thread needs to fit one group after another.
+struct Workshop {
+  explicit Workshop(const Problem& problem)
+      : objective(problem.new_objective()),
+        fitter(*problem.model.law, *objective) {}
+
+  std::unique_ptr<mortail::Objective> objective;
+  mortail::LawFitter fitter;
 };
 
 Rcpp::NumericMatrix missing_matrix(int rows, int columns) {
@@ -112,7 +159,7 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
                        const std::vector<double>& start,
                        const Rcpp::List& workers) {
   const Problem problem(given);
-  const int size = problem.law->size();
+  const int size = problem.model.size();
   require(start.empty() || start.size() == problem.fixed.size(), "bad start");
   const mortail::Starts starts(start.empty() ? 0 : 1, start);
   Rcpp::NumericMatrix coefficients = missing_matrix(size, problem.groups());
@@ -123,19 +170,17 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
   double* const all_roots = roots.begin();
   double* const summaries = summary.begin();
   const mortail::Workers threads = as_workers(workers);
-  std::vector<std::unique_ptr<mortail::LawFitter>> fitters(threads.threads);
+  std::vector<std::unique_ptr<Workshop>> workshops(threads.threads);
   const auto one_group = [&](std::int64_t group, int thread) {
-    if (!fitters[thread]) {
-      fitters[thread] = std::make_unique<mortail::LawFitter>(
-          *problem.law, problem.loss, problem.fixed);
-    }
-    const mortail::LawFit& fit =
-        fitters[thread]->fit(problem.cells(group), starts);
+    std::unique_ptr<Workshop>& workshop = workshops[thread];
+    if (!workshop) workshop = std::make_unique<Workshop>(problem);
+    problem.load(*workshop->objective, group);
+    const mortail::LawFit& fit = workshop->fitter.fit(starts);
     double* const own = summaries + 3 * group;
     verdicts[group] = fit.verdict;
-    own[0] = fit.on_bound;
+    own[0] = static_cast<double>(fit.on_bound);
     if (fit.verdict > mortail::Verdict::kRidge) return;
-    own[1] = 2 * std::max(fit.at.loss, 0.0);
+    own[1] = 2 * (problem.lives ? fit.at.loss : std::max(fit.at.loss, 0.0));
     own[2] = fit.at.pearson;
     std::copy_n(fit.at.p.data(), size, all_p + group * size);
     std::copy_n(fit.root.data(), size * size, all_roots + group * size * size);
@@ -157,7 +202,7 @@ Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given,
                                     const std::vector<double>& rise,
                                     const Rcpp::List& workers) {
   const Problem problem(given);
-  const int size = problem.law->size();
+  const int size = problem.model.size();
   const auto count = static_cast<int>(which.size());
   require(coefficients.nrow() == size && errors.size() == coefficients.size() &&
               coefficients.ncol() == problem.groups() &&
@@ -172,16 +217,52 @@ Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given,
     const std::int64_t group = task / count;
     const int j = which[task % count];
     const double* const p = all_p + group * size;
-    if (std::isnan(p[j]) || !std::isnan(problem.fixed[j]) ||
-        problem.cells(group).size == 0) {
-      return;
-    }
-    mortail::Profiler profiler(*problem.law, problem.loss, problem.fixed,
-                               problem.cells(group), p);
+    if (std::isnan(p[j]) || !std::isnan(problem.fixed[j])) return;
+    const auto objective = problem.new_objective();
+    problem.load(*objective, group);
+    if (objective->observations() == 0) return;
+    mortail::Profiler profiler(*objective, p);
     const double error = all_errors[group * size + j];
     limits[2 * task] = profiler.limit(j, -1, error, rise[group]);
     limits[2 * task + 1] = profiler.limit(j, 1, error, rise[group]);
   };
   mortail::parallel_for(result.ncol(), as_workers(workers), one_parameter);
   return result;
+}
+
+// The actual and then the expected deaths of lives, as an array: `ages` years
+// from `first`, by classes of strata (from 0), by groups.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_expected_deaths(const Rcpp::List& given,
+                               const Rcpp::NumericMatrix& coefficients,
+                               int first, int ages,
+                               const std::vector<int>& classes,
+                               const Rcpp::List& workers) {
+  const Problem problem(given);
+  const int size = problem.model.size();
+  require(problem.lives && coefficients.nrow() == size &&
+              coefficients.ncol() == problem.groups() && first >= 0 &&
+              first <= 1000 && ages > 0 && ages <= 1000 && !classes.empty() &&
+              static_cast<int>(classes.size()) == problem.model.strata,
+          "the parameters do not match the law");
+  const auto [lowest, highest] =
+      std::minmax_element(classes.begin(), classes.end());
+  require(*lowest >= 0 && *highest < 1000, "bad classes");
+  const R_xlen_t each = R_xlen_t{ages} * (*highest + 1);
+  Rcpp::NumericVector actual(each * problem.groups());
+  Rcpp::NumericVector expected(each * problem.groups());
+  const mortail::AgeSums all{first, ages, classes.data(), actual.begin(),
+                             expected.begin()};
+  const double* const all_p = coefficients.begin();
+  const auto one_group = [&](std::int64_t group, int) {
+    const double* const p = all_p + group * size;
+    if (std::isnan(p[0])) return;
+    mortail::AgeSums sums = all;
+    sums.actual += group * each;
+    sums.expected += group * each;
+    add_expected_deaths(problem.model, p, problem.lives->lives(group), sums);
+  };
+  mortail::parallel_for(problem.groups(), as_workers(workers), one_group);
+  return Rcpp::List::create(Rcpp::Named("actual") = actual,
+                            Rcpp::Named("expected") = expected);
 }

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <map>
+#include <utility>
 #include <vector>
 
 namespace mortail {
@@ -53,6 +55,21 @@ struct CrudeRates {
       exposure += weight[i];
     }
     return deaths > 0 ? deaths / exposure : otherwise;
+  }
+
+  // Leaves one cell for each age, in order.
+  void pool_ages() {
+    std::map<double, std::pair<double, double>> sums;
+    for (std::size_t i = 0; i < age.size(); ++i) {
+      sums[age[i]].first += rate[i] * weight[i];
+      sums[age[i]].second += weight[i];
+    }
+    *this = CrudeRates();
+    for (const auto& [x, sum] : sums) {
+      age.push_back(x);
+      rate.push_back(sum.first / sum.second);
+      weight.push_back(sum.second);
+    }
   }
 
   void fit_line() {

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "mortail/law/optimiser.h"
@@ -25,33 +27,35 @@ enum class Verdict {
 struct LawFit {
   Verdict verdict = Verdict::kNoStart;
   Evaluation at;
-  Matrix root;       // root * root' is the covariance at unit dispersion
-  int on_bound = 0;  // one bit per parameter
+  Matrix root;  // root * root' is the covariance at unit dispersion
+  std::uint64_t on_bound = 0;  // one bit per parameter
 };
 
 class LawFitter {
  public:
-  LawFitter(const Law& law, Loss loss, const Values& fixed)
-      : law_(law), loss_(law, loss, fixed), optimiser_(loss_) {}
+  LawFitter(const Law& law, Objective& loss)
+      : law_(law), loss_(loss), optimiser_(loss), size_(loss.map.size()) {}
   LawFitter(const LawFitter&) = delete;
   LawFitter& operator=(const LawFitter&) = delete;
 
-  // `given` starts are tried beside the law's own; NaN in one is filled in.
-  const LawFit& fit(const Cells& cells, const Starts& given) {
+  // Fits the data that the objective now holds. `given` starts are tried
+  // beside the law's own; NaN in one is filled in.
+  const LawFit& fit(const Starts& given) {
     fit_.at.loss = kInfinity;
     fit_.on_bound = 0;
-    if (!has_enough(cells)) return fit_;
-    loss_.set_cells(cells);
+    if (!has_enough()) return fit_;
     outcome_ = Outcome::kInvalid;
-    Starts starts = law_.starts(loss_.crude_rates());
+    Starts starts = without_effects(law_.starts(loss_.crude_rates));
     for (Values start : given) {
-      for (int j = 0; j < law_.size(); ++j) {
+      for (int j = 0; j < size_; ++j) {
         if (std::isnan(start[j])) start[j] = starts.front()[j];
       }
       starts.push_back(start);
     }
     search(starts);
-    if (is_doubtful()) search(law_.more_starts(loss_.crude_rates()));
+    if (is_doubtful()) {
+      search(without_effects(law_.more_starts(loss_.crude_rates)));
+    }
     if (outcome_ == Outcome::kUnfinished) {
       outcome_ = descend(fit_.at, 10 * kSteps);
     }
@@ -63,14 +67,18 @@ class LawFitter {
   static constexpr int kSteps = 200;
   static constexpr int kTrialSteps = 4;
 
-  bool has_enough(const Cells& cells) {
+  bool has_enough() {
     int free = 0;
-    for (int j = 0; j < law_.size(); ++j) free += loss_.map.is_fixed(j) ? 0 : 1;
-    const auto is_positive = [](double count) { return count > 0; };
+    for (int j = 0; j < size_; ++j) free += loss_.map.is_fixed(j) ? 0 : 1;
     fit_.verdict = Verdict::kTooFewAges;
-    if (cells.size < std::max(free, 1)) return false;
+    if (loss_.observations() < std::max(free, 1)) return false;
     fit_.verdict = Verdict::kNoDeaths;
-    return std::any_of(cells.count, cells.count + cells.size, is_positive);
+    return loss_.has_deaths();
+  }
+
+  Starts without_effects(Starts starts) const {
+    for (Values& start : starts) start.resize(size_, 0);
+    return starts;
   }
 
   const Evaluation* known() const {
@@ -80,7 +88,7 @@ class LawFitter {
 
   // The parameter in which the loss has corners, or -1.
   int kink() const {
-    for (int j = 0; j < law_.size(); ++j) {
+    for (int j = 0; j < size_; ++j) {
       if (loss_.map[j].kinked && !loss_.map.is_fixed(j)) return j;
     }
     return -1;
@@ -91,7 +99,7 @@ class LawFitter {
     loss_.map.fix(j, at.p[j]);
     const Outcome outcome = optimiser_.minimise(at, steps);
     loss_.map.fix(j, kNaN);
-    loss_.evaluate(at);
+    loss_.evaluate(at, Need::kEverything);
     return outcome;
   }
 
@@ -137,45 +145,26 @@ class LawFitter {
     }
   }
 
-  // Could another optimum be better? Not if the curve is far ahead of every
-  // step function, the shape that rival optima take.
   bool is_doubtful() const {
-    if (outcome_ != Outcome::kConverged || !loss_.is_likelihood()) return true;
-    if (law_.size() <= 2 && fit_.at.information(0, 0) > 100) return false;
-    const CrudeRates& data = loss_.crude_rates();
-    const std::vector<Step> steps = data.steps();
-    if (steps.empty()) return false;
-    double saturated = 0;
-    for (std::size_t i = 0; i < data.rate.size(); ++i) {
-      if (data.rate[i] <= 0) continue;
-      saturated += data.rate[i] * data.weight[i] * std::log(data.rate[i]);
-    }
-    const bool misfit = fit_.at.loss > 2.0 * static_cast<double>(steps.size());
-    return saturated - steps.front().score <
-           (misfit ? 8 : 1.5) * fit_.at.loss + 15;
+    return outcome_ != Outcome::kConverged || !loss_.is_likelihood() ||
+           loss_.may_have_rivals(fit_.at);
   }
 
-  // The covariance is from the observed information at a smooth, interior
-  // maximum of a likelihood, and otherwise from the expected information.
   void judge() {
     if (outcome_ == Outcome::kInvalid || outcome_ == Outcome::kUnfinished) {
       fit_.verdict = outcome_ == Outcome::kInvalid ? Verdict::kNoStart
                                                    : Verdict::kUnfinished;
       return;
     }
-    for (int j = 0; j < law_.size(); ++j) {
+    for (int j = 0; j < size_; ++j) {
       const double w = fit_.at.working[j];
       const bool bound = w <= loss_.map[j].lower || w >= loss_.map[j].upper;
-      if (bound && !loss_.map.is_fixed(j)) fit_.on_bound |= 1 << j;
+      if (bound && !loss_.map.is_fixed(j))
+        fit_.on_bound |= std::uint64_t{1} << j;
     }
-    const bool identified = find_root(fit_.at.information, 0) ||
-                            find_root(fit_.at.information, fit_.on_bound);
-    if (identified && fit_.on_bound == 0 && loss_.is_likelihood() &&
-        outcome_ == Outcome::kConverged && kink() < 0) {
-      find_root(optimiser_.observed_curvature(fit_.at), 0);
-    }
+    const bool identified = find_covariance();
     if (outcome_ == Outcome::kConverged) optimiser_.polish(fit_.at);
-    if (!identified) fit_.root.setConstant(law_.size(), law_.size(), kNaN);
+    if (!identified) fit_.root.setConstant(size_, size_, kNaN);
     if (fit_.on_bound != 0) {
       fit_.verdict = Verdict::kOnBound;
     } else {
@@ -184,10 +173,40 @@ class LawFitter {
     }
   }
 
+  // It is from the observed information at a smooth, interior maximum of a
+  // likelihood, and otherwise from the expected information.
+  bool find_covariance() {
+    const auto invert = [this](const Matrix& information) {
+      return find_root(information, 0) || find_root(information, fit_.on_bound);
+    };
+    if (!invert(fit_.at.information)) return false;
+    const bool regular = fit_.on_bound == 0 && loss_.is_likelihood() &&
+                         outcome_ == Outcome::kConverged && kink() < 0;
+    if (!regular || !find_root(optimiser_.observed_curvature(fit_.at), 0)) {
+      const std::optional<Matrix> real = loss_.expected_information(fit_.at);
+      if (real && (regular || !invert(*real))) return false;
+    }
+    if (const std::optional<Matrix> variance = loss_.score_variance(fit_.at)) {
+      if (!make_sandwich(*variance)) return false;
+    }
+    fit_.root = fit_.at.jacobian.lazyProduct(working_root_);
+    return true;
+  }
+
+  bool make_sandwich(const Matrix& variance) {
+    const Matrix half = variance.lazyProduct(working_root_);
+    Matrix filling = working_root_.transpose().lazyProduct(half);
+    filling.diagonal().array() += 1e-12;
+    const Eigen::LLT<Matrix> factor(filling);
+    const Matrix lower = factor.matrixL();
+    working_root_ = working_root_.lazyProduct(lower).eval();
+    return factor.info() == Eigen::Success;
+  }
+
   // Inverts the information with some parameters held. False if it is
   // singular, or so nearly that a parameter is on its way to 0 or infinity.
-  bool find_root(const Matrix& information, int held) {
-    const int size = law_.size();
+  bool find_root(const Matrix& information, std::uint64_t held) {
+    const int size = size_;
     Vector scale = Vector::Zero(size);
     for (int j = 0; j < size; ++j) {
       if (loss_.map.is_fixed(j) || (held >> j & 1) != 0) continue;
@@ -210,13 +229,15 @@ class LawFitter {
       const bool logged = loss_.map[j].link == Link::kExp;
       if (logged && root.row(j).norm() * unit > 1e3) return false;
     }
-    fit_.root = fit_.at.jacobian.lazyProduct(root);
+    working_root_ = root;
     return true;
   }
 
   const Law& law_;
-  LawLoss loss_;
+  Objective& loss_;
   Optimiser optimiser_;
+  int size_;
+  Matrix working_root_;
   LawFit fit_;
   Outcome outcome_ = Outcome::kInvalid;
   std::vector<Evaluation> trials_;

@@ -5,7 +5,9 @@
 #define MORTAIL_LAW_FRAILTY_H_
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstddef>
 #include <string>
 #include <vector>
 
@@ -23,6 +25,9 @@ enum class Family {
 
 struct Frailty {
   static constexpr int kMaxComponents = 4;
+
+  // With derivatives by the integrated hazard, and then by each parameter.
+  using Number = Dual<2 * kMaxComponents>;
 
   Family family = Family::kGamma;
   int components = 0;
@@ -95,6 +100,18 @@ struct Frailty {
         return mixed(p, h, least, true) / mixed(p, h, least, false);
       }
     }
+  }
+
+  // mean(), or else cohort_hazard(), for `count` parameters.
+  Number differentiate(const double* p, int count, double h,
+                       bool of_mean) const {
+    std::array<Number, std::size_t{2} * kMaxComponents> x;
+    for (int j = 0; j <= count; ++j) {
+      x[j].value() = j == 0 ? h : p[j - 1];
+      x[j].derivatives() = Number::DerType::Unit(j);
+    }
+    return of_mean ? mean(x.data() + 1, x[0])
+                   : cohort_hazard(x.data() + 1, x[0]);
   }
 
  private:

@@ -10,7 +10,8 @@
 
 namespace mortail {
 
-inline constexpr int kMaxParameters = 16;
+// Of a law, its frailty and its covariates together.
+inline constexpr int kMaxParameters = 48;
 
 // The optimiser moves a working value w; the public value is
 // shift + scale * link(w).
@@ -39,6 +40,8 @@ struct Parameter {
   std::vector<std::pair<Anchor, int>> anchors;
   int degree = 0;       // its power of age, for kTaylor
   bool kinked = false;  // the loss has corners in it
+  // Further factors exp(rate p) of the scale, from covariates' effects p.
+  std::vector<std::pair<int, double>> tilts;
 
   Parameter by(Anchor anchor, int other) const {
     Parameter result = *this;
@@ -48,7 +51,7 @@ struct Parameter {
 };
 
 inline Parameter between(std::string name, double lower, double upper) {
-  return {std::move(name), Link::kIdentity, lower, upper, {}, 0, false};
+  return {std::move(name), Link::kIdentity, lower, upper, {}, 0, false, {}};
 }
 
 inline Parameter positive(std::string name, double lower = 1e-130,

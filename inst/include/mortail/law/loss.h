@@ -1,4 +1,4 @@
-// The losses that a law can be fitted under.
+// The losses that a law can be fitted to cells under.
 #ifndef MORTAIL_LAW_LOSS_H_
 #define MORTAIL_LAW_LOSS_H_
 
@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "mortail/law/cell_rates.h"
-#include "mortail/law/parameter_map.h"
-#include "mortail/law/crude_rates.h"
+#include "mortail/law/objective.h"
+#include "mortail/law/regression.h"
 
 namespace mortail {
 
@@ -28,46 +28,67 @@ struct Cells {
   const double* width;
   const double* count;
   const double* base;
+  const int* stratum;  // null without covariates
 };
 
-// Half the deviance, or half the squared error, at some working values.
-struct Evaluation {
-  Vector working;
-  Vector p;
-  Matrix jacobian;
-  Vector gradient;
-  Matrix information;
-  double loss = kInfinity;
-  double pearson = 0;
-};
-
-enum class Need { kGradient, kEverything };
-
-class LawLoss {
+class LawLoss final : public Objective {
  public:
-  LawLoss(const Law& law, Loss loss, const Values& fixed)
-      : map(law, fixed), loss_(loss), rates_(law) {}
+  LawLoss(const Regression& model, Loss loss, const Values& fixed)
+      : Objective(model.parameters, fixed),
+        loss_(loss),
+        rates_(*model.law),
+        rated_rates_(model) {}
 
-  bool is_likelihood() const { return loss_ <= Loss::kBinomial; }
-  const CrudeRates& crude_rates() const { return crude_; }
+  bool is_likelihood() const override { return loss_ <= Loss::kBinomial; }
+  int observations() const override { return cells_.size; }
+
+  bool has_deaths() const override {
+    return std::any_of(cells_.count, cells_.count + cells_.size,
+                       [](double count) { return count > 0; });
+  }
+
+  // Not if the curve is far ahead of every step function, the shape that rival
+  // optima take.
+  bool may_have_rivals(const Evaluation& at) const override {
+    if (cells_.stratum != nullptr) return true;
+    if (map.size() <= 2 && at.information(0, 0) > 100) return false;
+    const CrudeRates& data = crude_rates;
+    const std::vector<Step> steps = data.steps();
+    if (steps.empty()) return false;
+    double saturated = 0;
+    for (std::size_t i = 0; i < data.rate.size(); ++i) {
+      if (data.rate[i] <= 0) continue;
+      saturated += data.rate[i] * data.weight[i] * std::log(data.rate[i]);
+    }
+    const bool misfit = at.loss > 2.0 * static_cast<double>(steps.size());
+    return saturated - steps.front().score < (misfit ? 8 : 1.5) * at.loss + 15;
+  }
 
   void set_cells(const Cells& cells) {
     cells_ = cells;
-    rates_.set_cells(cells.age, cells.width, cells.size);
+    if (cells.size == 0) return;
+    if (cells.stratum == nullptr) {
+      rates_.set_cells(cells.age, cells.width, cells.size);
+    } else {
+      rated_rates_.set_cells(cells.age, cells.width, cells.stratum, cells.size);
+    }
     const auto n = static_cast<std::size_t>(cells.size);
     value_.resize(n);
     weight_.resize(n);
     slopes_.resize(n * map.size());
     working_slopes_.resize(n * map.size());
     summarise_cells();
-    map.set_centre(crude_.centre);
+    map.set_centre(crude_rates.centre);
   }
 
-  // The loss is infinite wherever the law is not a valid one.
-  void evaluate(Evaluation& at, Need need = Need::kEverything) {
+  void evaluate(Evaluation& at, Need need) override {
     complete_ = need == Need::kEverything;
     map.unpack(at.working, at.p, at.jacobian);
-    if (loss_ == Loss::kPoisson || loss_ == Loss::kSquaredRate) {
+    const bool central = loss_ == Loss::kPoisson || loss_ == Loss::kSquaredRate;
+    if (cells_.stratum != nullptr) {
+      rated_rates_.evaluate(at.p.data(), central, value_.data(),
+                            slopes_.data());
+    } else if (central) {
       rates_.central_rates(at.p.data(), value_.data(), slopes_.data());
     } else {
       rates_.integrals(at.p.data(), value_.data(), slopes_.data());
@@ -91,8 +112,6 @@ class LawLoss {
       at.loss = kInfinity;
     }
   }
-
-  ParameterMap map;
 
  private:
   struct Sums {
@@ -167,27 +186,28 @@ class LawLoss {
   }
 
   void summarise_cells() {
-    crude_.age.resize(cells_.size);
-    crude_.rate.resize(cells_.size);
-    crude_.weight.resize(cells_.size);
+    crude_rates.age.resize(cells_.size);
+    crude_rates.rate.resize(cells_.size);
+    crude_rates.weight.resize(cells_.size);
     for (int i = 0; i < cells_.size; ++i) {
       const double width = std::isinf(cells_.width[i]) ? 4 : cells_.width[i];
       const double base = is_likelihood() ? cells_.base[i] : 1;
       const double ratio = cells_.count[i] / base;
-      crude_.age[i] = cells_.age[i] + width / 2;
+      crude_rates.age[i] = cells_.age[i] + width / 2;
       const bool is_rate = loss_ == Loss::kPoisson;
-      crude_.rate[i] =
+      crude_rates.rate[i] =
           is_rate ? ratio : -std::log1p(-std::min(ratio, 0.99)) / width;
-      crude_.weight[i] = is_rate ? base : base * width;
+      crude_rates.weight[i] = is_rate ? base : base * width;
     }
-    crude_.fit_line();
+    if (cells_.stratum != nullptr) crude_rates.pool_ages();
+    crude_rates.fit_line();
   }
 
   Loss loss_;
   CellRates rates_;
+  RatedCells rated_rates_;
   bool complete_ = true;
   Cells cells_{};
-  CrudeRates crude_;
   std::vector<double> value_;
   std::vector<double> weight_;
   std::vector<double> slopes_;

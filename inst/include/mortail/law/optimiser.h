@@ -8,7 +8,7 @@
 #include <cmath>
 #include <utility>
 
-#include "mortail/law/loss.h"
+#include "mortail/law/objective.h"
 
 namespace mortail {
 
@@ -37,19 +37,19 @@ inline Matrix scaled_curvature(const Matrix& curvature, const Vector& scale,
 
 class Optimiser {
  public:
-  explicit Optimiser(LawLoss& loss) : loss_(loss), map_(loss.map) {}
+  explicit Optimiser(Objective& loss) : loss_(loss), map_(loss.map) {}
 
   // Moves `at` downhill from its working values for at most `steps` steps.
   Outcome minimise(Evaluation& at, int steps,
                    const Evaluation* known = nullptr) {
-    loss_.evaluate(at);
+    loss_.evaluate(at, Need::kEverything);
     if (!std::isfinite(at.loss)) return Outcome::kInvalid;
     damping_ = kLeastDamping;
     scale_.setZero(map_.size());
     double earlier = at.loss;
     double recent_gain = kInfinity;
     for (int step = 1; step <= steps; ++step) {
-      const bool exact = step > kScoringSteps && step % 2 == 0;
+      const bool exact = loss_.wants_newton(step);
       if (!propose(at, at.information, kLeastDamping)) predicted_ = kInfinity;
       if (predicted_ < tolerance(at)) return Outcome::kConverged;
       if (known != nullptr && heads_for(*known, at)) return Outcome::kKnown;
@@ -68,7 +68,7 @@ class Optimiser {
   }
 
   double tolerance(const Evaluation& at) const {
-    return loss_.is_likelihood() ? 1e-9 + 1e-14 * at.loss
+    return loss_.is_likelihood() ? 1e-9 + 1e-14 * std::abs(at.loss)
                                  : 1e-12 * at.loss + 1e-30;
   }
 
@@ -102,7 +102,6 @@ class Optimiser {
   }
 
  private:
-  static constexpr int kScoringSteps = 8;
   static constexpr double kLeastDamping = 1e-13;
 
   // Would the proposed step land within a fraction of a standard error of it?
@@ -174,7 +173,7 @@ class Optimiser {
   }
 
   bool accept(Evaluation& at) {
-    loss_.evaluate(trial_);
+    loss_.evaluate(trial_, Need::kEverything);
     if (!(trial_.loss < at.loss)) return false;
     gain_ = (at.loss - trial_.loss) / predicted_;
     at = trial_;
@@ -211,7 +210,7 @@ class Optimiser {
     return false;
   }
 
-  LawLoss& loss_;
+  Objective& loss_;
   const ParameterMap& map_;
   Evaluation trial_;
   Vector scale_;

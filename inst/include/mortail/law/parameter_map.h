@@ -21,8 +21,8 @@ using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic,
 class ParameterMap {
  public:
   // `fixed` holds a value for each fixed parameter and NaN for the others.
-  ParameterMap(const Law& law, const Values& fixed)
-      : list_(law.parameters()), fixed_(fixed) {
+  ParameterMap(const std::vector<Parameter>& parameters, const Values& fixed)
+      : list_(parameters), fixed_(fixed) {
     std::vector<bool> placed(list_.size(), false);
     for (int pass = 0; pass < size(); ++pass) {
       for (int j = size() - 1; j >= 0; --j) {
@@ -120,6 +120,10 @@ class ParameterMap {
       } else {
         scale_by(anchor, k, p, place);
       }
+    }
+    for (const auto& [k, rate] : list_[j].tilts) {
+      place.scale *= std::exp(rate * p[k]);
+      place.add({k, 0, rate});
     }
     return place;
   }

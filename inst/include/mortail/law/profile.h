@@ -12,7 +12,7 @@ namespace mortail {
 // The values that a public parameter can take.
 inline std::pair<double, double> public_range(const Parameter& own) {
   if (own.link == Link::kReciprocal) return {1 / own.upper, 1 / own.lower};
-  const bool anchored = !own.anchors.empty();
+  const bool anchored = !own.anchors.empty() || !own.tilts.empty();
   if (own.link == Link::kExp) {
     if (anchored) return {1e-300, 1e300};
     return {std::exp(own.lower), std::exp(own.upper)};
@@ -23,12 +23,10 @@ inline std::pair<double, double> public_range(const Parameter& own) {
 
 class Profiler {
  public:
-  Profiler(const Law& law, Loss loss, const Values& fixed, const Cells& cells,
-           const double* estimate)
-      : loss_(law, loss, fixed), optimiser_(loss_) {
-    loss_.set_cells(cells);
+  Profiler(Objective& loss, const double* estimate)
+      : loss_(loss), optimiser_(loss) {
     best_.working = loss_.map.pack(estimate);
-    loss_.evaluate(best_);
+    loss_.evaluate(best_, Need::kEverything);
   }
   Profiler(const Profiler&) = delete;
   Profiler& operator=(const Profiler&) = delete;
@@ -78,8 +76,8 @@ class Profiler {
             loss_.map[k].upper);
       }
     }
-    loss_.evaluate(kept);
-    loss_.evaluate(moved);
+    loss_.evaluate(kept, Need::kGradient);
+    loss_.evaluate(moved, Need::kGradient);
     if (moved.loss < kept.loss) kept = moved;
     optimiser_.minimise(kept, 200);
     return {at, std::sqrt(std::max(kept.loss - best_.loss, 0.0)), kept.working};
@@ -109,7 +107,7 @@ class Profiler {
     return inner_.height > 0.99 * target ? inner_.at : end;
   }
 
-  LawLoss loss_;
+  Objective& loss_;
   Optimiser optimiser_;
   Evaluation best_;
   Point inner_{};

@@ -17,11 +17,14 @@ namespace mortail {
 class FrailtyLaw final : public Law {
  public:
   // `outside` is the baseline's constant that frailty leaves alone, or -1.
-  FrailtyLaw(std::unique_ptr<Law> baseline, Frailty frailty, int outside)
+  // If the baseline is `rated`, its rating multiplies that constant too.
+  FrailtyLaw(std::unique_ptr<Law> baseline, Frailty frailty, int outside,
+             bool rated)
       : baseline_(std::move(baseline)),
         frailty_(frailty),
         own_(baseline_->size()),
-        outside_(outside) {
+        outside_(outside),
+        rating_(rated ? own_ - 1 : -1) {
     parameters_ = baseline_->parameters();
     for (const Parameter& parameter : frailty_.parameters()) {
       parameters_.push_back(parameter);
@@ -34,9 +37,11 @@ class FrailtyLaw final : public Law {
     baseline_->hazard(inside(p).data(), age, n, value, gradient);
     for (int j = 0; gradient != nullptr && j < size(); ++j) {
       double* const column = gradient + static_cast<std::ptrdiff_t>(j) * n;
+      const double added = constant_slope(p, j);
       for (int i = 0; i < n; ++i) {
         const double direct = j < own_ ? column[i] * mean.value[i] : 0;
-        column[i] = j == outside_ ? 1 : direct + value[i] * mean.slope(i, j);
+        column[i] =
+            added + (j == outside_ ? 0 : direct + value[i] * mean.slope(i, j));
       }
     }
     for (int i = 0; i < n; ++i) {
@@ -56,7 +61,8 @@ class FrailtyLaw final : public Law {
                      : end.value[i] - start.value[i] + constant_of(p) * span;
       for (int j = 0; gradient != nullptr && j < size(); ++j) {
         gradient[i + static_cast<std::ptrdiff_t>(j) * n] =
-            j == outside_ ? span : end.slope(i, j) - start.slope(i, j);
+            constant_slope(p, j) * span +
+            (j == outside_ ? 0 : end.slope(i, j) - start.slope(i, j));
       }
     }
   }
@@ -86,10 +92,6 @@ class FrailtyLaw final : public Law {
   }
 
  private:
-  // The integrated hazard, and a mixture's values and shares.
-  static constexpr int kInputs = 2 * Frailty::kMaxComponents;
-  using Number = Dual<kInputs>;
-
   struct Part {
     std::vector<double> value;
     std::vector<double> gradient;
@@ -98,7 +100,13 @@ class FrailtyLaw final : public Law {
   };
 
   double constant_of(const double* p) const {
-    return outside_ < 0 ? 0 : p[outside_];
+    return outside_ < 0 ? 0 : p[outside_] * constant_slope(p, outside_);
+  }
+
+  double constant_slope(const double* p, int j) const {
+    if (outside_ < 0 || (j != outside_ && j != rating_)) return 0;
+    const double factor = rating_ < 0 ? 1 : std::exp(p[rating_]);
+    return j == outside_ ? factor : factor * p[outside_];
   }
 
   std::array<double, kMaxParameters> inside(const double* p) const {
@@ -133,15 +141,8 @@ class FrailtyLaw final : public Law {
 
   void differentiate(const double* p, std::size_t i, bool mean,
                      Part& part) const {
-    const int extra = size() - own_;
-    std::array<Number, kInputs> x;
-    for (int j = 0; j < static_cast<int>(x.size()); ++j) {
-      x[j].value() =
-          j == 0 ? part.value[i] : (j <= extra ? p[own_ + j - 1] : 0);
-      x[j].derivatives() = Number::DerType::Unit(j);
-    }
-    const Number result = mean ? frailty_.mean(x.data() + 1, x[0])
-                               : frailty_.cohort_hazard(x.data() + 1, x[0]);
+    const Frailty::Number result =
+        frailty_.differentiate(p + own_, size() - own_, part.value[i], mean);
     part.value[i] = result.value();
     for (int j = 0; j < size(); ++j) {
       double& slope = part.gradient[i + j * part.value.size()];
@@ -165,6 +166,7 @@ class FrailtyLaw final : public Law {
   Frailty frailty_;
   int own_;
   int outside_;
+  int rating_;
 };
 
 }  // namespace mortail

@@ -12,6 +12,9 @@ struct Node {
   double weight;
 };
 
+inline constexpr std::array<Node, 2> kGauss2{
+    {{0.2113248654051871, 0.5}, {0.7886751345948129, 0.5}}};
+
 inline constexpr std::array<Node, 3> kGauss3{{{0.1127016653792583, 5.0 / 18},
                                               {0.5, 8.0 / 18},
                                               {0.8872983346207417, 5.0 / 18}}};

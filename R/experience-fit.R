@@ -1,0 +1,166 @@
+#' A scheme's mortality against a reference
+#'
+#' Sets the deaths of a scheme, or of any small population, against those that
+#' a reference expects of the same exposure. The result is the reference at the
+#' scheme's level. Every answer takes it, and its intervals hold the error of
+#' that level as well as the reference's own.
+#'
+#' * `"ratio"` is \eqn{\mu = c \mu_{ref}}, so \eqn{c} is actual over expected.
+#'   Its interval is the exact Poisson one.
+#' * `"linear"` is \eqn{\log \mu = a + b \log \mu_{ref}}, by Poisson maximum
+#'   likelihood. With \eqn{b > 1}, a scheme's advantage fades with age.
+#'
+#' By amounts, each life counts by its `weight`. The variance of the actual
+#' deaths is then the sum of the squared weights times the deaths that the fit
+#' expects. The estimates take the reference as known.
+#'
+#' @section Matching the reference:
+#' Each cell takes the reference's central rate at its own age, year and keys,
+#' such as `sex`. Lives need `birth` to have years. A reference with a single
+#' year or period serves for all years, and a projection also knows its fitted
+#' years. A cell that the reference lacks is an error.
+#'
+#' [close_table()], `forecast()` and [simulate()] act on the reference and keep
+#' the level as it was fitted. So the level can ride on a projection either way:
+#' fit it to one, or fit it to a model and project that.
+#'
+#' @param data [Lives][as_lives], or a data frame with `deaths` and `exposure`.
+#' @param reference Anything that implies mortality; see [life_expectancy()].
+#' @param method A string: `"ratio"` or `"linear"`.
+#' @param ... Must be empty.
+#' @param ages Numeric: use the cells that start at these ages; by default all.
+#' @param by Character: the keys that get a level each. By default none for
+#'   lives, and for counts all but `year` and `cohort`.
+#' @param amounts Logical: weight lives by their `weight`, if they have one?
+#' @return A `mortail_experience`; see [experience_methods].
+#' @seealso `vignette("scheme-experience")`
+#' @examples
+#' residents <- subset(boot::channing, exit >= entry)
+#' lives <- as_lives(residents, died = "cens", unit = "months")
+#' national <- close_table(subset(france, year == 2000))
+#' home <- fit_experience(lives, national, by = "sex")
+#' home
+#' plot(home)
+#' annuity_value(home, age = 75, interest = 0.02)
+#' @export
+fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
+                           by = NULL, amounts = TRUE) {
+  check_no_dots(...)
+  check_given(reference)
+  check_choice(method, names(experience_terms))
+  reference <- upgrade(reference)
+  standard <- as_reference(reference)
+  cells <- experience_cells(data, names(standard$keys), ages, by, amounts)
+  cells$rows$reference <- reference_rates(standard, cells$rows)
+  if (method == "linear" && any(cells$rows$reference == 0)) {
+    refuse_reference(cells$rows, cells$rows$reference == 0, "a rate above 0")
+  }
+  outcome <- each_group(split_rows(cells), function(own, ...) {
+    estimate_level(take_rows(cells$rows, own), method)
+  })
+  report_failures(cells$keys, outcome$reason, "The experience")
+  structure(c(cells[c("keys", "size", "rows")], list(
+    reference = reference, method = method, levels = outcome$values,
+    status = ifelse(is.na(outcome$reason), "converged", "failed"),
+    reason = outcome$reason, format_version = format_version
+  )), class = "mortail_experience")
+}
+
+experience_terms <- list(ratio = "ratio", linear = c("a", "b"))
+
+#' A scheme's counts, in the groups that get a level each
+#' @param matched Character: the reference's keys.
+#' @inheritParams fit_experience
+#' @return A table. Its rows have all the counts' keys, and `exposure_squares`
+#'   if they are by amounts.
+#' @noRd
+experience_cells <- function(data, matched, ages, by, amounts) {
+  if (is_lives(check_data_frame(data))) {
+    by <- by %||% character()
+    data <- experience_counts(data, setdiff(matched, time_keys), by, amounts)
+  } else if (!check_flag(amounts) && "exposure_squares" %in% names(data)) {
+    stop_mortail("These counts are by amounts. Count the lives again, with
+                  {.code amounts = FALSE}.")
+  }
+  keys <- default_keys(check_mortality_columns(data))
+  by <- check_columns(data, by %||% setdiff(keys, time_keys), "by")
+  keys <- union(c(keys, by), intersect(matched, names(data)))
+  table <- group_table(data, keys, gaps = TRUE, amounts = TRUE)
+  check_sample_size(table$rows, "An experience", "Give the lives.", FALSE)
+  table <- keep_rows(table, rows_at_ages(table, check_age_range(table, ages)))
+  rows <- table$rows[intersect(
+    c(keys, "age", "width", "deaths", "exposure", "exposure_squares"),
+    names(table$rows)
+  )]
+  total <- rows$deaths + rows$exposure
+  table$rows$count <- replace(rows$deaths, !is.na(total), 0)
+  table$rows$base <- replace(rows$exposure, !is.na(total), 0)
+  report_lone_counts(table, which(is.na(total)))
+  if (!any(total > 0, na.rm = TRUE)) {
+    stop_mortail("{.arg data} has no exposure at these ages.")
+  }
+  sort_into_groups(take_rows(rows, which(total > 0)), by)
+}
+
+experience_counts <- function(lives, matched, by, amounts) {
+  if (is_truncated(check_lives(c(lives)))) {
+    stop_mortail(c(
+      "Right-truncated lives have no exposure, so no deaths can be expected.",
+      i = "Use {.fn fit_law} or {.fn life_table}, which allow for {.field last}."
+    ))
+  }
+  own_year <- "year" %in% intersect(by, names(lives))
+  count_lives(
+    lives, union(by, intersect(matched, names(lives))),
+    years = !is.null(lives[["birth"]]) && !own_year, amounts = amounts
+  )
+}
+
+# What multiplies `a` and `b`; for a ratio, its log.
+level_design <- function(reference, size) {
+  logged <- log(replace(reference, reference == 0, 1))
+  cbind(1, as.vector(logged))[, seq_len(size), drop = FALSE]
+}
+
+scheme_rates <- function(reference, estimate) {
+  exp(estimate[1]) * reference^c(estimate, 1)[2]
+}
+
+#' Fit one group's level
+#' @param rows List of its cells' columns.
+#' @param method String.
+#' @return A list: the `estimate` of `a`, and perhaps `b`; and the `root` of
+#'   their covariance.
+#' @noRd
+estimate_level <- function(rows, method) {
+  actual <- sum(rows$deaths)
+  expected <- sum(rows$exposure * rows$reference)
+  if (actual == 0 || expected == 0) {
+    fail_group("there are no deaths, or none are expected")
+  }
+  estimate <- log(actual / expected)
+  if (method == "linear") {
+    estimate <- c(0, linear_slope(rows))
+    fitted <- sum(rows$exposure * scheme_rates(rows$reference, estimate))
+    estimate[1] <- log(actual / fitted)
+  }
+  design <- level_design(rows$reference, length(estimate))
+  rate <- scheme_rates(rows$reference, estimate)
+  bread <- solve(crossprod(design, design * rate * rows$exposure))
+  spread <- sqrt(rate * (rows[["exposure_squares"]] %||% rows$exposure))
+  root <- square_root(tcrossprod(bread, design * spread))
+  list(estimate = estimate, root = matrix(root, length(estimate)))
+}
+
+# At the optimum, the fitted deaths have the mean log rate of the actual ones.
+linear_slope <- function(rows) {
+  x <- log(rows$reference)
+  x <- x - stats::weighted.mean(x, rows$deaths)
+  excess <- function(b) {
+    stats::weighted.mean(x, rows$exposure * exp(b * x - max(b * x)))
+  }
+  if (!isTRUE(excess(-20) < -1e-9 && excess(20) > 1e-9)) {
+    fail_group("the deaths are at too few ages for a slope; use \"ratio\"")
+  }
+  stats::uniroot(excess, c(-20, 20), tol = 1e-12)$root
+}

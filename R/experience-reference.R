@@ -1,0 +1,151 @@
+# The rates of a reference in the cells of a scheme.
+
+#' A source as something to look rates up in
+#' @param x Anything that implies mortality.
+#' @return A list with the `keys` of its groups, and one of `curves`, `surfaces`
+#'   and `table`.
+#' @noRd
+as_reference <- function(x) {
+  x <- as_source(x)
+  if (inherits(x, law_classes)) {
+    curves <- as_curves(x)
+    return(list(keys = curves$keys, curves = curves))
+  }
+  if (inherits(x, model_classes)) {
+    return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE)))
+  }
+  if (!is.data.frame(x) && !any(startsWith(class(x), "mortail_"))) {
+    stop_mortail("{.arg reference} must be mortality data, a law, a fit or a
+                  projection, not {.obj_type_friendly {x}}.")
+  }
+  table <- with_rates(group_table(as_rows(x), gaps = TRUE, arg = "reference"))
+  list(keys = table$keys, table = table)
+}
+
+reference_rates <- function(reference, cells) {
+  group <- reference_groups(reference$keys, cells)
+  rate <- rep(NA_real_, length(group))
+  for (own in split(seq_along(group), group)) {
+    rate[own] <- group_rates(reference, group[own[1]], take_rows(cells, own))
+  }
+  unknown <- !(rate >= 0 & rate < Inf) %in% TRUE
+  if (any(unknown)) refuse_reference(cells, unknown, "a rate")
+  rate
+}
+
+refuse_reference <- function(cells, faulty, what) {
+  cells <- take_rows(cells, faulty)
+  stop_mortail(c(
+    "{.arg reference} lacks {what} for {sum(faulty)} cell{?s} of the data.",
+    x = paste0(
+      "Age {list_some(sort(unique(cells$age)))}",
+      if (is.numeric(cells[["year"]])) "; year {format_span(cells$year)}", "."
+    ),
+    i = "Choose {.arg ages}, or leave those years out; or give the reference
+         more, by {.fn close_table} or {.fn forecast}. Each of the data's age
+         groups must lie within one of its own: see {.fn regroup}."
+  ))
+}
+
+group_rates <- function(reference, group, cells) {
+  curves <- reference[["curves"]]
+  if (!is.null(curves)) {
+    check_threshold(curves$law, cells$age)
+    coefficients <- curves$coefficients[, group, drop = FALSE]
+    return(
+      law_values(curves$law, coefficients, "rate", cells$age, cells$width)$value
+    )
+  }
+  if (is.null(reference[["table"]])) {
+    return(surface_cell_rates(reference$surfaces[[group]], cells))
+  }
+  table <- keep_groups(reference$table, group)
+  table$rates$mx[holding_interval(cells$age, cells$width, table$rows)]
+}
+
+# Which of some sorted intervals holds the whole of each cell's; else NA.
+holding_interval <- function(start, width, intervals) {
+  at <- findInterval(start + 1e-9, intervals[["age"]])
+  at[at == 0] <- NA
+  end <- (intervals[["age"]] + intervals[["width"]])[at]
+  replace(at, which(start + width > end + 1e-9), NA)
+}
+
+surface_cell_rates <- function(surface, cells) {
+  rate <- rep(NA_real_, length(cells$age))
+  if (is.null(surface)) {
+    return(rate)
+  }
+  year <- cell_times(cells, "year")
+  row <- holding_interval(cells$age, cells$width, surface)
+  periods <- list(
+    age = surface$year, width = c(diff(surface$year), surface$year_width %||% 1)
+  )
+  period <- holding_interval(year, cells[["year_width"]] %||% 1, periods)
+  own <- which(surface$sound[row] & !is.na(period))
+  if (length(own) > 0) {
+    year <- surface$year[period[own]]
+    rate[own] <- rate_intervals(surface, row[own], year, 0.95)[, 1]
+  }
+  rate
+}
+
+cell_times <- function(cells, axis) {
+  time <- with_both_times(cells)[[axis]]
+  if (!is.numeric(time)) {
+    stop_mortail(c(
+      "{.arg reference} varies by {axis}, which {.arg data} does not give.",
+      i = "Give counts a {.field year}, or lives a {.field birth}; or keep one
+           period of the reference, as by {.fn regroup}."
+    ))
+  }
+  time
+}
+
+# "F" and "female" are one sex.
+with_plain_sex <- function(keys) {
+  if (!is.null(keys[["sex"]])) {
+    code <- sex_codes(keys$sex, length(keys$sex))
+    plain <- c("female", "male")[replace(code, code == 0, NA)]
+    keys$sex <- fill_from(plain, as.character(keys$sex))
+  }
+  keys
+}
+
+#' The group of a reference that each cell belongs to
+#' @param keys List: the reference's key columns.
+#' @param cells List of columns.
+#' @return Integer, by cell; `NA` where the reference lacks its period.
+#' @noRd
+reference_groups <- function(keys, cells) {
+  labels <- keys[!names(keys) %in% time_keys]
+  unknown <- setdiff(names(varying_keys(labels)), names(cells))
+  if (length(unknown) > 0) {
+    stop_mortail(c(
+      "{.arg reference} differs by {.field {unknown}}, which {.arg data} lacks.",
+      i = "Add that column, or keep one population of the reference."
+    ))
+  }
+  labels <- with_plain_sex(labels[names(labels) %in% names(cells)])
+  given <- with_plain_sex(cells[names(labels)])
+  absent <- if (length(labels) > 0) is.na(match_rows(given, labels))
+  if (any(absent)) {
+    stop_mortail(c(
+      "{.arg reference} has no {.field {names(labels)}}
+       {list_some(unique(group_labels(given, absent)), 3, '; ')}.",
+      i = "It has {list_some(unique(group_labels(labels)), 5, '; ')}. To use it
+           for all, drop that column from it."
+    ))
+  }
+  for (axis in intersect(c("year", "cohort"), names(varying_keys(keys)))) {
+    first <- which(!duplicated(keys[[axis]]))
+    first <- first[order(keys[[axis]][first])]
+    width <- keys[["year_width"]][first] %||% 1
+    periods <- list(age = keys[[axis]][first], width = width)
+    labels[[axis]] <- keys[[axis]]
+    given[[axis]] <- periods$age[holding_interval(
+      cell_times(cells, axis), cells[["year_width"]] %||% 1, periods
+    )]
+  }
+  if (length(labels) == 0) rep(1L, length(cells$age)) else match_rows(given, labels)
+}

@@ -1,0 +1,189 @@
+#' Records of individual lives
+#'
+#' Checks one row per life, or per spell of a life, and puts its ages in years.
+#' [fit_law()], [compare_laws()], [test_deceleration()], [test_plateau()],
+#' [upper_limit()], [close_table()] and [fit_experience()] take the result. So
+#' does every answer, such as [survival_curve()], with no law. [count_lives()]
+#' makes deaths and exposures for all else.
+#'
+#' @section The columns:
+#' | Column | Meaning |
+#' |---|---|
+#' | `entry` | The age from which a death would be seen (left truncation) |
+#' | `exit` | The age at death, or when last seen alive |
+#' | `died` | `TRUE` or 1 for a death at `exit` |
+#' | `exit_upper` | Optional: the death was after `exit`, and by this age |
+#' | `last` | Optional: only a death by this age puts the life in the data |
+#' | `copies` | Optional: the number of such lives |
+#' | `weight` | Optional: a pension, a sum insured or a survey's weight |
+#' | `birth` | Optional: a date, or a year with decimals |
+#'
+#' The dots say where each is, if not under its own name: as a column's name, or
+#' as an expression in the columns. `NULL` sets aside a column that only has the
+#' name. `death` may stand for `died`: the date or age of death, `NA` for the
+#' living. Other columns are kept as covariates. They are keys only through
+#' `by`.
+#'
+#' `last` is right truncation. It is for registers that list only those who
+#' died, where a life that outlasted the register is missing altogether. Leaving
+#' it out there makes old-age mortality far too high.
+#'
+#' A death on the day of entry counts. Rows with a weight of 0 do not.
+#'
+#' @section Weights:
+#' Both kinds multiply a life's part in the estimates. `copies` are independent
+#' lives. With `weight`, standard errors are sandwich ones, intervals are Wald's
+#' and likelihood ratios are approximate. In a fit or a survival curve, a
+#' `weight` of whole numbers is taken for `copies` if one in twenty is 10 or
+#' less, or if deaths are in intervals; a message says which was taken.
+#'
+#' @section Dates:
+#' With `birth`, the other ages may be dates or years. An age is then days over
+#' 365.25. Text can be ISO dates, `yyyymmdd`, or day, month and year in any
+#' order, with English months' names. If more than one order fits all the dates,
+#' you are asked for `date_order`.
+#'
+#' A year of two digits is the latest that is not in the future. For a birth it
+#' is the one that makes the age at entry at least `youngest`, and less than 100
+#' years more. A message says so.
+#'
+#' `window` is the first and the last day of the study. Earlier entries move to
+#' its start, and later or missing exits to the end of its last day, alive.
+#' Lives outside it are left out, with a message.
+#'
+#' @param x A data frame; the path of a CSV or Excel file with a row of column
+#'   names; or a `Surv` of the survival package, alone or as a column.
+#' @param ... See "The columns". Any other name adds a covariate.
+#' @param unit A string: the unit of ages that are numbers: `"years"`,
+#'   `"months"` or `"days"`.
+#' @param window Two dates, or `NULL`.
+#' @param deaths_only Logical: do the data list only the deaths in `window`? Its
+#'   end is then `last`. By default they do, with a message, if no life is left
+#'   alive.
+#' @param date_order A string: `"ymd"`, `"dmy"` or `"mdy"`; by default detected.
+#' @param youngest A number: see Dates.
+#' @inheritParams read_mortality
+#' @return A tibble of class `mortail_lives`.
+#' @examples
+#' residents <- subset(boot::channing, exit >= entry)
+#' lives <- as_lives(residents, died = "cens", unit = "months")
+#' fit_law(lives, "gompertz", covariates = ~sex)
+#' survival_curve(lives, c(80, 90), from = 70, by = "sex")
+#'
+#' members <- data.frame(
+#'   born = c("29/02/1932", "15/07/1925"), retired = "01/03/1997",
+#'   dead = c(NA, "20/11/2012")
+#' )
+#' as_lives(
+#'   members,
+#'   birth = "born", entry = "retired", death = "dead",
+#'   window = c("2010-01-01", "2014-12-31")
+#' )
+#' @export
+as_lives <- function(x, ..., unit = "years", window = NULL, deaths_only = NULL,
+                     date_order = NULL, youngest = 20, sheet = NULL, sep = NULL,
+                     decimal = NULL, encoding = NULL) {
+  check_given(x)
+  units <- c(years = 1, months = 12, days = 365.25)
+  per_year <- units[[check_choice(unit, names(units))]]
+  if (rlang::is_string(x)) {
+    x <- read_records(x, sheet, sep, decimal, encoding)
+  }
+  columns <- with_roles(life_columns(x), rlang::enquos(...))
+  columns <- with_dates_read(columns, date_order, youngest)
+  columns <- with_ages(columns, per_year)
+  span <- window_ages(window, columns, deaths_only)
+  columns <- with_exits(columns, span)
+  lives <- check_lives(columns)
+  columns <- c(lives, columns[!names(columns) %in% names(lives)])
+  if (!is.null(span)) {
+    columns <- within_window(columns, span, deaths_only)
+  }
+  new_frame(columns, "mortail_lives")
+}
+
+life_columns <- function(x) {
+  if (inherits(x, "Surv")) {
+    return(surv_columns(x))
+  }
+  if (!is.data.frame(x)) {
+    stop_mortail("{.arg x} must be a data frame, a file's path or a {.cls Surv},
+                  not {.obj_type_friendly {x}}.")
+  }
+  columns <- c(check_data_frame(x))
+  check_unique_names(names(columns), "x")
+  surv <- which(vapply(columns, inherits, NA, "Surv"))
+  if (length(surv) != 1) {
+    return(columns)
+  }
+  own <- surv_columns(columns[[surv]])
+  c(own, without_roles(columns[-surv], names(own)))
+}
+
+surv_columns <- function(x) {
+  type <- attr(x, "type")
+  x <- unname(unclass(x))
+  status <- x[, ncol(x)]
+  if (identical(type, "counting")) {
+    return(list(entry = x[, 1], exit = x[, 2], died = status))
+  }
+  check_choice(type, c("right", "left", "interval"), "the type of x")
+  if (type == "left") status <- 2 - status
+  columns <- list(entry = rep(0, nrow(x)), exit = x[, 1], died = status > 0)
+  if (type != "right") {
+    # 2 is a death by the first time, and 3 one between the two.
+    columns$exit[status == 2] <- 0
+    columns$exit_upper <- ifelse(status == 3, x[, 2], x[, 1])
+    columns$exit_upper[status < 2] <- NA
+  }
+  columns
+}
+
+without_roles <- function(columns, roles) {
+  clash <- names(columns) %in% roles
+  names(columns)[clash] <- paste0(names(columns)[clash], "_original")
+  `names<-`(columns, make.unique(as.character(names(columns))))
+}
+
+#' Put the columns that the dots name under their roles
+#' @param columns Named list.
+#' @param dots List of quosures.
+#' @return `columns`.
+#' @noRd
+with_roles <- function(columns, dots) {
+  roles <- rlang::names2(dots)
+  if (any(roles == "") || anyDuplicated(roles)) {
+    stop_mortail("Each column needs its role, once, as in
+                  {.code entry = \"start\"}.")
+  }
+  values <- Map(role_value, dots, roles, MoreArgs = list(columns = columns))
+  named <- vapply(values, function(x) isTRUE(attr(x, "names_column")), NA)
+  sources <- vapply(values[named], as.vector, "")
+  replaced <- vapply(roles, function(role) {
+    role %in% all.vars(dots[[role]]) && !is.null(values[[role]])
+  }, NA)
+  values[named] <- columns[sources]
+  kept <- columns[!names(columns) %in% c(sources, roles[replaced])]
+  c(values[lengths(values) > 0], without_roles(kept, roles))
+}
+
+role_value <- function(quosure, role, columns) {
+  roles <- c(life_roles, "death")
+  value <- tryCatch(rlang::eval_tidy(quosure, columns), error = function(e) {
+    stop_mortail(c("Cannot work out {.arg {role}}.", x = "{conditionMessage(e)}"))
+  })
+  if (rlang::is_string(value) && !is.symbol(rlang::quo_get_expr(quosure)) &&
+        !matches(value, "^\\d+\\W.*\\d$")) {
+    if (!role %in% roles) check_choice(role, roles, "a column's role")
+    check_columns(columns, value, role)
+  }
+  if (rlang::is_string(value) && value %in% names(columns)) {
+    return(structure(value, names_column = TRUE))
+  }
+  size <- NROW(columns[[1]])
+  if (!is.null(value) && !(is.atomic(value) && NROW(value) %in% c(1, size))) {
+    stop_mortail("{.arg {role}} must name a column, or have a value for each of
+                  the {size} lives.")
+  }
+  vctrs::vec_recycle(value, size)
+}

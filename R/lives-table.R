@@ -1,0 +1,271 @@
+# Records of individuals, checked and sorted into groups.
+
+life_roles <- c(
+  "entry", "exit", "died", "exit_upper", "last", "weight", "copies", "birth"
+)
+
+# A join or `transform()` may have dropped the class.
+is_lives <- function(x) {
+  inherits(x, "mortail_lives") || is.data.frame(x) &&
+    all(life_roles[1:3] %in% names(x)) && !any(value_columns %in% names(x))
+}
+
+# Is this table, or fit, of lives rather than of cells?
+of_lives <- function(table) !is.null(table$rows[["exit"]])
+
+#' Check the columns of lives
+#' @param columns Named list of columns, with ages in years.
+#' @return Those that have a role, as doubles and `died` as logical. `last` is
+#'   `Inf` where there is no limit.
+#' @noRd
+check_lives <- function(columns) {
+  absent <- setdiff(life_roles[1:3], names(columns))
+  if (length(absent) > 0) {
+    stop_mortail(c(
+      "The lives have no column {.field {absent}}.",
+      i = "Name the one that holds it, as in
+           {.code as_lives(x, {absent[1]} = \"name\")}."
+    ))
+  }
+  lives <- columns[intersect(life_roles, names(columns))]
+  lives$died <- as_died(lives$died)
+  for (name in setdiff(names(lives), c("died", "birth"))) {
+    lives[[name]] <- check_life_column(lives[[name]], name)
+  }
+  check_life_order(lives)
+  check_births(lives[["birth"]])
+  lives
+}
+
+check_life_column <- function(x, role, name = role) {
+  if (!(is.numeric(x) || all(is.na(x))) || !is.null(dim(x))) {
+    stop_mortail(c(
+      "Column {.field {name}} must be numeric, not {.obj_type_friendly {x}}.",
+      i = "{.fn as_lives} turns dates into ages. If the column means something
+           else, give it {.code {name} = NULL}."
+    ))
+  }
+  x <- as.double(x)
+  refuse <- function(bad, ...) refuse_values(bad, signif(x, 7), name, ...)
+  if (anyNA(x) && !role %in% c("exit_upper", "last")) {
+    refuse(is.na(x), "has missing values", "Fill in or drop these rows.")
+  }
+  if (min(x, 0, na.rm = TRUE) < 0) {
+    refuse(x < 0, "is negative", "Correct these rows, or their births' century.")
+  }
+  highest <- if (name %in% c("weight", "copies")) 1e15 else limits$age
+  if (max(x, 0, na.rm = TRUE) > highest) {
+    open <- role %in% c("exit_upper", "last") & x == Inf
+    refuse(
+      x > highest & !open, paste("is above", highest),
+      "Ages are in years; `as_lives()` takes `unit = \"days\"` or \"months\"."
+    )
+  }
+  if (name == "copies") {
+    refuse(x != round(x), "must be whole numbers", "Name amounts `weight`.")
+  }
+  if (name == "last" && anyNA(x)) replace(x, is.na(x), Inf) else x
+}
+
+as_died <- function(x) {
+  if (is.logical(x) && !anyNA(x)) {
+    return(as.vector(x))
+  }
+  words <- c(
+    "1", "0", "true", "false", "t", "f", "yes", "no", "y", "n", "dead", "alive",
+    "died", "censored"
+  )
+  died <- per_label(as.vector(x), function(labels) {
+    match(tolower(unmangled(labels)), words) %% 2 == 1
+  })
+  refuse_values(
+    is.na(died), x, "died", "must be TRUE or FALSE, or 1 or 0",
+    "Say which are deaths, as in `as_lives(x, died = status == \"D\")`."
+  )
+  died
+}
+
+check_life_order <- function(lives) {
+  refuse <- function(bad, first, second, fault, remedy) {
+    rows <- which(bad)
+    if (length(rows) > 0) {
+      shown <- function(name) signif(lives[[name]][utils::head(rows, 5)], 7)
+      pairs <- paste(first, shown(first), "and", second, shown(second))
+      stop_mortail(c(
+        "{fault}",
+        x = "Row {list_some(rows)}: {paste(pairs, collapse = '; ')}.",
+        i = "{remedy}"
+      ))
+    }
+  }
+  mend <- "Correct or drop these rows."
+  exit <- lives$exit
+  last <- lives[["last"]]
+  upper <- lives[["exit_upper"]]
+  refuse(exit < lives$entry, "entry", "exit", "An exit is before entry.", mend)
+  refuse(
+    upper < exit | upper > exit & upper < Inf & !lives$died, "exit",
+    "exit_upper", "`exit_upper` is before `exit`, or is given for a survivor.",
+    "It ends the interval in which a death lies; elsewhere it is NA."
+  )
+  refuse(
+    upper == Inf & lives$died, "exit", "exit_upper", "A death has no end.",
+    "One who is only known to have reached `exit` has `died = FALSE`."
+  )
+  limit <- "`last` is the highest age at which a death would be seen."
+  beyond <- "A death is past its limit."
+  refuse(exit > last & lives$died, "exit", "last", beyond, paste(limit, mend))
+  refuse(upper > last & lives$died, "exit_upper", "last", beyond, limit)
+  refuse(
+    exit >= last & !lives$died | lives$entry >= last, "exit", "last",
+    "A life has no time left in which its death could be seen.",
+    paste(limit, "Where survivors are recorded too, leave it out.")
+  )
+}
+
+check_births <- function(birth) {
+  if (is.null(birth)) {
+    return(invisible())
+  }
+  year <- if (inherits(birth, "Date")) decimal_year(birth) else birth
+  known <- is.numeric(year) && !anyNA(year) && min(year) > 999 &&
+    max(year) < 3000
+  if (!known) {
+    refuse_values(
+      !is.numeric(year) | !(year > 999 & year < 3000) %in% TRUE, birth, "birth",
+      "must hold dates, or years such as 1931.5",
+      "Correct these rows, or give `as_lives()` `birth = NULL`."
+    )
+  }
+}
+
+decimal_year <- function(date) 1970 + as.double(date) / 365.2425
+
+#' Check lives and sort them into groups
+#' @param data A data frame.
+#' @param by Character or `NULL`: the keys.
+#' @param extras Character: further columns to keep.
+#' @return A table as from `group_table()`, whose rows have the columns of
+#'   `check_lives()`. Its `extras` are in the data's order; see `origin`.
+#' @noRd
+lives_table <- function(data, by = NULL, extras = NULL) {
+  columns <- c(check_data_frame(data))
+  rows <- check_lives(columns)
+  by <- unique(check_columns(columns, by %||% character(), "by"))
+  for (key in by) {
+    check_key_type(columns[[key]], key)
+  }
+  table <- list(
+    rows = rows, keys = list(), size = nrow(data), origin = seq_len(nrow(data)),
+    extras = columns[extras]
+  )
+  if (length(by) > 0) {
+    group <- group_index(columns[by])
+    keys <- take_rows(columns[by], which(!duplicated(group)))
+    keys <- lapply(keys, function(x) if (is.character(x)) enc2utf8(x) else x)
+    order <- order_by(keys)
+    table$origin <- order(order(order)[group], method = "radix")
+    table$rows <- take_rows(rows, table$origin)
+    table$keys <- take_rows(keys, order)
+    table$size <- tabulate(group)[order]
+    check_keys(table)
+  }
+  weights <- table$rows[names(rows) %in% c("weight", "copies")]
+  if (any(vapply(weights, min, 0) == 0)) {
+    table <- keep_rows(table, Reduce(`*`, weights) > 0)
+  }
+  check_some_lives(table, "with a weight above 0")
+}
+
+check_some_lives <- function(table, which) {
+  if (sum(table$size) == 0) {
+    stop_mortail("There is no life {which}.")
+  }
+  table
+}
+
+# Tabulating lives leaves some rows with few of them. Pensions and a survey's
+# weights are large, or not whole.
+looks_like_copies <- function(rows) {
+  weight <- rows$weight
+  is.null(rows[["copies"]]) && all(weight == round(weight)) &&
+    (mean(weight <= 10) >= 0.05 || !is.null(rows[["exit_upper"]]))
+}
+
+#' Settle how much each life counts in a likelihood
+#' @param table A table from `lives_table()`.
+#' @return `table`, with at most one column of weights, `weight`; and `amounts`,
+#'   which says that they are not numbers of lives.
+#' @noRd
+weighted_lives <- function(table) {
+  rows <- table$rows
+  weighted <- any(rows[["weight"]] != 1)
+  table$amounts <- weighted && !looks_like_copies(rows)
+  if (weighted) {
+    report_weights(table$amounts, !table$amounts)
+  }
+  if (table$amounts && !is.null(rows[["copies"]])) {
+    check_size(10 * sum(rows$copies), "The lives", "Use `count_lives()`.")
+    table <- keep_rows(table, rep(seq_along(rows$exit), rows$copies))
+  }
+  table$rows$weight <- table$rows[[if (weighted) "weight" else "copies"]]
+  table$rows[c("copies", "birth")] <- NULL
+  table
+}
+
+report_weights <- function(amounts, doubtful) {
+  inform_mortail(c(
+    if (amounts) {
+      "Took {.field weight} as amounts, and allowed for that in the errors."
+    } else {
+      "Took {.field weight} as the number of lives in each row."
+    },
+    i = if (amounts && doubtful) {
+      "If it is the number of lives in each row, name it {.field copies}."
+    } else if (doubtful) {
+      "If it is an amount, multiply it by 100; if not, name it {.field copies}."
+    }
+  ), class = "mortail_weights")
+}
+
+# Only life past `from` counts.
+lives_after <- function(table, from) {
+  if (is.null(from)) {
+    return(table)
+  }
+  rows <- table$rows
+  kept <- rows$exit > from
+  if (!is.null(rows[["exit_upper"]])) {
+    later <- (rows$died & rows$exit_upper > from) %in% TRUE
+    kept <- kept | later & rows$exit == from
+    report_straddling(table$origin[later & !kept], from)
+  }
+  if (!all(kept)) {
+    table <- keep_rows(table, which(kept))
+  }
+  table$rows$entry <- pmax(table$rows$entry, from)
+  check_some_lives(table, paste("past age", from))
+}
+
+report_straddling <- function(rows, from) {
+  if (length(rows) > 0) {
+    warn_mortail(c(
+      "{length(rows)} death{?s} may be on either side of age {from}, and
+       {?is/are} left out, so mortality just after it is too low.",
+      x = "Row {list_some(sort(rows))}.",
+      i = "Start at an age where the intervals do."
+    ), class = "mortail_straddling_deaths")
+  }
+}
+
+# Those who reach `end` leave alive there.
+lives_before <- function(table, end) {
+  if (max(table$rows$exit) < end) {
+    return(table)
+  }
+  table <- keep_rows(table, which(table$rows$entry < end))
+  past <- table$rows$exit >= end & (table$rows[["last"]] %||% Inf) > end
+  table$rows$exit[past] <- end
+  table$rows$died[past] <- FALSE
+  check_some_lives(table, paste("before age", end))
+}

@@ -1,0 +1,114 @@
+# From dates to ages, and from all of each life to the part that a study saw.
+
+with_ages <- function(columns, per_year) {
+  birth <- columns[["birth"]]
+  check_births(birth)
+  for (role in intersect(time_roles[-1], names(columns))) {
+    x <- columns[[role]]
+    in_years <- is.numeric(x) && !is.null(birth) && per_year == 1 &&
+      all(x > 999 & (x < 3000 | x == Inf), na.rm = TRUE)
+    if (inherits(x, "Date") || in_years) {
+      columns[[role]] <- age_on(x, birth, role)
+    } else if (is.numeric(x) && per_year != 1) {
+      columns[[role]] <- x / per_year
+    }
+  }
+  columns
+}
+
+age_on <- function(time, birth, role) {
+  if (is.null(birth)) {
+    stop_mortail(c(
+      "{.arg {role}} holds dates, so ages need the date of birth.",
+      i = "Name its column, as in {.code birth = \"born\"}."
+    ))
+  }
+  if (inherits(time, "Date") && inherits(birth, "Date")) {
+    return((as.double(time) - as.double(birth)) / 365.25)
+  }
+  year <- function(x) if (inherits(x, "Date")) exact_year(x) else x
+  year(time) - year(birth)
+}
+
+# Each life's ages at the `start` of the window and at its `end`; or `NULL`.
+window_ages <- function(window, columns, deaths_only) {
+  if (is.null(window)) {
+    if (!is.null(deaths_only) && check_flag(deaths_only)) {
+      stop_mortail("{.arg deaths_only} needs a {.arg window}; or give
+                    {.field last}.")
+    }
+    return(NULL)
+  }
+  if (is.character(window) && all(matches(window, "^\\d{4}-"))) {
+    window <- as.Date(window, "%Y-%m-%d")
+  }
+  if (!inherits(window, "Date") || length(window) != 2 ||
+        !isTRUE(window[1] <= window[2])) {
+    stop_mortail("{.arg window} must be a first and a last day, as in
+                  {.code c(\"2015-01-01\", \"2019-12-31\")}.")
+  }
+  list(
+    start = pmax(age_on(window[1], columns[["birth"]], "window"), 0),
+    end = age_on(window[2] + 1, columns[["birth"]], "window")
+  )
+}
+
+# `death` becomes `died`, and the window supplies what is not given.
+with_exits <- function(columns, span) {
+  death <- columns[["death"]]
+  if (!is.null(death) && is.null(columns[["died"]])) {
+    death <- check_life_column(death, "exit_upper", "death")
+    exit <- columns[["exit"]] %||% death
+    columns$died <- !is.na(death) & (is.na(exit) | death <= exit)
+    columns$exit <- ifelse(columns$died, death, exit)
+    columns$death <- NULL
+  }
+  exit <- columns[["exit"]]
+  if (is.null(span) || is.null(exit) || is.null(columns[["died"]])) {
+    return(columns)
+  }
+  if (is.numeric(exit) || all(is.na(exit))) {
+    entry <- columns[["entry"]] %||% pmin(span$start, exit, na.rm = TRUE)
+    open <- which((is.na(exit) | exit > limits$age) & !as_died(columns$died))
+    columns$exit[open] <- pmax(span$end, entry)[open]
+    columns$entry <- entry
+  }
+  columns
+}
+
+within_window <- function(columns, span, deaths_only) {
+  latest <- pmax(columns$exit, columns[["exit_upper"]] %||% 0, na.rm = TRUE)
+  all_died <- all(columns$died) && length(latest) >= 20 &&
+    !any(latest >= span$end)
+  columns$died <- columns$died & latest < span$end
+  kept <- columns$exit >= span$start & columns$entry < span$end
+  columns$entry <- pmax(columns$entry, span$start)
+  columns$exit <- pmin(columns$exit, span$end)
+  if (!is.null(columns[["exit_upper"]])) {
+    columns$exit_upper[!columns$died] <- NA
+  }
+  if (check_flag(deaths_only %||% all_died, "deaths_only")) {
+    columns$last <- pmin(columns[["last"]] %||% Inf, span$end)
+    kept <- kept & columns$died
+  }
+  if (!any(kept)) {
+    stop_mortail("No life is seen within {.arg window}.")
+  }
+  report_window(which(!kept), all_died && is.null(deaths_only))
+  take_rows(columns, which(kept))
+}
+
+report_window <- function(outside, truncated) {
+  if (length(outside) > 0) {
+    inform_mortail("Left out {length(outside)} li{?fe/ves} outside the window:
+                    row {list_some(outside)}.")
+  }
+  if (truncated) {
+    inform_mortail(c(
+      "Nobody is left alive, so took the data for a register of the window's
+       deaths, and its end for {.field last}.",
+      i = "If the living would have been listed, give
+           {.code deaths_only = FALSE}."
+    ))
+  }
+}

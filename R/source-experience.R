@@ -1,0 +1,156 @@
+# A scheme's experience as a source: its reference, at the scheme's level. That
+# is made when it is needed, so the reference can still be closed or projected.
+
+experience_source <- function(x) {
+  reference <- as_source(x$reference)
+  source <- if (inherits(reference, model_classes)) {
+    experience_model(x, reference)
+  } else {
+    experience_tables(x, reference)
+  }
+  Reduce(apply_adjustment, x$adjustments, source)
+}
+
+#' Pair the groups of a reference with the levels that apply to them
+#' @param x A `mortail_experience`.
+#' @param keys List: the reference's key columns.
+#' @param count Integer: its groups.
+#' @return A list, by pair: the reference's `group`, the `level`, and `keys`.
+#' @noRd
+level_pairs <- function(x, keys, count) {
+  seen <- union(setdiff(names(x$rows), time_keys), names(x$keys))
+  shared <- setdiff(intersect(names(keys), seen), "year_width")
+  cells <- split_rows(x)
+  groups <- lapply(which(x$status != "failed"), function(i) {
+    own <- with_plain_sex(take_rows(x$rows[shared], cells[[i]]))
+    found <- if (length(shared) > 0) match_rows(with_plain_sex(keys[shared]), own)
+    which(!is.na(found %||% seq_len(count)))
+  })
+  level <- rep(which(x$status != "failed"), lengths(groups))
+  group <- unlist(groups)
+  if (length(group) == 0) {
+    stop_mortail("The reference has none of the scheme's {.field {shared}}.")
+  }
+  own <- x$keys[!names(x$keys) %in% names(keys)]
+  list(
+    group = group, level = x$levels[level],
+    keys = c(take_rows(own, level), take_rows(keys, group))
+  )
+}
+
+experience_tables <- function(x, reference) {
+  schedule <- if (inherits(reference, law_classes)) {
+    curves <- as_curves(reference)
+    law_schedule(curves, ages_to_120(curves))
+  } else {
+    as_schedule(as_rows(reference))
+  }
+  pairs <- level_pairs(x, schedule$keys, group_count(schedule))
+  schedule <- keep_groups(with_open_ends(schedule), pairs$group)
+  schedule$keys <- pairs$keys
+  schedule$assumed <- NA[seq_along(pairs$group)]
+  schedule$errors <- lapply(schedule$errors, as_linear_error)
+  rates <- split_rows(schedule, schedule$rows$mx)
+  factor <- unlist(Map(function(mx, level) {
+    ifelse(mx > 0, scheme_rates(mx, level$estimate) / mx, 1)
+  }, rates, pairs$level))
+  schedule <- adjust_table(
+    schedule, list(factor = factor, scale = "mx", age_shift = 0)
+  )
+  schedule$errors <- Map(with_level_error, schedule$errors, rates, pairs$level)
+  schedule_life_table(schedule)
+}
+
+with_level_error <- function(error, mx, level) {
+  if (length(mx) == 0) {
+    return(NULL)
+  }
+  own <- level_design(mx, ncol(level$root)) %*% level$root
+  error <- rescale_error(error, mx, 1, c(level$estimate, 1)[2])
+  noise <- error$noise %||% (0 * mx)
+  linear_error(
+    noise + (noise > 0) * rowSums(own^2), cbind(error$loadings, own),
+    c(error$covers, "experience"), error$freedom %||% Inf
+  )
+}
+
+experience_model <- function(x, reference) {
+  if (any(names(x$keys) %in% time_keys)) {
+    stop_mortail(c(
+      "A level for each year or cohort cannot ride on a model.",
+      i = "Leave it out of {.arg by} in {.fn fit_experience}."
+    ))
+  }
+  pairs <- level_pairs(x, reference$keys, length(reference$status))
+  each <- c("status", "reason", "populations", "surfaces")
+  each <- intersect(each, names(reference))
+  reference[each] <- take_rows(reference[each], pairs$group)
+  reference$keys <- pairs$keys
+  revision <- list(levels = pairs$level, label = "At a scheme's level")
+  class(revision) <- "mortail_level_revision"
+  revise_model(reference, revision, "The experience", function(...) NULL)
+}
+
+#' @export
+revise_surface.mortail_level_revision <- function(revision, surfaces, i, x) {
+  level <- revision$levels[[i]]
+  surface <- surfaces[[i]]
+  layer <- list(estimate = level$estimate, loadings = level$root)
+  add_layer(surface, layer, "level", layer_ages(surface, TRUE))
+}
+
+#' @export
+layer_rates.mortail_level_layer <- function(layer, below, rows, year, paths) {
+  rate <- surface_rates(below, rows, year, paths)
+  size <- ncol(layer$loadings)
+  shocks <- if (below$drawn) {
+    even_normals(size, paths)
+  } else {
+    perturbation_size * outer(path_count(below) + seq_len(size), paths, "==")
+  }
+  level <- layer$estimate + layer$loadings %*% shocks
+  by_path <- function(x) rep(x, each = nrow(rate))
+  exp(by_path(level[1, ])) * if (size > 1) rate^by_path(level[2, ]) else rate
+}
+
+# Normal values that are spread evenly over any run of paths. The paths are
+# random already, so these need no seed to be independent of them.
+even_normals <- function(size, paths) {
+  steps <- c((sqrt(5) - 1) / 2, sqrt(2) - 1)[seq_len(size)]
+  stats::qnorm((0.5 + outer(steps, paths)) %% 1)
+}
+
+#' @export
+life_table.mortail_experience <- function(x, ...) life_table(as_source(x), ...)
+
+on_reference <- function(x, verb, ...) {
+  x <- upgrade(x)
+  x$reference <- verb(x$reference, ...)
+  x
+}
+
+#' @export
+close_table.mortail_experience <- function(data, ...) {
+  on_reference(data, close_table, ...)
+}
+
+#' @export
+forecast.mortail_experience <- function(object, ...) {
+  on_reference(check_projectable(object), forecast, ...)
+}
+
+#' @export
+simulate.mortail_experience <- function(object, nsim = 1000, seed = NULL, ...) {
+  on_reference(check_projectable(object), simulate, nsim, seed, ...)
+}
+
+check_projectable <- function(x) {
+  own <- c("mortail_model", "mortail_bootstrap", "mortail_experience")
+  if (!inherits(x[["reference"]], own)) {
+    stop_mortail(c(
+      "Only an experience whose reference is a model can be projected.",
+      i = "Give {.fn fit_experience} a result of {.fn fit_model}."
+    ))
+  }
+  x
+}
