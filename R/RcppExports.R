@@ -53,6 +53,10 @@ cpp_law_answers <- function(spec, coefficients, roots, asked, workers) {
     .Call(`_mortail_cpp_law_answers`, spec, coefficients, roots, asked, workers)
 }
 
+cpp_lives_in_order <- function(entry, exit, died, last) {
+    .Call(`_mortail_cpp_lives_in_order`, entry, exit, died, last)
+}
+
 cpp_lives_survival <- function(given, ages, amounts, joint, workers) {
     .Call(`_mortail_cpp_lives_survival`, given, ages, amounts, joint, workers)
 }

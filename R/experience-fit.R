@@ -99,7 +99,10 @@ experience_cells <- function(data, matched, ages, by, amounts) {
   if (!any(total > 0, na.rm = TRUE)) {
     stop_mortail("{.arg data} has no exposure at these ages.")
   }
-  sort_into_groups(take_rows(rows, which(total > 0)), by)
+  # Within a group, the cells keep their order.
+  rows <- take_rows(rows, which(total > 0))
+  cells <- sort_into_groups(c(rows[by], list(age = seq_along(rows$age))), by)
+  `[[<-`(cells, "rows", take_rows(rows, cells$origin))
 }
 
 experience_counts <- function(lives, matched, by, amounts) {

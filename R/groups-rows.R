@@ -62,7 +62,7 @@ group_labels <- function(keys, groups = seq_along(keys[[1]])) {
 
 # `year` and `year_width` as one label, such as "2015-2019".
 with_period_labels <- function(keys) {
-  axis <- intersect(c("year", "cohort"), names(keys))[1]
+  axis <- c(intersect(c("year", "cohort"), names(keys)), NA_character_)[1]
   width <- keys[["year_width"]]
   if (!is.na(axis) && is.numeric(keys[[axis]]) && any(width != 1)) {
     last <- paste0("-", keys[[axis]] + width - 1)

@@ -78,10 +78,13 @@ fitted_rows <- function(table, ages, method) {
 
 # Groups that differ only in their covariates are fitted as one.
 without_covariate_keys <- function(cells) {
+  if (!any(names(cells$keys) %in% cells$variables)) {
+    return(cells)
+  }
   keys <- cells$keys[!names(cells$keys) %in% cells$variables]
   count <- group_count(cells)
   order <- if (length(keys) > 0) order_by(keys) else seq_len(count)
-  labels <- if (length(keys) < length(cells$keys)) group_labels(cells$keys)
+  labels <- group_labels(cells$keys)
   reason <- ifelse(
     is.na(cells$reason), NA_character_, paste0(labels, ": ", cells$reason)
   )[order]

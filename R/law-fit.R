@@ -172,7 +172,7 @@ choose_method <- function(method, law, table, overdispersion) {
   method
 }
 
-# What the core's `Problem` reads, from a fit or from the rows of one.
+# What the core's `LawProblem` reads, from a fit or from the rows of one.
 law_problem <- function(cells, law = cells$law, fixed = cells$fixed) {
   list(
     law = core_law(law), fixed = fixed, rows = cells$rows, size = cells$size,

@@ -115,14 +115,17 @@ catalogue_program <- function(name) {
   formula <- str2lang(law_catalogue[[name]][1])
   with_values <- function(x, ...) do.call(substitute, list(x, list(...)))
   start <- str2lang(paste0("c(", entry$start, ")"))
-  starts <- lapply(entry$each %||% 1, function(k) {
-    as.list(with_values(start, k = k))[-1]
+  each <- expand.grid(entry$each %||% list(k = 1))
+  starts <- lapply(seq_len(nrow(each)), function(i) {
+    as.list(with_values(start, k = each$k[i], j = each$j[i]))[-1]
   })
   program <- law_program(
     as.character(formula[[2]]),
     with_values(formula[[3]], u = quote(exp(b * x))), starts
   )
   program <- with_positive(program, !program$names %in% entry$free)
-  program$upper[match(names(entry$upper), program$names)] <- entry$upper
+  bounded <- match(names(entry$bounds), program$names)
+  program$lower[bounded] <- vapply(entry$bounds, min, 0)
+  program$upper[bounded] <- vapply(entry$bounds, max, 0)
   process$programs[[name]] <- program
 }

@@ -9,7 +9,7 @@ tape_operations <- c(
 # Every other function that a formula may use, in terms of those.
 tape_rewrites <- list(
   `(` = list(quote(a)), I = list(quote(a)), `+` = list(quote(a)),
-  `-` = list(quote(-1 * a)), sqrt = list(quote(a^0.5)),
+  `-` = list(quote(0 - a)), sqrt = list(quote(a^0.5)),
   log = list(NULL, quote(log(a) / log(b))),
   log2 = list(quote(log(a, 2))), log10 = list(quote(log(a, 10))),
   plogis = list(quote(1 / (1 + exp(-a)))),

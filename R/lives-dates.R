@@ -13,7 +13,7 @@ with_dates_read <- function(columns, date_order, youngest) {
   youngest <- check_number(youngest, 0, 100)
   if (!is.null(date_order)) check_choice(date_order, names(date_orders))
   roles <- intersect(time_roles, names(columns))
-  columns[roles] <- lapply(columns[roles], plain_time)
+  columns[roles] <- Map(plain_time, columns[roles], roles)
   roles <- roles[vapply(columns[roles], is.character, NA)]
   if (length(roles) == 0) {
     return(columns)
@@ -34,12 +34,13 @@ with_dates_read <- function(columns, date_order, youngest) {
 }
 
 # Dates, numbers, or text that should be dates.
-plain_time <- function(x) {
+plain_time <- function(x, role) {
   if (inherits(x, "POSIXt")) {
     return(as.Date(format(x, "%Y-%m-%d")))
   }
   if (is.numeric(x)) {
-    packed <- isTRUE(abs(log10(abs(x[!is.na(x)][1])) - 7.25) < 0.25)
+    first <- if (is.na(x[1])) first_known(x) else x[1]
+    packed <- isTRUE(first > 1e7 && first < 3e7)
     return(if (packed) ifelse(is.na(x), NA, sprintf("%.0f", x)) else x)
   }
   if (!is.character(x) && !is.factor(x)) {
@@ -49,8 +50,15 @@ plain_time <- function(x) {
     labels <- trimws(unmangled(labels))
     replace(labels, is_missing_mark(labels), NA)
   })
-  plain <- is.na(text) | matches(text, "^(-?\\d{1,7}(\\.\\d*)?|Inf)$")
-  if (all(plain)) as.double(text) else text
+  plain <- per_label(text, matches, "^(-?\\d{1,7}(\\.\\d*)?|Inf)$")
+  if (sum(plain) < sum(!is.na(text)) / 2) {
+    return(text)
+  }
+  refuse_labels(
+    !plain & !is.na(text), text, "some numbers", paste0("`", role, "`"),
+    "Correct them. A column holds either numbers or dates."
+  )
+  as.double(text)
 }
 
 #' The three numbers of each date, in the order written
@@ -61,7 +69,7 @@ plain_time <- function(x) {
 #' @noRd
 date_parts <- function(text, role) {
   labels <- unique(text)
-  clean <- sub("[T ]\\d\\d?:\\d\\d.*$", "", tolower(labels))
+  clean <- sub("[t ]\\d\\d?:\\d\\d.*$", "", tolower(labels))
   clean <- sub("^(\\d{4})(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3", clean)
   field <- "(\\d{1,4}|[a-z]{3,9})"
   pattern <- paste0(
@@ -127,7 +135,7 @@ detect_order <- function(parts) {
 dates_from <- function(parts, order, latest, text, role) {
   own <- ordered_parts(parts, order)
   year <- own[, 1]
-  short <- which(parts[, 4] == 0)
+  short <- which(parts[, 4] == 0 & !is.na(year))
   if (length(short) > 0) {
     limit <- rep_len(as.double(format(latest, "%Y%m%d")), length(year))[short]
     packed <- drop(own[short, , drop = FALSE] %*% c(1e4, 100, 1))

@@ -36,7 +36,12 @@ head_counts <- function(table, flag = NULL) {
 # A file of centenarians may still give the younger ages at which each entered.
 report_deathless_start <- function(table) {
   rows <- table$rows
-  first <- min(rows$exit[rows$died], Inf)
+  earliest <- which.min(rows$exit)
+  first <- if (rows$died[earliest]) {
+    rows$exit[earliest]
+  } else {
+    min(rows$exit[rows$died], Inf)
+  }
   if (first < min(rows$entry) + 0.25 || !is.finite(first)) {
     return(invisible())
   }

@@ -32,7 +32,11 @@ check_lives <- function(columns) {
   for (name in setdiff(names(lives), c("died", "birth"))) {
     lives[[name]] <- check_life_column(lives[[name]], name)
   }
-  check_life_order(lives)
+  last <- lives[["last"]] %||% double()
+  if (!is.null(lives[["exit_upper"]]) ||
+        !cpp_lives_in_order(lives$entry, lives$exit, lives$died, last)) {
+    check_life_order(lives)
+  }
   check_births(lives[["birth"]])
   lives
 }
@@ -47,14 +51,16 @@ check_life_column <- function(x, role, name = role) {
   }
   x <- as.double(x)
   refuse <- function(bad, ...) refuse_values(bad, signif(x, 7), name, ...)
-  if (anyNA(x) && !role %in% c("exit_upper", "last")) {
+  scan <- cpp_scan_column(x)
+  missing <- scan[["na"]] + scan[["nan"]] > 0
+  if (missing && !role %in% c("exit_upper", "last")) {
     refuse(is.na(x), "has missing values", "Fill in or drop these rows.")
   }
-  if (min(x, 0, na.rm = TRUE) < 0) {
+  if (scan[["min"]] < 0) {
     refuse(x < 0, "is negative", "Correct these rows, or their births' century.")
   }
   highest <- if (name %in% c("weight", "copies")) 1e15 else limits$age
-  if (max(x, 0, na.rm = TRUE) > highest) {
+  if (scan[["max"]] > highest) {
     open <- role %in% c("exit_upper", "last") & x == Inf
     refuse(
       x > highest & !open, paste("is above", highest),
@@ -64,7 +70,7 @@ check_life_column <- function(x, role, name = role) {
   if (name == "copies") {
     refuse(x != round(x), "must be whole numbers", "Name amounts `weight`.")
   }
-  if (name == "last" && anyNA(x)) replace(x, is.na(x), Inf) else x
+  if (name == "last" && missing) replace(x, is.na(x), Inf) else x
 }
 
 as_died <- function(x) {

@@ -95,6 +95,26 @@ as_linear_error <- function(error) {
   `[[<-`(linear, "age", error$age)
 }
 
+# Loadings that hold the noise too. Rows with noise are independent of each
+# other, so they can take on a shared error only in this form.
+all_loadings <- function(error) {
+  noisy <- which(error$noise > 0)
+  if (length(noisy) == 0) {
+    return(error$loadings)
+  }
+  covariance <- tcrossprod(error$loadings)
+  covariance[noisy, noisy] <- diag(error$noise[noisy], length(noisy))
+  covariance_root(covariance)
+}
+
+covariance_root <- function(covariance) {
+  if (!all(is.finite(covariance))) {
+    return(covariance * NaN)
+  }
+  axes <- eigen((covariance + t(covariance)) / 2, symmetric = TRUE)
+  t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
+}
+
 #' Sum up values over the paths of a surface
 #' @param values Matrix with a column per path.
 #' @param surface A surface.

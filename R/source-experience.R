@@ -67,9 +67,8 @@ with_level_error <- function(error, mx, level) {
   }
   own <- level_design(mx, ncol(level$root)) %*% level$root
   error <- rescale_error(error, mx, 1, c(level$estimate, 1)[2])
-  noise <- error$noise %||% (0 * mx)
   linear_error(
-    noise + (noise > 0) * rowSums(own^2), cbind(error$loadings, own),
+    0 * mx, cbind(all_loadings(error), own),
     c(error$covers, "experience"), error$freedom %||% Inf
   )
 }

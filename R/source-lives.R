@@ -208,14 +208,6 @@ yearly_rows <- function(found, ages, first, last, exits) {
   list(rows = rows, error = linear_error(noise, loadings, "lives"))
 }
 
-covariance_root <- function(covariance) {
-  if (!all(is.finite(covariance))) {
-    return(covariance * NaN)
-  }
-  axes <- eigen((covariance + t(covariance)) / 2, symmetric = TRUE)
-  t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
-}
-
 #' Lives as the counts that a closure reads
 #'
 #' Where counting would be biased, a cell has the deaths and exposure that give

@@ -172,6 +172,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_lives_in_order
+bool cpp_lives_in_order(const Rcpp::NumericVector& entry, const Rcpp::NumericVector& exit, const Rcpp::LogicalVector& died, const Rcpp::NumericVector& last);
+RcppExport SEXP _mortail_cpp_lives_in_order(SEXP entrySEXP, SEXP exitSEXP, SEXP diedSEXP, SEXP lastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type entry(entrySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type exit(exitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type died(diedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type last(lastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lives_in_order(entry, exit, died, last));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_lives_survival
 Rcpp::List cpp_lives_survival(SEXP given, const std::vector<double>& ages, bool amounts, bool joint, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_lives_survival(SEXP givenSEXP, SEXP agesSEXP, SEXP amountsSEXP, SEXP jointSEXP, SEXP workersSEXP) {
@@ -489,6 +502,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_expected_deaths", (DL_FUNC) &_mortail_cpp_expected_deaths, 6},
     {"_mortail_cpp_law_values", (DL_FUNC) &_mortail_cpp_law_values, 7},
     {"_mortail_cpp_law_answers", (DL_FUNC) &_mortail_cpp_law_answers, 5},
+    {"_mortail_cpp_lives_in_order", (DL_FUNC) &_mortail_cpp_lives_in_order, 4},
     {"_mortail_cpp_lives_survival", (DL_FUNC) &_mortail_cpp_lives_survival, 5},
     {"_mortail_cpp_count_lives", (DL_FUNC) &_mortail_cpp_count_lives, 4},
     {"_mortail_cpp_fit_models", (DL_FUNC) &_mortail_cpp_fit_models, 2},

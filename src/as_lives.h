@@ -29,7 +29,8 @@ class LivesTable {
     all_.died = LOGICAL(died);
     all_.strata = Rf_isNull(stratum) ? nullptr : INTEGER(stratum);
     for (int i = 0; i < all_.size; ++i) {
-      require(is_sound(i) && all_.stratum(i) >= 0 && all_.stratum(i) < strata,
+      require(all_.is_possible(i) && all_.stratum(i) >= 0 &&
+                  all_.stratum(i) < strata,
               "a life is impossible");
     }
   }
@@ -66,17 +67,6 @@ class LivesTable {
     require(Rf_isNull(x) || (TYPEOF(x) == type && Rf_xlength(x) == all_.size),
             "ragged columns");
     return x;
-  }
-
-  bool is_sound(int i) const {
-    const double last = all_.last(i);
-    const bool ends = all_.died[i] == 1
-                          ? all_.upper(i) <= 1e3
-                          : all_.died[i] == 0 && all_.exit[i] < last;
-    return all_.entry[i] >= 0 && all_.exit[i] >= all_.entry[i] &&
-           all_.exit[i] <= 1e3 && ends && last >= all_.upper(i) &&
-           last > all_.entry[i] && (last <= 1e4 || std::isinf(last)) &&
-           all_.weight(i) > 0 && all_.weight(i) <= 1e30;
   }
 
   SEXP rows_;

@@ -6,108 +6,40 @@
 #include <string>
 #include <vector>
 
-#include "as_law.h"
-#include "as_lives.h"
 #include "as_workers.h"
-#include "enum_names.h"
-#include "group_sizes.h"
-#include "mortail/law/fit.h"
-#include "mortail/law/loss.h"
+#include "law_problem.h"
 #include "mortail/law/profile.h"
 #include "mortail/lives/expected.h"
-#include "mortail/lives/likelihood.h"
+#include "mortail/lives/fit.h"
 
 namespace {
 
-// The list that law_problem() makes in R, which must outlast this.
-class Problem {
+// Fits one group after another, on one thread.
+class GroupFitter {
  public:
-  explicit Problem(const Rcpp::List& problem)
-      : model(as_regression(problem)),
-        fixed(Rcpp::as<mortail::Values>(problem["fixed"])),
-        size_(Rcpp::as<std::vector<int>>(problem["size"])) {
-    require(static_cast<int>(fixed.size()) == model.size(), "bad parameters");
-    const auto loss = Rcpp::as<std::string>(problem["loss"]);
-    if (loss == "lives" || loss == "amounts") {
-      lives.emplace(problem, model.strata);
-      amounts_ = loss == "amounts";
+  GroupFitter(const LawProblem& problem, int thread)
+      : problem_(problem), objective_(problem.new_objective(thread)) {
+    if (problem.lives) {
+      of_lives_.emplace(problem.model, problem.fixed,
+                        static_cast<mortail::LivesLoss&>(*objective_),
+                        problem.is_formula);
     } else {
-      read_cells(problem);
+      of_cells_.emplace(*problem.model.law, *objective_);
     }
   }
 
-  int groups() const { return static_cast<int>(size_.size()); }
-
-  std::unique_ptr<mortail::Objective> new_objective() const {
-    if (lives) {
-      return std::make_unique<mortail::LivesLoss>(model, fixed, amounts_);
-    }
-    return std::make_unique<mortail::LawLoss>(model, loss_, fixed);
+  const mortail::LawFit& fit(std::int64_t group,
+                             const mortail::Starts& starts) {
+    if (of_lives_) return of_lives_->fit(problem_.lives->lives(group), starts);
+    problem_.load(*objective_, group);
+    return of_cells_->fit(starts);
   }
-
-  // Gives a group's data to a result of new_objective().
-  void load(mortail::Objective& objective, std::int64_t group) const {
-    if (lives) {
-      static_cast<mortail::LivesLoss&>(objective).set_lives(
-          lives->lives(group));
-      return;
-    }
-    const int first = offset_[group];
-    static_cast<mortail::LawLoss&>(objective).set_cells(
-        {size_[group], data_[0] + first, data_[1] + first, data_[2] + first,
-         data_[3] + first, strata_.empty() ? nullptr : strata_.data() + first});
-  }
-
-  mortail::Regression model;
-  mortail::Values fixed;
-  std::optional<LivesTable> lives;
 
  private:
-  void read_cells(const Rcpp::List& problem) {
-    using mortail::Loss;
-    loss_ = from_name<Loss>(problem["loss"], {{"poisson", Loss::kPoisson},
-                                              {"binomial", Loss::kBinomial},
-                                              {"q", Loss::kSquaredQ},
-                                              {"rate", Loss::kSquaredRate}});
-    const Rcpp::List rows = problem["rows"];
-    for (const char* name : {"age", "width", "count", "base"}) {
-      columns_.push_back(Rcpp::as<Rcpp::NumericVector>(rows[name]));
-      data_.push_back(columns_.back().begin());
-      require(columns_.back().size() == columns_[0].size(), "ragged columns");
-    }
-    const R_xlen_t n = columns_[0].size();
-    offset_ = group_offsets(size_, n);
-    const bool may_be_open = loss_ == Loss::kPoisson;
-    for (R_xlen_t i = 0; i < n; ++i) {
-      const double width = data_[1][i];
-      require(data_[0][i] >= 0 && data_[0][i] <= 1e4 && width > 0 &&
-                  (width <= 1e4 || (may_be_open && std::isinf(width))),
-              "an age is out of range");
-    }
-    if (model.covariates == 0) return;
-    strata_ = integers(rows, "stratum");
-    require(static_cast<R_xlen_t>(strata_.size()) == n, "ragged columns");
-    for (const int s : strata_)
-      require(s >= 0 && s < model.strata, "bad strata");
-  }
-
-  std::vector<int> size_;
-  std::vector<int> offset_;
-  mortail::Loss loss_ = mortail::Loss::kPoisson;
-  bool amounts_ = false;
-  std::vector<Rcpp::NumericVector> columns_;
-  std::vector<const double*> data_;
-  std::vector<int> strata_;
-};
-
-// What one thread needs to fit one group after another.
-struct Workshop {
-  explicit Workshop(const Problem& problem)
-      : objective(problem.new_objective()),
-        fitter(*problem.model.law, *objective) {}
-
-  std::unique_ptr<mortail::Objective> objective;
-  mortail::LawFitter fitter;
+  const LawProblem& problem_;
+  std::unique_ptr<mortail::Objective> objective_;
+  std::optional<mortail::LivesFitter> of_lives_;
+  std::optional<mortail::LawFitter> of_cells_;
 };
 
 Rcpp::NumericMatrix missing_matrix(int rows, int columns) {
@@ -158,7 +90,7 @@ Rcpp::List cpp_law_parameters(const Rcpp::List& spec) {
 Rcpp::List cpp_fit_law(const Rcpp::List& given,
                        const std::vector<double>& start,
                        const Rcpp::List& workers) {
-  const Problem problem(given);
+  const LawProblem problem(given);
   const int size = problem.model.size();
   require(start.empty() || start.size() == problem.fixed.size(), "bad start");
   const mortail::Starts starts(start.empty() ? 0 : 1, start);
@@ -170,12 +102,11 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
   double* const all_roots = roots.begin();
   double* const summaries = summary.begin();
   const mortail::Workers threads = as_workers(workers);
-  std::vector<std::unique_ptr<Workshop>> workshops(threads.threads);
+  std::vector<std::unique_ptr<GroupFitter>> fitters(threads.threads);
   const auto one_group = [&](std::int64_t group, int thread) {
-    std::unique_ptr<Workshop>& workshop = workshops[thread];
-    if (!workshop) workshop = std::make_unique<Workshop>(problem);
-    problem.load(*workshop->objective, group);
-    const mortail::LawFit& fit = workshop->fitter.fit(starts);
+    if (!fitters[thread])
+      fitters[thread] = std::make_unique<GroupFitter>(problem, thread);
+    const mortail::LawFit& fit = fitters[thread]->fit(group, starts);
     double* const own = summaries + 3 * group;
     verdicts[group] = fit.verdict;
     own[0] = static_cast<double>(fit.on_bound);
@@ -201,7 +132,7 @@ Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given,
                                     const std::vector<int>& which,
                                     const std::vector<double>& rise,
                                     const Rcpp::List& workers) {
-  const Problem problem(given);
+  const LawProblem problem(given);
   const int size = problem.model.size();
   const auto count = static_cast<int>(which.size());
   require(coefficients.nrow() == size && errors.size() == coefficients.size() &&
@@ -213,12 +144,12 @@ Rcpp::NumericMatrix cpp_profile_law(const Rcpp::List& given,
   double* const limits = result.begin();
   const double* const all_p = coefficients.begin();
   const double* const all_errors = errors.begin();
-  const auto one_parameter = [&](std::int64_t task, int) {
+  const auto one_parameter = [&](std::int64_t task, int thread) {
     const std::int64_t group = task / count;
     const int j = which[task % count];
     const double* const p = all_p + group * size;
     if (std::isnan(p[j]) || !std::isnan(problem.fixed[j])) return;
-    const auto objective = problem.new_objective();
+    const auto objective = problem.new_objective(thread);
     problem.load(*objective, group);
     if (objective->observations() == 0) return;
     mortail::Profiler profiler(*objective, p);
@@ -238,7 +169,7 @@ Rcpp::List cpp_expected_deaths(const Rcpp::List& given,
                                int first, int ages,
                                const std::vector<int>& classes,
                                const Rcpp::List& workers) {
-  const Problem problem(given);
+  const LawProblem problem(given);
   const int size = problem.model.size();
   require(problem.lives && coefficients.nrow() == size &&
               coefficients.ncol() == problem.groups() && first >= 0 &&

@@ -44,6 +44,26 @@ Estimate estimate_survival(const mortail::Lives& lives, bool amounts,
 
 }  // namespace
 
+// Whether each exit is from entry to the limit, which `last` may lack. In R,
+// finding that out takes a vector for each comparison.
+// [[Rcpp::export(rng = false)]]
+bool cpp_lives_in_order(const Rcpp::NumericVector& entry,
+                        const Rcpp::NumericVector& exit,
+                        const Rcpp::LogicalVector& died,
+                        const Rcpp::NumericVector& last) {
+  const R_xlen_t size = entry.size();
+  require(size < 2e9 && exit.size() == size && died.size() == size &&
+              (last.size() == size || last.size() == 0),
+          "ragged columns");
+  mortail::Lives lives{static_cast<int>(size), entry.begin(), exit.begin(),
+                       died.begin()};
+  if (last.size() > 0) lives.lasts = last.begin();
+  for (int i = 0; i < lives.size; ++i) {
+    if (!lives.is_possible(i)) return false;
+  }
+  return true;
+}
+
 // For each group, at rising `ages`: the integrated hazard, and its variance.
 // With `joint`, its whole covariance, and the years lived between the ages.
 // Without, ages at which all are dead get the last values before that.

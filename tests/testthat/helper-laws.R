@@ -95,3 +95,35 @@ expect_coverage <- function(lower, upper, truth) {
   testthat::expect_gte(share, 0.93)
   testthat::expect_lte(share, 0.97)
 }
+
+# The catalogue's laws that are compiled from their formulas.
+example_formula_laws <- function() {
+  gompertz <- list(a = 2e-5, b = 0.1)
+  young <- list(A = 5e-4, B = 0.02, C = 0.11, D = 8e-4)
+  old <- list(F = 21, G = 4e-5, H = 1.1)
+  carriere <- list(
+    p1 = 0.01, m1 = 0.4, s1 = 1.5, p2 = 0.015, m2 = 24, s2 = 6, m3 = 84, s3 = 10
+  )
+  values <- list(
+    de_moivre = list(N = 115), opperman = list(a = 0.01, b = -3e-3, c = 4e-4),
+    steffensen = c(gompertz, c = 0.002, d = 3e-5),
+    van_der_maen = list(a = -0.02, b = -2e-3, c = 1e-5, h = 9, N = 125),
+    van_der_maen2 = list(a = 0.01, b = -2e-3, h = 9, N = 125),
+    strehler_mildvan = c(gompertz, v = 0.1),
+    martinelle = c(gompertz, c = 0.002, d = 6e-5, h = 3e-6),
+    inverse_gompertz = list(m = 70, s = 15),
+    inverse_weibull = list(m = 70, s = 15),
+    heligman_pollard2 = c(young, E = 10, old),
+    heligman_pollard3 = c(young, E = 10, old, K = 1.3),
+    heligman_pollard4 = c(young, E = 10, old, K = 0.99),
+    kostaki = c(young, E1 = 20, E2 = 3, old),
+    rogers_planck = list(
+      a0 = 1e-4, a1 = 0.01, psi = 2, a2 = 2e-3, alpha = 0.1, lambda = 0.4,
+      xi = 18, a = 4e-5, b = 0.09
+    ),
+    carriere = carriere, carriere2 = carriere,
+    shifted_power = list(a = 0.01, b = 0.9, c = 0.3),
+    scholey = list(a = 0.01, b = 0.7, c = 0.3, d = 0.02)
+  )
+  Map(mortality_law, names(values), values)
+}

@@ -25,3 +25,16 @@ test_that("bad input is refused", {
   expect_refusal(check_mortality(ew_males, "heeping"), "heaping")
   expect_refusal(check_mortality(ew_males, character()), "at least one")
 })
+
+test_that("Austrian insurers' rates are found to fall in the nineties", {
+  all <- read.csv(data_path("tables", "austrian_insurers_2012-16.csv"))
+  men <- subset(
+    all, tariff == "(all)" & premium == "(all)" & sex == "m" & probability == "qx"
+  )
+  expect_within(men$raw[men$age %in% c(90, 99)], c(0.049, 0.024), 5e-4)
+  counts <- data.frame(
+    age = men$age, deaths = men$raw * men$Exposure, exposure = men$Exposure
+  )
+  found <- check_mortality(counts, "falling_rates")
+  expect_equal(found$age, c(90, 95))
+})

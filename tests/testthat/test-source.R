@@ -11,7 +11,15 @@ refits <- bootstrap_fit(model, 8, 1)
 
 auto <- hush(fit_model(france, "auto", 75:99, 1992:2006))
 auto_paths <- hush(simulate(auto, 30, 1, 45))
+lives <- withr::with_seed(1, simulated_lives(2000, years = 100))
+scheme <- transform(
+  subset(counts, age %in% 75:95),
+  deaths = deaths / 100, exposure = exposure / 80
+)
 sources <- list(
+  lives = lives, lives_fit = fit_law(lives, "gompertz", covariates = ~sex),
+  experience = fit_experience(scheme, closed, "linear"),
+  projected_experience = fit_experience(scheme, close_table(paths)),
   law = gompertz, frailty_law = with_frailty(gompertz, variance = 0.1),
   adjusted_law = adjust_mortality(gompertz, 0.9, age_shift = 1),
   law_fit = law_fit, adjusted_fit = adjust_mortality(law_fit, 0.9),
@@ -33,7 +41,9 @@ sources <- list(
   table_of_paths = life_table(close_table(paths), type = "cohort")
 )
 exact <- c("law", "frailty_law", "adjusted_law", "published", "table_of_law")
-laws <- c("law", "frailty_law", "adjusted_law", "law_fit", "adjusted_fit")
+laws <- c(
+  "law", "frailty_law", "adjusted_law", "law_fit", "adjusted_fit", "lives_fit"
+)
 
 in_one_year <- function(verb, ...) {
   function(x) {

@@ -122,8 +122,9 @@ struct Lindbergson : Formula {
   static std::vector<Parameter> parameters() {
     Parameter w = between("w", 0, 250);
     w.kinked = true;
+    // A steeper line could be a spike at the last of some lives' deaths.
     return {level("a", 1), slope("b"), non_negative("c"), w,
-            non_negative("theta")};
+            between("theta", 0, 100)};
   }
   template <class T>
   static T at_bend(const T* p) {

@@ -41,21 +41,38 @@ class LawFitter {
   // Fits the data that the objective now holds. `given` starts are tried
   // beside the law's own; NaN in one is filled in.
   const LawFit& fit(const Starts& given) {
-    fit_.at.loss = kInfinity;
-    fit_.on_bound = 0;
-    if (!has_enough()) return fit_;
-    outcome_ = Outcome::kInvalid;
+    if (!begin()) return fit_;
     Starts starts = without_effects(law_.starts(loss_.crude_rates));
     for (Values start : given) {
       for (int j = 0; j < size_; ++j) {
         if (std::isnan(start[j])) start[j] = starts.front()[j];
       }
-      starts.push_back(start);
+      // A formula's values are both its own start and the given one.
+      if (start != starts.front()) starts.push_back(start);
     }
     search(starts);
     if (is_doubtful()) {
       search(without_effects(law_.more_starts(loss_.crude_rates)));
     }
+    return finish();
+  }
+
+  // The same from one start only, which is known to be near the optimum. If
+  // that lies on a ridge, there is no end to search for.
+  const LawFit& refine(const Values& start, bool on_ridge) {
+    if (!begin()) return fit_;
+    search({start});
+    if (on_ridge && outcome_ == Outcome::kUnfinished) {
+      outcome_ = Outcome::kCreeping;
+    }
+    return finish();
+  }
+
+ private:
+  static constexpr int kSteps = 200;
+  static constexpr int kTrialSteps = 4;
+
+  const LawFit& finish() {
     if (outcome_ == Outcome::kUnfinished) {
       outcome_ = descend(fit_.at, 10 * kSteps);
     }
@@ -63,11 +80,11 @@ class LawFitter {
     return fit_;
   }
 
- private:
-  static constexpr int kSteps = 200;
-  static constexpr int kTrialSteps = 4;
-
-  bool has_enough() {
+  // False if the data are too few.
+  bool begin() {
+    fit_.at.loss = kInfinity;
+    fit_.on_bound = 0;
+    outcome_ = Outcome::kInvalid;
     int free = 0;
     for (int j = 0; j < size_; ++j) free += loss_.map.is_fixed(j) ? 0 : 1;
     fit_.verdict = Verdict::kTooFewAges;

@@ -105,10 +105,13 @@ class FormulaLaw final : public Law {
       if constexpr (F::kForm == Form::kYearly) {
         total += formula_.hazard(p, std::floor(from)) * (end - from);
       } else {
-        for (const Node& node : kGauss6) {
-          total += formula_.hazard(p, from + node.at * (end - from)) *
-                   (node.weight * (end - from));
-        }
+        const auto add = [&](const auto& nodes) {
+          for (const Node& node : nodes) {
+            total += formula_.hazard(p, from + node.at * (end - from)) *
+                     (node.weight * (end - from));
+          }
+        };
+        end - from < kShortSpan ? add(kGauss2) : add(kGauss6);
       }
       from = end;
     }

@@ -48,13 +48,17 @@ class Optimiser {
     scale_.setZero(map_.size());
     double earlier = at.loss;
     double recent_gain = kInfinity;
+    bool by_newton = false;
     for (int step = 1; step <= steps; ++step) {
       const bool exact = loss_.wants_newton(step);
       if (!propose(at, at.information, kLeastDamping)) predicted_ = kInfinity;
       if (predicted_ < tolerance(at)) return Outcome::kConverged;
       if (known != nullptr && heads_for(*known, at)) return Outcome::kKnown;
       const double promised = predicted_;
-      if (!(exact && newton_step(at)) && !scoring_step(at)) {
+      // A curvature that has just predicted well serves for another step.
+      const bool reuse = by_newton && std::abs(gain_ - 1) < 0.05;
+      by_newton = exact && newton_step(at, reuse);
+      if (!by_newton && !scoring_step(at)) {
         return promised < 1e5 * tolerance(at) ? Outcome::kConverged
                                               : Outcome::kStalled;
       }
@@ -199,12 +203,12 @@ class Optimiser {
     return false;
   }
 
-  bool newton_step(Evaluation& at) {
+  bool newton_step(Evaluation& at, bool reuse) {
     overwritten_ = true;
-    const Matrix curvature = observed_curvature(at);
+    if (!reuse) curvature_ = observed_curvature(at);
     double damping = damping_;
     for (int attempt = 0; attempt < 4; ++attempt) {
-      if (propose(at, curvature, damping) && accept(at)) return true;
+      if (propose(at, curvature_, damping) && accept(at)) return true;
       damping = std::max(damping * 20, 1e-6);
     }
     return false;
@@ -214,6 +218,7 @@ class Optimiser {
   const ParameterMap& map_;
   Evaluation trial_;
   Vector scale_;
+  Matrix curvature_;
   Eigen::LLT<Matrix> factor_;
   double damping_ = kLeastDamping;
   double predicted_ = 0;

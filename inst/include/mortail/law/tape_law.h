@@ -98,16 +98,15 @@ class TapeLaw final : public Law {
     return result;
   }
 
-  // Nothing is known of the formula's shape, so each value is moved in turn.
+  // Nothing is known of the formula's shape, so its values are moved apart, one
+  // way and then the other.
   Starts more_starts(const CrudeRates& data) const override {
-    const Values first = starts(data).front();
-    Starts result;
+    Starts result(2, starts(data).front());
     for (int j = 0; j < size(); ++j) {
-      const bool tiny = parameters_[j].link == Link::kExp && first[j] < 0.05;
-      for (const double sign : {-1, 1}) {
-        result.push_back(first);
-        result.back()[j] *= std::pow(tiny ? 10 : 1.25, sign);
-      }
+      const bool tiny =
+          parameters_[j].link == Link::kExp && result[0][j] < 0.05;
+      result[j % 2][j] *= tiny ? 10 : 1.25;
+      result[1 - j % 2][j] /= tiny ? 10 : 1.25;
     }
     return result;
   }
@@ -183,7 +182,7 @@ class TapeLaw final : public Law {
         sums.add(row, from, span);
       } else if (from < 10 || span > 1) {
         add(kGauss6);
-      } else if (span > 0.05) {
+      } else if (span > kShortSpan) {
         add(kGauss3);
       } else {
         add(kGauss2);

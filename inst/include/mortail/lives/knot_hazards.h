@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <vector>
 
 #include "mortail/law/regression.h"
@@ -40,12 +41,16 @@ class KnotHazards {
     const std::size_t deaths = death_ages_.size();
     lost_.resize(n * (own_ + 1));
     hazard_.resize(deaths * (own_ + 1));
-    model_.baseline->integral(p_.data(), before_.data(), knots_.data(),
-                              static_cast<int>(n), lost_.data(),
-                              lost_.data() + n);
-    model_.baseline->hazard(p_.data(), death_ages_.data(),
-                            static_cast<int>(deaths), hazard_.data(),
-                            hazard_.data() + deaths);
+    if (model_.baseline->yearly()) {
+      fill_by_year();
+    } else {
+      model_.baseline->integral(p_.data(), before_.data(), knots_.data(),
+                                static_cast<int>(n), lost_.data(),
+                                lost_.data() + n);
+      model_.baseline->hazard(p_.data(), death_ages_.data(),
+                              static_cast<int>(deaths), hazard_.data(),
+                              hazard_.data() + deaths);
+    }
     const auto is_valid = [](double x) { return x >= -1e-12; };
     if (!std::all_of(lost_.data(), lost_.data() + n, is_valid)) return false;
     for (int j = 0; j <= own_; ++j) {
@@ -95,6 +100,31 @@ class KnotHazards {
     double value;
     double slope;
   };
+
+  // A law of q has one hazard for all the knots of a year.
+  void fill_by_year() {
+    const auto first = static_cast<int>(before_.front());
+    const int years = static_cast<int>(before_.back()) + 1 - first;
+    std::vector<double> ages(years);
+    std::iota(ages.begin(), ages.end(), first);
+    std::vector<double> yearly(static_cast<std::size_t>(years) * (own_ + 1));
+    model_.baseline->hazard(p_.data(), ages.data(), years, yearly.data(),
+                            yearly.data() + years);
+    auto lost = lost_.begin();
+    auto hazard = hazard_.begin();
+    for (std::size_t column = 0; column < yearly.size(); column += years) {
+      const auto at = [&](int age) { return yearly[column + age - first]; };
+      for (std::size_t k = 0; k < knots_.size(); ++k, ++lost) {
+        *lost = 0;
+        for (auto age = static_cast<int>(before_[k]); age < knots_[k]; ++age) {
+          *lost += at(age) * (std::min<double>(age + 1, knots_[k]) -
+                              std::max<double>(age, before_[k]));
+        }
+      }
+      for (const double age : death_ages_)
+        *hazard++ = at(static_cast<int>(age));
+    }
+  }
 
   // The survivors' mean frailty, or else the cohort's integrated hazard. Sets
   // the slopes by the frailty's parameters.

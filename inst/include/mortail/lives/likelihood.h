@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -19,12 +20,15 @@ namespace mortail {
 
 class LivesLoss final : public Objective {
  public:
-  // With `amounts`, a weight is not a number of independent lives.
-  LivesLoss(const Regression& model, const Values& fixed, bool amounts)
+  // With `amounts`, a weight is not a number of independent lives. One fit
+  // can be long, so `checkpoint` is called throughout; it stops it by throwing.
+  LivesLoss(const Regression& model, const Values& fixed, bool amounts,
+            std::function<void()> checkpoint)
       : Objective(model.parameters, fixed),
         model_(model),
         hazards_(model),
-        amounts_(amounts) {}
+        amounts_(amounts),
+        checkpoint_(std::move(checkpoint)) {}
 
   void set_lives(const Lives& lives) {
     lives_ = lives;
@@ -33,6 +37,7 @@ class LivesLoss final : public Objective {
   }
 
   void evaluate(Evaluation& at, Need need) override {
+    checkpoint_();
     map.unpack(at.working, at.p, at.jacobian);
     at.loss = kInfinity;
     at.information.setZero(map.size(), map.size());
@@ -88,6 +93,11 @@ class LivesLoss final : public Objective {
 
  private:
   using Slopes = KnotHazards::Slopes;
+
+  // Past these, differences of integrated hazards are mostly rounding error,
+  // in which a search would find likelihoods that are not there.
+  static constexpr double kMostLost = 1e5;
+  static constexpr double kLeastRise = 1e-9;
 
   enum Kind {
     kAlive,         // S(from)
@@ -210,7 +220,8 @@ class LivesLoss final : public Objective {
     const double lost = hazards_.lost(term.from, factor, slopes);
     double value = 0;
     double share = 0;
-    if (std::isinf(lost)) {
+    if (!(lost < kMostLost)) {
+      value = kNaN;
       std::fill_n(slopes.begin(), count, 0.0);
       std::fill_n(of_death.begin(), count, 0.0);
     } else if (term.kind == kAlive) {
@@ -225,7 +236,7 @@ class LivesLoss final : public Objective {
         of_death[j] = certain ? 0 : (of_death[j] - slopes[j]) / rise;
       }
       const double dying = -std::expm1(-rise);
-      value = std::log(dying);
+      value = rise > kLeastRise * lost ? std::log(dying) : kNaN;
       share = certain ? 0 : rise * (1 - dying) / dying;
     }
     for (int j = 0; j < count; ++j) slopes[j] = share * of_death[j] - slopes[j];
@@ -289,6 +300,7 @@ class LivesLoss final : public Objective {
   const Regression& model_;
   KnotHazards hazards_;
   bool amounts_;
+  std::function<void()> checkpoint_;
   Lives lives_;
   std::vector<Term> terms_;
   std::vector<std::pair<int, int>> terms_of_life_;

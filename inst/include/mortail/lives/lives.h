@@ -37,6 +37,15 @@ struct Lives {
                                                               : exit[i];
   }
 
+  bool is_possible(int i) const {
+    const double limit = last(i);
+    const bool ends = died[i] == 1 ? upper(i) <= std::min(limit, 1e3)
+                                   : died[i] == 0 && exit[i] < limit;
+    return entry[i] >= 0 && exit[i] >= entry[i] && exit[i] <= 1e3 && ends &&
+           limit > entry[i] && (limit <= 1e4 || std::isinf(limit)) &&
+           weight(i) > 0 && weight(i) <= 1e30;
+  }
+
   // For counts, a death in an interval is put at its middle.
   double end(int i) const {
     return died[i] != 0 ? (exit[i] + upper(i)) / 2 : exit[i];

@@ -12,6 +12,10 @@ struct Node {
   double weight;
 };
 
+// Over fewer years than this, as between the ages of many lives, two nodes
+// give an adult's hazard to twelve digits.
+inline constexpr double kShortSpan = 0.03;
+
 inline constexpr std::array<Node, 2> kGauss2{
     {{0.2113248654051871, 0.5}, {0.7886751345948129, 0.5}}};
 

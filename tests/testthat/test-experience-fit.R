@@ -1,0 +1,100 @@
+law <- mortality_law("gompertz", a = 2e-5, b = 0.1)
+lives <- withr::with_seed(1, simulated_lives(3000))
+counts <- count_lives(lives, "sex")
+counts$reference <- hazard(law, counts$age + 0.5)
+
+test_that("both methods agree with glm() and poisson.test()", {
+  fit <- fit_experience(lives, law)
+  expected <- sum(counts$exposure * counts$reference)
+  test <- poisson.test(sum(lives$died), expected)
+  found <- tidy(fit)
+  expect_equal(found$estimate, unname(test$estimate))
+  expect_equal(c(found$conf.low, found$conf.high), c(test$conf.int))
+  expect_equal(c(found$actual, found$expected), c(sum(lives$died), expected))
+  expect_equal(c(confint(fit)), c(test$conf.int))
+
+  fit <- fit_experience(counts, law, "linear", by = character())
+  peer <- glm(deaths ~ log(reference), poisson, counts, offset = log(exposure))
+  expect_equal(unname(coef(fit)), unname(coef(peer)))
+  expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-4)
+  expect_equal(c(logLik(fit), AIC(fit)), c(logLik(peer), AIC(peer)))
+  expect_equal(glance(fit)$deviance, deviance(peer))
+  expect_equal(residuals(fit), unname(residuals(peer)), tolerance = 1e-6)
+  expect_equal(fitted(fit) * counts$exposure, unname(fitted(peer)))
+  expect_output(print(fit), "by lives")
+})
+
+test_that("counts keep their keys, and lives take them from `by`", {
+  fit <- fit_experience(counts, law)
+  expect_equal(tidy(fit), tidy(fit_experience(lives, law, by = "sex")))
+  expect_within(coef(fit), c(1, exp(0.4)), 0.12)
+  lives$died[lives$sex == "male"] <- FALSE
+  expect_caution(fit <- fit_experience(lives, law, by = "sex"), "no deaths")
+  expect_equal(is.na(tidy(fit)$estimate), c(FALSE, TRUE))
+  expect_equal(life_expectancy(fit, 80)$sex, "female")
+})
+
+test_that("by amounts, the variance is that of the squared weights", {
+  lives$weight <- withr::with_seed(2, rlnorm(3000, 9))
+  flat <- mortality_law("exponential", a = 0.1)
+  expect_message(found <- tidy(fit_experience(lives, flat)), "amounts")
+  each <- 0.1 * (lives$exit - lives$entry)
+  expected <- sum(lives$weight * each)
+  ratio <- sum(lives$weight * lives$died) / expected
+  expect_equal(found$estimate, ratio)
+  expect_equal(found$std.error, sqrt(sum(lives$weight^2 * ratio * each)) / expected)
+  expect_equal(
+    tidy(fit_experience(lives, flat, amounts = FALSE))$actual, sum(lives$died)
+  )
+})
+
+test_that("intervals by amounts cover", {
+  withr::local_seed(3)
+  lives <- stacked_samples(500, function() simulated_lives(1600))
+  lives$weight <- rlnorm(nrow(lives), 9, 0.7)
+  counts <- suppressMessages(count_lives(lives[lives$sex == "female", ], "sample"))
+  for (method in c("ratio", "linear")) {
+    found <- tidy(fit_experience(counts, law, method, by = "sample"))
+    truth <- found$term != "a"
+    expect_coverage(found$conf.low < truth & truth < found$conf.high, 0.92, 0.98)
+  }
+})
+
+test_that("each cell takes the reference of its own sex and year", {
+  scheme <- subset(france, year >= 2000 & age %in% 70:90)
+  scheme$sex <- toupper(substr(scheme$sex, 1, 1))
+  expect_equal(coef(fit_experience(scheme, france))[, 1], c(F = 1, M = 1))
+  yearly <- fit_experience(scheme, subset(france, year == 2000), by = "year")
+  expect_equal(coef(yearly)[[1]], 1)
+  expect_lt(coef(yearly)[[7]], 0.9)
+  model <- fit_model(france, "lc", 70:90, 2000:2006)
+  expect_within(coef(fit_experience(scheme, model)), 1, 1e-6)
+  periods <- regroup(subset(france, year >= 2000), years = 4)
+  expect_within(coef(fit_experience(scheme, periods)), 1, 1e-9)
+})
+
+test_that("what the reference lacks is an error", {
+  refused <- function(data, reference, pattern, ...) {
+    expect_refusal(fit_experience(data, reference, ...), pattern)
+  }
+  one <- subset(france, year == 2000)
+  refused(lives, subset(one, age < 95), "Age 95, 96")
+  refused(lives, france, "varies by year")
+  refused(lives[1:3], one, "differs by sex")
+  refused(lives, subset(one, sex == "male"), "has no sex\\s+female")
+  refused(cbind(lives, birth = 1930), france, "year 2007-")
+  refused(count_lives(lives, "sex", width = 5), one, "regroup")
+  refused(withr::with_seed(4, truncated_lives(50)), law, "Right-truncated")
+  refused(lives, "france", "must be mortality data")
+  refused(life_table(law), law, "needs counts")
+  refused(lives, law, "too few ages", "linear", ages = 85)
+})
+
+test_that("Canadian annuitants have the known experience", {
+  men <- subset(hmd_counts("CAN"), sex == "male" & year %in% 1989:1993)
+  fit <- function(method) {
+    tidy(fit_experience(annuitants("M"), regroup(men, years = 5), method, ages = 60:94))
+  }
+  expect_within(unlist(fit("ratio")[c("actual", "expected")]), c(1514, 2413.988), 1e-3)
+  expect_within(fit("linear")$estimate, c(-0.004337, 1.152337), 1e-6)
+})
