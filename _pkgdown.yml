@@ -17,6 +17,13 @@ reference:
   - initial_exposure
   - check_mortality
   - reconstruct_population
+- title: Individual lives
+  contents:
+  - as_lives
+  - count_lives
+  - lives_answers
+  - fit_experience
+  - experience_methods
 - title: Laws
   contents:
   - mortality_laws
@@ -30,6 +37,7 @@ reference:
   - fit_law
   - law_fit_methods
   - compare_laws
+  - test_plateau
 - title: Closing tables
   contents:
   - close_table

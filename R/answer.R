@@ -38,8 +38,8 @@
 #' @param level A number: the intervals' coverage.
 #' @param ... For data, `by` (character: the keys). For a fit with covariates,
 #'   `newdata`: a data frame with a row for each life to answer for; by default
-#'   the fitted combinations, if there are 12 or fewer. For models, forecasts and
-#'   simulations, see [projected_answers].
+#'   the fitted combinations, if there are 12 or fewer. For models, forecasts
+#'   and simulations, see [projected_answers].
 #' @return A tibble of class `mortail_answer`: the keys, `age` where it applies,
 #'   `estimate`, `lower` and `upper`. The bounds are `NA` where there is no
 #'   uncertainty to report.

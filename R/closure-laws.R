@@ -40,7 +40,8 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
     table$rows$exposure[open$row] <- open$exposure
   }
   exact <- identical(method %||% "ml", "ml") && !is.null(table[["lives"]])
-  fit <- fit_table(if (exact) table$lives else table, law, fit_ages, method, ...)
+  fitted <- if (exact) table$lives else table
+  fit <- fit_table(fitted, law, fit_ages, method, ...)
   ages <- tail_ages(from, fitted_ages(fit), to)
   grid <- age_grid(group_count(fit), ages)
   core <- fit_values(fit, fit_quantity(fit), grid)

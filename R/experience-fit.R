@@ -109,7 +109,7 @@ experience_counts <- function(lives, matched, by, amounts) {
   if (is_truncated(check_lives(c(lives)))) {
     stop_mortail(c(
       "Right-truncated lives have no exposure, so no deaths can be expected.",
-      i = "Use {.fn fit_law} or {.fn life_table}, which allow for {.field last}."
+      i = "Use {.fn fit_law} or {.fn life_table}, which allow for that."
     ))
   }
   own_year <- "year" %in% intersect(by, names(lives))

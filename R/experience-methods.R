@@ -1,7 +1,7 @@
 #' Methods for a scheme's experience
 #'
-#' `tidy()` has the estimates and their intervals, beside the `actual` deaths and
-#' those that the reference `expected`. `glance()` has those two and their
+#' `tidy()` has the estimates and their intervals, beside the `actual` deaths
+#' and those that the reference `expected`. `glance()` has those two and their
 #' `ratio`, and how well the level fits the cells: a `dispersion` far above 1
 #' means that the scheme has a shape of its own, or that one person has several
 #' records. `augment()` has each cell.
@@ -56,14 +56,16 @@ level_estimates <- function(x) {
 relative_limits <- function(count, level) {
   ends <- interval_ends(level)
   list(
-    stats::qgamma(ends[1], count) / count, stats::qgamma(ends[2], count + 1) / count
+    stats::qgamma(ends[1], count) / count,
+    stats::qgamma(ends[2], count + 1) / count
   )
 }
 
 #' @rdname experience_methods
 #' @export
 # nolint start: object_name_linter.
-tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
+tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95,
+                                    ...) {
   # nolint end
   check_no_dots(...)
   x <- upgrade(x)
@@ -79,7 +81,9 @@ tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95, ...) 
   terms <- seq_len(nrow(fit$coefficients))
   term_frame(fit, terms, c(
     list(estimate = estimate, std.error = error),
-    if (check_flag(conf.int)) stats::setNames(bounds, c("conf.low", "conf.high")),
+    if (check_flag(conf.int)) stats::setNames(
+      bounds, c("conf.low", "conf.high")
+    ),
     lapply(death_totals(x), rep, each = length(terms))
   ))
 }
@@ -112,7 +116,9 @@ glance.mortail_experience <- function(x, ...) {
     sums <- group_sums(x, replace(values, is.na(cells$mean), 0))
     replace(sums, x$status == "failed", NA)
   }
-  squares <- function(type) total(count_residuals(cells$deaths, cells$mean, type)^2)
+  squares <- function(type) {
+    total(count_residuals(cells$deaths, cells$mean, type)^2)
+  }
   df <- rep(length(experience_terms[[x$method]]), group_count(x))
   log_lik <- total(
     count_log(cells$deaths, cells$mean) - cells$mean - lgamma(cells$deaths + 1)
@@ -142,7 +148,9 @@ augment.mortail_experience <- function(x, ...) {
 fitted.mortail_experience <- function(object, ...) augment(object, ...)$.fitted
 
 #' @export
-residuals.mortail_experience <- function(object, ...) augment(object, ...)$.resid
+residuals.mortail_experience <- function(object, ...) {
+  augment(object, ...)$.resid
+}
 
 #' @export
 coef.mortail_experience <- function(object, ...) {

@@ -122,7 +122,7 @@ reference_groups <- function(keys, cells) {
   unknown <- setdiff(names(varying_keys(labels)), names(cells))
   if (length(unknown) > 0) {
     stop_mortail(c(
-      "{.arg reference} differs by {.field {unknown}}, which {.arg data} lacks.",
+      "{.arg reference} differs by {.field {unknown}}, which the data lack.",
       i = "Add that column, or keep one population of the reference."
     ))
   }
@@ -147,5 +147,8 @@ reference_groups <- function(keys, cells) {
       cell_times(cells, axis), cells[["year_width"]] %||% 1, periods
     )]
   }
-  if (length(labels) == 0) rep(1L, length(cells$age)) else match_rows(given, labels)
+  if (length(labels) == 0) {
+    return(rep(1L, length(cells$age)))
+  }
+  match_rows(given, labels)
 }

@@ -1,6 +1,6 @@
 # The laws of the catalogue that are compiled from their formulas. `start` is in
-# terms of `start_symbols`, and is tried at `each` of some values of `k` and `j`.
-# Parameters are above 0 unless they are `free`, and within any `bounds`.
+# terms of `start_symbols`, and is tried at `each` of some values of `k` and
+# `j`. Parameters are above 0 unless they are `free`, and within any `bounds`.
 
 # The hump is at age k, with a spread of j years. Where no accidents show, it
 # bends the older ages.
@@ -29,10 +29,12 @@ carriere_start <- list(
 formula_starts <- list(
   de_moivre = list(start = "N = last + 1 + k", each = list(k = c(1, 30))),
   inverse_gompertz = list(
-    start = "m = centre + k, s = 0.5 / level + k", each = list(k = c(1, 10)), free = "m"
+    start = "m = centre + k, s = 0.5 / level + k", each = list(k = c(1, 10)),
+    free = "m"
   ),
   inverse_weibull = list(
-    start = "m = centre + k, s = pmin(0.5 / level, centre) + k", each = list(k = c(1, 10))
+    start = "m = centre + k, s = pmin(0.5 / level, centre) + k",
+    each = list(k = c(1, 10))
   ),
   opperman = list(
     start = "a = k * infant, b = 0, c = level / sqrt(centre + 1)",
@@ -55,7 +57,8 @@ formula_starts <- list(
   ),
   martinelle = list(
     start = "a = origin, b = slope, c = 0.1 * origin * exp(slope * first),
-      d = k * origin, h = 0.1 * origin", each = list(k = c(0.3, 3)), free = c("b", "c")
+      d = k * origin, h = 0.1 * origin",
+    each = list(k = c(0.3, 3)), free = c("b", "c")
   ),
   heligman_pollard2 = heligman_pollard_start(),
   heligman_pollard3 = heligman_pollard_start(more = "K = 1"),
@@ -74,7 +77,8 @@ formula_starts <- list(
   carriere = carriere_start,
   carriere2 = carriere_start,
   shifted_power = list(
-    start = "a = infant * (first + k)^0.8, b = 0.8, c = k", each = list(k = c(0.01, 1)),
+    start = "a = infant * (first + k)^0.8, b = 0.8, c = k",
+    each = list(k = c(0.01, 1)),
     free = "b"
   ),
   scholey = list(

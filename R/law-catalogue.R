@@ -111,7 +111,9 @@ law_catalogue <- list(
     "Heligman and Pollard (1980)"
   ),
   kostaki = c(
-    paste("odds =", sub("E", "ifelse(x <= F, E1, E2)", young_terms), "+ G * H^x"),
+    paste(
+      "odds =", sub("E", "ifelse(x <= F, E1, E2)", young_terms), "+ G * H^x"
+    ),
     "all", "Kostaki (1992)"
   ),
   rogers_planck = c(

@@ -6,6 +6,10 @@ most_strata_shown <- 12
 
 most_parameters <- 48
 
+has_few_strata <- function(fit) {
+  NCOL(fit[["covariates"]]$design) <= most_strata_shown
+}
+
 # The parameters that, multiplied together, multiply each law's hazard.
 law_levels <- list(
   exponential = "a", gompertz = "a", weibull = "a", beard = "a",
@@ -155,8 +159,8 @@ fit_ranges <- function(law, covariates) {
 # model.
 report_far_origin <- function(law, covariates) {
   design <- covariates$design
-  if (is.null(design) || law$baseline %in% c(names(law_levels), "gm", "pareto",
-                                             "log_quadratic", "gompertz_mode")) {
+  scalable <- c("gm", "pareto", "log_quadratic", "gompertz_mode")
+  if (is.null(design) || law$baseline %in% c(names(law_levels), scalable)) {
     return(invisible())
   }
   far <- abs(rowMeans(design)) > 10 * apply(design, 1, stats::sd)
@@ -238,15 +242,18 @@ matching_groups <- function(keys, values) {
   unname(split(seq_along(label), label)[as.character(wanted)])
 }
 
+# A list of columns will do; anything else is `NULL`.
+as_new_data <- function(x) {
+  if (is.list(x)) tryCatch(tibble::as_tibble(x), error = function(e) NULL)
+}
+
 new_values <- function(covariates, newdata) {
   needed <- names(covariates$values)
   if (is.null(newdata) && ncol(covariates$design) <= most_strata_shown) {
     return(covariates$values)
   }
-  if (is.list(newdata) && !is.data.frame(newdata)) {
-    newdata <- tryCatch(tibble::as_tibble(newdata), error = function(e) NULL)
-  }
-  if (!all(needed %in% names(newdata)) || !is.data.frame(newdata)) {
+  newdata <- as_new_data(newdata)
+  if (!all(needed %in% names(newdata))) {
     stop_mortail(c(
       "{.arg newdata} must be a data frame with the fit's covariates:
        {.field {needed}}.",

@@ -1,4 +1,5 @@
-# What a law is fitted to: cells or lives, at some ages, perhaps with covariates.
+# What a law is fitted to: cells or lives, at some ages, perhaps with
+# covariates.
 
 #' Check the data of a fit
 #' @inheritParams fit_law
@@ -141,7 +142,9 @@ at_strata <- function(fit, group, stratum) {
 
 at_mean_covariates <- function(fit) {
   design <- fit$covariates$design
-  mean <- design %*% tabulate(fit$rows$stratum + 1, ncol(design)) / sum(fit$size)
+  mean <- design %*% tabulate(
+    fit$rows$stratum + 1, ncol(design)
+  ) / sum(fit$size)
   group <- seq_along(fit$size)
   rated_fit(fit, group, mean[, 0 * group + 1, drop = FALSE], list())
 }

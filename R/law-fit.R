@@ -42,9 +42,9 @@
 #' effects follow them, named as [lm()] would name them; there can be 48
 #' parameters in all.
 #'
-#' For counts, a key that is a covariate is no longer a key. For a covariate that
-#' changes during a life, give a row for each spell. [predict()], [hazard()] and
-#' every answer take new values as `newdata`.
+#' For counts, a key that is a covariate is no longer a key. For a covariate
+#' that changes during a life, give a row for each spell. [predict()],
+#' [hazard()] and every answer take new values as `newdata`.
 #'
 #' @section Status:
 #' `"converged"` is an interior optimum. `"boundary"` means that a parameter is

@@ -73,7 +73,9 @@ catalogue_law <- function(name, values) {
     values[c("r", "s")] <- NULL
   }
   if (name == "pareto" && length(values) > 0) {
-    law$threshold <- check_number(values[["u"]] %||% 0, 0, limits$age, arg = "u")
+    law$threshold <- check_number(
+      values[["u"]] %||% 0, 0, limits$age, arg = "u"
+    )
     values$u <- NULL
   }
   if (length(values) > 0) {
@@ -102,8 +104,8 @@ gm_law <- function(values) {
 #' at the rate `lambda0 + i lambda`, and die in it at the rate `mu0 + i mu`.
 #' `gm` takes the orders `r` and `s`, by default 1 and 2.
 #'
-#' `pareto` starts at a threshold age, which in a fit is `from` or the first age,
-#' and nobody dies before it. If `xi` is negative, life ends by
+#' `pareto` starts at a threshold age, which in a fit is `from` or the first
+#' age, and nobody dies before it. If `xi` is negative, life ends by
 #' `threshold - sigma / xi`; see [upper_limit()].
 #'
 #' The formulas with `*` are R code, compiled as [mortality_law()] compiles your

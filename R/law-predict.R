@@ -94,31 +94,37 @@ predict.mortail_law_fit <- function(object, newdata = NULL, ages = NULL,
   check_no_dots(...)
   level <- check_level(level)
   object <- upgrade(object)
-  width <- 1
-  lives <- NULL
-  if (is.data.frame(newdata)) {
-    width <- check_numbers(newdata[["width"]] %||% 1, 1e-6, up_to_infinity,
-      arg = "newdata$width"
-    )
-    lives <- if (!is.null(object[["covariates"]])) newdata
-    aged <- is.null(lives) || "age" %in% names(newdata)
-    newdata <- if (aged) check_ages(newdata[["age"]], "newdata$age")
-  }
-  if (!is.null(lives) && is.null(ages) && !is.null(newdata)) {
+  rated <- !is.null(object[["covariates"]])
+  lives <- if (rated && is.list(newdata)) as_new_data(newdata)
+  newdata <- lives %||% newdata
+  cells <- new_cells(newdata, optional = !is.null(lives))
+  if (is.null(ages) && !is.null(lives) && !is.null(cells$age)) {
     object <- at_covariates(object, lives)
-    object$keys$age <- NULL
-    rows <- list(age = newdata, width = rep_len(width, length(newdata)))
     return(predicted_rates(object, level, list(
-      size = rep(1L, length(object$row)), rows = take_rows(rows, object$row)
+      size = rep(1L, length(object$row)), rows = take_rows(cells, object$row)
     )))
   }
-  ages <- ages %||% newdata
-  if (is.null(ages) && is.null(lives) && !of_lives(object)) {
+  ages <- ages %||% cells$age
+  if (length(c(ages, lives)) == 0 && !of_lives(object)) {
     return(predicted_rates(fit_by_cell(object), level))
   }
   ages <- check_ages(ages %||% fitted_ages(object), "ages")
   object <- at_covariates(object, lives)
-  predicted_rates(object, level, age_grid(group_count(object), ages, width))
+  grid <- age_grid(group_count(object), ages, cells$width)
+  predicted_rates(object, level, grid)
+}
+
+new_cells <- function(newdata, optional) {
+  if (!is.data.frame(newdata)) {
+    return(list(age = newdata, width = 1))
+  }
+  width <- check_numbers(newdata[["width"]] %||% 1, 1e-6, up_to_infinity,
+    arg = "newdata$width"
+  )
+  age <- if (!optional || "age" %in% names(newdata)) {
+    check_ages(newdata[["age"]], "newdata$age")
+  }
+  list(age = age, width = rep_len(width, nrow(newdata)))
 }
 
 predicted_rates <- function(object, level, table = object) {

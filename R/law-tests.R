@@ -92,14 +92,19 @@ nested_tests <- function(fits) {
   for (large in known) {
     for (small in known) {
       added <- setdiff(features[[large]], features[[small]])
-      # With no slope, whatever else a law adds is not identified.
-      regular <- length(added) == 1 || length(added) > 1 && !"b" %in% added
-      if (regular && all(features[[small]] %in% features[[large]])) {
+      if (is_testable(features[[small]], features[[large]])) {
         tests <- c(tests, list(test(large, small, added)))
       }
     }
   }
   bind_frames(tests)
+}
+
+# With no slope, whatever else a law adds is not identified.
+is_testable <- function(small, large) {
+  added <- setdiff(large, small)
+  all(small %in% large) &&
+    (length(added) == 1 || length(added) > 1 && !"b" %in% added)
 }
 
 # Among equally large nested laws, the one that fits best.

@@ -50,7 +50,8 @@ test_plateau <- function(data, from = NULL, ..., covariates = NULL,
     list(fit = rising, columns = c(
       list(deaths = fitted_deaths(flat), rate = flat$coefficients[1, ]),
       stats::setNames(bounds(flat, 1), c("rate_lower", "rate_upper")),
-      list(slope = slope), stats::setNames(bounds(rising, 2), c("lower", "upper")),
+      list(slope = slope),
+      stats::setNames(bounds(rising, 2), c("lower", "upper")),
       list(
         statistic = statistic, p.value = ratio_p_value(statistic, 1, 1),
         status = rising$status
@@ -96,7 +97,9 @@ fitted_deaths <- function(fit) {
 # `work` takes a table, and gives a `fit` and some `columns`, by group.
 by_threshold <- function(table, from, class, work) {
   from <- if (is.null(from)) list(NULL) else sort(unique(check_ages(from)))
-  stack_thresholds(lapply(from, function(age) work(from_age(table, age))), class)
+  stack_thresholds(
+    lapply(from, function(age) work(from_age(table, age))), class
+  )
 }
 
 stack_thresholds <- function(results, class) {

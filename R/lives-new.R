@@ -168,16 +168,13 @@ with_roles <- function(columns, dots) {
 }
 
 role_value <- function(quosure, role, columns) {
-  roles <- c(life_roles, "death")
   value <- tryCatch(rlang::eval_tidy(quosure, columns), error = function(e) {
-    stop_mortail(c("Cannot work out {.arg {role}}.", x = "{conditionMessage(e)}"))
+    stop_mortail(c(
+      "Cannot work out {.arg {role}}.",
+      x = "{conditionMessage(e)}"
+    ))
   })
-  if (rlang::is_string(value) && !is.symbol(rlang::quo_get_expr(quosure)) &&
-        !matches(value, "^\\d+\\W.*\\d$")) {
-    if (!role %in% roles) check_choice(role, roles, "a column's role")
-    check_columns(columns, value, role)
-  }
-  if (rlang::is_string(value) && value %in% names(columns)) {
+  if (names_column(value, quosure, role, columns)) {
     return(structure(value, names_column = TRUE))
   }
   size <- NROW(columns[[1]])
@@ -186,4 +183,23 @@ role_value <- function(quosure, role, columns) {
                   the {size} lives.")
   }
   vctrs::vec_recycle(value, size)
+}
+
+# A string is a column's name, unless it is a date, a new covariate's one value,
+# or the only value of a column.
+names_column <- function(value, quosure, role, columns) {
+  if (!rlang::is_string(value) ||
+        any(all.vars(quosure) %in% names(columns))) {
+    return(FALSE)
+  }
+  roles <- c(life_roles, "death")
+  if (role %in% roles && !matches(value, "^\\d+\\W.*\\d$")) {
+    check_columns(columns, value, role)
+  }
+  # A slip such as `entri = "start"` would otherwise only rename a column.
+  near <- roles[utils::adist(role, roles) == 1]
+  if (!role %in% roles && length(near) > 0) {
+    stop_mortail("{.arg {role}} is not a role. Did you mean {.val {near}}?")
+  }
+  value %in% names(columns)
 }

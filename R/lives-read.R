@@ -58,7 +58,9 @@ record_names <- function(grid, header, body, place) {
     grid$rows[body]
   )
   unnamed <- names == ""
-  names[unnamed] <- ifelse(used, paste0("column_", seq_along(names)), NA)[unnamed]
+  names[unnamed] <- ifelse(
+    used, paste0("column_", seq_along(names)), NA
+  )[unnamed]
   check_unique_names(names[!is.na(names)], "x")
   names
 }

@@ -41,7 +41,7 @@ check_lives <- function(columns) {
   lives
 }
 
-check_life_column <- function(x, role, name = role) {
+as_life_numbers <- function(x, name) {
   if (!(is.numeric(x) || all(is.na(x))) || !is.null(dim(x))) {
     stop_mortail(c(
       "Column {.field {name}} must be numeric, not {.obj_type_friendly {x}}.",
@@ -49,7 +49,11 @@ check_life_column <- function(x, role, name = role) {
            else, give it {.code {name} = NULL}."
     ))
   }
-  x <- as.double(x)
+  as.double(x)
+}
+
+check_life_column <- function(x, role, name = role) {
+  x <- as_life_numbers(x, name)
   refuse <- function(bad, ...) refuse_values(bad, signif(x, 7), name, ...)
   scan <- cpp_scan_column(x)
   missing <- scan[["na"]] + scan[["nan"]] > 0
@@ -57,7 +61,9 @@ check_life_column <- function(x, role, name = role) {
     refuse(is.na(x), "has missing values", "Fill in or drop these rows.")
   }
   if (scan[["min"]] < 0) {
-    refuse(x < 0, "is negative", "Correct these rows, or their births' century.")
+    refuse(
+      x < 0, "is negative", "Correct these rows, or their births' century."
+    )
   }
   highest <- if (name %in% c("weight", "copies")) 1e15 else limits$age
   if (scan[["max"]] > highest) {

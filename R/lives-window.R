@@ -5,15 +5,18 @@ with_ages <- function(columns, per_year) {
   check_births(birth)
   for (role in intersect(time_roles[-1], names(columns))) {
     x <- columns[[role]]
-    in_years <- is.numeric(x) && !is.null(birth) && per_year == 1 &&
-      all(x > 999 & (x < 3000 | x == Inf), na.rm = TRUE)
-    if (inherits(x, "Date") || in_years) {
+    if (inherits(x, "Date") || !is.null(birth) && holds_years(x, per_year)) {
       columns[[role]] <- age_on(x, birth, role)
     } else if (is.numeric(x) && per_year != 1) {
       columns[[role]] <- x / per_year
     }
   }
   columns
+}
+
+holds_years <- function(x, per_year) {
+  is.numeric(x) && per_year == 1 &&
+    all(x > 999 & (x < 3000 | x == Inf), na.rm = TRUE)
 }
 
 age_on <- function(time, birth, role) {

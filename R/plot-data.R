@@ -9,7 +9,8 @@
 #' * **A fit**: the data and the curve with its band, or the residuals.
 #' * **Lives**: their survival with no law, and its band; see [lives_answers].
 #' * **A fit to lives**: by default its survival against that. With more than 12
-#'   combinations of covariates, or `type = "fit"`, rates as in [law_fit_methods].
+#'   combinations of covariates, or `type = "fit"`, rates as in
+#'   [law_fit_methods].
 #' * **A law**: its hazard. With frailty, the cohort's hazard crosses those of
 #'   individuals at quantiles of frailty at birth.
 #' * **A comparison of laws**: each curve, carried past the data.

@@ -6,8 +6,7 @@ autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
                                      to = NULL, ...) {
   check_no_dots(...)
   object <- upgrade(object)
-  if (missing(type) && is.null(to) && of_lives(object) &&
-        has_few_strata(object)) {
+  if (missing(type) && is.null(to) && has_survival_plot(object)) {
     type <- "survival"
   }
   if (check_choice(type, c("fit", "residuals", "survival")) == "survival") {

@@ -37,13 +37,11 @@ survival_plot <- function(table, layout, level) {
     ggplot2::geom_step(linewidth = 0.3, na.rm = TRUE)
 }
 
-has_few_strata <- function(fit) {
-  NCOL(fit[["covariates"]]$design) <= most_strata_shown
-}
+has_survival_plot <- function(fit) of_lives(fit) && has_few_strata(fit)
 
 plot_fit_survival <- function(fit, level) {
-  if (!of_lives(fit) || !has_few_strata(fit)) {
-    stop_mortail("{.code type = \"survival\"} is for a fit to lives, with at most
+  if (!has_survival_plot(fit)) {
+    stop_mortail("{.code type = \"survival\"} is for a fit to lives, with up to
                   {most_strata_shown} combinations of covariates.")
   }
   rows <- fit$rows
@@ -72,7 +70,9 @@ plot_fit_survival <- function(fit, level) {
   picture <- survival_plot(table, layout, level) +
     curve_layer(with_layout(curves, own, layout), layout, linetype = "42") +
     ggplot2::labs(subtitle = law_title(fit$law))
-  captioned(picture, "Dashed: the fit. Steps and band: the estimate with no law.")
+  captioned(
+    picture, "Dashed: the fit. Steps and band: the estimate with no law."
+  )
 }
 
 #' @rdname test_plateau
@@ -94,7 +94,9 @@ autoplot.mortail_plateau <- function(object, ...) {
   zero <- new_frame(list(series = factor(titles[2], titles), y = 0))
   panels <- c(if (!is.null(laid$layout$panel)) "panel", "series")
   curve_plot(laid$rows, laid$layout, NULL, "x", axis_titles[["from"]]) +
-    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$y), zero, linetype = 2) +
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$y), zero, linetype = 2
+    ) +
     interval_layer(laid$rows) +
     ggplot2::facet_wrap(panels, scales = "free_y")
 }

@@ -23,7 +23,9 @@ level_pairs <- function(x, keys, count) {
   cells <- split_rows(x)
   groups <- lapply(which(x$status != "failed"), function(i) {
     own <- with_plain_sex(take_rows(x$rows[shared], cells[[i]]))
-    found <- if (length(shared) > 0) match_rows(with_plain_sex(keys[shared]), own)
+    found <- if (length(shared) > 0) {
+      match_rows(with_plain_sex(keys[shared]), own)
+    }
     which(!is.na(found %||% seq_len(count)))
   })
   level <- rep(which(x$status != "failed"), lengths(groups))

@@ -17,8 +17,9 @@
 #'
 #' Intervals are from the observed information, which without `last` or
 #' `exit_upper` gives Greenwood's variance; those of survival are on the log-log
-#' scale. Where deaths lie in intervals that overlap freely, they are only rough.
-#' Inside such an interval the data say nothing, and deaths are spread evenly.
+#' scale. Where deaths lie in intervals that overlap freely, they are only
+#' rough. Inside such an interval the data say nothing, and deaths are spread
+#' evenly.
 #'
 #' As in the survival package, one who enters at the very age of another's death
 #' was not at risk of it. A life with a `last` is in a register of deaths, and

@@ -62,34 +62,31 @@ compare(
   peer_times = 1
 )
 
-# flexsurv is given the years past 100: at real ages it fails.
+# flexsurv is given the years past an origin, and refuses a death at entry.
 with_sex <- function(name, lives, origin) {
+  lives$entry <- pmax(lives$entry, origin)
+  lives <- lives[lives$exit > lives$entry, ]
   shifted <- as.data.frame(lives)
-  shifted$entry <- pmax(lives$entry - origin, 0)
-  shifted$exit <- lives$exit - origin
-  shifted$last <- (lives[["last"]] %||% Inf) - origin
-  shifted <- shifted[shifted$exit > shifted$entry, ]
-  shifted[c("entry", "exit", "last")] -> ages
-  kept <- replace(shifted, names(ages), ages + origin)
+  ages <- c("entry", "exit", "last")
+  shifted[ages] <- shifted[ages] - origin
   compare(
     name,
-    function() fit_law(as_lives(kept), "gompertz", covariates = ~sex),
+    function() fit_law(as_lives(lives), "gompertz", covariates = ~sex),
     function() {
       suppressWarnings(flexsurv::flexsurvreg(
         survival::Surv(entry, exit, died) ~ sex,
-        data = shifted, rtrunc = last, dist = "gompertz"
+        data = shifted, rtrunc = shifted$last, dist = "gompertz"
       ))
     },
     10, 10, likelihoods
   )
 }
-`%||%` <- rlang::`%||%`
 dutch$sex <- dutch$gender
 with_sex("Gompertz with sex, dutch from 100", dutch_lives(dutch), 100)
 oldmort <- file.path(Sys.getenv("MORTAIL_DATA"), "lives", "oldmort.csv")
 with_sex(
   "Gompertz with sex, oldmort",
-  as_lives(oldmort, entry = "enter", died = "event"), 60
+  as_lives(oldmort, entry = "enter", died = "event", last = Inf), 60
 )
 
 # A formula against its built-in twin: at most 5 times as long.

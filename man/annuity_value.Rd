@@ -35,8 +35,8 @@ for terms of 1, 2, ... years; its last rate holds for longer terms.}
 
 \item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
 \code{newdata}: a data frame with a row for each life to answer for; by default
-the fitted combinations, if there are 12 or fewer. For models, forecasts and
-simulations, see \link{projected_answers}.}
+the fitted combinations, if there are 12 or fewer. For models, forecasts
+and simulations, see \link{projected_answers}.}
 
 \item{term}{A number: the most years of payment.}
 

@@ -46,8 +46,8 @@ the keys. \code{coef()}, \code{vcov()} and \code{confint()} are shaped as in
 \link{law_fit_methods}.
 }
 \description{
-\code{tidy()} has the estimates and their intervals, beside the \code{actual} deaths and
-those that the reference \code{expected}. \code{glance()} has those two and their
+\code{tidy()} has the estimates and their intervals, beside the \code{actual} deaths
+and those that the reference \code{expected}. \code{glance()} has those two and their
 \code{ratio}, and how well the level fits the cells: a \code{dispersion} far above 1
 means that the scheme has a shape of its own, or that one person has several
 records. \code{augment()} has each cell.

@@ -103,9 +103,9 @@ those of a life whose covariates are all 0, or at their first levels. The
 effects follow them, named as \code{\link[=lm]{lm()}} would name them; there can be 48
 parameters in all.
 
-For counts, a key that is a covariate is no longer a key. For a covariate that
-changes during a life, give a row for each spell. \code{\link[=predict]{predict()}}, \code{\link[=hazard]{hazard()}} and
-every answer take new values as \code{newdata}.
+For counts, a key that is a covariate is no longer a key. For a covariate
+that changes during a life, give a row for each spell. \code{\link[=predict]{predict()}},
+\code{\link[=hazard]{hazard()}} and every answer take new values as \code{newdata}.
 }
 
 \section{Status}{

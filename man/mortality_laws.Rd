@@ -20,8 +20,8 @@ In \code{le_bras}, people start in health state 0, leave state \code{i} for the 
 at the rate \verb{lambda0 + i lambda}, and die in it at the rate \verb{mu0 + i mu}.
 \code{gm} takes the orders \code{r} and \code{s}, by default 1 and 2.
 
-\code{pareto} starts at a threshold age, which in a fit is \code{from} or the first age,
-and nobody dies before it. If \code{xi} is negative, life ends by
+\code{pareto} starts at a threshold age, which in a fit is \code{from} or the first
+age, and nobody dies before it. If \code{xi} is negative, life ends by
 \code{threshold - sigma / xi}; see \code{\link[=upper_limit]{upper_limit()}}.
 
 The formulas with \code{*} are R code, compiled as \code{\link[=mortality_law]{mortality_law()}} compiles your

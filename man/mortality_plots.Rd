@@ -71,7 +71,8 @@ expectancy. Deaths are per year of age, so that wide groups compare.
 \item \strong{A fit}: the data and the curve with its band, or the residuals.
 \item \strong{Lives}: their survival with no law, and its band; see \link{lives_answers}.
 \item \strong{A fit to lives}: by default its survival against that. With more than 12
-combinations of covariates, or \code{type = "fit"}, rates as in \link{law_fit_methods}.
+combinations of covariates, or \code{type = "fit"}, rates as in
+\link{law_fit_methods}.
 \item \strong{A law}: its hazard. With frailty, the cohort's hazard crosses those of
 individuals at quantiles of frailty at birth.
 \item \strong{A comparison of laws}: each curve, carried past the data.

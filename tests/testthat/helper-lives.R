@@ -42,7 +42,7 @@ lives_log_lik <- function(law, lives) {
   sum(log(own) - log(alive(lives$entry) - alive(last)))
 }
 
-expect_coverage <- function(covered, low = 0.93, high = 0.97) {
+expect_covered <- function(covered, low = 0.93, high = 0.97) {
   testthat::expect_gte(min(rowMeans(rbind(covered))), low)
   testthat::expect_lte(max(rowMeans(rbind(covered))), high)
 }

@@ -29,7 +29,8 @@ test_that("bad input is refused", {
 test_that("Austrian insurers' rates are found to fall in the nineties", {
   all <- read.csv(data_path("tables", "austrian_insurers_2012-16.csv"))
   men <- subset(
-    all, tariff == "(all)" & premium == "(all)" & sex == "m" & probability == "qx"
+    all,
+    tariff == "(all)" & premium == "(all)" & sex == "m" & probability == "qx"
   )
   expect_within(men$raw[men$age %in% c(90, 99)], c(0.049, 0.024), 5e-4)
   counts <- data.frame(

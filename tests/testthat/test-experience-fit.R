@@ -42,7 +42,9 @@ test_that("by amounts, the variance is that of the squared weights", {
   expected <- sum(lives$weight * each)
   ratio <- sum(lives$weight * lives$died) / expected
   expect_equal(found$estimate, ratio)
-  expect_equal(found$std.error, sqrt(sum(lives$weight^2 * ratio * each)) / expected)
+  expect_equal(
+    found$std.error, sqrt(sum(lives$weight^2 * ratio * each)) / expected
+  )
   expect_equal(
     tidy(fit_experience(lives, flat, amounts = FALSE))$actual, sum(lives$died)
   )
@@ -52,11 +54,13 @@ test_that("intervals by amounts cover", {
   withr::local_seed(3)
   lives <- stacked_samples(500, function() simulated_lives(1600))
   lives$weight <- rlnorm(nrow(lives), 9, 0.7)
-  counts <- suppressMessages(count_lives(lives[lives$sex == "female", ], "sample"))
+  counts <- suppressMessages(
+    count_lives(lives[lives$sex == "female", ], "sample")
+  )
   for (method in c("ratio", "linear")) {
     found <- tidy(fit_experience(counts, law, method, by = "sample"))
     truth <- found$term != "a"
-    expect_coverage(found$conf.low < truth & truth < found$conf.high, 0.92, 0.98)
+    expect_covered(found$conf.low < truth & truth < found$conf.high, 0.92, 0.98)
   }
 })
 
@@ -93,8 +97,14 @@ test_that("what the reference lacks is an error", {
 test_that("Canadian annuitants have the known experience", {
   men <- subset(hmd_counts("CAN"), sex == "male" & year %in% 1989:1993)
   fit <- function(method) {
-    tidy(fit_experience(annuitants("M"), regroup(men, years = 5), method, ages = 60:94))
+    tidy(
+      fit_experience(
+        annuitants("M"), regroup(men, years = 5), method, ages = 60:94
+      )
+    )
   }
-  expect_within(unlist(fit("ratio")[c("actual", "expected")]), c(1514, 2413.988), 1e-3)
+  expect_within(
+    unlist(fit("ratio")[c("actual", "expected")]), c(1514, 2413.988), 1e-3
+  )
   expect_within(fit("linear")$estimate, c(-0.004337, 1.152337), 1e-6)
 })

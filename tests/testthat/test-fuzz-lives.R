@@ -30,7 +30,9 @@ test_that("wild lives give results, or our own errors", {
     lives <- wild_lives()
     by <- if (attempt %% 3 == 0) "z"
     covariates <- if (attempt %% 3 == 1) ~z
-    fit <- tried(fit_law(lives, sample(fast, 1), by = by, covariates = covariates))
+    fit <- tried(
+      fit_law(lives, sample(fast, 1), by = by, covariates = covariates)
+    )
     if (!is.null(fit)) {
       tried(list(glance(fit), augment(fit), predict(fit), confint(fit, 1)))
       tried(autoplot(fit))
@@ -44,7 +46,9 @@ test_that("wild lives give results, or our own errors", {
     tried(compare_laws(lives, c("exponential", "gompertz"), by = by))
     method <- sample(c("ratio", "linear"), 1)
     fit <- tried(fit_experience(lives, law, method, by = by))
-    if (!is.null(fit)) tried(list(glance(fit), life_expectancy(fit), autoplot(fit)))
+    if (!is.null(fit)) {
+      tried(list(glance(fit), life_expectancy(fit), autoplot(fit)))
+    }
   }
 })
 

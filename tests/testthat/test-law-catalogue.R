@@ -38,7 +38,8 @@ test_that("the inverse laws' hazards are those of their distributions", {
 test_that("compiled laws recover their curves, with no starting values", {
   withr::local_seed(1)
   for (law in example_formula_laws()) {
-    ages <- if (spans_whole_life(law) || law$name == "opperman") 0:100 else 60:100
+    whole <- spans_whole_life(law) || law$name == "opperman"
+    ages <- if (whole) 0:100 else 60:100
     if (law$name %in% c("shifted_power", "scholey")) ages <- 0:20
     fit <- fit_law(simulated_counts(law, ages, 1e8), law$name)
     expect_lt(deviance(fit), 2 * length(ages), label = law$name)
@@ -54,6 +55,7 @@ test_that("the Pareto law starts at its threshold and ends at its limit", {
   expect_refusal(life_table(law, 90), "starts at age 100")
   flat <- mortality_law("pareto", sigma = 2, xi = 0)
   expect_equal(
-    cum_hazard(flat, 1:3), cum_hazard(mortality_law("exponential", a = 0.5), 1:3)
+    cum_hazard(flat, 1:3),
+    cum_hazard(mortality_law("exponential", a = 0.5), 1:3)
   )
 })

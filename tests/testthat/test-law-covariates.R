@@ -88,7 +88,7 @@ test_that("covariates act inside the frailty, and on the constant outside it", {
   )
 })
 
-test_that("an answer's interval is that of the law refitted at its covariates", {
+test_that("an answer's interval is that of a fit centred on its values", {
   fit <- fit_law(lives, "gamma_gompertz", covariates = ~ sex + score)
   moved <- fit_law(
     lives, "gamma_gompertz",
@@ -101,7 +101,9 @@ test_that("an answer's interval is that of the law refitted at its covariates", 
   man <- data.frame(id = "A", sex = "male", score = 1)
   found <- life_expectancy(fit, 80, newdata = man)
   expect_named(found, c(names(man), "age", "estimate", "lower", "upper"))
-  expect_equal(found$lower, life_expectancy(at_zero, 80)$lower, tolerance = 1e-4)
+  expect_equal(
+    found$lower, life_expectancy(at_zero, 80)$lower, tolerance = 1e-4
+  )
   expect_equal(
     predict(fit, man, ages = 90)$mx_upper, predict(at_zero, 90)$mx_upper,
     tolerance = 1e-4
@@ -128,7 +130,9 @@ test_that("a level with no deaths is not called converged", {
 
 test_that("bad covariates and new values are refused", {
   refused <- function(covariates, pattern, ...) {
-    expect_refusal(fit_law(lives, "gompertz", covariates = covariates, ...), pattern)
+    expect_refusal(
+      fit_law(lives, "gompertz", covariates = covariates, ...), pattern
+    )
   }
   lives$gap <- replace(lives$score, c(4, 9), NA)
   lives$b <- lives$score
@@ -159,14 +163,16 @@ test_that("bad covariates and new values are refused", {
   )
 })
 
-test_that("observed frailty takes the place of some unobserved, on NHANES", {
+test_that("observed and unobserved frailty are fitted together on NHANES", {
   survey <- read.csv(data_path("nhanes", "nhanes_50plus.csv"))
   survey <- subset(survey, age < 80 & !is.na(diabetes + months_followed + died))
   lives <- as_lives(
     survey,
     entry = age + 0.5, exit = age + 0.5 + months_followed / 12, weight = NULL
   )
-  test <- test_deceleration(lives, law = "makeham", covariates = ~ sex + diabetes)
+  test <- test_deceleration(
+    lives, law = "makeham", covariates = ~ sex + diabetes
+  )
   fit <- fit_law(lives, "gamma_makeham", covariates = ~ sex + diabetes)
   expect_equal(test$variance, coef(fit)[["variance"]])
   expect_gt(confint(fit, "diabetes")[1], 0.3)

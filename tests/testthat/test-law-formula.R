@@ -64,7 +64,9 @@ test_that("levels stay positive, and bounds can be given", {
   makeham <- function(...) {
     mortality_law(~ c + a * exp(b * x), a = 1e-5, b = 0.1, c = 0.001, ...)
   }
-  expect_output(print(makeham()), "mu = c + a * exp(b * x); a > 0", fixed = TRUE)
+  expect_output(
+    print(makeham()), "mu = c + a * exp(b * x); a > 0", fixed = TRUE
+  )
   men <- subset(ew_males, year == 2000 & age >= 60)
   expect_lt(coef(fit_law(men, makeham()))[["c"]], 0)
   bounded <- fit_law(men, makeham(lower = c(a = 0, c = 0)))

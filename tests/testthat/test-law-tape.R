@@ -17,7 +17,9 @@ test_that("every function gives R's value, and its derivative", {
       suppressWarnings(rep_len(c(eval(formula[[2]], list(a = a, b = b))), 3))
     }
     law <- mortality_law(formula, a = 1.5, b = 0.04)
-    core <- law_values(law, matrix(coef(law)), "hazard", x, 0, 3, matrix(diag(2)))
+    core <- law_values(
+      law, matrix(coef(law)), "hazard", x, 0, 3, matrix(diag(2))
+    )
     expect_equal(core$value, in_r(1.5, 0.04))
     slopes <- cbind(
       in_r(1.5 + 1e-7, 0.04) - in_r(1.5 - 1e-7, 0.04),
@@ -41,7 +43,9 @@ test_that("what cannot be compiled is named", {
   refused(~ (function(x) x)(a), "which a law cannot")
   refused(m ~ a, "formula's left")
   refused(as.formula("~ {a; x}"), "braces")
-  refused(as.formula(paste("~ a +", paste("x ^", 1:90, collapse = "+"))), "long")
+  refused(
+    as.formula(paste("~ a +", paste("x ^", 1:90, collapse = "+"))), "long"
+  )
 })
 
 test_that("a damaged tape is an error, not a crash", {

@@ -6,7 +6,7 @@ test_that("the test of a plateau has its size, and finds a rise", {
   tests <- test_plateau(cbind(flat, died = TRUE), by = "sample")
   expect_within(mean(tests$p.value < 0.05), 0.055, 0.02)
   expect_true(all(tests$p.value[tests$slope < 0] == 1))
-  expect_coverage(tests$rate_lower < 0.7 & 0.7 < tests$rate_upper)
+  expect_covered(tests$rate_lower < 0.7 & 0.7 < tests$rate_upper)
   rising <- test_plateau(simulated_lives(3000), c(85, 80), covariates = ~sex)
   expect_equal(rising$from, c(80, 85))
   expect_lt(max(rising$p.value), 1e-6)
@@ -35,9 +35,13 @@ test_that("the limit's interval is where the profile falls by 1.92", {
   expect_equal(upper_limit(lives), found)
   profile <- function(limit) {
     power <- -1 / mean(log1p(-excess / (limit - 100)))
-    sum(log(power / (limit - 100)) + (power - 1) * log1p(-excess / (limit - 100)))
+    sum(
+      log(power / (limit - 100)) + (power - 1) * log1p(-excess / (limit - 100))
+    )
   }
-  fall <- profile(found$estimate) - c(profile(found$lower), profile(found$upper))
+  fall <- profile(found$estimate) - c(
+    profile(found$lower), profile(found$upper)
+  )
   expect_within(fall, qchisq(0.95, 1) / 2, 1e-3)
 
   lives$exit <- 100 + 10 * (runif(3000)^-0.15 - 1)

@@ -57,7 +57,7 @@ test_that("counts by amounts give right intervals everywhere", {
   expect_message(counts <- count_lives(lives, "sample"), "amounts")
   expect_equal(sum(counts$deaths), sum(lives$weight * lives$died))
   slope <- confint(fit_law(counts, "gompertz", 70:95, by = "sample"), "b")
-  expect_coverage(slope$conf.low < 0.1 & 0.1 < slope$conf.high, 0.91, 0.98)
+  expect_covered(slope$conf.low < 0.1 & 0.1 < slope$conf.high, 0.91, 0.98)
 
   one <- transform(lives[lives$sample < 4, ], weight = 500, birth = 1900)
   counts <- suppressMessages(count_lives(one))

@@ -54,12 +54,12 @@ test_that("95% intervals cover 93-97% under double truncation", {
   fit <- fit_law(lives, "gompertz", by = "sample")
   for (method in c("profile", "wald")) {
     slope <- confint(fit, "b", method = method)
-    expect_coverage(slope$conf.low < 0.1 & 0.1 < slope$conf.high)
+    expect_covered(slope$conf.low < 0.1 & 0.1 < slope$conf.high)
   }
   law <- mortality_law("gompertz", a = 2e-5, b = 0.1)
   found <- life_expectancy(fit, 100)
   truth <- life_expectancy(law, 100)$estimate
-  expect_coverage(found$lower < truth & truth < found$upper)
+  expect_covered(found$lower < truth & truth < found$upper)
 })
 
 test_that("fine counts and their lives give the same fit", {
@@ -69,7 +69,9 @@ test_that("fine counts and their lives give the same fit", {
   for (law in c("gompertz", "kannisto", "gamma_gompertz")) {
     exact <- tidy(fit_law(lives, law, covariates = ~sex))
     counted <- tidy(fit_law(counts, law, covariates = ~sex))
-    expect_within((counted$estimate - exact$estimate) / exact$std.error, 0, 0.01)
+    expect_within(
+      (counted$estimate - exact$estimate) / exact$std.error, 0, 0.01
+    )
     expect_relative(counted$std.error, exact$std.error, 0.01)
   }
 })
@@ -97,8 +99,12 @@ test_that("a death on the day of entry counts", {
 })
 
 test_that("deaths that may lie before `from` are reported", {
-  lives <- data.frame(entry = 100, exit = 100:104, exit_upper = 101:105, died = 1)
-  expect_equal(nobs(expect_silent(fit_law(lives, "exponential", from = 102))), 3)
+  lives <- data.frame(
+    entry = 100, exit = 100:104, exit_upper = 101:105, died = 1
+  )
+  expect_equal(
+    nobs(expect_silent(fit_law(lives, "exponential", from = 102))), 3
+  )
   expect_caution(fit_law(lives, "exponential", from = 102.5), "Row 3")
 })
 
@@ -121,7 +127,9 @@ test_that("copies are repeated rows, and amounts have their own variance", {
   deaths <- lives$weight * lives$died
   rate <- sum(deaths) / sum(years)
   expect_equal(coef(fit)[[1]], rate)
-  expect_relative(vcov(fit), sum((deaths - rate * years)^2) / sum(years)^2, 1e-4)
+  expect_relative(
+    vcov(fit), sum((deaths - rate * years)^2) / sum(years)^2, 1e-4
+  )
   expect_refusal(confint(fit, method = "profile"), "wald")
 })
 
@@ -192,7 +200,9 @@ test_that("Sundsvall's old people give eha's values", {
 
 test_that("Canadian annuitants give Frees, Carriere and Valdez's laws", {
   couples <- list(annuitants("M"), annuitants("F"))
-  found <- vapply(couples, function(x) coef(fit_law(x, "gompertz_mode")), c(0, 0))
+  found <- vapply(
+    couples, function(x) coef(fit_law(x, "gompertz_mode")), c(0, 0)
+  )
   expect_within(found[1, ], c(86.369, 92.163), 1e-3)
   expect_within(1 / found[2, ], c(9.8307, 8.1120), 1e-4)
 

@@ -44,7 +44,9 @@ test_that("every kind of Surv is read", {
 })
 
 test_that("impossible lives are refused by their rows", {
-  refused <- function(pattern, ...) expect_refusal(as_lives(lives, ...), pattern)
+  refused <- function(pattern, ...) {
+    expect_refusal(as_lives(lives, ...), pattern)
+  }
   refused("exit is before entry.*Row 1, 3", exit = c(70, 85, 80))
   refused("past its limit.*Row 3", last = 95)
   refused("past its limit.*Row 3", last = 100, exit_upper = c(NA, 86, 101))

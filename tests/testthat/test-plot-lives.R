@@ -11,7 +11,9 @@ test_that("a fit to lives is drawn against their own survival", {
   expect_equal(
     men[[3]]$y, survival_prob(fit, men[[3]]$x, 75, data.frame(sex = "male"))
   )
-  expect_refusal(autoplot(fit_law(doray_cohort, "gompertz"), "survival"), "lives")
+  expect_refusal(
+    autoplot(fit_law(doray_cohort, "gompertz"), "survival"), "lives"
+  )
 })
 
 test_that("every plot of lives draws without a word", {

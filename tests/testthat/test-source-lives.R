@@ -73,7 +73,8 @@ test_that("with truncation and intervals, it is Turnbull's estimate", {
   register <- truncated_lives(80)
   ages <- sort(register$exit)
   expect_within(
-    survival_curve(register, ages)$estimate, self_consistent(register, ages), 1e-6
+    survival_curve(register, ages)$estimate, self_consistent(register, ages),
+    1e-6
   )
   register <- truncated_lives(300)
   register$entry <- floor(register$entry)
@@ -93,7 +94,7 @@ test_that("intervals cover under double truncation, and with grouped ages", {
   truth <- survival_prob(law, c(95, 100), 92)
   register <- stacked_samples(600, function() truncated_lives(400))
   found <- hush(survival_curve(register, c(95, 100), by = "sample"))
-  expect_coverage(matrix(found$lower < truth & truth < found$upper, 2))
+  expect_covered(matrix(found$lower < truth & truth < found$upper, 2))
   grouped <- stacked_samples(600, function() {
     death <- floor(gompertz_deaths(rep(92, 300)))
     new_frame(list(exit = death, exit_upper = death + 1))
@@ -101,7 +102,7 @@ test_that("intervals cover under double truncation, and with grouped ages", {
   grouped <- cbind(grouped, entry = 92, died = TRUE)
   found <- life_expectancy(grouped, by = "sample")
   truth <- life_expectancy(law, 92)$estimate
-  expect_coverage(found$lower < truth & truth < found$upper, 0.92)
+  expect_covered(found$lower < truth & truth < found$upper, 0.92)
 })
 
 test_that("the estimate says where it cannot be trusted", {

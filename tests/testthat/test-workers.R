@@ -69,7 +69,7 @@ test_that("a plan's size limit gives the remedy, and other errors pass", {
 test_that("an error or interrupt while threads run stops them cleanly", {
   cells <- law_cells(group_table(france), NULL, "ml")
   law <- blank_law("heligman_pollard")
-  problem <- law_problem(cells, law, law$parameters, "poisson")
+  problem <- law_problem(cells, law, law$parameters)
   stopper <- list(threads = 2L, progress = function(done) stop("enough"))
   expect_error(cpp_fit_law(problem, numeric(), stopper), "enough")
   withr::local_options(mortail.threads = 0)
