@@ -80,9 +80,10 @@ named_laws <- function(laws) {
   laws <- lapply(laws, as_law, arg = "laws")
   names(laws) <- ifelse(given == "", vapply(laws, law_title, ""), given)
   if (anyDuplicated(names(laws))) {
-    stop_mortail(
-      "{.arg laws} has {names(laws)[duplicated(names(laws))]} twice."
-    )
+    stop_mortail(c(
+      "{.arg laws} has {names(laws)[duplicated(names(laws))]} twice.",
+      i = "Names in the list tell laws apart."
+    ))
   }
   laws
 }

@@ -13,7 +13,7 @@
 #' | `exit` | The age at death, or when last seen alive |
 #' | `died` | `TRUE` or 1 for a death at `exit` |
 #' | `exit_upper` | Optional: the death was after `exit`, and by this age |
-#' | `last` | Optional: only a death by this age puts the life in the data |
+#' | `last` | Optional: a later death would not be in the data; `NA` if none |
 #' | `copies` | Optional: the number of such lives |
 #' | `weight` | Optional: a pension, a sum insured or a survey's weight |
 #' | `birth` | Optional: a date, or a year with decimals |
@@ -111,6 +111,11 @@ life_columns <- function(x) {
                   not {.obj_type_friendly {x}}.")
   }
   columns <- c(check_data_frame(x))
+  # A header that has ENTRY and EXIT means its other roles in that case too.
+  folded <- fold_text(names(columns))
+  if (all(c("entry", "exit") %in% setdiff(folded, names(columns)))) {
+    names(columns)[folded %in% life_roles] <- folded[folded %in% life_roles]
+  }
   check_unique_names(names(columns), "x")
   surv <- which(vapply(columns, inherits, NA, "Surv"))
   if (length(surv) != 1) {
@@ -174,8 +179,12 @@ role_value <- function(quosure, role, columns) {
       x = "{conditionMessage(e)}"
     ))
   })
-  if (names_column(value, quosure, role, columns)) {
-    return(structure(value, names_column = TRUE))
+  typed <- rlang::is_string(value) && !any(
+    all.vars(quosure) %in% names(columns)
+  )
+  name <- if (typed) column_name(value, role, names(columns))
+  if (length(name) == 1) {
+    return(structure(name, names_column = TRUE))
   }
   size <- NROW(columns[[1]])
   if (!is.null(value) && !(is.atomic(value) && NROW(value) %in% c(1, size))) {
@@ -185,21 +194,18 @@ role_value <- function(quosure, role, columns) {
   vctrs::vec_recycle(value, size)
 }
 
-# A string is a column's name, unless it is a date, a new covariate's one value,
-# or the only value of a column.
-names_column <- function(value, quosure, role, columns) {
-  if (!rlang::is_string(value) ||
-        any(all.vars(quosure) %in% names(columns))) {
-    return(FALSE)
-  }
+# The column that a string names. It may instead be a date, or a new covariate's
+# one value.
+column_name <- function(value, role, names) {
   roles <- c(life_roles, "death")
-  if (role %in% roles && !matches(value, "^\\d+\\W.*\\d$")) {
-    check_columns(columns, value, role)
+  found <- names[same_label(names, value)]
+  if (role %in% roles && length(found) != 1 && !matches(value, "^\\d.*\\d$")) {
+    check_columns(rlang::set_names(names), value, role)
   }
   # A slip such as `entri = "start"` would otherwise only rename a column.
   near <- roles[utils::adist(role, roles) == 1]
   if (!role %in% roles && length(near) > 0) {
     stop_mortail("{.arg {role}} is not a role. Did you mean {.val {near}}?")
   }
-  value %in% names(columns)
+  found
 }

@@ -54,11 +54,23 @@ autoplot.mortail_answer <- function(object, along = NULL, ...) {
   values <- c("estimate", "lower", "upper")
   result <- result_parts(object, "estimate", values)
   survival <- identical(attr(object, "about")$kind, "survival")
-  result_plot(
+  along <- result_axis(result$keys, along, if (survival) "age")
+  picture <- result_plot(
     result, result$columns["estimate"],
-    answer_titles[[result$about$kind %||% "unknown"]],
-    result_axis(result$keys, along, if (survival) "age"),
+    answer_titles[[result$about$kind %||% "unknown"]], along,
     result$columns[intersect(values[-1], names(result$columns))]
+  )
+  if (identical(along, "from")) with_limit_axis(picture, result) else picture
+}
+
+# The upper bound of a limit of life can be thousands of years, or none.
+with_limit_axis <- function(picture, result) {
+  ends <- range(unlist(result$columns[c("estimate", "lower")]), finite = TRUE)
+  ends[2] <- ends[2] + max(diff(ends), 5)
+  cut <- any(result$columns[["upper"]] > ends[2], na.rm = TRUE)
+  captioned(
+    picture + ggplot2::coord_cartesian(ylim = ends),
+    if (cut) "Some intervals go on above the top."
   )
 }
 

@@ -32,6 +32,7 @@ survival_plot <- function(table, layout, level) {
     age = found$age, y = found$estimate, lower = found$quantiles[, 1],
     upper = found$quantiles[, 2]
   ), found$group, layout)
+  steps <- steps[which(steps$age <= spans$last[steps$group]), ]
   curve_plot(steps, layout, "Probability of survival") +
     list(if (!layout$crowded) band_layer(steps)) +
     ggplot2::geom_step(linewidth = 0.3, na.rm = TRUE)

@@ -59,7 +59,8 @@ lives_tables <- function(x, question, by = NULL, from = NULL, ...) {
   schedule
 }
 
-# For each group: its `first` and `last` age, and its `notes`.
+# For each group: its `first` and `last` age, the `oldest` at which anyone is
+# known to be alive, and its `notes`.
 observed_spans <- function(table) {
   rows <- table$rows
   end <- pmax(rows$exit, rows$died * rows[["exit_upper"]] %||% 0, na.rm = TRUE)
@@ -68,19 +69,26 @@ observed_spans <- function(table) {
     reach <- cummax(end[own])
     gap <- which(rows$entry[own[-1]] > utils::head(reach, -1))
     gap <- gap[length(gap)]
-    limit <- max(rows[["last"]][own] %||% Inf, 0)
-    last <- reach[length(own)][1]
-    list(first = rows$entry[own[1]], last = last, notes = list(c(
-      sprintf(
-        "Nobody is seen from age %.4g to %.4g, so no death is counted there.",
-        reach[gap], rows$entry[own[gap + 1]]
-      ),
-      if (isTRUE(limit < last + 1)) {
-        sprintf("It is of those who die by %.4g, the highest limit.", limit)
-      }
-    )))
+    list(
+      first = rows$entry[own[1]], last = reach[length(own)][1],
+      oldest = max(rows$exit[own], 0), notes = list(c(
+        sprintf(
+          "Nobody is seen from age %.4g to %.4g, so no death is counted there.",
+          reach[gap], rows$entry[own[gap + 1]]
+        ),
+        describe_highest_limit(end[own], rows[["last"]][own])
+      ))
+    )
   })
   as.list(bind_frames(spans))
+}
+
+# Deaths that go on up to the highest limit would have gone on past it.
+describe_highest_limit <- function(end, last) {
+  limit <- max(last %||% Inf, 0)
+  if (isTRUE(mean(end[last > limit - 1] > limit - 1) > 0.01)) {
+    sprintf("It is of those who die by %.4g, the highest limit.", limit)
+  }
 }
 
 #' Run the core's estimate, and say what it cannot be trusted for
@@ -95,19 +103,19 @@ estimate_survival <- function(table, spans, ages, joint, oldest = NA) {
   found <- cpp_lives_survival(
     table, ages, table$amounts, joint, workers("Estimating")
   )
-  notes <- Map(function(own, last, notes) {
+  notes <- Map(function(own, last, alive, notes) {
     c(
       notes,
-      if (isTRUE(own$extinction < last - 1)) {
+      if (isTRUE(own$extinction < alive - 1)) {
         sprintf(
           "All who were at risk died by %.4g, so it ends there, not at %.4g.",
-          own$extinction, last
+          own$extinction, alive
         )
       },
       if (isTRUE(oldest > last)) sprintf("Nobody is seen past %.4g.", last),
       if (!own$converged) "Its iteration did not converge."
     )
-  }, found, spans$last, spans$notes)
+  }, found, spans$last, spans$oldest, spans$notes)
   report_groups(
     table$keys, notes, warn_mortail, "The estimate of survival is doubtful.",
     "mortail_doubtful_survival",

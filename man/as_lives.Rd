@@ -64,7 +64,7 @@ makes deaths and exposures for all else.
    \code{exit} \tab The age at death, or when last seen alive \cr
    \code{died} \tab \code{TRUE} or 1 for a death at \code{exit} \cr
    \code{exit_upper} \tab Optional: the death was after \code{exit}, and by this age \cr
-   \code{last} \tab Optional: only a death by this age puts the life in the data \cr
+   \code{last} \tab Optional: a later death would not be in the data; \code{NA} if none \cr
    \code{copies} \tab Optional: the number of such lives \cr
    \code{weight} \tab Optional: a pension, a sum insured or a survey's weight \cr
    \code{birth} \tab Optional: a date, or a year with decimals \cr

@@ -12,6 +12,7 @@ test_that("a file gives the lives that its frame would", {
     birth = as.Date(c("1930-03-01", "1931-04-02")), id = c("007", "008"),
     pension = c(1200.5, 980), name = c("M\u00fcller, A", NA)
   ))
+  expect_equal(read(c(toupper(lines[1]), lines[-1]))[1:4], lives[1:4])
   european <- c(
     "Rentner;;", "", "id;born;entry;exit;died;pension;name;",
     "007;01.03.1930;70,5;80,25;1;1.200,5;M\u00fcller, A;",

@@ -105,6 +105,19 @@ test_that("intervals cover under double truncation, and with grouped ages", {
   expect_covered(found$lower < truth & truth < found$upper, 0.92)
 })
 
+test_that("deaths between freely timed visits converge, and cover", {
+  withr::local_seed(5)
+  visits <- stacked_samples(200, function() {
+    first <- 80 + runif(300, 0, 2)
+    before <- first + 2 * floor((gompertz_deaths(rep(80, 300)) - first) / 2)
+    new_frame(list(exit = pmax(before, 80), exit_upper = before + 2))
+  })
+  visits <- cbind(visits, entry = 80, died = TRUE)
+  found <- expect_silent(survival_curve(visits, 90, by = "sample"))
+  truth <- survival_prob(mortality_law("gompertz", a = 2e-5, b = 0.1), 90, 80)
+  expect_covered(found$lower < truth & truth < found$upper, 0.9, 0.99)
+})
+
 test_that("the estimate says where it cannot be trusted", {
   few <- data.frame(entry = c(60, 70, 70), exit = c(62, 75, 80), died = 1)
   expect_caution(found <- survival_curve(few, 72), "died by 62")

@@ -21,10 +21,7 @@ class StepCurve {
         amounts_(amounts),
         fit_(lives),
         lost_(sums_before(fit_.hazard)) {
-    const auto curvature = [](double x) {
-      return 1 / (std::expm1(x) * -std::expm1(-x));
-    };
-    const Eigen::ArrayXd unit = fit_.hazard.unaryExpr(curvature);
+    const Eigen::ArrayXd unit = fit_.hazard.unaryExpr(&dying_curvature);
     own_curvature_ = fit_.exact * unit;
     // A hazard of 0 or of certain death is on a bound, and is held there.
     const auto free = (fit_.exact > 0 || fit_.deaths > 1e-3) &&
@@ -32,7 +29,7 @@ class StepCurve {
     scale_ = free.select((fit_.deaths * unit).inverse(), 0.0);
     for (const Turnbull::Span& span : fit_.spans) {
       span_curvature_.push_back(span.weight *
-                                curvature(rise(span.from, span.to)));
+                                dying_curvature(rise(span.from, span.to)));
     }
   }
 

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "mortail/lives/support.h"
+#include "mortail/support/isotonic.h"
 
 namespace mortail {
 
@@ -22,6 +23,11 @@ inline Eigen::ArrayXd sums_before(const Eigen::ArrayXd& x) {
   sums[0] = 0;
   for (Eigen::Index j = 0; j < x.size(); ++j) sums[j + 1] = sums[j] + x[j];
   return sums;
+}
+
+// Minus the second derivative of log(1 - exp(-hazard)).
+inline double dying_curvature(double hazard) {
+  return 1 / (std::expm1(hazard) * -std::expm1(-hazard));
 }
 
 class Turnbull {
@@ -134,6 +140,40 @@ class Turnbull {
     return total;
   }
 
+  // Deaths in overlapping intervals leave most hazards at 0, which step() only
+  // creeps towards. A diagonal Newton step on the integrated hazard, kept in
+  // order, lands there (Groeneboom's iterative convex minorant).
+  void minorant_step() {
+    const Eigen::Index size = hazard.size();
+    const Eigen::ArrayXd lost = sums_before(hazard);
+    Eigen::ArrayXd slope = Eigen::ArrayXd::Zero(size + 1);
+    Eigen::ArrayXd weight = Eigen::ArrayXd::Constant(size + 1, 1e-6);
+    const auto add = [&](int from, int to, double dying, double passing) {
+      const double rise = std::max(lost[to] - lost[from], kLeast);
+      const double own = dying / std::expm1(rise) - passing;
+      const double curvature = std::max(dying, 0.0) * dying_curvature(rise);
+      slope[to] += own;
+      slope[from] -= own;
+      weight[to] += curvature;
+      weight[from] += curvature;
+    };
+    for (int j = 0; j < size; ++j) add(j, j + 1, exact[j], passing_[j]);
+    for (const Span& span : spans) add(span.from, span.to, span.weight, 0);
+    Eigen::ArrayXd target = Eigen::ArrayXd::Zero(size + 1);
+    target.tail(size) =
+        isotonic((weight * lost + slope).tail(size), weight.tail(size)).max(0);
+    Eigen::ArrayXd trial = target.tail(size) - target.head(size);
+    const double before = log_likelihood(hazard);
+    for (int halving = 0; halving < 4;
+         ++halving, trial = (trial + hazard) / 2) {
+      trial = trial.max(kLeast).min(kCertain);
+      if (log_likelihood(trial) >= before - 1e-9) {
+        hazard = trial;
+        return;
+      }
+    }
+  }
+
   // How far a step moved the hazards. A rise counts by its ratio, since a
   // hazard near 0 that should not be there rises only slowly.
   static double movement(const Eigen::ArrayXd& from, const Eigen::ArrayXd& to) {
@@ -146,9 +186,12 @@ class Turnbull {
   bool iterate() {
     const double work = static_cast<double>(spans.size()) + support.size();
     const int rounds = static_cast<int>(std::clamp(2e7 / work, 300.0, 2e4));
+    const bool vague = std::any_of(spans.begin(), spans.end(),
+                                   [](const Span& x) { return x.weight > 0; });
     double longest = 4;
     double moved = kInfinity;
-    for (int round = 0; round < rounds && moved > 1e-10; ++round) {
+    for (int round = 0; round < rounds && moved > 1e-9; ++round) {
+      if (vague) minorant_step();
       const Eigen::ArrayXd once = step(hazard);
       const Eigen::ArrayXd twice = step(once);
       moved = movement(once, twice);
