@@ -88,6 +88,7 @@ experience_cells <- function(data, matched, ages, by, amounts) {
   table <- group_table(data, keys, gaps = TRUE, amounts = TRUE)
   check_sample_size(table$rows, "An experience", "Give the lives.", FALSE)
   table <- keep_rows(table, rows_at_ages(table, check_age_range(table, ages)))
+  report_dispersion(`[[<-`(table, "rows", as_equal_lives(table$rows)))
   rows <- table$rows[intersect(
     c(keys, "age", "width", "deaths", "exposure", "exposure_squares"),
     names(table$rows)

@@ -193,7 +193,7 @@ print.mortail_experience <- function(x, ...) {
   writeLines(c(
     paste0(
       "Experience by ", if (amounts) "amounts" else "lives", ", ages ",
-      format_span(x$rows$age), describe_failed(x$status)
+      format_span(round(x$rows$age, 2)), describe_failed(x$status)
     ),
     switch(x$method,
       ratio = "mu = ratio * reference",

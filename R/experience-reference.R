@@ -23,13 +23,26 @@ as_reference <- function(x) {
 }
 
 reference_rates <- function(reference, cells) {
+  rate <- looked_up_rates(reference, cells)
+  # One cohort lives a year of age in two calendar years, and the reverse.
+  held <- c(names(reference$keys), if (!is.null(reference$surfaces)) "year")
+  absent <- setdiff(intersect(c("year", "cohort"), held), names(cells))
+  if (length(absent) == 1 && is.numeric(with_both_times(cells)[[absent]])) {
+    cells[[absent]] <- with_both_times(cells)[[absent]] +
+      if (absent == "year") 1 else -1
+    rate <- rowMeans(cbind(rate, looked_up_rates(reference, cells)), TRUE)
+  }
+  unknown <- !(rate >= 0 & rate < Inf) %in% TRUE
+  if (any(unknown)) refuse_reference(cells, unknown, "a rate")
+  rate
+}
+
+looked_up_rates <- function(reference, cells) {
   group <- reference_groups(reference$keys, cells)
   rate <- rep(NA_real_, length(group))
   for (own in split(seq_along(group), group)) {
     rate[own] <- group_rates(reference, group[own[1]], take_rows(cells, own))
   }
-  unknown <- !(rate >= 0 & rate < Inf) %in% TRUE
-  if (any(unknown)) refuse_reference(cells, unknown, "a rate")
   rate
 }
 

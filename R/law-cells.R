@@ -82,8 +82,10 @@ report_lone_counts <- function(table, dropped) {
 
 # Several fits to the same cells need say only once what is left out.
 without_cell_warnings <- function(code) {
-  suppressWarnings(code, classes = c(
-    "mortail_lone_counts", "mortail_deathless_start",
-    "mortail_straddling_deaths"
-  ))
+  suppressWarnings(
+    suppressMessages(code, classes = "mortail_shared_deaths"),
+    classes = c(
+      "mortail_lone_counts", "mortail_deathless_start", "mortail_shared_deaths"
+    )
+  )
 }

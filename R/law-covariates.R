@@ -67,6 +67,9 @@ new_strata <- function(formula, columns) {
   attr(terms, "intercept") <- 1
   frame <- covariate_frame(terms, columns, "covariates")
   terms <- attr(frame, "terms")
+  attr(terms, "predvars")[-1] <- lapply(
+    attr(terms, "predvars")[-1], with_summaries, columns, environment(terms)
+  )
   stratum <- group_index(columns)
   first <- which(!duplicated(stratum))
   first <- first[order_by(take_rows(columns, first))]
@@ -82,6 +85,20 @@ new_strata <- function(formula, columns) {
     contrasts = attr(design, "contrasts"), names = colnames(design)[-1],
     values = take_rows(columns, first), design = unname(t(design[, -1]))
   ))
+}
+
+# In `I(year - mean(year))`, the mean must stay that of the fitted rows.
+with_summaries <- function(call, columns, envir) {
+  if (!is.call(call) || !any(all.vars(call) %in% names(columns))) {
+    return(call)
+  }
+  value <- tryCatch(
+    eval(call, columns, envir), error = function(e) columns[[1]]
+  )
+  if (is.atomic(value) && NROW(value) != NROW(columns[[1]])) {
+    return(value)
+  }
+  as.call(c(call[[1]], lapply(call[-1], with_summaries, columns, envir)))
 }
 
 # A saved fit keeps what the formula needs, not all of its caller's objects.
@@ -227,7 +244,12 @@ at_covariates <- function(fit, newdata = NULL) {
     row <- rep(seq_len(count), lengths(own))
     group <- unlist(own)
   }
-  design <- new_design(covariates, values)[, row, drop = FALSE]
+  design <- if (is.null(newdata)) {
+    covariates$design
+  } else {
+    new_design(check_rowwise(covariates), values)
+  }
+  design <- design[, row, drop = FALSE]
   values <- take_rows(values[setdiff(names(values), keys)], row)
   `[[<-`(rated_fit(fit, group, design, values), "row", row)
 }
@@ -257,7 +279,8 @@ new_values <- function(covariates, newdata) {
     stop_mortail(c(
       "{.arg newdata} must be a data frame with the fit's covariates:
        {.field {needed}}.",
-      i = "Each of its rows gets an answer."
+      i = "Each row gets an answer. Where a function has no {.arg newdata}, give
+           it {.code adjust_mortality(fit, newdata = )}."
     ))
   }
   for (name in needed) {
@@ -267,6 +290,20 @@ new_values <- function(covariates, newdata) {
   plain <- vapply(newdata, function(x) is.atomic(x) && is.null(dim(x)), NA)
   labels <- plain & !names(newdata) %in% c("age", "width", value_columns)
   c(newdata)[labels | names(newdata) %in% needed]
+}
+
+# A term such as `rank(x)` has no meaning outside the rows that were fitted.
+check_rowwise <- function(covariates) {
+  last <- ncol(covariates$design)
+  alone <- new_design(covariates, take_rows(covariates$values, c(last, last)))
+  if (!isTRUE(all.equal(alone[, 1], covariates$design[, last]))) {
+    stop_mortail(c(
+      "The covariates of one life depend on the others', so new values have no
+       meaning.",
+      i = "Work them out as columns of the data, and fit again."
+    ))
+  }
+  covariates
 }
 
 new_design <- function(covariates, values) {

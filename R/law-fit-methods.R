@@ -261,7 +261,7 @@ print_fit_header <- function(fit) {
   writeLines(c(
     paste0(
       "Fit of ", law_title(fit$law), " by ", estimator, ", ages ",
-      format_span(fitted_ages(fit))
+      format_span(round(fitted_ages(fit), 2))
     ),
     law_formula(fit$law),
     if (!is.null(fit[["covariates"]])) {

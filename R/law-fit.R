@@ -32,7 +32,8 @@
 #' interval, or \eqn{S(t) - S(r)} if it leaves alive; each over
 #' \eqn{S(l) - S(r)}. `from` keeps the lives that pass it, and raises their
 #' entry to it. `ages` keeps the life from the lowest of them to a year past the
-#' highest.
+#' highest. A death whose interval holds one of these ages is shared between its
+#' two sides, by their lengths.
 #'
 #' @section Covariates:
 #' `covariates = ~ sex + smoker` multiplies each row's hazard by

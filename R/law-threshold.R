@@ -96,10 +96,25 @@ fitted_deaths <- function(fit) {
 
 # `work` takes a table, and gives a `fit` and some `columns`, by group.
 by_threshold <- function(table, from, class, work) {
-  from <- if (is.null(from)) list(NULL) else sort(unique(check_ages(from)))
+  from <- if (is.null(from)) list(NULL) else reached_ages(table, from)
   stack_thresholds(
     lapply(from, function(age) work(from_age(table, age))), class
   )
+}
+
+reached_ages <- function(table, from) {
+  from <- sort(unique(check_ages(from)))
+  past <- if (of_lives(table)) {
+    from >= max(table$rows$exit)
+  } else {
+    from > max(table$rows$age)
+  }
+  if (any(past) && !all(past)) {
+    warn_mortail("Left out the threshold{?s} {as.character(from[past])}, which
+                  nobody passes.")
+    from <- from[!past]
+  }
+  from
 }
 
 stack_thresholds <- function(results, class) {

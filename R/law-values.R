@@ -11,7 +11,8 @@
 #' @param age Numeric: exact ages.
 #' @param from Numeric: the age at which integration or survival starts.
 #' @param width Numeric: the years within which death occurs.
-#' @param newdata For a fit with covariates, a data frame of their values.
+#' @param newdata For a fit with covariates, a data frame of their values;
+#'   for the functions of a law, such as [hazard()], one row.
 #' @return A numeric vector.
 #' @examples
 #' law <- mortality_law("beard", a = 1e-5, b = 0.11, d = 1e-5)

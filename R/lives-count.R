@@ -16,7 +16,8 @@
 #' If the lives have a `weight`, it multiplies their deaths and their exposure.
 #' The column `exposure_squares` has the exposure times its square, from which
 #' every interval takes the right variance: the counts are scaled to the number
-#' of equal lives that would be as noisy.
+#' of equal lives that would be as noisy. Keep that column if you add up rows or
+#' write a file, and change the amounts' unit before counting, not after.
 #'
 #' @param lives Lives; see [as_lives()].
 #' @param by Character: the columns that are keys. `"cohort"` adds the year of

@@ -18,7 +18,8 @@ with_dates_read <- function(columns, date_order, youngest) {
   if (length(roles) == 0) {
     return(columns)
   }
-  parts <- Map(date_parts, columns[roles], roles)
+  year_first <- identical(date_order %||% "ymd", "ymd")
+  parts <- Map(date_parts, columns[roles], roles, year_first)
   order <- date_order %||% detect_order(do.call(rbind, unname(parts)))
   for (role in c(setdiff(roles, "birth"), intersect(roles, "birth"))) {
     latest <- if (role == "birth") {
@@ -39,9 +40,9 @@ plain_time <- function(x, role) {
     return(as.Date(format(x, "%Y-%m-%d")))
   }
   if (is.numeric(x)) {
-    first <- if (is.na(x[1])) first_known(x) else x[1]
-    packed <- isTRUE(first > 1e7 && first < 3e7)
-    return(if (packed) ifelse(is.na(x), NA, sprintf("%.0f", x)) else x)
+    packed <- isTRUE((if (is.na(x[1])) first_known(x) else x[1]) > 1e6) &&
+      all(x < 1e8, na.rm = TRUE)
+    return(if (packed) ifelse(is.na(x), NA, sprintf("%08.0f", x)) else x)
   }
   if (!is.character(x) && !is.factor(x)) {
     return(x)
@@ -50,7 +51,7 @@ plain_time <- function(x, role) {
     labels <- trimws(unmangled(labels))
     replace(labels, is_missing_mark(labels), NA)
   })
-  plain <- per_label(text, matches, "^(-?\\d{1,7}(\\.\\d*)?|Inf)$")
+  plain <- per_label(text, matches, "^(-?\\d{1,6}(\\.\\d*)?|Inf)$")
   if (sum(plain) < sum(!is.na(text)) / 2) {
     return(text)
   }
@@ -64,13 +65,16 @@ plain_time <- function(x, role) {
 #' The three numbers of each date, in the order written
 #' @param text Character.
 #' @param role String.
+#' @param year_first Logical: how a run of eight digits is split.
 #' @return A matrix. Its fourth column says which number is surely the year, and
 #'   its fifth which is surely the month; 0 if none.
 #' @noRd
-date_parts <- function(text, role) {
+date_parts <- function(text, role, year_first) {
   labels <- unique(text)
   clean <- sub("[t ]\\d\\d?:\\d\\d.*$", "", tolower(labels))
-  clean <- sub("^(\\d{4})(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3", clean)
+  packed <- if (year_first) c(4, 2, 2) else c("1,2", 2, 4)
+  packed <- paste0("^", paste0("(\\d{", packed, "})", collapse = ""), "$")
+  clean <- sub(packed, "\\1-\\2-\\3", clean)
   field <- "(\\d{1,4}|[a-z]{3,9})"
   pattern <- paste0(
     "^", field, "(?:[-/. ]+|(?=[a-z]))", field, "(?:[-/., ]+|(?<=[a-z]))",
@@ -144,7 +148,10 @@ dates_from <- function(parts, order, latest, text, role) {
   dates <- civil_date(year, own[, 2], own[, 3])
   refuse_labels(
     is.na(dates) & !is.na(text), text, "some dates", paste0("`", role, "`"),
-    paste0("There is no such day in the order \"", order, "\". Correct them.")
+    paste0(
+      "There is no such day in the order \"", order,
+      "\". Correct them, or give `date_order`."
+    )
   )
   if (length(short) > 0) {
     inform_mortail(c(

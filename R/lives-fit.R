@@ -30,7 +30,7 @@ head_counts <- function(table, flag = NULL) {
   if (is.null(weight) && is.null(flag)) {
     return(table$size)
   }
-  group_sums(table, (weight %||% 1) * (flag %||% 1))
+  round(group_sums(table, (weight %||% 1) * (flag %||% 1)))
 }
 
 # A file of centenarians may still give the younger ages at which each entered.

@@ -41,7 +41,8 @@
 #' With `birth`, the other ages may be dates or years. An age is then days over
 #' 365.25. Text can be ISO dates, `yyyymmdd`, or day, month and year in any
 #' order, with English months' names. If more than one order fits all the dates,
-#' you are asked for `date_order`.
+#' you are asked for `date_order`; `ddmmyyyy` always needs it. A date in 2999 or
+#' later stands for none.
 #'
 #' A year of two digits is the latest that is not in the future. For a birth it
 #' is the one that makes the age at entry at least `youngest`, and less than 100
@@ -58,10 +59,11 @@
 #'   `"months"` or `"days"`.
 #' @param window Two dates, or `NULL`.
 #' @param deaths_only Logical: do the data list only the deaths in `window`? Its
-#'   end is then `last`. By default they do, with a message, if no life is left
-#'   alive.
+#'   end is then `last`. By default they do, with a message, if there are 20 or
+#'   more lives and all have died.
 #' @param date_order A string: `"ymd"`, `"dmy"` or `"mdy"`; by default detected.
 #' @param youngest A number: see Dates.
+#' @param sheet A string or a number: the sheet, if a workbook has several.
 #' @inheritParams read_mortality
 #' @return A tibble of class `mortail_lives`.
 #' @examples
@@ -96,10 +98,26 @@ as_lives <- function(x, ..., unit = "years", window = NULL, deaths_only = NULL,
   columns <- with_exits(columns, span)
   lives <- check_lives(columns)
   columns <- c(lives, columns[!names(columns) %in% names(lives)])
+  report_repeated_lives(columns)
   if (!is.null(span)) {
     columns <- within_window(columns, span, deaths_only)
   }
   new_frame(columns, "mortail_lives")
+}
+
+# Without an `id`, equal rows may well be different people.
+report_repeated_lives <- function(columns) {
+  id <- which(fold_text(names(columns)) == "id")
+  if (length(id) == 1) {
+    spells <- new_frame(c(columns[id], columns[c("entry", "exit")]))
+    rows <- which(vctrs::vec_duplicate_id(spells) != seq_len(nrow(spells)))
+    if (length(rows) > 0) {
+      warn_mortail(c(
+        "Some rows repeat an {.field id} and its ages: {list_some(rows)}.",
+        i = "One life that is counted twice makes intervals too narrow."
+      ))
+    }
+  }
 }
 
 life_columns <- function(x) {

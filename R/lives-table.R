@@ -45,8 +45,8 @@ as_life_numbers <- function(x, name) {
   if (!(is.numeric(x) || all(is.na(x))) || !is.null(dim(x))) {
     stop_mortail(c(
       "Column {.field {name}} must be numeric, not {.obj_type_friendly {x}}.",
-      i = "{.fn as_lives} turns dates into ages. If the column means something
-           else, give it {.code {name} = NULL}."
+      i = "Make it plain numbers; {.fn as_lives} also takes dates for ages. If
+           it means something else, give {.fn as_lives} {.code {name} = NULL}."
     ))
   }
   as.double(x)
@@ -235,49 +235,8 @@ report_weights <- function(amounts, doubtful) {
     i = if (amounts && doubtful) {
       "If it is the number of lives in each row, name it {.field copies}."
     } else if (doubtful) {
-      "If it is an amount, multiply it by 100; if not, name it {.field copies}."
+      "If it is an amount, divide it by its mean. Else name it
+       {.field copies}."
     }
   ), class = "mortail_weights")
-}
-
-# Only life past `from` counts.
-lives_after <- function(table, from) {
-  if (is.null(from)) {
-    return(table)
-  }
-  rows <- table$rows
-  kept <- rows$exit > from
-  if (!is.null(rows[["exit_upper"]])) {
-    later <- (rows$died & rows$exit_upper > from) %in% TRUE
-    kept <- kept | later & rows$exit == from
-    report_straddling(table$origin[later & !kept], from)
-  }
-  if (!all(kept)) {
-    table <- keep_rows(table, which(kept))
-  }
-  table$rows$entry <- pmax(table$rows$entry, from)
-  check_some_lives(table, paste("past age", from))
-}
-
-report_straddling <- function(rows, from) {
-  if (length(rows) > 0) {
-    warn_mortail(c(
-      "{length(rows)} death{?s} may be on either side of age {from}, and
-       {?is/are} left out, so mortality just after it is too low.",
-      x = "Row {list_some(sort(rows))}.",
-      i = "Start at an age where the intervals do."
-    ), class = "mortail_straddling_deaths")
-  }
-}
-
-# Those who reach `end` leave alive there.
-lives_before <- function(table, end) {
-  if (max(table$rows$exit) < end) {
-    return(table)
-  }
-  table <- keep_rows(table, which(table$rows$entry < end))
-  past <- table$rows$exit >= end & (table$rows[["last"]] %||% Inf) > end
-  table$rows$exit[past] <- end
-  table$rows$died[past] <- FALSE
-  check_some_lives(table, paste("before age", end))
 }

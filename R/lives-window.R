@@ -5,6 +5,8 @@ with_ages <- function(columns, per_year) {
   check_births(birth)
   for (role in intersect(time_roles[-1], names(columns))) {
     x <- columns[[role]]
+    # Databases write "never" as 31 December 9999, or 2999.
+    if (inherits(x, "Date")) x[which(x >= as.Date("2999-01-01"))] <- NA
     if (inherits(x, "Date") || !is.null(birth) && holds_years(x, per_year)) {
       columns[[role]] <- age_on(x, birth, role)
     } else if (is.numeric(x) && per_year != 1) {
@@ -63,6 +65,7 @@ with_exits <- function(columns, span) {
     death <- check_life_column(death, "exit_upper", "death")
     exit <- columns[["exit"]] %||% death
     columns$died <- !is.na(death) & (is.na(exit) | death <= exit)
+    report_later_deaths(which(!is.na(death) & !columns$died))
     columns$exit <- ifelse(columns$died, death, exit)
     columns$death <- NULL
   }
@@ -79,10 +82,19 @@ with_exits <- function(columns, span) {
   columns
 }
 
+report_later_deaths <- function(rows) {
+  if (length(rows) > 0) {
+    inform_mortail(c(
+      "{length(rows)} death{?s} come{?s/} after {.field exit}, so
+       {?it does/they do} not count: row {list_some(rows)}.",
+      i = "If those lives were still followed, set their {.field exit} to NA."
+    ))
+  }
+}
+
 within_window <- function(columns, span, deaths_only) {
   latest <- pmax(columns$exit, columns[["exit_upper"]] %||% 0, na.rm = TRUE)
-  all_died <- all(columns$died) && length(latest) >= 20 &&
-    !any(latest >= span$end)
+  all_died <- all(columns$died) && length(latest) >= 20
   columns$died <- columns$died & latest < span$end
   kept <- columns$exit >= span$start & columns$entry < span$end
   columns$entry <- pmax(columns$entry, span$start)
@@ -108,8 +120,8 @@ report_window <- function(outside, truncated) {
   }
   if (truncated) {
     inform_mortail(c(
-      "Nobody is left alive, so took the data for a register of the window's
-       deaths, and its end for {.field last}.",
+      "Every life has died, so took the data for a register of deaths, and the
+       window's end for {.field last}.",
       i = "If the living would have been listed, give
            {.code deaths_only = FALSE}."
     ))

@@ -36,6 +36,12 @@ law_classes <- c("mortail_law", "mortail_law_fit", "mortail_curves")
 source_tables.mortail_law <- function(x, question, newdata = NULL, ...) {
   check_no_dots(...)
   curves <- as_curves(x, newdata)
+  if ("age" %in% setdiff(names(newdata), names(curves$keys))) {
+    warn_mortail(c(
+      "The {.field age} in {.arg newdata} is not used.",
+      i = "Each row is answered at every age that the call asks for."
+    ))
+  }
   check_threshold(curves$law, c(question$age, question$from))
   curves
 }

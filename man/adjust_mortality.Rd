@@ -30,7 +30,8 @@ every cell that is used. An age group takes the factor of its first age.}
 
 \item{by}{Character: for data, the keys, if not the default ones.}
 
-\item{newdata}{For a fit with covariates, a data frame of their values.}
+\item{newdata}{For a fit with covariates, a data frame of their values;
+for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 }
 \value{
 See "What is returned".

@@ -30,15 +30,14 @@ names; or a \code{Surv} of the survival package, alone or as a column.}
 \item{window}{Two dates, or \code{NULL}.}
 
 \item{deaths_only}{Logical: do the data list only the deaths in \code{window}? Its
-end is then \code{last}. By default they do, with a message, if no life is left
-alive.}
+end is then \code{last}. By default they do, with a message, if there are 20 or
+more lives and all have died.}
 
 \item{date_order}{A string: \code{"ymd"}, \code{"dmy"} or \code{"mdy"}; by default detected.}
 
 \item{youngest}{A number: see Dates.}
 
-\item{sheet}{Character or numeric: the Excel sheets to read. By default, all
-that hold a table by age.}
+\item{sheet}{A string or a number: the sheet, if a workbook has several.}
 
 \item{sep}{String: the delimiter; \code{" "} for any run of blanks.}
 
@@ -98,7 +97,8 @@ less, or if deaths are in intervals; a message says which was taken.
 With \code{birth}, the other ages may be dates or years. An age is then days over
 365.25. Text can be ISO dates, \code{yyyymmdd}, or day, month and year in any
 order, with English months' names. If more than one order fits all the dates,
-you are asked for \code{date_order}.
+you are asked for \code{date_order}; \code{ddmmyyyy} always needs it. A date in 2999 or
+later stands for none.
 
 A year of two digits is the latest that is not in the future. For a birth it
 is the one that makes the age at entry at least \code{youngest}, and less than 100

@@ -44,7 +44,8 @@ are missing from the exposure, and a warning says so: use \code{\link[=fit_law]{
 If the lives have a \code{weight}, it multiplies their deaths and their exposure.
 The column \code{exposure_squares} has the exposure times its square, from which
 every interval takes the right variance: the counts are scaled to the number
-of equal lives that would be as noisy.
+of equal lives that would be as noisy. Keep that column if you add up rows or
+write a file, and change the amounts' unit before counting, not after.
 }
 
 \examples{

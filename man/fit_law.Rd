@@ -91,7 +91,8 @@ age \eqn{l}, and whose death would be seen up to age \eqn{r}, gives
 interval, or \eqn{S(t) - S(r)} if it leaves alive; each over
 \eqn{S(l) - S(r)}. \code{from} keeps the lives that pass it, and raises their
 entry to it. \code{ages} keeps the life from the lowest of them to a year past the
-highest.
+highest. A death whose interval holds one of these ages is shared between its
+two sides, by their lengths.
 }
 
 \section{Covariates}{

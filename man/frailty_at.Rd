@@ -14,7 +14,8 @@ frailty_at(law, age, probs = c(0.05, 0.5, 0.95), newdata = NULL)
 
 \item{probs}{Numeric: the quantiles' probabilities.}
 
-\item{newdata}{For a fit with covariates, a data frame of their values.}
+\item{newdata}{For a fit with covariates, a data frame of their values;
+for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 }
 \value{
 A tibble: a fit's keys, \code{age}, \code{mean}, \code{variance}, and one column per

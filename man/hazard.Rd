@@ -24,7 +24,8 @@ group.}
 
 \item{age}{Numeric: exact ages.}
 
-\item{newdata}{For a fit with covariates, a data frame of their values.}
+\item{newdata}{For a fit with covariates, a data frame of their values;
+for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 
 \item{from}{Numeric: the age at which integration or survival starts.}
 

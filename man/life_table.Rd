@@ -31,7 +31,8 @@ for a law is 0, or the first fitted age.}
 
 \item{level}{A number: the coverage of \code{ex_lower} and \code{ex_upper}.}
 
-\item{newdata}{For a fit with covariates, a data frame of their values.}
+\item{newdata}{For a fit with covariates, a data frame of their values;
+for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 }
 \value{
 A tibble of class \code{mortail_life_table}: the keys, \code{age}, \code{width},

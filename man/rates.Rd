@@ -16,7 +16,8 @@ knows its fitted years. A law takes any ages, by default those to 120.}
 
 \item{paths}{Integer vector: some of the paths or refits.}
 
-\item{newdata}{For a fit with covariates, a data frame of their values.}
+\item{newdata}{For a fit with covariates, a data frame of their values;
+for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 }
 \value{
 An age-by-year matrix, or an age-by-year-by-path array. For several

@@ -77,6 +77,25 @@ test_that("each cell takes the reference of its own sex and year", {
   expect_within(coef(fit_experience(scheme, periods)), 1, 1e-9)
 })
 
+test_that("a cohort's year of age lies in two of the reference's years", {
+  lives$birth <- withr::with_seed(5, runif(3000, 1895, 1900))
+  reference <- expand.grid(age = 60:110, year = 1960:2010)
+  reference$mx <- hazard(law, reference$age) * 0.95^(reference$year - 1980)
+  expect_relative(
+    coef(fit_experience(count_lives(lives, "cohort"), reference)),
+    coef(fit_experience(lives, reference)), 0.003
+  )
+})
+
+test_that("amounts that lost their squares are noticed", {
+  lives$weight <- withr::with_seed(2, rlnorm(3000, 9))
+  counts <- suppressMessages(count_lives(lives))
+  expect_silent(fit_experience(counts, law))
+  expect_caution(fit_experience(counts[1:4], law), "too narrow")
+  counts[3:4] <- 12 * counts[3:4]
+  expect_caution(fit_experience(counts, law), "too narrow")
+})
+
 test_that("what the reference lacks is an error", {
   refused <- function(data, reference, pattern, ...) {
     expect_refusal(fit_experience(data, reference, ...), pattern)

@@ -122,6 +122,20 @@ test_that("terms keep their meaning on new data, and in a saved fit", {
   expect_equal(hazard(fit, 80, new), hazard(plain, 80, new), tolerance = 1e-5)
 })
 
+test_that("a centre is that of the fitted rows, and a rank is refused", {
+  fit <- function(formula) fit_law(lives, "gompertz", covariates = formula)
+  new <- data.frame(score = 2)
+  expect_equal(
+    hazard(fit(~ I((score - mean(score)) / sd(score))), 80, new),
+    hazard(fit(~score), 80, new),
+    tolerance = 1e-5
+  )
+  expect_refusal(hazard(fit(~ rank(score)), 80, new), "depend on the others")
+  expect_caution(
+    life_expectancy(fit(~score), newdata = cbind(new, age = 90)), "is not used"
+  )
+})
+
 test_that("a level with no deaths is not called converged", {
   lives$rare <- seq_len(3000) %in% which(!lives$died)[1:5]
   fit <- fit_law(lives, "gompertz", covariates = ~rare)

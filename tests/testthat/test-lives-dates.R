@@ -19,6 +19,8 @@ test_that("the order is settled by all the columns, or asked for", {
   expect_equal(born_on("01/02/1930", "13/06/2015"), as.Date("1930-02-01"))
   expect_equal(born_on("01/02/1930", "06/13/2015"), as.Date("1930-01-02"))
   expect_refusal(born_on("01/02/1930"), "date_order")
+  expect_refusal(born_on(1021930), "date_order")
+  expect_equal(born_on(1021930, date_order = "dmy"), as.Date("1930-02-01"))
   expect_equal(born_on("01/02/1930", date_order = "mdy"), as.Date("1930-01-02"))
   expect_refusal(born_on(c("13/02/1930", "14/02/1930", "02/15/1930")), "Row 3")
   expect_refusal(born_on(c("1930-01-01", "unknown date")), "Row 2")

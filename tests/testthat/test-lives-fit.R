@@ -98,14 +98,20 @@ test_that("a death on the day of entry counts", {
   expect_equal(coef(fit_law(lives, "exponential")), c(a = 3 / 4))
 })
 
-test_that("deaths that may lie before `from` are reported", {
-  lives <- data.frame(
-    entry = 100, exit = 100:104, exit_upper = 101:105, died = 1
-  )
-  expect_equal(
-    nobs(expect_silent(fit_law(lives, "exponential", from = 102))), 3
-  )
-  expect_caution(fit_law(lives, "exponential", from = 102.5), "Row 3")
+test_that("deaths in intervals are shared at the ends of the ages", {
+  withr::local_seed(11)
+  lives <- simulated_lives(20000, years = 1e3)
+  exact <- tidy(fit_law(lives, "gompertz", 78:87))
+  lives$exit <- lives$entry + 2 * floor((lives$exit - lives$entry) / 2)
+  lives$exit_upper <- ifelse(lives$died, lives$exit + 2, NA)
+  said <- evaluate_promise(tidy(fit_law(lives, "gompertz", 78:87)))
+  expect_match(said$messages, "either side of age (78|88)")
+  expect_within(said$result$estimate[2], exact$estimate[2], exact$std.error[2])
+
+  yearly <- data.frame(entry = 100, exit = 100:104, exit_upper = 101:105)
+  yearly$died <- TRUE
+  fit <- expect_silent(fit_law(yearly, "exponential", from = 102))
+  expect_equal(nobs(fit), 3)
 })
 
 test_that("copies are repeated rows, and amounts have their own variance", {
@@ -156,7 +162,7 @@ test_that("one group that cannot be fitted leaves the others", {
 test_that("a table is closed by the law of the lives themselves", {
   withr::local_seed(10)
   lives <- simulated_lives(4000)
-  closed <- close_table(lives, "gompertz", from = 90, by = "sex")
+  closed <- hush(close_table(lives, "gompertz", from = 90, by = "sex"))
   fit <- fit_law(lives, "gompertz", from = 80, by = "sex")
   expect_equal(closed$mx[closed$age == 105], predict(fit, 105)$mx)
   counts <- count_lives(lives, "sex")

@@ -17,7 +17,7 @@ test_that("a window cuts lives to its first and last day", {
 
 test_that("leaving before death is censoring, and far dates are open", {
   members$exit <- c("9999-12-31", "2013-01-01", NA, NA, NA)
-  lives <- as_lives(members[1:2, ], window = window)
+  expect_message(lives <- as_lives(members[1:2, ], window = window), "row 2")
   expect_equal(365.25 * (lives$exit - lives$entry), c(1461, 366))
   expect_false(any(lives$died))
   expect_refusal(as_lives(members[1, -4]), "exit has missing values")
@@ -29,6 +29,8 @@ test_that("a register of deaths is right-truncated", {
   )
   expect_message(lives <- as_lives(register, window = window), "register")
   expect_equal(lives$last - lives$entry, rep(4, 30))
+  early <- hush(as_lives(register, window = c("2010-01-01", "2011-01-25")))
+  expect_equal(c(nrow(early), sum(early$last < Inf)), c(25, 25))
   whole <- as_lives(register, window = window, deaths_only = FALSE)
   expect_null(whole[["last"]])
   expect_refusal(as_lives(register, deaths_only = TRUE), "needs a `window`")

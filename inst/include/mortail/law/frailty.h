@@ -105,16 +105,25 @@ struct Frailty {
   // mean(), or else cohort_hazard(), for `count` parameters.
   Number differentiate(const double* p, int count, double h,
                        bool of_mean) const {
-    std::array<Number, std::size_t{2} * kMaxComponents> x;
+    if (count > 1) return seeded<2 * kMaxComponents>(p, count, h, of_mean);
+    const Dual<2> narrow = seeded<2>(p, count, h, of_mean);
+    Number result(narrow.value(), Number::DerType::Zero());
+    result.derivatives().head<2>() = narrow.derivatives();
+    return result;
+  }
+
+ private:
+  template <int N>
+  Dual<N> seeded(const double* p, int count, double h, bool of_mean) const {
+    std::array<Dual<N>, std::size_t{2} * kMaxComponents> x;
     for (int j = 0; j <= count; ++j) {
       x[j].value() = j == 0 ? h : p[j - 1];
-      x[j].derivatives() = Number::DerType::Unit(j);
+      x[j].derivatives() = Dual<N>::DerType::Unit(j);
     }
     return of_mean ? mean(x.data() + 1, x[0])
                    : cohort_hazard(x.data() + 1, x[0]);
   }
 
- private:
   template <class T>
   static T root(const T* p, const T& h) {
     const T square = 1.0 + 2.0 * p[0] * h;

@@ -73,6 +73,8 @@ class LivesLoss final : public Objective {
   }
 
   bool may_have_rivals(const Evaluation& /*at*/) const override {
+    // Rivals are steep curves through thin data; in many strata each is slow.
+    if (strata_.size() > 1000 && deaths_ > 1000) return false;
     return model_.law->size() > 2 || deaths_ < 100;
   }
 
