@@ -28,6 +28,7 @@ set_check_options <- function(tarball) {
     "_R_CHECK_SYSTEM_CLOCK_" = "false",
     NOT_CRAN = "true"
   )
+  Sys.setenv(TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
   # R warns if qpdf is absent even when there is no PDF to give it. Any program
   # will then do in its place, since it is never run.
   has_pdf <- any(endsWith(utils::untar(tarball, list = TRUE), ".pdf"))

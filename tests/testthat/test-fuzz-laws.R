@@ -51,7 +51,9 @@ test_that("wild data give fits, tables and closures, or our own errors", {
   withr::local_seed(1)
   for (attempt in 1:120) {
     data <- wild_data()
-    law <- sample(names(law_catalogue), 1)
+    # Compiled laws are slow on wild data, so they come up less often.
+    compiled <- names(law_catalogue) %in% names(formula_starts)
+    law <- sample(names(law_catalogue), 1, prob = ifelse(compiled, 0.2, 1))
     ask_everything(data, data$age[1])
     fit <- only_own_errors(fit_law(data, law))
     if (!is.null(fit)) {
