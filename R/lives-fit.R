@@ -86,7 +86,7 @@ lives_by_age <- function(fit) {
   rate <- fit_values(cells, "rate")$value
   cells$rows[c("count", "base")] <- list(sums$actual, sums$expected / rate)
   cells[c("loss", "owner", "counted")] <- list("poisson", group, FALSE)
-  keep_rows(cells, which(cells$rows$base > 0 & is.finite(cells$rows$base)))
+  keep_rows(cells, which(sums$expected > 0 & rate > 0 & rate < Inf))
 }
 
 # Deaths by year of age are unknown if they are given in wider intervals, and

@@ -165,8 +165,9 @@ class TapeLaw final : public Law {
       return std::min(std::max(3 * x, 1e-15), 1.0);
     }
     const double whole = std::floor(x);
-    return whole +
-           (yearly_ || cornered_ || x < 4 ? 1 : 4 - std::fmod(whole, 4));
+    if (yearly_ || cornered_ || x < 2) return whole + 1;
+    const double stride = x < 8 || x >= 72 ? 4 : 8;
+    return whole + stride - std::fmod(whole, stride);
   }
 
   void add_span(int row, double from, double to, Sums& sums) const {

@@ -82,11 +82,14 @@ class FrailtyLaw final : public Law {
   // Selection flattens the cohort's hazard, so the baseline may be far steeper.
   Starts more_starts(const CrudeRates& data) const override {
     CrudeRates steeper = data;
+    const Values usual = baseline_->starts(data).front();
     Starts bases = baseline_->more_starts(data);
     for (const double factor : {2.0, 5.0}) {
       steeper.slope = factor * data.slope;
       steeper.level = factor * data.level;
-      bases.push_back(baseline_->starts(steeper).front());
+      const Values start = baseline_->starts(steeper).front();
+      // A user's formula has one start, whatever the data.
+      if (start != usual) bases.push_back(start);
     }
     return crossed(bases);
   }
