@@ -11,7 +11,9 @@ is_lives <- function(x) {
 }
 
 # Is this table, or fit, of lives rather than of cells?
-of_lives <- function(table) !is.null(table$rows[["exit"]])
+of_lives <- function(table) {
+  is.null(table$rows[["age"]]) && !is.null(table$rows[["exit"]])
+}
 
 #' Check the columns of lives
 #' @param columns Named list of columns, with ages in years.
@@ -194,49 +196,4 @@ check_some_lives <- function(table, which) {
     stop_mortail("There is no life {which}.")
   }
   table
-}
-
-# Tabulating lives leaves some rows with few of them. Pensions and a survey's
-# weights are large, or not whole.
-looks_like_copies <- function(rows) {
-  weight <- rows$weight
-  is.null(rows[["copies"]]) && all(weight == round(weight)) &&
-    (mean(weight <= 10) >= 0.05 || !is.null(rows[["exit_upper"]]))
-}
-
-#' Settle how much each life counts in a likelihood
-#' @param table A table from `lives_table()`.
-#' @return `table`, with at most one column of weights, `weight`; and `amounts`,
-#'   which says that they are not numbers of lives.
-#' @noRd
-weighted_lives <- function(table) {
-  rows <- table$rows
-  weighted <- any(rows[["weight"]] != 1)
-  table$amounts <- weighted && !looks_like_copies(rows)
-  if (weighted) {
-    report_weights(table$amounts, !table$amounts)
-  }
-  if (table$amounts && !is.null(rows[["copies"]])) {
-    check_size(10 * sum(rows$copies), "The lives", "Use `count_lives()`.")
-    table <- keep_rows(table, rep(seq_along(rows$exit), rows$copies))
-  }
-  table$rows$weight <- table$rows[[if (weighted) "weight" else "copies"]]
-  table$rows[c("copies", "birth")] <- NULL
-  table
-}
-
-report_weights <- function(amounts, doubtful) {
-  inform_mortail(c(
-    if (amounts) {
-      "Took {.field weight} as amounts, and allowed for that in the errors."
-    } else {
-      "Took {.field weight} as the number of lives in each row."
-    },
-    i = if (amounts && doubtful) {
-      "If it is the number of lives in each row, name it {.field copies}."
-    } else if (doubtful) {
-      "If it is an amount, divide it by its mean. Else name it
-       {.field copies}."
-    }
-  ), class = "mortail_weights")
 }

@@ -76,7 +76,8 @@ observed_spans <- function(table) {
           "Nobody is seen from age %.4g to %.4g, so no death is counted there.",
           reach[gap], rows$entry[own[gap + 1]]
         ),
-        describe_highest_limit(end[own], rows[["last"]][own])
+        describe_highest_limit(end[own], rows[["last"]][own]),
+        if (length(own) == 0) "Nobody is seen at these ages."
       ))
     )
   })

@@ -235,3 +235,8 @@ test_that("Canadian annuitants give Frees, Carriere and Valdez's laws", {
   joint <- nlminb(c(86, 10, 90, 9, -3), loss)
   expect_within(joint$par[5], -3.3676, 2e-3)
 })
+
+test_that("counts that have a column called `exit` are still counts", {
+  counts <- cbind(doray_cohort, exit = 1, entry = 2, died = 3)
+  expect_equal(fit_law(counts, "kannisto"), fit_law(doray_cohort, "kannisto"))
+})

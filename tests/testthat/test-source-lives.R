@@ -123,6 +123,11 @@ test_that("the estimate says where it cannot be trusted", {
   expect_caution(found <- survival_curve(few, 72), "died by 62")
   expect_equal(found$estimate, 0)
   expect_equal(expect_silent(survival_curve(few, 76, from = 70))$estimate, 0.5)
+  few$late <- few$entry > 60
+  expect_caution(
+    found <- survival_curve(few, 76, from = 70, by = "late"), "at these ages"
+  )
+  expect_equal(found$estimate, c(NA, 0.5))
   few$died <- c(0, 1, 0)
   expect_caution(survival_curve(few, 76), "Nobody is seen from age 62 to 70")
   expect_caution(found <- survival_curve(few, 90, from = 70), "so old")

@@ -132,10 +132,14 @@ class TapeLaw final : public Law {
       const std::ptrdiff_t columns = gradient_ == nullptr ? 0 : law_.size();
       law_.hazard(p_, age_.data(), count_, own.data(),
                   columns == 0 ? nullptr : &own[count_]);
-      for (std::ptrdiff_t j = 0; j <= columns; ++j) {
-        double* const column = j == 0 ? value_ : gradient_ + (j - 1) * n_;
-        for (int i = 0; i < count_; ++i) {
-          column[row_[i]] += weight_[i] * own[i + j * count_];
+      for (int first = 0, end = 0; first < count_; first = end) {
+        while (end < count_ && row_[end] == row_[first]) ++end;
+        for (std::ptrdiff_t j = 0; j <= columns; ++j) {
+          double sum = 0;
+          for (int i = first; i < end; ++i) {
+            sum += weight_[i] * own[i + j * count_];
+          }
+          (j == 0 ? value_ : gradient_ + (j - 1) * n_)[row_[first]] += sum;
         }
       }
       count_ = 0;
@@ -166,8 +170,8 @@ class TapeLaw final : public Law {
     }
     const double whole = std::floor(x);
     if (yearly_ || cornered_ || x < 2) return whole + 1;
-    const double stride = x < 8 || x >= 72 ? 4 : 8;
-    return whole + stride - std::fmod(whole, stride);
+    const int stride = x < 8 || x >= 72 ? 4 : 8;
+    return whole + stride - static_cast<int>(whole) % stride;
   }
 
   void add_span(int row, double from, double to, Sums& sums) const {

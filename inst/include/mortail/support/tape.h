@@ -156,10 +156,16 @@ class Tape {
     const Instruction& step = code_[k];
     const auto pass = [&](int to, const auto& slope_of) {
       if (!by_parameter_[to]) return;
+      const Block& a = values[step.left];
+      const Block& b = values[step.right];
+      const Block& y = values[k];
+      const Block& pull = pulls[k];
+      Block& sum = pulls[to];
       for (int i = 0; i < n; ++i) {
-        const double slope =
-            slope_of(values[step.left][i], values[step.right][i], values[k][i]);
-        if (slope != 0 && pulls[k][i] != 0) pulls[to][i] += slope * pulls[k][i];
+        const double slope = slope_of(a[i], b[i], y[i]);
+        const double product = slope * pull[i];
+        if (std::isnan(product) && (slope == 0 || pull[i] == 0)) continue;
+        sum[i] += product;
       }
     };
     const int left = step.left;
