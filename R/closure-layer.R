@@ -129,11 +129,10 @@ layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
     )
   }
   if (!is.null(layer$loadings) && !all(own)) {
-    shocked <- path_count(below) + seq_len(ncol(layer$loadings))
     shocks <- if (below$drawn) {
       layer$draws[, paths, drop = FALSE]
     } else {
-      perturbation_size * outer(shocked, paths, "==")
+      layer_perturbations(layer, below, paths)
     }
     loadings <- layer$loadings[place[!own], , drop = FALSE]
     error <- pmin(pmax(loadings %*% shocks, -widest_tail), widest_tail)

@@ -52,12 +52,12 @@ level_estimates <- function(x) {
   )
 }
 
-# The limits of a Poisson count, over the count.
-relative_limits <- function(count, level) {
+# The exact limits of a count of deaths, each of which is worth `unit`.
+poisson_limits <- function(count, unit, level) {
   ends <- interval_ends(level)
   list(
-    stats::qgamma(ends[1], count) / count,
-    stats::qgamma(ends[2], count + 1) / count
+    lower = unit * stats::qgamma(ends[1], count),
+    upper = unit * stats::qgamma(ends[2], count + 1)
   )
 }
 
@@ -74,16 +74,15 @@ tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95,
   error <- as.vector(standard_errors(fit))
   reach <- normal_quantile(check_level(conf.level)) * error
   bounds <- if (x$method == "ratio") {
-    lapply(relative_limits((estimate / error)^2, conf.level), `*`, estimate)
+    poisson_limits((estimate / error)^2, error^2 / estimate, conf.level)
   } else {
     list(estimate - reach, estimate + reach)
   }
+  names(bounds) <- c("conf.low", "conf.high")
   terms <- seq_len(nrow(fit$coefficients))
   term_frame(fit, terms, c(
     list(estimate = estimate, std.error = error),
-    if (check_flag(conf.int)) stats::setNames(
-      bounds, c("conf.low", "conf.high")
-    ),
+    if (check_flag(conf.int)) bounds,
     lapply(death_totals(x), rep, each = length(terms))
   ))
 }

@@ -26,7 +26,8 @@ keep_groups <- function(table, groups) {
     own <- if (name == "keys") groups else rows
     table[[name]] <- take_rows(table[[name]], own)
   }
-  each <- intersect(c("size", "tail_rate", "errors", "start"), names(table))
+  each <- c("size", "tail_rate", "assumed", "errors", "start")
+  each <- intersect(each, names(table))
   table[each] <- take_rows(table[each], groups)
   table$origin <- table$origin[rows]
   table

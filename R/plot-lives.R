@@ -133,13 +133,10 @@ autoplot.mortail_experience <- function(object, along = "age", width = 5,
   # The amount that stands for one death.
   unit <- total((rows[["exposure_squares"]] %||% rows$exposure) * rate) / fitted
   count <- total(rows$deaths) / unit
-  ends <- interval_ends(check_level(level))
-  points <- list(
+  points <- c(list(
     x = (band[!duplicated(cell)] + (along == "age") / 2) * width,
-    y = count * unit / expected, fitted = fitted / expected,
-    lower = stats::qgamma(ends[1], count) * unit / expected,
-    upper = stats::qgamma(ends[2], count + 1) * unit / expected
-  )
+    y = count * unit / expected, fitted = fitted / expected
+  ), poisson_limits(count, unit / expected, check_level(level)))
   keys <- object$keys[names(object$keys) != along]
   series <- group_index(keys, group_count(object))
   layout <- group_layout(take_rows(keys, !duplicated(series)))

@@ -107,12 +107,10 @@ all_loadings <- function(error) {
   covariance_root(covariance)
 }
 
+# An error that is not known stays so.
 covariance_root <- function(covariance) {
-  if (!all(is.finite(covariance))) {
-    return(covariance * NaN)
-  }
-  axes <- eigen((covariance + t(covariance)) / 2, symmetric = TRUE)
-  t(t(axes$vectors) * sqrt(pmax(axes$values, 0)))
+  known <- all(is.finite(covariance))
+  if (known) symmetric_root(covariance) else covariance * NaN
 }
 
 #' Sum up values over the paths of a surface

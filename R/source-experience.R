@@ -50,7 +50,6 @@ experience_tables <- function(x, reference) {
   pairs <- level_pairs(x, schedule$keys, group_count(schedule))
   schedule <- keep_groups(with_open_ends(schedule), pairs$group)
   schedule$keys <- pairs$keys
-  schedule$assumed <- NA[seq_along(pairs$group)]
   schedule$errors <- lapply(schedule$errors, as_linear_error)
   rates <- split_rows(schedule, schedule$rows$mx)
   factor <- unlist(Map(function(mx, level) {
@@ -107,7 +106,7 @@ layer_rates.mortail_level_layer <- function(layer, below, rows, year, paths) {
   shocks <- if (below$drawn) {
     even_normals(size, paths)
   } else {
-    perturbation_size * outer(path_count(below) + seq_len(size), paths, "==")
+    layer_perturbations(layer, below, paths)
   }
   level <- layer$estimate + layer$loadings %*% shocks
   by_path <- function(x) rep(x, each = nrow(rate))

@@ -48,6 +48,12 @@ layer_rates <- function(layer, below, rows, year, paths) {
   UseMethod("layer_rates")
 }
 
+# Each of a layer's own errors perturbs one path, after those of the surface.
+layer_perturbations <- function(layer, below, paths) {
+  own <- path_count(below) + seq_len(ncol(layer$loadings))
+  perturbation_size * outer(own, paths, "==")
+}
+
 pooled_surface <- function(surface, to) {
   if (is.null(to) || to >= min(pooled_until, max(surface$age))) {
     return(surface)
