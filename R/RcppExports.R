@@ -73,6 +73,10 @@ cpp_model_covariance <- function(population) {
     .Call(`_mortail_cpp_model_covariance`, population)
 }
 
+cpp_refit_last_year <- function(population, deaths, workers) {
+    .Call(`_mortail_cpp_refit_last_year`, population, deaths, workers)
+}
+
 cpp_bootstrap_model <- function(population, refits, type, seed, group, workers) {
     .Call(`_mortail_cpp_bootstrap_model`, population, refits, type, seed, group, workers)
 }
@@ -93,12 +97,8 @@ cpp_first_falls <- function(surface_list, first_age, first_year, paths, workers)
     .Call(`_mortail_cpp_first_falls`, surface_list, first_age, first_year, paths, workers)
 }
 
-cpp_row_quantiles <- function(values, probabilities, workers) {
-    .Call(`_mortail_cpp_row_quantiles`, values, probabilities, workers)
-}
-
-cpp_path_answers <- function(rates, age, width, sex, asked, workers) {
-    .Call(`_mortail_cpp_path_answers`, rates, age, width, sex, asked, workers)
+cpp_row_summaries <- function(values, probabilities, workers) {
+    .Call(`_mortail_cpp_row_summaries`, values, probabilities, workers)
 }
 
 cpp_fit_arima <- function(values, order, constant, steps, workers) {
@@ -117,8 +117,12 @@ cpp_life_table <- function(schedule) {
     .Call(`_mortail_cpp_life_table`, schedule)
 }
 
-cpp_table_answers <- function(schedule, asked, start, workers) {
-    .Call(`_mortail_cpp_table_answers`, schedule, asked, start, workers)
+cpp_table_answers <- function(schedule, asked, workers) {
+    .Call(`_mortail_cpp_table_answers`, schedule, asked, workers)
+}
+
+cpp_path_answers <- function(schedule, rates, asked, workers) {
+    .Call(`_mortail_cpp_path_answers`, schedule, rates, asked, workers)
 }
 
 cpp_annuity_payments <- function(terms, years) {
@@ -147,5 +151,33 @@ cpp_draw_trend <- function(centre, parts, lag, paths, seed, workers) {
 
 cpp_shock_trend <- function(centre, part, lag, spare, size) {
     .Call(`_mortail_cpp_shock_trend`, centre, part, lag, spare, size)
+}
+
+cpp_couple_values <- function(source_list, first_list, second_list, asked, workers) {
+    .Call(`_mortail_cpp_couple_values`, source_list, first_list, second_list, asked, workers)
+}
+
+cpp_lifespans <- function(source_list, lives, limit, most) {
+    .Call(`_mortail_cpp_lifespans`, source_list, lives, limit, most)
+}
+
+cpp_book_hazards <- function(layout, source_list, workers) {
+    .Call(`_mortail_cpp_book_hazards`, layout, source_list, workers)
+}
+
+cpp_book_changes <- function(layout, hazards, central, slopes, workers) {
+    .Call(`_mortail_cpp_book_changes`, layout, hazards, central, slopes, workers)
+}
+
+cpp_book_slopes <- function(layout, sources, workers) {
+    .Call(`_mortail_cpp_book_slopes`, layout, sources, workers)
+}
+
+cpp_book_members <- function(layout, sources, given, mean, workers) {
+    .Call(`_mortail_cpp_book_members`, layout, sources, given, mean, workers)
+}
+
+cpp_book_run_off <- function(layout, sources, given, multiples, stream, workers) {
+    .Call(`_mortail_cpp_book_run_off`, layout, sources, given, multiples, stream, workers)
 }
 

@@ -10,34 +10,38 @@ check_factor <- function(factor) {
     return(check_number(factor, 1e-6, 1e6))
   }
   check_columns(check_data_frame(factor), "factor", "factor")
-  columns <- c(factor)
-  if (is.null(columns[["age"]])) {
-    columns[c("age", "width")] <- lapply(c(0, Inf), rep, nrow(factor))
-  }
-  columns$age <- check_ages(columns$age, "factor$age")
   check_numbers(factor$factor, 1e-6, 1e6)
-  keys <- setdiff(names(columns), c("age", "width", "factor"))
-  refuse_values(
-    duplicated(group_index(columns[c(keys, "age")])), factor$factor, "factor",
-    "has several values for one cell",
-    "Add to `factor` the `age` or the keys that tell its rows apart."
-  )
-  table <- sort_into_groups(columns, keys)
-  table <- with_widths(table, gaps = TRUE)
+  table <- age_cells(c(factor), "factor")
   c(table[c("keys", "size")], table$rows[c("age", "width", "factor")])
+}
+
+# The values of an argument, in a column of its name, grouped by their keys.
+age_cells <- function(columns, arg) {
+  if (is.null(columns[["age"]])) {
+    columns[c("age", "width")] <- lapply(c(0, Inf), rep, length(columns[[arg]]))
+  }
+  columns$age <- check_ages(columns$age, paste0(arg, "$age"))
+  keys <- setdiff(names(columns), c("age", "width", arg))
+  refuse_values(
+    duplicated(group_index(columns[c(keys, "age")])), columns[[arg]], arg,
+    "has several values for one cell",
+    paste0("Add to `", arg, "` the `age` or the keys that tell its rows apart.")
+  )
+  with_widths(sort_into_groups(columns, keys), gaps = TRUE)
 }
 
 #' The factor of each cell
 #' @param factor A result of `check_factor()`, or a number for each cell.
 #' @param cells List of columns: `age` and the keys.
+#' @param arg String: the argument that `factor` came from.
 #' @return A double vector.
 #' @noRd
-cell_factors <- function(factor, cells) {
+cell_factors <- function(factor, cells, arg = "factor") {
   if (!is.list(factor)) {
     return(rep_len(factor, length(cells$age)))
   }
   cells <- with_both_times(cells)
-  group <- factor_groups(factor, cells)
+  group <- factor_groups(factor, cells, arg)
   # Each group's ages have a stretch of one line to themselves.
   starts <- 1e3 * group_of_row(factor) + factor$age
   place <- 1e3 * group + cells$age + 1e-9
@@ -47,14 +51,16 @@ cell_factors <- function(factor, cells) {
   absent <- which(!inside)
   if (length(absent) > 0) {
     stop_mortail(c(
-      "{.arg factor} has no row for age {list_some(unique(cells$age[absent]))}
+      "{.arg {arg}} has no row for age {list_some(unique(cells$age[absent]))}
        ({group_labels(factor$keys, group[absent[1]])}).",
-      i = "Add rows, with a factor of 1 for no change. {.code width = Inf} makes
-           a last age cover all higher ones."
+      i = "Add rows, with {no_change[[arg]]} for no change. {.code width = Inf}
+           makes a last age cover all higher ones."
     ))
   }
   factor$factor[row]
 }
+
+no_change <- c(factor = "a factor of 1", improvement = "an improvement of 0")
 
 with_both_times <- function(cells) {
   if (is.numeric(cells[["cohort"]])) {
@@ -66,14 +72,17 @@ with_both_times <- function(cells) {
 }
 
 # For each cell, the group of `factor` that has its keys.
-factor_groups <- function(factor, cells) {
-  keys <- check_columns(cells, as.character(names(factor$keys)), "factor")
-  group <- if (length(keys) > 0) match_rows(cells[keys], factor$keys) else 1
+factor_groups <- function(factor, cells, arg) {
+  keys <- check_columns(cells, as.character(names(factor$keys)), arg)
+  group <- 1
+  if (length(keys) > 0) {
+    group <- match_rows(with_plain_sex(cells[keys]), with_plain_sex(factor$keys))
+  }
   if (anyNA(group)) {
     stop_mortail(c(
-      "{.arg factor} has no row for {.field {keys}}
+      "{.arg {arg}} has no row for {.field {keys}}
        {list_some(unique(group_labels(cells[keys], is.na(group))), 3, '; ')}.",
-      i = "Add rows, with a factor of 1 for no change."
+      i = "Add rows, with {no_change[[arg]]} for no change."
     ))
   }
   group

@@ -87,6 +87,7 @@ report_certain_death <- function(keys, notes) {
 #' @export
 revise_surface.mortail_adjustment <- function(revision, surfaces, i, x) {
   layer <- c(revision, list(keys = take_rows(x$keys, i)))
+  layer$improvement <- scale_for_keys(layer$improvement, names(x$keys))
   adjusted_surface(surfaces[[i]], layer)
 }
 
@@ -108,8 +109,16 @@ layer_rates.mortail_adjustment_layer <- function(layer, below, rows, year,
     year = below$year[findInterval(year, below$year)],
     age = own$age - layer$age_shift, cohort = year - own$age + layer$age_shift
   ))
-  adjusted_rates(
+  sex <- layer$keys[["sex"]]
+  rate <- adjusted_rates(
     surface_rates(below, layer$rows[rows], year, paths),
-    cell_factors(layer$factor, cells), layer, own, layer$keys[["sex"]]
+    cell_factors(layer$factor, cells), layer, own, sex
   )
+  if (is.null(layer$improvement)) {
+    return(rate)
+  }
+  factor <- improvement_factors(layer$improvement, cells, year)
+  # A table that ends in certain death still does.
+  factor[rate[, 1] > rate_from_probability(1 - 1e-8)] <- 1
+  adjusted_rates(rate, factor, list(scale = "qx"), own, sex)
 }

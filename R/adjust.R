@@ -1,7 +1,8 @@
-#' Stress or rate mortality
+#' Stress, rate or improve mortality
 #'
-#' Multiplies mortality by a factor, or moves it along age, and keeps its
-#' error. The result can be closed, tabulated and valued like its source.
+#' Multiplies mortality by a factor, moves it along age, or lets it improve year
+#' by year, and keeps its error. The result can be closed, tabulated and valued
+#' like its source.
 #'
 #' The new rate at age \eqn{x} is `factor` times the old one at
 #' \eqn{x +} `age_shift`, in the same year. So `age_shift = 2` treats everyone
@@ -11,14 +12,28 @@
 #' death; in an open group, that of one year. Where the product reaches 1,
 #' nobody survives, and a warning says so.
 #'
+#' @section Improvement scales:
+#' With `improvement`, one year's table becomes a **generational table**:
+#' \deqn{q(x, y) = q(x, base) \prod_{t = base + 1}^{y} (1 - i(x, t)).}
+#' This always acts on \eqn{q}, after any `factor` or `age_shift`. The scale's
+#' last year goes on. Ages outside it take the nearest age's improvement, with a
+#' warning unless that is 0. A last \eqn{q} of 1 stays 1.
+#'
+#' The result is a projection of 200 years from `base_year`, so values follow
+#' the cohort; see [projected_answers]. **Give the `year` of valuation**, or it
+#' is `base_year`. Intervals hold the base table's error only: a scale has none.
+#' On a model or a projection, the scale comes on top of the trend.
+#'
 #' @section What is returned:
 #' | `x` | Result |
 #' |---|---|
 #' | Deaths and exposure, or a closed table | The same rows, with new rates |
+#' | A [select table][select_tables] | A select table |
 #' | Other data, lives or a life table | A life table |
 #' | A model, a projection or an experience | The same kind of object |
 #' | A law or its fit, by one `factor` on `"mx"` | Its exact, adjusted curve |
 #' | A law or its fit, otherwise | Its life table by single ages |
+#' | Data or a law, with `improvement` | A `mortail_generational` |
 #'
 #' Counts keep their `deaths`, which measure the noise, and `exposure` is scaled
 #' so that their ratio is the new rate. A model keeps its likelihood and its
@@ -32,6 +47,11 @@
 #'   every cell that is used. An age group takes the factor of its first age.
 #' @param scale A string: `"mx"` or `"qx"`.
 #' @param age_shift A number: years to add to each age.
+#' @param improvement The yearly fall in \eqn{q}, such as 0.015: a number; or a
+#'   data frame with the column `improvement`, and any of `age`, `width`, `year`
+#'   and the keys of `x`. [read_mortality()] reads published scales.
+#' @param base_year A whole number: the year whose rates `x` gives. By default
+#'   its `year`, if it has one.
 #' @param ... Must be empty.
 #' @param by Character: for data, the keys, if not the default ones.
 #' @inheritParams hazard
@@ -49,8 +69,14 @@
 #'   close_table("auto") |>
 #'   adjust_mortality(bands, scale = "qx") |>
 #'   annuity_value(age = 65, interest = 0.02)
+#'
+#' # A generational table
+#' scale <- data.frame(age = 0:120, improvement = pmax(0.02 - 0:120 / 5500, 0))
+#' improving <- adjust_mortality(closed, improvement = scale)
+#' annuity_value(improving, age = 65, interest = 0.02, year = 2025)
 #' @export
-adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0, ...,
+adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0,
+                             improvement = NULL, base_year = NULL, ...,
                              by = NULL, newdata = NULL) {
   check_given(x)
   check_no_dots(...)
@@ -58,10 +84,17 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0, ...,
     factor = check_factor(factor), scale = check_choice(scale, c("mx", "qx")),
     age_shift = check_number(age_shift, -100, 100)
   )
-  apply_adjustment(at_covariates(upgrade(x), newdata), adjustment, by)
+  x <- at_covariates(upgrade(x), newdata)
+  adjustment$improvement <- check_improvement(improvement, base_year, x)
+  apply_adjustment(x, adjustment, by)
 }
 
 apply_adjustment <- function(x, adjustment, by = NULL) {
+  improves <- !is.null(adjustment$improvement)
+  if (improves && !inherits(x, c(model_classes, "mortail_experience"))) {
+    base <- generational_base(x, adjustment$improvement$base_year, by)
+    return(adjust_model(base, adjustment))
+  }
   if (!inherits(x, c(law_classes, model_classes, "mortail_experience"))) {
     return(adjust_data(as_rows(x, by), adjustment, by))
   }
@@ -77,10 +110,20 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
     suppressWarnings(experience_source(x))
     return(x)
   }
+  adjust_model(x, adjustment)
+}
+
+adjust_model <- function(x, adjustment) {
+  if (!is.null(x[["select"]])) {
+    x$keys$selection <- selection_labels(
+      selection_ages(x$keys$selection) - adjustment$age_shift
+    )
+  }
   adjustment$label <- describe_adjustment(adjustment)
   class(adjustment) <- "mortail_adjustment"
   revise_model(x, adjustment, "The adjustment", function(keys, surfaces) {
     report_split_groups(adjustment$factor, surfaces)
+    report_scale_ends(adjustment$improvement, surfaces)
     report_certain_death(keys, map_known(surfaces, function(surface) {
       cells <- surface_cells(surface)
       rate <- surface_rates(surface, cells$rows, cells$year, 1)
@@ -92,11 +135,17 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
 
 describe_adjustment <- function(adjustment) {
   factor <- adjustment$factor
-  paste0(
-    "Adjusted: ", adjustment$scale %||% "mx", " times ",
-    format_span(signif(if (is.list(factor)) factor$factor else factor, 4)),
-    if (adjustment$age_shift != 0) sprintf(", age %+g", adjustment$age_shift)
-  )
+  scale <- adjustment[["improvement"]]
+  paste("Adjusted:", toString(c(
+    if (is.null(scale) || !identical(factor, 1)) {
+      paste(
+        adjustment$scale %||% "mx", "times",
+        format_span(signif(if (is.list(factor)) factor$factor else factor, 4))
+      )
+    },
+    if (adjustment$age_shift != 0) sprintf("age %+g", adjustment$age_shift),
+    if (!is.null(scale)) describe_scale(scale)
+  )))
 }
 
 adjust_law <- function(x, adjustment) {
@@ -116,6 +165,9 @@ adjust_law <- function(x, adjustment) {
 }
 
 adjust_data <- function(x, adjustment, by = NULL) {
+  if (!is.null(select_period(x, by))) {
+    return(adjust_select(x, adjustment, by))
+  }
   if (!has_counts(x) && !"fitted" %in% x[["source"]]) {
     schedule <- with_open_ends(as_schedule(x, by))
     return(schedule_life_table(adjust_table(schedule, adjustment)))

@@ -1,7 +1,7 @@
 #' The value of a life annuity
 #'
 #' The expected present value, at exact `age`, of 1 a year paid while a person
-#' lives.
+#' lives; or while two people do, or one of them.
 #'
 #' @section Payments within the year:
 #' With `frequency` \eqn{m > 1}, tables use **Woolhouse's two-term
@@ -15,6 +15,7 @@
 #' interest, is `Inf`, with a warning.
 #'
 #' @inheritSection life_expectancy Intervals
+#' @inheritParams two_lives
 #' @inheritParams life_expectancy
 #' @param age Numeric: exact ages at valuation.
 #' @param interest Numeric: the effective yearly rate, such as 0.02; zero and
@@ -28,8 +29,12 @@
 #'   payment, such as 0.03.
 #' @param loading A number: the value is multiplied by `1 + loading`.
 #' @param fractional A string: `"woolhouse"` or `"exact"`.
-#' @return A tibble: the keys, `age`, `estimate`, `lower` and `upper`.
-#' @seealso [portfolio_risk()]
+#' @param guarantee A number: the first years of payment, which are paid even
+#'   after a death. The life must reach the end of any `deferment`.
+#' @return A tibble: the keys, `age`, `estimate`, `lower` and `upper`. For two
+#'   lives, also `second_age` and the keys in which the second differs.
+#' @seealso [two_lives], [insurance_value()], [value_book()] and
+#'   [portfolio_risk()].
 #' @references Dickson, D. C. M., Hardy, M. R. and Waters, H. R. (2020).
 #'   *Actuarial Mathematics for Life Contingent Risks*, 3rd ed., chapter 5.
 #' @examples
@@ -42,45 +47,50 @@
 #'   interest = seq(0.01, 0.03, length.out = 20),
 #'   timing = "advance", frequency = 12, deferment = 15
 #' )
+#'
+#' # Guaranteed for five years; and a widow's pension
+#' annuity_value(closed, 65, 0.02, guarantee = 5)
+#' annuity_value(
+#'   subset(closed, sex == "male"), 65, 0.02,
+#'   second = subset(closed, sex == "female"), second_age = 62,
+#'   status = "reversionary"
+#' )
 #' @export
 annuity_value <- function(x, age, interest, timing = "arrears", frequency = 1,
                           ..., term = Inf, deferment = 0, escalation = 0,
-                          loading = 0, fractional = NULL, level = 0.95) {
+                          loading = 0, fractional = NULL, level = 0.95,
+                          guarantee = 0, second = NULL, second_age = NULL,
+                          status = "joint", copula = 0) {
   age <- check_ages(age)
-  is_law <- !missing(x) && inherits(x, law_classes)
-  terms <- annuity_terms(
+  check_given(x)
+  terms <- value_terms(
     interest, timing, frequency, term, deferment, escalation, loading,
-    fractional %||% if (is_law) "exact" else "woolhouse"
+    fractional %||% usual_fractional(x, second), guarantee
   )
-  ask(x, new_question("annuity", age, annuity = terms), level, ...)
+  question <- new_question("annuity", age, terms = terms)
+  ask(x, with_second(question, second, second_age, status, copula), level, ...)
 }
 
-#' Check the terms of an annuity
-#' @inheritParams annuity_value
-#' @return A list that the core's `as_annuity()` reads.
-#' @noRd
-annuity_terms <- function(interest, timing, frequency, term, deferment,
-                          escalation, loading, fractional) {
-  timings <- c("arrears", "advance", "continuous")
-  list(
-    interest = check_yearly_rate(check_numbers(interest), "interest"),
-    timing = check_choice(timing, timings),
-    frequency = as.integer(check_number(frequency, 1, 366, whole = TRUE)),
-    term = check_number(term, 0, up_to_infinity),
-    deferment = check_number(deferment, 0, limits$age),
-    escalation = check_yearly_rate(check_number(escalation), "escalation"),
-    loading = check_number(loading, -1),
-    woolhouse = check_choice(fractional, c("woolhouse", "exact")) != "exact"
-  )
+usual_fractional <- function(x, second) {
+  exact <- inherits(x, law_classes) &&
+    (inherits(second, law_classes) || !is_own_source(second))
+  if (exact) "exact" else "woolhouse"
 }
 
-check_yearly_rate <- function(rate, arg) {
-  if (any(rate <= -0.5 | rate >= 1)) {
-    stop_mortail(c(
-      "{.arg {arg}} must be above -0.5 and below 1, not
-       {list_some(rate[rate <= -0.5 | rate >= 1])}.",
-      i = "Give 2% as 0.02."
-    ))
+describe_annuity <- function(terms) {
+  toString(c(
+    paste("Annuity of 1 a year paid", describe_payments(terms)),
+    describe_terms(terms)
+  ))
+}
+
+describe_payments <- function(terms) {
+  if (terms$timing == "continuous") {
+    return(paste("continuously at", percent_span(terms$interest)))
   }
-  rate
+  often <- paste(terms$frequency, "times a year")
+  paste(
+    if (terms$frequency > 1) often else "yearly", "in", terms$timing, "at",
+    percent_span(terms$interest)
+  )
 }

@@ -33,6 +33,7 @@
 #' @param x A data frame (see [mortality_data]), a closed table, a law, a fit,
 #'   [lives][lives_answers], a model, a forecast or a simulation.
 #' @param ... For models, forecasts and simulations, see [projected_answers].
+#'   For [select tables][select_tables], `duration`.
 #' @param radix A number: survivors at the first age.
 #' @param by Character: the keys, if not the default ones.
 #' @param level A number: the coverage of `ex_lower` and `ex_upper`.
@@ -96,10 +97,10 @@ life_table.mortail_curves <- life_table.mortail_law
 #' @export
 life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
                                      ages = NULL, radix = 1e5, level = 0.95,
-                                     ...) {
+                                     ..., duration = NULL) {
   check_no_dots(...)
   question <- new_question("life_expectancy", min(optional_ages(ages)))
-  schedule <- source_tables(upgrade(x), question, type, year, cohort)
+  schedule <- source_tables(upgrade(x), question, type, year, cohort, duration)
   if (schedule$type == "cohort") {
     schedule$keys$year <- NULL
   }
@@ -124,13 +125,12 @@ schedule_life_table <- function(schedule, radix = 1e5, level = 0.95,
                                 ages = NULL) {
   radix <- check_number(radix, 1e-12, 1e15)
   report_assumed_tail(schedule)
-  found <- c(cpp_life_table(schedule), list(group = group_of_row(schedule)))
+  found <- cpp_life_table(schedule)
   ex <- found$estimate
-  kind <- "life_expectancy"
+  asked <- new_question("life_expectancy", schedule$rows$age)
+  asked$group <- group_of_row(schedule)
   ends <- interval_ends(check_level(level))
-  found <- with_quantiles(found, schedule, kind, ends, function(group) {
-    new_question(kind, schedule$rows$age[found$group == group])
-  })
+  found <- with_quantiles(found, schedule, asked, ends)
   rows <- opened_rows(schedule, ex)
   alive <- radix * found$lx
   whole <- ifelse(rows$qx < 1, rows$width * (1 - rows$qx), 0)

@@ -2,7 +2,7 @@
 
 #' An annuity's payments, for as long as they matter
 #' @param life A list from `annuitant()`.
-#' @param terms A list from `annuity_terms()`.
+#' @param terms A list from `value_terms()`.
 #' @return A list: `time`; `value`, the present value of each payment; `before`,
 #'   that of all earlier ones and half of this one; `alive`, the chance of
 #'   living to it; and `complete`, whether the rest are negligible.
@@ -90,10 +90,15 @@ tail_risk <- function(life, flows, settings) {
   vapply(settings$size, function(size) {
     local_random_stream(settings$seed)
     values <- simulate_portfolios(life, flows, size, multiples)
-    worst <- ceiling((1 - settings$level) * length(values) - 1e-9)
-    values <- sort(values, decreasing = TRUE)
-    c(values[min(worst + 1, length(values))], mean(values[seq_len(worst)]))
+    tail_measures(values, settings$level)
   }, numeric(2))
+}
+
+# The value at risk and the expected shortfall of some draws.
+tail_measures <- function(values, level) {
+  worst <- ceiling((1 - level) * length(values) - 1e-9)
+  values <- sort(values, decreasing = TRUE)
+  c(values[min(worst + 1, length(values))], mean(values[seq_len(worst)]))
 }
 
 # Each simulated portfolio takes one quantile of the annuity's value under the
@@ -102,7 +107,7 @@ hazard_multiples <- function(life, flows, settings) {
   if (life$rate_error < 1e-10 * life$value || life$value == 0) {
     return(rep(1, settings$nsim))
   }
-  question <- new_question("annuity", life$age, annuity = settings$terms)
+  question <- new_question("annuity", life$age, terms = settings$terms)
   probs <- stats::ppoints(settings$nsim, 0.5)
   values <- table_answers(life$table, question, probs)$quantiles
   grid <- exp(sinh(seq(-2.5, 2.5, by = 0.02)))

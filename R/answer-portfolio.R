@@ -40,7 +40,7 @@
 #'   `mean`, `sd`, `cv` (a fraction), `cv_pooling`, `cv_systematic`,
 #'   `value_at_risk` and `expected_shortfall`. The last two are present values,
 #'   not excesses over the mean.
-#' @seealso [answer_plots]
+#' @seealso [value_book()] for lives that differ; [answer_plots].
 #' @references Pitacco, E. (2016). High age mortality and frailty: some remarks
 #'   and hints for actuarial modeling. *ARCH 2017.1 Proceedings*, section 4.
 #' @examples
@@ -57,18 +57,16 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
                            frequency = 1, ..., frailty = "shared", term = Inf,
                            deferment = 0, escalation = 0, loading = 0,
                            level = 0.995, nsim = 10000, seed = NULL,
-                           by = NULL, rate_risk = NULL) {
+                           by = NULL, rate_risk = NULL, guarantee = 0) {
   check_given(x)
-  terms <- annuity_terms(
-    interest, timing, frequency, term, deferment, escalation, loading, "exact"
+  terms <- value_terms(
+    interest, timing, frequency, term, deferment, escalation, loading, "exact",
+    guarantee
   )
-  question <- new_question("annuity", check_ages(age), annuity = terms)
-  settings <- list(
-    terms = terms, size = check_numbers(size, 1, 1e9, whole = TRUE),
-    shared = check_choice(frailty, c("shared", "independent")) == "shared",
-    level = check_level(level),
-    nsim = check_number(nsim, 0, limits$paths, whole = TRUE),
-    seed = if (nsim > 0) resolve_seed(seed)
+  question <- new_question("annuity", check_ages(age), terms = terms)
+  settings <- c(
+    list(terms = terms, size = check_numbers(size, 1, 1e9, whole = TRUE)),
+    risk_settings(frailty, level, nsim, seed)
   )
   tables <- rlang::inject(source_tables(
     as_source(x), question, ..., !!!if (!is.null(by)) list(by = by)
@@ -92,7 +90,19 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
   described(
     with_keys(tables$keys, group, result, c("mortail_risk", "mortail_answer")),
     c("sd", "value_at_risk"),
-    describe_portfolio(tables, question, settings, counted), "risk"
+    c(describe_question(question, tables), describe_risk(
+      error_covers(tables), counted, has_frailty(tables), settings
+    )), "risk"
+  )
+}
+
+risk_settings <- function(frailty, level, nsim, seed, refits = 0) {
+  list(
+    shared = check_choice(frailty, c("shared", "independent")) == "shared",
+    level = check_level(level),
+    nsim = check_number(nsim, 0, limits$paths, whole = TRUE),
+    refits = check_number(refits, 0, limits$paths, whole = TRUE),
+    seed = if (nsim + refits > 0) resolve_seed(seed)
   )
 }
 
@@ -105,16 +115,15 @@ counts_rate_risk <- function(tables, rate_risk) {
   vapply(covers, function(names) any(names %in% c("model", "trend")), NA)
 }
 
-describe_portfolio <- function(tables, question, settings, counted) {
-  covers <- error_covers(tables)
-  frail <- settings$shared && !is.null(tables$law[["frailty"]])
+has_frailty <- function(tables) !is.null(tables$law[["frailty"]])
+
+describe_risk <- function(covers, counted, frail, settings) {
   systematic <- c(
-    if (frail) "the shared frailty",
+    if (frail && settings$shared) "the shared frailty",
     if (any(counted)) describe_errors(covers[counted])
   )
   left_out <- describe_errors(covers[!counted])
   c(
-    describe_question(question, tables),
     paste0(
       "Value at risk and expected shortfall at ", 100 * settings$level,
       "%. Systematic risk: ", paste(systematic %||% "none", collapse = " and "),
@@ -132,17 +141,11 @@ describe_portfolio <- function(tables, question, settings, counted) {
 #'   function of the years from now, on the central rates; and a law's `law`.
 #' @noRd
 annuitant <- function(tables, group, age, value) {
-  law <- NULL
-  if (inherits(tables, "mortail_curves")) {
-    law <- with_parameters(tables$law, tables$coefficients[, group])
-    tables$coefficients <- tables$coefficients[, group, drop = FALSE]
-    tables$roots <- tables$roots[, group, drop = FALSE]
-    tables[c("size", "errors")] <- take_rows(tables[c("size", "errors")], group)
-  } else {
-    tables <- keep_groups(tables, group)
+  tables <- keep_tables(tables, group)
+  law <- if (inherits(tables, "mortail_curves")) {
+    with_parameters(tables$law, tables$coefficients[, 1])
   }
-  central <- tables
-  central[c("errors", "roots")] <- list(list(NULL), NULL)
+  central <- without_errors(tables)
   survival <- function(time) {
     question <- new_question("survival", age + time, age)
     table_answers(central, question, 0.5)$estimate

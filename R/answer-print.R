@@ -38,27 +38,12 @@ describe_question <- function(question, tables) {
     switch(question$kind,
       life_expectancy = "Life expectancy", median = "Median age at death",
       mode = "Modal age at death", survival = paste("Survival from", from),
-      annuity = describe_annuity(question$annuity)
+      annuity = describe_annuity(question$terms),
+      insurance = describe_insurance(question$terms)
     ),
-    if (is.null(type)) ", on one set of rates" else paste(", by", type), "."
+    if (is.null(type)) ", on one set of rates" else paste(", by", type), ".",
+    describe_couple(question)
   )
-}
-
-describe_annuity <- function(terms) {
-  percent <- function(x) paste0(format_span(signif(100 * x, 4)), "%")
-  paid <- if (terms$timing == "continuous") {
-    "continuously"
-  } else {
-    often <- paste(terms$frequency, "times a year")
-    paste(if (terms$frequency > 1) often else "yearly", "in", terms$timing)
-  }
-  toString(c(
-    paste("Annuity of 1 a year paid", paid, "at", percent(terms$interest)),
-    if (terms$deferment > 0) paste("deferred", terms$deferment, "years"),
-    if (is.finite(terms$term)) paste("for", terms$term, "years"),
-    if (terms$escalation != 0) paste("rising", percent(terms$escalation)),
-    if (terms$loading != 0) paste("loaded", percent(terms$loading))
-  ))
 }
 
 error_covers <- function(tables) lapply(tables$errors, .subset2, "covers")

@@ -2,6 +2,7 @@
 #'
 #' The rates of anything that implies mortality, by age and year. Data give
 #' their own rates, with `NA` where a cell has none, and a law one column. A
+#' select table has a column for each duration, and `Inf` for the ultimate. A
 #' model gives its fitted years, a forecast its central projection, a simulation
 #' each path and a bootstrap each usable refit.
 #'
@@ -43,7 +44,11 @@ rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL,
 # Data as they stand, or a law by single ages; `rates` has its `mx` and `qx`.
 rate_table <- function(x, ages) {
   if (!inherits(x, law_classes)) {
-    table <- given_table(as_rows(x), gaps = TRUE)
+    x <- as_rows(x)
+    if (!is.null(select_period(x))) {
+      return(duration_table(x))
+    }
+    table <- given_table(x, gaps = TRUE)
     errors <- recorded_errors(table, table$rates$mx)
     report_stale_counts(table, table$rates, errors)
     return(table)
@@ -55,7 +60,9 @@ rate_table <- function(x, ages) {
 }
 
 table_rates <- function(table, type, ages, years) {
-  axis <- utils::head(intersect(c("year", "cohort"), names(table$keys)), 1)
+  axis <- utils::head(intersect(
+    c("year", "cohort", "duration"), names(table$keys)
+  ), 1)
   keys <- table$keys[!names(table$keys) %in% c(axis, "year_width")]
   population <- group_index(keys, group_count(table))
   matrices <- lapply(split(seq_along(population), population), function(own) {

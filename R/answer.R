@@ -39,7 +39,8 @@
 #' @param ... For data, `by` (character: the keys). For a fit with covariates,
 #'   `newdata`: a data frame with a row for each life to answer for; by default
 #'   the fitted combinations, if there are 12 or fewer. For models, forecasts
-#'   and simulations, see [projected_answers].
+#'   and simulations, see [projected_answers]. For
+#'   [select tables][select_tables], `duration`.
 #' @return A tibble of class `mortail_answer`: the keys, `age` where it applies,
 #'   `estimate`, `lower` and `upper`. The bounds are `NA` where there is no
 #'   uncertainty to report.
@@ -104,22 +105,27 @@ without_age <- function(result) {
 #' @param kind String: one of the kinds below.
 #' @param age Numeric: one answer each. `NA` stands for the first age.
 #' @param from Number: where survival starts; `NA` for the first age.
-#' @param annuity A list from `annuity_terms()`, or `NULL`.
-#' @return A list that the core's `as_question()` reads.
+#' @param terms A list from `value_terms()`, or `NULL`.
+#' @return A list that the core's `as_question()` reads. A caller may add
+#'   * `keys`, `lenient` and `refuse`; see `asked_pairs()`;
+#'   * `also`, other ages that must be on the same tables;
+#'   * `whole`, if survival from the source's first age is needed.
 #' @noRd
-new_question <- function(kind, age, from = NA_real_, annuity = NULL) {
-  list(kind = kind, age = as.double(age), from = from, annuity = annuity)
+new_question <- function(kind, age, from = NA_real_, terms = NULL) {
+  list(kind = kind, age = as.double(age), from = from, terms = terms)
 }
 
 ask <- function(x, question, level, ...) {
   check_given(x)
   level <- check_level(level)
-  tables <- source_tables(as_source(x), question, ...)
+  tables_of <- if (is.null(question$second)) source_tables else couple_tables
+  tables <- tables_of(as_source(x), question, ...)
   found <- checked_answers(tables, question, interval_ends(level))
-  result <- with_keys(tables$keys, found$group, list(
-    age = found$age, estimate = found$estimate, lower = found$quantiles[, 1],
+  columns <- c(found["age"], found$second, list(
+    estimate = found$estimate, lower = found$quantiles[, 1],
     upper = found$quantiles[, 2]
-  ), "mortail_answer")
+  ))
+  result <- with_keys(tables$keys, found$group, columns, "mortail_answer")
   described(result, c("estimate", "upper"), c(
     describe_question(question, tables),
     describe_interval(tables, level, found$error)
@@ -161,9 +167,4 @@ checked_answers <- function(tables, question, probs) {
 
 start_field <- function(question) {
   if (question$kind == "survival") "from" else "age"
-}
-
-with_start <- function(question, start) {
-  question[[start_field(question)]] <- start
-  question
 }

@@ -67,9 +67,11 @@ pool_tail <- function(tail, to) {
 
 # An open group's rate is 1 / e. Each column of `rate` runs to its own open age.
 pooled_rate <- function(rate, age) {
-  question <- new_question("life_expectancy", NA)
-  width <- c(diff(age), Inf)
-  1 / drop(cpp_path_answers(rate, age, width, 0L, question, workers()))
+  rows <- list(age = age, width = c(diff(age), Inf))
+  rows[c("mx", "qx", "ax")] <- list(NA * age)
+  table <- new_schedule(list(), length(age), rows, list(NULL))
+  asked <- c(new_question("life_expectancy", NA), list(group = 1L))
+  1 / drop(cpp_path_answers(table, rate, asked, workers()))
 }
 
 pooled_log_rate <- function(log_rate, age) {

@@ -102,3 +102,20 @@ refuse_values <- function(bad, x, name, fault, remedy, age = NULL) {
     ))
   }
 }
+
+# Two uses of one source would otherwise say everything twice.
+without_repeats <- function(code) {
+  said <- new.env()
+  once <- function(restart) {
+    function(condition) {
+      text <- conditionMessage(condition)
+      if (text %in% said$texts) invokeRestart(restart)
+      said$texts <- c(said$texts, text)
+    }
+  }
+  withCallingHandlers(
+    code,
+    mortail_warning = once("muffleWarning"),
+    mortail_message = once("muffleMessage")
+  )
+}

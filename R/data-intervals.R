@@ -13,7 +13,11 @@ with_widths <- function(table, gaps) {
   faults <- cpp_interval_faults(age, width, table$size, inferred)
   refuse_rows(
     table, faults$repeated, "Some ages appear twice in one group.",
-    "Drop the repeats, or name the column that tells them apart in `by`."
+    if (is.numeric(table$rows[["duration"]]) && is.null(table$keys$duration)) {
+      "For a select table, take its ultimate rows: those with no `duration`."
+    } else {
+      "Drop the repeats, or name the column that tells them apart in `by`."
+    }
   )
   if (inferred) {
     width <- shared_widths(table, width, gaps, length(faults$gap) > 0)

@@ -6,17 +6,13 @@
 #'   and `table`.
 #' @noRd
 as_reference <- function(x) {
-  x <- as_source(x)
+  x <- checked_source(x, "reference")
   if (inherits(x, law_classes)) {
     curves <- as_curves(x)
     return(list(keys = curves$keys, curves = curves))
   }
   if (inherits(x, model_classes)) {
     return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE)))
-  }
-  if (!is.data.frame(x) && !any(startsWith(class(x), "mortail_"))) {
-    stop_mortail("{.arg reference} must be mortality data, a law, a fit or a
-                  projection, not {.obj_type_friendly {x}}.")
   }
   table <- with_rates(group_table(as_rows(x), gaps = TRUE, arg = "reference"))
   list(keys = table$keys, table = table)

@@ -26,9 +26,10 @@ keep_groups <- function(table, groups) {
     own <- if (name == "keys") groups else rows
     table[[name]] <- take_rows(table[[name]], own)
   }
-  each <- c("size", "tail_rate", "assumed", "errors", "start")
-  each <- intersect(each, names(table))
+  each <- c("size", "tail_rate", "assumed", "errors", "start", "sex", "lost")
+  each <- intersect(c(each, "holes"), names(table))
   table[each] <- take_rows(table[each], groups)
+  table$asked <- NULL
   table$origin <- table$origin[rows]
   table
 }

@@ -208,8 +208,12 @@ rated_fit <- function(fit, group, design, values) {
     x[size, ] <- colSums(weights * x[effects, , drop = FALSE])
     x[order, , drop = FALSE]
   }
-  fit$roots <- vapply(seq_along(group), function(k) {
-    root <- rated(matrix(fit$roots[, group[k]], size), design[, k])
+  fit$origins <- lapply(seq_along(group), function(k) {
+    root <- matrix(fit$roots[, group[k]], size)
+    list(root = rated(root, design[, k]), variables = variable_names(root))
+  })
+  fit$roots <- vapply(fit$origins, function(origin) {
+    root <- origin$root
     if (all(is.finite(root))) square_root(root) else rep(NaN, nrow(root)^2)
   }, double(length(order)^2))
   fit$coefficients <- rated(fit$coefficients[, group, drop = FALSE], design)

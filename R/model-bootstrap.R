@@ -210,3 +210,10 @@ print.mortail_bootstrap <- function(x, ...) {
 }
 
 usable_refits <- function(population) population$refits[population$used]
+
+without_refits <- function(fit) {
+  fit$populations <- map_known(fit$populations, function(population) {
+    population[!names(population) %in% c("refits", "used")]
+  })
+  `class<-`(fit, "mortail_model")
+}

@@ -36,9 +36,11 @@ tidy.mortail_projection <- function(x, conf.int = TRUE, conf.level = NULL,
   check_no_dots(...)
   x <- upgrade(x)
   level <- check_level(conf.level %||% x$level, "conf.level")
-  cells <- stack_groups(x$keys, surfaces_of(x), function(surface) {
-    rate_frame(surface, surface_cells(surface), level)
+  frames <- each_group(surfaces_of(x), function(surface, i) {
+    cells <- surface_cells(surface)
+    rate_frame(surface, cells, level, sex_of(x$keys, i), is_generational(x))
   })
+  cells <- stack_groups(x$keys, frames$values, identity)
   cells[check_flag(conf.int) | !names(cells) %in% c("mx_lower", "mx_upper")]
 }
 # nolint end

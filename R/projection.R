@@ -54,8 +54,8 @@
 #' slowest half of the fitted years would lead. Models with a cohort effect
 #' often draw it at the highest ages.
 #'
-#' A simulation stores the paths of its effects, not their rates, so its size
-#' does not grow with the ages. Its first paths do not depend on `nsim`.
+#' A simulation stores its fit and the paths of its effects, but not their
+#' rates, so it stays small. Its first paths do not depend on `nsim`.
 #'
 #' @param object A result of [fit_model()] or [extend_ages()]; for `simulate()`,
 #'   also of [bootstrap_fit()].
@@ -234,7 +234,7 @@ new_projection <- function(fit, plan, class, extra) {
     if (!is.null(extra$nsim)) {
       surface <- draw_paths(surface, extra$nsim, extra$seed, i)
     }
-    with_falls(surface)
+    with_falls(`[[<-`(surface, "population", i))
   })
   kept <- c("model", "spec", "link", "keys", "status", "reason", "revisions")
   result <- c(fit[intersect(kept, names(fit))], extra, list(plan = plan))
@@ -242,6 +242,7 @@ new_projection <- function(fit, plan, class, extra) {
   reason <- fill_from(periods$reason, fill_from(outcome$reason, revised$reason))
   result <- record_failures(result, reason, "The projection")
   result$surfaces <- revised$values
+  result$fit <- without_refits(fit)
   result$format_version <- format_version
   report_projection(fit$keys, revised$values)
   structure(result, class = c(class, "mortail_projection"))

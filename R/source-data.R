@@ -2,22 +2,30 @@
 # and a; making one from data settles where each table starts and ends.
 
 #' @export
-source_tables.data.frame <- function(x, question, by = NULL, ...) {
+source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
+                                     ...) {
+  select <- select_period(x, by)
+  check_duration_applies(duration, select)
   if (is_lives(x)) {
     return(lives_tables(x, question, by, ...))
   }
   check_no_dots(...)
-  schedule <- as_schedule(x, by, needed_ages(question))
-  check_reach(question, first_ages(schedule), schedule$holes, schedule$keys)
-  schedule
+  schedule <- if (is.null(select)) {
+    as_schedule(x, by, needed_ages(question))
+  } else {
+    select_schedule(x, by)
+  }
+  reached(with_asked(schedule, question, select, duration), question)
 }
 
 # The highest age that a question starts from, and the highest that it reads.
 needed_ages <- function(question) {
-  terms <- question$annuity
-  start <- max(question[[start_field(question)]])
+  terms <- question$terms
+  starts <- c(question[[start_field(question)]], question$also)
   span <- if (is.null(terms)) Inf else terms$deferment + terms$term
-  c(start, if (question$kind == "survival") max(question$age) else start + span)
+  end <- if (question$kind == "survival") question$age else starts + span
+  every <- !is.null(question$keys) || !is.null(question$also)
+  c(if (every) min(starts) else max(starts), max(end))
 }
 
 #' Turn data into a schedule
@@ -43,7 +51,8 @@ as_schedule <- function(data, by = NULL, needed = c(NA, NA)) {
   })
   new_schedule(
     table$keys, table$size, table$rows, c(errors),
-    tail_rate = table$tail_rate, assumed = table$assumed, holes = table$holes
+    tail_rate = table$tail_rate, assumed = table$assumed, holes = table$holes,
+    lost = attr(errors, "lost")
   )
 }
 
@@ -255,6 +264,16 @@ end_tables <- function(table) {
   rate <- (1 - rows$qx) / ((rows[["ex"]] %||% NA) - lived)
   table$tail_rate <- ifelse(is.finite(rate) & rate > 0, rate, NA_real_)
   table
+}
+
+# The schedule, once it is known to have the ages that are asked of it.
+reached <- function(schedule, question) {
+  if (is.null(schedule$asked)) {
+    check_reach(question, first_ages(schedule), schedule$holes, schedule$keys)
+  } else {
+    check_asked_ages(schedule, question)
+  }
+  schedule
 }
 
 # An age below a table's first has no answer.

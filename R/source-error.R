@@ -21,12 +21,15 @@ perturbation_size <- 1e-3
 #'   covariances with the variables.
 #' @param covers Character: some of `names(error_names)`.
 #' @param freedom Number: the degrees of freedom of the intervals.
+#' @param variables Numeric or `NULL`: their names; see `named_error()`.
 #' @return A `mortail_linear_error`.
 #' @noRd
-linear_error <- function(noise, loadings, covers, freedom = Inf) {
+linear_error <- function(noise, loadings, covers, freedom = Inf,
+                         variables = NULL) {
   error <- list(
     noise = noise, loadings = loadings, covers = covers, freedom = freedom
   )
+  error$variables <- variables
   `class<-`(error, "mortail_linear_error")
 }
 
@@ -49,12 +52,34 @@ on_paths <- function(error) inherits(error, "mortail_path_error")
 # The parts of an error that have an element for each row.
 row_parts <- function(error) {
   parts <- c("noise", "loadings", "row", "year", "multiple", "power")
-  names(error) %in% c("age", "mx", parts)
+  names(error) %in% c("age", "mx", "cells", parts)
 }
 
 slice_error <- function(error, rows) {
+  error <- named_error(error)
   own <- row_parts(error)
   if (any(own)) replace(error, own, take_rows(error[own], rows))
+}
+
+# Errors that lie on one surface, as that of one long table.
+joined_path_error <- function(errors) {
+  joined <- function(name) {
+    unlist(lapply(errors, function(x) x[[name]] %||% rep(1, length(x$row))))
+  }
+  parts <- c("row", "year")
+  if (any(lengths(lapply(errors, .subset2, "power")) > 0)) {
+    parts <- c(parts, "multiple", "power")
+  }
+  replace(errors[[1]], parts, lapply(parts, joined))
+}
+
+# Neighbours that lie on one surface share a number; any other has its own.
+surface_numbers <- function(errors) {
+  surfaces <- lapply(errors, .subset2, "surface")
+  cumsum(vapply(seq_along(surfaces), function(i) {
+    i == 1 || is.null(surfaces[[i]]) ||
+      !identical(surfaces[[i]], surfaces[[i - 1]])
+  }, NA))
 }
 
 error_rates <- function(error, paths = seq_len(path_count(error$surface))) {
@@ -73,6 +98,7 @@ rescale_error <- function(error, mx, ratio, power) {
     error$multiple <- ratio * (error$multiple %||% 1)^power * mx^(1 - power)
     error$power <- power * (error$power %||% 1)
   } else if (!is.null(error)) {
+    error <- named_error(error)
     error$noise <- error$noise * power^2
     error$loadings <- error$loadings * power
   }
@@ -95,16 +121,28 @@ as_linear_error <- function(error) {
   `[[<-`(linear, "age", error$age)
 }
 
-# Loadings that hold the noise too. Rows with noise are independent of each
-# other, so they can take on a shared error only in this form.
-all_loadings <- function(error) {
-  noisy <- which(error$noise > 0)
+# The same error with its noise among the loadings. Rows with noise are
+# independent of each other, so they can share a variable only in this form.
+without_noise <- function(error) {
+  error <- named_error(error)
+  noisy <- which(!error$noise %in% 0)
   if (length(noisy) == 0) {
-    return(error$loadings)
+    return(error)
   }
-  covariance <- tcrossprod(error$loadings)
-  covariance[noisy, noisy] <- diag(error$noise[noisy], length(noisy))
-  covariance_root(covariance)
+  sd <- sqrt(error$noise[noisy])
+  # Each variable is what the counts explain of it, and an independent rest.
+  explained <- error$loadings[noisy, , drop = FALSE] / sd
+  on_counts <- tcrossprod(error$loadings, explained)
+  on_counts[noisy, ] <- diag(sd, length(noisy))
+  rest <- error$loadings
+  if (ncol(rest) > 0) {
+    rest <- rest %*% covariance_root(diag(ncol(rest)) - crossprod(explained))
+    rest[noisy, ] <- 0
+  }
+  linear_error(
+    double(nrow(rest)), cbind(on_counts, rest), error$covers, error$freedom,
+    c(error$cells[noisy], error$variables)
+  )
 }
 
 # An error that is not known stays so.
@@ -126,10 +164,10 @@ summarise_paths <- function(values, surface, probs) {
     known <- if (ncol(values) > 1) 1 else NA
     return(list(estimate = values[, 1], error = known * error))
   }
-  mean <- rowMeans(values)
+  found <- cpp_row_summaries(values, probs, workers())
   list(
-    estimate = mean, error = sqrt(rowMeans((values - mean)^2)),
-    quantiles = cpp_row_quantiles(values, probs, workers())
+    estimate = found[, 1], error = found[, 2],
+    quantiles = found[, -(1:2), drop = FALSE]
   )
 }
 
@@ -147,4 +185,9 @@ error_quantiles <- function(estimate, error, probs, kind, freedom = Inf) {
   scale <- if (kind == "survival") estimate * log(estimate) else estimate
   change <- exp(replace(reach / scale, which(reach == 0), 0))
   if (kind == "survival") estimate^change else estimate * change
+}
+
+without_errors <- function(tables) {
+  tables$errors <- vector("list", length(tables$size))
+  `[[<-`(tables, "roots", NULL)
 }

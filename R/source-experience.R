@@ -50,6 +50,7 @@ experience_tables <- function(x, reference) {
   pairs <- level_pairs(x, schedule$keys, group_count(schedule))
   schedule <- keep_groups(with_open_ends(schedule), pairs$group)
   schedule$keys <- pairs$keys
+  schedule$sex <- sex_codes(pairs$keys[["sex"]], length(pairs$group))
   schedule$errors <- lapply(schedule$errors, as_linear_error)
   rates <- split_rows(schedule, schedule$rows$mx)
   factor <- unlist(Map(function(mx, level) {
@@ -67,10 +68,10 @@ with_level_error <- function(error, mx, level) {
     return(NULL)
   }
   own <- level_design(mx, ncol(level$root)) %*% level$root
-  error <- rescale_error(error, mx, 1, c(level$estimate, 1)[2])
+  error <- without_noise(rescale_error(error, mx, 1, c(level$estimate, 1)[2]))
   linear_error(
-    0 * mx, cbind(all_loadings(error), own),
-    c(error$covers, "experience"), error$freedom %||% Inf
+    0 * mx, cbind(error$loadings, own), c(error$covers, "experience"),
+    error$freedom %||% Inf, c(error$variables, variable_names(level$root))
   )
 }
 
@@ -104,7 +105,7 @@ layer_rates.mortail_level_layer <- function(layer, below, rows, year, paths) {
   rate <- surface_rates(below, rows, year, paths)
   size <- ncol(layer$loadings)
   shocks <- if (below$drawn) {
-    even_normals(size, paths)
+    level_draws(layer, below$paths)[, paths, drop = FALSE]
   } else {
     layer_perturbations(layer, below, paths)
   }
@@ -113,11 +114,12 @@ layer_rates.mortail_level_layer <- function(layer, below, rows, year, paths) {
   exp(by_path(level[1, ])) * if (size > 1) rate^by_path(level[2, ]) else rate
 }
 
-# Normal values that are spread evenly over any run of paths. The paths are
-# random already, so these need no seed to be independent of them.
-even_normals <- function(size, paths) {
-  steps <- c((sqrt(5) - 1) / 2, sqrt(2) - 1)[seq_len(size)]
-  stats::qnorm((0.5 + outer(steps, paths)) %% 1)
+# The level itself is the seed, so populations that have one level share its
+# draws, and no others do. Mirrored pairs keep a few paths' mean near the level.
+level_draws <- function(layer, paths) {
+  seed <- variable_names(layer$loadings)[1] %% .Machine$integer.max
+  half <- normal_draws(ncol(layer$loadings), ceiling(paths / 2), c(seed, -3, 1))
+  matrix(rbind(half, -half), nrow(half))
 }
 
 #' @export

@@ -23,6 +23,7 @@ as_curves <- function(x, newdata = NULL) {
       list(covers = "law", freedom = freedom)
     })
     own <- list(errors = errors, first = first_fitted_age(x))
+    own$origins <- x[["origins"]]
     c(x[c("law", "coefficients", "roots", "keys")], own)
   }
   curves$size <- as.integer(!is.na(curves$coefficients[1, ]))
@@ -35,15 +36,43 @@ law_classes <- c("mortail_law", "mortail_law_fit", "mortail_curves")
 #' @export
 source_tables.mortail_law <- function(x, question, newdata = NULL, ...) {
   check_no_dots(...)
-  curves <- as_curves(x, newdata)
+  curves <- as_curves(x, newdata %||% asked_covariates(x, question))
   if ("age" %in% setdiff(names(newdata), names(curves$keys))) {
     warn_mortail(c(
       "The {.field age} in {.arg newdata} is not used.",
       i = "Each row is answered at every age that the call asks for."
     ))
   }
+  curves <- with_asked(curves, question)
+  if (!is.null(curves$asked)) {
+    check_asked_ages(curves, question)
+  }
   check_threshold(curves$law, c(question$age, question$from))
   curves
+}
+
+# The distinct covariates of the lives that a question names.
+asked_covariates <- function(x, question) {
+  needed <- names(x[["covariates"]]$values)
+  if (length(needed) > 0 && all(needed %in% names(question$keys))) {
+    wanted <- question$keys[needed]
+    blank <- which(!stats::complete.cases(new_frame(wanted)))
+    refuse_asked(question, blank, paste("No", toString(needed), "is given."))
+    vctrs::vec_unique(new_frame(wanted))
+  }
+}
+
+# Some of the tables of a schedule, or some curves.
+keep_tables <- function(tables, groups) {
+  if (!inherits(tables, "mortail_curves")) {
+    return(keep_groups(tables, groups))
+  }
+  tables$coefficients <- tables$coefficients[, groups, drop = FALSE]
+  tables$roots <- tables$roots[, groups, drop = FALSE]
+  tables$keys <- take_rows(tables$keys, groups)
+  each <- intersect(c("size", "errors", "origins"), names(tables))
+  tables[each] <- take_rows(tables[each], groups)
+  `[[<-`(tables, "asked", NULL)
 }
 
 check_threshold <- function(law, ages) {
@@ -73,20 +102,21 @@ table_answers.mortail_curves <- function(tables, question, probs) {
     question$age[is.na(question$age)] <- start
   }
   question$from[is.na(question$from)] <- min(start, question$age, na.rm = TRUE)
-  group <- answer_groups(tables, question)
+  asked <- each_answer(question, tables)
   exact <- function(question) {
     cpp_law_answers(
       core_law(tables$law), tables$coefficients,
       tables$roots %||% matrix(0, 0, 0), question, workers()
     )
   }
-  found <- exact(question)
+  found <- exact(asked)
   # A fit's mode may lie below its ages, where its curve may not be valid.
   if (anyNA(question$age) && anyNA(found$estimate) && start > 10) {
-    found <- Map(fill_from, found, exact(new_question("mode", start)))
+    later <- each_answer(new_question("mode", start), tables)
+    found <- Map(fill_from, found, exact(later))
   }
-  found[c("group", "age")] <- list(group, rep_len(question$age, length(group)))
-  with_quantiles(found, tables, question$kind, probs)
+  found[c("group", "age")] <- asked[c("group", "age")]
+  with_quantiles(found, tables, asked, probs)
 }
 
 #' The exact life tables of a law's curves
@@ -118,9 +148,13 @@ law_schedule <- function(curves, ages) {
   schedule <- new_schedule(curves$keys, size, rows, curves$errors)
   if (!is.null(curves$roots)) {
     loadings <- fit_values(curves, "rate", schedule)$loadings
-    schedule$errors <- Map(function(own, error) {
-      linear_error(0 * own, loadings[own, , drop = FALSE], "law", error$freedom)
-    }, split_rows(schedule), curves$errors)
+    schedule$errors <- Map(function(own, error, group) {
+      own <- on_origin(loadings[own, , drop = FALSE], curves, group)
+      linear_error(
+        double(nrow(own$loadings)), own$loadings, "law", error$freedom,
+        own$variables
+      )
+    }, split_rows(schedule), curves$errors, seq_along(size))
   }
   schedule
 }

@@ -38,7 +38,7 @@ NULL
 lives_tables <- function(x, question, by = NULL, from = NULL, ...) {
   check_no_dots(...)
   table <- weighted_lives(lives_table(x, by))
-  start <- min(question[[start_field(question)]])
+  start <- min(question[[start_field(question)]], question$also)
   if (!is.null(from)) {
     start <- min(start, check_number(from, 0, limits$age), na.rm = TRUE)
   }
@@ -55,8 +55,7 @@ lives_tables <- function(x, question, by = NULL, from = NULL, ...) {
     return(step_curves(table, spans, first))
   }
   schedule <- lives_schedule(table, spans, max(question$age))
-  check_reach(question, first_ages(schedule), keys = table$keys)
-  schedule
+  reached(with_asked(schedule, question), question)
 }
 
 # For each group: its `first` and `last` age, the `oldest` at which anyone is
@@ -137,7 +136,8 @@ step_curves <- function(table, spans, first) {
 #' @export
 table_answers.mortail_step_curves <- function(tables, question, probs) {
   ages <- sort(unique(question$age))
-  group <- answer_groups(tables, question)
+  asked <- each_answer(question, tables)
+  group <- asked$group
   each <- estimate_survival(tables$lives, tables$spans, ages, FALSE)
   at <- (group - 1) * length(ages) + match(question$age, ages)
   part <- function(name) unlist(lapply(each, .subset2, name))
@@ -151,7 +151,7 @@ table_answers.mortail_step_curves <- function(tables, question, probs) {
   found <- with_quantiles(list(
     group = group, age = age, estimate = estimate,
     error = estimate * sqrt(pmax(part("covariance")[at], 0))
-  ), tables, "survival", probs)
+  ), tables, asked, probs)
   # Past the last death, the upper bound is still that from just before it.
   found$estimate[dead] <- found$quantiles[dead, probs <= 0.5] <- 0
   found

@@ -1,8 +1,9 @@
 #' Life tables and answers from models and projections
 #'
 #' [life_table()], [life_expectancy()], [survival_curve()], [median_age()],
-#' [modal_age()] and [annuity_value()] take a fitted model, a bootstrap, a
-#' forecast or a simulation, with these further arguments.
+#' [modal_age()], [annuity_value()] and [insurance_value()] take a fitted model,
+#' a bootstrap, a forecast, a simulation or a generational table from
+#' [adjust_mortality()], with these further arguments.
 #'
 #' A **period** answer uses the rates of one year. A **cohort** answer follows
 #' people as they age, through fitted and then projected rates. Between the
@@ -33,7 +34,7 @@
 #' life tables also have `mx_lower` and `mx_upper`.
 #'
 #' @param x A model, a bootstrap, a forecast or a simulation.
-#' @param type String: `"period"` or `"cohort"`. On a projection, annuities and
+#' @param type String: `"period"` or `"cohort"`. On a projection, values and
 #'   survival curves follow the cohort by default; all else is by period.
 #' @param year Numeric vector. For a period answer, its years: by default every
 #'   projected year, or every year of a fit. For a cohort answer, the year in
@@ -44,6 +45,8 @@
 #' @param radix Number: survivors at the first age.
 #' @param level Number: the intervals' coverage.
 #' @param ... Not used.
+#' @param duration For a [select table][select_tables] with improvements: whole
+#'   years since selection.
 #' @return As for the function called, with `year` among the keys, and `cohort`
 #'   too for a cohort answer. A cohort's life table has `cohort` alone.
 #' @examples
@@ -58,24 +61,47 @@ NULL
 
 #' @export
 source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
-                                        cohort = NULL, ...) {
+                                        cohort = NULL, duration = NULL, ...) {
   check_no_dots(...)
+  check_duration_applies(duration, x[["select"]])
   follows <- inherits(x, "mortail_projection") &&
-    question$kind %in% c("annuity", "survival")
+    question$kind %in% c("annuity", "insurance", "survival")
   when <- check_when(type, year, cohort, if (follows) "cohort" else "period")
-  surfaces <- surfaces_of(x)
-  outcome <- each_group(surfaces, function(surface, ...) {
-    surface_lines(surface, question, when)
+  asked <- asked_pairs(
+    x$keys, length(x$status), question, x[["select"]], duration
+  )
+  places <- split(asked$at, asked$group)
+  used <- as.integer(names(places))
+  surfaces <- surfaces_of(x)[used]
+  outcome <- each_group(surfaces, function(surface, i) {
+    surface_lines(surface, question, places[[i]], when)
   })
+  x$keys <- take_rows(x$keys, used)
+  x[c("status", "reason")] <- take_rows(x[c("status", "reason")], used)
+  lines <- outcome$values
+  # A population that failed has a table with no rows.
+  for (i in which(lengths(lines) == 0)) {
+    lines[[i]] <- list(list(
+      labels = list(year = NA), start = NA, at = places[[i]], turn = 1,
+      reason = first_known(outcome$reason[i], x$reason[i])
+    ))
+  }
+  if (!is.null(question$keys)) {
+    refuse_failed_lines(question, unlist(lines, recursive = FALSE))
+  }
   record_failures(x, outcome$reason, "The table")
   report_no_paths(x$keys, surfaces)
-  # A population that failed has a table with no rows for each starting age.
-  starts <- if (when$type == "cohort") question[[start_field(question)]] else NA
-  lines <- outcome$values
-  lines[lengths(lines) == 0] <- list(lapply(starts, function(start) {
-    list(labels = list(year = NA), start = start)
-  }))
-  line_schedule(x$keys, lines, when$type)
+  schedule <- line_schedule(x$keys, lines, when$type, !is.null(x[["select"]]))
+  if (is.null(question$keys)) schedule else reached(schedule, question)
+}
+
+refuse_failed_lines <- function(question, lines) {
+  failed <- lines[lengths(lapply(lines, .subset2, "reason")) > 0]
+  at <- lapply(failed, .subset2, "at")
+  reasons <- unlist(lapply(failed, .subset2, "reason"))
+  # The youngest life needs the longest projection.
+  youngest <- order(vapply(at, function(own) min(question$age[own]), 0))
+  refuse_asked(question, unlist(at), reasons[youngest[1]])
 }
 
 #' @export
@@ -105,26 +131,39 @@ check_when <- function(type, year, cohort, usual) {
 #' @param keys List of the populations' key columns.
 #' @param lines List with each population's lines, from `surface_lines()`.
 #' @param type String: `"period"` or `"cohort"`.
+#' @param select Logical: do populations differ by `selection`?
 #' @return A `mortail_schedule`.
 #' @noRd
-line_schedule <- function(keys, lines, type) {
-  keys <- take_rows(keys, rep(seq_along(lines), lengths(lines)))
+line_schedule <- function(keys, lines, type, select) {
+  population <- rep(seq_along(lines), lengths(lines))
+  family <- if (select) select_families(keys, length(lines))[population]
+  keys <- take_rows(keys, population)
   lines <- unlist(lines, recursive = FALSE)
   part <- function(name) lapply(lines, .subset2, name)
   rows <- bind_frames(part("cells"))
   size <- lengths(part("row"))
   sex <- rep(keys[["sex"]], size)
   rates <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)
+  line <- rep(seq_along(lines), lengths(part("at")))
+  asked <- list(group = line, at = unlist(part("at")))
+  shown <- order((family %||% population)[line], unlist(part("turn"))[line], asked$at)
   new_schedule(
     c(keys, bind_frames(part("labels"))), size, c(rows[1:2], rates),
     part("error"),
-    type = type, start = if (type == "cohort") unlist(part("start"))
+    type = type, start = if (type == "cohort") unlist(part("start")),
+    asked = take_rows(asked, shown)
   )
+}
+
+# A generational table has the error of its base, or none to lack.
+lacks_error <- function(surface) {
+  is.null(surface$base) &&
+    !any(c("model", "trend") %in% surface_errors(surface))
 }
 
 report_no_paths <- function(keys, surfaces) {
   notes <- map_known(surfaces, function(surface) {
-    if (!any(c("model", "trend") %in% surface_errors(surface))) {
+    if (lacks_error(surface)) {
       "Its method, size or status leaves it without a covariance."
     }
   })
@@ -147,10 +186,14 @@ with_central_rates <- function(schedule, level = 0.95) {
   rate <- do.call(rbind, map_known(schedule$errors, function(error) {
     rate_intervals(error$surface, error$row, error$year, level)
   }))
+  schedule$bounds <- list(mx_lower = rate[, 2], mx_upper = rate[, 3])
+  with_new_rates(schedule, rate[, 1])
+}
+
+with_new_rates <- function(schedule, mx) {
   schedule$rows[c("mx", "qx", "ax")] <- complete_rates(
-    schedule$rows$age, schedule$rows$width, rate[, 1],
+    schedule$rows$age, schedule$rows$width, mx,
     sex = rep(schedule$keys[["sex"]], schedule$size)
   )
-  schedule$bounds <- list(mx_lower = rate[, 2], mx_upper = rate[, 3])
   schedule
 }

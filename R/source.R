@@ -12,11 +12,21 @@ source_tables <- function(x, question, ...) UseMethod("source_tables")
 
 #' @export
 source_tables.default <- function(x, question, ...) {
+  refuse_source(x, "x")
+}
+
+refuse_source <- function(x, arg) {
   stop_mortail(c(
-    "{.arg x} must be mortality data, a law, a fit or a projection, not
+    "{.arg {arg}} must be mortality data, a law, a fit or a projection, not
      {.obj_type_friendly {x}}.",
     i = "{.fn as_mortality} converts matrices and other packages' objects."
   ))
+}
+
+checked_source <- function(x, arg) {
+  x <- as_source(x)
+  known <- is.data.frame(x) || any(startsWith(class(x), "mortail_"))
+  if (known) x else refuse_source(x, arg)
 }
 
 # The age at which a source's mortality starts.
@@ -54,7 +64,7 @@ as_source <- function(x) {
 #' @param tables A result of `source_tables()`.
 #' @param question A list from `new_question()`.
 #' @param probs Numeric: the probabilities of the quantiles that are wanted.
-#' @return A list, by age within table: its `group`, `age`, `estimate`, standard
+#' @return A list, by answer: its `group`, `age`, `estimate`, standard
 #'   `error`, and a matrix of `quantiles`. For a schedule, also `needs_tail`, by
 #'   table.
 #' @noRd
@@ -67,7 +77,8 @@ table_answers <- function(tables, question, probs) UseMethod("table_answers")
 #' @param tail_rate Numeric, by table: the rate after the last row, or `NA`.
 #' @param assumed Character, by table: what was assumed of the tail, or `NA`.
 #' @param ... For a model's tables, `type`; and for cohorts `start`, the age at
-#'   which each is first seen.
+#'   which each is first seen. Unless every table answers at every age, `asked`;
+#'   see `asked_pairs()`.
 #' @return A `mortail_schedule`.
 #' @noRd
 new_schedule <- function(keys, size, rows, errors, tail_rate = NA * size,
@@ -78,6 +89,7 @@ new_schedule <- function(keys, size, rows, errors, tail_rate = NA * size,
   assumed[which(goes_on)] <- "the last rate holds at all higher ages"
   structure(list(
     keys = keys, size = size, rows = rows, errors = errors,
+    sex = sex_codes(keys[["sex"]], length(size)),
     tail_rate = as.double(tail_rate), assumed = assumed, ...
   ), class = "mortail_schedule")
 }
@@ -88,43 +100,33 @@ first_ages <- function(schedule) {
 
 #' @export
 table_answers.mortail_schedule <- function(tables, question, probs) {
-  start <- tables[["start"]]
-  if (!is.null(start)) {
-    question <- with_start(question, NA_real_)
-  }
-  group <- answer_groups(tables, question)
-  found <- cpp_table_answers(tables, question, as.double(start), workers())
-  found$group <- group
-  first <- start %||% first_ages(tables)
-  found$age <- fill_from(rep_len(question$age, length(group)), first[group])
-  with_quantiles(found, tables, question$kind, probs, function(group) {
-    if (is.null(start)) question else with_start(question, start[group])
-  })
-}
-
-answer_groups <- function(tables, question) {
-  count <- length(question$age)
-  check_size(count * length(tables$size), "The answer", "Ask for fewer ages.")
-  rep(seq_along(tables$size), each = count)
+  asked <- each_answer(question, tables)
+  found <- cpp_table_answers(tables, asked, workers())
+  found$group <- asked$group
+  found$age <- fill_from(asked$age, first_ages(tables)[asked$group])
+  with_quantiles(found, tables, asked, probs)
 }
 
 #' Carry the errors of some tables to their answers
-#' @param found List, by answer: `group`, `estimate`, and the standard `error`
-#'   where the table's is linear.
+#' @param found List, by answer: `estimate`, and the standard `error` where the
+#'   table's is linear.
 #' @param tables,probs As for `table_answers()`.
-#' @param kind String: the kind of question.
-#' @param question_of Function that gives a table's question.
+#' @param asked A question from `each_answer()`.
 #' @return `found`, with every `error`, and `quantiles`.
 #' @noRd
-with_quantiles <- function(found, tables, kind, probs, question_of = NULL) {
+with_quantiles <- function(found, tables, asked, probs) {
+  kind <- asked$kind
   found$estimate[is.nan(found$estimate)] <- NA
-  freedom <- vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
   found$quantiles <- error_quantiles(
-    found$estimate, found$error, probs, kind, freedom[found$group]
+    found$estimate, found$error, probs, kind, error_freedom(tables)[asked$group]
   )
-  for (group in which(vapply(tables$errors, on_paths, NA))) {
-    own <- which(found$group == group)
-    paths <- path_answers(keep_groups(tables, group), question_of(group), probs)
+  for (groups in path_batches(tables, asked$group)) {
+    own <- which(asked$group %in% groups)
+    part <- replace(asked, c("age", "group", "from"), list(
+      asked$age[own], match(asked$group[own], groups),
+      rep_len(asked$from, group_count(tables))[groups]
+    ))
+    paths <- path_answers(keep_groups(tables, groups), part, probs)
     found$error[own] <- paths$error
     found$quantiles[own, ] <- paths$quantiles %||%
       error_quantiles(found$estimate[own], paths$error, probs, kind)
@@ -136,19 +138,31 @@ with_quantiles <- function(found, tables, kind, probs, question_of = NULL) {
   found
 }
 
-# One table's answers on all its paths, a few thousand paths at a time.
-path_answers <- function(table, question, probs) {
-  error <- table$errors[[1]]
+error_freedom <- function(tables) {
+  vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
+}
+
+# Tables on one surface share the work of a year's rates, so they go together,
+# as far as memory allows.
+path_batches <- function(tables, group) {
+  answers <- tabulate(group, group_count(tables))
+  own <- which(vapply(tables$errors, on_paths, NA) & answers > 0)
+  errors <- tables$errors[own]
+  paths <- vapply(errors, function(x) path_count(x$surface), 0)
+  load <- cumsum(pmax(answers[own] * paths / 2.5e7, tables$size[own] / 5e3))
+  split(own, group_index(list(surface_numbers(errors), floor(load))))
+}
+
+# The answers of tables on one surface, a few thousand paths at a time.
+path_answers <- function(tables, asked, probs) {
+  error <- joined_path_error(tables$errors)
   paths <- path_count(error$surface)
   check_size(
-    length(question$age) * paths, "The answers on all paths",
-    "Ask for fewer ages."
+    length(asked$age) * paths, "The answers on all paths", "Ask for fewer ages."
   )
-  values <- lapply(memory_chunks(paths, table$size), function(chunk) {
-    cpp_path_answers(
-      error_rates(error, chunk), table$rows$age, table$rows$width,
-      sex_codes(table$keys[["sex"]], 1), question, workers("Answering")
-    )
+  values <- lapply(memory_chunks(paths, sum(tables$size)), function(chunk) {
+    rates <- error_rates(error, chunk)
+    cpp_path_answers(tables, rates, asked, workers("Answering"))
   })
   summarise_paths(do.call(cbind, values), error$surface, probs)
 }

@@ -3,91 +3,128 @@
 #' The lines that a question calls for
 #' @param surface A surface.
 #' @param question A list from `new_question()`.
+#' @param at Integer: which of its ages are asked of this surface.
 #' @param when A list from `check_when()`.
 #' @return A list of lines. Each has the `row` and `year` of its `cells`, its
-#'   `labels`, its `error` and, for a cohort, the age at its `start`.
+#'   `labels`, its `error`, the ages that it answers `at`, the `turn` of its
+#'   time among those asked for and, for a cohort, the age at its `start`. If
+#'   the question has `keys`, a line that cannot be drawn has a `reason`.
 #' @noRd
-surface_lines <- function(surface, question, when) {
+surface_lines <- function(surface, question, at, when) {
   rows <- estimated_rows(surface)
   if (length(rows) == 0 || anyNA(surface$sound[rows])) {
     fail_group("Some ages inside the range have no estimate. Fit other `ages`.")
   }
-  draw_lines <- if (when$type == "period") period_lines else cohort_lines
-  lines <- draw_lines(surface, rows, question, when)
+  first <- surface$age[rows[1]]
+  asked <- line_requests(surface, question, at, when, first)
+  draw_line <- if (when$type == "period") period_line else cohort_line
+  draw <- function(own) {
+    part <- take_rows(asked, own)
+    check_first_age(question, part, first)
+    c(draw_line(surface, needed_rows(surface, rows, question, part), part), list(
+      at = part$at, turn = part$turn[1]
+    ))
+  }
+  requests <- unname(split(seq_along(asked$at), asked$line))
+  if (is.null(question$keys)) {
+    return(with_cells(lapply(requests, draw), surface))
+  }
+  outcome <- each_group(requests, function(own, ...) draw(own))
+  failed <- which(!is.na(outcome$reason))
+  if (length(failed) == 0) {
+    return(with_cells(outcome$values, surface))
+  }
+  lapply(failed, function(i) {
+    list(at = asked$at[requests[[i]]], reason = outcome$reason[i])
+  })
+}
+
+with_cells <- function(lines, surface) {
   part <- function(name) lapply(lines, .subset2, name)
   rate <- surface_rates(surface, unlist(part("row")), unlist(part("year")), 1)
+  error <- path_error(surface, integer(), double())
   Map(function(line, mx) {
-    line$error <- path_error(surface, line$row, line$year)
+    line$error <- replace(error, c("row", "year"), line[c("row", "year")])
     line$cells <- c(layer_ages(surface, line$row)[1:2], list(mx = mx))
     line
   }, lines, split_rows(list(size = lengths(part("row"))), drop(rate)))
 }
 
+# Each age at each time, and the `line` that serves it. All who were born in one
+# year share a cohort's line.
+line_requests <- function(surface, question, at, when, first) {
+  by_period <- when$type == "period"
+  shown <- shown_years(surface)
+  times <- when$cohort %||% when$year %||% if (by_period) shown else shown[1]
+  own <- question$keys[["year"]][at]
+  if (!is.null(question$keys) && is.null(own) && length(times) > 1) {
+    stop_mortail("These lives need one {.arg year}, not {length(times)}.")
+  }
+  turn <- rep(if (is.null(own)) seq_along(times) else 1L, each = length(at))
+  at <- rep_len(at, length(turn))
+  time <- own %||% times[turn]
+  given <- rep_len(question[[start_field(question)]], length(question$age))[at]
+  start <- starting_ages(given, question$kind, first)
+  born <- time - floor(start)
+  if (!is.null(when$cohort)) {
+    start <- ifelse(is.na(given), pmax(start, surface$year[1] - time), start)
+    born <- time
+  }
+  apart <- if (by_period) start < first else floor(start) + (start < first) / 2
+  list(
+    at = at, turn = turn, time = time, start = start, born = born,
+    line = group_index(list(turn, time, apart))
+  )
+}
+
 # The age at which a question starts to need rates.
-starting_ages <- function(question, first) {
-  start <- question[[start_field(question)]]
-  if (question$kind == "mode") {
+starting_ages <- function(start, kind, first) {
+  if (kind == "mode") {
     start <- pmax(first, replace(start, is.na(start), 10))
   }
-  start <- replace(start, is.na(start), first)
-  if (min(start, question$age, na.rm = TRUE) < first &&
-    question$kind != "mode") {
+  replace(start, is.na(start), first)
+}
+
+check_first_age <- function(question, asked, first) {
+  lowest <- min(asked$start, question$age[asked$at], na.rm = TRUE)
+  if (lowest < first && question$kind != "mode") {
     fail_group(
-      "There is no answer at age ", min(start, question$age, na.rm = TRUE),
-      ": the model starts at ", first, ". Choose a higher age, or fit lower ",
-      "`ages`."
+      "There is no answer at age ", lowest, ": the model starts at ", first,
+      ". Choose a higher age, or fit lower `ages`."
     )
   }
-  start
 }
 
-# The rows from the one that holds `start` to the last that the question needs.
-needed_rows <- function(surface, rows, question, start) {
-  end <- switch(question$kind,
-    survival = max(question$age),
-    annuity = max(question$age) + question$annuity$deferment +
-      ceiling(question$annuity$term),
-    Inf
-  )
+# The rows from the one that holds the start to the last that is needed.
+needed_rows <- function(surface, rows, question, asked) {
+  terms <- question$terms
+  end <- if (question$kind == "survival") {
+    max(question$age[asked$at])
+  } else {
+    max(asked$start) + (terms$deferment %||% 0) + ceiling(terms$term %||% Inf)
+  }
   age <- surface$age[rows]
-  first <- findInterval(start, age)
-  rows[first:max(first, sum(age < end))]
+  starts <- findInterval(range(asked$start), age)
+  rows[(if (isTRUE(question$whole)) 1 else starts[1]):max(starts, sum(age < end))]
 }
 
-period_lines <- function(surface, rows, question, when) {
-  years <- when$year %||% shown_years(surface)
-  outside <- years < surface$year[1] | years > max(surface$year)
-  if (any(outside)) {
+period_line <- function(surface, rows, asked) {
+  year <- asked$time[1]
+  if (year < surface$year[1] || year > max(surface$year)) {
     fail_group(
-      "`year` asks for ", list_some(years[outside]), ", but the rates cover ",
+      "`year` asks for ", year, ", but the rates cover ",
       format_span(surface$year), ". Project further, with a larger `h`."
     )
   }
-  start <- starting_ages(question, surface$age[rows[1]])
-  rows <- needed_rows(surface, rows, with_start(question, start), min(start))
-  lapply(years, function(year) {
-    labels <- year_columns(surface, year)
-    list(row = rows, year = rep(year, length(rows)), labels = labels)
-  })
+  list(
+    row = rows, year = rep(year, length(rows)),
+    labels = year_columns(surface, year)
+  )
 }
 
-cohort_lines <- function(surface, rows, question, when) {
-  first <- surface$age[rows[1]]
-  times <- when$cohort %||% when$year %||% shown_years(surface)[1]
-  unlist(recursive = FALSE, lapply(times, function(time) {
-    starts <- starting_ages(question, first)
-    if (!is.null(when$cohort) && anyNA(question[[start_field(question)]])) {
-      starts <- max(starts, surface$year[1] - time)
-    }
-    lapply(starts, function(start) {
-      born <- if (is.null(when$cohort)) time - floor(start) else time
-      cohort_line(surface, rows, with_start(question, start), start, born)
-    })
-  }))
-}
-
-cohort_line <- function(surface, rows, question, start, born) {
-  rows <- needed_rows(surface, rows, question, start)
+cohort_line <- function(surface, rows, asked) {
+  start <- min(asked$start)
+  born <- asked$born[1]
   width <- surface$width[rows]
   year <- born + age_position(surface$age[rows], width)
   # The open group can be entered just as the last year ends.

@@ -7,8 +7,9 @@
 #' @noRd
 surfaces_of <- function(x, uncertain = TRUE) {
   if (inherits(x, "mortail_projection")) {
-    perturbed <- uncertain && inherits(x, "mortail_forecast")
-    return(if (perturbed) map_known(x$surfaces, with_shocks) else x$surfaces)
+    perturb <- if (is_generational(x)) with_base_error else with_shocks
+    central <- !uncertain || inherits(x, "mortail_simulation")
+    return(if (central) x$surfaces else map_known(x$surfaces, perturb))
   }
   outcome <- revised_surfaces(fitted_surfaces(x, uncertain), x)
   record_failures(x, outcome$reason, "The closure")
@@ -44,7 +45,8 @@ surface_errors <- function(surface) {
   process <- surface$processes[[1]]
   smoothed <- is_smoothed(surface)
   own <- c(
-    model = smoothed || isTRUE(dim(surface$level)[3] > 1),
+    model = smoothed ||
+      is.null(surface$base) && isTRUE(dim(surface$level)[3] > 1),
     trend = !is.null(process),
     drift = smoothed || any(process$drift_error != 0),
     tail = smoothed || layer_errors(surface, "closure") > 0,
@@ -54,7 +56,7 @@ surface_errors <- function(surface) {
   # A mixture holds an error only if all its members do.
   union(
     intersect(names(own), c(names(which(own)), Reduce(intersect, members))),
-    if (length(members) > 1) "choice"
+    c(surface$base$covers, if (length(members) > 1) "choice")
   )
 }
 

@@ -12,7 +12,9 @@
 # * `drawn`: are the paths random draws? If not, the first is the centre, and
 #   each other is perturbed by one independent error.
 #
-# A mixture has `members`, which are surfaces, in place of effects.
+# A mixture has `members`, which are surfaces, in place of effects. A
+# generational table has a `base`, the error of the table that it starts from. A
+# projection's surface knows its `population` in the fit.
 
 #' Check the parts of a surface
 #' @param parts List; see above.

@@ -2,13 +2,15 @@
 % Please edit documentation in R/adjust.R
 \name{adjust_mortality}
 \alias{adjust_mortality}
-\title{Stress or rate mortality}
+\title{Stress, rate or improve mortality}
 \usage{
 adjust_mortality(
   x,
   factor = 1,
   scale = "mx",
   age_shift = 0,
+  improvement = NULL,
+  base_year = NULL,
   ...,
   by = NULL,
   newdata = NULL
@@ -26,6 +28,13 @@ every cell that is used. An age group takes the factor of its first age.}
 
 \item{age_shift}{A number: years to add to each age.}
 
+\item{improvement}{The yearly fall in \eqn{q}, such as 0.015: a number; or a
+data frame with the column \code{improvement}, and any of \code{age}, \code{width}, \code{year}
+and the keys of \code{x}. \code{\link[=read_mortality]{read_mortality()}} reads published scales.}
+
+\item{base_year}{A whole number: the year whose rates \code{x} gives. By default
+its \code{year}, if it has one.}
+
 \item{...}{Must be empty.}
 
 \item{by}{Character: for data, the keys, if not the default ones.}
@@ -37,8 +46,9 @@ for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 See "What is returned".
 }
 \description{
-Multiplies mortality by a factor, or moves it along age, and keeps its
-error. The result can be closed, tabulated and valued like its source.
+Multiplies mortality by a factor, moves it along age, or lets it improve year
+by year, and keeps its error. The result can be closed, tabulated and valued
+like its source.
 }
 \details{
 The new rate at age \eqn{x} is \code{factor} times the old one at
@@ -49,14 +59,30 @@ With \code{scale = "qx"} the factor multiplies each interval's probability of
 death; in an open group, that of one year. Where the product reaches 1,
 nobody survives, and a warning says so.
 }
+\section{Improvement scales}{
+
+With \code{improvement}, one year's table becomes a \strong{generational table}:
+\deqn{q(x, y) = q(x, base) \prod_{t = base + 1}^{y} (1 - i(x, t)).}
+This always acts on \eqn{q}, after any \code{factor} or \code{age_shift}. The scale's
+last year goes on. Ages outside it take the nearest age's improvement, with a
+warning unless that is 0. A last \eqn{q} of 1 stays 1.
+
+The result is a projection of 200 years from \code{base_year}, so values follow
+the cohort; see \link{projected_answers}. \strong{Give the \code{year} of valuation}, or it
+is \code{base_year}. Intervals hold the base table's error only: a scale has none.
+On a model or a projection, the scale comes on top of the trend.
+}
+
 \section{What is returned}{
 \tabular{ll}{
    \code{x} \tab Result \cr
    Deaths and exposure, or a closed table \tab The same rows, with new rates \cr
+   A \link[=select_tables]{select table} \tab A select table \cr
    Other data, lives or a life table \tab A life table \cr
    A model, a projection or an experience \tab The same kind of object \cr
    A law or its fit, by one \code{factor} on \code{"mx"} \tab Its exact, adjusted curve \cr
    A law or its fit, otherwise \tab Its life table by single ages \cr
+   Data or a law, with \code{improvement} \tab A \code{mortail_generational} \cr
 }
 
 
@@ -79,4 +105,9 @@ ahead |>
   close_table("auto") |>
   adjust_mortality(bands, scale = "qx") |>
   annuity_value(age = 65, interest = 0.02)
+
+# A generational table
+scale <- data.frame(age = 0:120, improvement = pmax(0.02 - 0:120 / 5500, 0))
+improving <- adjust_mortality(closed, improvement = scale)
+annuity_value(improving, age = 65, interest = 0.02, year = 2025)
 }

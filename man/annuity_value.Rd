@@ -16,7 +16,12 @@ annuity_value(
   escalation = 0,
   loading = 0,
   fractional = NULL,
-  level = 0.95
+  level = 0.95,
+  guarantee = 0,
+  second = NULL,
+  second_age = NULL,
+  status = "joint",
+  copula = 0
 )
 }
 \arguments{
@@ -36,7 +41,8 @@ for terms of 1, 2, ... years; its last rate holds for longer terms.}
 \item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
 \code{newdata}: a data frame with a row for each life to answer for; by default
 the fitted combinations, if there are 12 or fewer. For models, forecasts
-and simulations, see \link{projected_answers}.}
+and simulations, see \link{projected_answers}. For
+\link[=select_tables]{select tables}, \code{duration}.}
 
 \item{term}{A number: the most years of payment.}
 
@@ -50,13 +56,28 @@ payment, such as 0.03.}
 \item{fractional}{A string: \code{"woolhouse"} or \code{"exact"}.}
 
 \item{level}{A number: the intervals' coverage.}
+
+\item{guarantee}{A number: the first years of payment, which are paid even
+after a death. The life must reach the end of any \code{deferment}.}
+
+\item{second}{The second life's mortality: \code{NULL}, a named list of keys, or a
+source like \code{x}. See \link{two_lives}.}
+
+\item{second_age}{Numeric: the second life's exact ages; one, or one for each
+\code{age}.}
+
+\item{status}{A string: \code{"joint"}, \code{"last"} or \code{"reversionary"}.}
+
+\item{copula}{A number from -20 to 20: the parameter of Frank's copula. It is
+0 for independent lives, and negative for lives that die together.}
 }
 \value{
-A tibble: the keys, \code{age}, \code{estimate}, \code{lower} and \code{upper}.
+A tibble: the keys, \code{age}, \code{estimate}, \code{lower} and \code{upper}. For two
+lives, also \code{second_age} and the keys in which the second differs.
 }
 \description{
 The expected present value, at exact \code{age}, of 1 a year paid while a person
-lives.
+lives; or while two people do, or one of them.
 }
 \section{Payments within the year}{
 
@@ -102,11 +123,20 @@ annuity_value(
   interest = seq(0.01, 0.03, length.out = 20),
   timing = "advance", frequency = 12, deferment = 15
 )
+
+# Guaranteed for five years; and a widow's pension
+annuity_value(closed, 65, 0.02, guarantee = 5)
+annuity_value(
+  subset(closed, sex == "male"), 65, 0.02,
+  second = subset(closed, sex == "female"), second_age = 62,
+  status = "reversionary"
+)
 }
 \references{
 Dickson, D. C. M., Hardy, M. R. and Waters, H. R. (2020).
 \emph{Actuarial Mathematics for Life Contingent Risks}, 3rd ed., chapter 5.
 }
 \seealso{
-\code{\link[=portfolio_risk]{portfolio_risk()}}
+\link{two_lives}, \code{\link[=insurance_value]{insurance_value()}}, \code{\link[=value_book]{value_book()}} and
+\code{\link[=portfolio_risk]{portfolio_risk()}}.
 }

@@ -146,8 +146,8 @@ of age, the central path ends about 30\% beyond where the fastest or the
 slowest half of the fitted years would lead. Models with a cohort effect
 often draw it at the highest ages.
 
-A simulation stores the paths of its effects, not their rates, so its size
-does not grow with the ages. Its first paths do not depend on \code{nsim}.
+A simulation stores its fit and the paths of its effects, but not their
+rates, so it stays small. Its first paths do not depend on \code{nsim}.
 }
 
 \examples{

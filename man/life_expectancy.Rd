@@ -27,7 +27,8 @@ for a law; for \code{survival_curve()}, each year of age up to 120.}
 \item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
 \code{newdata}: a data frame with a row for each life to answer for; by default
 the fitted combinations, if there are 12 or fewer. For models, forecasts
-and simulations, see \link{projected_answers}.}
+and simulations, see \link{projected_answers}. For
+\link[=select_tables]{select tables}, \code{duration}.}
 
 \item{from}{A number: the age at which people are alive. By default the
 first age, and at least 10 for \code{modal_age()}.}

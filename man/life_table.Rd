@@ -19,7 +19,8 @@ life_table(x, ...)
 \item{x}{A data frame (see \link{mortality_data}), a closed table, a law, a fit,
 \link[=lives_answers]{lives}, a model, a forecast or a simulation.}
 
-\item{...}{For models, forecasts and simulations, see \link{projected_answers}.}
+\item{...}{For models, forecasts and simulations, see \link{projected_answers}.
+For \link[=select_tables]{select tables}, \code{duration}.}
 
 \item{radix}{A number: survivors at the first age.}
 

@@ -21,7 +21,8 @@ portfolio_risk(
   nsim = 10000,
   seed = NULL,
   by = NULL,
-  rate_risk = NULL
+  rate_risk = NULL,
+  guarantee = 0
 )
 }
 \arguments{
@@ -65,6 +66,9 @@ shortfall.}
 
 \item{rate_risk}{Logical: is the error of the rates part of the risk? By
 default it is for models, projections and their life tables.}
+
+\item{guarantee}{A number: the first years of payment, which are paid even
+after a death. The life must reach the end of any \code{deferment}.}
 }
 \value{
 A tibble: the keys, \code{age}, \code{size}, and for the whole portfolio
@@ -110,5 +114,5 @@ Pitacco, E. (2016). High age mortality and frailty: some remarks
 and hints for actuarial modeling. \emph{ARCH 2017.1 Proceedings}, section 4.
 }
 \seealso{
-\link{answer_plots}
+\code{\link[=value_book]{value_book()}} for lives that differ; \link{answer_plots}.
 }

@@ -13,13 +13,14 @@
   ages = NULL,
   radix = 1e+05,
   level = 0.95,
-  ...
+  ...,
+  duration = NULL
 )
 }
 \arguments{
 \item{x}{A model, a bootstrap, a forecast or a simulation.}
 
-\item{type}{String: \code{"period"} or \code{"cohort"}. On a projection, annuities and
+\item{type}{String: \code{"period"} or \code{"cohort"}. On a projection, values and
 survival curves follow the cohort by default; all else is by period.}
 
 \item{year}{Numeric vector. For a period answer, its years: by default every
@@ -36,6 +37,9 @@ show only those rows.}
 \item{level}{Number: the intervals' coverage.}
 
 \item{...}{Not used.}
+
+\item{duration}{For a \link[=select_tables]{select table} with improvements: whole
+years since selection.}
 }
 \value{
 As for the function called, with \code{year} among the keys, and \code{cohort}
@@ -43,8 +47,9 @@ too for a cohort answer. A cohort's life table has \code{cohort} alone.
 }
 \description{
 \code{\link[=life_table]{life_table()}}, \code{\link[=life_expectancy]{life_expectancy()}}, \code{\link[=survival_curve]{survival_curve()}}, \code{\link[=median_age]{median_age()}},
-\code{\link[=modal_age]{modal_age()}} and \code{\link[=annuity_value]{annuity_value()}} take a fitted model, a bootstrap, a
-forecast or a simulation, with these further arguments.
+\code{\link[=modal_age]{modal_age()}}, \code{\link[=annuity_value]{annuity_value()}} and \code{\link[=insurance_value]{insurance_value()}} take a fitted model,
+a bootstrap, a forecast, a simulation or a generational table from
+\code{\link[=adjust_mortality]{adjust_mortality()}}, with these further arguments.
 }
 \details{
 A \strong{period} answer uses the rates of one year. A \strong{cohort} answer follows

@@ -27,6 +27,7 @@ failed.
 \description{
 The rates of anything that implies mortality, by age and year. Data give
 their own rates, with \code{NA} where a cell has none, and a law one column. A
+select table has a column for each duration, and \code{Inf} for the ultimate. A
 model gives its fitted years, a forecast its central projection, a simulation
 each path and a bootstrap each usable refit.
 }

@@ -233,6 +233,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_refit_last_year
+Rcpp::List cpp_refit_last_year(const Rcpp::List& population, SEXP deaths, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_refit_last_year(SEXP populationSEXP, SEXP deathsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type population(populationSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type deaths(deathsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_refit_last_year(population, deaths, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_bootstrap_model
 Rcpp::List cpp_bootstrap_model(const Rcpp::List& population, const std::vector<int>& refits, SEXP type, int seed, int group, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_bootstrap_model(SEXP populationSEXP, SEXP refitsSEXP, SEXP typeSEXP, SEXP seedSEXP, SEXP groupSEXP, SEXP workersSEXP) {
@@ -307,30 +319,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_row_quantiles
-Rcpp::NumericMatrix cpp_row_quantiles(const Rcpp::NumericMatrix& values, const std::vector<double>& probabilities, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_row_quantiles(SEXP valuesSEXP, SEXP probabilitiesSEXP, SEXP workersSEXP) {
+// cpp_row_summaries
+Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::NumericMatrix& values, const std::vector<double>& probabilities, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_row_summaries(SEXP valuesSEXP, SEXP probabilitiesSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type probabilities(probabilitiesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_row_quantiles(values, probabilities, workers));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_path_answers
-Rcpp::NumericMatrix cpp_path_answers(const Rcpp::NumericMatrix& rates, const std::vector<double>& age, const std::vector<double>& width, int sex, const Rcpp::List& asked, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_path_answers(SEXP ratesSEXP, SEXP ageSEXP, SEXP widthSEXP, SEXP sexSEXP, SEXP askedSEXP, SEXP workersSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rates(ratesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type age(ageSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type width(widthSEXP);
-    Rcpp::traits::input_parameter< int >::type sex(sexSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_path_answers(rates, age, width, sex, asked, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_row_summaries(values, probabilities, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -385,15 +382,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_table_answers
-Rcpp::List cpp_table_answers(const Rcpp::List& schedule, const Rcpp::List& asked, const std::vector<double>& start, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_table_answers(SEXP scheduleSEXP, SEXP askedSEXP, SEXP startSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_table_answers(const Rcpp::List& schedule, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_table_answers(SEXP scheduleSEXP, SEXP askedSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(schedule, asked, start, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(schedule, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_path_answers
+Rcpp::NumericVector cpp_path_answers(const Rcpp::List& schedule, const Rcpp::NumericMatrix& rates, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_path_answers(SEXP scheduleSEXP, SEXP ratesSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rates(ratesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_path_answers(schedule, rates, asked, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -487,6 +496,100 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_couple_values
+Rcpp::NumericVector cpp_couple_values(const Rcpp::List& source_list, SEXP first_list, SEXP second_list, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_couple_values(SEXP source_listSEXP, SEXP first_listSEXP, SEXP second_listSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type first_list(first_listSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type second_list(second_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_couple_values(source_list, first_list, second_list, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lifespans
+std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP lives, double limit, int most);
+RcppExport SEXP _mortail_cpp_lifespans(SEXP source_listSEXP, SEXP livesSEXP, SEXP limitSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lives(livesSEXP);
+    Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lifespans(source_list, lives, limit, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_book_hazards
+Rcpp::NumericVector cpp_book_hazards(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_hazards(SEXP layoutSEXP, SEXP source_listSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_book_hazards(layout, source_list, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_book_changes
+Rcpp::List cpp_book_changes(const Rcpp::List& layout, const Rcpp::NumericMatrix& hazards, const Rcpp::NumericVector& central, const Rcpp::NumericVector& slopes, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_changes(SEXP layoutSEXP, SEXP hazardsSEXP, SEXP centralSEXP, SEXP slopesSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type hazards(hazardsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_book_changes(layout, hazards, central, slopes, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_book_slopes
+Rcpp::List cpp_book_slopes(const Rcpp::List& layout, const Rcpp::List& sources, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_slopes(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_book_slopes(layout, sources, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_book_members
+Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, SEXP mean, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_members(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP meanSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_book_members(layout, sources, given, mean, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_book_run_off
+Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, const std::vector<double>& multiples, const std::vector<int>& stream, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_run_off(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP multiplesSEXP, SEXP streamSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type multiples(multiplesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type stream(streamSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_book_run_off(layout, sources, given, multiples, stream, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
@@ -507,18 +610,19 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_count_lives", (DL_FUNC) &_mortail_cpp_count_lives, 4},
     {"_mortail_cpp_fit_models", (DL_FUNC) &_mortail_cpp_fit_models, 2},
     {"_mortail_cpp_model_covariance", (DL_FUNC) &_mortail_cpp_model_covariance, 1},
+    {"_mortail_cpp_refit_last_year", (DL_FUNC) &_mortail_cpp_refit_last_year, 3},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
     {"_mortail_cpp_draw_paths", (DL_FUNC) &_mortail_cpp_draw_paths, 7},
     {"_mortail_cpp_shock_paths", (DL_FUNC) &_mortail_cpp_shock_paths, 5},
     {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 6},
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
-    {"_mortail_cpp_row_quantiles", (DL_FUNC) &_mortail_cpp_row_quantiles, 3},
-    {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 6},
+    {"_mortail_cpp_row_summaries", (DL_FUNC) &_mortail_cpp_row_summaries, 3},
     {"_mortail_cpp_fit_arima", (DL_FUNC) &_mortail_cpp_fit_arima, 5},
     {"_mortail_cpp_correlation_roots", (DL_FUNC) &_mortail_cpp_correlation_roots, 2},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
-    {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 4},
+    {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 3},
+    {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 4},
     {"_mortail_cpp_annuity_payments", (DL_FUNC) &_mortail_cpp_annuity_payments, 2},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {"_mortail_cpp_smooth_series", (DL_FUNC) &_mortail_cpp_smooth_series, 4},
@@ -526,6 +630,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_weighted_evidence", (DL_FUNC) &_mortail_cpp_weighted_evidence, 3},
     {"_mortail_cpp_draw_trend", (DL_FUNC) &_mortail_cpp_draw_trend, 6},
     {"_mortail_cpp_shock_trend", (DL_FUNC) &_mortail_cpp_shock_trend, 5},
+    {"_mortail_cpp_couple_values", (DL_FUNC) &_mortail_cpp_couple_values, 5},
+    {"_mortail_cpp_lifespans", (DL_FUNC) &_mortail_cpp_lifespans, 4},
+    {"_mortail_cpp_book_hazards", (DL_FUNC) &_mortail_cpp_book_hazards, 3},
+    {"_mortail_cpp_book_changes", (DL_FUNC) &_mortail_cpp_book_changes, 5},
+    {"_mortail_cpp_book_slopes", (DL_FUNC) &_mortail_cpp_book_slopes, 3},
+    {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 5},
+    {"_mortail_cpp_book_run_off", (DL_FUNC) &_mortail_cpp_book_run_off, 6},
     {NULL, NULL, 0}
 };
 

@@ -3,15 +3,17 @@
 
 #include <Rcpp/Lightest>
 #include <cmath>
+#include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "mortail/table/answers.h"
 #include "enum_names.h"
 #include "mortail/support/error.h"
 
-// From the list that annuity_terms() makes in R.
-inline mortail::Annuity as_annuity(const Rcpp::List& list) {
-  mortail::Annuity terms;
+// From the list that value_terms() makes in R.
+inline mortail::Terms as_terms(const Rcpp::List& list) {
+  mortail::Terms terms;
   terms.spot = Rcpp::as<std::vector<double>>(list["interest"]);
   for (double& rate : terms.spot) rate = std::log1p(rate);
   using mortail::Timing;
@@ -25,10 +27,15 @@ inline mortail::Annuity as_annuity(const Rcpp::List& list) {
   terms.growth = std::log1p(Rcpp::as<double>(list["escalation"]));
   terms.loading = Rcpp::as<double>(list["loading"]);
   terms.woolhouse = Rcpp::as<bool>(list["woolhouse"]);
-  mortail::require(!terms.spot.empty() && terms.frequency >= 1 &&
+  terms.guarantee = Rcpp::as<double>(list["guarantee"]);
+  terms.benefit = Rcpp::as<std::vector<double>>(list["benefit"]);
+  terms.endowment = Rcpp::as<double>(list["endowment"]);
+  mortail::require(!terms.spot.empty() && !terms.benefit.empty() &&
+                       terms.guarantee >= 0 && terms.guarantee <= 1000 &&
+                       terms.term >= 0 && terms.frequency >= 1 &&
                        terms.frequency <= 366 && terms.deferment >= 0 &&
                        terms.deferment <= 1000,
-                   "bad annuity terms");
+                   "bad terms");
   return terms;
 }
 
@@ -39,19 +46,58 @@ inline mortail::Question as_question(const Rcpp::List& list) {
   question.kind =
       from_name<Kind>(list["kind"], {{"life_expectancy", Kind::kLifeExpectancy},
                                      {"annuity", Kind::kAnnuity},
+                                     {"insurance", Kind::kInsurance},
                                      {"median", Kind::kMedianAge},
                                      {"mode", Kind::kModalAge},
                                      {"survival", Kind::kSurvival}});
   question.ages = Rcpp::as<std::vector<double>>(list["age"]);
-  question.from = Rcpp::as<double>(list["from"]);
+  const Rcpp::NumericVector from = list["from"];
+  if (from.size() == 1) question.from = from[0];
   for (const double age : question.ages) {
     mortail::require(!(age < 0) && !(age > 1e4), "an age is out of range");
   }
-  mortail::require(!(question.from < 0), "an age is out of range");
-  if (question.kind == mortail::Kind::kAnnuity) {
-    question.annuity = as_annuity(list["annuity"]);
+  for (const double age : from) {
+    mortail::require(!(age < 0), "an age is out of range");
+  }
+  if (mortail::is_value(question.kind)) {
+    question.terms = as_terms(list["terms"]);
   }
   return question;
 }
+
+// A question whose ages each have a `group`, as a question for each group. Its
+// `from` is one age, or one for each group.
+struct Questions {
+  std::vector<mortail::Question> by_group;
+  std::vector<std::vector<R_xlen_t>> places;
+  R_xlen_t answers = 0;
+
+  Questions(const Rcpp::List& list, int groups) : places(groups) {
+    mortail::Question shared = as_question(list);
+    const std::vector<double> ages = std::exchange(shared.ages, {});
+    const Rcpp::IntegerVector group = list["group"];
+    const Rcpp::NumericVector from = list["from"];
+    answers = group.size();
+    mortail::require(answers == static_cast<R_xlen_t>(ages.size()) &&
+                         (from.size() == 1 || from.size() == groups),
+                     "the ages do not match the groups");
+    by_group.assign(groups, shared);
+    for (int g = 0; from.size() > 1 && g < groups; ++g) {
+      by_group[g].from = from[g];
+    }
+    for (R_xlen_t i = 0; i < answers; ++i) {
+      mortail::require(group[i] >= 1 && group[i] <= groups, "an unknown group");
+      by_group[group[i] - 1].ages.push_back(ages[i]);
+      places[group[i] - 1].push_back(i);
+    }
+  }
+
+  // Puts one group's answers among all.
+  void place(std::int64_t group, const std::vector<double>& own,
+             double* all) const {
+    const double* value = own.data();
+    for (const R_xlen_t i : places[group]) all[i] = *value++;
+  }
+};
 
 #endif  // MORTAIL_SRC_AS_QUESTION_H_

@@ -122,7 +122,8 @@ Rcpp::List cpp_law_values(const Rcpp::List& spec,
                             Rcpp::Named("loadings") = loadings);
 }
 
-// Empty `roots` ask for no standard errors.
+// `asked` has an `age` and a `group` for each answer. Empty `roots` ask for no
+// standard errors.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_law_answers(const Rcpp::List& spec,
                            const Rcpp::NumericMatrix& coefficients,
@@ -135,7 +136,12 @@ Rcpp::List cpp_law_answers(const Rcpp::List& spec,
   require(coefficients.nrow() == count &&
               (!uncertain || roots.size() == coefficients.size() * count),
           "the parameters do not match the law");
-  const R_xlen_t total = R_xlen_t{question.size()} * coefficients.ncol();
+  const auto groups = Rcpp::as<std::vector<int>>(asked["group"]);
+  require(groups.size() == question.ages.size(), "ragged columns");
+  for (const int group : groups) {
+    require(group >= 1 && group <= coefficients.ncol(), "an unknown group");
+  }
+  const R_xlen_t total = question.size();
   Rcpp::NumericVector estimate(total, NA_REAL);
   Rcpp::NumericVector error(total, NA_REAL);
   double* const estimates = estimate.begin();
@@ -143,8 +149,8 @@ Rcpp::List cpp_law_answers(const Rcpp::List& spec,
   const double* const all_p = coefficients.begin();
   const double* const all_roots = roots.begin();
   mortail::parallel_for(total, as_workers(workers), [&](std::int64_t i, int) {
-    const std::int64_t group = i / question.size();
-    const double age = question.ages[i % question.size()];
+    const std::int64_t group = groups[i] - 1;
+    const double age = question.ages[i];
     const double* const p = all_p + group * count;
     if (!all_known(p, count)) return;
     estimates[i] = mortail::answer(mortail::LawCurve(*law, p), question, age);

@@ -241,6 +241,23 @@ Rcpp::NumericMatrix cpp_model_covariance(const Rcpp::List& population) {
       }).covariance(read_estimate(element(population, "estimate"), problem)));
 }
 
+// Refits with each column of `deaths` in the last year.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_refit_last_year(const Rcpp::List& population, SEXP deaths,
+                               const Rcpp::List& workers) {
+  const model::Problem problem = read_problem(population);
+  const model::Parameters original =
+      read_estimate(element(population, "estimate"), problem);
+  const Matrix drawn = read_matrix(deaths);
+  require(drawn.rows() == problem.grid.ages && (drawn.array() >= 0).all(),
+          "a model's counts are impossible");
+  return run_fits(drawn.cols(), workers, [&](auto i, const Poll& poll) {
+    model::Counts counts = problem.counts;
+    counts.deaths.row(problem.grid.years - 1) = drawn.col(i);
+    return model::Estimator(problem, counts, poll).estimate(&original);
+  });
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_bootstrap_model(const Rcpp::List& population,
                                const std::vector<int>& refits, SEXP type,

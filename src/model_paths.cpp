@@ -5,19 +5,14 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <vector>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 #include "as_workers.h"
-#include "as_question.h"
+#include "large_vector.h"
 #include "list_elements.h"
 #include "mortail/support/error.h"
 #include "mortail/support/random.h"
-#include "mortail/table/life_table.h"
+#include "mortail/support/sample.h"
 #include "mortail/model/paths.h"
 
 namespace {
@@ -25,35 +20,6 @@ namespace {
 using mortail::require;
 namespace model = mortail::model;
 using model::Size;
-
-// Calls `work(first, end)` on runs of `block` items. The runs are the same
-// whatever the number of threads.
-template <class Work>
-void for_each_block(Size items, Size block, const Rcpp::List& workers,
-                    const Work& work) {
-  const auto one_block = [&](std::int64_t i, int /*thread*/) {
-    const Size first = static_cast<Size>(i) * block;
-    work(first, std::min(items, first + block));
-  };
-  mortail::parallel_for((items + block - 1) / block, as_workers(workers),
-                        one_block);
-}
-
-// Touching fresh memory 4 kB at a time costs more than computing the rates
-// that fill it, so Linux is asked for huge pages.
-Rcpp::NumericVector large_vector(Size length) {
-  Rcpp::NumericVector result(Rcpp::no_init(length));
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePage = std::size_t{1} << 21U;
-  void* start = result.begin();
-  std::size_t bytes = length * sizeof(double);
-  if (bytes > 2 * kHugePage &&
-      std::align(kHugePage, 1, start, bytes) != nullptr) {
-    madvise(start, bytes - bytes % kHugePage, MADV_HUGEPAGE);
-  }
-#endif
-  return result;
-}
 
 std::vector<std::vector<double>> read_lags(SEXP lags, Size indexes) {
   require(TYPEOF(lags) == VECSXP && Rf_xlength(lags) == indexes,
@@ -271,74 +237,39 @@ std::vector<int> cpp_first_falls(const Rcpp::List& surface_list, int first_age,
   return paths;
 }
 
-// Rows by probabilities; NA for a row that has any.
+// For each row: its mean, its standard deviation, then its quantiles. All are
+// NA for a row that has any.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_row_quantiles(const Rcpp::NumericMatrix& values,
+Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::NumericMatrix& values,
                                       const std::vector<double>& probabilities,
                                       const Rcpp::List& workers) {
+  constexpr Size kRowsPerRead = 8;
   const Size rows = values.nrow();
   const Size columns = values.ncol();
   require(columns > 0 && std::all_of(probabilities.begin(), probabilities.end(),
                                      [](double p) { return p >= 0 && p <= 1; }),
           "the quantiles do not exist");
   Rcpp::NumericMatrix result(values.nrow(),
-                             static_cast<int>(probabilities.size()));
+                             static_cast<int>(probabilities.size()) + 2);
+  std::fill(result.begin(), result.end(), NA_REAL);
   const double* const in = values.begin();
-  double* const out = result.begin();
-  const double unknown = NA_REAL;
-  for_each_block(rows, 8 + 20000 / columns, workers, [&](Size first, Size end) {
-    std::vector<double> row(columns);
-    for (Size i = first; i < end; ++i) {
-      for (Size j = 0; j < columns; ++j) row[j] = in[j * rows + i];
-      const bool known = std::none_of(row.begin(), row.end(),
-                                      [](double v) { return std::isnan(v); });
-      const bool sorted = known && probabilities.size() > 10;
-      if (sorted) std::sort(row.begin(), row.end());
-      Size place = i;
-      for (const double probability : probabilities) {
-        out[place] =
-            known ? model::quantile(row, probability, sorted) : unknown;
-        place += rows;
+  const auto summarise = [&, out = result.begin()](Size i, auto& row) {
+    mortail::Sample sample(row);
+    if (sample.has_nan()) return;
+    if (probabilities.size() > 10) sample.sort();
+    out[i] = sample.mean();
+    out[i += rows] = sample.sd();
+    for (const double p : probabilities) out[i += rows] = sample.quantile(p);
+  };
+  for_each_block(rows, 4 * kRowsPerRead, workers, [&](Size first, Size end) {
+    std::vector<std::vector<double>> read(std::min(kRowsPerRead, end - first),
+                                          std::vector<double>(columns));
+    for (; first < end; first += kRowsPerRead) {
+      const Size count = std::min(kRowsPerRead, end - first);
+      for (Size j = 0; j < columns; ++j) {
+        for (Size i = 0; i < count; ++i) read[i][j] = in[j * rows + first + i];
       }
-    }
-  });
-  return result;
-}
-
-// Answers by tables. Each column of `rates` is one table's m.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_path_answers(const Rcpp::NumericMatrix& rates,
-                                     const std::vector<double>& age,
-                                     const std::vector<double>& width, int sex,
-                                     const Rcpp::List& asked,
-                                     const Rcpp::List& workers) {
-  const mortail::Question question = as_question(asked);
-  const Size rows = rates.nrow();
-  require(rows > 0 && static_cast<Size>(age.size()) == rows &&
-              width.size() == age.size() && sex >= 0 && sex <= 2,
-          "a table's ages do not match its rates");
-  for (Size i = 0; i < rows; ++i) {
-    require(age[i] >= 0 && age[i] <= 1e4 && width[i] > 0 &&
-                (width[i] <= 1e4 || std::isinf(width[i])),
-            "an age is out of range");
-  }
-  Rcpp::NumericMatrix result(question.size(), rates.ncol());
-  const double* const in = rates.begin();
-  double* const out = result.begin();
-  for_each_block(rates.ncol(), 64, workers, [&](Size first, Size end) {
-    mortail::LifeTable table;
-    for (Size p = first; p < end; ++p) {
-      table.clear();
-      for (Size i = 0; i < rows; ++i) {
-        table.add(mortail::Interval::from_rate(age[i], width[i],
-                                               in[p * rows + i],
-                                               static_cast<mortail::Sex>(sex)));
-      }
-      table.finish();
-      double* own = out + p * question.size();
-      for (const double at : question.ages) {
-        *own++ = mortail::answer(table, question, at);
-      }
+      for (Size i = 0; i < count; ++i) summarise(first + i, read[i]);
     }
   });
   return result;

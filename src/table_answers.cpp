@@ -1,87 +1,19 @@
 // Glue for life tables and for the answers that come from them.
 #include <Rcpp/Lightest>
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "as_question.h"
+#include "as_tables.h"
 #include "as_workers.h"
-#include "group_sizes.h"
-#include "list_elements.h"
+#include "large_vector.h"
 #include "mortail/table/rate_error.h"
 
 namespace {
 
 using mortail::Interval;
 using mortail::LifeTable;
-
-// A schedule: the columns age, width, mx, qx and ax of complete tables, end to
-// end, and the error of each table.
-class Tables {
- public:
-  explicit Tables(const Rcpp::List& schedule)
-      : size_(Rcpp::as<std::vector<int>>(schedule["size"])),
-        tail_rate_(Rcpp::as<std::vector<double>>(schedule["tail_rate"])) {
-    const Rcpp::List rows = schedule["rows"];
-    for (const char* name : {"age", "width", "mx", "qx", "ax"}) {
-      columns_.push_back(Rcpp::as<Rcpp::NumericVector>(rows[name]));
-      data_.push_back(columns_.back().begin());
-      require(columns_.back().size() == row_count(), "ragged columns");
-    }
-    offset_ = group_offsets(size_, row_count());
-    require(tail_rate_.size() == size_.size(), "tails do not match groups");
-    for (const double age : columns_.front()) {
-      require(age >= 0 && age <= 1e4, "an age is out of range");
-    }
-    for (const double width : columns_[1]) {
-      require(width > 0 && (width <= 1e4 || std::isinf(width)), "bad width");
-    }
-    read_errors(schedule["errors"]);
-  }
-
-  const mortail::RateErrors& errors(std::int64_t group) const {
-    return errors_[group];
-  }
-
-  int groups() const { return static_cast<int>(size_.size()); }
-  R_xlen_t row_count() const { return columns_.front().size(); }
-  int size(std::int64_t group) const { return size_[group]; }
-  int offset(std::int64_t group) const { return offset_[group]; }
-
-  void fill(std::int64_t group, LifeTable& table) const {
-    table.clear();
-    for (int i = offset(group); i < offset(group) + size(group); ++i) {
-      table.add(
-          {data_[0][i], data_[1][i], data_[2][i], data_[3][i], data_[4][i]});
-    }
-    table.finish(tail_rate_[group]);
-  }
-
- private:
-  // An error that lies on a surface's paths has no loadings; R streams those.
-  void read_errors(const Rcpp::List& errors) {
-    require(errors.size() == groups(), "errors do not match the groups");
-    errors_.resize(groups());
-    for (int group = 0; group < groups(); ++group) {
-      SEXP error = errors[group];
-      if (Rf_inherits(error, "mortail_linear_error") == FALSE) continue;
-      SEXP noise = element(error, "noise");
-      SEXP loadings = element(error, "loadings");
-      require(TYPEOF(noise) == REALSXP && TYPEOF(loadings) == REALSXP &&
-                  Rf_isMatrix(loadings) && Rf_xlength(noise) == size(group) &&
-                  Rf_nrows(loadings) == size(group),
-              "errors do not match the rows");
-      errors_[group] = {size(group), Rf_ncols(loadings), REAL(noise),
-                        REAL(loadings)};
-    }
-  }
-
-  std::vector<mortail::RateErrors> errors_;
-  std::vector<int> size_;
-  std::vector<double> tail_rate_;
-  std::vector<int> offset_;
-  std::vector<Rcpp::NumericVector> columns_;
-  std::vector<const double*> data_;
-};
 
 // Would another rate in the last age group change any answer?
 bool rests_on_tail(LifeTable& table, const mortail::Question& question,
@@ -91,12 +23,30 @@ bool rests_on_tail(LifeTable& table, const mortail::Question& question,
   const Interval tail = table.row(last);
   table.replace(last, Interval::from_rate(tail.age, tail.width, tail.m / 2));
   bool moved = false;
-  for (int k = 0; k < question.size(); ++k) {
+  for (int k = 0; k < question.size() && !moved; ++k) {
     const double other = mortail::answer(table, question, question.ages[k]);
-    moved = moved || std::abs(other - estimate[k]) > 1e-6 * other;
+    moved = std::abs(other - estimate[k]) > 1e-6 * other;
   }
   table.replace(last, tail);
   return moved;
+}
+
+// Planned on the first path, and on each row's highest rate in any path.
+mortail::Sweep path_sweep(const Tables& tables, int group,
+                          const mortail::Question& question,
+                          const Rcpp::NumericMatrix& rates) {
+  const double* const own = rates.begin() + tables.offset(group);
+  std::vector<double> highest(own, own + tables.size(group));
+  for (R_xlen_t p = 1; question.size() > 1 && p < rates.ncol(); ++p) {
+    std::transform(highest.begin(), highest.end(), own + p * rates.nrow(),
+                   highest.begin(),
+                   [](double a, double b) { return std::max(a, b); });
+  }
+  LifeTable first;
+  LifeTable worst;
+  tables.fill(group, own, first);
+  tables.fill(group, highest.data(), worst);
+  return {question, {&first, &worst}};
 }
 
 }  // namespace
@@ -157,39 +107,34 @@ Rcpp::List cpp_life_table(const Rcpp::List& schedule) {
                             Rcpp::Named("error") = error);
 }
 
-// `start` is empty, or the age at which each table's people are first seen.
+// `asked` has an `age` and a `group` for each answer.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_table_answers(const Rcpp::List& schedule,
                              const Rcpp::List& asked,
-                             const std::vector<double>& start,
                              const Rcpp::List& workers) {
   const Tables tables(schedule);
-  const mortail::Question shared = as_question(asked);
-  require(start.empty() || static_cast<int>(start.size()) == tables.groups(),
-          "starts do not match the groups");
-  const R_xlen_t count = shared.size();
-  Rcpp::NumericVector estimate(count * tables.groups(), NA_REAL);
-  Rcpp::NumericVector error(count * tables.groups(), NA_REAL);
+  const Questions questions(asked, tables.groups());
+  Rcpp::NumericVector estimate(questions.answers, NA_REAL);
+  Rcpp::NumericVector error(questions.answers, NA_REAL);
   Rcpp::LogicalVector needs_tail(tables.groups());
   double* const estimates = estimate.begin();
   double* const errors = error.begin();
   int* const tails = needs_tail.begin();
   const auto one_group = [&](std::int64_t group, int) {
     if (tables.size(group) == 0) return;
-    const mortail::Question question =
-        start.empty() ? shared : shared.starting_at(start[group]);
+    const mortail::Question& question = questions.by_group[group];
     LifeTable table;
     tables.fill(group, table);
-    double* const own = estimates + group * count;
-    for (int k = 0; k < count; ++k) {
-      own[k] = mortail::answer(table, question, question.ages[k]);
-    }
-    tails[group] = rests_on_tail(table, question, own) ? 1 : 0;
+    std::vector<double> own(question.size());
+    mortail::Sweep(question, {&table}).answer(table, own.data());
+    questions.place(group, own, estimates);
+    tails[group] = rests_on_tail(table, question, own.data()) ? 1 : 0;
     // Noise moves a table's mode by jumps, so it has no standard error.
     if (tables.errors(group).rows > 0 &&
         question.kind != mortail::Kind::kModalAge) {
-      mortail::standard_errors(table, tables.errors(group), question, own,
-                               errors + group * count);
+      mortail::standard_errors(table, tables.errors(group), question,
+                               own.data());
+      questions.place(group, own, errors);
     }
   };
   mortail::parallel_for(tables.groups(), as_workers(workers), one_group);
@@ -198,14 +143,53 @@ Rcpp::List cpp_table_answers(const Rcpp::List& schedule,
                             Rcpp::Named("needs_tail") = needs_tail);
 }
 
+// Answers by paths. Each column of `rates` has the m of all the tables' rows.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_path_answers(const Rcpp::List& schedule,
+                                     const Rcpp::NumericMatrix& rates,
+                                     const Rcpp::List& asked,
+                                     const Rcpp::List& workers) {
+  const Tables tables(schedule);
+  const Questions questions(asked, tables.groups());
+  const R_xlen_t rows = rates.nrow();
+  require(rows == tables.row_count() && rates.ncol() > 0,
+          "a table's ages do not match its rates");
+  std::vector<mortail::Sweep> sweeps;
+  sweeps.reserve(tables.groups());
+  for (int group = 0; group < tables.groups(); ++group) {
+    sweeps.push_back(
+        path_sweep(tables, group, questions.by_group[group], rates));
+  }
+  Rcpp::NumericVector result = large_matrix(questions.answers, rates.ncol());
+  const double* const in = rates.begin();
+  double* const out = result.begin();
+  const R_xlen_t block = 1 + 63 / std::max(1, tables.groups() / 8);
+  for_each_block(rates.ncol(), block, workers, [&](auto first, auto end) {
+    LifeTable table;
+    std::vector<double> own;
+    for (R_xlen_t p = first; p < end; ++p) {
+      for (int group = 0; group < tables.groups(); ++group) {
+        tables.fill(group, in + p * rows + tables.offset(group), table);
+        own.resize(questions.by_group[group].size());
+        sweeps[group].answer(table, own.data());
+        questions.place(group, own, out + p * questions.answers);
+      }
+    }
+  });
+  return result;
+}
+
+// Each payment's `time` is the one that must be lived to.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_annuity_payments(const Rcpp::List& terms, double years) {
   require(years >= 0 && years <= 1e4, "a term is out of range");
   std::vector<double> time;
   std::vector<double> value;
   std::vector<double> before;
-  for (const auto& payment : mortail::payments(as_annuity(terms), years)) {
-    time.push_back(payment.time);
+  const mortail::Terms annuity = as_terms(terms);
+  mortail::PaymentList payments;
+  for (const auto& payment : payments.make(annuity, years)) {
+    time.push_back(payment.guaranteed ? annuity.deferment : payment.time);
     value.push_back(payment.value);
     before.push_back(payment.before);
   }

@@ -233,20 +233,6 @@ inline Size first_fall(const Surface& surface, Size first, Size first_year,
   return found;
 }
 
-// R's default quantile. Reorders `values`, which must not be empty, unless they
-// are `sorted`.
-inline double quantile(std::vector<double>& values, double probability,
-                       bool sorted) {
-  const double position = probability * static_cast<double>(values.size() - 1);
-  const auto below = values.begin() + static_cast<Size>(position);
-  if (!sorted) std::nth_element(values.begin(), below, values.end());
-  const double part = position - std::floor(position);
-  if (part == 0) return *below;
-  const double above =
-      sorted ? below[1] : *std::min_element(below + 1, values.end());
-  return above == *below ? above : (1 - part) * *below + part * above;
-}
-
 }  // namespace mortail::model
 
 #endif  // MORTAIL_MODEL_PATHS_H_

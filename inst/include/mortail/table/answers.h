@@ -5,18 +5,29 @@
 #include <algorithm>
 #include <vector>
 
-#include "mortail/table/annuity.h"
+#include "mortail/table/pricer.h"
 #include "mortail/table/survival_curve.h"
 
 namespace mortail {
 
-enum class Kind { kLifeExpectancy, kAnnuity, kMedianAge, kModalAge, kSurvival };
+enum class Kind {
+  kLifeExpectancy,
+  kAnnuity,
+  kInsurance,
+  kMedianAge,
+  kModalAge,
+  kSurvival
+};
+
+inline bool is_value(Kind kind) {
+  return kind == Kind::kAnnuity || kind == Kind::kInsurance;
+}
 
 struct Question {
   Kind kind = Kind::kLifeExpectancy;
   std::vector<double> ages;  // one answer each; NaN stands for the first age
   double from = kNaN;        // where survival starts; NaN for the first age
-  Annuity annuity;
+  Terms terms;
 
   int size() const { return static_cast<int>(ages.size()); }
 
@@ -27,17 +38,6 @@ struct Question {
       lowest = std::isnan(age) ? age : std::min(lowest, age);
     }
     return std::isnan(lowest) || kind == Kind::kModalAge ? 0 : lowest;
-  }
-
-  // The same, for people who are first seen at `start`.
-  Question starting_at(double start) const {
-    Question result = *this;
-    if (kind == Kind::kSurvival) {
-      result.from = start;
-    } else {
-      result.ages.assign(ages.size(), start);
-    }
-    return result;
   }
 };
 
@@ -55,7 +55,9 @@ inline double answer(const SurvivalCurve& curve, const Question& question,
     case Kind::kLifeExpectancy:
       return curve.years_lived(age, kInfinity, 0);
     case Kind::kAnnuity:
-      return AnnuityPricer(curve, question.annuity, age).value();
+      return Pricer(curve, question.terms, age).annuity();
+    case Kind::kInsurance:
+      return Pricer(curve, question.terms, age).insurance();
     case Kind::kMedianAge:
       return curve.median_age(age);
     default: {

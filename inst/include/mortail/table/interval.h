@@ -90,7 +90,8 @@ struct Interval {
     if (x <= age) return 1;
     if (is_open()) return std::exp(-m * (x - age));
     if (x >= age + width) return 1 - q;
-    return 1 - q * std::pow((x - age) / width, power());
+    const double part = (x - age) / width;
+    return 1 - q * (2 * a == width ? part : std::pow(part, power()));
   }
 
   // Years lived before age x, in a closed interval, by one who enters it.

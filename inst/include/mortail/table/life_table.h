@@ -40,6 +40,7 @@ class LifeTable final : public SurvivalCurve {
   int size() const { return static_cast<int>(rows_.size()); }
   const Interval& row(int i) const { return rows_[i]; }
   double expectancy(int i) const { return expectancy_[i]; }
+  const Interval& row_holding(double age) const { return rows_[row_at(age)]; }
 
   double first_age() const override { return rows_.front().age; }
   double steady_age() const override { return rows_.back().age; }
@@ -52,6 +53,32 @@ class LifeTable final : public SurvivalCurve {
       alive *= 1 - rows_[i].q;
     }
     return alive * rows_[i].alive_at(to);
+  }
+
+  // Gives `visit` the survival to each of `times`, until it returns false.
+  template <class Visit>
+  void walk(double from, const std::vector<double>& times,
+            const Visit& visit) const {
+    int i = row_at(from);
+    double alive = 1 / rows_[i].alive_at(from);
+    const bool open = rows_[i].is_open();
+    for (const double time : times) {
+      for (; i + 1 < size() && rows_[i + 1].age <= from + time; ++i) {
+        alive *= 1 - rows_[i].q;
+      }
+      if (!visit(open ? std::exp(-rows_[i].m * time)
+                      : alive * rows_[i].alive_at(from + time))) {
+        return;
+      }
+    }
+  }
+
+  void survivals(double from, const std::vector<double>& times,
+                 double* result) const override {
+    walk(from, times, [&result](double alive) {
+      *result++ = alive;
+      return true;
+    });
   }
 
   double years_lived(double from, double span, double force) const override {

@@ -9,6 +9,7 @@
 
 #include "mortail/table/answers.h"
 #include "mortail/table/life_table.h"
+#include "mortail/table/sweep.h"
 
 namespace mortail {
 
@@ -60,9 +61,8 @@ class SumVariance {
 
 inline constexpr double kRateStep = 1e-6;
 
-// The same row with its log rate lower by kRateStep.
-inline Interval lowered(const Interval& old) {
-  const double m = old.m * std::exp(-kRateStep);
+// The same row, in its own shape, at a rate `m` that is very near its own.
+inline Interval moved_to(const Interval& old, double m) {
   const bool steep = old.width * old.m > 1;
   if (!steep) {
     return Interval::from_rate(old.age, old.width, m, Sex::kTotal, old.a);
@@ -74,11 +74,18 @@ inline Interval lowered(const Interval& old) {
   return after;
 }
 
+inline Interval lowered(const Interval& old) {
+  return moved_to(old, old.m * std::exp(-kRateStep));
+}
+
 // The standard error of each answer. A tail that the table did not have moves
 // with its last row.
 inline void standard_errors(LifeTable& table, const RateErrors& errors,
-                            const Question& question, const double* estimate,
-                            double* result) {
+                            const Question& question, double* result) {
+  const Sweep sweep(question, {&table});
+  std::vector<double> estimate(question.size());
+  std::vector<double> moved(question.size());
+  sweep.answer(table, estimate.data());
   std::vector<SumVariance> sums(question.size(), SumVariance(errors));
   const int last = table.size() - 1;
   const Interval tail = table.row(last);
@@ -89,9 +96,9 @@ inline void standard_errors(LifeTable& table, const RateErrors& errors,
     if (own.m == 0 || (own.age + own.width <= lowest && !with_tail)) continue;
     if (with_tail) table.replace(last, lowered(tail));
     table.replace(i, lowered(own));
+    sweep.answer(table, moved.data());
     for (int k = 0; k < question.size(); ++k) {
-      const double moved = answer(table, question, question.ages[k]);
-      sums[k].add(i, (estimate[k] - moved) / kRateStep);
+      sums[k].add(i, (estimate[k] - moved[k]) / kRateStep);
     }
     if (with_tail) table.replace(last, tail);
     table.replace(i, own);

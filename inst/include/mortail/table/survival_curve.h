@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <limits>
+#include <vector>
 
 namespace mortail {
 
@@ -21,6 +22,11 @@ class SurvivalCurve {
 
   virtual double first_age() const = 0;
   virtual double survival(double from, double to) const = 0;
+  // Survival to each of some times after `from`, which must not fall.
+  virtual void survivals(double from, const std::vector<double>& times,
+                         double* result) const {
+    for (const double time : times) *result++ = survival(from, from + time);
+  }
   // Years lived within `span` of `from` by one alive then, discounted at
   // `force`. The span may be infinite, and so may the result.
   virtual double years_lived(double from, double span, double force) const = 0;

@@ -1,0 +1,110 @@
+# The tables that a book's lives are valued on.
+
+#' Find each life's table
+#' @param book A data frame.
+#' @param members A list from `book_members()`.
+#' @param sources List: the members' source, and the spouses' if it is another.
+#' @param question A list from `new_question()`, with no ages yet.
+#' @param arguments Named list, for the sources.
+#' @return A list: `sources`, their tables; and `people`, the members and then
+#'   the spouses, with their `source`, `table`, `age` and `factor`.
+#' @noRd
+book_basis <- function(book, members, sources, question, arguments) {
+  married <- which(!is.na(members$spouse_age))
+  count <- nrow(book)
+  people <- list(
+    row = c(seq_len(count), married), spouse = seq_len(count + length(married)) > count,
+    age = c(members$age, members$spouse_age[married]),
+    factor = c(members$factor, members$spouse_factor[married])
+  )
+  people$source <- ifelse(people$spouse, length(sources), 1L)
+  keys <- people_keys(member_keys(book), married, people$age, arguments)
+  question$terms$deferment <- max(members$deferment)
+  people$table <- integer(length(people$age))
+  tables <- list()
+  for (i in unique(people$source)) {
+    own <- which(people$source == i)
+    check_durations(sources[[i]], book, i)
+    asked <- replace(question, c("age", "keys", "lenient", "refuse"), list(
+      people$age[own], take_rows(keys, own), if (i == 2) spare_keys(book, keys),
+      function(at, reason) refuse_people(take_rows(people, own[at]), reason)
+    ))
+    tables[[i]] <- tables_given(sources[[i]], asked, arguments)
+    report_basis(tables[[i]], asked)
+    people$table[own[tables[[i]]$asked$at]] <- tables[[i]]$asked$group
+  }
+  report_near_columns(book, unlist(lapply(tables, function(x) names(x$keys))))
+  list(sources = lapply(tables, with_median_rates), people = people)
+}
+
+# The members' keys, then the spouses', with the year of valuation.
+people_keys <- function(keys, married, age, arguments) {
+  spouses <- spouse_keys(take_rows(keys, married))
+  keys <- keys[!startsWith(names(keys), "spouse_")]
+  count <- length(age) - length(married)
+  column <- function(name) {
+    parts <- list(
+      keys[[name]] %||% rep(NA, count), spouses[[name]] %||% rep(NA, length(married))
+    )
+    if (length(married) == 0) parts[[1]] else unlist(lapply(parts, as.vector))
+  }
+  keys <- lapply(rlang::set_names(union(names(keys), names(spouses))), column)
+  year <- valuation_year(arguments[["year"]], keys[["year"]])
+  if (!is.null(year)) {
+    keys$year <- rep(year, length(age))
+    keys$cohort <- fill_from(keys[["cohort"]], year - floor(age))
+  }
+  keys
+}
+
+valuation_year <- function(year, column) {
+  if (!is.null(year)) {
+    return(check_number(year, arg = "year"))
+  }
+  if (!is.null(column) && (!is.numeric(column) || value_count(column) > 1)) {
+    stop_mortail(c(
+      "The column {.field year} of {.arg book} is not one year of valuation.",
+      i = "Rename it, or give {.arg year}."
+    ))
+  }
+  column[1]
+}
+
+# The spouses' own table serves them all, unless the book names their keys.
+spare_keys <- function(book, keys) {
+  names(keys)[!paste0("spouse_", names(keys)) %in% names(book) & names(keys) != "sex"]
+}
+
+check_durations <- function(x, book, source) {
+  if ("duration" %in% source_arguments(x) && is.null(book[["duration"]]) &&
+    (source == 1 || is.null(book[["spouse_duration"]]))) {
+    stop_mortail(c(
+      "On a select table, {.arg book} needs the column {.field duration}.",
+      i = "It is the whole years since selection, or NA for the ultimate rates."
+    ))
+  }
+}
+
+refuse_people <- function(people, reason) {
+  rows <- split(people$row, ifelse(people$spouse, "spouses", "members"))
+  places <- paste0(
+    "The ", names(rows), " in row ", vapply(rows, list_some, "", 10), "."
+  )
+  stop_mortail(c(
+    "{length(people$row)} li{?fe/ves} in {.arg book} cannot be valued.",
+    x = "{paste(places, collapse = ' ')}", i = "{reason}"
+  ), class = "mortail_unvalued_rows")
+}
+
+# A simulation's centre is its median rates, over as many paths as fit easily.
+with_median_rates <- function(tables) {
+  if (!averages_paths(tables)) {
+    return(tables)
+  }
+  rate <- unlist(lapply(source_runs(tables), function(run) {
+    paths <- min(run$error$surface$paths, 1e7 %/% length(run$error$row) + 100)
+    drawn <- error_rates(run$error, seq_len(paths))
+    summarise_paths(drawn, run$error$surface, 0.5)$quantiles
+  }))
+  with_new_rates(tables, rate)
+}

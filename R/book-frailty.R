@@ -1,0 +1,60 @@
+# A frailty that a whole book shares. Everyone is at the same quantile of the
+# frailty of those who have reached their own age.
+
+#' The states of a book's shared frailty
+#' @param model A list from `book_model()`.
+#' @param shared Logical.
+#' @return A list, by state: its `weight` and its `shifts`; the chance of a
+#'   lower state, `below`; and for a continuous frailty, its normal `score`.
+#' @noRd
+frailty_states <- function(model, shared) {
+  starts <- model$layout$starts
+  frail <- vapply(model$sources, has_frailty, NA)[starts$source]
+  if (!shared || !any(frail)) {
+    return(list(weight = 1, shifts = list(NULL), below = 0))
+  }
+  if (model$layout$copula != 0) {
+    stop_mortail(c(
+      "A shared frailty and a {.arg copula} both tie lives together.",
+      i = "Give {.code frailty = \"independent\"}, or no {.arg copula}."
+    ))
+  }
+  central <- split_rows(list(size = starts$length), model$hazards)
+  parts <- lapply(which(frail), function(i) {
+    tables <- model$sources[[starts$source[i]]]
+    life <- annuitant(tables, starts$table[i], starts$age[i], NA)
+    life$parts <- frailty_parts(life$law)
+    conditional_hazards(life, (seq_len(starts$length[i]) - 1) / model$layout$per_year)
+  })
+  states <- frailty_grid(lapply(parts, .subset2, "frailty"))
+  ratios <- lapply(states$chance, function(u) {
+    central[frail] <- lapply(parts, function(part) {
+      part$frailty$quantile(u) * part$inside + part$outside
+    })
+    1 + book_changes(model, unlist(central))$shifts
+  })
+  # Each life's own survival is the law's, whatever its factor or the grid.
+  mean <- weighted_sum(ratios, states$weight)
+  states$shifts <- lapply(ratios, function(x) ifelse(mean > 0, x / mean - 1, 0))
+  states
+}
+
+frailty_grid <- function(frailties) {
+  if (any(lengths(lapply(frailties, .subset2, "values")) == 0)) {
+    score <- seq(-5, 5, by = if (length(frailties) > 20) 0.5 else 0.25)
+    return(list(
+      score = score, chance = stats::pnorm(score),
+      weight = proportions(stats::dnorm(score)),
+      below = c(0, stats::pnorm(score[-1] - diff(score) / 2))
+    ))
+  }
+  edges <- sort(unique(unlist(lapply(frailties, function(x) {
+    cumsum(proportions(x$weights)[order(x$values)])
+  }))))
+  edges <- edges[edges > 1e-9 & edges < 1 - 1e-9]
+  if (length(edges) > 30) {
+    edges <- stats::quantile(edges, 0:29 / 29, names = FALSE)
+  }
+  weight <- diff(c(0, edges, 1))
+  list(chance = c(0, edges) + weight / 2, weight = weight, below = c(0, edges))
+}

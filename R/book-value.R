@@ -1,0 +1,250 @@
+#' Value a book of pensions
+#'
+#' Values a scheme or an annuity book member by member, and gives the
+#' distribution of what it will pay: how much is chance in each life, how much
+#' is shared by all, and the 1-in-200 outcome.
+#'
+#' @section The book:
+#' It has a row for each member, with these columns. Others are ignored.
+#'
+#' | Column | Meaning | If absent |
+#' |---|---|---|
+#' | `age` | Exact age at valuation | Needed |
+#' | `amount` | Pension a year, when payment starts | Needed |
+#' | The keys of `x`, such as `sex` | The member's table | Needed |
+#' | `duration` | For a [select table][select_tables] | Needed there |
+#' | `deferment`, `escalation`, `guarantee` | As in [annuity_value()] | The argument |
+#' | `factor` | Multiplies the member's hazard | 1 |
+#' | `spouse_age` | Exact age; `NA` for no spouse | No spouses |
+#' | `spouse_amount` | A year, after the member's death | Needed with a spouse |
+#' | `spouse_factor` | Multiplies the spouse's hazard | 1 |
+#' | `spouse_sex` | | The other sex |
+#' | `spouse_duration` | | Ultimate rates |
+#' | `spouse_` and another key | | The member's |
+#'
+#' A spouse's pension has the member's deferment and escalation: it is the
+#' reversionary annuity of [two_lives]. A life whose key or age the source lacks
+#' is an error that names the rows.
+#'
+#' @section The result:
+#' Every amount is a present value, not an excess over the mean.
+#'
+#' | Column | Meaning |
+#' |---|---|
+#' | `size` | Members |
+#' | `mean` | The expected value; on a simulation, over its paths |
+#' | `lower`, `upper` | Its 95% interval, from every known error of the rates |
+#' | `sd` | Of the run-off: the root of the next two's summed squares |
+#' | `sd_systematic` | From what all lives share, as in [portfolio_risk()] |
+#' | `sd_individual` | From the chance in each life |
+#' | `value_at_risk`, `expected_shortfall` | Of the run-off, at `level` |
+#' | `one_year_value_at_risk` | With `refits`; see below |
+#' | `solvency_shock` | The value if every year's \eqn{q} were 20% lower, as in Solvency II |
+#'
+#' [augment()][book_methods] gives each member's value, [tidy()][book_methods]
+#' the expected cash flows by year, and [plot()][book_methods] draws them or the
+#' distribution.
+#'
+#' @section The one-year value at risk:
+#' Capital is held against what one more year of data could do to the best
+#' estimate. Following Richards, Currie and Ritchie, each of `refits` draws next
+#' year's rates from the model, and its deaths from the last exposures. It adds
+#' them to the data, fits the model again, and values the book on the new
+#' central projection, under the same closures and adjustments. The result is
+#' `mean` times the quantile of these values over their average. It leaves out
+#' the book's own deaths in that year, and any news of a scheme's own level.
+#'
+#' `x` must be a projection of one model, fitted to yearly counts with no
+#' `reference`. Take 1,000 refits or more. They take about a millisecond each
+#' for `"lc"` and its relatives, and a whole fit each for a pooled model or
+#' `"auto"`.
+#'
+#' @section Accuracy:
+#' Each member is valued exactly on the central rates. What a path or a shock
+#' does to survival is worked out at two ages in each year of age, and on steps
+#' of 20% in `factor`, and is interpolated between them. The total is then
+#' within about 0.01% of valuing every member on every path. The run-off draws
+#' the lifetimes of the 1,000 riskiest members, and takes the sum of the others
+#' as normal.
+#'
+#' @param book A data frame; see "The book".
+#' @param x Anything that implies mortality; see [life_expectancy()].
+#' @inheritParams annuity_value
+#' @inheritParams portfolio_risk
+#' @param ... `year`, the year of valuation: by default a projection's first.
+#'   Also `type` for a model (see [projected_answers]), and `by` for data.
+#' @param second The spouses' mortality, if it is not `x`.
+#' @param frailty A string: is a law's frailty `"shared"` by the whole book, or
+#'   `"independent"` between lives?
+#' @param nsim A whole number: the run-offs to simulate, or 0 for none.
+#' @param refits A whole number: the refits for the one-year value at risk.
+#' @return A tibble of class `mortail_book`, with one row.
+#' @references Richards, S. J., Currie, I. D. and Ritchie, G. P. (2014). A
+#'   value-at-risk framework for longevity trend risk. *British Actuarial
+#'   Journal*, 19, 116-139.
+#' @examples
+#' # A made-up book
+#' book <- data.frame(
+#'   age = c(58.2, 66.5, 71.9, 84.3), sex = c("male", "female", "male", "male"),
+#'   amount = c(9000, 12000, 30000, 7000), deferment = c(6.8, 0, 0, 0),
+#'   spouse_age = c(55, NA, 70.2, NA), spouse_amount = c(4500, 0, 15000, 0)
+#' )
+#' paths <- fit_model(france, "lc", ages = 50:99) |>
+#'   simulate(nsim = 500, h = 70, seed = 1) |>
+#'   close_table()
+#' value <- value_book(book, paths, interest = 0.02, refits = 200, seed = 1)
+#' value
+#' augment(value)
+#' plot(value)
+#' @export
+value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
+                       ..., second = NULL, copula = 0, term = Inf,
+                       deferment = 0, escalation = 0, guarantee = 0,
+                       loading = 0, fractional = NULL, level = 0.995,
+                       nsim = 10000, refits = 0, seed = NULL,
+                       frailty = "shared", rate_risk = NULL) {
+  check_given(x)
+  terms <- value_terms(
+    interest, timing, frequency, term, deferment, escalation, loading,
+    fractional %||% usual_fractional(x, second), guarantee
+  )
+  members <- book_members(book, terms)
+  settings <- risk_settings(frailty, level, nsim, seed, refits)
+  question <- book_question(terms, members, copula, second)
+  sources <- list(checked_source(x, "x"))
+  sources[[2]] <- if (!is.null(second)) checked_source(second, "second")
+  arguments <- book_arguments(list(...), sources)
+  without_repeats({
+    basis <- book_basis(book, members, sources, question, arguments)
+    model <- book_model(book_layout(basis, members, question), basis$sources)
+    counted <- lapply(basis$sources, counts_rate_risk, rate_risk)
+    found <- book_figures(model, counted, settings)
+  })
+  if (settings$refits > 0) {
+    found$figures <- with_one_year(found$figures, model, sources, settings)
+  }
+  new_book_value(
+    found, book, model, describe_book(model, book, counted, settings)
+  )
+}
+
+book_question <- function(terms, members, copula, second) {
+  question <- new_question("annuity", double(), terms = terms)
+  question[c("copula", "whole")] <- list(check_copula(copula), copula != 0)
+  if (all(is.na(members$spouse_age)) && (copula != 0 || !is.null(second))) {
+    inform_mortail(
+      "{.arg book} has no {.field spouse_age}, so {.arg second} and
+       {.arg copula} have no effect."
+    )
+  }
+  question
+}
+
+book_arguments <- function(arguments, sources) {
+  barred <- intersect(names(arguments), c("cohort", "duration", "newdata"))
+  if (length(barred) > 0) {
+    stop_mortail(c(
+      "{.arg {barred}} cannot be given for a whole book.",
+      i = "Each member's keys are columns of {.arg book}, and {.arg year} is
+           the year of valuation."
+    ))
+  }
+  check_arguments_used(arguments, sources, "year")
+  arguments
+}
+
+#' Work out a book's value and its risks
+#' @param model A list from `book_model()`.
+#' @param counted List, by source: which of its tables' errors are risks.
+#' @param settings A list from `risk_settings()`.
+#' @return A list: the result's `figures`, the members' `values`, and the
+#'   simulated `run_offs`.
+#' @noRd
+book_figures <- function(model, counted, settings) {
+  states <- frailty_states(model, settings$shared)
+  responses <- book_responses(model)
+  values <- book_values(model, states, responses$mean)
+  mean <- sum(values$own, values$spouse)
+  interval <- book_summary(model, responses, mean, interval_ends(0.95))
+  risk <- book_risk(model, responses, counted, mean, settings$nsim)
+  frail <- sum(states$weight * (values$total - mean)^2)
+  systematic <- sqrt(risk$error^2 + if (length(states$weight) > 1) frail else 0)
+  individual <- sqrt(sum(values$variance))
+  run_offs <- if (settings$nsim > 0 && !is.na(risk$error)) {
+    simulate_book(model, states, values, risk$quantiles, settings$seed)
+  }
+  tail <- c(NA_real_, NA_real_)
+  if (!is.null(run_offs)) tail <- tail_measures(run_offs, settings$level)
+  shock <- book_changes(model, shocked_hazards(model))$changes
+  list(values = values, run_offs = run_offs, figures = list(
+    size = length(values$own), mean = mean, lower = interval$quantiles[1],
+    upper = interval$quantiles[2], sd = sqrt(systematic^2 + individual^2),
+    sd_systematic = systematic, sd_individual = individual,
+    value_at_risk = tail[1], expected_shortfall = tail[2],
+    solvency_shock = if (mean > 0) mean * (1 + shock / model$value) else 0
+  ))
+}
+
+# The standard `error` that the counted errors give the value, and as many of
+# its `quantiles` as there are run-offs.
+book_risk <- function(model, responses, counted, mean, nsim) {
+  if (!any(unlist(counted)) || mean == 0) {
+    return(list(error = 0, quantiles = rep(mean, nsim)))
+  }
+  uncertain <- lengths(unlist(lapply(model$sources, error_covers), FALSE)) > 0
+  if (any(uncertain & !unlist(counted))) {
+    responses <- book_responses(model, counted)
+  }
+  risk <- book_summary(model, responses, mean, stats::ppoints(nsim, 0.5))
+  if (is.na(risk$error)) {
+    warn_mortail(
+      "The systematic risk is NA: the error of some rates is not known.",
+      "mortail_no_interval"
+    )
+  }
+  list(error = risk$error, quantiles = as.vector(risk$quantiles))
+}
+
+with_one_year <- function(figures, model, sources, settings) {
+  values <- model$value +
+    refit_changes(model, sources, settings$refits, settings$seed)
+  ratio <- tail_measures(values, settings$level)[1] / mean(values)
+  one_year <- if (figures$mean > 0) figures$mean * ratio else 0
+  append(figures, list(one_year_value_at_risk = one_year), length(figures) - 1)
+}
+
+describe_book <- function(model, book, counted, settings) {
+  layout <- model$layout
+  tables <- model$sources[[1]]
+  spouses <- sum(layout$people$spouse)
+  keys <- unlist(lapply(model$sources, function(x) names(x$keys)))
+  used <- intersect(names(book), c(
+    book_terms, keys, paste0("spouse_", keys), if ("selection" %in% keys) "duration"
+  ))
+  time <- tables[["type"]] %||%
+    if ("cohort" %in% keys) "cohort" else if ("year" %in% keys) "period"
+  c(
+    paste0(
+      toString(c(
+        paste("Pensions paid", describe_payments(layout$terms)),
+        describe_terms(layout$terms),
+        if (is.null(time)) "on one set of rates" else paste("by", time)
+      )), if (!is.null(book_year(model))) paste(" from", book_year(model)), "."
+    ),
+    paste0("Columns used: ", toString(used), "."),
+    if (spouses > 0) {
+      paste0(
+        cli::pluralize("{spouses} spouse{?s}"),
+        if ("sex" %in% keys && is.null(book[["spouse_sex"]])) {
+          ", taken to be of the other sex"
+        }, ". ", describe_copula(layout$copula)
+      )
+    },
+    describe_risk(
+      unlist(lapply(model$sources, error_covers), FALSE), unlist(counted),
+      any(vapply(model$sources, has_frailty, NA)), settings
+    )
+  )
+}
+
+book_year <- function(model) model$sources[[1]]$keys[["year"]][1]

@@ -1,0 +1,124 @@
+# One year's tables as a projection with no trend, over which an improvement
+# scale lies as a layer. So a generational table is valued, tabulated, closed
+# and stressed as any projection is.
+
+generational_years <- 200
+
+is_generational <- function(x) inherits(x, "mortail_generational")
+
+#' Carry one year's rates through all later years
+#' @param x Data or a law.
+#' @param base_year Number.
+#' @param by Character or `NULL`.
+#' @return A `mortail_generational`.
+#' @noRd
+generational_base <- function(x, base_year, by = NULL) {
+  rows <- as_rows(x, by)
+  select <- select_period(rows, by)
+  schedule <- if (is.null(select)) {
+    as_schedule(rows, by)
+  } else {
+    select_schedule(rows, by)
+  }
+  keys <- base_keys(schedule$keys)
+  # The last q goes on as it is, since the scale acts on q.
+  report_assumed_tail(schedule)
+  last <- last_rows(schedule)[schedule$size > 0]
+  given <- last[!is.na(schedule$tail_rate[schedule$size > 0])]
+  if (length(given) > 0) {
+    opened <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
+    schedule$rows <- Map(replace, schedule$rows, list(given), take_rows(opened, given))
+  }
+  surfaces <- lapply(seq_along(schedule$size), function(i) {
+    if (schedule$size[i] > 0) base_surface(keep_groups(schedule, i), base_year)
+  })
+  failed <- lengths(surfaces) == 0
+  structure(list(
+    model = "generational", link = "log", keys = keys, select = select,
+    spec = model_spec("Generational table", character(), character()),
+    status = ifelse(failed, "failed", "converged"),
+    reason = ifelse(failed, "The base table failed.", NA_character_),
+    level = 0.95, surfaces = surfaces, format_version = format_version
+  ), class = c("mortail_generational", "mortail_projection"))
+}
+
+base_keys <- function(keys) {
+  several <- intersect(names(varying_keys(keys)), time_keys)
+  if (length(several) > 0 || !is.null(keys[["cohort"]])) {
+    stop_mortail(c(
+      "An improvement scale starts from one year's table, but {.arg x} has
+       {if (is.null(keys[['cohort']])) 'several years' else 'cohorts'}.",
+      i = "Keep one year, or pool some with {.fn regroup}."
+    ))
+  }
+  keys[!names(keys) %in% time_keys]
+}
+
+# A surface has m alone, so it takes the m that gives the table's own q.
+base_surface <- function(table, base_year) {
+  rows <- table$rows
+  count <- length(rows$age)
+  rate <- complete_rates(
+    rows$age, rows$width,
+    mx = ifelse(rows$width == Inf, rows$mx, NA),
+    qx = pmin(rows$qx, certain_death), sex = rep(table$keys[["sex"]], count)
+  )$mx
+  # A last row that nobody survives is the open group.
+  rows$width[count] <- if (rows$qx[count] == 1) Inf else rows$width[count]
+  year <- base_year + 0:generational_years
+  error <- without_noise(as_linear_error(table$errors[[1]]))
+  surface <- with_levels(list(
+    age = rows$age, width = rows$width, year = year, past = length(year),
+    step = 1, year_width = 1, indexes = character(), logit = FALSE,
+    drawn = FALSE, base = c(error[c("loadings", "variables", "covers")], list(lost = table$lost)),
+    observed = list(age = rows$age, year = base_year, rate = matrix(rows$mx))
+  ), matrix(log(rate)))
+  `[[<-`(new_surface(surface), "sound", rep(TRUE, count))
+}
+
+# A path for each column of log rates.
+with_levels <- function(surface, level) {
+  size <- c(nrow(level), 1, ncol(level))
+  none <- function(years) without_future(array(0, c(years, size[-1])))
+  surface[c("level", "jump", "loading", "paths", "period", "cohort")] <- list(
+    array(level, size), array(0, size), array(0, size), size[3],
+    none(length(surface$year)), none(0)
+  )
+  surface
+}
+
+# The centre, then a path for each variable of the base table's error.
+with_base_error <- function(surface) {
+  loadings <- surface$base$loadings
+  if (is.null(loadings)) {
+    return(surface)
+  }
+  level <- surface$level[, 1, 1] + perturbation_size * cbind(0, loadings)
+  `[[<-`(with_levels(surface, level), "variables", surface$base$variables)
+}
+
+#' @export
+print.mortail_generational <- function(x, ...) {
+  x <- upgrade(x)
+  span <- function(part) format_span(unlist(lapply(x$surfaces, .subset2, part)))
+  keys <- x$keys[is.null(x[["select"]]) | names(x$keys) != "selection"]
+  writeLines(c(
+    paste0(
+      x$spec$title, if (length(keys) > 0) {
+        paste(" for", list_some(unique(group_labels(keys)), 4, "; "))
+      }
+    ),
+    paste0(
+      "Ages ", span("age"), ", years ", span("year"),
+      if (!is.null(x[["select"]])) paste(", select for", x$select, "years"),
+      describe_failed(x$status)
+    ),
+    describe_revisions(x)
+  ))
+  invisible(x)
+}
+
+#' @export
+summary.mortail_generational <- function(object, ...) {
+  glance(object)[c(names(object$keys), "first_year", "last_year", "status")]
+}

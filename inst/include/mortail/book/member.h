@@ -1,0 +1,146 @@
+// One member's payments, and the chances that they are made.
+#ifndef MORTAIL_BOOK_MEMBER_H_
+#define MORTAIL_BOOK_MEMBER_H_
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "mortail/book/layout.h"
+#include "mortail/table/dependence.h"
+#include "mortail/table/terms.h"
+
+namespace mortail::book {
+
+// The payments fall on a rising list of times. It starts with the end of the
+// deferment, which is all that a guaranteed payment needs the member to reach.
+class MemberPayments {
+ public:
+  MemberPayments(const Book& book, const Terms& terms)
+      : book_(book), terms_(terms) {}
+
+  void set(const Member& member, const SurvivalCurve& own_curve,
+           const SurvivalCurve* spouse_curve) {
+    member_ = &member;
+    const Person& self = book_.people[member.self];
+    const Person& spouse = book_.people[std::max(member.spouse, member.self)];
+    list_payments(std::max(self.years, spouse.years));
+    fill_survival(self, own_curve, first);
+    second.assign(times.size(), 0);
+    dependence = Dependence(0, 1, 1);
+    if (spouse_curve == nullptr) return;
+    fill_survival(spouse, *spouse_curve, second);
+    if (book_.frank == 0) return;
+    dependence = Dependence(book_.frank, reached(self, own_curve),
+                            reached(spouse, *spouse_curve));
+  }
+
+  const Member& member() const { return *member_; }
+  const std::vector<Payment>& payments() const { return *payments_; }
+
+  // Where a payment is among the times.
+  Size place(Size payment) const { return places_[payment]; }
+  Size own_place(Size payment) const {
+    return payments()[payment].guaranteed ? 0 : places_[payment];
+  }
+
+  Size size() const { return static_cast<Size>(times.size()); }
+
+  // A person's shift at each time.
+  void read_shifts(int person, const double* shifts,
+                   std::vector<double>& result) const {
+    result.assign(times.size(), 0);
+    if (person < 0) return;
+    const Person& own = book_.people[person];
+    for (int k = 0; k < kCorners; ++k) {
+      if (own.shares[k] == 0) continue;
+      const Stretch& stretch = book_.proxies.singles[own.proxies[k]].own;
+      add_shifts(stretch, own.shares[k], shifts, result);
+    }
+  }
+
+  void add_shifts(const Stretch& stretch, double share, const double* shifts,
+                  std::vector<double>& result) const {
+    for (Size j = 0; j < size(); ++j) {
+      const auto [before, part] = on_grid(times[j]);
+      if (before + 1 >= stretch.length) return;
+      const double* const at = shifts + stretch.start + before;
+      result[j] += share * (at[0] + part * (at[1] - at[0]));
+    }
+  }
+
+  // The last point of the shifts' grid that a time has reached, and how far it
+  // is towards the next.
+  std::pair<Size, double> on_grid(double time) const {
+    const double position = time * book_.per_year;
+    const auto before = static_cast<Size>(position);
+    return {before, position - static_cast<double>(before)};
+  }
+
+  std::vector<double> times;
+  // By time: the present value due to the member if alive, and to the spouse
+  // if widowed; and each one's own chance of being alive.
+  std::vector<double> own_value;
+  std::vector<double> spouse_value;
+  std::vector<double> first;
+  std::vector<double> second;
+  Dependence dependence{0, 1, 1};
+
+ private:
+  void list_payments(double years) {
+    const Member& member = *member_;
+    terms_.deferment = member.deferment;
+    terms_.growth = member.growth;
+    terms_.guarantee = member.guarantee;
+    const double left = std::max(years - member.deferment, member.guarantee);
+    payments_ = &list_.make(terms_, std::min(terms_.term, std::ceil(left)));
+    times.assign(1, member.deferment);
+    own_value.assign(1, 0);
+    spouse_value.assign(1, 0);
+    places_.clear();
+    for (const Payment& payment : payments()) {
+      if (payment.time != times.back()) {
+        times.push_back(payment.time);
+        own_value.push_back(0);
+        spouse_value.push_back(0);
+      }
+      places_.push_back(size() - 1);
+      (payment.guaranteed ? own_value.front() : own_value.back()) +=
+          member.amount * payment.value;
+      spouse_value.back() += member.spouse_amount * payment.value;
+    }
+  }
+
+  void fill_survival(const Person& person, const SurvivalCurve& curve,
+                     std::vector<double>& alive) const {
+    alive.resize(times.size());
+    curve.survivals(person.age, times, alive.data());
+    if (person.factor == 1) return;
+    for (double& p : alive) p = std::pow(p, person.factor);
+  }
+
+  static double reached(const Person& person, const SurvivalCurve& curve) {
+    return std::pow(curve.survival(curve.first_age(), person.age),
+                    person.factor);
+  }
+
+  const Book& book_;
+  Terms terms_;
+  const Member* member_ = nullptr;
+  PaymentList list_;
+  const std::vector<Payment>* payments_ = nullptr;
+  std::vector<Size> places_;
+};
+
+// Multiplies each one's survival by 1 + its shift.
+inline void shift_survival(MemberPayments& own, const double* shifts) {
+  std::vector<double> shift;
+  own.read_shifts(own.member().self, shifts, shift);
+  for (Size j = 0; j < own.size(); ++j) own.first[j] *= 1 + shift[j];
+  own.read_shifts(own.member().spouse, shifts, shift);
+  for (Size j = 0; j < own.size(); ++j) own.second[j] *= 1 + shift[j];
+}
+
+}  // namespace mortail::book
+
+#endif  // MORTAIL_BOOK_MEMBER_H_

@@ -1,0 +1,72 @@
+// Simulated lifetimes of one member and any spouse.
+#ifndef MORTAIL_BOOK_RUN_OFF_H_
+#define MORTAIL_BOOK_RUN_OFF_H_
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "mortail/book/member.h"
+#include "mortail/support/random.h"
+
+namespace mortail::book {
+
+class RunOff {
+ public:
+  explicit RunOff(const MemberPayments& own)
+      : dependence_(own.dependence),
+        married_(own.member().spouse >= 0),
+        first_(hazards_of(own.first)),
+        second_(hazards_of(own.second)),
+        own_paid_(running_sums(own.own_value)),
+        spouse_paid_(running_sums(own.spouse_value)) {}
+
+  // The present value of what is paid, under a `multiple` of the hazards.
+  double draw(RandomStream& random, double multiple) const {
+    const double u = random.uniform();
+    if (!married_) return own_paid_[times_reached(first_, u, multiple)];
+    const auto [p, q] = dependence_.draw(u, random.uniform());
+    const Size first = times_reached(first_, p, multiple);
+    const Size second = std::max(first, times_reached(second_, q, multiple));
+    return own_paid_[first] + spouse_paid_[second] - spouse_paid_[first];
+  }
+
+ private:
+  static std::vector<double> hazards_of(const std::vector<double>& alive) {
+    std::vector<double> hazards;
+    double most = 0;
+    for (const double p : alive) {
+      most = std::max(most, p > 0 ? -std::log(p) : kInfinity);
+      hazards.push_back(most);
+    }
+    return hazards;
+  }
+
+  static std::vector<double> running_sums(const std::vector<double>& values) {
+    std::vector<double> sums{0};
+    for (const double value : values) sums.push_back(sums.back() + value);
+    return sums;
+  }
+
+  // A search without branches: each would be mispredicted half the time.
+  static Size times_reached(const std::vector<double>& hazards, double chance,
+                            double multiple) {
+    const double limit = -std::log(chance) / multiple;
+    Size low = 0;
+    for (auto n = static_cast<Size>(hazards.size()); n > 1; n -= n / 2) {
+      low += static_cast<Size>(hazards[low + n / 2 - 1] < limit) * (n / 2);
+    }
+    return low + static_cast<Size>(hazards[low] < limit);
+  }
+
+  Dependence dependence_;
+  bool married_;
+  std::vector<double> first_;
+  std::vector<double> second_;
+  std::vector<double> own_paid_;
+  std::vector<double> spouse_paid_;
+};
+
+}  // namespace mortail::book
+
+#endif  // MORTAIL_BOOK_RUN_OFF_H_

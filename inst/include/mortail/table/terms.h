@@ -1,0 +1,185 @@
+// The terms of an annuity or an insurance, and the payments that they promise.
+#ifndef MORTAIL_TABLE_TERMS_H_
+#define MORTAIL_TABLE_TERMS_H_
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "mortail/table/survival_curve.h"
+
+namespace mortail {
+
+// An insurance is paid in arrears, or continuously: at death.
+enum class Timing { kArrears, kAdvance, kContinuous };
+
+struct Terms {
+  // log(1 + spot rate) for terms of 1, 2, ... years; the last one goes on.
+  std::vector<double> spot{0};
+  Timing timing = Timing::kArrears;
+  int frequency = 1;
+  double term = kInfinity;
+  double deferment = 0;
+  double growth = 0;  // log(1 + escalation), applied once a year
+  double loading = 0;
+  bool woolhouse = true;
+  double guarantee = 0;  // An annuity's first years, which outlast a death.
+  // An insurance's sum in each year of cover; the last one goes on.
+  std::vector<double> benefit{1};
+  double endowment = 0;  // Its sum for one who outlives the term.
+
+  // Forward rates are constant within each year.
+  double log_discount(double t) const {
+    if (t <= 1) return -spot.front() * t;
+    if (t >= static_cast<double>(spot.size())) return -spot.back() * t;
+    const double whole = std::floor(t);
+    const auto k = static_cast<std::size_t>(whole);
+    const double before = whole * spot[k - 1];
+    return -before - (t - whole) * ((whole + 1) * spot[k] - before);
+  }
+
+  double discount(double from, double to) const {
+    return std::exp(log_discount(to) - log_discount(from));
+  }
+
+  // How many payments fall due within `span` years of the first period's start.
+  double payments_within(double span) const {
+    const double step = 1.0 / frequency;
+    return timing == Timing::kAdvance ? std::ceil(span / step - kSlack)
+                                      : std::floor(span / step + kSlack);
+  }
+
+  double benefit_in(int year) const {
+    return benefit[std::min<std::size_t>(year, benefit.size() - 1)];
+  }
+
+  // What escalation and loading make of 1, in the period that begins at
+  // `start` after the deferment.
+  double scale_at(double start) const {
+    return (1 + loading) * std::exp(std::floor(start + kSlack) * growth);
+  }
+
+  static constexpr double kSlack = 1e-9;
+};
+
+struct Payment {
+  double time;
+  double amount;
+  double value;   // at time 0
+  double before;  // the value of all earlier payments, and half of this one
+  int year;       // in which it is paid, from 0
+  bool guaranteed;
+};
+
+// What one who stays alive is paid in the first `years` of an annuity, in
+// order of time.
+class PaymentList {
+ public:
+  const std::vector<Payment>& make(const Terms& terms, double years) {
+    list_.clear();
+    paid_ = 0;
+    if (terms.timing == Timing::kContinuous) {
+      const double certain = std::min(years, terms.guarantee);
+      add_flow(terms, 0, certain, true);
+      add_flow(terms, certain, years, false);
+      return list_;
+    }
+    const auto count = static_cast<int>(terms.payments_within(years));
+    const auto certain = static_cast<int>(
+        terms.payments_within(std::min(years, terms.guarantee)));
+    const bool each = !terms.woolhouse || terms.frequency == 1;
+    int k = 0;
+    for (; k < (each ? count : certain); ++k) {
+      add(terms, due(terms, k), share(terms, k), year_of(terms, k),
+          k < certain);
+    }
+    while (k < count) k = add_woolhouse_year(terms, k, count);
+    const auto earlier = [](const Payment& a, const Payment& b) {
+      return a.time < b.time;
+    };
+    if (!std::is_sorted(list_.begin(), list_.end(), earlier)) {
+      std::stable_sort(list_.begin(), list_.end(), earlier);
+    }
+    for (Payment& payment : list_) {
+      payment.before = paid_ + payment.value / 2;
+      paid_ += payment.value;
+    }
+    return list_;
+  }
+
+ private:
+  static double due(const Terms& terms, int k) {
+    return (k + (terms.timing == Timing::kArrears ? 1.0 : 0.0)) /
+           terms.frequency;
+  }
+
+  static double share(const Terms& terms, int k) {
+    return terms.scale_at(static_cast<double>(k) / terms.frequency) /
+           terms.frequency;
+  }
+
+  // A payment in arrears at the very end of a year belongs to it.
+  static int year_of(const Terms& terms, int k) {
+    const double side = terms.timing == Timing::kArrears ? -1 : 1;
+    return static_cast<int>(terms.deferment + due(terms, k) +
+                            side * Terms::kSlack);
+  }
+
+  void add(const Terms& terms, double after, double amount, int year,
+           bool guaranteed) {
+    const double time = terms.deferment + after;
+    const double value = amount * std::exp(terms.log_discount(time));
+    list_.push_back({time, amount, value, 0, year, guaranteed});
+  }
+
+  // Woolhouse's two terms share each payment between the two ends of its year
+  // of payment. Returns the first payment of the next.
+  int add_woolhouse_year(const Terms& terms, int first, int count) {
+    const int start = first / terms.frequency;
+    const int end = std::min(count, (start + 1) * terms.frequency);
+    const int year = year_of(terms, first);
+    int split = end;
+    while (year_of(terms, split - 1) > year) --split;
+    const double each = share(terms, first);
+    for (const int side : {0, 1}) {
+      const auto add_run = [&](int from, int to, int paid_in) {
+        if (to == from) return;
+        const double late = (due(terms, from) + due(terms, to - 1)) / 2 - start;
+        const double part = side == 1 ? late : 1 - late;
+        add(terms, start + side, (to - from) * each * part, paid_in, false);
+      };
+      add_run(first, split, year);
+      add_run(split, end, year + 1);
+    }
+    return end;
+  }
+
+  // A continuous annuity is a payment at each node of two-point Gauss-Legendre
+  // rules, which makes every moment a plain sum.
+  void add_flow(const Terms& terms, double from, double to, bool guaranteed) {
+    constexpr double kPanel = 0.25;
+    for (auto panel = static_cast<int>(from / kPanel);
+         from < to && panel * kPanel < to; ++panel) {
+      const double start = std::max(from, panel * kPanel);
+      const double width = std::min((panel + 1) * kPanel, to) - start;
+      const double scale = terms.scale_at(start);
+      const double begins = terms.deferment + start;
+      const double earlier = paid_;
+      for (const double side : {-0.5, 0.5}) {
+        const double offset = width * (0.5 + side / std::sqrt(3.0));
+        add(terms, start + offset, scale * width / 2,
+            static_cast<int>(begins + offset), guaranteed);
+        list_.back().before =
+            earlier + offset * scale * terms.discount(0, begins + offset / 2);
+        paid_ += list_.back().value;
+      }
+    }
+  }
+
+  std::vector<Payment> list_;
+  double paid_ = 0;
+};
+
+}  // namespace mortail
+
+#endif  // MORTAIL_TABLE_TERMS_H_

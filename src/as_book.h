@@ -1,0 +1,137 @@
+// A book, from the list that book_layout() makes in R.
+#ifndef MORTAIL_SRC_AS_BOOK_H_
+#define MORTAIL_SRC_AS_BOOK_H_
+
+#include <Rcpp/Lightest>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "as_curves.h"
+#include "list_elements.h"
+#include "mortail/book/layout.h"
+
+// A column of `count` numbers between two limits.
+inline std::vector<double> book_column(SEXP list, const char* name,
+                                       std::size_t count, double low,
+                                       double high) {
+  auto column = Rcpp::as<std::vector<double>>(element(list, name));
+  require(column.size() == count &&
+              std::all_of(column.begin(), column.end(),
+                          [&](double x) { return x >= low && x <= high; }),
+          "a column of the book is out of range");
+  return column;
+}
+
+// R's positions among `size` items, from 0; where `optional`, 0 becomes -1.
+inline std::vector<int> book_positions(SEXP list, const char* name,
+                                       std::size_t count, std::size_t size,
+                                       bool optional = false) {
+  std::vector<int> positions;
+  for (const double x : book_column(list, name, count, optional ? 0 : 1,
+                                    static_cast<double>(size))) {
+    positions.push_back(static_cast<int>(x) - 1);
+  }
+  return positions;
+}
+
+// How many points of the grid each starting age has.
+inline std::vector<double> start_lengths(const Rcpp::List& layout) {
+  SEXP starts = element(layout, "starts");
+  return book_column(starts, "length", Rf_xlength(element(starts, "age")), 1,
+                     1e5);
+}
+
+inline mortail::book::Proxies as_proxies(const Rcpp::List& layout) {
+  using mortail::book::Size;
+  mortail::book::Proxies proxies;
+  std::vector<mortail::book::Stretch> starts;
+  for (const double length : start_lengths(layout)) {
+    starts.push_back({proxies.hazards, static_cast<Size>(length)});
+    proxies.hazards += starts.back().length;
+  }
+  SEXP singles = element(layout, "proxies");
+  const std::size_t count = Rf_xlength(element(singles, "factor"));
+  const auto factor = book_column(singles, "factor", count, 1e-9, 1e9);
+  for (const int i : book_positions(singles, "start", count, starts.size())) {
+    proxies.singles.push_back({{proxies.shifts, starts[i].length},
+                               starts[i].start,
+                               factor[proxies.singles.size()]});
+    proxies.shifts += starts[i].length;
+  }
+  SEXP pairs = element(layout, "pairs");
+  const std::size_t couples = Rf_xlength(element(pairs, "first"));
+  const auto first = book_positions(pairs, "first", couples, count);
+  const auto second = book_positions(pairs, "second", couples, count);
+  for (std::size_t i = 0; i < couples; ++i) {
+    const Size length = std::min(proxies.singles[first[i]].own.length,
+                                 proxies.singles[second[i]].own.length);
+    proxies.pairs.push_back({{proxies.shifts, length}, first[i], second[i]});
+    proxies.shifts += length;
+  }
+  return proxies;
+}
+
+inline void read_people(SEXP list, const Sources& sources,
+                        mortail::book::Book& book) {
+  using mortail::book::kCorners;
+  const Places places(list, sources);
+  const std::size_t n = places.age.size();
+  const auto factor = book_column(list, "factor", n, 1e-9, 1e9);
+  const auto years = book_column(list, "years", n, 0, 1e4);
+  const auto shares = book_column(list, "shares", kCorners * n, 0, 1);
+  const auto proxies = book_positions(list, "proxies", kCorners * n,
+                                      book.proxies.singles.size());
+  for (std::size_t i = 0; i < n; ++i) {
+    mortail::book::Person person{places.source[i],
+                                 places.table[i],
+                                 places.age[i],
+                                 factor[i],
+                                 years[i],
+                                 {},
+                                 {}};
+    for (std::size_t k = 0; k < kCorners; ++k) {
+      person.proxies[k] = proxies[k * n + i];
+      person.shares[k] = shares[k * n + i];
+    }
+    book.people.push_back(person);
+  }
+}
+
+inline void read_members(SEXP list, mortail::book::Book& book) {
+  const std::size_t n = Rf_xlength(element(list, "amount"));
+  const std::size_t people = book.people.size();
+  const auto self = book_positions(list, "self", n, people);
+  const auto spouse = book_positions(list, "spouse", n, people, true);
+  const auto pair =
+      book_positions(list, "pair", n, book.proxies.pairs.size(), true);
+  const auto amount = book_column(list, "amount", n, 0, 1e100);
+  const auto widow = book_column(list, "spouse_amount", n, 0, 1e100);
+  const auto deferment = book_column(list, "deferment", n, 0, 1000);
+  const auto escalation = book_column(list, "escalation", n, -0.5, 1);
+  const auto guarantee = book_column(list, "guarantee", n, 0, 1000);
+  for (std::size_t i = 0; i < n; ++i) {
+    require((spouse[i] < 0) == (pair[i] < 0), "a couple has no pair");
+    book.members.push_back({self[i], spouse[i], pair[i], amount[i], widow[i],
+                            deferment[i], std::log1p(escalation[i]),
+                            guarantee[i]});
+  }
+}
+
+inline int grid_per_year(const Rcpp::List& layout) {
+  return static_cast<int>(book_column(layout, "per_year", 1, 1, 12)[0]);
+}
+
+inline mortail::book::Book as_book(const Rcpp::List& layout,
+                                   const Sources& sources) {
+  mortail::book::Book book;
+  book.proxies = as_proxies(layout);
+  book.per_year = grid_per_year(layout);
+  book.frank = book_column(layout, "copula", 1, -100, 100)[0];
+  read_people(element(layout, "people"), sources, book);
+  read_members(element(layout, "members"), book);
+  return book;
+}
+
+#endif  // MORTAIL_SRC_AS_BOOK_H_
