@@ -97,8 +97,8 @@ cpp_first_falls <- function(surface_list, first_age, first_year, paths, workers)
     .Call(`_mortail_cpp_first_falls`, surface_list, first_age, first_year, paths, workers)
 }
 
-cpp_row_summaries <- function(values, probabilities, workers) {
-    .Call(`_mortail_cpp_row_summaries`, values, probabilities, workers)
+cpp_row_summaries <- function(parts, probabilities, workers) {
+    .Call(`_mortail_cpp_row_summaries`, parts, probabilities, workers)
 }
 
 cpp_fit_arima <- function(values, order, constant, steps, workers) {

@@ -55,8 +55,12 @@ row_parts <- function(error) {
   names(error) %in% c("age", "mx", "cells", parts)
 }
 
+keeps_all <- function(rows, count) {
+  identical(seq_len(count)[rows], seq_len(count))
+}
+
 slice_error <- function(error, rows) {
-  error <- named_error(error)
+  if (!keeps_all(rows, length(error$noise))) error <- named_error(error)
   own <- row_parts(error)
   if (any(own)) replace(error, own, take_rows(error[own], rows))
 }
@@ -152,19 +156,21 @@ covariance_root <- function(covariance) {
 }
 
 #' Sum up values over the paths of a surface
-#' @param values Matrix with a column per path.
+#' @param values Matrix with a column per path; or a list of such, side by side.
 #' @param surface A surface.
 #' @param probs Numeric: probabilities.
 #' @return A list: `estimate` and its standard `error`; for draws, also their
 #'   `quantiles`, a matrix with a column per probability.
 #' @noRd
 summarise_paths <- function(values, surface, probs) {
+  parts <- if (is.list(values)) values else list(values)
   if (!surface$drawn) {
+    values <- do.call(cbind, parts)
     error <- sqrt(rowSums((values - values[, 1])^2)) / perturbation_size
     known <- if (ncol(values) > 1) 1 else NA
     return(list(estimate = values[, 1], error = known * error))
   }
-  found <- cpp_row_summaries(values, probs, workers())
+  found <- cpp_row_summaries(parts, probs, workers())
   list(
     estimate = found[, 1], error = found[, 2],
     quantiles = found[, -(1:2), drop = FALSE]

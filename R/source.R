@@ -142,14 +142,16 @@ error_freedom <- function(tables) {
   vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
 }
 
-# Tables on one surface share the work of a year's rates, so they go together,
-# as far as memory allows.
+# Under a layer, tables share the work of a year's rates, so they go together as
+# far as memory allows. Without one, small batches spare R its collections.
 path_batches <- function(tables, group) {
   answers <- tabulate(group, group_count(tables))
   own <- which(vapply(tables$errors, on_paths, NA) & answers > 0)
   errors <- tables$errors[own]
-  paths <- vapply(errors, function(x) path_count(x$surface), 0)
-  load <- cumsum(pmax(answers[own] * paths / 2.5e7, tables$size[own] / 5e3))
+  per_answer <- vapply(errors, function(x) {
+    path_count(x$surface) / if (length(x$surface$layers) > 0) 2.5e7 else 1e6
+  }, 0)
+  load <- cumsum(pmax(answers[own] * per_answer, tables$size[own] / 5e3))
   split(own, group_index(list(surface_numbers(errors), floor(load))))
 }
 
@@ -164,7 +166,7 @@ path_answers <- function(tables, asked, probs) {
     rates <- error_rates(error, chunk)
     cpp_path_answers(tables, rates, asked, workers("Answering"))
   })
-  summarise_paths(do.call(cbind, values), error$surface, probs)
+  summarise_paths(values, error$surface, probs)
 }
 
 #' Say what was assumed about the tail

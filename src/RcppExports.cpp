@@ -320,14 +320,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_row_summaries
-Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::NumericMatrix& values, const std::vector<double>& probabilities, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_row_summaries(SEXP valuesSEXP, SEXP probabilitiesSEXP, SEXP workersSEXP) {
+Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::List& parts, const std::vector<double>& probabilities, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_row_summaries(SEXP partsSEXP, SEXP probabilitiesSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type probabilities(probabilitiesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_row_summaries(values, probabilities, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_row_summaries(parts, probabilities, workers));
     return rcpp_result_gen;
 END_RCPP
 }

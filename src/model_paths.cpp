@@ -238,21 +238,28 @@ std::vector<int> cpp_first_falls(const Rcpp::List& surface_list, int first_age,
 }
 
 // For each row: its mean, its standard deviation, then its quantiles. All are
-// NA for a row that has any.
+// NA for a row that has any. The matrix comes as a list of runs of columns.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::NumericMatrix& values,
+Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::List& parts,
                                       const std::vector<double>& probabilities,
                                       const Rcpp::List& workers) {
-  constexpr Size kRowsPerRead = 8;
-  const Size rows = values.nrow();
-  const Size columns = values.ncol();
+  constexpr Size kRowsPerRead = 16;
+  const Size rows = parts.size() > 0 ? Rf_nrows(parts[0]) : 0;
+  std::vector<const double*> in;
+  for (SEXP part : parts) {
+    require(
+        TYPEOF(part) == REALSXP && Rf_isMatrix(part) && Rf_nrows(part) == rows,
+        "ragged columns");
+    for (Size j = 0; j < Rf_ncols(part); ++j)
+      in.push_back(REAL(part) + j * rows);
+  }
+  const auto columns = static_cast<Size>(in.size());
   require(columns > 0 && std::all_of(probabilities.begin(), probabilities.end(),
                                      [](double p) { return p >= 0 && p <= 1; }),
           "the quantiles do not exist");
-  Rcpp::NumericMatrix result(values.nrow(),
+  Rcpp::NumericMatrix result(static_cast<int>(rows),
                              static_cast<int>(probabilities.size()) + 2);
   std::fill(result.begin(), result.end(), NA_REAL);
-  const double* const in = values.begin();
   const auto summarise = [&, out = result.begin()](Size i, auto& row) {
     mortail::Sample sample(row);
     if (sample.has_nan()) return;
@@ -261,13 +268,13 @@ Rcpp::NumericMatrix cpp_row_summaries(const Rcpp::NumericMatrix& values,
     out[i += rows] = sample.sd();
     for (const double p : probabilities) out[i += rows] = sample.quantile(p);
   };
-  for_each_block(rows, 4 * kRowsPerRead, workers, [&](Size first, Size end) {
+  for_each_block(rows, 2 * kRowsPerRead, workers, [&](Size first, Size end) {
     std::vector<std::vector<double>> read(std::min(kRowsPerRead, end - first),
                                           std::vector<double>(columns));
     for (; first < end; first += kRowsPerRead) {
       const Size count = std::min(kRowsPerRead, end - first);
       for (Size j = 0; j < columns; ++j) {
-        for (Size i = 0; i < count; ++i) read[i][j] = in[j * rows + first + i];
+        for (Size i = 0; i < count; ++i) read[i][j] = in[j][first + i];
       }
       for (Size i = 0; i < count; ++i) summarise(first + i, read[i]);
     }

@@ -87,11 +87,16 @@ struct Interval {
   }
 
   double alive_at(double x) const {
+    // Kept short, so that the usual case is inlined.
+    const bool even = a == 0.5 && width == 1 && x >= age && x <= age + 1;
+    return even ? 1 - q * (x - age) : unevenly_alive_at(x);
+  }
+
+  double unevenly_alive_at(double x) const {
     if (x <= age) return 1;
     if (is_open()) return std::exp(-m * (x - age));
     if (x >= age + width) return 1 - q;
-    const double part = (x - age) / width;
-    return 1 - q * (2 * a == width ? part : std::pow(part, power()));
+    return 1 - q * std::pow((x - age) / width, power());
   }
 
   // Years lived before age x, in a closed interval, by one who enters it.

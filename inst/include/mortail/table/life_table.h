@@ -40,7 +40,13 @@ class LifeTable final : public SurvivalCurve {
   int size() const { return static_cast<int>(rows_.size()); }
   const Interval& row(int i) const { return rows_[i]; }
   double expectancy(int i) const { return expectancy_[i]; }
-  const Interval& row_holding(double age) const { return rows_[row_at(age)]; }
+
+  int row_at(double x) const {
+    const auto after = std::upper_bound(
+        rows_.begin() + 1, rows_.end(), x,
+        [](double age, const Interval& row) { return age < row.age; });
+    return static_cast<int>(after - rows_.begin()) - 1;
+  }
 
   double first_age() const override { return rows_.front().age; }
   double steady_age() const override { return rows_.back().age; }
@@ -55,30 +61,20 @@ class LifeTable final : public SurvivalCurve {
     return alive * rows_[i].alive_at(to);
   }
 
-  // Gives `visit` the survival to each of `times`, until it returns false.
-  template <class Visit>
-  void walk(double from, const std::vector<double>& times,
-            const Visit& visit) const {
+  void survivals(double from, const std::vector<double>& times,
+                 double* result) const override {
     int i = row_at(from);
+    if (rows_[i].is_open()) {
+      SurvivalCurve::survivals(from, times, result);
+      return;
+    }
     double alive = 1 / rows_[i].alive_at(from);
-    const bool open = rows_[i].is_open();
     for (const double time : times) {
       for (; i + 1 < size() && rows_[i + 1].age <= from + time; ++i) {
         alive *= 1 - rows_[i].q;
       }
-      if (!visit(open ? std::exp(-rows_[i].m * time)
-                      : alive * rows_[i].alive_at(from + time))) {
-        return;
-      }
+      *result++ = alive * rows_[i].alive_at(from + time);
     }
-  }
-
-  void survivals(double from, const std::vector<double>& times,
-                 double* result) const override {
-    walk(from, times, [&result](double alive) {
-      *result++ = alive;
-      return true;
-    });
   }
 
   double years_lived(double from, double span, double force) const override {
@@ -128,13 +124,6 @@ class LifeTable final : public SurvivalCurve {
   }
 
  private:
-  int row_at(double x) const {
-    const auto after = std::upper_bound(
-        rows_.begin() + 1, rows_.end(), x,
-        [](double age, const Interval& row) { return age < row.age; });
-    return static_cast<int>(after - rows_.begin()) - 1;
-  }
-
   // Backwards, so that no age needs survivors that have underflowed.
   void update_from(int last) {
     for (int i = last; i >= 0; --i) {

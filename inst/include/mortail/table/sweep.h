@@ -10,79 +10,13 @@
 #include <array>
 #include <cmath>
 #include <numeric>
-#include <utility>
 #include <vector>
 
 #include "mortail/table/answers.h"
 #include "mortail/table/life_table.h"
+#include "mortail/table/yearly_sum.h"
 
 namespace mortail {
-
-// A value as a weighted sum of survival, so that the discounting is done once.
-class SurvivalSum {
- public:
-  SurvivalSum(const Question& question, double years) : question_(question) {
-    const Terms& terms = question.terms;
-    complete_ = terms.term <= years;
-    years = std::min(years, terms.term);
-    if (terms.timing == Timing::kContinuous) return;
-    if (question.kind == Kind::kAnnuity) {
-      PaymentList payments;
-      for (const Payment& one : payments.make(terms, years)) {
-        add(one.guaranteed ? terms.deferment : one.time, one.value);
-      }
-    } else if (question.kind == Kind::kInsurance) {
-      add_claims(terms, years);
-    }
-    later_.assign(weights_.size() + 1, 0);
-    for (std::size_t j = weights_.size(); j-- > 0;) {
-      later_[j] = later_[j + 1] + std::abs(weights_[j]);
-    }
-  }
-
-  double value(const LifeTable& table, double age) const {
-    if (times_.empty()) return answer(table, question_, age);
-    double total = 0;
-    std::size_t j = 0;
-    table.walk(age, times_, [&](double alive) {
-      total += alive * weights_[j];
-      return !(alive * later_[j++] < kNegligible * total);
-    });
-    const bool ended = complete_ || j < times_.size();
-    return ended ? total : answer(table, question_, age);
-  }
-
- private:
-  static constexpr double kNegligible = 1e-13;
-
-  void add(double time, double weight) {
-    if (times_.empty() || time != times_.back()) {
-      times_.push_back(time);
-      weights_.push_back(0);
-    }
-    weights_.back() += weight;
-  }
-
-  void add_claims(const Terms& terms, double years) {
-    const double m = terms.frequency;
-    for (int k = 0; k / m < years - Terms::kSlack; ++k) {
-      const double claim = terms.benefit_in(k / terms.frequency) *
-                           terms.scale_at(k / m) *
-                           terms.discount(0, terms.deferment + (k + 1) / m);
-      add(terms.deferment + k / m, claim);
-      add(terms.deferment + std::min((k + 1) / m, years), -claim);
-    }
-    if (!complete_) return;
-    const double end = terms.deferment + years;
-    add(end, terms.endowment * (1 + terms.loading) * terms.discount(0, end));
-  }
-
-  const Question& question_;
-  std::vector<double> times_;
-  std::vector<double> weights_;
-  std::vector<double> later_;  // The most that the weights from here can add.
-  bool complete_ = false;
-};
 
 class Sweep {
  public:
@@ -113,7 +47,8 @@ class Sweep {
     for (const int k : singles_) {
       result[k] = mortail::answer(table, question_, question_.ages[k]);
     }
-    for (const Run& run : runs_) answer_run(run, table, result);
+    PartOfYear space;
+    for (const Run& run : runs_) answer_run(run, table, space, result);
   }
 
  private:
@@ -138,7 +73,7 @@ class Sweep {
   void plan(const std::vector<int>& places, const Samples& samples) {
     Run run{places, {}, {}, {}};
     for (const int k : places) run.ages.push_back(question_.ages[k]);
-    for (const std::size_t count : {2, 4, 6, 8}) {
+    for (const std::size_t count : {2, 3, 4, 5, 6, 8}) {
       if (count >= places.size()) break;
       const Run trial = with_nodes(run, count);
       if (std::all_of(samples.begin(), samples.end(),
@@ -194,40 +129,40 @@ class Sweep {
     exact.places = trial.places;
     std::vector<double> found(trial.places.size());
     std::vector<double> wanted(found.size());
-    answer_run(trial, table, found.data());
-    answer_run(exact, table, wanted.data());
+    PartOfYear space;
+    answer_run(trial, table, space, found.data());
+    answer_run(exact, table, space, wanted.data());
     return std::equal(
         found.begin(), found.end(), wanted.begin(),
         [](double x, double y) { return std::abs(x - y) <= kTolerance * y; });
   }
 
-  void answer_run(const Run& run, const LifeTable& table,
+  void answer_run(const Run& run, const LifeTable& table, PartOfYear& sum,
                   double* result) const {
+    const double start = std::floor(run.ages.front());
+    const Interval row = table.row(table.row_at(run.ages.front()));
+    const bool summed = sum_.expand(table, start, sum);
+    const auto exact = [&](double age) {
+      return summed ? sum.at(age - start) / row.alive_at(age)
+                    : mortail::answer(table, question_, age);
+    };
     const std::size_t count = run.nodes.size();
-    if (count == 0) {
-      for (std::size_t i = 0; i < run.ages.size(); ++i) {
-        result[run.places[i]] = sum_.value(table, run.ages[i]);
-      }
-      return;
-    }
-    const Interval& row = table.row_holding(run.ages.front());
     std::array<double, kMostNodes> reached{};
     for (std::size_t j = 0; j < count; ++j) {
-      reached[j] = sum_.value(table, run.nodes[j]) * row.alive_at(run.nodes[j]);
+      reached[j] = exact(run.nodes[j]) * row.alive_at(run.nodes[j]);
     }
     const double* weight = run.weights.data();
     for (std::size_t i = 0; i < run.ages.size(); ++i) {
-      double total = 0;
+      double total = count == 0 ? kNaN : 0;
       for (std::size_t j = 0; j < count; ++j) total += *weight++ * reached[j];
       const double value = total / row.alive_at(run.ages[i]);
-      result[run.places[i]] =
-          std::isfinite(value) ? value : sum_.value(table, run.ages[i]);
+      result[run.places[i]] = std::isfinite(value) ? value : exact(run.ages[i]);
     }
   }
 
   const Question& question_;
   bool many_;
-  SurvivalSum sum_;
+  YearlySum sum_;
   std::vector<int> singles_;
   std::vector<Run> runs_;
 };
