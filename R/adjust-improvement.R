@@ -52,14 +52,14 @@ improvement_columns <- function(improvement) {
     abs(rate) > 0.25, rate, "improvement", "must be between -0.25 and 0.25",
     "It is a fraction: 0.015 is a fall of 1.5% a year."
   )
-  values <- intersect(names(columns), c(value_columns, "cohort", "duration"))
-  if (length(values) > 0) {
+  if (any(c("cohort", "duration") %in% names(columns))) {
     stop_mortail(c(
-      "{.arg improvement} cannot have the column{?s} {.field {values}}.",
-      i = "Keep {.field improvement}, {.field age}, {.field year} and the keys."
+      "{.arg improvement} cannot vary by {.field cohort} or {.field duration}.",
+      i = "Give it by {.field age} and {.field year}."
     ))
   }
-  columns
+  # A table may carry its own scale.
+  columns[!names(columns) %in% c(measure_columns, "mx_error")]
 }
 
 # Cells by years, from the year after the base. Each cell's last year goes on.

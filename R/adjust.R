@@ -22,7 +22,8 @@
 #' The result is a projection of 200 years from `base_year`, so values follow
 #' the cohort; see [projected_answers]. **Give the `year` of valuation**, or it
 #' is `base_year`. Intervals hold the base table's error only: a scale has none.
-#' On a model or a projection, the scale comes on top of the trend.
+#' On a model or a projection, the scale comes on top of the trend. `plot()`
+#' draws a generational table's rates, and takes `ages` and `years`.
 #'
 #' @section What is returned:
 #' | `x` | Result |

@@ -27,10 +27,23 @@ book_layout <- function(basis, members, question) {
     self = seq_len(count), spouse = spouse,
     pair = replace(integer(count), married, pair)
   )
+  tables <- list(people$table[seq_len(count)], c(0, people$table)[spouse + 1])
+  own$kind <- group_index(c(tables, members))
   c(layout, question[c("terms", "copula")], list(
     members = c(own, members), pairs = take_rows(couples, !duplicated(pair)),
     per_year = per_year
   ))
+}
+
+# Members of one `kind` are alike in everything, and are valued as one with all
+# their amounts. `merged` says where each went, and `copies` how many did.
+merged_members <- function(layout) {
+  layout$merged <- group_index(layout$members["kind"])
+  layout$copies <- tabulate(layout$merged)
+  members <- take_rows(layout$members, !duplicated(layout$merged))
+  sums <- c("amount", "spouse_amount")
+  layout$members <- replace(members, sums, lapply(members[sums], `*`, layout$copies))
+  layout
 }
 
 # For each cell: its table, its lowest `age` and its highest, and its lowest

@@ -109,6 +109,7 @@ print.mortail_book <- function(x, ...) {
     book_labels[1], lower = "  95% interval from", upper = "  to", spread, book_labels[-1]
   )
   values <- unlist(x[intersect(names(labels), names(x))])
+  values <- values[!is.na(values) | !names(values) %in% c("lower", "upper")]
   excess <- values - ifelse(names(values) %in% names(spread), 0, x$mean)
   share <- sprintf(
     ifelse(names(values) %in% names(spread), "%.2f%%", "%+.2f%%"), 100 * excess / x$mean

@@ -8,7 +8,7 @@
 #' @noRd
 book_model <- function(layout, sources) {
   curves <- moved_sources(sources)
-  c(cpp_book_slopes(layout, curves, workers()), list(
+  c(cpp_book_slopes(merged_members(layout), curves, workers()), list(
     layout = layout, sources = sources, curves = curves,
     hazards = drop(cpp_book_hazards(layout, curves, workers()))
   ))
@@ -17,7 +17,7 @@ book_model <- function(layout, sources) {
 # The same for some of the members.
 sub_book <- function(model, members) {
   model$layout$members <- take_rows(model$layout$members, members)
-  found <- cpp_book_slopes(model$layout, model$curves, workers())
+  found <- cpp_book_slopes(merged_members(model$layout), model$curves, workers())
   replace(model, names(found), found)
 }
 
@@ -78,13 +78,18 @@ book_summary <- function(model, responses, mean, probs) {
 book_values <- function(model, states, mean = NULL) {
   values <- list(own = 0, spouse = 0, variance = 0, cash_flows = 0)
   total <- double()
+  layout <- merged_members(model$layout)
   for (j in seq_along(states$weight)) {
     found <- cpp_book_members(
-      model$layout, model$curves, states$shifts[[j]], mean, workers("Valuing")
+      layout, model$curves, states$shifts[[j]], mean, workers("Valuing")
     )
     values <- Map(\(sum, x) sum + states$weight[j] * x, values, found)
     total[j] <- sum(found$own, found$spouse)
   }
+  each <- c("own", "spouse", "variance")
+  values[each] <- Map(function(x, power) {
+    (x / layout$copies^power)[layout$merged]
+  }, values[each], c(1, 1, 2))
   c(values, list(total = total))
 }
 

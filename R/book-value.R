@@ -235,7 +235,7 @@ describe_book <- function(model, book, counted, settings) {
     if (spouses > 0) {
       paste0(
         cli::pluralize("{spouses} spouse{?s}"),
-        if ("sex" %in% keys && is.null(book[["spouse_sex"]])) {
+        if ("sex" %in% used && !"spouse_sex" %in% used) {
           ", taken to be of the other sex"
         }, ". ", describe_copula(layout$copula)
       )

@@ -47,7 +47,11 @@ NULL
 #' @export
 autoplot.mortail_data <- function(object, ages = NULL, ...) {
   check_no_dots(...)
-  table <- group_table(object, gaps = TRUE, arg = "object")
+  table <- if (is.null(select_period(object))) {
+    group_table(object, gaps = TRUE, arg = "object")
+  } else {
+    select_curves(object)
+  }
   table <- within_ages(table, ages)
   rows <- table$rows
   rated <- length(given_rates(table)) + length(given_probabilities(table)) > 0
@@ -159,4 +163,11 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
     "Filled points are kept; the line ",
     if (all(is.na(replaced$y))) "is fitted." else "replaces the rings."
   ))
+}
+
+# The ultimate rates are drawn as the first duration past the select period.
+select_curves <- function(x) {
+  table <- duration_table(x)
+  table$keys$duration <- pmin(table$keys$duration, select_period(x))
+  table
 }

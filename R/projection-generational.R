@@ -21,14 +21,7 @@ generational_base <- function(x, base_year, by = NULL) {
     select_schedule(rows, by)
   }
   keys <- base_keys(schedule$keys)
-  # The last q goes on as it is, since the scale acts on q.
-  report_assumed_tail(schedule)
-  last <- last_rows(schedule)[schedule$size > 0]
-  given <- last[!is.na(schedule$tail_rate[schedule$size > 0])]
-  if (length(given) > 0) {
-    opened <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
-    schedule$rows <- Map(replace, schedule$rows, list(given), take_rows(opened, given))
-  }
+  schedule <- with_published_ends(schedule)
   surfaces <- lapply(seq_along(schedule$size), function(i) {
     if (schedule$size[i] > 0) base_surface(keep_groups(schedule, i), base_year)
   })
@@ -40,6 +33,19 @@ generational_base <- function(x, base_year, by = NULL) {
     reason = ifelse(failed, "The base table failed.", NA_character_),
     level = 0.95, surfaces = surfaces, format_version = format_version
   ), class = c("mortail_generational", "mortail_projection"))
+}
+
+# A published life expectancy makes the last row an open group. Without one, the
+# last q goes on, and any answer that rests on that says so.
+with_published_ends <- function(schedule) {
+  last <- pmax(last_rows(schedule), 1)
+  report_assumed_tail(schedule, schedule$rows$qx[last] == 1)
+  given <- last[!is.na(schedule$tail_rate)]
+  opened <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
+  schedule$rows <- Map(function(old, new) {
+    replace(old, given, new[given])
+  }, schedule$rows, opened)
+  schedule
 }
 
 base_keys <- function(keys) {
@@ -121,4 +127,20 @@ print.mortail_generational <- function(x, ...) {
 #' @export
 summary.mortail_generational <- function(object, ...) {
   glance(object)[c(names(object$keys), "first_year", "last_year", "status")]
+}
+
+#' @export
+autoplot.mortail_generational <- function(object, ages = NULL, years = NULL,
+                                          ...) {
+  check_no_dots(...)
+  object <- upgrade(object)
+  if (!is.null(object[["select"]])) {
+    object$surfaces[object$keys$selection != "ultimate"] <- list(NULL)
+  }
+  rows <- stack_groups(object$keys, object$surfaces, function(surface) {
+    years <- chosen_years(surface, years %||% (surface$year[1] + 0:3 * 20))
+    cells <- surface_cells(surface, years, which(surface$width < Inf))
+    rate_frame(surface, cells, 0.95)[c("year", "age", "width", "mx")]
+  })
+  autoplot.mortail_data(rows, ages) + revision_label(object, NULL)
 }

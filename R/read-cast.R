@@ -155,6 +155,6 @@ describe_keys <- function(data) {
   shown <- vapply(data[keys], function(x) {
     if (is.numeric(x)) format_span(x) else list_some(unique(x), 3, "/")
   }, "")
-  ages <- paste0(format_span(data$age), if (Inf %in% data$width) "+")
+  ages <- paste0(format_span(data$age), if (Inf %in% data[["width"]]) "+")
   toString(paste(c("ages", keys), c(ages, shown)))
 }

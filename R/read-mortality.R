@@ -14,6 +14,20 @@
 #' * **Years, periods and sexes**, in columns, headers, titles or sheets' names.
 #' * **Other text columns** become keys if they name a place or mark groups.
 #'
+#' @section Actuarial tables:
+#' The Society of Actuaries' files are read as XTbML, which needs the package
+#' xml2, or as its CSV export.
+#'
+#' | The file holds | The result |
+#' |---|---|
+#' | Ultimate rates | Data with `qx` |
+#' | Select and ultimate rates | A [select table][select_tables]; see `select` |
+#' | An improvement scale | `age`, perhaps `year`, and `improvement` |
+#'
+#' A sheet of several tables, with columns `qx` and `qy` for men and women and a
+#' scale beside them, gives both `qx` and `improvement`. The 2012 IAM tables come
+#' so. [adjust_mortality()] makes a generational table from a scale.
+#'
 #' @param file String: the path of the file. Text may be compressed by gzip.
 #' @param ... Columns that are not recognised, each by header or position, as in
 #'   `age = "Alter", deaths = 3`. A name that is not in [mortality_data] makes
@@ -31,6 +45,8 @@
 #' @param decimal String: the decimal mark, `"."` or `","`.
 #' @param encoding String, as for [iconv()]. UTF-8 and UTF-16 are detected; any
 #'   other is taken for Windows-1252, and you are told.
+#' @param select Logical: are a file's select rates read with its ultimate ones?
+#'   By default they are from XTbML. From CSV they are left out, with a warning.
 #' @inheritParams age_definitions
 #' @return A tibble of class `mortail_data`, laid out as in [mortality_data].
 #' @seealso [read_hmd()], [as_mortality()].
@@ -46,15 +62,18 @@
 #' unlink(file)
 read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
                            sheet = NULL, sep = NULL, decimal = NULL,
-                           encoding = NULL, age_definition = NULL) {
+                           encoding = NULL, age_definition = NULL,
+                           select = NULL) {
   check_file(check_string(file))
   place <- quoted(basename(file))
   spec <- reading_spec(list(...), place, value, per, decimal, sexes,
                        age_definition)
   spec$file_name <- unmangled(basename(file))
+  spec$select <- if (!is.null(select)) check_flag(select)
   if (file_signature(file) %in% c("zip", "xls")) {
     grids <- unname(workbook_grids(file, sheet))
-    tables <- do.call(c, lapply(grids, find_tables, spec))
+    own <- if (length(grids) == 1) read_paired_sheet(grids[[1]], spec)
+    tables <- if (is.null(own)) do.call(c, lapply(grids, find_tables, spec))
   } else if (nargs() == 1 && is_hmd_file(file)) {
     data <- read_hmd(file)
     inform_mortail("Read an HMD file of
@@ -62,11 +81,17 @@ read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
                     {describe_keys(data)}.")
     return(data)
   } else {
-    tables <- text_tables(file, spec, sep, encoding)
+    lines <- text_lines(file, sep, encoding, place)
+    own <- read_actuarial_text(lines, file, spec, sep)
+    tables <- if (is.null(own)) text_tables(lines, file, spec, sep)
   }
+  own %||% read_tables(tables, spec)
+}
+
+read_tables <- function(tables, spec) {
   if (length(tables) == 0) {
     stop_mortail(c(
-      "Found no table by age in {place}: it may not be mortality data.",
+      "Found no table by age in {spec$place}: it may not be mortality data.",
       i = "Name the column of ages, as in {.code age = \"Alter\"} or
            {.code age = 1}, or the delimiter with {.arg sep}."
     ))
@@ -92,9 +117,23 @@ text_lines <- function(path, sep, encoding, place) {
   replace(lines, matches(lines, "^\"?sep=.\"?$"), "")
 }
 
+# NULL for a file that the general reader is to take.
+read_actuarial_text <- function(lines, path, spec, sep) {
+  if (is_xtbml(lines)) {
+    return(soa_data(xtbml_contents(lines, path), spec))
+  }
+  if (is_soa_export(lines)) {
+    contents <- soa_export_contents(lines, path)
+    return(if (needs_soa_reader(contents, spec)) soa_data(contents, spec))
+  }
+  if (any(matches(utils::head(lines, 30), "\\bq_?y\\b"))) {
+    grid <- text_grid(lines, sep %||% candidate_delimiters(lines)[1], path)
+    read_paired_sheet(grid, spec)
+  }
+}
+
 # The right delimiter is the first that shows a table.
-text_tables <- function(path, spec, sep, encoding) {
-  lines <- text_lines(path, sep, encoding, spec$place)
+text_tables <- function(lines, path, spec, sep) {
   for (sep in sep %||% candidate_delimiters(lines)) {
     tables <- find_tables(text_grid(lines, sep, path), spec)
     if (length(tables) > 0 &&

@@ -101,8 +101,8 @@ check_actuarial_export <- function(table) {
   heads <- table$header[nrow(table$header), -table$age]
   if (sum(matches(heads, "^\\d{1,2}$")) > 1) {
     stop_no_table(c(
-      "{table$place} is a select table, by age at entry and duration.",
-      i = "Pick a duration, as in {.code qx = \"1\"}."
+      "{table$place} has select rates, which {.code select = TRUE} reads.",
+      i = "Or pick one duration, as in {.code qx = \"1\"}."
     ))
   }
 }

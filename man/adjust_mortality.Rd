@@ -70,7 +70,8 @@ warning unless that is 0. A last \eqn{q} of 1 stays 1.
 The result is a projection of 200 years from \code{base_year}, so values follow
 the cohort; see \link{projected_answers}. \strong{Give the \code{year} of valuation}, or it
 is \code{base_year}. Intervals hold the base table's error only: a scale has none.
-On a model or a projection, the scale comes on top of the trend.
+On a model or a projection, the scale comes on top of the trend. \code{plot()}
+draws a generational table's rates, and takes \code{ages} and \code{years}.
 }
 
 \section{What is returned}{

@@ -14,7 +14,8 @@ read_mortality(
   sep = NULL,
   decimal = NULL,
   encoding = NULL,
-  age_definition = NULL
+  age_definition = NULL,
+  select = NULL
 )
 }
 \arguments{
@@ -46,6 +47,9 @@ other is taken for Windows-1252, and you are told.}
 
 \item{age_definition}{String: \code{"completed"}, \code{"reached"} (during the year) or
 \code{"nearest"}; see \link{age_definitions}. By default, what the file says.}
+
+\item{select}{Logical: are a file's select rates read with its ultimate ones?
+By default they are from XTbML. From CSV they are left out, with a warning.}
 }
 \value{
 A tibble of class \code{mortail_data}, laid out as in \link{mortality_data}.
@@ -67,6 +71,22 @@ across the top. Rows for all ages and for unknown ages are left out.
 \item \strong{Years, periods and sexes}, in columns, headers, titles or sheets' names.
 \item \strong{Other text columns} become keys if they name a place or mark groups.
 }
+}
+
+\section{Actuarial tables}{
+
+The Society of Actuaries' files are read as XTbML, which needs the package
+xml2, or as its CSV export.\tabular{ll}{
+   The file holds \tab The result \cr
+   Ultimate rates \tab Data with \code{qx} \cr
+   Select and ultimate rates \tab A \link[=select_tables]{select table}; see \code{select} \cr
+   An improvement scale \tab \code{age}, perhaps \code{year}, and \code{improvement} \cr
+}
+
+
+A sheet of several tables, with columns \code{qx} and \code{qy} for men and women and a
+scale beside them, gives both \code{qx} and \code{improvement}. The 2012 IAM tables come
+so. \code{\link[=adjust_mortality]{adjust_mortality()}} makes a generational table from a scale.
 }
 
 \examples{
