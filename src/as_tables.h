@@ -56,8 +56,8 @@ class Tables {
 
   // The same table at other rates. Under a linear error they are very near its
   // own, and its rows keep their shape.
-  void fill(std::int64_t group, const double* rates,
-            mortail::LifeTable& table) const {
+  void fill(std::int64_t group, const double* rates, mortail::LifeTable& table,
+            bool expectancies = false) const {
     const bool near = errors_[group].rows > 0;
     const auto sex = static_cast<mortail::Sex>(sex_[group]);
     table.clear();
@@ -72,7 +72,7 @@ class Tables {
       table.add(m == data_[2][i] ? row(i) : mortail::moved_to(row(i), m));
       change = m / data_[2][i];
     }
-    table.finish(tail_rate_[group] * change);
+    table.finish(tail_rate_[group] * change, expectancies);
   }
 
  private:

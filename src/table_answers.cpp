@@ -169,7 +169,9 @@ Rcpp::NumericVector cpp_path_answers(const Rcpp::List& schedule,
     std::vector<double> own;
     for (R_xlen_t p = first; p < end; ++p) {
       for (int group = 0; group < tables.groups(); ++group) {
-        tables.fill(group, in + p * rows + tables.offset(group), table);
+        tables.fill(
+            group, in + p * rows + tables.offset(group), table,
+            questions.by_group[group].kind == mortail::Kind::kLifeExpectancy);
         own.resize(questions.by_group[group].size());
         sweeps[group].answer(table, own.data());
         questions.place(group, own, out + p * questions.answers);

@@ -45,3 +45,41 @@ expect_columns <- function(data, ...) {
   testthat::expect_equal(nrow(data), max(lengths(list(...))))
   testthat::expect_equal(as.list(data)[names(expected)], expected)
 }
+
+damage <- function(path) {
+  bytes <- readBin(path, "raw", file.size(path))
+  for (i in seq_len(pick(1, 3, 20))) {
+    at <- sample(length(bytes), 1)
+    noise <- pick(
+      as.raw(sample(0:255, 1)),
+      charToRaw(pick("\"", "\n", ",", ";", " ", "{x}", "-", "1e999", "age"))
+    )
+    bytes <- pick(
+      append(bytes, noise, at), replace(bytes, at, noise[1]), bytes[-at],
+      c(bytes[seq_len(at)], utils::tail(bytes, sample(60, 1))),
+      c(bytes[at:length(bytes)], noise)
+    )
+    bytes <- c(bytes, if (length(bytes) == 0) noise)
+  }
+  writeBin(bytes, path)
+  path
+}
+
+# "result", "refusal", or the text of a condition that is not the package's.
+outcome <- function(code) {
+  tryCatch(
+    suppressWarnings(classes = "mortail_warning", {
+      stopifnot(!is.null(suppressMessages(code)))
+      "result"
+    }),
+    mortail_error = function(condition) "refusal",
+    condition = conditionMessage
+  )
+}
+
+expect_orderly <- function(code, seed) {
+  testthat::expect_match(
+    outcome(code), "^(result|refusal)$",
+    info = paste("Seed", seed)
+  )
+}

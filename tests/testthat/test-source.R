@@ -37,6 +37,7 @@ sources <- list(
   simulation = paths, closed_simulation = close_table(paths, "hmd"),
   auto = auto, auto_forecast = forecast(auto, 45), auto_paths = auto_paths,
   combined = hush(combine_projections(auto_paths, close_table(paths))),
+  generational = adjust_mortality(closed, improvement = 0.01),
   table_of_forecast = life_table(close_table(ahead), year = 2020),
   table_of_paths = life_table(close_table(paths), type = "cohort")
 )
@@ -47,7 +48,7 @@ laws <- c(
 
 in_one_year <- function(verb, ...) {
   function(x) {
-    fitted <- inherits(x, c("mortail_model", "mortail_bootstrap"))
+    fitted <- inherits(x, c("mortail_model", "mortail_bootstrap", "mortail_generational"))
     do.call(verb, c(list(x, ...), if (fitted) list(year = 2006)))
   }
 }
@@ -57,6 +58,8 @@ verbs <- list(
   survival_curve = in_one_year(survival_curve, c(90, 95), from = 85),
   median_age = in_one_year(median_age, 85),
   annuity_value = in_one_year(annuity_value, 85, 0.02),
+  insurance_value = in_one_year(insurance_value, 85, 0.02),
+  two_lives = in_one_year(annuity_value, 85, 0.02, second_age = 88.5, status = "last"),
   close_table = function(x) expectancy(close_table(x, "auto")),
   adjust_mortality = function(x) expectancy(adjust_mortality(x, 0.8, "qx", -1)),
   life_table = function(x) life_expectancy(in_one_year(life_table)(x), 85)
@@ -102,6 +105,18 @@ for (name in names(sources)) {
     expect_equal(anyNA(table[c("ex_lower", "ex_upper")]), name %in% exact)
     expect_s3_class(autoplot(x), "ggplot")
     expect_output(print(x))
+  })
+
+  test_that(paste("a book on", name, "is worth its members' annuities"), {
+    annuity <- about_errors(verbs$annuity_value(x))[1, ]
+    book <- cbind(annuity[intersect("sex", names(annuity))], age = 85, amount = 2)
+    value <- in_one_year(\(x, ...) value_book(book, x, 0.02, ..., nsim = 20))
+    found <- about_errors(value(x))
+    expect_equal(
+      unlist(found[c("mean", "lower", "upper")], use.names = FALSE),
+      2 * c(annuity$estimate, annuity$lower, annuity$upper),
+      tolerance = 1e-4
+    )
   })
 
   test_that(paste("a life table of", name, "keeps its interval"), {

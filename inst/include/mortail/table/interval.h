@@ -47,6 +47,13 @@ struct Interval {
   // width * m = 1 the excess acts as a constant hazard.
   static Interval from_rate(double age, double width, double m,
                             Sex sex = Sex::kTotal, double a = kNaN) {
+    const bool usual = width == 1 && age > 0 && m <= 1 && std::isnan(a);
+    if (usual) return {age, 1, m, m / (1 + 0.5 * m), 0.5};
+    return from_any_rate(age, width, m, sex, a);
+  }
+
+  static Interval from_any_rate(double age, double width, double m, Sex sex,
+                                double a) {
     if (std::isinf(width)) return {age, width, m, 1, 1 / m};
     if (a * m <= 1) {
       return {age, width, m, width * m / (1 + (width - a) * m), a};

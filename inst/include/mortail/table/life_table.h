@@ -20,16 +20,17 @@ class LifeTable final : public SurvivalCurve {
   void clear() { rows_.clear(); }
   void add(const Interval& row) { rows_.push_back(row); }
 
-  // A table with no open group gets one, by default at its last rate.
-  void finish(double tail_rate = kNaN) {
+  // A table with no open group gets one, by default at its last rate. Without
+  // `expectancies`, it is quicker to make and must not be changed.
+  void finish(double tail_rate = kNaN, bool expectancies = true) {
     require(!rows_.empty(), "a life table has no rows");
     const Interval last = rows_.back();
     if (!last.is_open()) {
       add(Interval::from_rate(last.age + last.width, kInfinity,
                               std::isnan(tail_rate) ? last.m : tail_rate));
     }
-    expectancy_.resize(rows_.size());
-    update_from(size() - 1);
+    expectancy_.resize(expectancies ? rows_.size() : 0);
+    if (expectancies) update_from(size() - 1);
   }
 
   void replace(int i, const Interval& row) {
@@ -79,7 +80,8 @@ class LifeTable final : public SurvivalCurve {
 
   double years_lived(double from, double span, double force) const override {
     int i = row_at(from);
-    if (force == 0 && std::isinf(span) && !rows_[i].is_open()) {
+    if (force == 0 && std::isinf(span) && !rows_[i].is_open() &&
+        !expectancy_.empty()) {
       return (expectancy_[i] - rows_[i].years_before(from)) /
              rows_[i].alive_at(from);
     }

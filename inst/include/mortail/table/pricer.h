@@ -40,6 +40,7 @@ class Pricer {
 
  private:
   static constexpr double kLongTerm = 1000;
+  static constexpr double kNegligible = 1e-18;
   static constexpr double kSlack = Terms::kSlack;
 
   double life_annuity(double term) const {
@@ -71,6 +72,9 @@ class Pricer {
       }
       total += weight * own;
       weight *= to_next * rise;
+      const bool level = year + 1 >= static_cast<int>(terms_.benefit.size());
+      const bool dying_out = level && to_next * rise < 0.5;
+      if (dying_out && weight * own < kNegligible * total) break;
     }
     return total * (1 + terms_.loading);
   }

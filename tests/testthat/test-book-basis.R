@@ -1,0 +1,83 @@
+closed <- close_table(subset(france, year == 2000 & age >= 50))
+ahead <- close_table(forecast(fit_model(france, "lc", 50:99, 1990:2006), 56))
+book <- data.frame(age = c(70, 80.5, 66, 90), sex = c("male", "female"), amount = 1:4)
+mean_of <- function(book, x = closed, ...) value_book(book, x, 0.02, ..., nsim = 0)$mean
+
+test_that("lives that the source lacks are named, and none is dropped", {
+  for (x in list(closed, ahead)) {
+    lacks <- function(edit, pattern) {
+      expect_error(mean_of(edit, x), pattern, class = "mortail_unvalued_rows")
+    }
+    lacks(transform(book, age = c(70, 30, 20, 90)), "members in row 2, 3\\.")
+    lacks(transform(book, age = c(70, 80, 66, 140)), "members in row 4\\.")
+    lacks(transform(book, sex = c("male", NA, "x", "female")), "row 2, 3\\.")
+    lacks(book[-2], "differ by sex")
+    lacks(cbind(book, spouse_age = c(NA, 70, 45, NA), spouse_amount = c(0, 1, 1, 0)), "spouses in row 3\\.")
+  }
+  expect_refusal(mean_of(transform(book, age = c(55, 80, 60, 90)), ahead), "row 1, 3.*h = 65")
+  expect_refusal(mean_of(book, subset(closed, sex == "male")), "row 2, 4")
+  short <- subset(france, year == 2000 & age < 85)
+  expect_refusal(mean_of(book, short), "row 4")
+  expect_caution(mean_of(book[1:3, ], short), "no rates past age 84")
+  expect_refusal(mean_of(book, mortality_law("exponential", a = 1e-4)), "too low")
+})
+
+test_that("keys may be factors, other spellings, years or covariates", {
+  expected <- mean_of(book)
+  expect_equal(mean_of(transform(book, sex = factor(c("M", "F")))), expected)
+  expect_equal(mean_of(cbind(book, id = 4:1, note = I(as.list(1:4)))), expected)
+  years <- close_table(subset(france, year >= 1999 & age >= 50))
+  expect_equal(mean_of(book, years, year = 2000), expected)
+  expect_equal(mean_of(cbind(book, year = 2000), years), expected)
+  expect_refusal(mean_of(book, years), "differ by year")
+  cohorts <- life_table(ahead, cohort = 2007 - floor(book$age))
+  expect_equal(mean_of(book, cohorts, year = 2007), mean_of(book, ahead))
+
+  lives <- withr::with_seed(1, simulated_lives(1000, years = 30))
+  lives$score <- seq(-1, 1, length.out = 1000)
+  rated <- fit_law(lives, "gompertz", covariates = ~ sex + score)
+  book$score <- c(0.3, -0.2, 0.3, 1)
+  each <- vapply(1:4, function(i) {
+    annuity_value(rated, book$age[i], 0.02, newdata = book[i, c("sex", "score")])$estimate
+  }, 0)
+  expect_equal(mean_of(book, rated), sum(book$amount * each))
+  expect_refusal(mean_of(transform(book, score = c(1, NA)), rated), "row 2, 4")
+})
+
+test_that("a spouse is of the other sex, unless the book says", {
+  couple <- cbind(book[1, ], spouse_age = 68, spouse_amount = 1)
+  found <- value_book(couple, closed, 0.02, nsim = 0)
+  expect_output(print(found), "other sex")
+  expect_equal(mean_of(cbind(couple, spouse_sex = "female")), found$mean)
+  expect_lt(mean_of(cbind(couple, spouse_sex = "male")), found$mean)
+  expect_equal(
+    mean_of(couple, subset(closed, sex == "male"), second = subset(closed, sex == "female")),
+    found$mean
+  )
+})
+
+test_that("on a select table each member has a duration", {
+  select <- standard_select()
+  expect_refusal(mean_of(book, select), "duration")
+  book$duration <- c(0, 1, NA, 30)
+  each <- annuity_value(select, book$age, 0.02, duration = book$duration)
+  expect_equal(mean_of(book, select), sum(book$amount * each$estimate))
+  expect_refusal(mean_of(transform(book, age = 95), select), "row 1, 2\\.")
+})
+
+test_that("faulty columns are refused by row, and near misses are said", {
+  expect_refusal(mean_of(book[-3]), "amount")
+  expect_refusal(mean_of(book[0, ]), "no rows")
+  expect_refusal(mean_of(transform(book, amount = c(1, NA, 1, 1))), "Row 2")
+  expect_refusal(mean_of(transform(book, amount = c(1, 1, -1, 1))), "Row 3")
+  expect_refusal(mean_of(transform(book, age = as.character(age))), "numeric")
+  expect_refusal(mean_of(cbind(book, escalation = 3)), "0.02")
+  expect_refusal(mean_of(cbind(book, deferment = 1), deferment = 2), "Drop one")
+  expect_refusal(mean_of(cbind(book, spouse_age = 60)), "spouse_amount")
+  expect_refusal(mean_of(cbind(book, spouse_age = c(60, NA), spouse_amount = 1)), "Row 2, 4")
+  expect_refusal(mean_of(book, yeer = 2000), "yeer")
+  expect_refusal(mean_of(book, ahead, cohort = 1940), "whole book")
+  expect_refusal(mean_of(book, 1:3), "`x`")
+  expect_caution(mean_of(cbind(book, Escalation = 0.02)), "Escalation")
+  expect_caution(mean_of(cbind(book, second_age = 60)), "second_age")
+})

@@ -1,0 +1,44 @@
+book <- withr::with_seed(1, random_book(30))
+closed <- close_table(subset(france, year == 2000))
+found <- value_book(book, closed, 0.02, nsim = 500, seed = 1)
+
+test_that("a book prints its figures and what they rest on", {
+  local_reproducible_output(width = 200)
+  text <- capture_output(print(found))
+  expect_match(text, "30 members.*yearly in arrears at 2%, by period from 2000")
+  expect_match(text, format(round(found$value_at_risk), big.mark = ","))
+  expect_match(text, "Left out .*the noise of the counts")
+  expect_output(print(found[c("mean", "sd")]), "tibble")
+})
+
+test_that("members keep their rows and columns", {
+  shuffled <- book[30:1, ]
+  members <- augment(value_book(shuffled, closed, 0.02, nsim = 0))
+  expect_equal(c(members)[names(book)], c(shuffled))
+  expect_equal(members$.value, rev(augment(found)$.value))
+  expect_equal(sqrt(sum(members$.sd^2)), found$sd_individual)
+})
+
+test_that("details are never those of another result", {
+  other <- value_book(book, closed, 0.03, nsim = 500, seed = 1)
+  both <- rbind(found, other)
+  expect_output(print(both), "tibble")
+  expect_equal(tidy(both[1, ]), tidy(found))
+  for (x in list(both, both[2, ], `[[<-`(found, "mean", value = 1))) {
+    expect_refusal(tidy(x), "stacked or edited")
+    expect_refusal(augment(x), "stacked or edited")
+    expect_refusal(autoplot(x), "stacked or edited")
+  }
+  file <- withr::local_tempfile()
+  saveRDS(found, file)
+  expect_identical(augment(readRDS(file)), augment(found))
+})
+
+test_that("the plots draw the cash flows and the run-offs", {
+  bars <- ggplot2::layer_data(autoplot(found))
+  expect_equal(sum(bars$ymax - bars$ymin), sum(tidy(found)$cash_flow), tolerance = 1e-3)
+  picture <- autoplot(found, "distribution")
+  expect_equal(sum(ggplot2::layer_data(picture)$count), 500)
+  expect_true(found$value_at_risk %in% ggplot2::layer_data(picture, 2)$xintercept)
+  expect_refusal(autoplot(value_book(book, closed, 0.02, nsim = 0), "distribution"), "nsim")
+})
