@@ -105,7 +105,6 @@ next_years <- function(x, count, stream) {
     plain, replace(x$plan, "h", 1), "mortail_simulation",
     list(nsim = count, seed = seed)
   )))
-  local_random_stream(seed)
   fit$populations <- each_group(ahead$surfaces, function(surface, i) {
     with_next_year(fit$populations[[i]], surface, fit)
   })$values

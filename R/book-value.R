@@ -63,7 +63,8 @@
 #' Each member is valued exactly on the central rates. What a path or a shock
 #' does to survival is worked out at two ages in each year of age, and on steps
 #' of 20% in `factor`, and is interpolated between them. The total is then
-#' within about 0.01% of valuing every member on every path. The run-off draws
+#' within about 0.01% of valuing every member on every path, and its systematic
+#' risk within 0.5%. The run-off draws
 #' the lifetimes of the 1,000 riskiest members, and takes the sum of the others
 #' as normal.
 #'

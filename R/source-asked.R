@@ -154,7 +154,12 @@ table_spans <- function(tables) {
 #' @noRd
 tables_given <- function(x, question, arguments) {
   own <- arguments[names(arguments) %in% source_arguments(x)]
-  rlang::inject(source_tables(x, question, !!!own))
+  tables <- rlang::inject(source_tables(x, question, !!!own))
+  # A source need not know of keys.
+  if (is.null(tables[["asked"]]) && !is.null(question$keys)) {
+    tables <- reached(with_asked(tables, question), question)
+  }
+  tables
 }
 
 source_arguments <- function(x) {

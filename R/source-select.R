@@ -112,11 +112,24 @@ select_lines <- function(age, duration) {
   select <- which(!is.na(duration))
   lines <- split(select, age[select] - duration[select])
   names(lines) <- selection_labels(as.double(names(lines)))
+  check_select_periods(vapply(lines, function(own) max(duration[own]), 0))
   c(lapply(lines, function(own) {
     whole <- 0 %in% duration[own] && (min(age[own]) - 1) %in% age[ultimate]
     before <- whole & age[ultimate] < min(age[own])
     c(ultimate[before], own, ultimate[age[ultimate] > max(age[own])])
   }), list(ultimate = ultimate))
+}
+
+# Selection may wear off sooner at either end of the ages, but not in between.
+check_select_periods <- function(last) {
+  short <- last < pmin(cummax(last), rev(cummax(rev(last))))
+  if (any(short)) {
+    stop_mortail(c(
+      "There is a gap in the last durations of those selected
+       {list_some(names(last)[short])}.",
+      i = "Add the rows; {.field age} is the attained age."
+    ))
+  }
 }
 
 # The label of the table that each age of a question is on.
@@ -164,6 +177,7 @@ adjust_select <- function(x, adjustment, by = NULL) {
   table$rows[c("mx", "qx", "ax")] <- table$rates[c("mx", "qx", "ax")]
   # The row that ends the table still does.
   ends <- table$rows$qx == 1 & table$rows$width < Inf
+  table <- set_rates(table, which(ends), qx = 0)
   ends <- ends[table$rows$age >= adjustment$age_shift]
   table <- adjust_table(table, adjustment)
   table <- set_rates(table, which(ends), qx = 1)

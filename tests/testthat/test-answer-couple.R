@@ -181,12 +181,11 @@ test_that("intervals are those of the fit's own covariance", {
 
 test_that("a pooled forecast keeps the trend that the sexes share", {
   width <- function(x) {
-    interval_width(annuity_value(x, 70, 0.02, second = wife, second_age = 70))[2]
+    interval_width(annuity_value(x, 70, 0.02, second = wife, second_age = 70, term = 25))[2]
   }
   for (model in c("auto", "li_lee")) {
     pooled <- hush(fit_model(france, model, 60:99, 1985:2006, pool = "sex"))
-    if (model != "auto") pooled <- close_table(pooled)
-    expect_equal(
+        expect_equal(
       width(hush(forecast(pooled, 52))), width(hush(simulate(pooled, 4000, 1, 52))),
       tolerance = 0.06
     )

@@ -130,7 +130,7 @@ test_that("an insurance says what it is, and refuses what it cannot be", {
 test_that("many ages give what each gives alone", {
   withr::local_seed(1)
   fit <- extend_ages(fit_model(ew_males, "lc", 60:100), 120)
-  grouped <- regroup(subset(france, year == 2000), ages = seq(60, 100, 5))
+  grouped <- regroup(subset(france, year == 2000 & age >= 60), ages = seq(60, 100, 5))
   ages <- c(runif(40, 65, 66), runif(30, 107, 109), 70, 70, 70, 70, 125.5)
   terms <- list(
     list(), list(frequency = 12, term = 20, escalation = 0.02),

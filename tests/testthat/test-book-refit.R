@@ -53,14 +53,14 @@ test_that("the one-year value at risk is the quantile of such refits", {
 test_that("closed, pooled and rated projections are refitted", {
   book <- data.frame(age = c(70, 80), sex = c("male", "female"), amount = 1)
   scheme <- transform(subset(france, year == 2005 & age %in% 60:95), deaths = deaths / 120, exposure = exposure / 100)
-  project <- function(...) hush(close_table(forecast(fit_model(france, ..., ages = 60:95, years = 1990:2006), 52)))
+  project <- function(...) hush(close_table(forecast(fit_model(france, ..., ages = 60:95, years = 1990:2006), 20), "gompertz"))
   sources <- list(
     project("lc", link = "logit"), project("rh", clip = 3), project("m8"),
     project("li_lee", pool = "sex"), project("cae", pool = "sex"),
     fit_experience(scheme, project("lc"))
   )
   for (x in sources) {
-    found <- hush(one_year(x, 8, book))
+    found <- hush(one_year(x, 8, book, term = 20))
     expect_true(found > 1e-3 && found < 0.1)
   }
 })

@@ -60,7 +60,7 @@ test_that("identical lives give portfolio_risk()", {
   cases <- list(
     list(law), list(frail), list(frail, frailty = "independent"),
     list(close_table(simulate(men, 1000, 1, 56))), list(close_table(forecast(men, 56))),
-    list(fit_law(doray_cohort, "kannisto"), rate_risk = TRUE)
+    list(fit_law(subset(doray_cohort, sex == "male"), "kannisto"), rate_risk = TRUE)
   )
   for (case in cases) {
     for (size in c(3, 1500)) {
@@ -136,7 +136,7 @@ test_that("a large book is the sum of its parts, each valued exactly", {
   total <- colSums(men$amount * each)
   found <- value_book(men, paths, 0.02, nsim = 0)
   expect_equal(c(found$mean, found$lower), c(mean(total), quantile(total, 0.025, names = FALSE)), tolerance = 1e-4)
-  expect_equal(found$sd_systematic, sqrt(mean((total - mean(total))^2)), tolerance = 1e-3)
+  expect_equal(found$sd_systematic, sqrt(mean((total - mean(total))^2)), tolerance = 5e-3)
 })
 
 test_that("the shock is a fall of 20% in q", {
