@@ -77,7 +77,12 @@ reference:
   - write_life_table
   - life_expectancy
   - annuity_value
+  - insurance_value
+  - two_lives
+  - select_tables
   - portfolio_risk
+  - value_book
+  - book_methods
   - rates
   - adjust_mortality
   - projected_answers

@@ -88,7 +88,7 @@ describe_insurance <- function(terms) {
   if (is.null(terms$unsquared)) title <- "Insurance"
   terms <- terms$unsquared %||% terms
   years <- length(terms$benefit)
-  sums <- format(signif(terms$benefit[c(1, years)], 4), trim = TRUE)
+  sums <- vapply(zapsmall(terms$benefit[c(1, years)], 4), grouped_numbers, "")
   paid <- if (terms$timing == "continuous") {
     "at death"
   } else {
@@ -97,9 +97,9 @@ describe_insurance <- function(terms) {
   }
   toString(c(
     paste(title, "of", if (years == 1) sums[1] else paste(
-      "a sum that goes from", sums[1], "to", sums[2], "from year", years, "on,"
+      "a sum that goes from", sums[1], "to", sums[2], "by year", paste0(years, ",")
     ), "paid", paid, "at", percent_span(terms$interest)),
     describe_terms(terms),
-    if (terms$endowment > 0) paste("with an endowment of", terms$endowment)
+    if (terms$endowment > 0) paste("with an endowment of", grouped_numbers(terms$endowment))
   ))
 }

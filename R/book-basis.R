@@ -26,7 +26,8 @@ book_basis <- function(book, members, sources, question, arguments) {
     own <- which(people$source == i)
     check_durations(sources[[i]], book, i)
     asked <- replace(question, c("age", "keys", "lenient", "refuse"), list(
-      people$age[own], take_rows(keys, own), if (i == 2) spare_keys(book, keys),
+      people$age[own], take_rows(keys, own), 
+ c(question$lenient, if (i == 2) spare_keys(book, keys)),
       function(at, reason) refuse_people(take_rows(people, own[at]), reason)
     ))
     tables[[i]] <- tables_given(sources[[i]], asked, arguments)

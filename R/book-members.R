@@ -2,7 +2,7 @@
 
 book_limits <- list(
   age = c(0, 250), amount = c(0, 1e15), factor = c(1e-3, 1e3),
-  deferment = c(0, 250), guarantee = c(0, 250), escalation = c(-0.499, 0.999)
+  deferment = c(0, 250), guarantee = c(0, 250), share = c(0, 2), escalation = c(-0.499, 0.999)
 )
 
 #' Check a book
@@ -17,7 +17,8 @@ book_members <- function(book, terms) {
   if (length(absent) > 0) {
     stop_mortail(c(
       "{.arg book} needs the column{?s} {.field {absent}}.",
-      i = "Its columns are {list_some(names(book), 12)}."
+      i = "Its columns are {list_some(names(book), 12)}.",
+      i = if ("age" %in% absent) "With {.arg date}, {.field birth} will do."
     ))
   }
   own <- c("deferment", "escalation", "guarantee")
@@ -51,17 +52,19 @@ book_column <- function(name, usual, book, needed = TRUE) {
   refuse_values(
     needed & (x < range[1] | x > range[2]), x, name,
     paste("must be from", range[1], "to", range[2]),
-    if (name == "escalation") "Give 2% as 0.02." else "Correct these rows."
+    if (range[2] <= 2) "Give 2% as 0.02." else "Correct these rows."
   )
   x
 }
 
 spouse_columns <- function(book) {
   married <- !is.na(book[["spouse_age"]] %||% rep(NA, nrow(book)))
-  if (any(married) && is.null(book[["spouse_amount"]])) {
+  given <- intersect(c("spouse_amount", "spouse_share"), names(book))
+  if (any(married) && length(given) != 1) {
     stop_mortail(c(
-      "{.arg book} has {.field spouse_age}, but no {.field spouse_amount}.",
-      i = "For half the pension, add {.code spouse_amount = amount / 2}."
+      "Spouses need one column of {.field spouse_amount} and
+       {.field spouse_share}.",
+      i = "For half the pension, add {.code spouse_share = 0.5}."
     ))
   }
   usual <- list(spouse_age = NA, spouse_amount = NA, spouse_factor = 1)
@@ -74,12 +77,17 @@ spouse_columns <- function(book) {
     "spouse_amount", "is given where `spouse_age` is not",
     "Give the spouse's age; or, for no spouse, an amount of 0 or NA."
   )
+  if (identical(given, "spouse_share")) {
+    share <- book_column("spouse_share", NA, book, married)
+    spouses$spouse_amount <- share * book$amount
+  }
   spouses$spouse_amount[!married] <- 0
   spouses
 }
 
 book_terms <- c(
-  names(book_limits), "spouse_age", "spouse_amount", "spouse_factor"
+  setdiff(names(book_limits), "share"),
+  paste0("spouse_", c("age", "amount", "share", "factor"))
 )
 
 # The columns of a book that could be keys of its members or of their spouses.
@@ -105,12 +113,12 @@ spouse_keys <- function(keys) {
 
 # A column that is almost one of the book's was probably meant to be it.
 report_near_columns <- function(book, used) {
-  spare <- setdiff(names(book), c(book_terms, used, paste0("spouse_", used)))
+  spare <- setdiff(names(book), c(book_terms, "birth", "spouse_birth", used, paste0("spouse_", used)))
   known <- setdiff(book_terms, c("age", names(book)))
   near <- spare[vapply(tolower(spare), function(name) {
     any(utils::adist(name, known) <= 2) || matches(name, paste0(
       "^(defer(red|ral)|(mortality|rating)_factor|",
-      "(spouse|second|partner).?(age|amount|pension|share|fraction|percent))"
+      "(spouse|second|partner).?(age|amount|pension|share|fraction|percent|born|dob))"
     ))
   }, NA)]
   if (length(near) > 0 && length(known) > 0) {

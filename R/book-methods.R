@@ -35,7 +35,7 @@ new_book_value <- function(found, book, model, lines) {
   )
   structure(result, format_version = format_version, details = list(
     book = book, run_offs = found$run_offs,
-    cash_flows = cash_flow_frame(values$cash_flows, book_year(model)),
+    cash_flows = cash_flow_frame(values$cash_flows, model$year),
     members = list(
       .value = values$own + values$spouse, .spouse_value = values$spouse,
       .sd = sqrt(values$variance)
@@ -143,8 +143,6 @@ autoplot.mortail_book <- function(object, type = "cash_flows", ...) {
 #' @rdname book_methods
 #' @export
 plot.mortail_book <- function(x, ...) draw(x, ...)
-
-grouped_numbers <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 
 plot_cash_flows <- function(flows) {
   seen <- flows$cash_flow > 1e-3 * max(flows$cash_flow, 0)

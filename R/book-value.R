@@ -17,10 +17,15 @@
 #' | `factor` | Multiplies the member's hazard | 1 |
 #' | `spouse_age` | Exact age; `NA` for no spouse | No spouses |
 #' | `spouse_amount` | A year, after the member's death | Needed with a spouse |
+#' | `spouse_share` | The same, as a share of `amount` | |
 #' | `spouse_factor` | Multiplies the spouse's hazard | 1 |
 #' | `spouse_sex` | | The other sex |
 #' | `spouse_duration` | | Ultimate rates |
 #' | `spouse_` and another key | | The member's |
+#'
+#' With `date`, the columns `birth` and `spouse_birth` stand for the two ages.
+#' They are dates, or text that [as_lives()] can read. So the survivors among
+#' some lives are a book, and their `weight` is the `amount`.
 #'
 #' A spouse's pension has the member's deferment and escalation: it is the
 #' reversionary annuity of [two_lives]. A life whose key or age the source lacks
@@ -74,6 +79,8 @@
 #' @inheritParams portfolio_risk
 #' @param ... `year`, the year of valuation: by default a projection's first.
 #'   Also `type` for a model (see [projected_answers]), and `by` for data.
+#' @param date The date of valuation, as a date or as in `"2024-12-31"`. It gives
+#'   ages from dates of birth, and the nearest new year is the default `year`.
 #' @param second The spouses' mortality, if it is not `x`.
 #' @param frailty A string: is a law's frailty `"shared"` by the whole book, or
 #'   `"independent"` between lives?
@@ -99,7 +106,7 @@
 #' plot(value)
 #' @export
 value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
-                       ..., second = NULL, copula = 0, term = Inf,
+                       ..., date = NULL, second = NULL, copula = 0, term = Inf,
                        deferment = 0, escalation = 0, guarantee = 0,
                        loading = 0, fractional = NULL, level = 0.995,
                        nsim = 10000, refits = 0, seed = NULL,
@@ -109,15 +116,23 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
     interest, timing, frequency, term, deferment, escalation, loading,
     fractional %||% usual_fractional(x, second), guarantee
   )
+  date <- valuation_date(date)
+  book <- with_ages_on(book, date)
   members <- book_members(book, terms)
   settings <- risk_settings(frailty, level, nsim, seed, refits)
   question <- book_question(terms, members, copula, second)
   sources <- list(checked_source(x, "x"))
   sources[[2]] <- if (!is.null(second)) checked_source(second, "second")
   arguments <- book_arguments(list(...), sources)
+  if (!is.null(date) && is.null(arguments[["year"]])) {
+    arguments$year <- round(exact_year(date))
+    # One year's table serves any date.
+    question$lenient <- c("year", "cohort")
+  }
   without_repeats({
     basis <- book_basis(book, members, sources, question, arguments)
     model <- book_model(book_layout(basis, members, question), basis$sources)
+    model$year <- arguments[["year"]] %||% basis$sources[[1]]$keys[["year"]][1]
     counted <- lapply(basis$sources, counts_rate_risk, rate_risk)
     found <- book_figures(model, counted, settings)
   })
@@ -230,7 +245,7 @@ describe_book <- function(model, book, counted, settings) {
         paste("Pensions paid", describe_payments(layout$terms)),
         describe_terms(layout$terms),
         if (is.null(time)) "on one set of rates" else paste("by", time)
-      )), if (!is.null(book_year(model))) paste(" from", book_year(model)), "."
+      )), if (!is.null(model$year)) paste(", valued in", model$year), "."
     ),
     paste0("Columns used: ", toString(used), "."),
     if (spouses > 0) {
@@ -247,5 +262,3 @@ describe_book <- function(model, book, counted, settings) {
     )
   )
 }
-
-book_year <- function(model) model$sources[[1]]$keys[["year"]][1]

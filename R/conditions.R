@@ -62,6 +62,10 @@ format_span <- function(x) {
   paste(unique(range(x, na.rm = TRUE)), collapse = "-")
 }
 
+grouped_numbers <- function(x) {
+  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
 percent <- function(share) {
   ifelse(share < 1e-4, "under 0.01%", paste0(signif(100 * share, 2), "%"))
 }

@@ -100,3 +100,33 @@ write_wide(
   people ~ Region + Sex + Age + Year, counts, "Population on 1 January",
   "simulated-regional-population.csv"
 )
+
+# A pension scheme, followed from 2002 to 2006. Its members die at 80% of the
+# French rates, and those with larger pensions at a little less.
+set.seed(3)
+size <- 4000
+start <- as.Date("2002-01-01")
+age <- 55 + 42 * rbeta(size, 1.5, 2.6)
+sex <- sample(c("female", "male"), size, TRUE, c(0.4, 0.6))
+pension <- 10 * round(rlnorm(size, 9 + 0.3 * (sex == "male"), 0.7) / 10)
+load(file.path("data", "france.rda"))
+national <- subset(france, year %in% 2002:2006 & age < 103)
+cells <- with(national, paste(sex, year, age))
+lived <- rep(NA_real_, size)
+for (month in 0:59) {
+  at <- match(paste(sex, 2002 + month %/% 12, floor(age + month / 12)), cells)
+  rate <- 0.8 * (pension / 1e4)^-0.1 * (national$deaths / national$exposure)[at]
+  dies <- is.na(lived) & runif(size) < -expm1(-rate / 12)
+  lived[dies] <- (month + runif(sum(dies))) / 12
+}
+married <- runif(size) < 1.3 - age / 110 - 0.2 * (sex == "female")
+gap <- pmin(pmax(rnorm(size, ifelse(sex == "male", -3, 2), 3), -9), 9)
+days <- function(years) round(365.25 * years)
+members <- data.frame(
+  id = seq_len(size), sex, born = start - days(age), joined = start,
+  date_of_death = start + days(lived), pension,
+  spouse_born = replace(start - days(age + gap), !married, NA)
+)
+file <- gzfile(file.path(folder, "simulated-scheme.csv.gz"), "w")
+write.csv(members, file, quote = FALSE, row.names = FALSE, na = "")
+close(file)

@@ -11,6 +11,7 @@ value_book(
   timing = "arrears",
   frequency = 1,
   ...,
+  date = NULL,
   second = NULL,
   copula = 0,
   term = Inf,
@@ -42,6 +43,9 @@ for terms of 1, 2, ... years; its last rate holds for longer terms.}
 
 \item{...}{\code{year}, the year of valuation: by default a projection's first.
 Also \code{type} for a model (see \link{projected_answers}), and \code{by} for data.}
+
+\item{date}{The date of valuation, as a date or as in \code{"2024-12-31"}. It gives
+ages from dates of birth, and the nearest new year is the default \code{year}.}
 
 \item{second}{The spouses' mortality, if it is not \code{x}.}
 
@@ -96,12 +100,17 @@ It has a row for each member, with these columns. Others are ignored.\tabular{ll
    \code{factor} \tab Multiplies the member's hazard \tab 1 \cr
    \code{spouse_age} \tab Exact age; \code{NA} for no spouse \tab No spouses \cr
    \code{spouse_amount} \tab A year, after the member's death \tab Needed with a spouse \cr
+   \code{spouse_share} \tab The same, as a share of \code{amount} \tab  \cr
    \code{spouse_factor} \tab Multiplies the spouse's hazard \tab 1 \cr
    \code{spouse_sex} \tab  \tab The other sex \cr
    \code{spouse_duration} \tab  \tab Ultimate rates \cr
    \code{spouse_} and another key \tab  \tab The member's \cr
 }
 
+
+With \code{date}, the columns \code{birth} and \code{spouse_birth} stand for the two ages.
+They are dates, or text that \code{\link[=as_lives]{as_lives()}} can read. So the survivors among
+some lives are a book, and their \code{weight} is the \code{amount}.
 
 A spouse's pension has the member's deferment and escalation: it is the
 reversionary annuity of \link{two_lives}. A life whose key or age the source lacks
@@ -150,7 +159,8 @@ for \code{"lc"} and its relatives, and a whole fit each for a pooled model or
 Each member is valued exactly on the central rates. What a path or a shock
 does to survival is worked out at two ages in each year of age, and on steps
 of 20\% in \code{factor}, and is interpolated between them. The total is then
-within about 0.01\% of valuing every member on every path. The run-off draws
+within about 0.01\% of valuing every member on every path, and its systematic
+risk within 0.5\%. The run-off draws
 the lifetimes of the 1,000 riskiest members, and takes the sum of the others
 as normal.
 }

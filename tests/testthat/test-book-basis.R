@@ -49,6 +49,8 @@ test_that("a spouse is of the other sex, unless the book says", {
   found <- value_book(couple, closed, 0.02, nsim = 0)
   expect_output(print(found), "other sex")
   expect_equal(mean_of(cbind(couple, spouse_sex = "female")), found$mean)
+  shared <- cbind(book[c(1, 3), ], spouse_age = c(68, NA), spouse_share = 1)
+  expect_equal(mean_of(shared), found$mean + mean_of(book[3, ]))
   expect_lt(mean_of(cbind(couple, spouse_sex = "male")), found$mean)
   expect_equal(
     mean_of(couple, subset(closed, sex == "male"), second = subset(closed, sex == "female")),

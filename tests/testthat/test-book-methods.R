@@ -5,7 +5,7 @@ found <- value_book(book, closed, 0.02, nsim = 500, seed = 1)
 test_that("a book prints its figures and what they rest on", {
   local_reproducible_output(width = 200)
   text <- capture_output(print(found))
-  expect_match(text, "30 members.*yearly in arrears at 2%, by period from 2000")
+  expect_match(text, "30 members.*yearly in arrears at 2%, by period, valued in 2000")
   expect_match(text, format(round(found$value_at_risk), big.mark = ","))
   expect_match(text, "Left out .*the noise of the counts")
   expect_output(print(found[c("mean", "sd")]), "tibble")

@@ -1,0 +1,74 @@
+# A book from a scheme's records, which have dates and not ages.
+
+valuation_date <- function(date) {
+  if (rlang::is_string(date) && matches(date, "^\\d{4}-")) {
+    date <- as.Date(date, "%Y-%m-%d")
+  }
+  if (!is.null(date) && !(inherits(date, "Date") && identical(is.finite(date), TRUE))) {
+    stop_mortail("{.arg date} must be one day, as in {.val 2024-12-31}.")
+  }
+  date
+}
+
+# Adds `age` and `spouse_age`, and for lives `amount`, where they are lacking.
+with_ages_on <- function(book, date) {
+  check_data_frame(book)
+  if (is_lives(book)) {
+    book <- surviving_members(book)
+  }
+  ages <- c(birth = "age", spouse_birth = "spouse_age")
+  ages <- ages[names(ages) %in% names(book)]
+  for (name in names(ages)) {
+    given <- !is.null(book[[ages[[name]]]])
+    if (given && !is.null(date)) {
+      stop_mortail(c(
+        "{.arg book} has both {.field {name}} and {.field {ages[[name]]}}.",
+        i = "Drop the ages; or give {.arg year} in place of {.arg date}."
+      ))
+    }
+    if (!given && is.null(date)) {
+      stop_mortail("Ages from {.field {name}} need the {.arg date} of valuation.")
+    }
+    if (!given) book[[ages[[name]]]] <- age_at_date(book[[name]], date, name)
+  }
+  book
+}
+
+age_at_date <- function(birth, date, name) {
+  if (all(is.na(birth))) {
+    return(rep(NA_real_, length(birth)))
+  }
+  birth <- plain_time(birth, name)
+  if (is.character(birth)) {
+    parts <- date_parts(birth, name, TRUE)
+    birth <- dates_from(parts, detect_order(parts), date - 20 * 365.25, birth, name)
+  }
+  if (!inherits(birth, "Date") && !holds_years(birth, 1)) {
+    stop_mortail("Column {.field {name}} must hold dates.")
+  }
+  age_on(date, birth, "date")
+}
+
+# Records also list those who died or left, who must not be valued unawares.
+surviving_members <- function(lives) {
+  refuse_values(
+    as_died(lives$died), lives$died, "died", "marks members who have died",
+    "Value the others, as in `subset(lives, !died)`."
+  )
+  birth <- lives[["birth"]]
+  if (inherits(birth, "Date")) birth <- 1970 + as.double(birth) / 365.25
+  seen <- birth + lives$exit
+  left <- which(seen < max(seen, -Inf) - 0.1)
+  if (length(left) > 0) {
+    warn_mortail(c(
+      "{length(left)} member{?s} left the records before their end: row
+       {list_some(left)}.",
+      i = "They are valued all the same. Drop any who have no pension."
+    ))
+  }
+  lives$amount <- lives[["amount"]] %||% lives[["weight"]]
+  if (!is.null(lives[["copies"]])) {
+    stop_mortail("A book needs a row for each life, not {.field copies}.")
+  }
+  lives
+}
