@@ -76,7 +76,9 @@ factor_groups <- function(factor, cells, arg) {
   keys <- check_columns(cells, as.character(names(factor$keys)), arg)
   group <- 1
   if (length(keys) > 0) {
-    group <- match_rows(with_plain_sex(cells[keys]), with_plain_sex(factor$keys))
+    group <- match_rows(
+      with_plain_sex(cells[keys]), with_plain_sex(factor$keys)
+    )
   }
   if (anyNA(group)) {
     stop_mortail(c(

@@ -12,7 +12,9 @@ check_improvement <- function(improvement, base_year, x) {
     }
     return(NULL)
   }
-  base_year <- check_number(base_year %||% own_year(x), -1e4, 1e4, TRUE, "base_year")
+  base_year <- check_number(
+    base_year %||% own_year(x), -1e4, 1e4, TRUE, "base_year"
+  )
   columns <- improvement_columns(improvement)
   year <- columns[["year"]] %||% rep(base_year + 1, length(columns$improvement))
   check_numbers(year, whole = TRUE, arg = "improvement$year")
@@ -22,7 +24,8 @@ check_improvement <- function(improvement, base_year, x) {
   cell <- group_index(cells[names(cells) != "width"], length(year))
   heads <- which(!duplicated(cell))
   table <- age_cells(
-    c(take_rows(cells, heads), list(improvement = seq_along(heads))), "improvement"
+    c(take_rows(cells, heads), list(improvement = seq_along(heads))),
+    "improvement"
   )
   open_scale(table, list(
     falls = yearly_falls(columns$improvement, cell, year, base_year),

@@ -97,9 +97,12 @@ describe_insurance <- function(terms) {
   }
   toString(c(
     paste(title, "of", if (years == 1) sums[1] else paste(
-      "a sum that goes from", sums[1], "to", sums[2], "by year", paste0(years, ",")
+      "a sum that goes from", sums[1], "to", sums[2], "by year",
+      paste0(years, ",")
     ), "paid", paid, "at", percent_span(terms$interest)),
     describe_terms(terms),
-    if (terms$endowment > 0) paste("with an endowment of", grouped_numbers(terms$endowment))
+    if (terms$endowment > 0) {
+      paste("with an endowment of", grouped_numbers(terms$endowment))
+    }
   ))
 }

@@ -13,7 +13,8 @@ book_basis <- function(book, members, sources, question, arguments) {
   married <- which(!is.na(members$spouse_age))
   count <- nrow(book)
   people <- list(
-    row = c(seq_len(count), married), spouse = seq_len(count + length(married)) > count,
+    row = c(seq_len(count), married),
+    spouse = seq_len(count + length(married)) > count,
     age = c(members$age, members$spouse_age[married]),
     factor = c(members$factor, members$spouse_factor[married])
   )
@@ -45,7 +46,8 @@ people_keys <- function(keys, married, age, arguments) {
   count <- length(age) - length(married)
   column <- function(name) {
     parts <- list(
-      keys[[name]] %||% rep(NA, count), spouses[[name]] %||% rep(NA, length(married))
+      keys[[name]] %||% rep(NA, count),
+      spouses[[name]] %||% rep(NA, length(married))
     )
     if (length(married) == 0) parts[[1]] else unlist(lapply(parts, as.vector))
   }
@@ -73,7 +75,8 @@ valuation_year <- function(year, column) {
 
 # The spouses' own table serves them all, unless the book names their keys.
 spare_keys <- function(book, keys) {
-  names(keys)[!paste0("spouse_", names(keys)) %in% names(book) & names(keys) != "sex"]
+  named <- paste0("spouse_", names(keys)) %in% names(book)
+  setdiff(names(keys)[!named], "sex")
 }
 
 check_durations <- function(x, book, source) {

@@ -4,7 +4,8 @@ valuation_date <- function(date) {
   if (rlang::is_string(date) && matches(date, "^\\d{4}-")) {
     date <- as.Date(date, "%Y-%m-%d")
   }
-  if (!is.null(date) && !(inherits(date, "Date") && identical(is.finite(date), TRUE))) {
+  one_day <- inherits(date, "Date") && identical(unname(is.finite(date)), TRUE)
+  if (!is.null(date) && !one_day) {
     stop_mortail("{.arg date} must be one day, as in {.val 2024-12-31}.")
   }
   date
@@ -27,7 +28,9 @@ with_ages_on <- function(book, date) {
       ))
     }
     if (!given && is.null(date)) {
-      stop_mortail("Ages from {.field {name}} need the {.arg date} of valuation.")
+      stop_mortail(
+        "Ages from {.field {name}} need the {.arg date} of valuation."
+      )
     }
     if (!given) book[[ages[[name]]]] <- age_at_date(book[[name]], date, name)
   }
@@ -41,7 +44,9 @@ age_at_date <- function(birth, date, name) {
   birth <- plain_time(birth, name)
   if (is.character(birth)) {
     parts <- date_parts(birth, name, TRUE)
-    birth <- dates_from(parts, detect_order(parts), date - 20 * 365.25, birth, name)
+    birth <- dates_from(
+      parts, detect_order(parts), date - 20 * 365.25, birth, name
+    )
   }
   if (!inherits(birth, "Date") && !holds_years(birth, 1)) {
     stop_mortail("Column {.field {name}} must hold dates.")

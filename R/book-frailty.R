@@ -24,7 +24,9 @@ frailty_states <- function(model, shared) {
     tables <- model$sources[[starts$source[i]]]
     life <- annuitant(tables, starts$table[i], starts$age[i], NA)
     life$parts <- frailty_parts(life$law)
-    conditional_hazards(life, (seq_len(starts$length[i]) - 1) / model$layout$per_year)
+    conditional_hazards(
+      life, (seq_len(starts$length[i]) - 1) / model$layout$per_year
+    )
   })
   states <- frailty_grid(lapply(parts, .subset2, "frailty"))
   ratios <- lapply(states$chance, function(u) {

@@ -42,7 +42,9 @@ merged_members <- function(layout) {
   layout$copies <- tabulate(layout$merged)
   members <- take_rows(layout$members, !duplicated(layout$merged))
   sums <- c("amount", "spouse_amount")
-  layout$members <- replace(members, sums, lapply(members[sums], `*`, layout$copies))
+  layout$members <- replace(
+    members, sums, lapply(members[sums], `*`, layout$copies)
+  )
   layout
 }
 
@@ -66,7 +68,9 @@ cell_years <- function(cells, cell, basis, members, terms) {
   years <- cpp_lifespans(moved_sources(basis$sources), cells, 30, 2000)
   years <- pmin(years, ceiling(max(members$deferment) + terms$term))
   refuse <- function(faulty, reason) {
-    if (any(faulty)) refuse_people(take_rows(basis$people, faulty[cell]), reason)
+    if (any(faulty)) {
+      refuse_people(take_rows(basis$people, faulty[cell]), reason)
+    }
   }
   refuse(is.na(years), "The law's hazard turns negative. Choose another law.")
   refuse(years > 2000, paste(
@@ -89,7 +93,9 @@ with_proxies <- function(people, cell, cells, per_year) {
   factors <- factor_knots(people$factor)
   low <- findInterval(people$factor, factors)
   high <- pmin(low + 1, length(factors))
-  towards <- function(x, from, to) ifelse(to > from, (x - from) / (to - from), 0)
+  towards <- function(x, from, to) {
+    ifelse(to > from, (x - from) / (to - from), 0)
+  }
   older <- towards(people$age, cells$age[cell], cells$highest[cell])
   heavier <- towards(people$factor, factors[low], factors[high])
   people$shares <- c(1 - older, older) *

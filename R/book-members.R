@@ -2,7 +2,8 @@
 
 book_limits <- list(
   age = c(0, 250), amount = c(0, 1e15), factor = c(1e-3, 1e3),
-  deferment = c(0, 250), guarantee = c(0, 250), share = c(0, 2), escalation = c(-0.499, 0.999)
+  deferment = c(0, 250), guarantee = c(0, 250), share = c(0, 2),
+  escalation = c(-0.499, 0.999)
 )
 
 #' Check a book
@@ -47,7 +48,9 @@ book_column <- function(name, usual, book, needed = TRUE) {
   range <- book_limits[[sub("^spouse_", "", name)]]
   refuse_values(
     needed & is.na(x), x, name, "is missing",
-    paste0("Fill it in", if (!is.na(usual)) paste(": the usual value is", usual), ".")
+    paste0(
+      "Fill it in", if (!is.na(usual)) paste(": the usual value is", usual), "."
+    )
   )
   refuse_values(
     needed & (x < range[1] | x > range[2]), x, name,
@@ -106,19 +109,25 @@ spouse_keys <- function(keys) {
     own$sex <- fill_from(other, as.character(own$sex))
   }
   own$cohort <- NULL
-  own$duration <- if (!is.null(own[["duration"]])) NA_real_ + seq_along(own$duration)
+  if (!is.null(own[["duration"]])) {
+    own$duration <- rep(NA_real_, length(own$duration))
+  }
   given <- keys[startsWith(names(keys), "spouse_")]
   replace(own, sub("^spouse_", "", names(given)), given)
 }
 
 # A column that is almost one of the book's was probably meant to be it.
 report_near_columns <- function(book, used) {
-  spare <- setdiff(names(book), c(book_terms, "birth", "spouse_birth", used, paste0("spouse_", used)))
+  spare <- setdiff(
+    names(book),
+    c(book_terms, "birth", "spouse_birth", used, paste0("spouse_", used))
+  )
   known <- setdiff(book_terms, c("age", names(book)))
   near <- spare[vapply(tolower(spare), function(name) {
     any(utils::adist(name, known) <= 2) || matches(name, paste0(
       "^(defer(red|ral)|(mortality|rating)_factor|",
-      "(spouse|second|partner).?(age|amount|pension|share|fraction|percent|born|dob))"
+      "(spouse|second|partner).?",
+      "(age|amount|pension|share|fraction|percent|born|dob))"
     ))
   }, NA)]
   if (length(near) > 0 && length(known) > 0) {

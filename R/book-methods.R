@@ -47,10 +47,11 @@ new_book_value <- function(found, book, model, lines) {
 cash_flow_frame <- function(flows, year) {
   later <- rev(cumsum(rev(flows[, 1] + flows[, 2])))
   time <- seq_len(sum(later > 1e-12 * later[1]))
-  flows <- unname(rowsum(flows, pmin(seq_along(later), length(time))))[time, , drop = FALSE]
-  new_frame(c(list(time = time), if (!is.null(year)) list(year = year + time - 1), list(
-    members = flows[, 1], spouses = flows[, 2],
-    cash_flow = flows[, 1] + flows[, 2], present_value = flows[, 3]
+  sums <- unname(rowsum(flows, pmin(seq_along(later), length(time))))
+  years <- if (!is.null(year)) list(year = year + time - 1)
+  new_frame(c(list(time = time), years, list(
+    members = sums[time, 1], spouses = sums[time, 2],
+    cash_flow = sums[time, 1] + sums[time, 2], present_value = sums[time, 3]
   )))
 }
 
@@ -93,92 +94,41 @@ book_labels <- c(
   solvency_shock = "Solvency II shock, q 20% lower"
 )
 
+spread_labels <- c(
+  sd = "Standard deviation", sd_systematic = "  systematic",
+  sd_individual = "  individual"
+)
+
 # One row of eleven large numbers would be cut off, so it is shown as a list.
 #' @export
 print.mortail_book <- function(x, ...) {
-  spread <- c(
-    sd = "Standard deviation", sd_systematic = "  systematic",
-    sd_individual = "  individual"
+  labels <- c(
+    book_labels[1], lower = "  95% interval from", upper = "  to",
+    spread_labels, book_labels[-1]
   )
-  own <- c("size", "lower", "upper", names(spread), names(book_labels))
-  if (!is_whole_book(x) || !setequal(c(names(x), own[10]), own)) {
+  given <- c(names(x), "one_year_value_at_risk")
+  if (!is_whole_book(x) || !setequal(given, c("size", names(labels)))) {
     print_description(x)
     return(NextMethod())
   }
-  labels <- c(
-    book_labels[1], lower = "  95% interval from", upper = "  to", spread, book_labels[-1]
-  )
   values <- unlist(x[intersect(names(labels), names(x))])
   values <- values[!is.na(values) | !names(values) %in% c("lower", "upper")]
-  excess <- values - ifelse(names(values) %in% names(spread), 0, x$mean)
-  share <- sprintf(
-    ifelse(names(values) %in% names(spread), "%.2f%%", "%+.2f%%"), 100 * excess / x$mean
-  )
-  share[names(values) == "mean" | !is.finite(excess / x$mean)] <- ""
   digits <- min(max(0, 5 - floor(log10(x$mean))), 6)
+  numbers <- formatC(values, digits = digits, format = "f", big.mark = ",")
   writeLines(as.character(cli::pluralize("# A book of {x$size} member{?s}.")))
   print_description(x)
   writeLines(trimws(which = "right", paste(
-    format(labels[names(values)]),
-    format(formatC(values, digits = digits, format = "f", big.mark = ","), justify = "right"),
-    format(share, justify = "right"), sep = "  "
+    format(labels[names(values)]), format(numbers, justify = "right"),
+    format(shares_of_mean(values), justify = "right"),
+    sep = "  "
   )))
   invisible(x)
 }
 
-#' @rdname book_methods
-#' @export
-autoplot.mortail_book <- function(object, type = "cash_flows", ...) {
-  check_no_dots(...)
-  details <- book_details(object)
-  picture <- if (check_choice(type, c("cash_flows", "distribution")) == "distribution") {
-    plot_run_offs(details$run_offs, object)
-  } else {
-    plot_cash_flows(details$cash_flows)
-  }
-  picture + plot_theme() +
-    ggplot2::labs(subtitle = wrapped(attr(object, "about")$lines[1]))
-}
-
-#' @rdname book_methods
-#' @export
-plot.mortail_book <- function(x, ...) draw(x, ...)
-
-plot_cash_flows <- function(flows) {
-  seen <- flows$cash_flow > 1e-3 * max(flows$cash_flow, 0)
-  flows <- flows[flows$time <= max(flows$time[seen], 0), ]
-  to <- c(Members = "members", Spouses = if (any(flows$spouses > 0)) "spouses")
-  bars <- data.frame(
-    x = rep(flows[["year"]] %||% flows$time, length(to)), y = unlist(flows[to]),
-    to = factor(rep(names(to), each = nrow(flows)), names(to))
-  )
-  ggplot2::ggplot(bars, ggplot2::aes(.data$x, .data$y, fill = .data$to)) +
-    ggplot2::geom_col(position = ggplot2::position_stack(reverse = TRUE)) +
-    colour_scale("Paid to", bars$to) +
-    ggplot2::scale_y_continuous(labels = grouped_numbers) +
-    ggplot2::labs(
-      x = if (is.null(flows[["year"]])) "Years from valuation" else "Year",
-      y = "Expected payments"
-    )
-}
-
-plot_run_offs <- function(run_offs, result) {
-  if (is.null(run_offs)) {
-    stop_mortail(c(
-      "{.arg object} has no simulated run-offs.",
-      i = "Run {.fn value_book} with {.arg nsim} above 0."
-    ))
-  }
-  values <- sort(unlist(result[intersect(names(book_labels), names(result))]))
-  labels <- unname(book_labels[names(values)])
-  marks <- data.frame(x = values, figure = factor(labels, labels))
-  ggplot2::ggplot(data.frame(x = run_offs), ggplot2::aes(.data$x)) +
-    ggplot2::geom_histogram(bins = 60, fill = "grey78") +
-    ggplot2::geom_vline(ggplot2::aes(
-      xintercept = .data$x, colour = .data$figure, linetype = .data$figure
-    ), marks, linewidth = 0.7) +
-    colour_scale(NULL, marks$figure) +
-    ggplot2::scale_linetype(NULL) +
-    ggplot2::scale_x_continuous(labels = grouped_numbers) +
-    ggplot2::labs(x = "Present value of all payments", y = "Run-offs")
+# A spread as a share of the mean, and any other figure as its excess over it.
+shares_of_mean <- function(values) {
+  spread <- names(values) %in% names(spread_labels)
+  share <- 100 * (values / values[["mean"]] - !spread)
+  text <- sprintf(ifelse(spread, "%.2f%%", "%+.2f%%"), share)
+  replace(text, names(values) == "mean" | !is.finite(share), "")
 }

@@ -17,7 +17,9 @@ book_model <- function(layout, sources) {
 # The same for some of the members.
 sub_book <- function(model, members) {
   model$layout$members <- take_rows(model$layout$members, members)
-  found <- cpp_book_slopes(merged_members(model$layout), model$curves, workers())
+  found <- cpp_book_slopes(
+    merged_members(model$layout), model$curves, workers()
+  )
   replace(model, names(found), found)
 }
 
@@ -48,11 +50,13 @@ book_responses <- function(model, counted = NULL) {
     sources[[i]]$lost <- NULL
   }
   tally <- rlang::env(shifts = 0)
-  responses <- error_responses(sources, error_runs(sources), function(curves, drawn) {
+  value <- function(curves, drawn) {
     found <- path_changes(model, curves)
     if (drawn) tally$shifts <- tally$shifts + found$shifts
     matrix(found$changes, 1)
-  }, path_size(model))
+  }
+  runs <- error_runs(sources)
+  responses <- error_responses(sources, runs, value, path_size(model))
   if (any(vapply(sources, averages_paths, NA))) {
     responses$mean <- tally$shifts / length(responses$draws)
   }

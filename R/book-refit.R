@@ -8,24 +8,26 @@
 #' @return Numeric: a change from the central value for each usable refit.
 #' @noRd
 refit_changes <- function(model, sources, count, seed) {
-  runs <- unlist(recursive = FALSE, lapply(seq_along(model$sources), function(i) {
-    own <- source_runs(model$sources[[i]])
-    lapply(Filter(\(run) "trend" %in% run$error$covers, own), c, source = i)
-  }))
+  runs <- Filter(
+    function(run) "trend" %in% run$error$covers, all_runs(model$sources)
+  )
   trended <- unique(vapply(runs, .subset2, 0L, "source"))
-  lapply(sources[union(if (length(trended) == 0) 1, trended)], check_refittable)
-  fits <- lapply(sources, function(x) x[c("fit", "plan")])
-  fit_of <- match(fits[trended], fits)
-  years <- lapply(seq_along(sources), function(i) {
-    if (i %in% fit_of) next_years(sources[[i]], count, c(seed, i))
-  })
-  size <- min(unlist(lapply(years, .subset2, "batch")), 4e6 %/% length(model$hazards) + 1)
+  lapply(sources[if (length(trended) == 0) 1 else trended], check_refittable)
+  # Spouses on another version of one projection see the same next year.
+  fits <- lapply(sources[trended], `[`, c("fit", "plan"))
+  same <- length(fits) == 2 && identical(fits[[1]], fits[[2]])
+  years <- vector("list", length(sources))
+  for (i in if (same) 1 else trended) {
+    years[[i]] <- next_years(sources[[i]], count, c(seed, i))
+  }
+  batches <- unlist(lapply(years, .subset2, "batch"))
+  size <- min(batches, 4e6 %/% length(model$hazards) + 1)
   progress <- workers("Refitting")$progress
   changes <- lapply(seq(1, count, by = size), function(first) {
     progress(first / count)
     own <- first:min(count, first + size - 1)
     refits <- map_known(years, refit_surfaces, own)
-    revalue(model, runs, refits[fit_of[match(seq_along(sources), trended)]], length(own))
+    revalue(model, runs, if (same) refits[c(1, 1)] else refits, length(own))
   })
   usable_changes(unlist(changes))
 }
@@ -41,7 +43,9 @@ revalue <- function(model, runs, refits, count) {
     runs <- Map(function(run, surface) {
       error <- run$error
       error$surface <- with_layers_of(surface, error$surface)
-      run$values <- function(paths) error_rates(error, match(paths, surface$refits))
+      run$values <- function(paths) {
+        error_rates(error, match(paths, surface$refits))
+      }
       run
     }, runs, found)
     curves <- moved_sources(model$sources, runs, used)
@@ -79,145 +83,9 @@ check_refittable <- function(x) {
     stop_mortail(c(
       "{.arg refits} cannot be made for this source.",
       x = "{names(faults)[faults][1]}",
-      i = "Leave it out, or give a projection of a model that was fitted to counts."
+      i = "Leave it out, or give a projection of a model of counts."
     ))
   }
-}
-
-#' A fit with a year more of data, and draws of that year's deaths
-#' @param x A projection.
-#' @param count Integer: the draws.
-#' @param stream Integer: a seed, and the number of the source.
-#' @return A list: the `fit`, whose populations have `next_deaths`; the `plan`;
-#'   and the most refits that go in one `batch`.
-#' @noRd
-next_years <- function(x, count, stream) {
-  local_random_stream(stream[1])
-  seed <- sample.int(.Machine$integer.max, stream[2])[stream[2]]
-  fit <- x$fit
-  fit$revisions <- NULL
-  plain <- fit
-  if (!is_auto(fit$spec)) {
-    plain$populations <- map_known(fit$populations, `[[<-`, "extension", NULL)
-  }
-  # What there is to say of this projection was said when it was made.
-  ahead <- suppressMessages(suppressWarnings(new_projection(
-    plain, replace(x$plan, "h", 1), "mortail_simulation",
-    list(nsim = count, seed = seed)
-  )))
-  fit$populations <- each_group(ahead$surfaces, function(surface, i) {
-    with_next_year(fit$populations[[i]], surface, fit)
-  })$values
-  plan <- x$plan
-  if (!is.null(plan$long_term)) {
-    plan$long_term$years <- max(plan$long_term$years - 1, 1)
-  }
-  together <- is.null(fit$spec$apart) && plan$jump_off == "fitted"
-  list(fit = fit, plan = plan, batch = if (together) 1000 else 1)
-}
-
-# Each age keeps its last exposure and its weight.
-with_next_year <- function(population, surface, fit) {
-  rows <- seq_along(population$age)
-  year <- max(population$year) + 1
-  rate <- surface_rates(surface, rows, rep(year, length(rows)))
-  last <- cbind(rows, max.col(population$weight > 0, "last"))
-  weight <- population$weight[last] * is.finite(rowSums(rate))
-  exposure <- ifelse(weight > 0, population$exposure[last], 0)
-  rate[weight == 0, ] <- 0
-  deaths <- if (fit$link == "logit") {
-    size <- exposure * (1 + rowMeans(rate) / 2)
-    stats::rbinom(length(rate), floor(size), yearly_probability(rate))
-  } else {
-    stats::rpois(length(rate), exposure * rate)
-  }
-  added <- list(
-    deaths = exposure * rowMeans(rate), exposure = exposure,
-    weight = weight * !is_clipped(population)
-  )
-  population[names(added)] <- Map(cbind, population[names(added)], added, deparse.level = 0)
-  population$year <- c(population$year, year)
-  population$next_deaths <- matrix(as.double(deaths), length(rows))
-  population <- prepared_again(population, fit)
-  if (is.null(fit$spec$apart)) with_estimates(list(population))[[1]] else population
-}
-
-# For each age next year: has its cohort been given no weight?
-is_clipped <- function(population) {
-  index <- population$cohort_index
-  if (is.null(index)) {
-    return(FALSE)
-  }
-  seen <- unique(index[population$weight > 0])
-  !pmin(index[, ncol(index)] + 1, max(index)) %in% seen
-}
-
-refit_plan <- function(fit, population) {
-  c(fit[c("spec", "link", "method", "counted")], list(
-    clip = 0, settings = population$settings
-  ))
-}
-
-prepared_again <- function(population, fit) {
-  if (!is_auto(fit$spec)) {
-    return(prepare_population(population, refit_plan(fit, population)))
-  }
-  cohorts <- grid_cohorts(population)
-  replace(weigh_cells(population, fit$link), names(cohorts), cohorts)
-}
-
-#' The central projections of some refits
-#' @param year A list from `next_years()`.
-#' @param refits Integer: which of its draws.
-#' @return A list of surfaces, by population, with a path for each of their
-#'   `refits`: the places among the argument's that succeeded.
-#' @noRd
-refit_surfaces <- function(year, refits) {
-  fit <- if (year$batch > 1) {
-    refit_together(year$fit, refits)
-  } else {
-    refit_alone(year$fit, refits, year$plan)
-  }
-  periods <- period_processes(fit$spec, fitted_surfaces(fit, FALSE), fit, year$plan)
-  each_group(periods$values, function(surface, i) {
-    used <- which(fit$populations[[i]][["used"]] %||% TRUE)
-    surface <- project_surface(surface, year$plan, fit$populations[[i]])
-    surface <- central_paths(surface, seq_along(used))
-    replace(surface, c("drawn", "refits"), list(FALSE, used))
-  })$values
-}
-
-refit_together <- function(fit, refits) {
-  fit$populations <- map_known(fit$populations, function(population) {
-    deaths <- population$next_deaths[, refits, drop = FALSE]
-    population$refits <- cpp_refit_last_year(population, deaths, workers())
-    population$used <- refits_to_use(population)
-    if (any(population$used)) population
-  })
-  `class<-`(fit, "mortail_bootstrap")
-}
-
-# The whole estimation again, for a model that is more than one run of the core.
-refit_alone <- function(fit, refit, plan) {
-  prepared <- each_group(fit$populations, function(population, ...) {
-    population$deaths[, length(population$year)] <- population$next_deaths[, refit]
-    prepared_again(population, fit)
-  })
-  prepared$reason[lengths(prepared$values) == 0] <- "failed"
-  pools <- map_known(fit$pools, `[[<-`, "series", NULL)
-  attr(pools, "labels") <- lapply(fit$populations, .subset2, "labels")
-  outcome <- if (is_auto(fit$spec)) {
-    dynamics <- list2env(fit$spec$dynamics)
-    each_pool(prepared, pools, smooth_pool, fit$spec, dynamics, plan$exclude_years)
-  } else {
-    first <- Find(Negate(is.null), fit$populations)
-    estimate_model(fit$spec, prepared, refit_plan(fit, first), pools)
-  }
-  fit$pools <- outcome$pools
-  fit$populations <- map_known(outcome$values, function(population) {
-    if (ending_status(population$estimate$ending %||% "empty") != "failed") population
-  })
-  fit
 }
 
 # A refit's effects under the closures and adjustments of the original.

@@ -45,7 +45,9 @@ simulate_book <- function(model, states, values, targets, seed) {
   if (!is.null(states$score)) {
     curve <- stats::splinefun(states$score, values$total)
     score <- pmin(pmax(stats::qnorm(chance), -5), 5)
-    total <- total * fill_from(ratio_or_na(curve(score), values$total[state]), rep(1, nsim))
+    total <- total * fill_from(
+      ratio_or_na(curve(score), values$total[state]), rep(1, nsim)
+    )
   }
   total * scenarios$scale
 }

@@ -76,7 +76,8 @@ with_limit_axis <- function(picture, result) {
 
 answer_titles <- c(
   life_expectancy = "Life expectancy (years)", annuity = "Annuity value",
-  insurance = "Insurance value", survival = "Probability of survival", median = "Median age at death",
+  insurance = "Insurance value", survival = "Probability of survival",
+  median = "Median age at death",
   mode = "Modal age at death", limit = "Upper limit of life",
   unknown = "Estimate"
 )

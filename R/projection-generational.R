@@ -76,7 +76,10 @@ base_surface <- function(table, base_year) {
   surface <- with_levels(list(
     age = rows$age, width = rows$width, year = year, past = length(year),
     step = 1, year_width = 1, indexes = character(), logit = FALSE,
-    drawn = FALSE, base = c(error[c("loadings", "variables", "covers")], list(lost = table$lost)),
+    drawn = FALSE,
+    base = c(
+      error[c("loadings", "variables", "covers")], list(lost = table$lost)
+    ),
     observed = list(age = rows$age, year = base_year, rate = matrix(rows$mx))
   ), matrix(log(rate)))
   `[[<-`(new_surface(surface), "sound", rep(TRUE, count))

@@ -25,8 +25,8 @@
 #' | An improvement scale | `age`, perhaps `year`, and `improvement` |
 #'
 #' A sheet of several tables, with columns `qx` and `qy` for men and women and a
-#' scale beside them, gives both `qx` and `improvement`. The 2012 IAM tables come
-#' so. [adjust_mortality()] makes a generational table from a scale.
+#' scale beside them, gives both `qx` and `improvement`. The 2012 IAM tables
+#' come so. [adjust_mortality()] makes a generational table from a scale.
 #'
 #' @param file String: the path of the file. Text may be compressed by gzip.
 #' @param ... Columns that are not recognised, each by header or position, as in

@@ -23,11 +23,16 @@ read_paired_sheet <- function(grid, spec) {
   if (length(scale) != 1 || length(tables) == 0) {
     return(NULL)
   }
-  body <- grid_rows(grid, seq_along(grid$rows) > head & rowSums(grid$cells != "") > 1)
-  data <- new_mortail_data(paired_columns(body, tables, scale, header, title, spec))
+  body <- grid_rows(
+    grid, seq_along(grid$rows) > head & rowSums(grid$cells != "") > 1
+  )
+  data <- new_mortail_data(
+    paired_columns(body, tables, scale, header, title, spec)
+  )
   ignored <- setdiff(header[-c(1, tables, tables + 1, scale, scale + 1)], "")
   inform_mortail(c(
-    "Read qx, and improvement from {quoted(title[scale])}; {describe_keys(data)}.",
+    "Read qx, and improvement from {quoted(title[scale])};
+     {describe_keys(data)}.",
     i = if (length(ignored) > 0) "Ignored {list_some(quoted(ignored), 6)}.",
     i = "For a generational table, give the result to {.fn adjust_mortality} as
          both {.arg x} and {.arg improvement}."
@@ -49,7 +54,10 @@ paired_columns <- function(body, tables, scale, header, title, spec) {
   c(bind_frames(lapply(seq_along(tables), function(k) {
     count <- length(body$rows)
     c(
-      list(table = rep(title[tables[k]], 2 * count), sex = rep(c("male", "female"), each = count)),
+      list(
+        table = rep(title[tables[k]], 2 * count),
+        sex = rep(c("male", "female"), each = count)
+      ),
       if (!anyNA(years)) list(year = rep(years[k], 2 * count)),
       list(
         age = rep(ages$age, 2), width = rep(ages$width, 2),

@@ -1,96 +1,4 @@
-# The Society of Actuaries' tables, as XTbML or as its CSV export. Both become a
-# list with the file's `name`, `type` and `description`, and its `tables`. Each
-# of those has a `description`, a `scaling`, the names of its `axes` and the
-# `highest` value on the first, and by cell a `row`, a `column` and a `value`.
-
-is_xtbml <- function(lines) {
-  any(matches(utils::head(lines, 10), "<(\\w+:)?XTbML[ >]")) &&
-    matches(lines[nzchar(lines)][1], "^\\s*<")
-}
-
-xtbml_contents <- function(lines, path) {
-  check_installed("xml2", "to read XTbML files")
-  # The text is UTF-8 by now, whatever it declares.
-  text <- sub("^\\s*<\\?xml[^>]*>", "", paste(lines, collapse = "\n"))
-  if (grepl("<!ENTITY", text, fixed = TRUE)) {
-    stop_mortail("{.file {path}} defines entities, which XTbML does not use.")
-  }
-  text <- gsub("\\sxmlns=(\"[^\"]*\"|'[^']*')", "", text, perl = TRUE)
-  root <- read_or_refuse(xml2::read_xml(charToRaw(text), "UTF-8"), path)
-  field <- function(node, path) {
-    squish(xml2::xml_text(xml2::xml_find_all(node, path, ns = character())))
-  }
-  about <- function(name) field(root, paste0("ContentClassification/", name))[1]
-  tables <- lapply(xml2::xml_find_all(root, "Table"), function(table) {
-    c(xtbml_cells(table), list(
-      description = field(table, "MetaData/TableDescription")[1],
-      scaling = field(table, "MetaData/ScalingFactor")[1],
-      axes = field(table, "MetaData/AxisDef/AxisName"),
-      highest = field(table, "MetaData/AxisDef/MaxScaleValue")[1]
-    ))
-  })
-  list(
-    name = about("TableName"), type = about("ContentType"),
-    description = about("TableDescription"), tables = tables
-  )
-}
-
-xtbml_cells <- function(table) {
-  rows <- lapply(xml2::xml_find_all(table, "Values/Axis"), function(axis) {
-    cells <- xml2::xml_find_all(axis, ".//Y", ns = character())
-    inner <- xml2::xml_attr(cells, "t")
-    outer <- rep(xml2::xml_attr(axis, "t"), length(cells))
-    list(
-      row = fill_from(outer, inner), column = replace(inner, is.na(outer), NA),
-      value = squish(xml2::xml_text(cells))
-    )
-  })
-  c(bind_frames(rows))
-}
-
-is_soa_export <- function(lines) {
-  any(matches(utils::head(lines, 5), "^\"?Table Name:")) &&
-    any(matches(lines, "^\"?Row\\\\Column"))
-}
-
-soa_export_contents <- function(lines, path) {
-  head <- lines[matches(lines, "^\"?Row\\\\Column")][1]
-  sep <- first_known(classify(head, c(";" = ";", "\t" = "\t")), ",")
-  cells <- text_grid(lines, sep, path)$cells
-  cells <- cbind(cells, "")[rowSums(cells != "") > 0, , drop = FALSE]
-  block <- cumsum(matches(cells[, 1], "^Table #"))
-  field <- function(rows, label) {
-    values <- cells[rows[matches(cells[rows, 1], label)][1], -1]
-    values[!values %in% c("", NA)]
-  }
-  top <- which(block == 0)
-  blocks <- split(which(block > 0), block[block > 0])
-  tables <- lapply(unname(blocks), function(rows) {
-    c(soa_export_cells(cells[rows, , drop = FALSE], sep), list(
-      description = field(rows, "^Table Description:")[1],
-      scaling = field(rows, "^Scaling Factor:")[1],
-      axes = field(rows, "->AxisName:"),
-      highest = field(rows, "->MaxScaleValue:")[1]
-    ))
-  })
-  list(
-    name = field(top, "^Table Name:")[1], type = field(top, "^Content Type:")[1],
-    description = field(top, "^Table Description:")[1], tables = tables
-  )
-}
-
-soa_export_cells <- function(cells, sep) {
-  head <- match("Row\\Column", cells[, 1])
-  rows <- which(seq_len(nrow(cells)) > head)
-  # A value beyond the header has no column, and is refused for that.
-  used <- setdiff(which(colSums(cells[rows, , drop = FALSE] != "") > 0), 1)
-  value <- as.vector(cells[rows, used])
-  list(
-    row = rep(cells[rows, 1], length(used)),
-    column = rep(cells[head, used], each = length(rows)),
-    value = if (sep %in% ";") chartr(",", ".", value) else value
-  )
-}
+# From the contents of a file of the Society of Actuaries to data or a scale.
 
 is_soa_scale <- function(contents) {
   matches(header_words(paste(contents$type)), "\\b(scale|improvement)\\b")
@@ -107,7 +15,7 @@ needs_soa_reader <- function(contents, spec) {
 }
 
 #' The data in a file of the Society of Actuaries
-#' @param contents A list; see above.
+#' @param contents A list, as `read-soa-files.R` describes.
 #' @param spec A list from `reading_spec()`.
 #' @return A `mortail_data`; for an improvement scale, a tibble.
 #' @noRd
@@ -121,6 +29,7 @@ soa_data <- function(contents, spec) {
   columns <- take_rows(columns, !blank)
   columns$qx <- if (measure == "qx") columns$qx / (spec$per %||% 1)
   data <- soa_frame(columns, measure)
+  titles <- c(contents$name, contents$description)
   inform_mortail(c(
     "Read {measure} from {quoted(contents$name)}; {describe_keys(data)}.",
     i = if (!is.null(data[["duration"]])) {
@@ -128,7 +37,7 @@ soa_data <- function(contents, spec) {
        {.code ?select_tables}."
     },
     i = if (any(blank)) "Left out {sum(blank)} empty cell{?s}.",
-    i = if (matches(paste(contents[c("name", "description")], collapse = " "), "ANB|(?i)nearest")) {
+    i = if (any(matches(titles, "ANB|(?i)nearest"))) {
       "Kept ages nearest birthday: see {.code ?age_definitions}."
     }
   ))
@@ -154,20 +63,24 @@ check_soa_contents <- function(contents, spec) {
     ))
   }
   if (length(spec$map) > 0) {
-    stop_mortail("{spec$place} has no columns for {.arg {names(spec$map)}} to name.")
+    stop_mortail(
+      "{spec$place} has no columns for {.arg {names(spec$map)}} to name."
+    )
   }
 }
 
 # One table's cells, under the names of its axes.
 soa_columns <- function(table, place, measure) {
   axes <- classify(tolower(table$axes), c(
-    age = "\\bage\\b", duration = "duration|policy year", year = "^(calendar )?year"
+    age = "\\bage\\b", duration = "duration|policy year",
+    year = "^(calendar )?year"
   ))
   if (!"age" %in% axes || anyNA(axes) || anyDuplicated(axes) ||
     length(axes) > 2 || length(table$value) == 0) {
     stop_mortail(c(
       "Cannot read a table in {place}.",
-      x = "It has {length(table$value)} value{?s}, by {quoted(toString(table$axes))}.",
+      x = "It has {length(table$value)} value{?s}, by
+           {quoted(toString(table$axes))}.",
       i = "It must be by age, and perhaps by duration or year."
     ))
   }
@@ -200,9 +113,13 @@ with_durations <- function(tables, contents, place, select) {
     return(tables[!is_select])
   }
   if (sum(!is_select) > 1 || min(firsts) > 1 || is_soa_scale(contents)) {
-    stop_mortail("Cannot tell which ultimate rates go with the select ones in {place}.")
+    stop_mortail(
+      "Cannot tell which ultimate rates go with the select ones in {place}."
+    )
   }
-  texts <- c(contents$description, vapply(contents$tables, .subset2, "", "description"))
+  texts <- c(
+    contents$description, vapply(contents$tables, .subset2, "", "description")
+  )
   # British tables print q[x-t]+t, by the attained age.
   attained <- any(matches(texts, "\\[ ?x ?[-\u2013] ?t ?\\]"))
   tables[is_select] <- lapply(tables[is_select], function(table) {
@@ -222,14 +139,24 @@ with_soa_keys <- function(tables, contents, spec) {
     labels <- paste("Table", seq_along(tables))
   }
   sexes <- vapply(seq_along(tables), function(i) {
-    first_known(spec$constant$sex, if (several) title_sex(labels[i]), title_sex(contents$name))
+    first_known(
+      spec$constant$sex, if (several) title_sex(labels[i]),
+      title_sex(contents$name)
+    )
   }, "")
   lapply(seq_along(tables), function(i) {
-    keys <- list(table = if (several) labels[i], sex = if (!anyNA(sexes)) sexes[i])
-    for (axis in setdiff(intersect(names(spec$constant), time_keys), names(tables[[i]]))) {
-      keys <- c(keys, period_columns(parse_periods(spec$constant[[axis]]), axis))
+    keys <- list(
+      table = if (several) labels[i], sex = if (!anyNA(sexes)) sexes[i]
+    )
+    given <- intersect(names(spec$constant), time_keys)
+    for (axis in setdiff(given, names(tables[[i]]))) {
+      keys <- c(
+        keys, period_columns(parse_periods(spec$constant[[axis]]), axis)
+      )
     }
-    c(lapply(keys[lengths(keys) > 0], rep, length(tables[[i]]$age)), tables[[i]])
+    c(
+      lapply(keys[lengths(keys) > 0], rep, length(tables[[i]]$age)), tables[[i]]
+    )
   })
 }
 
@@ -241,7 +168,9 @@ soa_frame <- function(columns, measure) {
     "appears twice in one table", "Download the file again."
   )
   if (measure == "improvement") {
-    return(new_frame(take_rows(columns[c(cells, measure)], order_by(columns[cells]))))
+    return(
+      new_frame(take_rows(columns[c(cells, measure)], order_by(columns[cells])))
+    )
   }
   columns$width <- rep(1, length(columns$age))
   if (is.null(columns[["duration"]])) {

@@ -175,5 +175,7 @@ source_arguments <- function(x) {
 
 check_arguments_used <- function(arguments, sources, others = NULL) {
   known <- c(unlist(lapply(sources, source_arguments)), others)
-  rlang::inject(check_no_dots(!!!arguments[!rlang::names2(arguments) %in% known]))
+  rlang::inject(
+    check_no_dots(!!!arguments[!rlang::names2(arguments) %in% known])
+  )
 }

@@ -13,9 +13,7 @@ linear_step <- 1e-6
 #' @return A list of runs, each with the number of its `source`.
 #' @noRd
 error_runs <- function(sources) {
-  runs <- unlist(recursive = FALSE, lapply(seq_along(sources), function(i) {
-    lapply(source_runs(sources[[i]]), c, list(source = i))
-  }))
+  runs <- all_runs(sources)
   report_unmatched(runs)
   surfaces <- lapply(runs, function(run) run$error$surface)
   pool <- group_numbers(surfaces, surface_pool)
@@ -31,6 +29,12 @@ error_runs <- function(sources) {
   })
 }
 
+all_runs <- function(sources) {
+  unlist(recursive = FALSE, lapply(seq_along(sources), function(i) {
+    lapply(source_runs(sources[[i]]), c, list(source = i))
+  }))
+}
+
 source_runs <- function(tables) {
   on_surface <- which(vapply(tables$errors, on_paths, NA))
   linear <- setdiff(which(lengths(tables$errors) > 0), on_surface)
@@ -44,7 +48,8 @@ surface_run <- function(error) {
   surface <- error$surface
   list(
     paths = path_count(surface), drawn = surface$drawn,
-    step = perturbation_size, unknown = lacks_error(surface) || isTRUE(surface$base$lost),
+    step = perturbation_size,
+    unknown = lacks_error(surface) || isTRUE(surface$base$lost),
     variables = if (!surface$drawn) surface_variables(surface),
     values = function(paths) error_rates(error, paths)
   )
@@ -74,7 +79,9 @@ linear_runs <- function(tables, groups) {
       groups = groups[own], paths = ncol(root), drawn = FALSE,
       step = linear_step, variables = parts[[own[1]]]$variables,
       unknown = unknown, covers = tables$errors[[groups[own[1]]]]$covers,
-      values = function(paths) centre + linear_step * root[, paths, drop = FALSE]
+      values = function(paths) {
+        centre + linear_step * root[, paths, drop = FALSE]
+      }
     )
   })
 }
@@ -197,7 +204,8 @@ summarise_responses <- function(central, responses, sources, probs) {
     even <- stats::qnorm((0.5 + seq_len(ncol(draws)) * (sqrt(5) - 1) / 2) %% 1)
     relative <- ifelse(error %in% 0, 0, error / found$estimate)
     spread <- draws * exp(relative %o% even)
-    found$quantiles <- summarise_paths(spread, list(drawn = TRUE), probs)$quantiles
+    widened <- summarise_paths(spread, list(drawn = TRUE), probs)
+    found$quantiles <- widened$quantiles
   }
   found$error <- sqrt(found$error^2 + error^2)
   # A table that the user holds keeps its own estimate.

@@ -146,7 +146,9 @@ line_schedule <- function(keys, lines, type, select) {
   rates <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)
   line <- rep(seq_along(lines), lengths(part("at")))
   asked <- list(group = line, at = unlist(part("at")))
-  shown <- order((family %||% population)[line], unlist(part("turn"))[line], asked$at)
+  shown <- order(
+    (family %||% population)[line], unlist(part("turn"))[line], asked$at
+  )
   new_schedule(
     c(keys, bind_frames(part("labels"))), size, c(rows[1:2], rates),
     part("error"),

@@ -21,9 +21,8 @@ surface_lines <- function(surface, question, at, when) {
   draw <- function(own) {
     part <- take_rows(asked, own)
     check_first_age(question, part, first)
-    c(draw_line(surface, needed_rows(surface, rows, question, part), part), list(
-      at = part$at, turn = part$turn[1]
-    ))
+    line <- draw_line(surface, needed_rows(surface, rows, question, part), part)
+    c(line, list(at = part$at, turn = part$turn[1]))
   }
   requests <- unname(split(seq_along(asked$at), asked$line))
   if (is.null(question$keys)) {
@@ -105,7 +104,8 @@ needed_rows <- function(surface, rows, question, asked) {
   }
   age <- surface$age[rows]
   starts <- findInterval(range(asked$start), age)
-  rows[(if (isTRUE(question$whole)) 1 else starts[1]):max(starts, sum(age < end))]
+  first <- if (isTRUE(question$whole)) 1 else starts[1]
+  rows[first:max(starts, sum(age < end))]
 }
 
 period_line <- function(surface, rows, asked) {

@@ -19,7 +19,9 @@ made_up_book <- function(size) {
 # The process's peak so far, where Linux gives it.
 peak_megabytes <- function() {
   status <- "/proc/self/status"
-  line <- if (file.exists(status)) grep("VmHWM", readLines(status), value = TRUE)
+  line <- if (file.exists(status)) {
+    grep("VmHWM", readLines(status), value = TRUE)
+  }
   as.numeric(gsub("\\D", "", c(line, NA)[1])) / 1024
 }
 

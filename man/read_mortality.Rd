@@ -85,8 +85,8 @@ xml2, or as its CSV export.\tabular{ll}{
 
 
 A sheet of several tables, with columns \code{qx} and \code{qy} for men and women and a
-scale beside them, gives both \code{qx} and \code{improvement}. The 2012 IAM tables come
-so. \code{\link[=adjust_mortality]{adjust_mortality()}} makes a generational table from a scale.
+scale beside them, gives both \code{qx} and \code{improvement}. The 2012 IAM tables
+come so. \code{\link[=adjust_mortality]{adjust_mortality()}} makes a generational table from a scale.
 }
 
 \examples{

@@ -24,7 +24,7 @@ contract on two people, who are both alive now.
    \code{status} \tab An annuity is paid \tab An insurance is paid \cr
    \code{"joint"} \tab While both live \tab On the first death \cr
    \code{"last"} \tab While either lives \tab On the second death \cr
-   \code{"reversionary"} \tab To the second life, after the first \tab On the death of the second life, if the first died before \cr
+   \code{"reversionary"} \tab To the second, once widowed \tab When it dies, widowed \cr
 }
 }
 \section{The second life's mortality}{

@@ -44,8 +44,9 @@ for terms of 1, 2, ... years; its last rate holds for longer terms.}
 \item{...}{\code{year}, the year of valuation: by default a projection's first.
 Also \code{type} for a model (see \link{projected_answers}), and \code{by} for data.}
 
-\item{date}{The date of valuation, as a date or as in \code{"2024-12-31"}. It gives
-ages from dates of birth, and the nearest new year is the default \code{year}.}
+\item{date}{The date of valuation, as a date or as in \code{"2024-12-31"}. It
+gives ages from dates of birth, and the nearest new year is the default
+\code{year}.}
 
 \item{second}{The spouses' mortality, if it is not \code{x}.}
 
@@ -96,7 +97,7 @@ It has a row for each member, with these columns. Others are ignored.\tabular{ll
    \code{amount} \tab Pension a year, when payment starts \tab Needed \cr
    The keys of \code{x}, such as \code{sex} \tab The member's table \tab Needed \cr
    \code{duration} \tab For a \link[=select_tables]{select table} \tab Needed there \cr
-   \code{deferment}, \code{escalation}, \code{guarantee} \tab As in \code{\link[=annuity_value]{annuity_value()}} \tab The argument \cr
+   \code{deferment}, \code{escalation}, \code{guarantee} \tab As the arguments \tab The argument \cr
    \code{factor} \tab Multiplies the member's hazard \tab 1 \cr
    \code{spouse_age} \tab Exact age; \code{NA} for no spouse \tab No spouses \cr
    \code{spouse_amount} \tab A year, after the member's death \tab Needed with a spouse \cr
@@ -119,7 +120,8 @@ is an error that names the rows.
 
 \section{The result}{
 
-Every amount is a present value, not an excess over the mean.\tabular{ll}{
+Every amount is a present value, not an excess over the mean. The shock is
+Solvency II's.\tabular{ll}{
    Column \tab Meaning \cr
    \code{size} \tab Members \cr
    \code{mean} \tab The expected value; on a simulation, over its paths \cr
@@ -129,7 +131,7 @@ Every amount is a present value, not an excess over the mean.\tabular{ll}{
    \code{sd_individual} \tab From the chance in each life \cr
    \code{value_at_risk}, \code{expected_shortfall} \tab Of the run-off, at \code{level} \cr
    \code{one_year_value_at_risk} \tab With \code{refits}; see below \cr
-   \code{solvency_shock} \tab The value if every year's \eqn{q} were 20\% lower, as in Solvency II \cr
+   \code{solvency_shock} \tab The value if every \eqn{q} were 20\% lower \cr
 }
 
 

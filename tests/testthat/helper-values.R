@@ -35,7 +35,9 @@ random_book <- function(size, lowest = 60) {
     age, sex = sample(c("female", "male"), size, TRUE),
     amount = round(stats::rlnorm(size, 9, 0.7)), deferment = pmax(67 - age, 0),
     escalation = sample(c(0, 0.02), size, TRUE),
-    spouse_age = ifelse(married, pmax(lowest, age + stats::rnorm(size, 0, 4)), NA),
+    spouse_age = ifelse(
+      married, pmax(lowest, age + stats::rnorm(size, 0, 4)), NA
+    ),
     spouse_amount = 5000 * married
   )
 }

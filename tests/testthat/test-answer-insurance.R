@@ -7,7 +7,9 @@ test_that("the standard table's values reproduce", {
   expect_within(
     value(insurance_value, moment = 2), c(0.05108, 0.15420, 0.38134), 6e-6
   )
-  expect_within(value(annuity_value, "advance"), c(17.0245, 13.5498, 8.5484), 5e-5)
+  expect_within(
+    value(annuity_value, "advance"), c(17.0245, 13.5498, 8.5484), 5e-5
+  )
   expect_within(
     value(annuity_value, "advance", 12), c(16.5621, 13.0870, 8.0834), 5e-5
   )
@@ -59,7 +61,9 @@ test_that("every kind of insurance is the plain sum of its claims", {
     start <- seq(0, term - 1e-9, 1 / m)
     paid <- benefit[pmin(floor(start) + 1, length(benefit))] *
       1.02^floor(start) * discount(start + 1 / m)
-    expected <- sum((1.1 * paid)^moment * (alive(start) - alive(start + 1 / m))) +
+    expected <- sum(
+      (1.1 * paid)^moment * (alive(start) - alive(start + 1 / m))
+    ) +
       (1.1 * 2 * discount(term))^moment * alive(term)
     found <- insurance_value(
       law, 55.5, spot, frequency = m, term = term, deferment = deferment,
@@ -73,12 +77,16 @@ test_that("every kind of insurance is the plain sum of its claims", {
 test_that("a sum paid at death is the integral over the density", {
   density <- function(t) standard_survival(70, t) * standard_hazard(70 + t)
   year <- function(k) {
-    integrate(\(t) 1.04^-t * density(t), k + 0.5, k + 1.5, rel.tol = 1e-12)$value
+    integrate(
+      \(t) 1.04^-t * density(t), k + 0.5, k + 1.5, rel.tol = 1e-12
+    )$value
   }
   found <- insurance_value(
     law, 70, 0.04, "continuous", term = 3, deferment = 0.5, benefit = 3:1
   )
-  expect_equal(found$estimate, sum(3:1 * vapply(0:2, year, 0)), tolerance = 1e-9)
+  expect_equal(
+    found$estimate, sum(3:1 * vapply(0:2, year, 0)), tolerance = 1e-9
+  )
   flat <- mortality_law("exponential", a = 0.01)
   expect_equal(
     insurance_value(flat, 0, 0.001, "continuous")$estimate,
@@ -98,7 +106,9 @@ test_that("an insurance's interval is the annuity's, through A = 1 - d a", {
 
 test_that("a guarantee is an annuity certain, then a deferred one", {
   for (x in list(law, closed)) {
-    value <- function(...) annuity_value(x, 60, 0.03, "advance", 12, ...)$estimate
+    value <- function(...) {
+      annuity_value(x, 60, 0.03, "advance", 12, ...)$estimate
+    }
     certain <- sum(1.03^-(5 + 0:119 / 12)) / 12
     expect_equal(
       value(deferment = 5, guarantee = 10),
@@ -130,7 +140,9 @@ test_that("an insurance says what it is, and refuses what it cannot be", {
 test_that("many ages give what each gives alone", {
   withr::local_seed(1)
   fit <- extend_ages(fit_model(ew_males, "lc", 60:100), 120)
-  grouped <- regroup(subset(france, year == 2000 & age >= 60), ages = seq(60, 100, 5))
+  grouped <- regroup(
+    subset(france, year == 2000 & age >= 60), ages = seq(60, 100, 5)
+  )
   ages <- c(runif(40, 65, 66), runif(30, 107, 109), 70, 70, 70, 70, 125.5)
   terms <- list(
     list(), list(frequency = 12, term = 20, escalation = 0.02),

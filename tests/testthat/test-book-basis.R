@@ -1,7 +1,11 @@
 closed <- close_table(subset(france, year == 2000 & age >= 50))
 ahead <- close_table(forecast(fit_model(france, "lc", 50:99, 1990:2006), 56))
-book <- data.frame(age = c(70, 80.5, 66, 90), sex = c("male", "female"), amount = 1:4)
-mean_of <- function(book, x = closed, ...) value_book(book, x, 0.02, ..., nsim = 0)$mean
+book <- data.frame(
+  age = c(70, 80.5, 66, 90), sex = c("male", "female"), amount = 1:4
+)
+mean_of <- function(book, x = closed, ...) {
+  value_book(book, x, 0.02, ..., nsim = 0)$mean
+}
 
 test_that("lives that the source lacks are named, and none is dropped", {
   for (x in list(closed, ahead)) {
@@ -12,14 +16,22 @@ test_that("lives that the source lacks are named, and none is dropped", {
     lacks(transform(book, age = c(70, 80, 66, 140)), "members in row 4\\.")
     lacks(transform(book, sex = c("male", NA, "x", "female")), "row 2, 3\\.")
     lacks(book[-2], "differ by sex")
-    lacks(cbind(book, spouse_age = c(NA, 70, 45, NA), spouse_amount = c(0, 1, 1, 0)), "spouses in row 3\\.")
+    lacks(
+      cbind(
+        book, spouse_age = c(NA, 70, 45, NA), spouse_amount = c(0, 1, 1, 0)
+      ), "spouses in row 3\\."
+    )
   }
-  expect_refusal(mean_of(transform(book, age = c(55, 80, 60, 90)), ahead), "row 1, 3.*h = 65")
+  expect_refusal(
+    mean_of(transform(book, age = c(55, 80, 60, 90)), ahead), "row 1, 3.*h = 65"
+  )
   expect_refusal(mean_of(book, subset(closed, sex == "male")), "row 2, 4")
   short <- subset(france, year == 2000 & age < 85)
   expect_refusal(mean_of(book, short), "row 4")
   expect_caution(mean_of(book[1:3, ], short), "no rates past age 84")
-  expect_refusal(mean_of(book, mortality_law("exponential", a = 1e-4)), "too low")
+  expect_refusal(
+    mean_of(book, mortality_law("exponential", a = 1e-4)), "too low"
+  )
 })
 
 test_that("keys may be factors, other spellings, years or covariates", {
@@ -38,7 +50,9 @@ test_that("keys may be factors, other spellings, years or covariates", {
   rated <- fit_law(lives, "gompertz", covariates = ~ sex + score)
   book$score <- c(0.3, -0.2, 0.3, 1)
   each <- vapply(1:4, function(i) {
-    annuity_value(rated, book$age[i], 0.02, newdata = book[i, c("sex", "score")])$estimate
+    annuity_value(
+      rated, book$age[i], 0.02, newdata = book[i, c("sex", "score")]
+    )$estimate
   }, 0)
   expect_equal(mean_of(book, rated), sum(book$amount * each))
   expect_refusal(mean_of(transform(book, score = c(1, NA)), rated), "row 2, 4")
@@ -53,7 +67,10 @@ test_that("a spouse is of the other sex, unless the book says", {
   expect_equal(mean_of(shared), found$mean + mean_of(book[3, ]))
   expect_lt(mean_of(cbind(couple, spouse_sex = "male")), found$mean)
   expect_equal(
-    mean_of(couple, subset(closed, sex == "male"), second = subset(closed, sex == "female")),
+    mean_of(
+      couple, subset(closed, sex == "male"),
+      second = subset(closed, sex == "female")
+    ),
     found$mean
   )
 })
@@ -76,7 +93,9 @@ test_that("faulty columns are refused by row, and near misses are said", {
   expect_refusal(mean_of(cbind(book, escalation = 3)), "0.02")
   expect_refusal(mean_of(cbind(book, deferment = 1), deferment = 2), "Drop one")
   expect_refusal(mean_of(cbind(book, spouse_age = 60)), "spouse_amount")
-  expect_refusal(mean_of(cbind(book, spouse_age = c(60, NA), spouse_amount = 1)), "Row 2, 4")
+  expect_refusal(
+    mean_of(cbind(book, spouse_age = c(60, NA), spouse_amount = 1)), "Row 2, 4"
+  )
   expect_refusal(mean_of(book, yeer = 2000), "yeer")
   expect_refusal(mean_of(book, ahead, cohort = 1940), "whole book")
   expect_refusal(mean_of(book, 1:3), "`x`")

@@ -7,7 +7,9 @@ value <- function(book, x = ahead, ...) value_book(book, x, 0.02, ..., nsim = 0)
 
 test_that("dates of birth give ages, and the date gives the year", {
   found <- value(records, date = "2007-12-31")
-  days <- as.Date("2007-12-31") - as.Date(c("1931-12-24", "1940-02-01", "1935-06-30"))
+  days <- as.Date("2007-12-31") - as.Date(
+    c("1931-12-24", "1940-02-01", "1935-06-30")
+  )
   ages <- as.double(days) / 365.25
   book <- cbind(records[3:5], age = ages[1:2], spouse_age = c(ages[3], NA))
   expect_equal(found$mean, value(book, year = 2008)$mean)

@@ -5,7 +5,9 @@ found <- value_book(book, closed, 0.02, nsim = 500, seed = 1)
 test_that("a book prints its figures and what they rest on", {
   local_reproducible_output(width = 200)
   text <- capture_output(print(found))
-  expect_match(text, "30 members.*yearly in arrears at 2%, by period, valued in 2000")
+  expect_match(
+    text, "30 members.*yearly in arrears at 2%, by period, valued in 2000"
+  )
   expect_match(text, format(round(found$value_at_risk), big.mark = ","))
   expect_match(text, "Left out .*the noise of the counts")
   expect_output(print(found[c("mean", "sd")]), "tibble")
@@ -36,9 +38,15 @@ test_that("details are never those of another result", {
 
 test_that("the plots draw the cash flows and the run-offs", {
   bars <- ggplot2::layer_data(autoplot(found))
-  expect_equal(sum(bars$ymax - bars$ymin), sum(tidy(found)$cash_flow), tolerance = 1e-3)
+  expect_equal(
+    sum(bars$ymax - bars$ymin), sum(tidy(found)$cash_flow), tolerance = 1e-3
+  )
   picture <- autoplot(found, "distribution")
   expect_equal(sum(ggplot2::layer_data(picture)$count), 500)
-  expect_true(found$value_at_risk %in% ggplot2::layer_data(picture, 2)$xintercept)
-  expect_refusal(autoplot(value_book(book, closed, 0.02, nsim = 0), "distribution"), "nsim")
+  expect_true(
+    found$value_at_risk %in% ggplot2::layer_data(picture, 2)$xintercept
+  )
+  expect_refusal(
+    autoplot(value_book(book, closed, 0.02, nsim = 0), "distribution"), "nsim"
+  )
 })

@@ -10,7 +10,9 @@ one_year <- function(x, refits, book = member, ...) {
 by_hand <- function(deaths, project) {
   added <- transform(subset(counts, year == 2011), year = 2012)
   added$deaths <- deaths
-  annuity_value(project(rbind(counts, added)), 70, 0.02, year = 2012, term = 25)$estimate
+  annuity_value(
+    project(rbind(counts, added)), 70, 0.02, year = 2012, term = 25
+  )$estimate
 }
 
 test_that("each refit is the model fitted to a year more of data", {
@@ -43,17 +45,32 @@ test_that("the one-year value at risk is the quantile of such refits", {
   exposure <- subset(counts, year == 2011)$exposure
   rate <- rates(simulate(fit, 150, h = 1))[, 1, ]
   values <- apply(rate, 2, function(mx) {
-    by_hand(rpois(36, exposure * mx), \(data) hush(forecast(fit_model(data, "lc"), 25)))
+    by_hand(
+      rpois(36, exposure * mx),
+      \(data) hush(forecast(fit_model(data, "lc"), 25))
+    )
   })
   found <- one_year(forecast(fit, 30), 2000, term = 25)
   expect_equal(found, qnorm(0.995) * sd(values) / mean(values), tolerance = 0.2)
-  expect_equal(one_year(simulate(fit, 50, 1, 30), 2000, term = 25), found, tolerance = 1e-3)
+  expect_equal(
+    one_year(simulate(fit, 50, 1, 30), 2000, term = 25), found, tolerance = 1e-3
+  )
 })
 
 test_that("closed, pooled and rated projections are refitted", {
   book <- data.frame(age = c(70, 80), sex = c("male", "female"), amount = 1)
-  scheme <- transform(subset(france, year == 2005 & age %in% 60:95), deaths = deaths / 120, exposure = exposure / 100)
-  project <- function(...) hush(close_table(forecast(fit_model(france, ..., ages = 60:95, years = 1990:2006), 20), "gompertz"))
+  scheme <- transform(
+    subset(france, year == 2005 & age %in% 60:95), deaths = deaths / 120,
+    exposure = exposure / 100
+  )
+  project <- function(...) {
+    hush(
+      close_table(
+        forecast(fit_model(france, ..., ages = 60:95, years = 1990:2006), 20),
+        "gompertz"
+      )
+    )
+  }
   sources <- list(
     project("lc", link = "logit"), project("rh", clip = 3), project("m8"),
     project("li_lee", pool = "sex"), project("cae", pool = "sex"),
@@ -65,12 +82,27 @@ test_that("closed, pooled and rated projections are refitted", {
   }
 })
 
+test_that("spouses on a version of the projection see the same year", {
+  couple <- cbind(member, spouse_age = 68, spouse_amount = 1)
+  ahead <- forecast(fit, 30)
+  value <- function(...) one_year(ahead, 50, couple, term = 20, ...)
+  expect_equal(value(second = adjust_mortality(ahead, 1)), value())
+  expect_gt(value(second = life_table(standard_law())), 0)
+})
+
 test_that("a source that cannot be refitted says why", {
-  refused <- function(x, pattern) expect_refusal(hush(one_year(x, 5, term = 5)), pattern)
+  refused <- function(x, pattern) {
+    expect_refusal(hush(one_year(x, 5, term = 5)), pattern)
+  }
   refused(standard_law(), "not a forecast")
   refused(life_table(forecast(fit, 30), year = 2012), "not a forecast")
-  refused(combine_projections(simulate(fit, 5, 1, 9), simulate(fit, 5, 2, 9)), "one model")
-  refused(forecast(fit_model(subset(counts, year %% 2 == 1), "lc"), 9), "single years")
+  refused(
+    combine_projections(simulate(fit, 5, 1, 9), simulate(fit, 5, 2, 9)),
+    "one model"
+  )
+  refused(
+    forecast(fit_model(subset(counts, year %% 2 == 1), "lc"), 9), "single years"
+  )
   published <- transform(counts, mx = deaths / exposure)[c("year", "age", "mx")]
   refused(forecast(fit_model(published, "lc"), 9), "no deaths")
 })

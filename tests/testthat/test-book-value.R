@@ -18,7 +18,8 @@ test_that("each member is worth their own annuities", {
       expected <- do.call(priced_rows, c(list(book, x), own))
       exact <- !identical(x, paths) && !identical(own$timing, "continuous")
       loose <- !exact || isTRUE(own$frequency == 12)
-      expect_within(augment(found)$.value / expected, 1, if (loose) 2e-4 else 1e-9)
+      tolerance <- if (loose) 2e-4 else 1e-9
+      expect_within(augment(found)$.value / expected, 1, tolerance)
       expect_equal(found$mean, sum(augment(found)$.value))
       expect_equal(sum(tidy(found)$present_value), found$mean)
     }
@@ -35,19 +36,28 @@ test_that("a copula, a factor and a spouses' table are those of two lives", {
     adjust_mortality(law, 1.5), 70.5, 0.02, second_age = 66, copula = -3.4,
     second = adjust_mortality(other, 0.8), status = "reversionary"
   )
-  found <- value_book(couple, law, 0.02, second = other, copula = -3.4, nsim = 0)
+  found <- value_book(
+    couple, law, 0.02, second = other, copula = -3.4, nsim = 0
+  )
   expect_equal(found$mean, expected$estimate)
   expect_equal(augment(found)$.spouse_value, found$mean)
 })
 
 test_that("cash flows fall in the years in which they are paid", {
-  member <- data.frame(age = 63.5, amount = 1200, deferment = 1.5, escalation = 0.03)
+  member <- data.frame(
+    age = 63.5, amount = 1200, deferment = 1.5, escalation = 0.03
+  )
   time <- 1.5 + 1:720 / 12
   paid <- 100 * 1.03^(0:719 %/% 12) * standard_survival(63.5, time)
   expected <- c(0, tapply(paid, ceiling(time - 1e-9), sum))
   for (fractional in c("exact", "woolhouse")) {
-    flows <- tidy(value_book(member, law, 0.02, frequency = 12, fractional = fractional, nsim = 0))
-    expect_within(flows$cash_flow[1:40], expected[1:40], if (fractional == "exact") 1e-9 else 2)
+    flows <- tidy(
+      value_book(
+        member, law, 0.02, frequency = 12, fractional = fractional, nsim = 0
+      )
+    )
+    tolerance <- if (fractional == "exact") 1e-9 else 2
+    expect_within(flows$cash_flow[1:40], expected[1:40], tolerance)
   }
   ahead <- tidy(value_book(book, paths, 0.02, year = 2008, nsim = 0))
   expect_equal(ahead$year[1:2], 2008:2009)
@@ -55,28 +65,47 @@ test_that("cash flows fall in the years in which they are paid", {
 })
 
 test_that("identical lives give portfolio_risk()", {
-  frail <- with_frailty(mortality_law("gompertz", a = 9.712e-6, b = 0.109), variance = 1 / 30)
+  frail <- with_frailty(
+    mortality_law("gompertz", a = 9.712e-6, b = 0.109), variance = 1 / 30
+  )
   men <- fit_model(ew_males, "lc", 60:99)
   cases <- list(
     list(law), list(frail), list(frail, frailty = "independent"),
-    list(close_table(simulate(men, 1000, 1, 56))), list(close_table(forecast(men, 56))),
-    list(fit_law(subset(doray_cohort, sex == "male"), "kannisto"), rate_risk = TRUE)
+    list(close_table(simulate(men, 1000, 1, 56))),
+    list(close_table(forecast(men, 56))),
+    list(
+      fit_law(subset(doray_cohort, sex == "male"), "kannisto"), rate_risk = TRUE
+    )
   )
   for (case in cases) {
     for (size in c(3, 1500)) {
-      shared <- c(case, interest = 0.02, timing = "arrears", seed = 1, nsim = 5000)
+      shared <- c(
+        case, interest = 0.02, timing = "arrears", seed = 1, nsim = 5000
+      )
       expected <- do.call(portfolio_risk, c(shared, age = 80, size = size))
-      found <- do.call(value_book, c(list(data.frame(age = 80, amount = rep(1, size))), shared))
-      expect_equal(c(found[figures[1:2]]), c(expected[figures[1:2]]), tolerance = 1e-4)
-      expect_equal(found$sd_systematic, expected$cv_systematic * expected$mean, tolerance = 1e-3)
-      expect_within(unlist(found[figures[3:4]] - expected[figures[3:4]]), 0, 0.3 * found$sd)
+      found <- do.call(
+        value_book, c(list(data.frame(age = 80, amount = rep(1, size))), shared)
+      )
+      expect_equal(
+        c(found[figures[1:2]]), c(expected[figures[1:2]]), tolerance = 1e-4
+      )
+      expect_equal(
+        found$sd_systematic, expected$cv_systematic * expected$mean,
+        tolerance = 1e-3
+      )
+      expect_within(
+        unlist(found[figures[3:4]] - expected[figures[3:4]]), 0, 0.3 * found$sd
+      )
     }
   }
 })
 
 test_that("a small book's distribution is that of simulated lifetimes", {
   withr::local_seed(2)
-  small <- transform(book[1:5, ], age = floor(age), spouse_age = floor(spouse_age), deferment = c(3, 0, 0, 0, 0), factor = c(1, 2, 1, 0.7, 1))
+  small <- transform(
+    book[1:5, ], age = floor(age), spouse_age = floor(spouse_age),
+    deferment = c(3, 0, 0, 0, 0), factor = c(1, 2, 1, 0.7, 1)
+  )
   rate <- rates(paths, "qx")
   path <- rep(1:200, 200)
   years_lived <- function(age, sex, factor = 1) {
@@ -87,12 +116,15 @@ test_that("a small book's distribution is that of simulated lifetimes", {
   }
   total <- Reduce(`+`, lapply(split(small, 1:5), function(row) {
     time <- 1:70 - row$deferment
-    paid <- c(0, cumsum((time > 0) * (1 + row$escalation)^(time - 1) / 1.02^(1:70)))
+    paid <- c(
+      0, cumsum((time > 0) * (1 + row$escalation)^(time - 1) / 1.02^(1:70))
+    )
     own <- years_lived(row$age, row$sex, row$factor)
     last <- if (is.na(row$spouse_age)) own else {
       pmax(own, years_lived(row$spouse_age, setdiff(names(rate), row$sex)))
     }
-    row$amount * paid[own + 1] + row$spouse_amount * (paid[last + 1] - paid[own + 1])
+    row$amount * paid[own + 1] +
+      row$spouse_amount * (paid[last + 1] - paid[own + 1])
   }))
   found <- value_book(small, paths, 0.02, nsim = 40000, seed = 1)
   expected <- c(mean(total), sd(total), tail_measures(total, 0.995))
@@ -104,7 +136,9 @@ test_that("a small book's distribution is that of simulated lifetimes", {
 
 test_that("the run-offs have the stated moments, whatever ties the lives", {
   frail <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.2)
-  classes <- with_frailty(law, "mixture", values = c(0.6, 2), weights = c(0.7, 0.3))
+  classes <- with_frailty(
+    law, "mixture", values = c(0.6, 2), weights = c(0.7, 0.3)
+  )
   book$guarantee <- 5
   book$factor <- rep(c(0.7, 1.4), 6)
   widows <- transform(subset(book, !is.na(spouse_age)), amount = 0)
@@ -115,7 +149,9 @@ test_that("the run-offs have the stated moments, whatever ties the lives", {
   )
   for (case in cases) {
     nsim <- if (nrow(case[[1]]) > 100) 5000 else 40000
-    found <- do.call(value_book, c(case, interest = 0.02, nsim = nsim, seed = 1))
+    found <- do.call(
+      value_book, c(case, interest = 0.02, nsim = nsim, seed = 1)
+    )
     run_offs <- attr(found, "details")$run_offs
     expect_within((mean(run_offs) - found$mean) / found$sd, 0, 4 / sqrt(nsim))
     expect_within(sd(run_offs) / found$sd, 1, 3 / sqrt(nsim))
@@ -126,17 +162,29 @@ test_that("a large book is the sum of its parts, each valued exactly", {
   withr::local_seed(3)
   large <- transform(random_book(3000), factor = exp(runif(3000, -0.7, 0.7)))
   whole <- augment(value_book(large, paths, 0.02, nsim = 0))
-  alone <- vapply(1:12, \(i) value_book(large[i, ], paths, 0.02, nsim = 0)$mean, 0)
+  alone <- vapply(
+    1:12, \(i) value_book(large[i, ], paths, 0.02, nsim = 0)$mean, 0
+  )
   expect_within(whole$.value[1:12] / alone, 1, 1e-4)
   men <- transform(large[1:300, c("age", "amount")], sex = "male")
-  question <- new_question("annuity", men$age, terms = value_terms(0.02, "arrears", 1, Inf, 0, 0, 0, "exact"))
+  question <- new_question(
+    "annuity", men$age,
+    terms = value_terms(0.02, "arrears", 1, Inf, 0, 0, 0, "exact")
+  )
   tables <- source_tables(paths, c(question, list(keys = men["sex"])))
   rate <- error_rates(joined_path_error(tables$errors))
-  each <- cpp_path_answers(tables, rate, each_answer(question, tables), workers())
+  each <- cpp_path_answers(
+    tables, rate, each_answer(question, tables), workers()
+  )
   total <- colSums(men$amount * each)
   found <- value_book(men, paths, 0.02, nsim = 0)
-  expect_equal(c(found$mean, found$lower), c(mean(total), quantile(total, 0.025, names = FALSE)), tolerance = 1e-4)
-  expect_equal(found$sd_systematic, sqrt(mean((total - mean(total))^2)), tolerance = 5e-3)
+  expect_equal(
+    c(found$mean, found$lower),
+    c(mean(total), quantile(total, 0.025, names = FALSE)), tolerance = 1e-4
+  )
+  expect_equal(
+    found$sd_systematic, sqrt(mean((total - mean(total))^2)), tolerance = 5e-3
+  )
 })
 
 test_that("the shock is a fall of 20% in q", {
@@ -145,7 +193,8 @@ test_that("the shock is a fall of 20% in q", {
   expect_within(100 * (found$solvency_shock / found$mean - 1), 4.144, 6e-4)
   for (x in list(closed, paths)) {
     expect_equal(
-      value(x, book)$solvency_shock, value(adjust_mortality(x, 0.8, "qx"), book)$mean,
+      value(x, book)$solvency_shock,
+      value(adjust_mortality(x, 0.8, "qx"), book)$mean,
       tolerance = 5e-4
     )
   }
@@ -164,7 +213,9 @@ test_that("a seed fixes the result, whatever the threads", {
 })
 
 test_that("books with nothing to pay, or one certain life, are valued", {
-  nothing <- value_book(transform(book, amount = 0, spouse_amount = 0), paths, 0.02, refits = 3)
+  nothing <- value_book(
+    transform(book, amount = 0, spouse_amount = 0), paths, 0.02, refits = 3
+  )
   expect_equal(unlist(nothing[-1], use.names = FALSE), double(10))
   expect_equal(nrow(tidy(nothing)), 0)
   last <- data.frame(age = 60:62, qx = c(0, 0, 1))

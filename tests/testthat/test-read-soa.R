@@ -1,34 +1,53 @@
-published <- function(name) suppressMessages(read_mortality(data_path("tables", name)))
+published <- function(name) {
+  suppressMessages(read_mortality(data_path("tables", name)))
+}
 
 # A table is a vector by age, or a matrix by age and a second `axis`.
 xtbml <- function(tables, type = "Insured Lives Mortality", axis = "Duration",
                   name = "Made-up Table, Female") {
-  tag <- function(name, ...) paste0("<", name, ">", paste(c(...), collapse = ""), "</", name, ">")
+  tag <- function(name, ...) paste0(
+    "<", name, ">", paste(c(...), collapse = ""), "</", name, ">"
+  )
   cells <- function(x) tag("Axis", sprintf("<Y t=\"%s\">%s</Y>", names(x), x))
   c("<?xml version=\"1.0\" encoding=\"utf-8\"?>", tag(
-    "XTbML", tag("ContentClassification", tag("ContentType", type), tag("TableName", name)),
+    "XTbML",
+    tag(
+      "ContentClassification", tag("ContentType", type), tag("TableName", name)
+    ),
     vapply(tables, function(x) {
-      axes <- vapply(c("Age", if (is.matrix(x)) axis), \(a) tag("AxisDef", tag("AxisName", a)), "")
+      axes <- vapply(
+        c("Age", if (is.matrix(x)) axis),
+        \(a) tag("AxisDef", tag("AxisName", a)), ""
+      )
       values <- if (is.matrix(x)) {
         sprintf("<Axis t=\"%s\">%s</Axis>", rownames(x), apply(x, 1, cells))
       } else {
         cells(x)
       }
-      tag("Table", tag("MetaData", tag("ScalingFactor", 0), axes), tag("Values", values))
+      tag(
+        "Table", tag("MetaData", tag("ScalingFactor", 0), axes),
+        tag("Values", values)
+      )
     }, "")
   ))
 }
 
-soa_export <- function(tables, type = "Insured Lives Mortality", axis = "Duration") {
-  c("Table Name:,\"Made-up Table, Female\"", paste0("Content Type:,", type), unlist(Map(function(x, k) {
+soa_export <- function(tables, type = "Insured Lives Mortality",
+                       axis = "Duration") {
+  label <- function(name) paste0(
+    "\"Row, Column (if applicable)->", name, ":\","
+  )
+  blocks <- Map(function(x, k) {
     c(
       "", paste0("Table # ,", k), "Scaling Factor:,0",
-      paste0("\"Row, Column (if applicable)->AxisName:\",Age,", if (is.matrix(x)) axis),
-      "\"Row, Column (if applicable)->MaxScaleValue:\",61", "",
+      paste0(label("AxisName"), "Age,", if (is.matrix(x)) axis),
+      paste0(label("MaxScaleValue"), 61), "",
       paste(c("Row\\Column", colnames(x) %||% 1), collapse = ","),
       apply(cbind(rownames(as.matrix(x)), x), 1, paste, collapse = ",")
     )
-  }, tables, seq_along(tables))))
+  }, tables, seq_along(tables))
+  name <- "Table Name:,\"Made-up Table, Female\""
+  c(name, paste0("Content Type:,", type), unlist(blocks))
 }
 
 ultimate <- c(`62` = 0.05, `63` = 0.06, `64` = 1)
@@ -49,11 +68,15 @@ test_that("2012 IAM under G2 reproduces", {
   expect_equal(nrow(sheet), 4 * 121)
   men <- subset(sheet, table == "2012 IAM Mortality" & sex == "male")
   born <- life_table(adjust_mortality(men, improvement = sheet), cohort = 1960)
-  expect_within(born$qx[born$age %in% c(65, 90)], c(0.00666005, 0.08422412), 5e-9)
+  expect_within(
+    born$qx[born$age %in% c(65, 90)], c(0.00666005, 0.08422412), 5e-9
+  )
   # The sheet's own last columns are the cohort of 2025.
   own <- read.csv(data_path("tables", "USA_Annuities_2012IAM.csv"), skip = 3)
   women <- subset(sheet, table == "2012 IAM Mortality" & sex == "female")
-  born <- life_table(adjust_mortality(women, improvement = women), cohort = 2025)
+  born <- life_table(
+    adjust_mortality(women, improvement = women), cohort = 2025
+  )
   expect_equal(born$qx, own$qy)
 })
 
@@ -62,7 +85,9 @@ test_that("the 2015 VBT is select for 25 years", {
   expect_equal(nrow(table), 78 * 25 + 103)
   entrant <- hush(life_table(table, ages = 19))
   expect_equal(entrant$qx[1:3], c(0.00064, 0.00067, 0.00068))
-  expect_equal(entrant$qx[26], table$qx[table$age == 44 & is.na(table$duration)])
+  expect_equal(
+    entrant$qx[26], table$qx[table$age == 44 & is.na(table$duration)]
+  )
 })
 
 test_that("XTbML and CSV give the same select table, by attained age", {
@@ -75,8 +100,12 @@ test_that("XTbML and CSV give the same select table, by attained age", {
   export <- soa_export(list(grid, ultimate))
   expect_equal(read_lines_as_table(export, select = TRUE), data)
   expect_caution(plain <- read_lines_as_table(export), "select = TRUE")
-  expect_equal(read_lines_as_table(xtbml(list(grid, ultimate)), select = FALSE), plain)
-  wide <- text_file(sub("utf-8", "utf-16", xtbml(list(grid, ultimate))), encoding = "UTF-16")
+  expect_equal(
+    read_lines_as_table(xtbml(list(grid, ultimate)), select = FALSE), plain
+  )
+  wide <- text_file(
+    sub("utf-8", "utf-16", xtbml(list(grid, ultimate))), encoding = "UTF-16"
+  )
   expect_equal(suppressMessages(read_mortality(wide)), data)
   empty <- read_lines_as_table(xtbml(list(replace(grid, 1, ""), ultimate)))
   expect_equal(c(empty), c(data[-1, ]))
@@ -91,11 +120,21 @@ test_that("scales, tables by year and several tables are read", {
       sex = rep("female", 4), year = c(2001, 2001, 2002, 2002),
       age = c(60, 61, 60, 61), improvement = -1:-4 / 100
     ))
-    expect_named(read(list(ultimate / 10), "Projection Scale"), c("sex", "age", "improvement"))
-    expect_columns(read(list(grid), axis = "Year"), year = c(2001, 2001, 2002, 2002), qx = 1:4 / 100)
+    expect_named(
+      read(list(ultimate / 10), "Projection Scale"),
+      c("sex", "age", "improvement")
+    )
+    expect_columns(
+      read(list(grid), axis = "Year"), year = c(2001, 2001, 2002, 2002),
+      qx = 1:4 / 100
+    )
   }
-  two <- read_lines_as_table(xtbml(list(ultimate, ultimate / 2), name = "X"), year = 2010)
-  expect_columns(two, table = rep(c("Table 1", "Table 2"), each = 3), year = 2010)
+  two <- read_lines_as_table(
+    xtbml(list(ultimate, ultimate / 2), name = "X"), year = 2010
+  )
+  expect_columns(
+    two, table = rep(c("Table 1", "Table 2"), each = 3), year = 2010
+  )
 })
 
 test_that("what is not mortality by age is refused", {
@@ -110,10 +149,15 @@ test_that("what is not mortality by age is refused", {
   expect_refusal(read(list()), "no table")
   lines <- xtbml(list(ultimate))
   expect_refusal(read_lines_as_table(substr(lines, 1, 200)), "cut short")
-  expect_refusal(read_lines_as_table(sub("Factor>0", "Factor>3", lines)), "scaling")
+  expect_refusal(
+    read_lines_as_table(sub("Factor>0", "Factor>3", lines)), "scaling"
+  )
   entity <- c(lines[1], "<!DOCTYPE x [<!ENTITY a \"b\">]>", lines[2])
   expect_refusal(read_lines_as_table(entity), "entities")
-  cut <- head(soa_export(list(`colnames<-`(grid, 2001:2002)), "Projection Scale", "Year"), -1)
+  cut <- head(
+    soa_export(list(`colnames<-`(grid, 2001:2002)), "Projection Scale", "Year"),
+    -1
+  )
   expect_caution(read_lines_as_table(cut), "cut short")
 })
 
@@ -124,7 +168,10 @@ test_that("damaged tables give only results or the package's errors", {
     write <- pick(xtbml, soa_export)
     file <- damage(text_file(write(list(grid, ultimate))))
     expect_orderly(read_mortality(file, select = TRUE), seed)
-    sheet <- c(",A,,B,,Scale,", "x,qx,qy,qx,qy,Gx,Gy", paste0(60:62, ",.1,.2,.3,.4,.01,0"))
+    sheet <- c(
+      ",A,,B,,Scale,", "x,qx,qy,qx,qy,Gx,Gy",
+      paste0(60:62, ",.1,.2,.3,.4,.01,0")
+    )
     expect_orderly(read_mortality(damage(text_file(sheet))), seed)
   }
 })

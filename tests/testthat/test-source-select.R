@@ -1,29 +1,45 @@
 select <- standard_select()
-value <- function(x, age, ...) annuity_value(x, age, 0.05, "advance", ...)$estimate
+value <- function(x, age, ...) {
+  annuity_value(x, age, 0.05, "advance", ...)$estimate
+}
 
 test_that("the standard select table's values reproduce", {
-  expect_within(value(select, c(50, 65, 80)), c(17.02835, 13.56444, 8.59722), 5e-6)
+  expect_within(
+    value(select, c(50, 65, 80)), c(17.02835, 13.56444, 8.59722), 5e-6
+  )
   ultimate <- c(17.0245, 13.5498, 8.5484)
   expect_within(value(select, c(50, 65, 80), duration = NA), ultimate, 5e-5)
   expect_within(value(select, c(50, 65, 80), duration = 7), ultimate, 5e-5)
 })
 
 test_that("a life follows its own age at selection", {
-  q <- function(age, duration) select$qx[select$age == age & select$duration %in% duration]
+  q <- function(age, duration) {
+    select$qx[select$age == age & select$duration %in% duration]
+  }
   expect_equal(
-    value(select, 65), 1 + (1 - q(65, 0)) / 1.05 * value(select, 66, duration = 1)
+    value(select, 65),
+    1 + (1 - q(65, 0)) / 1.05 * value(select, 66, duration = 1)
   )
-  expect_equal(life_table(select, ages = 65)$qx[1:3], c(q(65, 0), q(66, 1), q(67, NA)))
+  expect_equal(
+    life_table(select, ages = 65)$qx[1:3], c(q(65, 0), q(66, 1), q(67, NA))
+  )
   expect_equal(
     survival_curve(select, 68, from = 66, duration = 1)$estimate,
     (1 - q(66, 1)) * (1 - q(67, NA))
   )
   expect_equal(
     value(select, c(70, 60, 70), duration = c(1, 0, NA)),
-    c(value(select, 70, duration = 1), value(select, 60), value(select, 70, duration = 2))
+    c(
+      value(select, 70, duration = 1), value(select, 60),
+      value(select, 70, duration = 2)
+    )
   )
-  expect_equal(unname(rates(select, "qx", 65)[1, ]), c(q(65, 0), q(65, 1), q(65, NA)))
-  expect_s3_class(autoplot(`class<-`(select, c("mortail_data", "data.frame"))), "ggplot")
+  expect_equal(
+    unname(rates(select, "qx", 65)[1, ]), c(q(65, 0), q(65, 1), q(65, NA))
+  )
+  expect_s3_class(
+    autoplot(`class<-`(select, c("mortail_data", "data.frame"))), "ggplot"
+  )
 })
 
 test_that("shuffled, stacked, stressed and improved tables stay select", {
@@ -31,8 +47,13 @@ test_that("shuffled, stacked, stressed and improved tables stay select", {
   lighter <- transform(select, qx = ifelse(qx < 1, 0.8 * qx, 1))
   both <- rbind(cbind(sex = "male", select), cbind(sex = "female", lighter))
   both <- both[sample(nrow(both)), ]
-  expect_equal(value(both, c(65, 50)), c(value(lighter, c(65, 50)), value(select, c(65, 50))))
-  expect_equal(value(adjust_mortality(select, 0.8, "qx"), 65), value(lighter, 65))
+  expect_equal(
+    value(both, c(65, 50)),
+    c(value(lighter, c(65, 50)), value(select, c(65, 50)))
+  )
+  expect_equal(
+    value(adjust_mortality(select, 0.8, "qx"), 65), value(lighter, 65)
+  )
   by_duration <- data.frame(duration = c(0, 1, NA), factor = c(2, 1, 1))
   expect_equal(
     life_table(adjust_mortality(select, by_duration, "qx"), ages = 65)$qx[1:2],
@@ -40,11 +61,18 @@ test_that("shuffled, stacked, stressed and improved tables stay select", {
   )
   improved <- adjust_mortality(both, improvement = 0.01, base_year = 2000)
   own <- subset(life_table(improved, cohort = 1950, ages = 65), sex == "male")
-  expect_equal(own$qx[1:4], life_table(select, ages = 65)$qx[1:4] * 0.99^(15:18))
-  older <- adjust_mortality(improved, age_shift = 2)
-  expect_equal(value(older, c(63, 50), year = 2010), value(improved, c(65, 52), year = 2010))
   expect_equal(
-    annuity_value(select, 65, 0.05, second_age = 60, second = list(duration = NA))$estimate,
+    own$qx[1:4], life_table(select, ages = 65)$qx[1:4] * 0.99^(15:18)
+  )
+  older <- adjust_mortality(improved, age_shift = 2)
+  expect_equal(
+    value(older, c(63, 50), year = 2010),
+    value(improved, c(65, 52), year = 2010)
+  )
+  expect_equal(
+    annuity_value(
+      select, 65, 0.05, second_age = 60, second = list(duration = NA)
+    )$estimate,
     annuity_value(
       select, 65, 0.05, second_age = 60,
       second = subset(select, is.na(duration))
@@ -65,8 +93,12 @@ test_that("what a select table lacks is refused", {
   expect_refusal(value(select, 65, duration = 0.5), "whole")
   expect_refusal(value(select, 65, duration = 0:1), "one for each age")
   expect_refusal(value(subset(select, !is.na(duration)), 65), "NA")
-  expect_refusal(value(transform(select, duration = duration + 1), 65), "from 0")
+  expect_refusal(
+    value(transform(select, duration = duration + 1), 65), "from 0"
+  )
   expect_refusal(value(rbind(select, select[1, ]), 65), "twice")
-  expect_refusal(value(subset(select, !(age == 66 & duration %in% 1)), 65), "gap")
+  expect_refusal(
+    value(subset(select, !(age == 66 & duration %in% 1)), 65), "gap"
+  )
   expect_refusal(close_table(select), "ultimate rows")
 })

@@ -48,7 +48,9 @@ laws <- c(
 
 in_one_year <- function(verb, ...) {
   function(x) {
-    fitted <- inherits(x, c("mortail_model", "mortail_bootstrap", "mortail_generational"))
+    fitted <- inherits(
+      x, c("mortail_model", "mortail_bootstrap", "mortail_generational")
+    )
     do.call(verb, c(list(x, ...), if (fitted) list(year = 2006)))
   }
 }
@@ -59,7 +61,9 @@ verbs <- list(
   median_age = in_one_year(median_age, 85),
   annuity_value = in_one_year(annuity_value, 85, 0.02),
   insurance_value = in_one_year(insurance_value, 85, 0.02),
-  two_lives = in_one_year(annuity_value, 85, 0.02, second_age = 88.5, status = "last"),
+  two_lives = in_one_year(
+    annuity_value, 85, 0.02, second_age = 88.5, status = "last"
+  ),
   close_table = function(x) expectancy(close_table(x, "auto")),
   adjust_mortality = function(x) expectancy(adjust_mortality(x, 0.8, "qx", -1)),
   life_table = function(x) life_expectancy(in_one_year(life_table)(x), 85)
@@ -109,7 +113,9 @@ for (name in names(sources)) {
 
   test_that(paste("a book on", name, "is worth its members' annuities"), {
     annuity <- about_errors(verbs$annuity_value(x))[1, ]
-    book <- cbind(annuity[intersect("sex", names(annuity))], age = 85, amount = 2)
+    book <- cbind(
+      annuity[intersect("sex", names(annuity))], age = 85, amount = 2
+    )
     value <- in_one_year(\(x, ...) value_book(book, x, 0.02, ..., nsim = 20))
     found <- about_errors(value(x))
     expect_equal(

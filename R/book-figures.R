@@ -1,0 +1,96 @@
+# The figures that a book's valuation reports, and what it says of them.
+
+#' Work out a book's value and its risks
+#' @param model A list from `book_model()`.
+#' @param counted List, by source: which of its tables' errors are risks.
+#' @param settings A list from `risk_settings()`.
+#' @return A list: the result's `figures`, the members' `values`, and the
+#'   simulated `run_offs`.
+#' @noRd
+book_figures <- function(model, counted, settings) {
+  states <- frailty_states(model, settings$shared)
+  responses <- book_responses(model)
+  values <- book_values(model, states, responses$mean)
+  mean <- sum(values$own, values$spouse)
+  interval <- book_summary(model, responses, mean, interval_ends(0.95))
+  risk <- book_risk(model, responses, counted, mean, settings$nsim)
+  frail <- sum(states$weight * (values$total - mean)^2)
+  systematic <- sqrt(risk$error^2 + if (length(states$weight) > 1) frail else 0)
+  individual <- sqrt(sum(values$variance))
+  run_offs <- if (settings$nsim > 0 && !is.na(risk$error)) {
+    simulate_book(model, states, values, risk$quantiles, settings$seed)
+  }
+  tail <- c(NA_real_, NA_real_)
+  if (!is.null(run_offs)) tail <- tail_measures(run_offs, settings$level)
+  shock <- book_changes(model, shocked_hazards(model))$changes
+  list(values = values, run_offs = run_offs, figures = list(
+    size = length(values$own), mean = mean, lower = interval$quantiles[1],
+    upper = interval$quantiles[2], sd = sqrt(systematic^2 + individual^2),
+    sd_systematic = systematic, sd_individual = individual,
+    value_at_risk = tail[1], expected_shortfall = tail[2],
+    solvency_shock = if (mean > 0) mean * (1 + shock / model$value) else 0
+  ))
+}
+
+# The standard `error` that the counted errors give the value, and as many of
+# its `quantiles` as there are run-offs.
+book_risk <- function(model, responses, counted, mean, nsim) {
+  if (!any(unlist(counted)) || mean == 0) {
+    return(list(error = 0, quantiles = rep(mean, nsim)))
+  }
+  uncertain <- lengths(unlist(lapply(model$sources, error_covers), FALSE)) > 0
+  if (any(uncertain & !unlist(counted))) {
+    responses <- book_responses(model, counted)
+  }
+  risk <- book_summary(model, responses, mean, stats::ppoints(nsim, 0.5))
+  if (is.na(risk$error)) {
+    warn_mortail(
+      "The systematic risk is NA: the error of some rates is not known.",
+      "mortail_no_interval"
+    )
+  }
+  list(error = risk$error, quantiles = as.vector(risk$quantiles))
+}
+
+with_one_year <- function(figures, model, sources, settings) {
+  values <- model$value +
+    refit_changes(model, sources, settings$refits, settings$seed)
+  ratio <- tail_measures(values, settings$level)[1] / mean(values)
+  one_year <- if (figures$mean > 0) figures$mean * ratio else 0
+  append(figures, list(one_year_value_at_risk = one_year), length(figures) - 1)
+}
+
+describe_book <- function(model, book, counted, settings) {
+  layout <- model$layout
+  tables <- model$sources[[1]]
+  spouses <- sum(layout$people$spouse)
+  keys <- unlist(lapply(model$sources, function(x) names(x$keys)))
+  used <- intersect(names(book), c(
+    book_terms, keys, paste0("spouse_", keys),
+    if ("selection" %in% keys) "duration"
+  ))
+  time <- tables[["type"]] %||%
+    if ("cohort" %in% keys) "cohort" else if ("year" %in% keys) "period"
+  c(
+    paste0(
+      toString(c(
+        paste("Pensions paid", describe_payments(layout$terms)),
+        describe_terms(layout$terms),
+        if (is.null(time)) "on one set of rates" else paste("by", time)
+      )), if (!is.null(model$year)) paste(", valued in", model$year), "."
+    ),
+    paste0("Columns used: ", toString(used), "."),
+    if (spouses > 0) {
+      paste0(
+        cli::pluralize("{spouses} spouse{?s}"),
+        if ("sex" %in% used && !"spouse_sex" %in% used) {
+          ", taken to be of the other sex"
+        }, ". ", describe_copula(layout$copula)
+      )
+    },
+    describe_risk(
+      unlist(lapply(model$sources, error_covers), FALSE), unlist(counted),
+      any(vapply(model$sources, has_frailty, NA)), settings
+    )
+  )
+}
