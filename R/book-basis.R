@@ -19,16 +19,20 @@ book_basis <- function(book, members, sources, question, arguments) {
     factor = c(members$factor, members$spouse_factor[married])
   )
   people$source <- ifelse(people$spouse, length(sources), 1L)
-  keys <- people_keys(member_keys(book), married, people$age, arguments)
-  question$terms$deferment <- max(members$deferment)
+  keys <- member_keys(book)
+  # A model has no key `year`, so such a column means something else.
+  if (any(vapply(sources, inherits, NA, model_classes))) keys$year <- NULL
+  keys <- people_keys(keys, married, people$age, arguments)
+  longest <- c("deferment", "term")
+  question$terms[longest] <- lapply(members[longest], max)
   people$table <- integer(length(people$age))
   tables <- list()
   for (i in unique(people$source)) {
     own <- which(people$source == i)
     check_durations(sources[[i]], book, i)
     asked <- replace(question, c("age", "keys", "lenient", "refuse"), list(
-      people$age[own], take_rows(keys, own), 
- c(question$lenient, if (i == 2) spare_keys(book, keys)),
+      people$age[own], take_rows(keys, own),
+      c(question$lenient, if (i == 2) spare_keys(book, keys)),
       function(at, reason) refuse_people(take_rows(people, own[at]), reason)
     ))
     tables[[i]] <- tables_given(sources[[i]], asked, arguments)
@@ -64,19 +68,13 @@ valuation_year <- function(year, column) {
   if (!is.null(year)) {
     return(check_number(year, arg = "year"))
   }
-  if (!is.null(column) && (!is.numeric(column) || value_count(column) > 1)) {
-    stop_mortail(c(
-      "The column {.field year} of {.arg book} is not one year of valuation.",
-      i = "Rename it, or give {.arg year}."
-    ))
-  }
-  column[1]
+  if (is.numeric(column) && value_count(column) == 1) column[1]
 }
 
 # The spouses' own table serves them all, unless the book names their keys.
 spare_keys <- function(book, keys) {
   named <- paste0("spouse_", names(keys)) %in% names(book)
-  setdiff(names(keys)[!named], "sex")
+  names(keys)[!named & !is_sex_column(names(keys))]
 }
 
 check_durations <- function(x, book, source) {
@@ -96,7 +94,11 @@ refuse_people <- function(people, reason) {
   )
   stop_mortail(c(
     "{length(people$row)} li{?fe/ves} in {.arg book} cannot be valued.",
-    x = "{paste(places, collapse = ' ')}", i = "{reason}"
+    x = "{paste(places, collapse = ' ')}", i = "{reason}",
+    i = if (any(people$spouse) && matches(reason, "no rates for|is given")) {
+      "A spouse is of the other sex, unless {.field spouse_sex} says; and
+       {.arg second} can give the spouses' table."
+    }
   ), class = "mortail_unvalued_rows")
 }
 

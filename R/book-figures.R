@@ -53,6 +53,14 @@ book_risk <- function(model, responses, counted, mean, nsim) {
 }
 
 with_one_year <- function(figures, model, sources, settings) {
+  fewest <- ceiling(1 / (1 - settings$level) - 1e-9)
+  if (settings$refits < fewest) {
+    warn_mortail(c(
+      "With {settings$refits} refit{?s}, the one-year value at risk is too
+       low.",
+      i = "Its level needs {fewest} at the very least."
+    ), class = "mortail_few_refits")
+  }
   values <- model$value +
     refit_changes(model, sources, settings$refits, settings$seed)
   ratio <- tail_measures(values, settings$level)[1] / mean(values)
@@ -66,7 +74,7 @@ describe_book <- function(model, book, counted, settings) {
   spouses <- sum(layout$people$spouse)
   keys <- unlist(lapply(model$sources, function(x) names(x$keys)))
   used <- intersect(names(book), c(
-    book_terms, keys, paste0("spouse_", keys),
+    book_terms, setdiff(keys, time_keys), paste0("spouse_", keys),
     if ("selection" %in% keys) "duration"
   ))
   time <- tables[["type"]] %||%
@@ -81,11 +89,9 @@ describe_book <- function(model, book, counted, settings) {
     ),
     paste0("Columns used: ", toString(used), "."),
     if (spouses > 0) {
-      paste0(
-        cli::pluralize("{spouses} spouse{?s}"),
-        if ("sex" %in% used && !"spouse_sex" %in% used) {
-          ", taken to be of the other sex"
-        }, ". ", describe_copula(layout$copula)
+      paste(
+        describe_spouses(spouses, intersect(used, keys), used),
+        describe_copula(layout$copula)
       )
     },
     describe_risk(
@@ -93,4 +99,14 @@ describe_book <- function(model, book, counted, settings) {
       any(vapply(model$sources, has_frailty, NA)), settings
     )
   )
+}
+
+describe_spouses <- function(count, keys, columns) {
+  keys <- keys[!paste0("spouse_", keys) %in% columns]
+  sexed <- is_sex_column(keys)
+  paste0(toString(c(
+    as.character(cli::pluralize("{count} spouse{?s}")),
+    if (any(sexed)) "taken to be of the other sex",
+    if (!all(sexed)) paste("with the member's", toString(keys[!sexed]))
+  )), ".")
 }

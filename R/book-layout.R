@@ -66,7 +66,7 @@ cell_years <- function(cells, cell, basis, members, terms) {
   growth <- log1p(max(members$escalation)) - log1p(rev(terms$interest)[1])
   cells$growth <- rep(2 * max(growth, 0), length(cells$age))
   years <- cpp_lifespans(moved_sources(basis$sources), cells, 30, 2000)
-  years <- pmin(years, ceiling(max(members$deferment) + terms$term))
+  years <- pmin(years, ceiling(max(members$deferment + members$term)))
   refuse <- function(faulty, reason) {
     if (any(faulty)) {
       refuse_people(take_rows(basis$people, faulty[cell]), reason)

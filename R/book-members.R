@@ -3,14 +3,15 @@
 book_limits <- list(
   age = c(0, 250), amount = c(0, 1e15), factor = c(1e-3, 1e3),
   deferment = c(0, 250), guarantee = c(0, 250), share = c(0, 2),
-  escalation = c(-0.499, 0.999)
+  escalation = c(-0.499, 0.999), term = c(0, Inf)
 )
 
 #' Check a book
 #' @param book A data frame.
 #' @param terms A list from `value_terms()`: what stands for absent columns.
 #' @return A list of columns, by member: `age`, `amount`, `factor`, `deferment`,
-#'   `escalation`, `guarantee`, and the first three with the prefix `spouse_`.
+#'   `escalation`, `guarantee`, `term`, and the first three with the prefix
+#'   `spouse_`.
 #' @noRd
 book_members <- function(book, terms) {
   check_unique_names(names(check_data_frame(book)), "book")
@@ -22,8 +23,8 @@ book_members <- function(book, terms) {
       i = if ("age" %in% absent) "With {.arg date}, {.field birth} will do."
     ))
   }
-  own <- c("deferment", "escalation", "guarantee")
-  twice <- own[own %in% names(book) & unlist(terms[own]) != 0]
+  own <- c("deferment", "escalation", "guarantee", "term")
+  twice <- own[own %in% names(book) & unlist(terms[own]) != c(0, 0, 0, Inf)]
   if (length(twice) > 0) {
     stop_mortail(
       "{.arg {twice}} {?is/are} both in {.arg book} and in the call. Drop one."
@@ -63,6 +64,14 @@ book_column <- function(name, usual, book, needed = TRUE) {
 spouse_columns <- function(book) {
   married <- !is.na(book[["spouse_age"]] %||% rep(NA, nrow(book)))
   given <- intersect(c("spouse_amount", "spouse_share"), names(book))
+  promised <- any(unlist(c(book)[given]) != 0, na.rm = TRUE)
+  if (promised && is.null(book[["spouse_age"]])) {
+    stop_mortail(c(
+      "{.arg book} has {.field {given}}, but no {.field spouse_age} or
+       {.field spouse_birth}.",
+      i = "Its columns are {list_some(names(book), 12)}."
+    ))
+  }
   if (any(married) && length(given) != 1) {
     stop_mortail(c(
       "Spouses need one column of {.field spouse_amount} and
@@ -80,6 +89,13 @@ spouse_columns <- function(book) {
     "spouse_amount", "is given where `spouse_age` is not",
     "Give the spouse's age; or, for no spouse, an amount of 0 or NA."
   )
+  infants <- which(spouses$spouse_age == 0)
+  if (length(infants) > 0) {
+    warn_mortail(c(
+      "{.field spouse_age} is 0 in row {list_some(infants)}.",
+      i = "Those are valued as infants. For no spouse, give NA."
+    ))
+  }
   if (identical(given, "spouse_share")) {
     share <- book_column("spouse_share", NA, book, married)
     spouses$spouse_amount <- share * book$amount
@@ -103,17 +119,27 @@ member_keys <- function(book) {
 # other sex, and was not selected.
 spouse_keys <- function(keys) {
   own <- keys[!startsWith(names(keys), "spouse_")]
-  if (!is.null(own[["sex"]])) {
-    code <- sex_codes(own$sex, length(own$sex))
-    other <- c("male", "female")[replace(code, code == 0, NA)]
-    own$sex <- fill_from(other, as.character(own$sex))
-  }
+  sexes <- is_sex_column(names(own))
+  own[sexes] <- lapply(own[sexes], other_sex)
   own$cohort <- NULL
   if (!is.null(own[["duration"]])) {
     own$duration <- rep(NA_real_, length(own$duration))
   }
   given <- keys[startsWith(names(keys), "spouse_")]
   replace(own, sub("^spouse_", "", names(given)), given)
+}
+
+is_sex_column <- function(name) matches(tolower(name), "^(sex[eo]?|gender)$")
+
+# In the same spelling and case, which a fit's covariate needs.
+other_sex <- function(sex) {
+  words <- c("female", "male", "f", "m", "women", "men", "females", "males")
+  titled <- paste0(toupper(substr(words, 1, 1)), substring(words, 2))
+  words <- c(words, titled, toupper(words))
+  place <- match(sex, words)
+  other <- words[place + ifelse(place %% 2 == 1, 1, -1)]
+  # Of any other code, the other sex is not known; a total has none.
+  replace(other, tolower(sex) %in% "total", "total")
 }
 
 # A column that is almost one of the book's was probably meant to be it.
@@ -124,7 +150,8 @@ report_near_columns <- function(book, used) {
   )
   known <- setdiff(book_terms, c("age", names(book)))
   near <- spare[vapply(tolower(spare), function(name) {
-    any(utils::adist(name, known) <= 2) || matches(name, paste0(
+    misspelt <- utils::adist(name, known) <= 1 + (nchar(known) > 5)
+    any(misspelt) || matches(name, paste0(
       "^(defer(red|ral)|(mortality|rating)_factor|",
       "(spouse|second|partner).?",
       "(age|amount|pension|share|fraction|percent|born|dob))"

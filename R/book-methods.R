@@ -15,8 +15,9 @@
 #'   deviation from the chance in those lives.
 #'
 #'   `tidy()` has a row for each year after valuation: `time`, from 1; the
-#'   calendar `year`, if the rates have one; what `members` and `spouses` are
-#'   expected to be paid; their sum, `cash_flow`; and its `present_value`.
+#'   calendar `year` that most of it is in, if known; what `members` and
+#'   `spouses` are expected to be paid; their sum, `cash_flow`; and its
+#'   `present_value`.
 #' @examples
 #' book <- data.frame(age = 60:89 + 0.5, amount = 1000, sex = "female")
 #' closed <- close_table(subset(france, year == 2000))
@@ -78,6 +79,12 @@ augment.mortail_book <- function(x, ...) {
   check_no_dots(...)
   details <- book_details(x)
   new_frame(replace(c(details$book), names(details$members), details$members))
+}
+
+#' @export
+glance.mortail_book <- function(x, ...) {
+  check_no_dots(...)
+  new_frame(upgrade(x))
 }
 
 #' @rdname book_methods

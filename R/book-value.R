@@ -13,13 +13,13 @@
 #' | `amount` | Pension a year, when payment starts | Needed |
 #' | The keys of `x`, such as `sex` | The member's table | Needed |
 #' | `duration` | For a [select table][select_tables] | Needed there |
-#' | `deferment`, `escalation`, `guarantee` | As the arguments | The argument |
-#' | `factor` | Multiplies the member's hazard | 1 |
+#' | `deferment`, `term`, `escalation`, `guarantee` | As the arguments | Those |
+#' | `factor` | On the death rates, as in [adjust_mortality()] | 1 |
 #' | `spouse_age` | Exact age; `NA` for no spouse | No spouses |
 #' | `spouse_amount` | A year, after the member's death | Needed with a spouse |
 #' | `spouse_share` | The same, as a share of `amount` | |
-#' | `spouse_factor` | Multiplies the spouse's hazard | 1 |
-#' | `spouse_sex` | | The other sex |
+#' | `spouse_factor` | On the spouse's death rates | 1 |
+#' | `spouse_sex` or `spouse_gender` | | The other sex |
 #' | `spouse_duration` | | Ultimate rates |
 #' | `spouse_` and another key | | The member's |
 #'
@@ -27,8 +27,10 @@
 #' They are dates, or text that [as_lives()] can read. So the survivors among
 #' some lives are a book, and their `weight` is the `amount`.
 #'
-#' A spouse's pension has the member's deferment and escalation: it is the
-#' reversionary annuity of [two_lives]. A life whose key or age the source lacks
+#' A spouse's pension has the member's deferment, term and escalation: it is the
+#' reversionary annuity of [two_lives], and is paid on top of any guarantee.
+#' Where only a proportion are married, multiply `spouse_share` by it; that
+#' gives the right mean. A life whose key or age the source lacks
 #' is an error that names the rows.
 #'
 #' @section The result:
@@ -83,7 +85,9 @@
 #' @param date The date of valuation, as a date or as in `"2024-12-31"`. It
 #'   gives ages from dates of birth, and the nearest new year is the default
 #'   `year`.
-#' @param second The spouses' mortality, if it is not `x`.
+#' @param second The spouses' mortality, if it is not `x`. If it has sexes, it
+#'   must have each spouse's.
+#' @param level A number: the level of the values at risk and the shortfall.
 #' @param frailty A string: is a law's frailty `"shared"` by the whole book, or
 #'   `"independent"` between lives?
 #' @param nsim A whole number: the run-offs to simulate, or 0 for none.

@@ -114,7 +114,7 @@ without_repeats <- function(code) {
     function(condition) {
       text <- conditionMessage(condition)
       if (text %in% said$texts) invokeRestart(restart)
-      said$texts <- c(said$texts, text)
+      rlang::env_poke(said, "texts", c(said$texts, text))
     }
   }
   withCallingHandlers(

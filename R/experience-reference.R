@@ -20,6 +20,11 @@ as_reference <- function(x) {
 
 reference_rates <- function(reference, cells) {
   rate <- looked_up_rates(reference, cells)
+  cohort <- unique(reference$keys[["cohort"]])
+  born <- with_both_times(cells)[["cohort"]]
+  if (length(cohort) == 1 && is.numeric(born) && any(abs(born - cohort) > 5)) {
+    warn_other_cohorts(cohort)
+  }
   # One cohort lives a year of age in two calendar years, and the reverse.
   held <- c(names(reference$keys), if (!is.null(reference$surfaces)) "year")
   absent <- setdiff(intersect(c("year", "cohort"), held), names(cells))

@@ -165,9 +165,12 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
   ))
 }
 
-# The ultimate rates are drawn as the first duration past the select period.
+# The ultimate rates, and those of at most five durations.
 select_curves <- function(x) {
   table <- duration_table(x)
-  table$keys$duration <- pmin(table$keys$duration, select_period(x))
-  table
+  duration <- table$keys$duration
+  shown <- c(round((select_period(x) - 1) * c(0, 0.1, 0.25, 0.5, 1)), Inf)
+  labels <- ifelse(shown == Inf, "ultimate", shown)
+  table$keys$duration <- factor(labels[match(duration, shown)], unique(labels))
+  keep_groups(table, which(duration %in% shown))
 }

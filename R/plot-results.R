@@ -67,7 +67,7 @@ result_keys <- function(columns, own, count) {
     needed <- distinct(replace(among, i, TRUE)) > distinct(among)
     chosen[i] <- chosen[i] || needed
   }
-  keys <- without_implied_time(columns[chosen])
+  keys <- without_implied_lives(without_implied_time(columns[chosen]), count)
   row <- group_index(keys, count)
   if (anyDuplicated(row)) {
     keys$`stacked result` <- stats::ave(row, row, FUN = seq_along)
@@ -84,6 +84,21 @@ without_implied_time <- function(keys) {
   implied <- both[which.max(vapply(keys[both], value_count, 0L))]
   rest <- keys[names(keys) != implied]
   if (max(group_index(rest)) == max(group_index(keys))) rest else keys
+}
+
+# An age at selection, or a second life's age, that only moves with the first.
+without_implied_lives <- function(keys, count) {
+  for (name in intersect(c("selection", "second_age"), names(keys))) {
+    rest <- keys[names(keys) != name]
+    implied <- !anyDuplicated(group_index(rest, count))
+    if (implied && value_count(keys[[name]]) > 1) keys <- rest
+  }
+  second <- startsWith(as.character(names(keys)), "second_") &
+    vapply(keys, value_count, 0L) == 1
+  keys[second] <- Map(
+    paste, chartr("_", " ", names(keys)[second]), keys[second]
+  )
+  keys
 }
 
 # The key with the most values along which some population has a curve.

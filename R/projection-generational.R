@@ -21,6 +21,10 @@ generational_base <- function(x, base_year, by = NULL) {
     select_schedule(rows, by)
   }
   keys <- base_keys(schedule$keys)
+  year <- schedule$keys[["year"]][1]
+  if (isTRUE(abs(year - base_year) >= max(schedule$keys[["year_width"]], 1))) {
+    inform_mortail("Took the rates of {year} for those of {base_year}.")
+  }
   schedule <- with_published_ends(schedule)
   surfaces <- lapply(seq_along(schedule$size), function(i) {
     if (schedule$size[i] > 0) base_surface(keep_groups(schedule, i), base_year)
@@ -119,7 +123,7 @@ print.mortail_generational <- function(x, ...) {
     ),
     paste0(
       "Ages ", span("age"), ", years ", span("year"),
-      if (!is.null(x[["select"]])) paste(", select for", x$select, "years"),
+      if (!is.null(x[["select"]])) paste(", select for", in_years(x$select)),
       describe_failed(x$status)
     ),
     describe_revisions(x)

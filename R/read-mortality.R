@@ -117,21 +117,6 @@ text_lines <- function(path, sep, encoding, place) {
   replace(lines, matches(lines, "^\"?sep=.\"?$"), "")
 }
 
-# NULL for a file that the general reader is to take.
-read_actuarial_text <- function(lines, path, spec, sep) {
-  if (is_xtbml(lines)) {
-    return(soa_data(xtbml_contents(lines, path), spec))
-  }
-  if (is_soa_export(lines)) {
-    contents <- soa_export_contents(lines, path)
-    return(if (needs_soa_reader(contents, spec)) soa_data(contents, spec))
-  }
-  if (any(matches(utils::head(lines, 30), "\\bq_?y\\b"))) {
-    grid <- text_grid(lines, sep %||% candidate_delimiters(lines)[1], path)
-    read_paired_sheet(grid, spec)
-  }
-}
-
 # The right delimiter is the first that shows a table.
 text_tables <- function(lines, path, spec, sep) {
   for (sep in sep %||% candidate_delimiters(lines)) {

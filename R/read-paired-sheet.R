@@ -8,6 +8,7 @@
 #'   not such a sheet, or the user has named its columns.
 #' @noRd
 read_paired_sheet <- function(grid, spec) {
+  grid <- grid_rows(grid, rowSums(grid$cells != "") > 0)
   top <- utils::head(grid$cells, 30)
   is_q <- matrix(matches(top, "^q_?x ?(\\(\\d{4}\\))?$"), nrow(top))
   head <- which(rowSums(is_q) > 1)[1]

@@ -49,7 +49,7 @@ xtbml_cells <- function(table) {
 }
 
 is_soa_export <- function(lines) {
-  any(matches(utils::head(lines, 5), "^\"?Table Name:")) &&
+  any(matches(utils::head(lines, 5), "(?i)^\"?Table Name:")) &&
     any(matches(lines, "^\"?Row\\\\Column"))
 }
 
@@ -60,7 +60,7 @@ soa_export_contents <- function(lines, path) {
   cells <- cbind(cells, "")[rowSums(cells != "") > 0, , drop = FALSE]
   block <- cumsum(matches(cells[, 1], "^Table #"))
   field <- function(rows, label) {
-    values <- cells[rows[matches(cells[rows, 1], label)][1], -1]
+    values <- cells[rows[matches(cells[rows, 1], paste0("(?i)", label))][1], -1]
     values[!values %in% c("", NA)]
   }
   top <- which(block == 0)

@@ -23,6 +23,7 @@ soa_data <- function(contents, spec) {
   check_soa_contents(contents, spec)
   measure <- if (is_soa_scale(contents)) "improvement" else "qx"
   tables <- lapply(contents$tables, soa_columns, spec$place, measure)
+  names(tables) <- vapply(contents$tables, .subset2, "", "description")
   tables <- with_durations(tables, contents, spec$place, spec[["select"]])
   columns <- c(bind_frames(with_soa_keys(tables, contents, spec)))
   blank <- is.na(columns[[measure]])
@@ -33,7 +34,7 @@ soa_data <- function(contents, spec) {
   inform_mortail(c(
     "Read {measure} from {quoted(contents$name)}; {describe_keys(data)}.",
     i = if (!is.null(data[["duration"]])) {
-      "It is select for {max(data$duration, na.rm = TRUE) + 1} years: see
+      "It is select for {in_years(max(data$duration, na.rm = TRUE) + 1)}: see
        {.code ?select_tables}."
     },
     i = if (any(blank)) "Left out {sum(blank)} empty cell{?s}.",
@@ -69,8 +70,7 @@ check_soa_contents <- function(contents, spec) {
   }
 }
 
-# One table's cells, under the names of its axes.
-soa_columns <- function(table, place, measure) {
+soa_axes <- function(table, place) {
   axes <- classify(tolower(table$axes), c(
     age = "\\bage\\b", duration = "duration|policy year",
     year = "^(calendar )?year"
@@ -84,10 +84,17 @@ soa_columns <- function(table, place, measure) {
       i = "It must be by age, and perhaps by duration or year."
     ))
   }
+  axes
+}
+
+# One table's cells, under the names of its axes.
+soa_columns <- function(table, place, measure) {
+  axes <- soa_axes(table, place)
   labels <- table[c("row", "column")][seq_along(axes)]
   columns <- lapply(labels, function(x) {
     refuse_labels(
-      !matches(x, "^\\d{1,4}$"), x, "the ages, durations or years", place,
+      !suppressWarnings(as.double(x)) %in% 0:9999, x,
+      "the ages, durations or years", place,
       "Download the file again.", table$row
     )
     as.double(x)
@@ -117,9 +124,7 @@ with_durations <- function(tables, contents, place, select) {
       "Cannot tell which ultimate rates go with the select ones in {place}."
     )
   }
-  texts <- c(
-    contents$description, vapply(contents$tables, .subset2, "", "description")
-  )
+  texts <- c(contents$description, names(tables))
   # British tables print q[x-t]+t, by the attained age.
   attained <- any(matches(texts, "\\[ ?x ?[-\u2013] ?t ?\\]"))
   tables[is_select] <- lapply(tables[is_select], function(table) {
@@ -132,7 +137,7 @@ with_durations <- function(tables, contents, place, select) {
 
 # Several plain tables in one file are told apart by their descriptions.
 with_soa_keys <- function(tables, contents, spec) {
-  labels <- vapply(contents$tables, .subset2, "", "description")
+  labels <- names(tables)
   select <- any(lengths(lapply(tables, .subset2, "duration")) > 0)
   several <- length(tables) > 1 && !select
   if (several && (anyNA(labels) || anyDuplicated(labels))) {

@@ -54,6 +54,8 @@ only_one <- function(x) {
 
 title_sex <- function(lines) {
   words <- gsub("\\bof man\\b|\\bman (years|days)", "", header_words(lines))
+  # "80% male blend" is of both sexes.
+  words <- words[!matches(words, "\\bblend")]
   named <- Filter(function(x) any(names_sex(words, x)), c("female", "male"))
   total <- paste0(
     "both sexes|ambos sexos|unisex|total population|^persons$|",

@@ -30,6 +30,8 @@ asked_pairs <- function(keys, count, question, select = NULL, duration = NULL) {
   at <- rep_len(seq_len(ages), length(own))
   if (!is.null(select)) {
     wanted <- asked_selections(keys$selection, question, select, duration)[at]
+    # A plain table may be stacked with select ones.
+    wanted[!own %in% family[keys$selection != "ultimate"]] <- "ultimate"
     own <- match_rows(list(own, wanted), list(family, keys$selection))
     refuse_selections(question, at[is.na(own)], wanted[is.na(own)], keys)
   }
@@ -92,6 +94,7 @@ matching_tables <- function(keys, question) {
   }
   used <- intersect(names(keys), names(question$keys))
   used <- setdiff(used, setdiff(question$lenient, varying))
+  if (!"cohort" %in% used) report_one_cohort(keys[["cohort"]][1], question)
   if (length(used) == 0) {
     return(rep(1L, length(question$age)))
   }
@@ -104,6 +107,27 @@ matching_tables <- function(keys, question) {
     list_some(unique(group_labels(keys[used])), 5, "; "), "."
   ))
   found
+}
+
+# One cohort's table may serve others, but not unnoticed.
+report_one_cohort <- function(cohort, question) {
+  if (!is.numeric(cohort)) {
+    return(invisible())
+  }
+  born <- question$keys[["cohort"]]
+  if (!is.numeric(born)) {
+    born <- cohort + floor(question$age) - floor(question$age[1])
+  }
+  if (any(born != cohort, na.rm = TRUE)) {
+    warn_other_cohorts(cohort)
+  }
+}
+
+warn_other_cohorts <- function(cohort) {
+  warn_mortail(c(
+    "The table of those born in {cohort} is used for other years of birth.",
+    i = "Give the projection itself, or a table for each cohort."
+  ), class = "mortail_other_cohorts")
 }
 
 # An open group is taken to reach the highest age that anyone has lived to.

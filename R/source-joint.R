@@ -146,7 +146,7 @@ error_responses <- function(sources, runs, value, size) {
   along <- function(own, count) {
     do.call(cbind, lapply(memory_chunks(count, size), function(paths) {
       found <- value(moved_sources(sources, own, paths), own[[1]]$drawn)
-      tally$done <- tally$done + length(paths)
+      rlang::env_poke(tally, "done", tally$done + length(paths))
       progress(tally$done / total)
       found
     }))

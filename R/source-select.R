@@ -44,6 +44,12 @@ select_period <- function(x, by = NULL) {
   if (repeated && !"duration" %in% keys) max(duration, na.rm = TRUE) + 1
 }
 
+# To a reader, other columns may yet tell the rows apart, so it needs more.
+is_select_frame <- function(x) {
+  anyNA(x[["duration"]]) && !is.null(select_period(x)) &&
+    any(names(x) %in% value_columns)
+}
+
 check_duration_applies <- function(duration, select) {
   if (!is.null(duration) && is.null(select)) {
     stop_mortail(c(

@@ -20,7 +20,7 @@ surface_lines <- function(surface, question, at, when) {
   draw_line <- if (when$type == "period") period_line else cohort_line
   draw <- function(own) {
     part <- take_rows(asked, own)
-    check_first_age(question, part, first)
+    check_first_age(question, part, first, is.null(surface$base))
     line <- draw_line(surface, needed_rows(surface, rows, question, part), part)
     c(line, list(at = part$at, turn = part$turn[1]))
   }
@@ -84,12 +84,14 @@ starting_ages <- function(start, kind, first) {
   replace(start, is.na(start), first)
 }
 
-check_first_age <- function(question, asked, first) {
+check_first_age <- function(question, asked, first, fitted) {
   lowest <- min(asked$start, question$age[asked$at], na.rm = TRUE)
   if (lowest < first && question$kind != "mode") {
     fail_group(
-      "There is no answer at age ", lowest, ": the model starts at ", first,
-      ". Choose a higher age, or fit lower `ages`."
+      "There is no answer at age ", lowest, ": the ",
+      if (fitted) "model" else "table", " starts at ", first,
+      ". Choose a higher age, or ",
+      if (fitted) "fit lower `ages`." else "add lower ages to the base table."
     )
   }
 }

@@ -30,8 +30,9 @@ a row; \code{.spouse_value}, the spouse's part of it; and \code{.sd}, the standa
 deviation from the chance in those lives.
 
 \code{tidy()} has a row for each year after valuation: \code{time}, from 1; the
-calendar \code{year}, if the rates have one; what \code{members} and \code{spouses} are
-expected to be paid; their sum, \code{cash_flow}; and its \code{present_value}.
+calendar \code{year} that most of it is in, if known; what \code{members} and
+\code{spouses} are expected to be paid; their sum, \code{cash_flow}; and its
+\code{present_value}.
 }
 \description{
 \code{augment()} gives the book with each member's value, and \code{tidy()} its

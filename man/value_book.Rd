@@ -48,7 +48,8 @@ Also \code{type} for a model (see \link{projected_answers}), and \code{by} for d
 gives ages from dates of birth, and the nearest new year is the default
 \code{year}.}
 
-\item{second}{The spouses' mortality, if it is not \code{x}.}
+\item{second}{The spouses' mortality, if it is not \code{x}. If it has sexes, it
+must have each spouse's.}
 
 \item{copula}{A number from -20 to 20: the parameter of Frank's copula. It is
 0 for independent lives, and negative for lives that die together.}
@@ -67,7 +68,7 @@ after a death. The life must reach the end of any \code{deferment}.}
 
 \item{fractional}{A string: \code{"woolhouse"} or \code{"exact"}.}
 
-\item{level}{A number: the intervals' coverage.}
+\item{level}{A number: the level of the values at risk and the shortfall.}
 
 \item{nsim}{A whole number: the run-offs to simulate, or 0 for none.}
 
@@ -97,13 +98,13 @@ It has a row for each member, with these columns. Others are ignored.\tabular{ll
    \code{amount} \tab Pension a year, when payment starts \tab Needed \cr
    The keys of \code{x}, such as \code{sex} \tab The member's table \tab Needed \cr
    \code{duration} \tab For a \link[=select_tables]{select table} \tab Needed there \cr
-   \code{deferment}, \code{escalation}, \code{guarantee} \tab As the arguments \tab The argument \cr
-   \code{factor} \tab Multiplies the member's hazard \tab 1 \cr
+   \code{deferment}, \code{term}, \code{escalation}, \code{guarantee} \tab As the arguments \tab Those \cr
+   \code{factor} \tab On the death rates, as in \code{\link[=adjust_mortality]{adjust_mortality()}} \tab 1 \cr
    \code{spouse_age} \tab Exact age; \code{NA} for no spouse \tab No spouses \cr
    \code{spouse_amount} \tab A year, after the member's death \tab Needed with a spouse \cr
    \code{spouse_share} \tab The same, as a share of \code{amount} \tab  \cr
-   \code{spouse_factor} \tab Multiplies the spouse's hazard \tab 1 \cr
-   \code{spouse_sex} \tab  \tab The other sex \cr
+   \code{spouse_factor} \tab On the spouse's death rates \tab 1 \cr
+   \code{spouse_sex} or \code{spouse_gender} \tab  \tab The other sex \cr
    \code{spouse_duration} \tab  \tab Ultimate rates \cr
    \code{spouse_} and another key \tab  \tab The member's \cr
 }
@@ -113,8 +114,10 @@ With \code{date}, the columns \code{birth} and \code{spouse_birth} stand for the
 They are dates, or text that \code{\link[=as_lives]{as_lives()}} can read. So the survivors among
 some lives are a book, and their \code{weight} is the \code{amount}.
 
-A spouse's pension has the member's deferment and escalation: it is the
-reversionary annuity of \link{two_lives}. A life whose key or age the source lacks
+A spouse's pension has the member's deferment, term and escalation: it is the
+reversionary annuity of \link{two_lives}, and is paid on top of any guarantee.
+Where only a proportion are married, multiply \code{spouse_share} by it; that
+gives the right mean. A life whose key or age the source lacks
 is an error that names the rows.
 }
 

@@ -84,13 +84,15 @@ inline void read_people(SEXP list, const Sources& sources,
   const auto proxies = book_positions(list, "proxies", kCorners * n,
                                       book.proxies.singles.size());
   for (std::size_t i = 0; i < n; ++i) {
-    mortail::book::Person person{places.source[i],
-                                 places.table[i],
-                                 places.age[i],
-                                 factor[i],
-                                 years[i],
-                                 {},
-                                 {}};
+    mortail::book::Person person{
+        places.source[i],
+        places.table[i],
+        places.age[i],
+        factor[i],
+        sources.each[places.source[i]].is_law() ? factor[i] : 1,
+        years[i],
+        {},
+        {}};
     for (std::size_t k = 0; k < kCorners; ++k) {
       person.proxies[k] = proxies[k * n + i];
       person.shares[k] = shares[k * n + i];
@@ -111,11 +113,12 @@ inline void read_members(SEXP list, mortail::book::Book& book) {
   const auto deferment = book_column(list, "deferment", n, 0, 1000);
   const auto escalation = book_column(list, "escalation", n, -0.5, 1);
   const auto guarantee = book_column(list, "guarantee", n, 0, 1000);
+  const auto term = book_column(list, "term", n, 0, mortail::kInfinity);
   for (std::size_t i = 0; i < n; ++i) {
     require((spouse[i] < 0) == (pair[i] < 0), "a couple has no pair");
     book.members.push_back({self[i], spouse[i], pair[i], amount[i], widow[i],
                             deferment[i], std::log1p(escalation[i]),
-                            guarantee[i]});
+                            guarantee[i], term[i]});
   }
 }
 

@@ -70,6 +70,16 @@ class Curves {
     return space.table;
   }
 
+  bool is_law() const { return law_ != nullptr; }
+
+  // A central table at `factor` times its rates. A law comes as it is.
+  const mortail::SurvivalCurve& rated(int table, double factor,
+                                      Space& space) const {
+    if (law_ || factor == 1) return at(table, 0, space);
+    tables_->fill_rated(table, factor, space.table);
+    return space.table;
+  }
+
  private:
   int size(int table) const {
     return law_ ? law_->size() : tables_->size(table);

@@ -75,6 +75,25 @@ class Tables {
     table.finish(tail_rate_[group] * change, expectancies);
   }
 
+  // As adjust_mortality() would make it, but a row that none survive stays.
+  void fill_rated(std::int64_t group, double factor,
+                  mortail::LifeTable& table) const {
+    using mortail::Interval;
+    const auto sex = static_cast<mortail::Sex>(sex_[group]);
+    table.clear();
+    for (int i = offset(group); i < offset(group) + size(group); ++i) {
+      const Interval old = row(i);
+      const double usual =
+          Interval::from_rate(old.age, old.width, old.m, sex).a;
+      const double a = std::abs(old.a - usual) < 1e-9 ? mortail::kNaN : old.a;
+      const bool ends = old.q == 1 && !old.is_open();
+      table.add(ends ? old
+                     : Interval::from_rate(old.age, old.width, factor * old.m,
+                                           sex, a));
+    }
+    table.finish(tail_rate_[group] * factor, false);
+  }
+
  private:
   mortail::Interval row(int i) const {
     return {data_[0][i], data_[1][i], data_[2][i], data_[3][i], data_[4][i]};

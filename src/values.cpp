@@ -70,7 +70,7 @@ class Members {
  private:
   const mortail::SurvivalCurve& curve(int person, Curves::Space& space) const {
     const book::Person& own = book_.people[person];
-    return sources_.each[own.source].at(own.table, 0, space);
+    return sources_.each[own.source].rated(own.table, own.factor, space);
   }
 
   Sources sources_;

@@ -102,3 +102,46 @@ test_that("faulty columns are refused by row, and near misses are said", {
   expect_caution(mean_of(cbind(book, Escalation = 0.02)), "Escalation")
   expect_caution(mean_of(cbind(book, second_age = 60)), "second_age")
 })
+
+test_that("spouses are not lost or given the member's sex unnoticed", {
+  couple <- cbind(book[1, ], spouse_age = 68, spouse_share = 1)
+  expected <- mean_of(couple)
+  expect_refusal(
+    mean_of(couple[names(couple) != "spouse_age"]), "no spouse_age"
+  )
+  named <- function(x) stats::setNames(x, sub("^sex$", "gender", names(x)))
+  expect_equal(mean_of(named(couple), named(closed)), expected)
+  coded <- function(x) transform(x, sex = ifelse(sex == "male", "1", "2"))
+  expect_refusal(mean_of(coded(couple), coded(closed)), "spouse_sex")
+  regions <- rbind(cbind(closed, region = "a"), cbind(closed, region = "b"))
+  found <- value_book(cbind(couple, region = "b"), regions, 0.02, nsim = 0)
+  expect_match(attr(found, "about")$lines, "member's region", all = FALSE)
+  expect_caution(
+    mean_of(transform(couple, spouse_age = 0), standard_law()), "infants"
+  )
+
+  lives <- withr::with_seed(1, simulated_lives(500, years = 30))
+  fit <- function(sexes) {
+    lives$sex <- sexes[1 + (lives$sex == "male")]
+    fit_law(lives, "gompertz", covariates = ~sex)
+  }
+  for (sexes in list(c("F", "M"), c("Female", "Male"))) {
+    expect_equal(
+      mean_of(transform(couple, sex = sexes[2]), fit(sexes)),
+      mean_of(couple, fit(c("female", "male")))
+    )
+  }
+})
+
+test_that("one cohort's table is not used for others unnoticed", {
+  one <- life_table(ahead, cohort = 1941)
+  other <- "mortail_other_cohorts"
+  expect_warning(mean_of(book, one), class = other)
+  expect_warning(mean_of(book[1, ], one, date = "2007-01-01"), class = other)
+  expect_silent(mean_of(book[3, ], one, date = "2007-01-01"))
+  expect_warning(annuity_value(one, 70, 0.02, second_age = 80), class = other)
+  counts <- subset(france, year == 2005 & age %in% 80:90)
+  expect_warning(fit_experience(counts, one), class = other)
+  expect_equal(mean_of(cbind(book, year = 1995), ahead), mean_of(book, ahead))
+  expect_caution(annuity_value(one, 70, c(`1` = 0.01, `10` = 0.02)), "names")
+})

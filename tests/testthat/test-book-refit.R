@@ -2,13 +2,16 @@ counts <- subset(ew_males, age %in% 60:95 & year >= 1985)
 fit <- fit_model(counts, "lc")
 member <- data.frame(age = 70, amount = 1)
 one_year <- function(x, refits, book = member, ...) {
-  found <- value_book(book, x, 0.02, ..., nsim = 0, refits = refits, seed = 1)
+  found <- suppressWarnings(
+    value_book(book, x, 0.02, ..., nsim = 0, refits = refits, seed = 1),
+    classes = "mortail_few_refits"
+  )
   found$one_year_value_at_risk / found$mean - 1
 }
 
 # The value on the data and one more year of deaths, by the public functions.
 by_hand <- function(deaths, project) {
-  added <- transform(subset(counts, year == 2011), year = 2012)
+  added <- transform(counts[counts$year == 2011, ], year = 2012)
   added$deaths <- deaths
   annuity_value(
     project(rbind(counts, added)), 70, 0.02, year = 2012, term = 25
@@ -91,6 +94,10 @@ test_that("spouses on a version of the projection see the same year", {
 })
 
 test_that("a source that cannot be refitted says why", {
+  expect_caution(
+    value_book(member, forecast(fit, 30), 0.02, term = 5, refits = 5),
+    "needs 200"
+  )
   refused <- function(x, pattern) {
     expect_refusal(hush(one_year(x, 5, term = 5)), pattern)
   }

@@ -43,6 +43,22 @@ test_that("a copula, a factor and a spouses' table are those of two lives", {
   expect_equal(augment(found)$.spouse_value, found$mean)
 })
 
+test_that("a factor is adjust_mortality()'s, and a term may be a column", {
+  rated <- data.frame(age = c(65, 95.5, 100), sex = "male", amount = 1)
+  for (x in list(closed, life_table(law), paths)) {
+    found <- value_book(
+      cbind(rated, factor = 3, term = c(5, Inf, 2)), x, 0.02, nsim = 0
+    )
+    expected <- mapply(function(age, term) {
+      rev(
+        annuity_value(adjust_mortality(x, 3), age, 0.02, term = term)$estimate
+      )[1]
+    }, rated$age, c(5, Inf, 2))
+    tolerance <- if (is.data.frame(x)) 1e-9 else 1e-3
+    expect_equal(augment(found)$.value, expected, tolerance = tolerance)
+  }
+})
+
 test_that("cash flows fall in the years in which they are paid", {
   member <- data.frame(
     age = 63.5, amount = 1200, deferment = 1.5, escalation = 0.03
@@ -106,12 +122,12 @@ test_that("a small book's distribution is that of simulated lifetimes", {
     book[1:5, ], age = floor(age), spouse_age = floor(spouse_age),
     deferment = c(3, 0, 0, 0, 0), factor = c(1, 2, 1, 0.7, 1)
   )
-  rate <- rates(paths, "qx")
+  rate <- rates(paths)
   path <- rep(1:200, 200)
   years_lived <- function(age, sex, factor = 1) {
     rows <- (age:120) - 59
-    q <- apply(rate[[sex]], 3, function(x) x[cbind(rows, seq_along(rows))])
-    alive <- apply((1 - q)^factor, 2, cumprod)
+    m <- apply(rate[[sex]], 3, function(x) x[cbind(rows, seq_along(rows))])
+    alive <- apply(pmax((2 - factor * m) / (2 + factor * m), 0), 2, cumprod)
     colSums(alive[, path] > rep(runif(length(path)), each = length(rows)))
   }
   total <- Reduce(`+`, lapply(split(small, 1:5), function(row) {
@@ -120,8 +136,10 @@ test_that("a small book's distribution is that of simulated lifetimes", {
       0, cumsum((time > 0) * (1 + row$escalation)^(time - 1) / 1.02^(1:70))
     )
     own <- years_lived(row$age, row$sex, row$factor)
-    last <- if (is.na(row$spouse_age)) own else {
-      pmax(own, years_lived(row$spouse_age, setdiff(names(rate), row$sex)))
+    last <- own
+    if (!is.na(row$spouse_age)) {
+      other <- setdiff(names(rate), row$sex)
+      last <- pmax(own, years_lived(row$spouse_age, other))
     }
     row$amount * paid[own + 1] +
       row$spouse_amount * (paid[last + 1] - paid[own + 1])
@@ -204,7 +222,9 @@ test_that("a seed fixes the result, whatever the threads", {
   large <- withr::with_seed(1, random_book(300))
   value <- function(threads) {
     withr::local_options(mortail.threads = threads)
-    value_book(large, paths, 0.02, nsim = 200, refits = 10, seed = 5)
+    value_book(
+      large, paths, 0.02, nsim = 200, refits = 10, seed = 5, level = 0.9
+    )
   }
   withr::local_seed(1)
   state <- .Random.seed
@@ -214,7 +234,8 @@ test_that("a seed fixes the result, whatever the threads", {
 
 test_that("books with nothing to pay, or one certain life, are valued", {
   nothing <- value_book(
-    transform(book, amount = 0, spouse_amount = 0), paths, 0.02, refits = 3
+    transform(book, amount = 0, spouse_amount = 0), paths, 0.02, refits = 3,
+    level = 0.5
   )
   expect_equal(unlist(nothing[-1], use.names = FALSE), double(10))
   expect_equal(nrow(tidy(nothing)), 0)

@@ -5,9 +5,9 @@ published <- function(name) {
 # A table is a vector by age, or a matrix by age and a second `axis`.
 xtbml <- function(tables, type = "Insured Lives Mortality", axis = "Duration",
                   name = "Made-up Table, Female") {
-  tag <- function(name, ...) paste0(
-    "<", name, ">", paste(c(...), collapse = ""), "</", name, ">"
-  )
+  tag <- function(name, ...) {
+    paste0("<", name, ">", paste(c(...), collapse = ""), "</", name, ">")
+  }
   cells <- function(x) tag("Axis", sprintf("<Y t=\"%s\">%s</Y>", names(x), x))
   c("<?xml version=\"1.0\" encoding=\"utf-8\"?>", tag(
     "XTbML",
@@ -34,9 +34,9 @@ xtbml <- function(tables, type = "Insured Lives Mortality", axis = "Duration",
 
 soa_export <- function(tables, type = "Insured Lives Mortality",
                        axis = "Duration") {
-  label <- function(name) paste0(
-    "\"Row, Column (if applicable)->", name, ":\","
-  )
+  label <- function(name) {
+    paste0("\"Row, Column (if applicable)->", name, ":\",")
+  }
   blocks <- Map(function(x, k) {
     c(
       "", paste0("Table # ,", k), "Scaling Factor:,0",
@@ -129,6 +129,10 @@ test_that("scales, tables by year and several tables are read", {
       qx = 1:4 / 100
     )
   }
+  blend <- read_lines_as_table(
+    xtbml(list(ultimate), name = "B (80% Male Blend)")
+  )
+  expect_null(blend[["sex"]])
   two <- read_lines_as_table(
     xtbml(list(ultimate, ultimate / 2), name = "X"), year = 2010
   )

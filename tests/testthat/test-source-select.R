@@ -102,3 +102,22 @@ test_that("what a select table lacks is refused", {
   )
   expect_refusal(close_table(select), "ultimate rows")
 })
+
+test_that("a select table survives a CSV file, a stack and a plot", {
+  file <- withr::local_tempfile(fileext = ".csv")
+  for (write in list(write.csv, write.csv2)) {
+    write(select, file)
+    expect_equal(
+      value(suppressMessages(read_mortality(file)), 65), value(select, 65)
+    )
+  }
+  expect_equal(value(as_mortality(select), 65), value(select, 65))
+  scale <- data.frame(sex = "male", age = 60:62, improvement = -1:1 / 100)
+  write.csv(scale, file, row.names = FALSE)
+  expect_equal(c(suppressMessages(read_mortality(file))), c(scale))
+  plain <- subset(select, is.na(duration))
+  both <- rbind(cbind(table = "a", select), cbind(table = "b", plain))
+  expect_equal(value(both, 65), c(value(select, 65), value(plain, 65)))
+  curve <- ggplot2::layer_data(autoplot(annuity_value(select, 40:70, 0.05)))
+  expect_equal(c(nrow(curve), nlevels(curve$PANEL)), c(31, 1))
+})

@@ -42,6 +42,7 @@ struct Person {
   int table;
   double age;
   double factor;
+  double power;  // A law's factor, which acts on its survival; else 1.
   double years;  // After which nobody is left.
   std::array<int, kCorners> proxies;
   std::array<double, kCorners> shares;
@@ -56,6 +57,7 @@ struct Member {
   double deferment;
   double growth;
   double guarantee;
+  double term;
 };
 
 struct Proxies {

@@ -93,7 +93,7 @@ class MemberPayments {
     terms_.growth = member.growth;
     terms_.guarantee = member.guarantee;
     const double left = std::max(years - member.deferment, member.guarantee);
-    payments_ = &list_.make(terms_, std::min(terms_.term, std::ceil(left)));
+    payments_ = &list_.make(terms_, std::min(member.term, std::ceil(left)));
     times.assign(1, member.deferment);
     own_value.assign(1, 0);
     spouse_value.assign(1, 0);
@@ -115,13 +115,13 @@ class MemberPayments {
                      std::vector<double>& alive) const {
     alive.resize(times.size());
     curve.survivals(person.age, times, alive.data());
-    if (person.factor == 1) return;
-    for (double& p : alive) p = std::pow(p, person.factor);
+    if (person.power == 1) return;
+    for (double& p : alive) p = std::pow(p, person.power);
   }
 
   static double reached(const Person& person, const SurvivalCurve& curve) {
     return std::pow(curve.survival(curve.first_age(), person.age),
-                    person.factor);
+                    person.power);
   }
 
   const Book& book_;
