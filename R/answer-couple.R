@@ -25,7 +25,8 @@
 #' An error that the two lives share counts once, and in full: that of one table
 #' or one fit, of a source and its adjustment, and the common trend of a pooled
 #' model. A forecast's pooled trend is sampled, so the interval's width is right
-#' to about 2%. Simulations are paired path by path.
+#' to about 2%. Simulations are paired path by path, so two that were made with
+#' one `seed` move together.
 #'
 #' Populations that were fitted apart, as by `"lc"`, have independent trends,
 #' which understates a couple's risk; `"auto"` fits them together. The errors of

@@ -30,8 +30,8 @@
 #' A spouse's pension has the member's deferment, term and escalation: it is the
 #' reversionary annuity of [two_lives], and is paid on top of any guarantee.
 #' Where only a proportion are married, multiply `spouse_share` by it; that
-#' gives the right mean. A life whose key or age the source lacks
-#' is an error that names the rows.
+#' gives the right mean. A life whose key or age the source lacks is an error
+#' that names the rows.
 #'
 #' @section The result:
 #' Every amount is a present value, not an excess over the mean. The shock is
@@ -72,9 +72,9 @@
 #' does to survival is worked out at two ages in each year of age, and on steps
 #' of 20% in `factor`, and is interpolated between them. The total is then
 #' within about 0.01% of valuing every member on every path, and its systematic
-#' risk within 0.5%. The run-off draws
-#' the lifetimes of the 1,000 riskiest members, and takes the sum of the others
-#' as normal.
+#' risk within 0.5%. The run-off draws the lifetimes of the 1,000 riskiest
+#' members, and takes the sum of the others as normal. On a projection, a life's
+#' year of birth is the year of valuation less its whole age.
 #'
 #' @param book A data frame; see "The book".
 #' @param x Anything that implies mortality; see [life_expectancy()].

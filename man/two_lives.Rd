@@ -47,7 +47,8 @@ list gives another.
 An error that the two lives share counts once, and in full: that of one table
 or one fit, of a source and its adjustment, and the common trend of a pooled
 model. A forecast's pooled trend is sampled, so the interval's width is right
-to about 2\%. Simulations are paired path by path.
+to about 2\%. Simulations are paired path by path, so two that were made with
+one \code{seed} move together.
 
 Populations that were fitted apart, as by \code{"lc"}, have independent trends,
 which understates a couple's risk; \code{"auto"} fits them together. The errors of
