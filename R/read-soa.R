@@ -75,8 +75,9 @@ soa_axes <- function(table, place) {
     age = "\\bage\\b", duration = "duration|policy year",
     year = "^(calendar )?year"
   ))
-  if (!"age" %in% axes || anyNA(axes) || anyDuplicated(axes) ||
-    length(axes) > 2 || length(table$value) == 0) {
+  known <- c("age", "age, duration", "age, year")
+  readable <- toString(sort(axes, na.last = TRUE)) %in% known
+  if (!readable || length(table$value) == 0) {
     stop_mortail(c(
       "Cannot read a table in {place}.",
       x = "It has {length(table$value)} value{?s}, by

@@ -73,7 +73,7 @@ verbs <- list(
 about_errors <- function(code) {
   suppressWarnings(suppressMessages(code, "mortail_no_counts"), classes = c(
     "mortail_assumed_tail", "mortail_closure_jump", "mortail_closure_falling",
-    "mortail_falling"
+    "mortail_falling", "mortail_other_cohorts"
   ))
 }
 
