@@ -57,7 +57,8 @@ as_mortality.data.frame <- function(x, ..., value = NULL, per = NULL,
   spec <- reading_spec(list(...), "`x`", value, per, sexes = sexes)
   x <- check_data_frame(x)
   if (nargs() == 1 && is_select_frame(x)) {
-    return(new_frame(checked_select(x), "mortail_data"))
+    columns <- read_keys(checked_select(x), "`x`", NULL)
+    return(new_frame(columns, "mortail_data"))
   }
   if (all(c(yearly_counts, "OpenInterval") %in% names(x))) {
     x <- january_population(x)

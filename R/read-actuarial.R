@@ -10,7 +10,8 @@ read_actuarial_text <- function(lines, path, spec, sep) {
     return(if (needs_soa_reader(contents, spec)) soa_data(contents, spec))
   }
   paired <- any(matches(utils::head(lines, 30), "\\bq_?y\\b"))
-  if (paired || matches(lines[1], "\\b(duration|improvement)\\b")) {
+  header <- lines[nzchar(lines)][1]
+  if (paired || matches(header, "(?i)\\b(duration|improvement)\\b")) {
     grid <- text_grid(lines, sep %||% candidate_delimiters(lines)[1], path)
     (if (paired) read_paired_sheet else read_written_basis)(grid, spec)
   }
@@ -18,10 +19,11 @@ read_actuarial_text <- function(lines, path, spec, sep) {
 
 # A select table or a scale that was saved as it stood; else NULL.
 read_written_basis <- function(grid, spec) {
+  grid <- grid_rows(grid, rowSums(grid$cells != "") > 0)
   header <- grid$cells[1, ]
-  body <- grid_rows(
-    grid, rowSums(grid$cells != "") > 0 & seq_along(grid$rows) > 1
-  )
+  own <- c("age", "width", "duration", "improvement", "sex", "year", "qx", "mx")
+  header <- ifelse(tolower(header) %in% own, tolower(header), header)
+  body <- grid_rows(grid, -1)
   columns <- stats::setNames(matrix_columns(body$cells), header)[header != ""]
   scale <- "improvement" %in% header && !any(header %in% measure_columns)
   plain <- "age" %in% header && all(looks_numeric(columns$age))

@@ -103,6 +103,11 @@ select_schedule <- function(x, by = NULL) {
     "Drop the repeats, or name the column that tells them apart in `by`.",
     columns$age
   )
+  refuse_values(
+    !family %in% family[is.na(columns$duration)], columns$duration, "duration",
+    "has no ultimate rows under these rows' keys",
+    "Add them, with a `duration` of NA; or correct the keys."
+  )
   lines <- lapply(unname(split(seq_along(family), family)), function(own) {
     lapply(select_lines(columns$age[own], columns$duration[own]), \(i) own[i])
   })

@@ -100,13 +100,16 @@ test_that("what a select table lacks is refused", {
   expect_refusal(
     value(subset(select, !(age == 66 & duration %in% 1)), 65), "gap"
   )
+  stray <- cbind(select, sex = c("Male", rep("male", nrow(select) - 1)))
+  expect_refusal(value(stray, 65), "no ultimate rows")
+  expect_equal(value(as_mortality(stray), 20), value(select, 20))
   expect_refusal(close_table(select), "ultimate rows")
 })
 
 test_that("a select table survives a CSV file, a stack and a plot", {
   file <- withr::local_tempfile(fileext = ".csv")
   for (write in list(write.csv, write.csv2)) {
-    write(select, file)
+    write(stats::setNames(select, c("Age", "Duration", "qx")), file)
     expect_equal(
       value(suppressMessages(read_mortality(file)), 65), value(select, 65)
     )
