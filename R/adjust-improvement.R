@@ -4,6 +4,7 @@
 #' @inheritParams adjust_mortality
 #' @return `NULL`; or a list like that of `check_factor()`, whose `factor` is a
 #'   row of `falls`: the log of q's factor in each year after `base_year`.
+#'   `before` holds the sums of those before each.
 #' @noRd
 check_improvement <- function(improvement, base_year, x) {
   if (is.null(improvement)) {
@@ -27,8 +28,9 @@ check_improvement <- function(improvement, base_year, x) {
     c(take_rows(cells, heads), list(improvement = seq_along(heads))),
     "improvement"
   )
+  falls <- yearly_falls(columns$improvement, cell, year, base_year)
   open_scale(table, list(
-    falls = yearly_falls(columns$improvement, cell, year, base_year),
+    falls = falls, before = falls %*% upper.tri(diag(ncol(falls))),
     base_year = base_year
   ))
 }
@@ -122,9 +124,8 @@ improvement_factors <- function(scale, cells, year) {
   falls <- scale$falls
   passed <- pmax(year - scale$base_year, 0)
   whole <- pmin(floor(passed), ncol(falls) - 1)
-  before <- falls %*% upper.tri(diag(ncol(falls)))
   at <- cbind(row, whole + 1)
-  exp(before[at] + (passed - whole) * falls[at])
+  exp(scale$before[at] + (passed - whole) * falls[at])
 }
 
 report_scale_ends <- function(scale, surfaces) {

@@ -1,9 +1,7 @@
 # A book from a scheme's records, which have dates and not ages.
 
 valuation_date <- function(date) {
-  if (rlang::is_string(date) && matches(date, "^\\d{4}-")) {
-    date <- as.Date(date, "%Y-%m-%d")
-  }
+  date <- from_iso_text(date)
   one_day <- inherits(date, "Date") && identical(unname(is.finite(date)), TRUE)
   if (!is.null(date) && !one_day) {
     stop_mortail("{.arg date} must be one day, as in {.val 2024-12-31}.")

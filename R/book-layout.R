@@ -51,14 +51,17 @@ merged_members <- function(layout) {
 # For each cell: its table, its lowest `age` and its highest, and its lowest
 # `factor`.
 cell_spans <- function(people, cell) {
-  extreme <- function(x, sign = 1) {
-    sorted <- order(cell, sign * x, method = "radix")
-    x[sorted[!duplicated(cell[sorted])]]
-  }
+  extreme <- function(x, sign = 1) x[lowest_in_cells(sign * x, cell)]
   c(take_rows(people[c("source", "table")], !duplicated(cell)), list(
     age = extreme(people$age), highest = extreme(people$age, -1),
     factor = extreme(people$factor)
   ))
+}
+
+# For each cell, the person with the lowest `x`.
+lowest_in_cells <- function(x, cell) {
+  sorted <- order_by(list(cell, x))
+  sorted[!duplicated(cell[sorted])]
 }
 
 # The years until what is left of each cell's variance is below 1e-13.
@@ -132,8 +135,7 @@ factor_knots <- function(factor) {
 # For each cell, the nearest proxy to the person whose factor is most usual.
 typical_proxies <- function(people, cell) {
   oddness <- abs(log(people$factor) - stats::median(log(people$factor)))
-  sorted <- order(cell, oddness, method = "radix")
-  person <- sorted[!duplicated(cell[sorted])]
+  person <- lowest_in_cells(oddness, cell)
   corner <- function(x) matrix(x, length(cell))[person, , drop = FALSE]
   nearest <- max.col(corner(people$shares), "first")
   corner(people$proxies)[cbind(seq_along(person), nearest)]

@@ -133,9 +133,8 @@ is_sex_column <- function(name) matches(tolower(name), "^(sex[eo]?|gender)$")
 
 # In the same spelling and case, which a fit's covariate needs.
 other_sex <- function(sex) {
-  words <- c("female", "male", "f", "m", "women", "men", "females", "males")
-  titled <- paste0(toupper(substr(words, 1, 1)), substring(words, 2))
-  words <- c(words, titled, toupper(words))
+  titled <- sub("^(.)", "\\U\\1", sex_spellings, perl = TRUE)
+  words <- c(sex_spellings, titled, toupper(sex_spellings))
   place <- match(sex, words)
   other <- words[place + ifelse(place %% 2 == 1, 1, -1)]
   # Of any other code, the other sex is not known; a total has none.

@@ -8,7 +8,7 @@
 #' @noRd
 book_model <- function(layout, sources) {
   curves <- moved_sources(sources)
-  c(cpp_book_slopes(merged_members(layout), curves, workers()), list(
+  with_book_slopes(list(
     layout = layout, sources = sources, curves = curves,
     hazards = drop(cpp_book_hazards(layout, curves, workers()))
   ))
@@ -17,6 +17,10 @@ book_model <- function(layout, sources) {
 # The same for some of the members.
 sub_book <- function(model, members) {
   model$layout$members <- take_rows(model$layout$members, members)
+  with_book_slopes(model)
+}
+
+with_book_slopes <- function(model) {
   found <- cpp_book_slopes(
     merged_members(model$layout), model$curves, workers()
   )

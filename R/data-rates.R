@@ -1,13 +1,17 @@
 # The death rates that a data frame implies, whichever columns it has.
 
+# In pairs, the female first.
+sex_spellings <- c(
+  "female", "male", "f", "m", "women", "men", "females", "males"
+)
+
 sex_codes <- function(sex, n) {
   if (is.null(sex)) {
     return(integer(n))
   }
   sex <- as.character(sex)
   labels <- unique(sex)
-  known <- c("female", "male", "f", "m", "women", "men", "females", "males")
-  code <- (match(tolower(labels), known) - 1L) %% 2L + 1L
+  code <- (match(tolower(labels), sex_spellings) - 1L) %% 2L + 1L
   rep_len(replace(code, is.na(code), 0L)[match(sex, labels)], n)
 }
 

@@ -241,7 +241,7 @@ print_fit_header <- function(fit) {
       poisson = "Poisson ML",
       binomial = "binomial ML",
       paste0(
-        "ML on ", format(sum(fit$nobs), big.mark = ",", scientific = FALSE),
+        "ML on ", grouped_numbers(sum(fit$nobs)),
         if (fit$loss == "amounts") " weighted", " lives"
       )
     ),

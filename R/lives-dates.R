@@ -171,6 +171,12 @@ first_event <- function(columns) {
   do.call(pmin, c(unname(events), list(Sys.Date(), na.rm = TRUE)))
 }
 
+# An argument's dates may be given as text; anything else comes back as it is.
+from_iso_text <- function(x) {
+  iso <- is.character(x) && all(matches(x, "^\\d{4}-"))
+  if (iso) as.Date(x, "%Y-%m-%d") else x
+}
+
 # The year and the share of it that has passed.
 exact_year <- function(date) {
   parts <- as.POSIXlt(date)

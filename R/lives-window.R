@@ -44,9 +44,7 @@ window_ages <- function(window, columns, deaths_only) {
     }
     return(NULL)
   }
-  if (is.character(window) && all(matches(window, "^\\d{4}-"))) {
-    window <- as.Date(window, "%Y-%m-%d")
-  }
+  window <- from_iso_text(window)
   if (!inherits(window, "Date") || length(window) != 2 ||
         !isTRUE(window[1] <= window[2])) {
     stop_mortail("{.arg window} must be a first and a last day, as in

@@ -15,11 +15,7 @@ is_generational <- function(x) inherits(x, "mortail_generational")
 generational_base <- function(x, base_year, by = NULL) {
   rows <- as_rows(x, by)
   select <- select_period(rows, by)
-  schedule <- if (is.null(select)) {
-    as_schedule(rows, by)
-  } else {
-    select_schedule(rows, by)
-  }
+  schedule <- data_schedule(rows, by, select)
   keys <- base_keys(schedule$keys)
   year <- schedule$keys[["year"]][1]
   if (isTRUE(abs(year - base_year) >= max(schedule$keys[["year_width"]], 1))) {
@@ -83,8 +79,7 @@ base_surface <- function(table, base_year) {
     drawn = FALSE,
     base = c(
       error[c("loadings", "variables", "covers")], list(lost = table$lost)
-    ),
-    observed = list(age = rows$age, year = base_year, rate = matrix(rows$mx))
+    )
   ), matrix(log(rate)))
   `[[<-`(new_surface(surface), "sound", rep(TRUE, count))
 }
@@ -114,7 +109,7 @@ with_base_error <- function(surface) {
 print.mortail_generational <- function(x, ...) {
   x <- upgrade(x)
   span <- function(part) format_span(unlist(lapply(x$surfaces, .subset2, part)))
-  keys <- x$keys[is.null(x[["select"]]) | names(x$keys) != "selection"]
+  keys <- family_keys(x$keys, x[["select"]])
   writeLines(c(
     paste0(
       x$spec$title, if (length(keys) > 0) {

@@ -15,17 +15,13 @@
 #' @noRd
 asked_pairs <- function(keys, count, question, select = NULL, duration = NULL) {
   ages <- length(question$age)
-  family <- seq_len(count)
-  if (!is.null(select)) {
-    family <- select_families(keys, count)
-  }
+  family <- table_families(keys, count, select)
   heads <- which(!duplicated(family))
   own <- if (is.null(question$keys)) {
     check_size(ages * length(heads), "The answer", "Ask for fewer ages.")
     rep(seq_along(heads), each = ages)
   } else {
-    labels <- keys[is.null(select) | names(keys) != "selection"]
-    matching_tables(take_rows(labels, heads), question)
+    matching_tables(take_rows(family_keys(keys, select), heads), question)
   }
   at <- rep_len(seq_len(ages), length(own))
   if (!is.null(select)) {

@@ -10,12 +10,12 @@ source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
     return(lives_tables(x, question, by, ...))
   }
   check_no_dots(...)
-  schedule <- if (is.null(select)) {
-    as_schedule(x, by, needed_ages(question))
-  } else {
-    select_schedule(x, by)
-  }
+  schedule <- data_schedule(x, by, select, needed_ages(question))
   reached(with_asked(schedule, question, select, duration), question)
+}
+
+data_schedule <- function(x, by, select, needed = c(NA, NA)) {
+  if (is.null(select)) as_schedule(x, by, needed) else select_schedule(x, by)
 }
 
 # The highest age that a question starts from, and the highest that it reads.

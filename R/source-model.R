@@ -91,7 +91,7 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
   }
   record_failures(x, outcome$reason, "The table")
   report_no_paths(x$keys, surfaces)
-  schedule <- line_schedule(x$keys, lines, when$type, !is.null(x[["select"]]))
+  schedule <- line_schedule(x$keys, lines, when$type, x[["select"]])
   if (is.null(question$keys)) schedule else reached(schedule, question)
 }
 
@@ -131,12 +131,12 @@ check_when <- function(type, year, cohort, usual) {
 #' @param keys List of the populations' key columns.
 #' @param lines List with each population's lines, from `surface_lines()`.
 #' @param type String: `"period"` or `"cohort"`.
-#' @param select Logical: do populations differ by `selection`?
+#' @param select Number: the select period; or `NULL`.
 #' @return A `mortail_schedule`.
 #' @noRd
 line_schedule <- function(keys, lines, type, select) {
   population <- rep(seq_along(lines), lengths(lines))
-  family <- if (select) select_families(keys, length(lines))[population]
+  family <- table_families(keys, length(lines), select)[population]
   keys <- take_rows(keys, population)
   lines <- unlist(lines, recursive = FALSE)
   part <- function(name) lapply(lines, .subset2, name)
@@ -146,9 +146,7 @@ line_schedule <- function(keys, lines, type, select) {
   rates <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)
   line <- rep(seq_along(lines), lengths(part("at")))
   asked <- list(group = line, at = unlist(part("at")))
-  shown <- order(
-    (family %||% population)[line], unlist(part("turn"))[line], asked$at
-  )
+  shown <- order(family[line], unlist(part("turn"))[line], asked$at)
   new_schedule(
     c(keys, bind_frames(part("labels"))), size, c(rows[1:2], rates),
     part("error"),

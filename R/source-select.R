@@ -86,8 +86,16 @@ selection_ages <- function(labels) {
 }
 
 # The tables that differ only by `selection` are a family.
-select_families <- function(keys, count) {
-  group_index(keys[names(keys) != "selection"], count)
+family_keys <- function(keys, select) {
+  keys[is.null(select) | names(keys) != "selection"]
+}
+
+# Where there is no select period, each table is a family by itself.
+table_families <- function(keys, count, select) {
+  if (is.null(select)) {
+    return(seq_len(count))
+  }
+  group_index(family_keys(keys, select), count)
 }
 
 # An ordinary table for each age at selection, under the key `selection`.
