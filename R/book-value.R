@@ -2,7 +2,8 @@
 #'
 #' Values a scheme or an annuity book member by member, and gives the
 #' distribution of what it will pay: how much is chance in each life, how much
-#' is shared by all, and the 1-in-200 outcome.
+#' is shared by all, and the 1-in-200 outcome. A long valuation shows a progress
+#' bar.
 #'
 #' @section The book:
 #' It has a row for each member, with these columns. Others are ignored.

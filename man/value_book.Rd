@@ -88,7 +88,8 @@ A tibble of class \code{mortail_book}, with one row.
 \description{
 Values a scheme or an annuity book member by member, and gives the
 distribution of what it will pay: how much is chance in each life, how much
-is shared by all, and the 1-in-200 outcome.
+is shared by all, and the 1-in-200 outcome. A long valuation shows a progress
+bar.
 }
 \section{The book}{
 

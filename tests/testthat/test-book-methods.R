@@ -50,3 +50,19 @@ test_that("the plots draw the cash flows and the run-offs", {
     autoplot(value_book(book, closed, 0.02, nsim = 0), "distribution"), "nsim"
   )
 })
+
+# cli draws a bar only when its timer ticks, so the reports themselves are read.
+test_that("a valuation and its refits report their progress", {
+  paths <- simulate(fit_model(france, "lc", 60:99), 20, 1, 10)
+  seen <- new.env()
+  home <- asNamespace("mortail")
+  record <- bquote(assign(label, done, .(seen)))
+  suppressMessages(trace("show_progress", record, print = FALSE, where = home))
+  withr::defer(suppressMessages(untrace("show_progress", where = home)))
+  value_book(
+    book[book$age < 90, 1:3], paths, 0.02,
+    term = 5, nsim = 0, refits = 2, level = 0.5
+  )
+  expect_within(c(seen$Valuing, seen$Refitting), 0.75, 0.25)
+  expect_true(all(c("Valuing", "Refitting") %in% names(seen)))
+})
