@@ -121,7 +121,11 @@ check_data_frame <- function(data, arg = rlang::caller_arg(data)) {
   if (!is.data.frame(data)) {
     stop_mortail(c(
       "{.arg {arg}} must be a data frame, not {.obj_type_friendly {data}}.",
-      i = "{.fn as_mortality} converts matrices and other packages' objects."
+      i = if (is_graduation(data)) {
+        "{.fn tidy} gives its rates and its counts, by single ages."
+      } else {
+        "{.fn as_mortality} converts matrices and other packages' objects."
+      }
     ))
   }
   if (nrow(data) == 0) {

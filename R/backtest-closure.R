@@ -33,7 +33,8 @@
 #' whole population. Open age groups are never scored.
 #'
 #' @param data A data frame with `deaths` and `exposure`, or `survivors`; see
-#'   [mortality_data].
+#'   [mortality_data]. Or a [graduation][graduate]: the counts that the methods
+#'   see are then graduated in the same way before they are closed.
 #' @param methods Character: methods of [close_table()]. Or a named list, each
 #'   element a list of a method and its further arguments.
 #' @param fit_ages Numeric: the ages that the methods see.
@@ -62,6 +63,11 @@ backtest_closure <- function(data, methods = c("kannisto", "auto"),
                              open_age = NULL, age = 65) {
   calls <- named_calls(methods)
   level <- check_level(level)
+  if (is_graduation(data)) {
+    calls <- lapply(calls, `attr<-`, "graduation", upgrade(data)$settings)
+    by <- by %||% if (length(data$by) > 0) data$by
+    data <- data$counts
+  }
   if (!is.null(open_age)) {
     if (!missing(fit_ages) || !is.null(c(test_ages, origins))) {
       stop_mortail("Give either {.arg open_age}, or {.arg fit_ages},
@@ -116,7 +122,7 @@ predict_closure <- function(data, hidden, call, split, level) {
     to = max(120, ceiling(hidden$age + hidden$width)),
     by = if (length(keys) > 0) keys
   )
-  closed <- rlang::inject(close_table(data, !!!with_defaults(call, settings)))
+  closed <- close_by_call(data, call, settings)
   # A wide cell is predicted by the central rate of the single ages in it.
   pieces <- ceiling(hidden$width)
   cell <- rep(seq_along(pieces), pieces)
@@ -126,6 +132,15 @@ predict_closure <- function(data, hidden, call, split, level) {
   lapply(as.list(closed)[c("mx", "mx_lower", "mx_upper")], function(mx) {
     central_rates(mx[at], cell)
   })
+}
+
+# A graduation is made again, since the user's has seen the hidden ages.
+close_by_call <- function(data, call, settings) {
+  graduation <- attr(call, "graduation")
+  if (!is.null(graduation)) {
+    data <- rlang::inject(graduate(data, !!!graduation, by = settings$by))
+  }
+  rlang::inject(close_table(data, !!!with_defaults(call, settings)))
 }
 
 central_rates <- function(mx, cell) {

@@ -54,14 +54,13 @@ without_notices <- function(code) {
 }
 
 closed_expectancy <- function(task, age, level, by) {
-  call <- with_defaults(task$call, list(level = level, by = by))
   rows <- as.list(task$data[task$data$age == age, by])
   count <- sum(task$data$age == age)
   rows <- c(rows, lapply(task[c("method", "open_age")], rep, count))
   rows[c("estimate", "lower", "upper")] <- list(rep(NA_real_, count))
   without_notices(tryCatch(
     {
-      closed <- rlang::inject(close_table(task$data, !!!call))
+      closed <- close_by_call(task$data, task$call, list(level = level, by = by))
       found <- life_expectancy(closed, age, level = level, by = by)
       good <- closed$status[closed$age == age] != "failed"
       for (name in c("estimate", "lower", "upper")) {

@@ -73,30 +73,49 @@ find_falling_rates <- function(table) {
   if (length(unique(band[band > 0])) < 2) {
     return(NULL)
   }
-  total <- function(x, i) sum_by_group(table, x, band == i)
-  peak <- list(deaths = total(rows$deaths, 1), lived = total(rows$exposure, 1))
+  sums <- list(
+    deaths = rows$deaths, lived = rows$exposure,
+    aged = rows$exposure * middle_age(rows)
+  )
+  totals <- function(i) lapply(sums, sum_by_group, table = table, own = band == i)
+  peak <- totals(1)
   found <- list()
   for (i in seq_along(starts)[-1]) {
-    own <- list(deaths = total(rows$deaths, i), lived = total(rows$exposure, i))
+    own <- totals(i)
     ratio <- (own$deaths / own$lived) / (peak$deaths / peak$lived)
-    # Given their sum, the deaths of two bands with one rate split binomially.
-    z <- stats::qnorm(stats::pbeta(
-      own$lived / (own$lived + peak$lived), own$deaths + 1, peak$deaths,
-      lower.tail = FALSE, log.p = TRUE
-    ), log.p = TRUE)
-    found[[i]] <- findings(
-      ratio < 0.95 & z < -3, seq_along(z), ratio, z,
-      paste0(
-        "The rate from age ", starts[i], " is ", percent_off(ratio),
-        " that of a younger band."
-      ),
-      age = starts[i]
-    )
+    found[[i]] <- band_findings(own, peak, ratio, starts[i])
     higher <- which(ratio > 1 | peak$lived == 0)
     peak <- Map(function(old, new) replace(old, higher, new[higher]), peak, own)
   }
   found <- bind_frames(found)
   take_rows(found, order(found$group))
+}
+
+# Below 100, sound rates rise by at least twice this with each year of age.
+least_rise <- 0.025
+
+# `own` and `peak` have the `deaths`, the years `lived`, and those years times
+# their age, of a band and of the younger one that has the highest rate.
+band_findings <- function(own, peak, ratio, start) {
+  # Given their sum, the deaths of two bands split binomially.
+  shortfall <- function(rise) {
+    stats::qnorm(stats::pbeta(
+      rise * own$lived / (rise * own$lived + peak$lived), own$deaths + 1,
+      peak$deaths,
+      lower.tail = FALSE, log.p = TRUE
+    ), log.p = TRUE)
+  }
+  apart <- own$aged / own$lived - peak$aged / peak$lived
+  falls <- ratio < 0.95 & shortfall(1) < -3
+  z <- ifelse(falls, shortfall(1), shortfall(exp(least_rise * apart)))
+  findings(
+    falls | start < 100 & z < -3, seq_along(z), ratio, z,
+    paste0(
+      "The rate from age ", start, ifelse(falls, " is ", " stalls, at "),
+      percent_off(ratio), " that of a younger band."
+    ),
+    age = start
+  )
 }
 
 find_odd_cohorts <- function(table) {

@@ -36,13 +36,15 @@ auto_counts <- function(table) {
 }
 
 # Open groups from `stationary_groups()` take the place of their own counts.
-# Fewer deaths stand for the error of their growth.
 with_open_counts <- function(counts, open) {
-  worth <- 1 / (1 + open$deaths * open$sd^2)
+  worth <- open_worth(open)
   counts$deaths[open$row] <- open$deaths * worth
   counts$exposure[open$row] <- open$exposure * worth
   counts
 }
+
+# Fewer deaths stand for the error of an open group's growth.
+open_worth <- function(open) 1 / (1 + open$deaths * open$sd^2)
 
 #' Stand-ins for the head counts behind published rates
 #'

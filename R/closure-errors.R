@@ -12,7 +12,7 @@ inherit_errors <- function(closed, table, closure, quantile) {
   if (length(groups) == 0) {
     return(closed)
   }
-  slopes <- closure_response(table, closure)
+  slopes <- closure_response(table[["fitted"]] %||% table, closure)
   members <- split_rows(closed)
   for (group in groups) {
     own <- members[[group]]
@@ -44,7 +44,8 @@ closure_response <- function(table, closure) {
   ages <- unique(table$rows$age)
   basis <- ages[ages >= min(closure$fit_ages, 60, max(ages) - 30)]
   shared <- vapply(table$errors, function(x) any(x$covers != "counts"), NA)
-  tail <- if (any(shared) && !has_sample_size(table$rows)) {
+  moved <- graduated_groups(table) | !has_sample_size(table$rows)
+  tail <- if (any(shared & moved)) {
     tail_slopes(table, basis, closure_scales$log, function(copies) {
       tail <- suppressWarnings(pool_tail(fit_tail(copies, closure), closure$to))
       tail[names(tail) != "line"]
@@ -52,7 +53,7 @@ closure_response <- function(table, closure) {
   }
   function(group, closed, observed) {
     rows <- match(closed, tail$ages)
-    values <- tail$slopes[rows, group, match(observed, basis)]
+    values <- if (moved[group]) tail$slopes[rows, group, match(observed, basis)]
     values <- matrix(values %||% 0, length(closed), length(observed))
     replace(values, !is.finite(values), 0)
   }

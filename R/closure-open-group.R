@@ -59,7 +59,8 @@ open_rows <- function(table, fit_ages = NULL) {
 #' @inheritParams stationary_shifts
 #' @return `NULL` if there are none. Else a list of vectors: `row`, `group`,
 #'   `age`, `deaths`; the `exposure` that would make the rate 1 / e; and `sd`,
-#'   the error of the log of that exposure.
+#'   the error of the log of that exposure; and `people`, as from
+#'   `stationary_shifts()`.
 #' @noRd
 stationary_groups <- function(table, open, growth, constants = auto_constants) {
   if (!is.null(growth)) {
@@ -70,7 +71,7 @@ stationary_groups <- function(table, open, growth, constants = auto_constants) {
     groups <- take_rows(table$rows[c("age", "deaths", "exposure")], open)
     groups$exposure <- groups$exposure * exp(-found$shift)
     groups$group <- group_of_row(table)[open]
-    c(groups, list(row = open, sd = found$sd))
+    c(groups, list(row = open), found[c("sd", "people")])
   }
 }
 

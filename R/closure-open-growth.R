@@ -8,21 +8,24 @@
 #' @param growth Number: their yearly growth rate; `NULL` to estimate it.
 #' @param constants Named numbers, as `auto_constants`.
 #' @return A list, along `open`: `shift`, the log of 1 / e over the group's
-#'   rate, and its standard error `sd`.
+#'   rate; its standard error `sd`; and `people`, a list of the group's shares of
+#'   exposure at its `inner_ages()`.
 #' @noRd
 stationary_shifts <- function(table, open, growth, constants) {
   history <- open_history(table, open, growth, constants)
   shift <- sd <- double(length(open))
+  people <- vector("list", length(open))
   for (age in unique(history$age)) {
     own <- take_rows(history, which(history$age == age))
     centre <- follow_open_groups(own, own$growth, constants)
     faster <- follow_open_groups(own, own$growth + own$growth_sd, constants)
-    shift[own$place] <- centre
+    shift[own$place] <- centre$shift
+    people[own$place] <- centre$people
     # The curve inside the group is the usual one, not the population's own.
-    shape <- sqrt(pmax(own$steps, 1)) * (0.003 + 0.05 * abs(centre))
-    sd[own$place] <- sqrt((faster - centre)^2 + shape^2)
+    shape <- sqrt(pmax(own$steps, 1)) * (0.003 + 0.05 * abs(centre$shift))
+    sd[own$place] <- sqrt((faster$shift - centre$shift)^2 + shape^2)
   }
-  list(shift = shift, sd = sd)
+  list(shift = shift, sd = sd, people = people)
 }
 
 #' The open groups in order of series and time
@@ -109,7 +112,7 @@ pyramid_growth <- function(table, open, constants) {
 #' @param history Rows of `open_history()`, all for one age.
 #' @param growth Numeric, along them.
 #' @param constants Named numbers, as `auto_constants`.
-#' @return A double vector: the log of 1 / e over the rate.
+#' @return A list, along them: `shift` and `people`; see `stationary_shifts()`.
 #' @noRd
 follow_open_groups <- function(history, growth, constants) {
   age <- inner_ages(history$age[1])
@@ -123,6 +126,7 @@ follow_open_groups <- function(history, growth, constants) {
   series <- cumsum(history$steps[row] == 0)
   people <- matrix(0, length(age), max(series))
   shift <- double(length(row))
+  shares <- matrix(0, length(age), length(row))
   for (now in split(seq_along(row), sequence(tabulate(series)))) {
     spread <- function(m) {
       if (history$steps[row[now[1]]] == 0) {
@@ -136,10 +140,11 @@ follow_open_groups <- function(history, growth, constants) {
     m <- usual_rates(level, age, constants)
     alive <- spread(m)
     shift[now] <- log(mean_rate(m, stable_ages(m)) / mean_rate(m, alive))
+    shares[, now] <- t(t(alive) / colSums(alive))
     alive <- t(t(alive) * size[now] / colSums(alive)) * (1 - m / 2)
     people[-1, series[now]] <- alive[-length(age), ]
   }
-  shift[left == 0]
+  list(shift = shift[left == 0], people = matrix_columns(shares)[left == 0])
 }
 
 # The single ages that an open group's people can have.

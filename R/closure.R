@@ -37,6 +37,9 @@
 #' the lives themselves. If they are right-truncated or die in intervals, the
 #' counts are those that give the rate and the variance of Turnbull's estimate.
 #'
+#' For a [graduation][graduate], the curve is fitted to the deaths that the
+#' graduation expects, and takes its error from the graduation's.
+#'
 #' From 110 on, the open group has the rate of its first year, as in the HMD.
 #' Below that, the curve is carried to 110+ and the ages from `to` are pooled.
 #'
@@ -109,7 +112,8 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
   report_lost_counts(table)
   report_unmarked_open(table)
   if (!isTRUE(closure$arguments[["overdispersion"]])) report_dispersion(table)
-  tail <- fit_tail(table, closure)
+  table <- with_graduated_counts(table)
+  tail <- without_counted_error(fit_tail(table[["fitted"]] %||% table, closure), table)
   report_failures(table$keys, failure_reasons(tail), "The closure")
   tail$reason <- fill_from(check_tail(table, tail), tail$reason)
   closed <- join_tail(table, pool_tail(tail, to), quantile)

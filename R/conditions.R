@@ -78,10 +78,10 @@ unmangled <- function(x) {
   iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?")
 }
 
-print_briefly <- function(frame, most = 10) {
+print_briefly <- function(frame, most = 10, digits = 6) {
   print(
     as.data.frame(utils::head(frame, most)),
-    row.names = FALSE, digits = 6
+    row.names = FALSE, digits = digits
   )
   if (nrow(frame) > most) {
     writeLines(paste("... and", nrow(frame) - most, "more rows"))

@@ -38,6 +38,8 @@ report_dispersion <- function(table, deaths = table$rows[["deaths"]],
   if (length(deaths) == 0 || length(exposure) == 0) {
     return(invisible())
   }
+  # Graduated rates have their own error, whatever the counts beside them.
+  deaths[graduated_rows(table)] <- NA
   found <- gross_dispersion(table, deaths, exposure)
   notes <- sprintf(
     "The dispersion is about %s, so intervals are %s times too narrow.",

@@ -65,6 +65,13 @@ law_catalogue <- list(
     ),
     "30+", "Le Bras (1976)"
   ),
+  phase_type = c(
+    paste(
+      "Moves through m states at rate lambda, and dies at rate h;",
+      "h^s runs linearly from h1^s to hm^s"
+    ),
+    "30+", "Cheng, Jones, Liu and Ren (2021)"
+  ),
   exponential = c("mu = a", "105+", "Barbi et al. (2018)"),
   pareto = c(
     "mu = 1 / (sigma + xi (x - threshold))", "95+", "Pickands (1975)"

@@ -267,6 +267,9 @@ print_fit_header <- function(fit) {
     if (!is.null(fit[["covariates"]])) {
       paste("Proportional hazards in", deparse1(fit$covariates$terms[[2]]))
     },
+    if (!all(is.na(fit$fixed))) {
+      paste("Held, not fitted:", toString(term_names(fit)[!is.na(fit$fixed)]))
+    },
     paste("Status:", status),
     if (fit$method == "ml" && isTRUE(dispersion > 1.5) && !fit$estimated) {
       sprintf("Dispersion is %.1f: see `overdispersion`.", dispersion)

@@ -127,16 +127,34 @@ fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
   start <- fill_from(
     check_parameters(start, law, "start", ranges), law$parameters[ranges$name]
   )
-  # A mixture's first value and the baseline's level would trade off freely.
-  if (identical(law$frailty$distribution, "mixture") && all(is.na(fixed))) {
-    fixed["z1"] <- fill_from(start["z1"], 1)
-  }
+  fixed <- with_held_parameters(fixed, start, law)
   fit <- if (method %in% c("ml", "nls")) {
     optimise_law(cells, law, fixed, start)
   } else {
     regress_law(cells, method, fixed, covariance)
   }
   finish_fit(c(fit, list(method = method)), overdispersion)
+}
+
+# Some parameters are held whether or not the user says so.
+with_held_parameters <- function(fixed, start, law) {
+  truth <- law[["truth"]] %||% law
+  hold <- function(name, usual = NA) {
+    fill_from(fixed[name], fill_from(start[name], usual))
+  }
+  # A mixture's first value and the baseline's level would trade off freely.
+  if (identical(truth$frailty$distribution, "mixture") && all(is.na(fixed))) {
+    fixed["z1"] <- hold("z1", 1)
+  }
+  if (truth$baseline == "phase_type") {
+    if (is.na(fixed["m"])) report_held_states(hold("m", usual_states))
+    fixed["m"] <- hold("m", usual_states)
+  }
+  if (is_misreported(law)) {
+    fixed[c("years", "from")] <- hold(c("years", "from"))
+    check_misreporting(fixed, law)
+  }
+  fixed
 }
 
 check_grouping <- function(cells, table) {

@@ -73,6 +73,9 @@ with_frailty <- function(law, distribution = "gamma", variance = NULL, ...,
 frailty_families <- c("gamma", "shifted_gamma", "inverse_gaussian", "mixture")
 
 check_baseline <- function(law, makeham) {
+  if (is_misreported(law)) {
+    stop_mortail("Add the frailty first, and then {.fn with_misreporting}.")
+  }
   if (!is.null(law[["frailty"]])) {
     stop_mortail(c(
       "{.arg law} already has a frailty.",
@@ -207,27 +210,46 @@ inverse_gaussian_frailty <- function(variance, h) {
   list(mean = mean, variance = variance * mean^3, quantile = quantile)
 }
 
+# A result of `survivor_frailty()` for each age.
+survivor_frailties <- function(law, age) {
+  if (is.null(law[["frailty"]])) {
+    states <- phase_states(law$parameters, age)
+    values <- states$rates / states$rates[1]
+    return(lapply(states$shares, point_frailty, values = values))
+  }
+  parts <- frailty_parts(law)
+  lapply(cum_hazard(parts$baseline, age), survivor_frailty, parts = parts)
+}
+
+law_curves <- function(law, newdata) {
+  if (missing(law) || !inherits(law, law_classes)) {
+    law <- as_law(law)
+  }
+  as_curves(upgrade(law), newdata)
+}
+
 #' Frailty among the survivors at each age
 #'
-#' @param law A law from [with_frailty()], a `gamma_gompertz` or
-#'   `gamma_makeham` law, or a fit of one.
+#' Under [phase_type] aging frailty is not fixed at birth. It is the death rate
+#' of a life's present state over that of the first state.
+#'
+#' @param law A law from [with_frailty()], a `gamma_gompertz`, `gamma_makeham`
+#'   or `phase_type` law, or a fit of one.
 #' @param age Numeric: exact ages.
 #' @param probs Numeric: the quantiles' probabilities.
 #' @inheritParams hazard
 #' @return A tibble: a fit's keys, `age`, `mean`, `variance`, and one column per
 #'   quantile, such as `q05`, `q50` and `q95`. It has a [plot][answer_plots].
+#' @seealso [states_at()]
 #' @examples
 #' law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.2)
 #' frailty_at(law, c(0, 65, 85, 100))
 #' @export
 frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95), newdata = NULL) {
-  if (missing(law) || !inherits(law, law_classes)) {
-    law <- as_law(law)
-  }
-  curves <- as_curves(upgrade(law), newdata)
+  curves <- law_curves(law, newdata)
   age <- check_ages(age)
   probs <- unique(check_numbers(probs, 1e-9, 1 - 1e-9))
-  if (is.null(curves$law[["frailty"]])) {
+  if (is.null(curves$law[["frailty"]]) && curves$law$name != "phase_type") {
     stop_mortail(c(
       "{.arg law} has no frailty.",
       i = "Add one with {.fn with_frailty}, or see {.fn convert_law}."
@@ -237,9 +259,7 @@ frailty_at <- function(law, age, probs = c(0.05, 0.5, 0.95), newdata = NULL) {
   unshifted <- pmax(age + law_shift(curves$law), 0)
   values <- do.call(cbind, lapply(groups, function(i) {
     law <- with_parameters(curves$law, curves$coefficients[, i])
-    parts <- frailty_parts(law)
-    vapply(cum_hazard(parts$baseline, unshifted), function(h) {
-      frailty <- survivor_frailty(parts, h)
+    vapply(survivor_frailties(law, unshifted), function(frailty) {
       c(frailty$mean, frailty$variance, frailty$quantile(probs))
     }, numeric(2 + length(probs)))
   }))

@@ -34,7 +34,8 @@
 #' @param n A number: Wittstein's exponent.
 #' @param lower,upper Named numeric vectors: bounds on a formula's parameters.
 #' @return A `mortail_law`. [coef()] gives its parameters.
-#' @seealso [hazard()], [life_expectancy()], [with_frailty()], [convert_law()]
+#' @seealso [hazard()], [life_expectancy()], [with_frailty()],
+#'   [with_misreporting()], [convert_law()]
 #' @examples
 #' law <- mortality_law("kannisto", a = 2e-5, b = 0.105)
 #' hazard(law, c(80, 100, 120))
@@ -103,6 +104,8 @@ gm_law <- function(values) {
 #' In `le_bras`, people start in health state 0, leave state `i` for the next
 #' at the rate `lambda0 + i lambda`, and die in it at the rate `mu0 + i mu`.
 #' `gm` takes the orders `r` and `s`, by default 1 and 2.
+#'
+#' `phase_type` is Markov aging, and has [its own page][phase_type].
 #'
 #' `pareto` starts at a threshold age, which in a fit is `from` or the first
 #' age, and nobody dies before it. If `xi` is negative, life ends by

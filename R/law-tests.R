@@ -12,26 +12,33 @@ graduation_tests <- function(fit) {
     fit[c("rows", "loss")] <- cells[c("rows", "loss")]
     fit$size <- tabulate(rep(cells$owner, cells$size), group_count(fit))
   }
-  up <- residual > 0
-  starts <- up & !c(FALSE, up[-length(up)] & diff(group_of_row(fit)) == 0)
-  n <- fit$size
-  positive <- group_sums(fit, up)
-  runs <- stats::phyper(
-    group_sums(fit, starts), n - positive + 1, pmax(positive - 1, 0), positive
-  )
-  c(chi_square_test(fit, fitted), list(
-    signs_p = pmin(1, 2 * stats::pbinom(pmin(positive, n - positive), n, 0.5)),
-    runs_p = runs
-  ))
+  tests <- if (fit$method == "ml") {
+    expected <- fit$rows$base * fitted
+    variance <- expected * (1 - (fit$loss == "binomial") * fitted)
+    chi_square_test(fit, fit$rows$count, expected, variance)
+  } else {
+    list(chisq = NA * fit$deviance, chisq_p = NA * fit$deviance)
+  }
+  c(tests, sign_tests(fit, residual > 0))
 }
 
-chi_square_test <- function(fit, fitted) {
-  if (fit$method != "ml") {
-    return(list(chisq = NA * fit$deviance, chisq_p = NA * fit$deviance))
-  }
-  expected <- fit$rows$base * fitted
-  excess <- fit$rows$count - expected
-  variance <- expected * (1 - (fit$loss == "binomial") * fitted)
+# `up` marks the rows of `table` that lie above the fit.
+sign_tests <- function(table, up) {
+  starts <- up & !c(FALSE, up[-length(up)] & diff(group_of_row(table)) == 0)
+  n <- table$size
+  positive <- group_sums(table, up)
+  list(
+    signs_p = pmin(1, 2 * stats::pbinom(pmin(positive, n - positive), n, 0.5)),
+    runs_p = stats::phyper(
+      group_sums(table, starts), n - positive + 1, pmax(positive - 1, 0),
+      positive
+    )
+  )
+}
+
+# `fit` has `size` and `df`; the other arguments are by row.
+chi_square_test <- function(fit, deaths, expected, variance = expected) {
+  excess <- deaths - expected
   small <- expected < 5
   pool <- group_sums(fit, variance * small)
   statistic <- group_sums(fit, ifelse(small, 0, excess^2 / variance)) +
@@ -57,6 +64,10 @@ law_features <- list(
 )
 
 features_of <- function(law) {
+  if (is_misreported(law)) {
+    own <- features_of(law$truth)
+    return(if (!is.null(own)) c(own, "share"))
+  }
   features <- switch(law$name,
     exponential = "v",
     pareto = c("v", "xi"),

@@ -46,7 +46,8 @@ core_law <- function(law) {
     family = frailty$distribution, components = frailty$components %||% 0L,
     outside = identical(frailty$makeham, "outside"),
     adjustment = law[["adjustment"]], program = law[["program"]],
-    threshold = law[["threshold"]] %||% 0, rated = isTRUE(law[["rated"]])
+    threshold = law[["threshold"]] %||% 0, rated = isTRUE(law[["rated"]]),
+    truth = if (is_misreported(law)) core_law(law$truth)
   )
 }
 
@@ -75,6 +76,8 @@ check_parameters <- function(values, law, arg, ranges = law_ranges(law)) {
     j <- match(name, ranges$name)
     result[j] <- check_parameter(values[[name]], take_rows(ranges[1:4], j))
   }
+  if (law$baseline == "phase_type") check_phase_type(result)
+  if (is_misreported(law)) check_misreporting(result, law)
   result
 }
 
@@ -144,6 +147,9 @@ check_unadjusted <- function(law) {
 }
 
 law_title <- function(law) {
+  if (is_misreported(law)) {
+    return(paste(law_title(law$truth), "with misreported ages"))
+  }
   if (law$name == "gm") {
     law$name <- sprintf("gm(%d, %d)", law$orders[1], law$orders[2])
   }
@@ -154,6 +160,14 @@ law_title <- function(law) {
 }
 
 law_formula <- function(law) {
+  c(
+    true_formula(law[["truth"]] %||% law),
+    if (is_misreported(law)) misreporting_formula,
+    if (!is.null(law[["adjustment"]])) describe_adjustment(law$adjustment)
+  )
+}
+
+true_formula <- function(law) {
   typed <- law[["program"]][["text"]]
   formula <- typed %||% law_catalogue[[law$name]][1] %||% taylor_formula
   if (!is.null(law[["threshold"]])) {
@@ -162,12 +176,9 @@ law_formula <- function(law) {
   if (law_title(law) != law$name && law$name != "gm") {
     formula <- paste(formula, "at frailty 1")
   }
-  c(
-    paste0(formula, if (is.null(typed) && grepl("\\bu\\b", formula)) {
-      ", u = exp(b x)"
-    }),
-    if (!is.null(law[["adjustment"]])) describe_adjustment(law$adjustment)
-  )
+  paste0(formula, if (is.null(typed) && grepl("\\bu\\b", formula)) {
+    ", u = exp(b x)"
+  })
 }
 
 #' @export
@@ -182,5 +193,5 @@ print.mortail_law <- function(x, ...) {
 coef.mortail_law <- function(object, ...) upgrade(object)$parameters
 
 spans_whole_life <- function(law) {
-  identical(law_catalogue[[law$name]][2], "all")
+  identical(law_catalogue[[(law[["truth"]] %||% law)$name]][2], "all")
 }

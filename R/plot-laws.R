@@ -57,12 +57,15 @@ fit_curves <- function(fit, to, level) {
   )
   grid <- age_grid(group_count(fit), seq(first, to))
   band <- lapply(fit_band(fit, plotted_quantity(fit), level, grid), on_log_axis)
-  list(
-    age = grid$rows$age + 0.5, y = band[[1]], group = group_of_row(grid),
-    # A band of many orders of magnitude would flatten everything else.
-    lower = pmax(band[[2]], band[[1]] / 20),
-    upper = pmin(band[[3]], band[[1]] * 20)
+  c(
+    list(age = grid$rows$age + 0.5, y = band[[1]], group = group_of_row(grid)),
+    modest_band(band[[1]], band[[2]], band[[3]])
   )
+}
+
+# A band of many orders of magnitude would flatten everything else.
+modest_band <- function(y, lower, upper) {
+  list(lower = pmax(lower, y / 20), upper = pmin(upper, y * 20))
 }
 
 plot_law_residuals <- function(fit, layout) {
@@ -70,7 +73,10 @@ plot_law_residuals <- function(fit, layout) {
     list(age = middle_age(fit$rows), y = stats::residuals(fit)),
     group_of_row(fit), layout
   )
-  counted <- fit$loss %in% c("poisson", "binomial")
+  plot_residuals(points, layout, fit$loss %in% c("poisson", "binomial"))
+}
+
+plot_residuals <- function(points, layout, counted = TRUE) {
   guides <- if (counted) {
     ggplot2::geom_hline(yintercept = c(-2, 2), linetype = 2, colour = "grey50")
   }
@@ -101,6 +107,14 @@ autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
       ) +
       colour_scale("Individuals'\nfrailty", individuals$frailty) +
       ggplot2::labs(caption = "The solid line is the cohort.")
+  }
+  if (is_misreported(object)) {
+    truth <- object
+    truth$parameters[["share"]] <- 0
+    cohort$y <- on_log_axis(hazard(truth, age))
+    picture <- picture +
+      ggplot2::geom_line(data = cohort, linetype = 2, na.rm = TRUE) +
+      ggplot2::labs(caption = "The solid line is recorded, the dashed one true.")
   }
   picture + ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE)
 }

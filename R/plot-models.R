@@ -170,6 +170,11 @@ plot_residual_map <- function(fit, axes) {
   tiles <- panel_frame(
     fit$keys, first_panels(fit$populations), residual_tiles, fit, axes
   )
+  plot_tiles(tiles, titles[axes], fit$counted)
+}
+
+# `titles` are those of the two axes.
+plot_tiles <- function(tiles, titles, counted = TRUE) {
   reach <- max(stats::quantile(abs(tiles$residual), 0.99), 1e-8)
   tiles$residual <- pmin(pmax(tiles$residual, -reach), reach)
   ggplot2::ggplot(tiles, ggplot2::aes(
@@ -178,10 +183,10 @@ plot_residual_map <- function(fit, axes) {
   )) +
     ggplot2::geom_rect() +
     ggplot2::scale_fill_distiller(
-      if (fit$counted) "Deviance\nresidual" else "Residual\nof log m",
+      if (counted) "Deviance\nresidual" else "Residual\nof log m",
       palette = "RdBu", limits = c(-reach, reach)
     ) +
-    ggplot2::labs(x = titles[[axes[1]]], y = titles[[axes[2]]]) +
+    ggplot2::labs(x = titles[[1]], y = titles[[2]]) +
     plot_theme() +
     panel_layers(tiles$panel)
 }

@@ -9,7 +9,8 @@ error_names <- c(
   trend = "the risk of the trend", drift = "the error of the drift",
   tail = "the error of the tail", choice = "the choice of model",
   lives = "the chance in which lives died",
-  experience = "the error of the scheme's own level"
+  experience = "the error of the scheme's own level",
+  graduation = "the error of the graduation"
 )
 
 # The standard deviations by which a path is perturbed for the delta method.

@@ -50,13 +50,19 @@ as_rows <- function(x, by = NULL) {
   if (is_lives(x)) {
     return(life_table(x, by = by))
   }
+  if (is_graduation(x)) {
+    return(as_source(x))
+  }
   if (is.data.frame(x)) x else life_table(x)
 }
 
-# What a verb works on: a stored object in today's layout, and for a scheme's
-# experience, the reference at the scheme's level.
+# What a verb works on: a stored object in today's layout; for a scheme's
+# experience, the reference at the scheme's level; for a graduation, its rates.
 as_source <- function(x) {
   x <- upgrade(x)
+  if (is_graduation(x)) {
+    return(x$rates[names(x$rates) != "se_log_mx"])
+  }
   if (inherits(x, "mortail_experience")) experience_source(x) else x
 }
 

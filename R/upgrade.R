@@ -12,7 +12,8 @@ upgrade <- function(x) {
   if (is.data.frame(x)) {
     return(upgrade_table(x))
   }
-  if (!inherits(x, c(law_classes, model_classes, "mortail_experience"))) {
+  others <- c("mortail_experience", "mortail_graduation")
+  if (!inherits(x, c(law_classes, model_classes, others))) {
     return(x)
   }
   if (stored_version(x) == 1) {

@@ -18,7 +18,8 @@ backtest_closure(
 }
 \arguments{
 \item{data}{A data frame with \code{deaths} and \code{exposure}, or \code{survivors}; see
-\link{mortality_data}.}
+\link{mortality_data}. Or a \link[=graduate]{graduation}: the counts that the methods
+see are then graduated in the same way before they are closed.}
 
 \item{methods}{Character: methods of \code{\link[=close_table]{close_table()}}. Or a named list, each
 element a list of a method and its further arguments.}

@@ -42,7 +42,10 @@ and over, against the stationary population of the \link{auto_closure} fitted at
 mortality falls. Flagged above a ratio of 1.5 and 4 standard errors.
 \item \code{"falling_rates"}: the rate in each five-year band from 80 against the
 highest in a younger band. Flagged below a ratio of 0.95 and 3 standard
-errors. Overstated ages are the usual cause.
+errors. Below age 100 a rate that \emph{stalls} is flagged too: one that rises
+by less than 2.5\% a year of age, by 3 standard errors, where 8\% is usual.
+The usual causes are overstated ages, and deaths that were never reported;
+\code{\link[=with_misreporting]{with_misreporting()}} shows how few would do.
 \item \code{"cohort"}: rates at 50-99 against a smooth curve for each year, averaged
 along each cohort seen in five years or more and compared with the median
 of the seven cohorts around it. Flagged beyond 4\% and 4.5 standard errors.

@@ -95,6 +95,9 @@ of q within five years of the join.
 the lives themselves. If they are right-truncated or die in intervals, the
 counts are those that give the rate and the variance of Turnbull's estimate.
 
+For a \link[=graduate]{graduation}, the curve is fitted to the deaths that the
+graduation expects, and takes its error from the graduation's.
+
 From 110 on, the open group has the rate of its first year, as in the HMD.
 Below that, the curve is carried to 110+ and the ages from \code{to} are pooled.
 

@@ -7,8 +7,8 @@
 frailty_at(law, age, probs = c(0.05, 0.5, 0.95), newdata = NULL)
 }
 \arguments{
-\item{law}{A law from \code{\link[=with_frailty]{with_frailty()}}, a \code{gamma_gompertz} or
-\code{gamma_makeham} law, or a fit of one.}
+\item{law}{A law from \code{\link[=with_frailty]{with_frailty()}}, a \code{gamma_gompertz}, \code{gamma_makeham}
+or \code{phase_type} law, or a fit of one.}
 
 \item{age}{Numeric: exact ages.}
 
@@ -22,9 +22,13 @@ A tibble: a fit's keys, \code{age}, \code{mean}, \code{variance}, and one column
 quantile, such as \code{q05}, \code{q50} and \code{q95}. It has a \link[=answer_plots]{plot}.
 }
 \description{
-Frailty among the survivors at each age
+Under \link{phase_type} aging frailty is not fixed at birth. It is the death rate
+of a life's present state over that of the first state.
 }
 \examples{
 law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.2)
 frailty_at(law, c(0, 65, 85, 100))
+}
+\seealso{
+\code{\link[=states_at]{states_at()}}
 }

@@ -64,5 +64,6 @@ own <- mortality_law(
 fit_law(subset(france, year == 2000), own, ages = 70:109)
 }
 \seealso{
-\code{\link[=hazard]{hazard()}}, \code{\link[=life_expectancy]{life_expectancy()}}, \code{\link[=with_frailty]{with_frailty()}}, \code{\link[=convert_law]{convert_law()}}
+\code{\link[=hazard]{hazard()}}, \code{\link[=life_expectancy]{life_expectancy()}}, \code{\link[=with_frailty]{with_frailty()}},
+\code{\link[=with_misreporting]{with_misreporting()}}, \code{\link[=convert_law]{convert_law()}}
 }

@@ -20,6 +20,8 @@ In \code{le_bras}, people start in health state 0, leave state \code{i} for the 
 at the rate \verb{lambda0 + i lambda}, and die in it at the rate \verb{mu0 + i mu}.
 \code{gm} takes the orders \code{r} and \code{s}, by default 1 and 2.
 
+\code{phase_type} is Markov aging, and has \link[=phase_type]{its own page}.
+
 \code{pareto} starts at a threshold age, which in a fit is \code{from} or the first
 age, and nobody dies before it. If \code{xi} is negative, life ends by
 \code{threshold - sigma / xi}; see \code{\link[=upper_limit]{upper_limit()}}.

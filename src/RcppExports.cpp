@@ -11,6 +11,29 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_phase_states
+Rcpp::List cpp_phase_states(const std::vector<double>& p, const std::vector<double>& ages);
+RcppExport SEXP _mortail_cpp_phase_states(SEXP pSEXP, SEXP agesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type p(pSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type ages(agesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_phase_states(p, ages));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_graduate
+Rcpp::List cpp_graduate(const Rcpp::List& problems, const Rcpp::List& settings, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_graduate(SEXP problemsSEXP, SEXP settingsSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problems(problemsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_graduate(problems, settings, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_scan_column
 Rcpp::NumericVector cpp_scan_column(const Rcpp::NumericVector& column);
 RcppExport SEXP _mortail_cpp_scan_column(SEXP columnSEXP) {
@@ -592,6 +615,8 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_mortail_cpp_phase_states", (DL_FUNC) &_mortail_cpp_phase_states, 2},
+    {"_mortail_cpp_graduate", (DL_FUNC) &_mortail_cpp_graduate, 3},
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
     {"_mortail_cpp_run_starts", (DL_FUNC) &_mortail_cpp_run_starts, 2},
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},

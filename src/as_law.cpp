@@ -1,11 +1,13 @@
 // The catalogue: the one place where the formulas are compiled.
 #include "as_law.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "mortail/support/error.h"
 #include "as_tape_law.h"
@@ -17,6 +19,8 @@
 #include "mortail/law/rated.h"
 #include "mortail/law/lifespan.h"
 #include "mortail/law/logistic.h"
+#include "mortail/law/misreported.h"
+#include "mortail/law/phase_type.h"
 
 namespace {
 
@@ -46,6 +50,8 @@ LawPointer make_pareto(const Rcpp::List& spec, bool by_limit) {
   return std::make_unique<mortail::FormulaLaw<mortail::Pareto>>(formula);
 }
 
+LawPointer make_cohort_law(const Rcpp::List& spec, bool rated);
+
 LawPointer make_baseline(const Rcpp::List& spec) {
   static const std::map<std::string, LawPointer (*)()> catalogue{
       {"exponential", make<mortail::Exponential>},
@@ -73,6 +79,11 @@ LawPointer make_baseline(const Rcpp::List& spec) {
   const auto name = Rcpp::as<std::string>(spec["name"]);
   if (!Rf_isNull(spec["program"])) return as_tape_law(spec["program"]);
   if (name == "gm") return make_gm(spec);
+  if (name == "phase_type") return std::make_unique<mortail::PhaseType>();
+  if (name == "misreported") {
+    return std::make_unique<mortail::MisreportedLaw>(
+        make_cohort_law(element(spec, "truth"), false));
+  }
   if (name == "pareto" || name == "pareto_by_limit") {
     return make_pareto(spec, name != "pareto");
   }
@@ -149,4 +160,18 @@ mortail::Regression as_regression(const Rcpp::List& problem) {
   }
   model.list_parameters(levels);
   return model;
+}
+
+// The survivors' shares, states by ages, and the death rate in each state.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_phase_states(const std::vector<double>& p,
+                            const std::vector<double>& ages) {
+  const auto is_age = [](double x) { return x >= 0 && x <= 500; };
+  require(p.size() == 5 && mortail::is_phase_type(p.data()) && !ages.empty() &&
+              std::all_of(ages.begin(), ages.end(), is_age),
+          "bad phase-type law");
+  return Rcpp::List::create(
+      Rcpp::Named("shares") = mortail::PhaseType::states(p.data(), ages),
+      Rcpp::Named("rates") =
+          mortail::state_rates(static_cast<int>(p[0]), p[2], p[3], p[4]));
 }

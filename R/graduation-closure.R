@@ -1,0 +1,42 @@
+# Closing graduated rates. They keep their counts beside them, but the counts of
+# a split group are not data, and the rates' error is not the counts' own. So a
+# curve is fitted to the deaths that the graduation expects, and
+# `inherit_errors()` passes the graduation's error through it.
+
+# The positions of the rows whose error comes from a graduation.
+graduated_rows <- function(table) {
+  column <- table$rows[["mx_error"]]
+  own <- which(vapply(attr(column, "errors"), is_graduated, NA))
+  if (length(own) > 0) which(as.double(column) %in% own) else integer()
+}
+
+is_graduated <- function(error) "graduation" %in% error[["covers"]]
+
+graduated_groups <- function(table) vapply(table$errors, is_graduated, NA)
+
+#' Prepare graduated counts for a closure
+#' @param table A table from `with_rates()`, with its recorded `errors`.
+#' @return `table`; if it has such counts, with `fitted`, the table to fit.
+#' @noRd
+with_graduated_counts <- function(table) {
+  own <- which(graduated_groups(table)[group_of_row(table)])
+  if (length(own) == 0 || !has_counts(table$rows)) {
+    return(table)
+  }
+  table$rates$noise[own] <- NA
+  fitted <- table
+  exposure <- table$rows$exposure[own]
+  fitted$rows$exposure[own] <- exposure <- replace(exposure, is.na(exposure), 0)
+  fitted$rows$deaths[own] <- exposure * table$rates$mx[own]
+  `[[<-`(table, "fitted", fitted)
+}
+
+# The error of a curve by maximum likelihood is all from the counts, and would
+# come in twice. That of "auto" also holds its doubt about the shape.
+without_counted_error <- function(tail, table) {
+  if (!is.null(table[["fitted"]]) && !is.null(tail[["fitted_ages"]])) {
+    own <- graduated_groups(table)
+    tail$loadings <- lapply(tail$loadings, function(x) `[<-`(x, , own, 0))
+  }
+  tail
+}

@@ -1,0 +1,135 @@
+# Lays each schedule or surface on a grid, and has the core smooth it.
+
+#' One axis of a grid, as the core reads it
+#' @param points Integer: its ages or years.
+#' @param order Integer: of the differences.
+#' @param spacing Number: the most points between knots; `NULL` for no splines.
+#' @return A list: each point's `first` coefficient, from 0, and its `weights`;
+#'   and the `spectrum` of the penalty.
+#' @noRd
+grid_axis <- function(points, order = 2, spacing = NULL) {
+  axis <- list(first = seq_len(points) - 1L, weights = matrix(1, 1, points))
+  if (!is.null(spacing) && points > 1) {
+    segments <- max(ceiling((points - 1) / spacing), order - 2)
+    x <- axis$first * segments / (points - 1)
+    axis$first <- as.integer(pmin(floor(x), segments - 1))
+    axis$weights <- t(splines::splineDesign(-3:4, x - axis$first))
+  }
+  size <- axis$first[points] + nrow(axis$weights)
+  `[[<-`(axis, "spectrum", penalty_spectrum(size, order))
+}
+
+# Singular values keep the digits of the smallest. A table of many years asks
+# for the same ones each time.
+penalty_spectrum <- function(size, order) {
+  name <- paste("spectrum", size, order)
+  process[[name]] <- process[[name]] %||% if (size == 1) {
+    0
+  } else {
+    differences <- diff(diag(size), differences = order)
+    c(svd(differences, 0, 0)$d^2, double(order))
+  }
+}
+
+#' Smooth each schedule or surface
+#' @param table,cells From `graduation_table()` and `single_cells()`.
+#' @param members List: the groups of each.
+#' @param settings List: the arguments of `graduate()`.
+#' @return A list as from `each_group()`. Each value is the core's, with the
+#'   `cells` that it covers, their `place` in its grid, and each group's `step`.
+#' @noRd
+smooth_counts <- function(table, cells, members, settings) {
+  rows_of <- split_rows(table)
+  cells_of <- split_rows(cells)
+  laid <- each_group(members, function(groups, ...) {
+    own <- unlist(cells_of[groups])
+    rows <- unlist(rows_of[groups])
+    step <- time_steps(take_rows(table$keys, groups), settings$over)
+    grid_problem(
+      table, cells, rows[table$rows$counted[rows]], own,
+      rep(step, cells$size[groups]), settings
+    )
+  })
+  sound <- which(is.na(laid$reason))
+  core <- list(
+    order = settings$order, lambda = c(settings$lambda, 1)[1:2],
+    start = if (settings$method == "pspline") 10 else 1000,
+    overdispersion = settings$overdispersion
+  )
+  fits <- vector("list", length(members))
+  fits[sound] <- cpp_graduate(laid$values[sound], core, workers("Graduating"))
+  fitted <- each_group(laid$values, function(problem, i) {
+    c(checked_fit(fits[[i]]), problem[c("cells", "place", "step", "years")])
+  })
+  list(values = fitted$values, reason = fill_from(laid$reason, fitted$reason))
+}
+
+# Each group's place in time, from 0. Years that the data lack keep their place.
+time_steps <- function(keys, over) {
+  if (is.null(over)) {
+    return(0)
+  }
+  since <- keys[[over]] - min(keys[[over]])
+  units <- seq_len(min(max(since, 1), 100))
+  since / max(units[vapply(units, function(k) all(since %% k == 0), NA)])
+}
+
+#' What the core reads for one schedule or surface
+#' @inheritParams smooth_counts
+#' @param rows,own Integer: its counted rows, and its cells.
+#' @param step Numeric, by cell: a result of `time_steps()`.
+#' @return A list.
+#' @noRd
+grid_problem <- function(table, cells, rows, own, step, settings) {
+  age <- cells$rows$age[own]
+  first <- match(rows, cells$rows$row[own])
+  deaths <- table$rows$deaths[rows] * cells$worth[rows]
+  check_spread(age[first], deaths, settings$order, "ages")
+  if (!is.null(settings$over)) {
+    check_spread(step[first], deaths, settings$order, "years")
+  }
+  shape <- c(max(age) - min(age), max(step)) + 1
+  if (prod(shape) * shape[1] > 2e7) {
+    fail_group("the surface is too large; use fewer ages or years")
+  }
+  place <- age - min(age) + 1 + step * shape[1]
+  base <- double(prod(shape))
+  base[place] <- cells$rows$exposure[own] * exp(cells$rows$offset[own]) *
+    cells$worth[cells$rows$row[own]]
+  spacing <- if (settings$method == "pspline") settings$spacing
+  list(
+    age = grid_axis(shape[1], settings$order, spacing),
+    year = grid_axis(shape[2], settings$order, spacing),
+    first = as.integer(place[first] - 1), size = cells$pieces[rows],
+    deaths = as.double(deaths), base = replace(base, is.na(base), 0),
+    cells = own, place = place, step = step, years = shape[2]
+  )
+}
+
+# The penalty leaves a polynomial free, which the data alone must settle.
+check_spread <- function(x, deaths, order, what) {
+  if (length(unique(x)) <= order) {
+    fail_group(
+      "there are counts at fewer than ", order + 1, " ", what,
+      "; give more, or lower `order`"
+    )
+  }
+  if (length(unique(x[deaths > 0])) < order) {
+    fail_group(
+      "there are deaths at fewer than ", order, " ", what, "; pool the counts, ",
+      "or give a `reference` and `order = 1`"
+    )
+  }
+}
+
+checked_fit <- function(fit) {
+  if (is.null(fit)) {
+    fail_group(
+      "there is no best fit, or `lambda` is too large for so few deaths"
+    )
+  }
+  if (!fit$converged) {
+    fail_group("the search for the smoothing did not converge; give `lambda`")
+  }
+  fit
+}

@@ -1,0 +1,111 @@
+# The object that `graduate()` returns.
+
+#' Gather the fits of a graduation
+#' @inheritParams smooth_counts
+#' @param fits A result of `smooth_counts()`.
+#' @return A `mortail_graduation`. Its groups are its schedules or surfaces, and
+#'   its `rows` are their counts. `rates` is the result of `tidy()`. `counts`,
+#'   `by` and `settings` are what it takes to make it again.
+#' @noRd
+new_graduation <- function(table, cells, members, fits, settings) {
+  leaders <- vapply(members, `[`, 0L, 1)
+  keys <- take_rows(table$keys[!names(table$keys) %in% settings$over], leaders)
+  report_failures(keys, fits$reason, "The graduation")
+  population <- rep(seq_along(members), lengths(members))[order(unlist(members))]
+  cells$rows$mx <- rep(NA_real_, sum(cells$size))
+  for (fit in fits$values[is.na(fits$reason)]) {
+    cells$rows$mx[fit$cells] <-
+      exp(fit$values[fit$place] + cells$rows$offset[fit$cells])
+  }
+  x <- c(list(keys = keys), fitted_counts(table, cells, population))
+  x[c("df", "deviance")] <- lapply(c("df", "deviance"), function(name) {
+    group_numbers(fits$values, function(fit) fit[[name]])
+  })
+  x$dispersion <- x$deviance / replace(x$size - x$df, x$size - x$df < 1, NA)
+  scale <- pmax(x$dispersion * settings$overdispersion, 1, na.rm = TRUE)
+  cells$errors <- graduation_errors(cells, members, fits$values, scale)
+  structure(c(x, smoothing_outcomes(fits, settings$over), list(
+    rates = graduated_frame(cells, table), settings = settings,
+    counts = new_frame(table$rows[names(table$rows) != "counted"]),
+    by = names(table$keys), format_version = format_version
+  )), class = "mortail_graduation")
+}
+
+# The counts that were fitted, by population, with the deaths that it expects.
+fitted_counts <- function(table, cells, population) {
+  expected <- rowsum(
+    cells$rows$exposure * cells$rows$mx, fill_from(cells$rows$row, 0 * cells$rows$age)
+  )[, 1]
+  rows <- table$rows[names(table$rows) != "counted"]
+  rows$expected <- unname(expected[names(expected) != "0"])
+  rows$worth <- cells$worth
+  owner <- population[group_of_row(table)]
+  kept <- which(table$rows$counted)
+  list(
+    size = tabulate(owner[kept], max(population)),
+    rows = take_rows(rows, kept[order(owner[kept])])
+  )
+}
+
+smoothing_outcomes <- function(fits, over) {
+  axes <- c("age", over)
+  lambda <- lapply(seq_along(axes), function(k) {
+    group_numbers(fits$values, function(fit) fit$lambda[k])
+  })
+  names(lambda) <- paste0("lambda", if (!is.null(over)) paste0("_", axes))
+  bound <- vapply(fits$values, function(fit) {
+    at <- fit$bound[seq_along(axes)] %||% 0
+    text <- paste("the", ifelse(at > 0, "most", "least"), "smoothing along", axes)
+    if (any(at != 0)) toString(text[at != 0]) else NA_character_
+  }, "")
+  status <- ifelse(is.na(bound), "converged", "boundary")
+  list(
+    lambda = lambda, status = replace(status, !is.na(fits$reason), "failed"),
+    reason = fill_from(fits$reason, bound)
+  )
+}
+
+# An error for each table; `scale` multiplies each population's variances.
+graduation_errors <- function(cells, members, fits, scale) {
+  errors <- vector("list", group_count(cells))
+  for (i in which(lengths(fits) > 0)) {
+    fit <- fits[[i]]
+    width <- ncol(fit$loadings) / fit$years
+    row <- (fit$place - 1) %% nrow(fit$loadings) + 1
+    errors[members[[i]]] <- lapply(split(seq_along(row), fit$step), function(own) {
+      columns <- fit$step[own[1]] * width + seq_len(width)
+      loadings <- fit$loadings[row[own], columns, drop = FALSE] * sqrt(scale[i])
+      linear_error(double(length(own)), loadings, "graduation")
+    })
+  }
+  errors
+}
+
+# The deaths of a group are shared among its ages as the fit expects them.
+graduated_frame <- function(cells, table) {
+  rows <- cells$rows
+  own <- which(table$rows$counted[rows$row] & !is.na(rows$mx))
+  deaths <- table$rows$deaths[rows$row] / cells$pieces[rows$row]
+  deaths[own] <- table$rows$deaths[rows$row[own]] *
+    shares_within((rows$exposure * rows$mx)[own], rows$row[own])
+  error <- unlist(Map(function(error, size) {
+    if (is.null(error)) rep(NA_real_, size) else sqrt(rowSums(error$loadings^2))
+  }, cells$errors, cells$size))
+  # The raw rates of a group that failed must not pass for graduated ones.
+  columns <- list(
+    age = rows$age, width = rows$width, deaths = deaths + 0 * rows$mx,
+    exposure = rows$exposure + 0 * rows$mx, mx = rows$mx, se_log_mx = error
+  )
+  columns <- c(with_rate_bounds(columns, 0.95), list(
+    mx_error = error_column(cells)
+  ))
+  frame <- with_keys(cells$keys, group_of_row(cells), columns, "mortail_data")
+  `attr<-`(frame, "format_version", format_version)
+}
+
+with_rate_bounds <- function(rates, level) {
+  reach <- exp(normal_quantile(level) * rates$se_log_mx)
+  rates$mx_lower <- rates$mx / reach
+  rates$mx_upper <- rates$mx * reach
+  rates
+}

@@ -1,0 +1,192 @@
+#' Graduate death rates without a law
+#'
+#' Smooths counts into death rates by single ages, with standard errors, and
+#' with no formula for their shape. It can smooth each year by itself or a whole
+#' surface, split age groups, and follow a reference table where the data are
+#' thin. The result can be closed, adjusted, tabulated and valued.
+#'
+#' The log rates maximise the Poisson likelihood less a penalty: `lambda` / 2
+#' times their squared differences. P-splines put that penalty on the
+#' coefficients of cubic B-splines, so they are smoother between knots, and
+#' faster on a large surface. By default `lambda` maximises the marginal
+#' likelihood (REML, by Laplace's approximation). Standard errors are Bayesian,
+#' so they allow for the bias of smoothing, but not for the choice of `lambda`.
+#'
+#' Infancy is unlike the ages next to it, and makes the chosen smoothing too
+#' light for the rest: leave it out by `ages`, or give a `reference`. Ages with
+#' no exposure follow their neighbours, along a straight line at the top.
+#' [close_table()] gives that end a better shape.
+#'
+#' @section Large populations:
+#' In national data, epidemics and unusual cohorts are far beyond Poisson noise.
+#' REML takes them for signal, and barely smooths. With `overdispersion = TRUE`
+#' they count as noise, and the intervals are widened to match.
+#'
+#' @section Age groups:
+#' A group's deaths are Poisson in the sum of its single ages, whose exposures
+#' are interpolated smoothly within the group's total. An open group is split up
+#' to 110+. Its exposure follows its growth, as in [open_groups], so give
+#' several years if you have them. Its rates bend as those of the
+#' [auto_closure] do, unless there is a `reference`.
+#'
+#' @section Small areas:
+#' With a `reference`, what is smoothed is the log of the ratio to it. So thin
+#' data take the reference's shape, and only their level and slope are their
+#' own; under `order = 1`, only their level. The reference is matched as in
+#' [fit_experience()], and is taken as known. It should be smooth, and by single
+#' ages: a graduation, a law or a model.
+#'
+#' @param data A data frame with `deaths` and `exposure`, or a cohort's
+#'   `survivors` (see [mortality_data]); or [lives][as_lives]. Ages and widths
+#'   must be whole years.
+#' @param method A string: `"whittaker"` for Whittaker-Henderson, or
+#'   `"pspline"`.
+#' @param over `"year"` or `"cohort"`, to smooth along that key too.
+#' @param lambda The smoothing, or `NULL` to choose it. For a surface, one
+#'   number, or two: along age and along time. `NA` chooses that one.
+#' @param ... Must be empty.
+#' @param ages Numeric: use the rows that start at these ages; by default all.
+#' @param overdispersion Logical; see Large populations.
+#' @param reference Anything that implies mortality; see Small areas.
+#' @param order A whole number from 1 to 4: the order of the differences.
+#' @param spacing A number: for P-splines, the years between knots, at most.
+#' @param growth A number: the yearly growth of an open group, if it is known.
+#' @param by Character: the keys, if not the default ones.
+#' @return A `mortail_graduation`; see [graduation_methods]. Each year's rates
+#'   carry their joint error, but a value on two years takes them as
+#'   independent.
+#' @references
+#' Biessy, G. (2023). Revisiting Whittaker-Henderson smoothing.
+#' arXiv:2306.06932.
+#'
+#' Currie, I. D., Durban, M. and Eilers, P. H. C. (2004). Smoothing and
+#' forecasting mortality rates. *Statistical Modelling*, 4(4), 279-298.
+#'
+#' Rizzi, S., Gampe, J. and Eilers, P. H. C. (2015). Efficient estimation of
+#' smooth distributions from coarsely grouped data. *American Journal of
+#' Epidemiology*, 182(2), 138-147.
+#' @seealso `vignette("graduation")`; [fit_law()] graduates by a law.
+#' @examples
+#' smooth <- graduate(subset(ew_males, year == 2011), ages = 60:100)
+#' smooth
+#' plot(smooth)
+#' annuity_value(close_table(smooth), age = 65, interest = 0.02)
+#'
+#' # A surface
+#' graduate(ew_males, over = "year", ages = 60:100, overdispersion = TRUE)
+#'
+#' # Five-year groups to 85+, split into single ages
+#' women <- subset(france, sex == "female" & year >= 1990 & age >= 50)
+#' split <- graduate(regroup(women, ages = seq(50, 85, 5)))
+#' subset(tidy(split), year == 2006 & age >= 98)
+#' @export
+graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
+                     ..., ages = NULL, overdispersion = FALSE,
+                     reference = NULL, order = 2, spacing = 5, growth = NULL,
+                     by = NULL) {
+  check_no_dots(...)
+  settings <- list(
+    method = check_choice(method, names(graduation_titles)),
+    over = if (!is.null(over)) check_choice(over, c("year", "cohort")),
+    lambda = check_lambda(lambda, over),
+    overdispersion = check_flag(overdispersion), reference = upgrade(reference),
+    order = check_number(order, 1, 4, whole = TRUE),
+    spacing = check_number(spacing, 1, 100), growth = growth
+  )
+  table <- graduation_table(data, by, ages, over)
+  if (!overdispersion) report_dispersion(table)
+  cells <- single_cells(table, growth)
+  cells$rows$offset <- graduation_offset(cells, table, settings$reference)
+  members <- surface_members(table$keys, over, group_count(table))
+  fits <- smooth_counts(table, cells, members, settings)
+  new_graduation(table, cells, members, fits, settings)
+}
+
+graduation_titles <- c(whittaker = "Whittaker-Henderson", pspline = "P-spline")
+
+is_graduation <- function(x) inherits(x, "mortail_graduation")
+
+check_lambda <- function(lambda, over) {
+  axes <- 1 + length(over)
+  if (!length(lambda) %in% c(0, 1, axes)) {
+    stop_mortail("{.arg lambda} must be one number, or two with {.arg over}.")
+  }
+  if (!is.null(names(lambda))) {
+    for (name in names(lambda)) {
+      check_choice(name, c("age", over), "names(lambda)")
+    }
+    lambda <- unname(lambda[c("age", over)])
+  }
+  if (!all(is.na(lambda))) {
+    check_numbers(lambda[!is.na(lambda)], 1e-6, 1e14, arg = "lambda")
+  }
+  as.double(rep_len(c(lambda, NA)[seq_len(max(length(lambda), 1))], axes))
+}
+
+#' The counts that a graduation is fitted to
+#' @inheritParams graduate
+#' @return A table from `with_rates()`. Its rows have `deaths` and `exposure`,
+#'   and `counted`, which marks those that carry information.
+#' @noRd
+graduation_table <- function(data, by, ages, over) {
+  table <- if (is_lives(check_data_frame(data))) {
+    closure_counts(data, by)
+  } else {
+    group_table(data, by, gaps = TRUE)
+  }
+  check_sample_size(table$rows, "A graduation", "Fit a law to them instead.")
+  check_surface_key(table$keys, over)
+  table <- with_rates(table)
+  counts <- poisson_counts(table)
+  known <- if (has_counts(table$rows)) counted_groups(table) else TRUE
+  table$rows <- c(table$rows[c(names(table$keys), "age", "width")], list(
+    deaths = counts$deaths, exposure = counts$exposure,
+    counted = counts$usable & known
+  ))
+  table$rows$deaths[!known] <- table$rows$exposure[!known] <- NA
+  table <- keep_rows(table, rows_at_ages(table, check_age_range(table, ages)))
+  check_graduated_ages(table)
+  lone <- table
+  lone$rows[c("count", "base")] <- table$rows[c("deaths", "exposure")]
+  report_lone_counts(lone, which(!table$rows$counted))
+  keep_groups(table, which(table$size > 0))
+}
+
+# By row: does its group have counts, and not rates alone?
+counted_groups <- function(table) {
+  counted <- !is.na(table$rows$deaths + table$rows$exposure)
+  !is.na(first_where(table, counted))[group_of_row(table)]
+}
+
+check_surface_key <- function(keys, over) {
+  if (is.null(over)) {
+    return(invisible())
+  }
+  time <- keys[[over]]
+  if (!is.numeric(time) || any(time != round(time))) {
+    stop_mortail(c(
+      "{.arg over} needs a key {.field {over}} that holds whole years.",
+      i = "For lives, {.fn count_lives} counts them by year."
+    ))
+  }
+}
+
+check_graduated_ages <- function(table) {
+  rows <- table$rows
+  refuse_rows(
+    table, which(rows$age != round(rows$age) | rows$width != round(rows$width)),
+    "A graduation needs ages and widths in whole years.",
+    "Pool them with `regroup()`, or leave them out by `ages`."
+  )
+  refuse_rows(
+    table, which(is.infinite(rows$width) & rows$age < min(auto_ages)),
+    paste("An open group cannot be split from below age", min(auto_ages)),
+    "Leave it out by `ages`."
+  )
+}
+
+# The groups of each schedule or surface, in order of time.
+surface_members <- function(keys, over, count) {
+  population <- group_index(keys[!names(keys) %in% over], count)
+  unname(split(seq_len(count), population))
+}

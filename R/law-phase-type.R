@@ -1,0 +1,96 @@
+#' Markov aging: the phase-type law, and its states
+#'
+#' Aging as a passage through states of health. A life is born in the first of
+#' `m` states, moves to the next at the rate `lambda`, and dies in state \eqn{i}
+#' at the rate \eqn{h_i}. People of one age are spread over the states, so they
+#' differ in frailty without having been born different. `states_at()` gives
+#' that spread, and [frailty_at()] sums it up.
+#'
+#' | Parameter | Meaning | Range |
+#' |---|---|---|
+#' | `m` | The number of states | A whole number, 2 to 1,000 |
+#' | `lambda` | The yearly rate of moving on | Up to 100 |
+#' | `h1`, `hm` | The death rates in the first and the last state | `h1` \eqn{\le} `hm` \eqn{\le} 100 |
+#' | `s` | The shape: \eqn{h_i^s} is linear in \eqn{i}; at 0, \eqn{\log h_i} is | -10 to 10 |
+#'
+#' The law is exact, by uniformisation. Past age 1,024 its hazard is held.
+#'
+#' @section Fitting:
+#' Ages at death say very little about the number of states, so [fit_law()]
+#' holds `m`: at `fixed = c(m = )`, at the law's own value, or else at 100. The
+#' other four are also hard to tell apart on a short range of ages. The curve
+#' and its intervals are sound even then, but the states depend on `m`, and
+#' should not be read as measured.
+#'
+#' @param law A `"phase_type"` law from [mortality_law()], or a fit of one.
+#' @param age Numeric: exact ages.
+#' @return A tibble: a fit's keys, `age`, `state`, the `share` of the survivors
+#'   who are in it, and its death rate, `hazard`.
+#' @references Cheng, B., Jones, B., Liu, X. and Ren, J. (2021). The
+#'   mathematical mechanism of biological aging. *North American Actuarial
+#'   Journal*, 25(1), 73-93.
+#' @examples
+#' law <- mortality_law(
+#'   "phase_type",
+#'   m = 10, lambda = 0.2, h1 = 0.01, hm = 0.5, s = -0.5
+#' )
+#' states_at(law, 30)
+#'
+#' men <- subset(ew_males, year == 2010 & age >= 40)
+#' fit <- fit_law(men, "phase_type", fixed = c(m = 100))
+#' annuity_value(fit, age = 65, interest = 0.02)
+#' frailty_at(fit, c(65, 85, 100))
+#' @aliases phase_type
+#' @export
+states_at <- function(law, age) {
+  curves <- law_curves(law, NULL)
+  age <- check_ages(age)
+  own <- curves$law
+  if (law_title(own) != "phase_type" || isTRUE(own[["rated"]]) ||
+    !is.null(own[["adjustment"]])) {
+    stop_mortail(c(
+      "{.arg law} must be a plain {.val phase_type} law, or a fit of one.",
+      i = "It can have no frailty, covariates, adjustment or misreporting."
+    ))
+  }
+  values <- matrix_columns(curves$coefficients)
+  values[curves$size == 0] <- list(NULL)
+  stack_groups(curves$keys, values, function(p) {
+    states <- phase_states(p, age)
+    list(
+      age = rep(age, each = p[1]), state = rep(seq_len(p[1]), length(age)),
+      share = unlist(states$shares), hazard = rep(states$rates, length(age))
+    )
+  })
+}
+
+phase_states <- function(parameters, age) {
+  if (length(parameters) > 5) {
+    stop_mortail("With covariates, a {.val phase_type} law has no states.")
+  }
+  cpp_phase_states(unname(parameters), age)
+}
+
+usual_states <- 100
+
+report_held_states <- function(m) {
+  inform_mortail(c(
+    "The number of states is held at {m}, since ages at death barely show it.",
+    i = "Choose it with {.code fixed = c(m = )}."
+  ), class = "mortail_held_states")
+}
+
+# `values` are named, and `NA` where none was given.
+check_phase_type <- function(values) {
+  ranges <- list(
+    m = c(2, 1000), lambda = c(0, 100), h1 = c(0, 100), hm = c(0, 100),
+    s = c(-10, 10)
+  )
+  for (name in intersect(names(ranges), names(values)[!is.na(values)])) {
+    range <- ranges[[name]]
+    check_number(values[[name]], range[1], range[2], name == "m", name)
+  }
+  if (isTRUE(values[["hm"]] < values[["h1"]])) {
+    stop_mortail("{.arg hm} cannot be below {.arg h1}: the states are of aging.")
+  }
+}

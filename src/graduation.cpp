@@ -1,0 +1,143 @@
+// Glue for graduate().
+#include <Rcpp/Lightest>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "as_eigen.h"
+#include "as_workers.h"
+#include "list_elements.h"
+#include "mortail/graduation/smoothing.h"
+
+namespace {
+
+using mortail::require;
+
+struct Settings {
+  int order;
+  mortail::Pair log_lambda;
+  double log_start;
+  bool overdispersed;
+};
+
+struct Problem {
+  mortail::Basis basis;
+  mortail::Penalty penalty;
+  std::vector<mortail::Count> counts;
+  Eigen::VectorXd base;
+};
+
+struct Outcome {
+  mortail::Smoothed search;
+  Eigen::VectorXd values;
+  Eigen::MatrixXd loadings;  // the years side by side
+};
+
+mortail::Axis axis_of(SEXP list, int order) {
+  mortail::Axis axis{integers(list, "first"),
+                     read_matrix(element(list, "weights"))};
+  require(axis.weights.size() > 0 &&
+              static_cast<Eigen::Index>(axis.first.size()) == axis.points() &&
+              axis.first.front() == 0 &&
+              std::is_sorted(axis.first.begin(), axis.first.end()) &&
+              Rf_xlength(element(list, "spectrum")) == axis.size() &&
+              (axis.size() == 1 || axis.size() > order),
+          "bad axis");
+  return axis;
+}
+
+std::vector<mortail::Count> counts_of(SEXP list, const mortail::Basis& basis) {
+  const std::vector<int> first = integers(list, "first");
+  const std::vector<int> size = integers(list, "size");
+  const std::vector<double> deaths = as_doubles(element(list, "deaths"));
+  require(size.size() == first.size() && deaths.size() == first.size(),
+          "the counts' columns do not match");
+  std::vector<mortail::Count> counts;
+  const Eigen::Index ages = basis.age().points();
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    require(first[i] >= 0 && first[i] < basis.cells() && size[i] >= 1 &&
+                first[i] % ages + size[i] <= ages,
+            "a count is outside the grid");
+    counts.push_back({first[i], size[i], deaths[i]});
+  }
+  return counts;
+}
+
+Problem problem_of(SEXP list, int order) {
+  SEXP age = element(list, "age");
+  SEXP year = element(list, "year");
+  mortail::Basis basis(axis_of(age, order), axis_of(year, order));
+  std::vector<mortail::Count> counts = counts_of(list, basis);
+  Eigen::VectorXd base = read_vector(element(list, "base"));
+  require(base.size() == basis.cells(), "the exposures do not match the grid");
+  const mortail::Penalty penalty(order,
+                                 {read_vector(element(age, "spectrum")),
+                                  read_vector(element(year, "spectrum"))});
+  return {std::move(basis), penalty, std::move(counts), std::move(base)};
+}
+
+Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
+  const mortail::Basis& basis = problem.basis;
+  const mortail::GroupedCounts counts(basis, problem.counts, problem.base);
+  mortail::Graduator graduator(counts, problem.penalty, settings.overdispersed,
+                               [thread] {
+                                 if (thread == 0) Rcpp::checkUserInterrupt();
+                               });
+  Outcome result;
+  result.search = mortail::SmoothingSearch(graduator, settings.log_lambda)
+                      .run(settings.log_start);
+  if (!result.search.best) return result;
+  const auto covariance = graduator.covariance(*result.search.best);
+  if (!covariance) return result;
+  result.values = basis.to_cells(result.search.best->coefficients);
+  const Eigen::Index width = basis.age().size();
+  result.loadings.resize(basis.age().points(), width * basis.year().points());
+  for (Eigen::Index t = 0; t < basis.year().points(); ++t) {
+    result.loadings.middleCols(t * width, width) =
+        basis.year_loadings(t, *covariance);
+  }
+  return result;
+}
+
+SEXP as_list(const Outcome& outcome) {
+  if (!outcome.search.best || outcome.values.size() == 0) return R_NilValue;
+  const mortail::Graduation& best = *outcome.search.best;
+  return Rcpp::List::create(
+      Rcpp::Named("values") = write_vector(outcome.values),
+      Rcpp::Named("loadings") = write_matrix(outcome.loadings),
+      Rcpp::Named("lambda") = write_vector(best.log_lambda.exp()),
+      Rcpp::Named("bound") = write_vector(outcome.search.bound),
+      Rcpp::Named("converged") = outcome.search.converged,
+      Rcpp::Named("df") = best.freedom, Rcpp::Named("deviance") = best.deviance,
+      Rcpp::Named("criterion") = best.criterion);
+}
+
+}  // namespace
+
+// A list with an element for each problem, NULL where there is no fit.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_graduate(const Rcpp::List& problems, const Rcpp::List& settings,
+                        const Rcpp::List& workers) {
+  const Eigen::VectorXd lambda = read_vector(element(settings, "lambda"));
+  const int order = Rcpp::as<int>(settings["order"]);
+  require(lambda.size() == 2 && order >= 1 && order <= 4, "bad smoothing");
+  const Settings own{order,
+                     {std::log(lambda[0]), std::log(lambda[1])},
+                     std::log(Rcpp::as<double>(settings["start"])),
+                     Rcpp::as<bool>(settings["overdispersion"])};
+  std::vector<Problem> all;
+  for (SEXP problem : problems) all.push_back(problem_of(problem, order));
+  std::vector<Outcome> outcomes(all.size());
+  mortail::parallel_for(problems.size(), as_workers(workers),
+                        [&](std::int64_t i, int thread) {
+                          outcomes[i] = graduate(all[i], own, thread);
+                        });
+  Rcpp::List result(problems.size());
+  for (R_xlen_t i = 0; i < result.size(); ++i) result[i] = as_list(outcomes[i]);
+  return result;
+}
