@@ -164,8 +164,9 @@ closed_kinds <- function(age, width, cohorts, constants) {
 #' @noRd
 open_kinds <- function(age, rate, cohorts, constants) {
   ages <- inner_ages(age)
-  level <- matching_level(rate, ages, constants, stable_ages)
-  m <- usual_rates(level, ages, constants)
+  curve <- inner_curve(ages, constants)
+  level <- matching_level(rate, curve, stable_ages)
+  m <- curve(level)
   lived <- stable_ages(m)
   # The slopes of log(1 / e) in the log rates.
   later <- outer(ages, ages, "<") %*% lived

@@ -62,12 +62,13 @@ open_rows <- function(table, fit_ages = NULL) {
 #'   the error of the log of that exposure; and `people`, as from
 #'   `stationary_shifts()`.
 #' @noRd
-stationary_groups <- function(table, open, growth, constants = auto_constants) {
+stationary_groups <- function(table, open, growth, constants = auto_constants,
+                              curves = NULL) {
   if (!is.null(growth)) {
     check_number(growth, -0.2, 0.2)
   }
   if (length(open) > 0) {
-    found <- stationary_shifts(table, open, growth, constants)
+    found <- stationary_shifts(table, open, growth, constants, curves)
     groups <- take_rows(table$rows[c("age", "deaths", "exposure")], open)
     groups$exposure <- groups$exposure * exp(-found$shift)
     groups$group <- group_of_row(table)[open]

@@ -7,12 +7,15 @@
 #' @param open Integer: rows from `open_rows()`.
 #' @param growth Number: their yearly growth rate; `NULL` to estimate it.
 #' @param constants Named numbers, as `auto_constants`.
+#' @param curves List along `open`, or `NULL`: rates from each group's first age
+#'   on, to use in place of the usual curve.
 #' @return A list, along `open`: `shift`, the log of 1 / e over the group's
 #'   rate; its standard error `sd`; and `people`, a list of the group's shares of
 #'   exposure at its `inner_ages()`.
 #' @noRd
-stationary_shifts <- function(table, open, growth, constants) {
+stationary_shifts <- function(table, open, growth, constants, curves = NULL) {
   history <- open_history(table, open, growth, constants)
+  history$curve <- curves[history$place]
   shift <- sd <- double(length(open))
   people <- vector("list", length(open))
   for (age in unique(history$age)) {
@@ -107,8 +110,8 @@ pyramid_growth <- function(table, open, constants) {
 #' Carry the ages inside some open groups from year to year
 #'
 #' A series starts as a stable population. Each year its people age and die, on
-#' the usual curve at the level that gives the group's rate, and those who enter
-#' make up the group's size.
+#' the usual curve, or its own `curve`, at the level that gives the group's rate.
+#' Those who enter make up the group's size.
 #' @param history Rows of `open_history()`, all for one age.
 #' @param growth Numeric, along them.
 #' @param constants Named numbers, as `auto_constants`.
@@ -136,8 +139,10 @@ follow_open_groups <- function(history, growth, constants) {
       older[1, ] <- pmax(size[now] - colSums(older), 0.01 * size[now])
       older
     }
-    level <- matching_level(rate[now], age, constants, spread)
-    m <- usual_rates(level, age, constants)
+    # A curve that was fitted under a guess at the growth repeats its error.
+    guessed <- history$steps[row[now]] == 0 & history$growth_sd[row[now]] > 0
+    curve <- inner_curve(age, constants, history[["curve"]][row[now]], guessed)
+    m <- curve(matching_level(rate[now], curve, spread))
     alive <- spread(m)
     shift[now] <- log(mean_rate(m, stable_ages(m)) / mean_rate(m, alive))
     shares[, now] <- t(t(alive) / colSums(alive))
@@ -175,11 +180,31 @@ rough_open_rates <- function(rows, constants) {
   (rows$deaths + 0.5) / (rows$exposure + 0.5 / usual)
 }
 
-# The levels at which the usual curve, at some single ages, gives the rates of
-# some open groups. `people` takes its rates to the numbers at those ages.
-matching_level <- function(rate, age, constants, people) {
+#' The rates inside some open groups, but for their level
+#' @param age Numeric: single ages.
+#' @param constants Named numbers, as `auto_constants`.
+#' @param curves List or `NULL`: each group's own rates; the last goes on.
+#' @param unused Logical: the groups that take the usual curve all the same.
+#' @return A function of levels that gives a matrix of ages by levels.
+#' @noRd
+inner_curve <- function(age, constants, curves = NULL, unused = FALSE) {
+  usual <- function(level) usual_rates(level, age, constants)
+  if (is.null(curves)) {
+    return(usual)
+  }
+  own <- vapply(curves, function(x) x[pmin(seq_along(age), length(x))], age)
+  function(level) {
+    m <- pmin(t(t(own) * exp(level)), 1.5)
+    m[, unused] <- usual(level)[, unused]
+    m
+  }
+}
+
+# The levels at which an `inner_curve()` gives the rates of some open groups.
+# `people` takes its rates to the numbers at its ages.
+matching_level <- function(rate, curve, people) {
   find_roots(function(level) {
-    m <- usual_rates(level, age, constants)
+    m <- curve(level)
     log(mean_rate(m, people(m)) / rate)
   }, length(rate))
 }

@@ -29,8 +29,17 @@ single_cells <- function(table, growth) {
   split_closed_groups(split_open_groups(cells, table, growth), table)
 }
 
+# People inside an open group die at the cells' `mx`, once they have one.
 split_open_groups <- function(cells, table, growth) {
-  open <- stationary_groups(table, open_rows(table), growth)
+  open <- open_rows(table)
+  curves <- NULL
+  if (!is.null(cells$rows[["mx"]])) {
+    curves <- unname(split(cells$rows$mx, factor(cells$rows$row, open)))
+    known <- !vapply(curves, anyNA, NA)
+    open <- open[known]
+    curves <- curves[known]
+  }
+  open <- stationary_groups(table, open, growth, curves = curves)
   if (is.null(open)) {
     return(cells)
   }

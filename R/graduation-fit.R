@@ -133,3 +133,12 @@ checked_fit <- function(fit) {
   }
   fit
 }
+
+with_fitted_rates <- function(cells, fits) {
+  smooth <- rep(NA_real_, sum(cells$size))
+  for (fit in fits$values[is.na(fits$reason)]) {
+    smooth[fit$cells] <- fit$values[fit$place]
+  }
+  cells$rows$mx <- exp(smooth + cells$rows$offset)
+  cells
+}

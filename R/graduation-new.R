@@ -12,11 +12,7 @@ new_graduation <- function(table, cells, members, fits, settings) {
   keys <- take_rows(table$keys[!names(table$keys) %in% settings$over], leaders)
   report_failures(keys, fits$reason, "The graduation")
   population <- rep(seq_along(members), lengths(members))[order(unlist(members))]
-  cells$rows$mx <- rep(NA_real_, sum(cells$size))
-  for (fit in fits$values[is.na(fits$reason)]) {
-    cells$rows$mx[fit$cells] <-
-      exp(fit$values[fit$place] + cells$rows$offset[fit$cells])
-  }
+  cells <- with_fitted_rates(cells, fits)
   x <- c(list(keys = keys), fitted_counts(table, cells, population))
   x[c("df", "deviance")] <- lapply(c("df", "deviance"), function(name) {
     group_numbers(fits$values, function(fit) fit[[name]])

@@ -25,9 +25,11 @@
 #' @section Age groups:
 #' A group's deaths are Poisson in the sum of its single ages, whose exposures
 #' are interpolated smoothly within the group's total. An open group is split up
-#' to 110+. Its exposure follows its growth, as in [open_groups], so give
-#' several years if you have them. Its rates bend as those of the
-#' [auto_closure] do, unless there is a `reference`.
+#' to 110+. Its rates bend as those of the [auto_closure] do, unless there is a
+#' `reference`. Its people are followed from year to year, as in [open_groups],
+#' so **give all the years that you have**. Split from 85+, the deaths at 100+
+#' are typically 6% off after twenty years, and 20-35% off from one year alone.
+#' The split counts have no interval.
 #'
 #' @section Small areas:
 #' With a `reference`, what is smoothed is the log of the ratio to it. So thin
@@ -99,6 +101,13 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
   cells$rows$offset <- graduation_offset(cells, table, settings$reference)
   members <- surface_members(table$keys, over, group_count(table))
   fits <- smooth_counts(table, cells, members, settings)
+  # Few live to 100, so their number turns on the rates on the way there.
+  if (length(open_rows(table)) > 0) {
+    cells <- suppressMessages(
+      split_open_groups(with_fitted_rates(cells, fits), table, growth)
+    )
+    fits <- smooth_counts(table, cells, members, settings)
+  }
   new_graduation(table, cells, members, fits, settings)
 }
 

@@ -16,11 +16,12 @@
 #' The law is exact, by uniformisation. Past age 1,024 its hazard is held.
 #'
 #' @section Fitting:
-#' Ages at death say very little about the number of states, so [fit_law()]
-#' holds `m`: at `fixed = c(m = )`, at the law's own value, or else at 100. The
-#' other four are also hard to tell apart on a short range of ages. The curve
-#' and its intervals are sound even then, but the states depend on `m`, and
-#' should not be read as measured.
+#' Ages at death can barely tell five parameters apart, so [fit_law()] holds
+#' `m`: at `fixed = c(m = )`, at the law's own value, or else at 500. With few
+#' states, people of one age differ so much that the hazard levels off early;
+#' national data need several hundred. Give a wide range of ages, and compare
+#' some values of `m` by AIC. The states depend on `m`, so they describe the
+#' model, and are not a measurement.
 #'
 #' @param law A `"phase_type"` law from [mortality_law()], or a fit of one.
 #' @param age Numeric: exact ages.
@@ -37,7 +38,7 @@
 #' states_at(law, 30)
 #'
 #' men <- subset(ew_males, year == 2010 & age >= 40)
-#' fit <- fit_law(men, "phase_type", fixed = c(m = 100))
+#' fit <- fit_law(men, "phase_type", fixed = c(m = 500))
 #' annuity_value(fit, age = 65, interest = 0.02)
 #' frailty_at(fit, c(65, 85, 100))
 #' @aliases phase_type
@@ -71,11 +72,11 @@ phase_states <- function(parameters, age) {
   cpp_phase_states(unname(parameters), age)
 }
 
-usual_states <- 100
+usual_states <- 500
 
 report_held_states <- function(m) {
   inform_mortail(c(
-    "The number of states is held at {m}, since ages at death barely show it.",
+    "The number of states, {.arg m}, is held at {m} and is not estimated.",
     i = "Choose it with {.code fixed = c(m = )}."
   ), class = "mortail_held_states")
 }
