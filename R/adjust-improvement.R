@@ -36,6 +36,7 @@ check_improvement <- function(improvement, base_year, x) {
 }
 
 own_year <- function(x) {
+  if (is_graduation(x)) x <- as_source(x)
   keys <- if (is.data.frame(x)) x else if (inherits(x, law_classes)) x$keys
   year <- unique(keys[["year"]])
   if (length(year) != 1 || any(keys[["year_width"]] != 1)) {

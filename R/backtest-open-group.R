@@ -60,7 +60,9 @@ closed_expectancy <- function(task, age, level, by) {
   rows[c("estimate", "lower", "upper")] <- list(rep(NA_real_, count))
   without_notices(tryCatch(
     {
-      closed <- close_by_call(task$data, task$call, list(level = level, by = by))
+      closed <- close_by_call(
+        task$data, task$call, list(level = level, by = by)
+      )
       found <- life_expectancy(closed, age, level = level, by = by)
       good <- closed$status[closed$age == age] != "failed"
       for (name in c("estimate", "lower", "upper")) {

@@ -77,7 +77,9 @@ find_falling_rates <- function(table) {
     deaths = rows$deaths, lived = rows$exposure,
     aged = rows$exposure * middle_age(rows)
   )
-  totals <- function(i) lapply(sums, sum_by_group, table = table, own = band == i)
+  totals <- function(i) {
+    lapply(sums, sum_by_group, table = table, own = band == i)
+  }
   peak <- totals(1)
   found <- list()
   for (i in seq_along(starts)[-1]) {

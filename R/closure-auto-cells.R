@@ -37,14 +37,14 @@ auto_counts <- function(table) {
 
 # Open groups from `stationary_groups()` take the place of their own counts.
 with_open_counts <- function(counts, open) {
-  worth <- open_worth(open)
+  worth <- count_worth(open$deaths, open$sd)
   counts$deaths[open$row] <- open$deaths * worth
   counts$exposure[open$row] <- open$exposure * worth
   counts
 }
 
-# Fewer deaths stand for the error of an open group's growth.
-open_worth <- function(open) 1 / (1 + open$deaths * open$sd^2)
+# Fewer deaths stand for an error `sd` in the log of their exposure.
+count_worth <- function(deaths, sd) 1 / (1 + deaths * sd^2)
 
 #' Stand-ins for the head counts behind published rates
 #'

@@ -10,8 +10,8 @@
 #' @param curves List along `open`, or `NULL`: rates from each group's first age
 #'   on, to use in place of the usual curve.
 #' @return A list, along `open`: `shift`, the log of 1 / e over the group's
-#'   rate; its standard error `sd`; and `people`, a list of the group's shares of
-#'   exposure at its `inner_ages()`.
+#'   rate; its standard error `sd`; and `people`, a list of the group's shares
+#'   of exposure at its `inner_ages()`.
 #' @noRd
 stationary_shifts <- function(table, open, growth, constants, curves = NULL) {
   history <- open_history(table, open, growth, constants)
@@ -110,8 +110,8 @@ pyramid_growth <- function(table, open, constants) {
 #' Carry the ages inside some open groups from year to year
 #'
 #' A series starts as a stable population. Each year its people age and die, on
-#' the usual curve, or its own `curve`, at the level that gives the group's rate.
-#' Those who enter make up the group's size.
+#' the usual curve, or its own `curve`, at the level that gives the group's
+#' rate. Those who enter make up the group's size.
 #' @param history Rows of `open_history()`, all for one age.
 #' @param growth Numeric, along them.
 #' @param constants Named numbers, as `auto_constants`.

@@ -1,5 +1,10 @@
 # The single ages that a graduation has rates for, and their exposures.
 
+# Cohorts differ in size, so an interpolated exposure is not the true one. In
+# the HMD at 60-99, that moves a group's expected deaths by this times its width
+# squared: 0.1%, 0.6% and 2.6% (standard deviations) at 2, 5 and 10 years.
+unevenness <- 2.6e-4
+
 #' Split a table's rows into single ages
 #' @param table A table from `graduation_table()`.
 #' @param growth Number or `NULL`: that of its open groups.
@@ -25,7 +30,8 @@ single_cells <- function(table, growth) {
       rows$exposure[row] / pieces[row], NA_real_
     )
   )
-  cells$worth <- rep(1, length(pieces))
+  error <- ifelse(open | pieces == 1, 0, unevenness * pieces^2)
+  cells$worth <- count_worth(fill_from(rows$deaths, 0 * error), error)
   split_closed_groups(split_open_groups(cells, table, growth), table)
 }
 
@@ -49,7 +55,7 @@ split_open_groups <- function(cells, table, growth) {
   own <- which(cells$rows$row %in% open$row)
   cells$rows$exposure[own] <-
     unlist(shares) * table$rows$exposure[cells$rows$row[own]]
-  cells$worth[open$row] <- open_worth(open)
+  cells$worth[open$row] <- count_worth(open$deaths, open$sd)
   cells
 }
 

@@ -116,16 +116,18 @@ check_spread <- function(x, deaths, order, what) {
   }
   if (length(unique(x[deaths > 0])) < order) {
     fail_group(
-      "there are deaths at fewer than ", order, " ", what, "; pool the counts, ",
+      "there are deaths at fewer than ", order, " ", what,
+      "; pool the counts, ",
       "or give a `reference` and `order = 1`"
     )
   }
 }
 
 checked_fit <- function(fit) {
-  if (is.null(fit)) {
+  if (is.null(fit) || max(abs(fit$values)) > 100) {
     fail_group(
-      "there is no best fit, or `lambda` is too large for so few deaths"
+      "the deaths are too few to settle a curve; pool them, or lower `order` ",
+      "or `lambda`"
     )
   }
   if (!fit$converged) {

@@ -10,9 +10,9 @@
 #'
 #' | Column | Holds |
 #' |---|---|
-#' | `deaths`, `exposure` | The counts. Those of a group are shared among its ages, and keep their sum |
-#' | `mx`, `se_log_mx` | The graduated rate, and the standard error of its log |
-#' | `mx_lower`, `mx_upper`, `mx_error` | Its interval, and the error that answers use |
+#' | `deaths`, `exposure` | The counts; a group's are shared among its ages |
+#' | `mx`, `se_log_mx` | The rate, and the standard error of its log |
+#' | `mx_lower`, `mx_upper`, `mx_error` | Its interval, and its error |
 #'
 #' @section Columns of `glance()`:
 #' | Column | Holds |
@@ -20,10 +20,11 @@
 #' | `lambda` | The smoothing; for a surface, `lambda_age` and `lambda_year` |
 #' | `df` | The effective degrees of freedom, which `AIC` and `BIC` use |
 #' | `dispersion` | The deviance over the degrees of freedom that are left |
-#' | `chisq`, `chisq_p`, `signs_p`, `runs_p` | The tests of [compare_laws()], on Poisson noise |
-#' | `status`, `reason` | `"boundary"` usually means that a straight line fits best, which is no fault |
+#' | `chisq`, `chisq_p`, `signs_p`, `runs_p` | The tests of [compare_laws()] |
+#' | `status`, `reason` | `"boundary"` as a rule means a straight line |
 #'
-#' For the same counts, `AIC` compares with that of a law's Poisson fit.
+#' The tests take the noise as Poisson. On single ages, `AIC` compares with that
+#' of a law's Poisson fit to the same counts.
 #'
 #' @param object,x A result of [graduate()].
 #' @param ... For `predict()`, passed to [life_table()]; otherwise empty.
@@ -54,7 +55,7 @@ tidy.mortail_graduation <- function(x, conf.level = 0.95, ...) {
   with_rate_bounds(upgrade(x)$rates, check_level(conf.level))
 }
 
-# An open group counts for less, as its growth is not known.
+# An age group counts for less, as its exposure by age is not known.
 weighted_deaths <- function(x) {
   lapply(x$rows[c("deaths", "expected")], `*`, x$rows$worth)
 }
@@ -160,6 +161,11 @@ predict.mortail_graduation <- function(object, ...) life_table(object, ...)
 #' @export
 summary.mortail_graduation <- function(object, ...) glance(object, ...)
 
+barely_smoothed <- function(x) {
+  anyNA(x$settings$lambda) && all(x$rows$width %in% c(1, Inf)) &&
+    isTRUE(stats::median(x$df / x$size, na.rm = TRUE) > 0.4)
+}
+
 #' @export
 print.mortail_graduation <- function(x, ...) {
   x <- upgrade(x)
@@ -175,7 +181,11 @@ print.mortail_graduation <- function(x, ...) {
     if (any(x$rows$width > 1 & x$rows$age < pooled_until)) {
       "Age groups are split into single ages"
     },
-    if (settings$overdispersion) "Allowing for overdispersion"
+    if (settings$overdispersion) {
+      "Allowing for overdispersion"
+    } else if (barely_smoothed(x)) {
+      "The chosen smoothing is light: see `overdispersion` and `ages`"
+    }
   ))
   figures <- glance(x)
   hidden <- c("logLik", "deviance", "AIC", "BIC", "chisq", "signs_p", "reason")

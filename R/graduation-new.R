@@ -11,7 +11,9 @@ new_graduation <- function(table, cells, members, fits, settings) {
   leaders <- vapply(members, `[`, 0L, 1)
   keys <- take_rows(table$keys[!names(table$keys) %in% settings$over], leaders)
   report_failures(keys, fits$reason, "The graduation")
-  population <- rep(seq_along(members), lengths(members))[order(unlist(members))]
+  population <- rep(
+    seq_along(members), lengths(members)
+  )[order(unlist(members))]
   cells <- with_fitted_rates(cells, fits)
   x <- c(list(keys = keys), fitted_counts(table, cells, population))
   x[c("df", "deviance")] <- lapply(c("df", "deviance"), function(name) {
@@ -30,7 +32,8 @@ new_graduation <- function(table, cells, members, fits, settings) {
 # The counts that were fitted, by population, with the deaths that it expects.
 fitted_counts <- function(table, cells, population) {
   expected <- rowsum(
-    cells$rows$exposure * cells$rows$mx, fill_from(cells$rows$row, 0 * cells$rows$age)
+    cells$rows$exposure * cells$rows$mx,
+    fill_from(cells$rows$row, 0 * cells$rows$age)
   )[, 1]
   rows <- table$rows[names(table$rows) != "counted"]
   rows$expected <- unname(expected[names(expected) != "0"])
@@ -51,7 +54,9 @@ smoothing_outcomes <- function(fits, over) {
   names(lambda) <- paste0("lambda", if (!is.null(over)) paste0("_", axes))
   bound <- vapply(fits$values, function(fit) {
     at <- fit$bound[seq_along(axes)] %||% 0
-    text <- paste("the", ifelse(at > 0, "most", "least"), "smoothing along", axes)
+    text <- paste(
+      "the", ifelse(at > 0, "most", "least"), "smoothing along", axes
+    )
     if (any(at != 0)) toString(text[at != 0]) else NA_character_
   }, "")
   status <- ifelse(is.na(bound), "converged", "boundary")
@@ -68,7 +73,8 @@ graduation_errors <- function(cells, members, fits, scale) {
     fit <- fits[[i]]
     width <- ncol(fit$loadings) / fit$years
     row <- (fit$place - 1) %% nrow(fit$loadings) + 1
-    errors[members[[i]]] <- lapply(split(seq_along(row), fit$step), function(own) {
+    years <- split(seq_along(row), fit$step)
+    errors[members[[i]]] <- lapply(years, function(own) {
       columns <- fit$step[own[1]] * width + seq_len(width)
       loadings <- fit$loadings[row[own], columns, drop = FALSE] * sqrt(scale[i])
       linear_error(double(length(own)), loadings, "graduation")

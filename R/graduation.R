@@ -24,12 +24,14 @@
 #'
 #' @section Age groups:
 #' A group's deaths are Poisson in the sum of its single ages, whose exposures
-#' are interpolated smoothly within the group's total. An open group is split up
-#' to 110+. Its rates bend as those of the [auto_closure] do, unless there is a
-#' `reference`. Its people are followed from year to year, as in [open_groups],
-#' so **give all the years that you have**. Split from 85+, the deaths at 100+
-#' are typically 6% off after twenty years, and 20-35% off from one year alone.
-#' The split counts have no interval.
+#' are interpolated smoothly within the group's total. The intervals allow for
+#' the usual error of that.
+#'
+#' An open group is split up to 110+. Its rates bend as those of the
+#' [auto_closure] do, unless there is a `reference`. Its people are followed
+#' from year to year, as in [open_groups], so **give all the years that you
+#' have**. Split from 85+, the deaths at 100+ are typically 6% off after twenty
+#' years, and 20-35% off from one year alone. The split counts have no interval.
 #'
 #' @section Small areas:
 #' With a `reference`, what is smoothed is the log of the ratio to it. So thin
@@ -176,6 +178,13 @@ check_surface_key <- function(keys, over) {
     stop_mortail(c(
       "{.arg over} needs a key {.field {over}} that holds whole years.",
       i = "For lives, {.fn count_lives} counts them by year."
+    ))
+  }
+  widths <- unique(keys[["year_width"]])
+  if (length(widths) > 1) {
+    stop_mortail(c(
+      "A surface needs periods of one length, not of {widths} years.",
+      i = "Leave out the odd ones, by {.field year_width}."
     ))
   }
 }

@@ -10,10 +10,11 @@
 #' |---|---|---|
 #' | `m` | The number of states | A whole number, 2 to 1,000 |
 #' | `lambda` | The yearly rate of moving on | Up to 100 |
-#' | `h1`, `hm` | The death rates in the first and the last state | `h1` \eqn{\le} `hm` \eqn{\le} 100 |
-#' | `s` | The shape: \eqn{h_i^s} is linear in \eqn{i}; at 0, \eqn{\log h_i} is | -10 to 10 |
+#' | `h1`, `hm` | The first and the last state's death rate | Rising, to 100 |
+#' | `s` | The power of \eqn{h_i} that is linear in \eqn{i} | -10 to 10 |
 #'
-#' The law is exact, by uniformisation. Past age 1,024 its hazard is held.
+#' At `s = 0` it is \eqn{\log h_i} that is linear. The law is exact, by
+#' uniformisation; past age 1,024 its hazard is held.
 #'
 #' @section Fitting:
 #' Ages at death can barely tell five parameters apart, so [fit_law()] holds
@@ -92,6 +93,8 @@ check_phase_type <- function(values) {
     check_number(values[[name]], range[1], range[2], name == "m", name)
   }
   if (isTRUE(values[["hm"]] < values[["h1"]])) {
-    stop_mortail("{.arg hm} cannot be below {.arg h1}: the states are of aging.")
+    stop_mortail(
+      "{.arg hm} cannot be below {.arg h1}: the states are of aging."
+    )
   }
 }

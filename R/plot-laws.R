@@ -114,7 +114,9 @@ autoplot.mortail_law <- function(object, ages = c(40, 120), ...) {
     cohort$y <- on_log_axis(hazard(truth, age))
     picture <- picture +
       ggplot2::geom_line(data = cohort, linetype = 2, na.rm = TRUE) +
-      ggplot2::labs(caption = "The solid line is recorded, the dashed one true.")
+      ggplot2::labs(
+        caption = "The solid line is recorded, the dashed one true."
+      )
   }
   picture + ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE)
 }

@@ -25,7 +25,9 @@ cat(sprintf(
 ))
 stopifnot(excess < 1e-4, gap < 1e-3)
 
-tenfold <- do.call(rbind, lapply(1:10, function(k) cbind(men, copy = letters[k])))
+tenfold <- do.call(
+  rbind, lapply(1:10, function(k) cbind(men, copy = letters[k]))
+)
 cat(sprintf(
   "Ten surfaces %.2f s; 510 schedules %.2f s\n",
   seconds(function() graduate(tenfold, over = "year"), 3),
@@ -56,11 +58,12 @@ report_split <- function(label, split) {
 cat("\nDeaths at 100+ in 2000-2019, split from 85+, by population and sex:\n")
 fives <- regroup(hmd, seq(60, 85, 5))
 alone <- transform(subset(fives, year >= 2000), period = paste(year))
-splits <- suppressMessages(list(
-  "Five-year groups" = graduate(fives),
+splits <- suppressWarnings(suppressMessages(list(
+  "Five-year groups, from 1980" = graduate(fives),
   "The same, as a surface" = graduate(fives, over = "year"),
   "The same, by P-splines" = graduate(fives, "pspline"),
-  "The same, each year with no others" = graduate(alone),
-  "Single ages to 84" = graduate(regroup(hmd, 60:85))
-))
+  "Five-year groups, from 2000" = graduate(subset(fives, year >= 2000)),
+  "Five-year groups, each year alone" = graduate(alone),
+  "Single ages to 84, from 1980" = graduate(regroup(hmd, 60:85))
+)))
 for (label in names(splits)) report_split(label, tidy(splits[[label]]))

@@ -82,10 +82,14 @@ they count as noise, and the intervals are widened to match.
 \section{Age groups}{
 
 A group's deaths are Poisson in the sum of its single ages, whose exposures
-are interpolated smoothly within the group's total. An open group is split up
-to 110+. Its exposure follows its growth, as in \link{open_groups}, so give
-several years if you have them. Its rates bend as those of the
-\link{auto_closure} do, unless there is a \code{reference}.
+are interpolated smoothly within the group's total. The intervals allow for
+the usual error of that.
+
+An open group is split up to 110+. Its rates bend as those of the
+\link{auto_closure} do, unless there is a \code{reference}. Its people are followed
+from year to year, as in \link{open_groups}, so \strong{give all the years that you
+have}. Split from 85+, the deaths at 100+ are typically 6\% off after twenty
+years, and 20-35\% off from one year alone. The split counts have no interval.
 }
 
 \section{Small areas}{

@@ -56,9 +56,9 @@ smoothed away.
 
 It is \link[=mortality_data]{data} by single ages, which every verb takes.\tabular{ll}{
    Column \tab Holds \cr
-   \code{deaths}, \code{exposure} \tab The counts. Those of a group are shared among its ages, and keep their sum \cr
-   \code{mx}, \code{se_log_mx} \tab The graduated rate, and the standard error of its log \cr
-   \code{mx_lower}, \code{mx_upper}, \code{mx_error} \tab Its interval, and the error that answers use \cr
+   \code{deaths}, \code{exposure} \tab The counts; a group's are shared among its ages \cr
+   \code{mx}, \code{se_log_mx} \tab The rate, and the standard error of its log \cr
+   \code{mx_lower}, \code{mx_upper}, \code{mx_error} \tab Its interval, and its error \cr
 }
 }
 
@@ -68,12 +68,13 @@ It is \link[=mortality_data]{data} by single ages, which every verb takes.\tabul
    \code{lambda} \tab The smoothing; for a surface, \code{lambda_age} and \code{lambda_year} \cr
    \code{df} \tab The effective degrees of freedom, which \code{AIC} and \code{BIC} use \cr
    \code{dispersion} \tab The deviance over the degrees of freedom that are left \cr
-   \code{chisq}, \code{chisq_p}, \code{signs_p}, \code{runs_p} \tab The tests of \code{\link[=compare_laws]{compare_laws()}}, on Poisson noise \cr
-   \code{status}, \code{reason} \tab \code{"boundary"} usually means that a straight line fits best, which is no fault \cr
+   \code{chisq}, \code{chisq_p}, \code{signs_p}, \code{runs_p} \tab The tests of \code{\link[=compare_laws]{compare_laws()}} \cr
+   \code{status}, \code{reason} \tab \code{"boundary"} as a rule means a straight line \cr
 }
 
 
-For the same counts, \code{AIC} compares with that of a law's Poisson fit.
+The tests take the noise as Poisson. On single ages, \code{AIC} compares with that
+of a law's Poisson fit to the same counts.
 }
 
 \examples{

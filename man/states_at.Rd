@@ -28,20 +28,22 @@ that spread, and \code{\link[=frailty_at]{frailty_at()}} sums it up.
    Parameter \tab Meaning \tab Range \cr
    \code{m} \tab The number of states \tab A whole number, 2 to 1,000 \cr
    \code{lambda} \tab The yearly rate of moving on \tab Up to 100 \cr
-   \code{h1}, \code{hm} \tab The death rates in the first and the last state \tab \code{h1} \eqn{\le} \code{hm} \eqn{\le} 100 \cr
-   \code{s} \tab The shape: \eqn{h_i^s} is linear in \eqn{i}; at 0, \eqn{\log h_i} is \tab -10 to 10 \cr
+   \code{h1}, \code{hm} \tab The first and the last state's death rate \tab Rising, to 100 \cr
+   \code{s} \tab The power of \eqn{h_i} that is linear in \eqn{i} \tab -10 to 10 \cr
 }
 
 
-The law is exact, by uniformisation. Past age 1,024 its hazard is held.
+At \code{s = 0} it is \eqn{\log h_i} that is linear. The law is exact, by
+uniformisation; past age 1,024 its hazard is held.
 }
 \section{Fitting}{
 
-Ages at death say very little about the number of states, so \code{\link[=fit_law]{fit_law()}}
-holds \code{m}: at \code{fixed = c(m = )}, at the law's own value, or else at 100. The
-other four are also hard to tell apart on a short range of ages. The curve
-and its intervals are sound even then, but the states depend on \code{m}, and
-should not be read as measured.
+Ages at death can barely tell five parameters apart, so \code{\link[=fit_law]{fit_law()}} holds
+\code{m}: at \code{fixed = c(m = )}, at the law's own value, or else at 500. With few
+states, people of one age differ so much that the hazard levels off early;
+national data need several hundred. Give a wide range of ages, and compare
+some values of \code{m} by AIC. The states depend on \code{m}, so they describe the
+model, and are not a measurement.
 }
 
 \examples{
@@ -52,7 +54,7 @@ law <- mortality_law(
 states_at(law, 30)
 
 men <- subset(ew_males, year == 2010 & age >= 40)
-fit <- fit_law(men, "phase_type", fixed = c(m = 100))
+fit <- fit_law(men, "phase_type", fixed = c(m = 500))
 annuity_value(fit, age = 65, interest = 0.02)
 frailty_at(fit, c(65, 85, 100))
 }

@@ -39,3 +39,15 @@ test_that("Austrian insurers' rates are found to fall in the nineties", {
   found <- check_mortality(counts, "falling_rates")
   expect_equal(found$age, c(90, 95))
 })
+
+test_that("rates that stall below 100 are flagged, and a plateau is not", {
+  counts <- function(level_from) {
+    age <- 80:109
+    rate <- 0.06 * exp(0.09 * (pmin(age, level_from) - 80))
+    data.frame(age = age, deaths = 1e4 * rate, exposure = 1e4)
+  }
+  found <- check_mortality(counts(90), "falling_rates")
+  expect_equal(found$age, 95)
+  expect_match(found$finding, "stalls")
+  expect_equal(nrow(check_mortality(counts(100), "falling_rates")), 0)
+})

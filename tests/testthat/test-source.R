@@ -20,8 +20,15 @@ sources <- list(
   lives = lives, lives_fit = fit_law(lives, "gompertz", covariates = ~sex),
   experience = fit_experience(scheme, closed, "linear"),
   projected_experience = fit_experience(scheme, close_table(paths)),
+  graduation = graduate(counts),
+  graduated_surface = graduate(
+    regroup(subset(france, year > 2000 & age >= 70), seq(70, 90, 5)),
+    "pspline", "year"
+  ),
   law = gompertz, frailty_law = with_frailty(gompertz, variance = 0.1),
   adjusted_law = adjust_mortality(gompertz, 0.9, age_shift = 1),
+  misreported_fit = fit_law(counts, with_misreporting("gompertz"), 80:109),
+  phase_type_fit = fit_law(counts, "phase_type", fixed = c(m = 400)),
   law_fit = law_fit, adjusted_fit = adjust_mortality(law_fit, 0.9),
   counts = subset(counts, age < 103), survivors = doray_cohort,
   published = life_table(closed)[1:31, c("age", "qx")],
@@ -43,7 +50,8 @@ sources <- list(
 )
 exact <- c("law", "frailty_law", "adjusted_law", "published", "table_of_law")
 laws <- c(
-  "law", "frailty_law", "adjusted_law", "law_fit", "adjusted_fit", "lives_fit"
+  "law", "frailty_law", "adjusted_law", "law_fit", "adjusted_fit", "lives_fit",
+  "misreported_fit", "phase_type_fit"
 )
 
 in_one_year <- function(verb, ...) {

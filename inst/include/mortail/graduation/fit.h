@@ -29,6 +29,8 @@ struct Graduation {
   Pair slopes = Pair::Zero();
   Pair curvature = Pair::Ones();
   std::array<Eigen::VectorXd, 2> moves;
+  Pair bends =
+      Pair::Zero();  // degrees of freedom that more smoothing would cost
 };
 
 class Graduator {
@@ -180,6 +182,7 @@ class Graduator {
       const double used = ranks[k] - lambda * penalty_.trace(k, covariance);
       const double rough =
           lambda * penalty_.roughness(k, at.coefficients) / dispersion;
+      at.bends[k] = used;
       at.slopes[k] = rough - used + through_weights.dot(at.moves[k]);
       at.curvature[k] = std::max((rough + used) / 4, 1e-8);
     }

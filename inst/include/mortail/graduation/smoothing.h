@@ -40,7 +40,9 @@ class SmoothingSearch {
     result.converged = best_ && descend();
     for (int k = 0; k < 2 && best_; ++k) {
       if (lower_[k] == upper_[k]) continue;
-      if (best_->log_lambda[k] >= upper_[k]) result.bound[k] = 1;
+      if (best_->log_lambda[k] >= upper_[k] || best_->bends[k] < kStraight) {
+        result.bound[k] = 1;
+      }
       if (best_->log_lambda[k] <= lower_[k]) result.bound[k] = -1;
     }
     result.best = std::move(best_);
@@ -50,6 +52,7 @@ class SmoothingSearch {
  private:
   static constexpr int kSteps = 100;
   static constexpr double kLongestStep = 3;
+  static constexpr double kStraight = 1e-3;  // degrees of freedom
 
   Pair within(const Pair& x) const { return x.max(lower_).min(upper_); }
 
@@ -65,11 +68,14 @@ class SmoothingSearch {
     }
   }
 
-  // 1 for each axis that may move downhill, else 0.
+  // 1 for each axis that may move downhill, else 0. One that is all but
+  // straight has nothing left to gain, and slopes that are mostly rounding.
   Pair movable() const {
     const Pair& at = best_->log_lambda;
-    return ((best_->slopes < 0 && at < upper_) ||
-            (best_->slopes > 0 && at > lower_))
+    return ((best_->slopes < 0 && at < upper_ && best_->bends > kStraight) ||
+            (best_->slopes >
+                 (best_->bends < kStraight).cast<double>() * kStraight &&
+             at > lower_))
         .cast<double>();
   }
 
@@ -83,7 +89,7 @@ class SmoothingSearch {
       }
       const Pair slopes = best_->slopes * free;
       const Pair change = -(inverse * slopes.matrix()).array();
-      if (change.abs().maxCoeff() < 3e-6) return true;
+      if (-(change * slopes).sum() < 1e-10) return true;
       const Pair origin = best_->log_lambda;
       if (!move(change)) return slopes.abs().maxCoeff() < 0.05;
       const Eigen::Vector2d moved = best_->log_lambda - origin;
