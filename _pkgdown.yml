@@ -38,6 +38,10 @@ reference:
   - law_fit_methods
   - compare_laws
   - test_plateau
+- title: Graduation
+  contents:
+  - graduate
+  - graduation_methods
 - title: Closing tables
   contents:
   - close_table
@@ -46,11 +50,13 @@ reference:
   - backtest_closure
   - summary.mortail_backtest
   - summary.mortail_open_backtest
-- title: Frailty
+- title: Frailty, aging and wrong ages
   contents:
   - with_frailty
   - frailty_at
   - test_deceleration
+  - states_at
+  - with_misreporting
 - title: Models and projections
   contents:
   - fit_model

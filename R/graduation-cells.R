@@ -70,7 +70,7 @@ split_closed_groups <- function(cells, table) {
   groups <- unique(group_of_row(cells)[unknown])
   problems <- lapply(split_rows(cells)[groups], exposure_problem, cells, table)
   settings <- list(
-    order = 2L, lambda = c(1, 1), start = 1, overdispersion = FALSE
+    order = 2L, lambda = c(1, 1), starts = 1, overdispersion = FALSE
   )
   fits <- cpp_graduate(problems, settings, workers("Splitting"))
   shape <- rep(1, length(row))

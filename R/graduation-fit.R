@@ -53,7 +53,9 @@ smooth_counts <- function(table, cells, members, settings) {
   sound <- which(is.na(laid$reason))
   core <- list(
     order = settings$order, lambda = c(settings$lambda, 1)[1:2],
-    start = if (settings$method == "pspline") 10 else 1000,
+    # Overdispersion can give a second minimum, which is far smoother.
+    starts = (if (settings$method == "pspline") 10 else 1000) *
+      c(1, if (settings$overdispersion && !is.null(settings$over)) 300),
     overdispersion = settings$overdispersion
   )
   fits <- vector("list", length(members))

@@ -21,7 +21,7 @@ using mortail::require;
 struct Settings {
   int order;
   mortail::Pair log_lambda;
-  double log_start;
+  std::vector<double> starts;
   bool overdispersed;
 };
 
@@ -89,8 +89,16 @@ Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
                                  if (thread == 0) Rcpp::checkUserInterrupt();
                                });
   Outcome result;
-  result.search = mortail::SmoothingSearch(graduator, settings.log_lambda)
-                      .run(settings.log_start);
+  for (const double start : settings.starts) {
+    mortail::Smoothed found =
+        mortail::SmoothingSearch(graduator, settings.log_lambda)
+            .run(std::log(start));
+    if (!result.search.converged ||
+        (found.converged && found.best && result.search.best &&
+         found.best->criterion < result.search.best->criterion - 1e-4)) {
+      result.search = std::move(found);
+    }
+  }
   if (!result.search.best) return result;
   const auto covariance = graduator.covariance(*result.search.best);
   if (!covariance) return result;
@@ -128,7 +136,7 @@ Rcpp::List cpp_graduate(const Rcpp::List& problems, const Rcpp::List& settings,
   require(lambda.size() == 2 && order >= 1 && order <= 4, "bad smoothing");
   const Settings own{order,
                      {std::log(lambda[0]), std::log(lambda[1])},
-                     std::log(Rcpp::as<double>(settings["start"])),
+                     as_doubles(element(settings, "starts")),
                      Rcpp::as<bool>(settings["overdispersion"])};
   std::vector<Problem> all;
   for (SEXP problem : problems) all.push_back(problem_of(problem, order));

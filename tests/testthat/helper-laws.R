@@ -45,6 +45,17 @@ example_frailty_laws <- function() {
   )
 }
 
+# These hold some of their parameters in a fit.
+example_aging_laws <- function() {
+  list(
+    mortality_law(
+      "phase_type",
+      m = 40, lambda = 0.4, h1 = 0.001, hm = 1, s = -0.1
+    ),
+    with_misreporting(example_laws()$makeham, 0.01)
+  )
+}
+
 suited_ages <- function(law) {
   whole_life <- c("lazarus", "thiele", "heligman_pollard", "wittstein_full")
   if (law$name %in% whole_life) 0:104 else 30:104

@@ -13,6 +13,14 @@ test_that("the named closures are those of data", {
   same("denuit_goderniaux", 1e-9)
   same("denuit_goderniaux", 1e-9, to = 140, limit_age = 125)
   same("coale_kisker", 1e-6, fit_ages = 84:85, end_rate = 0.7)
+  # On a model these are fitted by least squares unless the user says otherwise.
+  for (method in c("kannisto", "gompertz", "log_quadratic", "coale_kisker")) {
+    on_data <- hush(close_table(table, method, 80:95, 96,
+      fit_method = "least_squares"
+    ))
+    on_model <- rates(hush(close_table(ahead, method, 80:95, 96)))
+    expect_equal(unname(on_model[, "2030"]), on_data$mx, tolerance = 1e-9)
+  }
 })
 
 test_that("closed projections answer, with intervals that agree", {

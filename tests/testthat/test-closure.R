@@ -8,13 +8,17 @@ test_that("published, abridged and cohort data can all be closed", {
     single[c("age", "lx")], abridged[c("age", "width", "mx")],
     data.frame(age = single$age, survivors = single$lx)
   )
+  at_80 <- function(data, method) {
+    closed <- suppressWarnings(close_table(data, method, fit_ages = 75:89))
+    expect_equal(closed$age[-1], (closed$age + closed$width)[-nrow(closed)])
+    life_expectancy(closed, 80)$estimate
+  }
   for (data in inputs) {
-    for (method in c("kannisto", "coale_kisker", "denuit_goderniaux")) {
-      closed <- suppressWarnings(close_table(data, method))
-      expect_equal(closed$age[-1], (closed$age + closed$width)[-nrow(closed)])
-      expect_within(life_expectancy(closed, 80)$estimate, truth, 1)
+    expect_within(life_expectancy(close_table(data), 80)$estimate, truth, 0.01)
+    # These have shapes of their own, but the data's form should not matter.
+    for (method in c("coale_kisker", "denuit_goderniaux")) {
+      expect_within(at_80(data, method), at_80(inputs[[2]], method), 0.03)
     }
-    expect_within(life_expectancy(close_table(data), 80)$estimate, truth, 0.05)
   }
   expect_equal(close_table(inputs[[1]])$qx[51], death_prob(law, 110))
 })

@@ -1,7 +1,7 @@
 # Any outcome is allowed but a crash, a hang or a condition of another class.
 only_own_errors <- function(code) {
   outcome <- tryCatch(
-    withCallingHandlers(code, mortail_warning = function(w) {
+    withCallingHandlers(suppressMessages(code), mortail_warning = function(w) {
       invokeRestart("muffleWarning")
     }),
     mortail_error = function(e) NULL, error = identity, warning = identity
@@ -38,23 +38,26 @@ wild_data <- function() {
   ))
 }
 
+# Returns whether there was a life expectancy, so that refusing all would show.
 ask_everything <- function(x, age) {
   only_own_errors(life_table(x))
-  only_own_errors(life_expectancy(x, age))
+  years <- only_own_errors(life_expectancy(x, age))$estimate
+  expect_false(any(years < 0, na.rm = TRUE))
   only_own_errors(median_age(x))
   only_own_errors(modal_age(x))
   timing <- sample(c("arrears", "continuous"), 1)
   only_own_errors(annuity_value(x, age, runif(1, -0.1, 0.1), timing, 4))
+  any(is.finite(years))
 }
 
 test_that("wild data give fits, tables and closures, or our own errors", {
   withr::local_seed(1)
-  for (attempt in 1:120) {
+  done <- vapply(1:120, function(attempt) {
     data <- wild_data()
     # Compiled laws are slow on wild data, so they come up less often.
     compiled <- names(law_catalogue) %in% names(formula_starts)
     law <- sample(names(law_catalogue), 1, prob = ifelse(compiled, 0.2, 1))
-    ask_everything(data, data$age[1])
+    answered <- ask_everything(data, data$age[1])
     fit <- only_own_errors(fit_law(data, law))
     if (!is.null(fit)) {
       only_own_errors(list(glance(fit), augment(fit), confint(fit, 1)))
@@ -68,16 +71,40 @@ test_that("wild data give fits, tables and closures, or our own errors", {
     if (!is.null(closed)) {
       only_own_errors(life_expectancy(closed))
     }
-  }
+    c(answered, !is.null(fit), !is.null(closed))
+  }, logical(3))
+  expect_gt(min(rowMeans(done) - c(0.6, 0.3, 0.2)), 0)
+})
+
+test_that("wild data give graduations, or our own errors", {
+  withr::local_seed(3)
+  done <- replicate(120, {
+    data <- wild_data()
+    over <- if (runif(1) < 0.3) "year"
+    if (!is.null(over)) data <- merge(data, data.frame(year = 2001:2004))
+    smooth <- only_own_errors(graduate(
+      data, sample(names(graduation_titles), 1), over,
+      order = sample(3, 1), overdispersion = runif(1) < 0.5
+    ))
+    if (!is.null(smooth)) {
+      only_own_errors(list(glance(smooth), augment(smooth), vcov(smooth)))
+      only_own_errors(close_table(smooth))
+      ask_everything(smooth, data$age[1])
+    }
+    !is.null(smooth)
+  })
+  expect_gt(mean(done), 0.1)
 })
 
 test_that("wild parameters give answers, or our own errors", {
   withr::local_seed(2)
-  for (law in rep(c(example_laws(), example_frailty_laws()), 2)) {
+  laws <- c(example_laws(), example_frailty_laws(), example_aging_laws())
+  answered <- vapply(rep(laws, 2), function(law) {
     law$parameters[] <- wild_numbers(length(law$parameters))
     only_own_errors(list(hazard(law, c(0, 250)), death_prob(law, 1e4)))
     ask_everything(law, 65)
-  }
+  }, NA)
+  expect_gt(mean(answered), 0.6)
 })
 
 test_that("damaged fits cannot make the core read out of bounds", {

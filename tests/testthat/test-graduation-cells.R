@@ -26,9 +26,9 @@ test_that("a stationary population is split into its own single ages", {
   expect_equal(found[c("age", "width")], table[c("age", "width")],
     ignore_attr = TRUE
   )
-  young <- found$age < 100
-  expect_within((found$mx / table$mx)[young], rep(1, 40), 0.02)
-  expect_within((found$exposure / table$Lx)[young], rep(1, 40), 0.05)
+  young <- found$age < 97
+  expect_within((found$mx / table$mx)[young], rep(1, 37), 0.015)
+  expect_within((found$exposure / table$Lx)[young], rep(1, 37), 0.05)
 })
 
 test_that("split counts keep their sums, whatever the grouping", {

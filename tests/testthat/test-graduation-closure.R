@@ -40,8 +40,8 @@ test_that("a backtest graduates again, and never sees the hidden ages", {
   hidden <- subset(women, age == 90)
   deviance <- poisson()$dev.resids(hidden$deaths, rate * hidden$exposure, 1)
   expect_equal(found$deviance, mean(deviance))
-  open <- summary(backtest_closure(smooth, "auto", open_age = 85))
-  expect_lt(open$rmse, 0.1)
+  longer <- graduate(subset(france, year > 1990 & age >= 60))
+  expect_lt(summary(backtest_closure(longer, "auto", open_age = 85))$rmse, 0.05)
 })
 
 test_that("a graduation's year is the base of an improvement scale", {

@@ -55,6 +55,7 @@ test_that("a surface of P-splines does too, year by year", {
 })
 
 test_that("the chosen smoothing is optim()'s, with any dispersion", {
+  patch <- subset(men, age %in% 80:94 & year %in% 1961:1969)
   for (overdispersion in c(FALSE, TRUE)) {
     criterion <- function(log_lambda) {
       penalty <- surface_penalty(15, 9, exp(log_lambda))

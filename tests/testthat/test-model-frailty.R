@@ -188,16 +188,18 @@ test_that("z(t) is projected on the data's step, or follows a scenario", {
 
 test_that("every frailty model goes on to an annuity", {
   data <- males(60:95, years)
-  value <- function(fit) {
-    paths <- simulate(bootstrap_fit(extend_ages(fit, 120), 10, 1), 50, 1, 30)
-    annuity_value(paths, 70, 0.02)$estimate
-  }
-  plain <- hush(value(fit_model(data, "lc")))
   for (model in frailty_models) {
     z <- if (model == "aflca") -4 + 0:35 / 11 else 1 + z_year / 50
     for (method in c("ml", "svd")) {
       fit <- fit_model(data, model, method = method, frailty = z)
-      expect_within(hush(value(fit)), plain, 1.5)
+      extended <- hush(extend_ages(fit, 120))
+      paths <- hush(simulate(bootstrap_fit(extended, 10, 1), 50, 1, 30))
+      # The cohort's survival, from the central rates of each period.
+      rate <- rates(hush(forecast(extended, 30)), "qx", 70:120)
+      step <- diff(years)[1]
+      q <- rate[cbind(1:51, 0:50 %/% step + 1)]
+      by_hand <- sum(cumprod(1 - q) / 1.02^(1:51))
+      expect_within(hush(annuity_value(paths, 70, 0.02))$estimate, by_hand, 0.2)
     }
   }
 })

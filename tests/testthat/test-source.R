@@ -121,8 +121,9 @@ for (name in names(sources)) {
 
   test_that(paste("a book on", name, "is worth its members' annuities"), {
     annuity <- about_errors(verbs$annuity_value(x))[1, ]
+    keys <- c("sex", if (name == "graduated_surface") "year")
     book <- cbind(
-      annuity[intersect("sex", names(annuity))], age = 85, amount = 2
+      annuity[intersect(keys, names(annuity))], age = 85, amount = 2
     )
     value <- in_one_year(\(x, ...) value_book(book, x, 0.02, ..., nsim = 20))
     found <- about_errors(value(x))
