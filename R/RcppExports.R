@@ -37,6 +37,10 @@ cpp_interval_faults <- function(age, widths, size, inferred) {
     .Call(`_mortail_cpp_interval_faults`, age, widths, size, inferred)
 }
 
+cpp_first_of_each <- function(index) {
+    .Call(`_mortail_cpp_first_of_each`, index)
+}
+
 cpp_law_parameters <- function(spec) {
     .Call(`_mortail_cpp_law_parameters`, spec)
 }
@@ -117,6 +121,26 @@ cpp_correlation_roots <- function(values, indexes) {
     .Call(`_mortail_cpp_correlation_roots`, values, indexes)
 }
 
+cpp_text_lines <- function(whole) {
+    .Call(`_mortail_cpp_text_lines`, whole)
+}
+
+cpp_odd_quotes <- function(lines) {
+    .Call(`_mortail_cpp_odd_quotes`, lines)
+}
+
+cpp_split_lines <- function(lines, sep, most) {
+    .Call(`_mortail_cpp_split_lines`, lines, sep, most)
+}
+
+cpp_cell_shapes <- function(x) {
+    .Call(`_mortail_cpp_cell_shapes`, x)
+}
+
+cpp_read_numbers <- function(x, valid, decimal) {
+    .Call(`_mortail_cpp_read_numbers`, x, valid, decimal)
+}
+
 cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }
@@ -131,6 +155,10 @@ cpp_table_answers <- function(schedule, asked, workers) {
 
 cpp_path_answers <- function(schedule, rates, asked, workers) {
     .Call(`_mortail_cpp_path_answers`, schedule, rates, asked, workers)
+}
+
+cpp_scale_probabilities <- function(mx, cells, most, workers) {
+    .Call(`_mortail_cpp_scale_probabilities`, mx, cells, most, workers)
 }
 
 cpp_annuity_payments <- function(terms, years) {

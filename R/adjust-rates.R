@@ -58,15 +58,13 @@ adjusted_rates <- function(mx, factor, adjustment, rows, sex = NULL) {
     return(mx * factor)
   }
   open <- is.infinite(rows$width)
-  complete <- function(...) {
-    complete_rates(
-      rep_len(rows$age, length(mx)), replace(rows$width, open, 1), ...,
-      ax = ifelse(open, NA, rows[["ax"]] %||% NA), sex = sex
-    )
-  }
-  q <- complete(mx = mx)$qx
-  mx[] <- complete(qx = pmin(factor * q, pmax(q, certain_death)))$mx
-  mx
+  cells <- length(rows$age)
+  by_cell <- function(x) as.double(rep_len(x, cells))
+  cpp_scale_probabilities(mx, list(
+    age = by_cell(rows$age), width = by_cell(replace(rows$width, open, 1)),
+    ax = by_cell(ifelse(open, NA, rows[["ax"]] %||% NA)),
+    factor = by_cell(factor), sex = sex_codes(sex, cells)
+  ), certain_death, workers("Adjusting"))
 }
 
 certain_ages <- function(rows, mx, adjustment) {

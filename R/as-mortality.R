@@ -152,7 +152,7 @@ guess_names <- function(columns, header, taken) {
   top <- vapply(columns, function(x) {
     max(0, suppressWarnings(as.numeric(x)), na.rm = TRUE)
   }, 0)
-  guess <- settle_measures(token, top, taken)
+  guess <- settle_measures(token, \(own) max(0, top[own], na.rm = TRUE), taken)
   wide <- !is.na(sex_within(header)) | !is.na(period_within(header)) |
     stated_scale(header) > 1 | in_thousands(header) | is_initial(header)
   dimension <- dimension_of(header)

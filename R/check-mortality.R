@@ -19,7 +19,7 @@
 #'   errors. Below age 100 a rate that *stalls* is flagged too: one that rises
 #'   by less than 2.5% a year of age, by 3 standard errors, where 8% is usual.
 #'   The usual causes are overstated ages, and deaths that were never reported;
-#'   [with_misreporting()] shows how few would do.
+#'   [with_misreporting()] shows how many wrong ages it would take.
 #' * `"cohort"`: rates at 50-99 against a smooth curve for each year, averaged
 #'   along each cohort seen in five years or more and compared with the median
 #'   of the seven cohorts around it. Flagged beyond 4% and 4.5 standard errors.

@@ -100,7 +100,7 @@ notional_exposure <- function(surface, rows) {
 scaled_rates <- function(surface, rows, years, paths, scale) {
   cells <- surface_cells(surface, years, rows)
   rate <- surface_rates(surface, cells$rows, cells$year, paths)
-  rate[] <- closure_scales[[scale]]$to(rate)
+  rate <- `dim<-`(closure_scales[[scale]]$to(rate), dim(rate))
   if (!is.finite(sum(rate))) {
     faulty <- take_rows(cells, !is.finite(rowSums(rate)))
     stop_mortail(c(

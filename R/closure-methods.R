@@ -52,7 +52,7 @@ closure_methods <- function() {
 closure_scales <- list(
   log = list(to = log, back = exp),
   logit = list(
-    to = function(m) log(m / pmax(1 - m, 0)),
+    to = function(m) log(m / pmax.int(1 - m, 0)),
     back = function(y) 1 / (1 + exp(-y))
   ),
   log_q = list(

@@ -59,7 +59,7 @@ list_some <- function(x, most = 5, sep = ", ") {
 #' @return A string such as "80-109".
 #' @noRd
 format_span <- function(x) {
-  paste(unique(range(x, na.rm = TRUE)), collapse = "-")
+  paste(unique(c(min(x, na.rm = TRUE), max(x, na.rm = TRUE))), collapse = "-")
 }
 
 grouped_numbers <- function(x) {

@@ -39,7 +39,7 @@ report_dispersion <- function(table, deaths = table$rows[["deaths"]],
     return(invisible())
   }
   # Graduated rates have their own error, whatever the counts beside them.
-  deaths[graduated_rows(table)] <- NA
+  deaths[graduated_rows(table$rows)] <- NA
   found <- gross_dispersion(table, deaths, exposure)
   notes <- sprintf(
     "The dispersion is about %s, so intervals are %s times too narrow.",

@@ -169,7 +169,12 @@ check_sample_size <- function(rows, what, remedy = NULL, survivors = TRUE) {
     stop_mortail(c(
       "{what} needs counts: {.field deaths} and {.field exposure}.",
       i = if (survivors) "A cohort's {.field survivors} will also do.",
-      i = paste("Published rates carry no sample size.", remedy)
+      i = if (is.null(rows[["population"]])) {
+        paste("Published rates carry no sample size.", remedy)
+      } else {
+        "{.fn estimate_exposure} makes exposures from populations."
+      }
     ))
   }
+  report_split_counts(rows)
 }

@@ -4,13 +4,25 @@
 # `inherit_errors()` passes the graduation's error through it.
 
 # The positions of the rows whose error comes from a graduation.
-graduated_rows <- function(table) {
-  column <- table$rows[["mx_error"]]
-  own <- which(vapply(attr(column, "errors"), is_graduated, NA))
+graduated_rows <- function(rows, cover = "graduation") {
+  column <- rows[["mx_error"]]
+  own <- which(vapply(attr(column, "errors"), is_graduated, NA, cover))
   if (length(own) > 0) which(as.double(column) %in% own) else integer()
 }
 
-is_graduated <- function(error) "graduation" %in% error[["covers"]]
+is_graduated <- function(error, cover = "graduation") {
+  cover %in% error[["covers"]]
+}
+
+report_split_counts <- function(rows) {
+  if (length(graduated_rows(rows, "split")) > 0) {
+    warn_mortail(c(
+      "These counts were split from age groups by a graduation, not observed.",
+      i = "Errors and scores that rest on them are too good. Use the grouped
+           counts, or the graduation's rates."
+    ), class = "mortail_split_counts")
+  }
+}
 
 graduated_groups <- function(table) vapply(table$errors, is_graduated, NA)
 
@@ -25,6 +37,7 @@ with_graduated_counts <- function(table) {
   }
   table$rates$noise[own] <- NA
   fitted <- table
+  fitted$rows$mx_error <- NULL
   exposure <- table$rows$exposure[own]
   fitted$rows$exposure[own] <- exposure <- replace(exposure, is.na(exposure), 0)
   fitted$rows$deaths[own] <- exposure * table$rates$mx[own]

@@ -4,30 +4,47 @@
 #' @param points Integer: its ages or years.
 #' @param order Integer: of the differences.
 #' @param spacing Number: the most points between knots; `NULL` for no splines.
+#' @param young Number or `NULL`: the first age, if childhood may bend freely.
 #' @return A list: each point's `first` coefficient, from 0, and its `weights`;
-#'   and the `spectrum` of the penalty.
+#'   the `stiffness` of each difference; and the `spectrum` of the penalty.
 #' @noRd
-grid_axis <- function(points, order = 2, spacing = NULL) {
+grid_axis <- function(points, order = 2, spacing = NULL, young = NULL) {
   axis <- list(first = seq_len(points) - 1L, weights = matrix(1, 1, points))
+  step <- 1
   if (!is.null(spacing) && points > 1) {
     segments <- max(ceiling((points - 1) / spacing), order - 2)
+    step <- (points - 1) / segments
     x <- axis$first * segments / (points - 1)
     axis$first <- as.integer(pmin(floor(x), segments - 1))
     axis$weights <- t(splines::splineDesign(-3:4, x - axis$first))
   }
-  size <- axis$first[points] + nrow(axis$weights)
-  `[[<-`(axis, "spectrum", penalty_spectrum(size, order))
+  count <- max(axis$first[points] + nrow(axis$weights) - order, 0)
+  axis$stiffness <- if (is.null(young)) {
+    rep(1, count)
+  } else {
+    childhood_stiffness(young + step * (seq_len(count) - 1))
+  }
+  `[[<-`(axis, "spectrum", penalty_spectrum(axis$stiffness, order))
+}
+
+# The log rate bends about 500 times as sharply in infancy as among adults, and
+# 10 times as sharply in youth.
+childhood_stiffness <- function(age) {
+  10^stats::approx(
+    c(0, 1, 3, 25, 35), c(-5.4, -3.8, -2, -2, 0), age, rule = 2
+  )$y
 }
 
 # Singular values keep the digits of the smallest. A table of many years asks
 # for the same ones each time.
-penalty_spectrum <- function(size, order) {
-  name <- paste("spectrum", size, order)
-  process[[name]] <- process[[name]] %||% if (size == 1) {
-    0
-  } else {
-    differences <- diff(diag(size), differences = order)
-    c(svd(differences, 0, 0)$d^2, double(order))
+penalty_spectrum <- function(stiffness, order) {
+  if (length(stiffness) == 0) {
+    return(0)
+  }
+  name <- paste("spectrum", order, rlang::hash(stiffness))
+  process[[name]] <- process[[name]] %||% {
+    differences <- diff(diag(length(stiffness) + order), differences = order)
+    c(svd(sqrt(stiffness) * differences, 0, 0)$d^2, double(order))
   }
 }
 
@@ -99,8 +116,11 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
   base[place] <- cells$rows$exposure[own] * exp(cells$rows$offset[own]) *
     cells$worth[cells$rows$row[own]]
   spacing <- if (settings$method == "pspline") settings$spacing
+  # Between groups the penalty alone sets the rates, so it has to suit each age.
+  closed <- table$rows$width[rows] > 1 & is.finite(table$rows$width[rows])
+  young <- if (any(closed) && is.null(settings$reference)) min(age)
   list(
-    age = grid_axis(shape[1], settings$order, spacing),
+    age = grid_axis(shape[1], settings$order, spacing, young),
     year = grid_axis(shape[2], settings$order, spacing),
     first = as.integer(place[first] - 1), size = cells$pieces[rows],
     deaths = as.double(deaths), base = replace(base, is.na(base), 0),
@@ -128,8 +148,8 @@ check_spread <- function(x, deaths, order, what) {
 checked_fit <- function(fit) {
   if (is.null(fit) || max(abs(fit$values)) > 100) {
     fail_group(
-      "the deaths are too few to settle a curve; pool them, or lower `order` ",
-      "or `lambda`"
+      "the deaths do not settle a curve; if they are few, pool them or lower ",
+      "`order`; if they are weighted, set `overdispersion`"
     )
   }
   if (!fit$converged) {

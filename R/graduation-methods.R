@@ -6,7 +6,10 @@
 #' smoothed away.
 #'
 #' @section Columns of `tidy()`:
-#' It is [data][mortality_data] by single ages, which every verb takes.
+#' It is [data][mortality_data] by single ages, which every verb takes. Answers,
+#' closures and adjustments use its graduated rates. Fits and backtests use its
+#' counts, and warn if those were split; to backtest the graduation, give the
+#' object itself.
 #'
 #' | Column | Holds |
 #' |---|---|

@@ -22,6 +22,10 @@ new_graduation <- function(table, cells, members, fits, settings) {
   x$dispersion <- x$deviance / replace(x$size - x$df, x$size - x$df < 1, NA)
   scale <- pmax(x$dispersion * settings$overdispersion, 1, na.rm = TRUE)
   cells$errors <- graduation_errors(cells, members, fits$values, scale)
+  split <- !is.na(first_where(table, cells$pieces > 1 & table$rows$counted))
+  cells$errors[split] <- map_known(
+    cells$errors[split], `[[<-`, "covers", c("graduation", "split")
+  )
   structure(c(x, smoothing_outcomes(fits, settings$over), list(
     rates = graduated_frame(cells, table), settings = settings,
     counts = new_frame(table$rows[names(table$rows) != "counted"]),

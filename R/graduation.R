@@ -12,10 +12,10 @@
 #' likelihood (REML, by Laplace's approximation). Standard errors are Bayesian,
 #' so they allow for the bias of smoothing, but not for the choice of `lambda`.
 #'
-#' Infancy is unlike the ages next to it, and makes the chosen smoothing too
-#' light for the rest: leave it out by `ages`, or give a `reference`. Ages with
-#' no exposure follow their neighbours, along a straight line at the top.
-#' [close_table()] gives that end a better shape.
+#' On single ages, infancy makes the chosen smoothing too light for the rest:
+#' leave it out by `ages`, or give a `reference`. Ages with no exposure follow
+#' their neighbours, along a straight line at the top. [close_table()] gives
+#' that end a better shape.
 #'
 #' @section Large populations:
 #' In national data, epidemics and unusual cohorts are far beyond Poisson noise.
@@ -25,7 +25,8 @@
 #' @section Age groups:
 #' A group's deaths are Poisson in the sum of its single ages, whose exposures
 #' are interpolated smoothly within the group's total. The intervals allow for
-#' the usual error of that.
+#' the usual error of that. The penalty is relaxed below age 35, where the curve
+#' bends sharply, so an abridged table can start at 0.
 #'
 #' An open group is split up to 110+. Its rates bend as those of the
 #' [auto_closure] do, unless there is a `reference`. Its people are followed
@@ -110,7 +111,23 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     )
     fits <- smooth_counts(table, cells, members, settings)
   }
-  new_graduation(table, cells, members, fits, settings)
+  report_falling_top(new_graduation(table, cells, members, fits, settings))
+}
+
+report_falling_top <- function(x) {
+  table <- graduated_tables(x)
+  rate <- table$rows$mx * (table$rows$age >= 80)
+  falls <- rate[last_rows(table)] < 0.9 * vapply(
+    split_rows(table, rate), max, 0
+  )
+  if (any(falls, na.rm = TRUE)) {
+    inform_mortail(c(
+      "The rates fall at the highest ages in {sum(falls, na.rm = TRUE)}
+       table{?s}, as for {group_labels(table$keys, which(falls)[1])}.",
+      i = "They follow the data there. {.fn close_table} replaces them."
+    ), class = "mortail_falling_top")
+  }
+  x
 }
 
 graduation_titles <- c(whittaker = "Whittaker-Henderson", pspline = "P-spline")

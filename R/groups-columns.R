@@ -15,6 +15,11 @@ take_rows <- function(columns, rows) {
   })
 }
 
+# Spares a copy where every row is kept.
+kept_rows <- function(columns, kept) {
+  if (isTRUE(all(kept))) columns else take_rows(columns, kept)
+}
+
 # A column that only some frames have is NA in the others' rows.
 bind_frames <- function(frames) {
   vctrs::vec_rbind(!!!lapply(frames[lengths(frames) > 0], new_frame))
@@ -26,7 +31,9 @@ bind_frames <- function(frames) {
 #' @return An integer vector, numbered in order of first appearance.
 #' @noRd
 group_index <- function(columns, n = length(columns[[1]])) {
-  as.vector(vctrs::vec_group_id(vctrs::new_data_frame(c(columns), n = n)))
+  index <- vctrs::vec_group_id(vctrs::new_data_frame(c(columns), n = n))
+  attr(index, "n") <- NULL
+  index
 }
 
 # Where each row of `x` is in `y`; both are lists of the same columns. A key
@@ -76,7 +83,8 @@ stack_columns <- function(tables) {
   all_names <- unique(unlist(lapply(tables, names)))
   lapply(rlang::set_names(all_names), function(name) {
     unlist(lapply(tables, function(table) {
-      table[[name]] %||% rep(defaults[[name]] %||% NA, length(table$age))
+      column <- table[[name]] %||% defaults[[name]] %||% NA
+      if (length(column) == 1) rep(column, length(table$age)) else column
     }), use.names = FALSE)
   })
 }

@@ -78,7 +78,7 @@ named_laws <- function(laws) {
   }
   given <- rlang::names2(laws)
   laws <- lapply(laws, as_law, arg = "laws")
-  names(laws) <- ifelse(given == "", vapply(laws, law_title, ""), given)
+  names(laws) <- ifelse(given == "", vapply(laws, compared_title, ""), given)
   if (anyDuplicated(names(laws))) {
     stop_mortail(c(
       "{.arg laws} has {names(laws)[duplicated(names(laws))]} twice.",
@@ -86,6 +86,16 @@ named_laws <- function(laws) {
     ))
   }
   laws
+}
+
+# What a fit holds tells two laws of one kind apart.
+compared_title <- function(law) {
+  held <- law$parameters[c(
+    if (is_misreported(law)) c("years", "from"),
+    if (law$name == "phase_type") "m"
+  )]
+  held <- held[!is.na(held)]
+  toString(c(law_title(law), sprintf("%s = %g", names(held), held)))
 }
 
 law_scores <- function(fit) {

@@ -231,7 +231,8 @@ law_curves <- function(law, newdata) {
 #' Frailty among the survivors at each age
 #'
 #' Under [phase_type] aging frailty is not fixed at birth. It is the death rate
-#' of a life's present state over that of the first state.
+#' of a life's present state over that of the first state. Such a law cannot
+#' have covariates here.
 #'
 #' @param law A law from [with_frailty()], a `gamma_gompertz`, `gamma_makeham`
 #'   or `phase_type` law, or a fit of one.

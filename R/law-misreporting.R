@@ -10,18 +10,20 @@
 #' groups' hazards, weighted by their survivors. Below it, ages are right.
 #'
 #' @section Fitting:
-#' [fit_law()] estimates the true law and `share`, from 0 to 0.5. It holds
-#' `years` and `from`: try several. [confint()] gives the profile interval of
-#' `share`, and [compare_laws()] tests the fit against the true law alone.
-#' Covariates multiply the recorded hazard.
+#' [fit_law()] estimates the true law and `share`, from 0 to 0.5. A `share`
+#' that you give here is only its start; `fixed = c(share = )` holds it. It
+#' always holds `years` and `from`, so try several. [confint()] gives the
+#' profile interval of `share`, and [compare_laws()] tests the fit against the
+#' true law alone. Covariates multiply the recorded hazard.
 #'
 #' A good fit does not show that ages are wrong, since a real deceleration has
 #' the same shape. It shows what error would be enough; whether the records
-#' could hold so much is a question for their validation.
+#' could hold so much is a question for their validation. If it takes tens of
+#' per cent, look for another fault, such as deaths that were never reported.
 #'
 #' @param law The true law: a law, a law's name, or a fit to one group. If it
 #'   has misreporting already, that is replaced; so `share = 0` gives a fit's
-#'   true curve.
+#'   true curve, with no interval.
 #' @param share A number from 0 to 1. Leave it out for a law that is only to be
 #'   fitted.
 #' @param years A number: by how much the wrong ages are too high.

@@ -81,7 +81,10 @@ catalogue_law <- function(name, values) {
   }
   if (length(values) > 0) {
     law$parameters <- check_parameters(values, law, "...")
-    check_complete(law)
+    # The number of states alone makes a law that is to be fitted.
+    if (name != "phase_type" || !identical(names(values), "m")) {
+      check_complete(law)
+    }
   }
   law
 }

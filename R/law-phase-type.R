@@ -20,11 +20,12 @@
 #' Ages at death can barely tell five parameters apart, so [fit_law()] holds
 #' `m`: at `fixed = c(m = )`, at the law's own value, or else at 500. With few
 #' states, people of one age differ so much that the hazard levels off early;
-#' national data need several hundred. Give a wide range of ages, and compare
-#' some values of `m` by AIC. The states depend on `m`, so they describe the
-#' model, and are not a measurement.
+#' national data need 500 to 1,000. Give a wide range of ages, and compare
+#' some values of `m`, as in the example. The states depend on `m`, so they
+#' describe the model, and are not a measurement.
 #'
-#' @param law A `"phase_type"` law from [mortality_law()], or a fit of one.
+#' @param law A `"phase_type"` law from [mortality_law()], or a fit of one
+#'   with no covariates.
 #' @param age Numeric: exact ages.
 #' @return A tibble: a fit's keys, `age`, `state`, the `share` of the survivors
 #'   who are in it, and its death rate, `hazard`.
@@ -40,6 +41,10 @@
 #'
 #' men <- subset(ew_males, year == 2010 & age >= 40)
 #' fit <- fit_law(men, "phase_type", fixed = c(m = 500))
+#' compare_laws(men, list(
+#'   few = mortality_law("phase_type", m = 200),
+#'   many = mortality_law("phase_type", m = 500)
+#' ))
 #' annuity_value(fit, age = 65, interest = 0.02)
 #' frailty_at(fit, c(65, 85, 100))
 #' @aliases phase_type
@@ -78,7 +83,7 @@ usual_states <- 500
 report_held_states <- function(m) {
   inform_mortail(c(
     "The number of states, {.arg m}, is held at {m} and is not estimated.",
-    i = "Choose it with {.code fixed = c(m = )}."
+    i = "Choose it as in {.code mortality_law(\"phase_type\", m = 1000)}."
   ), class = "mortail_held_states")
 }
 

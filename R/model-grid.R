@@ -14,6 +14,7 @@ population_table <- function(data, by) {
   times <- intersect(c("year", "year_width"), names(data))
   usual <- is.null(by) && is.null(columns[["cohort"]])
   table <- group_table(data, if (!usual) c(labels, times), gaps = TRUE)
+  report_split_counts(table$rows)
   first <- cpp_run_starts(table$keys[labels], group_count(table))
   table$populations <- take_rows(table$keys[labels], first)
   start <- first_rows(table)[first]

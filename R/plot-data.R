@@ -160,7 +160,9 @@ autoplot.mortail_closure <- function(object, ages = NULL, ...) {
     ggplot2::geom_point(data = replaced, shape = 1, size = 1, na.rm = TRUE) +
     curve_layer(curves[fitted, ], layout)
   captioned(picture, paste0(
-    "Filled points are kept; the line ",
+    "Filled points are ",
+    if (length(graduated_rows(rows)) > 0) "graduated and ",
+    "kept; the line ",
     if (all(is.na(replaced$y))) "is fitted." else "replaces the rings."
   ))
 }

@@ -17,7 +17,8 @@ find_age_column <- function(cells, given) {
   }
   at <- arrayInd(which(named), dim(top))
   share <- vapply(seq_len(min(nrow(at), 50)), function(k) {
-    below <- utils::head(cells[-seq_len(at[k, 1]), at[k, 2]], 300)
+    rows <- at[k, 1] + seq_len(min(300, nrow(cells) - at[k, 1]))
+    below <- cells[rows, at[k, 2]]
     below <- below[below != ""]
     if (any(is_age(utils::head(below, 60)))) mean(is_age(below)) else 0
   }, 0)

@@ -11,7 +11,8 @@ tables_to_data <- function(tables, spec) {
   cells <- stack_columns(lapply(parts, `[[`, "cells"))
   keys <- choose_keys(cells)
   data <- new_mortail_data(cast_cells(cells, keys, spec$place))
-  sources <- lapply(split(cells$source, cells$measure), unique)
+  kinds <- bind_frames(lapply(parts, `[[`, "kinds"))
+  sources <- lapply(split(kinds$source, kinds$measure), unique)
   unused <- setdiff(grep("^label:", names(cells), value = TRUE), keys)
   ignored <- c(gather("ignored"), sub("^label:", "", unused))
   if (!is.null(data[["ax"]]) && !is_years_lived_by_dying(data)) {
@@ -55,33 +56,39 @@ with_central_exposure <- function(data, headers, place) {
   structure(data, notes = "Converted initial exposures to central ones.")
 }
 
+has_empty_text <- function(x) !is.numeric(x) && !all(nzchar(as.character(x)))
+
 cast_cells <- function(cells, keys, place) {
   for (key in keys) {
+    if (!anyNA(cells[[key]]) && !has_empty_text(cells[[key]])) next
     refuse_labels(
       cells[[key]] %in% c(NA, ""), cells$source,
       paste("the", sub("^\\w+:", "", key), "of some values"), place,
       "Label them all, or read one `sheet` at a time.", cells$row
     )
   }
-  record <- group_index(c(cells[c(keys, "age")], list(cells$width %in% Inf)))
-  check_single_values(cells, record, place)
-  first <- which(!duplicated(record))
-  columns <- take_rows(cells[c(keys, "age", "width", "kind")], first)
-  for (measure in unique(cells$measure)) {
-    at <- which(cells$measure == measure)
-    columns[[measure]] <- cells$value[at][match(seq_along(first), record[at])]
-  }
+  record <- group_index(
+    c(cells[c(keys, "age")], list(is.infinite(cells$width)))
+  )
+  measure <- group_index(cells["measure"])
+  first <- cpp_first_of_each(record)
+  slot <- record + (measure - 1L) * length(first)
+  check_single_values(cells, slot, place)
+  columns <- cells[c(keys, "age", "width", "kind")]
+  if (length(first) < length(record)) columns <- take_rows(columns, first)
+  values <- matrix(NA_real_, length(first), max(measure))
+  values[slot] <- cells$value
+  columns[cells$measure[cpp_first_of_each(measure)]] <- matrix_columns(values)
   columns <- one_open_group(columns, keys)
   columns$kind <- NULL
   rlang::set_names(columns, make.unique(sub("^\\w+:", "", names(columns)), "_"))
 }
 
-check_single_values <- function(cells, record, place) {
-  slot <- group_index(list(record, cells$measure))
-  second <- anyDuplicated(slot)
-  if (second == 0) {
+check_single_values <- function(cells, slot, place) {
+  if (max(tabulate(slot)) == 1) {
     return(invisible())
   }
+  second <- anyDuplicated(slot)
   both <- c(match(slot[second], slot), second)
   measure <- cells$measure[second]
   stop_mortail(c(
@@ -102,12 +109,19 @@ check_single_values <- function(cells, record, place) {
 # populations end at different ages. Each keeps the open group that follows its
 # own figures, and loses the empty rows that this covers.
 one_open_group <- function(columns, keys) {
+  open <- is.infinite(columns$width)
+  age <- columns$age
+  if (!any(open) ||
+    identical(open, age == max(age)) && !"rest" %in% columns$kind[open]) {
+    return(columns)
+  }
   values <- columns[names(columns) %in% measure_columns]
   filled <- Reduce(`|`, lapply(values, Negate(is.na)))
   group <- group_index(columns[keys], length(filled))
-  highest <- function(x, at) stats::ave(ifelse(at, x, -1), group, FUN = max)
-  open <- columns$width %in% Inf
-  age <- columns$age
+  highest <- function(x, at) {
+    rising <- which(at)[order(x[at])]
+    `[<-`(rep(-1, max(group)), group[rising], x[rising])[group]
+  }
   end <- highest(age + pmax(columns$width, 1, na.rm = TRUE), filled & !open)
   rest <- columns$kind == "rest"
   filled[rest & highest(age, open & filled & !rest) == end] <- FALSE
@@ -115,7 +129,8 @@ one_open_group <- function(columns, keys) {
   columns$age[moved] <- age[moved] <- end[moved]
   top <- highest(age, open & filled & (age <= end | end < 0))
   top[top < 0] <- highest(age, open)[top < 0]
-  take_rows(columns, ifelse(open, age == top, filled | age < top | top < 0))
+  kept <- open & age == top | !open & (filled | age < top | top < 0)
+  kept_rows(columns, kept)
 }
 
 report_reading <- function(data, sources, ignored, unread, notes) {

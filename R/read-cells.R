@@ -51,8 +51,7 @@ row_text <- function(cells) {
 
 # A quote that never closes would swallow the rest of the file.
 balance_quotes <- function(lines) {
-  quoted <- which(grepl("\"", lines, fixed = TRUE))
-  odd <- quoted[nchar(gsub("[^\"]+", "", lines[quoted], perl = TRUE)) %% 2 == 1]
+  odd <- cpp_odd_quotes(lines)
   opens <- matches(lines[odd], "(^|[,;\t|]) *\"[^\"]*(\"\"[^\"]*)*$")
   if (length(odd) %% 2 == 1 || !all(opens[seq_along(odd) %% 2 == 1])) {
     lines[odd] <- gsub("\"", "", lines[odd], fixed = TRUE)
@@ -61,20 +60,10 @@ balance_quotes <- function(lines) {
 }
 
 split_lines <- function(lines, sep, path) {
-  connection <- textConnection(lines, encoding = "UTF-8")
-  on.exit(close(connection))
-  counts <- read_or_refuse(utils::count.fields(
-    connection, sep, "\"", blank.lines.skip = FALSE, comment.char = ""
-  ), path)
-  width <- max(1, counts, na.rm = TRUE)
-  check_grid_size(length(lines), width, path)
-  columns <- read_or_refuse(scan(
-    text = lines, what = rep(list(""), width), nmax = length(lines),
-    sep = sep, quote = "\"", na.strings = character(), fill = TRUE,
-    blank.lines.skip = FALSE, multi.line = FALSE, quiet = TRUE
-  ), path)
-  cells <- matrix(tidy_cells(unlist(columns)), ncol = width)
-  list(cells = cells, rows = which(!is.na(counts))[seq_len(nrow(cells))])
+  grid <- cpp_split_lines(enc2utf8(lines), sep, limits$cells / 5)
+  check_grid_size(length(lines), grid$width, path)
+  read_or_refuse(if (grid$unclosed) stop("A quote is never closed."), path)
+  list(cells = tidy_cells(grid$cells), rows = grid$rows)
 }
 
 check_grid_size <- function(rows, columns, path) {
@@ -89,7 +78,12 @@ check_grid_size <- function(rows, columns, path) {
 
 # Spreadsheets keep a label from becoming a date by writing it as ="1-4".
 tidy_cells <- function(x) {
-  untidy <- matches(x, "[^!-~]|^[=']|&")
+  shapes <- cpp_cell_shapes(x)
+  untidy <- matches(x[shapes$first], "[^!-~]|^[=']|&")
+  if (!any(untidy)) {
+    return(x)
+  }
+  untidy <- which(untidy[shapes$shape])
   x[untidy] <- per_label(x[untidy], function(labels) {
     entities <- c("&lt;" = "<", "&gt;" = ">", "&nbsp;" = " ", "&amp;" = "&")
     text <- squish(rewrite(substr(labels, 1, 2000), entities))

@@ -84,7 +84,7 @@ mapped_columns <- function(header, label, map, position = NULL) {
 }
 
 column_role <- function(x, dimension, token, own) {
-  labels <- as.character(utils::head(unique(x[!is.na(x)]), 2000))
+  labels <- as.character(first_distinct(x, 2000))
   labels <- labels[!is_missing_mark(labels)]
   if (length(labels) == 0) {
     return(if (nzchar(own) && is.na(dimension)) "number" else "empty")
@@ -97,11 +97,17 @@ column_role <- function(x, dimension, token, own) {
   content_role(labels, token, own)
 }
 
+first_distinct <- function(x, most) {
+  labels <- unique(utils::head(x, 4 * most))
+  if (length(labels) <= most) labels <- vctrs::vec_unique(x)
+  utils::head(labels[!is.na(labels)], most)
+}
+
 content_role <- function(labels, token, own) {
   # Under a quantity, a sex or a year, what starts as a number has to be one.
   promised <- !is.na(token) | !is.na(parse_sexes(own)) | is_period(own)
   numeric <- looks_numeric(labels) | promised & matches(labels, "^\\d+[^-/]*$")
-  dated <- all(is_period(labels))
+  dated <- is_period(labels[1]) && all(is_period(labels))
   if (mean(numeric) > if (promised) 0 else 0.5) {
     return(if (dated && !nzchar(own)) "year" else "number")
   }
@@ -156,12 +162,13 @@ pick_value_columns <- function(info, facets, table) {
 
 # Numbers that change from age to age, under a header that says nothing known.
 unexplained_numbers <- function(table, info) {
-  varies <- vapply(table$columns, function(x) {
-    mean(x[-1] != x[-length(x)]) > 0.5 & length(unique(x)) >= min(length(x), 3)
-  }, NA)
-  varies %in% TRUE & info$role == "number" & seq_along(varies) > table$age &
+  found <- info$role == "number" & seq_along(info$role) > table$age &
     is.na(info$token) & !matches(info$label, "(?i)code|\\bid\\b|\\(x\\)") &
     !any(info$given %in% measure_columns)
+  replace(found, found, vapply(table$columns[found], function(x) {
+    isTRUE(mean(x[-1] != x[-length(x)]) > 0.5) &&
+      length(unique(x)) >= min(length(x), 3)
+  }, NA))
 }
 
 # Numbers to the right of every header are cells that have slipped sideways.

@@ -7,10 +7,12 @@
 #' @return `cells`.
 #' @noRd
 read_keys <- function(cells, place, sexes) {
-  rows <- cells[["row"]] %||% seq_along(cells$age)
+  delayedAssign("rows", rep_len(
+    cells[["row"]] %||% seq_along(cells$age), max(lengths(cells))
+  ))
   if (!is.null(cells[["sex"]])) {
     labels <- as.character(cells$sex)
-    cells$sex <- parse_sexes(decode_sexes(labels, sexes))
+    cells$sex <- per_label(labels, \(x) parse_sexes(decode_sexes(x, sexes)))
     refuse_labels(
       is.na(cells$sex), labels, "the sex of some values", place,
       "Label each, or explain codes: `sexes = c(male = 1, female = 2)`.", rows
@@ -41,7 +43,9 @@ decode_sexes <- function(x, sexes) {
 # Beside M, V is a woman in Dutch, but a man in Spanish and Lithuanian.
 meaning_of_v <- function(table) {
   text <- Filter(is.character, c(table$columns, table[c("header", "sheets")]))
-  holds <- function(x) any(x %in% c("V", "v")) && any(x %in% c("M", "m"))
+  holds <- function(x) {
+    any(vctrs::vec_in(as.vector(x), c("V", "v"))) && any(x %in% c("M", "m"))
+  }
   words <- header_words(table$header[, table$age])
   if (!any(vapply(text, holds, NA)) || any(matches(words, "leeftijd"))) {
     return(NULL)
@@ -67,6 +71,9 @@ choose_keys <- function(cells) {
   keys <- names(cells)[kind == "key"]
   optional <- c(names(cells)[kind == "label"], names(cells)[kind == "spare"])
   optional <- Filter(function(x) could_be_key(cells[[x]], cells$age), optional)
+  if (length(optional) == 0) {
+    return(c(keys, standard))
+  }
   cell <- group_index(cells[c(keys, standard, "age", "measure")])
   group <- group_index(cells[standard], length(cell))
   for (name in optional) {
@@ -82,7 +89,10 @@ choose_keys <- function(cells) {
 }
 
 could_be_key <- function(labels, age) {
-  levels <- length(unique(labels))
+  if (length(cpp_run_starts(list(labels), length(labels))) == 1) {
+    return(FALSE)
+  }
+  levels <- vctrs::vec_unique_count(labels)
   levels > 1 && !anyNA(labels) && all(nzchar(labels)) &&
     (all(age == age[1]) || max(group_index(list(labels, age))) > 1.5 * levels)
 }

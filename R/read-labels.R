@@ -55,8 +55,8 @@ matches <- function(x, pattern) grepl(pattern, x, perl = TRUE)
 
 # Columns repeat few labels many times.
 per_label <- function(x, fun, ...) {
-  labels <- unique(as.vector(x))
-  fun(labels, ...)[match(x, labels)]
+  labels <- vctrs::vec_unique(as.vector(x))
+  fun(labels, ...)[vctrs::vec_match(as.vector(x), labels)]
 }
 
 # The numbers that group `group` of a pattern captures; NA where it fails.
@@ -125,7 +125,7 @@ parse_ages <- function(x) {
   take_rows(out, match(x, labels))
 }
 
-is_age <- function(x) !is.na(parse_ages(x)$age)
+is_age <- function(x) per_label(x, \(labels) !is.na(parse_ages(labels)$age))
 
 is_period <- function(x) !is.na(parse_periods(x)$year)
 

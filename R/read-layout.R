@@ -38,6 +38,9 @@ split_panels <- function(grid, age) {
     titled <- age$column == 1 && !all(above[, j] %in% c("", above[, 1]))
     titled || any(ages(j) != ages(age$column), na.rm = TRUE)
   }, which(header == header[age$column] & seq_along(header) > age$column))
+  if (length(again) == 0) {
+    return(list(grid))
+  }
   starts <- c(1, again - age$column + 1)
   alone <- rowSums(cells[, -1, drop = FALSE] != "") == 0 & !is_age(cells[, 1])
   cells[alone, starts] <- cells[alone, 1]
@@ -49,9 +52,11 @@ split_panels <- function(grid, age) {
 
 # Blank rows and columns mean nothing, nor does a row that numbers the columns.
 trim_grid <- function(grid) {
-  used <- colSums(grid$cells != "") > 0
-  cells <- grid$cells[, used, drop = FALSE]
-  keep <- rowSums(cells != "") > 0
+  filled <- nzchar(grid$cells)
+  dim(filled) <- dim(grid$cells)
+  used <- colSums(filled) > 0
+  cells <- if (all(used)) grid$cells else grid$cells[, used, drop = FALSE]
+  keep <- rowSums(filled) > 0
   if (ncol(cells) > 3) {
     for (i in utils::head(which(cells[, 2] %in% c("2", "(2)")), 1)) {
       keep[i] <- any(gsub("[()]", "", cells[i, ]) != seq_len(ncol(cells)))
@@ -61,6 +66,9 @@ trim_grid <- function(grid) {
 }
 
 grid_rows <- function(grid, at) {
+  if (keeps_all(at, length(grid$rows))) {
+    return(grid)
+  }
   grid$cells <- grid$cells[at, , drop = FALSE]
   grid$rows <- grid$rows[at]
   grid
@@ -70,20 +78,38 @@ count_cells <- function(cells, test) {
   rowSums(matrix(per_label(cells, test), nrow(cells)))
 }
 
+# By row, how many cells outside one column are `numbers`, or `marks` for none.
+count_values <- function(cells, column) {
+  shapes <- cpp_cell_shapes(cells)
+  kinds <- cells[shapes$first]
+  count <- function(found) {
+    if (!any(found)) {
+      return(0)
+    }
+    found <- found[shapes$shape]
+    dim(found) <- dim(cells)
+    rowSums(found) - found[, column]
+  }
+  list(
+    numbers = rep_len(count(looks_numeric(kinds)), nrow(cells)),
+    marks = count(kinds != "" & is_missing_mark(kinds))
+  )
+}
+
 #' Which rows hold data
 #' @param cells Character matrix.
 #' @param age A list from `find_age_column()`.
-#' @param numbers Integer: how many other cells of each row are numbers.
+#' @param values A list from `count_values()`.
 #' @return A logical vector.
 #' @noRd
-data_rows <- function(cells, age, numbers) {
+data_rows <- function(cells, age, values) {
   ages <- parse_ages(cells[, age$column])
-  aged <- !is.na(ages$kind) & seq_along(numbers) > age$row
+  aged <- replace(!is.na(ages$kind), seq_len(age$row), FALSE)
   # A numbered footnote or a heading "Total" has no values beside it.
-  marks <- count_cells(cells[, -age$column, drop = FALSE], function(x) {
-    x != "" & is_missing_mark(x)
-  })
-  bare <- aged & numbers + marks == 0
+  bare <- aged & values$numbers + values$marks == 0
+  if (!any(bare)) {
+    return(aged)
+  }
   rising <- c(FALSE, diff(ages$age) > 0) %in% TRUE
   inside <- seq_along(aged) < max(0, which(aged & !bare))
   carries_on <- cumsum(bare & !rising & !inside) == 0
@@ -93,14 +119,17 @@ data_rows <- function(cells, age, numbers) {
 # Where age labels a block, its later rows leave the age empty.
 mend_ages <- function(cells, age, numbers) {
   labels <- cells[, age$column]
-  start <- which(is_age(labels) & seq_along(labels) > age$row)[1]
-  inside <- which(numbers > 0 & seq_along(labels) >= start)
-  if (isTRUE(mean(labels[inside] == "") > 0.4)) {
-    cells[inside, age$column] <- fill_down(labels[inside])
+  if (any(numbers[!nzchar(labels)] > 0)) {
+    start <- which(is_age(labels) & seq_along(labels) > age$row)[1]
+    inside <- which(numbers > 0 & seq_along(labels) >= start)
+    if (isTRUE(mean(labels[inside] == "") > 0.4)) {
+      cells[inside, age$column] <- fill_down(labels[inside])
+    }
   }
   # A spreadsheet's row of totals adds up the ages too.
-  at <- which(captured(labels, "^(\\d{3,})$") > limits$age)
-  cells[at[parse_ages(cells[at, 1])$kind %in% "total"], age$column] <- ""
+  at <- which(per_label(labels, captured, "^(\\d{3,})$") > limits$age)
+  at <- at[parse_ages(cells[at, 1])$kind %in% "total"]
+  if (length(at) > 0) cells[at, age$column] <- ""
   cells
 }
 
@@ -109,15 +138,16 @@ fill_down <- function(x, known = x != "") {
 }
 
 split_grid <- function(grid, age) {
-  numbers <- count_cells(grid$cells[, -age$column, drop = FALSE], looks_numeric)
+  values <- count_values(grid$cells, age$column)
+  numbers <- values$numbers
   grid$cells <- mend_ages(grid$cells, age, numbers)
-  is_data <- data_rows(grid$cells, age, numbers)
+  is_data <- data_rows(grid$cells, age, values)
   if (!any(is_data & numbers > 0)) {
     return(list())
   }
   starts <- table_starts(grid, age$column, is_data, numbers)
-  parts <- split(seq_along(is_data), cumsum(seq_along(is_data) %in% starts))
-  tables <- lapply(unname(parts), function(rows) {
+  parts <- Map(seq, starts, c(starts[-1] - 1, length(is_data)))
+  tables <- lapply(parts, function(rows) {
     shape_table(grid_rows(grid, rows), age$column, is_data[rows], numbers[rows])
   })
   lapply(tables, c, list(opening = tables[[1]]$title))
@@ -127,7 +157,11 @@ split_grid <- function(grid, age) {
 table_starts <- function(grid, column, is_data, numbers) {
   first <- which(is_data)[1]
   run <- cumsum(is_data)
-  between <- which(!is_data & run > 0 & run < max(run))
+  between <- which(!is_data)
+  between <- between[run[between] > 0 & run[between] < max(run)]
+  if (length(between) == 0) {
+    return(1)
+  }
   cells <- grid$cells[between, , drop = FALSE]
   seen <- row_text(utils::head(grid$cells, first - 1))
   wide <- rowSums(cells != "") > 1
@@ -140,7 +174,8 @@ table_starts <- function(grid, column, is_data, numbers) {
 
 shape_table <- function(grid, column, is_data, numbers) {
   cells <- grid$cells
-  first <- which(is_data)[1]
+  data <- which(is_data)
+  first <- data[1]
   heads <- header_rows(cells, column, first, numbers)
   above <- seq_len(min(heads, first) - 1)
   rest <- setdiff(which(!is_data), c(above, heads))
@@ -148,10 +183,10 @@ shape_table <- function(grid, column, is_data, numbers) {
   repeated <- text %in% row_text(cells[heads, , drop = FALSE])
   check_stray_rows(grid, column, rest[!repeated], is_data, numbers)
   c(grid[!names(grid) %in% c("cells", "rows", "age")], list(
-    columns = matrix_columns(cells[is_data, , drop = FALSE]),
+    columns = lapply(seq_len(ncol(cells)), function(j) cells[data, j]),
     header = cells[heads, , drop = FALSE], age = column,
     rows = grid$rows[is_data], title = row_text(cells[above, , drop = FALSE]),
-    sections = section_labels(text[!repeated], rest[!repeated], which(is_data))
+    sections = section_labels(text[!repeated], rest[!repeated], data)
   ))
 }
 
@@ -184,6 +219,9 @@ header_rows <- function(cells, column, first, numbers) {
 
 # A row of numbers whose age cannot be read must not pass for a footnote.
 check_stray_rows <- function(grid, column, rest, is_data, numbers) {
+  if (length(rest) == 0) {
+    return(invisible())
+  }
   cells <- grid$cells[rest, , drop = FALSE]
   labels <- cells[, column]
   totals <- count_cells(cells, function(x) parse_ages(x)$kind %in% "total")
@@ -210,7 +248,7 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
 #' @param text Character: the rows that are neither header nor data.
 #' @param at,data Integer: their positions, and those of the data rows.
 #' @return A list of `sex`, `period`, `measure` and `group` labels, one for each
-#'   data row.
+#'   data row; `NULL` where there are none.
 #' @noRd
 section_labels <- function(text, at, data) {
   found <- list(
@@ -222,6 +260,8 @@ section_labels <- function(text, at, data) {
   found$group <- replace(text, named, NA)
   lapply(found, function(labels) {
     known <- !is.na(labels)
-    unname(c(NA, labels[known])[findInterval(data, at[known]) + 1])
+    if (any(known)) {
+      unname(c(NA, labels[known])[findInterval(data, at[known]) + 1])
+    }
   })
 }

@@ -3,16 +3,14 @@
 # letters are commutation functions: none of them are observations.
 
 #' Turn tokens into the names of value columns
-#' @param token Character, from `measure_tokens()`: one for each value.
-#' @param value Double: the values.
+#' @param token Character, from `measure_tokens()`: one for each kind of value.
+#' @param highest Function that gives the highest value of some kinds.
 #' @param fixed Character: quantities that the user has named.
 #' @return A character vector; `NA` for values that are of no use.
 #' @noRd
-settle_measures <- function(token, value, fixed = character()) {
+settle_measures <- function(token, highest, fixed = character()) {
   symbols <- tokens <- unique(token[!is.na(token)])
-  top <- vapply(tokens, function(x) {
-    max(0, value[token %in% x], na.rm = TRUE)
-  }, 0)
+  top <- vapply(tokens, function(x) highest(token %in% x), 0)
   # "QX, LX, DX" has lost its case.
   capitals <- "Q" %in% tokens || any(top[tokens == "L"] %in% 10^(0:7))
   if (capitals && !any(tokens %in% letters)) {

@@ -24,21 +24,19 @@ melt_table <- function(table, spec) {
   if (anyNA(facets$sex[at]) && all(is.na(c(info$token[at], facets$period)))) {
     facets[c("sex", "group")] <- list(facets$period, info$label)
   }
-  row <- rep(seq_along(table$rows), length(at))
-  column <- rep(at, each = length(table$rows))
   indicator <- if (all(is.na(info$token[at]))) {
     indicator_column(table, info, spec)
   }
   info$role[indicator] <- "indicator"
-  cells <- c(
-    name_values(table, info, facts, spec, row, column),
-    take_rows(c(row_labels(table, info), list(row = table$rows)), row)
+  values <- name_values(table, info, facts, spec, at)
+  labels <- c(row_labels(table, info), list(row = table$rows))
+  cells <- add_facets(
+    labels, take_rows(facets, at), table$sections, facts, spec
   )
-  cells <- add_facets(cells, take_rows(facets, column),
-                      take_rows(table$sections, row), facts, spec)
-  name <- c(setdiff(table$name, ""), table$title, "")[1]
-  cells[["spare:table"]] <- rep(name, length(row))
-  finish_cells(cells, table, info, at, facts, spec)
+  cells[["spare:table"]] <- c(setdiff(table$name, ""), table$title, "")[1]
+  cells$value <- values$value
+  cells$source <- values$kind
+  finish_cells(cells, values$kinds, table, info, at, facts, spec)
 }
 
 # The sex, the period and any other words in the header of each column.
@@ -59,40 +57,64 @@ header_facets <- function(info) {
 }
 
 #' The values of a table and the quantity of each
-#' @param row,column Integer: where each value is.
-#' @return A list: `value`, `measure`, `source` (its label) and `percent`.
+#' @param at Integer: the columns that hold values.
+#' @return A list: `value`, column after column; `kinds`, each a `measure` and
+#'   the `source` that labels it; and each value's `kind` among them.
 #' @noRd
-name_values <- function(table, info, facts, spec, row, column) {
-  source <- info$label[column]
-  token <- info$token[column]
-  given <- info$given[column]
-  labels <- table$sections$measure
+name_values <- function(table, info, facts, spec, at) {
+  labels <- table$sections$measure %||% rep(NA, length(table$rows))
   if ("indicator" %in% info$role) {
     labels <- block_labels(table$columns[[which(info$role == "indicator")]])
   }
-  check_mapping_used(table, info, spec, unique(labels))
-  if (!all(is.na(labels))) {
-    open <- (is.na(token) | !"indicator" %in% info$role) & !is.na(labels[row])
-    open <- open & (is.na(token) | length(unique(token)) == 1)
-    source[open] <- labels[row][open]
-    token[open] <- per_label(source[open], measure_tokens)
-    given[open] <- per_label(source[open], mapped_labels, spec$map)
-  }
-  if (!is.null(spec$value) && length(unique(token)) <= 1) {
-    given[is.na(given)] <- spec$value
-  }
+  row_kind <- group_index(list(labels))
+  labels <- labels[cpp_first_of_each(row_kind)]
+  check_mapping_used(table, info, spec, labels)
+  kinds <- value_kinds(info, spec, rep(at, each = length(labels)), labels)
+  kind <- row_kind + rep(length(labels) * (seq_along(at) - 1L),
+    each = length(row_kind)
+  )
   # Cells are parsed only once they are known to matter.
-  delayedAssign("value", table_values(table, unique(column), spec))
-  if (all(is.na(c(token, given)))) {
+  delayedAssign("value", table_values(table, at, spec))
+  token <- kinds$token
+  if (all(is.na(c(token, kinds$given)))) {
     token[] <- implied_token(facts, spec, value)
   }
-  token[!is.na(given)] <- NA
-  measure <- fill_from(given, settle_measures(token, value, given))
-  if (all(is.na(measure)) || !any(is_age(table$columns[[table$age]]))) {
+  token[!is.na(kinds$given)] <- NA
+  highest <- function(own) max(0, value[own[kind]], na.rm = TRUE)
+  kinds$measure <- fill_from(
+    kinds$given, settle_measures(token, highest, kinds$given)
+  )
+  if (all(is.na(kinds$measure)) || !any(is_age(table$columns[[table$age]]))) {
     refuse_unnamed_values(table, info)
   }
-  percent <- grepl("%", unlist(table$columns[unique(column)]), fixed = TRUE)
-  list(value = value, source = source, measure = measure, percent = percent)
+  list(value = value, kind = kind, kinds = kinds[c("measure", "source")])
+}
+
+# What each of some columns holds, in the rows that have each of some `labels`.
+value_kinds <- function(info, spec, column, labels) {
+  labels <- rep_len(labels, length(column))
+  token <- info$token[column]
+  kinds <- list(
+    source = info$label[column], token = token, given = info$given[column]
+  )
+  alike <- !"indicator" %in% info$role && length(unique(token)) == 1
+  open <- which((is.na(token) | alike) & !is.na(labels))
+  if (length(open) > 0) {
+    kinds$source[open] <- labels[open]
+    kinds$token[open] <- per_label(labels[open], measure_tokens)
+    kinds$given[open] <- per_label(labels[open], mapped_labels, spec$map)
+  }
+  if (!is.null(spec$value) && length(unique(kinds$token)) <= 1) {
+    kinds$given[is.na(kinds$given)] <- spec$value
+  }
+  kinds
+}
+
+# The values that carry their own percent sign.
+percent_cells <- function(table, at) {
+  unlist(lapply(table$columns[at], function(x) {
+    if (is.numeric(x)) logical(length(x)) else grepl("%", x, fixed = TRUE)
+  }), use.names = FALSE)
 }
 
 refuse_unnamed_values <- function(table, info) {
@@ -114,6 +136,9 @@ table_values <- function(table, at, spec) {
       as.character(unlist(columns[text], use.names = FALSE)), spec$decimal,
       table$sep, table$place, rep(table$rows, sum(text))
     )
+    if (all(text)) {
+      return(numbers)
+    }
     columns[text] <- matrix_columns(matrix(numbers, ncol = sum(text)))
   }
   as.double(unlist(columns, use.names = FALSE))
@@ -123,7 +148,10 @@ table_values <- function(table, at, spec) {
 # Among repeated labels, an empty cell is a fault and stays empty.
 block_labels <- function(x) {
   x <- as.character(x)
-  x[is.na(x)] <- ""
+  if (anyNA(x)) x[is.na(x)] <- ""
+  if (all(nzchar(x))) {
+    return(x)
+  }
   repeated <- x[-1] != "" & x[-1] == x[-length(x)]
   if (any(repeated)) x else fill_down(x)
 }
@@ -190,14 +218,17 @@ stated_widths <- function(width, stated, open) {
 }
 
 # The nearest label wins: a row's own, its section's, its column's, the title's.
+# A label that is the same in every column is not yet repeated for each.
 add_facets <- function(cells, facets, sections, facts, spec) {
+  count <- length(cells$row)
   nearest <- function(name) {
-    labels <- fill_from(sections[[name]], facets[[name]])
-    replace(labels, is.na(labels), facts[[name]] %||% NA)
+    headed <- replace(
+      facets[[name]], is.na(facets[[name]]), facts[[name]] %||% NA
+    )
+    labels <- crossed_labels(sections[[name]], headed, count, fill_from)
+    if (!all(is.na(labels))) labels
   }
-  known <- function(x) if (!all(is.na(x))) x
-  cells$sex <- cells[["sex"]] %||% spec$constant[["sex"]] %||%
-    known(nearest("sex"))
+  cells$sex <- cells[["sex"]] %||% spec$constant[["sex"]] %||% nearest("sex")
   axis <- first_known(facts$axis, "year")
   if (is.null(cells[["cohort"]])) {
     names(cells)[names(cells) == "year"] <- axis
@@ -206,26 +237,60 @@ add_facets <- function(cells, facets, sections, facts, spec) {
     cells[[name]] <- cells[[name]] %||% spec$constant[[name]]
   }
   if (is.null(cells[["cohort"]]) || !all(is.na(facets$period))) {
-    cells[[axis]] <- cells[[axis]] %||% known(nearest("period"))
+    cells[[axis]] <- cells[[axis]] %||% nearest("period")
   }
-  cells[["spare:group"]] <- known(squish(paste(
-    replace(sections$group, is.na(sections$group), ""), facets$group
-  )))
-  lapply(cells, rep_len, length(cells$value))
+  cells[["spare:group"]] <- crossed_labels(
+    sections$group, facets$group, count,
+    function(row, column) squish(paste(replace(row, is.na(row), ""), column))
+  )
+  cells
 }
 
-finish_cells <- function(cells, table, info, at, facts, spec) {
+# `join(row, column)` for each cell, or as few labels as recycle to that.
+crossed_labels <- function(by_row, by_column, count, join) {
+  if (all(by_column %in% by_column[1])) by_column <- by_column[1]
+  rows <- vctrs::vec_unique(by_row %||% NA)
+  joined <- outer(rows, by_column, join)
+  if (length(joined) == 1) {
+    return(joined[1])
+  }
+  if (length(rows) == 1) {
+    return(rep(joined, each = count))
+  }
+  as.vector(joined[vctrs::vec_match(by_row, rows), ])
+}
+
+# Until the end, `source` is the position of each value's kind in `kinds`.
+finish_cells <- function(cells, kinds, table, info, at, facts, spec) {
   unread <- info$role %in% c("number", "flag") & !seq_along(info$role) %in% at
   unread <- unread & !info$label %in% info$label[at] &
     !(info$role == "flag" & info$token %in% stats::na.omit(info$token[at]))
-  ignored <- c(info$label[unread], unique(cells$source[is.na(cells$measure)]))
-  cells <- take_rows(cells, !is.na(cells$measure))
-  unaged <- cells$kind %in% c("total", "unknown")
-  notes <- note_unaged(take_rows(cells[c("kind", "value", "measure")], unaged))
-  cells <- take_rows(cells, !unaged)
-  cells <- in_plain_units(cells, facts$text, spec$per, table$place)
+  ignored <- c(info$label[unread], unique(kinds$source[is.na(kinds$measure)]))
+  aged <- cells$kind == "age" | cells$kind == "rest"
+  cells$percent <- if (any(kinds$measure %in% c("mx", "qx"))) {
+    percent_cells(table, at)
+  }
+  whole <- all(aged) && !anyNA(kinds$measure)
+  if (whole) cells <- read_keys(cells, table$place, spec$sexes)
+  # A spare label that never changes matters only beside another table.
+  idle <- whole & lengths(cells) == 1 & startsWith(names(cells), "spare:")
+  short <- lengths(cells) < length(cells$value) & !idle
+  cells[short] <- lapply(cells[short], rep_len, length(cells$value))
+  cells$measure <- kinds$measure[cells$source]
+  notes <- NULL
+  if (!whole) {
+    used <- !is.na(cells$measure)
+    notes <- note_unaged(take_rows(cells, which(used & !aged)))
+    cells <- take_rows(cells, which(used & aged))
+  }
+  cells <- in_plain_units(cells, kinds, facts$text, spec$per, table$place)
+  kinds <- list(
+    all = kinds, used = tabulate(cells$source, length(kinds$source)) > 0
+  )
+  cells$source <- kinds$all$source[cells$source]
   list(
-    cells = read_keys(cells, table$place, spec$sexes),
+    cells = if (whole) cells else read_keys(cells, table$place, spec$sexes),
+    kinds = take_rows(kinds$all, kinds$used),
     ignored = ignored[nzchar(ignored)],
     unread = info$label[unread & unexplained_numbers(table, info)],
     notes = c(notes, attr(cells, "notes")),

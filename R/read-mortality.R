@@ -114,7 +114,8 @@ text_lines <- function(path, sep, encoding, place) {
   }
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
   report_encoding(lines, place)
-  replace(lines, matches(lines, "^\"?sep=.\"?$"), "")
+  hint <- which(matches(utils::head(lines, 100), "^\"?sep=.\"?$"))
+  if (length(hint) > 0) replace(lines, hint, "") else lines
 }
 
 # The right delimiter is the first that shows a table.

@@ -26,22 +26,25 @@ looks_numeric <- function(x) {
 #' @param sep String: the file's delimiter.
 #' @param place String: where the cells are, for messages.
 #' @param rows Integer: the row of each cell.
+#' @param shapes A result of `cpp_cell_shapes()` for the cells.
 #' @return `"."` or `","`.
 #' @noRd
-detect_decimal <- function(x, sep, place, rows) {
-  marked <- matches(x, "\\d[.,]|[.,]\\d") & looks_numeric(x)
-  unclear <- matches(x, "^[1-9]\\d{0,2}[.,]\\d{3}$")
-  clear <- marked & !unclear
-  if (any(clear)) {
+detect_decimal <- function(x, sep, place, rows, shapes = cpp_cell_shapes(x)) {
+  kinds <- x[shapes$first]
+  marked <- matches(kinds, "\\d[.,]|[.,]\\d") & looks_numeric(kinds)
+  unclear <- matches(kinds, "^[1-9]\\d{0,2}[.,]\\d{3}$")
+  clear <- tabulate(shapes$shape) * (marked & !unclear)
+  if (any(clear > 0)) {
     # A cell that goes against the majority is then refused as unreadable.
-    comma <- matches(x[clear], "^[^,]*,[^.,]*$|^[^,]*\\.[^,]*\\.[^,]*$")
-    return(if (mean(comma) > 0.5) "," else ".")
+    comma <- matches(kinds, "^[^,]*,[^.,]*$|^[^,]*\\.[^,]*\\.[^,]*$")
+    return(if (sum(clear[comma]) > sum(clear) / 2) "," else ".")
   }
   if (!any(unclear)) {
     return(".")
   }
+  unclear <- unclear[shapes$shape]
   mark <- if (matches(x[unclear][1], ",")) "," else "."
-  if (marks_thousands(x[unclear], x[matches(x, "^\\d+$")])) {
+  if (marks_thousands(x[unclear], x[matches(kinds, "^\\d+$")[shapes$shape]])) {
     return(setdiff(c(".", ","), mark))
   }
   refuse_labels(
@@ -65,23 +68,24 @@ marks_thousands <- function(marked, whole) {
 #' @return A double vector, `NA` where a cell is marked as missing.
 #' @noRd
 parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
-  text <- drop_flags(replace(x, is.na(x), ""))
-  decimal <- decimal %||% detect_decimal(text, sep, place, rows)
+  text <- if (anyNA(x)) replace(x, is.na(x), "") else x
+  shapes <- cpp_cell_shapes(text)
+  flagged <- drop_flags(text[shapes$first]) != text[shapes$first]
+  if (any(flagged)) {
+    text[flagged[shapes$shape]] <- drop_flags(text[flagged[shapes$shape]])
+  }
+  decimal <- decimal %||% detect_decimal(text, sep, place, rows, shapes)
   group <- if (decimal == ".") "[,' \u2019]" else "[.' \u2019]"
   whole <- paste0("(\\d*|[1-9]\\d{0,2}(", group, "\\d{3})+)")
-  valid <- matches(text, paste0(
+  valid <- matches(text[shapes$first], paste0(
     "^[-+]?(?=[.,]?\\d)", whole, "([", decimal, "]\\d*)?([eE][-+]?\\d+)?( ?%)?$"
   ))
-  bad <- !valid
-  bad[bad] <- !is_missing_mark(text[bad])
   refuse_labels(
-    bad, x, "some numbers", place,
+    (!valid & !is_missing_mark(text[shapes$first]))[shapes$shape], x,
+    "some numbers", place,
     paste0("Correct or empty these cells. The decimal mark was taken to be \"",
            decimal, "\"; `decimal` sets it."),
     rows
   )
-  digits <- gsub(paste0(group, "|%"), "", text[valid], perl = TRUE)
-  out <- rep(NA_real_, length(x))
-  out[valid] <- as.numeric(chartr(",", ".", digits))
-  out / ifelse(endsWith(text, "%"), 100, 1)
+  cpp_read_numbers(text, valid[shapes$shape], decimal)
 }

@@ -125,9 +125,7 @@ read_text <- function(path, encoding = NULL, bytes = file.size(path)) {
   packed <- file_signature(path) %in% "gzip"
   raw <- if (packed) gunzip_bytes(path) else first_bytes(path, bytes)
   text <- decode_bytes(raw, encoding, path)
-  connection <- rawConnection(charToRaw(text))
-  on.exit(close(connection))
-  lines <- c(readLines(connection, warn = FALSE, encoding = "UTF-8"), "")
+  lines <- cpp_text_lines(enc2utf8(text))
   lines[1] <- sub("^\ufeff+", "", lines[1])
   refuse_web_page(lines, path)
   structure(lines, assumed = attr(text, "assumed"))

@@ -2,33 +2,53 @@
 
 #' Undo "per 1,000" and "in thousands"
 #' @param cells A list with `measure`, `value`, `age`, `width`, `row`, `source`
-#'   (the header of each value) and `percent` (did it carry its own sign?).
+#'   (each value's kind) and, if it has rates, `percent` (did it carry its own
+#'   sign?).
+#' @param kinds List: the `measure` and the `source`, or header, of each kind.
 #' @param title,place Strings: the table's title, and its name in messages.
 #' @param per Number: the user's scale for rates, or `NULL`.
 #' @return `cells`, with the attribute `notes`.
 #' @noRd
-in_plain_units <- function(cells, title, per, place) {
-  rate <- cells$measure %in% c("mx", "qx") & !cells$percent
-  scale <- ifelse(rate, per %||% per_label(cells$source, stated_scale), 1)
+in_plain_units <- function(cells, kinds, title, per, place) {
+  measures <- kinds$measure[tabulate(cells$source, length(kinds$source)) > 0]
+  if (any(measures %in% c("mx", "qx"))) {
+    cells <- with_plain_rates(cells, kinds, title, per, place)
+  }
+  counts <- c("deaths", "exposure", "population")
+  marked <- kinds$measure %in% counts & in_thousands(kinds$source)
+  thousands <- if (any(marked)) {
+    marked[cells$source]
+  } else if (all(measures %in% counts) && in_thousands(title)) {
+    titled_thousands(cells)
+  }
+  if (any(thousands)) {
+    cells$value[thousands] <- 1000 * cells$value[thousands]
+    attr(cells, "notes") <- c(
+      attr(cells, "notes"), "Multiplied counts in thousands by 1000."
+    )
+  }
+  `[[<-`(cells, "percent", NULL)
+}
+
+with_plain_rates <- function(cells, kinds, title, per, place) {
+  rate <- which(
+    (kinds$measure %in% c("mx", "qx"))[cells$source] & !cells$percent
+  )
+  scale <- per %||% stated_scale(kinds$source)
+  scale <- rep_len(scale, length(kinds$source))[cells$source[rate]]
   if (is.null(per) && all(scale == 1)) {
-    scale[rate] <- title_scale(title, cells)
+    scale[] <- title_scale(title, cells)
   }
   # A spreadsheet holds the fraction of a cell that it shows as a percentage.
-  shown <- take_rows(cells, scale == 100)
+  shown <- take_rows(cells, rate[scale == 100])
   fractions <- is.null(per) && all(shown$value <= 1, na.rm = TRUE) &&
     isTRUE(excess_rates(shown) < 4)
-  scale[scale == 100 & fractions] <- 1
-  counted <- cells$measure %in% c("deaths", "exposure", "population")
-  thousands <- counted & per_label(cells$source, in_thousands)
-  if (!any(thousands) && all(counted) && in_thousands(title)) {
-    thousands <- titled_thousands(cells)
-  }
-  cells$value <- cells$value * ifelse(thousands, 1000, 1) / scale
-  check_rates(cells, place, max(scale))
+  if (fractions) scale[scale == 100] <- 1
+  cells$value[rate] <- cells$value[rate] / scale
+  check_rates(cells, place, max(scale, if (length(rate) < length(cells$age)) 1))
   structure(cells, notes = c(
     sprintf("Divided rates by %.0f.", unique(scale[scale > 1])),
-    if (fractions) "Took the percentages for fractions: else give `per = 100`.",
-    if (any(thousands)) "Multiplied counts in thousands by 1000."
+    if (fractions) "Took the percentages for fractions: else give `per = 100`."
   ))
 }
 
@@ -48,14 +68,17 @@ titled_thousands <- function(cells) {
 title_scale <- function(title, cells) {
   scale <- stated_scale(gsub("(?i)[\\d.]+ ?(%|per ?cent)", "", title,
                              perl = TRUE))
-  needed <- !possible_rates(cells) || isTRUE(excess_rates(cells) > sqrt(scale))
+  needed <- scale != 1 &&
+    (!possible_rates(cells) || isTRUE(excess_rates(cells) > sqrt(scale)))
   if (needed) scale else 1
 }
 
 # The median ratio of the rates to a rough curve of human mortality.
-excess_rates <- function(cells) {
-  at <- which(cells$measure %in% c("mx", "qx") & cells$value > 0 &
-                !cells$width %in% Inf)
+excess_rates <- function(cells, from = -Inf) {
+  at <- which(
+    (cells$measure == "mx" | cells$measure == "qx") & cells$value > 0 &
+      !is.infinite(cells$width) & cells$age >= from
+  )
   age <- cells$age[at]
   span <- pmax(cells$width[at] * (cells$measure[at] == "qx"), 1, na.rm = TRUE)
   usual <- 0.01 * (age < 1) + 5e-4 + 5e-5 * exp(0.09 * age)
@@ -72,7 +95,9 @@ possible_rates <- function(cells) {
 # The advice is the power of ten that puts the rates nearest the rough curve.
 check_rates <- function(cells, place, scale) {
   possible <- possible_rates(cells)
-  excess <- excess_rates(take_rows(cells, cells$age >= 5 | !possible))
+  # A sample shows a wrong unit as well as millions of rates do.
+  sample <- unique(round(seq(1, length(cells$value), length.out = 2e4)))
+  excess <- excess_rates(take_rows(cells, sample), if (possible) 5 else -Inf)
   if (possible && !isTRUE(excess > 20)) {
     return(invisible())
   }

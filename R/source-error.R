@@ -10,7 +10,8 @@ error_names <- c(
   tail = "the error of the tail", choice = "the choice of model",
   lives = "the chance in which lives died",
   experience = "the error of the scheme's own level",
-  graduation = "the error of the graduation"
+  graduation = "the error of the graduation",
+  split = "the split of age groups"
 )
 
 # The standard deviations by which a path is perturbed for the delta method.

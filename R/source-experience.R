@@ -110,8 +110,8 @@ layer_rates.mortail_level_layer <- function(layer, below, rows, year, paths) {
     layer_perturbations(layer, below, paths)
   }
   level <- layer$estimate + layer$loadings %*% shocks
-  by_path <- function(x) rep(x, each = nrow(rate))
-  exp(by_path(level[1, ])) * if (size > 1) rate^by_path(level[2, ]) else rate
+  by_path <- function(x) rep.int(x, rep.int(nrow(rate), length(x)))
+  by_path(exp(level[1, ])) * if (size > 1) rate^by_path(level[2, ]) else rate
 }
 
 # The level itself is the seed, so populations that have one level share its

@@ -12,13 +12,17 @@ surface_rates <- function(surface, rows, year,
                           paths = seq_len(path_count(surface)),
                           dim = c(length(rows), length(paths)),
                           dimnames = NULL) {
-  if (length(surface$layers) > 0) {
-    below <- below_layer(surface)
-    rate <- layer_rates(surface$layers[[1]], below, rows, year, paths)
-    return(structure(rate, dim = dim, dimnames = dimnames))
-  }
-  if (!is.null(surface$members)) {
-    rate <- mixed_rates(surface, rows, year, paths)
+  if (length(surface$layers) > 0 || !is.null(surface$members)) {
+    rate <- if (length(surface$layers) > 0) {
+      layer_rates(surface$layers[[1]], below_layer(surface), rows, year, paths)
+    } else {
+      mixed_rates(surface, rows, year, paths)
+    }
+    # Setting attributes that are there already would copy the rates.
+    same <- identical(attributes(rate), list(dim = as.integer(dim)))
+    if (same && is.null(dimnames)) {
+      return(rate)
+    }
     return(structure(rate, dim = dim, dimnames = dimnames))
   }
   # The paths that a layer's error adds leave the effects at their centre.

@@ -45,7 +45,7 @@ highest in a younger band. Flagged below a ratio of 0.95 and 3 standard
 errors. Below age 100 a rate that \emph{stalls} is flagged too: one that rises
 by less than 2.5\% a year of age, by 3 standard errors, where 8\% is usual.
 The usual causes are overstated ages, and deaths that were never reported;
-\code{\link[=with_misreporting]{with_misreporting()}} shows how few would do.
+\code{\link[=with_misreporting]{with_misreporting()}} shows how many wrong ages it would take.
 \item \code{"cohort"}: rates at 50-99 against a smooth curve for each year, averaged
 along each cohort seen in five years or more and compared with the median
 of the seven cohorts around it. Flagged beyond 4\% and 4.5 standard errors.

@@ -23,7 +23,8 @@ quantile, such as \code{q05}, \code{q50} and \code{q95}. It has a \link[=answer_
 }
 \description{
 Under \link{phase_type} aging frailty is not fixed at birth. It is the death rate
-of a life's present state over that of the first state.
+of a life's present state over that of the first state. Such a law cannot
+have covariates here.
 }
 \examples{
 law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.2)

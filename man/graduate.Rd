@@ -67,10 +67,10 @@ faster on a large surface. By default \code{lambda} maximises the marginal
 likelihood (REML, by Laplace's approximation). Standard errors are Bayesian,
 so they allow for the bias of smoothing, but not for the choice of \code{lambda}.
 
-Infancy is unlike the ages next to it, and makes the chosen smoothing too
-light for the rest: leave it out by \code{ages}, or give a \code{reference}. Ages with
-no exposure follow their neighbours, along a straight line at the top.
-\code{\link[=close_table]{close_table()}} gives that end a better shape.
+On single ages, infancy makes the chosen smoothing too light for the rest:
+leave it out by \code{ages}, or give a \code{reference}. Ages with no exposure follow
+their neighbours, along a straight line at the top. \code{\link[=close_table]{close_table()}} gives
+that end a better shape.
 }
 \section{Large populations}{
 
@@ -83,7 +83,8 @@ they count as noise, and the intervals are widened to match.
 
 A group's deaths are Poisson in the sum of its single ages, whose exposures
 are interpolated smoothly within the group's total. The intervals allow for
-the usual error of that.
+the usual error of that. The penalty is relaxed below age 35, where the curve
+bends sharply, so an abridged table can start at 0.
 
 An open group is split up to 110+. Its rates bend as those of the
 \link{auto_closure} do, unless there is a \code{reference}. Its people are followed

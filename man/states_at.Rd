@@ -8,7 +8,8 @@
 states_at(law, age)
 }
 \arguments{
-\item{law}{A \code{"phase_type"} law from \code{\link[=mortality_law]{mortality_law()}}, or a fit of one.}
+\item{law}{A \code{"phase_type"} law from \code{\link[=mortality_law]{mortality_law()}}, or a fit of one
+with no covariates.}
 
 \item{age}{Numeric: exact ages.}
 }
@@ -41,9 +42,9 @@ uniformisation; past age 1,024 its hazard is held.
 Ages at death can barely tell five parameters apart, so \code{\link[=fit_law]{fit_law()}} holds
 \code{m}: at \code{fixed = c(m = )}, at the law's own value, or else at 500. With few
 states, people of one age differ so much that the hazard levels off early;
-national data need several hundred. Give a wide range of ages, and compare
-some values of \code{m} by AIC. The states depend on \code{m}, so they describe the
-model, and are not a measurement.
+national data need 500 to 1,000. Give a wide range of ages, and compare
+some values of \code{m}, as in the example. The states depend on \code{m}, so they
+describe the model, and are not a measurement.
 }
 
 \examples{
@@ -55,6 +56,10 @@ states_at(law, 30)
 
 men <- subset(ew_males, year == 2010 & age >= 40)
 fit <- fit_law(men, "phase_type", fixed = c(m = 500))
+compare_laws(men, list(
+  few = mortality_law("phase_type", m = 200),
+  many = mortality_law("phase_type", m = 500)
+))
 annuity_value(fit, age = 65, interest = 0.02)
 frailty_at(fit, c(65, 85, 100))
 }

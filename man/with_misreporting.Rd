@@ -9,7 +9,7 @@ with_misreporting(law, share = NULL, years = 10, from = 50)
 \arguments{
 \item{law}{The true law: a law, a law's name, or a fit to one group. If it
 has misreporting already, that is replaced; so \code{share = 0} gives a fit's
-true curve.}
+true curve, with no interval.}
 
 \item{share}{A number from 0 to 1. Leave it out for a law that is only to be
 fitted.}
@@ -35,14 +35,16 @@ groups' hazards, weighted by their survivors. Below it, ages are right.
 }
 \section{Fitting}{
 
-\code{\link[=fit_law]{fit_law()}} estimates the true law and \code{share}, from 0 to 0.5. It holds
-\code{years} and \code{from}: try several. \code{\link[=confint]{confint()}} gives the profile interval of
-\code{share}, and \code{\link[=compare_laws]{compare_laws()}} tests the fit against the true law alone.
-Covariates multiply the recorded hazard.
+\code{\link[=fit_law]{fit_law()}} estimates the true law and \code{share}, from 0 to 0.5. A \code{share}
+that you give here is only its start; \code{fixed = c(share = )} holds it. It
+always holds \code{years} and \code{from}, so try several. \code{\link[=confint]{confint()}} gives the
+profile interval of \code{share}, and \code{\link[=compare_laws]{compare_laws()}} tests the fit against the
+true law alone. Covariates multiply the recorded hazard.
 
 A good fit does not show that ages are wrong, since a real deceleration has
 the same shape. It shows what error would be enough; whether the records
-could hold so much is a question for their validation.
+could hold so much is a question for their validation. If it takes tens of
+per cent, look for another fault, such as deaths that were never reported.
 }
 
 \examples{

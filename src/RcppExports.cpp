@@ -113,6 +113,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_first_of_each
+std::vector<int> cpp_first_of_each(const Rcpp::IntegerVector& index);
+RcppExport SEXP _mortail_cpp_first_of_each(SEXP indexSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type index(indexSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_of_each(index));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_parameters
 Rcpp::List cpp_law_parameters(const Rcpp::List& spec);
 RcppExport SEXP _mortail_cpp_law_parameters(SEXP specSEXP) {
@@ -379,6 +389,60 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_text_lines
+Rcpp::CharacterVector cpp_text_lines(const Rcpp::CharacterVector& whole);
+RcppExport SEXP _mortail_cpp_text_lines(SEXP wholeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type whole(wholeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_text_lines(whole));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_odd_quotes
+std::vector<int> cpp_odd_quotes(const Rcpp::CharacterVector& lines);
+RcppExport SEXP _mortail_cpp_odd_quotes(SEXP linesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type lines(linesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_odd_quotes(lines));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_split_lines
+Rcpp::List cpp_split_lines(const Rcpp::CharacterVector& lines, const std::string& sep, double most);
+RcppExport SEXP _mortail_cpp_split_lines(SEXP linesSEXP, SEXP sepSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type lines(linesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type sep(sepSEXP);
+    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_lines(lines, sep, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cell_shapes
+Rcpp::List cpp_cell_shapes(const Rcpp::CharacterVector& x);
+RcppExport SEXP _mortail_cpp_cell_shapes(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cell_shapes(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_read_numbers
+Rcpp::NumericVector cpp_read_numbers(const Rcpp::CharacterVector& x, const Rcpp::LogicalVector& valid, const std::string& decimal);
+RcppExport SEXP _mortail_cpp_read_numbers(SEXP xSEXP, SEXP validSEXP, SEXP decimalSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type valid(validSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type decimal(decimalSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_read_numbers(x, valid, decimal));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_complete_rates
 Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
 RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
@@ -426,6 +490,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_path_answers(schedule, rates, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scale_probabilities
+Rcpp::NumericVector cpp_scale_probabilities(const Rcpp::NumericVector& mx, const Rcpp::List& cells, double most, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_scale_probabilities(SEXP mxSEXP, SEXP cellsSEXP, SEXP mostSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type mx(mxSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scale_probabilities(mx, cells, most, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -624,6 +701,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_split_usable", (DL_FUNC) &_mortail_cpp_split_usable, 3},
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
+    {"_mortail_cpp_first_of_each", (DL_FUNC) &_mortail_cpp_first_of_each, 1},
     {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
     {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
     {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
@@ -644,10 +722,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_row_summaries", (DL_FUNC) &_mortail_cpp_row_summaries, 3},
     {"_mortail_cpp_fit_arima", (DL_FUNC) &_mortail_cpp_fit_arima, 5},
     {"_mortail_cpp_correlation_roots", (DL_FUNC) &_mortail_cpp_correlation_roots, 2},
+    {"_mortail_cpp_text_lines", (DL_FUNC) &_mortail_cpp_text_lines, 1},
+    {"_mortail_cpp_odd_quotes", (DL_FUNC) &_mortail_cpp_odd_quotes, 1},
+    {"_mortail_cpp_split_lines", (DL_FUNC) &_mortail_cpp_split_lines, 3},
+    {"_mortail_cpp_cell_shapes", (DL_FUNC) &_mortail_cpp_cell_shapes, 1},
+    {"_mortail_cpp_read_numbers", (DL_FUNC) &_mortail_cpp_read_numbers, 3},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
     {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 3},
     {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 4},
+    {"_mortail_cpp_scale_probabilities", (DL_FUNC) &_mortail_cpp_scale_probabilities, 4},
     {"_mortail_cpp_annuity_payments", (DL_FUNC) &_mortail_cpp_annuity_payments, 2},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {"_mortail_cpp_smooth_series", (DL_FUNC) &_mortail_cpp_smooth_series, 4},

@@ -75,9 +75,12 @@ Problem problem_of(SEXP list, int order) {
   std::vector<mortail::Count> counts = counts_of(list, basis);
   Eigen::VectorXd base = read_vector(element(list, "base"));
   require(base.size() == basis.cells(), "the exposures do not match the grid");
+  const Eigen::VectorXd stiffness = read_vector(element(age, "stiffness"));
+  require(stiffness.size() + order == basis.age().size(), "bad axis");
   const mortail::Penalty penalty(order,
                                  {read_vector(element(age, "spectrum")),
-                                  read_vector(element(year, "spectrum"))});
+                                  read_vector(element(year, "spectrum"))},
+                                 stiffness);
   return {std::move(basis), penalty, std::move(counts), std::move(base)};
 }
 

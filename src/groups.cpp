@@ -172,3 +172,15 @@ Rcpp::List cpp_interval_faults(const Rcpp::NumericVector& age,
                             Rcpp::Named("overlap") = overlap,
                             Rcpp::Named("gap") = gap);
 }
+
+// Where each number of a `group_index()` first comes, from 1.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_first_of_each(const Rcpp::IntegerVector& index) {
+  std::vector<int> first;
+  int row = 0;
+  for (const int number : index) {
+    ++row;
+    if (number > static_cast<int>(first.size())) first.push_back(row);
+  }
+  return first;
+}

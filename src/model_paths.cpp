@@ -210,10 +210,11 @@ Rcpp::NumericVector cpp_path_rates(const Rcpp::List& surface_list,
   result.attr("dim") = dim;
   result.attr("dimnames") = dimnames;
   double* const out = result.begin();
+  const std::vector<Size> runs = cells.runs();
   const Size block = 1 + 50000 / (rows + 1);
   for_each_block(columns, block, workers, [&](Size first, Size end) {
     for (Size p = first; p < end; ++p) {
-      model::path_rates(surface, cells, paths[p], out + p * rows);
+      model::path_rates(surface, cells, runs, paths[p], out + p * rows);
     }
   });
   return result;

@@ -181,6 +181,43 @@ Rcpp::NumericVector cpp_path_answers(const Rcpp::List& schedule,
   return result;
 }
 
+// The rates, cells by paths, whose q is each cell's `factor` times that of
+// `mx`, but not newly above `most`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_scale_probabilities(const Rcpp::NumericVector& mx,
+                                            const Rcpp::List& cells,
+                                            double most,
+                                            const Rcpp::List& workers) {
+  using mortail::Interval;
+  const std::vector<double> age = as_doubles(element(cells, "age"));
+  const std::vector<double> width = as_doubles(element(cells, "width"));
+  const std::vector<double> ax = as_doubles(element(cells, "ax"));
+  const std::vector<double> factor = as_doubles(element(cells, "factor"));
+  const std::vector<int> sex = integers(cells, "sex");
+  const std::size_t n = age.size();
+  require(width.size() == n && ax.size() == n && factor.size() == n &&
+              sex.size() == n && (n > 0 || mx.size() == 0),
+          "the cells' columns do not match");
+  Rcpp::NumericVector result = large_vector(mx.size());
+  SHALLOW_DUPLICATE_ATTRIB(result, mx);
+  const double* const in = mx.begin();
+  double* const out = result.begin();
+  for_each_block(mx.size(), 50000, workers, [&](auto first, auto end) {
+    std::size_t k = first % n;
+    for (R_xlen_t i = first; i < end; ++i, k = k + 1 < n ? k + 1 : 0) {
+      const auto own = static_cast<mortail::Sex>(sex[k]);
+      const double q =
+          Interval::from_rate(age[k], width[k], in[i], own, ax[k]).q;
+      const double scaled = std::min(factor[k] * q, std::max(q, most));
+      out[i] = std::isnan(scaled) ? NA_REAL
+                                  : Interval::from_probability(
+                                        age[k], width[k], scaled, own, ax[k])
+                                        .m;
+    }
+  });
+  return result;
+}
+
 // Each payment's `time` is the one that must be lived to.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_annuity_payments(const Rcpp::List& terms, double years) {

@@ -13,7 +13,11 @@ check_package <- function() {
   }
   tarball <- dir(pattern = "\\.tar\\.gz$")
   set_check_options(tarball)
-  ran <- run_r("R", "CMD", "check", "--as-cran", "--no-manual", tarball)
+  manual <- nzchar(Sys.which("pdflatex"))
+  if (!manual) cat("NOT CHECKED: the PDF manual, which needs LaTeX.\n")
+  ran <- run_r(
+    "R", "CMD", "check", "--as-cran", if (!manual) "--no-manual", tarball
+  )
   log <- readLines("mortail.Rcheck/00check.log")
   status <- grep("^Status:", log, value = TRUE)
   clean <- ran && length(status) == 1 && !grepl("ERROR|WARNING", status)
@@ -28,6 +32,8 @@ set_check_options <- function(tarball) {
     "_R_CHECK_SYSTEM_CLOCK_" = "false",
     NOT_CRAN = "true"
   )
+  # R's default font for code is not in a small LaTeX.
+  Sys.setenv(R_RD4PDF = "times,hyper")
   Sys.setenv(TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
   # R warns if qpdf is absent even when there is no PDF to give it. Any program
   # will then do in its place, since it is never run.

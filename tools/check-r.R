@@ -1,8 +1,8 @@
 # The stages of tools/check.R that read the R code. Neither compiles anything.
 
 stage_packages <- list(
-  generated = c("roxygen2 (>= 7.2.3)", "pkgload"),
-  lint = c("lintr (>= 3.0.2)", "cyclocomp", "pkgload", "testthat")
+  generated = "roxygen2 (>= 7.2.3)",
+  lint = c("lintr (>= 3.0.2)", "cyclocomp", "testthat")
 )
 
 have_packages <- function(stage) {
@@ -10,7 +10,11 @@ have_packages <- function(stage) {
   have_tool(toString(absent), length(absent) == 0)
 }
 
+# By R's own installer: an old pkgload cannot run on a new rlang.
 load_without_core <- function(...) {
+  if (isNamespaceLoaded("mortail")) {
+    return(asNamespace("mortail"))
+  }
   copy <- copy_sources()
   unlink(file.path(copy, "src"), recursive = TRUE)
   directives <- readLines("NAMESPACE")
@@ -18,7 +22,13 @@ load_without_core <- function(...) {
     directives[!startsWith(directives, "useDynLib")],
     file.path(copy, "NAMESPACE")
   )
-  pkgload::load_all(copy, compile = FALSE, helpers = FALSE, quiet = TRUE)$env
+  library <- tempfile()
+  dir.create(library)
+  install_sources(
+    copy, library, "--no-docs", "--no-byte-compile", "--no-test-load"
+  )
+  library("mortail", lib.loc = library)
+  asNamespace("mortail")
 }
 
 check_generated <- function() {

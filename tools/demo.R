@@ -1,5 +1,5 @@
 # Installs mortail and runs its main job: from deaths and exposures to a closed
-# life table and life expectancies.
+# life table, a projection and an annuity.
 # Usage: Rscript tools/demo.R [HMD folder]
 
 source("tools/setup.R")
@@ -8,7 +8,7 @@ folder <- commandArgs(trailingOnly = TRUE)
 if (length(folder) > 1 || !all(file.exists(folder))) {
   stop("Usage: Rscript tools/demo.R [HMD folder]", call. = FALSE)
 }
-install_mortail()
+install_for_use()
 library(mortail)
 options(warn = 1)
 
@@ -18,19 +18,25 @@ show <- function(title, x) {
 }
 
 counts <- if (length(folder) == 1) read_hmd(folder) else france
+counts <- subset(counts, sex != "total" & year > max(year) - 50)
 show("The data", counts)
-show("Kannisto's law at 80-109", fit_law(counts, "kannisto", ages = 80:109))
 
-closed <- close_table(counts, "kannisto", to = 120)
-latest <- subset(closed, year == max(year))
-show("The latest year's life table, closed at 120", subset(
-  life_table(latest), age %in% c(65, 100, 110, 120), -c(width, ax, dx, Lx, Tx)
+latest <- subset(close_table(counts, "auto"), year == max(year))
+show("The latest year's life table, closed at 120 by \"auto\"", subset(
+  life_table(latest), age %in% c(65, 100, 110, 120),
+  c(sex, year, age, mx, lx, ex, ex_lower, ex_upper)
 ))
-show("Its life expectancies", life_expectancy(latest, age = c(65, 100)))
+
+fit <- fit_model(counts, "auto", ages = 50:99)
+paths <- simulate(fit, nsim = 2000, h = 56, seed = 1)
+show("Life expectancy at 65, with the projected improvement",
+     life_expectancy(paths, age = 65))
+show("An annuity at 65", annuity_value(paths, age = 65, interest = 0.02))
 
 dir.create("output", showWarnings = FALSE)
 picture <- file.path("output", "demo.png")
 grDevices::png(picture, width = 1350, height = 750, res = 150)
-plot(close_table(subset(counts, year == max(year)), "kannisto", to = 120))
+plot(paths, ages = c(65, 85, 99))
 invisible(grDevices::dev.off())
-cat("\nThe plot is in ", picture, "\n", sep = "")
+cat("\nThe projection is drawn in ", picture, ".\n", sep = "")
+cat("In R, go on with vignette(\"mortail\").\n")

@@ -55,22 +55,50 @@ unmet <- function(requirements) {
   unique(packages[!met])
 }
 
-#' Install the packages that are absent or too old
+#' What has to be installed, each package after those that it needs
+#' @param requirements Character: entries as from `declared()`.
+#' @param index A result of `available.packages()`.
+#' @param order Character: those that are already listed.
+#' @return Character: packages.
+install_order <- function(requirements, index, order = character()) {
+  for (package in unmet(requirements)) {
+    if (package %in% rownames(index) && !package %in% order) {
+      needs <- index[package, c("Depends", "Imports", "LinkingTo")]
+      needs <- trimws(unlist(strsplit(needs[!is.na(needs)], ",")))
+      needs <- gsub("\\s+", " ", needs[!grepl("^(R\\b( |\\(|$)|$)", needs)])
+      order <- union(install_order(needs, index, order), package)
+    }
+  }
+  order
+}
+
+# In a process of its own, so that its output can wait in a log.
+install_quietly <- function(package, index) {
+  saved <- tempfile()
+  saveRDS(index[package, , drop = FALSE], saved)
+  run_r("Rscript", "-e", paste(
+    "options(warn = 2); a <- commandArgs(TRUE);",
+    "install.packages(a[1], a[2], repos = a[-(1:3)], dependencies = FALSE,",
+    "available = if (.Platform$pkgType == 'source') readRDS(a[3]))"
+  ), package, writable_library(), saved, repositories(), log = tempfile())
+}
+
+#' Install the packages that are absent or too old, with a line for each
 #' @param requirements Character: entries as from `declared()`.
 #' @param required Logical: is it an error if some cannot be installed?
 #' @return Whether all are there, invisibly.
 install_missing <- function(requirements, required = TRUE) {
-  wanted <- unmet(requirements)
-  if (length(wanted) > 0) {
-    message("Installing ", toString(wanted), " into ", writable_library())
-    utils::install.packages(
-      wanted, writable_library(),
-      repos = repositories(), Ncpus = cores
-    )
-    wanted <- unmet(requirements)
+  if (length(unmet(requirements)) > 0) {
+    index <- utils::available.packages(repos = repositories())
+    order <- install_order(requirements, index)
+    for (i in seq_along(order)) {
+      message(sprintf("Installing %s (%d of %d)", order[i], i, length(order)))
+      install_quietly(order[i], index)
+    }
   }
+  wanted <- unmet(requirements)
   if (required && length(wanted) > 0) {
-    stop("Could not install ", toString(wanted), "; see above.", call. = FALSE)
+    stop("Could not install ", toString(wanted), " from CRAN.", call. = FALSE)
   }
   invisible(length(wanted) == 0)
 }
@@ -104,17 +132,47 @@ copy_sources <- function() {
 
 #' Build and install the package as it stands, with what it needs
 #' @param ... Character: further arguments of `R CMD INSTALL`.
+#' @param sources String: a result of `copy_sources()`.
 #' @return Nothing.
-install_mortail <- function(...) {
+install_mortail <- function(..., sources = copy_sources()) {
   install_missing(declared())
-  message("Building mortail into ", writable_library(), " (a few minutes)")
+  message("Installing mortail into ", writable_library(), " (a few minutes)")
+  install_sources(sources, writable_library(), ...)
+}
+
+install_sources <- function(sources, library, ...) {
   installed <- run_r(
-    "R", "CMD", "INSTALL", "-l", writable_library(), ..., copy_sources(),
+    "R", "CMD", "INSTALL", "-l", library, ..., sources,
     log = tempfile()
   )
   if (!installed) {
     stop("mortail did not build; see above.", call. = FALSE)
   }
+}
+
+# For users: with the vignettes, and without debugging symbols. Going through
+# `R CMD build` would compile the core twice.
+install_for_use <- function() {
+  install_missing(c(declared(), "boot", "knitr", "markdown", "writexl"))
+  sources <- copy_sources()
+  install_mortail("--no-byte-compile", "--no-docs", sources = sources)
+  message("Building its vignettes")
+  file.copy("vignettes", sources, recursive = TRUE)
+  built <- run_r(
+    "Rscript", "-e",
+    "tools::buildVignettes(dir = commandArgs(TRUE), tangle = TRUE)", sources,
+    log = tempfile()
+  )
+  if (!built) {
+    stop("The vignettes did not build; see above.", call. = FALSE)
+  }
+  shown <- file.path(sources, "inst", "doc")
+  dir.create(shown)
+  file.copy(
+    dir(file.path(sources, "vignettes"), "[.](html|R|Rmd)$", full.names = TRUE),
+    shown
+  )
+  install_sources(sources, writable_library(), "--strip")
 }
 
 require_data <- function() {

@@ -67,3 +67,25 @@ test_that("an 85+ group gives the centenarians' deaths with little bias", {
   expect_lt(abs(mean(errors)), 0.05)
   expect_lt(mean(abs(errors)), 0.08)
 })
+
+test_that("infancy does not loosen the old ages of an abridged table", {
+  all_ages <- subset(france, sex == "female" & year > 2000)
+  abridged <- regroup(all_ages, c(0, 1, seq(5, 85, 5)))
+  for (method in names(graduation_titles)) {
+    whole <- graduate(abridged, method)
+    found <- life_expectancy(whole, c(0, 65))
+    actual <- hush(life_expectancy(all_ages, c(0, 65)))
+    expect_within(found$estimate, actual$estimate, 0.25)
+    adult <- life_expectancy(graduate(abridged, method, ages = 40:85), 65)
+    width <- function(x) with(x, upper - lower)[x$age == 65]
+    expect_lt(max(width(found) / width(adult)), 1.5)
+  }
+})
+
+test_that("counts that were split do not pass for observed ones", {
+  split <- tidy(graduate(regroup(subset(women, year > 2000), seq(60, 85, 5))))
+  expect_caution(backtest_closure(split, "kannisto"), "not observed")
+  expect_caution(fit_law(split, "kannisto", 80:109), "not observed")
+  expect_caution(fit_model(split, "lc", 60:100), "not observed")
+  expect_silent(fit_law(tidy(graduate(women)), "kannisto", 80:109))
+})

@@ -134,6 +134,11 @@ test_that("empty top ages and gaps follow their neighbours", {
   expect_caution(graduate(data), "age 64")
 })
 
+test_that("rates that fall at the top are pointed out", {
+  falling <- transform(latest, deaths = deaths * pmin(0.8^(age - 92), 1))
+  expect_message(graduate(falling), "fall at the highest ages")
+})
+
 test_that("years that are missing keep their place", {
   blank <- patch
   blank[blank$year %in% 2005:2006, c("deaths", "exposure")] <- 0

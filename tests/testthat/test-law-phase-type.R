@@ -66,6 +66,9 @@ test_that("a fit holds m, says so, and recovers the rest", {
   expect_output(print(fit), "Held, not fitted: m")
   expect_message(fit_law(data, "phase_type"), "held at 500")
   expect_message(fit_law(data, large), "held at 225")
+  laws <- lapply(c(225, 50), function(m) mortality_law("phase_type", m = m))
+  compared <- hush(compare_laws(data, laws, 20:104))
+  expect_equal(compared$law[compared$weight > 0.99], "phase_type, m = 225")
   deviance <- function(p) {
     law <- do.call(phase_law, as.list(c(m = 225, p)))
     mean <- data$exposure * hazard(law, data$age + 0.5)

@@ -6,6 +6,7 @@
 #include <Eigen/Core>
 #include <array>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "mortail/support/band.h"
@@ -20,8 +21,12 @@ class Penalty {
   using Index = Eigen::Index;
 
   // `spectra` are the eigenvalues of D'D on each axis, with exact zeros.
-  Penalty(int order, const std::array<Eigen::VectorXd, 2>& spectra)
-      : spectra_(spectra), stencil_(order + 1, 1.0) {
+  // `stiffness` weights each of the differences along age.
+  Penalty(int order, const std::array<Eigen::VectorXd, 2>& spectra,
+          Eigen::VectorXd stiffness)
+      : spectra_(spectra),
+        stiffness_(std::move(stiffness)),
+        stencil_(order + 1, 1.0) {
     for (int k = 1; k <= order; ++k) {
       stencil_[k] = -stencil_[k - 1] * (order + 1 - k) / k;
     }
@@ -35,17 +40,17 @@ class Penalty {
   // Both work on the differences, which lose no digits under a large lambda.
   double roughness(int axis, const Eigen::VectorXd& x) const {
     double sum = 0;
-    each_difference(axis, [&](Index first, Index step) {
+    each_difference(axis, [&](Index first, Index step, double weight) {
       const double own = difference(x, first, step);
-      sum += own * own;
+      sum += weight * own * own;
     });
     return sum;
   }
 
   Eigen::VectorXd times(int axis, const Eigen::VectorXd& x) const {
     Eigen::VectorXd result = Eigen::VectorXd::Zero(x.size());
-    each_difference(axis, [&](Index first, Index step) {
-      const double own = difference(x, first, step);
+    each_difference(axis, [&](Index first, Index step, double weight) {
+      const double own = weight * difference(x, first, step);
       for (Index k = 0; k <= order(); ++k) {
         result[first + k * step] += stencil_[k] * own;
       }
@@ -100,23 +105,27 @@ class Penalty {
     const Index ages = spectra_[0].size() - (axis == 0 ? order() : 0);
     const Index years = spectra_[1].size() - (axis == 1 ? order() : 0);
     for (Index t = 0; t < years; ++t) {
-      for (Index a = 0; a < ages; ++a) visit(a + t * stride(1), stride(axis));
+      for (Index a = 0; a < ages; ++a) {
+        visit(a + t * stride(1), stride(axis), axis == 0 ? stiffness_[a] : 1);
+      }
     }
   }
 
   // The terms of the lower triangle of D'D.
   template <class Visit>
   void each_element(int axis, const Visit& visit) const {
-    each_difference(axis, [&](Index first, Index step) {
+    each_difference(axis, [&](Index first, Index step, double weight) {
       for (Index k = 0; k <= order(); ++k) {
         for (Index l = 0; l <= k; ++l) {
-          visit(first + k * step, first + l * step, stencil_[k] * stencil_[l]);
+          visit(first + k * step, first + l * step,
+                weight * stencil_[k] * stencil_[l]);
         }
       }
     });
   }
 
   std::array<Eigen::VectorXd, 2> spectra_;
+  Eigen::VectorXd stiffness_;
   std::vector<double> stencil_;
 };
 

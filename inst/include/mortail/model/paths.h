@@ -3,12 +3,14 @@
 #ifndef MORTAIL_MODEL_PATHS_H_
 #define MORTAIL_MODEL_PATHS_H_
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>
 
+#include "mortail/support/tabled_exp.h"
 #include "mortail/table/interval.h"
 
 namespace mortail::model {
@@ -160,6 +162,18 @@ struct Cells {
   std::vector<int> age;
   std::vector<int> time;    // Index into `times`.
   std::vector<int> cohort;  // Empty without a cohort effect.
+
+  // Where each run of consecutive ages in one time starts, and the last ends.
+  std::vector<Size> runs() const {
+    std::vector<Size> starts;
+    for (std::size_t i = 0; i < age.size(); ++i) {
+      if (i == 0 || time[i] != time[i - 1] || age[i] != age[i - 1] + 1) {
+        starts.push_back(static_cast<Size>(i));
+      }
+    }
+    starts.push_back(static_cast<Size>(age.size()));
+    return starts;
+  }
 };
 
 // The death rate whose life-table q, over one adult year, has this logit.
@@ -168,35 +182,53 @@ inline double logit_rate(double eta) {
   return Interval::from_probability(100, 1, q).m;
 }
 
-// The death rate in each cell, on one path.
-inline void path_rates(const Surface& surface, const Cells& cells, Size path,
-                       double* rate) {
+// A period effect at a time that may lie between two years.
+inline double period_at(const Surface& surface, double time, Size index,
+                        Size set, Size path) {
+  const auto before = static_cast<Size>(time);
+  const double part = time - static_cast<double>(before);
+  const double value = surface.period.at(before, index, set, path);
+  if (part <= 0) return value;
+  return value +
+         part * (surface.period.at(before + 1, index, set, path) - value);
+}
+
+// The death rate in each cell, on one path. `runs` are those of the cells.
+inline void path_rates(const Surface& surface, const Cells& cells,
+                       const std::vector<Size>& runs, Size path, double* rate) {
+  using Run = Eigen::Map<const Eigen::ArrayXd>;
   const Size set = path % surface.sets;
   const auto n = static_cast<Size>(cells.age.size());
-  const double* const level = surface.level + set * surface.ages;
-  const double* const jump = surface.jump + set * surface.ages;
-  std::vector<double> series(cells.times.size());
   const auto last_year = static_cast<double>(surface.period.past_length - 1);
-  for (std::size_t t = 0; t < series.size(); ++t) {
-    series[t] = std::clamp(cells.times[t] - last_year, 0.0, 1.0);
-  }
-  for (Size i = 0; i < n; ++i) {
-    rate[i] = level[cells.age[i]] + jump[cells.age[i]] * series[cells.time[i]];
-  }
-  for (Size j = 0; j < surface.period.indexes; ++j) {
-    for (std::size_t t = 0; t < series.size(); ++t) {
-      const auto before = static_cast<Size>(cells.times[t]);
-      const double part = cells.times[t] - static_cast<double>(before);
-      series[t] = surface.period.at(before, j, set, path);
-      if (part > 0) {
-        series[t] +=
-            part * (surface.period.at(before + 1, j, set, path) - series[t]);
-      }
+  const Size indexes = surface.period.indexes;
+  Eigen::MatrixXd effects(indexes, cells.times.size());
+  for (Size t = 0; t < effects.cols(); ++t) {
+    for (Size j = 0; j < indexes; ++j) {
+      effects(j, t) = period_at(surface, cells.times[t], j, set, path);
     }
-    const double* const loading =
-        surface.loading + (set * surface.period.indexes + j) * surface.ages;
-    for (Size i = 0; i < n; ++i) {
-      rate[i] += loading[cells.age[i]] * series[cells.time[i]];
+  }
+  for (std::size_t k = 0; k + 1 < runs.size(); ++k) {
+    const Size size = runs[k + 1] - runs[k];
+    const Size age = cells.age[runs[k]];
+    const Size time = cells.time[runs[k]];
+    const double ahead = std::clamp(cells.times[time] - last_year, 0.0, 1.0);
+    const double* const level = surface.level + set * surface.ages + age;
+    const double* const jump = surface.jump + set * surface.ages + age;
+    const double* loading =
+        surface.loading + set * indexes * surface.ages + age;
+    // Along a cohort every run is one cell.
+    if (size == 1) {
+      double own = *level + *jump * ahead;
+      for (Size j = 0; j < indexes; ++j) {
+        own += loading[j * surface.ages] * effects(j, time);
+      }
+      rate[runs[k]] = own;
+      continue;
+    }
+    Eigen::Map<Eigen::ArrayXd> own(rate + runs[k], size);
+    own = Run(level, size) + Run(jump, size) * ahead;
+    for (Size j = 0; j < indexes; ++j) {
+      own += Run(loading + j * surface.ages, size) * effects(j, time);
     }
   }
   for (std::size_t i = 0; i < cells.cohort.size(); ++i) {
@@ -204,8 +236,11 @@ inline void path_rates(const Surface& surface, const Cells& cells, Size path,
     rate[i] += (share != nullptr ? share[cells.age[i]] : 1) *
                surface.cohort.at(cells.cohort[i], 0, set, path);
   }
-  for (Size i = 0; i < n; ++i) {
-    rate[i] = surface.logit ? logit_rate(rate[i]) : std::exp(rate[i]);
+  if (surface.logit) {
+    std::transform(rate, rate + n, rate, logit_rate);
+  } else {
+    const TabledExp& exponential = TabledExp::shared();
+    for (Size i = 0; i < n; ++i) rate[i] = exponential(rate[i]);
   }
 }
 

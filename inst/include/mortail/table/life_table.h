@@ -43,6 +43,12 @@ class LifeTable final : public SurvivalCurve {
   double expectancy(int i) const { return expectancy_[i]; }
 
   int row_at(double x) const {
+    // As a rule the rows are single years.
+    const double guess = x - rows_.front().age;
+    if (guess >= 0 && guess < size() - 1) {
+      const int i = static_cast<int>(guess);
+      if (rows_[i].age <= x && x < rows_[i + 1].age) return i;
+    }
     const auto after = std::upper_bound(
         rows_.begin() + 1, rows_.end(), x,
         [](double age, const Interval& row) { return age < row.age; });

@@ -1,0 +1,7 @@
+# Installs mortail, its vignettes, and the packages that it needs.
+# Usage: Rscript tools/install.R
+
+source("tools/setup.R")
+
+install_for_use()
+message("Done. In R, start with vignette(\"mortail\").")
