@@ -105,3 +105,25 @@ reference:
   - ew_males
   - doray_cohort
   - simulated_survey
+
+articles:
+- title: Guides
+  navbar: Guides
+  contents:
+  - mortail
+  - regional-life-tables
+  - graduation
+  - pension-scheme
+  - scheme-experience
+  - choosing-a-closure
+  - choosing-a-projection
+  - plateau
+- title: Reproductions
+  navbar: Reproductions
+  contents:
+  - doray
+  - pflaumer
+  - pitacco
+  - dowd-blake
+  - carannante
+  - ag2020

@@ -1,9 +1,15 @@
 #' Stress, rate or improve mortality
 #'
-#' Multiplies mortality by a factor, moves it along age, or lets it improve year
-#' by year, and keeps its error. The result can be closed, tabulated and valued
-#' like its source.
+#' Asks "what if": mortality 20% lower, a group that is two years younger than
+#' its age, or rates that improve year by year. The result keeps its error, and
+#' can be closed, tabulated and valued like its source.
 #'
+#' ```r
+#' closed <- close_table(subset(france, year == 2005), "auto")
+#' annuity_value(adjust_mortality(closed, 0.8), age = 65, interest = 0.02)
+#' ```
+#'
+#' @section Factors and shifts:
 #' The new rate at age \eqn{x} is `factor` times the old one at
 #' \eqn{x +} `age_shift`, in the same year. So `age_shift = 2` treats everyone
 #' as two years older. Ages that would be below 0 are left out.

@@ -1,7 +1,27 @@
 #' The value of a life annuity
 #'
-#' The expected present value, at exact `age`, of 1 a year paid while a person
-#' lives; or while two people do, or one of them.
+#' What a pension of 1 a year is worth today: its expected present value at
+#' exact `age`, while a person lives. It can also be paid while two people live,
+#' or one of them. Multiply by the yearly amount.
+#'
+#' ```r
+#' closed <- close_table(subset(france, year == 2005), "auto")
+#' annuity_value(closed, age = 65, interest = 0.02, frequency = 12)
+#' ```
+#'
+#' One year's table ignores future improvement, and so understates the cost. To
+#' allow for it, give a [projection][forecast.mortail_model], or a table with an
+#' [improvement scale][adjust_mortality].
+#'
+#' @section The contract:
+#' | By default it is paid | To change that |
+#' |---|---|
+#' | Once a year | `frequency` |
+#' | At the end of each period | `timing` |
+#' | From now, for life | `deferment`, `term` |
+#' | At a level amount | `escalation` |
+#' | Only while the person lives | `guarantee`; `second_age` and `status` |
+#' | With no charge | `loading` |
 #'
 #' @section Payments within the year:
 #' With `frequency` \eqn{m > 1}, tables use **Woolhouse's two-term

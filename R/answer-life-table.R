@@ -1,34 +1,54 @@
 #' Life tables
 #'
-#' Builds a life table for each group. Every age of the data is kept, under its
-#' own name, unless `ages` abridges the table. An abridged table is summed from
-#' the full one, so its `lx`, `ex` and intervals are the same; `ages` must be
-#' among those of the data. To abridge a projection's table, pass it to
-#' `life_table()` again.
+#' The classic columns, from death rates to life expectancy with its interval,
+#' for every group at once. Close raw data first, so that the table has a sound
+#' end. [write_life_table()] publishes the result.
+#'
+#' ```r
+#' closed <- close_table(subset(france, year == 2005), "auto")
+#' life_table(closed)
+#' life_table(closed, ages = c(0, 1, seq(5, 100, 5)))
+#' ```
+#'
+#' The second table is abridged. It is summed from the full one, so its `lx`,
+#' `ex` and intervals are the same; `ages` must be among those of the data. To
+#' abridge a projection's table, pass it to `life_table()` again.
 #'
 #' @section The rule between m and q:
 #' Rates come from the first of these that a row has: `mx`; `deaths` and
 #' `exposure`; `qx`; `survivors`; `lx`. In an interval of width \eqn{n},
 #' \deqn{q = n m / (1 + (n - a) m).}
-#' \eqn{a} is the data's own `ax`, or else \eqn{n / 2}. At age 0 it follows
-#' Andreev and Kingkade, by sex; at 1-4 it is \eqn{0.4 n}, and in a wider group
-#' from 0 it is \eqn{0.17 n}. That formula would pass 1, so where \eqn{n m > 1}
-#' the excess acts as a constant hazard: \eqn{1 - q} is its value at
-#' \eqn{n m = 1} times \eqn{e^{1 - n m}}. The rule is inverted exactly for
-#' data that give \eqn{q}, and \eqn{m = d / L} always holds. In the open group
-#' \eqn{q = 1} and \eqn{L = l / m}.
+#' \eqn{a} is the data's own `ax`, if they have one. Otherwise:
+#'
+#' | Interval | \eqn{a} |
+#' |---|---|
+#' | Age 0 | Andreev and Kingkade's, by sex |
+#' | Ages 1-4 | \eqn{0.4 n} |
+#' | A wider group from 0 | \eqn{0.17 n} |
+#' | Any other | \eqn{n / 2} |
+#'
+#' At very high rates the formula would pass 1. So where \eqn{n m > 1}, the
+#' excess acts as a constant hazard: \eqn{1 - q} is its value at \eqn{n m = 1}
+#' times \eqn{e^{1 - n m}}.
+#'
+#' The rule is inverted exactly for data that give \eqn{q}, and \eqn{m = d / L}
+#' always holds. In the open group \eqn{q = 1} and \eqn{L = l / m}.
 #'
 #' Between exact ages, deaths by the fraction \eqn{u} of an interval are
 #' \eqn{q u^k}, with \eqn{k = a / (n - a)}: evenly spread when
 #' \eqn{a = n / 2}. The table of a law needs none of this and is exact.
 #'
 #' @section The end of the table:
-#' The last row is always an open group. Where the data have none, a published
-#' `ex` supplies it. Otherwise a warning says what was assumed: that the last
-#' rate goes on, that a column of survivors ends in its last interval, or, for
-#' an open group with no rate, that the last rise goes on. Top ages without
-#' deaths or exposure are merged into the open group, with a warning.
-#' [close_table()] is the better remedy for all of these.
+#' The last row is always an open group. Where the data lack one, it is made as
+#' below; all but the first draw a warning, and [close_table()] is the remedy.
+#'
+#' | The data end with | The table assumes |
+#' |---|---|
+#' | A published `ex` | That life expectancy |
+#' | A rate | That it holds at all higher ages |
+#' | A column of survivors | That all die in the last interval |
+#' | An open group with no rate | That the last rise goes on |
+#' | Ages with no deaths or exposure | That they join the open group |
 #'
 #' @param x A data frame (see [mortality_data]), a closed table, a law, a fit,
 #'   [lives][lives_answers], a model, a forecast or a simulation.

@@ -1,13 +1,24 @@
 #' Life expectancy, survival, and the modal and median ages at death
 #'
-#' These take anything that implies mortality: a law, a fit, data, lives, a
-#' closed table, a scheme's experience, a model, a forecast or a simulation.
+#' How long people live, with an interval. These take anything that implies
+#' mortality: data, a closed table, a graduation, a law or its fit, lives, a
+#' scheme's experience, a model or a projection.
 #'
-#' `life_expectancy()` is the complete expectation of life at exact `age`.
-#' `median_age()` is the age that half of those alive at `from` reach.
-#' `modal_age()` is the age after `from` at which deaths peak; for a table it
-#' is Kannisto's, the top of a parabola through the three highest `dx`, and it
-#' has no interval because noise moves it by jumps.
+#' ```r
+#' closed <- close_table(subset(france, year == 2005), "auto")
+#' life_expectancy(closed, age = c(65, 100))
+#' survival_curve(closed, age = 100, from = 65)
+#' ```
+#'
+#' | Function | Gives |
+#' |---|---|
+#' | `life_expectancy()` | The complete expectation of life at exact `age` |
+#' | `survival_curve()` | The chance of living from `from` to `age` |
+#' | `median_age()` | The age that half of those alive at `from` reach |
+#' | `modal_age()` | The age after `from` at which deaths peak |
+#'
+#' A table's mode is Kannisto's: the top of a parabola through the three highest
+#' `dx`. It has no interval, because noise moves it by jumps.
 #'
 #' @section Intervals:
 #' A printed answer says whether it is by period or by cohort, the level of its
@@ -20,6 +31,7 @@
 #' | A fit of a law or a model | The error of its parameters |
 #' | Counts | Their Poisson or binomial noise |
 #' | Lives | The chance in their deaths; see [lives_answers] |
+#' | A graduation | The error of its smoothed rates |
 #' | A scheme's experience | The error of its level, and the reference's |
 #' | A closed table | That noise, the tail's error, and their covariance |
 #' | A projection | The risk of the trend; see [projected_answers] |

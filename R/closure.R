@@ -1,38 +1,90 @@
 #' Close a life table at the oldest ages
 #'
-#' Keeps the observed rates below the age `from`, and replaces the rest by a
-#' fitted curve, in single years up to an open group at `to`. The result is
-#' data like any other, and its intervals carry through to [life_expectancy()]
-#' and [annuity_value()].
+#' Above about 90, death rates rest on few deaths, or the data stop altogether.
+#' `close_table()` keeps the observed rates as far as they can be trusted, and
+#' replaces the rest by a fitted curve, in single years up to 120. Use it before
+#' you ask for a life expectancy or a price.
 #'
-#' @section Methods:
-#' * **Any law** of [mortality_laws()], or a law object, fitted by [fit_law()].
-#'   By default it is fitted from age 80 (to 100, for published rates), or to
-#'   the last 20 years of shorter data; counts in an open group below 100 are
-#'   fitted too, allowing for its growth. For counts, `from` is by default the
-#'   lowest age in 80-95 with 100 deaths or fewer, else 95; it is never later
-#'   than the end of `fit_ages`. A fit to m gives \eqn{m = \mu(x + 1/2)}, and a
-#'   fit to q gives the law's q.
-#' * `"auto"` predicts unseen ages best; see [auto_closure].
-#' * `"horiuchi_coale"` gives an open group the life expectancy of Horiuchi and
-#'   Coale's formula; see [open_groups].
-#' * `"hmd"` is the Human Mortality Database's rule (Methods Protocol, version
-#'   6): Kannisto by Poisson ML at 80 to 110+, with the open group at 110.5.
-#'   The sexes share the lower of their two `from`, the total mixes them by the
-#'   smoothed female share of exposure, and `to` is 110 by default.
-#' * `"coherent_kannisto"` regresses logit m on age, at 80-95 by default, with
-#'   one slope for both sexes and an intercept for each, so they never cross.
-#' * `"coale_kisker"` lets \eqn{k(x) = \log(m(x) / m(x - 1))} fall linearly from
-#'   `from` (85) so that m reaches `end_rate` at `end_age` (110). `end_rate` is
-#'   by default 1 for males, 0.8 for females and otherwise 0.9. m and k at
-#'   `from` come from a Gompertz line through the ten ages around it;
-#'   `fit_ages = 84:85` gives the raw ones. The intervals take `end_rate` as
-#'   known.
-#' * `"denuit_goderniaux"` fits \eqn{\log q = c (L - x)^2} by least squares from
-#'   age 75 and replaces q from 85. `limit_age` is \eqn{L} (130), where the
-#'   table ends at the latest. `smooth = TRUE` takes five-age geometric means
-#'   of q within five years of the join.
+#' ```r
+#' closed <- close_table(subset(france, year == 2005), "auto")
+#' life_expectancy(closed, age = c(65, 100))
+#' plot(closed)
+#' ```
 #'
+#' Three ages govern a closure. The curve is fitted to `fit_ages`, takes over at
+#' `from`, and ends in an open group at `to`. All have defaults.
+#'
+#' @section Which method:
+#' | You want | `method` | The curve |
+#' |---|---|---|
+#' | The best prediction | [`"auto"`][auto_closure] | Learned from the HMD |
+#' | The field's standard | `"kannisto"` | Logistic, rising to 1 |
+#' | Another law | A [law or its name][mortality_laws] | By [fit_law()] |
+#' | To match the HMD | `"hmd"` | Kannisto, by its protocol |
+#' | Sexes that never cross | `"coherent_kannisto"` | One slope for both |
+#' | A chosen rate at 110 | `"coale_kisker"` | A quadratic in log m |
+#' | A highest age | `"denuit_goderniaux"` | A quadratic in log q |
+#' | A formula for 85+ | [`"horiuchi_coale"`][open_groups] | Keeps e(85) |
+#'
+#' [backtest_closure()] tests them on your own data.
+#'
+#' @section Defaults:
+#' The *thin age* is the lowest from 80 to 95 that has 100 deaths or fewer, or
+#' else 95.
+#'
+#' | Method and data | `fit_ages` | `from` |
+#' |---|---|---|
+#' | A law, on counts | 80 and over | The thin age |
+#' | A law, on published rates | 80 to 100 | After `fit_ages` |
+#' | `"auto"` | 80 and over | Where noise hides the rise with age |
+#' | `"hmd"` | 80 to 110+ | The lower of the sexes' thin ages |
+#' | `"coherent_kannisto"` | 80 to 95 | The same |
+#' | `"coale_kisker"` | The ten around `from` | 85 |
+#' | `"denuit_goderniaux"` | 75 and over | 85 |
+#'
+#' Where the data end too early for that, a law is fitted to their last 20
+#' years. Counts in an open group below 100 are fitted too, allowing for [its
+#' growth][open_groups].
+#'
+#' By default `from` is never later than the end of `fit_ages`. It always moves
+#' down to the start of the age group that holds it, or to where the data end.
+#'
+#' @section Each method in detail:
+#' **A law.** A fit to m gives \eqn{m = \mu(x + 1/2)}, and a fit to q gives the
+#' law's q.
+#'
+#' **`"hmd"`** follows version 6 of the Methods Protocol: Poisson maximum
+#' likelihood, with the open group at 110.5. A total mixes the sexes by the
+#' smoothed female share of exposure. `to` is 110 by default.
+#'
+#' **`"coherent_kannisto"`** regresses logit m on age, with one slope and an
+#' intercept for each sex.
+#'
+#' **`"coale_kisker"`** lets \eqn{k(x) = \log(m(x) / m(x - 1))} fall linearly,
+#' so that m reaches `end_rate` at `end_age`. It takes m and k at `from` from a
+#' Gompertz line; `fit_ages = 84:85` gives the raw ones.
+#'
+#' **`"denuit_goderniaux"`** fits \eqn{\log q = c (L - x)^2} by least squares.
+#' The table ends at \eqn{L} at the latest.
+#'
+#' | Method | Argument | Default |
+#' |---|---|---|
+#' | `"coale_kisker"` | `end_age` | 110 |
+#' | | `end_rate`, taken as known | Males 1, females 0.8, else 0.9 |
+#' | `"denuit_goderniaux"` | `limit_age`, \eqn{L} | 130 |
+#' | | `smooth` | `FALSE` |
+#'
+#' `smooth = TRUE` takes five-age geometric means of q within five years of the
+#' join.
+#'
+#' @section Warnings:
+#' You are warned, and `reason` marks the group, if the closed rates
+#' * fall with age;
+#' * jump at the join, by over 15% and by more than noise explains;
+#' * pass 1.5 by age 110, or 10 at any age; or
+#' * stay below 0.15 past 100.
+#'
+#' @section Other kinds of data:
 #' [Lives][as_lives] are counted by age, over all years, and a law is fitted to
 #' the lives themselves. If they are right-truncated or die in intervals, the
 #' counts are those that give the rate and the variance of Turnbull's estimate.
@@ -40,13 +92,9 @@
 #' For a [graduation][graduate], the curve is fitted to the deaths that the
 #' graduation expects, and takes its error from the graduation's.
 #'
-#' From 110 on, the open group has the rate of its first year, as in the HMD.
-#' Below that, the curve is carried to 110+ and the ages from `to` are pooled.
-#'
-#' `from` moves down to the start of the age group that holds it, or to where
-#' the data end. A warning tells you if the closed rates fall with age, jump at
-#' the join by over 15% and more than noise explains, pass 1.5 by age 110 or 10
-#' at any age, or stay below 0.15 past 100; `reason` marks those groups.
+#' From 110 on, the closing open group has the rate of its first year, as in the
+#' HMD. Below that, the curve is carried to 110+ and the ages from `to` are
+#' pooled.
 #'
 #' @param data A data frame (see [mortality_data]) of counts, published rates
 #'   or lives. For a model, a forecast or a simulation, see

@@ -5,6 +5,13 @@
 #' surface, split age groups, and follow a reference table where the data are
 #' thin. The result can be closed, adjusted, tabulated and valued.
 #'
+#' ```r
+#' smooth <- graduate(subset(france, year == 2005), ages = 50:110)
+#' plot(smooth)
+#' life_expectancy(close_table(smooth), age = 65)
+#' ```
+#'
+#' @section The method:
 #' The log rates maximise the Poisson likelihood less a penalty: `lambda` / 2
 #' times their squared differences. P-splines put that penalty on the
 #' coefficients of cubic B-splines, so they are smoother between knots, and

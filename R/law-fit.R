@@ -1,29 +1,54 @@
 #' Fit a mortality law
 #'
-#' Fits a law to every group of the data at once, with no starting values. The
-#' data may be counts, published rates or individual lives.
+#' A law describes mortality by a few parameters, which you can compare between
+#' populations and carry past the data. `fit_law()` fits one to every group at
+#' once, from counts, published rates or individual lives. It needs no starting
+#' values.
+#'
+#' ```r
+#' fit <- fit_law(subset(france, year == 2005), "kannisto", ages = 80:109)
+#' tidy(fit, conf.int = TRUE)
+#' life_expectancy(fit, age = 100)
+#' ```
+#'
+#' Choose `ages` that suit the law: [mortality_laws()] lists them, and
+#' [compare_laws()] sets several laws side by side.
 #'
 #' @section Methods:
-#' * `"ml"`, the default for counts. With `deaths` and `exposure` the
-#'   likelihood is Poisson: deaths at \eqn{[x, x + 1)} are compared with
-#'   exposure times \eqn{\mu(x + 1/2)}, and a wider or open group with the
-#'   law's own central rate over it. With `survivors` it is binomial, on the
-#'   exact integrated hazard.
-#' * `"nls"`, the default for published rates, minimises the unweighted squared
-#'   error of q. Where the data give only m, both they and the law's central
-#'   rate are turned into \eqn{1 - e^{-n m}}. Open groups are not used.
-#' * `"ols"`, `"wls"` and `"gls"` are Doray's regressions for `"kannisto"`, of
-#'   logit \eqn{\mu} on \eqn{x + 1/2}, with \eqn{\mu = -\log p} or m. `"wls"`
-#'   weights by the delta-method variance. `"gls"` uses `covariance`, or else
-#'   his full matrix; where that is not positive definite, it warns and gives
-#'   sandwich standard errors. `"wls"` is the efficient one.
-#' * `"taylor"` is his regression for `"perks"`, solved by QR:
-#'   \eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2}. The slope is
-#'   `fixed = c(b = )`, or else Kannisto's by `"ols"`, and is taken as known.
-#'   [convert_law()] gives the Perks parameters.
+#' | The data have | Default `method` | Which is |
+#' |---|---|---|
+#' | `deaths` and `exposure` | `"ml"` | Poisson likelihood |
+#' | `survivors` | `"ml"` | Binomial likelihood, on the exact q |
+#' | Lives | `"ml"` | Their exact likelihood; see Lives |
+#' | Only rates | `"nls"` | Unweighted least squares on q |
 #'
-#' Under `"ml"` and `"nls"`, `c`, `d`, `f`, `theta` and `variance` are at least
-#' 0, slopes are within 5 of 0, and Wittstein's `n` is at most 70.
+#' A Poisson fit compares the deaths at \eqn{[x, x + 1)} with exposure times
+#' \eqn{\mu(x + 1/2)}. A wider or open group is compared with the law's own
+#' central rate over it.
+#'
+#' `"nls"` does not use open groups. Where the data give only m, both they and
+#' the law's central rate are turned into \eqn{1 - e^{-n m}}.
+#'
+#' Under both, `c`, `d`, `f`, `theta` and `variance` are at least 0, slopes are
+#' within 5 of 0, and Wittstein's `n` is at most 70.
+#'
+#' @section Doray's regressions:
+#' These are for reproducing his paper; see `vignette("doray")`. The first three
+#' regress logit \eqn{\mu} on \eqn{x + 1/2}, with \eqn{\mu = -\log p} or m.
+#'
+#' | `method` | Law | Weights |
+#' |---|---|---|
+#' | `"ols"` | `"kannisto"` | None |
+#' | `"wls"` | `"kannisto"` | By the delta-method variance: the efficient ones |
+#' | `"gls"` | `"kannisto"` | By `covariance`, or else by his full matrix |
+#' | `"taylor"` | `"perks"` | None |
+#'
+#' Where the matrix of `"gls"` is not positive definite, it warns and gives
+#' sandwich standard errors.
+#'
+#' `"taylor"` solves \eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2} by QR.
+#' The slope is `fixed = c(b = )`, or else Kannisto's by `"ols"`, and is taken
+#' as known. [convert_law()] gives the Perks parameters.
 #'
 #' @section Lives:
 #' [Lives][as_lives] are fitted by their exact likelihood. A life that enters at

@@ -1,12 +1,41 @@
 #' Fit a model of mortality over the years
 #'
-#' Fits a model of mortality by age \eqn{x}, year \eqn{t} and cohort
-#' \eqn{c = t - x} to every population in the data. A population is a
-#' combination of the keys other than `year`.
+#' To project mortality, first fit a model to its past: by age \eqn{x}, year
+#' \eqn{t} and cohort \eqn{c = t - x}. `fit_model()` fits one to every
+#' population in the data, which is every combination of the keys other than
+#' `year`.
 #'
-#' For the best prediction, use [`"auto"`][auto_model]; see
-#' `vignette("choosing-a-projection")`. The standard models are below, and
-#' [mortality_model()] takes terms of your own.
+#' ```r
+#' fit <- fit_model(ew_males, "auto", ages = 50:99)
+#' ahead <- forecast(fit, h = 56)
+#' life_expectancy(ahead, age = 65)
+#' plot(ahead)
+#' ```
+#'
+#' `"auto"` reaches age 120 by itself. Any other model ends with its data, so
+#' give it a tail by [extend_ages()] or [close_table()] before you value a life.
+#'
+#' @section Which model:
+#' | You want | `model` |
+#' |---|---|
+#' | The best prediction | [`"auto"`][auto_model] |
+#' | The usual benchmark | `"lc"`, Lee-Carter |
+#' | Cohort effects | `"apc"`, `"plat"`, `"cbdx3"`, with `clip = 3` |
+#' | Populations that do not drift apart | `"auto"`, `"li_lee"` |
+#' | Frailty that a survey measured | `"atflca"` |
+#' | Terms of your own | A [mortality_model()] |
+#'
+#' `vignette("choosing-a-projection")` compares them, by [backtest_model()].
+#'
+#' @section Defaults:
+#' | Argument | Default |
+#' |---|---|
+#' | `ages`, `years` | All; for old-age work, start at 50 or 60 |
+#' | `method` | `"ml"` for counts, `"svd"` for rates alone |
+#' | `second_stage` | Only for `"svd"` on counts |
+#' | `pool` | All keys for `"auto"`; all but `sex` for `"li_lee"` and `"cae"` |
+#' | `reference` | The pool's own counts |
+#' | `xc` | The one that maximises the likelihood |
 #'
 #' @section Models:
 #' `xbar` and `s2` are the mean and variance (divisor \eqn{n}) of the fitted
@@ -49,9 +78,8 @@
 #'
 #' @section Pooled models:
 #' `"auto"`, `"li_lee"` and `"cae"` fit populations together, and simulate them
-#' jointly. `pool` names the keys across which they do: by default all for
-#' `"auto"`, and all but `sex` for the others. Totals of the sexes are pooled
-#' only with each other.
+#' jointly. `pool` names the keys across which they do. Totals of the sexes are
+#' pooled only with each other.
 #'
 #' `"li_lee"` is fitted as in the Dutch and Belgian standards
 #' (`vignette("ag2020")`). Lee-Carter on the reference gives A, B and K; then
@@ -97,8 +125,7 @@
 #'   [mortality_model()], or its formula.
 #' @param ages,years Numeric vectors: the ages and years to fit. `NULL` for all.
 #' @param link String: `"log"` or `"logit"`.
-#' @param method String: see below. `NULL` means `"ml"` for counts and `"svd"`
-#'   for rates.
+#' @param method String; see Methods.
 #' @param clip Integer: how many cohorts at each end get no weight.
 #' @param frailty The z of the frailty models: a table from [frailty_scores()]
 #'   or an age-by-year matrix, which is averaged over the fitted ages (over the
@@ -110,7 +137,7 @@
 #' @param cohort_trend Logical: may the cohort effect of `"rh"` have a linear
 #'   trend?
 #' @param second_stage Logical: re-solve k(t) so that fitted and observed deaths
-#'   agree in each year? By default, only for `"svd"` on counts.
+#'   agree in each year?
 #' @param by Character: the keys of a population, if not the default ones.
 #' @param max_steps Integer: the most Newton steps from one start.
 #' @param pool Character: the keys across which populations are fitted together.

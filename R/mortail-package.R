@@ -3,6 +3,18 @@
 #' Start with `vignette("mortail")`. The data that every function takes are
 #' described in [mortality_data].
 #'
+#' | To | Use |
+#' |---|---|
+#' | Read and check | [read_mortality()], [read_hmd()], [check_mortality()] |
+#' | Use records of individuals | [as_lives()], [fit_experience()] |
+#' | Smooth rates | [fit_law()], [graduate()] |
+#' | Complete the oldest ages | [close_table()] |
+#' | Project | [fit_model()], [forecast()][forecast.mortail_model] |
+#' | Stress | [adjust_mortality()] |
+#' | Tabulate | [life_table()], [life_expectancy()] |
+#' | Value | [annuity_value()], [insurance_value()], [value_book()] |
+#' | Choose a method | [backtest_closure()], [backtest_model()] |
+#'
 #' @section Threads and clusters:
 #' `options(mortail.threads = )` sets the number of threads; the default is 2,
 #' or 1 in a forked child. Groups, bootstrap refits and backtests also run on

@@ -1,8 +1,31 @@
 #' Project a fitted model
 #'
-#' `forecast()` gives the central projection with analytic intervals.
-#' `simulate()` draws paths. Both go on to [rates()], [tidy()], [plot()],
-#' [close_table()] and the [answers][projected_answers].
+#' Carries a fitted model into the future. Use `forecast()` for the central
+#' projection and its intervals, which take no simulation. Use `simulate()` for
+#' whole paths: for a value at risk, or a book of pensions.
+#'
+#' ```r
+#' fit <- fit_model(ew_males, "auto", ages = 50:99)
+#' life_expectancy(forecast(fit, h = 56), age = 65)
+#' paths <- simulate(fit, nsim = 1000, seed = 1, h = 56)
+#' annuity_value(paths, age = 65, interest = 0.02)
+#' ```
+#'
+#' Make `h` long enough for your youngest life to reach the last age. Both
+#' results go on to [rates()], [tidy()], [plot()], [close_table()] and the
+#' [answers][projected_answers].
+#'
+#' @section Defaults:
+#' | What | By default | To change it |
+#' |---|---|---|
+#' | Period effects | A random walk with drift | `order` |
+#' | Cohort effect | AR(1); for `"rh"`, ARIMA(1,1,0) | `cohort_order` |
+#' | The start | The last year's fitted rates | `jump_off` |
+#' | Years that set the trend | All | `exclude_years` |
+#' | Error of the drift | Left out | `drift_uncertainty` |
+#' | Error of all parameters | Left out | [bootstrap_fit()] |
+#'
+#' `"auto"` and the pooled models have dynamics of their own; see below.
 #'
 #' @section Period effects:
 #' By default they follow a multivariate random walk with drift,
@@ -65,8 +88,7 @@
 #' @param level Number: the coverage of the intervals in `tidy()`.
 #' @param order The period effects' ARIMA order `c(p, d, q)`, or `"auto"` to
 #'   let `forecast::auto.arima()` choose; or a list with one for each effect.
-#' @param cohort_order The same for the cohort effect. By default
-#'   `c(1, 0, 0)`, or `c(1, 1, 0)` for `"rh"`.
+#' @param cohort_order The same for the cohort effect.
 #' @param drift_uncertainty Logical: include the estimation error of the drifts?
 #' @param jump_off String: start from the `"fitted"` rates of the last year, or
 #'   from the `"observed"` ones.

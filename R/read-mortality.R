@@ -5,6 +5,14 @@
 #' and footnotes. A message says what was taken for what. What the file leaves
 #' open is an error that names the argument which settles it.
 #'
+#' ```r
+#' read_mortality("deaths.csv")
+#' read_mortality("tote.xlsx", deaths = "Gestorbene", sex = "female")
+#' ```
+#'
+#' Try it with the file alone, and read the message. Then name whatever it
+#' missed.
+#'
 #' @section What is recognised:
 #' * **Quantities**, by symbol (`qx`, `nMx`, `Dx`) or by name in English,
 #'   German, French, Spanish, Italian, Dutch or Swedish, with their units.

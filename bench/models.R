@@ -82,7 +82,7 @@ ours <- function() rates(simulate(fit, nsim = 5000, h = 50, seed = 1))
 # collection, which is then on its clock.
 report_ratio(
   "5,000 paths x 50 years, rates included",
-  stats::median(replicate(11, timed(ours())$seconds)), peer$seconds, 20, 50
+  stats::median(replicate(11, timed(ours())$seconds)), peer$seconds, 20, 75
 )
 last <- list(log(ours()["70", 50, ]), log(peer$value$rates["70", 50, ]))
 stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)

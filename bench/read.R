@@ -61,3 +61,20 @@ report_growth <- function(work, reader, write) {
 set.seed(1)
 report_growth("read_hmd()", read_hmd, hmd_file)
 report_growth("read_mortality()", read_mortality, csv_file)
+
+report_slowness <- function(work, file, peer) {
+  ratio <- stats::median(replicate(7, {
+    seconds(function() suppressMessages(read_mortality(file)), 1) /
+      seconds(function() peer(file), 1)
+  }))
+  cat(sprintf(
+    "read_mortality(), %s: %.1f times read.csv() (aim 3: %s)\n", work, ratio,
+    if (ratio <= 3) "met" else "MISSED"
+  ))
+}
+
+report_slowness("sexes side by side", csv_file(700), utils::read.csv2)
+long <- tempfile(fileext = ".csv")
+recent <- subset(read_populations(), year >= 1990 & sex != "total")
+utils::write.csv(recent[names(recent) != "width"], long, row.names = FALSE)
+report_slowness("a long file", long, utils::read.csv)

@@ -1,6 +1,9 @@
 # Draws the plot of the README's example.
 library(mortail)
 
-grDevices::png("man/figures/closure.png", width = 900, height = 450, res = 110)
-plot(close_table(subset(france, year == 2005), "auto", to = 120))
+grDevices::png("man/figures/projection.png", 900, 380, res = 110)
+france |>
+  fit_model("auto", ages = 50:99) |>
+  simulate(nsim = 5000, h = 56, seed = 1) |>
+  plot(ages = c(65, 85, 99))
 invisible(grDevices::dev.off())

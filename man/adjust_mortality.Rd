@@ -46,11 +46,17 @@ for the functions of a law, such as \code{\link[=hazard]{hazard()}}, one row.}
 See "What is returned".
 }
 \description{
-Multiplies mortality by a factor, moves it along age, or lets it improve year
-by year, and keeps its error. The result can be closed, tabulated and valued
-like its source.
+Asks "what if": mortality 20\% lower, a group that is two years younger than
+its age, or rates that improve year by year. The result keeps its error, and
+can be closed, tabulated and valued like its source.
 }
 \details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+annuity_value(adjust_mortality(closed, 0.8), age = 65, interest = 0.02)
+}\if{html}{\out{</div>}}
+}
+\section{Factors and shifts}{
+
 The new rate at age \eqn{x} is \code{factor} times the old one at
 \eqn{x +} \code{age_shift}, in the same year. So \code{age_shift = 2} treats everyone
 as two years older. Ages that would be below 0 are left out.
@@ -59,6 +65,7 @@ With \code{scale = "qx"} the factor multiplies each interval's probability of
 death; in an open group, that of one year. Where the product reaches 1,
 nobody survives, and a warning says so.
 }
+
 \section{Improvement scales}{
 
 With \code{improvement}, one year's table becomes a \strong{generational table}:

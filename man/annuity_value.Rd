@@ -76,9 +76,31 @@ A tibble: the keys, \code{age}, \code{estimate}, \code{lower} and \code{upper}. 
 lives, also \code{second_age} and the keys in which the second differs.
 }
 \description{
-The expected present value, at exact \code{age}, of 1 a year paid while a person
-lives; or while two people do, or one of them.
+What a pension of 1 a year is worth today: its expected present value at
+exact \code{age}, while a person lives. It can also be paid while two people live,
+or one of them. Multiply by the yearly amount.
 }
+\details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+annuity_value(closed, age = 65, interest = 0.02, frequency = 12)
+}\if{html}{\out{</div>}}
+
+One year's table ignores future improvement, and so understates the cost. To
+allow for it, give a \link[=forecast.mortail_model]{projection}, or a table with an
+\link[=adjust_mortality]{improvement scale}.
+}
+\section{The contract}{
+\tabular{ll}{
+   By default it is paid \tab To change that \cr
+   Once a year \tab \code{frequency} \cr
+   At the end of each period \tab \code{timing} \cr
+   From now, for life \tab \code{deferment}, \code{term} \cr
+   At a level amount \tab \code{escalation} \cr
+   Only while the person lives \tab \code{guarantee}; \code{second_age} and \code{status} \cr
+   With no charge \tab \code{loading} \cr
+}
+}
+
 \section{Payments within the year}{
 
 With \code{frequency} \eqn{m > 1}, tables use \strong{Woolhouse's two-term
@@ -102,6 +124,7 @@ intervals, and which errors they cover. The level is always the answer's own
    A fit of a law or a model \tab The error of its parameters \cr
    Counts \tab Their Poisson or binomial noise \cr
    Lives \tab The chance in their deaths; see \link{lives_answers} \cr
+   A graduation \tab The error of its smoothed rates \cr
    A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
    A projection \tab The risk of the trend; see \link{projected_answers} \cr

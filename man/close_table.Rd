@@ -55,41 +55,101 @@ counts if there were any, \code{mx}, \code{qx}, \code{mx_lower}, \code{mx_upper}
 \code{mx_error} (see \link{mortality_data}). A failed group keeps its observed rates.
 }
 \description{
-Keeps the observed rates below the age \code{from}, and replaces the rest by a
-fitted curve, in single years up to an open group at \code{to}. The result is
-data like any other, and its intervals carry through to \code{\link[=life_expectancy]{life_expectancy()}}
-and \code{\link[=annuity_value]{annuity_value()}}.
+Above about 90, death rates rest on few deaths, or the data stop altogether.
+\code{close_table()} keeps the observed rates as far as they can be trusted, and
+replaces the rest by a fitted curve, in single years up to 120. Use it before
+you ask for a life expectancy or a price.
 }
-\section{Methods}{
+\details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+life_expectancy(closed, age = c(65, 100))
+plot(closed)
+}\if{html}{\out{</div>}}
 
-\itemize{
-\item \strong{Any law} of \code{\link[=mortality_laws]{mortality_laws()}}, or a law object, fitted by \code{\link[=fit_law]{fit_law()}}.
-By default it is fitted from age 80 (to 100, for published rates), or to
-the last 20 years of shorter data; counts in an open group below 100 are
-fitted too, allowing for its growth. For counts, \code{from} is by default the
-lowest age in 80-95 with 100 deaths or fewer, else 95; it is never later
-than the end of \code{fit_ages}. A fit to m gives \eqn{m = \mu(x + 1/2)}, and a
-fit to q gives the law's q.
-\item \code{"auto"} predicts unseen ages best; see \link{auto_closure}.
-\item \code{"horiuchi_coale"} gives an open group the life expectancy of Horiuchi and
-Coale's formula; see \link{open_groups}.
-\item \code{"hmd"} is the Human Mortality Database's rule (Methods Protocol, version
-6): Kannisto by Poisson ML at 80 to 110+, with the open group at 110.5.
-The sexes share the lower of their two \code{from}, the total mixes them by the
-smoothed female share of exposure, and \code{to} is 110 by default.
-\item \code{"coherent_kannisto"} regresses logit m on age, at 80-95 by default, with
-one slope for both sexes and an intercept for each, so they never cross.
-\item \code{"coale_kisker"} lets \eqn{k(x) = \log(m(x) / m(x - 1))} fall linearly from
-\code{from} (85) so that m reaches \code{end_rate} at \code{end_age} (110). \code{end_rate} is
-by default 1 for males, 0.8 for females and otherwise 0.9. m and k at
-\code{from} come from a Gompertz line through the ten ages around it;
-\code{fit_ages = 84:85} gives the raw ones. The intervals take \code{end_rate} as
-known.
-\item \code{"denuit_goderniaux"} fits \eqn{\log q = c (L - x)^2} by least squares from
-age 75 and replaces q from 85. \code{limit_age} is \eqn{L} (130), where the
-table ends at the latest. \code{smooth = TRUE} takes five-age geometric means
-of q within five years of the join.
+Three ages govern a closure. The curve is fitted to \code{fit_ages}, takes over at
+\code{from}, and ends in an open group at \code{to}. All have defaults.
 }
+\section{Which method}{
+\tabular{lll}{
+   You want \tab \code{method} \tab The curve \cr
+   The best prediction \tab \code{\link[=auto_closure]{"auto"}} \tab Learned from the HMD \cr
+   The field's standard \tab \code{"kannisto"} \tab Logistic, rising to 1 \cr
+   Another law \tab A \link[=mortality_laws]{law or its name} \tab By \code{\link[=fit_law]{fit_law()}} \cr
+   To match the HMD \tab \code{"hmd"} \tab Kannisto, by its protocol \cr
+   Sexes that never cross \tab \code{"coherent_kannisto"} \tab One slope for both \cr
+   A chosen rate at 110 \tab \code{"coale_kisker"} \tab A quadratic in log m \cr
+   A highest age \tab \code{"denuit_goderniaux"} \tab A quadratic in log q \cr
+   A formula for 85+ \tab \code{\link[=open_groups]{"horiuchi_coale"}} \tab Keeps e(85) \cr
+}
+
+
+\code{\link[=backtest_closure]{backtest_closure()}} tests them on your own data.
+}
+
+\section{Defaults}{
+
+The \emph{thin age} is the lowest from 80 to 95 that has 100 deaths or fewer, or
+else 95.\tabular{lll}{
+   Method and data \tab \code{fit_ages} \tab \code{from} \cr
+   A law, on counts \tab 80 and over \tab The thin age \cr
+   A law, on published rates \tab 80 to 100 \tab After \code{fit_ages} \cr
+   \code{"auto"} \tab 80 and over \tab Where noise hides the rise with age \cr
+   \code{"hmd"} \tab 80 to 110+ \tab The lower of the sexes' thin ages \cr
+   \code{"coherent_kannisto"} \tab 80 to 95 \tab The same \cr
+   \code{"coale_kisker"} \tab The ten around \code{from} \tab 85 \cr
+   \code{"denuit_goderniaux"} \tab 75 and over \tab 85 \cr
+}
+
+
+Where the data end too early for that, a law is fitted to their last 20
+years. Counts in an open group below 100 are fitted too, allowing for \link[=open_groups]{its growth}.
+
+By default \code{from} is never later than the end of \code{fit_ages}. It always moves
+down to the start of the age group that holds it, or to where the data end.
+}
+
+\section{Each method in detail}{
+
+\strong{A law.} A fit to m gives \eqn{m = \mu(x + 1/2)}, and a fit to q gives the
+law's q.
+
+\strong{\code{"hmd"}} follows version 6 of the Methods Protocol: Poisson maximum
+likelihood, with the open group at 110.5. A total mixes the sexes by the
+smoothed female share of exposure. \code{to} is 110 by default.
+
+\strong{\code{"coherent_kannisto"}} regresses logit m on age, with one slope and an
+intercept for each sex.
+
+\strong{\code{"coale_kisker"}} lets \eqn{k(x) = \log(m(x) / m(x - 1))} fall linearly,
+so that m reaches \code{end_rate} at \code{end_age}. It takes m and k at \code{from} from a
+Gompertz line; \code{fit_ages = 84:85} gives the raw ones.
+
+\strong{\code{"denuit_goderniaux"}} fits \eqn{\log q = c (L - x)^2} by least squares.
+The table ends at \eqn{L} at the latest.\tabular{lll}{
+   Method \tab Argument \tab Default \cr
+   \code{"coale_kisker"} \tab \code{end_age} \tab 110 \cr
+    \tab \code{end_rate}, taken as known \tab Males 1, females 0.8, else 0.9 \cr
+   \code{"denuit_goderniaux"} \tab \code{limit_age}, \eqn{L} \tab 130 \cr
+    \tab \code{smooth} \tab \code{FALSE} \cr
+}
+
+
+\code{smooth = TRUE} takes five-age geometric means of q within five years of the
+join.
+}
+
+\section{Warnings}{
+
+You are warned, and \code{reason} marks the group, if the closed rates
+\itemize{
+\item fall with age;
+\item jump at the join, by over 15\% and by more than noise explains;
+\item pass 1.5 by age 110, or 10 at any age; or
+\item stay below 0.15 past 100.
+}
+}
+
+\section{Other kinds of data}{
 
 \link[=as_lives]{Lives} are counted by age, over all years, and a law is fitted to
 the lives themselves. If they are right-truncated or die in intervals, the
@@ -98,13 +158,9 @@ counts are those that give the rate and the variance of Turnbull's estimate.
 For a \link[=graduate]{graduation}, the curve is fitted to the deaths that the
 graduation expects, and takes its error from the graduation's.
 
-From 110 on, the open group has the rate of its first year, as in the HMD.
-Below that, the curve is carried to 110+ and the ages from \code{to} are pooled.
-
-\code{from} moves down to the start of the age group that holds it, or to where
-the data end. A warning tells you if the closed rates fall with age, jump at
-the join by over 15\% and more than noise explains, pass 1.5 by age 110 or 10
-at any age, or stay below 0.15 past 100; \code{reason} marks those groups.
+From 110 on, the closing open group has the rate of its first year, as in the
+HMD. Below that, the curve is carried to 110+ and the ages from \code{to} are
+pooled.
 }
 
 \examples{

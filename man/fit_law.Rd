@@ -54,33 +54,59 @@ A \code{mortail_law_fit}; see \link{law_fit_methods}. Every answer, such as
 \code{\link[=life_expectancy]{life_expectancy()}}, takes it.
 }
 \description{
-Fits a law to every group of the data at once, with no starting values. The
-data may be counts, published rates or individual lives.
+A law describes mortality by a few parameters, which you can compare between
+populations and carry past the data. \code{fit_law()} fits one to every group at
+once, from counts, published rates or individual lives. It needs no starting
+values.
+}
+\details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_law(subset(france, year == 2005), "kannisto", ages = 80:109)
+tidy(fit, conf.int = TRUE)
+life_expectancy(fit, age = 100)
+}\if{html}{\out{</div>}}
+
+Choose \code{ages} that suit the law: \code{\link[=mortality_laws]{mortality_laws()}} lists them, and
+\code{\link[=compare_laws]{compare_laws()}} sets several laws side by side.
 }
 \section{Methods}{
-
-\itemize{
-\item \code{"ml"}, the default for counts. With \code{deaths} and \code{exposure} the
-likelihood is Poisson: deaths at \eqn{[x, x + 1)} are compared with
-exposure times \eqn{\mu(x + 1/2)}, and a wider or open group with the
-law's own central rate over it. With \code{survivors} it is binomial, on the
-exact integrated hazard.
-\item \code{"nls"}, the default for published rates, minimises the unweighted squared
-error of q. Where the data give only m, both they and the law's central
-rate are turned into \eqn{1 - e^{-n m}}. Open groups are not used.
-\item \code{"ols"}, \code{"wls"} and \code{"gls"} are Doray's regressions for \code{"kannisto"}, of
-logit \eqn{\mu} on \eqn{x + 1/2}, with \eqn{\mu = -\log p} or m. \code{"wls"}
-weights by the delta-method variance. \code{"gls"} uses \code{covariance}, or else
-his full matrix; where that is not positive definite, it warns and gives
-sandwich standard errors. \code{"wls"} is the efficient one.
-\item \code{"taylor"} is his regression for \code{"perks"}, solved by QR:
-\eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2}. The slope is
-\code{fixed = c(b = )}, or else Kannisto's by \code{"ols"}, and is taken as known.
-\code{\link[=convert_law]{convert_law()}} gives the Perks parameters.
+\tabular{lll}{
+   The data have \tab Default \code{method} \tab Which is \cr
+   \code{deaths} and \code{exposure} \tab \code{"ml"} \tab Poisson likelihood \cr
+   \code{survivors} \tab \code{"ml"} \tab Binomial likelihood, on the exact q \cr
+   Lives \tab \code{"ml"} \tab Their exact likelihood; see Lives \cr
+   Only rates \tab \code{"nls"} \tab Unweighted least squares on q \cr
 }
 
-Under \code{"ml"} and \code{"nls"}, \code{c}, \code{d}, \code{f}, \code{theta} and \code{variance} are at least
-0, slopes are within 5 of 0, and Wittstein's \code{n} is at most 70.
+
+A Poisson fit compares the deaths at \eqn{[x, x + 1)} with exposure times
+\eqn{\mu(x + 1/2)}. A wider or open group is compared with the law's own
+central rate over it.
+
+\code{"nls"} does not use open groups. Where the data give only m, both they and
+the law's central rate are turned into \eqn{1 - e^{-n m}}.
+
+Under both, \code{c}, \code{d}, \code{f}, \code{theta} and \code{variance} are at least 0, slopes are
+within 5 of 0, and Wittstein's \code{n} is at most 70.
+}
+
+\section{Doray's regressions}{
+
+These are for reproducing his paper; see \code{vignette("doray")}. The first three
+regress logit \eqn{\mu} on \eqn{x + 1/2}, with \eqn{\mu = -\log p} or m.\tabular{lll}{
+   \code{method} \tab Law \tab Weights \cr
+   \code{"ols"} \tab \code{"kannisto"} \tab None \cr
+   \code{"wls"} \tab \code{"kannisto"} \tab By the delta-method variance: the efficient ones \cr
+   \code{"gls"} \tab \code{"kannisto"} \tab By \code{covariance}, or else by his full matrix \cr
+   \code{"taylor"} \tab \code{"perks"} \tab None \cr
+}
+
+
+Where the matrix of \code{"gls"} is not positive definite, it warns and gives
+sandwich standard errors.
+
+\code{"taylor"} solves \eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2} by QR.
+The slope is \code{fixed = c(b = )}, or else Kannisto's by \code{"ols"}, and is taken
+as known. \code{\link[=convert_law]{convert_law()}} gives the Perks parameters.
 }
 
 \section{Lives}{

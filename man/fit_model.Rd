@@ -36,8 +36,7 @@ fit_model(
 
 \item{link}{String: \code{"log"} or \code{"logit"}.}
 
-\item{method}{String: see below. \code{NULL} means \code{"ml"} for counts and \code{"svd"}
-for rates.}
+\item{method}{String; see Methods.}
 
 \item{clip}{Integer: how many cohorts at each end get no weight.}
 
@@ -55,7 +54,7 @@ numeric vector along the rows of \code{data}, or an age-by-year matrix.}
 trend?}
 
 \item{second_stage}{Logical: re-solve k(t) so that fitted and observed deaths
-agree in each year? By default, only for \code{"svd"} on counts.}
+agree in each year?}
 
 \item{by}{Character: the keys of a population, if not the default ones.}
 
@@ -77,15 +76,48 @@ An object of class \code{mortail_model}, with the methods in
 \code{\link[=bootstrap_fit]{bootstrap_fit()}}, \code{\link[=compare_models]{compare_models()}} or \code{\link[=rates]{rates()}}.
 }
 \description{
-Fits a model of mortality by age \eqn{x}, year \eqn{t} and cohort
-\eqn{c = t - x} to every population in the data. A population is a
-combination of the keys other than \code{year}.
+To project mortality, first fit a model to its past: by age \eqn{x}, year
+\eqn{t} and cohort \eqn{c = t - x}. \code{fit_model()} fits one to every
+population in the data, which is every combination of the keys other than
+\code{year}.
 }
 \details{
-For the best prediction, use \code{\link[=auto_model]{"auto"}}; see
-\code{vignette("choosing-a-projection")}. The standard models are below, and
-\code{\link[=mortality_model]{mortality_model()}} takes terms of your own.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, "auto", ages = 50:99)
+ahead <- forecast(fit, h = 56)
+life_expectancy(ahead, age = 65)
+plot(ahead)
+}\if{html}{\out{</div>}}
+
+\code{"auto"} reaches age 120 by itself. Any other model ends with its data, so
+give it a tail by \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{close_table()}} before you value a life.
 }
+\section{Which model}{
+\tabular{ll}{
+   You want \tab \code{model} \cr
+   The best prediction \tab \code{\link[=auto_model]{"auto"}} \cr
+   The usual benchmark \tab \code{"lc"}, Lee-Carter \cr
+   Cohort effects \tab \code{"apc"}, \code{"plat"}, \code{"cbdx3"}, with \code{clip = 3} \cr
+   Populations that do not drift apart \tab \code{"auto"}, \code{"li_lee"} \cr
+   Frailty that a survey measured \tab \code{"atflca"} \cr
+   Terms of your own \tab A \code{\link[=mortality_model]{mortality_model()}} \cr
+}
+
+
+\code{vignette("choosing-a-projection")} compares them, by \code{\link[=backtest_model]{backtest_model()}}.
+}
+
+\section{Defaults}{
+\tabular{ll}{
+   Argument \tab Default \cr
+   \code{ages}, \code{years} \tab All; for old-age work, start at 50 or 60 \cr
+   \code{method} \tab \code{"ml"} for counts, \code{"svd"} for rates alone \cr
+   \code{second_stage} \tab Only for \code{"svd"} on counts \cr
+   \code{pool} \tab All keys for \code{"auto"}; all but \code{sex} for \code{"li_lee"} and \code{"cae"} \cr
+   \code{reference} \tab The pool's own counts \cr
+   \code{xc} \tab The one that maximises the likelihood \cr
+}
+}
+
 \section{Models}{
 
 \code{xbar} and \code{s2} are the mean and variance (divisor \eqn{n}) of the fitted
@@ -130,9 +162,8 @@ several starts and keeps the best. If no maximum exists, \code{status} is
 \section{Pooled models}{
 
 \code{"auto"}, \code{"li_lee"} and \code{"cae"} fit populations together, and simulate them
-jointly. \code{pool} names the keys across which they do: by default all for
-\code{"auto"}, and all but \code{sex} for the others. Totals of the sexes are pooled
-only with each other.
+jointly. \code{pool} names the keys across which they do. Totals of the sexes are
+pooled only with each other.
 
 \code{"li_lee"} is fitted as in the Dutch and Belgian standards
 (\code{vignette("ag2020")}). Lee-Carter on the reference gives A, B and K; then

@@ -50,8 +50,7 @@ steps of two-yearly data are 40 years.}
 \item{order}{The period effects' ARIMA order \code{c(p, d, q)}, or \code{"auto"} to
 let \code{forecast::auto.arima()} choose; or a list with one for each effect.}
 
-\item{cohort_order}{The same for the cohort effect. By default
-\code{c(1, 0, 0)}, or \code{c(1, 1, 0)} for \code{"rh"}.}
+\item{cohort_order}{The same for the cohort effect.}
 
 \item{drift_uncertainty}{Logical: include the estimation error of the drifts?}
 
@@ -81,10 +80,36 @@ A \code{mortail_forecast} or a \code{mortail_simulation}; see
 value of \code{.Random.seed} beforehand.
 }
 \description{
-\code{forecast()} gives the central projection with analytic intervals.
-\code{simulate()} draws paths. Both go on to \code{\link[=rates]{rates()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=plot]{plot()}},
-\code{\link[=close_table]{close_table()}} and the \link[=projected_answers]{answers}.
+Carries a fitted model into the future. Use \code{forecast()} for the central
+projection and its intervals, which take no simulation. Use \code{simulate()} for
+whole paths: for a value at risk, or a book of pensions.
 }
+\details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, "auto", ages = 50:99)
+life_expectancy(forecast(fit, h = 56), age = 65)
+paths <- simulate(fit, nsim = 1000, seed = 1, h = 56)
+annuity_value(paths, age = 65, interest = 0.02)
+}\if{html}{\out{</div>}}
+
+Make \code{h} long enough for your youngest life to reach the last age. Both
+results go on to \code{\link[=rates]{rates()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=plot]{plot()}}, \code{\link[=close_table]{close_table()}} and the
+\link[=projected_answers]{answers}.
+}
+\section{Defaults}{
+\tabular{lll}{
+   What \tab By default \tab To change it \cr
+   Period effects \tab A random walk with drift \tab \code{order} \cr
+   Cohort effect \tab AR(1); for \code{"rh"}, ARIMA(1,1,0) \tab \code{cohort_order} \cr
+   The start \tab The last year's fitted rates \tab \code{jump_off} \cr
+   Years that set the trend \tab All \tab \code{exclude_years} \cr
+   Error of the drift \tab Left out \tab \code{drift_uncertainty} \cr
+   Error of all parameters \tab Left out \tab \code{\link[=bootstrap_fit]{bootstrap_fit()}} \cr
+}
+
+
+\code{"auto"} and the pooled models have dynamics of their own; see below.
+}
+
 \section{Period effects}{
 
 By default they follow a multivariate random walk with drift,

@@ -60,6 +60,13 @@ surface, split age groups, and follow a reference table where the data are
 thin. The result can be closed, adjusted, tabulated and valued.
 }
 \details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{smooth <- graduate(subset(france, year == 2005), ages = 50:110)
+plot(smooth)
+life_expectancy(close_table(smooth), age = 65)
+}\if{html}{\out{</div>}}
+}
+\section{The method}{
+
 The log rates maximise the Poisson likelihood less a penalty: \code{lambda} / 2
 times their squared differences. P-splines put that penalty on the
 coefficients of cubic B-splines, so they are smoother between knots, and
@@ -72,6 +79,7 @@ leave it out by \code{ages}, or give a \code{reference}. Ages with no exposure f
 their neighbours, along a straight line at the top. \code{\link[=close_table]{close_table()}} gives
 that end a better shape.
 }
+
 \section{Large populations}{
 
 In national data, epidemics and unusual cohorts are far beyond Poisson noise.

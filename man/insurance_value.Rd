@@ -112,6 +112,7 @@ intervals, and which errors they cover. The level is always the answer's own
    A fit of a law or a model \tab The error of its parameters \cr
    Counts \tab Their Poisson or binomial noise \cr
    Lives \tab The chance in their deaths; see \link{lives_answers} \cr
+   A graduation \tab The error of its smoothed rates \cr
    A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
    A projection \tab The risk of the trend; see \link{projected_answers} \cr

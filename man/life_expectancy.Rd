@@ -39,15 +39,25 @@ A tibble of class \code{mortail_answer}: the keys, \code{age} where it applies,
 uncertainty to report.
 }
 \description{
-These take anything that implies mortality: a law, a fit, data, lives, a
-closed table, a scheme's experience, a model, a forecast or a simulation.
+How long people live, with an interval. These take anything that implies
+mortality: data, a closed table, a graduation, a law or its fit, lives, a
+scheme's experience, a model or a projection.
 }
 \details{
-\code{life_expectancy()} is the complete expectation of life at exact \code{age}.
-\code{median_age()} is the age that half of those alive at \code{from} reach.
-\code{modal_age()} is the age after \code{from} at which deaths peak; for a table it
-is Kannisto's, the top of a parabola through the three highest \code{dx}, and it
-has no interval because noise moves it by jumps.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+life_expectancy(closed, age = c(65, 100))
+survival_curve(closed, age = 100, from = 65)
+}\if{html}{\out{</div>}}\tabular{ll}{
+   Function \tab Gives \cr
+   \code{life_expectancy()} \tab The complete expectation of life at exact \code{age} \cr
+   \code{survival_curve()} \tab The chance of living from \code{from} to \code{age} \cr
+   \code{median_age()} \tab The age that half of those alive at \code{from} reach \cr
+   \code{modal_age()} \tab The age after \code{from} at which deaths peak \cr
+}
+
+
+A table's mode is Kannisto's: the top of a parabola through the three highest
+\code{dx}. It has no interval, because noise moves it by jumps.
 }
 \section{Intervals}{
 
@@ -59,6 +69,7 @@ intervals, and which errors they cover. The level is always the answer's own
    A fit of a law or a model \tab The error of its parameters \cr
    Counts \tab Their Poisson or binomial noise \cr
    Lives \tab The chance in their deaths; see \link{lives_answers} \cr
+   A graduation \tab The error of its smoothed rates \cr
    A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
    A projection \tab The risk of the trend; see \link{projected_answers} \cr

@@ -43,24 +43,40 @@ and its column \code{mx_error} gives answers from it the source's interval; see
 \link{mortality_data}.
 }
 \description{
-Builds a life table for each group. Every age of the data is kept, under its
-own name, unless \code{ages} abridges the table. An abridged table is summed from
-the full one, so its \code{lx}, \code{ex} and intervals are the same; \code{ages} must be
-among those of the data. To abridge a projection's table, pass it to
-\code{life_table()} again.
+The classic columns, from death rates to life expectancy with its interval,
+for every group at once. Close raw data first, so that the table has a sound
+end. \code{\link[=write_life_table]{write_life_table()}} publishes the result.
+}
+\details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+life_table(closed)
+life_table(closed, ages = c(0, 1, seq(5, 100, 5)))
+}\if{html}{\out{</div>}}
+
+The second table is abridged. It is summed from the full one, so its \code{lx},
+\code{ex} and intervals are the same; \code{ages} must be among those of the data. To
+abridge a projection's table, pass it to \code{life_table()} again.
 }
 \section{The rule between m and q}{
 
 Rates come from the first of these that a row has: \code{mx}; \code{deaths} and
 \code{exposure}; \code{qx}; \code{survivors}; \code{lx}. In an interval of width \eqn{n},
 \deqn{q = n m / (1 + (n - a) m).}
-\eqn{a} is the data's own \code{ax}, or else \eqn{n / 2}. At age 0 it follows
-Andreev and Kingkade, by sex; at 1-4 it is \eqn{0.4 n}, and in a wider group
-from 0 it is \eqn{0.17 n}. That formula would pass 1, so where \eqn{n m > 1}
-the excess acts as a constant hazard: \eqn{1 - q} is its value at
-\eqn{n m = 1} times \eqn{e^{1 - n m}}. The rule is inverted exactly for
-data that give \eqn{q}, and \eqn{m = d / L} always holds. In the open group
-\eqn{q = 1} and \eqn{L = l / m}.
+\eqn{a} is the data's own \code{ax}, if they have one. Otherwise:\tabular{ll}{
+   Interval \tab \eqn{a} \cr
+   Age 0 \tab Andreev and Kingkade's, by sex \cr
+   Ages 1-4 \tab \eqn{0.4 n} \cr
+   A wider group from 0 \tab \eqn{0.17 n} \cr
+   Any other \tab \eqn{n / 2} \cr
+}
+
+
+At very high rates the formula would pass 1. So where \eqn{n m > 1}, the
+excess acts as a constant hazard: \eqn{1 - q} is its value at \eqn{n m = 1}
+times \eqn{e^{1 - n m}}.
+
+The rule is inverted exactly for data that give \eqn{q}, and \eqn{m = d / L}
+always holds. In the open group \eqn{q = 1} and \eqn{L = l / m}.
 
 Between exact ages, deaths by the fraction \eqn{u} of an interval are
 \eqn{q u^k}, with \eqn{k = a / (n - a)}: evenly spread when
@@ -69,12 +85,15 @@ Between exact ages, deaths by the fraction \eqn{u} of an interval are
 
 \section{The end of the table}{
 
-The last row is always an open group. Where the data have none, a published
-\code{ex} supplies it. Otherwise a warning says what was assumed: that the last
-rate goes on, that a column of survivors ends in its last interval, or, for
-an open group with no rate, that the last rise goes on. Top ages without
-deaths or exposure are merged into the open group, with a warning.
-\code{\link[=close_table]{close_table()}} is the better remedy for all of these.
+The last row is always an open group. Where the data lack one, it is made as
+below; all but the first draw a warning, and \code{\link[=close_table]{close_table()}} is the remedy.\tabular{ll}{
+   The data end with \tab The table assumes \cr
+   A published \code{ex} \tab That life expectancy \cr
+   A rate \tab That it holds at all higher ages \cr
+   A column of survivors \tab That all die in the last interval \cr
+   An open group with no rate \tab That the last rise goes on \cr
+   Ages with no deaths or exposure \tab That they join the open group \cr
+}
 }
 
 \examples{

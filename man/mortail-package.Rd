@@ -9,6 +9,20 @@
 Start with \code{vignette("mortail")}. The data that every function takes are
 described in \link{mortality_data}.
 }
+\details{
+\tabular{ll}{
+   To \tab Use \cr
+   Read and check \tab \code{\link[=read_mortality]{read_mortality()}}, \code{\link[=read_hmd]{read_hmd()}}, \code{\link[=check_mortality]{check_mortality()}} \cr
+   Use records of individuals \tab \code{\link[=as_lives]{as_lives()}}, \code{\link[=fit_experience]{fit_experience()}} \cr
+   Smooth rates \tab \code{\link[=fit_law]{fit_law()}}, \code{\link[=graduate]{graduate()}} \cr
+   Complete the oldest ages \tab \code{\link[=close_table]{close_table()}} \cr
+   Project \tab \code{\link[=fit_model]{fit_model()}}, \link[=forecast.mortail_model]{forecast()} \cr
+   Stress \tab \code{\link[=adjust_mortality]{adjust_mortality()}} \cr
+   Tabulate \tab \code{\link[=life_table]{life_table()}}, \code{\link[=life_expectancy]{life_expectancy()}} \cr
+   Value \tab \code{\link[=annuity_value]{annuity_value()}}, \code{\link[=insurance_value]{insurance_value()}}, \code{\link[=value_book]{value_book()}} \cr
+   Choose a method \tab \code{\link[=backtest_closure]{backtest_closure()}}, \code{\link[=backtest_model]{backtest_model()}} \cr
+}
+}
 \section{Threads and clusters}{
 
 \code{options(mortail.threads = )} sets the number of threads; the default is 2,
@@ -52,7 +66,12 @@ with more than 6,000 parameters, arrays of more than 500 million numbers
 }
 
 \author{
-\strong{Maintainer}: The mortail authors \email{maintainers@mortail.invalid}
+\strong{Maintainer}: The mortail authors \email{maintainers@mortail.invalid} [copyright holder]
+
+Other contributors:
+\itemize{
+  \item Human Mortality Database (the data sets 'france' and 'ew_males', CC BY 4.0) [copyright holder]
+}
 
 }
 \keyword{internal}

@@ -60,6 +60,14 @@ long or wide, under titles and headers of several rows, with flags, totals
 and footnotes. A message says what was taken for what. What the file leaves
 open is an error that names the argument which settles it.
 }
+\details{
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{read_mortality("deaths.csv")
+read_mortality("tote.xlsx", deaths = "Gestorbene", sex = "female")
+}\if{html}{\out{</div>}}
+
+Try it with the file alone, and read the message. Then name whatever it
+missed.
+}
 \section{What is recognised}{
 
 \itemize{

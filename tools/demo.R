@@ -29,8 +29,8 @@ show("The latest year's life table, closed at 120 by \"auto\"", subset(
 
 fit <- fit_model(counts, "auto", ages = 50:99)
 paths <- simulate(fit, nsim = 2000, h = 56, seed = 1)
-show("Life expectancy at 65, with the projected improvement",
-     life_expectancy(paths, age = 65))
+years <- max(counts$year) + c(10, 30, 50)
+show("Projected life expectancy", life_expectancy(paths, 65, year = years))
 show("An annuity at 65", annuity_value(paths, age = 65, interest = 0.02))
 
 dir.create("output", showWarnings = FALSE)

@@ -1,35 +1,33 @@
-# Builds the package with the address and undefined-behaviour sanitisers and
-# runs the fuzz tests, or the test files that match a pattern. Needs Linux, GCC.
-# Usage: Rscript tools/sanitise.R [pattern]
+# Builds the package with the address and undefined-behaviour sanitisers, or
+# with the thread sanitiser, and runs the fuzz tests or the test files that
+# match a pattern. Needs Linux and GCC.
+# Usage: Rscript tools/sanitise.R [--threads] [pattern]
 
 source("tools/setup.R")
 
-pattern <- c(commandArgs(trailingOnly = TRUE), "fuzz")[1]
+arguments <- commandArgs(trailingOnly = TRUE)
+threads <- "--threads" %in% arguments
+pattern <- c(setdiff(arguments, "--threads"), "fuzz")[1]
 install_missing(declared(c("Imports", "LinkingTo", "Suggests")))
 
-sanitisers <- "-fsanitize=address,undefined,float-cast-overflow"
-makevars <- tempfile()
-writeLines(c(
-  paste("CXX17 = g++", sanitisers, "-fno-sanitize-recover=all"),
-  "CXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer -UNDEBUG -D_GLIBCXX_ASSERTIONS"
-), makevars)
+sanitisers <- if (threads) "thread" else "address,undefined,float-cast-overflow"
+use_compiler(
+  paste0("g++ -fno-sanitize-recover=all -fsanitize=", sanitisers),
+  "-O1 -g1 -fno-omit-frame-pointer -UNDEBUG -D_GLIBCXX_ASSERTIONS"
+)
+install_mortail("--no-docs", "--no-byte-compile", "--no-test-load")
 
 # R itself is not instrumented, so the runtime has to be loaded ahead of it. R
 # frees little at exit, which would pass for leaks.
-runtime <- vapply(c("libasan.so", "libstdc++.so"), function(name) {
+runtime <- c(if (threads) "libtsan.so" else "libasan.so", "libstdc++.so")
+runtime <- vapply(runtime, function(name) {
   system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
 }, "")
 Sys.setenv(
-  R_MAKEVARS_USER = makevars, LD_PRELOAD = paste(runtime, collapse = ":"),
-  ASAN_OPTIONS = "detect_leaks=0", UBSAN_OPTIONS = "print_stacktrace=1",
-  NOT_CRAN = "true"
+  LD_PRELOAD = paste(runtime, collapse = ":"), ASAN_OPTIONS = "detect_leaks=0",
+  UBSAN_OPTIONS = "print_stacktrace=1", TSAN_OPTIONS = "halt_on_error=1"
 )
-use_library(tempfile())
-install_mortail("--no-docs", "--no-byte-compile")
 
-passed <- run_r("Rscript", "-e", paste(
-  "testthat::test_dir('tests/testthat', commandArgs(TRUE), 'check',",
-  "package = 'mortail', load_package = 'installed')"
-), pattern)
+passed <- run_tests(pattern)
 cat(if (passed) "Clean" else "FAILED", "under the sanitisers.\n")
 quit(status = as.integer(!passed))

@@ -175,6 +175,25 @@ install_for_use <- function() {
   install_sources(sources, writable_library(), "--strip")
 }
 
+#' Build with another compiler from now on, into a library that is thrown away
+#' @param compiler,flags Strings.
+#' @return Nothing.
+use_compiler <- function(compiler, flags) {
+  makevars <- tempfile()
+  writeLines(paste(c("CXX17 =", "CXX17FLAGS ="), c(compiler, flags)), makevars)
+  Sys.setenv(R_MAKEVARS_USER = makevars)
+  use_library(tempfile())
+}
+
+# The test files that match a pattern, on the installed package.
+run_tests <- function(pattern) {
+  Sys.setenv(NOT_CRAN = "true")
+  run_r("Rscript", "-e", paste(
+    "testthat::test_dir('tests/testthat', commandArgs(TRUE)[1], 'check',",
+    "package = 'mortail', load_package = 'installed')"
+  ), paste0(pattern, ".*"))
+}
+
 require_data <- function() {
   if (!dir.exists(Sys.getenv("MORTAIL_DATA"))) {
     stop("Set MORTAIL_DATA to the folder of real data files.", call. = FALSE)

@@ -78,6 +78,40 @@ release_objects <- function() {
   c(release_laws(), release_tables(), models, release_projections(models))
 }
 
+release_additions <- function() {
+  counts <- release_counts()
+  fit <- function(...) {
+    fit_model(mortail::france, ..., ages = 78:95, years = 1995:2006)
+  }
+  closed <- close_table(counts, "auto")
+  auto <- fit("auto")
+  paths <- simulate(auto, nsim = 8, seed = 1, h = 40)
+  lives <- as_lives(data.frame(
+    entry = 80, exit = 80 + 1:60 / 3, died = 1:60 %% 5 > 0, sex = c("f", "m")
+  ))
+  formula <- mortality_law(~ a * exp(b * x), a = 1e-5, b = 0.1)
+  list(
+    lives = lives, covariates = fit_law(lives, "gompertz", covariates = ~sex),
+    formula = fit_law(counts, formula, 80:100),
+    misreported = fit_law(counts, with_misreporting("gompertz"), 85:109),
+    phase_type = mortality_law(
+      "phase_type",
+      m = 50, lambda = 0.5, h1 = 0.001, hm = 1, s = -0.1
+    ),
+    graduation = graduate(counts, "pspline"),
+    experience = fit_experience(lives, closed), closed_auto = closed,
+    stressed = adjust_mortality(closed, 0.8, "qx"),
+    generational = adjust_mortality(closed, improvement = 0.01),
+    auto = auto, auto_paths = paths, li_lee = fit("li_lee", pool = "sex"),
+    combined = combine_projections(
+      paths, simulate(close_table(fit("lc")), nsim = 8, seed = 1, h = 40)
+    )
+  )
+}
+
+# By version, the program that makes the objects which that release added.
+release_programs <- list("0.1.0" = release_objects, "0.2.0" = release_additions)
+
 # A fit is asked about its last year, and anything else about its default one.
 release_when <- function(x) {
   if (inherits(x, c("mortail_model", "mortail_bootstrap"))) {
@@ -123,8 +157,10 @@ release_answer <- function(call, x) {
 release_arguments <- function() {
   space <- asNamespace("mortail")
   methods <- getNamespaceInfo(space, "S3methods")
-  names <- c(getNamespaceExports(space), methods[, 3])
-  names <- sort(names[!grepl("^(answer|first_age)\\.", names)])
+  # Only the methods of generics that users can call.
+  public <- !methods[, 1] %in% setdiff(ls(space), getNamespaceExports(space))
+  names <- c(getNamespaceExports(space), methods[public, 3])
+  names <- sort(unlist(Filter(is.character, names)))
   lapply(stats::setNames(nm = names), function(name) {
     vapply(formals(get(name, space)), deparse1, "")
   })
@@ -132,7 +168,10 @@ release_arguments <- function() {
 
 # Release 0.1.0 left ARIMA variances without their degrees of freedom, which
 # NEWS names as a corrected result. With that put back, all else must agree.
-local_released_variance <- function(envir = parent.frame()) {
+local_released_variance <- function(version = "0.1.0", envir = parent.frame()) {
+  if (version != "0.1.0") {
+    return(invisible())
+  }
   space <- asNamespace("mortail")
   set <- function(fun) {
     rlang::env_binding_unlock(space, "shock_sd")

@@ -1,10 +1,10 @@
-releases <- lapply(
-  dir(test_path("fixtures"), "^release-", full.names = TRUE), readRDS
-)
+versions <- rlang::set_names(names(release_programs))
+releases <- lapply(versions, function(version) {
+  readRDS(test_path("fixtures", paste0("release-", version, ".rds")))
+})
 
 # A later version may add columns, and take what the release refused.
 expect_released <- function(objects, answers) {
-  local_released_variance()
   for (name in names(answers)) {
     for (call in names(answers[[name]])) {
       released <- answers[[name]][[call]]
@@ -18,25 +18,27 @@ expect_released <- function(objects, answers) {
   }
 }
 
-test_that("objects that a release stored give the answers that they gave", {
-  expect_gt(length(releases), 0)
-  for (release in releases) {
-    expect_released(release$objects, release$answers)
-  }
-})
+for (version in versions) {
+  release <- releases[[version]]
 
-test_that("a release's programs give the results and draws that they gave", {
-  # The fixtures' fits are known to agree this closely only on Linux.
-  skip_on_os(c("mac", "windows"))
-  local_released_variance()
-  objects <- hush(release_objects())
-  for (release in releases) {
-    # The join of "auto" was corrected; its curve is as it was.
-    released <- release$objects$closed_auto
-    same <- released$source == objects$closed_auto$source
-    expect_equal(objects$closed_auto$mx[same], released$mx[same],
-                 tolerance = 1e-6)
-    release$objects$closed_auto <- release$answers$closed_auto <- NULL
+  test_that(paste("objects that", version, "stored give the same answers"), {
+    local_released_variance(version)
+    expect_released(release$objects, release$answers)
+  })
+
+  test_that(paste("programs for", version, "give the same results and draws"), {
+    # The fixtures' fits are known to agree this closely only on Linux.
+    skip_on_os(c("mac", "windows"))
+    local_released_variance(version)
+    objects <- hush(release_programs[[version]]())
+    if (version == "0.1.0") {
+      # The join of "auto" was corrected; its curve is as it was.
+      released <- release$objects$closed_auto
+      same <- released$source == objects$closed_auto$source
+      expect_equal(objects$closed_auto$mx[same], released$mx[same],
+                   tolerance = 1e-6)
+      release$objects$closed_auto <- release$answers$closed_auto <- NULL
+    }
     expect_released(objects, release$answers)
     for (name in names(release$objects)) {
       released <- release$objects[[name]]
@@ -46,8 +48,8 @@ test_that("a release's programs give the results and draws that they gave", {
         expect_equal(columns, lapply(released, c), tolerance = 1e-6)
       }
     }
-  }
-})
+  })
+}
 
 test_that("every released argument keeps its name, place and default", {
   today <- release_arguments()

@@ -1,0 +1,86 @@
+# Each verb at a usual size and at ten times that, to show that its time grows
+# in step. The data are made from the bundled ones.
+source("bench/helpers.R")
+
+regions <- function(data, count) {
+  copies <- data[rep(seq_len(nrow(data)), count), ]
+  copies$region <- sprintf("%04d", rep(seq_len(count), each = nrow(data)))
+  copies
+}
+
+records <- function(count) {
+  set.seed(1)
+  entry <- stats::runif(count, 80, 100)
+  death <- log(exp(0.1 * entry) + stats::rexp(count) / 2e-4) / 0.1
+  data.frame(entry, exit = pmin(death, entry + 8), died = death < entry + 8)
+}
+
+old <- subset(france, age >= 60)
+decade <- subset(old, year > 1996)
+national <- close_table(subset(old, year == 2000 & sex == "male"))
+lee_carter <- close_table(fit_model(ew_males, "lc", ages = 55:95))
+paths <- function(count) simulate(lee_carter, count, seed = 1, h = 70)
+aging <- mortality_law(
+  "phase_type",
+  m = 500, lambda = 5, h1 = 2e-4, hm = 1, s = -0.2
+)
+
+# What makes the input at `k` times the usual size, and the verb.
+job <- function(make, run) list(make = make, run = run)
+tables <- function(k) regions(decade, 10 * k)
+closed <- function(k) close_table(tables(k))
+lives <- function(k) as_lives(records(2e4 * k))
+jobs <- list(
+  "estimate_exposure(), 200 tables" = job(
+    function(k) transform(tables(k), population = exposure, exposure = NULL),
+    estimate_exposure
+  ),
+  "regroup(), 200 tables" = job(tables, \(x) regroup(x, seq(60, 85, 5))),
+  "graduate(), 200 tables" = job(tables, graduate),
+  "graduate(), 2 surfaces of 51 by 57" = job(
+    \(k) regions(old, k), \(x) graduate(x, over = "year")
+  ),
+  "adjust_mortality(), 200 tables" = job(closed, \(x) adjust_mortality(x, 0.8)),
+  "insurance_value(), 200 tables" = job(
+    closed, \(x) insurance_value(x, 65, 0.02)
+  ),
+  "write_life_table(), 200 tables" = job(
+    \(k) life_table(closed(k)),
+    \(x) write_life_table(x, tempfile(fileext = ".csv"))
+  ),
+  "with_misreporting(), 200 fits" = job(
+    tables, \(x) fit_law(x, with_misreporting("gompertz"), 80:109)
+  ),
+  "states_at(), 10 ages" = job(
+    \(k) seq(1, 110, length.out = 10 * k), \(x) states_at(aging, x)
+  ),
+  "as_lives(), 20,000 lives" = job(\(k) records(2e4 * k), as_lives),
+  "count_lives(), the same" = job(lives, count_lives),
+  "fit_experience(), the same" = job(lives, \(x) fit_experience(x, national)),
+  "test_plateau(), the same" = job(lives, \(x) test_plateau(x, from = 95)),
+  "upper_limit(), the same" = job(lives, \(x) upper_limit(x, from = 95)),
+  "fit_model(, \"auto\"), 2 populations" = job(
+    \(k) regions(old, k), \(x) fit_model(x, "auto", 60:99)
+  ),
+  "combine_projections(), 1,000 paths" = job(
+    \(k) paths(1000 * k),
+    \(x) annuity_value(combine_projections(x, x), 65, 0.02)
+  ),
+  "life_table(), 70 years of 1,000 closed paths" = job(
+    \(k) paths(1000 * k), life_table
+  ),
+  "value_book(), 10,000 lives" = job(
+    \(k) data.frame(age = seq(60, 95, length.out = 1e4 * k), amount = 1),
+    \(x) value_book(x, national, 0.02, seed = 1)
+  )
+)
+
+for (name in names(jobs)) {
+  time <- vapply(c(1, 10), function(k) {
+    suppressWarnings(suppressMessages({
+      input <- jobs[[name]]$make(k)
+      seconds(function() jobs[[name]]$run(input), if (k == 1) 3 else 1)
+    }))
+  }, 0)
+  cat(sprintf("%-46s %7.3f s; ten times %7.3f s\n", name, time[1], time[2]))
+}
