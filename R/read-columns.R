@@ -103,11 +103,13 @@ first_distinct <- function(x, most) {
   utils::head(labels[!is.na(labels)], most)
 }
 
+all_periods <- function(x) is_period(x[1]) && all(is_period(x))
+
 content_role <- function(labels, token, own) {
   # Under a quantity, a sex or a year, what starts as a number has to be one.
   promised <- !is.na(token) | !is.na(parse_sexes(own)) | is_period(own)
   numeric <- looks_numeric(labels) | promised & matches(labels, "^\\d+[^-/]*$")
-  dated <- is_period(labels[1]) && all(is_period(labels))
+  dated <- all_periods(labels)
   if (mean(numeric) > if (promised) 0 else 0.5) {
     return(if (dated && !nzchar(own)) "year" else "number")
   }

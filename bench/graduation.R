@@ -37,7 +37,7 @@ cat(sprintf(
 hmd <- subset(
   read_populations(), sex != "total" & age >= 60 & year %in% 1980:2019
 )
-scored <- function(x) subset(x, age >= 100 & year >= 2000)
+scored <- function(x) x[x$age >= 100 & x$year >= 2000, ]
 centenarians <- function(x) {
   tapply(scored(x)$deaths, scored(x)[c("country", "sex", "year")], sum)
 }
