@@ -56,94 +56,6 @@ header_facets <- function(info) {
   list(sex = sex, period = period, group = row_text(t(header)))
 }
 
-#' The values of a table and the quantity of each
-#' @param at Integer: the columns that hold values.
-#' @return A list: `value`, column after column; `kinds`, each a `measure` and
-#'   the `source` that labels it; and each value's `kind` among them.
-#' @noRd
-name_values <- function(table, info, facts, spec, at) {
-  labels <- table$sections$measure %||% rep(NA, length(table$rows))
-  if ("indicator" %in% info$role) {
-    labels <- block_labels(table$columns[[which(info$role == "indicator")]])
-  }
-  row_kind <- group_index(list(labels))
-  labels <- labels[cpp_first_of_each(row_kind)]
-  check_mapping_used(table, info, spec, labels)
-  kinds <- value_kinds(info, spec, rep(at, each = length(labels)), labels)
-  kind <- row_kind + rep(length(labels) * (seq_along(at) - 1L),
-    each = length(row_kind)
-  )
-  # Cells are parsed only once they are known to matter.
-  delayedAssign("value", table_values(table, at, spec))
-  token <- kinds$token
-  if (all(is.na(c(token, kinds$given)))) {
-    token[] <- implied_token(facts, spec, value)
-  }
-  token[!is.na(kinds$given)] <- NA
-  highest <- function(own) max(0, value[own[kind]], na.rm = TRUE)
-  kinds$measure <- fill_from(
-    kinds$given, settle_measures(token, highest, kinds$given)
-  )
-  if (all(is.na(kinds$measure)) || !any(is_age(table$columns[[table$age]]))) {
-    refuse_unnamed_values(table, info)
-  }
-  list(value = value, kind = kind, kinds = kinds[c("measure", "source")])
-}
-
-# What each of some columns holds, in the rows that have each of some `labels`.
-value_kinds <- function(info, spec, column, labels) {
-  labels <- rep_len(labels, length(column))
-  token <- info$token[column]
-  kinds <- list(
-    source = info$label[column], token = token, given = info$given[column]
-  )
-  alike <- !"indicator" %in% info$role && length(unique(token)) == 1
-  open <- which((is.na(token) | alike) & !is.na(labels))
-  if (length(open) > 0) {
-    kinds$source[open] <- labels[open]
-    kinds$token[open] <- per_label(labels[open], measure_tokens)
-    kinds$given[open] <- per_label(labels[open], mapped_labels, spec$map)
-  }
-  if (!is.null(spec$value) && length(unique(kinds$token)) <= 1) {
-    kinds$given[is.na(kinds$given)] <- spec$value
-  }
-  kinds
-}
-
-# The values that carry their own percent sign.
-percent_cells <- function(table, at) {
-  unlist(lapply(table$columns[at], function(x) {
-    if (is.numeric(x)) logical(length(x)) else grepl("%", x, fixed = TRUE)
-  }), use.names = FALSE)
-}
-
-refuse_unnamed_values <- function(table, info) {
-  stop_no_table(c(
-    "{table$place} is not mortality data, or does not say what its numbers
-     are.",
-    x = "It has ages, but no deaths, exposures, rates or life table among
-         {list_some(quoted(info$label[-table$age]), 6)}.",
-    i = "Name a column, as in {.code deaths = \"Count\"}, or say what all the
-         numbers are, as in {.code value = \"qx\"}."
-  ))
-}
-
-table_values <- function(table, at, spec) {
-  columns <- table$columns[at]
-  text <- !vapply(columns, is.numeric, NA)
-  if (any(text)) {
-    numbers <- parse_numbers(
-      as.character(unlist(columns[text], use.names = FALSE)), spec$decimal,
-      table$sep, table$place, rep(table$rows, sum(text))
-    )
-    if (all(text)) {
-      return(numbers)
-    }
-    columns[text] <- matrix_columns(matrix(numbers, ncol = sum(text)))
-  }
-  as.double(unlist(columns, use.names = FALSE))
-}
-
 # A label that is never repeated on the next row stands for its whole block.
 # Among repeated labels, an empty cell is a fault and stays empty.
 block_labels <- function(x) {
@@ -266,35 +178,44 @@ finish_cells <- function(cells, kinds, table, info, at, facts, spec) {
   unread <- unread & !info$label %in% info$label[at] &
     !(info$role == "flag" & info$token %in% stats::na.omit(info$token[at]))
   ignored <- c(info$label[unread], unique(kinds$source[is.na(kinds$measure)]))
-  aged <- cells$kind == "age" | cells$kind == "rest"
-  cells$percent <- if (any(kinds$measure %in% c("mx", "qx"))) {
-    percent_cells(table, at)
+  if (any(kinds$measure %in% c("mx", "qx"))) {
+    cells$percent <- percent_cells(table, at)
   }
-  whole <- all(aged) && !anyNA(kinds$measure)
-  if (whole) cells <- read_keys(cells, table$place, spec$sexes)
-  # A spare label that never changes matters only beside another table.
-  idle <- whole & lengths(cells) == 1 & startsWith(names(cells), "spare:")
-  short <- lengths(cells) < length(cells$value) & !idle
-  cells[short] <- lapply(cells[short], rep_len, length(cells$value))
-  cells$measure <- kinds$measure[cells$source]
-  notes <- NULL
-  if (!whole) {
-    used <- !is.na(cells$measure)
-    notes <- note_unaged(take_rows(cells, which(used & !aged)))
-    cells <- take_rows(cells, which(used & aged))
-  }
-  cells <- in_plain_units(cells, kinds, facts$text, spec$per, table$place)
-  kinds <- list(
-    all = kinds, used = tabulate(cells$source, length(kinds$source)) > 0
+  records <- usable_records(cells, kinds, table$place, spec$sexes)
+  cells <- in_plain_units(
+    records$cells, kinds, facts$text, spec$per, table$place
   )
-  cells$source <- kinds$all$source[cells$source]
+  used <- tabulate(cells$source, length(kinds$source)) > 0
+  cells$source <- kinds$source[cells$source]
   list(
-    cells = if (whole) cells else read_keys(cells, table$place, spec$sexes),
-    kinds = take_rows(kinds$all, kinds$used),
+    cells = cells, kinds = take_rows(kinds, used),
     ignored = ignored[nzchar(ignored)],
     unread = info$label[unread & unexplained_numbers(table, info)],
-    notes = c(notes, attr(cells, "notes")),
+    notes = c(records$notes, attr(cells, "notes")),
     wording = paste(facts$text, info$label[table$age])
+  )
+}
+
+# The `cells` that have an age and a quantity, with their keys read; and `notes`
+# on the others. If all have, the keys are read before they are repeated.
+usable_records <- function(cells, kinds, place, sexes) {
+  aged <- cells$kind == "age" | cells$kind == "rest"
+  repeated <- function(cells, idle = FALSE) {
+    short <- lengths(cells) < length(cells$value) & !idle
+    cells[short] <- lapply(cells[short], rep_len, length(cells$value))
+    `[[<-`(cells, "measure", kinds$measure[cells$source])
+  }
+  if (all(aged) && !anyNA(kinds$measure)) {
+    cells <- read_keys(cells, place, sexes)
+    # A spare label that never changes matters only beside another table.
+    idle <- lengths(cells) == 1 & startsWith(names(cells), "spare:")
+    return(list(cells = repeated(cells, idle)))
+  }
+  cells <- repeated(cells)
+  used <- !is.na(cells$measure)
+  list(
+    cells = read_keys(take_rows(cells, which(used & aged)), place, sexes),
+    notes = note_unaged(take_rows(cells, which(used & !aged)))
   )
 }
 

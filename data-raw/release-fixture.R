@@ -1,6 +1,6 @@
-# Saves one object of each new kind that users may store, with its answers and the
-# arguments of every export. Run it with the release installed, once: a fixture
-# is never rewritten.
+# Saves one object of each new kind that users may store, with its answers and
+# the arguments of every export. Run it with the release installed, once: a
+# fixture is never rewritten.
 library(mortail)
 source("tests/testthat/helper-release.R")
 

@@ -31,5 +31,5 @@ if (length(chosen) > 0) {
   platforms <- platforms[chosen]
 }
 passed <- vapply(platforms, function(run) run(), NA)
-cat(sprintf("%s: %s\n", names(passed), ifelse(passed, "ok", "FAILED")), sep = "")
+writeLines(paste0(names(passed), ": ", ifelse(passed, "ok", "FAILED")))
 quit(status = as.integer(!all(passed)))
