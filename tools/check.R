@@ -29,9 +29,8 @@ if (length(chosen) > 0) {
 install_missing(declared(
   c("Imports", "LinkingTo", if ("check" %in% names(stages)) "Suggests")
 ))
-for (tools in stage_packages[names(stage_packages) %in% names(stages)]) {
-  install_missing(tools, required = in_ci)
-}
+tools <- unlist(stage_packages[names(stages)], use.names = FALSE)
+if (length(tools) > 0) install_missing(tools, required = in_ci)
 
 outcomes <- lapply(names(stages), function(name) {
   cat("\n== ", name, " ==\n", sep = "")

@@ -83,19 +83,57 @@ install_quietly <- function(package, index) {
   ), package, writable_library(), saved, repositories(), log = tempfile())
 }
 
+# The first package, of some or of those that they need, which cannot be loaded.
+first_broken <- function(packages) {
+  script <- quote({
+    index <- utils::installed.packages()
+    index <- index[!duplicated(rownames(index)), ]
+    culprit <- function(packages) {
+      loads <- function(x) suppressWarnings(requireNamespace(x, quietly = TRUE))
+      broken <- Find(Negate(loads), intersect(packages, rownames(index)))
+      if (!is.null(broken)) {
+        c(culprit(tools::package_dependencies(broken, index)[[1]]), broken)[1]
+      }
+    }
+    writeLines(as.character(culprit(commandArgs(TRUE))))
+  })
+  file <- tempfile()
+  writeLines(deparse(script), file)
+  system2(
+    file.path(R.home("bin"), "Rscript"), c(shQuote(file), packages),
+    stdout = TRUE, stderr = FALSE
+  )
+}
+
+install_in_order <- function(requirements) {
+  index <- utils::available.packages(repos = repositories())
+  order <- install_order(requirements, index)
+  for (i in seq_along(order)) {
+    message(sprintf("Installing %s (%d of %d)", order[i], i, length(order)))
+    install_quietly(order[i], index)
+  }
+}
+
+# An old package may not load beside the new version of one that it needs.
+mend_broken <- function(packages, tried = character()) {
+  broken <- setdiff(first_broken(packages), tried)
+  if (length(broken) == 1) {
+    message(broken, " does not load beside the newer packages")
+    # No installed version meets this, so CRAN's is taken.
+    install_in_order(sprintf("%s (>= 9999.0)", broken))
+    mend_broken(packages, c(tried, broken))
+  }
+}
+
 #' Install the packages that are absent or too old, with a line for each
 #' @param requirements Character: entries as from `declared()`.
 #' @param required Logical: is it an error if some cannot be installed?
 #' @return Whether all are there, invisibly.
 install_missing <- function(requirements, required = TRUE) {
   if (length(unmet(requirements)) > 0) {
-    index <- utils::available.packages(repos = repositories())
-    order <- install_order(requirements, index)
-    for (i in seq_along(order)) {
-      message(sprintf("Installing %s (%d of %d)", order[i], i, length(order)))
-      install_quietly(order[i], index)
-    }
+    install_in_order(requirements)
   }
+  mend_broken(sub("[ (].*", "", requirements))
   wanted <- unmet(requirements)
   if (required && length(wanted) > 0) {
     stop("Could not install ", toString(wanted), " from CRAN.", call. = FALSE)
