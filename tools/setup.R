@@ -201,7 +201,8 @@ install_for_use <- function() {
     "tools::buildVignettes(dir = commandArgs(TRUE), tangle = TRUE)", sources,
     log = tempfile()
   )
-  if (!built) {
+  # With no engine to be had, R builds nothing and says nothing.
+  if (!built || !file.exists(file.path(sources, "vignettes", "mortail.html"))) {
     stop("The vignettes did not build; see above.", call. = FALSE)
   }
   shown <- file.path(sources, "inst", "doc")
