@@ -9,6 +9,8 @@ source("tools/check-cpp.R")
 with_clang <- function() {
   install_missing(declared(c("Imports", "LinkingTo", "Suggests")))
   use_compiler("clang++ -stdlib=libc++", "-O2")
+  # Rcpp is handed C++ strings, so it must be built on the same library.
+  install_latest("Rcpp")
   install_mortail("--no-docs")
   run_tests("")
 }

@@ -114,13 +114,17 @@ install_in_order <- function(requirements) {
   }
 }
 
+# No version that is installed meets this requirement.
+install_latest <- function(package) {
+  install_in_order(paste(package, "(>= 9999.0)"))
+}
+
 # An old package may not load beside the new version of one that it needs.
 mend_broken <- function(packages, tried = character()) {
   broken <- setdiff(first_broken(packages), tried)
   if (length(broken) == 1) {
     message(broken, " does not load beside the newer packages")
-    # No installed version meets this, so CRAN's is taken.
-    install_in_order(sprintf("%s (>= 9999.0)", broken))
+    install_latest(broken)
     mend_broken(packages, c(tried, broken))
   }
 }
@@ -219,7 +223,10 @@ install_for_use <- function() {
 #' @return Nothing.
 use_compiler <- function(compiler, flags) {
   makevars <- tempfile()
-  writeLines(paste(c("CXX17 =", "CXX17FLAGS ="), c(compiler, flags)), makevars)
+  standards <- c("CXX", "CXX11", "CXX14", "CXX17")
+  writeLines(c(
+    paste(standards, "=", compiler), paste0(standards, "FLAGS = ", flags)
+  ), makevars)
   Sys.setenv(R_MAKEVARS_USER = makevars)
   use_library(tempfile())
 }
