@@ -124,8 +124,19 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
     year = grid_axis(shape[2], settings$order, spacing),
     first = as.integer(place[first] - 1), size = cells$pieces[rows],
     deaths = as.double(deaths), base = replace(base, is.na(base), 0),
+    least = c(least_lambda(any(cells$pieces[rows] > 1), settings), 1e-4),
     cells = own, place = place, step = step, years = shape[2]
   )
+}
+
+# Within a group, a curve could swing wildly and still give the group's deaths.
+# So its second differences are not let go beyond about 0.02 a year of age.
+least_lambda <- function(grouped, settings) {
+  if (!grouped) {
+    return(1e-4)
+  }
+  spacing <- if (settings$method == "pspline") settings$spacing else 1
+  30 * 10^settings$order / min(spacing, 5)^(2 * settings$order - 1)
 }
 
 # The penalty leaves a polynomial free, which the data alone must settle.

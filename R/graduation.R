@@ -33,7 +33,8 @@
 #' A group's deaths are Poisson in the sum of its single ages, whose exposures
 #' are interpolated smoothly within the group's total. The intervals allow for
 #' the usual error of that. The penalty is relaxed below age 35, where the curve
-#' bends sharply, so an abridged table can start at 0.
+#' bends sharply, so an abridged table can start at 0. A chosen `lambda` has a
+#' floor, 3,000 with the defaults, below which the curve could swing unseen.
 #'
 #' An open group is split up to 110+. Its rates bend as those of the
 #' [auto_closure] do, unless there is a `reference`. Its people are followed

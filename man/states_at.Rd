@@ -56,10 +56,7 @@ states_at(law, 30)
 
 men <- subset(ew_males, year == 2010 & age >= 40)
 fit <- fit_law(men, "phase_type", fixed = c(m = 500))
-compare_laws(men, list(
-  few = mortality_law("phase_type", m = 200),
-  many = mortality_law("phase_type", m = 500)
-))
+AIC(fit, fit_law(men, "phase_type", fixed = c(m = 200)))
 annuity_value(fit, age = 65, interest = 0.02)
 frailty_at(fit, c(65, 85, 100))
 }

@@ -30,6 +30,7 @@ struct Problem {
   mortail::Penalty penalty;
   std::vector<mortail::Count> counts;
   Eigen::VectorXd base;
+  mortail::Pair least_lambda;
 };
 
 struct Outcome {
@@ -81,7 +82,13 @@ Problem problem_of(SEXP list, int order) {
                                  {read_vector(element(age, "spectrum")),
                                   read_vector(element(year, "spectrum"))},
                                  stiffness);
-  return {std::move(basis), penalty, std::move(counts), std::move(base)};
+  const Eigen::VectorXd least = read_vector(element(list, "least"));
+  require(least.size() == 2 && least.minCoeff() > 0, "bad smoothing");
+  return {std::move(basis),
+          penalty,
+          std::move(counts),
+          std::move(base),
+          {least[0], least[1]}};
 }
 
 Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
@@ -94,7 +101,8 @@ Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
   Outcome result;
   for (const double start : settings.starts) {
     mortail::Smoothed found =
-        mortail::SmoothingSearch(graduator, settings.log_lambda)
+        mortail::SmoothingSearch(graduator, settings.log_lambda,
+                                 problem.least_lambda)
             .run(std::log(start));
     if (!result.search.converged ||
         (found.converged && found.best && result.search.best &&

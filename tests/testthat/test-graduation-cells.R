@@ -89,3 +89,11 @@ test_that("counts that were split do not pass for observed ones", {
   expect_caution(fit_model(split, "lc", 60:100), "not observed")
   expect_silent(fit_law(tidy(graduate(women)), "kannisto", 80:109))
 })
+
+test_that("the curve does not swing about inside wide groups", {
+  recent <- subset(france, year > 2000 & age >= 70)
+  split <- tidy(graduate(regroup(recent, seq(70, 90, 5)), "pspline", "year"))
+  young <- recent$age < 100
+  ratio <- split$mx[young] / with(recent, deaths / exposure)[young]
+  expect_within(log(ratio), 0 * ratio, 0.25)
+})
