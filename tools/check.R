@@ -30,7 +30,7 @@ install_missing(declared(
   c("Imports", "LinkingTo", if ("check" %in% names(stages)) "Suggests")
 ))
 tools <- unlist(stage_packages[names(stages)], use.names = FALSE)
-if (length(tools) > 0) install_missing(tools, required = in_ci)
+install_missing(as.character(tools), required = in_ci)
 
 outcomes <- lapply(names(stages), function(name) {
   cat("\n== ", name, " ==\n", sep = "")

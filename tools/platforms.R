@@ -8,9 +8,13 @@ source("tools/check-cpp.R")
 # The tests hold the draws that GCC's library gave for each seed.
 with_clang <- function() {
   install_missing(declared(c("Imports", "LinkingTo", "Suggests")))
-  use_compiler("clang++ -stdlib=libc++", "-O2")
+  # R has loaded GCC's C++ runtime, and exceptions crash if the two mix.
+  use_compiler(paste(
+    "clang++ -stdlib=libc++ -static-libstdc++ -Wl,-Bsymbolic",
+    "-Wno-unused-command-line-argument"
+  ), "-O2")
   # Rcpp is handed C++ strings, so it must be built on the same library.
-  install_latest("Rcpp")
+  install_latest("Rcpp", dependents = FALSE)
   install_mortail("--no-docs")
   run_tests("")
 }

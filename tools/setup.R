@@ -46,6 +46,9 @@ declared <- function(fields = c("Imports", "LinkingTo")) {
 
 # Loads nothing, because a loaded package could not be upgraded.
 unmet <- function(requirements) {
+  if (length(requirements) == 0) {
+    return(character())
+  }
   packages <- sub("[ (].*", "", requirements)
   floors <- sub(".*>= *([0-9.-]+).*|.*", "\\1", requirements)
   met <- mapply(function(package, floor) {
@@ -105,9 +108,25 @@ first_broken <- function(packages) {
   )
 }
 
-install_in_order <- function(requirements) {
+# Requirements for the latest versions of those of mortail's packages that rest
+# on one about to be upgraded: an old dplyr loads on a new vctrs, but fails.
+left_behind <- function(order, index) {
+  installed <- utils::installed.packages()
+  installed <- installed[!duplicated(rownames(installed)), , drop = FALSE]
+  upgraded <- intersect(order, rownames(installed))
+  ours <- sub("[ (].*", "", declared(c("Imports", "Suggests")))
+  ours <- intersect(intersect(ours, rownames(installed)), rownames(index))
+  needs <- tools::package_dependencies(ours, installed)
+  ours <- ours[vapply(needs, function(x) any(x %in% upgraded), NA)]
+  sprintf("%s (>= %s)", ours, index[ours, "Version"])
+}
+
+install_in_order <- function(requirements, dependents = TRUE) {
   index <- utils::available.packages(repos = repositories())
   order <- install_order(requirements, index)
+  if (dependents) {
+    order <- install_order(left_behind(order, index), index, order)
+  }
   for (i in seq_along(order)) {
     message(sprintf("Installing %s (%d of %d)", order[i], i, length(order)))
     install_quietly(order[i], index)
@@ -115,8 +134,8 @@ install_in_order <- function(requirements) {
 }
 
 # No version that is installed meets this requirement.
-install_latest <- function(package) {
-  install_in_order(paste(package, "(>= 9999.0)"))
+install_latest <- function(package, ...) {
+  install_in_order(paste(package, "(>= 9999.0)"), ...)
 }
 
 # An old package may not load beside the new version of one that it needs.
