@@ -1,5 +1,6 @@
 #' Stress, rate or improve mortality
 #'
+#' @description
 #' Asks "what if": mortality 20% lower, a group that is two years younger than
 #' its age, or rates that improve year by year. The result keeps its error, and
 #' can be closed, tabulated and valued like its source.

@@ -1,5 +1,6 @@
 #' The value of a life annuity
 #'
+#' @description
 #' What a pension of 1 a year is worth today: its expected present value at
 #' exact `age`, while a person lives. It can also be paid while two people live,
 #' or one of them. Multiply by the yearly amount.

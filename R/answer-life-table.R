@@ -1,5 +1,6 @@
 #' Life tables
 #'
+#' @description
 #' The classic columns, from death rates to life expectancy with its interval,
 #' for every group at once. Close raw data first, so that the table has a sound
 #' end. [write_life_table()] publishes the result.

@@ -1,5 +1,6 @@
 #' Life expectancy, survival, and the modal and median ages at death
 #'
+#' @description
 #' How long people live, with an interval. These take anything that implies
 #' mortality: data, a closed table, a graduation, a law or its fit, lives, a
 #' scheme's experience, a model or a projection.

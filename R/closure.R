@@ -1,5 +1,6 @@
 #' Close a life table at the oldest ages
 #'
+#' @description
 #' Above about 90, death rates rest on few deaths, or the data stop altogether.
 #' `close_table()` keeps the observed rates as far as they can be trusted, and
 #' replaces the rest by a fitted curve, in single years up to 120. Use it before
@@ -99,12 +100,12 @@
 #' @param data A data frame (see [mortality_data]) of counts, published rates
 #'   or lives. For a model, a forecast or a simulation, see
 #'   [close_table.mortail_projection()].
-#' @param method A string or a law; see Methods.
+#' @param method A string or a law; see "Which method".
 #' @param fit_ages Numeric: the ages to fit.
 #' @param from A whole number: the first age to replace.
 #' @param to A whole number: the age of the open group.
 #' @param ... For a law, `fit_method`, `fixed`, `start`, `overdispersion`, `r`
-#'   and `s`; for other methods, the arguments named above; and `growth`, the
+#'   and `s`; for other methods, the arguments named below; and `growth`, the
 #'   yearly growth of an open group (see [open_groups]). `fit_method` is a
 #'   `method` of [fit_law()], or `"least_squares"` on logit m for `"kannisto"`
 #'   and on log m for `"gompertz"`, `"log_quadratic"` and `"coale_kisker"`.

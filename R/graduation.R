@@ -1,5 +1,6 @@
 #' Graduate death rates without a law
 #'
+#' @description
 #' Smooths counts into death rates by single ages, with standard errors, and
 #' with no formula for their shape. It can smooth each year by itself or a whole
 #' surface, split age groups, and follow a reference table where the data are

@@ -1,5 +1,6 @@
 #' Fit a mortality law
 #'
+#' @description
 #' A law describes mortality by a few parameters, which you can compare between
 #' populations and carry past the data. `fit_law()` fits one to every group at
 #' once, from counts, published rates or individual lives. It needs no starting

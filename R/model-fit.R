@@ -1,5 +1,6 @@
 #' Fit a model of mortality over the years
 #'
+#' @description
 #' To project mortality, first fit a model to its past: by age \eqn{x}, year
 #' \eqn{t} and cohort \eqn{c = t - x}. `fit_model()` fits one to every
 #' population in the data, which is every combination of the keys other than

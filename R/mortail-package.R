@@ -1,5 +1,6 @@
 #' mortail: mortality at the oldest ages
 #'
+#' @description
 #' Start with `vignette("mortail")`. The data that every function takes are
 #' described in [mortality_data].
 #'

@@ -1,5 +1,6 @@
 #' Project a fitted model
 #'
+#' @description
 #' Carries a fitted model into the future. Use `forecast()` for the central
 #' projection and its intervals, which take no simulation. Use `simulate()` for
 #' whole paths: for a value at risk, or a book of pensions.

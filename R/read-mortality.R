@@ -1,5 +1,6 @@
 #' Read a table of deaths, exposures, rates or survivors
 #'
+#' @description
 #' Reads CSV, TSV, text and Excel files as statistical offices publish them:
 #' long or wide, under titles and headers of several rows, with flags, totals
 #' and footnotes. A message says what was taken for what. What the file leaves

@@ -49,8 +49,7 @@ See "What is returned".
 Asks "what if": mortality 20\% lower, a group that is two years younger than
 its age, or rates that improve year by year. The result keeps its error, and
 can be closed, tabulated and valued like its source.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
 annuity_value(adjust_mortality(closed, 0.8), age = 65, interest = 0.02)
 }\if{html}{\out{</div>}}

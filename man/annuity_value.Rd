@@ -79,8 +79,7 @@ lives, also \code{second_age} and the keys in which the second differs.
 What a pension of 1 a year is worth today: its expected present value at
 exact \code{age}, while a person lives. It can also be paid while two people live,
 or one of them. Multiply by the yearly amount.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
 annuity_value(closed, age = 65, interest = 0.02, frequency = 12)
 }\if{html}{\out{</div>}}

@@ -30,7 +30,7 @@ close_table(
 or lives. For a model, a forecast or a simulation, see
 \code{\link[=close_table.mortail_projection]{close_table.mortail_projection()}}.}
 
-\item{method}{A string or a law; see Methods.}
+\item{method}{A string or a law; see "Which method".}
 
 \item{fit_ages}{Numeric: the ages to fit.}
 
@@ -39,7 +39,7 @@ or lives. For a model, a forecast or a simulation, see
 \item{to}{A whole number: the age of the open group.}
 
 \item{...}{For a law, \code{fit_method}, \code{fixed}, \code{start}, \code{overdispersion}, \code{r}
-and \code{s}; for other methods, the arguments named above; and \code{growth}, the
+and \code{s}; for other methods, the arguments named below; and \code{growth}, the
 yearly growth of an open group (see \link{open_groups}). \code{fit_method} is a
 \code{method} of \code{\link[=fit_law]{fit_law()}}, or \code{"least_squares"} on logit m for \code{"kannisto"}
 and on log m for \code{"gompertz"}, \code{"log_quadratic"} and \code{"coale_kisker"}.}
@@ -59,8 +59,7 @@ Above about 90, death rates rest on few deaths, or the data stop altogether.
 \code{close_table()} keeps the observed rates as far as they can be trusted, and
 replaces the rest by a fitted curve, in single years up to 120. Use it before
 you ask for a life expectancy or a price.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
 life_expectancy(closed, age = c(65, 100))
 plot(closed)

@@ -58,8 +58,7 @@ A law describes mortality by a few parameters, which you can compare between
 populations and carry past the data. \code{fit_law()} fits one to every group at
 once, from counts, published rates or individual lives. It needs no starting
 values.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_law(subset(france, year == 2005), "kannisto", ages = 80:109)
 tidy(fit, conf.int = TRUE)
 life_expectancy(fit, age = 100)

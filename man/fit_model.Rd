@@ -80,8 +80,7 @@ To project mortality, first fit a model to its past: by age \eqn{x}, year
 \eqn{t} and cohort \eqn{c = t - x}. \code{fit_model()} fits one to every
 population in the data, which is every combination of the keys other than
 \code{year}.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, "auto", ages = 50:99)
 ahead <- forecast(fit, h = 56)
 life_expectancy(ahead, age = 65)

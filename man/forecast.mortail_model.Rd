@@ -83,8 +83,7 @@ value of \code{.Random.seed} beforehand.
 Carries a fitted model into the future. Use \code{forecast()} for the central
 projection and its intervals, which take no simulation. Use \code{simulate()} for
 whole paths: for a value at risk, or a book of pensions.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, "auto", ages = 50:99)
 life_expectancy(forecast(fit, h = 56), age = 65)
 paths <- simulate(fit, nsim = 1000, seed = 1, h = 56)

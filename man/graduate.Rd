@@ -58,8 +58,7 @@ Smooths counts into death rates by single ages, with standard errors, and
 with no formula for their shape. It can smooth each year by itself or a whole
 surface, split age groups, and follow a reference table where the data are
 thin. The result can be closed, adjusted, tabulated and valued.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{smooth <- graduate(subset(france, year == 2005), ages = 50:110)
 plot(smooth)
 life_expectancy(close_table(smooth), age = 65)

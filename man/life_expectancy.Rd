@@ -42,8 +42,7 @@ uncertainty to report.
 How long people live, with an interval. These take anything that implies
 mortality: data, a closed table, a graduation, a law or its fit, lives, a
 scheme's experience, a model or a projection.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
 life_expectancy(closed, age = c(65, 100))
 survival_curve(closed, age = 100, from = 65)

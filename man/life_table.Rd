@@ -46,8 +46,7 @@ and its column \code{mx_error} gives answers from it the source's interval; see
 The classic columns, from death rates to life expectancy with its interval,
 for every group at once. Close raw data first, so that the table has a sound
 end. \code{\link[=write_life_table]{write_life_table()}} publishes the result.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
 life_table(closed)
 life_table(closed, ages = c(0, 1, seq(5, 100, 5)))

@@ -7,10 +7,7 @@
 \title{mortail: mortality at the oldest ages}
 \description{
 Start with \code{vignette("mortail")}. The data that every function takes are
-described in \link{mortality_data}.
-}
-\details{
-\tabular{ll}{
+described in \link{mortality_data}.\tabular{ll}{
    To \tab Use \cr
    Read and check \tab \code{\link[=read_mortality]{read_mortality()}}, \code{\link[=read_hmd]{read_hmd()}}, \code{\link[=check_mortality]{check_mortality()}} \cr
    Use records of individuals \tab \code{\link[=as_lives]{as_lives()}}, \code{\link[=fit_experience]{fit_experience()}} \cr

@@ -59,8 +59,7 @@ Reads CSV, TSV, text and Excel files as statistical offices publish them:
 long or wide, under titles and headers of several rows, with flags, totals
 and footnotes. A message says what was taken for what. What the file leaves
 open is an error that names the argument which settles it.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{read_mortality("deaths.csv")
 read_mortality("tote.xlsx", deaths = "Gestorbene", sex = "female")
 }\if{html}{\out{</div>}}
