@@ -41,7 +41,7 @@
 #' [auto_closure] do, unless there is a `reference`. Its people are followed
 #' from year to year, as in [open_groups], so **give all the years that you
 #' have**. Split from 85+, the deaths at 100+ are typically 6% off after twenty
-#' years, and 20-35% off from one year alone. The split counts have no interval.
+#' years, and 17-35% off from one year alone. The split counts have no interval.
 #'
 #' @section Small areas:
 #' With a `reference`, what is smoothed is the log of the ratio to it. So thin
