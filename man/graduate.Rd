@@ -98,7 +98,7 @@ An open group is split up to 110+. Its rates bend as those of the
 \link{auto_closure} do, unless there is a \code{reference}. Its people are followed
 from year to year, as in \link{open_groups}, so \strong{give all the years that you
 have}. Split from 85+, the deaths at 100+ are typically 6\% off after twenty
-years, and 20-35\% off from one year alone. The split counts have no interval.
+years, and 17-35\% off from one year alone. The split counts have no interval.
 }
 
 \section{Small areas}{
