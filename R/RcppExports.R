@@ -5,6 +5,10 @@ cpp_phase_states <- function(p, ages) {
     .Call(`_mortail_cpp_phase_states`, p, ages)
 }
 
+cpp_closed_rates <- function(map_list, is_kept, kept, known, shocks, workers) {
+    .Call(`_mortail_cpp_closed_rates`, map_list, is_kept, kept, known, shocks, workers)
+}
+
 cpp_graduate <- function(problems, settings, workers) {
     .Call(`_mortail_cpp_graduate`, problems, settings, workers)
 }
@@ -27,6 +31,14 @@ cpp_rows_at_ages <- function(age, wanted) {
 
 cpp_split_usable <- function(rows, count, base) {
     .Call(`_mortail_cpp_split_usable`, rows, count, base)
+}
+
+cpp_take_numbers <- function(x, rows) {
+    .Call(`_mortail_cpp_take_numbers`, x, rows)
+}
+
+cpp_rows_per_group <- function(rows, size) {
+    .Call(`_mortail_cpp_rows_per_group`, rows, size)
 }
 
 cpp_infer_widths <- function(age, size) {

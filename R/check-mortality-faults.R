@@ -108,8 +108,9 @@ band_findings <- function(own, peak, ratio, start) {
     ), log.p = TRUE)
   }
   apart <- own$aged / own$lived - peak$aged / peak$lived
-  falls <- ratio < 0.95 & shortfall(1) < -3
-  z <- ifelse(falls, shortfall(1), shortfall(exp(least_rise * apart)))
+  below_flat <- shortfall(1)
+  falls <- ratio < 0.95 & below_flat < -3
+  z <- ifelse(falls, below_flat, shortfall(exp(least_rise * apart)))
   findings(
     falls | start < 100 & z < -3, seq_along(z), ratio, z,
     paste0(

@@ -18,6 +18,7 @@ closure_layer <- function(closure, surfaces, keys) {
   scale <- if (closure$linear) entry_of(closure)$scale else "log"
   basis <- match(closure$fit_ages, surface$age)
   known <- scaled_rates(surface, basis, years, 1, scale)
+  if (!all(is.finite(known))) refuse_unscaled(surface, basis, years, 1, scale)
   tail <- tail_slopes(
     notional_table(surfaces, keys, closure, years), closure$fit_ages,
     closure_scales[[scale]], function(table) {
@@ -100,45 +101,69 @@ notional_exposure <- function(surface, rows) {
 scaled_rates <- function(surface, rows, years, paths, scale) {
   cells <- surface_cells(surface, years, rows)
   rate <- surface_rates(surface, cells$rows, cells$year, paths)
-  rate <- `dim<-`(closure_scales[[scale]]$to(rate), dim(rate))
-  if (!is.finite(sum(rate))) {
-    faulty <- take_rows(cells, !is.finite(rowSums(rate)))
-    stop_mortail(c(
-      "The closure cannot use the rate at age
-       {list_some(unique(surface$age[faulty$rows]))} in {faulty$year[1]}: on
-       some path it is 0, or too high for the curve.",
-      i = "Close with other {.arg fit_ages}, or another {.arg method}."
-    ))
-  }
-  rate
+  `dim<-`(closure_scales[[scale]]$to(rate), dim(rate))
+}
+
+refuse_unscaled <- function(surface, rows, years, paths, scale) {
+  rate <- scaled_rates(surface, rows, years, paths, scale)
+  cells <- surface_cells(surface, years, rows)
+  faulty <- take_rows(cells, !is.finite(rowSums(rate)))
+  stop_mortail(c(
+    "The closure cannot use the rate at age
+     {list_some(unique(surface$age[faulty$rows]))} in {faulty$year[1]}: on
+     some path it is 0, or too high for the curve.",
+    i = "Close with other {.arg fit_ages}, or another {.arg method}."
+  ))
 }
 
 #' @export
 layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
-  place <- rows - layer$kept
-  own <- place < 1
-  rate <- matrix(0, length(rows), length(paths))
-  rate[own, ] <- surface_rates(below, rows[own], year[own], paths)
-  for (now in unique(year[!own])) {
-    cells <- which(!own & year == now)
-    known <- scaled_rates(below, layer$basis, now, paths, layer$scale)
-    at <- max(1, findInterval(now, layer$year))
-    weights <- matrix(layer$weights[place[cells], at, ], length(cells))
-    rate[cells, ] <- closure_scales[[layer$scale]]$back(
-      weights %*% known + layer$constant[place[cells], at]
-    )
+  kept <- rows <= layer$kept
+  if (all(kept)) {
+    return(surface_rates(below, rows, year, paths))
   }
-  if (!is.null(layer$loadings) && !all(own)) {
-    shocks <- if (below$drawn) {
-      layer$draws[, paths, drop = FALSE]
-    } else {
-      layer_perturbations(layer, below, paths)
-    }
-    loadings <- layer$loadings[place[!own], , drop = FALSE]
-    error <- pmin(pmax(loadings %*% shocks, -widest_tail), widest_tail)
-    rate[!own, ] <- rate[!own, ] * exp(error)
+  years <- unique(year[!kept])
+  basis <- surface_cells(below, years, layer$basis)
+  map <- tail_map(layer, rows[!kept] - layer$kept, year[!kept], years)
+  parts <- lapply(memory_chunks(length(paths), length(basis$rows)), \(chunk) {
+    own <- paths[chunk]
+    cpp_closed_rates(
+      map, kept, surface_rates(below, rows[kept], year[kept], own),
+      surface_rates(below, basis$rows, basis$year, own),
+      tail_shocks(layer, below, own), workers("Closing")
+    ) %||% refuse_unscaled(below, layer$basis, years, own, layer$scale)
+  })
+  if (length(parts) == 1) parts[[1]] else do.call(cbind, parts)
+}
+
+#' A closure's map for some cells of its tail, as the core reads it
+#' @param layer A list from `closure_layer()`.
+#' @param place,year Numeric, by cell: its row of the tail, and its year.
+#' @param years Numeric: the distinct years.
+#' @return A list.
+#' @noRd
+tail_map <- function(layer, place, year, years) {
+  size <- nrow(layer$constant)
+  at <- place + size * (pmax(1, findInterval(year, layer$year)) - 1)
+  weights <- matrix(layer$weights, ncol = length(layer$basis))
+  loadings <- layer$loadings %||% matrix(0, size, 0)
+  list(
+    scale = layer$scale, weights = t(weights[at, , drop = FALSE]),
+    loadings = t(loadings[place, , drop = FALSE]),
+    constant = layer$constant[at], year = match(year, years),
+    widest = widest_tail
+  )
+}
+
+# The values of the curve's own errors, by path.
+tail_shocks <- function(layer, below, paths) {
+  if (is.null(layer$loadings)) {
+    matrix(0, 0, length(paths))
+  } else if (below$drawn) {
+    layer$draws[, paths, drop = FALSE]
+  } else {
+    layer_perturbations(layer, below, paths)
   }
-  rate
 }
 
 # The most by which a curve's error moves a log rate on one path. Without it, a

@@ -187,7 +187,7 @@ warn_if_swapped <- function(totals) {
 
 warn_if_per_mille <- function(columns) {
   rates <- columns[["mx"]]
-  rates <- rates[which(rates > 0 & columns$age < 100)]
+  rates <- if (!is.null(rates)) rates[which(rates > 0 & columns$age < 100)]
   if (length(rates) > 0 && mean(rates > 2) > 0.25) {
     warn_mortail(c(
       "Column {.field mx} reaches {signif(max(rates), 3)} below age 100.",

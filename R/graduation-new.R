@@ -28,10 +28,12 @@ new_graduation <- function(table, cells, members, fits, settings) {
   )
   structure(c(x, smoothing_outcomes(fits, settings$over), list(
     rates = graduated_frame(cells, table), settings = settings,
-    counts = new_frame(table$rows[names(table$rows) != "counted"]),
+    counts = new_frame(given_counts(table)),
     by = names(table$keys), format_version = format_version
   )), class = "mortail_graduation")
 }
+
+given_counts <- function(table) table$rows[names(table$rows) != "counted"]
 
 # The counts that were fitted, by population, with the deaths that it expects.
 fitted_counts <- function(table, cells, population) {
@@ -39,7 +41,7 @@ fitted_counts <- function(table, cells, population) {
     cells$rows$exposure * cells$rows$mx,
     fill_from(cells$rows$row, 0 * cells$rows$age)
   )[, 1]
-  rows <- table$rows[names(table$rows) != "counted"]
+  rows <- given_counts(table)
   rows$expected <- unname(expected[names(expected) != "0"])
   rows$worth <- cells$worth
   owner <- population[group_of_row(table)]

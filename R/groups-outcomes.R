@@ -84,6 +84,9 @@ record_failures <- function(x, reason, what) {
 #' @return Nothing.
 #' @noRd
 report_failures <- function(keys, reason, what) {
+  if (all(is.na(reason))) {
+    return(invisible())
+  }
   share <- if (length(reason) > 1) {
     paste(" for", sum(!is.na(reason)), "of", length(reason), "groups")
   }

@@ -13,9 +13,13 @@ keep_rows <- function(table, keep) {
   if (is.logical(keep) || isTRUE(keep[1] < 0)) {
     keep <- seq_len(sum(table$size))[keep]
   }
-  table$size <- diff(c(0L, findInterval(last_rows(table), keep)))
-  table$rows <- take_rows(table$rows, keep)
-  table$rates <- take_rows(table[["rates"]], keep)
+  table$size <- cpp_rows_per_group(keep, table$size)
+  take <- function(x) {
+    bare <- is.double(x) && is.null(attributes(x))
+    if (bare) cpp_take_numbers(x, keep) else take_rows(list(x), keep)[[1]]
+  }
+  table$rows <- lapply(table$rows, take)
+  table$rates <- lapply(table[["rates"]], take)
   table$origin <- table$origin[keep]
   table
 }

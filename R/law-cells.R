@@ -6,7 +6,7 @@
 #' @param method String.
 #' @return A table whose rows are `age`, `width`, `count` and `base`, as the
 #'   core's `Cells` describes them; with `loss`, and a `reason` for each group
-#'   that has a hole and so no rows.
+#'   that has a hole and so no rows. Its `origin` is each row's place in `table`.
 #' @noRd
 law_cells <- function(table, ages, method) {
   response <- if (method == "nls") {
@@ -30,7 +30,8 @@ law_cells <- function(table, ages, method) {
     report_lone_counts(table, rows$others)
   }
   table$loss <- response$loss
-  keep_rows(table, rows$usable)
+  table$origin <- NULL
+  `[[<-`(keep_rows(table, rows$usable), "origin", rows$usable)
 }
 
 count_response <- function(table) {

@@ -90,10 +90,7 @@ named_laws <- function(laws) {
 
 # What a fit holds tells two laws of one kind apart.
 compared_title <- function(law) {
-  held <- law$parameters[c(
-    if (is_misreported(law)) c("years", "from"),
-    if (law$name == "phase_type") "m"
-  )]
+  held <- law$parameters[held_parameters(law)]
   held <- held[!is.na(held)]
   toString(c(law_title(law), sprintf("%s = %g", names(held), held)))
 }

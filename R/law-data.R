@@ -63,7 +63,7 @@ fitted_rows <- function(table, ages, method) {
   cells <- if (of_lives(table)) {
     fitted_lives(table, ages)
   } else {
-    law_cells(`[[<-`(table, "origin", seq_along(table$origin)), ages, method)
+    law_cells(table, ages, method)
   }
   if (is.null(variables)) {
     return(cells)

@@ -172,15 +172,22 @@ with_held_parameters <- function(fixed, start, law) {
   if (identical(truth$frailty$distribution, "mixture") && all(is.na(fixed))) {
     fixed["z1"] <- hold("z1", 1)
   }
-  if (truth$baseline == "phase_type") {
-    if (is.na(fixed["m"])) report_held_states(hold("m", usual_states))
-    fixed["m"] <- hold("m", usual_states)
+  held <- held_parameters(law)
+  if ("m" %in% held && is.na(fixed["m"])) {
+    start["m"] <- hold("m", usual_states)
+    report_held_states(start["m"])
   }
-  if (is_misreported(law)) {
-    fixed[c("years", "from")] <- hold(c("years", "from"))
-    check_misreporting(fixed, law)
-  }
+  fixed[held] <- hold(held)
+  if (is_misreported(law)) check_misreporting(fixed, law)
   fixed
+}
+
+# The parameters that no fit estimates.
+held_parameters <- function(law) {
+  c(
+    if (is_misreported(law)) c("years", "from"),
+    if ((law[["truth"]] %||% law)$baseline == "phase_type") "m"
+  )
 }
 
 check_grouping <- function(cells, table) {
@@ -235,10 +242,14 @@ optimise_chunk <- function(cells, law, fixed, start) {
 
 optimise_law <- function(cells, law, fixed, start) {
   core <- map_group_chunks(cells, optimise_chunk, law, fixed, start)
-  reason <- unname(law_endings[core$ending])
-  bound <- which(core$ending == "on_bound")
-  reason[bound] <- describe_bounds(core$summary[1, bound], names(fixed))
-  status <- ending_status(core$ending)
+  odd <- which(core$ending != "converged")
+  reason <- rep(NA_character_, length(core$ending))
+  reason[odd] <- law_endings[core$ending[odd]]
+  bound <- odd[core$ending[odd] == "on_bound"]
+  if (length(bound) > 0) {
+    reason[bound] <- describe_bounds(core$summary[1, bound], names(fixed))
+  }
+  status <- replace(core$ending, odd, ending_status(core$ending[odd]))
   holes <- which(!is.na(cells$reason))
   reason[holes] <- cells$reason[holes]
   kept <- c("keys", "size", "rows", "loss", "covariates", "from", "nobs")
@@ -253,7 +264,7 @@ optimise_law <- function(cells, law, fixed, start) {
 # Scales the covariance by the dispersion where that is estimated.
 finish_fit <- function(fit, overdispersion) {
   freedom <- (fit$size - fit$df) * !of_lives(fit)
-  fit$dispersion <- ifelse(freedom > 0, fit$pearson / freedom, NA_real_)
+  fit$dispersion <- replace(fit$pearson / freedom, freedom <= 0, NA)
   fit$estimated <- overdispersion || !fit$method %in% c("ml", "wls", "gls")
   fit$scale <- rep(1, length(freedom))
   if (fit$estimated) {

@@ -78,10 +78,8 @@ misreporting_formula <-
 
 # `values` are named, and `NA` where none was given.
 check_misreporting <- function(values, law) {
-  highest <- c(share = 1, years = limits$age, from = limits$age)
-  for (name in intersect(names(highest), names(values)[!is.na(values)])) {
-    check_number(values[[name]], 0, highest[[name]], arg = name)
-  }
+  ages <- c(0, limits$age)
+  check_known_values(values, list(share = c(0, 1), years = ages, from = ages))
   if (isTRUE(values[["years"]] > values[["from"]])) {
     stop_mortail("{.arg from} must be at least {.arg years}, or some would be
                   younger than 0.")

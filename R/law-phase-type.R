@@ -86,14 +86,10 @@ report_held_states <- function(m) {
 
 # `values` are named, and `NA` where none was given.
 check_phase_type <- function(values) {
-  ranges <- list(
+  check_known_values(values, whole = "m", list(
     m = c(2, 1000), lambda = c(0, 100), h1 = c(0, 100), hm = c(0, 100),
     s = c(-10, 10)
-  )
-  for (name in intersect(names(ranges), names(values)[!is.na(values)])) {
-    range <- ranges[[name]]
-    check_number(values[[name]], range[1], range[2], name == "m", name)
-  }
+  ))
   if (isTRUE(values[["hm"]] < values[["h1"]])) {
     stop_mortail(
       "{.arg hm} cannot be below {.arg h1}: the states are of aging."

@@ -55,6 +55,14 @@ law_shift <- function(law) law$adjustment$age_shift %||% 0
 
 law_ranges <- function(law) cpp_law_parameters(core_law(law))
 
+# Those of some parameters that have values, against their lowest and highest.
+check_known_values <- function(values, ranges, whole = NULL) {
+  for (name in intersect(names(ranges), names(values)[!is.na(values)])) {
+    range <- ranges[[name]]
+    check_number(values[[name]], range[1], range[2], name %in% whole, name)
+  }
+}
+
 #' Check values given for some of a law's parameters
 #' @param values Named list or numeric vector, or `NULL`.
 #' @param law A `mortail_law`.

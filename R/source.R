@@ -148,14 +148,15 @@ error_freedom <- function(tables) {
   vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
 }
 
-# Under a layer, tables share the work of a year's rates, so they go together as
-# far as memory allows. Without one, small batches spare R its collections.
+# Under a layer, cohorts share the work of a year's rates, so they go together
+# as far as memory allows. Otherwise, small batches spare R its collections.
 path_batches <- function(tables, group) {
   answers <- tabulate(group, group_count(tables))
   own <- which(vapply(tables$errors, on_paths, NA) & answers > 0)
   errors <- tables$errors[own]
   per_answer <- vapply(errors, function(x) {
-    path_count(x$surface) / if (length(x$surface$layers) > 0) 2.5e7 else 1e6
+    shares <- length(x$surface$layers) > 0 && any(x$year != x$year[1])
+    path_count(x$surface) / if (shares) 2.5e7 else 1e6
   }, 0)
   load <- cumsum(pmax(answers[own] * per_answer, tables$size[own] / 5e3))
   split(own, group_index(list(surface_numbers(errors), floor(load))))

@@ -164,8 +164,13 @@ assess_forest <- function(predictors, died, training, trees, balance) {
   votes <- death_votes(forest, frame)
   intact <- mean(class_accuracy(votes[!training], died[!training]))
   shuffled <- vapply(names(test), function(name) {
-    test[[name]] <- test[[name]][sample.int(nrow(test))]
-    mean(class_accuracy(death_votes(forest, test), died[!training]))
+    mixed <- test[[name]][sample.int(nrow(test))]
+    # Only a row that changes can get other votes. ranger needs at least one.
+    changed <- union(1, which(mixed != test[[name]]))
+    test[[name]] <- mixed
+    again <- death_votes(forest, test[changed, , drop = FALSE])
+    own <- replace(votes[!training], changed, again)
+    mean(class_accuracy(own, died[!training]))
   }, 0)
   importance <- list(
     variable = names(predictors), permutation = unname(intact - shuffled),
@@ -183,10 +188,11 @@ assess_forest <- function(predictors, died, training, trees, balance) {
 
 # The share of the trees that vote for a death, which is the second class.
 death_votes <- function(forest, frame) {
-  rowMeans(stats::predict(
+  classes <- stats::predict(
     forest, frame,
     predict.all = TRUE, num.threads = thread_count(), verbose = FALSE
-  )$predictions == 2)
+  )$predictions
+  rowMeans(matrix(classes == 2, nrow(frame)))
 }
 
 class_accuracy <- function(votes, died) {

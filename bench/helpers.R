@@ -71,6 +71,21 @@ seconds <- function(run, times = 21) {
   }))
 }
 
+#' Median times of two calls, taken in turns
+#'
+#' A shared machine changes speed from one second to the next, so neither side
+#' is timed all at once.
+#' @param ours,peer Functions without arguments.
+#' @param rounds Integer: how many times the peer runs.
+#' @param each Integer: how many times ours runs in each round.
+#' @param timer Function of `ours` or `peer` that gives its seconds.
+#' @return A list of seconds: `ours` and `peer`.
+in_turns <- function(ours, peer, rounds = 7, each = 11,
+                     timer = function(run) seconds(run, 1)) {
+  times <- replicate(rounds, c(timer(peer), replicate(each, timer(ours))))
+  list(ours = stats::median(times[-1, ]), peer = stats::median(times[1, ]))
+}
+
 #' Print one comparison with a peer
 #' @param work String.
 #' @param ours,peer Seconds.

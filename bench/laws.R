@@ -34,10 +34,13 @@ peer_shortfall <- function(fits, law) {
 cat(length(groups), "groups\n")
 targets <- list(kannisto = c(300, 1000), perks = c(100, 300))
 for (law in names(targets)) {
-  ours <- seconds(function() suppressWarnings(fit_law(batch, law, ages)))
-  peer <- seconds(function() peer_fits(law), 3)
+  time <- in_turns(
+    function() suppressWarnings(fit_law(batch, law, ages)),
+    function() peer_fits(law)
+  )
   report_ratio(
-    paste(law, "per fit"), ours / length(groups), peer / length(sampled),
+    paste(law, "per fit"), time$ours / length(groups),
+    time$peer / length(sampled),
     targets[[law]][1], targets[[law]][2]
   )
   gaps <- peer_shortfall(peer_fits(law), law)

@@ -22,6 +22,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_closed_rates
+SEXP cpp_closed_rates(const Rcpp::List& map_list, const std::vector<int>& is_kept, SEXP kept, SEXP known, SEXP shocks, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_closed_rates(SEXP map_listSEXP, SEXP is_keptSEXP, SEXP keptSEXP, SEXP knownSEXP, SEXP shocksSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type map_list(map_listSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type is_kept(is_keptSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type kept(keptSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type known(knownSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type shocks(shocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_closed_rates(map_list, is_kept, kept, known, shocks, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_graduate
 Rcpp::List cpp_graduate(const Rcpp::List& problems, const Rcpp::List& settings, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_graduate(SEXP problemsSEXP, SEXP settingsSEXP, SEXP workersSEXP) {
@@ -78,14 +93,36 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_split_usable
-Rcpp::List cpp_split_usable(const std::vector<int>& rows, const Rcpp::NumericVector& count, const Rcpp::NumericVector& base);
+Rcpp::List cpp_split_usable(const Rcpp::IntegerVector& rows, const Rcpp::NumericVector& count, const Rcpp::NumericVector& base);
 RcppExport SEXP _mortail_cpp_split_usable(SEXP rowsSEXP, SEXP countSEXP, SEXP baseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type count(countSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type base(baseSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_split_usable(rows, count, base));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_take_numbers
+Rcpp::NumericVector cpp_take_numbers(const Rcpp::NumericVector& x, const Rcpp::IntegerVector& rows);
+RcppExport SEXP _mortail_cpp_take_numbers(SEXP xSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_take_numbers(x, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rows_per_group
+std::vector<int> cpp_rows_per_group(const Rcpp::IntegerVector& rows, std::vector<int> size);
+RcppExport SEXP _mortail_cpp_rows_per_group(SEXP rowsSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< std::vector<int> >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rows_per_group(rows, size));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -693,12 +730,15 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_phase_states", (DL_FUNC) &_mortail_cpp_phase_states, 2},
+    {"_mortail_cpp_closed_rates", (DL_FUNC) &_mortail_cpp_closed_rates, 6},
     {"_mortail_cpp_graduate", (DL_FUNC) &_mortail_cpp_graduate, 3},
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
     {"_mortail_cpp_run_starts", (DL_FUNC) &_mortail_cpp_run_starts, 2},
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},
     {"_mortail_cpp_rows_at_ages", (DL_FUNC) &_mortail_cpp_rows_at_ages, 2},
     {"_mortail_cpp_split_usable", (DL_FUNC) &_mortail_cpp_split_usable, 3},
+    {"_mortail_cpp_take_numbers", (DL_FUNC) &_mortail_cpp_take_numbers, 2},
+    {"_mortail_cpp_rows_per_group", (DL_FUNC) &_mortail_cpp_rows_per_group, 2},
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
     {"_mortail_cpp_first_of_each", (DL_FUNC) &_mortail_cpp_first_of_each, 1},

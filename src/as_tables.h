@@ -58,19 +58,18 @@ class Tables {
   // own, and its rows keep their shape.
   void fill(std::int64_t group, const double* rates, mortail::LifeTable& table,
             bool expectancies = false) const {
-    const bool near = errors_[group].rows > 0;
-    const auto sex = static_cast<mortail::Sex>(sex_[group]);
-    table.clear();
+    const int first = offset(group);
     double change = mortail::kNaN;
-    for (int i = offset(group); i < offset(group) + size(group); ++i) {
-      const double m = *rates++;
-      if (!near) {
-        table.add(
-            mortail::Interval::from_rate(data_[0][i], data_[1][i], m, sex));
-        continue;
+    if (errors_[group].rows > 0) {
+      table.clear();
+      for (int i = first; i < first + size(group); ++i) {
+        const double m = *rates++;
+        table.add(m == data_[2][i] ? row(i) : mortail::moved_to(row(i), m));
+        change = m / data_[2][i];
       }
-      table.add(m == data_[2][i] ? row(i) : mortail::moved_to(row(i), m));
-      change = m / data_[2][i];
+    } else {
+      table.set_rates(data_[0] + first, data_[1] + first, rates, size(group),
+                      static_cast<mortail::Sex>(sex_[group]));
     }
     table.finish(tail_rate_[group] * change, expectancies);
   }

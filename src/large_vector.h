@@ -2,6 +2,7 @@
 #define MORTAIL_SRC_LARGE_VECTOR_H_
 
 #include <Rcpp/Lightest>
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <vector>
@@ -24,6 +25,14 @@ inline Rcpp::NumericVector large_vector(R_xlen_t length) {
   }
 #endif
   return result;
+}
+
+// How many columns of a large matrix a thread should fill at a time. Threads
+// that start on the same huge page would each clear one.
+inline R_xlen_t columns_per_block(R_xlen_t rows, R_xlen_t columns) {
+  const R_xlen_t cells =
+      std::clamp<R_xlen_t>(rows * columns / 8, 25000, 500000);
+  return 1 + cells / (rows + 1);
 }
 
 inline Rcpp::NumericVector large_matrix(R_xlen_t rows, R_xlen_t columns) {

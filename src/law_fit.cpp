@@ -56,8 +56,14 @@ Rcpp::CharacterVector ending_names(const std::vector<mortail::Verdict>& all) {
       {"too_few_ages", Verdict::kTooFewAges}, {"no_start", Verdict::kNoStart},
       {"out_of_steps", Verdict::kUnfinished}};
   Rcpp::CharacterVector result(all.size());
-  R_xlen_t next = 0;
-  for (const Verdict verdict : all) result[next++] = name_of(verdict, names);
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const auto at = static_cast<R_xlen_t>(i);
+    if (i > 0 && all[i] == all[i - 1]) {
+      SET_STRING_ELT(result, at, STRING_ELT(result, at - 1));
+    } else {
+      result[at] = name_of(all[i], names);
+    }
+  }
   return result;
 }
 

@@ -211,7 +211,7 @@ Rcpp::NumericVector cpp_path_rates(const Rcpp::List& surface_list,
   result.attr("dimnames") = dimnames;
   double* const out = result.begin();
   const std::vector<Size> runs = cells.runs();
-  const Size block = 1 + 50000 / (rows + 1);
+  const Size block = columns_per_block(rows, columns);
   for_each_block(columns, block, workers, [&](Size first, Size end) {
     for (Size p = first; p < end; ++p) {
       model::path_rates(surface, cells, runs, paths[p], out + p * rows);

@@ -184,7 +184,7 @@ Rcpp::NumericVector cpp_book_hazards(const Rcpp::List& layout,
         times.resize(count);
         curve->survivals(starts.age[i], times, own);
         for (const double* last = own + count; own < last; ++own) {
-          *own = -std::log(*own);
+          *own = -mortail::tabled_log(*own);
         }
       }
     }

@@ -85,3 +85,18 @@ test_that("a model of published rates says what size it is given", {
   expect_message(close_table(model, "auto"), "20,000")
   expect_silent(close_table(model))
 })
+
+test_that("the core closes each path as the closure's own scale would", {
+  paths <- simulate(fit_model(ew_males, "lc", 60:95), 3, seed = 1, h = 2)
+  for (method in c("gompertz", "kannisto", "denuit_goderniaux")) {
+    closed <- hush(close_table(paths, method, tail_risk = FALSE))
+    layer <- closed$surfaces[[1]]$layers[[1]]
+    scale <- closure_scales[[layer$scale]]
+    known <- scale$to(rates(paths)[layer$basis, 2, 3])
+    at <- max(1, findInterval(2013, layer$year))
+    tail <- scale$back(drop(layer$weights[, at, ] %*% known) +
+                         layer$constant[, at])
+    found <- rates(closed)[-seq_len(layer$kept), 2, 3]
+    expect_equal(unname(found), tail, tolerance = 1e-12)
+  }
+})

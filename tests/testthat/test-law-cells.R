@@ -17,6 +17,7 @@ test_that("cells without exposure carry no weight, and lone deaths are named", {
   expect_caution(fit_law(data, "kannisto"), "age 108 \\(female, 2000\\)")
   data$deaths[5] <- NA
   expect_refusal(fit_law(data, "kannisto"), "age 84, row 5")
+  expect_refusal(fit_law(data[30:1, ], "kannisto"), "age 84, row 26")
 })
 
 test_that("age groups are intervals, and the open group is open", {

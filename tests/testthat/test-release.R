@@ -9,10 +9,14 @@ expect_released <- function(objects, answers) {
     for (call in names(answers[[name]])) {
       released <- answers[[name]][[call]]
       today <- release_answer(release_calls[[call]], objects[[name]])
+      # The error of a law's mode is a difference of differences, so its fourth
+      # decimal turns on the last bits of the hazard.
+      tolerance <- max(
+        release_tolerance(upgrade(objects[[name]])), (call == "mode") * 2e-5
+      )
       expect_equal(
         today[names(released)], released,
-        tolerance = release_tolerance(upgrade(objects[[name]])),
-        label = paste(call, "of", name)
+        tolerance = tolerance, label = paste(call, "of", name)
       )
     }
   }

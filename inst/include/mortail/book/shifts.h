@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "mortail/book/layout.h"
+#include "mortail/support/tabled.h"
 
 namespace mortail::book {
 
@@ -14,12 +15,15 @@ namespace mortail::book {
 inline void path_shifts(const Proxies& proxies, const double* hazards,
                         const double* central, double* shifts) {
   for (const Proxy& proxy : proxies.singles) {
+    const double* const usual = central + proxy.hazards;
+    const double* const moved = hazards + proxy.hazards;
+    double* const own = shifts + proxy.own.start;
     for (Size t = 0; t < proxy.own.length; ++t) {
-      const Size at = proxy.hazards + t;
-      const double gain = proxy.factor * (central[at] - hazards[at]);
-      shifts[proxy.own.start + t] =
-          std::isinf(central[at]) ? 0 : std::exp(std::min(gain, 200.0)) - 1;
+      const double gain = proxy.factor * (usual[t] - moved[t]);
+      own[t] = std::isinf(usual[t]) ? 0 : std::min(gain, 200.0);
     }
+    exponentiate(own, proxy.own.length);
+    for (Size t = 0; t < proxy.own.length; ++t) own[t] -= 1;
   }
   for (const Pair& pair : proxies.pairs) {
     const double* const first = shifts + proxies.singles[pair.first].own.start;

@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "mortail/support/tabled.h"
+
 namespace mortail {
 
 // Rates of `before` below `age` and of `after` above it.
@@ -83,7 +85,7 @@ struct CrudeRates {
       if (age[i] < adult || !(rate[i] > 0)) continue;
       const double deaths = rate[i] * weight[i];
       const double x = age[i] - first();
-      const double y = std::log(rate[i]);
+      const double y = tabled_log(rate[i]);
       sum += deaths;
       sum_x += deaths * x;
       sum_y += deaths * y;

@@ -11,14 +11,14 @@
 
 namespace mortail {
 
-struct Gompertz : Formula {
+struct Gompertz : OfGrowth<Gompertz> {
   static constexpr int kSize = 2;
   static std::vector<Parameter> parameters() {
     return {level("a", 1), slope("b")};
   }
   template <class T>
-  static T hazard(const T* p, double x) {
-    return p[0] * growth(p[1], x);
+  static T of_growth(const T* p, const T& u) {
+    return p[0] * u;
   }
   template <class T>
   static T integral(const T* p, double from, double to) {
@@ -59,14 +59,14 @@ inline Starts extended(Starts starts, const Values& values) {
 
 // A law in a and b, plus Makeham's constant c.
 template <class Base>
-struct PlusConstant : Formula {
+struct PlusConstant : OfGrowth<PlusConstant<Base>> {
   static constexpr int kSize = 3;
   static std::vector<Parameter> parameters() {
     return {level("a", 1), slope("b"), non_negative("c")};
   }
   template <class T>
-  static T hazard(const T* p, double x) {
-    return p[2] + Base::hazard(p, x);
+  static T of_growth(const T* p, const T& u) {
+    return p[2] + Base::of_growth(p, u);
   }
   template <class T>
   static T integral(const T* p, double from, double to) {

@@ -2,6 +2,7 @@
 #ifndef MORTAIL_LAW_FIT_H_
 #define MORTAIL_LAW_FIT_H_
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -230,17 +231,12 @@ class LawFitter {
       if (!(information(j, j) > 1e-280)) return false;
       scale[j] = 1 / std::sqrt(information(j, j));
     }
-    const Eigen::LLT<Matrix> factor(scaled_curvature(information, scale, 0));
-    if (factor.info() != Eigen::Success ||
-        factor.matrixLLT().diagonal().minCoeff() < 3e-7) {
+    SmallCholesky factor;
+    if (!factor.factor(information, scale, 0) || factor.least_pivot() < 9e-14) {
       return false;
     }
-    Matrix root(size, size);
-    for (int j = 0; j < size; ++j) {
-      Vector column = Vector::Unit(size, j);
-      factor.matrixU().solveInPlace(column);
-      root.col(j) = column.cwiseProduct(scale);
-    }
+    Matrix root;
+    factor.invert(scale, root);
     const double unit = loss_.is_likelihood() ? 1 : std::sqrt(fit_.at.loss);
     for (int j = 0; j < size; ++j) {
       const bool logged = loss_.map[j].link == Link::kExp;

@@ -16,6 +16,7 @@
 #include "mortail/law/law.h"
 #include "mortail/support/quadrature.h"
 #include "mortail/law/crude_rates.h"
+#include "mortail/support/tabled.h"
 
 namespace mortail {
 
@@ -27,7 +28,20 @@ enum class Form {
 
 struct Formula {
   static constexpr Form kForm = Form::kClosed;
+  static constexpr bool kOfGrowth = false;
   static Starts more_starts(const CrudeRates& /*data*/) { return {}; }
+};
+
+// A formula that knows age only through u = exp(b x), with b its second
+// parameter, gives of_growth(p, u) in place of hazard(). All the ages' u can
+// then be worked out at once.
+template <class F>
+struct OfGrowth : Formula {
+  template <class T>
+  static T hazard(const T* p, double x) {
+    return F::of_growth(p, growth(p[1], x));
+  }
+  static constexpr bool kOfGrowth = true;
 };
 
 template <class F>
@@ -39,8 +53,17 @@ class FormulaLaw final : public Law {
 
   void hazard(const double* p, const double* age, int n, double* value,
               double* gradient) const override {
+    if constexpr (F::kOfGrowth) {
+      const double b = p[1];
+      for (int i = 0; i < n; ++i) value[i] = growth_exponent(b, age[i]);
+      exponentiate(value, n);
+    }
     evaluate(p, n, value, gradient, [&](const auto* values, int i) {
-      return formula_.hazard(values, yearly() ? std::floor(age[i]) : age[i]);
+      if constexpr (F::kOfGrowth) {
+        return F::of_growth(values, known_growth(values[1], age[i], value[i]));
+      } else {
+        return formula_.hazard(values, yearly() ? std::floor(age[i]) : age[i]);
+      }
     });
   }
 

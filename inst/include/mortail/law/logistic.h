@@ -59,8 +59,8 @@ inline Sigmoid raised_sigmoid(const CrudeRates& data) {
           data.centre + 2};
 }
 
-template <class F>
-struct SigmoidFormula : Formula {
+template <class F, class Base = OfGrowth<F>>
+struct SigmoidFormula : Base {
   static Starts starts(const CrudeRates& data) {
     if (F::kSize < 4) return {F::from(usual_sigmoid(data))};
     return {F::from(usual_sigmoid(data)), F::from(raised_sigmoid(data))};
@@ -79,12 +79,12 @@ inline Parameter bend(const char* name) {
   return between(name, 0, 1e12).by(Anchor::kTimes, 0);
 }
 
-struct Kannisto : Formula {
+struct Kannisto : OfGrowth<Kannisto> {
   static constexpr int kSize = 2;
   static std::vector<Parameter> parameters() { return Gompertz::parameters(); }
   template <class T>
-  static T hazard(const T* p, double x) {
-    const T odds = Gompertz::hazard(p, x);
+  static T of_growth(const T* p, const T& u) {
+    const T odds = p[0] * u;
     const double rest = 1 / (1 + value_of(odds));
     return chain(odds, value_of(odds) * rest, rest * rest);
   }
@@ -122,8 +122,7 @@ struct Beard : SigmoidFormula<Beard> {
     return {level("a", 1), slope("b"), bend("d")};
   }
   template <class T>
-  static T hazard(const T* p, double x) {
-    const T u = growth(p[1], x);
+  static T of_growth(const T* p, const T& u) {
     const T above = p[0] * u;
     const T below = 1.0 + p[2] * u;
     return above / below;
@@ -146,8 +145,7 @@ struct Perks : SigmoidFormula<Perks> {
     return {level("a", 1), slope("b"), non_negative("c"), bend("d")};
   }
   template <class T>
-  static T hazard(const T* p, double x) {
-    const T u = growth(p[1], x);
+  static T of_growth(const T* p, const T& u) {
     const T above = p[2] + p[0] * u;
     const T below = 1.0 + p[3] * u;
     return above / below;
@@ -231,8 +229,8 @@ struct Thatcher : SigmoidFormula<Thatcher> {
             reciprocal("v", 1e-8, 1e8)};
   }
   template <class T>
-  static T hazard(const T* p, double x) {
-    return p[2] + p[3] * Kannisto::hazard(p, x);
+  static T of_growth(const T* p, const T& u) {
+    return p[2] + p[3] * Kannisto::of_growth(p, u);
   }
   template <class T>
   static T integral(const T* p, double from, double to) {
@@ -243,7 +241,7 @@ struct Thatcher : SigmoidFormula<Thatcher> {
   }
 };
 
-struct LeBras : SigmoidFormula<LeBras> {
+struct LeBras : SigmoidFormula<LeBras, Formula> {
   static constexpr int kSize = 4;
   static std::vector<Parameter> parameters() {
     return {reciprocal("lambda0", 1e-8, 1e8), positive("lambda", 1e-4, 5),

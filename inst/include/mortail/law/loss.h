@@ -10,6 +10,7 @@
 #include "mortail/law/cell_rates.h"
 #include "mortail/law/objective.h"
 #include "mortail/law/regression.h"
+#include "mortail/law/scoring.h"
 
 namespace mortail {
 
@@ -73,10 +74,14 @@ class LawLoss final : public Objective {
       rated_rates_.set_cells(cells.age, cells.width, cells.stratum, cells.size);
     }
     const auto n = static_cast<std::size_t>(cells.size);
-    value_.resize(n);
-    weight_.resize(n);
-    slopes_.resize(n * map.size());
-    working_slopes_.resize(n * map.size());
+    for (auto* column : {&deaths_, &exposure_, &ratio_, &value_, &weight_}) {
+      column->resize(n + 1);
+      column->back() = 0;
+    }
+    std::copy_n(cells.count, n, deaths_.data());
+    std::copy_n(cells.base, n, exposure_.data());
+    slopes_.resize(n * map.size() + 1);
+    slopes_.back() = 0;
     summarise_cells();
     map.set_centre(crude_rates.centre);
   }
@@ -94,14 +99,12 @@ class LawLoss final : public Objective {
       rates_.integrals(at.p.data(), value_.data(), slopes_.data());
     }
     Sums sums;
-    for (int i = 0; i < cells_.size; ++i) {
-      if (!(value_[i] >= 0)) sums.loss = kInfinity;
-      if (loss_ == Loss::kPoisson) {
-        add_poisson(i, sums);
-      } else if (loss_ == Loss::kBinomial) {
-        add_binomial(i, sums);
-      } else {
-        add_squared(i, sums);
+    if (loss_ == Loss::kPoisson) {
+      add_poisson(sums);
+    } else {
+      for (int i = 0; i < cells_.size; ++i) {
+        if (!(value_[i] >= 0)) sums.loss = kInfinity;
+        loss_ == Loss::kBinomial ? add_binomial(i, sums) : add_squared(i, sums);
       }
     }
     at.loss = sums.loss;
@@ -121,15 +124,36 @@ class LawLoss final : public Objective {
 
   // Each add_ replaces value_[i] by the loss's derivative with respect to it,
   // and sets weight_[i] to its expected second derivative.
-  void add_poisson(int i, Sums& sums) {
-    const double deaths = cells_.count[i];
-    const double exposure = cells_.base[i];
-    const double mean = exposure * value_[i];
-    const double inverse = 1 / std::max(mean, 1e-300);
-    sums.loss += mean - deaths + count_log_ratio(deaths, deaths * inverse);
-    sums.pearson += (deaths - mean) * (deaths - mean) * inverse;
-    value_[i] = exposure * (1 - deaths * inverse);
-    weight_[i] = exposure * exposure * inverse;
+  void add_poisson(Sums& sums) {
+    const int n = cells_.size;
+    const double* const all_deaths = deaths_.data();
+    const double* const exposures = exposure_.data();
+    double* const ratios = ratio_.data();
+    double* const value = value_.data();
+    double* const weight = weight_.data();
+    TwoCells loss = TwoCells::Zero();
+    TwoCells pearson = TwoCells::Zero();
+    TwoCells lowest = TwoCells::Zero();
+    for (int i = 0; i < n; i += 2) {
+      const TwoCells deaths = TwoCells::Map(all_deaths + i);
+      const TwoCells exposure = TwoCells::Map(exposures + i);
+      const TwoCells mean = exposure * TwoCells::Map(value + i);
+      const TwoCells inverse = mean.max(1e-300).inverse();
+      const TwoCells ratio = deaths * inverse;
+      const TwoCells gap = mean - deaths;
+      lowest = lowest.min(mean);
+      loss += gap;
+      pearson += gap * gap * inverse;
+      TwoCells::Map(ratios + i) = ratio;
+      TwoCells::Map(value + i) = exposure * (1 - ratio);
+      TwoCells::Map(weight + i) = exposure * exposure * inverse;
+    }
+    for (int i = 0; complete_ && i < n; i += 2) {
+      loss += TwoCells::Map(all_deaths + i) *
+              tabled_logs(TwoCells::Map(ratios + i));
+    }
+    sums.loss = lowest.minCoeff() < 0 ? kInfinity : loss.sum();
+    sums.pearson = pearson.sum();
   }
 
   void add_binomial(int i, Sums& sums) {
@@ -158,31 +182,17 @@ class LawLoss final : public Objective {
   }
 
   double count_log_ratio(double count, double ratio) const {
-    return complete_ && count > 0 ? count * std::log(ratio) : 0;
+    return complete_ && count > 0 ? count * tabled_log(ratio) : 0;
   }
 
   void accumulate(Evaluation& at) {
-    const int size = map.size();
-    const Eigen::Index n = cells_.size;
-    const auto column = [n](std::vector<double>& values, int j) {
-      return Eigen::Map<Eigen::ArrayXd>(values.data() + j * n, n);
-    };
-    at.gradient.resize(size);
-    at.information.setZero(size, size);
-    for (int j = 0; j < size; ++j) {
-      auto own = column(working_slopes_, j);
-      own = at.jacobian(j, j) * column(slopes_, j);
-      if (map.is_fixed(j)) own.setZero();
-      for (int k = 0; k < size; ++k) {
-        const double factor = at.jacobian(k, j);
-        if (factor != 0 && k != j) own += factor * column(slopes_, k);
-      }
-      at.gradient[j] = (own * column(value_, 0)).sum();
-      for (int k = 0; k <= j && complete_; ++k) {
-        at.information(j, k) = at.information(k, j) =
-            (own * column(weight_, 0) * column(working_slopes_, k)).sum();
-      }
+    const std::ptrdiff_t n = cells_.size;
+    for (int j = 0; j < map.size(); ++j) {
+      // The slope in a parameter that is held need not be finite.
+      if (map.is_fixed(j)) std::fill_n(slopes_.data() + j * n, n, 0);
     }
+    set_scores({cells_.size, slopes_.data(), value_.data(), weight_.data()},
+               at);
   }
 
   void summarise_cells() {
@@ -208,10 +218,14 @@ class LawLoss final : public Objective {
   RatedCells rated_rates_;
   bool complete_ = true;
   Cells cells_{};
+  // These five end in a 0, so that an odd cell has a partner.
+  std::vector<double> deaths_;
+  std::vector<double> exposure_;
+  std::vector<double> ratio_;
   std::vector<double> value_;
   std::vector<double> weight_;
+
   std::vector<double> slopes_;
-  std::vector<double> working_slopes_;
 };
 
 }  // namespace mortail

@@ -3,12 +3,12 @@
 #ifndef MORTAIL_LAW_OPTIMISER_H_
 #define MORTAIL_LAW_OPTIMISER_H_
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "mortail/law/objective.h"
+#include "mortail/law/small_cholesky.h"
 
 namespace mortail {
 
@@ -20,20 +20,6 @@ enum class Outcome {
   kKnown,       // heading for an optimum that has been found already
   kInvalid      // no finite loss at the start
 };
-
-// Scales the free part of a curvature matrix to a unit diagonal. Parameters
-// whose `scale` is 0 are held, and get a row of the identity.
-inline Matrix scaled_curvature(const Matrix& curvature, const Vector& scale,
-                               double damping) {
-  Matrix result(scale.size(), scale.size());
-  for (Eigen::Index j = 0; j < scale.size(); ++j) {
-    for (Eigen::Index k = 0; k < scale.size(); ++k) {
-      result(k, j) = curvature(k, j) * scale[j] * scale[k];
-    }
-    result(j, j) += scale[j] == 0 ? 1 : damping;
-  }
-  return result;
-}
 
 class Optimiser {
  public:
@@ -76,8 +62,8 @@ class Optimiser {
                                  : 1e-12 * at.loss + 1e-30;
   }
 
-  Matrix observed_curvature(const Evaluation& at) {
-    Matrix result = at.information;
+  const Matrix& observed_curvature(const Evaluation& at) {
+    curvature_ = at.information;
     const double unit = loss_.is_likelihood() ? 1 : std::sqrt(at.loss);
     for (int j = 0; j < map_.size(); ++j) {
       if (!(at.information(j, j) > 1e-280)) continue;
@@ -87,10 +73,16 @@ class Optimiser {
       trial_.working[j] += step;
       loss_.evaluate(trial_, Need::kGradient);
       if (std::isfinite(trial_.loss)) {
-        result.col(j) = (trial_.gradient - at.gradient) / step;
+        curvature_.col(j) = (trial_.gradient - at.gradient) / step;
       }
     }
-    return (result + result.transpose()) / 2;
+    for (int j = 0; j < map_.size(); ++j) {
+      for (int k = 0; k < j; ++k) {
+        curvature_(j, k) = (curvature_(j, k) + curvature_(k, j)) / 2;
+        curvature_(k, j) = curvature_(j, k);
+      }
+    }
+    return curvature_;
   }
 
   // At an optimum, one more step is below the loss's rounding error. So it is
@@ -132,22 +124,30 @@ class Optimiser {
       const bool free = own > 1e-280 && !is_blocked(at, j, -at.gradient[j]);
       scale_[j] = free ? 1 / std::sqrt(own) : 0;
     }
-    Vector move = Vector::Zero(size);
-    Vector gradient = at.gradient;
-    trial_.working = at.working;
+    // Plain loops: on so few numbers, Eigen's packets only cause stalls.
+    Vector gradient(size);
+    Vector step(size);
+    trial_.working.resize(size);
+    for (int j = 0; j < size; ++j) {
+      gradient[j] = at.gradient[j];
+      trial_.working[j] = at.working[j];
+    }
+    predicted_ = 0;
     for (int pass = 0; pass <= size; ++pass) {
-      factor_.compute(scaled_curvature(curvature, scale_, damping));
-      if (factor_.info() != Eigen::Success) return false;
-      Vector step = -gradient.cwiseProduct(scale_);
-      factor_.solveInPlace(step);
-      step = step.cwiseProduct(scale_);
+      if (!factor_.factor(curvature, scale_, damping)) return false;
+      for (int j = 0; j < size; ++j) step[j] = -gradient[j] * scale_[j];
+      factor_.solve(step);
+      for (int j = 0; j < size; ++j) step[j] *= scale_[j];
       const int stopped = advance(step);
-      gradient += curvature.lazyProduct(step);
-      move += step;
+      for (int j = 0; j < size; ++j) {
+        double change = 0;
+        for (int k = 0; k < size; ++k) change += curvature(j, k) * step[k];
+        predicted_ -= step[j] * (gradient[j] + change / 2);
+        gradient[j] += change;
+      }
       if (stopped < 0) break;
       scale_[stopped] = 0;
     }
-    predicted_ = -move.dot(at.gradient + gradient) / 2;
     return std::isfinite(predicted_);
   }
 
@@ -165,8 +165,10 @@ class Optimiser {
         stopped = j;
       }
     }
-    step *= share;
-    trial_.working += step;
+    for (int j = 0; j < map_.size(); ++j) {
+      if (stopped >= 0) step[j] *= share;
+      trial_.working[j] += step[j];
+    }
     if (stopped >= 0) {
       const Parameter& own = map_[stopped];
       const double w = trial_.working[stopped];
@@ -205,7 +207,7 @@ class Optimiser {
 
   bool newton_step(Evaluation& at, bool reuse) {
     overwritten_ = true;
-    if (!reuse) curvature_ = observed_curvature(at);
+    if (!reuse) observed_curvature(at);
     double damping = damping_;
     for (int attempt = 0; attempt < 4; ++attempt) {
       if (propose(at, curvature_, damping) && accept(at)) return true;
@@ -219,7 +221,7 @@ class Optimiser {
   Evaluation trial_;
   Vector scale_;
   Matrix curvature_;
-  Eigen::LLT<Matrix> factor_;
+  SmallCholesky factor_;
   double damping_ = kLeastDamping;
   double predicted_ = 0;
   double gain_ = 0;

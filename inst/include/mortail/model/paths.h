@@ -7,10 +7,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <utility>
 #include <vector>
 
-#include "mortail/support/tabled_exp.h"
+#include "mortail/support/tabled.h"
 #include "mortail/table/interval.h"
 
 namespace mortail::model {
@@ -83,20 +84,31 @@ class PathMaker {
     for (Size j = 0; j < process.indexes; ++j) {
       // Shock 0 is the drift's error.
       const double* const shock = shocks_.data() + j * (process.steps + 1) + 1;
-      const double known = process.known.empty() ? 0 : process.known[j];
-      for (Size t = 0; t < process.steps; ++t) {
-        departure_[t] = shock[t] + lagged(process.ma[j], shock, t) +
-                        lagged(process.ar[j], departure_.data(), t);
-        if (static_cast<double>(t) < known) departure_[t] = 0;
-        const Size i = j * process.steps + t;
-        if (t < skip) continue;
-        *path++ =
-            process.mean[i] + process.drift[i] * shock[-1] + departure_[t];
+      follow_shocks(process, j, shock);
+      const double* const mean = process.mean.data() + j * process.steps;
+      const double* const drift = process.drift.data() + j * process.steps;
+      for (Size t = skip; t < process.steps; ++t) {
+        *path++ = mean[t] + drift[t] * shock[-1] + departure_[t];
       }
     }
   }
 
  private:
+  void follow_shocks(const Process& process, Size index, const double* shock) {
+    const std::vector<double>& ar = process.ar[index];
+    const std::vector<double>& ma = process.ma[index];
+    const double known = process.known.empty() ? 0 : process.known[index];
+    if (ar.size() == 1 && ar[0] == 1 && ma.empty() && known == 0) {
+      std::partial_sum(shock, shock + process.steps, departure_.begin());
+      return;
+    }
+    for (Size t = 0; t < process.steps; ++t) {
+      departure_[t] =
+          shock[t] + lagged(ma, shock, t) + lagged(ar, departure_.data(), t);
+      if (static_cast<double>(t) < known) departure_[t] = 0;
+    }
+  }
+
   static double lagged(const std::vector<double>& weights, const double* series,
                        Size t) {
     double total = 0;
@@ -227,9 +239,14 @@ inline void path_rates(const Surface& surface, const Cells& cells,
     }
     Eigen::Map<Eigen::ArrayXd> own(rate + runs[k], size);
     own = Run(level, size) + Run(jump, size) * ahead;
-    for (Size j = 0; j < indexes; ++j) {
-      own += Run(loading + j * surface.ages, size) * effects(j, time);
+    const auto term = [&](Size j) {
+      return Run(loading + j * surface.ages, size) * effects(j, time);
+    };
+    Size j = 0;
+    for (; j + 3 < indexes; j += 4) {
+      own = own + term(j) + term(j + 1) + term(j + 2) + term(j + 3);
     }
+    for (; j < indexes; ++j) own += term(j);
   }
   for (std::size_t i = 0; i < cells.cohort.size(); ++i) {
     const double* const share = surface.cohort_loading;
@@ -239,8 +256,7 @@ inline void path_rates(const Surface& surface, const Cells& cells,
   if (surface.logit) {
     std::transform(rate, rate + n, rate, logit_rate);
   } else {
-    const TabledExp& exponential = TabledExp::shared();
-    for (Size i = 0; i < n; ++i) rate[i] = exponential(rate[i]);
+    exponentiate(rate, n);
   }
 }
 

@@ -26,8 +26,8 @@ inline double chain(double /*x*/, double value, double /*slope*/) {
 }
 
 template <class D>
-Eigen::AutoDiffScalar<D> chain(const Eigen::AutoDiffScalar<D>& x, double value,
-                               double slope) {
+inline Eigen::AutoDiffScalar<D> chain(const Eigen::AutoDiffScalar<D>& x,
+                                      double value, double slope) {
   return {value, x.derivatives() * slope};
 }
 
@@ -36,13 +36,22 @@ T constant(const T& like, double value) {
   return chain(like, value, 0);
 }
 
-// exp(b x), capped short of overflow so that ratios of it stay finite.
+// exp(b x) is capped short of overflow, so that ratios of it stay finite.
+inline constexpr double kGrowthCap = 640;
+
+inline double growth_exponent(double b, double x) {
+  return b * x < kGrowthCap ? b * x : kGrowthCap;
+}
+
+// The same as growth(b, x), given its `value`.
+template <class T>
+inline T known_growth(const T& b, double x, double value) {
+  return chain(b, value, value_of(b) * x < kGrowthCap ? value * x : 0);
+}
+
 template <class T>
 T growth(const T& b, double x) {
-  constexpr double kCap = 640;
-  const double exponent = value_of(b) * x;
-  const double value = std::exp(exponent < kCap ? exponent : kCap);
-  return chain(b, value, exponent < kCap ? value * x : 0);
+  return known_growth(b, x, std::exp(growth_exponent(value_of(b), x)));
 }
 
 template <class T>

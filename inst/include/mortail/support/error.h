@@ -12,10 +12,13 @@ struct mortail_error : std::runtime_error {
 
 namespace mortail {
 
+[[noreturn]] inline void refuse(const char* fault) {
+  throw mortail_error(std::string("The input is damaged: ") + fault + ".");
+}
+
+// Short, so that it is inlined in loops over rows.
 inline void require(bool condition, const char* fault) {
-  if (!condition) {
-    throw mortail_error(std::string("The input is damaged: ") + fault + ".");
-  }
+  if (!condition) refuse(fault);
 }
 
 }  // namespace mortail

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <numeric>
 #include <vector>
 
@@ -38,35 +39,43 @@ class Sample {
     sorted_ = true;
   }
 
-  // R's default quantile. One that is far out needs only its own tail.
+  // R's default quantile. The median, and one that is far out, are first sought
+  // among the few values that lie where they would in a normal sample.
   double quantile(double probability) {
     const auto count = static_cast<double>(values_.size());
     const double position = probability * (count - 1);
     const double part = position - std::floor(position);
     const auto place = static_cast<std::ptrdiff_t>(position);
-    if (!sorted_ && std::abs(probability - 0.5) > 0.45) {
-      const bool upper = probability > 0.5;
-      const std::ptrdiff_t rest = take_tail(upper ? 1 : -1);
-      const std::ptrdiff_t own = upper ? place - rest : place;
-      if (own >= 0 && own + 1 < static_cast<std::ptrdiff_t>(tail_.size())) {
-        return between(tail_, own, part);
+    if (!sorted_ &&
+        (probability == 0.5 || std::abs(probability - 0.5) > 0.45)) {
+      constexpr double kFar = std::numeric_limits<double>::infinity();
+      const std::ptrdiff_t own =
+          place - (probability == 0.5  ? take_band(-0.3, 0.15)
+                   : probability > 0.5 ? take_band(1.4, kFar)
+                                       : take_band(-kFar, -1.4));
+      if (own >= 0 && own + 1 < static_cast<std::ptrdiff_t>(band_.size())) {
+        return between(band_, own, part);
       }
     }
     return between(values_, place, part);
   }
 
  private:
-  // Returns how many values are not in it.
-  std::ptrdiff_t take_tail(double side) {
-    const double edge = side * mean_ + 1.4 * sd_;
-    tail_.resize(values_.size());
-    std::size_t count = 0;
+  // Between two distances from the mean, in standard deviations. Returns how
+  // many values are below it.
+  std::ptrdiff_t take_band(double from, double to) {
+    const double lowest = mean_ + from * sd_;
+    const double highest = mean_ + to * sd_;
+    band_.resize(values_.size());
+    double* next = band_.data();
+    std::ptrdiff_t below = 0;
     for (const double x : values_) {
-      tail_[count] = x;
-      count += static_cast<std::size_t>(side * x > edge);
+      *next = x;
+      next += static_cast<int>(x >= lowest) & static_cast<int>(x <= highest);
+      below += static_cast<int>(x < lowest);
     }
-    tail_.resize(count);
-    return static_cast<std::ptrdiff_t>(values_.size() - count);
+    band_.resize(next - band_.data());
+    return below;
   }
 
   double between(std::vector<double>& values, std::ptrdiff_t place,
@@ -80,7 +89,7 @@ class Sample {
   }
 
   std::vector<double>& values_;
-  std::vector<double> tail_;
+  std::vector<double> band_;
   double mean_;
   double sd_;
   bool sorted_ = false;

@@ -29,7 +29,12 @@ class SplitMix {
 
 // On [0, 1). The highest values would otherwise round to 1.
 inline double unit_variate(SplitMix& bits) {
-  return std::min(static_cast<double>(bits()) * 0x1p-64, 1 - 0x1p-53);
+  // Converting all 64 bits at once gives the same, but on x86 takes a branch
+  // that cannot be predicted.
+  const std::uint64_t all = bits();
+  const double high = static_cast<std::uint32_t>(all >> 32U);
+  const double low = static_cast<std::uint32_t>(all);
+  return std::min(high * 0x1p-32 + low * 0x1p-64, 1 - 0x1p-53);
 }
 
 inline double exponential_variate(SplitMix& bits) {

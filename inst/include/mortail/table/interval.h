@@ -52,8 +52,9 @@ struct Interval {
     return from_any_rate(age, width, m, sex, a);
   }
 
-  static Interval from_any_rate(double age, double width, double m, Sex sex,
-                                double a) {
+  // Kept apart, so that the usual case is inlined.
+  [[gnu::noinline]] static Interval from_any_rate(double age, double width,
+                                                  double m, Sex sex, double a) {
     if (std::isinf(width)) return {age, width, m, 1, 1 / m};
     if (a * m <= 1) {
       return {age, width, m, width * m / (1 + (width - a) * m), a};

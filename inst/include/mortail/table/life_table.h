@@ -20,6 +20,16 @@ class LifeTable final : public SurvivalCurve {
   void clear() { rows_.clear(); }
   void add(const Interval& row) { rows_.push_back(row); }
 
+  // In place of clear() and add(), for rows that follow from their rates.
+  void set_rates(const double* age, const double* width, const double* m, int n,
+                 Sex sex) {
+    rows_.resize(n);
+    Interval* const rows = rows_.data();
+    for (int i = 0; i < n; ++i) {
+      rows[i] = Interval::from_rate(age[i], width[i], m[i], sex);
+    }
+  }
+
   // A table with no open group gets one, by default at its last rate. Without
   // `expectancies`, it is quicker to make and must not be changed.
   void finish(double tail_rate = kNaN, bool expectancies = true) {
@@ -41,6 +51,11 @@ class LifeTable final : public SurvivalCurve {
   int size() const { return static_cast<int>(rows_.size()); }
   const Interval& row(int i) const { return rows_[i]; }
   double expectancy(int i) const { return expectancy_[i]; }
+
+  // Does row i start at this age, and has its expectancy been worked out?
+  bool knows_expectancy(int i, double age) const {
+    return i + 1 < static_cast<int>(expectancy_.size()) && rows_[i].age == age;
+  }
 
   int row_at(double x) const {
     // As a rule the rows are single years.
@@ -134,10 +149,11 @@ class LifeTable final : public SurvivalCurve {
  private:
   // Backwards, so that no age needs survivors that have underflowed.
   void update_from(int last) {
+    double later = last + 1 < size() ? expectancy_[last + 1] : 0;
     for (int i = last; i >= 0; --i) {
-      const bool goes_on = i + 1 < size() && rows_[i].q < 1;
-      expectancy_[i] = rows_[i].years() +
-                       (goes_on ? (1 - rows_[i].q) * expectancy_[i + 1] : 0);
+      const Interval& row = rows_[i];
+      later = row.years() + (row.q < 1 ? (1 - row.q) * later : 0);
+      expectancy_[i] = later;
     }
   }
 

@@ -45,7 +45,11 @@ class Sweep {
 
   void answer(const LifeTable& table, double* result) const {
     for (const int k : singles_) {
-      result[k] = mortail::answer(table, question_, question_.ages[k]);
+      // A whole life table asks for the expectancy of each row in turn.
+      const bool at_row = question_.kind == Kind::kLifeExpectancy &&
+                          table.knows_expectancy(k, question_.ages[k]);
+      result[k] = at_row ? table.expectancy(k)
+                         : mortail::answer(table, question_, question_.ages[k]);
     }
     PartOfYear space;
     for (const Run& run : runs_) answer_run(run, table, space, result);
