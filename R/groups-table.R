@@ -101,7 +101,7 @@ check_key_type <- function(x, key) {
 check_keys <- function(table) {
   for (key in names(table$keys)) {
     x <- table$keys[[key]]
-    bad <- is.na(x) | (is.numeric(x) & is.infinite(unclass(x)))
+    bad <- if (is.numeric(x)) !is.finite(unclass(x)) else is.na(x)
     if (any(bad)) {
       stop_mortail(c(
         "Key {.field {key}} is missing or infinite in row

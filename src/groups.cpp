@@ -151,7 +151,8 @@ std::vector<int> cpp_rows_at_ages(const Rcpp::NumericVector& age,
   return rows;
 }
 
-// The rows whose `count` and `base` can be fitted, and all the others.
+// The rows whose `count` and `base` can be fitted; and the others, unless both
+// are 0.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_split_usable(const Rcpp::IntegerVector& rows,
                             const Rcpp::NumericVector& count,
@@ -166,7 +167,7 @@ Rcpp::List cpp_split_usable(const Rcpp::IntegerVector& rows,
     require(row >= 1 && row <= n, "a row is out of range");
     if (bases[row - 1] > 0 && counts[row - 1] >= 0) {
       *found++ = row;
-    } else {
+    } else if (bases[row - 1] != 0 || counts[row - 1] != 0) {
       others.push_back(row);
     }
   }

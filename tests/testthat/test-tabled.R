@@ -27,3 +27,13 @@ test_that("a deviance is right for any ratio of deaths to their mean", {
   expected <- stats::poisson()$dev.resids(cells$deaths, 100, 1)[1:3000]
   expect_lt(max(abs(fit$deviance[-1] - expected[-1])), 5e-12)
 })
+
+test_that("a run of single ages gives what each would alone", {
+  law <- mortality_law("gompertz", a = 1, b = 0.11)
+  runs <- list(0:250, 80:109 + 0.5, c(60:70, 72:90), c(60:71, 71.5, 73), 99:80)
+  for (age in runs) {
+    expect_lt(max(abs(hazard(law, age) / exp(0.11 * age) - 1)), 3e-14)
+  }
+  steep <- mortality_law("kannisto", a = 1e-100, b = 5)
+  expect_equal(hazard(steep, 100:200), rep(1, 101))
+})

@@ -32,6 +32,27 @@ struct Formula {
   static Starts more_starts(const CrudeRates& /*data*/) { return {}; }
 };
 
+// growth() at n ages. While those go up by single years, each value follows
+// from the one two years before, at the cost of its last digit.
+inline void growths(double b, const double* age, int n, double* value) {
+  int known = 0;
+  if (n > 8 && age[1] == age[0] + 1 &&
+      std::abs(b) * (age[0] + n) < kGrowthCap) {
+    Eigen::Array2d ages(age[0], age[1]);
+    Eigen::Array2d grown(tabled_exp(b * age[0]), tabled_exp(b * age[1]));
+    const double step = tabled_exp(2 * b);
+    for (; known + 1 < std::min(n, 128) && age[known] == ages[0] &&
+           age[known + 1] == ages[1];
+         known += 2) {
+      Eigen::Array2d::Map(value + known) = grown;
+      grown *= step;
+      ages += 2;
+    }
+  }
+  for (int i = known; i < n; ++i) value[i] = growth_exponent(b, age[i]);
+  exponentiate(value + known, n - known);
+}
+
 // A formula that knows age only through u = exp(b x), with b its second
 // parameter, gives of_growth(p, u) in place of hazard(). All the ages' u can
 // then be worked out at once.
@@ -53,11 +74,7 @@ class FormulaLaw final : public Law {
 
   void hazard(const double* p, const double* age, int n, double* value,
               double* gradient) const override {
-    if constexpr (F::kOfGrowth) {
-      const double b = p[1];
-      for (int i = 0; i < n; ++i) value[i] = growth_exponent(b, age[i]);
-      exponentiate(value, n);
-    }
+    if constexpr (F::kOfGrowth) growths(p[1], age, n, value);
     evaluate(p, n, value, gradient, [&](const auto* values, int i) {
       if constexpr (F::kOfGrowth) {
         return F::of_growth(values, known_growth(values[1], age[i], value[i]));
