@@ -1,6 +1,17 @@
 #' The value of a life insurance
 #'
-#' The expected present value, at exact `age`, of a sum that is paid on death.
+#' @description
+#' What a sum of 1 that is paid on death is worth today: its expected present
+#' value at exact `age`. Multiply by the sum insured.
+#'
+#' ```r
+#' closed <- close_table(subset(france, year == 2005), "auto")
+#' insurance_value(closed, age = 65, interest = 0.02)
+#' ```
+#'
+#' @section The contract:
+#' By default it is for the whole life, and pays at the end of the year of
+#' death.
 #'
 #' | Contract | Arguments |
 #' |---|---|

@@ -1,8 +1,20 @@
 #' The risk of a portfolio of annuities
 #'
-#' The distribution of the present value of what is paid to `size` annuitants
-#' of the same age, each of whom gets 1 a year.
+#' @description
+#' How far could the cost of some annuities stray from its mean, and how much of
+#' that would a larger portfolio remove? `portfolio_risk()` answers for `size`
+#' annuitants of the same age, each of whom gets 1 a year. For members who
+#' differ, use [value_book()].
 #'
+#' ```r
+#' ahead <- forecast(fit_model(ew_males, "auto", ages = 60:95), h = 60)
+#' portfolio_risk(ahead, 65, size = c(50, 5000), interest = 0.02, seed = 1)
+#' ```
+#'
+#' Payments are continuous unless you give `timing`; in [annuity_value()] they
+#' are in arrears.
+#'
+#' @section The two kinds of risk:
 #' The variance has two parts. The **pooling** part comes from chance in each
 #' life, and grows only with `size`. The **systematic** part comes from what the
 #' whole portfolio shares, and grows with its square. So

@@ -1,9 +1,18 @@
 #' Test closures on ages that they have not seen
 #'
-#' Hides the ages above `fit_ages`, closes the table with each method, and
-#' compares its rates with the deaths that were hidden. Each method keeps its
-#' own default `from`. Methods and origins run on the `future::plan()` that is
-#' set.
+#' @description
+#' Which closure would have predicted your own oldest ages best?
+#' `backtest_closure()` hides the ages above `fit_ages`, closes the table with
+#' each method, and compares its rates with the deaths that were hidden. A lower
+#' `deviance` is better.
+#'
+#' ```r
+#' recent <- subset(france, year >= 2000)
+#' summary(backtest_closure(recent, c("kannisto", "auto"), fit_ages = 80:89))
+#' ```
+#'
+#' Each method keeps its own default `from`. Methods and origins run on the
+#' `future::plan()` that is set.
 #'
 #' @section Open groups:
 #' With `open_age`, the test is that of an office whose data end at, say, 85+.

@@ -1,11 +1,18 @@
 #' Test projections on years that they have not seen
 #'
-#' From each origin, fits each model to the years up to it, forecasts `h` steps
-#' and compares the forecast with the deaths that followed. Models and origins
-#' run on the `future::plan()` that is set.
+#' @description
+#' Which model would have predicted your own data best? `backtest_model()` stops
+#' the data at some past year, the *origin*, fits each model, and compares its
+#' forecast with the deaths that followed. A lower `deviance` is better.
+#'
+#' ```r
+#' result <- backtest_model(ew_males, c("lc", "auto"), ages = 60:89)
+#' summary(result)
+#' ```
 #'
 #' Models that pool see all the populations at once, and a `reference` is cut at
-#' each origin, so nothing later reaches a fit.
+#' each origin, so nothing later reaches a fit. Models and origins run on the
+#' `future::plan()` that is set.
 #'
 #' @section Intervals:
 #' Three more columns judge the interval for the years lived over the fitted

@@ -1,9 +1,29 @@
 #' Value a book of pensions
 #'
-#' Values a scheme or an annuity book member by member, and gives the
-#' distribution of what it will pay: how much is chance in each life, how much
-#' is shared by all, and the 1-in-200 outcome. A long valuation shows a progress
-#' bar.
+#' @description
+#' What a pension scheme or an annuity book will cost, and how far that could be
+#' out. Give a row for each member, and any mortality. You get the expected
+#' value, how much of its risk is chance in each life and how much is shared by
+#' all, and the 1-in-200 outcome.
+#'
+#' ```r
+#' book <- data.frame(age = c(66.5, 72), sex = "male", amount = c(12, 30))
+#' ahead <- forecast(fit_model(france, "auto", ages = 60:99), h = 60)
+#' value_book(book, ahead, interest = 0.02, seed = 1)
+#' ```
+#'
+#' `vignette("pension-scheme")` goes from a scheme's records to its capital. A
+#' long valuation shows a progress bar.
+#'
+#' @section Defaults:
+#' | What | By default | To change it |
+#' |---|---|---|
+#' | Payments | Yearly, in arrears | `frequency`, `timing` |
+#' | The year of valuation | A projection's first | `date` or `year` |
+#' | Spouses' mortality | `x`, for the other sex | `second` |
+#' | A couple's lives | Independent | `copula` |
+#' | The value at risk | 99.5%, on 10,000 run-offs | `level`, `nsim` |
+#' | The one-year value at risk | Not worked out | `refits` |
 #'
 #' @section The book:
 #' It has a row for each member, with these columns. Others are ignored.

@@ -1,5 +1,14 @@
 #' Look for the usual faults of old-age data
 #'
+#' @description
+#' Run this before you fit anything. Old-age data often suffer from rounded or
+#' overstated ages, missed deaths and misplaced cohorts, which no model can put
+#' right. The result has a row for each finding.
+#'
+#' ```r
+#' check_mortality(ew_males)
+#' ```
+#'
 #' Each check compares the data with what their own neighbouring ages imply. A
 #' finding must be both large and well beyond Poisson noise, so large
 #' populations are not flagged for trifles, nor small ones for chance. To check

@@ -49,6 +49,7 @@ closure_methods <- function() {
   )
 }
 
+# The core's `Scale` has the same three, for paths.
 closure_scales <- list(
   log = list(to = log, back = exp),
   logit = list(

@@ -1,9 +1,18 @@
 #' Close a model, a forecast or a simulation at the oldest ages
 #'
-#' The alternative to [extend_ages()]. In every year and on every path, any
-#' method of [close_table()] supplies the rates from age `from` to an open group
-#' at `to`. A model that is closed stays so when it is projected. A new closure
-#' takes the place of an earlier one, and is fitted to the rates as adjusted.
+#' @description
+#' A model ends where its data do, but an annuity needs rates to the end of
+#' life. Any method of [close_table()] can supply them, in every year and on
+#' every path, from age `from` to an open group at `to`. The other way is
+#' [extend_ages()].
+#'
+#' ```r
+#' ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
+#' annuity_value(close_table(ahead, "auto"), age = 65, interest = 0.02)
+#' ```
+#'
+#' A model that is closed stays so when it is projected. A new closure takes the
+#' place of an earlier one, and is fitted to the rates as adjusted.
 #'
 #' @section How the curve is fitted:
 #' | `method` | Default fit | Default `fit_ages` | Default `from` |

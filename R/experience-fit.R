@@ -1,10 +1,22 @@
 #' A scheme's mortality against a reference
 #'
-#' Sets the deaths of a scheme, or of any small population, against those that
-#' a reference expects of the same exposure. The result is the reference at the
-#' scheme's level. Every answer takes it, and its intervals hold the error of
-#' that level as well as the reference's own.
+#' @description
+#' A pension scheme has too few deaths for a table of its own, but enough to
+#' show how far it lies from a national or a standard one. `fit_experience()`
+#' sets its deaths against those that the reference expects of the same
+#' exposure.
 #'
+#' ```r
+#' residents <- subset(boot::channing, exit >= entry)
+#' lives <- as_lives(residents, died = "cens", unit = "months")
+#' national <- close_table(subset(france, year == 2000))
+#' tidy(fit_experience(lives, national, by = "sex"))
+#' ```
+#'
+#' The result is the reference at the scheme's level. Every answer takes it, and
+#' its intervals hold the error of that level as well as the reference's own.
+#'
+#' @section Methods:
 #' * `"ratio"` is \eqn{\mu = c \mu_{ref}}, so \eqn{c} is actual over expected.
 #'   Its interval is the exact Poisson one.
 #' * `"linear"` is \eqn{\log \mu = a + b \log \mu_{ref}}, by Poisson maximum

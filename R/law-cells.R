@@ -6,7 +6,8 @@
 #' @param method String.
 #' @return A table whose rows are `age`, `width`, `count` and `base`, as the
 #'   core's `Cells` describes them; with `loss`, and a `reason` for each group
-#'   that has a hole and so no rows. Its `origin` is each row's place in `table`.
+#'   that has a hole and so no rows. Its `origin` is each row's place in
+#'   `table`.
 #' @noRd
 law_cells <- function(table, ages, method) {
   response <- if (method == "nls") {

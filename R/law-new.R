@@ -1,7 +1,16 @@
 #' A mortality law: from the catalogue, or your own formula
 #'
-#' The result can be evaluated, fitted, given a frailty, used to close a table
-#' and saved, whichever way it was made.
+#' @description
+#' Makes a law whose parameters you know, or a new one to fit. Name one of
+#' [mortality_laws()], or write its hazard as a formula. Either can then be
+#' evaluated, fitted, given a frailty, used to close a table and saved.
+#'
+#' ```r
+#' law <- mortality_law("kannisto", a = 2e-5, b = 0.105)
+#' life_expectancy(law, age = 80)
+#' own <- mortality_law(~ a * exp(b * x) + c, a = 1e-5, b = 0.1, c = 1e-3)
+#' fit_law(subset(france, year == 2005), own, ages = 50:90)
+#' ```
 #'
 #' @section Your own formula:
 #' Write the hazard in age `x`, as in `~ a * exp(b * x)`, and give each other

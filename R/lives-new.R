@@ -1,10 +1,24 @@
 #' Records of individual lives
 #'
-#' Checks one row per life, or per spell of a life, and puts its ages in years.
-#' [fit_law()], [compare_laws()], [test_deceleration()], [test_plateau()],
-#' [upper_limit()], [close_table()] and [fit_experience()] take the result. So
-#' does every answer, such as [survival_curve()], with no law. [count_lives()]
-#' makes deaths and exposures for all else.
+#' @description
+#' Use this when you have a record for each person, and not counts: a scheme's
+#' members, a register or a survey's follow-up. Say which columns hold the
+#' entry, the exit and the death, as ages or as dates. `as_lives()` checks them
+#' and puts them in years of age.
+#'
+#' ```r
+#' residents <- subset(boot::channing, exit >= entry)
+#' lives <- as_lives(residents, died = "cens", unit = "months")
+#' survival_curve(lives, age = c(80, 90), from = 70)
+#' ```
+#'
+#' | Then, to | Use |
+#' |---|---|
+#' | Answer with no law | [survival_curve()], [life_expectancy()] |
+#' | Fit a law | [fit_law()], [compare_laws()], [close_table()] |
+#' | Compare with a table | [fit_experience()] |
+#' | Study the highest ages | [test_plateau()], [upper_limit()] |
+#' | Make deaths and exposures | [count_lives()] |
 #'
 #' @section The columns:
 #' | Column | Meaning |

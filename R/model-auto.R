@@ -1,9 +1,17 @@
 #' The "auto" model
 #'
-#' `fit_model(data, "auto")` smooths the rates, carries them to age 120 and
-#' estimates their trend, in one model that needs no tuning. Populations in one
-#' call inform each other. `vignette("choosing-a-projection")` compares it with
-#' the standard models.
+#' @description
+#' Use this model when you want the best projection, and are not bound to a
+#' standard one. It smooths the rates, carries them to age 120 and estimates
+#' their trend, with nothing to tune. Populations in one call inform each other,
+#' so give it both sexes, and any regions, at once.
+#'
+#' ```r
+#' fit <- fit_model(france, "auto", ages = 60:99)
+#' life_expectancy(forecast(fit, h = 30), age = 65, year = 2030)
+#' ```
+#'
+#' `vignette("choosing-a-projection")` compares it with the standard models.
 #'
 #' @section What it assumes:
 #' The log rate is a smooth curve in age that moves over the years by

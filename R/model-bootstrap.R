@@ -1,9 +1,19 @@
 #' Bootstrap a fitted model
 #'
-#' Draws new deaths `n` times and refits the model to each draw, by the method
-#' and under the constraints of the original fit.
-#' [simulate()][simulate.mortail_model] on the result carries the error of the
-#' parameters into its paths.
+#' @description
+#' A projection's intervals usually take the fitted parameters as known, which
+#' makes them too narrow for a small population. `bootstrap_fit()` draws new
+#' deaths `n` times and refits the model to each draw.
+#' [simulate()][simulate.mortail_model] then carries that error into its paths.
+#'
+#' ```r
+#' refits <- bootstrap_fit(fit_model(ew_males, "lc", ages = 60:100), seed = 1)
+#' paths <- simulate(close_table(refits), nsim = 1000, seed = 2, h = 20)
+#' life_expectancy(paths, age = 65, year = 2030)
+#' ```
+#'
+#' @section How it draws:
+#' Refits have the method and the constraints of the original fit. By `type`:
 #'
 #' * `"semiparametric"` draws each cell's deaths from a Poisson distribution
 #'   around the observed ones, or a binomial one under the logit link (Brouhns,

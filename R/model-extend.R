@@ -1,9 +1,29 @@
 #' Carry a fitted model to extreme age
 #'
-#' Dowd and Blake's method: fit a polynomial to the age effect a(x) by least
-#' squares over `fit_ages`, project it, and splice it on after the fitted ages.
-#' Forecasts, simulations and answers then reach age `to`, which is an open
-#' group. Below 110, its rate is 1 / e(`to`) on the curve carried to 110.
+#' @description
+#' A model ends where its data do, but an annuity needs rates to the end of
+#' life. `extend_ages()` carries the model's own age terms on, so that every
+#' year and every path has rates up to age `to`.
+#'
+#' ```r
+#' fit <- extend_ages(fit_model(ew_males, "cbdx2", ages = 50:95), to = 130)
+#' rates(fit, ages = c(95, 110, 120), years = 2011)
+#' ```
+#'
+#' This is Dowd and Blake's method: a polynomial is fitted to the age effect
+#' a(x) by least squares, projected, and spliced on after the fitted ages. The
+#' other way is [close_table()], which fits a curve to each year's rates.
+#'
+#' @section Defaults:
+#' | Argument | Meaning | Default |
+#' |---|---|---|
+#' | `from` | The first new age | The one after the fitted ages |
+#' | `to` | The open group | 150 |
+#' | `fit_ages` | Where the polynomial is fitted | The 26 ages before `from` |
+#' | `degree` | The polynomial's | 2 |
+#'
+#' An open group below 110 has the rate 1 / e(`to`), on the curve carried to
+#' 110.
 #'
 #' @section The other age terms:
 #' With `age_terms = "continue"`, the polynomials of age in the CBD, Plat and

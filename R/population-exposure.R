@@ -1,8 +1,17 @@
 #' Estimate exposure from populations
 #'
-#' Turns head counts on 1 January into the person-years that death rates need.
-#' Deaths and populations may be in one frame, or in two, as offices publish
-#' them.
+#' @description
+#' Offices publish populations on 1 January, but death rates need person-years.
+#' `estimate_exposure()` turns the one into the other. Deaths and populations
+#' may be in one frame, or in two.
+#'
+#' ```r
+#' deaths <- read_mortality("deaths.csv")
+#' population <- read_mortality("population.csv")
+#' estimate_exposure(deaths, population)
+#' ```
+#'
+#' `vignette("regional-life-tables")` goes on from there to published tables.
 #'
 #' @section The formula:
 #' A year's exposure at an age is the mean of its populations at the start and

@@ -1,8 +1,15 @@
 #' Write life tables to a file
 #'
-#' Writes a CSV file, an Excel workbook, or text in the layout of the Human
-#' Mortality Database (HMD). [read_mortality()] reads each back as the same
-#' table.
+#' @description
+#' Publishes life tables as a CSV file, an Excel workbook, or text in the layout
+#' of the Human Mortality Database (HMD). The file's extension chooses which.
+#'
+#' ```r
+#' tables <- life_table(close_table(subset(france, year == 2006)))
+#' write_life_table(tables, "france.xlsx")
+#' ```
+#'
+#' [read_mortality()] reads each back as the same table.
 #'
 #' @section The formats:
 #' | Extension | Layout |

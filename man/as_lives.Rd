@@ -50,11 +50,22 @@ other is taken for Windows-1252, and you are told.}
 A tibble of class \code{mortail_lives}.
 }
 \description{
-Checks one row per life, or per spell of a life, and puts its ages in years.
-\code{\link[=fit_law]{fit_law()}}, \code{\link[=compare_laws]{compare_laws()}}, \code{\link[=test_deceleration]{test_deceleration()}}, \code{\link[=test_plateau]{test_plateau()}},
-\code{\link[=upper_limit]{upper_limit()}}, \code{\link[=close_table]{close_table()}} and \code{\link[=fit_experience]{fit_experience()}} take the result. So
-does every answer, such as \code{\link[=survival_curve]{survival_curve()}}, with no law. \code{\link[=count_lives]{count_lives()}}
-makes deaths and exposures for all else.
+Use this when you have a record for each person, and not counts: a scheme's
+members, a register or a survey's follow-up. Say which columns hold the
+entry, the exit and the death, as ages or as dates. \code{as_lives()} checks them
+and puts them in years of age.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{residents <- subset(boot::channing, exit >= entry)
+lives <- as_lives(residents, died = "cens", unit = "months")
+survival_curve(lives, age = c(80, 90), from = 70)
+}\if{html}{\out{</div>}}\tabular{ll}{
+   Then, to \tab Use \cr
+   Answer with no law \tab \code{\link[=survival_curve]{survival_curve()}}, \code{\link[=life_expectancy]{life_expectancy()}} \cr
+   Fit a law \tab \code{\link[=fit_law]{fit_law()}}, \code{\link[=compare_laws]{compare_laws()}}, \code{\link[=close_table]{close_table()}} \cr
+   Compare with a table \tab \code{\link[=fit_experience]{fit_experience()}} \cr
+   Study the highest ages \tab \code{\link[=test_plateau]{test_plateau()}}, \code{\link[=upper_limit]{upper_limit()}} \cr
+   Make deaths and exposures \tab \code{\link[=count_lives]{count_lives()}} \cr
+}
 }
 \section{The columns}{
 \tabular{ll}{

@@ -4,12 +4,19 @@
 \alias{auto_closure}
 \title{The "auto" closure}
 \description{
-\code{close_table(data, "auto")} predicts the oldest ages from the shape that
-old-age mortality usually has, as far as the data do not say otherwise, and
-from the neighbouring years and cohorts of the same population. In backtests
-on recent data it has a lower deviance than any of the classical closures;
-see \code{vignette("choosing-a-closure")}. It was learned on 2000-2019, and does
-worse than Kannisto on data from before 1980 that stop at 84 or below.
+Use this closure when you want the best prediction of the oldest ages, and
+are not bound to a protocol. It starts from the shape that old-age mortality
+usually has, and departs from it as far as your data warrant. Neighbouring
+years and cohorts inform each other, so give it all the years that you have.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year >= 1990), "auto")
+life_expectancy(subset(closed, year == 2006), age = 100)
+}\if{html}{\out{</div>}}
+
+In backtests on recent data it has a lower deviance than any of the classical
+closures; see \code{vignette("choosing-a-closure")}. It was learned on 2000-2019,
+and does worse than Kannisto on data from before 1980 that stop at 84 or
+below.
 }
 \section{The model}{
 

@@ -48,10 +48,17 @@ A tibble of class \code{mortail_backtest}, with a row for each population
 age or year seen, and the scores. See \code{\link[=summary.mortail_backtest]{summary.mortail_backtest()}}.
 }
 \description{
-Hides the ages above \code{fit_ages}, closes the table with each method, and
-compares its rates with the deaths that were hidden. Each method keeps its
-own default \code{from}. Methods and origins run on the \code{future::plan()} that is
-set.
+Which closure would have predicted your own oldest ages best?
+\code{backtest_closure()} hides the ages above \code{fit_ages}, closes the table with
+each method, and compares its rates with the deaths that were hidden. A lower
+\code{deviance} is better.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{recent <- subset(france, year >= 2000)
+summary(backtest_closure(recent, c("kannisto", "auto"), fit_ages = 80:89))
+}\if{html}{\out{</div>}}
+
+Each method keeps its own default \code{from}. Methods and origins run on the
+\code{future::plan()} that is set.
 }
 \section{Open groups}{
 

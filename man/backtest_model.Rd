@@ -55,13 +55,17 @@ A tibble of class \code{mortail_backtest}, with a row for each population
 age or year seen, and the scores. See \code{\link[=summary.mortail_backtest]{summary.mortail_backtest()}}.
 }
 \description{
-From each origin, fits each model to the years up to it, forecasts \code{h} steps
-and compares the forecast with the deaths that followed. Models and origins
-run on the \code{future::plan()} that is set.
-}
-\details{
+Which model would have predicted your own data best? \code{backtest_model()} stops
+the data at some past year, the \emph{origin}, fits each model, and compares its
+forecast with the deaths that followed. A lower \code{deviance} is better.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{result <- backtest_model(ew_males, c("lc", "auto"), ages = 60:89)
+summary(result)
+}\if{html}{\out{</div>}}
+
 Models that pool see all the populations at once, and a \code{reference} is cut at
-each origin, so nothing later reaches a fit.
+each origin, so nothing later reaches a fit. Models and origins run on the
+\code{future::plan()} that is set.
 }
 \section{Intervals}{
 

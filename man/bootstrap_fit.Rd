@@ -36,12 +36,19 @@ a row per refit: the keys, \code{refit}, \code{logLik}, \code{deviance}, \code{s
 \code{used}.
 }
 \description{
-Draws new deaths \code{n} times and refits the model to each draw, by the method
-and under the constraints of the original fit.
-\link[=simulate.mortail_model]{simulate()} on the result carries the error of the
-parameters into its paths.
+A projection's intervals usually take the fitted parameters as known, which
+makes them too narrow for a small population. \code{bootstrap_fit()} draws new
+deaths \code{n} times and refits the model to each draw.
+\link[=simulate.mortail_model]{simulate()} then carries that error into its paths.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{refits <- bootstrap_fit(fit_model(ew_males, "lc", ages = 60:100), seed = 1)
+paths <- simulate(close_table(refits), nsim = 1000, seed = 2, h = 20)
+life_expectancy(paths, age = 65, year = 2030)
+}\if{html}{\out{</div>}}
 }
-\details{
+\section{How it draws}{
+
+Refits have the method and the constraints of the original fit. By \code{type}:
 \itemize{
 \item \code{"semiparametric"} draws each cell's deaths from a Poisson distribution
 around the observed ones, or a binomial one under the logit link (Brouhns,
@@ -61,6 +68,7 @@ bootstrap.
 Refits run on threads, or on the current \code{future::plan()}; the result for a
 seed is the same either way.
 }
+
 \examples{
 refits <- fit_model(ew_males, "lc", ages = 60:89) |>
   bootstrap_fit(n = 100, seed = 1)

@@ -24,6 +24,13 @@ expected), \code{z} (its distance from 1 in standard errors) and \code{finding},
 sentence. A cohort's finding spans years, so its \code{year} is \code{NA}.
 }
 \description{
+Run this before you fit anything. Old-age data often suffer from rounded or
+overstated ages, missed deaths and misplaced cohorts, which no model can put
+right. The result has a row for each finding.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{check_mortality(ew_males)
+}\if{html}{\out{</div>}}
+
 Each check compares the data with what their own neighbouring ages imply. A
 finding must be both large and well beyond Poisson noise, so large
 populations are not flagged for trifles, nor small ones for chance. To check

@@ -32,10 +32,17 @@ the curve? By default they do, except under least squares.}
 \code{data}, closed. A model's likelihood and residuals are unchanged.
 }
 \description{
-The alternative to \code{\link[=extend_ages]{extend_ages()}}. In every year and on every path, any
-method of \code{\link[=close_table]{close_table()}} supplies the rates from age \code{from} to an open group
-at \code{to}. A model that is closed stays so when it is projected. A new closure
-takes the place of an earlier one, and is fitted to the rates as adjusted.
+A model ends where its data do, but an annuity needs rates to the end of
+life. Any method of \code{\link[=close_table]{close_table()}} can supply them, in every year and on
+every path, from age \code{from} to an open group at \code{to}. The other way is
+\code{\link[=extend_ages]{extend_ages()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
+annuity_value(close_table(ahead, "auto"), age = 65, interest = 0.02)
+}\if{html}{\out{</div>}}
+
+A model that is closed stays so when it is projected. A new closure takes the
+place of an earlier one, and is fitted to the rates as adjusted.
 }
 \section{How the curve is fitted}{
 \tabular{llll}{

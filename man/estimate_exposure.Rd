@@ -22,9 +22,16 @@ both; see \link{mortality_data}.}
 A tibble of class \code{mortail_data}, with \code{exposure}.
 }
 \description{
-Turns head counts on 1 January into the person-years that death rates need.
-Deaths and populations may be in one frame, or in two, as offices publish
-them.
+Offices publish populations on 1 January, but death rates need person-years.
+\code{estimate_exposure()} turns the one into the other. Deaths and populations
+may be in one frame, or in two.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{deaths <- read_mortality("deaths.csv")
+population <- read_mortality("population.csv")
+estimate_exposure(deaths, population)
+}\if{html}{\out{</div>}}
+
+\code{vignette("regional-life-tables")} goes on from there to published tables.
 }
 \section{The formula}{
 

@@ -36,11 +36,32 @@ together are then replaced too, with a message, unless in \code{fit_ages}.}
 \code{fit}, extended. Its likelihood and residuals are unchanged.
 }
 \description{
-Dowd and Blake's method: fit a polynomial to the age effect a(x) by least
-squares over \code{fit_ages}, project it, and splice it on after the fitted ages.
-Forecasts, simulations and answers then reach age \code{to}, which is an open
-group. Below 110, its rate is 1 / e(\code{to}) on the curve carried to 110.
+A model ends where its data do, but an annuity needs rates to the end of
+life. \code{extend_ages()} carries the model's own age terms on, so that every
+year and every path has rates up to age \code{to}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- extend_ages(fit_model(ew_males, "cbdx2", ages = 50:95), to = 130)
+rates(fit, ages = c(95, 110, 120), years = 2011)
+}\if{html}{\out{</div>}}
+
+This is Dowd and Blake's method: a polynomial is fitted to the age effect
+a(x) by least squares, projected, and spliced on after the fitted ages. The
+other way is \code{\link[=close_table]{close_table()}}, which fits a curve to each year's rates.
 }
+\section{Defaults}{
+\tabular{lll}{
+   Argument \tab Meaning \tab Default \cr
+   \code{from} \tab The first new age \tab The one after the fitted ages \cr
+   \code{to} \tab The open group \tab 150 \cr
+   \code{fit_ages} \tab Where the polynomial is fitted \tab The 26 ages before \code{from} \cr
+   \code{degree} \tab The polynomial's \tab 2 \cr
+}
+
+
+An open group below 110 has the rate 1 / e(\code{to}), on the curve carried to
+110.
+}
+
 \section{The other age terms}{
 
 With \code{age_terms = "continue"}, the polynomials of age in the CBD, Plat and

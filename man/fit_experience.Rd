@@ -34,12 +34,22 @@ lives, and for counts all but \code{year} and \code{cohort}.}
 A \code{mortail_experience}; see \link{experience_methods}.
 }
 \description{
-Sets the deaths of a scheme, or of any small population, against those that
-a reference expects of the same exposure. The result is the reference at the
-scheme's level. Every answer takes it, and its intervals hold the error of
-that level as well as the reference's own.
+A pension scheme has too few deaths for a table of its own, but enough to
+show how far it lies from a national or a standard one. \code{fit_experience()}
+sets its deaths against those that the reference expects of the same
+exposure.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{residents <- subset(boot::channing, exit >= entry)
+lives <- as_lives(residents, died = "cens", unit = "months")
+national <- close_table(subset(france, year == 2000))
+tidy(fit_experience(lives, national, by = "sex"))
+}\if{html}{\out{</div>}}
+
+The result is the reference at the scheme's level. Every answer takes it, and
+its intervals hold the error of that level as well as the reference's own.
 }
-\details{
+\section{Methods}{
+
 \itemize{
 \item \code{"ratio"} is \eqn{\mu = c \mu_{ref}}, so \eqn{c} is actual over expected.
 Its interval is the exact Poisson one.
@@ -51,6 +61,7 @@ By amounts, each life counts by its \code{weight}. The variance of the actual
 deaths is then the sum of the squared weights times the deaths that the fit
 expects. The estimates take the reference as known.
 }
+
 \section{Matching the reference}{
 
 Each cell takes the reference's central rate at its own age, year and keys,

@@ -79,10 +79,17 @@ A tibble: the keys, \code{age}, \code{estimate}, \code{lower} and \code{upper}. 
 lives, also \code{second_age} and the keys in which the second differs.
 }
 \description{
-The expected present value, at exact \code{age}, of a sum that is paid on death.
+What a sum of 1 that is paid on death is worth today: its expected present
+value at exact \code{age}. Multiply by the sum insured.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+insurance_value(closed, age = 65, interest = 0.02)
+}\if{html}{\out{</div>}}
 }
-\details{
-\tabular{ll}{
+\section{The contract}{
+
+By default it is for the whole life, and pays at the end of the year of
+death.\tabular{ll}{
    Contract \tab Arguments \cr
    Whole life \tab None \cr
    Term \tab \code{term = 20} \cr
@@ -102,6 +109,7 @@ a} holds at any \code{frequency}, if \code{\link[=annuity_value]{annuity_value()
 The variance of one contract's present value is the result for \code{moment = 2}
 less the square of that for \code{moment = 1}.
 }
+
 \section{Intervals}{
 
 A printed answer says whether it is by period or by cohort, the level of its

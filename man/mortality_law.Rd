@@ -23,8 +23,15 @@ be fitted. \code{"pareto"} also takes its threshold \code{u}, by default 0.}
 A \code{mortail_law}. \code{\link[=coef]{coef()}} gives its parameters.
 }
 \description{
-The result can be evaluated, fitted, given a frailty, used to close a table
-and saved, whichever way it was made.
+Makes a law whose parameters you know, or a new one to fit. Name one of
+\code{\link[=mortality_laws]{mortality_laws()}}, or write its hazard as a formula. Either can then be
+evaluated, fitted, given a frailty, used to close a table and saved.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{law <- mortality_law("kannisto", a = 2e-5, b = 0.105)
+life_expectancy(law, age = 80)
+own <- mortality_law(~ a * exp(b * x) + c, a = 1e-5, b = 0.1, c = 1e-3)
+fit_law(subset(france, year == 2005), own, ages = 50:90)
+}\if{html}{\out{</div>}}
 }
 \section{Your own formula}{
 

@@ -77,10 +77,20 @@ A tibble: the keys, \code{age}, \code{size}, and for the whole portfolio
 not excesses over the mean.
 }
 \description{
-The distribution of the present value of what is paid to \code{size} annuitants
-of the same age, each of whom gets 1 a year.
+How far could the cost of some annuities stray from its mean, and how much of
+that would a larger portfolio remove? \code{portfolio_risk()} answers for \code{size}
+annuitants of the same age, each of whom gets 1 a year. For members who
+differ, use \code{\link[=value_book]{value_book()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{ahead <- forecast(fit_model(ew_males, "auto", ages = 60:95), h = 60)
+portfolio_risk(ahead, 65, size = c(50, 5000), interest = 0.02, seed = 1)
+}\if{html}{\out{</div>}}
+
+Payments are continuous unless you give \code{timing}; in \code{\link[=annuity_value]{annuity_value()}} they
+are in arrears.
 }
-\details{
+\section{The two kinds of risk}{
+
 The variance has two parts. The \strong{pooling} part comes from chance in each
 life, and grows only with \code{size}. The \strong{systematic} part comes from what the
 whole portfolio shares, and grows with its square. So
@@ -99,6 +109,7 @@ and the expected shortfall are simulated: each portfolio takes one quantile
 of that value, and its lives die under the multiple of the central hazard
 that gives it.
 }
+
 \examples{
 gompertz <- mortality_law("gompertz", a = 9.712e-6, b = 0.109)
 frail <- with_frailty(gompertz, variance = 1 / 30)

@@ -21,23 +21,39 @@ has years of territorial change, \code{territory} is \code{"before"}, \code{"aft
 group has the cohort \code{year - age}.
 }
 \description{
-Reads deaths, exposures, rates, populations, life tables and life
+Download the files from the Human Mortality Database (HMD), with your own
+login, and give their paths, their folder or their zip archive. The result is
+one data frame that every other function takes.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{read_hmd("Deaths_1x1.txt", "Exposures_1x1.txt")
+read_hmd("hmd_countries.zip")
+}\if{html}{\out{</div>}}
+
+It reads deaths, exposures, rates, populations, life tables and life
 expectancies, by period, cohort or Lexis triangle and in any grouping (1x1,
 5x1, 1x5, ...). The national databases in the same format, such as Japan's,
 Canada's and the US states', read too.
 }
-\details{
+\section{Which files are read}{
+
 A file's title says what it holds, so the order of the files does not
 matter. Without a title the argument's name decides, and then the file's.
 
 From a folder or an archive, each population gives the first of these that
-it has: deaths with exposures; either of them with rates, which recover the
-other; life tables; rates; deaths; exposures; population. Periods come before
-cohorts and single years before groups. A message names what was taken.
+it has, and a message names it. To take another, give \code{pattern}.
+\enumerate{
+\item Deaths with exposures.
+\item Either of them with rates, which recover the other.
+\item Life tables.
+\item Rates, deaths, exposures or population, in that order.
+}
+
+Periods come before cohorts, and single years before groups.
 
 Deaths and exposures of different populations are an error. Where files cover
 different years, the common years are kept, with a warning.
 }
+
 \examples{
 folder <- system.file("extdata", "simulated-hmd", package = "mortail")
 read_hmd(folder)

@@ -86,11 +86,31 @@ default it is for models, projections and their life tables.}
 A tibble of class \code{mortail_book}, with one row.
 }
 \description{
-Values a scheme or an annuity book member by member, and gives the
-distribution of what it will pay: how much is chance in each life, how much
-is shared by all, and the 1-in-200 outcome. A long valuation shows a progress
-bar.
+What a pension scheme or an annuity book will cost, and how far that could be
+out. Give a row for each member, and any mortality. You get the expected
+value, how much of its risk is chance in each life and how much is shared by
+all, and the 1-in-200 outcome.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{book <- data.frame(age = c(66.5, 72), sex = "male", amount = c(12, 30))
+ahead <- forecast(fit_model(france, "auto", ages = 60:99), h = 60)
+value_book(book, ahead, interest = 0.02, seed = 1)
+}\if{html}{\out{</div>}}
+
+\code{vignette("pension-scheme")} goes from a scheme's records to its capital. A
+long valuation shows a progress bar.
 }
+\section{Defaults}{
+\tabular{lll}{
+   What \tab By default \tab To change it \cr
+   Payments \tab Yearly, in arrears \tab \code{frequency}, \code{timing} \cr
+   The year of valuation \tab A projection's first \tab \code{date} or \code{year} \cr
+   Spouses' mortality \tab \code{x}, for the other sex \tab \code{second} \cr
+   A couple's lives \tab Independent \tab \code{copula} \cr
+   The value at risk \tab 99.5\%, on 10,000 run-offs \tab \code{level}, \code{nsim} \cr
+   The one-year value at risk \tab Not worked out \tab \code{refits} \cr
+}
+}
+
 \section{The book}{
 
 It has a row for each member, with these columns. Others are ignored.\tabular{lll}{

@@ -17,9 +17,14 @@ is there already is replaced, once the new one is complete.}
 \code{file}, invisibly.
 }
 \description{
-Writes a CSV file, an Excel workbook, or text in the layout of the Human
-Mortality Database (HMD). \code{\link[=read_mortality]{read_mortality()}} reads each back as the same
-table.
+Publishes life tables as a CSV file, an Excel workbook, or text in the layout
+of the Human Mortality Database (HMD). The file's extension chooses which.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{tables <- life_table(close_table(subset(france, year == 2006)))
+write_life_table(tables, "france.xlsx")
+}\if{html}{\out{</div>}}
+
+\code{\link[=read_mortality]{read_mortality()}} reads each back as the same table.
 }
 \section{The formats}{
 \tabular{ll}{

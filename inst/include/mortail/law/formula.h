@@ -1,6 +1,7 @@
 // Turns a formula into a Law. A formula is a type with
 //   kSize, parameters()            how many parameters at most, and which
-//   hazard(p, x)                   templated on the type of number
+//   hazard(p, x)                   templated on the type of number; see also
+//                                  OfGrowth
 //   integral(p, from, to)          likewise, if kForm is Form::kClosed
 //   starts(data), more_starts(data)
 #ifndef MORTAIL_LAW_FORMULA_H_
