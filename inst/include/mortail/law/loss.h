@@ -109,7 +109,7 @@ class LawLoss final : public Objective {
     }
     at.loss = sums.loss;
     at.pearson = sums.pearson;
-    if (std::isfinite(at.loss)) accumulate(at);
+    if (std::isfinite(at.loss)) accumulate(at, need);
     if (!std::isfinite(at.loss) ||
         !std::isfinite(at.information.trace() + at.gradient.sum())) {
       at.loss = kInfinity;
@@ -185,14 +185,14 @@ class LawLoss final : public Objective {
     return complete_ && count > 0 ? count * tabled_log(ratio) : 0;
   }
 
-  void accumulate(Evaluation& at) {
+  void accumulate(Evaluation& at, Need need) {
     const std::ptrdiff_t n = cells_.size;
     for (int j = 0; j < map.size(); ++j) {
       // The slope in a parameter that is held need not be finite.
       if (map.is_fixed(j)) std::fill_n(slopes_.data() + j * n, n, 0);
     }
     set_scores({cells_.size, slopes_.data(), value_.data(), weight_.data()},
-               at);
+               need, space_, at);
   }
 
   void summarise_cells() {
@@ -226,6 +226,7 @@ class LawLoss final : public Objective {
   std::vector<double> weight_;
 
   std::vector<double> slopes_;
+  std::vector<double> space_;
 };
 
 }  // namespace mortail

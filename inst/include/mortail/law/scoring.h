@@ -3,9 +3,9 @@
 #define MORTAIL_LAW_SCORING_H_
 
 #include <Eigen/Core>
-#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 #include "mortail/law/objective.h"
 
@@ -24,31 +24,30 @@ struct CellDerivatives {
   const double* second;
 };
 
-// Up to `kMost` parameters. Where that is their number, the loops unroll and
-// the sums stay in registers.
-template <int kMost>
-void add_up_scores(const CellDerivatives& cells, Evaluation& at) {
-  const int size = kMost < kMaxParameters ? kMost : at.working.size();
+// For a few parameters: one pass, whose loops unroll and whose sums stay in
+// registers.
+template <int kSize>
+void score_by_cell(const CellDerivatives& cells, Evaluation& at) {
   const int n = cells.size;
-  std::array<TwoCells, kMost> given;
-  std::array<TwoCells, kMost> slope;
-  std::array<TwoCells, kMost> gradient;
-  std::array<TwoCells, kMost*(kMost + 1) / 2> information;
-  std::fill_n(gradient.begin(), size, TwoCells::Zero());
-  std::fill_n(information.begin(), size * (size + 1) / 2, TwoCells::Zero());
+  std::array<TwoCells, kSize> given;
+  std::array<TwoCells, kSize> slope;
+  std::array<TwoCells, kSize> gradient;
+  std::array<TwoCells, kSize*(kSize + 1) / 2> information;
+  gradient.fill(TwoCells::Zero());
+  information.fill(TwoCells::Zero());
   for (int i = 0; i < n; i += 2) {
     const TwoCells first = TwoCells::Map(cells.first + i);
     const TwoCells second = TwoCells::Map(cells.second + i);
 #pragma GCC unroll 4
-    for (int j = 0; j < size; ++j) {
+    for (int j = 0; j < kSize; ++j) {
       given[j] = TwoCells::Map(cells.slopes + std::ptrdiff_t{j} * n + i);
     }
 #pragma GCC unroll 4
-    for (int j = 0; j < size; ++j) {
-      slope[j] = given[0] * at.jacobian.data()[j * size];
+    for (int j = 0; j < kSize; ++j) {
+      slope[j] = given[0] * at.jacobian.data()[j * kSize];
 #pragma GCC unroll 4
-      for (int k = 1; k < size; ++k) {
-        slope[j] += given[k] * at.jacobian.data()[j * size + k];
+      for (int k = 1; k < kSize; ++k) {
+        slope[j] += given[k] * at.jacobian.data()[j * kSize + k];
       }
       gradient[j] += slope[j] * first;
       const TwoCells weighted = slope[j] * second;
@@ -58,10 +57,10 @@ void add_up_scores(const CellDerivatives& cells, Evaluation& at) {
       }
     }
   }
-  at.gradient.resize(size);
-  at.information.resize(size, size);
+  at.gradient.resize(kSize);
+  at.information.resize(kSize, kSize);
 #pragma GCC unroll 4
-  for (int j = 0; j < size; ++j) {
+  for (int j = 0; j < kSize; ++j) {
     at.gradient[j] = gradient[j].sum();
 #pragma GCC unroll 4
     for (int k = 0; k <= j; ++k) {
@@ -71,17 +70,45 @@ void add_up_scores(const CellDerivatives& cells, Evaluation& at) {
   }
 }
 
+// For many, the Jacobian is mostly 0, and the information is dear. `space` is
+// any vector, which the caller keeps to spare allocations.
+inline void score_by_parameter(const CellDerivatives& cells, Need need,
+                               std::vector<double>& space, Evaluation& at) {
+  using Column = Eigen::Map<const Eigen::ArrayXd>;
+  const Eigen::Index size = at.working.size();
+  const Eigen::Index n = cells.size;
+  space.resize(n * size);
+  at.gradient.resize(size);
+  at.information.setZero(size, size);
+  for (Eigen::Index j = 0; j < size; ++j) {
+    Eigen::Map<Eigen::ArrayXd> own(space.data() + j * n, n);
+    own = at.jacobian(j, j) * Column(cells.slopes + j * n, n);
+    for (Eigen::Index k = 0; k < size; ++k) {
+      const double factor = at.jacobian(k, j);
+      if (factor != 0 && k != j)
+        own += factor * Column(cells.slopes + k * n, n);
+    }
+    at.gradient[j] = (own * Column(cells.first, n)).sum();
+    for (Eigen::Index k = 0; k <= j && need == Need::kEverything; ++k) {
+      at.information(j, k) = at.information(k, j) =
+          (own * Column(cells.second, n) * Column(space.data() + k * n, n))
+              .sum();
+    }
+  }
+}
+
 // Sets the gradient and the information, in working values.
-inline void set_scores(const CellDerivatives& cells, Evaluation& at) {
+inline void set_scores(const CellDerivatives& cells, Need need,
+                       std::vector<double>& space, Evaluation& at) {
   switch (at.working.size()) {
     case 2:
-      return add_up_scores<2>(cells, at);
+      return score_by_cell<2>(cells, at);
     case 3:
-      return add_up_scores<3>(cells, at);
+      return score_by_cell<3>(cells, at);
     case 4:
-      return add_up_scores<4>(cells, at);
+      return score_by_cell<4>(cells, at);
     default:
-      return add_up_scores<kMaxParameters>(cells, at);
+      return score_by_parameter(cells, need, space, at);
   }
 }
 
