@@ -34,7 +34,33 @@ check_tail <- function(table, tail) {
     "Give older ages, or close by \"auto\", which knows their usual shape.",
     tail$from
   )
-  Reduce(fill_from, list(absurd, falling, low, jumping))
+  unlike <- report_tail_fault(
+    table$keys, contradicted_open_ages(table, tail), "open_group",
+    "Closed rates contradict the open group's own",
+    "This closure does not use that group; \"auto\" does. See ?open_groups."
+  )
+  Reduce(fill_from, list(absurd, falling, low, jumping, unlike))
+}
+
+# By group: the age of an open group that the closure did not read, and whose
+# rate is further from the tail's 1 / e than its growth or its noise explains.
+contradicted_open_ages <- function(table, tail) {
+  rows <- setdiff(open_rows(table), tail[["open"]]$row)
+  open <- take_rows(table$rows[c("age", "deaths", "exposure")], rows)
+  group <- group_of_row(table)[rows]
+  flagged <- rep(NA_real_, group_count(table))
+  for (age in intersect(open$age[open$age < 100], tail$ages)) {
+    own <- which(open$age == age & tail$status[group] != "failed")
+    older <- tail$ages >= age
+    gap <- log(open$exposure[own] / open$deaths[own]) + pooled_log_rate(
+      tail$log_rate[older, group[own], drop = FALSE], tail$ages[older]
+    )
+    noise <- 4 / sqrt(open$deaths[own])
+    # Most groups grow, which puts their rate below 1 / e.
+    far <- gap < -pmax(0.1, noise) | gap > pmax(0.25, noise)
+    flagged[group[own][which(far)]] <- age
+  }
+  flagged
 }
 
 # Compares the last observed rate with the tail, carried back to its age.

@@ -2,9 +2,9 @@
 #'
 #' @description
 #' A model ends where its data do, but an annuity needs rates to the end of
-#' life. Any method of [close_table()] can supply them, in every year and on
-#' every path, from age `from` to an open group at `to`. The other way is
-#' [extend_ages()].
+#' life. Any method of [close_table()] but `"horiuchi_coale"` can supply them,
+#' in every year and on every path, from age `from` to an open group at `to`.
+#' The other way is [extend_ages()].
 #'
 #' ```r
 #' ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)

@@ -44,11 +44,16 @@
 #' | `"denuit_goderniaux"` | 75 and over | 85 |
 #'
 #' Where the data end too early for that, a law is fitted to their last 20
-#' years. Counts in an open group below 100 are fitted too, allowing for [its
-#' growth][open_groups].
+#' years. By default `from` is at most one year past the highest of `fit_ages`.
+#' It always moves down to the start of the age group that holds it, or to where
+#' the data end.
 #'
-#' By default `from` is never later than the end of `fit_ages`. It always moves
-#' down to the start of the age group that holds it, or to where the data end.
+#' @section Data that end in an open group:
+#' A law that is fitted by maximum likelihood uses the counts of an open group
+#' below 100, and `"auto"` those of one below 110. The curve is then bent to
+#' keep the group's life expectancy, allowing for [its growth][open_groups].
+#' The regressions, such as `"coherent_kannisto"`, ignore the group, so they do
+#' not suit data that end at 85+.
 #'
 #' @section Each method in detail:
 #' **A law.** A fit to m gives \eqn{m = \mu(x + 1/2)}, and a fit to q gives the
@@ -82,8 +87,9 @@
 #' You are warned, and `reason` marks the group, if the closed rates
 #' * fall with age;
 #' * jump at the join, by over 15% and by more than noise explains;
-#' * pass 1.5 by age 110, or 10 at any age; or
-#' * stay below 0.15 past 100.
+#' * pass 1.5 by age 110, or 10 at any age;
+#' * stay below 0.15 past 100; or
+#' * contradict the rate of an open group below 100 that the method ignored.
 #'
 #' @section Other kinds of data:
 #' [Lives][as_lives] are counted by age, over all years, and a law is fitted to

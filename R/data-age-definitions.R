@@ -54,6 +54,20 @@ stated_age_definition <- function(wording) {
   stated[1]
 }
 
+# The deaths that go with such a file may count age either way, so it is left as
+# it is.
+report_means_by_birth <- function(wording) {
+  by_birth <- "mean population by year of birth|medelfolkmangd efter fodelsear"
+  if (any(matches(header_words(wording), by_birth))) {
+    warn_mortail(c(
+      "A mean population by year of birth has the ages reached in the year,
+       but they were read as completed ages.",
+      i = "To convert them, give {.code age_definition = \"reached\"}. To keep
+           them, give {.val completed}. The deaths must count age alike."
+    ), class = "mortail_age_definition")
+  }
+}
+
 #' Put a file's data in completed years of age
 #' @param data A tibble of class `mortail_data`.
 #' @param definition String: the user's `age_definition`, or `NULL`.
@@ -65,7 +79,10 @@ in_completed_ages <- function(data, definition, wording) {
   if (counted) {
     definition <- "completed"
   }
-  definition <- definition %||% stated_age_definition(wording)
+  if (is.null(definition)) {
+    definition <- stated_age_definition(wording)
+    if (definition == "completed") report_means_by_birth(wording)
+  }
   notes <- c(attr(data, "notes"), switch(definition,
     nearest = "Kept ages nearest birthday: see ?age_definitions.",
     reached = "Converted ages reached in the year to completed ages."

@@ -13,7 +13,8 @@
 #' ```
 #'
 #' Choose `ages` that suit the law: [mortality_laws()] lists them, and
-#' [compare_laws()] sets several laws side by side.
+#' [compare_laws()] sets several laws side by side. A missing cell inside the
+#' range fails its group, unless you leave that age out of `ages`.
 #'
 #' @section Methods:
 #' | The data have | Default `method` | Which is |

@@ -57,7 +57,8 @@ estimate_exposure <- function(data, population = NULL, date = NULL,
   } else {
     join_counts(dated_counts(data, TRUE), counted, date)
   }
-  rows <- new_frame(exposed_years(rows))
+  at_ends <- date != "middle" && !is.null(counted$rows[["population"]])
+  rows <- new_frame(exposed_years(rows, at_ends))
   if (is_lexis(rows) || type == "cohort") {
     return(regroup(rows, type = type))
   }
@@ -187,8 +188,9 @@ triangle_exposure <- function(rows, start, end) {
   pmax(ifelse(whole, rows$exposure, lived), 0)
 }
 
-# The years that have both deaths and exposure.
-exposed_years <- function(rows) {
+# The years that have both deaths and exposure. `at_ends` says that an exposure
+# needs a population at each end of its year.
+exposed_years <- function(rows, at_ends) {
   keys <- setdiff(default_keys(rows), "cohort")
   group <- group_index(rows[keys])
   known <- function(x) group %in% group[!is.na(x %||% 0)]
@@ -197,10 +199,13 @@ exposed_years <- function(rows) {
   if (length(lost) > 0 || !any(kept)) {
     signal <- if (any(kept)) warn_mortail else stop_mortail
     signal(c(
-      "Left out the years that lack a population at their start or end.",
+      "Left out the years that lack a population{if (at_ends)
+       ' at their start or end' else ''}.",
       x = "{list_some(group_labels(rows[keys], if (any(kept)) lost else 1), 3,
            '; ')}.",
-      i = "If it is a mean or mid-year count, give {.code date = \"middle\"}."
+      i = if (at_ends) {
+        "If it is a mean or mid-year count, give {.code date = \"middle\"}."
+      }
     ), class = "mortail_missing_counts")
   }
   take_rows(rows, kept)

@@ -101,10 +101,18 @@ else 95.\tabular{lll}{
 
 
 Where the data end too early for that, a law is fitted to their last 20
-years. Counts in an open group below 100 are fitted too, allowing for \link[=open_groups]{its growth}.
+years. By default \code{from} is at most one year past the highest of \code{fit_ages}.
+It always moves down to the start of the age group that holds it, or to where
+the data end.
+}
 
-By default \code{from} is never later than the end of \code{fit_ages}. It always moves
-down to the start of the age group that holds it, or to where the data end.
+\section{Data that end in an open group}{
+
+A law that is fitted by maximum likelihood uses the counts of an open group
+below 100, and \code{"auto"} those of one below 110. The curve is then bent to
+keep the group's life expectancy, allowing for \link[=open_groups]{its growth}.
+The regressions, such as \code{"coherent_kannisto"}, ignore the group, so they do
+not suit data that end at 85+.
 }
 
 \section{Each method in detail}{
@@ -143,8 +151,9 @@ You are warned, and \code{reason} marks the group, if the closed rates
 \itemize{
 \item fall with age;
 \item jump at the join, by over 15\% and by more than noise explains;
-\item pass 1.5 by age 110, or 10 at any age; or
-\item stay below 0.15 past 100.
+\item pass 1.5 by age 110, or 10 at any age;
+\item stay below 0.15 past 100; or
+\item contradict the rate of an open group below 100 that the method ignored.
 }
 }
 

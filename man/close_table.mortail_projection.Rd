@@ -33,9 +33,9 @@ the curve? By default they do, except under least squares.}
 }
 \description{
 A model ends where its data do, but an annuity needs rates to the end of
-life. Any method of \code{\link[=close_table]{close_table()}} can supply them, in every year and on
-every path, from age \code{from} to an open group at \code{to}. The other way is
-\code{\link[=extend_ages]{extend_ages()}}.
+life. Any method of \code{\link[=close_table]{close_table()}} but \code{"horiuchi_coale"} can supply them,
+in every year and on every path, from age \code{from} to an open group at \code{to}.
+The other way is \code{\link[=extend_ages]{extend_ages()}}.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
 annuity_value(close_table(ahead, "auto"), age = 65, interest = 0.02)

@@ -65,7 +65,8 @@ life_expectancy(fit, age = 100)
 }\if{html}{\out{</div>}}
 
 Choose \code{ages} that suit the law: \code{\link[=mortality_laws]{mortality_laws()}} lists them, and
-\code{\link[=compare_laws]{compare_laws()}} sets several laws side by side.
+\code{\link[=compare_laws]{compare_laws()}} sets several laws side by side. A missing cell inside the
+range fails its group, unless you leave that age out of \code{ages}.
 }
 \section{Methods}{
 \tabular{lll}{

@@ -40,3 +40,16 @@ test_that("INSEE's quotients give INSEE's life expectancies", {
   ours <- life_expectancy(closed, 0)
   expect_lt(max(abs(ours$estimate - published$ex[published$age == 0])), 0.02)
 })
+
+test_that("a mean population by year of birth is not taken silently", {
+  file <- withr::local_tempfile(fileext = ".csv")
+  writeLines(c(
+    "\"Mean population (by year of birth) by age and year\"", "",
+    "age,2019,2020", paste0(0:3, " years,", c(50, 100, 100, 100), ",90")
+  ), file)
+  read <- function(...) suppressMessages(read_mortality(file, ...))
+  expect_warning(kept <- read(), class = "mortail_age_definition")
+  expect_equal(kept$exposure[1], 50)
+  expect_equal(expect_silent(read(age_definition = "completed")), kept)
+  expect_equal(read(age_definition = "reached")$exposure[1], 100)
+})

@@ -129,3 +129,24 @@ test_that("least squares agrees with nls()", {
   converted <- convert_law(fit_law(table, "gompertz"), "gompertz_mode")
   expect_relative(vcov(converted), vcov(peer), 1e-3)
 })
+
+test_that("a fit that holds a level finds the higher of two maxima", {
+  withr::local_seed(1)
+  cells <- expand.grid(age = 70:99, year = 1:40)
+  growth <- function(b) exp(b * (70:99 + 0.5))
+  cells$exposure <- 2000 * exp(-0.004 * (cells$age - 68)^2)
+  rate <- 1.2e-6 * growth(0.135) / (1 + 2e-6 * growth(0.135))
+  cells$deaths <- rpois(nrow(cells), cells$exposure * rate)
+  for (d in c(1e-6, 1e-5)) {
+    # Given b, the best a makes the fitted deaths add up.
+    best <- vapply(split(cells, cells$year), function(own) {
+      min(vapply(seq(0.05, 0.2, 0.001), function(b) {
+        shape <- own$exposure * growth(b) / (1 + d * growth(b))
+        mean <- shape * sum(own$deaths) / sum(shape)
+        sum(stats::poisson()$dev.resids(own$deaths, mean, 1))
+      }, 0))
+    }, 0)
+    fit <- fit_law(cells, "beard", fixed = c(d = d))
+    expect_lt(max(glance(fit)$deviance - best), 1e-6)
+  }
+})

@@ -165,7 +165,16 @@ class LawFitter {
 
   bool is_doubtful() const {
     return outcome_ != Outcome::kConverged || !loss_.is_likelihood() ||
-           loss_.may_have_rivals(fit_.at);
+           holds_anchored() || loss_.may_have_rivals(fit_.at);
+  }
+
+  // Such a parameter describes the curve at age 0. While it is held, a slope
+  // also moves the curve along age, and can fit well in two places.
+  bool holds_anchored() const {
+    for (int j = 0; j < size_; ++j) {
+      if (loss_.map.is_fixed(j) && !loss_.map[j].anchors.empty()) return true;
+    }
+    return false;
   }
 
   void judge() {
