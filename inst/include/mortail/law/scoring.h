@@ -29,6 +29,8 @@ struct CellDerivatives {
 template <int kSize>
 void score_by_cell(const CellDerivatives& cells, Evaluation& at) {
   const int n = cells.size;
+  const Eigen::Map<const Eigen::Matrix<double, kSize, kSize>> jacobian(
+      at.jacobian.data());
   std::array<TwoCells, kSize> given;
   std::array<TwoCells, kSize> slope;
   std::array<TwoCells, kSize> gradient;
@@ -44,10 +46,10 @@ void score_by_cell(const CellDerivatives& cells, Evaluation& at) {
     }
 #pragma GCC unroll 4
     for (int j = 0; j < kSize; ++j) {
-      slope[j] = given[0] * at.jacobian.data()[j * kSize];
+      slope[j] = given[0] * jacobian(0, j);
 #pragma GCC unroll 4
       for (int k = 1; k < kSize; ++k) {
-        slope[j] += given[k] * at.jacobian.data()[j * kSize + k];
+        slope[j] += given[k] * jacobian(k, j);
       }
       gradient[j] += slope[j] * first;
       const TwoCells weighted = slope[j] * second;
