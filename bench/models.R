@@ -76,15 +76,15 @@ peer_errors <- apply(sapply(peer$value$bootParameters, `[[`, "kt"), 1, sd)
 errors <- subset(tidy(ours()), term == "k")$std.error
 stopifnot(abs(mean(peer_errors / errors) - 1) < 0.15)
 
-peer <- timed(simulate(peer_lc, nsim = 5000, h = 50))
+peer <- function() simulate(peer_lc, nsim = 5000, h = 50)
 ours <- function() rates(simulate(fit, nsim = 5000, h = 50, seed = 1))
 # Both sides start from a collected heap; either's array can still set off a
 # collection, which is then on its clock.
+time <- in_turns(ours, peer, 5, 5, function(run) timed(run())$seconds)
 report_ratio(
-  "5,000 paths x 50 years, rates included",
-  stats::median(replicate(11, timed(ours())$seconds)), peer$seconds, 20, 75
+  "5,000 paths x 50 years, rates included", time$ours, time$peer, 20, 75
 )
-last <- list(log(ours()["70", 50, ]), log(peer$value$rates["70", 50, ]))
+last <- list(log(ours()["70", 50, ]), log(peer()$rates["70", 50, ]))
 stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)
 rm(peer, last)
 

@@ -118,7 +118,15 @@ class Optimiser {
   // Sets trial_.working and predicted_, the fall in loss that it promises. A
   // parameter that would cross its bound stops there, and the rest adjust.
   bool propose(const Evaluation& at, const Matrix& curvature, double damping) {
-    const int size = map_.size();
+    return map_.size() == 2
+               ? propose_sized<2>(at, curvature, damping)
+               : propose_sized<Eigen::Dynamic>(at, curvature, damping);
+  }
+
+  template <int kSize>
+  bool propose_sized(const Evaluation& at, const Matrix& curvature,
+                     double damping) {
+    const int size = known_or<kSize>(map_.size());
     for (int j = 0; j < size; ++j) {
       const double own = at.information(j, j);
       const bool free = own > 1e-280 && !is_blocked(at, j, -at.gradient[j]);
@@ -134,11 +142,11 @@ class Optimiser {
     }
     predicted_ = 0;
     for (int pass = 0; pass <= size; ++pass) {
-      if (!factor_.factor(curvature, scale_, damping)) return false;
+      if (!factor_.factor<kSize>(curvature, scale_, damping)) return false;
       for (int j = 0; j < size; ++j) step[j] = -gradient[j] * scale_[j];
-      factor_.solve(step);
+      factor_.solve<kSize>(step);
       for (int j = 0; j < size; ++j) step[j] *= scale_[j];
-      const int stopped = advance(step);
+      const int stopped = advance<kSize>(step);
       for (int j = 0; j < size; ++j) {
         double change = 0;
         for (int k = 0; k < size; ++k) change += curvature(j, k) * step[k];
@@ -153,10 +161,12 @@ class Optimiser {
 
   // Goes along `step` as far as the bounds allow, shortening it to match.
   // Returns the parameter that stopped it, or -1.
+  template <int kSize>
   int advance(Vector& step) {
+    const int size = known_or<kSize>(map_.size());
     double share = 1;
     int stopped = -1;
-    for (int j = 0; j < map_.size(); ++j) {
+    for (int j = 0; j < size; ++j) {
       if (step[j] == 0) continue;
       const double bound = step[j] < 0 ? map_[j].lower : map_[j].upper;
       const double room = (bound - trial_.working[j]) / step[j];
@@ -165,7 +175,7 @@ class Optimiser {
         stopped = j;
       }
     }
-    for (int j = 0; j < map_.size(); ++j) {
+    for (int j = 0; j < size; ++j) {
       if (stopped >= 0) step[j] *= share;
       trial_.working[j] += step[j];
     }

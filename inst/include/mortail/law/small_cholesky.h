@@ -9,15 +9,24 @@
 
 namespace mortail {
 
+// A size that the compiler knows lets it unroll the loops.
+template <int kSize>
+constexpr int known_or(Eigen::Index size) {
+  return kSize == Eigen::Dynamic ? static_cast<int>(size) : kSize;
+}
+
 class SmallCholesky {
  public:
   // Factors `curvature` as L D L', with its rows and columns multiplied by
   // `scale` and with `damping` on its diagonal. A parameter whose scale is 0 is
   // held, and gets a row of the identity. False unless it is positive definite.
+  template <int kSize = Eigen::Dynamic>
   bool factor(const Matrix& curvature, const Vector& scale, double damping) {
-    const Eigen::Index size = scale.size();
+    const Eigen::Index size = known_or<kSize>(scale.size());
     parts_.resize(size, size);
+#pragma GCC unroll 4
     for (Eigen::Index j = 0; j < size; ++j) {
+#pragma GCC unroll 4
       for (Eigen::Index i = j; i < size; ++i) {
         double rest = curvature(i, j) * scale[j] * scale[i];
         if (i == j) rest += scale[j] == 0 ? 1 : damping;
@@ -34,12 +43,14 @@ class SmallCholesky {
   double least_pivot() const { return 1 / parts_.diagonal().maxCoeff(); }
 
   // Divides x by the matrix.
+  template <int kSize>
   void solve(Vector& x) const {
-    for (Eigen::Index i = 1; i < x.size(); ++i) {
+    const int size = known_or<kSize>(x.size());
+    for (Eigen::Index i = 1; i < size; ++i) {
       for (Eigen::Index k = 0; k < i; ++k) x[i] -= parts_(i, k) * x[k];
     }
-    for (Eigen::Index i = 0; i < x.size(); ++i) x[i] *= parts_(i, i);
-    solve_upper(x.data(), x.size() - 1);
+    for (Eigen::Index i = 0; i < size; ++i) x[i] *= parts_(i, i);
+    solve_upper(x.data(), size - 1);
   }
 
   // An upper triangular root of the inverse of the matrix before its scaling.
