@@ -3,7 +3,7 @@
 test_that("exponentials are right over the whole range of doubles", {
   withr::local_seed(1)
   # Lengths that leave every remainder from a run.
-  for (count in c(1:9, 2000)) {
+  for (count in c(1:9, 31:40, 2000)) {
     age <- runif(count, 0, 120)
     for (b in c(-5, -0.3, 0, 1e-9, 0.11, 5)) {
       law <- mortality_law("gompertz", a = 1, b = b)
@@ -11,7 +11,7 @@ test_that("exponentials are right over the whole range of doubles", {
     }
   }
   steep <- mortality_law("gompertz", a = 1, b = -5)
-  age <- c(139, 140, 141, 145, 150, 250, 0, 1)
+  age <- rep(c(139, 140, 141, 145, 150, 250, 0, 1), 5)
   expect_equal(log(hazard(steep, age)), log(exp(-5 * age)), tolerance = 1e-14)
 })
 

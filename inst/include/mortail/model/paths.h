@@ -238,11 +238,17 @@ inline void path_rates(const Surface& surface, const Cells& cells,
       continue;
     }
     Eigen::Map<Eigen::ArrayXd> own(rate + runs[k], size);
-    own = Run(level, size) + Run(jump, size) * ahead;
     const auto term = [&](Size j) {
       return Run(loading + j * surface.ages, size) * effects(j, time);
     };
-    Size j = 0;
+    const auto start = Run(level, size) + Run(jump, size) * ahead;
+    // Each pass over `own` costs more than the arithmetic in it.
+    Size j = indexes % 4 == 0 ? 0 : 1;
+    if (j == 0) {
+      own = start;
+    } else {
+      own = start + term(0);
+    }
     for (; j + 3 < indexes; j += 4) {
       own = own + term(j) + term(j + 1) + term(j + 2) + term(j + 3);
     }

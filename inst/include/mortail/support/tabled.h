@@ -117,19 +117,45 @@ inline Eigen::Array2d tabled_logs(const Eigen::Array2d& x) {
   return result;
 }
 
-// tabled_exp() in place, in runs that a compiler can vectorise.
-inline void exponentiate(double* x, std::ptrdiff_t n) {
-  constexpr int kRun = 4;
+namespace tabled {
+
+// In runs that a compiler can vectorise.
+template <int kRun>
+EIGEN_ALWAYS_INLINE void exponentiate_runs(double* x, double* end) {
   using Run = Eigen::Array<double, kRun, 1>;
-  double* const end = x + n;
-  for (; tabled::kUsable && end - x >= kRun; x += kRun) {
-    if (Run::Map(x).abs().sum() < tabled::kWidest) {
-      for (int i = 0; i < kRun; ++i) x[i] = tabled::ordinary_exp(x[i]);
+  for (; kUsable && end - x >= kRun; x += kRun) {
+    if (Run::Map(x).abs().sum() < kWidest) {
+      for (int i = 0; i < kRun; ++i) x[i] = ordinary_exp(x[i]);
     } else {
       std::transform(x, x + kRun, x, tabled_exp);
     }
   }
   std::transform(x, end, x, tabled_exp);
+}
+
+// AVX2 takes half the time, and fuses no operations, so the digits are the
+// same. It is left out on Windows, where GCC misaligns the stack for it.
+#if defined(__x86_64__) && defined(__linux__) && defined(__GNUC__)
+__attribute__((target("avx2"))) inline void with_avx2(double* x, double* end) {
+  exponentiate_runs<8>(x, end);
+}
+
+inline void exponentiate_many(double* x, double* end) {
+  if (__builtin_cpu_supports("avx2")) return with_avx2(x, end);
+  exponentiate_runs<4>(x, end);
+}
+#else
+inline void exponentiate_many(double* x, double* end) {
+  exponentiate_runs<4>(x, end);
+}
+#endif
+
+}  // namespace tabled
+
+// tabled_exp() in place.
+inline void exponentiate(double* x, std::ptrdiff_t n) {
+  if (n >= 32) return tabled::exponentiate_many(x, x + n);
+  tabled::exponentiate_runs<4>(x, x + n);
 }
 
 }  // namespace mortail
