@@ -21,8 +21,9 @@ with_widths <- function(table, gaps) {
   )
   if (inferred) {
     width <- shared_widths(table, width, gaps, length(faults$gap) > 0)
-    table$rows$width <- fill_from(stated, width)
-    table <- mark_open_groups(table, is.na(stated %||% NA))
+    known <- which(!is.na(stated))
+    table$rows$width <- replace(width, known, stated[known])
+    table <- mark_open_groups(table, known)
     if (gaps) {
       return(table)
     }
@@ -43,6 +44,9 @@ shared_widths <- function(table, width, gaps, absent) {
   if (gaps) {
     ages <- sort(unique(age))
     return(cpp_infer_widths(ages, length(ages))[match(age, ages)])
+  }
+  if (min(width) == max(width)) {
+    return(width)
   }
   # Tabulations of deaths leave out the ages at which nobody died.
   sparse <- identical(intersect(names(table$rows), measure_columns), "deaths")

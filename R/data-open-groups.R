@@ -33,12 +33,12 @@ crowded_last_rows <- function(table) {
   lapply(list(ratio = ratio, z = z), replace, !crowded %in% TRUE, NA)
 }
 
-# `free` marks the rows whose width was not given.
-mark_open_groups <- function(table, free) {
+# `stated` are the rows whose width was given.
+mark_open_groups <- function(table, stated) {
   last <- last_rows(table)
   ratio <- crowded_last_rows(table)$ratio
-  open <- !is.na(ratio) & rep_len(free, sum(table$size))[last]
-  table$rows$width[last[open]] <- Inf
+  open <- !is.na(ratio) & !last %in% stated
+  if (any(open)) table$rows$width[last[open]] <- Inf
   report_crowded(
     table, replace(ratio, !open, NA), "Took the last age for an open group.",
     "To settle it, give a column `width`, with Inf for an open group."

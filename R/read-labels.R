@@ -55,8 +55,9 @@ matches <- function(x, pattern) grepl(pattern, x, perl = TRUE)
 
 # Columns repeat few labels many times.
 per_label <- function(x, fun, ...) {
-  labels <- vctrs::vec_unique(as.vector(x))
-  fun(labels, ...)[vctrs::vec_match(as.vector(x), labels)]
+  x <- as.vector(x)
+  label <- vctrs::vec_group_id(x)
+  fun(x[cpp_first_of_each(label)], ...)[label]
 }
 
 # The numbers that group `group` of a pattern captures; NA where it fails.

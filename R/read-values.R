@@ -24,7 +24,9 @@ name_values <- function(table, info, facts, spec, at) {
     token[] <- implied_token(facts, spec, value)
   }
   token[!is.na(kinds$given)] <- NA
-  highest <- function(own) max(0, value[own[kind]], na.rm = TRUE)
+  highest <- function(own) {
+    max(0, if (all(own)) value else value[own[kind]], na.rm = TRUE)
+  }
   kinds$measure <- fill_from(
     kinds$given, settle_measures(token, highest, kinds$given)
   )

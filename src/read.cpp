@@ -51,7 +51,33 @@ struct Fields {
     earlier = ends.size();
     lines.push_back(number);
   }
+
+  std::string_view cell(std::size_t i) const {
+    const std::size_t start = i == 0 ? 0 : ends[i - 1];
+    return {text.data() + start, ends[i] - start};
+  }
 };
+
+// Column by column, so that the strings lie in the order that they are read in.
+void fill_cells(const Fields& fields, Rcpp::CharacterMatrix& cells) {
+  R_xlen_t at = 0;
+  for (std::size_t j = 0, width = cells.ncol(); j < width; ++j) {
+    std::size_t first = 0;
+    SEXP above = R_BlankString;
+    for (const std::size_t size : fields.sizes) {
+      if (j < size) {
+        const std::string_view text = fields.cell(first + j);
+        // Labels repeat, and R's own look-up is slower than this one.
+        if (text_of(above) != text) {
+          above = Rf_mkCharLenCE(text.data(), text.size(), CE_UTF8);
+        }
+        SET_STRING_ELT(cells, at, above);
+      }
+      first += size;
+      ++at;
+    }
+  }
+}
 
 }  // namespace
 
@@ -107,22 +133,7 @@ Rcpp::List cpp_split_lines(const Rcpp::CharacterVector& lines,
   const auto rows = static_cast<R_xlen_t>(fields.sizes.size());
   const bool fits = static_cast<double>(width) * lines.size() <= most;
   Rcpp::CharacterMatrix cells(fits ? rows : 0, fits ? width : 0);
-  std::size_t cell = 0;
-  std::size_t start = 0;
-  for (R_xlen_t i = 0; fits && i < rows; ++i) {
-    for (std::size_t j = 0; j < fields.sizes[i]; ++j, ++cell) {
-      const std::string_view text(fields.text.data() + start,
-                                  fields.ends[cell] - start);
-      const R_xlen_t at = i + static_cast<R_xlen_t>(j) * rows;
-      // Labels repeat, and R's own look-up is slower than this one.
-      SEXP above = i > 0 ? STRING_ELT(cells, at - 1) : R_BlankString;
-      SET_STRING_ELT(cells, at,
-                     text_of(above) == text
-                         ? above
-                         : Rf_mkCharLenCE(text.data(), text.size(), CE_UTF8));
-      start = fields.ends[cell];
-    }
-  }
+  if (fits) fill_cells(fields, cells);
   return Rcpp::List::create(Rcpp::Named("cells") = cells,
                             Rcpp::Named("rows") = fields.lines,
                             Rcpp::Named("width") = static_cast<double>(width),
