@@ -22,13 +22,15 @@ book_figures <- function(model, counted, settings) {
   }
   tail <- c(NA_real_, NA_real_)
   if (!is.null(run_offs)) tail <- tail_measures(run_offs, settings$level)
-  shock <- book_changes(model, shocked_hazards(model))$changes
+  shock <- book_changes(model, shocked_hazards(model))
+  report_coarse_grid(model, list(responses$mean, shock$shifts))
+  rise <- shock$changes / model$value
   list(values = values, run_offs = run_offs, figures = list(
     size = length(values$own), mean = mean, lower = interval$quantiles[1],
     upper = interval$quantiles[2], sd = sqrt(systematic^2 + individual^2),
     sd_systematic = systematic, sd_individual = individual,
     value_at_risk = tail[1], expected_shortfall = tail[2],
-    solvency_shock = if (mean > 0) mean * (1 + shock / model$value) else 0
+    solvency_shock = if (mean > 0) mean * (1 + rise) else 0
   ))
 }
 
@@ -50,6 +52,37 @@ book_risk <- function(model, responses, counted, mean, nsim) {
     )
   }
   list(error = risk$error, quantiles = as.vector(risk$quantiles))
+}
+
+# Between the points of their grid, shifts are taken as straight. That fails
+# for a life whose rates are so high that it seldom reaches the next point.
+report_coarse_grid <- function(model, all_shifts) {
+  layout <- model$layout
+  if (pays_yearly(layout$members, layout$terms)) {
+    return(invisible())
+  }
+  sizes <- layout$starts$length
+  own <- layout$proxies$start
+  proxy <- rep(seq_along(own), sizes[own])
+  at <- sequence(sizes[own], (cumsum(sizes) - sizes + 1)[own])
+  hazard <- layout$proxies$factor[proxy] * model$hazards[at]
+  step <- which(diff(proxy) == 0 & hazard[-length(hazard)] < 10)
+  weight <- exp(-hazard[step]) / (2 + (hazard[step + 1] - hazard[step])^2)
+  coarse <- unlist(lapply(Filter(length, all_shifts), function(shifts) {
+    from <- 1 + shifts[step]
+    to <- pmax(1 + shifts[step + 1], 0.01 * from)
+    proxy[step][which(weight * (to - from - from * log(to / from)) > 0.1)]
+  }))
+  people <- layout$people
+  hit <- people$proxies %in% coarse & people$shares > 0
+  rows <- sort(unique(rep_len(people$row, length(hit))[hit]))
+  if (length(rows) > 0) {
+    warn_mortail(c(
+      "The figures are not accurate for row {list_some(rows)} of {.arg book}.",
+      x = "A life there has death rates so high that it lasts only weeks.",
+      i = "Check its age and factor, or value it with {.fn annuity_value}."
+    ), class = "mortail_coarse_grid")
+  }
 }
 
 with_one_year <- function(figures, model, sources, settings) {

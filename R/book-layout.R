@@ -85,10 +85,12 @@ cell_years <- function(cells, cell, basis, members, terms) {
 
 # A small book that pays within the year can afford a finer grid.
 grid_points <- function(cells, members, terms) {
-  yearly <- terms$timing != "continuous" &&
-    (terms$frequency == 1 || terms$woolhouse) &&
+  if (pays_yearly(members, terms) || length(cells$age) > 20) 1 else 4
+}
+
+pays_yearly <- function(members, terms) {
+  terms$timing != "continuous" && (terms$frequency == 1 || terms$woolhouse) &&
     all(members$deferment == round(members$deferment))
-  if (yearly || length(cells$age) > 20) 1 else 4
 }
 
 # Each person lies between two ages of their cell, and between two factors.

@@ -120,7 +120,7 @@ print.mortail_book <- function(x, ...) {
   }
   values <- unlist(x[intersect(names(labels), names(x))])
   values <- values[!is.na(values) | !names(values) %in% c("lower", "upper")]
-  digits <- min(max(0, 5 - floor(log10(x$mean))), 6)
+  digits <- min(max(0, 5 - floor(log10(abs(x$mean)))), 6)
   numbers <- formatC(values, digits = digits, format = "f", big.mark = ",")
   writeLines(as.character(cli::pluralize("# A book of {x$size} member{?s}.")))
   print_description(x)

@@ -64,7 +64,7 @@ hazard_scenarios <- function(model, top, targets) {
   }, grid)
   multiple <- rep(1, length(targets))
   # Spouses' pensions alone need not fall as mortality rises.
-  if (all(diff(worth[, 1]) < -1e-5 * worth[-1, 1])) {
+  if (all(diff(worth[, 1]) < -1e-5 * abs(worth[-1, 1]))) {
     multiple <- exp(stats::approx(worth[, 1], log(grid), targets, rule = 2)$y)
   }
   at <- function(x) stats::spline(log(grid), x, xout = log(multiple))$y

@@ -17,7 +17,7 @@ new_mortail_data <- function(columns) {
   }
   keys <- default_keys(columns)
   first <- c(keys, "age", "width", measure_columns)
-  for (name in intersect(table_columns, names(columns))) {
+  for (name in intersect(c("width", table_columns), names(columns))) {
     columns[[name]] <- as_number_column(columns[[name]], name)
   }
   rows <- group_columns(with_stated_widths(with_open_cohorts(columns)))$rows

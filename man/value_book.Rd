@@ -186,9 +186,10 @@ Each member is valued exactly on the central rates. What a path or a shock
 does to survival is worked out at two ages in each year of age, and on steps
 of 20\% in \code{factor}, and is interpolated between them. The total is then
 within about 0.01\% of valuing every member on every path, and its systematic
-risk within 0.5\%. The run-off draws the lifetimes of the 1,000 riskiest
-members, and takes the sum of the others as normal. On a projection, a life's
-year of birth is the year of valuation less its whole age.
+risk within 0.5\%; a warning names any life that dies too fast for this. The
+run-off draws the lifetimes of the 1,000 riskiest members, and takes the sum
+of the others as normal. On a projection, a life's year of birth is the year
+of valuation less its whole age.
 }
 
 \examples{

@@ -243,3 +243,19 @@ test_that("books with nothing to pay, or one certain life, are valued", {
   found <- value_book(data.frame(age = 60, amount = 1), last, 0, "advance")
   expect_equal(unlist(found[figures], use.names = FALSE), c(3, 0, 3, 3))
 })
+
+test_that("a life that dies too fast for the grid is named", {
+  fit <- extend_ages(fit_model(france, "lc", 60:99, 1995:2006), 130)
+  paths <- hush(simulate(fit, 3, 1, 75))
+  book <- data.frame(
+    age = c(70, 119.9, 105), amount = 1, sex = "male", factor = c(1, 100, 2)
+  )
+  value <- function(rows, ...) {
+    suppressMessages(value_book(book[rows, ], paths, 0.02, nsim = 0, ...))
+  }
+  expect_warning(
+    value(1:3, "continuous"), "for row 2 of", class = "mortail_coarse_grid"
+  )
+  expect_no_warning(value(c(1, 3), "continuous"))
+  expect_no_warning(value(1:3))
+})

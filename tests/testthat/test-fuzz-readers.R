@@ -12,7 +12,7 @@ test_that("damaged files give only results or the package's errors", {
 
 test_that("odd frames give only results or the package's errors", {
   names <- c("age", "Year", "sex", "Dx", "qx", "width", "2000", "Male", "", NA)
-  for (seed in rounds(40)) {
+  for (seed in c(rounds(40), 69)) {
     withr::local_seed(seed)
     columns <- replicate(4, simplify = FALSE, pick(
       1:3, 1:3 / 9, c(NA, Inf, -1), c("1", "2-4", "5+"), c("m", "{", NA),

@@ -40,7 +40,7 @@ test_that("odd contracts give only results or the package's errors", {
 })
 
 test_that("odd books give only results or the package's errors", {
-  for (seed in rounds(40)) {
+  for (seed in c(rounds(40), 605, 822)) {
     withr::local_seed(seed)
     count <- pick(1, 2, 9)
     some <- function(...) sample(c(...), count, TRUE)
