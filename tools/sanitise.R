@@ -25,7 +25,9 @@ runtime <- vapply(runtime, function(name) {
 }, "")
 Sys.setenv(
   LD_PRELOAD = paste(runtime, collapse = ":"), ASAN_OPTIONS = "detect_leaks=0",
-  UBSAN_OPTIONS = "print_stacktrace=1", TSAN_OPTIONS = "halt_on_error=1"
+  UBSAN_OPTIONS = "print_stacktrace=1",
+  # One test starts threads in a forked child.
+  TSAN_OPTIONS = "halt_on_error=1 die_after_fork=0"
 )
 
 passed <- run_tests(pattern)
