@@ -17,7 +17,7 @@ adjust_table <- function(table, adjustment) {
   cells$age <- table$rows$age <- rows$age - adjustment$age_shift
   factor <- cell_factors(adjustment$factor, cells)
   report_split_groups(adjustment$factor, list(table$rows))
-  sex <- cells[["sex"]]
+  sex <- sex_column(cells)
   # Only an `ax` that is the data's own stays as it is.
   usual <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)$ax
   rows$ax[which(abs(rows$ax - usual) < 1e-9)] <- NA
@@ -107,7 +107,7 @@ layer_rates.mortail_adjustment_layer <- function(layer, below, rows, year,
     year = below$year[findInterval(year, below$year)],
     age = own$age - layer$age_shift, cohort = year - own$age + layer$age_shift
   ))
-  sex <- layer$keys[["sex"]]
+  sex <- sex_column(layer$keys)
   rate <- adjusted_rates(
     surface_rates(below, layer$rows[rows], year, paths),
     cell_factors(layer$factor, cells), layer, own, sex

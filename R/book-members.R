@@ -129,8 +129,6 @@ spouse_keys <- function(keys) {
   replace(own, sub("^spouse_", "", names(given)), given)
 }
 
-is_sex_column <- function(name) matches(tolower(name), "^(sex[eo]?|gender)$")
-
 # In the same spelling and case, which a fit's covariate needs.
 other_sex <- function(sex) {
   titled <- sub("^(.)", "\\U\\1", sex_spellings, perl = TRUE)

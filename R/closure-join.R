@@ -98,7 +98,9 @@ fitted_part <- function(table, tail, from, quantile) {
   reach <- quantile * sqrt(rowSums(loadings^2))
   list(
     age = age, width = width, mx = rate,
-    qx = complete_rates(age, width, rate, sex = table$keys[["sex"]][group])$qx,
+    qx = complete_rates(
+      age, width, rate, sex = sex_column(table$keys)[group]
+    )$qx,
     mx_lower = rate * exp(-reach), mx_upper = rate * exp(reach),
     group = group, loadings = loadings,
     row = match_rows(

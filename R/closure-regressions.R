@@ -6,9 +6,9 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
                                fit_method = NULL, growth = NULL) {
   from <- tail_start(table, from %||% 85, to)
   end_age <- check_number(end_age, max(from) + 1, limits$age)
-  sex <- sex_codes(table$keys[["sex"]], length(from))
+  sex <- sex_codes(sex_column(table$keys), length(from))
   if (is.null(end_rate)) {
-    report_unknown_sexes(table$keys[["sex"]][sex == 0])
+    report_unknown_sexes(sex_column(table$keys)[sex == 0])
   }
   end_rate <- coale_kisker_end_rate(end_rate, sex)
   tail <- law_tail(

@@ -88,7 +88,8 @@ with_rates <- function(table) {
   }
   rows$width <- table$rows$width <- published_widths(table, m, q)
   rates <- complete_rates(
-    rows$age, rows$width, m %||% NA, q %||% NA, given_ax(table), rows[["sex"]]
+    rows$age, rows$width, m %||% NA, q %||% NA, given_ax(table),
+    sex_column(rows)
   )
   table$rates <- c(rates, list(
     noise = rate_noise(table, rates),

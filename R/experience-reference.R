@@ -118,7 +118,7 @@ cell_times <- function(cells, axis) {
 
 # "F" and "female" are one sex.
 with_plain_sex <- function(keys) {
-  if (!is.null(keys[["sex"]])) {
+  if (!is.null(sex_column(keys))) {
     code <- sex_codes(keys$sex, length(keys$sex))
     plain <- c("female", "male")[replace(code, code == 0, NA)]
     keys$sex <- fill_from(plain, as.character(keys$sex))

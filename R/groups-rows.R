@@ -132,7 +132,7 @@ age_grid <- function(groups, ages, width = 1) {
 }
 
 sex_of <- function(keys, population) {
-  if (!is.null(keys[["sex"]])) as.character(keys$sex[population])
+  if (!is.null(sex_column(keys))) as.character(sex_column(keys)[population])
 }
 
 #' Find the female and the male group that go with each group
@@ -142,8 +142,8 @@ sex_of <- function(keys, population) {
 #'   `male` (`NA` if absent), and `code`, 1, 2 or 0 for the group's own sex.
 #' @noRd
 sex_pairs <- function(keys, groups) {
-  code <- sex_codes(keys[["sex"]], groups)
-  family <- group_index(keys[names(keys) != "sex"], groups)
+  code <- sex_codes(sex_column(keys), groups)
+  family <- group_index(without_sex(keys), groups)
   member <- function(sex) match(family, replace(family, code != sex, NA))
   list(female = member(1), male = member(2), code = code)
 }

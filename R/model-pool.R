@@ -19,13 +19,13 @@ plan_pools <- function(keys, count, spec, pool, reference) {
   total <- is_total(keys, count)
   held <- c(keys[apart], list(.total = total))
   number <- group_index(held, count)
-  family <- group_index(held[names(held) != "sex"], count)
+  family <- group_index(without_sex(held), count)
   pools <- lapply(unname(split(seq_len(count), number)), function(members) {
     list(
       members = members, family = family[members[1]],
       reference = pool_reference(
         reference, take_rows(keys[apart], members[1]),
-        total[members[1]] || is.null(keys[["sex"]])
+        total[members[1]] || is.null(sex_column(keys))
       )
     )
   })
@@ -46,12 +46,12 @@ pooled_keys <- function(keys, spec, pool) {
 }
 
 is_total <- function(keys, count) {
-  rep_len(tolower(keys[["sex"]] %||% ""), count) %in% "total"
+  rep_len(tolower(sex_column(keys) %||% ""), count) %in% "total"
 }
 
 member_labels <- function(keys, count, prefix = "") {
-  place <- group_index(keys[names(keys) != "sex"], count)
-  sex <- rep_len(as.character(keys[["sex"]] %||% ""), count)
+  place <- group_index(without_sex(keys), count)
+  sex <- rep_len(as.character(sex_column(keys) %||% ""), count)
   code <- sex_codes(sex, count)
   sex[code > 0] <- code[code > 0]
   sex[is.na(sex) | is_total(keys, count)] <- ""

@@ -67,7 +67,7 @@ base_surface <- function(table, base_year) {
   rate <- complete_rates(
     rows$age, rows$width,
     mx = ifelse(rows$width == Inf, rows$mx, NA),
-    qx = pmin(rows$qx, certain_death), sex = rep(table$keys[["sex"]], count)
+    qx = pmin(rows$qx, certain_death), sex = rep(sex_column(table$keys), count)
   )$mx
   # A last row that nobody survives is the open group.
   rows$width[count] <- if (rows$qx[count] == 1) Inf else rows$width[count]

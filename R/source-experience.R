@@ -50,7 +50,7 @@ experience_tables <- function(x, reference) {
   pairs <- level_pairs(x, schedule$keys, group_count(schedule))
   schedule <- keep_groups(with_open_ends(schedule), pairs$group)
   schedule$keys <- pairs$keys
-  schedule$sex <- sex_codes(pairs$keys[["sex"]], length(pairs$group))
+  schedule$sex <- sex_codes(sex_column(pairs$keys), length(pairs$group))
   schedule$errors <- lapply(schedule$errors, as_linear_error)
   rates <- split_rows(schedule, schedule$rows$mx)
   factor <- unlist(Map(function(mx, level) {

@@ -142,7 +142,7 @@ line_schedule <- function(keys, lines, type, select) {
   part <- function(name) lapply(lines, .subset2, name)
   rows <- bind_frames(part("cells"))
   size <- lengths(part("row"))
-  sex <- rep(keys[["sex"]], size)
+  sex <- rep(sex_column(keys), size)
   rates <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)
   line <- rep(seq_along(lines), lengths(part("at")))
   asked <- list(group = line, at = unlist(part("at")))
@@ -193,7 +193,7 @@ with_central_rates <- function(schedule, level = 0.95) {
 with_new_rates <- function(schedule, mx) {
   schedule$rows[c("mx", "qx", "ax")] <- complete_rates(
     schedule$rows$age, schedule$rows$width, mx,
-    sex = rep(schedule$keys[["sex"]], schedule$size)
+    sex = rep(sex_column(schedule$keys), schedule$size)
   )
   schedule
 }

@@ -95,7 +95,7 @@ new_schedule <- function(keys, size, rows, errors, tail_rate = NA * size,
   assumed[which(goes_on)] <- "the last rate holds at all higher ages"
   structure(list(
     keys = keys, size = size, rows = rows, errors = errors,
-    sex = sex_codes(keys[["sex"]], length(size)),
+    sex = sex_codes(sex_column(keys), length(size)),
     tail_rate = as.double(tail_rate), assumed = assumed, ...
   ), class = "mortail_schedule")
 }

@@ -9,7 +9,7 @@
 write_hmd_table <- function(rows, keys, path) {
   axis <- intersect(c("year", "cohort"), keys)
   place <- setdiff(keys, c("sex", time_keys))
-  sex <- parse_sexes(as.character(rows[["sex"]] %||% "total"))
+  sex <- parse_sexes(as.character(sex_column(rows) %||% "total"))
   check_hmd_layout(rows, axis, place, sex)
   last <- ifelse(rows$width > 1, paste0("-", rows$age + rows$width - 1), "")
   # The layout of the US states' files adds these two columns.
