@@ -74,7 +74,8 @@ NULL
 # A rate that rests on fewer deaths than this is too noisy to keep.
 enough_deaths <- 100
 
-close_auto <- function(table, fit_ages, from, to, growth = NULL) {
+close_auto <- function(table, fit_ages, from, to, growth = NULL,
+                       rescue = FALSE) {
   if (isTRUE(min(from, to) < min(auto_ages))) {
     stop_mortail(c(
       "The {.val auto} closure cannot start below age {min(auto_ages)}.",
@@ -89,11 +90,16 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL) {
   open <- open[table$rows$age[open] >= min(auto_ages)]
   open <- stationary_groups(table, open, growth)
   # The search for a join reads the curve past the data, whatever `to` is.
-  ages <- seq(min(auto_ages, to), max(to, auto_ages + 2))
+  first <- min(auto_ages, if (rescue) floor(tail_start(table, to, to)))
+  ages <- seq(first, max(to, auto_ages + 2))
   curve <- auto_curve(
     table, with_open_counts(counts, open), replace(fitted, open$row, TRUE),
     ages, auto_constants
   )
+  if (rescue) {
+    curve <- rescued_curve(curve, table, fit_ages, ages)
+  }
+  own_join <- is.null(from)
   from <- tail_start(
     table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to
   )
@@ -103,7 +109,7 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL) {
     from = from, ages = ages[kept], log_rate = trim(curve$log_rate),
     loadings = lapply(curve$loadings, trim), open = open,
     status = ifelse(is.na(curve$reason), "converged", "failed"),
-    reason = curve$reason
+    reason = curve$reason, rescued = curve$rescued, own_join = own_join
   ), auto_priors$cell)
   tail$log_rate <- never_falling(tail$log_rate, tail$ages, from)
   tail

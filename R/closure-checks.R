@@ -10,6 +10,7 @@ check_tail <- function(table, tail) {
   start <- replace(tail$from, !sound, Inf)
   log_rate[outer(tail$ages, start, "<") | is.infinite(log_rate)] <- NA
   join <- join_gaps(table, table$rates, tail)
+  if (isTRUE(tail[["own_join"]])) join <- list(falls = FALSE, jumps = FALSE)
   falls <- first_flagged(rbind(FALSE, diff(log_rate) < -1e-9), tail$ages)
   falling <- report_tail_fault(
     table$keys, ifelse(sound & join$falls, tail$from, falls), "falling",

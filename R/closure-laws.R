@@ -1,7 +1,7 @@
 # Closures that extend a fitted law: any law, and the HMD's use of Kannisto.
 
 close_by_law <- function(table, fit_ages, from, to, law, fit_method = NULL,
-                         fixed = NULL, start = NULL, overdispersion = FALSE,
+                         fixed = NULL, start = NULL, overdispersion = TRUE,
                          r = NULL, s = NULL, growth = NULL) {
   law <- as_law(law, r, s)
   fit_ages <- fit_ages %||%
@@ -79,7 +79,7 @@ early_open_age <- function(table) {
   unique(last$age[is.infinite(last$width) & last$age < 100])
 }
 
-close_hmd <- function(table, fit_ages, from, to, overdispersion = FALSE,
+close_hmd <- function(table, fit_ages, from, to, overdispersion = TRUE,
                       growth = NULL) {
   check_sample_size(table$rows, "HMD's closure", "Use \"kannisto\".", FALSE)
   centred <- table

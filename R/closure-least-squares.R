@@ -92,17 +92,16 @@ with_log_rates <- function(tail, from, scale) {
   tail
 }
 
-is_unset <- function(x) is.null(x) || isFALSE(x)
-
 age_powers <- function(degree) function(age) outer(age - 85, 0:degree, "^")
 
 # A law that is a polynomial in age on some scale, fitted on that scale.
-line_tail <- function(table, law, fit_ages, from, to, ...) {
+line_tail <- function(table, law, fit_ages, from, to, fixed = NULL,
+                      start = NULL, ...) {
   entry <- closure_methods()[[law_title(law)]]
-  if (is.null(entry) || !all(vapply(list(...), is_unset, NA))) {
+  if (is.null(entry) || !is.null(c(fixed, start))) {
     stop_mortail(c(
       "{.val least_squares} fits only plain Kannisto, Gompertz and log-quadratic
-       curves, with no {.arg fixed}, {.arg start} or {.arg overdispersion}.",
+       curves, with no {.arg fixed} or {.arg start}.",
       i = "Use {.code fit_method = \"ml\"}."
     ))
   }

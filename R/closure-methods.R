@@ -12,6 +12,8 @@
 #   as their covariance with those variables, as under maximum likelihood.
 # * `line` (optional): the rates on the scale of a least-squares fit.
 # * `open` (optional): the open groups that it read; see `stationary_groups()`.
+# * `rescued` (optional): the groups that "auto" closed by their level alone.
+# * `own_join` (optional): `TRUE` if it chose joins that need no checking.
 # * `status` and `reason`, for each group.
 
 #' An entry of the registry
@@ -68,6 +70,8 @@ closure_scales <- list(
 #' @return A `mortail_closure_revision`, a plain list of them.
 #' @noRd
 as_closure <- function(method, fit_ages, from, to, arguments) {
+  chosen <- is.null(method)
+  method <- method %||% default_method(from, to, arguments)
   if (!inherits(method, "mortail_law")) {
     check_choice(method, union(names(closure_methods()), names(law_catalogue)))
   }
@@ -77,11 +81,35 @@ as_closure <- function(method, fit_ages, from, to, arguments) {
     method = method, label = paste("Closed by", name), to = to,
     fit_ages = if (!is.null(fit_ages)) check_ages(fit_ages),
     from = if (!is.null(from)) check_number(from, 0, to, whole = TRUE),
-    arguments = arguments
+    arguments = arguments, chosen = chosen
   ), class = "mortail_closure_revision")
-  accepted <- setdiff(names(formals(entry_of(closure)$close))[-(1:4)], "law")
+  check_flag(arguments[["overdispersion"]] %||% TRUE, "overdispersion")
+  accepted <- c(own_arguments(entry_of(closure)$close), "overdispersion")
   do.call(check_no_dots, arguments[!rlang::names2(arguments) %in% accepted])
   closure
+}
+
+own_arguments <- function(close) {
+  setdiff(names(formals(close))[-(1:4)], c("law", "rescue"))
+}
+
+# "auto", unless the call asks for what only a law can do.
+default_method <- function(from, to, arguments) {
+  of_law <- setdiff(own_arguments(close_by_law), c("growth", "overdispersion"))
+  given <- intersect(names(Filter(Negate(is.null), arguments)), of_law)
+  ages <- unlist(Filter(is.numeric, list(from, to)))
+  why <- if (length(given) > 0) {
+    "takes no {.arg {given}}"
+  } else if (isTRUE(any(ages < min(auto_ages)))) {
+    "cannot start below age {min(auto_ages)}"
+  } else {
+    return("auto")
+  }
+  inform_mortail(
+    paste0("Closing by {.val kannisto}, since {.val auto} ", why, "."),
+    class = "mortail_closure_method"
+  )
+  "kannisto"
 }
 
 entry_of <- function(closure) {
@@ -96,10 +124,13 @@ entry_of <- function(closure) {
 #' @noRd
 fit_tail <- function(table, closure) {
   close <- entry_of(closure)$close
-  law <- if (identical(close, close_by_law)) list(law = closure$method)
+  arguments <- c(
+    closure$arguments,
+    list(law = closure$method, rescue = isTRUE(closure[["chosen"]]))
+  )
   tail <- rlang::inject(close(
-    table, closure$fit_ages, closure$from, closure$to, !!!law,
-    !!!closure$arguments
+    table, closure$fit_ages, closure$from, closure$to,
+    !!!arguments[names(arguments) %in% names(formals(close))]
   ))
   used <- outer(tail$ages, tail$from, ">=")
   invalid <- used & (is.na(tail$log_rate) | tail$log_rate == -Inf)

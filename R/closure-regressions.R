@@ -2,7 +2,7 @@
 # the coherent Kannisto.
 
 close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
-                               end_rate = NULL, overdispersion = FALSE,
+                               end_rate = NULL, overdispersion = TRUE,
                                fit_method = NULL, growth = NULL) {
   from <- tail_start(table, from %||% 85, to)
   end_age <- check_number(end_age, max(from) + 1, limits$age)

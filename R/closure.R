@@ -140,15 +140,15 @@
 #'
 #' close_table(recent, "coale_kisker", end_rate = 0.9)
 #' @export
-close_table <- function(data, method = "kannisto", fit_ages = NULL,
-                        from = NULL, to = 120, ...) {
+close_table <- function(data, method = NULL, fit_ages = NULL, from = NULL,
+                        to = 120, ...) {
   check_given(data)
   UseMethod("close_table")
 }
 
 #' @rdname close_table
 #' @export
-close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
+close_table.default <- function(data, method = NULL, fit_ages = NULL,
                                 from = NULL, to = 120, ..., level = 0.95,
                                 by = NULL) {
   if (missing(to) && identical(method, "hmd")) {
@@ -166,11 +166,11 @@ close_table.default <- function(data, method = "kannisto", fit_ages = NULL,
   table$errors <- carried_errors(table, table$rates, closing = TRUE)
   report_lost_counts(table)
   report_unmarked_open(table)
-  if (!isTRUE(closure$arguments[["overdispersion"]])) report_dispersion(table)
   table <- with_graduated_counts(table)
   tail <- fit_tail(table[["fitted"]] %||% table, closure)
   tail <- without_counted_error(tail, table)
   report_failures(table$keys, failure_reasons(tail), "The closure")
+  tail$reason <- fill_from(report_rescued(table$keys, tail), tail$reason)
   tail$reason <- fill_from(check_tail(table, tail), tail$reason)
   closed <- join_tail(table, pool_tail(tail, to), quantile)
   closure_frame(inherit_errors(closed, table, closure, quantile))

@@ -54,3 +54,9 @@ report_dispersion <- function(table, deaths = table$rows[["deaths"]],
     )
   )
 }
+
+# Only the part of a dispersion above 1 is estimated, so Student's distribution
+# gives way to the normal as that part vanishes.
+excess_freedom <- function(freedom, dispersion) {
+  ifelse(dispersion > 1, freedom * dispersion / (dispersion - 1), Inf)
+}

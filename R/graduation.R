@@ -95,7 +95,7 @@
 #' subset(tidy(split), year == 2006 & age >= 98)
 #' @export
 graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
-                     ..., ages = NULL, overdispersion = FALSE,
+                     ..., ages = NULL, overdispersion = TRUE,
                      reference = NULL, order = 2, spacing = 5, growth = NULL,
                      by = NULL) {
   check_no_dots(...)
@@ -108,7 +108,6 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     spacing = check_number(spacing, 1, 100), growth = growth
   )
   table <- graduation_table(data, by, ages, over)
-  if (!overdispersion) report_dispersion(table)
   cells <- single_cells(table, growth)
   cells$rows$offset <- graduation_offset(cells, table, settings$reference)
   members <- surface_members(table$keys, over, group_count(table))

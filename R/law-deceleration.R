@@ -31,7 +31,7 @@
 #' @export
 test_deceleration <- function(data, ages = NULL, law = "gompertz",
                               level = 0.95, fall = 0.05,
-                              overdispersion = FALSE, by = NULL, from = NULL,
+                              overdispersion = TRUE, by = NULL, from = NULL,
                               covariates = NULL) {
   check_choice(law, c("gompertz", "makeham"))
   level <- check_level(level)

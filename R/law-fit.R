@@ -113,7 +113,7 @@
 #' life_expectancy(both, 80, newdata = data.frame(sex = "Male"))
 #' @export
 fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
-                    start = NULL, ..., overdispersion = FALSE,
+                    start = NULL, ..., overdispersion = TRUE,
                     covariance = NULL, r = NULL, s = NULL, by = NULL,
                     from = NULL, covariates = NULL) {
   check_no_dots(...)
@@ -137,9 +137,9 @@ fit_law <- function(data, law, ages = NULL, method = NULL, fixed = NULL,
 #' @return A `mortail_law_fit`; failed groups are not reported.
 #' @noRd
 fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
-                      start = NULL, overdispersion = FALSE, covariance = NULL) {
+                      start = NULL, overdispersion = TRUE, covariance = NULL) {
   check_flag(overdispersion)
-  method <- choose_method(method, law, table, overdispersion)
+  method <- choose_method(method, law, table)
   if (!is.null(covariance) && method != "gls") {
     stop_mortail("{.arg covariance} is for {.code method = \"gls\"} only.")
   }
@@ -201,11 +201,8 @@ check_grouping <- function(cells, table) {
   }
 }
 
-choose_method <- function(method, law, table, overdispersion) {
+choose_method <- function(method, law, table) {
   if (of_lives(table)) {
-    if (overdispersion) {
-      stop_mortail("{.arg overdispersion} is for counts, not lives.")
-    }
     return(check_choice(method %||% "ml", "ml", "method"))
   }
   rows <- table$rows
@@ -266,23 +263,28 @@ optimise_law <- function(cells, law, fixed, start) {
 finish_fit <- function(fit, overdispersion) {
   freedom <- (fit$size - fit$df) * !of_lives(fit)
   fit$dispersion <- replace(fit$pearson / freedom, freedom <= 0, NA)
-  fit$estimated <- overdispersion || !fit$method %in% c("ml", "wls", "gls")
+  counted <- has_known_noise(fit)
+  fit$estimated <- overdispersion && !of_lives(fit) || !counted
   fit$scale <- rep(1, length(freedom))
   if (fit$estimated) {
-    floor <- if (fit$method %in% c("ml", "wls", "gls")) 1 else 0
-    fit$scale <- pmax(fit$dispersion, floor)
+    fit$scale <- pmax(fit$dispersion, 1 * counted, na.rm = counted)
     fit$roots <- fit$roots * rep(sqrt(fit$scale), each = nrow(fit$roots))
   }
   fit$format_version <- format_version
   structure(fit, class = "mortail_law_fit")
 }
 
+# Counts set a floor to the noise. Plain least squares knows only the scatter.
+has_known_noise <- function(fit) fit$method %in% c("ml", "wls", "gls")
+
 # Student's distribution applies where the variance was estimated.
 fit_freedom <- function(fit) {
   if (!fit$estimated) {
     return(rep(Inf, length(fit$size)))
   }
-  fit[["freedom"]] %||% pmax(fit$size - fit$df, 1)
+  left <- pmax(fit$size - fit$df, 1)
+  fit[["freedom"]] %||%
+    if (has_known_noise(fit)) excess_freedom(left, fit$scale) else left
 }
 
 fit_quantile <- function(fit, level) {

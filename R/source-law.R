@@ -84,13 +84,7 @@ check_threshold <- function(law, ages) {
 }
 
 #' @export
-source_tables.mortail_law_fit <- function(x, question, ...) {
-  if (identical(x[["loss"]], "poisson") && !x$estimated) {
-    cells <- fit_by_cell(x)
-    report_dispersion(cells, cells$rows$count, cells$rows$base)
-  }
-  source_tables.mortail_law(x, question, ...)
-}
+source_tables.mortail_law_fit <- source_tables.mortail_law
 
 #' @export
 source_tables.mortail_curves <- source_tables.mortail_law
