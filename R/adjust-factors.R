@@ -9,7 +9,8 @@ check_factor <- function(factor) {
   if (!is.data.frame(factor)) {
     return(check_number(factor, 1e-6, 1e6))
   }
-  check_columns(check_data_frame(factor), "factor", "factor")
+  factor <- with_known_names(check_data(factor), "factor")
+  check_columns(factor, "factor", "factor")
   check_numbers(factor$factor, 1e-6, 1e6)
   table <- age_cells(c(factor), "factor")
   c(table[c("keys", "size")], table$rows[c("age", "width", "factor")])
@@ -76,9 +77,7 @@ factor_groups <- function(factor, cells, arg) {
   keys <- check_columns(cells, as.character(names(factor$keys)), arg)
   group <- 1
   if (length(keys) > 0) {
-    group <- match_rows(
-      with_plain_sex(cells[keys]), with_plain_sex(factor$keys)
-    )
+    group <- match_rows(cells[keys], factor$keys)
   }
   if (anyNA(group)) {
     stop_mortail(c(

@@ -48,7 +48,8 @@ own_year <- function(x) {
 
 improvement_columns <- function(improvement) {
   columns <- if (is.data.frame(improvement)) {
-    check_columns(check_data_frame(improvement), "improvement", "improvement")
+    improvement <- with_known_names(check_data(improvement), "improvement")
+    check_columns(improvement, "improvement", "improvement")
     c(improvement)
   } else {
     list(improvement = check_number(improvement))
@@ -107,6 +108,7 @@ open_scale <- function(table, more) {
 
 # A scale for one sex serves a table that names none.
 scale_for_keys <- function(scale, keys) {
+  keys <- spelt_as(keys, names(scale$keys))
   spare <- setdiff(names(scale$keys), c(keys, names(varying_keys(scale$keys))))
   if (length(spare) > 0) {
     scale$keys <- scale$keys[!names(scale$keys) %in% spare]

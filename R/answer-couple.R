@@ -74,7 +74,7 @@ check_copula <- function(copula) check_number(copula, -20, 20)
 
 # The question with its `second` life, if it has one.
 with_second <- function(question, second, second_age, status, copula) {
-  check_choice(status, c("joint", "last", "reversionary"))
+  status <- check_choice(status, c("joint", "last", "reversionary"))
   check_copula(copula)
   if (is.null(second_age)) {
     if (!is.null(second) || status != "joint" || copula != 0) {

@@ -61,7 +61,7 @@ insurance_value <- function(x, age, interest, timing = "arrears", frequency = 1,
                             moment = 1, level = 0.95, second = NULL,
                             second_age = NULL, status = "joint", copula = 0) {
   age <- check_ages(age)
-  check_choice(timing, c("arrears", "continuous"))
+  timing <- check_choice(timing, c("arrears", "continuous"))
   terms <- value_terms(
     interest, timing, frequency, term, deferment, escalation, loading, "exact"
   )

@@ -29,7 +29,7 @@
 rates <- function(x, type = "mx", ages = NULL, years = NULL, paths = NULL,
                   newdata = NULL) {
   check_given(x)
-  check_choice(type, c("mx", "qx"))
+  type <- check_choice(type, c("mx", "qx"))
   x <- at_covariates(as_source(x), newdata)
   if (!inherits(x, model_classes)) {
     choose_from(paths %||% 1, 1, "paths")

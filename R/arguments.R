@@ -85,12 +85,14 @@ check_string <- function(x, arg = rlang::caller_arg(x)) {
 #' @param x The argument.
 #' @param choices Character vector.
 #' @param arg String: the argument's name.
-#' @return `x`.
+#' @return The choice that `x` names, in any letter case.
 #' @noRd
 check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
   check_string(x, arg)
-  if (x %in% choices) {
-    return(x)
+  alike <- lower_case(choices) %in% lower_case(x)
+  found <- c(choices[choices %in% x], choices[alike])
+  if (length(found) > 0) {
+    return(unname(found[1]))
   }
   distance <- utils::adist(iconv(x, sub = "?"), choices, ignore.case = TRUE)
   stop_mortail(c(
@@ -102,10 +104,15 @@ check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
   ))
 }
 
+is_choice <- function(x, choice) rlang::is_string(x) && lower_case(x) == choice
+
+# Returns `columns` as the data spell them.
 check_columns <- function(data, columns, arg = rlang::caller_arg(columns)) {
   if (!is.character(columns) || anyNA(columns)) {
     stop_mortail("{.arg {arg}} must be column names.")
   }
+  force(arg)
+  columns <- spelt_as(columns, names(data))
   absent <- setdiff(columns, names(data))
   if (length(absent) > 0) {
     stop_mortail(c(

@@ -56,8 +56,8 @@ as_mortality.data.frame <- function(x, ..., value = NULL, per = NULL,
                                     sexes = NULL) {
   spec <- reading_spec(list(...), "`x`", value, per, sexes = sexes)
   x <- check_data_frame(x)
-  if (nargs() == 1 && is_select_frame(x)) {
-    columns <- read_keys(checked_select(x), "`x`", NULL)
+  if (nargs() == 1 && is_select_frame(with_data_names(x))) {
+    columns <- read_keys(named_as(checked_select(x), "sex"), "`x`", NULL)
     return(new_frame(columns, "mortail_data"))
   }
   if (all(c(yearly_counts, "OpenInterval") %in% names(x))) {

@@ -181,8 +181,9 @@ predict_model <- function(data, hidden, call, split, level) {
 
 visible_reference <- function(reference, split) {
   if (!is.null(reference)) {
-    check_year_column(c(check_data_frame(reference)))
-    year <- check_data_frame(reference)[[check_columns(reference, "year")]]
+    reference <- check_data(reference)
+    check_year_column(c(reference))
+    year <- reference[[check_columns(reference, "year")]]
     unseen <- year < split$first | year > split$origin |
       year %in% split$excluded
     reference[!unseen %in% TRUE, , drop = FALSE]

@@ -181,7 +181,7 @@ odd_cohorts <- function(deaths, expected, cohort, groups) {
 
 # `group_table()` has already opened such a row, if `data` gave it no width.
 find_unmarked_open <- function(table, data) {
-  if (is.null(data[["width"]])) {
+  if (!"width" %in% lower_case(names(data))) {
     table$rows$width <- cpp_infer_widths(table$rows$age, table$size)
   }
   found <- crowded_last_rows(table)

@@ -73,7 +73,11 @@ as_closure <- function(method, fit_ages, from, to, arguments) {
   chosen <- is.null(method)
   method <- method %||% default_method(from, to, arguments)
   if (!inherits(method, "mortail_law")) {
-    check_choice(method, union(names(closure_methods()), names(law_catalogue)))
+    choices <- union(names(closure_methods()), names(law_catalogue))
+    method <- check_choice(method, choices)
+  }
+  if (is.character(arguments[["fit_method"]])) {
+    arguments$fit_method <- tolower(arguments$fit_method)
   }
   to <- check_number(to, 1, limits$age, whole = TRUE)
   name <- if (is.character(method)) method else law_title(as_law(method))

@@ -77,7 +77,7 @@
 close_table.mortail_projection <- function(data, method = "kannisto",
                                            fit_ages = NULL, from = NULL,
                                            to = 120, ..., tail_risk = NULL) {
-  if (missing(to) && identical(method, "hmd")) {
+  if (missing(to) && is_choice(method, "hmd")) {
     to <- 110
   }
   closure <- as_closure(method, fit_ages, from, to, list(...))

@@ -151,7 +151,7 @@ close_table <- function(data, method = NULL, fit_ages = NULL, from = NULL,
 close_table.default <- function(data, method = NULL, fit_ages = NULL,
                                 from = NULL, to = 120, ..., level = 0.95,
                                 by = NULL) {
-  if (missing(to) && identical(method, "hmd")) {
+  if (missing(to) && is_choice(method, "hmd")) {
     to <- 110
   }
   quantile <- normal_quantile(check_level(level))

@@ -37,10 +37,7 @@
 #' subset(regroup(france, type = "cohort"), cohort == 1900 & age >= 100)
 #' @export
 regroup <- function(data, ages = NULL, years = NULL, type = NULL, by = NULL) {
-  if (any(by %in% time_keys)) {
-    by <- union(by, intersect("year_width", names(data)))
-  }
-  lexis <- is_lexis(check_data_frame(data))
+  lexis <- is_lexis(check_data(data))
   table <- group_table(data, by, gaps = lexis, amounts = TRUE)
   keys <- setdiff(names(table$keys), time_keys)
   table$rows <- counts_only(table$rows, names(table$keys))

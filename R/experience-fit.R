@@ -59,7 +59,7 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
                            by = NULL, amounts = TRUE) {
   check_no_dots(...)
   check_given(reference)
-  check_choice(method, names(experience_terms))
+  method <- check_choice(method, names(experience_terms))
   reference <- upgrade(reference)
   standard <- as_reference(reference)
   cells <- experience_cells(data, names(standard$keys), ages, by, amounts)
@@ -87,7 +87,10 @@ experience_terms <- list(ratio = "ratio", linear = c("a", "b"))
 #'   if they are by amounts.
 #' @noRd
 experience_cells <- function(data, matched, ages, by, amounts) {
-  if (is_lives(check_data_frame(data))) {
+  data <- check_data(data)
+  by <- spelt_as(by, names(data))
+  matched <- spelt_as(matched, names(data))
+  if (is_lives(data)) {
     by <- by %||% character()
     data <- experience_counts(data, setdiff(matched, time_keys), by, amounts)
   } else if (!check_flag(amounts) && "exposure_squares" %in% names(data)) {

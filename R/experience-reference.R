@@ -116,23 +116,13 @@ cell_times <- function(cells, axis) {
   time
 }
 
-# "F" and "female" are one sex.
-with_plain_sex <- function(keys) {
-  if (!is.null(sex_column(keys))) {
-    code <- sex_codes(keys$sex, length(keys$sex))
-    plain <- c("female", "male")[replace(code, code == 0, NA)]
-    keys$sex <- fill_from(plain, as.character(keys$sex))
-  }
-  keys
-}
-
 #' The group of a reference that each cell belongs to
 #' @param keys List: the reference's key columns.
 #' @param cells List of columns.
 #' @return Integer, by cell; `NA` where the reference lacks its period.
 #' @noRd
 reference_groups <- function(keys, cells) {
-  labels <- keys[!names(keys) %in% time_keys]
+  labels <- named_as(keys[!names(keys) %in% time_keys], names(cells))
   unknown <- setdiff(names(varying_keys(labels)), names(cells))
   if (length(unknown) > 0) {
     stop_mortail(c(
@@ -140,8 +130,8 @@ reference_groups <- function(keys, cells) {
       i = "Add that column, or keep one population of the reference."
     ))
   }
-  labels <- with_plain_sex(labels[names(labels) %in% names(cells)])
-  given <- with_plain_sex(cells[names(labels)])
+  labels <- labels[names(labels) %in% names(cells)]
+  given <- cells[names(labels)]
   absent <- if (length(labels) > 0) is.na(match_rows(given, labels))
   if (any(absent)) {
     stop_mortail(c(

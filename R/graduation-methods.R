@@ -107,7 +107,7 @@ fitted.mortail_graduation <- function(object, ...) {
 residuals.mortail_graduation <- function(object, type = "deviance", ...) {
   check_no_dots(...)
   own <- weighted_deaths(upgrade(object))
-  check_choice(type, c("deviance", "pearson"))
+  type <- check_choice(type, c("deviance", "pearson"))
   count_residuals(own$deaths, own$expected, type)
 }
 

@@ -99,9 +99,10 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
                      reference = NULL, order = 2, spacing = 5, growth = NULL,
                      by = NULL) {
   check_no_dots(...)
+  over <- if (!is.null(over)) check_choice(over, c("year", "cohort"))
   settings <- list(
     method = check_choice(method, names(graduation_titles)),
-    over = if (!is.null(over)) check_choice(over, c("year", "cohort")),
+    over = over,
     lambda = check_lambda(lambda, over),
     overdispersion = check_flag(overdispersion), reference = upgrade(reference),
     order = check_number(order, 1, 4, whole = TRUE),
@@ -148,9 +149,9 @@ check_lambda <- function(lambda, over) {
     stop_mortail("{.arg lambda} must be one number, or two with {.arg over}.")
   }
   if (!is.null(names(lambda))) {
-    for (name in names(lambda)) {
-      check_choice(name, c("age", over), "names(lambda)")
-    }
+    names(lambda) <- vapply(
+      names(lambda), check_choice, "", c("age", over), "names(lambda)"
+    )
     lambda <- unname(lambda[c("age", over)])
   }
   if (!all(is.na(lambda))) {

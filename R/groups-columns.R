@@ -37,15 +37,23 @@ group_index <- function(columns, n = length(columns[[1]])) {
 }
 
 # Where each row of `x` is in `y`; both are lists of the same columns. A key
-# may be a number on one side and its label on the other.
+# may be a number on one side and its label on the other, and labels match in
+# any letter case.
 match_rows <- function(x, y) {
   labelled <- !mapply(function(a, b) is.numeric(a) && is.numeric(b), x, y)
+  sexes <- is_sex_column(rlang::names2(x))[labelled]
   plain <- function(columns) {
     columns <- stats::setNames(c(columns), seq_along(labelled))
-    columns[labelled] <- lapply(columns[labelled], as.character)
-    new_frame(columns)
+    replace(columns, labelled, lapply(columns[labelled], as.character))
   }
-  vctrs::vec_match(plain(x), plain(y))
+  x <- plain(x)
+  y <- plain(y)
+  found <- vctrs::vec_match(new_frame(x), new_frame(y))
+  if (!anyNA(found) || !any(labelled)) {
+    return(found)
+  }
+  x[labelled] <- Map(labelled_as, x[labelled], y[labelled], sexes)
+  vctrs::vec_match(new_frame(x), new_frame(y))
 }
 
 order_by <- function(columns) {

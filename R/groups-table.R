@@ -23,9 +23,11 @@ group_table <- function(data, by = NULL, gaps = FALSE, arg = "data",
 group_columns <- function(columns, by = NULL, gaps = FALSE) {
   keys <- default_keys(columns)
   if (!is.null(by)) {
-    check_columns(columns, by)
-    columns <- pool_counts(columns, unique(by), setdiff(keys, by))
-    keys <- unique(by)
+    by <- unique(check_columns(columns, by))
+    # A period is its first year and its length.
+    if (any(by %in% time_keys)) by <- union(by, intersect("year_width", keys))
+    columns <- pool_counts(columns, by, setdiff(keys, by))
+    keys <- by
   }
   table <- sort_into_groups(columns, keys)
   check_keys(table)

@@ -238,7 +238,7 @@ at_covariates <- function(fit, newdata = NULL) {
     }
     return(fit)
   }
-  values <- new_values(covariates, newdata)
+  values <- named_as(new_values(covariates, newdata), names(fit$keys))
   count <- length(values[[1]])
   keys <- intersect(names(fit$keys), names(values))
   group <- rep(seq_along(fit$size), each = count)
@@ -278,7 +278,7 @@ new_values <- function(covariates, newdata) {
   if (is.null(newdata) && ncol(covariates$design) <= most_strata_shown) {
     return(covariates$values)
   }
-  newdata <- as_new_data(newdata)
+  newdata <- named_as(as_new_data(newdata), needed)
   if (!all(needed %in% names(newdata))) {
     stop_mortail(c(
       "{.arg newdata} must be a data frame with the fit's covariates:

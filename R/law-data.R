@@ -7,7 +7,10 @@
 #'   fit, `from`, and the `formula` and `variables` of any covariates.
 #' @noRd
 law_data <- function(data, by, ages = NULL, from = NULL, covariates = NULL) {
-  of_lives <- is_lives(check_data_frame(data))
+  data <- check_data(data)
+  by <- spelt_as(by, names(data))
+  covariates <- formula_spelt_as(covariates, names(data))
+  of_lives <- is_lives(data)
   barred <- if (of_lives) c("exit", "died") else c("age", "width", "deaths")
   variables <- covariate_columns(covariates, data, barred)
   if (any(variables %in% by)) {

@@ -33,7 +33,7 @@ test_deceleration <- function(data, ages = NULL, law = "gompertz",
                               level = 0.95, fall = 0.05,
                               overdispersion = TRUE, by = NULL, from = NULL,
                               covariates = NULL) {
-  check_choice(law, c("gompertz", "makeham"))
+  law <- check_choice(law, c("gompertz", "makeham"))
   level <- check_level(level)
   fall <- check_number(fall, 0, 0.99)
   table <- law_data(data, by, ages, from, covariates)

@@ -208,7 +208,7 @@ choose_method <- function(method, law, table) {
   rows <- table$rows
   method <- method %||% if (has_sample_size(rows)) "ml" else "nls"
   regressions <- if (is.null(table$variables)) c("ols", "wls", "gls", "taylor")
-  check_choice(method, c("ml", "nls", regressions))
+  method <- check_choice(method, c("ml", "nls", regressions))
   needs <- if (method == "taylor") "perks" else "kannisto"
   if (!method %in% c("ml", "nls") && law_title(law) != needs) {
     stop_mortail(c(

@@ -43,8 +43,9 @@ with_frailty <- function(law, distribution = "gamma", variance = NULL, ...,
                          makeham = "inside") {
   check_no_dots(...)
   law <- as_law(law)
-  check_choice(distribution, frailty_families)
-  check_baseline(law, check_choice(makeham, c("inside", "outside")))
+  distribution <- check_choice(distribution, frailty_families)
+  makeham <- check_choice(makeham, c("inside", "outside"))
+  check_baseline(law, makeham)
   given <- list(shift = shift, values = values, weights = weights)
   own <- switch(distribution,
     shifted_gamma = "shift",

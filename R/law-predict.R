@@ -54,7 +54,7 @@ fitted.mortail_law_fit <- function(object, type = NULL, ...) {
 #' @export
 residuals.mortail_law_fit <- function(object, type = "deviance", ...) {
   check_no_dots(...)
-  check_choice(type, c("deviance", "pearson", "response"))
+  type <- check_choice(type, c("deviance", "pearson", "response"))
   object <- fit_by_cell(upgrade(object))
   fitted <- stats::fitted(object)
   if (type == "response" || !object$loss %in% c("poisson", "binomial")) {

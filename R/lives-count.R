@@ -38,7 +38,9 @@
 count_lives <- function(lives, by = NULL, ..., years = NULL, width = 1,
                         amounts = TRUE) {
   check_no_dots(...)
-  if (!is_lives(check_data_frame(lives))) {
+  lives <- check_data(lives)
+  by <- spelt_as(by, c(names(lives), "year", "cohort"))
+  if (!is_lives(lives)) {
     stop_mortail("{.arg lives} must be records from {.fn as_lives}.")
   }
   births <- lives[["birth"]]

@@ -11,7 +11,9 @@ date_orders <- list(ymd = 1:3, dmy = 3:1, mdy = c(3, 1, 2))
 #' @noRd
 with_dates_read <- function(columns, date_order, youngest) {
   youngest <- check_number(youngest, 0, 100)
-  if (!is.null(date_order)) check_choice(date_order, names(date_orders))
+  if (!is.null(date_order)) {
+    date_order <- check_choice(date_order, names(date_orders))
+  }
   roles <- intersect(time_roles, names(columns))
   columns[roles] <- Map(plain_time, columns[roles], roles)
   roles <- roles[vapply(columns[roles], is.character, NA)]

@@ -143,11 +143,6 @@ life_columns <- function(x) {
                   not {.obj_type_friendly {x}}.")
   }
   columns <- c(check_data_frame(x))
-  # A header that has ENTRY and EXIT means its other roles in that case too.
-  folded <- fold_text(names(columns))
-  if (all(c("entry", "exit") %in% setdiff(folded, names(columns)))) {
-    names(columns)[folded %in% life_roles] <- folded[folded %in% life_roles]
-  }
   check_unique_names(names(columns), "x")
   surv <- which(vapply(columns, inherits, NA, "Surv"))
   if (length(surv) != 1) {
@@ -177,7 +172,7 @@ surv_columns <- function(x) {
 }
 
 without_roles <- function(columns, roles) {
-  clash <- names(columns) %in% roles
+  clash <- lower_case(names(columns)) %in% lower_case(roles)
   names(columns)[clash] <- paste0(names(columns)[clash], "_original")
   `names<-`(columns, make.unique(as.character(names(columns))))
 }
@@ -197,22 +192,28 @@ with_roles <- function(columns, dots) {
   named <- vapply(values, function(x) isTRUE(attr(x, "names_column")), NA)
   sources <- vapply(values[named], as.vector, "")
   replaced <- vapply(roles, function(role) {
-    role %in% all.vars(dots[[role]]) && !is.null(values[[role]])
+    role %in% lower_case(all.vars(dots[[role]])) && !is.null(values[[role]])
   }, NA)
   values[named] <- columns[sources]
-  kept <- columns[!names(columns) %in% c(sources, roles[replaced])]
-  c(values[lengths(values) > 0], without_roles(kept, roles))
+  used <- c(sources, spelt_as(roles[replaced], names(columns)))
+  kept <- without_roles(columns[!names(columns) %in% used], roles)
+  columns <- c(values[lengths(values) > 0], kept)
+  columns <- with_known_names(columns, c(life_roles, "death"))
+  check_unique_names(names(columns), "x")
+  columns
 }
 
 role_value <- function(quosure, role, columns) {
-  value <- tryCatch(rlang::eval_tidy(quosure, columns), error = function(e) {
+  known <- with_known_names(columns, life_roles)
+  mask <- c(columns, known[!names(known) %in% names(columns)])
+  value <- tryCatch(rlang::eval_tidy(quosure, mask), error = function(e) {
     stop_mortail(c(
       "Cannot work out {.arg {role}}.",
       x = "{conditionMessage(e)}"
     ))
   })
   typed <- rlang::is_string(value) && !any(
-    all.vars(quosure) %in% names(columns)
+    all.vars(quosure) %in% names(mask)
   )
   name <- if (typed) column_name(value, role, names(columns))
   if (length(name) == 1) {

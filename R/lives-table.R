@@ -7,7 +7,8 @@ life_roles <- c(
 # A join or `transform()` may have dropped the class.
 is_lives <- function(x) {
   inherits(x, "mortail_lives") || is.data.frame(x) &&
-    all(life_roles[1:3] %in% names(x)) && !any(value_columns %in% names(x))
+    all(life_roles[1:3] %in% lower_case(names(x))) &&
+    !any(value_columns %in% names(x))
 }
 
 # Is this table, or fit, of lives rather than of cells?
@@ -163,7 +164,7 @@ decimal_year <- function(date) 1970 + as.double(date) / 365.2425
 #'   `check_lives()`. Its `extras` are in the data's order; see `origin`.
 #' @noRd
 lives_table <- function(data, by = NULL, extras = NULL) {
-  columns <- c(check_data_frame(data))
+  columns <- c(check_data(data))
   rows <- check_lives(columns)
   by <- unique(check_columns(columns, by %||% character(), "by"))
   for (key in by) {

@@ -50,7 +50,7 @@ residual_cells <- function(population, fit, type) {
 #' @export
 fitted.mortail_model <- function(object, type = "mx", ...) {
   check_no_dots(...)
-  check_choice(type, c("mx", "qx", "deaths", "link"))
+  type <- check_choice(type, c("mx", "qx", "deaths", "link"))
   object <- upgrade(object)
   unlist(map_known(object$populations, fitted_cells, object, type))
 }
@@ -59,7 +59,7 @@ fitted.mortail_model <- function(object, type = "mx", ...) {
 #' @export
 residuals.mortail_model <- function(object, type = "deviance", ...) {
   check_no_dots(...)
-  check_choice(type, c("deviance", "pearson", "response"))
+  type <- check_choice(type, c("deviance", "pearson", "response"))
   object <- upgrade(object)
   unlist(map_known(object$populations, residual_cells, object, type))
 }
@@ -71,7 +71,8 @@ predict.mortail_model <- function(object, newdata = NULL, ages = NULL,
   check_no_dots(...)
   level <- check_level(level)
   if (!is.null(newdata)) {
-    check_columns(check_data_frame(newdata), c("age", "year"), "predict()")
+    newdata <- check_data(newdata)
+    check_columns(newdata, c("age", "year"), "predict()")
   }
   object <- upgrade(object)
   surfaces <- surfaces_of(object)
@@ -96,6 +97,7 @@ predict.mortail_model <- function(object, newdata = NULL, ages = NULL,
 
 # The rows of `newdata` that agree with each population on the keys they share.
 rows_by_population <- function(newdata, keys, count) {
+  newdata <- named_as(newdata, names(keys))
   shared <- intersect(names(keys), names(newdata))
   if (length(shared) == 0) {
     return(rep(list(TRUE), count))

@@ -42,7 +42,7 @@ frailty_labels <- function(labels, is_matrix) {
 }
 
 frailty_from_frame <- function(frailty, side) {
-  columns <- as.list(check_data_frame(frailty))
+  columns <- with_known_names(c(check_data(frailty)), "score")
   numbers <- names(columns)[vapply(columns, is.numeric, NA)]
   value <- setdiff(numbers, c("age", "year"))
   if ("score" %in% value) {
@@ -95,8 +95,9 @@ frailty_series <- function(columns, keys, wanted, side) {
 
 frailty_rows <- function(columns, keys, wanted) {
   keep <- rep(TRUE, length(columns$score))
+  keys <- named_as(keys, names(columns))
   for (key in intersect(names(keys), names(columns))) {
-    keep <- keep & as.character(columns[[key]]) %in% as.character(keys[[key]])
+    keep <- keep & !is.na(match_rows(columns[key], keys[key]))
   }
   if (!is.null(columns[["year"]])) {
     keep <- keep & columns$year %in% wanted$year

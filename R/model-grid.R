@@ -8,7 +8,9 @@
 #'   plus `populations`, their keys, and `spans`, their first and last rows.
 #' @noRd
 population_table <- function(data, by) {
-  columns <- c(check_data_frame(data))
+  data <- check_data(data)
+  by <- spelt_as(by, names(data))
+  columns <- c(data)
   check_year_column(columns)
   labels <- setdiff(by %||% default_keys(columns), time_keys)
   times <- intersect(c("year", "year_width"), names(data))

@@ -7,9 +7,9 @@
 model_plan <- function(model, link, method, counted, frailty) {
   spec <- as_model_spec(model)
   model <- model_name(model)
-  check_choice(link, c("log", "logit"))
+  link <- check_choice(link, c("log", "logit"))
   method <- method %||% if (counted) spec$methods[1] else "svd"
-  check_choice(method, names(model_methods))
+  method <- check_choice(method, names(model_methods))
   if (!counted && (method != "svd" || !"svd" %in% spec$methods)) {
     stop_mortail(c(
       "This fit needs {.field deaths} and {.field exposure}, but the data hold

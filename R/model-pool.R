@@ -34,8 +34,9 @@ plan_pools <- function(keys, count, spec, pool, reference) {
 
 pooled_keys <- function(keys, spec, pool) {
   if (is.null(pool)) {
-    return(setdiff(names(keys), spec$apart))
+    return(setdiff(names(keys), spelt_as(spec$apart, names(keys))))
   }
+  pool <- spelt_as(pool, names(keys))
   if (!isFALSE(pool) && !(is.character(pool) && all(pool %in% names(keys)))) {
     stop_mortail(c(
       "{.arg pool} must name keys of the populations, or be {.code FALSE}.",
@@ -65,6 +66,7 @@ pool_reference <- function(reference, keys, wants_total) {
     return(NULL)
   }
   count <- length(reference$grids)
+  keys <- named_as(keys, names(reference$keys))
   shared <- intersect(names(keys), names(reference$keys))
   taken <- rep(TRUE, count)
   if (length(shared) > 0) {
@@ -86,7 +88,8 @@ prepare_reference <- function(reference, plan, ages, years, by) {
   if (is.null(reference)) {
     return(NULL)
   }
-  columns <- c(check_data_frame(reference))
+  columns <- c(check_data(reference))
+  by <- spelt_as(by, names(columns))
   own <- union(default_keys(columns), intersect(by, names(columns)))
   table <- model_table(reference, own)
   if (!table$counts$counted) {

@@ -113,7 +113,7 @@ as_model_spec <- function(model) {
 
 model_name <- function(model) {
   spec <- if (is_own_model(model)) as_model_spec(model)
-  spec[["name"]] %||% spec$title %||% model
+  spec[["name"]] %||% spec$title %||% tolower(model)
 }
 
 # Which of the arguments that only some models have does this one take?

@@ -142,7 +142,8 @@ autoplot.mortail_model_comparison <- function(object, type = "BIC",
   check_no_dots(...)
   relative <- c("BIC", "AIC", "AICc", "deviance")
   figures <- c(relative, "logLik", "ME", "MSE", "MPE", "MAPE")
-  result <- result_parts(object, c("model", check_choice(type, figures)), c(
+  type <- check_choice(type, figures)
+  result <- result_parts(object, c("model", type), c(
     figures, "method", "df", "nobs", "against", "statistic", "p.value", "status"
   ))
   series <- result$columns[type]

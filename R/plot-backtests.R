@@ -1,7 +1,7 @@
 #' @rdname summary.mortail_backtest
 #' @export
 autoplot.mortail_backtest <- function(object, by = NULL, ...) {
-  by <- setdiff(by, c("method", "distance"))
+  by <- setdiff(spelt_as(by, names(object)), c("method", "distance"))
   pooled <- summary(object, by = c(by, "distance"), ...)
   titles <- c(
     deviance = "Deviance per cell", ex_error = "Error in e(x), years",

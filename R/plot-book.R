@@ -5,7 +5,7 @@
 autoplot.mortail_book <- function(object, type = "cash_flows", ...) {
   check_no_dots(...)
   details <- book_details(object)
-  check_choice(type, c("cash_flows", "distribution"))
+  type <- check_choice(type, c("cash_flows", "distribution"))
   picture <- if (type == "distribution") {
     plot_run_offs(details$run_offs, object)
   } else {

@@ -86,7 +86,8 @@ autoplot.mortail_life_table <- function(object, ages = NULL, type = "mx", ...) {
     ex = answer_titles[["life_expectancy"]]
   )
   rated <- all(c("mx", "width") %in% names(object))
-  if (check_choice(type, names(titles)) == "mx" && !rated) {
+  type <- check_choice(type, names(titles))
+  if (type == "mx" && !rated) {
     return(autoplot.mortail_data(object, ages))
   }
   bounds <- c("ex_lower", "ex_upper")

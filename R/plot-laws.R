@@ -9,7 +9,8 @@ autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
   if (missing(type) && is.null(to) && has_survival_plot(object)) {
     type <- "survival"
   }
-  if (check_choice(type, c("fit", "residuals", "survival")) == "survival") {
+  type <- check_choice(type, c("fit", "residuals", "survival"))
+  if (type == "survival") {
     return(plot_fit_survival(object, level))
   }
   object <- fit_by_cell(object)

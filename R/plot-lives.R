@@ -122,7 +122,7 @@ autoplot.mortail_experience <- function(object, along = "age", width = 5,
   check_no_dots(...)
   object <- upgrade(object)
   rows <- object$rows
-  check_choice(along, intersect(c("age", "year"), names(rows)))
+  along <- check_choice(along, intersect(c("age", "year"), names(rows)))
   width <- if (along == "age") check_number(width, 0.01) else 1
   band <- floor(rows[[along]] / width)
   cell <- group_index(list(group_of_row(object), band))

@@ -18,8 +18,9 @@ NULL
 #' @export
 autoplot.mortail_scores <- function(object, type = "age", ...) {
   check_no_dots(...)
-  check_choice(type, c("age", "year"))
-  check_columns(check_data_frame(object), c("age", "year", "score"), "object")
+  type <- check_choice(type, c("age", "year"))
+  object <- with_known_names(check_data(object), "score")
+  check_columns(object, c("age", "year", "score"), "object")
   keys <- as.list(object)[seq_len(match("age", names(object)) - 1)]
   cells <- data.frame(object[c("age", "year")], y = object$score)
   cells$panel <- group_labels(keys)

@@ -50,7 +50,7 @@
 estimate_exposure <- function(data, population = NULL, date = NULL,
                               type = "period") {
   date <- count_date(date, population %||% data)
-  check_choice(type, c("period", "cohort"))
+  type <- check_choice(type, c("period", "cohort"))
   counted <- dated_counts(population %||% data, is.null(population))
   rows <- if (is.null(population)) {
     with_exposure(counted, date)
@@ -99,7 +99,7 @@ count_date <- function(date, counts) {
 
 dated_counts <- function(data, first) {
   arg <- if (first) "data" else "population"
-  lexis <- is_lexis(check_data_frame(data, arg))
+  lexis <- is_lexis(check_data(data, arg))
   table <- group_table(data, gaps = lexis, arg = arg)
   if (!is.numeric(table$rows[["year"]])) {
     stop_mortail(c(

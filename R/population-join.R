@@ -12,7 +12,7 @@ join_counts <- function(deaths, people, date) {
       i = "Give the deaths first, and the populations second."
     ))
   }
-  check_same_keys(deaths, people)
+  people <- with_keys_of(people, deaths)
   if (is.null(people[["population"]])) {
     people$population <- people[["exposure"]]
     date <- "middle"
@@ -28,7 +28,9 @@ join_counts <- function(deaths, people, date) {
   with_exposure(deaths, date, people)
 }
 
-check_same_keys <- function(deaths, people) {
+# The populations, with their keys and labels spelt as those of the deaths.
+with_keys_of <- function(people, deaths) {
+  people <- named_as(people, default_keys(deaths))
   keys <- lapply(list(deaths, people), function(rows) {
     setdiff(default_keys(rows), time_keys)
   })
@@ -42,6 +44,9 @@ check_same_keys <- function(deaths, people) {
     ))
   }
   for (key in keys[[1]]) {
+    people[[key]] <- labelled_as(
+      as.character(people[[key]]), paste(deaths[[key]]), is_sex_column(key)
+    )
     absent <- setdiff(deaths[[key]], people[[key]])
     if (length(absent) == length(unique(deaths[[key]]))) {
       stop_mortail(c(
@@ -50,6 +55,7 @@ check_same_keys <- function(deaths, people) {
       ))
     }
   }
+  people
 }
 
 # The ages at which neither frame is in the middle of an age group.

@@ -53,7 +53,7 @@
 reconstruct_population <- function(data, method = "survivor_ratio",
                                    from = NULL, ratio_from = 90,
                                    official = NULL) {
-  check_choice(method, c("survivor_ratio", "extinct"))
+  method <- check_choice(method, c("survivor_ratio", "extinct"))
   ratio_from <- check_number(ratio_from, 65, 120, whole = TRUE)
   if (method == "extinct" && !is.null(official)) {
     stop_mortail(c(
@@ -93,6 +93,7 @@ official_totals <- function(official, keys, n) {
     return(check_number(official, 0))
   }
   wanted <- c(names(keys), "population")
+  official <- named_as(official, wanted)
   if (!is.data.frame(official) || !all(wanted %in% names(official))) {
     stop_mortail(c(
       "{.arg official} must be a data frame with {.field {wanted}}.",

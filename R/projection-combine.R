@@ -107,6 +107,7 @@ combination_weights <- function(weights, labels) {
 
 # Where each population of the first simulation is in another.
 matching_populations <- function(x, first) {
+  x$keys <- named_as(x$keys, names(first$keys))
   alike <- setequal(names(x$keys), names(first$keys)) &&
     length(x$status) == length(first$status)
   at <- if (alike && length(x$keys) > 0) {

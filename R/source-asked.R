@@ -80,6 +80,8 @@ refuse_asked <- function(question, at, reason) {
 # For each age of a question, the table that has its keys.
 matching_tables <- function(keys, question) {
   keys$year_width <- NULL
+  question$keys <- named_as(question$keys, names(keys))
+  question$lenient <- spelt_as(question$lenient, names(keys))
   varying <- names(varying_keys(keys))
   absent <- setdiff(varying, names(question$keys))
   if (length(absent) > 0) {
@@ -94,8 +96,8 @@ matching_tables <- function(keys, question) {
   if (length(used) == 0) {
     return(rep(1L, length(question$age)))
   }
-  wanted <- with_plain_sex(question$keys[used])
-  found <- match_rows(wanted, with_plain_sex(keys[used]))
+  wanted <- question$keys[used]
+  found <- match_rows(wanted, keys[used])
   lacking <- which(is.na(found))
   refuse_asked(question, lacking, paste0(
     "There are no rates for ", toString(used), " ",

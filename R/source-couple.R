@@ -76,6 +76,7 @@ second_question <- function(question, keys, at, x, arguments) {
 checked_keys <- function(changed, keys, x) {
   changed <- as.list(changed)
   known <- union(keys, intersect("duration", source_arguments(x)))
+  changed <- named_as(changed, known)
   if (!all(names(changed) %in% known, lengths(changed) == 1)) {
     stop_mortail(c(
       "{.arg second} must be a source, or one value for each of some keys.",
@@ -128,8 +129,9 @@ table_answers.mortail_couples <- function(tables, question, probs) {
 
 second_columns <- function(couples) {
   keys <- take_rows(couples$sources[[2]]$keys, couples$lives[[2]]$table)
+  own <- named_as(couples$keys, names(keys))
   differs <- vapply(names(keys), function(name) {
-    first <- couples$keys[[name]]
+    first <- own[[name]]
     changed <- paste(first) != paste(keys[[name]])
     is.null(first) || any(changed & couples$size > 0)
   }, NA)

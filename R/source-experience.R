@@ -19,13 +19,12 @@ experience_source <- function(x) {
 #' @noRd
 level_pairs <- function(x, keys, count) {
   seen <- union(setdiff(names(x$rows), time_keys), names(x$keys))
+  keys <- named_as(keys, seen)
   shared <- setdiff(intersect(names(keys), seen), "year_width")
   cells <- split_rows(x)
   groups <- lapply(which(x$status != "failed"), function(i) {
-    own <- with_plain_sex(take_rows(x$rows[shared], cells[[i]]))
-    found <- if (length(shared) > 0) {
-      match_rows(with_plain_sex(keys[shared]), own)
-    }
+    own <- take_rows(x$rows[shared], cells[[i]])
+    found <- if (length(shared) > 0) match_rows(keys[shared], own)
     which(!is.na(found %||% seq_len(count)))
   })
   level <- rep(which(x$status != "failed"), lengths(groups))

@@ -251,7 +251,7 @@ closure_counts <- function(data, by) {
 
 # Whole ages, as far as any life is seen.
 seen_ages <- function(x, from) {
-  lives <- check_lives(c(check_data_frame(x)))
+  lives <- check_lives(c(check_data(x)))
   first <- if (is.na(from)) ceiling(min(lives$entry)) else from
   as.double(seq(first, max(first, lives$exit)))
 }

@@ -114,7 +114,7 @@ model_classes <- c("mortail_model", "mortail_bootstrap", "mortail_projection")
 
 check_when <- function(type, year, cohort, usual) {
   type <- type %||% if (is.null(cohort)) usual else "cohort"
-  check_choice(type, c("period", "cohort"))
+  type <- check_choice(type, c("period", "cohort"))
   if (!is.null(cohort) && (!is.null(year) || type == "period")) {
     stop_mortail(
       "{.arg cohort} goes with neither {.arg year} nor

@@ -39,7 +39,7 @@ select_period <- function(x, by = NULL) {
   if (!is.numeric(duration) || is.null(x[["age"]]) || all(is.na(duration))) {
     return(NULL)
   }
-  keys <- intersect(union(default_keys(c(x)), by), names(x))
+  keys <- intersect(c(default_keys(c(x)), spelt_as(by, names(x))), names(x))
   repeated <- anyDuplicated(group_index(c(x)[c(keys, "age")])) > 0
   if (repeated && !"duration" %in% keys) max(duration, na.rm = TRUE) + 1
 }
@@ -101,6 +101,7 @@ table_families <- function(keys, count, select) {
 # An ordinary table for each age at selection, under the key `selection`.
 select_schedule <- function(x, by = NULL) {
   columns <- checked_select(x)
+  by <- spelt_as(by, names(columns))
   family <- group_index(
     columns[union(default_keys(columns), intersect(by, names(columns)))],
     length(columns$age)

@@ -44,7 +44,7 @@ comorbidity_index <- function(data, conditions, weights = NULL,
   check_no_dots(...)
   check_data_frame(data)
   check_variables(data, conditions)
-  check_choice(missing, c("zero", "na"))
+  missing <- check_choice(missing, c("zero", "na"))
   answers <- do.call(cbind, lapply(conditions, function(name) {
     yes_no_column(data, name, "conditions")
   }))

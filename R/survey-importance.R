@@ -51,10 +51,10 @@ frailty_importance <- function(data, variables, outcome = "died", id = "id",
                                seed = NULL) {
   check_installed("ranger", "to grow a random forest")
   check_data_frame(data)
-  check_variables(data, variables)
+  variables <- check_variables(data, variables)
   died <- yes_no_column(data, check_string(outcome), "outcome")
   person <- person_numbers(data, id)
-  if (any(c(outcome, id) %in% variables)) {
+  if (any(spelt_as(c(outcome, id), names(data)) %in% variables)) {
     stop_mortail("{.arg variables} must not hold the outcome or {.arg id}.")
   }
   check_number(train, 0.05, 0.95)

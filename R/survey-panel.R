@@ -38,6 +38,7 @@
 survey_panel <- function(data, id = "id", pattern = NULL, years = NULL,
                          present = NULL, impute = TRUE) {
   check_data_frame(data)
+  id <- spelt_as(id, names(data))
   people <- person_labels(data, id)
   layout <- wave_layout(setdiff(names(data), id), pattern)
   waves <- sort(unique(layout$wave))

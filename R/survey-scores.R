@@ -49,9 +49,9 @@ frailty_scores <- function(data, score, measure = "average", weights = NULL,
                            baseline = "ages", transform = "none", ...) {
   check_no_dots(...)
   check_data_frame(data)
-  check_choice(measure, c("average", "increase", "relative"))
-  check_choice(baseline, c("ages", "respondents"))
-  check_choice(transform, c("none", "exp"))
+  measure <- check_choice(measure, c("average", "increase", "relative"))
+  baseline <- check_choice(baseline, c("ages", "respondents"))
+  transform <- check_choice(transform, c("none", "exp"))
   rows <- scored_rows(data, row_numbers(data, score), weights)
   cells <- score_cells(rows, score_keys(data, by), ages, years)
   means <- smooth_scores(cells, smooth)
@@ -90,7 +90,8 @@ scored_rows <- function(data, score, weights) {
 }
 
 score_keys <- function(data, by) {
-  by <- setdiff(check_columns(data, by %||% character(), "by"), "year")
+  by <- check_columns(data, by %||% character(), "by")
+  by <- setdiff(by, spelt_as("year", names(data)))
   lapply(rlang::set_names(by), function(name) {
     x <- plain_column(data, name, "by")
     check_key_type(x, name)

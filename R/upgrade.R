@@ -10,7 +10,7 @@ format_version <- 2L
 #' @noRd
 upgrade <- function(x) {
   if (is.data.frame(x)) {
-    return(upgrade_table(x))
+    return(upgrade_table(with_data_names(x)))
   }
   others <- c("mortail_experience", "mortail_graduation")
   if (!inherits(x, c(law_classes, model_classes, others))) {

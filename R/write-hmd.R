@@ -8,7 +8,7 @@
 #' @noRd
 write_hmd_table <- function(rows, keys, path) {
   axis <- intersect(c("year", "cohort"), keys)
-  place <- setdiff(keys, c("sex", time_keys))
+  place <- setdiff(keys, c(spelt_as("sex", keys), time_keys))
   sex <- parse_sexes(as.character(sex_column(rows) %||% "total"))
   check_hmd_layout(rows, axis, place, sex)
   last <- ifelse(rows$width > 1, paste0("-", rows$age + rows$width - 1), "")

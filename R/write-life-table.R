@@ -44,6 +44,7 @@
 write_life_table <- function(x, file) {
   check_given(x)
   write <- table_writer(check_string(file))
+  x <- upgrade(x)
   whole <- is.data.frame(x) && all(c("width", table_columns) %in% names(x))
   if (!whole && !inherits(x, "mortail_life_table")) {
     x <- life_table(x)
