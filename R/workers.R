@@ -139,11 +139,10 @@ random_state <- function() {
 # Draws until the caller returns come from `seed`, and leave no trace.
 local_random_stream <- function(seed, envir = parent.frame()) {
   force(seed)
-  previous <- globalenv()$.Random.seed
-  restore <- function() {
-    rlang::env_bind(globalenv(), .Random.seed = previous %||% rlang::zap())
-  }
-  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = envir)
+  withr::local_preserve_seed(envir)
+  # A stream that has not started has a kind, but no state to restore it from.
+  kind <- as.list(RNGkind())
+  withr::defer(suppressWarnings(do.call(RNGkind, kind)), envir)
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
 }
 

@@ -1,16 +1,38 @@
 // Random draws that depend on a seed and a stream's number alone, so that any
-// thread or process can make any stream's.
+// thread or process can make any stream's. Boost's distributions, unlike those
+// of the standard libraries, are the same on every platform.
 #ifndef MORTAIL_SUPPORT_RANDOM_H_
 #define MORTAIL_SUPPORT_RANDOM_H_
 
+#include <boost/random/binomial_distribution.hpp>
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/poisson_distribution.hpp>
 #include <cmath>
 #include <cstdint>
 
-#include "mortail/support/binomial.h"
-#include "mortail/support/log_factorial.h"
-#include "mortail/support/variates.h"
-
 namespace mortail {
+
+// Steele, Lea and Flood's SplitMix64. It costs nothing to start, where a
+// Mersenne twister's set-up would outweigh a short stream.
+class SplitMix {
+ public:
+  using result_type = std::uint64_t;
+
+  explicit SplitMix(std::uint64_t state) : state_(state) {}
+
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return UINT64_MAX; }
+
+  result_type operator()() {
+    std::uint64_t z = state_ += 0x9e3779b97f4a7c15U;
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
+    return z ^ (z >> 31U);
+  }
+
+ private:
+  std::uint64_t state_;
+};
 
 class RandomStream {
  public:
@@ -18,36 +40,21 @@ class RandomStream {
   RandomStream(int seed, int purpose, int group, std::int64_t stream)
       : engine_(mix(mix(mix(mix(0, seed), purpose), group), stream)) {}
 
-  // On (0, 1).
+  // Never 0 or 1, so that its logarithm is finite.
   double uniform() {
     return (static_cast<double>(engine_() >> 12U) + 0.5) * 0x1p-52;
   }
 
-  double normal() { return normal_(engine_); }
+  double normal() { return boost::random::normal_distribution<>()(engine_); }
 
   double binomial(double trials, double chance) {
-    return binomial_variate(engine_, std::round(trials), chance);
+    using Binomial = boost::random::binomial_distribution<std::int64_t>;
+    return static_cast<double>(Binomial(std::llround(trials), chance)(engine_));
   }
 
-  // Hormann's (1993) transformed rejection, PTRS, which needs little set-up
-  // for each new mean.
   double poisson(double mean) {
-    if (mean < 10) return small_poisson(mean);
-    const double b = 0.931 + 2.53 * std::sqrt(mean);
-    const double a = -0.059 + 0.02483 * b;
-    while (true) {
-      const double u = uniform() - 0.5;
-      const double v = uniform();
-      const double edge = 0.5 - std::abs(u);
-      const double k = std::floor((2 * a / edge + b) * u + mean + 0.43);
-      if (edge >= 0.07 && v <= 0.9277 - 3.6224 / (b - 2)) return k;
-      if (k < 0 || (edge < 0.013 && v > edge)) continue;
-      const double hat =
-          (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
-      if (std::log(v * hat) <= k * std::log(mean) - mean - log_factorial(k)) {
-        return k;
-      }
-    }
+    using Poisson = boost::random::poisson_distribution<std::int64_t>;
+    return mean > 0 ? static_cast<double>(Poisson(mean)(engine_)) : 0;
   }
 
  private:
@@ -55,19 +62,7 @@ class RandomStream {
     return SplitMix(state + static_cast<std::uint64_t>(value))();
   }
 
-  double small_poisson(double mean) {
-    double mass = std::exp(-mean);
-    double left = uniform() - mass;
-    double k = 0;
-    while (left > 0 && mass > 0) {
-      mass *= mean / ++k;
-      left -= mass;
-    }
-    return k;
-  }
-
   SplitMix engine_;
-  NormalVariates normal_;
 };
 
 }  // namespace mortail
