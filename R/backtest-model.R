@@ -50,9 +50,10 @@
 #' summary(result)
 #' plot(result)
 #' @export
-backtest_model <- function(data, models = "lc", ages = NULL, years = NULL,
-                           h = NULL, origins = NULL, window = NULL,
-                           level = 0.95, by = NULL, ..., exclude_years = NULL) {
+backtest_model <- function(data, models = c("auto", "lc"), ages = NULL,
+                           years = NULL, h = NULL, origins = NULL,
+                           window = NULL, level = 0.95, by = NULL, ...,
+                           exclude_years = NULL) {
   shared <- c(list(ages = ages), list(...))
   calls <- lapply(named_calls(models), function(call) {
     with_defaults(call, arguments_for(call[[1]], shared))
@@ -99,7 +100,7 @@ excluded_years <- function(exclude_years, known) {
     return(double())
   }
   if (!any(check_numbers(exclude_years) %in% known)) {
-    warn_mortail("None of {.arg exclude_years} is a year of the backtest.")
+    inform_mortail("None of {.arg exclude_years} is a year of the backtest.")
   }
   exclude_years
 }

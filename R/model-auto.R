@@ -94,7 +94,8 @@ estimate_model.mortail_auto_spec <- function(spec, prepared, plan, pools) {
 #' @param spec The model's specification, with its `knots`.
 #' @param models Environment: results of `trend_dynamics()` by `clock`, which
 #'   pools with the same step and period share.
-#' @param excluded Numeric: years that must be set aside.
+#' @param excluded Numeric: years that must be set aside, beside those that are
+#'   found. An empty vector, unlike `NULL`, keeps every year.
 #' @return A list: the `populations` with their estimates, and the `pool` with
 #'   its `clock` and `series`.
 #' @noRd
@@ -109,8 +110,9 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
   label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
   is_reference <- seq_along(grids) > length(populations)
   series <- plan_series(label("sex"), label("place"), is_reference)
-  for (i in seq_along(pool$series)) {
-    series[[i]]$settled <- pool$series[[i]]$aside
+  for (i in seq_along(series)) {
+    series[[i]]$settled <-
+      if (identical(excluded, double())) FALSE else pool$series[[i]]$aside
   }
   state <- settle_pool(list(
     members = lapply(grids, new_member, calendar, spec$knots), series = series,

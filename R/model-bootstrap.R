@@ -1,14 +1,14 @@
 #' Bootstrap a fitted model
 #'
 #' @description
-#' A projection's intervals usually take the fitted parameters as known, which
-#' makes them too narrow for a small population. `bootstrap_fit()` draws new
-#' deaths `n` times and refits the model to each draw.
+#' A standard model's projection takes its age effects as known, which matters
+#' for single ages of a small population. `bootstrap_fit()` draws new deaths `n`
+#' times and refits the model to each draw.
 #' [simulate()][simulate.mortail_model] then carries that error into its paths.
 #'
 #' ```r
 #' refits <- bootstrap_fit(fit_model(ew_males, "lc", ages = 60:100), seed = 1)
-#' paths <- simulate(close_table(refits), nsim = 1000, seed = 2, h = 20)
+#' paths <- simulate(refits, nsim = 1000, seed = 2, h = 20)
 #' life_expectancy(paths, age = 65, year = 2030)
 #' ```
 #'
@@ -21,7 +21,10 @@
 #' * `"residual"` resamples the deviance residuals and turns them back into
 #'   deaths (Koissi, Shapiro and Hognas, 2006), so it also carries
 #'   overdispersion. For a fit to rates alone it resamples the residuals of
-#'   log m, and is the default.
+#'   log m.
+#'
+#' The default is `"residual"` for rates alone, and for counts whose dispersion
+#' about the fit is above 1.1. Otherwise it is `"semiparametric"`.
 #'
 #' Every refit keeps its status. One that fails, or ends on a boundary that the
 #' original fit did not, is left out of intervals and simulations, with a
@@ -64,7 +67,7 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
     ))
   }
   n <- check_number(n, 1, limits$paths, whole = TRUE)
-  type <- check_resampling(type, fit$counted)
+  type <- check_resampling(type %||% usual_resampling(fit), fit$counted)
   scheme <- if (fit$counted) type else "log_residual"
   sizes <- map_known(fit$populations, function(x) lengths(x$known))
   check_size(n * sum(unlist(sizes)), "The bootstrap", "Lower `n`.")
@@ -81,8 +84,14 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
   structure(fit, class = "mortail_bootstrap")
 }
 
+# Redrawing the deaths would leave out any scatter beyond chance. Residuals
+# hold it, but are a poor stand-in for chance where deaths are few.
+usual_resampling <- function(fit) {
+  dispersion <- unlist(map_known(fit$populations, model_dispersion, fit))
+  if (!fit$counted || max(dispersion) > 1.1) "residual" else "semiparametric"
+}
+
 check_resampling <- function(type, counted) {
-  type <- type %||% if (counted) "semiparametric" else "residual"
   if (check_choice(type, c("semiparametric", "residual")) != "residual" &&
     !counted) {
     stop_mortail(

@@ -12,8 +12,9 @@
 #' that is a special case of it. Both must be converged maximum likelihood fits
 #' with the same link and, where it matters, the same z. So `"lc"` is tested
 #' within `"atflca"`, but not against `"flca"`, `"iflca"` or `"apc"`, and
-#' nothing is tested for least squares. National data are overdispersed, which
-#' makes the p-values too small.
+#' nothing is tested for least squares. Where the deaths are overdispersed about
+#' the larger model, the p-value is that of the quasi-likelihood F test. Only
+#' the models that have the first one's link are given likelihood figures.
 #'
 #' @param ... Results of [fit_model()], or one list of them; names label the
 #'   rows. Or else data, a character vector or a list of models, and further
@@ -39,19 +40,28 @@ compare_models <- function(...) {
   population <- rep(seq_len(count), length(fits))
   smaller <- nested_rows(fits, figures, population)
   statistic <- 2 * (figures$logLik - figures$logLik[smaller])
+  p_value <- nested_p_values(fits, figures, statistic, smaller)
+  link <- rep(vapply(fits, .subset2, "", "link"), each = count)
+  figures <- with_one_link(figures, link)
   columns <- c(as.list(figures)[names(figures) != "status"], list(
     against = figures$model[smaller], statistic = statistic,
-    p.value = stats::pchisq(
-      statistic, figures$df - figures$df[smaller],
-      lower.tail = FALSE
-    ),
-    status = figures$status
+    p.value = p_value, status = figures$status
   ))
   rows <- order(population)
   result <- with_keys(
     keys, population[rows], take_rows(columns, rows), "mortail_model_comparison"
   )
   described(result, c("BIC", "MSE"), NULL, "comparison")
+}
+
+# The statistic is scaled by the larger model's dispersion.
+nested_p_values <- function(fits, figures, statistic, smaller) {
+  dispersion <- unlist(lapply(fits, function(fit) {
+    group_numbers(fit$populations, function(x) model_dispersion(x, fit))
+  }))
+  df <- figures$df - figures$df[smaller]
+  spare <- ifelse(dispersion > 1, figures$nobs - figures$df, Inf)
+  stats::pf(statistic / df / dispersion, df, spare, lower.tail = FALSE)
 }
 
 fits_to_compare <- function(...) {
@@ -108,12 +118,19 @@ check_same_cells <- function(fits) {
       ))
     }
   }
-  if (length(unique(lapply(fits, .subset2, "link"))) > 1) {
-    warn_mortail(
-      "The models have different links, so only their errors are comparable,
-       not their likelihoods."
+}
+
+# A binomial likelihood cannot be set against a Poisson one.
+with_one_link <- function(figures, link) {
+  other <- link != link[1]
+  if (any(other)) {
+    inform_mortail(
+      "Likelihoods under different links cannot be compared, so those of
+       {.val {unique(figures$model[other])}} are NA. Compare the errors."
     )
+    figures[other, c("logLik", "deviance", "AIC", "AICc", "BIC")] <- NA_real_
   }
+  figures
 }
 
 comparison_figures <- function(fit, label) {

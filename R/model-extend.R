@@ -99,10 +99,6 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
   fit <- record_failures(fit, outcome$reason, "The extension")
   fit$populations <- outcome$values
   report_groups(
-    fit$keys, map_known(fit$populations, function(x) x$extension$caution),
-    warn_mortail, "The polynomial has fewer ages than were asked for."
-  )
-  report_groups(
     fit$keys, map_known(fit$populations, function(x) x$extension$remark),
     inform_mortail
   )
@@ -131,6 +127,9 @@ plan_extension <- function(population, spec, recipe) {
   formula <- is_given(sides, spec)
   at <- if (recipe$hold) rep(last, length(added)) else added
   basis <- extension_basis(population$age, usable, max(kept), recipe)
+  ages$remark <- c(
+    ages$remark, describe_absent_ages(population, usable, recipe$fit_ages)
+  )
   c(ages, list(
     basis = basis, degree = recipe$degree, distance = added - last,
     polynomial = polynomial_map(fitted[basis], added, recipe$degree),
@@ -138,8 +137,7 @@ plan_extension <- function(population, spec, recipe) {
     given = given_age_sides(sides, spec, at, fitted),
     cohort_loading = cohort_loading(spec, population, c(fitted[kept], at)),
     formula = formula, centred = recipe$hold | !formula,
-    hold = recipe$hold || population$settings$free_trend,
-    caution = describe_absent_ages(population, usable, recipe$fit_ages)
+    hold = recipe$hold || population$settings$free_trend
   ))
 }
 
@@ -190,7 +188,10 @@ describe_absent_ages <- function(population, usable, fit_ages) {
   end <- max(age + population$width[usable])
   absent <- fit_ages[fit_ages < min(age) | fit_ages >= end]
   if (length(absent) > 0) {
-    paste0("`fit_ages` has ", list_some(absent), ", with no estimate.")
+    paste0(
+      "The polynomial leaves out age ", list_some(absent), " of `fit_ages`, ",
+      "where the model has no estimate."
+    )
   }
 }
 

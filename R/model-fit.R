@@ -7,14 +7,15 @@
 #' `year`.
 #'
 #' ```r
-#' fit <- fit_model(ew_males, "auto", ages = 50:99)
-#' ahead <- forecast(fit, h = 56)
+#' fit <- fit_model(ew_males, ages = 50:99)
+#' ahead <- forecast(fit)
 #' life_expectancy(ahead, age = 65)
 #' plot(ahead)
 #' ```
 #'
-#' `"auto"` reaches age 120 by itself. Any other model ends with its data, so
-#' give it a tail by [extend_ages()] or [close_table()] before you value a life.
+#' The default model, `"auto"`, reaches age 120 by itself. Any other ends with
+#' its data, and is closed by [close_table()][close_table.mortail_projection]
+#' when an answer needs higher ages.
 #'
 #' @section Which model:
 #' | You want | `model` |
@@ -31,6 +32,7 @@
 #' @section Defaults:
 #' | Argument | Default |
 #' |---|---|
+#' | `model` | `"auto"` for counts, `"lc"` for rates alone |
 #' | `ages`, `years` | All; for old-age work, start at 50 or 60 |
 #' | `method` | `"ml"` for counts, `"svd"` for rates alone |
 #' | `second_stage` | Only for `"svd"` on counts |
@@ -147,6 +149,9 @@
 #'   or `"li_lee"`. They are matched to each pool by the keys that are not
 #'   pooled, and cut to `years`.
 #' @param xc Number: the age at which the cohort effect of `"m8"` vanishes.
+#' @param overdispersion Logical: are standard errors and intervals widened
+#'   where the deaths scatter about the fit by more than chance explains?
+#'   `FALSE` gives Poisson or binomial errors. `"auto"` always allows for it.
 #' @return An object of class `mortail_model`, with the methods in
 #'   [model_fit_methods]. Pass it to [extend_ages()],
 #'   [forecast()][forecast.mortail_model], [simulate()][simulate.mortail_model],
@@ -172,17 +177,26 @@
 #' # Any outside series can serve as z(t); this one is made up.
 #' z <- 2 + sin(1961:2011 / 8)
 #' tidy(fit_model(ew_males, "atflca", ages = 55:89, frailty = z))
-fit_model <- function(data, model, ages = NULL, years = NULL, link = "log",
-                      method = NULL, clip = 0, frailty = NULL, ...,
-                      weights = NULL, cohort_trend = TRUE, second_stage = NULL,
-                      by = NULL, max_steps = 200, pool = NULL,
-                      reference = NULL, xc = NULL) {
+fit_model <- function(data, model = "auto", ages = NULL, years = NULL,
+                      link = "log", method = NULL, clip = 0, frailty = NULL,
+                      ..., weights = NULL, cohort_trend = TRUE,
+                      second_stage = NULL, by = NULL, max_steps = 200,
+                      pool = NULL, reference = NULL, xc = NULL,
+                      overdispersion = TRUE) {
   check_fitting_dots(...)
   table <- model_table(data, by)
+  if (missing(model) && !table$counts$counted) {
+    inform_mortail(
+      "The {.val auto} model needs deaths and exposures, so these rates were
+       fitted by Lee-Carter."
+    )
+    model <- "lc"
+  }
   plan <- model_plan(model, link, method, table$counts$counted, frailty)
   plan <- with_options(plan, list(pool = pool, reference = reference, xc = xc))
   plan$clip <- check_number(clip, 0, 1000, whole = TRUE)
   plan$settings <- core_settings(plan, cohort_trend, second_stage, max_steps)
+  plan$settings$overdispersion <- check_flag(overdispersion)
   table$weights <- row_weights(weights, data, table)
   wanted <- wanted_rows(table, ages, own_years(years, table, reference))
   prepared <- prepare_populations(table, plan, wanted, weights)
@@ -381,10 +395,6 @@ new_model_fit <- function(plan, keys, outcome) {
   report_failures(keys, replace(reason, status != "failed", NA), "The fit")
   populations[status == "failed"] <- list(NULL)
   report_groups(keys, lapply(populations, .subset2, "remarks"), inform_mortail)
-  report_groups(
-    keys, lapply(populations, .subset2, "cautions"), warn_mortail,
-    "The data need a look."
-  )
   report_groups(
     keys, replace(reason, status != "boundary", NA), warn_mortail,
     "The fit ended on a boundary.", "mortail_boundary"

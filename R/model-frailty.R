@@ -167,7 +167,7 @@ check_frailty_varies <- function(grid, spec) {
       "Give a `frailty` that changes over the years, or fit \"lc\"."
     )
   }
-  grid$cautions <- c(grid$cautions, paste(
+  grid$remarks <- c(grid$remarks, paste(
     "z(t) is constant, so its effect is unidentified: a(x) absorbs it, and",
     "the predictor is that of \"lc\"."
   ))

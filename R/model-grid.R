@@ -223,7 +223,7 @@ describe_cells <- function(grid, marked) {
 #' @param grid A list from `lay_out_grid()`.
 #' @param link String.
 #' @return `grid` with `size`, the exposure that the likelihood uses, and
-#'   `cautions`, for a warning.
+#'   `remarks` on the cells that have deaths but no weight.
 #' @noRd
 weigh_cells <- function(grid, link) {
   logit <- link == "logit"
@@ -252,7 +252,7 @@ set_aside <- function(grid, marked, what) {
   marked <- !is.na(marked) & marked & grid$weight > 0
   if (any(marked)) {
     grid$weight[marked] <- 0
-    grid$cautions <- c(grid$cautions, paste0(
+    grid$remarks <- c(grid$remarks, paste0(
       what, " carry no weight: ", describe_cells(grid, marked), "."
     ))
   }

@@ -1,8 +1,9 @@
 #' Methods for fitted models
 #'
 #' Standard errors come from the inverse expected information, under the
-#' constraints listed in [fit_model()], and assume no overdispersion. Methods
-#' `"svd"` and `"partial"` have none; use [bootstrap_fit()].
+#' constraints listed in [fit_model()], and are widened by each population's
+#' dispersion unless `overdispersion = FALSE` was given there. Methods `"svd"`
+#' and `"partial"` have none; use [bootstrap_fit()].
 #'
 #' With several populations, `coef()` has a row for each, `confint()` is a
 #' tibble, and `vcov()` is a list named by the keys.
@@ -243,9 +244,7 @@ print.mortail_model_summary <- function(x, ...) {
   writeLines("\nParameters")
   print_briefly(x$terms)
   if (!is.na(x$dispersion)) {
-    writeLines(sprintf(
-      "\nPearson dispersion %.3g (standard errors assume 1)", x$dispersion
-    ))
+    writeLines(sprintf("\nPearson dispersion %.3g", x$dispersion))
   }
   invisible(x)
 }
@@ -253,16 +252,11 @@ print.mortail_model_summary <- function(x, ...) {
 describe_coverage <- function(fit) {
   span <- function(part) format_span(unlist(map_known(fit$populations, part)))
   added <- unlist(map_known(fit$populations, function(x) x$extension$to))
+  aside <- map_known(fit$populations, function(x) x$year[x$set_aside])
   c(paste0(
     "Ages ", span(function(x) x$age),
     if (length(added) > 0) paste(", extended to", max(added)),
     "; years ", span(function(x) x$year), describe_failed(fit$status)
-  ), describe_pools(fit), describe_set_aside(fit), describe_revisions(fit))
-}
-
-describe_set_aside <- function(fit) {
-  years <- unlist(map_known(fit$populations, function(x) x$year[x$set_aside]))
-  if (length(years) > 0) {
-    paste("Set aside as passing shocks (see `augment()`):", list_latest(years))
-  }
+  ), describe_pools(fit), describe_set_aside(fit$keys, aside),
+  describe_revisions(fit))
 }

@@ -103,11 +103,27 @@ has_covariance <- function(fit) fit$method %in% c("ml", "wls")
 #'   standard error.
 #' @noRd
 parameter_covariance <- function(population, fit) {
-  own <- own_covariance(population, fit)
+  own <- own_covariance(population, fit) * model_dispersion(population, fit)
   others <- population$derived$covariance
   if (is.null(others)) own else beside_each_other(own, others)
 }
 
+#' The factor by which overdispersion multiplies a population's variances
+#' @inheritParams parameter_table
+#' @return A number: Pearson's statistic over its degrees of freedom, and at
+#'   least 1.
+#' @noRd
+model_dispersion <- function(population, fit) {
+  spare <- sum(population$weight > 0) - population$estimate$df
+  if (isFALSE(population$settings$overdispersion) || !fit$counted ||
+    spare < 1) {
+    return(1)
+  }
+  pearson <- finite_or_zero(residual_cells(population, fit, "pearson"))
+  max(1, sum(pearson^2) / spare)
+}
+
+# The inverse information of the parameters that the population does not share.
 own_covariance <- function(population, fit) {
   settings <- population$settings
   values <- free_parameters(population$estimate, settings)
@@ -196,7 +212,8 @@ perturbed_estimates <- function(population, fit) {
   if (sum(!is.na(diag(covariance))) < 2 || lacks_common) {
     return(NULL)
   }
-  own <- lapply(error_directions(covariance), function(shift) {
+  dispersed <- covariance * model_dispersion(population, fit)
+  own <- lapply(error_directions(dispersed), function(shift) {
     moved <- values + shift
     with_free_parameters(population$estimate, population$settings, moved)
   })

@@ -106,10 +106,6 @@ prepare_reference <- function(reference, plan, ages, years, by) {
     table$populations, prepared$reason, stop_mortail,
     "The `reference` cannot be used."
   )
-  report_groups(
-    table$populations, lapply(prepared$values, .subset2, "cautions"),
-    warn_mortail, "The `reference` needs a look."
-  )
   report_groups(table$populations, lapply(prepared$values, function(grid) {
     sprintf("%s (In the `reference`.)", as.character(grid$remarks))
   }), inform_mortail)

@@ -47,7 +47,7 @@ with_best_xc <- function(population, spec, widest = 1.5) {
   fine <- stats::optimize(deviances, around, tol = 1e-6)
   angle <- if (fine$objective < coarse[best]) fine$minimum else angles[best]
   if (abs(angle) > widest - 1e-4) {
-    population$cautions <- c(population$cautions, paste0(
+    population$remarks <- c(population$remarks, paste0(
       "The likelihood still rises as xc moves away from the ages, and the ",
       "search stopped at ", round(age_at(angle)), ". Give `xc`, or fit \"m6\"."
     ))

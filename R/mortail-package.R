@@ -44,8 +44,8 @@
 #' @section Limits:
 #' Past these limits a call is refused before anything is allocated: ages above
 #' 250, horizons above 500 steps, more than a million paths or refits, models
-#' with more than 6,000 parameters, arrays of more than 500 million numbers
-#' (4 GB), and files above 500 MB.
+#' with more than 6,000 parameters, arrays of more than 250 million numbers
+#' (2 GB), and files above 500 MB.
 #'
 #' @keywords internal
 #' @useDynLib mortail, .registration = TRUE
@@ -54,7 +54,7 @@
 "_PACKAGE"
 
 limits <- list(
-  age = 250, horizon = 500, paths = 1e6, parameters = 6000, cells = 5e8,
+  age = 250, horizon = 500, paths = 1e6, parameters = 6000, cells = 2.5e8,
   file_bytes = 5e8
 )
 

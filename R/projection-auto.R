@@ -4,10 +4,12 @@
 #' @export
 period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
   outcome <- each_group(surfaces, function(surface, i) {
-    pool <- fit$pools[[fit$populations[[i]]$pool]]
+    population <- fit$populations[[i]]
+    pool <- fit$pools[[population$pool]]
+    surface$set_aside <- population$year[population$set_aside]
     surface <- with_future_years(surface, plan, max(surface$year))
     surface$processes <- list(trend_process(
-      fit$populations[[i]], series_of(pool$series, match(i, pool$members)),
+      population, series_of(pool$series, match(i, pool$members)),
       pool, spec, plan
     ))
     surface$cohort_processes <- list(
@@ -23,12 +25,13 @@ is_smoothed <- function(surface) {
   inherits(surface$processes[[1]], "mortail_trend_process")
 }
 
-# The fit again, with some years set aside whether or not they stand out.
+# The fit again, with some more years set aside; or, given none, with none.
 without_years <- function(fit, years) {
   for (p in seq_along(fit$pools)) {
     members <- fit$pools[[p]]$members
     unflagged <- vapply(fit$populations[members], function(x) {
-      any(x$year[!x$set_aside] %in% years) || nrow(x$later) > 0
+      any(x$year[!x$set_aside] %in% years) || nrow(x$later) > 0 ||
+        length(years) == 0
     }, NA)
     if (any(unflagged) || length(fit$pools[[p]]$reference) > 0) {
       again <- smooth_pool(

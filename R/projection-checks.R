@@ -116,10 +116,7 @@ thin_cohort_jump <- function(surface) {
 }
 
 report_projection <- function(keys, surfaces) {
-  report_groups(
-    keys, lapply(surfaces, .subset2, "cautions"), warn_mortail,
-    "The projection needs a look."
-  )
+  report_groups(keys, lapply(surfaces, .subset2, "remarks"), inform_mortail)
   report_groups(
     keys, lapply(surfaces, .subset2, "implausible"), warn_mortail,
     "The projected rates are implausible.", "mortail_implausible"

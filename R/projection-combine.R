@@ -36,10 +36,11 @@ combine_projections <- function(..., weights = NULL) {
   sizes <- vapply(members, .subset2, 0, "nsim")
   counts <- round(weights * min(sizes / weights))
   if (any(counts == 0 & weights > 0)) {
-    warn_mortail(
+    stop_mortail(c(
       "The weight of {.val {names(members)[counts == 0 & weights > 0]}} is too
-       small for one path. Simulate more paths of the others."
-    )
+       small for one path.",
+      i = "Simulate more paths of the others, or set it to 0 in {.arg weights}."
+    ))
   }
   members <- members[counts > 0]
   counts <- counts[counts > 0]

@@ -6,16 +6,16 @@
 #' @export
 period_processes.mortail_li_lee_spec <- function(spec, surfaces, fit, plan) {
   each_family(surfaces, fit, function(surfaces, numbers) {
-    surfaces <- lapply(surfaces, with_jump_off, plan)
+    surfaces <- Map(with_jump_off, surfaces, numbers, list(plan))
     populations <- fit$populations[numbers]
     pool <- vapply(populations, .subset2, 0L, "pool")
     walk <- common_walk(
       lapply(fit$pools[unique(pool)], .subset2, "trend"), surfaces[[1]]$step,
-      plan$exclude_years
+      Reduce(intersect, lapply(numbers, unobserved_years, plan = plan))
     )
     place <- vapply(populations, function(x) x$labels$place, "")
     for (set in seq_len(surfaces[[1]]$paths)) {
-      returns <- returning_gaps(surfaces, place, set, walk, plan$exclude_years)
+      returns <- returning_gaps(surfaces, place, set, walk)
       for (i in seq_along(surfaces)) {
         process <- li_lee_process(
           surfaces[[i]], returns[[i]], walk, match(pool[i], unique(pool)), plan
@@ -36,8 +36,7 @@ period_processes.mortail_li_lee_spec <- function(spec, surfaces, fit, plan) {
 #' @param step Number: the years in a step.
 #' @param excluded Numeric: years that count as unobserved.
 #' @return A list: the `calendar`; on it each pool's `index` and `shocks`; each
-#'   one's `drift`, and the `span` of steps that it rests on; and the `root` of
-#'   the shocks' covariance.
+#'   one's `drift` and `drift_error`; and the `root` of the shocks' covariance.
 #' @noRd
 common_walk <- function(trends, step, excluded) {
   years <- unlist(lapply(trends, .subset2, "year"))
@@ -52,9 +51,14 @@ common_walk <- function(trends, step, excluded) {
   # The standards count one mean step as data; more would understate the risk.
   shocks[calendar > min(vapply(trends, .subset2, 0, "last")) + step, ] <- NA
   known <- shocks[!is.na(rowSums(shocks)), , drop = FALSE]
+  covariance <- crossprod(known) / max(1, nrow(known))
+  error <- vapply(seq_along(trends), function(j) {
+    own <- index[, j, drop = FALSE]
+    drift_error(own, which(!is.na(own)), sqrt(covariance[j, j]))
+  }, 0)
   list(
     calendar = calendar, index = index, shocks = shocks, drift = drift,
-    span = span, root = symmetric_root(crossprod(known) / max(1, nrow(known)))
+    drift_error = error, root = symmetric_root(covariance)
   )
 }
 
@@ -63,13 +67,12 @@ common_walk <- function(trends, step, excluded) {
 #' @param place Character, by surface.
 #' @param set Integer: the set of parameters.
 #' @param walk A list from `common_walk()`.
-#' @param excluded Numeric: years that count as unobserved.
 #' @return A list, by surface: the `last` k, its `constant` and `memory`, and
 #'   the `loading` of its shock on the family's normals.
 #' @noRd
-returning_gaps <- function(surfaces, place, set, walk, excluded) {
-  seen <- replace(walk$calendar, walk$calendar %in% excluded, NA)
+returning_gaps <- function(surfaces, place, set, walk) {
   gaps <- vapply(surfaces, function(x) {
+    seen <- replace(walk$calendar, walk$calendar %in% x$set_aside, NA)
     x$period$past[, 1, set][match(seen, x$year[seq_len(x$past)])]
   }, walk$calendar)
   members <- split(seq_along(surfaces), factor(place, unique(place)))
@@ -169,7 +172,7 @@ li_lee_process <- function(surface, gap, walk, pool, plan) {
   loading[2, seq_along(walk$drift)] <- walk$root[pool, ]
   list(
     mean = cbind(as.vector(own), common, deparse.level = 0),
-    drift_error = cbind(0, beyond / sqrt(walk$span[pool])) *
+    drift_error = cbind(0, beyond * walk$drift_error[pool]) *
       plan$drift_uncertainty,
     root = symmetric_root(tcrossprod(loading)), ar = list(gap$memory, 1),
     ma = list(double(), double()), sd = sqrt(rowSums(loading^2)),
@@ -182,10 +185,10 @@ li_lee_process <- function(surface, gap, walk, pool, plan) {
 with_divergence_caution <- function(surface) {
   memory <- mean(vapply(surface$processes, function(x) x$ar[[1]], 0))
   if (abs(memory) >= 1) {
-    surface$cautions <- c(surface$cautions, paste0(
+    surface$implausible <- paste0(
       "k(t) has the AR coefficient ", signif(memory, 4), ", so it ",
       "diverges from the common trend. Fit other `years`, or \"auto\"."
-    ))
+    )
   }
   surface
 }

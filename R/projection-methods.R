@@ -132,6 +132,7 @@ print.mortail_projection <- function(x, ...) {
         100 * x$plan$long_term$rate, x$plan$long_term$years
       )
     },
+    describe_set_aside(x$keys, lapply(surfaces, .subset2, "set_aside")),
     describe_revisions(x),
     if (falling > 0) {
       sprintf("Mortality falls with age on %.3g%% of paths", 100 * falling)

@@ -94,12 +94,33 @@ estimate_walk <- function(series, known, steps) {
   residuals <- series + NA
   residuals[known[-1], ] <- (change - gap %o% drift) / sqrt(gap)
   each <- function(x) matrix(x, length(x), ncol(series))
+  sd <- sqrt(colSums(residuals^2, na.rm = TRUE) / (length(gap) - 1))
   list(
     mean = rep(series[max(known), ], each = steps) + seq_len(steps) %o% drift,
-    sd = sqrt(colSums(residuals^2, na.rm = TRUE) / (length(gap) - 1)),
-    ar = each(1), ma = each(double()), residuals = residuals, constant = drift,
-    drift_error = each(seq_len(steps) / sqrt(sum(gap)))
+    sd = sd, ar = each(1), ma = each(double()), residuals = residuals,
+    constant = drift,
+    drift_error = seq_len(steps) %o% drift_error(series, known, sd)
   )
+}
+
+#' The error of a random walk's drift, in standard deviations of a shock
+#'
+#' The usual standard error holds only if the pace is constant, and its
+#' intervals miss too often in backtests. So the error is at least the gap
+#' between the whole drift and that of the last half, or third, of the years.
+#' @param series Matrix with a column per set.
+#' @param known Integer: its rows that have values.
+#' @param sd Numeric, by set: the shocks' standard deviation.
+#' @return A double vector, by set.
+#' @noRd
+drift_error <- function(series, known, sd) {
+  last <- max(known)
+  drift_from <- function(t) (series[last, ] - series[t, ]) / (last - t)
+  later <- known[ceiling(c(1 / 2, 2 / 3) * length(known))]
+  gaps <- lapply(later, function(t) {
+    finite_or_zero(abs(drift_from(t) - drift_from(known[1])) / sd)
+  })
+  pmax(gaps[[1]], gaps[[2]], 1 / sqrt(last - known[1]))
 }
 
 low_order_arima <- function(series, dynamics, steps) {

@@ -15,7 +15,7 @@ period_processes <- function(spec, surfaces, fit, plan) {
 #' @export
 period_processes.mortail_model_spec <- function(spec, surfaces, fit, plan) {
   each_group(surfaces, function(surface, i) {
-    surface <- with_own_processes(with_jump_off(surface, plan), plan)
+    surface <- with_own_processes(with_jump_off(surface, i, plan), plan)
     with_scenarios(
       surface, spec, plan, take_rows(fit$keys, i), fit$populations[[i]]
     )
@@ -35,13 +35,15 @@ project_surface <- function(surface, plan, population) {
     surface <- jump_from_observed(surface)
     checked$jump <- surface$jump
   }
-  checked$implausible <- describe_implausible(checked) %||%
+  checked$implausible <- surface$implausible %||%
+    describe_implausible(checked) %||%
     if (is.null(plan$long_term)) describe_unprecedented(checked, population)
-  `[[<-`(checked, "cautions", surface$cautions)
+  `[[<-`(checked, "remarks", surface$remarks)
 }
 
-with_jump_off <- function(surface, plan) {
-  used <- !surface$year %in% plan$exclude_years
+with_jump_off <- function(surface, population, plan) {
+  used <- !surface$year %in% unobserved_years(plan, population)
+  surface$set_aside <- surface$year[!used]
   if (sum(used) < 3) {
     fail_group(
       "A projection needs at least 3 fitted years outside `exclude_years`."
@@ -52,10 +54,6 @@ with_jump_off <- function(surface, plan) {
 
 with_future_years <- function(surface, plan, jump_year) {
   last <- max(surface$year)
-  excluded <- plan$exclude_years
-  if (length(excluded) > 0 && !any(surface$year %in% excluded)) {
-    surface$cautions <- "None of `exclude_years` is a fitted year."
-  }
   surface$jump_year <- jump_year
   surface$skip <- (last - jump_year) / surface$step
   surface$year <- c(surface$year, last + surface$step * seq_len(plan$h))
@@ -65,7 +63,7 @@ with_future_years <- function(surface, plan, jump_year) {
 # `shocks` keeps the residuals, for populations that are to be correlated.
 with_own_processes <- function(surface, plan) {
   past <- surface$year[seq_len(surface$past)]
-  past[past %in% plan$exclude_years] <- NA
+  past[past %in% surface$set_aside] <- NA
   years <- seq(min(past, na.rm = TRUE), surface$jump_year, by = surface$step)
   found <- estimate_processes(
     surface$period$past[match(years, past), , , drop = FALSE], plan$order,
@@ -139,10 +137,10 @@ jump_from_observed <- function(surface) {
   jump[unknown, ] <- 0
   surface$jump[rows, 1, ] <- jump
   if (any(unknown)) {
-    surface$cautions <- c(surface$cautions, paste0(
+    surface$remarks <- paste0(
       "Age ", list_some(surface$age[rows][unknown]), " has no observed rate ",
       "above 0 in ", surface$jump_year, ", and starts from the fitted one."
-    ))
+    )
   }
   surface
 }

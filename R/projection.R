@@ -116,7 +116,7 @@
 #' annuity_value(paths, age = 65, interest = 0.02)
 forecast.mortail_model <- function(object, h = 50, ..., level = 0.95,
                                    order = c(0, 1, 0), cohort_order = NULL,
-                                   drift_uncertainty = FALSE,
+                                   drift_uncertainty = TRUE,
                                    jump_off = "fitted", exclude_years = NULL,
                                    frailty = NULL, long_term_rate = NULL,
                                    convergence = 20) {
@@ -144,7 +144,7 @@ forecast.mortail_bootstrap <- function(object, ...) {
 #' @export
 simulate.mortail_model <- function(object, nsim = 1000, seed = NULL, h = 50,
                                    ..., order = c(0, 1, 0), cohort_order = NULL,
-                                   drift_uncertainty = FALSE,
+                                   drift_uncertainty = TRUE,
                                    jump_off = "fitted", exclude_years = NULL,
                                    frailty = NULL, long_term_rate = NULL,
                                    convergence = 20) {
@@ -187,10 +187,19 @@ projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
     ),
     drift_uncertainty = check_flag(drift_uncertainty),
     jump_off = check_choice(jump_off, c("fitted", "observed")),
-    exclude_years = if (!is.null(exclude_years)) check_numbers(exclude_years),
+    exclude_years = check_excluded(exclude_years),
+    shocks = if (is.null(exclude_years)) shock_years(fit$spec, fit),
     scenario = if (!is.null(frailty)) frailty_columns(frailty, "year"),
     long_term = long_term_plan(fit, long_term_rate, convergence)
   )
+}
+
+# No years at all is an answer too: it keeps every year.
+check_excluded <- function(exclude_years) {
+  if (length(exclude_years) == 0) {
+    return(if (!is.null(exclude_years)) double())
+  }
+  check_numbers(exclude_years)
 }
 
 # An order for each index; one that is a given function of the year needs none.
@@ -246,9 +255,7 @@ long_term_plan <- function(fit, rate, convergence) {
 #' @return A `mortail_projection`.
 #' @noRd
 new_projection <- function(fit, plan, class, extra) {
-  if (!is_auto(fit$spec)) {
-    report_outlying(fit, plan)
-  } else if (!is.null(plan$exclude_years)) {
+  if (is_auto(fit$spec) && !is.null(plan$exclude_years)) {
     fit <- without_years(fit, plan$exclude_years)
   }
   periods <- period_processes(fit$spec, fitted_surfaces(fit, FALSE), fit, plan)
