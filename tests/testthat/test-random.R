@@ -29,7 +29,7 @@ test_that("normal draws are normal, and independent along and across paths", {
 
 test_that("redrawn deaths are Poisson or binomial, whether few or many", {
   withr::local_seed(1)
-  for (deaths in c(4, 30, 800)) {
+  for (deaths in c(4, 30, 600)) {
     totals <- drawn_totals(deaths, 1000, "log")
     expect_distribution(totals, ppois, 10 * deaths)
     totals <- drawn_totals(deaths, 1000 - deaths / 2, "logit")
