@@ -9,6 +9,10 @@ cpp_closed_rates <- function(map_list, is_kept, kept, known, shocks, workers) {
     .Call(`_mortail_cpp_closed_rates`, map_list, is_kept, kept, known, shocks, workers)
 }
 
+cpp_excess_noise <- function(rows, size, chance) {
+    .Call(`_mortail_cpp_excess_noise`, rows, size, chance)
+}
+
 cpp_graduate <- function(problems, settings, workers) {
     .Call(`_mortail_cpp_graduate`, problems, settings, workers)
 }

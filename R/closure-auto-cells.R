@@ -32,12 +32,17 @@ auto_counts <- function(table) {
   rows <- table$rows
   counts$usable <- counts$usable & rows$age >= min(auto_ages) &
     rows$age + rows$width <= max(auto_ages) + 1
-  counts
+  discounted_counts(counts, 1 / row_dispersion(table))
+}
+
+discounted_counts <- function(counts, worth) {
+  own <- c("deaths", "exposure")
+  replace(counts, own, lapply(counts[own], `*`, worth))
 }
 
 # Open groups from `stationary_groups()` take the place of their own counts.
 with_open_counts <- function(counts, open) {
-  worth <- count_worth(open$deaths, open$sd)
+  worth <- count_worth(open$worth * open$deaths, open$sd) * open$worth
   counts$deaths[open$row] <- open$deaths * worth
   counts$exposure[open$row] <- open$exposure * worth
   counts

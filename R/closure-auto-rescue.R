@@ -24,8 +24,7 @@ rescued_curve <- function(curve, table, fit_ages, ages) {
   counts <- poisson_counts(table)
   usable <- counts$usable & is.finite(rows$width) & rows$age >= youngest_rescued
   fitted <- auto_window(table, usable, fit_ages, min(auto_ages))
-  worth <- count_worth(counts$deaths, rescued_misfit)
-  counts <- lapply(counts[c("deaths", "exposure")], `*`, worth)
+  counts <- discounted_counts(counts, count_worth(counts$deaths, rescued_misfit))
   again <- auto_curve(table, counts, fitted, ages, auto_constants)
   good <- is.na(again$reason)
   own <- groups[good]

@@ -22,6 +22,7 @@ join_tail <- function(table, tail, quantile) {
     rows[c("mx", "qx", "mx_lower", "mx_upper", "source")],
     take_rows(tail[c("status", "reason")], rows$group)
   )
+  closed$rows <- without_failed_rates(closed$rows)
   # Published rates that are kept are taken as exact.
   noise <- replace(rows$noise, is.na(rows$noise), 0)
   closed$errors <- Map(function(own, from) {
@@ -29,6 +30,16 @@ join_tail <- function(table, tail, quantile) {
     if (is.finite(from)) closure_error(noise[own], loadings)
   }, split_rows(closed), from)
   closed
+}
+
+# Any later step would make rates of a failed group's counts, so they go too.
+without_failed_rates <- function(rows) {
+  failed <- which(rows$status == "failed")
+  values <- setdiff(names(rows), c("age", "width", "status", "reason"))
+  if (length(failed) > 0) {
+    rows[values] <- lapply(rows[values], replace, failed, NA)
+  }
+  rows
 }
 
 closure_error <- function(noise, loadings) {
@@ -61,12 +72,16 @@ observed_part <- function(table, kept, tail, quantile) {
   loadings <- cell_loadings(tail, cells)
   fitted <- rows$age %in% tail$fitted_ages & !is.na(rows$noise)
   loadings[is.na(loadings) | !fitted] <- 0
+  # A curve's error that comes from its misfit is not shared with the counts.
+  scale <- tail[["scale"]][group] %||% 1
+  loadings <- loadings * pmin(row_dispersion(table)[kept] / scale, 1, na.rm = TRUE)
   bounds <- list(
     mx_lower = rows$mx * exp(-quantile * sqrt(rows$noise)),
     mx_upper = rows$mx * exp(quantile * sqrt(rows$noise))
   )
   if (has_counts(table$rows)) {
     counts <- take_rows(table$rows[c("deaths", "exposure")], kept)
+    counts <- discounted_counts(counts, 1 / row_dispersion(table)[kept])
     exposure <- replace(counts$exposure, is.na(rows$noise), NA)
     bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
     bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure

@@ -58,9 +58,9 @@ open_rows <- function(table, fit_ages = NULL) {
 #' What some open groups say of their life expectancy
 #' @inheritParams stationary_shifts
 #' @return `NULL` if there are none. Else a list of vectors: `row`, `group`,
-#'   `age`, `deaths`; the `exposure` that would make the rate 1 / e; and `sd`,
-#'   the error of the log of that exposure; and `people`, as from
-#'   `stationary_shifts()`.
+#'   `age`, `deaths`, and their `worth`, 1 over their dispersion; the `exposure`
+#'   that would make the rate 1 / e; `sd`, the error of the log of that
+#'   exposure; and `people`, as from `stationary_shifts()`.
 #' @noRd
 stationary_groups <- function(table, open, growth, constants = auto_constants,
                               curves = NULL) {
@@ -72,6 +72,7 @@ stationary_groups <- function(table, open, growth, constants = auto_constants,
     groups <- take_rows(table$rows[c("age", "deaths", "exposure")], open)
     groups$exposure <- groups$exposure * exp(-found$shift)
     groups$group <- group_of_row(table)[open]
+    groups$worth <- 1 / row_dispersion(table)[open]
     c(groups, list(row = open), found[c("sd", "people")])
   }
 }
@@ -90,13 +91,14 @@ keep_open_groups <- function(tail, misfit) {
     return(tail)
   }
   open <- take_rows(open, open$deaths > 0)
-  own <- 1 / open$deaths + misfit^2
-  measured <- pmin(open$deaths / enough_deaths, 1)
+  noise <- 1 / (open$deaths * open$worth)
+  own <- noise + misfit^2
+  measured <- pmin(1 / (noise * enough_deaths), 1)
   open$weight <- own / (own + open$sd^2) * measured^2
   open$rate <- open$deaths / open$exposure
   # As far as the curve does not give way, its own misfit remains.
   kept <- misfit * (1 - open$weight) / open$weight
-  open$sd <- sqrt(1 / open$deaths + open$sd^2 + kept^2)
+  open$sd <- sqrt(noise + open$sd^2 + kept^2)
   bend_to_rates(tail, open)
 }
 

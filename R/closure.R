@@ -167,6 +167,9 @@ close_table.default <- function(data, method = NULL, fit_ages = NULL,
   report_lost_counts(table)
   report_unmarked_open(table)
   table <- with_graduated_counts(table)
+  if (closure$arguments[["overdispersion"]] %||% TRUE) {
+    table <- with_dispersion(table)
+  }
   tail <- fit_tail(table[["fitted"]] %||% table, closure)
   tail <- without_counted_error(tail, table)
   report_failures(table$keys, failure_reasons(tail), "The closure")

@@ -1,58 +1,66 @@
-# Counts that are weighted, by pension or by a survey's design, are far noisier
-# than their size suggests.
+# Deaths are often noisier than Poisson counts: a country's, because risk varies
+# from cohort to cohort, and a scheme's, because lives are weighted or counted
+# twice.
 
-#' How much rougher each group's rates are than Poisson noise makes them
+# The excess is used where Poisson noise is as rough with less than this chance.
+roughness_chance <- 0.02
+
+#' How many times Poisson's variance each row's deaths have
 #'
-#' Judged by the second differences of the log rates. Those of a large
-#' population are beyond noise too, but small.
+#' It is judged from the roughness of each group's adult rates, where a smooth
+#' curve can be told from noise; see the core's `Roughness`.
 #' @param table A table of groups, whose rows have `age` and `width`.
 #' @param deaths,exposure Numeric, by row.
-#' @return A double vector, by group: the dispersion, or `NA` unless it is far
-#'   above 1.
+#' @return A double vector, by row: 1 unless the group's counts show more.
 #' @noRd
-gross_dispersion <- function(table, deaths, exposure) {
-  rows <- table$rows
-  at <- which(rows$age >= 40 & rows$age < 100 & deaths > 0)
-  at <- at[!at %in% c(first_rows(table), last_rows(table))]
-  rate <- function(x) log(pmax(deaths[x], 0.5) / exposure[x])
-  bend <- abs(rate(at - 1) - 2 * rate(at) + rate(at + 1))
-  # The median of a squared normal variable is 0.455.
-  dispersion <- bend^2 * (deaths[at - 1] + deaths[at] + deaths[at + 1]) / 18 /
-    0.455
-  judged <- is.finite(dispersion) & rows$width[at - 1] == rows$width[at + 1]
-  group <- group_of_row(table)[at]
-  count <- function(flag) tabulate(group[which(flag)], group_count(table))
-  # The cohorts of one war can make a short run of ages rough.
-  limit <- ifelse(count(judged) >= 20, 10, 300)[group]
-  rough <- dispersion > limit & bend > 0.08 * sqrt(rows$width[at]) |
-    dispersion > 1000 * rows$width[at]^5
-  found <- rep(NA_real_, group_count(table))
-  for (own in which(count(judged & rough) > pmax(count(judged) / 2, 2))) {
-    found[own] <- stats::median(dispersion[judged & group == own])
-  }
-  found
+count_dispersion <- function(table, deaths, exposure) {
+  rows <- c(
+    table$rows[c("age", "width")], list(deaths = deaths, exposure = exposure)
+  )
+  judged <- which(
+    rows$age >= 30 + 10 * (rows$width > 1) & rows$age + rows$width <= 105 &
+      deaths >= 0 & exposure > 0
+  )
+  cells <- keep_rows(list(rows = rows, size = table$size), judged)
+  excess <- cpp_excess_noise(cells$rows, cells$size, roughness_chance)
+  group <- group_of_row(table)
+  # The variation in adults' risk says nothing of infants', and averages out
+  # over the many cohorts of an open group.
+  size <- replace(deaths, is.na(deaths) | rows$age < 30, 0) /
+    (1 + 9 * is.infinite(rows$width))
+  1 + excess[1, group] + excess[2, group] * size
 }
 
-report_dispersion <- function(table, deaths = table$rows[["deaths"]],
-                              exposure = table$rows[["exposure"]]) {
-  if (length(deaths) == 0 || length(exposure) == 0) {
-    return(invisible())
-  }
-  # Graduated rates have their own error, whatever the counts beside them.
-  deaths[graduated_rows(table$rows)] <- NA
-  found <- gross_dispersion(table, deaths, exposure)
-  notes <- sprintf(
-    "The dispersion is about %s, so intervals are %s times too narrow.",
-    signif(found, 2), signif(sqrt(found), 2)
-  )
-  report_groups(
-    table$keys, replace(notes, is.na(found), NA), warn_mortail,
-    "The rates are far rougher than counts of people would be.",
-    "mortail_overdispersion", paste(
-      "If the counts are weighted, as by amounts, divide deaths and exposure",
-      "by the dispersion. For misreported ages, see `check_mortality()`."
+report_dispersion <- function(table) {
+  found <- count_dispersion(table, table$rows$deaths, table$rows$exposure)
+  if (stats::median(found) > 10) {
+    warn_mortail(
+      "The rates are far rougher than counts of people would be.",
+      "mortail_overdispersion"
     )
+  }
+}
+
+#' Widen the noise of counted rates by their dispersion
+#' @param table A table from `with_rates()`.
+#' @return `table`; if it has counts, its `rates` gain their `dispersion`.
+#' @noRd
+with_dispersion <- function(table) {
+  noise <- table$rates$noise
+  if (all(is.na(noise))) {
+    return(table)
+  }
+  counts <- if (has_counts(table$rows)) table$rows else poisson_counts(table)
+  dispersion <- count_dispersion(
+    table, replace(counts$deaths, is.na(noise), NA), counts$exposure
   )
+  table$rates$noise <- noise * dispersion
+  table$rates$dispersion <- dispersion
+  table
+}
+
+row_dispersion <- function(table) {
+  table$rates[["dispersion"]] %||% rep(1, sum(table$size))
 }
 
 # Only the part of a dispersion above 1 is estimated, so Student's distribution

@@ -37,7 +37,7 @@ needed_ages <- function(question) {
 as_schedule <- function(data, by = NULL, needed = c(NA, NA)) {
   table <- given_table(data, by)
   report_unmarked_open(table)
-  report_dispersion(table)
+  table <- with_dispersion(table)
   table$rows[names(table$rates)] <- table$rates
   table$rates <- NULL
   table$assumed <- rep(NA_character_, group_count(table))

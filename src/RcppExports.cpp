@@ -37,6 +37,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_excess_noise
+Rcpp::NumericMatrix cpp_excess_noise(const Rcpp::List& rows, const std::vector<int>& size, double chance);
+RcppExport SEXP _mortail_cpp_excess_noise(SEXP rowsSEXP, SEXP sizeSEXP, SEXP chanceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< double >::type chance(chanceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_excess_noise(rows, size, chance));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_graduate
 Rcpp::List cpp_graduate(const Rcpp::List& problems, const Rcpp::List& settings, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_graduate(SEXP problemsSEXP, SEXP settingsSEXP, SEXP workersSEXP) {
@@ -731,6 +743,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_phase_states", (DL_FUNC) &_mortail_cpp_phase_states, 2},
     {"_mortail_cpp_closed_rates", (DL_FUNC) &_mortail_cpp_closed_rates, 6},
+    {"_mortail_cpp_excess_noise", (DL_FUNC) &_mortail_cpp_excess_noise, 3},
     {"_mortail_cpp_graduate", (DL_FUNC) &_mortail_cpp_graduate, 3},
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
     {"_mortail_cpp_run_starts", (DL_FUNC) &_mortail_cpp_run_starts, 2},
