@@ -6,7 +6,7 @@
 #' end. [write_life_table()] publishes the result.
 #'
 #' ```r
-#' closed <- close_table(subset(france, year == 2005), "auto")
+#' closed <- close_table(subset(france, year == 2005))
 #' life_table(closed)
 #' life_table(closed, ages = c(0, 1, seq(5, 100, 5)))
 #' ```
@@ -40,16 +40,17 @@
 #' \eqn{a = n / 2}. The table of a law needs none of this and is exact.
 #'
 #' @section The end of the table:
-#' The last row is always an open group. Where the data lack one, it is made as
-#' below; all but the first draw a warning, and [close_table()] is the remedy.
+#' The last row is always an open group. A published `ex` in the last row makes
+#' one, and top ages with no deaths or exposure join the one that counts have.
 #'
-#' | The data end with | The table assumes |
-#' |---|---|
-#' | A published `ex` | That life expectancy |
-#' | A rate | That it holds at all higher ages |
-#' | A column of survivors | That all die in the last interval |
-#' | An open group with no rate | That the last rise goes on |
-#' | Ages with no deaths or exposure | That they join the open group |
+#' Data that stop short are first closed by [close_table()], with a message.
+#' That keeps every published rate, and gives `NA` and a reason if it fails.
+#' Data stop short if
+#' * they end below 110 with survivors left, or in an open group with no rate;
+#' * their open group starts below 100 and has fewer than 5 deaths; or
+#' * an answer asks for an age inside an open group that starts below 100.
+#'
+#' From 110 on, the last rate holds at all higher ages.
 #'
 #' @param x A data frame (see [mortality_data]), a closed table, a law, a fit,
 #'   [lives][lives_answers], a model, a forecast or a simulation.

@@ -6,7 +6,7 @@
 #' scheme's experience, a model or a projection.
 #'
 #' ```r
-#' closed <- close_table(subset(france, year == 2005), "auto")
+#' closed <- close_table(subset(france, year == 2005))
 #' life_expectancy(closed, age = c(65, 100))
 #' survival_curve(closed, age = 100, from = 65)
 #' ```
@@ -30,12 +30,12 @@
 #' |---|---|
 #' | A law, or published rates | Nothing: there is none |
 #' | A fit of a law or a model | The error of its parameters |
-#' | Counts | Their Poisson or binomial noise |
+#' | Counts | Their noise, with any overdispersion that they show |
 #' | Lives | The chance in their deaths; see [lives_answers] |
 #' | A graduation | The error of its smoothed rates |
 #' | A scheme's experience | The error of its level, and the reference's |
 #' | A closed table | That noise, the tail's error, and their covariance |
-#' | A projection | The risk of the trend; see [projected_answers] |
+#' | A projection | The trend, its drift and the tail; see [projected_answers] |
 #' | A life table, or anything adjusted | What its source's did |
 #'
 #' An interval that cannot be carried is `NA`, with a warning; see
@@ -49,7 +49,8 @@
 #' @param from A number: the age at which people are alive. By default the
 #'   first age, and at least 10 for `modal_age()`.
 #' @param level A number: the intervals' coverage.
-#' @param ... For data, `by` (character: the keys). For a fit with covariates,
+#' @param ... For data, `by` (character: the keys), and `overdispersion = FALSE`
+#'   for plain Poisson or binomial noise. For a fit with covariates,
 #'   `newdata`: a data frame with a row for each life to answer for; by default
 #'   the fitted combinations, if there are 12 or fewer. For models, forecasts
 #'   and simulations, see [projected_answers]. For

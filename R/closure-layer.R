@@ -13,12 +13,13 @@ closure_layer <- function(closure, surfaces, keys) {
   surface <- surfaces[[1]]
   latest <- surface$year[surface$past]
   # Least squares is the same map in every year.
-  years <- if (!closure$linear) surface$year else if (closure$tail_risk) latest
-  years <- years %||% max(surface$year)
+  years <- if (closure$linear) latest else surface$year
   scale <- if (closure$linear) entry_of(closure)$scale else "log"
   basis <- match(closure$fit_ages, surface$age)
   known <- scaled_rates(surface, basis, years, 1, scale)
-  if (!all(is.finite(known))) refuse_unscaled(surface, basis, years, 1, scale)
+  if (!all(is.finite(known))) {
+    fail_group(describe_unscaled(surface, basis, years, 1, scale))
+  }
   tail <- tail_slopes(
     notional_table(surfaces, keys, closure, years), closure$fit_ages,
     closure_scales[[scale]], function(table) {
@@ -104,16 +105,16 @@ scaled_rates <- function(surface, rows, years, paths, scale) {
   `dim<-`(closure_scales[[scale]]$to(rate), dim(rate))
 }
 
-refuse_unscaled <- function(surface, rows, years, paths, scale) {
+describe_unscaled <- function(surface, rows, years, paths, scale) {
   rate <- scaled_rates(surface, rows, years, paths, scale)
   cells <- surface_cells(surface, years, rows)
   faulty <- take_rows(cells, !is.finite(rowSums(rate)))
-  stop_mortail(c(
-    "The closure cannot use the rate at age
-     {list_some(unique(surface$age[faulty$rows]))} in {faulty$year[1]}: on
-     some path it is 0, or too high for the curve.",
-    i = "Close with other {.arg fit_ages}, or another {.arg method}."
-  ))
+  paste0(
+    "The closure cannot use the rate at age ",
+    list_some(unique(surface$age[faulty$rows])), " in ", faulty$year[1],
+    ": it is 0, or too high for the curve. Close with other `fit_ages`, or ",
+    "another `method`."
+  )
 }
 
 #' @export
@@ -131,7 +132,10 @@ layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
       map, kept, surface_rates(below, rows[kept], year[kept], own),
       surface_rates(below, basis$rows, basis$year, own),
       tail_shocks(layer, below, own), workers("Closing")
-    ) %||% refuse_unscaled(below, layer$basis, years, own, layer$scale)
+    ) %||% stop_mortail(c(
+      "The closure fails on some paths.",
+      x = "{describe_unscaled(below, layer$basis, years, own, layer$scale)}"
+    ))
   })
   if (length(parts) == 1) parts[[1]] else do.call(cbind, parts)
 }
@@ -170,22 +174,17 @@ tail_shocks <- function(layer, below, paths) {
 # curve that the data barely determine would let some people live for ever.
 widest_tail <- log(5)
 
-# The first age, up to 110, at which the curve's error is beyond that limit one
-# time in twenty, or at which a change of all rates comes out five-fold.
-undetermined_age <- function(layer) {
+# By age 110, the curve's error must be within that limit 19 times in 20, and a
+# change of all rates must not come out five-fold.
+check_determined <- function(layer) {
   age <- layer$from + seq_len(nrow(layer$constant)) - 1
   reach <- normal_quantile(0.95) * sqrt(rowSums(layer$loadings^2))
   gain <- abs(rowSums(layer$weights, dims = 2))
-  loose <- reach > widest_tail | rowSums(gain > 5) > 0
-  age[which(loose & age <= pooled_until)][1]
-}
-
-report_undetermined <- function(keys, surfaces) {
-  report_groups(
-    keys, map_known(surfaces, function(surface) {
-      sprintf("From age %g.", stats::na.omit(surface$undetermined))
-    }), warn_mortail,
-    "The rates barely determine this curve, so its intervals are only rough.",
-    "mortail_closure_undetermined", "Close by \"auto\", or by a simpler law."
-  )
+  loose <- (reach > widest_tail | rowSums(gain > 5) > 0) & age <= pooled_until
+  if (any(loose, na.rm = TRUE)) {
+    fail_group(
+      "The rates barely determine this curve from age ", age[which(loose)[1]],
+      " on. Choose a simpler `method`, or higher `fit_ages`."
+    )
+  }
 }

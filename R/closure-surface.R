@@ -6,9 +6,13 @@
 #' in every year and on every path, from age `from` to an open group at `to`.
 #' The other way is [extend_ages()].
 #'
+#' An answer that needs higher ages than a model has closes it by the default
+#' method, `"auto"`, and says so. Call `close_table()` yourself to choose
+#' another, to see the closed rates, or to do the work once for many answers.
+#'
 #' ```r
 #' ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
-#' annuity_value(close_table(ahead, "auto"), age = 65, interest = 0.02)
+#' annuity_value(close_table(ahead), age = 65, interest = 0.02)
 #' ```
 #'
 #' A model that is closed stays so when it is projected. A new closure takes the
@@ -49,34 +53,28 @@
 #' the model [`"auto"`][auto_model], which needs no closure.
 #'
 #' @section Intervals:
-#' They hold the model's own error or the trend's risk. With
-#' `tail_risk` they also hold the error of the curve, as the last fitted year
-#' leaves it: the same error in every year, independent of the trend. Only
-#' `"auto"` allows in it for the choice of curve. A printed answer says which
-#' errors it covers.
-#'
-#' On a drawn path the curve's error moves a rate by a factor of 5 at most. A
-#' warning says if the curve is so loose that this matters by age 110.
+#' They hold the model's own error or the trend's risk, and the error of the
+#' curve as the last fitted year leaves it. That is the same error in every
+#' year, and is independent of the trend. Only `"auto"` allows in it for the
+#' choice of curve. On a drawn path it moves a rate by a factor of 5 at most,
+#' and a law that the rates determine less well than that by age 110 is refused.
 #'
 #' Rates that a curve's scale cannot hold, such as m of 1 or more for
-#' `"kannisto"`, are an error. Falling rates are looked for in the last year, on
-#' every path.
+#' `"kannisto"`, are an error. A warning says if the curve's central rates fall
+#' with age in the last year.
 #'
 #' @param data A model, a bootstrap, a forecast or a simulation.
 #' @param method A string or a law; see [close_table()].
 #' @param fit_ages Numeric vector: the ages to fit.
 #' @param from,to Whole numbers: the first age to replace, and the open group.
 #' @param ... The method's own arguments, as in [close_table()].
-#' @param tail_risk Logical: do the intervals and the paths hold the error of
-#'   the curve? By default they do, except under least squares.
 #' @return `data`, closed. A model's likelihood and residuals are unchanged.
 #' @export
 #' @examples
 #' ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
-#' annuity_value(close_table(ahead, "auto"), age = c(65, 95), interest = 0.02)
-close_table.mortail_projection <- function(data, method = "kannisto",
-                                           fit_ages = NULL, from = NULL,
-                                           to = 120, ..., tail_risk = NULL) {
+#' annuity_value(close_table(ahead), age = c(65, 95), interest = 0.02)
+close_table.mortail_projection <- function(data, method = NULL, fit_ages = NULL,
+                                           from = NULL, to = 120, ...) {
   if (missing(to) && is_choice(method, "hmd")) {
     to <- 110
   }
@@ -88,10 +86,8 @@ close_table.mortail_projection <- function(data, method = "kannisto",
   if (closure$linear && "fit_method" %in% names(formals(entry$close))) {
     closure$arguments$fit_method <- fit_method
   }
-  closure$tail_risk <- check_flag(tail_risk %||% !closure$linear, "tail_risk")
   revise_model(upgrade(data), closure, "The closure", function(keys, surfaces) {
-    if (closure$tail_risk && !closure$linear) report_assumed_deaths(surfaces)
-    report_undetermined(keys, surfaces)
+    if (!closure$linear) report_assumed_deaths(surfaces)
     report_falls(keys, surfaces, "the last year")
   })
 }
@@ -113,6 +109,7 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
     members <- members[lengths(surfaces[members]) > 0]
   }
   layer <- closure_layer(closure, surfaces[members], take_rows(x$keys, members))
+  if (!closure$linear) check_determined(layer)
   added <- seq_len(nrow(layer$constant))
   ages <- Map(c, layer_ages(surface, seq_len(layer$kept)), list(
     layer$from + added - 1, ifelse(added < max(added), 1, Inf), added > 0
@@ -120,13 +117,10 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
   curve <- layer[c("kept", "basis", "scale", "year", "constant", "weights")]
   closed <- add_layer(surface, curve, "closure", ages)
   closed <- with_closure_falls(closed, layer$kept + added)
-  closed$undetermined <- if (closure$linear) NA else undetermined_age(layer)
-  if (closure$tail_risk) {
-    closed$layers[[1]]$loadings <- layer$loadings
-    closed$layers[[1]]$draws <- if (surface$drawn) {
-      stream <- c(x$seed, 4 + length(surface$layers), i)
-      normal_draws(ncol(layer$loadings), surface$paths, stream)
-    }
+  closed$layers[[1]]$loadings <- layer$loadings
+  closed$layers[[1]]$draws <- if (surface$drawn) {
+    stream <- c(x$seed, 4 + length(surface$layers), i)
+    normal_draws(ncol(layer$loadings), surface$paths, stream)
   }
   pooled_surface(closed, closure$to)
 }

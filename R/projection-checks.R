@@ -23,7 +23,7 @@ with_falls <- function(surface, from = shown_years(surface)[1]) {
   )]
   # The curve of "auto" flattens towards 110, and a path may tip either way.
   if (is_smoothed(surface)) {
-    surface$falls[which(surface$falls > pooled_until)] <- NA
+    surface$falls[which(surface$falls >= pooled_until)] <- NA
   }
   surface
 }
@@ -66,7 +66,8 @@ checked_rows <- function(surface) {
   rows[surface$age[rows] <= 100 & rows < (surface$first_added %||% Inf)]
 }
 
-# Central rates that rise several-fold come from noise, not from a trend.
+# Central rates that rise several-fold come from noise, not from a trend. If
+# they come to end most lives before old age, there is no projection at all.
 describe_implausible <- function(surface, most = 3) {
   rows <- checked_rows(surface)
   if (length(rows) == 0) {
@@ -78,14 +79,18 @@ describe_implausible <- function(surface, most = 3) {
   sets <- seq_len(surface$paths)
   rate <- rowMeans(surface_rates(surface, cells$rows, cells$year, sets))
   rise <- rate / rate[seq_along(rows)]
-  worst <- which.max(rise)
-  if (isTRUE(rise[worst] > most)) {
+  describe <- function(at) {
     paste0(
-      "At age ", surface$age[cells$rows[worst]], " the rate in ",
-      cells$year[worst], " is ", signif(rise[worst], 2), " times that of ",
-      base, ". ", implausible_remedy(surface, rise[worst])
+      "At age ", surface$age[cells$rows[at]], " the rate in ", cells$year[at],
+      " is ", signif(rise[at], 2), " times that of ", base, ". ",
+      implausible_remedy(surface, rise[at])
     )
   }
+  absurd <- which(rise > 10 & rate > 1 & surface$age[cells$rows] < 90)
+  if (length(absurd) > 0) {
+    fail_group(describe(absurd[1]))
+  }
+  if (any(rise > most, na.rm = TRUE)) describe(which.max(rise))
 }
 
 implausible_remedy <- function(surface, rise) {
@@ -128,11 +133,9 @@ report_projection <- function(keys, surfaces) {
 # effect that the curve smooths away.
 with_closure_falls <- function(surface, rows) {
   year <- rep(max(surface$year), length(rows))
-  chunks <- memory_chunks(if (surface$drawn) surface$paths else 1, length(rows))
-  surface$falls <- unlist(lapply(chunks, function(paths) {
-    rate <- surface_rates(surface, rows, year, paths)
-    falls <- diff(rate) < -1e-9 * rate[-1, , drop = FALSE]
-    first_flagged(rbind(FALSE, falls), surface$age[rows])
-  }))
-  surface
+  centre <- central_paths(surface)
+  rate <- surface_rates(centre, rows, year, 1)
+  falls <- diff(rate) < -1e-3 * rate[-1, , drop = FALSE]
+  first <- first_flagged(rbind(FALSE, falls), surface$age[rows])
+  `[[<-`(surface, "falls", rep(first, surface$paths))
 }

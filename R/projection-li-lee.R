@@ -36,7 +36,7 @@ period_processes.mortail_li_lee_spec <- function(spec, surfaces, fit, plan) {
 #' @param step Number: the years in a step.
 #' @param excluded Numeric: years that count as unobserved.
 #' @return A list: the `calendar`; on it each pool's `index` and `shocks`; each
-#'   one's `drift` and `drift_error`; and the `root` of the shocks' covariance.
+#'   one's `drift`; and the `root` of the shocks' covariance.
 #' @noRd
 common_walk <- function(trends, step, excluded) {
   years <- unlist(lapply(trends, .subset2, "year"))
@@ -51,14 +51,9 @@ common_walk <- function(trends, step, excluded) {
   # The standards count one mean step as data; more would understate the risk.
   shocks[calendar > min(vapply(trends, .subset2, 0, "last")) + step, ] <- NA
   known <- shocks[!is.na(rowSums(shocks)), , drop = FALSE]
-  covariance <- crossprod(known) / max(1, nrow(known))
-  error <- vapply(seq_along(trends), function(j) {
-    own <- index[, j, drop = FALSE]
-    drift_error(own, which(!is.na(own)), sqrt(covariance[j, j]))
-  }, 0)
   list(
     calendar = calendar, index = index, shocks = shocks, drift = drift,
-    drift_error = error, root = symmetric_root(covariance)
+    root = symmetric_root(crossprod(known) / max(1, nrow(known)))
   )
 }
 
@@ -170,12 +165,13 @@ li_lee_process <- function(surface, gap, walk, pool, plan) {
   )
   loading <- rbind(gap$loading, 0)
   loading[2, seq_along(walk$drift)] <- walk$root[pool, ]
+  sd <- sqrt(rowSums(loading^2))
+  error <- drift_error(cbind(walk$index[, pool]), which(seen), sd[2], beyond)
   list(
     mean = cbind(as.vector(own), common, deparse.level = 0),
-    drift_error = cbind(0, beyond * walk$drift_error[pool]) *
-      plan$drift_uncertainty,
+    drift_error = cbind(0, error) * plan$drift_uncertainty,
     root = symmetric_root(tcrossprod(loading)), ar = list(gap$memory, 1),
-    ma = list(double(), double()), sd = sqrt(rowSums(loading^2)),
+    ma = list(double(), double()), sd = sd,
     constant = c(gap$constant / (1 - gap$memory), walk$drift[pool]),
     order = list(c(1, 0, 0), random_walk),
     joint = list(mixing = orthonormal(loading), known = c(0, sum(beyond == 0)))

@@ -99,28 +99,31 @@ estimate_walk <- function(series, known, steps) {
     mean = rep(series[max(known), ], each = steps) + seq_len(steps) %o% drift,
     sd = sd, ar = each(1), ma = each(double()), residuals = residuals,
     constant = drift,
-    drift_error = seq_len(steps) %o% drift_error(series, known, sd)
+    drift_error = drift_error(series, known, sd, seq_len(steps))
   )
 }
 
-#' The error of a random walk's drift, in standard deviations of a shock
+#' How far the error of a random walk's drift moves it
 #'
 #' The usual standard error holds only if the pace is constant, and its
-#' intervals miss too often in backtests. So the error is at least the gap
-#' between the whole drift and that of the last half, or third, of the years.
+#' intervals miss too often in backtests. Where the last half, or third, of the
+#' years left the mean pace by more than that, the future may leave it by as
+#' much, for as long.
 #' @param series Matrix with a column per set.
 #' @param known Integer: its rows that have values.
 #' @param sd Numeric, by set: the shocks' standard deviation.
-#' @return A double vector, by set.
+#' @param ahead Numeric: steps ahead.
+#' @return A matrix, steps by sets, in units of `sd`.
 #' @noRd
-drift_error <- function(series, known, sd) {
+drift_error <- function(series, known, sd, ahead) {
   last <- max(known)
   drift_from <- function(t) (series[last, ] - series[t, ]) / (last - t)
   later <- known[ceiling(c(1 / 2, 2 / 3) * length(known))]
-  gaps <- lapply(later, function(t) {
-    finite_or_zero(abs(drift_from(t) - drift_from(known[1])) / sd)
+  departures <- lapply(later, function(t) {
+    gap <- finite_or_zero(abs(drift_from(t) - drift_from(known[1])) / sd)
+    pmin(ahead, last - t) %o% gap
   })
-  pmax(gaps[[1]], gaps[[2]], 1 / sqrt(last - known[1]))
+  pmax(departures[[1]], departures[[2]], ahead / sqrt(last - known[1]))
 }
 
 low_order_arima <- function(series, dynamics, steps) {

@@ -3,45 +3,53 @@
 
 #' @export
 source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
-                                     ...) {
+                                     ..., overdispersion = TRUE) {
   select <- select_period(x, by)
   check_duration_applies(duration, select)
   if (is_lives(x)) {
     return(lives_tables(x, question, by, ...))
   }
   check_no_dots(...)
-  schedule <- data_schedule(x, by, select, needed_ages(question))
+  schedule <- data_schedule(
+    x, by, select, needed_ages(question), check_flag(overdispersion)
+  )
   reached(with_asked(schedule, question, select, duration), question)
 }
 
-data_schedule <- function(x, by, select, needed = c(NA, NA)) {
-  if (is.null(select)) as_schedule(x, by, needed) else select_schedule(x, by)
+data_schedule <- function(x, by, select, ...) {
+  if (is.null(select)) as_schedule(x, by, ...) else select_schedule(x, by, ...)
 }
 
-# The highest age that a question starts from, and the highest that it reads.
+# The ages that a question reads: from the `start` that all its answers share,
+# to the `end`. The highest that it names is the `oldest`.
 needed_ages <- function(question) {
   terms <- question$terms
   starts <- c(question[[start_field(question)]], question$also)
   span <- if (is.null(terms)) Inf else terms$deferment + terms$term
   end <- if (question$kind == "survival") question$age else starts + span
   every <- !is.null(question$keys) || !is.null(question$also)
-  c(if (every) min(starts) else max(starts), max(end))
+  c(
+    start = if (every) min(starts) else max(starts), end = max(end),
+    oldest = max(question$age, question$also)
+  )
 }
+
+whole_table <- c(start = NA, end = NA, oldest = NA)
 
 #' Turn data into a schedule
 #' @param data A data frame.
 #' @param by Character or `NULL`: the keys.
-#' @param needed Two ages, from `needed_ages()`; `NA` for the whole table.
+#' @param needed Numeric, from `needed_ages()`.
+#' @param overdispersion Logical: is noise widened where the counts are rough?
 #' @return A `mortail_schedule`, with `holes`: why a table starts late, or `NA`.
 #' @noRd
-as_schedule <- function(data, by = NULL, needed = c(NA, NA)) {
+as_schedule <- function(data, by = NULL, needed = whole_table,
+                        overdispersion = TRUE) {
   table <- given_table(data, by)
   report_unmarked_open(table)
-  table <- with_dispersion(table)
-  table$rows[names(table$rates)] <- table$rates
-  table$rates <- NULL
-  table$assumed <- rep(NA_character_, group_count(table))
-  table <- end_tables(trim_tables(between_holes(fill_last_rows(table), needed)))
+  table <- closed_data(table, needed)
+  if (overdispersion) table <- with_dispersion(table)
+  table <- ended_tables(table, needed)
   report_failures(table$keys, table$reason, "The life table")
   errors <- carried_errors(table, table$rows)
   counted <- which(lengths(errors) == 0 & !attr(errors, "lost"))
@@ -54,6 +62,19 @@ as_schedule <- function(data, by = NULL, needed = c(NA, NA)) {
     tail_rate = table$tail_rate, assumed = table$assumed, holes = table$holes,
     lost = attr(errors, "lost")
   )
+}
+
+# Each table from its first usable rate to its last, or the `reason` why not.
+ended_tables <- function(table, needed) {
+  failure <- closure_failures(table)
+  table$rows[names(table$rates)] <- table$rates
+  table$rates <- NULL
+  table$assumed <- rep(NA_character_, group_count(table))
+  table <- trim_tables(between_holes(fill_last_rows(table), needed))
+  table <- end_tables(table)
+  failed <- !is.na(failure) & (table$size == 0 | ends_early(table, needed))
+  table$reason[failed] <- failure[failed]
+  if (any(failed)) keep_rows(table, !rep(failed, table$size)) else table
 }
 
 # The last row of a column of survivors has no q, and an open group given by
@@ -114,9 +135,9 @@ between_holes <- function(table, needed) {
   age <- table$rows$age
   group <- group_of_row(table)
   holes <- table_holes(table)
-  before <- holes & age + table$rows$width <= needed[1]
+  before <- holes & age + table$rows$width <= needed[["start"]]
   last <- first_where(table, before, last = TRUE)[group]
-  first <- first_where(table, holes & age >= needed[2])
+  first <- first_where(table, holes & age >= needed[["end"]])
   table$tailless <- !is.na(first)
   first <- first[group]
   table$holes <- hole_reasons(table, before, hole_remedy)
@@ -145,49 +166,8 @@ trim_tables <- function(table) {
     ifelse(is.na(end), "no age has a death rate above 0", NA)
   )
   end[!is.na(table$reason)] <- NA
-  report_trimming(table, start, end)
   table <- pool_top_ages(table, end)
   keep_rows(table, which(index >= start[group] & index <= end[group]))
-}
-
-report_trimming <- function(table, start, end) {
-  # Nothing is lost after a row that nobody survives.
-  cut <- end < last_rows(table) & table$rows$qx[end] < 1
-  changed <- which(!is.na(end) & (start > first_rows(table) | cut))
-  if (length(changed) > 0) {
-    warn_mortail(c(
-      "{length(changed)} table{?s} lack{?s/} usable rates at the first or
-       last ages, and {?is/are} shortened.",
-      i = "The first, for {group_labels(table$keys, changed[1])}, runs from
-           {table$rows$age[start[changed[1]]]} to
-           {table$rows$age[end[changed[1]]]}.",
-      "!" = describe_shortening(table, changed[1], end[changed[1]]),
-      i = if ("failed" %in% table$rows[["status"]]) {
-        "Where a closure failed, try {.val auto}, or pool by {.fn regroup}."
-      } else {
-        "{.fn close_table} replaces thin top ages by a fitted curve."
-      }
-    ), class = "mortail_short_table")
-  }
-}
-
-# What a table that is cut after row `end` leaves out and assumes.
-describe_shortening <- function(table, group, end) {
-  rows <- take_rows(table$rows, split_rows(table)[[group]])
-  later <- rows$age > table$rows$age[end]
-  lost <- sum(rows[["deaths"]][later & is.na(rows$mx)], na.rm = TRUE)
-  if (any(later)) {
-    paste0(
-      "Assumed: about the rate at ", table$rows$age[end], " holds at all ",
-      "higher ages, which ", percent(prod(1 - rows$qx[!later], na.rm = TRUE)),
-      " of its lives reach.", if (lost > 0) {
-        paste0(
-          " They have ", percent(lost / sum(rows$deaths, na.rm = TRUE)),
-          " of the deaths, but no exposure."
-        )
-      }
-    )
-  }
 }
 
 # Counts above the last usable row join it, if they reach an open group.
@@ -207,7 +187,8 @@ pool_top_ages <- function(table, end) {
   sums <- rowsum(counts, rep(seq_along(pooled), sizes))
   at <- end[pooled]
   table$rows$width[at] <- Inf
-  table$rows$noise[at] <- 1 / sums[, 1]
+  table$rows$deaths[at] <- sums[, 1]
+  table$rows$noise[at] <- (rows[["dispersion"]][at] %||% 1) / sums[, 1]
   set_rates(table, at, mx = sums[, 1] / sums[, 2])
 }
 

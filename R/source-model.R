@@ -9,11 +9,13 @@
 #' people as they age, through fitted and then projected rates. Between the
 #' years of data with a wider step, the period effects are interpolated. The
 #' projection must last until the cohort reaches the last age that the answer
-#' needs; if it does not, the error says which `h` would do.
+#' needs, or 110; if it does not, the error says which `h` would do. Above 110,
+#' where rates hardly change, the last projected year serves for later ones.
 #'
-#' A table stops before the first age from 85 on that has no finite estimate. If
-#' its last age is not an open group, that rate is assumed to go on, with a
-#' warning. [extend_ages()] or [close_table()] gives the tail a shape.
+#' A model that ends below age 110 is
+#' [closed][close_table.mortail_projection] when an answer needs higher ages,
+#' and a message says so. It ends before the first age from 85 on that has no
+#' finite estimate.
 #'
 #' @section Estimates and intervals:
 #' | `x` | `estimate` | Interval |
@@ -22,16 +24,15 @@
 #' | A forecast | On the central path | Delta method on the shocks |
 #' | A simulation or bootstrap | Mean over the paths | Their quantiles |
 #'
-#' A projection's interval covers the risk of the trend. It also covers the
-#' drift's error with `drift_uncertainty = TRUE`, the parameters' error if it
-#' was simulated from a bootstrap, and the tail's error if it was
-#' [closed][close_table.mortail_projection] with `tail_risk`. One of the model
-#' [`"auto"`][auto_model] always covers all four.
+#' A projection's interval covers the risk of the trend and the errors of the
+#' drift and of a closure's tail. It covers the error of the other parameters if
+#' its model is [`"auto"`][auto_model], or if it was simulated from a bootstrap.
+#' An answer for one of its fitted years has the interval of the fit.
 #'
-#' A fit with more than 1,500 parameters, or with no `vcov()`, has no interval,
-#' and warns. The life table of a simulation is that of its median rates, and
-#' holds the paths, so answers from it have the simulation's intervals. These
-#' life tables also have `mx_lower` and `mx_upper`.
+#' A fit with more than 1,500 parameters, or with no `vcov()`, has no interval;
+#' [bootstrap_fit()] gives it one. The life table of a simulation is that of its
+#' median rates, and holds the paths, so answers from it have the simulation's
+#' intervals. These life tables also have `mx_lower` and `mx_upper`.
 #'
 #' @param x A model, a bootstrap, a forecast or a simulation.
 #' @param type String: `"period"` or `"cohort"`. On a projection, values and
@@ -50,9 +51,7 @@
 #' @return As for the function called, with `year` among the keys, and `cohort`
 #'   too for a cohort answer. A cohort's life table has `cohort` alone.
 #' @examples
-#' ahead <- fit_model(ew_males, "lc", ages = 40:100) |>
-#'   extend_ages(to = 120) |>
-#'   forecast(h = 80)
+#' ahead <- forecast(fit_model(ew_males, ages = 40:100), h = 80)
 #' life_expectancy(ahead, age = 65, year = 2030)
 #' life_expectancy(ahead, age = 65, year = 2030, type = "cohort")
 #' life_table(ahead, type = "cohort", ages = 46, year = 2007)
@@ -64,6 +63,7 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
                                         cohort = NULL, duration = NULL, ...) {
   check_no_dots(...)
   check_duration_applies(duration, x[["select"]])
+  x <- closed_model(x, needed_ages(question))
   follows <- inherits(x, "mortail_projection") &&
     question$kind %in% c("annuity", "insurance", "survival")
   when <- check_when(type, year, cohort, if (follows) "cohort" else "period")
@@ -72,10 +72,10 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
   )
   places <- split(asked$at, asked$group)
   used <- as.integer(names(places))
-  surfaces <- surfaces_of(x)[used]
-  outcome <- each_group(surfaces, function(surface, i) {
+  outcome <- each_group(surfaces_of(x)[used], function(surface, i) {
     surface_lines(surface, question, places[[i]], when)
   })
+  outcome$values <- with_fitted_errors(outcome$values, x, used)
   x$keys <- take_rows(x$keys, used)
   x[c("status", "reason")] <- take_rows(x[c("status", "reason")], used)
   lines <- outcome$values
@@ -90,7 +90,6 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
     refuse_failed_lines(question, unlist(lines, recursive = FALSE))
   }
   record_failures(x, outcome$reason, "The table")
-  report_no_paths(x$keys, surfaces)
   schedule <- line_schedule(x$keys, lines, when$type, x[["select"]])
   if (is.null(question$keys)) schedule else reached(schedule, question)
 }
@@ -161,16 +160,31 @@ lacks_error <- function(surface) {
     !any(c("model", "trend") %in% surface_errors(surface))
 }
 
-report_no_paths <- function(keys, surfaces) {
-  notes <- map_known(surfaces, function(surface) {
-    if (lacks_error(surface)) {
-      "Its method, size or status leaves it without a covariance."
-    }
-  })
-  report_groups(
-    keys, notes, warn_mortail, "The error of the fit is not known.",
-    "mortail_no_interval", "`bootstrap_fit()` gives intervals that hold it."
-  )
+#' Give the lines that lie wholly in the fitted years the error of the fit
+#'
+#' A projection's paths all agree there, which would pass for no error at all.
+#' @param lines List with some populations' lines, from `surface_lines()`.
+#' @param x A model or a projection.
+#' @param used Integer: those populations.
+#' @return `lines`.
+#' @noRd
+with_fitted_errors <- function(lines, x, used) {
+  is_past <- function(line) {
+    surface <- line$error$surface
+    !is.null(c(surface$processes, surface$members)) &&
+      max(line$year) <= surface$year[surface$past]
+  }
+  past <- lapply(lines, vapply, is_past, NA)
+  if (!any(unlist(past))) {
+    return(lines)
+  }
+  fits <- past_surfaces(x)[used]
+  Map(function(lines, past, surface) {
+    lines[past] <- lapply(lines[past], function(line) {
+      `[[<-`(line, "error", path_error(surface, line$row, line$year))
+    })
+    lines
+  }, lines, past, fits)
 }
 
 #' Give tables that lie on paths their central rates

@@ -135,13 +135,22 @@ with_quantiles <- function(found, tables, asked, probs) {
     paths <- path_answers(keep_groups(tables, groups), part, probs)
     found$error[own] <- paths$error
     found$quantiles[own, ] <- paths$quantiles %||%
-      error_quantiles(found$estimate[own], paths$error, probs, kind)
+      forecast_quantiles(found$estimate[own], paths$error, probs, part)
     # A table that the user holds keeps its own estimate.
     if (!is.null(tables[["type"]])) {
       found$estimate[own] <- replace(paths$estimate, is.na(paths$estimate), NA)
     }
   }
   found
+}
+
+# On a very thin model the delta method would let lives outlast their table.
+forecast_quantiles <- function(estimate, error, probs, asked) {
+  quantiles <- error_quantiles(estimate, error, probs, asked$kind)
+  if (asked$kind != "life_expectancy") {
+    return(quantiles)
+  }
+  pmin(quantiles, pmax(125 - finite_or_zero(asked$age), estimate + 5))
 }
 
 error_freedom <- function(tables) {
@@ -174,33 +183,4 @@ path_answers <- function(tables, asked, probs) {
     cpp_path_answers(tables, rates, asked, workers("Answering"))
   })
   summarise_paths(values, error$surface, probs)
-}
-
-#' Say what was assumed about the tail
-#' @param schedule A `mortail_schedule`.
-#' @param needed Logical, one per table: does the result rest on the tail?
-#' @return Nothing.
-#' @noRd
-report_assumed_tail <- function(schedule, needed = TRUE) {
-  groups <- which(!is.na(schedule$assumed) & schedule$size > 0 & needed)
-  if (length(groups) > 0) {
-    warn_mortail(c(
-      "There are no rates past age
-       {format_span(schedule$rows$age[last_rows(schedule)[groups]])}.",
-      "!" = "Assumed: {unique(schedule$assumed[groups])}. Up to
-             {percent(max(reaching_last_age(keep_groups(schedule, groups))))} of
-             a table's lives reach that age.",
-      i = if (is.null(schedule[["type"]])) {
-        "{.fn close_table} fits a tail. If the last age is an open group with a
-         rate, set its {.field width} to Inf."
-      } else {
-        "{.fn extend_ages} or {.fn close_table} gives the tail a shape."
-      }
-    ), class = "mortail_assumed_tail")
-  }
-}
-
-reaching_last_age <- function(schedule) {
-  lost <- replace(log1p(-schedule$rows$qx), last_rows(schedule), 0)
-  exp(group_sums(schedule, lost))
 }

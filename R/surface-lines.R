@@ -130,7 +130,9 @@ cohort_line <- function(surface, rows, asked) {
   width <- surface$width[rows]
   year <- born + age_position(surface$age[rows], width)
   # The open group can be entered just as the last year ends.
-  needed <- max(year - is.infinite(width), born + floor(start))
+  # Past 110 few are left and rates hardly change, so the last year serves.
+  needed <- min(max(year - is.infinite(width)), born + pooled_until - 1)
+  needed <- max(needed, born + floor(start))
   check_cohort_reach(surface, born, floor(start), needed)
   year <- year - (surface$year_width - 1) / 2
   list(

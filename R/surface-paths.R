@@ -13,7 +13,31 @@ surfaces_of <- function(x, uncertain = TRUE) {
   }
   outcome <- revised_surfaces(fitted_surfaces(x, uncertain), x)
   record_failures(x, outcome$reason, "The closure")
-  outcome$values
+  map_known(outcome$values, function(surface) {
+    if (uncertain && surface$paths == 1) taken_as_known(surface) else surface
+  })
+}
+
+# A projection's fitted years, with the error of its fit where it has kept that.
+past_surfaces <- function(x) {
+  fit <- x[["fit"]]
+  if (is.null(fit)) {
+    return(map_known(x$surfaces, taken_as_known))
+  }
+  fit$revisions <- x$revisions
+  # The paths of a bootstrap differ in the fitted years already.
+  Map(function(own, projected) {
+    if (isTRUE(dim(projected$level)[3] > 1)) projected else own
+  }, surfaces_of(fit), x$surfaces)
+}
+
+# The centre alone. The error of a tail, without that of the rates below it,
+# would give an interval that is far too narrow.
+taken_as_known <- function(surface) {
+  surface <- central_paths(surface)
+  surface$processes <- NULL
+  surface$layers <- lapply(surface$layers, `[[<-`, "loadings", NULL)
+  surface
 }
 
 fitted_surfaces <- function(fit, uncertain) {
