@@ -14,6 +14,7 @@ auto_priors <- list(
   cohort = list(ages = 75:100, own = 0.01, shared = 0.03, reach = 10),
   cell = 0.008,
   untested = 0.01,
+  unseen = 0.04,
   rate_at_85 = 0.1
 )
 

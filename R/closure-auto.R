@@ -87,14 +87,14 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
   fitted <- auto_window(table, counts$usable, fit_ages, min(from, to, 80))
   report_half_cells(table, fit_ages)
   open <- open_rows(table, fit_ages)
-  open <- open[table$rows$age[open] >= min(auto_ages)]
-  open <- stationary_groups(table, open, growth)
+  lowest <- if (rescue) youngest_rescued else min(auto_ages)
+  open <- stationary_groups(table, open[table$rows$age[open] >= lowest], growth)
+  cells <- replace(fitted, open$row[open$age >= min(auto_ages)], TRUE)
   # The search for a join reads the curve past the data, whatever `to` is.
   first <- min(auto_ages, if (rescue) floor(tail_start(table, to, to)))
   ages <- seq(first, max(to, auto_ages + 2))
   curve <- auto_curve(
-    table, with_open_counts(counts, open), replace(fitted, open$row, TRUE),
-    ages, auto_constants
+    table, with_open_counts(counts, open), cells, ages, auto_constants
   )
   if (rescue) {
     curve <- rescued_curve(curve, table, fit_ages, ages)
@@ -110,7 +110,7 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
     loadings = lapply(curve$loadings, trim), open = open,
     status = ifelse(is.na(curve$reason), "converged", "failed"),
     reason = curve$reason, rescued = curve$rescued, own_join = own_join
-  ), auto_priors$cell)
+  ), ifelse(is.na(curve$rescued %||% NA), auto_priors$cell, rescued_misfit))
   tail$log_rate <- never_falling(tail$log_rate, tail$ages, from)
   tail
 }
@@ -180,17 +180,23 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
 }
 
 # What the posterior leaves out, since it takes the model for granted: one error
-# past each group's well-measured ages, and one where no backtest reaches.
+# past each group's well-measured ages, one where no backtest reaches, and one
+# for data that end before old age has shown its shape.
 curve_errors <- function(cells, ages, constants) {
   end <- cells$rows$age + cells$rows$width
   measured <- cells$rows$deaths >= enough_deaths & is.finite(end)
+  last <- end[first_where(cells, end > 0, last = TRUE)]
+  last <- pmin(last, 85, na.rm = TRUE)
+  unseen <- sqrt(pmax(outer(pmin(ages, 90) + 1, last, "-"), 0)) *
+    rep(pmin((85 - last) / 20, 1), each = length(ages))
   end <- end[first_where(cells, measured, last = TRUE)]
   end[is.na(end)] <- 80
   past <- pmax(outer(ages + 1, end, "-"), 0)
   untested <- pmin(pmax(ages - 105, 0), 25)
   list(
     curve_error = constants[["curve_error"]] * past^0.25,
-    untested = auto_priors$untested * pmin(past, untested)
+    untested = auto_priors$untested * pmin(past, untested),
+    unseen = auto_priors$unseen * unseen
   )
 }
 

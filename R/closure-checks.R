@@ -1,4 +1,56 @@
-# Warnings about a tail, and about its join.
+# What is checked of a tail, and of its join.
+
+# With fewer deaths, a curve's level is off by more than the delta method shows.
+fewest_deaths <- 5
+
+# Years of life at 80. No population has had 13.
+longest_at_80 <- 16
+
+#' Fail the tables that their data do not settle
+#' @inheritParams join_tail
+#' @param closure A list from `as_closure()`.
+#' @return The tail.
+#' @noRd
+without_absurd_tails <- function(tail, table, closure) {
+  # "auto" leans on the usual curve where the data are thin.
+  faults <- if (!identical(closure$method, "auto")) curve_faults(tail) else list()
+  names(faults) <- sprintf(
+    "%s; close by \"auto\", which knows the usual shape of old age",
+    names(faults)
+  )
+  faults[["nobody dies at the ages that are kept; pool ages, years or areas"]] <-
+    is_deathless(table, tail$from)
+  for (reason in names(faults)) {
+    failed <- faults[[reason]] & tail$status != "failed"
+    tail$status[failed] <- "failed"
+    tail$reason[failed] <- reason
+  }
+  tail
+}
+
+# A named list of flags, by group.
+curve_faults <- function(tail) {
+  past <- outer(tail$ages, tail$from, "-")
+  found <- function(flag) colSums(flag & past >= 0, na.rm = TRUE) > 0
+  variance <- Reduce(`+`, lapply(tail$loadings, `^`, 2))
+  settled <- past <= 10 & (is.na(variance) | variance < 1 / fewest_deaths)
+  high <- tail$log_rate > log(50) & tail$log_rate < Inf
+  list(
+    "there are too few deaths to settle the curve" =
+      !found(settled) | found(variance > 1 & past <= 5),
+    "the curve's rates are below 0.15 past age 100" =
+      found(tail$log_rate < log(0.15) & tail$ages >= 100),
+    "the curve's rates pass 50 by age 110" = found(high & tail$ages <= 110)
+  )
+}
+
+# Decades of rates of 0 would pass for certain survival.
+is_deathless <- function(table, from) {
+  kept <- table$rows$age < from[group_of_row(table)]
+  first <- table$rows$age[first_where(table, table$rates$mx >= 0)]
+  is.na(first_where(table, kept & table$rates$mx > 0)) &
+    (from - first > 20) %in% TRUE
+}
 
 #' Warn where a tail falls, jumps or is absurd
 #' @inheritParams join_tail

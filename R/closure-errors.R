@@ -22,9 +22,13 @@ inherit_errors <- function(closed, table, closure, quantile) {
     loadings <- slopes(group, closed$rows$age[own], old$age) %*%
       (old$loadings * (old$noise %in% 0))
     loadings[kept, ] <- old$loadings[kept, ]
+    if (is_graduated(old) && !is.null(table[["fitted"]])) {
+      new$loadings <- beyond_graduation(new$loadings, loadings)
+    }
     noise <- replace(new$noise, kept, old$noise[kept])
     error <- linear_error(
-      noise, cbind(new$loadings, loadings), union(old$covers, new$covers)
+      noise, cbind(new$loadings, loadings), union(old$covers, new$covers),
+      min(old$freedom, new$freedom)
     )
     variance <- ifelse(noise > 0, noise, rowSums(error$loadings^2))
     # Rows with their own counts keep their Poisson limits.

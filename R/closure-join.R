@@ -25,10 +25,10 @@ join_tail <- function(table, tail, quantile) {
   closed$rows <- without_failed_rates(closed$rows)
   # Published rates that are kept are taken as exact.
   noise <- replace(rows$noise, is.na(rows$noise), 0)
-  closed$errors <- Map(function(own, from) {
+  closed$errors <- Map(function(own, from, freedom) {
     loadings <- rows$loadings[own, , drop = FALSE]
-    if (is.finite(from)) closure_error(noise[own], loadings)
-  }, split_rows(closed), from)
+    if (is.finite(from)) closure_error(noise[own], loadings, freedom)
+  }, split_rows(closed), from, thin_freedom(table))
   closed
 }
 
@@ -42,8 +42,20 @@ without_failed_rates <- function(rows) {
   rows
 }
 
-closure_error <- function(noise, loadings) {
-  linear_error(noise, loadings, c(if (any(noise > 0)) "counts", "tail"))
+closure_error <- function(noise, loadings, freedom = Inf) {
+  covers <- c(if (any(noise > 0)) "counts", "tail")
+  linear_error(noise, loadings, covers, freedom)
+}
+
+# Ages with no deaths show no noise, so a handful of deaths gives only a rough
+# standard error. Student's distribution allows for that.
+thin_freedom <- function(table) {
+  if (!has_counts(table$rows)) {
+    return(Inf)
+  }
+  deaths <- table$rows$deaths
+  deaths <- group_sums(table, replace(deaths, is.na(deaths), 0))
+  ifelse(deaths > 0 & deaths < enough_deaths, 2 + deaths / 3, Inf)
 }
 
 # The attribute lets `upgrade()` restore a column that was left out.
@@ -73,15 +85,16 @@ observed_part <- function(table, kept, tail, quantile) {
   fitted <- rows$age %in% tail$fitted_ages & !is.na(rows$noise)
   loadings[is.na(loadings) | !fitted] <- 0
   # A curve's error that comes from its misfit is not shared with the counts.
-  scale <- tail[["scale"]][group] %||% 1
-  loadings <- loadings * pmin(row_dispersion(table)[kept] / scale, 1, na.rm = TRUE)
+  dispersion <- row_dispersion(table)[kept]
+  shared <- dispersion / (tail[["scale"]][group] %||% 1)
+  loadings <- loadings * pmin(shared, 1, na.rm = TRUE)
   bounds <- list(
     mx_lower = rows$mx * exp(-quantile * sqrt(rows$noise)),
     mx_upper = rows$mx * exp(quantile * sqrt(rows$noise))
   )
   if (has_counts(table$rows)) {
     counts <- take_rows(table$rows[c("deaths", "exposure")], kept)
-    counts <- discounted_counts(counts, 1 / row_dispersion(table)[kept])
+    counts <- discounted_counts(counts, 1 / dispersion)
     exposure <- replace(counts$exposure, is.na(rows$noise), NA)
     bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
     bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure

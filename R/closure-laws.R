@@ -52,38 +52,16 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
     slope <- (log_rate - log_rate_from_hazard(value * exp(-1e-6))) / 1e-6
     core$loadings <- core$loadings * replace(slope, is.infinite(value), 0)
   }
-  scale <- tail_dispersion(fit, table)
-  widen <- rep(sqrt(fill_from(scale / fit$scale, 1 + 0 * scale)), grid$size)
+  widen <- fit_quantile(fit, 0.95) / normal_quantile(0.95)
   as_grid <- function(x) matrix(x, length(ages))
   list(
     from = from, ages = ages, log_rate = as_grid(log_rate),
     loadings = lapply(seq_len(ncol(core$loadings)), function(k) {
-      as_grid(core$loadings[, k] * widen)
+      as_grid(core$loadings[, k] * rep(widen, grid$size))
     }),
     fitted_ages = if (fit$method == "ml") fitted_ages(fit), open = open,
-    scale = scale, status = fit$status, reason = fit$reason
+    scale = fit$scale * widen^2, status = fit$status, reason = fit$reason
   )
-}
-
-#' What a tail's variances are multiplied by
-#'
-#' The fit's own dispersion, widened so that normal quantiles give Student's
-#' intervals. Where the counts are noisier at the ages that weigh most than at
-#' the rest, it is theirs.
-#' @param fit A `mortail_law_fit`.
-#' @param table The table that it was fitted to.
-#' @return A double vector, by group.
-#' @noRd
-tail_dispersion <- function(fit, table) {
-  own <- fit$scale * (fit_quantile(fit, 0.95) / normal_quantile(0.95))^2
-  if (!has_known_noise(fit) || is.null(table$rates[["dispersion"]])) {
-    return(own)
-  }
-  dispersion <- table$rates$dispersion
-  deaths <- dispersion / table$rates$noise
-  used <- which(table$rows$age %in% fitted_ages(fit) & is.finite(deaths))
-  total <- function(x) group_sums(keep_rows(table["size"], used), x[used])
-  pmax(own, total(dispersion * deaths) / total(deaths), na.rm = TRUE)
 }
 
 # The log of the m that the life-table rule gives to q = 1 - exp(-hazard),

@@ -82,7 +82,7 @@ stationary_groups <- function(table, open, growth, constants = auto_constants,
 #' The curve gives way as far as the gap is likelier to be the group's own than
 #' an error in its growth, and less where the group has few deaths.
 #' @param tail A tail, whose `open` is from `stationary_groups()`.
-#' @param misfit Number: how far the curve's log 1 / e is usually off.
+#' @param misfit Numeric, by group: how far the curve's log 1 / e is usually off.
 #' @return The tail.
 #' @noRd
 keep_open_groups <- function(tail, misfit) {
@@ -91,6 +91,7 @@ keep_open_groups <- function(tail, misfit) {
     return(tail)
   }
   open <- take_rows(open, open$deaths > 0)
+  misfit <- rep_len(misfit, length(tail$from))[open$group]
   noise <- 1 / (open$deaths * open$worth)
   own <- noise + misfit^2
   measured <- pmin(1 / (noise * enough_deaths), 1)

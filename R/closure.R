@@ -172,6 +172,7 @@ close_table.default <- function(data, method = NULL, fit_ages = NULL,
   }
   tail <- fit_tail(table[["fitted"]] %||% table, closure)
   tail <- without_counted_error(tail, table)
+  tail <- without_absurd_tails(tail, table, closure)
   report_failures(table$keys, failure_reasons(tail), "The closure")
   tail$reason <- fill_from(report_rescued(table$keys, tail), tail$reason)
   tail$reason <- fill_from(check_tail(table, tail), tail$reason)

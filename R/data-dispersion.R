@@ -5,30 +5,31 @@
 # The excess is used where Poisson noise is as rough with less than this chance.
 roughness_chance <- 0.02
 
-#' How many times Poisson's variance each row's deaths have
+#' How far each group's deaths are noisier than Poisson counts
 #'
-#' It is judged from the roughness of each group's adult rates, where a smooth
-#' curve can be told from noise; see the core's `Roughness`.
+#' It is judged from the roughness of the adult rates, where a smooth curve can
+#' be told from noise; see the core's `Roughness`.
 #' @param table A table of groups, whose rows have `age` and `width`.
 #' @param deaths,exposure Numeric, by row.
-#' @return A double vector, by row: 1 unless the group's counts show more.
+#' @return A list, by group. A row with d deaths has `1 + flat + rising * d`
+#'   times Poisson's variance, and the mean death is in a row with `deaths`.
 #' @noRd
+excess_noise <- function(table, deaths, exposure) {
+  rows <- list(deaths = deaths, exposure = exposure)
+  cpp_excess_noise(
+    c(table$rows[c("age", "width")], rows), table$size, roughness_chance
+  )
+}
+
+# The same by row, as a multiple of Poisson's variance.
 count_dispersion <- function(table, deaths, exposure) {
-  rows <- c(
-    table$rows[c("age", "width")], list(deaths = deaths, exposure = exposure)
-  )
-  judged <- which(
-    rows$age >= 30 + 10 * (rows$width > 1) & rows$age + rows$width <= 105 &
-      deaths >= 0 & exposure > 0
-  )
-  cells <- keep_rows(list(rows = rows, size = table$size), judged)
-  excess <- cpp_excess_noise(cells$rows, cells$size, roughness_chance)
-  group <- group_of_row(table)
+  rows <- table$rows
+  excess <- excess_noise(table, deaths, exposure)
   # The variation in adults' risk says nothing of infants', and averages out
   # over the many cohorts of an open group.
   size <- replace(deaths, is.na(deaths) | rows$age < 30, 0) /
     (1 + 9 * is.infinite(rows$width))
-  1 + excess[1, group] + excess[2, group] * size
+  1 + rep(excess$flat, table$size) + rep(excess$rising, table$size) * size
 }
 
 report_dispersion <- function(table) {

@@ -169,6 +169,41 @@ checked_fit <- function(fit) {
   fit
 }
 
+#' Fail the curves that too few deaths leave free to be absurd
+#' @param fits A result of `smooth_counts()`.
+#' @param cells A table from `single_cells()`.
+#' @return `fits`.
+#' @noRd
+without_loose_curves <- function(fits, cells) {
+  rate <- with_fitted_rates(cells, fits)$rows$mx
+  checked <- each_group(fits$values, function(fit, i) {
+    # On a surface, the last year is as loose as any.
+    last <- which(fit$step == max(fit$step))
+    age <- cells$rows$age[fit$cells[last]]
+    width <- ncol(fit$loadings) / fit$years
+    loadings <- fit$loadings[, max(fit$step) * width + seq_len(width)]
+    row <- (fit$place[last] - 1) %% nrow(fit$loadings) + 1
+    error <- sqrt(rowSums(loadings^2))[row]
+    if (is_loose(age, rate[fit$cells[last]], error)) {
+      fail_group(
+        "there are too few deaths to settle a curve; pool them with ",
+        "`regroup()`, or give a `reference` and `order = 1`"
+      )
+    }
+    fit
+  })
+  list(values = checked$values, reason = fill_from(fits$reason, checked$reason))
+}
+
+# No age is well measured; or the oldest are not, and would live on and on.
+is_loose <- function(age, rate, error) {
+  old <- rate[age >= 80]
+  alive <- exp(-cumsum(old))
+  years <- sum(alive) + utils::tail(alive / old, 1)
+  min(error) > 1 / sqrt(fewest_deaths) ||
+    max(age) >= 90 && utils::tail(error, 1) > 0.3 && years > longest_at_80
+}
+
 with_fitted_rates <- function(cells, fits) {
   smooth <- rep(NA_real_, sum(cells$size))
   for (fit in fits$values[is.na(fits$reason)]) {

@@ -120,6 +120,7 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     )
     fits <- smooth_counts(table, cells, members, settings)
   }
+  fits <- without_loose_curves(fits, cells)
   report_falling_top(new_graduation(table, cells, members, fits, settings))
 }
 

@@ -270,6 +270,11 @@ finish_fit <- function(fit, overdispersion) {
     fit$scale <- pmax(fit$dispersion, 1 * counted, na.rm = counted)
     fit$roots <- fit$roots * rep(sqrt(fit$scale), each = nrow(fit$roots))
   }
+  if (fit$estimated && counted) {
+    fit$freedom <- pmin(
+      excess_freedom(pmax(freedom, 1), fit$scale), uneven_freedom(fit)
+    )
+  }
   fit$format_version <- format_version
   structure(fit, class = "mortail_law_fit")
 }
@@ -282,9 +287,26 @@ fit_freedom <- function(fit) {
   if (!fit$estimated) {
     return(rep(Inf, length(fit$size)))
   }
-  left <- pmax(fit$size - fit$df, 1)
-  fit[["freedom"]] %||%
-    if (has_known_noise(fit)) excess_freedom(left, fit$scale) else left
+  fit[["freedom"]] %||% pmax(fit$size - fit$df, 1)
+}
+
+#' The degrees of freedom that allow for a dispersion that differs by age
+#'
+#' Pearson's estimate is a mean over all ages. Where the ages with most deaths
+#' are the noisiest, it is too low for a curve that rests on them.
+#' @param fit A fit, with its `scale`.
+#' @return A double vector, by group: the freedom at which Student's 95%
+#'   interval is about as wide as their dispersion calls for.
+#' @noRd
+uneven_freedom <- function(fit) {
+  if (fit$loss != "poisson" || !is.null(fit[["covariates"]])) {
+    return(Inf)
+  }
+  excess <- excess_noise(fit, fit$rows$count, fit$rows$base)
+  heavy <- 1 + excess$flat + excess$rising * excess$deaths
+  # That is an upper estimate, so a small gap between the two is chance.
+  widen <- sqrt(pmax(heavy / (1.1 * fit$scale), 1, na.rm = TRUE))
+  pmax(1 + 1.2 / (widen - 1), 2)
 }
 
 fit_quantile <- function(fit, level) {

@@ -22,7 +22,7 @@ true_counts <- function(rates, ages, size) {
   rates <- matrix(rates, length(ages), samples)
   data.frame(
     sample = rep(sprintf("%04d", seq_len(samples)), each = length(ages)),
-    age = ages, width = 1, mx = c(rates),
+    age = ages, width = c(diff(ages), Inf), mx = c(rates),
     exposure = size * c(exp(rates / 2 - apply(rates, 2, cumsum)))
   )
 }
@@ -85,9 +85,9 @@ law_study <- function(size, noise) {
   )
 }
 
-graduation_study <- function(method) {
+graduation_study <- function(method, rates = kannisto_rates) {
   function(size, noise) {
-    truth <- true_counts(kannisto_rates, old_ages, size)
+    truth <- true_counts(rates, old_ages, size)
     smooth <- quietly(graduate(observe(truth, noise, 99), method))
     rates <- tidy(smooth)
     value <- function(x) annuity_value(x, 65, 0, term = 30)
@@ -104,17 +104,24 @@ graduation_study <- function(method) {
 
 # Tails as "auto" expects them: its prior for one year, and its errors for the
 # choice of curve.
-prior_rates <- function() {
+prior_rates <- function(size) {
   constants <- internal$auto_constants
   design <- internal$state_design(old_ages, FALSE)
   logit <- internal$reference_logit(old_ages, constants) +
     crossprod(design, matrix(rnorm(nrow(design) * samples), nrow(design)))
-  constants[["ceiling"]] * plogis(logit)
+  rates <- constants[["ceiling"]] * plogis(logit)
+  cells <- true_counts(rates, old_ages, size)
+  cells <- internal$group_table(observe(cells, identity))
+  cells <- internal$keep_rows(cells, cells$rows$age >= 80)
+  for (error in internal$curve_errors(cells, old_ages, constants)) {
+    rates <- rates * exp(t(t(error) * rnorm(samples)))
+  }
+  rates
 }
 
 closure_study <- function(method, rates) {
   function(size, noise) {
-    truth <- true_counts(rates(), old_ages, size)
+    truth <- true_counts(rates(size), old_ages, size)
     closed <- quietly(close_table(observe(truth, noise), method))
     c(
       rates_covered(closed, truth, c(70, 90, 100, 105)),
@@ -180,10 +187,12 @@ parts <- list(
   laws = function() study("Kannisto's law, ages 80-104", law_study),
   graduations = function() {
     study("Whittaker-Henderson, ages 60-99", graduation_study("whittaker"))
+    straight <- 0.01 * exp(0.1 * (old_ages - 60))
+    study("The same, of a straight line", graduation_study("whittaker", straight))
     study("P-splines, ages 60-99", graduation_study("pspline"))
   },
   closures = function() {
-    fixed <- function() kannisto_rates
+    fixed <- function(size) kannisto_rates
     study("Closed by Kannisto", closure_study("kannisto", fixed))
     study("Closed by auto, tails from its prior", closure_study(NULL, prior_rates))
     study("Closed by auto, one Kannisto tail", closure_study(NULL, fixed))

@@ -38,7 +38,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_excess_noise
-Rcpp::NumericMatrix cpp_excess_noise(const Rcpp::List& rows, const std::vector<int>& size, double chance);
+Rcpp::List cpp_excess_noise(const Rcpp::List& rows, const std::vector<int>& size, double chance);
 RcppExport SEXP _mortail_cpp_excess_noise(SEXP rowsSEXP, SEXP sizeSEXP, SEXP chanceSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;

@@ -1,19 +1,35 @@
 // Glue for the dispersion of raw counts.
 #include <Rcpp/Lightest>
 
-#include <cmath>
-#include <cstddef>
+#include <algorithm>
 #include <vector>
 
 #include "group_sizes.h"
 #include "mortail/graduation/dispersion.h"
 
+namespace {
+
+// Younger rates bend too sharply to be told from noise.
+bool is_judged(const mortail::RoughCell& cell) {
+  return cell.age >= (cell.width > 1 ? 40 : 30) &&
+         cell.age + cell.width <= 105 && cell.deaths >= 0 && cell.exposure > 0;
+}
+
+// So that normal quantiles give about Student's intervals. The two excesses
+// share the freedom.
+double widening(double freedom) {
+  const double ratio = R::qt(0.975, std::max(freedom / 2, 5.0), 1, 0) /
+                       R::qnorm(0.975, 0, 1, 1, 0);
+  return ratio * ratio;
+}
+
+}  // namespace
+
 // For each group, its `Roughness::excess()`; 0 unless Poisson noise would be as
 // rough with less than the probability `chance`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_excess_noise(const Rcpp::List& rows,
-                                     const std::vector<int>& size,
-                                     double chance) {
+Rcpp::List cpp_excess_noise(const Rcpp::List& rows,
+                            const std::vector<int>& size, double chance) {
   const Rcpp::NumericVector age = rows["age"];
   const Rcpp::NumericVector width = rows["width"];
   const Rcpp::NumericVector deaths = rows["deaths"];
@@ -22,20 +38,27 @@ Rcpp::NumericMatrix cpp_excess_noise(const Rcpp::List& rows,
               exposure.size() == age.size(),
           "the cells' columns do not match");
   const std::vector<int> offset = group_offsets(size, age.size());
-  Rcpp::NumericMatrix found(2, static_cast<int>(size.size()));
+  const int groups = static_cast<int>(size.size());
+  Rcpp::NumericVector flat(groups);
+  Rcpp::NumericVector rising(groups);
+  Rcpp::NumericVector typical(groups);
   std::vector<mortail::RoughCell> cells;
-  for (std::size_t g = 0; g < size.size(); ++g) {
+  for (int g = 0; g < groups; ++g) {
     cells.clear();
     for (int i = offset[g]; i < offset[g] + size[g]; ++i) {
-      cells.push_back({age[i], width[i], deaths[i], exposure[i]});
+      const mortail::RoughCell cell{age[i], width[i], deaths[i], exposure[i]};
+      if (is_judged(cell)) cells.push_back(cell);
     }
     const mortail::Roughness rough(cells);
-    if (rough.freedom() >= 2 &&
-        R::pchisq(rough.statistic(), rough.freedom(), 0, 0) < chance) {
-      const Eigen::Array2d excess = rough.excess();
-      found(0, g) = excess[0];
-      found(1, g) = excess[1];
+    const double freedom = rough.freedom();
+    if (freedom >= 2 && R::pchisq(rough.statistic(), freedom, 0, 0) < chance) {
+      const Eigen::Array2d excess = rough.excess() * widening(freedom);
+      flat[g] = excess[0];
+      rising[g] = excess[1];
+      typical[g] = rough.typical_deaths();
     }
   }
-  return found;
+  return Rcpp::List::create(Rcpp::Named("flat") = flat,
+                            Rcpp::Named("rising") = rising,
+                            Rcpp::Named("deaths") = typical);
 }

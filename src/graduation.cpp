@@ -91,6 +91,9 @@ Problem problem_of(SEXP list, int order) {
           {least[0], least[1]}};
 }
 
+// A chosen lambda is trusted up to twice the mean that the counts allow.
+constexpr double kAllowance = 0.7;
+
 Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
   const mortail::Basis& basis = problem.basis;
   const mortail::GroupedCounts counts(basis, problem.counts, problem.base);
@@ -111,7 +114,14 @@ Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
     }
   }
   if (!result.search.best) return result;
-  const auto covariance = graduator.covariance(*result.search.best);
+  // Few deaths often choose a straight line, though they allow a bend. Errors
+  // that took the line for granted would be too small.
+  mortail::Graduation doubted = *result.search.best;
+  if (settings.overdispersed) {
+    double& log_lambda = doubted.log_lambda[0];
+    log_lambda = std::min(log_lambda, result.search.allowed + kAllowance);
+  }
+  const auto covariance = graduator.covariance(doubted);
   if (!covariance) return result;
   result.values = basis.to_cells(result.search.best->coefficients);
   const Eigen::Index width = basis.age().size();

@@ -48,6 +48,15 @@ class Roughness {
     return sum;
   }
 
+  // The deaths of the cell that the mean death is in.
+  double typical_deaths() const {
+    Eigen::Array2d sums = Eigen::Array2d::Zero();
+    for (const Residual& r : residuals_) {
+      sums += r.expected * Eigen::Array2d(r.expected, 1);
+    }
+    return sums[0] / sums[1];
+  }
+
   // The two excesses, `flat` and `rising`, by maximum likelihood. The updates
   // are multiplicative, so neither falls below 0.
   Eigen::Array2d excess() const {

@@ -6,8 +6,10 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "mortail/graduation/fit.h"
 
@@ -17,6 +19,8 @@ struct Smoothed {
   std::optional<Graduation> best;
   bool converged = false;
   Pair bound = Pair::Zero();  // 1 on the upper bound, -1 on the lower
+  // For a schedule, the mean of log lambda over all that the counts allow.
+  double allowed = std::numeric_limits<double>::infinity();
 };
 
 class SmoothingSearch {
@@ -36,8 +40,10 @@ class SmoothingSearch {
 
   Smoothed run(double log_start) {
     best_ = graduator_.fit(within(Pair::Constant(log_start)));
-    if (best_ && graduator_.axes() == 1 && lower_[0] < upper_[0]) scan();
     Smoothed result;
+    if (best_ && graduator_.axes() == 1 && lower_[0] < upper_[0]) {
+      result.allowed = scan();
+    }
     result.converged = best_ && descend();
     for (int k = 0; k < 2 && best_; ++k) {
       if (lower_[k] == upper_[k]) continue;
@@ -58,7 +64,10 @@ class SmoothingSearch {
   Pair within(const Pair& x) const { return x.max(lower_).min(upper_); }
 
   // The criterion can have two minima, and a schedule is cheap to scan.
-  void scan() {
+  // Returns the posterior mean of log lambda, if the size of the differences,
+  // lambda^(-1/2), has a flat prior.
+  double scan() {
+    std::vector<Pair> seen;
     std::optional<Graduation> near;
     const auto points = static_cast<int>((upper_[0] - lower_[0]) / 1.5);
     for (int k = 0; k <= points; ++k) {
@@ -66,7 +75,14 @@ class SmoothingSearch {
       if (!near) continue;
       if (near->criterion > best_->criterion + 50 && near->slopes[0] < 0) break;
       if (near->criterion < best_->criterion) best_ = near;
+      seen.emplace_back(near->log_lambda[0], near->criterion);
     }
+    Pair sums = Pair::Zero();
+    for (const Pair& at : seen) {
+      const double weight = std::exp((best_->criterion - at[1] - at[0]) / 2);
+      sums += weight * Pair(at[0], 1);
+    }
+    return sums[1] > 0 ? sums[0] / sums[1] : upper_[0];
   }
 
   // 1 for each axis that may move downhill, else 0. One that is all but
