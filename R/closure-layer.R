@@ -45,7 +45,9 @@ closure_layer <- function(closure, surfaces, keys) {
     from = tail$from[1], kept = sum(surface$age < tail$from[1]), basis = basis,
     scale = scale, year = years, weights = weights,
     constant = tail$centre[rows, own] - rowSums(weights * known, dims = 2),
-    loadings = cell_loadings(tail, rows + (column - 1) * length(tail$ages))
+    loadings = finite_or_zero(
+      cell_loadings(tail, rows + (column - 1) * length(tail$ages))
+    )
   )
 }
 
@@ -174,17 +176,22 @@ tail_shocks <- function(layer, below, paths) {
 # curve that the data barely determine would let some people live for ever.
 widest_tail <- log(5)
 
-# By age 110, the curve's error must be within that limit 19 times in 20, and a
-# change of all rates must not come out five-fold.
-check_determined <- function(layer) {
+# The first age, up to 110, at which the curve's error is beyond that limit one
+# time in twenty, or at which a change of all rates comes out five-fold.
+undetermined_age <- function(layer) {
   age <- layer$from + seq_len(nrow(layer$constant)) - 1
   reach <- normal_quantile(0.95) * sqrt(rowSums(layer$loadings^2))
   gain <- abs(rowSums(layer$weights, dims = 2))
-  loose <- (reach > widest_tail | rowSums(gain > 5) > 0) & age <= pooled_until
-  if (any(loose, na.rm = TRUE)) {
-    fail_group(
-      "The rates barely determine this curve from age ", age[which(loose)[1]],
-      " on. Choose a simpler `method`, or higher `fit_ages`."
-    )
-  }
+  loose <- reach > widest_tail | rowSums(gain > 5) > 0
+  age[which(loose & age <= pooled_until)][1]
+}
+
+report_undetermined <- function(keys, surfaces) {
+  report_groups(
+    keys, map_known(surfaces, function(surface) {
+      sprintf("From age %g.", stats::na.omit(surface$undetermined))
+    }), warn_mortail,
+    "The rates barely determine this curve, so its intervals are only rough.",
+    "mortail_closure_undetermined", "Close by \"auto\", or by a simpler law."
+  )
 }

@@ -56,8 +56,8 @@
 #' They hold the model's own error or the trend's risk, and the error of the
 #' curve as the last fitted year leaves it. That is the same error in every
 #' year, and is independent of the trend. Only `"auto"` allows in it for the
-#' choice of curve. On a drawn path it moves a rate by a factor of 5 at most,
-#' and a law that the rates determine less well than that by age 110 is refused.
+#' choice of curve. On a drawn path it moves a rate by a factor of 5 at most. A
+#' warning says if a law is so loose that this matters by age 110.
 #'
 #' Rates that a curve's scale cannot hold, such as m of 1 or more for
 #' `"kannisto"`, are an error. A warning says if the curve's central rates fall
@@ -88,6 +88,7 @@ close_table.mortail_projection <- function(data, method = NULL, fit_ages = NULL,
   }
   revise_model(upgrade(data), closure, "The closure", function(keys, surfaces) {
     if (!closure$linear) report_assumed_deaths(surfaces)
+    report_undetermined(keys, surfaces)
     report_falls(keys, surfaces, "the last year")
   })
 }
@@ -109,7 +110,6 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
     members <- members[lengths(surfaces[members]) > 0]
   }
   layer <- closure_layer(closure, surfaces[members], take_rows(x$keys, members))
-  if (!closure$linear) check_determined(layer)
   added <- seq_len(nrow(layer$constant))
   ages <- Map(c, layer_ages(surface, seq_len(layer$kept)), list(
     layer$from + added - 1, ifelse(added < max(added), 1, Inf), added > 0
@@ -117,6 +117,7 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
   curve <- layer[c("kept", "basis", "scale", "year", "constant", "weights")]
   closed <- add_layer(surface, curve, "closure", ages)
   closed <- with_closure_falls(closed, layer$kept + added)
+  closed$undetermined <- if (closure$linear) NA else undetermined_age(layer)
   closed$layers[[1]]$loadings <- layer$loadings
   closed$layers[[1]]$draws <- if (surface$drawn) {
     stream <- c(x$seed, 4 + length(surface$layers), i)

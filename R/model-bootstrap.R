@@ -24,7 +24,8 @@
 #'   log m.
 #'
 #' The default is `"residual"` for rates alone, and for counts whose dispersion
-#' about the fit is above 1.1. Otherwise it is `"semiparametric"`.
+#' about the fit is above 1.1. Otherwise, and for the method `"partial"`, it is
+#' `"semiparametric"`.
 #'
 #' Every refit keeps its status. One that fails, or ends on a boundary that the
 #' original fit did not, is left out of intervals and simulations, with a
@@ -85,10 +86,12 @@ bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
 }
 
 # Redrawing the deaths would leave out any scatter beyond chance. Residuals
-# hold it, but are a poor stand-in for chance where deaths are few.
+# hold it, but stand in poorly for chance where deaths are few, and would shift
+# a "partial" fit, which does not return from its own fitted deaths.
 usual_resampling <- function(fit) {
   dispersion <- unlist(map_known(fit$populations, model_dispersion, fit))
-  if (!fit$counted || max(dispersion) > 1.1) "residual" else "semiparametric"
+  scattered <- max(dispersion) > 1.1 && fit$method != "partial"
+  if (scattered || !fit$counted) "residual" else "semiparametric"
 }
 
 check_resampling <- function(type, counted) {

@@ -22,14 +22,13 @@ estimate_common_age <- function(populations, pool, plan) {
   fits <- climb_loadings(fits, fit_at, terms, plan)
   fits <- fit_at(identified_loadings(fits, terms))
   loadings <- fits[[1]]$estimate$age[, terms]
+  fits <- share_df(fits, length(loadings) - length(terms)^2)
   dispersion <- mean(vapply(fits, model_dispersion, 0, plan))
   derived <- derived_terms(
     stats::setNames(split(loadings, col(loadings)), plan$spec$common), list(),
     fits[[1]], list(dispersion * loading_covariance(fits, terms, plan))
   )
-  fits <- lapply(fits, `[[<-`, "derived", derived)
-  df <- length(loadings) - length(terms)^2
-  list(populations = share_df(fits, df), pool = pool)
+  list(populations = lapply(fits, `[[<-`, "derived", derived), pool = pool)
 }
 
 centred_log_rates <- function(population) {

@@ -88,7 +88,7 @@ describe_implausible <- function(surface, most = 3) {
   }
   absurd <- which(rise > 10 & rate > 1 & surface$age[cells$rows] < 90)
   if (length(absurd) > 0) {
-    fail_group(describe(absurd[1]))
+    fail_group(describe(absurd[1]), " A shorter `h` stops before that year.")
   }
   if (any(rise > most, na.rm = TRUE)) describe(which.max(rise))
 }

@@ -10,7 +10,8 @@
 #' years of data with a wider step, the period effects are interpolated. The
 #' projection must last until the cohort reaches the last age that the answer
 #' needs, or 110; if it does not, the error says which `h` would do. Above 110,
-#' where rates hardly change, the last projected year serves for later ones.
+#' where rates hardly change, the last projected year serves for later ones. So
+#' it does, with a message, at ages that the answer itself had to add.
 #'
 #' A model that ends below age 110 is
 #' [closed][close_table.mortail_projection] when an answer needs higher ages,
@@ -90,8 +91,19 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
     refuse_failed_lines(question, unlist(lines, recursive = FALSE))
   }
   record_failures(x, outcome$reason, "The table")
+  report_held_years(unlist(lines, recursive = FALSE))
   schedule <- line_schedule(x$keys, lines, when$type, x[["select"]])
   if (is.null(question$keys)) schedule else reached(schedule, question)
+}
+
+report_held_years <- function(lines) {
+  if (any(unlist(lapply(lines, .subset2, "held")))) {
+    inform_mortail(
+      "The projection ends before these lives reach 110, so the added ages keep
+       the rates of its last year. A larger {.arg h} lets them go on changing.",
+      class = "mortail_closed_tail"
+    )
+  }
 }
 
 refuse_failed_lines <- function(question, lines) {
@@ -180,9 +192,7 @@ with_fitted_errors <- function(lines, x, used) {
   }
   fits <- past_surfaces(x)[used]
   Map(function(lines, past, surface) {
-    lines[past] <- lapply(lines[past], function(line) {
-      `[[<-`(line, "error", path_error(surface, line$row, line$year))
-    })
+    if (any(past)) lines[past] <- with_cells(lines[past], surface)
     lines
   }, lines, past, fits)
 }

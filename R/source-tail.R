@@ -17,20 +17,22 @@ stops_short <- function(age, width, needed) {
   (age + width < end | inside) %in% TRUE
 }
 
-# The same for tables from `end_tables()`. A last row that was guessed does not
-# count, and a published life expectancy makes it an open group.
+# The same for tables from `end_tables()`. A last row that was guessed, or is
+# too thin, does not count. A published life expectancy makes it an open group.
 ends_early <- function(table, needed) {
   last <- replace(last_rows(table), table$size == 0, NA)
-  rows <- take_rows(table$rows[c("age", "width", "qx")], last)
+  rows <- take_rows(table$rows[c("age", "width", "mx", "qx", "noise")], last)
   guessed <- !is.na(table$assumed)
   published <- !is.na(table$tail_rate)
-  thin <- rows$width == Inf & rows$age < 100 &
-    (table$rows[["deaths"]][last] %||% NA) < fewest_open_deaths &
-    table$rows$noise[last] > 0
+  open <- rows$width == Inf
+  thin <- open & rows$age < 100 & rows$noise > 0 &
+    (table$rows[["deaths"]][last] %||% NA) < fewest_open_deaths
   age <- rows$age + ifelse(published, rows$width, 0)
   width <- replace(rows$width, published, Inf)
   width[guessed | thin %in% TRUE] <- 0
-  complete <- rows$qx == 1 & rows$width < Inf & !guessed
+  # A rate that does not rise into its open group is meant to be constant.
+  level <- rows$mx == table$rows$mx[pmax(last - 1, first_rows(table))]
+  complete <- ifelse(open, level, rows$qx == 1) & width > 0
   stops_short(age, width, needed) & !complete
 }
 
@@ -45,21 +47,28 @@ closed_data <- function(table, needed) {
   if (!any(short)) {
     return(table)
   }
-  own <- rep(short, table$size)
-  keys <- names(table$keys)
-  closed <- extended_rows(take_rows(table$rows, own), keys)
+  own <- keep_groups(table, which(short))
+  closed <- extended_rows(own, needed)
   if (!all(closed$status == "failed")) {
     report_extension(ended$rows$age[last_rows(ended)[short]], short, "table")
   }
-  given_table(bind_frames(list(take_rows(table$rows, !own), c(closed))), keys)
+  others <- take_rows(table$rows, !rep(short, table$size))
+  given_table(bind_frames(list(others, c(closed))), names(table$keys))
 }
 
-# Published rates are all kept; counts give way where they are too thin. A
+# Published rates are all kept; counts give way where they are too thin. Tables
+# keep an open group that they share, unless the question looks inside it. A
 # failure is left to be reported with the life table.
-extended_rows <- function(rows, keys) {
-  from <- if (!has_sample_size(rows)) pooled_until
+extended_rows <- function(table, needed) {
+  rows <- table$rows
+  last <- take_rows(rows[c("age", "width")], last_rows(table))
+  keeps_open <- all(last$width == Inf, last$age == last$age[1]) &&
+    last$age[1] >= max(needed[["oldest"]], min(auto_ages), na.rm = TRUE)
+  to <- if (keeps_open) floor(last$age[1]) else 120
+  whole <- keeps_open && to <= 100 && !anyNA(table$rates$mx[rows$width < Inf])
+  from <- if (whole || !has_sample_size(rows)) to
   rlang::try_fetch(
-    close_table(new_frame(rows), from = from, by = keys),
+    close_table(new_frame(rows), from = from, to = to, by = names(table$keys)),
     mortail_failed_groups = function(condition) {
       rlang::cnd_muffle(condition)
       reason <- paste(
@@ -91,24 +100,24 @@ closed_model <- function(x, needed = whole_table) {
   last <- function(name) {
     group_numbers(surfaces, function(s) rev(s[[name]][estimated_rows(s)])[1])
   }
-  short <- stops_short(last("age"), last("width"), needed)
+  age <- last("age")
+  short <- stops_short(age, last("width"), needed)
   if (!any(short)) {
     return(x)
   }
   x <- close_table(x)
-  report_extension(last("age")[short], short, "model")
+  for (i in which(lengths(x[["surfaces"]]) > 0)) {
+    x$surfaces[[i]]$own_until <- age[i]
+  }
+  report_extension(age[short], short, "model")
   x
 }
 
 report_extension <- function(age, short, noun) {
   inform_mortail(paste(
-    if (all(short)) {
-      "The {noun} ends at age {format_span(age)}, so it was"
-    } else {
-      "In {sum(short)} of {length(short)} groups the {noun} ends at age
-       {format_span(age)}, so it was"
-    },
-    "extended to 120 by {.fn close_table}."
+    if (all(short)) "The" else "In {sum(short)} of {length(short)} groups, the",
+    "{noun}'s usable rates end at age {format_span(age)}, so
+     {.fn close_table} gave it the higher ages."
   ), class = "mortail_closed_tail")
 }
 

@@ -130,14 +130,17 @@ cohort_line <- function(surface, rows, asked) {
   width <- surface$width[rows]
   year <- born + age_position(surface$age[rows], width)
   # The open group can be entered just as the last year ends.
-  # Past 110 few are left and rates hardly change, so the last year serves.
-  needed <- min(max(year - is.infinite(width)), born + pooled_until - 1)
-  needed <- max(needed, born + floor(start))
-  check_cohort_reach(surface, born, floor(start), needed)
+  lived <- max(year - is.infinite(width))
+  # Past 110 few are left and rates hardly change, so the last year serves. Nor
+  # need a horizon reach ages that were added unasked.
+  needed <- min(lived, born + pooled_until - 1)
+  own <- min(needed, born + surface[["own_until"]] %||% Inf)
+  check_cohort_reach(surface, born, floor(start), max(own, born + floor(start)))
   year <- year - (surface$year_width - 1) / 2
   list(
     row = rows, year = pmin(pmax(year, surface$year[1]), max(surface$year)),
-    start = start, labels = list(year = born + floor(start), cohort = born)
+    start = start, labels = list(year = born + floor(start), cohort = born),
+    held = needed >= max(surface$year) + surface$year_width
   )
 }
 

@@ -27,3 +27,7 @@ expect_refusal <- function(code, pattern = NULL) {
 expect_caution <- function(code, pattern = NULL) {
   testthat::expect_warning(code, pattern, class = "mortail_warning")
 }
+
+expect_remark <- function(code, pattern = NULL) {
+  testthat::expect_message(code, pattern, class = "mortail_message")
+}

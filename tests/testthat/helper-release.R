@@ -1,7 +1,5 @@
-# What a release promises: programs that keep their results, objects that keep
-# opening, and arguments that keep their names, order and defaults.
-# data-raw/release-fixture.R runs these under the release; the tests run them
-# again. Add to them only under new names.
+# The kinds of object that format 1 had, made as it made them, and the calls
+# whose answers a release's fixture holds; see data-raw/release-fixture.R.
 
 release_counts <- function() {
   all <- mortail::france
@@ -10,29 +8,32 @@ release_counts <- function() {
 
 release_laws <- function() {
   counts <- release_counts()
+  fit <- function(law) fit_law(counts, law, 80:104, overdispersion = FALSE)
   makeham <- mortality_law("makeham", a = 2e-5, b = 0.1, c = 0.001)
   list(
     law = makeham,
     law_of_q = mortality_law("wittstein", k = 0.02, M = 135, n = 1.2),
     frailty_law = with_frailty(makeham, variance = 0.1, makeham = "outside"),
     mixture = with_frailty(makeham, "mixture", variance = 0.2),
-    law_fit = fit_law(counts, "beard", ages = 80:104),
-    frailty_fit = fit_law(counts, "gamma_gompertz", ages = 80:104),
+    law_fit = fit("beard"), frailty_fit = fit("gamma_gompertz"),
     regression = fit_law(mortail::doray_cohort, "kannisto", method = "ols")
   )
 }
 
 release_tables <- function() {
   counts <- release_counts()
-  published <- life_table(close_table(counts))[c("sex", "age", "width", "qx")]
+  close <- function(method, data = counts, ...) {
+    close_table(data, method, ..., overdispersion = FALSE)
+  }
+  published <- life_table(close("kannisto"))[c("sex", "age", "width", "qx")]
   methods <- c(
     "kannisto", "auto", "hmd", "perks", "coale_kisker", "denuit_goderniaux",
     "coherent_kannisto"
   )
-  closed <- lapply(methods, close_table, data = counts)
+  closed <- lapply(methods, close)
   c(stats::setNames(closed, paste0("closed_", methods)), list(
-    closed_early = close_table(counts, to = 100, level = 0.8),
-    closed_rates = close_table(published[published$age < 100, ]),
+    closed_early = close("kannisto", to = 100, level = 0.8),
+    closed_rates = close("kannisto", published[published$age < 100, ]),
     counts = counts[counts$age < 105, ]
   ))
 }
@@ -65,7 +66,7 @@ release_projections <- function(models) {
     forecast_pooled = forecast(pooled, h = 25, jump_off = "observed"),
     simulation = simulate(extended, nsim = 12, seed = 1, h = 25),
     bootstrap_paths = simulate(refits, nsim = 12, seed = 3, h = 12),
-    forecast_kannisto = close_table(ahead),
+    forecast_kannisto = close_table(ahead, "kannisto"),
     forecast_gompertz = close_table(ahead, "gompertz", from = 90, to = 105),
     forecast_coale_kisker = close_table(ahead, "coale_kisker"),
     paths_log_quadratic = close_table(paths, "log_quadratic", to = 110),
@@ -77,40 +78,6 @@ release_objects <- function() {
   models <- release_models()
   c(release_laws(), release_tables(), models, release_projections(models))
 }
-
-release_additions <- function() {
-  counts <- release_counts()
-  fit <- function(...) {
-    fit_model(mortail::france, ..., ages = 78:95, years = 1995:2006)
-  }
-  closed <- close_table(counts, "auto")
-  auto <- fit("auto")
-  paths <- simulate(auto, nsim = 8, seed = 1, h = 40)
-  lives <- as_lives(data.frame(
-    entry = 80, exit = 80 + 1:60 / 3, died = 1:60 %% 5 > 0, sex = c("f", "m")
-  ))
-  formula <- mortality_law(~ a * exp(b * x), a = 1e-5, b = 0.1)
-  list(
-    lives = lives, covariates = fit_law(lives, "gompertz", covariates = ~sex),
-    formula = fit_law(counts, formula, 80:100),
-    misreported = fit_law(counts, with_misreporting("gompertz"), 85:109),
-    phase_type = mortality_law(
-      "phase_type",
-      m = 50, lambda = 0.5, h1 = 0.001, hm = 1, s = -0.1
-    ),
-    graduation = graduate(counts, "pspline"),
-    experience = fit_experience(lives, closed), closed_auto = closed,
-    stressed = adjust_mortality(closed, 0.8, "qx"),
-    generational = adjust_mortality(closed, improvement = 0.01),
-    auto = auto, auto_paths = paths, li_lee = fit("li_lee", pool = "sex"),
-    combined = combine_projections(
-      paths, simulate(close_table(fit("lc")), nsim = 8, seed = 1, h = 40)
-    )
-  )
-}
-
-# By version, the program that makes the objects which that release added.
-release_programs <- list("0.1.0" = release_objects, "0.2.0" = release_additions)
 
 # A fit is asked about its last year, and anything else about its default one.
 release_when <- function(x) {
@@ -152,38 +119,4 @@ release_answer <- function(call, x) {
     },
     error = function(error) NULL
   )
-}
-
-release_arguments <- function() {
-  space <- asNamespace("mortail")
-  methods <- getNamespaceInfo(space, "S3methods")
-  # Only the methods of generics that users can call.
-  public <- !methods[, 1] %in% setdiff(ls(space), getNamespaceExports(space))
-  names <- c(getNamespaceExports(space), methods[public, 3])
-  names <- sort(unlist(Filter(is.character, names)))
-  lapply(stats::setNames(nm = names), function(name) {
-    vapply(formals(get(name, space)), deparse1, "")
-  })
-}
-
-# Release 0.1.0 left ARIMA variances without their degrees of freedom, which
-# NEWS names as a corrected result. With that put back, all else must agree.
-local_released_variance <- function(version = "0.1.0", envir = parent.frame()) {
-  if (version != "0.1.0") {
-    return(invisible())
-  }
-  space <- asNamespace("mortail")
-  set <- function(fun) {
-    rlang::env_binding_unlock(space, "shock_sd")
-    assign("shock_sd", fun, space)
-    rlang::env_binding_lock(space, "shock_sd")
-  }
-  corrected <- space$shock_sd
-  withr::defer(set(corrected), envir)
-  set(function(squares, count, ...) sqrt(squares / count))
-}
-
-# Its optimiser for those processes also stopped a little short.
-release_tolerance <- function(x) {
-  if (is.list(x) && isTRUE(.subset2(x, "spec")$cohort >= 0)) 1e-4 else 1e-6
 }

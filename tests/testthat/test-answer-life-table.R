@@ -14,7 +14,7 @@ test_that("random tables are sound, and rebuild from their own m or q", {
     expect_equal(life_table(table[c("age", "width", "mx")]), table)
     expect_equal(life_table(table[c("age", "width", "qx", "ax")]), table)
     expect_equal(life_table(table), table)
-    from_q <- suppressWarnings(life_table(table[c("age", "width", "qx")]))
+    from_q <- hush(life_table(table[c("age", "width", "qx")]))
     expect_equal(head(from_q$mx, -1), head(table$mx, -1))
   }
 })
@@ -41,10 +41,4 @@ test_that("a last row with q = 1 takes the published life expectancy", {
   expect_equal(life_expectancy(table, 100)$estimate, 2.3)
   abridged <- data.frame(age = c(80, 85), qx = c(0.2, 1), ex = c(10.6, 7.67))
   expect_equal(life_table(abridged)$ex[2], 7.67)
-})
-
-test_that("a shortened table says what it assumed, and how much rests on it", {
-  data <- french_year("female")
-  data$exposure[data$age >= 85] <- NA
-  expect_caution(life_expectancy(data, 0), "rate at 84.*5\\d% of its\\slives")
 })

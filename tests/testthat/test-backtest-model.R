@@ -81,7 +81,7 @@ test_that("excluded years are neither fitted nor scored", {
   expect_equal(run(2), run(1))
   expect_equal(unique(run(1, origins = 2003)$distance), c(1, 4))
   expect_refusal(run(1, origins = 2005), "exclude_years")
-  expect_caution(backtest_model(data, h = 2, exclude_years = 1900), "None")
+  expect_remark(backtest_model(data, "lc", exclude_years = 1900), "None")
 })
 
 test_that("pooled models see nothing after the origin", {

@@ -1,11 +1,18 @@
 fit <- fit_model(males(60:95, 1981:2011), "cbdx2", clip = 3)
 
+# The closed paths, with no draw of the curve's own error.
+without_tail_error <- function(paths, ...) {
+  closed <- hush(close_table(paths, ...))
+  closed$surfaces[[1]]$layers[[1]]$loadings <- NULL
+  closed
+}
+
 test_that("each path and year gets its own least-squares curve", {
   paths <- simulate(fit, 5, 1, 4)
   x <- 80:95
   m <- rates(paths, ages = x)[, 3, 4]
   at <- function(method) {
-    closed <- hush(close_table(paths, method))
+    closed <- without_tail_error(paths, method)
     expect_equal(rates(closed, ages = 60:95), rates(paths))
     rates(closed, ages = 96:120)[, 3, 4]
   }
@@ -40,12 +47,30 @@ test_that("paths follow a law as refits do, also when it is on its bound", {
     deaths = as.vector(m * exposure), exposure = unname(exposure)
   )
   for (method in c("beard", "makeham", "kannisto_makeham", "auto")) {
-    closed <- hush(close_table(paths, method, tail_risk = FALSE))
+    closed <- without_tail_error(paths, method)
     refits <- hush(close_table(counts, method, 80:89, from = 90))
     expect_relative(
       sd(log(rates(closed, ages = 100)[, 20, ])),
       sd(log(refits$mx[refits$age == 100])), 0.1
     )
+  }
+})
+
+test_that("the default closure of each path is near a refit of that path", {
+  for (case in list(list("lc", 60:89), list("cbdx2", 50:99, clip = 3))) {
+    fit <- do.call(fit_model, c(list(ew_males), case))
+    paths <- simulate(fit, 200, 1, h = 50)
+    ages <- 80:max(case[[2]])
+    surface <- paths$surfaces[[1]]
+    exposure <- notional_exposure(surface, match(ages, surface$age))
+    refits <- hush(close_table(data.frame(
+      path = rep(sprintf("%03d", 1:200), each = length(ages)), age = ages,
+      deaths = c(rates(paths, ages = ages, years = 2061)) * exposure, exposure
+    ), from = max(ages) + 1, overdispersion = FALSE))
+    mapped <- rates(without_tail_error(paths), ages = 80:120, years = 2061)
+    lived <- function(m) colSums(exp(-apply(matrix(m, 41), 2, cumsum)))
+    expect_relative(lived(mapped), lived(refits$mx), 0.03)
+    expect_relative(sd(lived(mapped)), sd(lived(refits$mx)), 0.05)
   }
 })
 
@@ -59,7 +84,7 @@ test_that("a curve that small data leave open warns, and stays possible", {
     closed <- close_table(paths, "beard"),
     class = "mortail_closure_undetermined"
   )
-  plain <- hush(close_table(paths, "beard", tail_risk = FALSE))
+  plain <- without_tail_error(paths, "beard")
   expect_equal(range(rates(closed) / rates(plain)), c(1 / 5, 5))
   expect_within(
     life_expectancy(closed, 65)$estimate, life_expectancy(plain, 65)$estimate,
@@ -82,14 +107,14 @@ test_that("neither an earlier closure nor an extension passes for data", {
 test_that("a model of published rates says what size it is given", {
   published <- transform(males(60:95), mx = deaths / exposure)
   model <- fit_model(published[c("year", "age", "mx")], "lc")
-  expect_message(close_table(model, "auto"), "20,000")
-  expect_silent(close_table(model))
+  expect_message(close_table(model), "20,000")
+  expect_silent(close_table(model, "kannisto"))
 })
 
 test_that("the core closes each path as the closure's own scale would", {
   paths <- simulate(fit_model(ew_males, "lc", 60:95), 3, seed = 1, h = 2)
   for (method in c("gompertz", "kannisto", "denuit_goderniaux")) {
-    closed <- hush(close_table(paths, method, tail_risk = FALSE))
+    closed <- without_tail_error(paths, method)
     layer <- closed$surfaces[[1]]$layers[[1]]
     scale <- closure_scales[[layer$scale]]
     known <- scale$to(rates(paths)[layer$basis, 2, 3])

@@ -29,7 +29,7 @@ test_that("closed projections answer, with intervals that agree", {
   drawn <- expect_silent(annuity_value(paths, 70, 0.02))
   expect_within(unlist(exact[4:6]), unlist(drawn[4:6]), 0.1)
   expect_equal(max(life_table(paths, year = 2012)$age), 120)
-  expect_output(print(paths), "Closed by kannisto")
+  expect_output(print(paths), "Closed by auto")
   expect_equal(
     tidy(close_table(close_table(ahead, "gompertz", from = 90, to = 93))),
     tidy(close_table(ahead))
@@ -49,7 +49,7 @@ test_that("a curve that turns down, or cannot be fitted, says so", {
   )
   expect_equal(glance(closed)$falling, 1)
   steep <- forecast(extend_ages(fit_model(males(), "cbd"), 130), 5)
-  expect_refusal(close_table(steep, fit_ages = 100:125), "too high")
+  expect_refusal(close_table(steep, "kannisto", 100:125), "too high")
   expect_refusal(close_table(ahead, "baerd"), "beard")
   expect_refusal(close_table(ahead, fit_ages = 95), "Widen")
   expect_refusal(close_table(ahead, from = 50), "above 60")
@@ -73,15 +73,13 @@ test_that("every method closes every kind of model", {
   }
 })
 
-test_that("an interval holds the risk of the trend and of the tail", {
-  width <- function(x, year, ...) {
-    found <- life_expectancy(close_table(x, "auto", ...), 100, year = year)
+test_that("a closed projection's interval holds the error of its tail", {
+  width <- function(x, ...) {
+    found <- life_expectancy(x, 105, ...)
     log(found$upper / found$lower)
   }
-  expect_gt(width(ahead, 2030), 1.01 * width(ahead, 2030, tail_risk = FALSE))
-  expect_gt(width(fit, 2011), 1.4 * width(fit, 2011, tail_risk = FALSE))
-  expect_output(
-    print(annuity_value(close_table(ahead, "auto"), 65, 0.02)),
-    "trend and the error\\W+of\\W+the\\W+tail"
-  )
+  closed <- close_table(forecast(fit_model(ew_males, "lc", 60:95), 5))
+  on_data <- close_table(subset(ew_males, year == 2011 & age <= 95))
+  expect_relative(width(closed, year = 2012), width(on_data), 0.2)
+  expect_output(print(life_expectancy(closed, 65)), "of\\W+the\\W+tail")
 })

@@ -1,7 +1,8 @@
 test_that("the semiparametric bootstrap recovers the standard errors", {
   small <- transform(males(), deaths = deaths / 700, exposure = exposure / 700)
+  plain <- function(...) fit_model(..., overdispersion = FALSE)
   cases <- list(
-    fit_model(males(), "lc"), fit_model(males(), "apc", link = "logit"),
+    plain(males(), "lc"), plain(males(), "apc", link = "logit"),
     fit_model(small, "cbd")
   )
   for (fit in cases) {
@@ -13,12 +14,13 @@ test_that("the semiparametric bootstrap recovers the standard errors", {
   }
 })
 
-test_that("the residual bootstrap carries overdispersion", {
+test_that("the default bootstrap carries overdispersion", {
   for (link in c("log", "logit")) {
     fit <- fit_model(males(), "cbd", link = link)
-    refits <- bootstrap_fit(fit, 400, 1, type = "residual")
+    refits <- bootstrap_fit(fit, 400, 1)
     ratio <- tidy(refits)$std.error / tidy(fit)$std.error
-    expect_equal(mean(ratio), sd(residuals(fit)), tolerance = 0.05)
+    expect_gt(sd(residuals(fit)), 1.5)
+    expect_within(mean(ratio), 1, 0.08)
   }
 })
 

@@ -35,7 +35,10 @@ test_that("paths have the correlation of the fitted changes", {
   fit <- fit_model(withr::with_seed(1, two_places()), "cae")
   terms <- subset(tidy(fit), term %in% c("k1", "k2"))
   changes <- diff(matrix(terms$estimate, 20))
-  paths <- hush(simulate(fit, 4000, seed = 1, h = 2))
+  paths <- hush(simulate(
+    fit, 4000, seed = 1, h = 2,
+    drift_uncertainty = FALSE, exclude_years = integer()
+  ))
   drawn <- do.call(cbind, lapply(paths$surfaces, function(surface) {
     t(surface$period$future[1, , ])
   }))

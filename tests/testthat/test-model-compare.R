@@ -25,7 +25,10 @@ test_that("only nested maximum likelihood fits are tested", {
   expect_equal(figures$against, c(NA, NA, NA, "cbd", NA, "lc"))
   gain <- figures$deviance[1] - figures$deviance[6]
   expect_equal(figures$statistic[6], gain)
-  expect_equal(figures$p.value[6], pchisq(gain, 19, lower.tail = FALSE))
+  plain <- compare_models(
+    data, c("lc", "atflca"), frailty = z, overdispersion = FALSE
+  )
+  expect_equal(plain$p.value[2], pchisq(gain, 19, lower.tail = FALSE))
 
   against <- function(...) compare_models(...)$against[2]
   large <- fit_model(data, "atflca", frailty = z)
@@ -33,6 +36,19 @@ test_that("only nested maximum likelihood fits are tested", {
   expect_true(is.na(against(fit_model(data, "flca", frailty = rev(z)), large)))
   expect_true(is.na(against(fit_model(data, "lc", method = "svd"), large)))
   expect_equal(against(fit_model(data, "lc"), fit_model(data, "flca")), "lc")
+})
+
+test_that("overdispersed fits are tested as anova() tests quasi-likelihoods", {
+  data <- males()
+  lines <- glm(
+    deaths ~ factor(year) * age, quasipoisson, data, offset = log(exposure)
+  )
+  cohorts <- update(lines, ~ . + factor(year - age))
+  expect_equal(
+    log(compare_models(data, c("cbd", "m6"))$p.value[2]),
+    log(anova(lines, cohorts, test = "F")$`Pr(>F)`[2]),
+    tolerance = 1e-4
+  )
 })
 
 test_that("every nesting in the catalogue is real", {
@@ -67,9 +83,10 @@ test_that("populations are compared each by itself", {
 test_that("fits to different cells are not compared", {
   fit <- fit_model(males(), "lc")
   expect_refusal(compare_models(fit, fit_model(males(61:80), "lc")), "cells")
-  expect_caution(
-    compare_models(fit, fit_model(males(), "lc", link = "logit")), "links"
-  )
+  logit <- fit_model(males(), "lc", link = "logit")
+  expect_remark(figures <- compare_models(fit, logit), "links")
+  expect_equal(is.na(figures$AIC), c(FALSE, TRUE))
+  expect_false(anyNA(figures$MAPE))
   expect_refusal(compare_models(fit, 3), "fit_model")
   expect_refusal(compare_models(males()), "models")
   expect_refusal(compare_models(), "no models")

@@ -90,5 +90,5 @@ test_that("bad extensions are refused", {
   expect_refusal(extend_ages(fit, fit_ages = 78:79), "needs 3")
   expect_refusal(extend_ages(fit, from = 90), "from")
   expect_refusal(extend_ages(forecast(fit)), "before projecting")
-  expect_caution(extend_ages(fit, 90, fit_ages = 70:82), "80, 81, 82")
+  expect_remark(extend_ages(fit, 90, fit_ages = 70:82), "80, 81, 82")
 })

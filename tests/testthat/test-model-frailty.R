@@ -116,7 +116,7 @@ test_that("a constant z(t) is unidentified", {
   z <- rep(2, 16)
   expect_refusal(fit_model(data, "atflca", frailty = z), "unidentified")
   expect_refusal(fit_model(data, "iflca", frailty = 0 * z), "unidentified")
-  expect_caution(fit <- fit_model(data, "flca", frailty = z), "unidentified")
+  expect_remark(fit <- fit_model(data, "flca", frailty = z), "unidentified")
   lc <- fit_model(data, "lc")
   expect_equal(rates(forecast(fit, 3)), rates(forecast(lc, 3)))
 })
@@ -213,7 +213,7 @@ test_that("scores that average to 0 each year are a constant z(t)", {
   }
   expect_refusal(fit("atflca"), "constant")
   expect_refusal(fit("iflca"), "constant")
-  expect_caution(fit("flca"), "constant")
+  expect_remark(fit("flca"), "constant")
 })
 
 test_that("a frailty model is backtested beside Lee-Carter", {

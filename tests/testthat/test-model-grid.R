@@ -22,7 +22,7 @@ test_that("missing cells, absent rows and zero weights are all the same", {
   data[holes, c("deaths", "exposure")] <- 0
   same(fit_model(data, "apc"))
   data$deaths[5] <- 2
-  expect_caution(same(fit_model(data, "apc")), "age 64 in 1992")
+  expect_remark(same(fit_model(data, "apc")), "age 64 in 1992")
 })
 
 test_that("cells without deaths count as they are", {
@@ -105,7 +105,7 @@ test_that("a grid that cannot be laid out is refused", {
 test_that("the logit link sets aside what a binomial cannot hold", {
   data <- males()
   data$exposure[400] <- data$deaths[400] / 3
-  expect_caution(fit <- fit_model(data, "cbd", link = "logit"), "79 in 2011")
+  expect_remark(fit <- fit_model(data, "cbd", link = "logit"), "79 in 2011")
   expect_equal(nobs(fit), 399)
 })
 

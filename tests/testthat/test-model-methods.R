@@ -1,7 +1,7 @@
 test_that("standard errors and residuals agree with glm()", {
   data <- males(60:71, 2004:2011)
   data$x <- data$age - 65.5
-  fit <- fit_model(data, "cbd")
+  fit <- fit_model(data, "cbd", overdispersion = FALSE)
   peer <- glm(
     deaths ~ 0 + factor(year) + factor(year):x, poisson, data,
     offset = log(exposure), epsilon = 1e-12
@@ -10,6 +10,10 @@ test_that("standard errors and residuals agree with glm()", {
   expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-6)
   expect_equal(unname(confint(fit)), unname(confint.default(peer)))
   expect_equal(BIC(fit), BIC(peer))
+  expect_equal(
+    unname(vcov(fit_model(data, "cbd"))),
+    unname(vcov(update(peer, family = quasipoisson))), tolerance = 1e-6
+  )
   error <- predict(peer, se.fit = TRUE)$se.fit
   expect_within(
     with(predict(fit), log(mx_upper / mx)), qnorm(0.975) * error, 1e-7
@@ -68,7 +72,7 @@ test_that("a damaged object gives an error, never a crash", {
   for (damage in damages) {
     broken <- fit
     broken$populations[[1]] <- damage(fit$populations[[1]])
-    expect_refusal(bootstrap_fit(broken, 2, 1), "damaged")
+    expect_refusal(hush(bootstrap_fit(broken, 2, 1)), "damaged")
   }
   paths <- simulate(fit, 5, 1, 3)
   paths$surfaces[[1]]$paths <- 50

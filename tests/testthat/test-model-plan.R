@@ -1,7 +1,6 @@
 test_that("bad arguments are refused by name", {
   data <- males()
   expect_refusal(fit_model(data, "lcc"), "Did you mean")
-  expect_refusal(fit_model(data), "model")
   expect_refusal(fit_model(data, "m7", method = "svd"), "has no")
   expect_refusal(fit_model(data, "lc", link = "probit"), "link")
   expect_refusal(fit_model(data, "lc", link = "logit", method = "svd"), "ml")
@@ -19,4 +18,13 @@ test_that("bad arguments are refused by name", {
   expect_refusal(fit_model(data[0, ], "lc"), "no rows")
   long <- expand.grid(age = 60:64, year = 1:2500, deaths = 5, exposure = 99)
   expect_refusal(fit_model(long, "m7"), "limit")
+})
+
+test_that("the default model is the best that the data allow", {
+  data <- males()
+  expect_equal(fit_model(data), fit_model(data, "auto"))
+  published <- transform(data, mx = deaths / exposure, deaths = NULL)
+  expect_remark(fit <- fit_model(published), "Lee-Carter")
+  expect_equal(fit, fit_model(published, "lc"))
+  expect_refusal(fit_model(published, "auto"), "only rates")
 })

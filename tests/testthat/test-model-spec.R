@@ -44,7 +44,8 @@ test_that("APCI's own trend goes on in a forecast, with no error", {
   k <- effect(fit, "k")
   eta <- effect(fit, "a")[20] + effect(fit, "b")[20] * (2014 - 2001.5) +
     k[20] + 3 * mean(diff(k)) + effect(fit, "g")["1935"]
-  cell <- subset(tidy(forecast(fit, 3)), age == 79 & year == 2014)
+  ahead <- forecast(fit, 3, drift_uncertainty = FALSE)
+  cell <- subset(tidy(ahead), age == 79 & year == 2014)
   expect_equal(log(cell$mx), unname(eta))
   expect_equal(
     log(cell$mx_upper / cell$mx), qnorm(0.975) * sqrt(3) * sd(diff(k)),

@@ -25,14 +25,12 @@ test_that("weights can come from a backtest", {
 })
 
 test_that("a mixture is closed and adjusted as its members would be", {
-  both <- function(verb, ...) {
-    expect_equal(
-      rates(hush(verb(combine_projections(lc, cbd), ...))),
-      rates(hush(combine_projections(verb(lc, ...), verb(cbd, ...))))
-    )
-  }
-  both(close_table, "kannisto")
-  both(adjust_mortality, 0.8, "qx")
+  expect_equal(
+    rates(adjust_mortality(combine_projections(lc, cbd), 0.8, "qx")),
+    rates(combine_projections(
+      lapply(list(lc, cbd), adjust_mortality, 0.8, "qx")
+    ))
+  )
   closed <- hush(close_table(combine_projections(lc, cbd), "auto"))
   apart <- hush(combine_projections(lapply(list(lc, cbd), close_table, "auto")))
   expect_within(
@@ -58,9 +56,9 @@ test_that("what is left out is said, and what cannot be mixed is refused", {
     short <- combine_projections(draw("auto"), draw("lc", h = 10)),
     "ages 70-89 and years 2012-2021"
   )
-  expect_caution(life_expectancy(short, 70), "no rates past")
+  expect_remark(life_expectancy(short, 70), "end at age 89")
   expect_refusal(autoplot(short, "effects"), "plot its rates")
-  expect_caution(
+  expect_refusal(
     combine_projections(lc, cbd, weights = c(1, 1e-4)), "too small"
   )
   expect_refusal(combine_projections(lc, cbd, weights = 1), "2 numbers")

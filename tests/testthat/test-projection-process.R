@@ -1,3 +1,6 @@
+# The peers take the drift as known.
+known_drift <- function(...) tidy(forecast(..., drift_uncertainty = FALSE))
+
 test_that("ARIMA effects agree with predict()", {
   fit <- fit_model(males(years = 1961:2011), "apc", clip = 2)
   k <- effect(fit, "k")
@@ -7,7 +10,7 @@ test_that("ARIMA effects agree with predict()", {
   # `arima()` makes no correction for the coefficients that it estimates.
   period$se <- period$se * sqrt(50 / 47)
   cohort$se <- cohort$se * sqrt(length(g) / (length(g) - 2))
-  cells <- subset(tidy(forecast(fit, 6, order = c(1, 1, 1))), age == 60)
+  cells <- subset(known_drift(fit, 6, order = c(1, 1, 1)), age == 60)
   expect_within(
     log(cells$mx), effect(fit, "a")[1] + period$pred + cohort$pred[3:8], 1e-3
   )
@@ -31,7 +34,7 @@ test_that("an order can be chosen automatically", {
 test_that("several period effects keep their covariance", {
   fit <- fit_model(males(), "cbd")
   changes <- diff(cbind(effect(fit, "k1"), effect(fit, "k2")))
-  cell <- subset(tidy(forecast(fit, 1)), age == 79)
+  cell <- subset(known_drift(fit, 1), age == 79)
   expect_equal(
     log(cell$mx_upper / cell$mx), qnorm(0.975) * sd(changes %*% c(1, 9.5)),
     tolerance = 1e-6
@@ -73,7 +76,7 @@ test_that("ARIMA intervals are those of the package forecast", {
       ),
       h = 6, level = 95
     )
-    cells <- subset(tidy(forecast(fit, 6, order = order)), age == 60)
+    cells <- subset(known_drift(fit, 6, order = order), age == 60)
     expect_equal(
       log(cells$mx_upper / cells$mx),
       effect(fit, "b")[[1]] * c(peer$upper - peer$mean),

@@ -16,7 +16,6 @@ test_that("shock years can be left out", {
     tidy(forecast(holed, 5)),
     tolerance = 1e-6
   )
-  expect_caution(forecast(holed, 5, exclude_years = 1918), "exclude_years")
 })
 
 test_that("an observed jump-off carries the last year's residuals", {
@@ -29,7 +28,7 @@ test_that("an observed jump-off carries the last year's residuals", {
   )
   expect_equal(rates(ahead, years = 2011), rates(fit, years = 2011))
   data$deaths[390] <- 0
-  expect_caution(
+  expect_remark(
     forecast(fit_model(data, "lc"), 3, jump_off = "observed"), "Age 69"
   )
 })

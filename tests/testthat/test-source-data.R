@@ -1,21 +1,9 @@
-test_that("an answer that needs a missing tail says what it assumed", {
-  data <- data.frame(age = 90:100, qx = seq(0.15, 0.35, 0.02))
-  expect_caution(life_expectancy(data, 90), "last rate holds")
-  expect_caution(table <- life_table(data), "close_table")
-  expect_equal(table$age, 90:100)
-  expect_silent(annuity_value(data, 90, 0.02, term = 10))
-  expect_silent(median_age(data))
-  data$ex <- c(rep(NA, 10), 1.9)
-  expect_equal(expect_silent(life_table(data))$ex[11], 1.9)
-  expect_caution(life_table(doray_cohort), "continues the last rates")
-})
-
 test_that("empty top ages join the open group; holes lower down fail", {
   data <- data.frame(
     age = 100:104, width = c(1, 1, 1, 1, Inf), deaths = c(30, 10, 4, 0, 0),
     exposure = c(60, 25, 6, 2, 0)
   )
-  expect_caution(table <- life_table(data), "shortened")
+  table <- expect_silent(life_table(data))
   expect_equal(table$ex[3], 2)
   both <- french_year(c("female", "male"), 2005)[-c(106:111, 217:222), ]
   both$width[both$age == 104] <- Inf

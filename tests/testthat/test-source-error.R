@@ -13,7 +13,7 @@ test_that("a closed and a stressed table's intervals are those of resampling", {
     function(x) adjust_mortality(x, 1.2, "qx", age_shift = 2)
   )
   closed <- lapply(list(truth, samples), function(data) {
-    hush(close_table(data, from = 90))
+    hush(close_table(data, "kannisto", from = 90))
   })
   for (stress in stresses) {
     for (age in c(65, 88, 100)) {
@@ -40,9 +40,7 @@ test_that("a closed forecast's intervals are those of its simulation", {
 
 test_that("a fit without a covariance says that it has no interval", {
   fit <- close_table(fit_model(males(60:95), "lc", method = "svd"))
-  expect_warning(
-    found <- life_expectancy(fit, 65, year = 2011),
-    class = "mortail_no_interval"
-  )
+  found <- life_expectancy(fit, 65, year = 2011)
+  expect_output(print(found), "No interval")
   expect_true(is.na(found$lower))
 })

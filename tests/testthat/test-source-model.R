@@ -72,11 +72,31 @@ test_that("the delta method agrees with simulation and with the bootstrap", {
   )
 })
 
-test_that("an assumed tail is announced, where it matters", {
-  short <- forecast(fit_model(males(), "lc"), 20)
-  expect_warning(life_expectancy(short, 60), class = "mortail_assumed_tail")
-  expect_warning(life_table(short, year = 2012), class = "mortail_assumed_tail")
-  expect_silent(annuity_value(short, 60, 0.02, term = 20))
+test_that("a projection's fitted year has the interval of the fit", {
+  for (model in c("lc", "auto")) {
+    fit <- fit_model(males(60:95), model)
+    own <- hush(life_expectancy(fit, c(65, 100), year = 2000))
+    expect_true(all(own$lower < own$estimate))
+    for (ahead in list(forecast(fit, 5), simulate(fit, 400, 1, 5))) {
+      found <- hush(life_expectancy(ahead, c(65, 100), year = c(2000, 2015)))
+      expect_equal(c(found[1:2, ])[names(own)], c(own)[names(own)])
+    }
+  }
+  ahead$fit <- NULL
+  expect_true(is.na(life_expectancy(ahead, 65, year = 2000)$lower))
+})
+
+test_that("the default horizon serves a life of 60, as a longer one would", {
+  fit <- fit_model(ew_males, ages = 50:99)
+  value <- function(h, age) annuity_value(forecast(fit, h), age, 0.01)$estimate
+  expect_relative(value(50, 60), value(70, 60), 1e-6)
+  expect_refusal(value(50, 59), "h = 51")
+})
+
+test_that("a thin model's interval does not outlast its table", {
+  thin <- withr::with_seed(3, trending_counts(size = 15))
+  found <- hush(life_expectancy(forecast(fit_model(thin, "cbd")), 65))
+  expect_equal(max(found$upper), 60)
 })
 
 test_that("Dowd and Blake's cohort has the recomputed survival and price", {
@@ -85,7 +105,10 @@ test_that("Dowd and Blake's cohort has the recomputed survival and price", {
       australian_males(), "cbdx3", 40:95, 1921:2014, method = "partial"
     ) |>
       extend_ages(150, fit_ages = 70:95) |>
-      simulate(20000, seed = 1, h = 80)
+      simulate(
+        20000, seed = 1, h = 80,
+        drift_uncertainty = FALSE, exclude_years = integer()
+      )
   )
   q <- sapply(1:30, function(i) {
     mean(1 - exp(-rates(paths, ages = 69 + i, years = 2014 + i)))

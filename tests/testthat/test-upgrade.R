@@ -5,8 +5,18 @@ fixtures <- lapply(
 test_that("objects saved in every format give their saved answers", {
   expect_length(fixtures, format_version)
   for (fixture in fixtures) {
-    answers <- lapply(fixture$objects, stored_answers)
-    expect_equal(answers, fixture$answers, tolerance = 1e-6)
+    for (name in names(fixture$objects)) {
+      today <- stored_answers(fixture$objects[[name]])
+      saved <- fixture$answers[[name]]
+      if (inherits(fixture$objects[[name]], "mortail_model")) {
+        # A model's intervals now hold its dispersion and its tail's error too.
+        change <- matrix(today - saved, ncol = 3)
+        expect_within(change[, 1], 0, 1e-6)
+        expect_true(all(change[, 2] < 1e-6, change[, 3] > -1e-6), label = name)
+      } else {
+        expect_equal(today, saved, tolerance = 1e-6, label = name)
+      }
+    }
     for (object in fixture$objects) {
       expect_output(print(object))
     }
