@@ -20,16 +20,13 @@ closure_layer <- function(closure, surfaces, keys) {
   if (!all(is.finite(known))) {
     fail_group(describe_unscaled(surface, basis, years, 1, scale))
   }
-  tail <- tail_slopes(
-    notional_table(surfaces, keys, closure, years), closure$fit_ages,
-    closure_scales[[scale]], function(table) {
-      tail <- fit_tail(table, closure)
-      tail[closure$linear | names(tail) != "line"]
-    }
-  )
+  close <- function(table) {
+    tail <- fit_tail(table, closure)
+    tail[closure$linear | names(tail) != "line"]
+  }
+  tail <- close(notional_table(surfaces, keys, closure, years))
   own <- seq_along(years)
-  is_own <- seq_len(ncol(tail$centre)) %in% own
-  failed <- which(tail$status == "failed" & is_own)
+  failed <- which(tail$status[own] == "failed")
   if (length(failed) > 0) {
     fail_group(tail$reason[failed[1]])
   }
@@ -37,17 +34,22 @@ closure_layer <- function(closure, surfaces, keys) {
   rows <- which(tail$ages >= tail$from[1])
   certain <- rowSums(tail$log_rate[rows, own, drop = FALSE] == Inf) > 0
   rows <- (rows - certain)[cumsum(cumsum(certain)) <= 1]
-  weights <- tail$slopes[rows, own, , drop = FALSE]
-  weights[!is.finite(weights)] <- 0
+  # The slopes cost most and change slowly, so they are found every few years.
+  some <- years[(own - match(latest, years)) %% 8 == 0]
+  slopes <- tail_slopes(
+    notional_table(surfaces, keys, closure, some), closure$fit_ages,
+    closure_scales[[scale]], close
+  )$slopes
+  nearest <- max.col(-abs(outer(years, some, "-")), "first")
+  weights <- finite_or_zero(slopes[rows, nearest, , drop = FALSE])
   known <- rep(t(matrix(known, length(basis))), each = length(rows))
-  column <- max(1, match(latest, years), na.rm = TRUE)
+  centre <- (tail$line %||% tail$log_rate)[rows, own]
+  cells <- rows + (match(latest, years) - 1) * length(tail$ages)
   list(
     from = tail$from[1], kept = sum(surface$age < tail$from[1]), basis = basis,
     scale = scale, year = years, weights = weights,
-    constant = tail$centre[rows, own] - rowSums(weights * known, dims = 2),
-    loadings = finite_or_zero(
-      cell_loadings(tail, rows + (column - 1) * length(tail$ages))
-    )
+    constant = centre - rowSums(weights * known, dims = 2),
+    loadings = finite_or_zero(cell_loadings(tail, cells))
   )
 }
 

@@ -1,13 +1,13 @@
 #' The "auto" model
 #'
 #' @description
-#' Use this model when you want the best projection, and are not bound to a
-#' standard one. It smooths the rates, carries them to age 120 and estimates
+#' This is the default model. Use it unless you are bound to a standard
+#' one. It smooths the rates, carries them to age 120 and estimates
 #' their trend, with nothing to tune. Populations in one call inform each other,
 #' so give it both sexes, and any regions, at once.
 #'
 #' ```r
-#' fit <- fit_model(france, "auto", ages = 60:99)
+#' fit <- fit_model(france, ages = 60:99)
 #' life_expectancy(forecast(fit, h = 30), age = 65, year = 2030)
 #' ```
 #'
@@ -52,7 +52,8 @@
 #' full, and its intervals allow for no new one. A year that is high but just
 #' short of these limits does move the projection, by up to a year of life
 #' expectancy in the long run. To set it aside as well, name it in
-#' `exclude_years` of [forecast()][forecast.mortail_model].
+#' `exclude_years` of [forecast()][forecast.mortail_model]. To set none aside,
+#' give `exclude_years = integer()`.
 #'
 #' @section What the methods give:
 #' `tidy()`, `coef()` and `plot()` show `improvement`, the fall of each age's
@@ -65,7 +66,7 @@
 #' fit's own intervals take its errors in different years to be fully
 #' correlated, which widens those of a cohort.
 #' @examples
-#' fit <- fit_model(france, "auto", ages = 60:99)
+#' fit <- fit_model(france, ages = 60:99)
 #' fit
 #' ahead <- forecast(fit, h = 60)
 #' life_expectancy(ahead, age = 65, year = 2007, type = "cohort")

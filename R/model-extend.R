@@ -12,7 +12,8 @@
 #'
 #' This is Dowd and Blake's method: a polynomial is fitted to the age effect
 #' a(x) by least squares, projected, and spliced on after the fitted ages. The
-#' other way is [close_table()], which fits a curve to each year's rates.
+#' other way is [close_table()], which fits a curve to each year's rates. Prefer
+#' that for a price: as in the paper, an extension adds no error of its own.
 #'
 #' @section Defaults:
 #' | Argument | Meaning | Default |

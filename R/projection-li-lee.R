@@ -62,8 +62,8 @@ common_walk <- function(trends, step, excluded) {
 #' @param place Character, by surface.
 #' @param set Integer: the set of parameters.
 #' @param walk A list from `common_walk()`.
-#' @return A list, by surface: the `last` k, its `constant` and `memory`, and
-#'   the `loading` of its shock on the family's normals.
+#' @return A list, by surface: the `known` values of k, its `constant` and
+#'   `memory`, and the `loading` of its shock on the family's normals.
 #' @noRd
 returning_gaps <- function(surfaces, place, set, walk) {
   gaps <- vapply(surfaces, function(x) {
@@ -79,7 +79,7 @@ returning_gaps <- function(surfaces, place, set, walk) {
     loading <- cbind(crossprod(fit$response, walk$root), fit$root %*% mixing)
     lapply(seq_along(own), function(j) {
       list(
-        last = utils::tail(stats::na.omit(gaps[, own[j]]), 1),
+        known = gaps[!is.na(gaps[, own[j]]), own[j]],
         constant = fit$constant[j], memory = fit$memory[j],
         loading = loading[j, ]
       )
@@ -159,23 +159,40 @@ li_lee_process <- function(surface, gap, walk, pool, plan) {
     walk$calendar[seen], walk$index[seen, pool], years,
     rule = 2
   )$y
-  own <- stats::filter(
-    gap$constant + 0 * steps, gap$memory, "recursive",
-    init = gap$last
-  )
+  own <- gap_path(gap, length(steps))
   loading <- rbind(gap$loading, 0)
   loading[2, seq_along(walk$drift)] <- walk$root[pool, ]
   sd <- sqrt(rowSums(loading^2))
   error <- drift_error(cbind(walk$index[, pool]), which(seen), sd[2], beyond)
   list(
-    mean = cbind(as.vector(own), common, deparse.level = 0),
-    drift_error = cbind(0, error) * plan$drift_uncertainty,
+    mean = cbind(own$mean, common, deparse.level = 0),
+    drift_error = cbind(own$error, error) * plan$drift_uncertainty,
     root = symmetric_root(tcrossprod(loading)), ar = list(gap$memory, 1),
     ma = list(double(), double()), sd = sd,
     constant = c(gap$constant / (1 - gap$memory), walk$drift[pool]),
     order = list(c(1, 0, 0), random_walk),
     joint = list(mixing = orthonormal(loading), known = c(0, sum(beyond == 0)))
   )
+}
+
+#' Where k is expected to go, and how far its coefficients' errors move that
+#' @param gap An element of `returning_gaps()`.
+#' @param steps Integer.
+#' @return A list, by step: the `mean`, and its standard `error` in units of a
+#'   shock's standard deviation.
+#' @noRd
+gap_path <- function(gap, steps) {
+  carried <- function(x, start = 0) {
+    as.vector(stats::filter(x, gap$memory, "recursive", init = start))
+  }
+  count <- length(gap$known)
+  before <- gap$known[-count]
+  mean <- carried(rep(gap$constant, steps), gap$known[count])
+  level <- carried(rep(1, steps))
+  slope <- carried(c(gap$known[count], mean[-steps]) - mean(before))
+  squares <- sum((before - mean(before))^2)
+  variance <- level^2 / (count - 1) + finite_or_zero(slope^2 / squares)
+  list(mean = mean, error = sqrt(variance))
 }
 
 with_divergence_caution <- function(surface) {

@@ -6,15 +6,15 @@
 #' whole paths: for a value at risk, or a book of pensions.
 #'
 #' ```r
-#' fit <- fit_model(ew_males, "auto", ages = 50:99)
-#' life_expectancy(forecast(fit, h = 56), age = 65)
-#' paths <- simulate(fit, nsim = 1000, seed = 1, h = 56)
+#' fit <- fit_model(ew_males, ages = 50:99)
+#' life_expectancy(forecast(fit), age = 65)
+#' paths <- simulate(fit, nsim = 1000, seed = 1)
 #' annuity_value(paths, age = 65, interest = 0.02)
 #' ```
 #'
-#' Make `h` long enough for your youngest life to reach the last age. Both
-#' results go on to [rates()], [tidy()], [plot()], [close_table()] and the
-#' [answers][projected_answers].
+#' Make `h` long enough for your youngest life to reach 110. The default serves
+#' those aged 60 and over. Both results go on to [rates()], [tidy()], [plot()],
+#' [close_table()] and the [answers][projected_answers].
 #'
 #' @section Defaults:
 #' | What | By default | To change it |
@@ -22,9 +22,9 @@
 #' | Period effects | A random walk with drift | `order` |
 #' | Cohort effect | AR(1); for `"rh"`, ARIMA(1,1,0) | `cohort_order` |
 #' | The start | The last year's fitted rates | `jump_off` |
-#' | Years that set the trend | All | `exclude_years` |
-#' | Error of the drift | Left out | `drift_uncertainty` |
-#' | Error of all parameters | Left out | [bootstrap_fit()] |
+#' | Years that set the trend | All but shocks | `exclude_years` |
+#' | Error of the drift | Included | `drift_uncertainty` |
+#' | Error of the age effects | Only in `"auto"` | [bootstrap_fit()] |
 #'
 #' `"auto"` and the pooled models have dynamics of their own; see below.
 #'
@@ -38,10 +38,21 @@
 #' maximum likelihood, in [stats::arima()] if \eqn{p + q > 1}, and the variance
 #' allows for the coefficients that were estimated.
 #'
-#' Years in `exclude_years` count as unobserved. If they end the data, the
-#' projection starts from the last year before them, and passes through them. A
-#' warning (class `mortail_outlying_years`) names years of outlying mortality
-#' among the last three, and a message any earlier ones.
+#' @section Shock years:
+#' The years of a war or an epidemic are set aside, so that they move neither
+#' the trend nor its volatility. The printed projection names them. If they end
+#' the data, it starts from the last year before them, and passes through them.
+#' It allows for no new shock.
+#'
+#' A standard model takes a year for a shock if its mortality is above that of
+#' the two ordinary years before by 3.3 times the usual swing, and by 4%. Before
+#' the last six years of the data, that is 8%. The following years are shocks
+#' while they stay high, but a rise that lasts more than six years is none. A
+#' fit of fewer than ten years has none. `"auto"` has
+#' [its own rule][auto_model].
+#'
+#' `exclude_years` names the years instead; for `"auto"` it adds to those found.
+#' `exclude_years = integer()` keeps every year.
 #'
 #' @section Pooled models:
 #' Their populations' paths are drawn jointly: path 1 is one future for all.
@@ -67,16 +78,20 @@
 #'
 #' @section Intervals:
 #' The predictor is linear in the shocks, so a forecast's intervals for rates
-#' are exact under the process. They hold the process's randomness only, unless
-#' `drift_uncertainty = TRUE`. To add the error of all fitted parameters,
-#' simulate from [bootstrap_fit()]: paths then take the refits in turn, each
-#' with its own process.
+#' are exact under the process. They hold its randomness and the error of its
+#' drift. For a random walk, that error is the usual standard error, unless the
+#' last half or third of the years left the mean pace by more. The future may
+#' then leave it by as much, for as long. `drift_uncertainty = FALSE` takes the
+#' drift as known, as StMoMo and most papers do. To add the error of all fitted
+#' parameters, simulate from [bootstrap_fit()]: paths then take the refits in
+#' turn, each with its own process.
 #'
-#' A warning (class `mortail_implausible`) tells you if the central rate at a
-#' fitted age up to 100 more than triples. It also does if, in some five years
-#' of age, the central path ends about 30% beyond where the fastest or the
-#' slowest half of the fitted years would lead. Models with a cohort effect
-#' often draw it at the highest ages.
+#' A model with a cohort effect can run away at the highest ages. A population
+#' fails if a central rate below age 90 rises tenfold and passes 1. Short of
+#' that, a warning (class `mortail_implausible`) tells you if the central rate
+#' at a fitted age up to 100 more than triples. It also does if, in some five
+#' years of age, the central path ends about 30% beyond where the fastest or the
+#' slowest half of the fitted years would lead.
 #'
 #' A simulation stores its fit and the paths of its effects, but not their
 #' rates, so it stays small. Its first paths do not depend on `nsim`.
@@ -94,7 +109,7 @@
 #' @param jump_off String: start from the `"fitted"` rates of the last year, or
 #'   from the `"observed"` ones.
 #' @param exclude_years Numeric vector: years to leave out of the trend and of
-#'   its volatility, such as `2020:2021`.
+#'   its volatility, such as `2020:2021`. By default, the shocks that are found.
 #' @param frailty A scenario for z(t), in place of its process: one number per
 #'   step, one for all steps, or a data frame with `year` and `score`. The other
 #'   effects keep their own process.
@@ -107,7 +122,7 @@
 #'   value of `.Random.seed` beforehand.
 #' @export
 #' @examples
-#' fit <- fit_model(ew_males, "lc", ages = 60:100) |> extend_ages(to = 120)
+#' fit <- fit_model(ew_males, "lc", ages = 60:100) |> close_table()
 #' ahead <- forecast(fit, h = 60)
 #' ahead
 #' life_expectancy(ahead, age = 65, year = c(2020, 2050))

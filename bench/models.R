@@ -39,7 +39,11 @@ as_likely(ours(), peer$value)
 plcs <- function() {
   demofit::PLCS(0:100, t(peer_data$Dxt), t(peer_data$Ext), NULL, h = 50)
 }
-ours <- function() rates(forecast(fit_model(ew_males, "lc"), h = 50))
+# The peers keep every year, and take the drift as known.
+plain <- function(project, ...) {
+  project(..., h = 50, drift_uncertainty = FALSE, exclude_years = integer())
+}
+ours <- function() rates(plain(forecast, fit_model(ew_males, "lc")))
 report_ratio(
   "Lee-Carter and its forecast, beside demofit", seconds(ours, 201),
   seconds(plcs, 5), 1, 15
@@ -67,7 +71,7 @@ as_likely(ours(), peer$value)
 fit <- fit_model(ew_males, "lc", ages = ages)
 peer_lc <- peer_fit(StMoMo::lc(), ages.fit = ages)
 peer <- timed(StMoMo::bootstrap(peer_lc, nBoot = 30, type = "semiparametric"))
-ours <- function() bootstrap_fit(fit, 1000, seed = 1)
+ours <- function() bootstrap_fit(fit, 1000, seed = 1, type = "semiparametric")
 report_ratio(
   "Bootstrap of Lee-Carter, 35 x 51, per refit", seconds(ours, 5) / 1000,
   peer$seconds / 30, 400, 1000
@@ -77,7 +81,7 @@ errors <- subset(tidy(ours()), term == "k")$std.error
 stopifnot(abs(mean(peer_errors / errors) - 1) < 0.15)
 
 peer <- function() simulate(peer_lc, nsim = 5000, h = 50)
-ours <- function() rates(simulate(fit, nsim = 5000, h = 50, seed = 1))
+ours <- function() rates(plain(simulate, fit, nsim = 5000, seed = 1))
 # Both sides start from a collected heap; either's array can still set off a
 # collection, which is then on its clock.
 time <- in_turns(ours, peer, 5, 5, function(run) timed(run())$seconds)
@@ -93,9 +97,9 @@ peer_apc <- peer_fit(StMoMo::apc(), ages.fit = ages, wxt = weights)
 peer_refits <- StMoMo::bootstrap(peer_apc, nBoot = 50, type = "semiparametric")
 peer <- timed(simulate(peer_refits, nsim = 1, h = 50))
 refits <- fit_model(ew_males, "apc", ages = ages, clip = 3) |>
-  bootstrap_fit(1000, seed = 1)
+  bootstrap_fit(1000, seed = 1, type = "semiparametric")
 ours <- function() {
-  rates(simulate(refits, 1000, seed = 1, h = 50, cohort_order = c(1, 1, 0)))
+  rates(plain(simulate, refits, 1000, seed = 1, cohort_order = c(1, 1, 0)))
 }
 report_ratio(
   "Paths from a bootstrap of APC, per refit", seconds(ours, 11) / 1000,

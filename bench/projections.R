@@ -31,7 +31,12 @@ summarised <- function(scores, baseline) {
 }
 
 standard <- list(
-  lc = "lc", lc2 = "lc2", li_lee = "li_lee", cae = "cae",
+  lc = "lc", lc2 = "lc2", li_lee = "li_lee", cae = "cae", cbd = "cbd",
+  known_drift = list("lc", forecast = list(drift_uncertainty = FALSE)),
+  apc = list("apc", clip = 3), rh = list("rh", clip = 3),
+  m6 = list("m6", clip = 3), m8 = list("m8", clip = 3),
+  plat = list("plat", clip = 3), cbdx1 = list("cbdx1", clip = 3),
+  cbdx2 = list("cbdx2", clip = 3), flca = "flca",
   apci = list("apci", clip = 3), cbdx3 = list("cbdx3", clip = 3),
   plat3 = list("plat3", clip = 3), m7 = list("m7", clip = 3)
 )

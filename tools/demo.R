@@ -11,6 +11,7 @@ if (length(folder) > 1 || !all(file.exists(folder))) {
 install_for_use()
 library(mortail)
 options(warn = 1)
+set.seed(1)
 
 show <- function(title, x) {
   cat("\n== ", title, " ==\n", sep = "")
@@ -18,17 +19,15 @@ show <- function(title, x) {
 }
 
 counts <- if (length(folder) == 1) read_hmd(folder) else france
-counts <- subset(counts, sex != "total" & year > max(year) - 50)
 show("The data", counts)
 
-latest <- subset(close_table(counts, "auto"), year == max(year))
-show("The latest year's life table, closed at 120 by \"auto\"", subset(
+latest <- subset(close_table(counts), year == max(year))
+show("The latest year's life table, closed at 120", subset(
   life_table(latest), age %in% c(65, 100, 110, 120),
   c(sex, year, age, mx, lx, ex, ex_lower, ex_upper)
 ))
 
-fit <- fit_model(counts, "auto", ages = 50:99)
-paths <- simulate(fit, nsim = 2000, h = 56, seed = 1)
+paths <- simulate(fit_model(counts))
 years <- max(counts$year) + c(10, 30, 50)
 show("Projected life expectancy", life_expectancy(paths, 65, year = years))
 show("An annuity at 65", annuity_value(paths, age = 65, interest = 0.02))

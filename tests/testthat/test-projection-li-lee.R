@@ -55,13 +55,26 @@ test_that("excluded years, refits and a diverging k are dealt with", {
   rising <- transform(males(), deaths = deaths * exp(1.25^(year - 2011) / 4))
   expect_caution(
     hush(fit_model(rising, "li_lee", reference = males())) |>
-      forecast(1, exclude_years = NULL) |>
-      withCallingHandlers(mortail_outlying_years = function(x) {
-        tryInvokeRestart("muffleWarning")
-      }),
+      forecast(1, exclude_years = integer()),
     "diverges"
   )
   expect_refusal(
     forecast(fit_model(data, "li_lee", years = 2001:2006)), "years"
+  )
+})
+
+test_that("the error of k's path is that of its regression", {
+  k <- withr::with_seed(1, c(arima.sim(list(ar = 0.8), 40)))
+  line <- lm(k[-1] ~ k[-40])
+  path <- function(p) Reduce(\(x, ...) p[1] + p[2] * x, 1:10, k[40])
+  slopes <- apply(diag(2) * 1e-6, 1, function(step) {
+    (path(coef(line) + step) - path(coef(line))) / 1e-6
+  })
+  found <- gap_path(
+    list(known = k, constant = coef(line)[[1]], memory = coef(line)[[2]]), 10
+  )
+  expect_equal(
+    found$error[10], sqrt(sum(slopes * vcov(line) %*% slopes)) / sigma(line),
+    tolerance = 1e-4
   )
 })

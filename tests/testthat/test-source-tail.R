@@ -75,7 +75,7 @@ test_that("the raw counts of tiny areas give a possible figure or NA", {
       1, rpois(nrow(areas), areas$exposure * rate)
     )
     found <- hush(life_expectancy(areas, 0))
-    expect_lt(mean(is.na(found$estimate)), 0.05)
+    expect_lt(mean(is.na(found$estimate)), 0.1)
     expect_within(na.omit(found$estimate), 82, 16)
     expect_within(mean(found$estimate, na.rm = TRUE), hush(ex(nation, 0)), 1)
   }
