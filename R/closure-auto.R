@@ -90,9 +90,10 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
   lowest <- if (rescue) youngest_rescued else min(auto_ages)
   open <- stationary_groups(table, open[table$rows$age[open] >= lowest], growth)
   cells <- replace(fitted, open$row[open$age >= min(auto_ages)], TRUE)
+  limit <- fitted_ends(table, fitted)
+  first <- tail_start(table, from %||% pmin(limit, 80, na.rm = TRUE), to)
   # The search for a join reads the curve past the data, whatever `to` is.
-  first <- min(auto_ages, if (rescue) floor(tail_start(table, to, to)))
-  ages <- seq(first, max(to, auto_ages + 2))
+  ages <- seq(max(floor(min(first, open$age, to)), lowest), max(to, auto_ages + 2))
   curve <- auto_curve(
     table, with_open_counts(counts, open), cells, ages, auto_constants
   )
@@ -101,7 +102,7 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
   }
   own_join <- is.null(from)
   from <- tail_start(
-    table, from %||% auto_join(table, counts, fitted, ages, curve$log_rate), to
+    table, from %||% auto_join(table, counts, limit, ages, curve$log_rate), to
   )
   kept <- ages %in% tail_ages(from + 1, NULL, to)
   trim <- function(x) x[kept, , drop = FALSE]
@@ -113,6 +114,11 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
   ), ifelse(is.na(curve$rescued %||% NA), auto_priors$cell, rescued_misfit))
   tail$log_rate <- never_falling(tail$log_rate, tail$ages, from)
   tail
+}
+
+fitted_ends <- function(table, fitted) {
+  last <- first_where(table, fitted & is.finite(table$rows$width), last = TRUE)
+  table$rows$age[last] + table$rows$width[last]
 }
 
 #' Fit the model and evaluate it at single ages
@@ -144,12 +150,12 @@ auto_curve <- function(table, counts, fitted, ages, constants) {
     errors[, series$group[good]] <- smooth$loadings[, good]
   }
   logit <- logit + reference_logit(ages, constants)
+  slope <- 1 / (1 + exp(logit))
   loadings <- lapply(seq_len(rank) - 1, function(k) {
-    errors[k * length(ages) + seq_along(ages), , drop = FALSE] *
-      stats::plogis(-logit)
+    errors[k * length(ages) + seq_along(ages), , drop = FALSE] * slope
   })
   list(
-    log_rate = log(constants[["ceiling"]]) + stats::plogis(logit, log.p = TRUE),
+    log_rate = logit + log(constants[["ceiling"]] * slope),
     loadings = c(loadings, curve_errors(cells, ages, constants)),
     reason = as.character(reason)
   )
@@ -185,8 +191,7 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
 curve_errors <- function(cells, ages, constants) {
   end <- cells$rows$age + cells$rows$width
   measured <- cells$rows$deaths >= enough_deaths & is.finite(end)
-  last <- end[first_where(cells, end > 0, last = TRUE)]
-  last <- pmin(last, 85, na.rm = TRUE)
+  last <- pmin(end[first_where(cells, end > 0, last = TRUE)], 85, na.rm = TRUE)
   unseen <- sqrt(pmax(outer(pmin(ages, 90) + 1, last, "-"), 0)) *
     rep(pmin((85 - last) / 20, 1), each = length(ages))
   end <- end[first_where(cells, measured, last = TRUE)]
@@ -194,7 +199,7 @@ curve_errors <- function(cells, ages, constants) {
   past <- pmax(outer(ages + 1, end, "-"), 0)
   untested <- pmin(pmax(ages - 105, 0), 25)
   list(
-    curve_error = constants[["curve_error"]] * past^0.25,
+    curve_error = constants[["curve_error"]] * sqrt(sqrt(past)),
     untested = auto_priors$untested * pmin(past, untested),
     unseen = auto_priors$unseen * unseen
   )
@@ -205,24 +210,27 @@ curve_errors <- function(cells, ages, constants) {
 #' Observed rates are kept for as long as the usual rise from age to age is
 #' twice their noise. That is judged on the curve, which noise hardly moves;
 #' ending them at the first fall would let one cell move the join by decades.
-#' @param table,counts,fitted,ages As for `auto_curve()`.
+#' @param table,counts,ages As for `auto_curve()`.
+#' @param limit Numeric, by group: where its fitted ages end.
 #' @param log_rate Its result.
 #' @return A double vector, by group.
 #' @noRd
-auto_join <- function(table, counts, fitted, ages, log_rate) {
-  age <- table$rows$age
-  end <- age + table$rows$width
+auto_join <- function(table, counts, limit, ages, log_rate) {
+  rows <- c(table$rows[c("age", "width")], counts)
+  table <- keep_rows(list(rows = rows, size = table$size), rows$age >= 80)
+  rows <- table$rows
+  end <- rows$age + rows$width
   group <- group_of_row(table)
-  limit <- end[first_where(table, fitted & is.finite(end), last = TRUE)]
-  curve_at <- function(x) log_rate[cbind(match(floor(x), ages), group)]
-  usual <- function(x) log(usual_rates(0, pmin(x, 200), auto_constants))[, 1]
-  expected <- curve_at((age + end - 1) / 2)
-  noise <- 1 / sqrt(counts$exposure * exp(expected))
-  observed <- log(counts$deaths / counts$exposure)
-  faults <- cumsum(age >= 80 & !counts$usable)
-  unbroken <- faults == c(0, faults)[first_rows(table)][group]
-  joins <- age >= 80 & end <= limit[group] & unbroken &
-    usual(end) - usual(age) >= 2 * noise & curve_at(end) >= observed &
+  place <- function(x) match(floor(x), ages)
+  curve_at <- function(x) log_rate[place(x) + (group - 1L) * length(ages)]
+  usual <- log(usual_rates(0, ages, auto_constants))
+  expected <- curve_at((rows$age + end - 1) / 2)
+  noise <- 1 / sqrt(rows$exposure * exp(expected))
+  observed <- log(rows$deaths / rows$exposure)
+  broken <- fill_from(first_where(table, !rows$usable), Inf + 0 * table$size)
+  joins <- end <= limit[group] & seq_along(end) < broken[group] &
+    usual[place(end)] - usual[place(rows$age)] >= 2 * noise &
+    curve_at(end) >= observed &
     abs(expected - observed) <= pmax(3 * noise, 0.12)
   from <- end[first_where(table, joins, last = TRUE)]
   fill_from(from, pmin(limit, 80, na.rm = TRUE))

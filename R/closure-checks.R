@@ -30,26 +30,29 @@ without_absurd_tails <- function(tail, table, closure) {
 
 # A named list of flags, by group.
 curve_faults <- function(tail) {
-  past <- outer(tail$ages, tail$from, "-")
-  found <- function(flag) colSums(flag & past >= 0, na.rm = TRUE) > 0
-  variance <- Reduce(`+`, lapply(tail$loadings, `^`, 2))
-  settled <- past <= 10 & (is.na(variance) | variance < 1 / fewest_deaths)
-  high <- tail$log_rate > log(50) & tail$log_rate < Inf
+  # The first eleven ages of each tail.
+  groups <- rep(seq_along(tail$from) - 1, each = 11)
+  rows <- pmin(outer(0:10, match(tail$from, tail$ages), "+"), length(tail$ages))
+  cells <- c(rows) + groups * length(tail$ages)
+  variance <- matrix(tail_variance(lapply(tail$loadings, `[`, cells)), 11)
+  old <- tail$log_rate[tail$ages >= 100, , drop = FALSE]
+  ages <- tail$ages[tail$ages >= 100]
+  old[outer(ages, tail$from, "<") | old == Inf] <- NA
+  found <- function(flag) colSums(flag, na.rm = TRUE) > 0
   list(
     "there are too few deaths to settle the curve" =
-      !found(settled) | found(variance > 1 & past <= 5),
-    "the curve's rates are below 0.15 past age 100" =
-      found(tail$log_rate < log(0.15) & tail$ages >= 100),
-    "the curve's rates pass 50 by age 110" = found(high & tail$ages <= 110)
+      !found(is.na(variance) | variance < 1 / fewest_deaths) |
+      found(variance[1:6, , drop = FALSE] > 1),
+    "the curve's rates are below 0.15 past age 100" = found(old < log(0.15)),
+    "the curve's rates pass 50 by age 110" = found(old > log(50) & ages <= 110)
   )
 }
 
 # Decades of rates of 0 would pass for certain survival.
 is_deathless <- function(table, from) {
-  kept <- table$rows$age < from[group_of_row(table)]
-  first <- table$rows$age[first_where(table, table$rates$mx >= 0)]
-  is.na(first_where(table, kept & table$rates$mx > 0)) &
-    (from - first > 20) %in% TRUE
+  first <- function(flag) table$rows$age[first_where(table, flag)]
+  rate <- table$rates$mx
+  (first(rate > 0) >= from & from - first(rate >= 0) > 20) %in% TRUE
 }
 
 #' Warn where a tail falls, jumps or is absurd

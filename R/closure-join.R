@@ -8,6 +8,7 @@
 #' @noRd
 join_tail <- function(table, tail, quantile) {
   from <- replace(tail$from, tail$status == "failed", Inf)
+  tail$variance <- tail_variance(tail$loadings)
   kept <- which(table$rows$age < from[group_of_row(table)])
   rows <- bind_frames(list(
     observed_part(table, kept, tail, quantile),
@@ -25,9 +26,14 @@ join_tail <- function(table, tail, quantile) {
   closed$rows <- without_failed_rates(closed$rows)
   # Published rates that are kept are taken as exact.
   noise <- replace(rows$noise, is.na(rows$noise), 0)
+  # A last row of zeros serves the rates that share nothing with the curve.
+  loadings <- vapply(tail$loadings, c, double(length(tail$log_rate) + 1), 0)
+  cell <- fill_from(rows$cell, rep(nrow(loadings), length(noise)))
   closed$errors <- Map(function(own, from, freedom) {
-    loadings <- rows$loadings[own, , drop = FALSE]
-    if (is.finite(from)) closure_error(noise[own], loadings, freedom)
+    if (is.finite(from)) {
+      own_loadings <- loadings[cell[own], , drop = FALSE] * rows$shared[own]
+      closure_error(noise[own], own_loadings, freedom)
+    }
   }, split_rows(closed), from, thin_freedom(table))
   closed
 }
@@ -70,6 +76,10 @@ closure_frame <- function(closed) {
   `attr<-`(frame, "format_version", format_version)
 }
 
+tail_variance <- function(loadings) {
+  Reduce(function(total, x) total + x^2, loadings, 0)
+}
+
 # The loadings at some cells of the tail's grid, as a matrix.
 cell_loadings <- function(tail, cells) {
   values <- unlist(lapply(tail$loadings, `[`, cells), use.names = FALSE)
@@ -81,13 +91,11 @@ observed_part <- function(table, kept, tail, quantile) {
   group <- group_of_row(table)[kept]
   middle <- floor(rows$age + pmin(rows$width, 5) / 2)
   cells <- match(middle, tail$ages) + (group - 1L) * length(tail$ages)
-  loadings <- cell_loadings(tail, cells)
   fitted <- rows$age %in% tail$fitted_ages & !is.na(rows$noise)
-  loadings[is.na(loadings) | !fitted] <- 0
+  cells[!fitted | is.na(tail$variance[cells])] <- NA
   # A curve's error that comes from its misfit is not shared with the counts.
   dispersion <- row_dispersion(table)[kept]
-  shared <- dispersion / (tail[["scale"]][group] %||% 1)
-  loadings <- loadings * pmin(shared, 1, na.rm = TRUE)
+  shared <- pmin(dispersion / (tail[["scale"]][group] %||% 1), 1, na.rm = TRUE)
   bounds <- list(
     mx_lower = rows$mx * exp(-quantile * sqrt(rows$noise)),
     mx_upper = rows$mx * exp(quantile * sqrt(rows$noise))
@@ -99,7 +107,7 @@ observed_part <- function(table, kept, tail, quantile) {
     bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
     bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure
   }
-  own <- list(group = group, row = kept, loadings = loadings)
+  own <- list(group = group, row = kept, cell = cells, shared = shared)
   c(rows[c("age", "width", "mx", "qx", "noise")], bounds, own)
 }
 
@@ -122,15 +130,14 @@ fitted_part <- function(table, tail, from, quantile) {
   # Where q reaches 1 the open group keeps the rate before it.
   cells <- cells - certain[cells]
   rate <- exp(tail$log_rate[cells])
-  loadings <- cell_loadings(tail, cells)
-  reach <- quantile * sqrt(rowSums(loadings^2))
+  reach <- exp(quantile * sqrt(tail$variance[cells]))
   list(
     age = age, width = width, mx = rate,
     qx = complete_rates(
       age, width, rate, sex = sex_column(table$keys)[group]
     )$qx,
-    mx_lower = rate * exp(-reach), mx_upper = rate * exp(reach),
-    group = group, loadings = loadings,
+    mx_lower = rate / reach, mx_upper = rate * reach,
+    group = group, cell = cells, shared = rep(1, length(cells)),
     row = match_rows(
       list(group, age), list(group_of_row(table), table$rows$age)
     )

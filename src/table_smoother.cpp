@@ -26,7 +26,7 @@ mortail::StateModel state_model(const Rcpp::List& model) {
       mortail::Transition(transition.transpose()),
       matrix_of(model["noise"], n),
       matrix_of(model["start"], n),
-      matrix_of(model["design"], n),
+      matrix_of(model["design"], n).sparseView(),
       Eigen::Map<const Eigen::VectorXd>(offset.begin(), offset.size()),
       Rcpp::as<double>(model["cell_variance"]),
       Rcpp::as<double>(model["ceiling"])};
@@ -79,7 +79,7 @@ Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells,
                              const Rcpp::List& workers) {
   require(rank >= 1 && rank <= 100 && target.ncol() >= 1, "nothing is wanted");
   const mortail::StateModel state = state_model(model);
-  const Eigen::MatrixXd wanted = matrix_of(target, state.start.rows());
+  const Eigen::SparseMatrix<double> wanted = matrix_of(target, state.start.rows()).sparseView();
   const auto periods = periods_of(cells, state.design.cols());
   const std::vector<int> bounds = series_bounds(periods);
   const int groups = bounds.back();

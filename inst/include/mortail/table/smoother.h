@@ -6,6 +6,7 @@
 #define MORTAIL_TABLE_SMOOTHER_H_
 
 #include <Eigen/Core>
+#include <Eigen/SparseCore>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -22,8 +23,8 @@ struct StateModel {
   Eigen::MatrixXd noise;  // Added to the state's covariance at each step.
   Eigen::MatrixXd start;  // The first covariance; the first mean is zero.
   // A cell of kind k has eta = offset[k] + design.col(k)' state + its own
-  // noise.
-  Eigen::MatrixXd design;
+  // noise. Of the cohorts, it meets only its own.
+  Eigen::SparseMatrix<double> design;
   Eigen::VectorXd offset;
   double cell_variance;
   double ceiling;
@@ -46,14 +47,17 @@ class CountSmoother {
       : model_(model), periods_(std::move(periods)), passes_(periods_.size()) {
     for (std::size_t t = 0; t < periods_.size(); ++t) {
       for (const CountCell& cell : periods_[t].cells) {
-        passes_[t].cells.push_back({first_guess(cell), 0, 0, 0, 0, {}});
+        passes_[t].cells.push_back({cell.kind, first_guess(cell)});
       }
     }
   }
 
-  // Returns whether the mode was reached.
+  // Returns whether the mode was reached. The gains cost as much as many
+  // rounds of the means, so they are kept while the cells' weights hold. That
+  // does not move the mode.
   bool find_mode() {
     for (int round = 0; round < kMostRounds; ++round) {
+      if (linearise()) find_gains();
       filter();
       if (smooth() < kTolerance) return true;
     }
@@ -65,20 +69,24 @@ class CountSmoother {
   void each_posterior(Visit visit) const {
     const Eigen::Index n = model_.start.rows();
     Eigen::MatrixXd information = Eigen::MatrixXd::Zero(n, n);
+    Eigen::MatrixXd gained(n, n);
+    Eigen::MatrixXd covariance(n, n);
+    Eigen::VectorXd half(n);
     for (std::size_t t = periods_.size(); t-- > 0;) {
       const Pass& pass = passes_[t];
-      for (std::size_t i = pass.cells.size(); i-- > 0;) {
+      for (Eigen::Index i = pass.gains.cols(); i-- > 0;) {
         const Update& cell = pass.cells[i];
-        const auto row = model_.design.col(periods_[t].cells[i].kind);
-        Eigen::VectorXd half = information * cell.gain;
-        half -= 0.5 * (half.dot(cell.gain) + 1 / cell.variance) * row;
-        for (Eigen::Index j = 0; j < n; ++j) {
-          information.col(j) -= half[j] * row + row[j] * half;
+        half.noalias() = information * pass.gains.col(i);
+        half -= 0.5 * (half.dot(pass.gains.col(i)) + 1 / cell.variance) *
+                model_.design.col(cell.kind);
+        for (Entry e(model_.design, cell.kind); e; ++e) {
+          information.col(e.row()) -= e.value() * half;
+          information.row(e.row()) -= e.value() * half.transpose();
         }
       }
-      const Eigen::MatrixXd gained = information * pass.covariance;
-      Eigen::MatrixXd covariance = pass.covariance;
-      covariance.noalias() -= pass.covariance * gained;
+      gained.noalias() = information * pass.covariance;
+      covariance = pass.covariance;
+      subtract_product(pass.covariance, gained, covariance);
       visit(t, pass.mean + pass.covariance * pass.score, covariance);
       for (int s = 0; s < periods_[t].steps; ++s) {
         model_.backward.apply(information);
@@ -87,18 +95,23 @@ class CountSmoother {
   }
 
  private:
-  static constexpr int kMostRounds = 60;
-  // The last step is applied, so what is left is far smaller than this.
-  static constexpr double kTolerance = 0.005;
+  using Entry = Eigen::SparseMatrix<double>::InnerIterator;
+
+  static constexpr int kMostRounds = 100;
+  static constexpr double kTolerance = 1e-5;
+  // The share by which a period's weights may drift from those of its gains.
+  static constexpr double kStale = 0.05;
 
   // One cell's Gaussian stand-in, and what the filter made of it.
   struct Update {
+    int kind;
     double eta;
-    double working;   // The stand-in for the observation,
-    double sampling;  // and its variance.
-    double innovation;
-    double variance;
-    Eigen::VectorXd gain;
+    double score = 0;  // The likelihood's slope in eta,
+    double weight = 0;  // and its information.
+    double held = 0;   // The weight that the gains are for.
+    double innovation = 0;
+    double variance = 0;
+    double working() const { return eta + score / held; }
   };
 
   // The state predicted from earlier periods, and the pull of the rest on it.
@@ -106,8 +119,17 @@ class CountSmoother {
     Eigen::VectorXd mean;
     Eigen::MatrixXd covariance;
     Eigen::VectorXd score;
+    Eigen::MatrixXd gains;  // a column for each cell
     std::vector<Update> cells;
   };
+
+  // x <- x - a b, where that product and x are symmetric.
+  template <class Factor>
+  static void subtract_product(const Eigen::MatrixXd& a, const Factor& b,
+                               Eigen::MatrixXd& x) {
+    x.triangularView<Eigen::Lower>() -= a * b;
+    x.triangularView<Eigen::StrictlyUpper>() = x.transpose();
+  }
 
   static double logistic(double eta) { return 1 / (1 + std::exp(-eta)); }
 
@@ -119,6 +141,23 @@ class CountSmoother {
     return std::log(bounded / (1 - bounded));
   }
 
+  // Returns whether the gains no longer suit the weights.
+  bool linearise() {
+    bool stale = false;
+    for (std::size_t t = 0; t < periods_.size(); ++t) {
+      double drift = 0;
+      double total = 0;
+      for (std::size_t i = 0; i < periods_[t].cells.size(); ++i) {
+        Update& update = passes_[t].cells[i];
+        linearise(periods_[t].cells[i], update);
+        drift += std::abs(update.weight - update.held);
+        total += update.weight;
+      }
+      stale = stale || !(drift < kStale * total);
+    }
+    return stale;
+  }
+
   void linearise(const CountCell& cell, Update& update) const {
     const double share = logistic(update.eta);
     const double expected = cell.exposure * model_.ceiling * share;
@@ -127,42 +166,58 @@ class CountSmoother {
     // short where rates lie above the ceiling.
     const double weight =
         (1 - share) * (expected * (1 - share) + std::max(excess, 0.0) * share);
-    update.sampling = 1 / std::max(weight, 1e-10);
-    update.working = update.eta + excess * (1 - share) * update.sampling;
+    update.weight = std::max(weight, 1e-10);
+    update.score = excess * (1 - share);
+  }
+
+  void find_gains() {
+    Eigen::MatrixXd covariance = model_.start;
+    for (std::size_t t = 0; t < periods_.size(); ++t) {
+      for (int s = 0; s < periods_[t].steps; ++s) {
+        model_.forward.apply(covariance);
+        covariance += model_.noise;
+      }
+      passes_[t].covariance = covariance;
+      const Eigen::MatrixXd shared = period_gains(passes_[t]);
+      if (t + 1 == periods_.size()) break;
+      subtract_product(shared, passes_[t].gains.transpose(), covariance);
+    }
+  }
+
+  // Returns each cell's covariance with the state, given the cells before it.
+  Eigen::MatrixXd period_gains(Pass& pass) const {
+    const auto cells = static_cast<Eigen::Index>(pass.cells.size());
+    Eigen::MatrixXd shared = Eigen::MatrixXd::Zero(model_.start.rows(), cells);
+    pass.gains.resize(shared.rows(), cells);
+    Eigen::VectorXd overlap(cells);
+    for (Eigen::Index i = 0; i < cells; ++i) {
+      Update& cell = pass.cells[i];
+      overlap.setZero();
+      for (Entry e(model_.design, cell.kind); e; ++e) {
+        shared.col(i) += e.value() * pass.covariance.col(e.row());
+        overlap.head(i) += e.value() * shared.row(e.row()).head(i).transpose();
+      }
+      shared.col(i).noalias() -= pass.gains.leftCols(i) * overlap.head(i);
+      cell.held = cell.weight;
+      cell.variance = model_.design.col(cell.kind).dot(shared.col(i)) +
+                      1 / cell.held + model_.cell_variance;
+      pass.gains.col(i) = shared.col(i) / cell.variance;
+    }
+    return shared;
   }
 
   void filter() {
     Eigen::VectorXd mean = Eigen::VectorXd::Zero(model_.start.rows());
-    Eigen::MatrixXd covariance = model_.start;
     for (std::size_t t = 0; t < periods_.size(); ++t) {
-      for (int s = 0; s < periods_[t].steps; ++s) {
-        model_.forward.apply(mean);
-        model_.forward.apply(covariance);
-        covariance += model_.noise;
+      Pass& pass = passes_[t];
+      for (int s = 0; s < periods_[t].steps; ++s) model_.forward.apply(mean);
+      pass.mean = mean;
+      for (Eigen::Index i = 0; i < pass.gains.cols(); ++i) {
+        Update& cell = pass.cells[i];
+        cell.innovation = cell.working() - model_.offset[cell.kind] -
+                          model_.design.col(cell.kind).dot(mean);
+        mean += cell.innovation * pass.gains.col(i);
       }
-      passes_[t].mean = mean;
-      passes_[t].covariance = covariance;
-      for (std::size_t i = 0; i < periods_[t].cells.size(); ++i) {
-        observe(periods_[t].cells[i], passes_[t].cells[i], mean, covariance);
-      }
-    }
-  }
-
-  void observe(const CountCell& cell, Update& update, Eigen::VectorXd& mean,
-               Eigen::MatrixXd& covariance) const {
-    linearise(cell, update);
-    const auto row = model_.design.col(cell.kind);
-    Eigen::VectorXd shared = Eigen::VectorXd::Zero(row.size());
-    for (Eigen::Index j = 0; j < row.size(); ++j) {
-      if (row[j] != 0) shared += row[j] * covariance.col(j);
-    }
-    update.variance = row.dot(shared) + update.sampling + model_.cell_variance;
-    update.innovation =
-        update.working - model_.offset[cell.kind] - row.dot(mean);
-    update.gain = shared / update.variance;
-    mean += update.innovation * update.gain;
-    for (Eigen::Index j = 0; j < row.size(); ++j) {
-      covariance.col(j) -= shared[j] * update.gain;
     }
   }
 
@@ -171,19 +226,20 @@ class CountSmoother {
     Eigen::VectorXd score = Eigen::VectorXd::Zero(model_.start.rows());
     double longest = 0;
     for (std::size_t t = periods_.size(); t-- > 0;) {
-      for (std::size_t i = passes_[t].cells.size(); i-- > 0;) {
-        Update& cell = passes_[t].cells[i];
+      Pass& pass = passes_[t];
+      for (Eigen::Index i = pass.gains.cols(); i-- > 0;) {
+        Update& cell = pass.cells[i];
         const double pull =
-            cell.innovation / cell.variance - cell.gain.dot(score);
-        score += pull * model_.design.col(periods_[t].cells[i].kind);
-        const double move = cell.working - cell.sampling * pull - cell.eta;
+            cell.innovation / cell.variance - pass.gains.col(i).dot(score);
+        score += pull * model_.design.col(cell.kind);
+        const double move = (cell.score - pull) / cell.held;
         // Written so that a NaN is kept, and fails the test for convergence.
         if (!(std::abs(move) <= longest) && !std::isnan(longest)) {
           longest = std::abs(move);
         }
         cell.eta += std::clamp(move, -1.0, 1.0);
       }
-      passes_[t].score = score;
+      pass.score = score;
       for (int s = 0; s < periods_[t].steps; ++s) model_.backward.apply(score);
     }
     return longest;
@@ -197,12 +253,14 @@ class CountSmoother {
 // Loadings L, with `rank` columns, such that L L' is close to the covariance of
 // `design' state` and has its exact diagonal: a Cholesky factor that pivots on
 // the row least well explained so far, with its rows then rescaled.
-inline Eigen::MatrixXd few_loadings(const Eigen::MatrixXd& design,
+inline Eigen::MatrixXd few_loadings(const Eigen::SparseMatrix<double>& design,
                                     const Eigen::MatrixXd& covariance,
                                     double own_variance, int rank) {
   const Eigen::MatrixXd spread = covariance * design;
-  const Eigen::ArrayXd variance =
-      (design.array() * spread.array()).colwise().sum().transpose().max(1e-12);
+  Eigen::ArrayXd variance(design.cols());
+  for (Eigen::Index i = 0; i < design.cols(); ++i) {
+    variance[i] = std::max(design.col(i).dot(spread.col(i)), 1e-12);
+  }
   Eigen::ArrayXd left = variance;
   Eigen::MatrixXd loadings = Eigen::MatrixXd::Zero(design.cols(), rank);
   for (int k = 0; k < rank; ++k) {
