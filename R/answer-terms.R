@@ -7,10 +7,9 @@
 value_terms <- function(interest, timing, frequency, term, deferment,
                         escalation, loading, fractional, guarantee = 0) {
   check_given(interest)
-  report_named_terms(names(interest))
   timings <- c("arrears", "advance", "continuous")
   list(
-    interest = check_yearly_rate(check_numbers(interest), "interest"),
+    interest = spot_rates(interest),
     timing = check_choice(timing, timings),
     frequency = as.integer(check_number(frequency, 1, 366, whole = TRUE)),
     term = check_number(term, 0, up_to_infinity),
@@ -23,17 +22,47 @@ value_terms <- function(interest, timing, frequency, term, deferment,
   )
 }
 
-report_named_terms <- function(names) {
-  terms <- suppressWarnings(
-    as.double(sub("(?i) ?y(ears?|rs?)?$", "", names, perl = TRUE))
-  )
-  if (length(terms) > 1 && !anyNA(terms) && any(diff(terms) != 1)) {
-    warn_mortail(c(
-      "The names of {.arg interest} are not used: its rates are taken for terms
-       of 1, 2, 3, ... years.",
-      i = "Fill in the terms between, as with {.fn approx}."
+#' A yield curve at terms of 1, 2, ... years
+#' @param interest The argument: rates, perhaps named by their terms; or a data
+#'   frame of `term` and `rate`.
+#' @return A double vector: linear between the terms, and level before them.
+#' @noRd
+spot_rates <- function(interest) {
+  terms <- if (length(interest) > 1) names(interest)
+  if (is.data.frame(interest)) {
+    curve <- check_data_frame(interest)
+    curve <- curve[check_columns(curve, c("term", "rate"), "interest")]
+    terms <- curve[[1]]
+    interest <- curve[[2]]
+  }
+  rate <- check_yearly_rate(check_numbers(interest), "interest")
+  if (is.null(terms) || length(rate) == 1) {
+    return(rate)
+  }
+  terms <- term_years(terms)
+  stats::approx(terms, rate, seq_len(ceiling(max(terms))), rule = 2)$y
+}
+
+# Terms are numbers of years, or labels such as "10", "10Y" and "6 months".
+term_years <- function(terms) {
+  years <- terms
+  if (!is.numeric(terms)) {
+    labels <- squish(lower_case(terms))
+    unit <- "(x|y|yrs?|years?|m|mo|months?)?"
+    years <- captured(
+      labels, paste0("^", unit, "[ _]?(\\d*\\.?\\d+)[ -]?", unit, "$"), 2
+    ) / ifelse(matches(labels, "m"), 12, 1)
+  }
+  bad <- !(years >= 0 & years <= 1000) %in% TRUE | duplicated(years)
+  if (any(bad)) {
+    stop_mortail(c(
+      "The terms of {.arg interest} must be years from now, each given once.",
+      x = "It has {list_some(quoted(terms[bad]))}.",
+      i = "Write them as 5, {.val 5Y} or {.val 6M}. Rates without names are for
+           terms of 1, 2, 3, ... years."
     ))
   }
+  as.double(years)
 }
 
 is_yearly_rate <- function(rate) rate > -0.5 & rate < 1
