@@ -1,12 +1,11 @@
 # Life tables in the text layout of the Human Mortality Database (HMD).
 
-#' Write life tables as the HMD does
+#' Life tables as the HMD writes them
 #' @param rows List of columns.
 #' @param keys Character: the names of the keys.
-#' @param path String.
-#' @return Nothing.
+#' @return A raw vector: the file's contents.
 #' @noRd
-write_hmd_table <- function(rows, keys, path) {
+hmd_bytes <- function(rows, keys) {
   axis <- intersect(c("year", "cohort"), keys)
   place <- setdiff(keys, c(spelt_as("sex", keys), time_keys))
   sex <- parse_sexes(as.character(sex_column(rows) %||% "total"))
@@ -26,10 +25,10 @@ write_hmd_table <- function(rows, keys, path) {
     format(c(name, x), justify = "right")
   }, names(cells), cells)
   lines <- do.call(paste, c("", unname(columns), sep = "  "))
-  write_utf8(c(hmd_title(rows, axis, sex), "", lines), path)
   if (!all(is.na(rows[["ex_lower"]]))) {
     inform_mortail("HMD's layout has no room for intervals: left them out.")
   }
+  text_bytes(c(hmd_title(rows, axis, sex), "", lines))
 }
 
 check_hmd_layout <- function(rows, axis, place, sex) {

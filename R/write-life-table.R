@@ -31,7 +31,8 @@
 #' @param x A result of [life_table()], or anything that it takes. To publish
 #'   fewer columns in CSV or Excel, select them first.
 #' @param file String: the path, whose extension sets the format. A file that
-#'   is there already is replaced, once the new one is complete.
+#'   is there already is replaced, and keeps its permissions, owner and links.
+#'   If the write fails, that is an error, and the file is as it was.
 #' @return `file`, invisibly.
 #' @seealso `vignette("regional-life-tables")`
 #' @examples
@@ -50,7 +51,7 @@ write_life_table <- function(x, file) {
     x <- life_table(x)
   }
   table <- chosen_table(x)
-  replace_file(file, function(path) write(table$rows, names(table$keys), path))
+  replace_file(file, write(table$rows, names(table$keys)))
 }
 
 # The columns that the user has kept, as they are.
@@ -60,41 +61,19 @@ chosen_table <- function(x) {
     last <- last_rows(table)
     table$rows$width[last[table$rows[["qx"]][last] %in% 1]] <- Inf
   }
-  if (!is.null(x[["mx"]])) {
-    report_stale_q(table$rows, with_rates(table)$rates, "Both were written.")
-  }
   table
 }
 
 table_writer <- function(file) {
   switch(tolower(sub(".*\\.", "", basename(file))),
-    csv = write_csv_table,
-    xlsx = write_excel_table,
-    txt = write_hmd_table,
+    csv = csv_bytes,
+    xlsx = excel_bytes,
+    txt = hmd_bytes,
     stop_mortail(c(
       "{.arg file} must end in {.or {.file {c('.csv', '.xlsx', '.txt')}}}.",
       x = "It is {.file {file}}."
     ))
   )
-}
-
-# The file is written beside its place and then moved, so that a failure leaves
-# an earlier one whole.
-replace_file <- function(file, write) {
-  folder <- dirname(file)
-  if (!dir.exists(folder) || file.access(folder, 2) != 0 || dir.exists(file)) {
-    stop_mortail(c(
-      "{.arg file} names {.file {file}}, which cannot be written.",
-      i = "Give a file in a folder that exists and is yours."
-    ))
-  }
-  draft <- tempfile("mortail", folder)
-  on.exit(unlink(draft))
-  write(draft)
-  if (!suppressWarnings(file.rename(draft, file))) {
-    stop_mortail(c("Cannot replace {.file {file}}.", i = "Is it open?"))
-  }
-  invisible(file)
 }
 
 interval_columns <- c("ex_lower", "ex_upper")
@@ -122,13 +101,11 @@ quote_labels <- function(x) {
   paste0("\"", gsub("\"", "\"\"", x, fixed = TRUE), "\"")
 }
 
-write_utf8 <- function(lines, path) {
-  connection <- file(path, "wb")
-  on.exit(close(connection))
-  writeLines(enc2utf8(lines), connection, useBytes = TRUE)
+text_bytes <- function(lines) {
+  charToRaw(paste0(enc2utf8(lines), "\n", collapse = ""))
 }
 
-write_csv_table <- function(rows, keys, path) {
+csv_bytes <- function(rows, keys) {
   cells <- lapply(published_columns(rows, keys), function(x) {
     replace(if (is.numeric(x)) sprintf("%.15g", x) else quote_labels(x),
             is.na(x), "")
@@ -139,13 +116,32 @@ write_csv_table <- function(rows, keys, path) {
   )
   # Excel needs a byte-order mark to take a file for UTF-8.
   mark <- if (any(matches(lines, "[^\\x01-\\x7f]"))) "\ufeff"
-  write_utf8(replace(lines, 1, paste0(mark, lines[1])), path)
+  text_bytes(replace(lines, 1, paste0(mark, lines[1])))
 }
 
-write_excel_table <- function(rows, keys, path) {
+excel_bytes <- function(rows, keys) {
   check_installed("writexl", "to write Excel files")
   sheet <- new_frame(published_columns(rows, keys))
-  writexl::write_xlsx(list(`Life table` = sheet), path)
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  written_or_refused("the workbook", {
+    writexl::write_xlsx(list(`Life table` = sheet), path)
+    stopifnot("It was cut short." = is_whole_workbook(path, sheet))
+    file_bytes(path)
+  })
+}
+
+# Where the disk fills, writexl packs what it has and reports no fault.
+is_whole_workbook <- function(path, sheet) {
+  parts <- utils::unzip(path, list = TRUE)
+  xml <- unlist(Map(function(name, size) {
+    connection <- unz(path, name, "rb")
+    on.exit(close(connection))
+    rawToChar(readBin(connection, "raw", size))
+  }, parts$Name, parts$Length))
+  rows <- gregexpr("</row>", xml, perl = TRUE, useBytes = TRUE)
+  closed <- "(?s)^<\\?xml[^>]*>\\s*<([\\w:]+)(?:[^>]*/>|.*</\\1>)\\s*$"
+  all(grepl(closed, xml, perl = TRUE, useBytes = TRUE)) &&
+    sum(unlist(rows) > 0) == nrow(sheet) + 1
 }
 
 #' Read a table that `write_life_table()` wrote, in which nothing is to guess

@@ -24,7 +24,7 @@ test_that("CSV files and workbooks read back as the same table", {
       expect_equal(lapply(again, c), lapply(tables[columns], c))
     }
   }
-  expect_caution(life_expectancy(again, 65), "no interval")
+  expect_message(life_expectancy(again, 65), "no interval")
 })
 
 test_that("no label becomes a formula", {
@@ -71,7 +71,7 @@ test_that("a refusal leaves an earlier file whole", {
   expect_refusal(write_life_table(law, file.path(path, "a.csv")), "folder")
 })
 
-test_that("chosen columns are written as they are, and edits are told", {
+test_that("chosen columns are written as they are, but not if they disagree", {
   closed <- close_table(france[france$year == 2000, ])
   table <- life_table(closed, ages = c(0, 1, seq(5, 95, 5)))
   file <- withr::local_tempfile(fileext = ".csv")
@@ -81,7 +81,7 @@ test_that("chosen columns are written as they are, and edits are told", {
   expect_columns(back, width = table$width, qx = table$qx, ex = table$ex)
   expect_null(back[["mx"]])
   expect_refusal(write_life_table(chosen, sub("csv$", "txt", file)), "columns")
-  table$qx[table$age < 95] <- 0.98 * table$qx[table$age < 95]
-  expect_caution(write_life_table(table, file), "Both were written")
-  expect_caution(life_expectancy(table), "qx disagrees")
+  table$qx[table$age < 95] <- 0.8 * table$qx[table$age < 95]
+  table$mx_error <- NULL
+  expect_refusal(write_life_table(table, file), "disagree")
 })
