@@ -89,22 +89,93 @@ factor_groups <- function(factor, cells, arg) {
   group
 }
 
-# `tables` is a list of anything with `age` and `width`.
-report_split_groups <- function(factor, tables) {
-  changes <- if (is.list(factor)) {
-    following <- next_in_group(factor, factor$factor)
-    sort(unique(factor$age[which(following != factor$factor) + 1]))
+# The ages at which the factors of an adjustment change, under any keys.
+changing_ages <- function(adjustment) {
+  bands <- Filter(is.list, adjustment[c("factor", "improvement")])
+  ages <- lapply(unname(bands), function(band) {
+    band$age[which(next_in_group(band, band$factor) != band$factor) + 1]
+  })
+  sort(unique(as.double(unlist(ages))))
+}
+
+#' The factor of each age group, over all the bands in it
+#'
+#' A band counts by its share of the group's hazard, which rises with an adult's
+#' age.
+#' @inheritParams cell_factors
+#' @param width Numeric, by cell. An open group has the factor of its first age.
+#' @return A list, by cell: the `factor`, and how many years `later` its deaths
+#'   are than if that held throughout.
+#' @noRd
+group_factors <- function(factor, cells, width) {
+  found <- list(factor = cell_factors(factor, cells), later = 0 * cells$age)
+  changes <- changing_ages(list(factor = factor))
+  wide <- which(width < Inf & findInterval(cells$age + 1e-9, changes) <
+    findInterval(cells$age + width - 1e-9, changes))
+  if (length(wide) == 0) {
+    return(found)
   }
-  split <- unlist(lapply(tables[length(changes) > 0], function(rows) {
-    change <- changes[findInterval(rows$age + 1e-9, changes) + 1]
-    inside <- change < rows$age + rows$width - 1e-9
-    rows$age[which(inside & rows$age < pooled_until)]
-  }))
-  if (length(split) > 0) {
-    warn_mortail(c(
-      "{.arg factor} changes inside the age group at {list_some(unique(split))},
-       which takes the factor of its first age.",
-      i = "Give it bands that start where the age groups do."
-    ))
+  years <- outer(width[wide], (1:60 - 0.5) / 60)
+  parts <- take_rows(with_both_times(cells), rep(wide, ncol(years)))
+  hazard <- exp(0.1 * years * (parts$age >= 30))
+  parts$age <- parts$age + as.vector(years)
+  adjusted <- hazard * cell_factors(factor, parts)
+  mean_age <- function(x) rowSums(x * years) / rowSums(x)
+  found$factor[wide] <- rowSums(adjusted) / rowSums(hazard)
+  found$later[wide] <- mean_age(adjusted) - mean_age(hazard)
+  found
+}
+
+# The same probabilities of death, with the deaths some years later.
+with_later_deaths <- function(rates, rows, later) {
+  at <- which(later != 0)
+  width <- rows$width[at]
+  q <- rates$qx[at]
+  rates$ax[at] <- pmin(pmax(rates$ax[at] + later[at], 0.01 * width), width)
+  rates$mx[at] <- q / (width * (1 - q) + rates$ax[at] * q)
+  rates
+}
+
+#' Close a source if an adjustment changes past the start of its last row
+#'
+#' That row stands for all higher ages, and can have only one factor.
+#' @param x Data or a model.
+#' @param adjustment List, as in `adjust_mortality()`.
+#' @param by Character or `NULL`.
+#' @return `x`.
+#' @noRd
+reaching_bands <- function(x, adjustment, by = NULL) {
+  changes <- changing_ages(adjustment) + adjustment$age_shift
+  age <- if (length(changes) > 0) extensible_ages(x, by)
+  reach <- min(max(changes, 0), pooled_until)
+  if (!any(age < reach, na.rm = TRUE)) {
+    return(x)
   }
+  inform_mortail(
+    "The adjustment changes past age {min(age, na.rm = TRUE)}, where the table
+     ends, so that was first extended to 120 by {.fn close_table}.",
+    class = "mortail_closed_tail"
+  )
+  if (!is.data.frame(x)) {
+    return(close_table(x))
+  }
+  # Published rates are all kept.
+  close_table(x, from = if (!has_sample_size(x)) pooled_until, by = by)
+}
+
+# The last age of each table that a closure could carry on.
+extensible_ages <- function(x, by) {
+  if (!is.data.frame(x)) {
+    surfaces <- if (!is_generational(x)) surfaces_of(x, FALSE)
+    return(group_numbers(surfaces, function(surface) max(surface$age)))
+  }
+  if (!is.null(select_period(x, by))) {
+    return(NULL)
+  }
+  table <- without_notices(given_table(x, by))
+  last <- take_rows(
+    c(table$rows[c("age", "width")], table$rates), last_rows(table)
+  )
+  certain <- last$mx >= 1.5 | last$qx == 1 & last$width < Inf
+  last$age[!certain %in% TRUE]
 }

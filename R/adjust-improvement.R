@@ -135,10 +135,11 @@ report_scale_ends <- function(scale, surfaces) {
   ages <- unlist(map_known(surfaces, function(x) x$age))
   outside <- unique(ages[ages < scale$span[1] | ages >= scale$span[2]])
   if (length(outside) > 0) {
-    warn_mortail(c(
-      "{.arg improvement} has no row for age {list_some(sort(outside))}.",
-      i = "The improvement at its nearest age was used."
-    ), class = "mortail_short_scale")
+    inform_mortail(
+      "{.arg improvement} has no row for age {list_some(sort(outside))}, so the
+       improvement at its nearest age was used.",
+      class = "mortail_short_scale"
+    )
   }
 }
 

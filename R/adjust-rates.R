@@ -15,15 +15,17 @@ adjust_table <- function(table, adjustment) {
   rows <- table$rows
   cells <- c(take_rows(table$keys, group_of_row(table)), rows["age"])
   cells$age <- table$rows$age <- rows$age - adjustment$age_shift
-  factor <- cell_factors(adjustment$factor, cells)
-  report_split_groups(adjustment$factor, list(table$rows))
+  bands <- group_factors(adjustment$factor, cells, rows$width)
+  factor <- bands$factor
   sex <- sex_column(cells)
   # Only an `ax` that is the data's own stays as it is.
   usual <- complete_rates(rows$age, rows$width, rows$mx, sex = sex)$ax
   rows$ax[which(abs(rows$ax - usual) < 1e-9)] <- NA
   adjusted <- function(mx) adjusted_rates(mx, factor, adjustment, rows, sex)
   mx <- adjusted(rows$mx)
-  ratio <- ifelse(rows$mx > 0 & !is.na(mx), mx / rows$mx, factor)
+  rates <- complete_rates(cells$age, rows$width, mx, ax = rows$ax, sex = sex)
+  rates <- with_later_deaths(rates, rows, bands$later)
+  ratio <- ifelse(rows$mx > 0 & !is.na(mx), rates$mx / rows$mx, factor)
   power <- log(mx / adjusted(rows$mx * exp(-1e-6))) / 1e-6
   power[!is.finite(power) | adjustment$scale == "mx"] <- 1
   table$errors <- Map(function(error, own) {
@@ -32,10 +34,7 @@ adjust_table <- function(table, adjustment) {
   bounds <- intersect(c("mx_lower", "mx_upper"), names(rows))
   table$rows[bounds] <- lapply(rows[bounds], adjusted)
   table$rows$exposure <- if (has_counts(rows)) rows$exposure / ratio
-  table$rows[c("mx", "qx", "ax")] <- complete_rates(
-    cells$age, rows$width, mx,
-    ax = rows$ax, sex = sex
-  )
+  table$rows[c("mx", "qx", "ax")] <- rates
   report_certain_death(table$keys, lapply(split_rows(table), function(own) {
     certain_ages(take_rows(table$rows, own), mx[own], adjustment)
   }))
@@ -77,7 +76,7 @@ certain_ages <- function(rows, mx, adjustment) {
 
 report_certain_death <- function(keys, notes) {
   report_groups(
-    keys, notes, warn_mortail, "The adjusted q reaches 1.",
+    keys, notes, inform_mortail, "The adjusted q reaches 1.",
     advice = "With `scale = \"mx\"`, some always survive."
   )
 }
@@ -110,11 +109,12 @@ layer_rates.mortail_adjustment_layer <- function(layer, below, rows, year,
   sex <- sex_column(layer$keys)
   rate <- adjusted_rates(
     surface_rates(below, layer$rows[rows], year, paths),
-    cell_factors(layer$factor, cells), layer, own, sex
+    group_factors(layer$factor, cells, own$width)$factor, layer, own, sex
   )
   if (is.null(layer$improvement)) {
     return(rate)
   }
+  cells$age <- cells$age + ifelse(own$width < Inf, own$width %/% 2, 0)
   factor <- improvement_factors(layer$improvement, cells, year)
   # A table that ends in certain death still does.
   factor[rate[, 1] > rate_from_probability(1 - 1e-8)] <- 1

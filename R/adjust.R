@@ -17,14 +17,18 @@
 #'
 #' With `scale = "qx"` the factor multiplies each interval's probability of
 #' death; in an open group, that of one year. Where the product reaches 1,
-#' nobody survives, and a warning says so.
+#' nobody survives, and a message says so.
+#'
+#' Where `factor` changes inside an age group, each band counts by its share of
+#' the group's hazard. If it changes inside the open group, or past the last
+#' age, [close_table()] first gives `x` single ages there.
 #'
 #' @section Improvement scales:
 #' With `improvement`, one year's table becomes a **generational table**:
 #' \deqn{q(x, y) = q(x, base) \prod_{t = base + 1}^{y} (1 - i(x, t)).}
 #' This always acts on \eqn{q}, after any `factor` or `age_shift`. The scale's
 #' last year goes on. Ages outside it take the nearest age's improvement, with a
-#' warning unless that is 0. A last \eqn{q} of 1 stays 1.
+#' message unless that is 0. A last \eqn{q} of 1 stays 1.
 #'
 #' The result is a projection of 200 years from `base_year`, so values follow
 #' the cohort; see [projected_answers]. **Give the `year` of valuation**, or it
@@ -52,7 +56,7 @@
 #' @param factor A positive number; or a data frame with the column `factor`,
 #'   and any of `age`, `width`, `year`, `cohort` and the keys of `x`. Its ages
 #'   are read as in [mortality_data], so they can be bands, and it must cover
-#'   every cell that is used. An age group takes the factor of its first age.
+#'   every cell that is used.
 #' @param scale A string: `"mx"` or `"qx"`.
 #' @param age_shift A number: years to add to each age.
 #' @param improvement The yearly fall in \eqn{q}, such as 0.015: a number; or a
@@ -100,6 +104,7 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0,
 apply_adjustment <- function(x, adjustment, by = NULL) {
   improves <- !is.null(adjustment$improvement)
   if (improves && !inherits(x, c(model_classes, "mortail_experience"))) {
+    x <- reaching_bands(as_rows(x, by), adjustment, by)
     base <- generational_base(x, adjustment$improvement$base_year, by)
     return(adjust_model(base, adjustment))
   }
@@ -115,10 +120,10 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
   if (inherits(x, "mortail_experience")) {
     x$adjustments <- c(x$adjustments, list(adjustment))
     # Faults show now, not at the first answer.
-    suppressWarnings(experience_source(x))
+    without_notices(experience_source(x))
     return(x)
   }
-  adjust_model(x, adjustment)
+  adjust_model(reaching_bands(x, adjustment), adjustment)
 }
 
 adjust_model <- function(x, adjustment) {
@@ -130,7 +135,6 @@ adjust_model <- function(x, adjustment) {
   adjustment$label <- describe_adjustment(adjustment)
   class(adjustment) <- "mortail_adjustment"
   revise_model(x, adjustment, "The adjustment", function(keys, surfaces) {
-    report_split_groups(adjustment$factor, surfaces)
     report_scale_ends(adjustment$improvement, surfaces)
     report_certain_death(keys, map_known(surfaces, function(surface) {
       cells <- surface_cells(surface)
@@ -176,6 +180,7 @@ adjust_data <- function(x, adjustment, by = NULL) {
   if (!is.null(select_period(x, by))) {
     return(adjust_select(x, adjustment, by))
   }
+  x <- reaching_bands(x, adjustment, by)
   if (!has_counts(x) && !"fitted" %in% x[["source"]]) {
     schedule <- with_open_ends(as_schedule(x, by))
     return(schedule_life_table(adjust_table(schedule, adjustment)))
@@ -189,6 +194,11 @@ adjust_data <- function(x, adjustment, by = NULL) {
   shown <- setdiff(
     c(names(table$rows), "mx"), c(names(table$keys), derived, "survivors")
   )
+  # Bands move the deaths within a wide group.
+  banded <- length(changing_ages(adjustment)) > 0
+  if (banded && any(table$rows$width > 1 & table$rows$width < Inf)) {
+    shown <- union(shown, "ax")
+  }
   table$rows[c("mx", "qx", "ax")] <- table$rates[c("mx", "qx", "ax")]
   table <- adjust_table(table, adjustment)
   table$rows <- table$rows[shown]

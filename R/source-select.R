@@ -195,6 +195,13 @@ adjust_select <- function(x, adjustment, by = NULL) {
   table$errors <- vector("list", group_count(table))
   shown <- intersect(names(table$rows), c("deaths", "exposure", "mx", "ax"))
   table$rows[c("mx", "qx", "ax")] <- table$rates[c("mx", "qx", "ax")]
+  reach <- min(max(changing_ages(adjustment), 0), pooled_until)
+  refuse_rows(
+    table, which(
+      table$rows$width == Inf & table$rows$age - adjustment$age_shift < reach
+    ), "`factor` changes inside the open group of a select table.",
+    "Give the ultimate rows single ages, as `close_table()` does."
+  )
   # The row that ends the table still does.
   ends <- table$rows$qx == 1 & table$rows$width < Inf
   table <- set_rates(table, which(ends), qx = 0)

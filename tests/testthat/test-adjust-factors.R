@@ -29,17 +29,43 @@ test_that("a factor by year or by cohort serves tables of the other kind", {
   expect_equal(value(adjust_mortality(table, by_year)), expected)
 })
 
-test_that("a band that splits an age group, and faulty frames, are named", {
-  grouped <- in_age_groups(kannisto_counts(), seq(50, 105, 5))
-  bands <- function(age, factor = c(0.5, 1)) {
-    data.frame(age = c(0, age), width = c(age, Inf), factor = factor)
+bands <- function(age, factor = c(0.5, 1)) {
+  data.frame(age = c(0, age), width = diff(c(0, age, Inf)), factor = factor)
+}
+
+test_that("a band that starts inside the open group applies from there", {
+  single <- french_year("male")
+  steps <- bands(90, 1:2)
+  doubled <- transform(single, deaths = deaths * (1 + (age >= 90)))
+  right <- hush(life_expectancy(doubled, c(85, 90)))$estimate
+  counts <- regroup(single, 0:85)
+  for (x in list(counts, subset(single, age <= 89))) {
+    expect_message(adjusted <- adjust_mortality(x, steps), "first extended") |>
+      suppressMessages()
+    expect_within(life_expectancy(adjusted, c(85, 90))$estimate, right, 0.12)
   }
-  expect_caution(adjust_mortality(grouped, bands(66)), "age group at 65")
-  expect_no_warning(adjust_mortality(grouped, bands(65)))
-  expect_no_warning(adjust_mortality(grouped, bands(66, 0.5)))
-  expect_caution(
-    adjust_mortality(fit_model(males(), "lc"), bands(66.5)), "age group at 66"
+  still <- hush(adjust_mortality(counts, steps, improvement = 0))
+  expect_within(life_expectancy(still, 85, year = 2010)$estimate, right[1], 0.1)
+  recent <- subset(france, year > 1995 & sex == "male" & age >= 60)
+  model <- fit_model(regroup(recent, 60:85), "lc")
+  expect_equal(
+    rates(hush(adjust_mortality(model, steps)), ages = 89:90),
+    1:2 * rates(hush(close_table(model)), ages = 89:90)
   )
+})
+
+test_that("bands inside wide groups give what single ages do", {
+  closed <- close_table(french_year("male"))
+  grouped <- life_table(closed, ages = seq(0, 110, 5))
+  steps <- bands(c(67, 83), c(0.5, 1, 2))
+  answer <- function(x) life_expectancy(adjust_mortality(x, steps), 60)$estimate
+  expect_within(answer(grouped), answer(closed), 0.02)
+  counts <- regroup(french_year("male"), seq(0, 100, 5))
+  expect_within(answer(counts), answer(closed), 0.05)
+})
+
+test_that("faulty frames are named", {
+  grouped <- in_age_groups(kannisto_counts(), seq(50, 105, 5))
   expect_refusal(
     adjust_mortality(grouped, data.frame(factor = 1:2)), "several values"
   )

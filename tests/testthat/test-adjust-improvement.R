@@ -98,7 +98,7 @@ test_that("a scale that does not fit is refused, or its use is said", {
   expect_refusal(
     adjust(0.01, subset(france, age < 100), base_year = 2000), "several years"
   )
-  expect_caution(
+  expect_message(
     short <- adjust(subset(scale, age <= 90), base_year = 2000), "age 91"
   )
   ratio <- rates(

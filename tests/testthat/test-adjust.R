@@ -64,8 +64,8 @@ test_that("adjustments undo one another", {
 })
 
 test_that("certain death and bad arguments are reported", {
-  expect_caution(adjust_mortality(closed, 3, "qx"), "reaches 1")
-  expect_caution(adjust_mortality(ahead, 3, "qx"), "reaches 1")
+  expect_message(adjust_mortality(closed, 3, "qx"), "reaches 1")
+  expect_message(adjust_mortality(ahead, 3, "qx"), "reaches 1")
   expect_refusal(adjust_mortality(closed, 0), "`factor`")
   expect_refusal(adjust_mortality(closed, 1:2), "one number")
   expect_refusal(adjust_mortality(closed, scale = "lx"), "`scale`")
