@@ -32,16 +32,6 @@ count_dispersion <- function(table, deaths, exposure) {
   1 + rep(excess$flat, table$size) + rep(excess$rising, table$size) * size
 }
 
-report_dispersion <- function(table) {
-  found <- count_dispersion(table, table$rows$deaths, table$rows$exposure)
-  if (stats::median(found) > 10) {
-    warn_mortail(
-      "The rates are far rougher than counts of people would be.",
-      "mortail_overdispersion"
-    )
-  }
-}
-
 #' Widen the noise of counted rates by their dispersion
 #' @param table A table from `with_rates()`.
 #' @return `table`; if it has counts, its `rates` gain their `dispersion`.

@@ -18,13 +18,18 @@
 #'
 #' @section Methods:
 #' * `"ratio"` is \eqn{\mu = c \mu_{ref}}, so \eqn{c} is actual over expected.
-#'   Its interval is the exact Poisson one.
+#'   Without overdispersion, its interval is the exact Poisson one.
 #' * `"linear"` is \eqn{\log \mu = a + b \log \mu_{ref}}, by Poisson maximum
 #'   likelihood. With \eqn{b > 1}, a scheme's advantage fades with age.
 #'
 #' By amounts, each life counts by its `weight`. The variance of the actual
 #' deaths is then the sum of the squared weights times the deaths that the fit
-#' expects. The estimates take the reference as known.
+#' expects.
+#'
+#' Deaths often vary about the fit by more than that, as when years differ or
+#' one person has several records. The variance is then multiplied by their
+#' Pearson dispersion, taken over cells that are added up until each expects
+#' about five deaths. It is never taken to be below 1.
 #'
 #' @section Matching the reference:
 #' Each cell takes the reference's central rate at its own age, year and keys,
@@ -44,6 +49,8 @@
 #' @param by Character: the keys that get a level each. By default none for
 #'   lives, and for counts all but `year` and `cohort`.
 #' @param amounts Logical: weight lives by their `weight`, if they have one?
+#' @param overdispersion Logical: allow for the dispersion? `FALSE` gives
+#'   Poisson errors.
 #' @return A `mortail_experience`; see [experience_methods].
 #' @seealso `vignette("scheme-experience")`
 #' @examples
@@ -56,8 +63,9 @@
 #' annuity_value(home, age = 75, interest = 0.02)
 #' @export
 fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
-                           by = NULL, amounts = TRUE) {
+                           by = NULL, amounts = TRUE, overdispersion = TRUE) {
   check_no_dots(...)
+  check_flag(overdispersion)
   check_given(reference)
   method <- check_choice(method, names(experience_terms))
   reference <- upgrade(reference)
@@ -68,7 +76,7 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
     refuse_reference(cells$rows, cells$rows$reference == 0, "a rate above 0")
   }
   outcome <- each_group(split_rows(cells), function(own, ...) {
-    estimate_level(take_rows(cells$rows, own), method)
+    estimate_level(take_rows(cells$rows, own), method, overdispersion)
   })
   report_failures(cells$keys, outcome$reason, "The experience")
   structure(c(cells[c("keys", "size", "rows")], list(
@@ -103,7 +111,6 @@ experience_cells <- function(data, matched, ages, by, amounts) {
   table <- group_table(data, keys, gaps = TRUE, amounts = TRUE)
   check_sample_size(table$rows, "An experience", "Give the lives.", FALSE)
   table <- keep_rows(table, rows_at_ages(table, check_age_range(table, ages)))
-  report_dispersion(`[[<-`(table, "rows", as_equal_lives(table$rows)))
   rows <- table$rows[intersect(
     c(keys, "age", "width", "deaths", "exposure", "exposure_squares"),
     names(table$rows)
@@ -148,10 +155,11 @@ scheme_rates <- function(reference, estimate) {
 #' Fit one group's level
 #' @param rows List of its cells' columns.
 #' @param method String.
-#' @return A list: the `estimate` of `a`, and perhaps `b`; and the `root` of
-#'   their covariance.
+#' @param overdispersion Logical.
+#' @return A list: the `estimate` of `a`, and perhaps `b`; the `root` of their
+#'   covariance; and the `dispersion` and `freedom` of `level_dispersion()`.
 #' @noRd
-estimate_level <- function(rows, method) {
+estimate_level <- function(rows, method, overdispersion) {
   actual <- sum(rows$deaths)
   expected <- sum(rows$exposure * rows$reference)
   if (actual == 0 || expected == 0) {
@@ -168,7 +176,32 @@ estimate_level <- function(rows, method) {
   bread <- solve(crossprod(design, design * rate * rows$exposure))
   spread <- sqrt(rate * (rows[["exposure_squares"]] %||% rows$exposure))
   root <- square_root(tcrossprod(bread, design * spread))
-  list(estimate = estimate, root = matrix(root, length(estimate)))
+  noise <- if (overdispersion) level_dispersion(rows, rate, length(estimate))
+  root <- matrix(root * sqrt(noise$dispersion %||% 1), length(estimate))
+  c(list(estimate = estimate, root = root), noise)
+}
+
+#' How much noisier a scheme's deaths are than Poisson counts
+#'
+#' Pearson's statistic is erratic in cells that expect next to no deaths, so
+#' neighbouring ones are added up until they expect five.
+#' @param rows List of the cells' columns.
+#' @param rate Numeric: their fitted rates.
+#' @param terms Integer: the parameters that were fitted.
+#' @return A list: the `dispersion`, at least 1, and the degrees of `freedom` of
+#'   intervals that use it. `NULL` if the deaths are too few to show one.
+#' @noRd
+level_dispersion <- function(rows, rate, terms) {
+  expected <- rate * rows$exposure
+  variance <- rate * (rows[["exposure_squares"]] %||% rows$exposure)
+  deaths <- pmin(fill_from(ratio_or_na(expected^2, variance), 0 * rate), 5)
+  bin <- ceiling(pmin(cumsum(deaths) - 1e-9, 5 * (sum(deaths) %/% 5)) / 5)
+  sums <- rowsum(cbind(rows$deaths - expected, variance), pmax(bin, 1))
+  freedom <- nrow(sums) - terms
+  if (freedom >= 3) {
+    dispersion <- max(sum(sums[, 1]^2 / sums[, 2]) / freedom, 1)
+    list(dispersion = dispersion, freedom = excess_freedom(freedom, dispersion))
+  }
 }
 
 # At the optimum, the fitted deaths have the mean log rate of the actual ones.

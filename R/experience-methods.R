@@ -9,8 +9,9 @@
 #' By amounts, deaths are sums of weights. Residuals and likelihoods are then
 #' those of the numbers of equal lives that would be as noisy.
 #'
-#' `plot()` draws actual over expected in bands of age, or by year, with exact
-#' intervals; the line is the fit. `predict()` gives the scheme's life table.
+#' `plot()` draws actual over expected in bands of age, or by year, with
+#' intervals like those of the ratio; the line is the fit. `predict()` gives the
+#' scheme's life table.
 #'
 #' @param object,x A result of [fit_experience()].
 #' @param ... For `predict()`, passed to [life_table()]; otherwise empty.
@@ -52,12 +53,22 @@ level_estimates <- function(x) {
   )
 }
 
-# The exact limits of a count of deaths, each of which is worth `unit`.
-poisson_limits <- function(count, unit, level) {
-  ends <- interval_ends(level)
+level_dispersions <- function(x) {
+  vapply(x$levels, function(level) level$dispersion %||% 1, 0)
+}
+
+# By group: the standard errors that an interval reaches on each side.
+level_reach <- function(x, level) {
+  freedom <- vapply(x$levels, function(own) own$freedom %||% Inf, 0)
+  stats::qt(interval_ends(level)[2], freedom)
+}
+
+# The exact limits of a count of deaths, each of which is worth `unit`, that
+# cover as much as `reach` standard errors of a normal variable do.
+poisson_limits <- function(count, unit, reach) {
   list(
-    lower = unit * stats::qgamma(ends[1], count),
-    upper = unit * stats::qgamma(ends[2], count + 1)
+    lower = unit * stats::qgamma(stats::pnorm(-reach), count),
+    upper = unit * stats::qgamma(stats::pnorm(reach), count + 1)
   )
 }
 
@@ -72,11 +83,12 @@ tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95,
   fit <- level_estimates(x)
   estimate <- as.vector(fit$coefficients)
   error <- as.vector(standard_errors(fit))
-  reach <- normal_quantile(check_level(conf.level)) * error
+  reach <- level_reach(x, check_level(conf.level))
+  reach <- rep(reach, each = nrow(fit$coefficients))
   bounds <- if (x$method == "ratio") {
-    poisson_limits((estimate / error)^2, error^2 / estimate, conf.level)
+    poisson_limits((estimate / error)^2, error^2 / estimate, reach)
   } else {
-    list(estimate - reach, estimate + reach)
+    list(estimate - reach * error, estimate + reach * error)
   }
   names(bounds) <- c("conf.low", "conf.high")
   terms <- seq_len(nrow(fit$coefficients))
@@ -189,6 +201,7 @@ summary.mortail_experience <- function(object, ...) glance(object, ...)
 print.mortail_experience <- function(x, ...) {
   x <- upgrade(x)
   amounts <- !is.null(x$rows[["exposure_squares"]])
+  dispersion <- level_dispersions(x)
   writeLines(c(
     paste0(
       "Experience by ", if (amounts) "amounts" else "lives", ", ages ",
@@ -198,6 +211,12 @@ print.mortail_experience <- function(x, ...) {
       ratio = "mu = ratio * reference",
       linear = "log mu = a + b log reference"
     ),
+    if (any(dispersion > 1, na.rm = TRUE)) {
+      paste0(
+        "The intervals allow for a dispersion of ",
+        format_span(signif(dispersion, 3)), "."
+      )
+    },
     vapply(x$adjustments, describe_adjustment, "")
   ))
   print_briefly(tidy(x))

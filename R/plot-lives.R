@@ -132,11 +132,14 @@ autoplot.mortail_experience <- function(object, along = "age", width = 5,
   fitted <- total(rows$exposure * rate)
   # The amount that stands for one death.
   unit <- total((rows[["exposure_squares"]] %||% rows$exposure) * rate) / fitted
+  group <- group_of_row(object)[!duplicated(cell)]
+  unit <- unit * level_dispersions(object)[group]
+  reach <- level_reach(object, check_level(level))[group]
   count <- total(rows$deaths) / unit
   points <- c(list(
     x = (band[!duplicated(cell)] + (along == "age") / 2) * width,
     y = count * unit / expected, fitted = fitted / expected
-  ), poisson_limits(count, unit / expected, check_level(level)))
+  ), poisson_limits(count, unit / expected, reach))
   keys <- object$keys[names(object$keys) != along]
   series <- group_index(keys, group_count(object))
   layout <- group_layout(take_rows(keys, !duplicated(series)))

@@ -70,7 +70,8 @@ with_level_error <- function(error, mx, level) {
   error <- without_noise(rescale_error(error, mx, 1, c(level$estimate, 1)[2]))
   linear_error(
     0 * mx, cbind(error$loadings, own), c(error$covers, "experience"),
-    error$freedom %||% Inf, c(error$variables, variable_names(level$root))
+    min(error$freedom, level$freedom, Inf),
+    c(error$variables, variable_names(level$root))
   )
 }
 

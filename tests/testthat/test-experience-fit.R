@@ -4,7 +4,7 @@ counts <- count_lives(lives, "sex")
 counts$reference <- hazard(law, counts$age + 0.5)
 
 test_that("both methods agree with glm() and poisson.test()", {
-  fit <- fit_experience(lives, law)
+  fit <- fit_experience(lives, law, overdispersion = FALSE)
   expected <- sum(counts$exposure * counts$reference)
   test <- poisson.test(sum(lives$died), expected)
   found <- tidy(fit)
@@ -13,7 +13,10 @@ test_that("both methods agree with glm() and poisson.test()", {
   expect_equal(c(found$actual, found$expected), c(sum(lives$died), expected))
   expect_equal(c(confint(fit)), c(test$conf.int))
 
-  fit <- fit_experience(counts, law, "linear", by = character())
+  fit <- fit_experience(
+    counts, law, "linear",
+    by = character(), overdispersion = FALSE
+  )
   peer <- glm(deaths ~ log(reference), poisson, counts, offset = log(exposure))
   expect_equal(unname(coef(fit)), unname(coef(peer)))
   expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-4)
@@ -37,7 +40,10 @@ test_that("counts keep their keys, and lives take them from `by`", {
 test_that("by amounts, the variance is that of the squared weights", {
   lives$weight <- withr::with_seed(2, rlnorm(3000, 9))
   flat <- mortality_law("exponential", a = 0.1)
-  expect_message(found <- tidy(fit_experience(lives, flat)), "amounts")
+  expect_message(
+    found <- tidy(fit_experience(lives, flat, overdispersion = FALSE)),
+    "amounts"
+  )
   each <- 0.1 * (lives$exit - lives$entry)
   expected <- sum(lives$weight * each)
   ratio <- sum(lives$weight * lives$died) / expected
@@ -87,13 +93,30 @@ test_that("a cohort's year of age lies in two of the reference's years", {
   )
 })
 
-test_that("amounts that lost their squares are noticed", {
-  lives$weight <- withr::with_seed(2, rlnorm(3000, 9))
-  counts <- suppressMessages(count_lives(lives))
-  expect_silent(fit_experience(counts, law))
-  expect_caution(fit_experience(counts[1:4], law), "too narrow")
-  counts[3:4] <- 12 * counts[3:4]
-  expect_caution(fit_experience(counts, law), "too narrow")
+test_that("the dispersion is that of a quasi-Poisson glm()", {
+  cells <- subset(french_year("male"), age %in% 60:90)
+  cells$reference <- hazard(law, cells$age + 0.5)
+  fit <- fit_experience(cells, law, "linear")
+  peer <- glm(
+    deaths ~ log(reference), quasipoisson, cells,
+    offset = log(exposure)
+  )
+  expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-3)
+  expect_output(print(fit), "allow for a dispersion")
+})
+
+test_that("intervals cover, whether or not deaths come in clusters", {
+  withr::local_seed(6)
+  cells <- expand.grid(age = 60:95, sample = 1:800)
+  for (size in c(30, 1000)) {
+    cells$exposure <- size
+    expected <- size * hazard(law, cells$age + 0.5)
+    for (cluster in c(1, 4)) {
+      cells$deaths <- cluster * rpois(nrow(cells), expected / cluster)
+      found <- tidy(fit_experience(cells, law, by = "sample"))
+      expect_covered(found$conf.low < 1 & 1 < found$conf.high, 0.93, 0.98)
+    }
+  }
 })
 
 test_that("what the reference lacks is an error", {

@@ -14,11 +14,12 @@ test_that("a level rides on each kind of reference, and adds its error", {
   men <- subset(scheme, sex == "male")
   counts <- subset(france, year == 2004 & sex == "male")
   references <- list(
-    ahead, close_table(counts), fit_law(counts, "kannisto", 70:100),
+    ahead, close_table(counts),
+    fit_law(counts, "kannisto", 70:100, overdispersion = FALSE),
     mortality_law("gompertz", m = 85, k = 0.1)
   )
   for (reference in references) {
-    fit <- fit_experience(men, reference)
+    fit <- fit_experience(men, reference, overdispersion = FALSE)
     at <- function(factor) {
       found <- value(adjust_mortality(reference, factor), fractional = "exact")
       found[nrow(found), ]
@@ -46,7 +47,8 @@ test_that("a slope is applied to the rates, and to their error", {
   }
   table <- predict(fit)
   design <- c(1, log(rates(reference, ages = 80)$male))
-  noise <- 1 / subset(reference, sex == "male" & age == 80)$deaths
+  counted <- as_schedule(subset(reference, sex == "male"))
+  noise <- counted$errors[[1]]$noise[counted$rows$age == 80]
   error <- recorded_errors(group_table(table), table$mx)[[2]]
   expect_equal(
     sum(error$loadings[error$age == 80, ]^2),
