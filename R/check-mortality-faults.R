@@ -179,12 +179,8 @@ odd_cohorts <- function(deaths, expected, cohort, groups) {
   )
 }
 
-# `group_table()` has already opened such a row, if `data` gave it no width.
-find_unmarked_open <- function(table, data) {
-  if (!"width" %in% lower_case(names(data))) {
-    table$rows$width <- cpp_infer_widths(table$rows$age, table$size)
-  }
-  found <- crowded_last_rows(table)
+find_unmarked_open <- function(table) {
+  found <- table$crowded
   findings(
     !is.na(found$z), seq_along(found$z), found$ratio, found$z,
     describe_crowded(table, found$ratio), table$rows$age[last_rows(table)]

@@ -68,7 +68,7 @@ check_mortality <- function(data,
     checks, check_choice, names(available), "checks"
   )))
   table <- group_table(data, by)
-  open <- list(open_group = find_unmarked_open(table, data))
+  open <- list(open_group = find_unmarked_open(table))
   table <- counted_rows(table)
   found <- lapply(available[checks], function(find) find(table))
   skipped <- checks[vapply(found, is.null, NA)]

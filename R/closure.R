@@ -165,7 +165,6 @@ close_table.default <- function(data, method = NULL, fit_ages = NULL,
   rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
   table$errors <- carried_errors(table, table$rates, closing = TRUE)
   report_lost_counts(table)
-  report_unmarked_open(table)
   table <- with_graduated_counts(table)
   if (closure$arguments[["overdispersion"]] %||% TRUE) {
     table <- with_dispersion(table)

@@ -1,7 +1,8 @@
 #' What a file means by age
 #'
 #' Mortality data count age in completed years. [read_mortality()] converts a
-#' table that says it counts otherwise, and tells you.
+#' table that says it counts otherwise, and tells you. For a mean population by
+#' year of birth it asks, because the deaths must be treated alike.
 #'
 #' * `"completed"`: age at the last birthday. Nothing changes.
 #' * `"reached"`: the age reached during the calendar year, which is the age on
@@ -54,14 +55,12 @@ stated_age_definition <- function(wording) {
   stated[1]
 }
 
-# The deaths that go with such a file may count age either way, so it is left as
-# it is.
-report_means_by_birth <- function(wording) {
+# The deaths that go with such a file may count age either way.
+refuse_means_by_birth <- function(wording) {
   by_birth <- "mean population by year of birth|medelfolkmangd efter fodelsear"
   if (any(matches(header_words(wording), by_birth))) {
-    warn_mortail(c(
-      "A mean population by year of birth has the ages reached in the year,
-       but they were read as completed ages.",
+    stop_mortail(c(
+      "A mean population by year of birth has the ages reached in the year.",
       i = "To convert them, give {.code age_definition = \"reached\"}. To keep
            them, give {.val completed}. The deaths must count age alike."
     ), class = "mortail_age_definition")
@@ -81,7 +80,7 @@ in_completed_ages <- function(data, definition, wording) {
   }
   if (is.null(definition)) {
     definition <- stated_age_definition(wording)
-    if (definition == "completed") report_means_by_birth(wording)
+    if (definition == "completed") refuse_means_by_birth(wording)
   }
   notes <- c(attr(data, "notes"), switch(definition,
     nearest = "Kept ages nearest birthday: see ?age_definitions.",

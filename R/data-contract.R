@@ -17,16 +17,24 @@
 #'
 #' Without `width`, each interval runs to the next age and the last is as wide
 #' as the one before it. `width = Inf` makes an open group. So does a last row
-#' without `width` that holds twice as many people as its age could, with a
-#' warning.
+#' that holds twice as many people as its age could, with a message.
+#'
+#' Names, labels and methods match in any letter case, so `Age` is `age`, and
+#' one table's `Male` is another's `male`. A key called `gender` is the sex.
+#' Only `Lx` and `Ex` keep their own meanings, of years lived and exposure,
+#' unless their numbers are those of `lx` and `ex`.
+#'
+#' A `qx` at every fifth age is taken for five years, unless `width` is 1 or it
+#' is far too low for that. It is then for one year, and the ages between are
+#' interpolated.
 #'
 #' @section Groups:
 #' The **keys** are `year`, `cohort` and every character or factor column. Each
 #' combination of keys is a group, and every function works on all groups at
 #' once. `by =` names other keys; counts are summed over the keys that it
-#' leaves out. A group that cannot be handled gets `status = "failed"` and a
-#' reason, with one warning for all such groups. If every group fails, that is
-#' an error.
+#' leaves out. An exposure that every `cause` of death repeats is counted once.
+#' A group that cannot be handled gets `status = "failed"` and a reason, with
+#' one warning for all such groups. If every group fails, that is an error.
 #'
 #' @section The error of a table:
 #' A closed table, an adjusted one and a life table have the column `mx_error`.
@@ -37,12 +45,11 @@
 #' |---|---|
 #' | Filter, sort, join, stack, rename a key, or [saveRDS()] | Unchanged |
 #' | [adjust_mortality()] or [close_table()] | Carried through |
-#' | Edit rates or ages, or splice two tables | `NA`, with a warning |
-#' | Write a CSV file and read it again | `NA`, with a warning |
-#' | Edit the counts, but not the rates | Unchanged, with a warning |
+#' | Edit rates or ages, or splice two tables | `NA`, with a message |
+#' | Write a CSV file and read it again | `NA`, with a message |
 #'
-#' The warnings have the classes `mortail_lost_error` and
-#' `mortail_stale_counts`. To take edited rates as known, keep only the keys,
+#' The message has the class `mortail_lost_error`. Of `mx` and `qx`, the one
+#' that was edited is used. To take edited rates as known, keep only the keys,
 #' `age`, `width` and `mx` or `qx`. A table closed by mortail 0.1.0 has no such
 #' column until it is used, so it loses its error if its keys are renamed or it
 #' comes second in `bind_rows()`: close it again.
@@ -54,10 +61,11 @@
 #' counts of 100 or fewer or past 95, is taken to have nobody. Where an age has
 #' no rate, only the answers that need it are lost. `NaN`, `Inf`, negative
 #' numbers, `qx` above 1, survivors that rise, repeated rows and other gaps
-#' between ages are errors.
+#' between ages are errors. So are rates too high for people, and an `mx`, a
+#' `qx` and counts that disagree: drop those that are not to be used.
 #'
-#' Intervals take counts for counts of people. If the rates are far too rough
-#' for that, as with counts weighted by pension, a warning gives the dispersion.
+#' Where the rates are rougher than counts of people would be, as with counts
+#' weighted by pension, intervals are widened to match.
 #' @name mortality_data
 NULL
 
@@ -88,8 +96,8 @@ check_mortality_columns <- function(data, arg = "data") {
     }
     totals[[name]] <- scan[["sum"]]
   }
-  warn_if_swapped(totals)
-  warn_if_per_mille(columns)
+  check_not_swapped(totals, columns[["width"]])
+  if (!is.null(columns[["mx"]])) check_rate_unit(columns)
   columns
 }
 
@@ -175,23 +183,32 @@ check_column_values <- function(columns, name) {
   x
 }
 
-warn_if_swapped <- function(totals) {
+# Only in the first days of life do so many die in a year of it.
+check_not_swapped <- function(totals, width) {
   exposure <- totals[["exposure"]] %||% 0
-  if (exposure > 0 && (totals[["deaths"]] %||% 0) > 2 * exposure + 100) {
-    warn_mortail(c(
-      "There are {signif(totals$deaths / exposure, 3)} deaths per person-year.",
-      i = "Are {.field deaths} and {.field exposure} swapped?"
+  if (exposure > 0 && (totals[["deaths"]] %||% 0) > 2 * exposure + 100 &&
+        any((width %||% 1) > 0.05)) {
+    stop_mortail(c(
+      "There are {signif(totals$deaths / exposure, 3)} deaths per person-year,
+       which is too many for people.",
+      i = "Are {.field deaths} and {.field exposure} swapped? If
+           {.field exposure} is in thousands, multiply it by 1000."
     ))
   }
 }
 
-warn_if_per_mille <- function(columns) {
-  rates <- columns[["mx"]]
-  rates <- if (!is.null(rates)) rates[which(rates > 0 & columns$age < 100)]
-  if (length(rates) > 0 && mean(rates > 2) > 0.25) {
-    warn_mortail(c(
-      "Column {.field mx} reaches {signif(max(rates), 3)} below age 100.",
-      i = "If it is per cent, per mille or per 100,000, divide by that."
+# A life table of the package's own has `ax`, and may be of any hazard.
+check_rate_unit <- function(columns) {
+  rates <- columns$mx[which(
+    columns$mx > 0 & columns$age < 100 & (columns[["width"]] %||% 1) > 0.05
+  )]
+  ours <- any(c("ax", "mx_error") %in% names(columns))
+  if (!ours && length(rates) > 0 && mean(rates > 2) > 0.25) {
+    stop_mortail(c(
+      "Column {.field mx} reaches {signif(max(rates), 3)} below age 100, which
+       is too high for people.",
+      i = "If it is per cent, per mille or per 100,000, divide by that, or give
+           that as {.arg per} in {.fn as_mortality}."
     ), class = "mortail_per_mille")
   }
 }

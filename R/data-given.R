@@ -3,44 +3,118 @@
 # The data `x` in groups, with the rates that they give.
 given_table <- function(x, by = NULL, gaps = FALSE) {
   table <- with_rates(group_table(x, by, gaps, arg = "x"))
-  report_stale_q(table$rows, table$rates)
-  report_yearly_q(table)
+  if (is.null(table$rows[["mx"]]) && has_counts(table$rows)) {
+    refuse_stale_q(table, stale_q(table, table$rates$mx))
+  }
   table
 }
 
-# Even the longest-lived lose more than a fifth of their number from 85 to 90.
-report_yearly_q <- function(table) {
+#' Settle which of a table's `mx`, `qx` and counts hold
+#'
+#' Scaling `qx` alone, the usual stress, would otherwise change nothing. A table
+#' that carries its error knows the rates that it had, and so which was edited.
+#' @param table A table of groups, with widths.
+#' @return `table`, whose columns agree.
+#' @noRd
+with_agreed_rates <- function(table) {
+  if (is.null(table$rows[["mx"]])) {
+    return(table)
+  }
+  table$rows$mx <- unrounded_rates(table$rows)
+  stale <- stale_q(table, table$rows$mx)
+  if (length(stale) == 0) {
+    return(table)
+  }
   rows <- table$rows
-  if (any(c("mx", "ax", "lx", "exposure") %in% names(rows))) {
-    return(invisible())
+  had <- recorded_rates(table)
+  refuse_stale_q(table, stale[is.na(had[stale])])
+  group <- group_of_row(table)
+  kept <- rates_agree(rows$mx, had)
+  followed <- !seq_along(had) %in% stale_q(table, had)
+  refuse_stale_q(table, stale[!kept[stale] & !followed[stale]])
+  edited <- group %in% group[stale[kept[stale]]] & kept & rows$width < Inf
+  edited <- which(edited & !is.na(rows$qx))
+  if (length(edited) > 0) {
+    inform_mortail("{.field qx} was edited, so {.field mx} was made from it.")
   }
-  old <- rows$age >= 85 & rows$width >= 5 & table$rates$usable
-  low <- rows[["qx"]][old] < 0.2 + 0.02 * (rows$age[old] - 85)
-  if (length(low) > 0 && isTRUE(all(low))) {
-    warn_mortail(c(
-      "{.field qx} is too low for age groups, and may be for single years.",
-      i = "If so, drop it for {.code mx = qx / (1 - qx / 2)}, or fit a law with
-           {.code width = 1}."
-    ), class = "mortail_yearly_q")
-  }
+  rates <- complete_rates(
+    rows$age, rows$width, replace(rows$mx, edited, NA), rows$qx,
+    rows[["ax"]] %||% NA, sex_column(rows)
+  )
+  table$rows[c("mx", "qx")] <- rates[c("mx", "qx")]
+  table
 }
 
-# Scaling `qx` alone, the usual stress, would otherwise change nothing.
-report_stale_q <- function(rows, rates, outcome = "The rates were used.") {
-  used <- which(rows[["qx"]] < 1 & rates$qx > 1e-3)
-  gaps <- abs(rows[["qx"]][used] / rates$qx[used] - 1)
-  # Other rules between m and q differ most in wide groups and at high rates.
-  loose <- rows$width[used] > 1 | rates$qx[used] > 0.3 | rows$age[used] == 0
-  ours <- inherits(rows[["mx_error"]], "mortail_error_code") &&
-    !is.null(rows[["ax"]])
-  rounding <- 0.002 + 1e-4 * rows$width[used] / rates$qx[used]
-  allowed <- pmin(ifelse(loose, 0.15, 0.03), if (ours) rounding else Inf)
-  if (any(gaps > allowed)) {
-    warn_mortail(c(
-      "{.field qx} disagrees with the death rates beside it, by up to
-       {round(100 * max(gaps))}%. {outcome}",
-      i = "To use {.field qx}, keep only it, the keys, {.field age} and
-           {.field width}."
-    ), class = "mortail_stale_q")
+# By row: the rate that it had when its error was recorded, or `NA`.
+recorded_rates <- function(table) {
+  column <- table$rows[["mx_error"]]
+  had <- rep(NA_real_, sum(table$size))
+  for (own in if (!is.null(attr(column, "errors"))) split_rows(table)) {
+    error <- attr(column, "errors")[as.double(column)[own[1]]][[1]]
+    had[own] <- c(error$mx, NA)[match(table$rows$age[own], error$age)]
   }
+  had
+}
+
+# The last decimal place that some published numbers show; 0 if not rounded.
+rounding_unit <- function(x) {
+  x <- utils::head(x[which(x > 0 & x < Inf)], 500)
+  units <- 10^-(0:6)
+  fits <- vapply(units, \(u) all(abs(x / u - round(x / u)) < 1e-6), NA)
+  c(units[fits], 0)[1]
+}
+
+# A rate that is the counts' own but for rounding is taken from them.
+unrounded_rates <- function(rows) {
+  if (!has_counts(rows) || !is.null(rows[["mx_error"]])) {
+    return(rows$mx)
+  }
+  counted <- ratio_or_na(rows$deaths, rows$exposure)
+  slack <- min(rounding_unit(rows$mx), 1e-3) + (
+    rounding_unit(rows$deaths) + counted * rounding_unit(rows$exposure)
+  ) / (2 * rows$exposure)
+  rounded <- !rates_agree(rows$mx, counted) & abs(rows$mx - counted) <= slack
+  replace(rows$mx, which(rounded), counted[which(rounded)])
+}
+
+#' The rows whose `qx` is not that of some rates
+#' @param table A table of groups, with widths.
+#' @param mx Numeric, by row.
+#' @return An integer vector.
+#' @noRd
+stale_q <- function(table, mx) {
+  rows <- table$rows
+  if (is.null(rows[["qx"]])) {
+    return(integer())
+  }
+  implied <- complete_rates(
+    rows$age, rows$width, mx,
+    ax = given_ax(table), sex = sex_column(rows)
+  )$qx
+  gap <- ifelse(rows$qx < 1 & implied > 1e-3, rows$qx / implied - 1, NA)
+  if (!any(abs(gap) > 0.002, na.rm = TRUE)) {
+    return(integer())
+  }
+  units <- pmin(c(rounding_unit(rows$qx), rounding_unit(mx)), 1e-3)
+  gap <- sign(gap) * pmax(abs(gap) - units[1] / implied - units[2] / mx, 0)
+  ours <- !is.na(rows[["mx_error"]] %||% NA) & !is.null(rows[["ax"]])
+  # Other rules between m and q differ most in wide groups and at high rates.
+  loose <- rows$width > 1 | implied > 0.3 | rows$age == 0
+  # Where all rules agree, a small gap at every age is an edit too.
+  plain <- !is.na(gap) & !loose & implied < 0.1
+  share <- function(flag) {
+    group_sums(table, plain & flag) / pmax(group_sums(table, plain), 5)
+  }
+  scaled <- pmax(share(gap > 0.005), share(gap < -0.005)) > 0.5
+  allowed <- ifelse(loose, 0.15, 0.03)
+  allowed[ours | plain & rep(scaled, table$size)] <- 0.002
+  which(abs(gap) > allowed)
+}
+
+refuse_stale_q <- function(table, rows) {
+  others <- if (is.null(table$rows[["mx"]])) "the counts" else "`mx`"
+  refuse_rows(
+    table, rows, paste0("`qx` and ", others, " disagree."),
+    paste0("Drop the one that is not to be used: `qx`, or ", others, ".")
+  )
 }

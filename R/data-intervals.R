@@ -23,7 +23,7 @@ with_widths <- function(table, gaps) {
     width <- shared_widths(table, width, gaps, length(faults$gap) > 0)
     known <- which(!is.na(stated))
     table$rows$width <- replace(width, known, stated[known])
-    table <- mark_open_groups(table, known)
+    table$inferred <- !last_rows(table) %in% known
     if (gaps) {
       return(table)
     }

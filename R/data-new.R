@@ -20,7 +20,8 @@ new_mortail_data <- function(columns) {
   for (name in intersect(c("width", table_columns), names(columns))) {
     columns[[name]] <- as_number_column(columns[[name]], name)
   }
-  rows <- group_columns(with_stated_widths(with_open_cohorts(columns)))$rows
+  columns <- with_stated_widths(with_open_cohorts(columns))
+  rows <- with_intervals(in_groups(columns))$rows
   new_frame(
     rows[union(intersect(first, names(rows)), names(rows))], "mortail_data"
   )

@@ -33,34 +33,36 @@ crowded_last_rows <- function(table) {
   lapply(list(ratio = ratio, z = z), replace, !crowded %in% TRUE, NA)
 }
 
-# `stated` are the rows whose width was given.
-mark_open_groups <- function(table, stated) {
-  last <- last_rows(table)
-  ratio <- crowded_last_rows(table)$ratio
-  open <- !is.na(ratio) & !last %in% stated
-  if (any(open)) table$rows$width[last[open]] <- Inf
-  report_crowded(
-    table, replace(ratio, !open, NA), "Took the last age for an open group.",
-    "To settle it, give a column `width`, with Inf for an open group."
-  )
-  table
-}
-
-report_unmarked_open <- function(table) {
-  report_crowded(
-    table, crowded_last_rows(table)$ratio,
-    "The last age looks like an open group, but was taken as closed.",
-    "If it is open, set its `width` to Inf."
-  )
-}
-
-report_crowded <- function(table, ratio, headline, advice) {
-  if (!all(is.na(ratio))) {
-    notes <- ifelse(is.na(ratio), NA, describe_crowded(table, ratio))
+#' Open the last rows that are open groups in all but their width
+#' @param table A table from `with_widths()`.
+#' @return `table`, with `crowded`, from `crowded_last_rows()`.
+#' @noRd
+with_open_groups <- function(table) {
+  table$crowded <- crowded_last_rows(table)
+  ratio <- table$crowded$ratio
+  open <- !is.na(ratio)
+  if (any(open)) {
+    open <- open & (table[["inferred"]] %||% FALSE | rate_jumps(table, open))
+    table$rows$width[last_rows(table)[open]] <- Inf
     report_groups(
-      table$keys, notes, warn_mortail, headline, "mortail_open_group", advice
+      table$keys, ifelse(open, describe_crowded(table, ratio), NA),
+      inform_mortail, "Took the last age for an open group.",
+      "mortail_open_group", "If it is not one, leave that age out."
     )
   }
+  table[names(table) != "inferred"]
+}
+
+# To overrule a width that was given takes more: a crowd at a round age may be
+# due to rounded ages, but then its death rate is like that of the age before.
+rate_jumps <- function(table, groups) {
+  rows <- table$rows
+  last <- last_rows(table)[groups]
+  rate <- function(at) {
+    sum(rows$deaths[at], na.rm = TRUE) / sum(rows$exposure[at], na.rm = TRUE)
+  }
+  has_counts(rows) &&
+    (min(rows$age[last]) >= 95 || isTRUE(rate(last) > 1.25 * rate(last - 1)))
 }
 
 describe_crowded <- function(table, ratio) {

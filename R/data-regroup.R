@@ -7,9 +7,9 @@
 #' @section Periods:
 #' They start at the first year of `data`; [subset()] first to start elsewhere.
 #' A period keeps its label in `year`, its first year, and `year_width`, its
-#' length. The last is shorter if the years run out. A warning names any year
+#' length. The last is shorter if the years run out. A message names any year
 #' that a period lacks, or in which a count is missing; a missing count makes
-#' its sum `NA`.
+#' its sum `NA`. Deaths or exposures by themselves must have every year.
 #'
 #' @section Cohorts:
 #' `type = "cohort"` needs single ages and years. Lexis triangles (rows with
@@ -28,6 +28,7 @@
 #' @param type String: `"period"` or `"cohort"`. By default, data stay as they
 #'   are, and Lexis triangles become periods.
 #' @param by Character: the keys to keep. Counts are summed over the others.
+#'   An exposure that every `cause` of death repeats is counted once.
 #' @return A tibble of class `mortail_data`, with the keys, `age`, `width` and
 #'   the counts. `population` is that at the start of each period.
 #' @seealso [estimate_exposure()], `vignette("regional-life-tables")`
@@ -172,10 +173,24 @@ in_periods <- function(rows, keys, years) {
   sums
 }
 
+# Rates can rest on some of a period's years, but a sum by itself cannot.
+check_whole_periods <- function(pooled, keys, group, time, span) {
+  once <- !duplicated(group_index(list(group, time)))
+  short <- rowsum(span * once, group)[group] < pooled$year_width
+  if (any(short)) {
+    stop_mortail(c(
+      "Some periods lack a whole year, so their counts would be too low.",
+      x = "{list_some(unique(group_labels(pooled[keys], short)), 3, '; ')}.",
+      i = "Add those years, or choose other {.arg years}."
+    ), class = "mortail_missing_counts")
+  }
+}
+
 report_absent_years <- function(pooled, keys, cell, time, span) {
   short <- rowsum(span, cell)[cell] < pooled$year_width
   group <- group_index(pooled[keys])
   first <- which(short)[!duplicated(group[short])]
+  if (!has_counts(pooled)) check_whole_periods(pooled, keys, group, time, span)
   notes <- vapply(first, function(row) {
     all <- seq(pooled$year[row], by = span[row], length.out =
                  pooled$year_width[row] / span[row])
@@ -183,7 +198,7 @@ report_absent_years <- function(pooled, keys, cell, time, span) {
     paste0("no row for ", list_some(absent), " at age ", pooled$age[row], ".")
   }, "")
   report_groups(
-    take_rows(pooled[keys], first), notes, warn_mortail,
+    take_rows(pooled[keys], first), notes, inform_mortail,
     "Some periods lack years, and rest on the others.", "mortail_missing_counts"
   )
 }

@@ -23,7 +23,7 @@ reference_rates <- function(reference, cells) {
   cohort <- unique(reference$keys[["cohort"]])
   born <- with_both_times(cells)[["cohort"]]
   if (length(cohort) == 1 && is.numeric(born) && any(abs(born - cohort) > 5)) {
-    warn_other_cohorts(cohort)
+    refuse_other_cohorts(cohort)
   }
   # One cohort lives a year of age in two calendar years, and the reverse.
   held <- c(names(reference$keys), if (!is.null(reference$surfaces)) "year")

@@ -11,17 +11,23 @@ rows_at_ages <- function(table, ages, arg = "ages") {
   rows
 }
 
-# `c(80, 100)` is an easy slip for `80:100`.
 check_age_range <- function(table, ages, arg = "ages") {
-  ages <- if (!is.null(ages)) check_ages(ages, arg)
-  known <- if (length(ages) == 2) unique(table$rows[["age"]])
-  if (length(known) > 0 && sum(known > min(ages) & known < max(ages)) > 4) {
-    warn_mortail(c(
-      "{.arg {arg}} selects two ages, not the range between them.",
-      i = "For the range, write {.code {min(ages)}:{max(ages)}}."
+  if (!is.null(ages)) {
+    check_not_ends(check_ages(ages, arg), table$rows[["age"]], arg)
+  }
+}
+
+# `c(80, 100)` is an easy slip for `80:100`. Returns `asked`.
+check_not_ends <- function(asked, known, arg) {
+  if (length(asked) == 2 && any(known > min(asked) & known < max(asked))) {
+    stop_mortail(c(
+      "{.arg {arg}} names {min(asked)} and {max(asked)}, but nothing between
+       them.",
+      i = "For the range, write {.code {arg} = {min(asked)}:{max(asked)}}. For
+           those two alone, subset the data."
     ))
   }
-  ages
+  asked
 }
 
 # An old-age law is not put to the young ages unless the user asks.
@@ -83,13 +89,13 @@ wanted_rows <- function(table, ages, years) {
 }
 
 is_wanted <- function(start, width, asked, arg) {
-  wanted <- start %in% asked
+  wanted <- start %in% check_not_ends(asked, start, arg)
   if (!any(wanted)) {
     refuse_none_of(asked, start, arg)
   }
   beyond <- asked[asked < min(start) | asked >= max(start + width)]
   if (length(beyond) > 0) {
-    warn_mortail(
+    inform_mortail(
       "{.arg {arg}} asks for {list_some(beyond)}, which the data lack."
     )
   }

@@ -120,7 +120,8 @@ report_groups <- function(keys, notes, signal, headline = NULL, class = NULL,
     text <- paste0(group_labels(keys, owner), ": ", text)
   }
   lines <- sprintf("{text[%d]}", seq_len(min(3, length(text))))
-  names(lines) <- rep(if (is.null(headline)) "i" else "x", length(lines))
+  faulty <- !is.null(headline) && !identical(signal, inform_mortail)
+  names(lines) <- rep(if (faulty) "x" else "i", length(lines))
   signal(c(
     if (!is.null(headline)) "{headline}", lines,
     i = if (length(text) > 3) "And {length(text) - 3} more.",

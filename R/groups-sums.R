@@ -16,9 +16,12 @@ pool_counts <- function(columns, by, left_out) {
   if (repeated || length(counts) == 0) {
     return(columns)
   }
-  check_poolable(columns, left_out)
-  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
+  check_poolable(columns, left_out, c(by, left_out))
   report_missing_counts(columns, cell, left_out, by)
+  for (key in left_out) {
+    columns <- with_exposure_once(columns, key, c(by, left_out))
+  }
+  inform_mortail("Summed {.field {counts}} over {.field {left_out}}.")
   sum_cells(columns, cell, c(by, "age", "width"), counts)
 }
 
@@ -60,7 +63,7 @@ report_missing_counts <- function(columns, cell, summed, kept) {
   where <- paste0(
     group_labels(keys, faulty[!duplicated(owner)]), " (age ", ages, ")"
   )
-  signal <- if (all(cell %in% cell[missing])) stop_mortail else warn_mortail
+  signal <- if (all(cell %in% cell[missing])) stop_mortail else inform_mortail
   signal(c(
     "Some counts are missing, and so are their sums over {.field {summed}}.",
     x = "{list_some(where, 3, '; ')}.",
@@ -68,7 +71,7 @@ report_missing_counts <- function(columns, cell, summed, kept) {
   ), class = "mortail_missing_counts")
 }
 
-check_poolable <- function(columns, left_out) {
+check_poolable <- function(columns, left_out, keys) {
   if ("fitted" %in% columns[["source"]]) {
     stop_mortail(c(
       "{.arg by} cannot pool a closed table, whose tail has no counts.",
@@ -76,31 +79,76 @@ check_poolable <- function(columns, left_out) {
     ))
   }
   for (key in left_out) {
-    check_no_total(columns, key)
+    check_no_total(columns, key, keys)
   }
 }
 
-# A total among its parts shows by its label, or by being half of the sum.
-check_no_total <- function(columns, key) {
+# The rows that differ only in `key` get one number.
+cells_across <- function(columns, key, keys) {
+  group_index(columns[c(setdiff(keys, key), "age")])
+}
+
+# A total among its parts shows by its label, or by being half of every sum.
+check_no_total <- function(columns, key, keys) {
+  labels <- paste(columns[[key]])
   counts <- columns[intersect(count_columns, names(columns))]
-  sums <- rowsum(counts[[1]], paste(columns[[key]]), na.rm = TRUE)[, 1]
-  named <- matches(fold_text(names(sums)), whole_label(
+  sums <- rowsum(counts[[1]], labels, na.rm = TRUE)[, 1]
+  total <- matches(fold_text(names(sums)), whole_label(
     sex_words$total, "all (regions|areas|countries|causes)"
   ))
-  advice <- "Keep {.field {key}} in {.arg by}, or subset the data first."
-  if (any(named) && !all(named)) {
+  half <- which(abs(sums / sum(sums) - 0.5) < 2e-3 & sum(sums > 0) > 2)[1]
+  if (!is.na(half)) {
+    signed <- ifelse(labels == names(half), 1, -1) * counts[[1]]
+    gaps <- rowsum(signed, cells_across(columns, key, keys), na.rm = TRUE)
+    total[half] <- total[half] || sum(abs(gaps)) < 4e-3 * sum(sums)
+  }
+  if (any(total) && !all(total)) {
     stop_mortail(c(
-      "{.arg by} would add {.val {names(sums)[named]}} to the parts that it
+      "{.arg by} would add {.val {names(sums)[total]}} to the parts that it
        already holds.",
-      i = advice
+      i = "Keep {.field {key}} in {.arg by}, or subset the data first."
     ))
   }
-  half <- which(abs(sums / sum(sums) - 0.5) < 1e-5 & sum(sums > 0) > 2)
-  if (length(half) > 0) {
-    warn_mortail(c(
-      "{.val {names(sums)[half]}} is the sum of the others, and may have been
-       counted twice.",
-      i = advice
-    ), class = "mortail_total_pooled")
+}
+
+#' Count once the exposure that the causes of death share
+#' @param columns Named list of columns.
+#' @param key String: a key that is to be summed over.
+#' @param keys Character: all the keys.
+#' @return `columns`. If `key` holds causes, all but the first in each cell have
+#'   nobody at risk.
+#' @noRd
+with_exposure_once <- function(columns, key, keys) {
+  at_risk <- intersect(setdiff(summed_columns, "deaths"), names(columns))
+  if (length(at_risk) == 0 || key %in% time_keys || is_sex_column(key)) {
+    return(columns)
+  }
+  cell <- cells_across(columns, key, keys)
+  later <- duplicated(cell)
+  size <- columns[[at_risk[1]]]
+  gap <- sum(abs(size - size[match(cell, cell)]), na.rm = TRUE)
+  if (gap >= 1e-3 * sum(size[later], na.rm = TRUE)) {
+    return(columns)
+  }
+  if (!matches(header_words(key), cause_words)) {
+    refuse_shared_exposure(key, size)
+    return(columns)
+  }
+  inform_mortail("Every {.field {key}} has the whole {.field {at_risk[1]}}, so
+                  that was counted once.")
+  replace(columns, at_risk, lapply(columns[at_risk], replace, later, 0))
+}
+
+cause_words <- "cause|causa|\\b(icd|cod\\b)|ursache|oorzaak|orsak|disease"
+
+# Only made-up places are equal in size, or made-up ages.
+refuse_shared_exposure <- function(key, size) {
+  if (value_count(size) > 2 && !dimension_of(key) %in% "place") {
+    stop_mortail(c(
+      "Every {.field {key}} has the same exposure, so they may all be the same
+       people.",
+      i = "If they are causes of death, name that column {.field cause}. If they
+           are separate populations, name it {.field region}."
+    ))
   }
 }

@@ -12,15 +12,15 @@
 #' @noRd
 group_table <- function(data, by = NULL, gaps = FALSE, arg = "data",
                         amounts = FALSE) {
-  table <- group_columns(check_mortality_columns(data, arg), by, gaps)
+  table <- with_ages_between(in_groups(check_mortality_columns(data, arg), by))
+  table <- with_agreed_rates(with_intervals(table, gaps))
   if (!amounts) {
     table$rows <- as_equal_lives(table$rows)
   }
   table
 }
 
-# `width` may be `NA` here, where a reader's label did not give it.
-group_columns <- function(columns, by = NULL, gaps = FALSE) {
+in_groups <- function(columns, by = NULL) {
   keys <- default_keys(columns)
   if (!is.null(by)) {
     by <- unique(check_columns(columns, by))
@@ -31,7 +31,12 @@ group_columns <- function(columns, by = NULL, gaps = FALSE) {
   }
   table <- sort_into_groups(columns, keys)
   check_keys(table)
-  table <- with_widths(table, gaps)
+  table
+}
+
+# `width` may be `NA` here, where a reader's label did not give it.
+with_intervals <- function(table, gaps = FALSE) {
+  table <- with_open_groups(with_widths(table, gaps))
   check_survivors(table)
   table
 }

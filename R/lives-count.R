@@ -6,10 +6,11 @@
 #' Years need the column `birth`. With dates, a year of age starts on the
 #' birthday itself, which for 29 February is 1 March in other years; exposure is
 #' days over 365.25. A death on a birthday belongs to the new age. A death in an
-#' interval is put at its middle.
+#' interval is put at its middle; if that is wider than `width`, it is shared
+#' evenly among the age groups that it reaches.
 #'
 #' Counts cannot allow for right truncation. With a finite `last` the survivors
-#' are missing from the exposure, and a warning says so: use [fit_law()] or
+#' would be missing from the exposure, so that is an error: use [fit_law()] or
 #' [life_table()] on the lives themselves.
 #'
 #' @section By amounts:
@@ -56,7 +57,8 @@ count_lives <- function(lives, by = NULL, ..., years = NULL, width = 1,
     lives$cohort <- floor(if (dated) exact_year(births) else births)
   }
   table <- lives_table(lives, setdiff(by, intersect(derived, "year")))
-  report_uncountable(table$rows, check_number(width, 1e-3, 100))
+  check_countable(table$rows)
+  width <- check_number(width, 1e-3, 100)
   if (!check_flag(amounts)) {
     table$rows$weight <- NULL
   } else if (any(table$rows[["weight"]] != 1)) {
@@ -65,7 +67,7 @@ count_lives <- function(lives, by = NULL, ..., years = NULL, width = 1,
   rows <- table$rows
   table$rows$amount <- if (any(rows[["weight"]] != 1)) rows$weight
   table$rows$weight <- rows[["copies"]]
-  counts <- tally_lives(table, years, width)
+  counts <- tally_lives(with_shared_deaths(table, width), years, width)
   with_keys(table$keys, counts$group, counts[-1], "mortail_data")
 }
 
@@ -110,25 +112,64 @@ summed_over_years <- function(counts) {
   }))
 }
 
-report_uncountable <- function(rows, width) {
+check_countable <- function(rows) {
   if (is_truncated(rows)) {
-    warn_mortail(c(
-      "The lives are right-truncated, so their exposure lacks the survivors and
-       their rates are too high.",
-      i = "{.fn fit_law}, {.fn life_table} and {.fn close_table} allow for
-           that, given the lives themselves."
+    stop_mortail(c(
+      "The lives are right-truncated, so their exposure would lack the survivors
+       and their rates would be too high.",
+      i = "{.fn fit_law}, {.fn life_table} and {.fn close_table} allow for that,
+           given the lives themselves. To count them all the same, drop the
+           column {.field last}."
     ), class = "mortail_truncated_counts")
   }
-  span <- rows[["exit_upper"]] - rows[["exit"]]
-  if (any(span > 0 & span < Inf, na.rm = TRUE)) {
-    signal <- if (any(span > width + 1e-9 & span < Inf, na.rm = TRUE)) {
-      warn_mortail
-    } else {
-      inform_mortail
-    }
-    signal("Put each death in an interval at its middle; the widest is
-            {signif(max(span[is.finite(span)]), 3)} years.")
+}
+
+#' Share out the deaths that are known only within wide intervals
+#' @param table A table of lives, whose `weight` is numbers of lives.
+#' @param width Number: that of the age groups.
+#' @return `table`, with a part of each such life in each age group that its
+#'   interval reaches.
+#' @noRd
+with_shared_deaths <- function(table, width) {
+  rows <- table$rows
+  span <- rows[["exit_upper"]] - rows$exit
+  span[span %in% Inf] <- NA
+  if (!any(span > 0, na.rm = TRUE)) {
+    return(table)
   }
+  check_interval_spans(span[rows$died], width)
+  wide <- (span > width + 1e-9) %in% TRUE
+  first <- floor(rows$exit / width + 1e-9)
+  parts <- ifelse(wide, ceiling(rows$exit_upper / width - 1e-9) - first, 1)
+  check_size(10 * sum(parts), "The lives", "Choose a larger `width`.")
+  from <- rep(seq_along(parts), parts)
+  table <- keep_rows(table, from)
+  at <- which(wide[from])
+  start <- (first[from] + sequence(parts) - 1)[at] * width
+  ends <- list(
+    exit = pmax(start, table$rows$exit[at]),
+    exit_upper = pmin(start + width, table$rows$exit_upper[at])
+  )
+  table$rows$exit[at] <- ends$exit
+  table$rows$exit_upper[at] <- ends$exit_upper
+  share <- (ends$exit_upper - ends$exit) / span[from[at]]
+  table$rows$weight <- (table$rows[["weight"]] %||% 1) *
+    replace(rep(1, length(from)), at, share)
+  table
+}
+
+check_interval_spans <- function(span, width) {
+  widest <- signif(max(span, na.rm = TRUE), 3)
+  if (mean((span > max(width, 5) + 1e-9) %in% TRUE) > 0.05) {
+    stop_mortail(c(
+      "Many deaths are known only within intervals of up to {widest} years,
+       which is too rough for counts by age.",
+      i = "Choose a larger {.arg width}. {.fn fit_law} and {.fn life_table} take
+           the lives as they are."
+    ))
+  }
+  inform_mortail("Spread each death in an interval evenly over it; the widest is
+                  {widest} years.")
 }
 
 # Nobody has outlived 125, so a later limit hides no one.

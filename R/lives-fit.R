@@ -11,7 +11,7 @@ fitted_lives <- function(table, ages) {
     table <- lives_before(table, max(ages) + 1)
   }
   table <- lives_after(table, table$from)
-  report_deathless_start(table)
+  check_early_deaths(table)
   table$loss <- if (table$amounts) "amounts" else "lives"
   table$reason <- ifelse(table$size == 0, "no life is seen at these ages", NA)
   table$nobs <- head_counts(table)
@@ -34,7 +34,7 @@ head_counts <- function(table, flag = NULL) {
 }
 
 # A file of centenarians may still give the younger ages at which each entered.
-report_deathless_start <- function(table) {
+check_early_deaths <- function(table) {
   rows <- table$rows
   earliest <- which.min(rows$exit)
   first <- if (rows$died[earliest]) {
@@ -51,10 +51,10 @@ report_deathless_start <- function(table) {
   deaths <- sum(rows$died & rows$exit < first + 1)
   exact <- is.null(rows[["exit_upper"]])
   if (exact && deaths * lived(first - 1) > 30 * lived(first) && deaths > 30) {
-    warn_mortail(c(
+    stop_mortail(c(
       "Nobody dies before age {signif(first, 5)}, though many enter earlier.",
-      i = "If the data hold only those who reached some age, give it as
-           {.arg from}."
+      i = "The data seem to hold only those who reached some age. Give it as
+           {.arg from}, and ask about no lower age."
     ), class = "mortail_deathless_start")
   }
 }

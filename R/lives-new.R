@@ -32,17 +32,18 @@
 #' | `weight` | Optional: a pension, a sum insured or a survey's weight |
 #' | `birth` | Optional: a date, or a year with decimals |
 #'
-#' The dots say where each is, if not under its own name: as a column's name, or
-#' as an expression in the columns. `NULL` sets aside a column that only has the
-#' name. `death` may stand for `died`: the date or age of death, `NA` for the
-#' living. Other columns are kept as covariates. They are keys only through
-#' `by`.
+#' The dots say where each is, if not under its own name in some letter case: as
+#' a column's name, or as an expression in the columns. `NULL` sets aside a
+#' column that only has the name. `death` may stand for `died`: the date or age
+#' of death, `NA` for the living. Other columns are kept as covariates. They are
+#' keys only through `by`.
 #'
 #' `last` is right truncation. It is for registers that list only those who
 #' died, where a life that outlasted the register is missing altogether. Leaving
 #' it out there makes old-age mortality far too high.
 #'
-#' A death on the day of entry counts. Rows with a weight of 0 do not.
+#' A death on the day of entry counts. Rows with a weight of 0 do not. Rows that
+#' repeat an `id` and its ages are one life, with the sum of their weights.
 #'
 #' @section Weights:
 #' Both kinds multiply a life's part in the estimates. `copies` are independent
@@ -112,26 +113,47 @@ as_lives <- function(x, ..., unit = "years", window = NULL, deaths_only = NULL,
   columns <- with_exits(columns, span)
   lives <- check_lives(columns)
   columns <- c(lives, columns[!names(columns) %in% names(lives)])
-  report_repeated_lives(columns)
   if (!is.null(span)) {
     columns <- within_window(columns, span, deaths_only)
   }
-  new_frame(columns, "mortail_lives")
+  new_frame(with_lives_once(columns), "mortail_lives")
 }
 
-# Without an `id`, equal rows may well be different people.
-report_repeated_lives <- function(columns) {
+#' Make one life of the rows that repeat an `id` and its ages
+#'
+#' One life that is counted twice would make intervals too narrow. Without an
+#' `id`, equal rows may well be different people.
+#' @param columns Named list of columns.
+#' @return `columns`, with the `weight` of such rows added up.
+#' @noRd
+with_lives_once <- function(columns) {
   id <- which(fold_text(names(columns)) == "id")
-  if (length(id) == 1) {
-    spells <- new_frame(c(columns[id], columns[c("entry", "exit")]))
-    rows <- which(vctrs::vec_duplicate_id(spells) != seq_len(nrow(spells)))
-    if (length(rows) > 0) {
-      warn_mortail(c(
-        "Some rows repeat an {.field id} and its ages: {list_some(rows)}.",
-        i = "One life that is counted twice makes intervals too narrow."
-      ))
-    }
+  if (length(id) != 1) {
+    return(columns)
   }
+  same_as <- function(at) vctrs::vec_duplicate_id(new_frame(columns[at]))
+  own <- seq_along(columns$exit)
+  first <- same_as(c(names(columns)[id], "entry", "exit"))
+  first <- ifelse(is.na(columns[[id]]), own, first)
+  again <- first != own
+  if (!any(again)) {
+    return(columns)
+  }
+  whole <- same_as(names(columns) != "weight")
+  refuse_values(
+    whole != whole[first], columns[[id]], names(columns)[id],
+    "repeats a life and its ages, in rows that differ otherwise",
+    paste(
+      "Drop the repeats, or the columns in which they differ. If they are",
+      "different people, give `id = NULL`."
+    )
+  )
+  weighted <- !is.null(columns[["weight"]])
+  inform_mortail("Counted once each life whose {.field id} and ages are repeated
+                  (row {list_some(which(again))}){if (weighted)
+                  ', and added up its weights' else ''}.")
+  if (weighted) columns$weight[!again] <- rowsum(columns$weight, first)[, 1]
+  take_rows(columns, !again)
 }
 
 life_columns <- function(x) {

@@ -25,11 +25,12 @@
 #' @section Two frames:
 #' They are matched on their keys and ages. Where their age groups differ, both
 #' are added up to the groups that they share. An age that has a population but
-#' no row of deaths has no deaths. A mean or mid-year population is an exposure
+#' no row of deaths has no deaths; if too many people would then have escaped
+#' death, that is an error. A mean or mid-year population is an exposure
 #' already: give `date = "middle"`, unless it was read as `exposure`.
 #'
 #' Years that lack deaths, or a population at either end, are left out. A
-#' warning names those whose deaths are lost so.
+#' message names those whose deaths are lost so.
 #'
 #' @param data A data frame with `year` and `population`, or with `deaths`, or
 #'   both; see [mortality_data].
@@ -197,11 +198,11 @@ exposed_years <- function(rows, at_ends) {
   kept <- known(rows$exposure) & known(rows[["deaths"]])
   lost <- which(!kept & !duplicated(group) & known(rows[["deaths"]] %||% NA))
   if (length(lost) > 0 || !any(kept)) {
-    signal <- if (any(kept)) warn_mortail else stop_mortail
+    signal <- if (any(kept)) inform_mortail else stop_mortail
     signal(c(
       "Left out the years that lack a population{if (at_ends)
        ' at their start or end' else ''}.",
-      x = "{list_some(group_labels(rows[keys], if (any(kept)) lost else 1), 3,
+      "*" = "{list_some(group_labels(rows[keys], if (any(kept)) lost else 1), 3,
            '; ')}.",
       i = if (at_ends) {
         "If it is a mean or mid-year count, give {.code date = \"middle\"}."

@@ -103,12 +103,25 @@ with_deathless_ages <- function(deaths, people, keys) {
     age = people$age[absent], width = people$width[absent],
     deaths = double(sum(absent))
   ))
-  crowded <- any(people$population[absent] > 1000 & added$age >= 60,
-                 na.rm = TRUE)
-  (if (crowded) warn_mortail else inform_mortail)(
+  check_deathless(added, people$population[absent], group[absent])
+  inform_mortail(
     "Took {.field deaths} to be 0 in {sum(absent)} cell{?s} that only
      {.arg population} has, at age {format_span(added$age)}.",
     class = "mortail_absent_ages"
   )
   c(bind_frames(list(deaths, added)))
+}
+
+# Even at the lowest rates that are known, so many would not all have survived.
+check_deathless <- function(cells, population, group) {
+  lowest <- pmin(0.002 * exp(0.1 * (cells$age - 60)), 0.3)
+  expected <- rowsum(lowest * population, group, na.rm = TRUE)
+  rows <- which(group %in% rownames(expected)[expected > 15])
+  if (length(rows) > 0) {
+    stop_mortail(c(
+      "{.arg data} has no row for age {list_some(unique(cells$age[rows]))},
+       where {.arg population} has too many people for none to have died.",
+      i = "Add those deaths, or leave those ages out of {.arg population}."
+    ), class = "mortail_absent_ages")
+  }
 }

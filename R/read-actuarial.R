@@ -6,8 +6,7 @@ read_actuarial_text <- function(lines, path, spec, sep) {
     return(soa_data(xtbml_contents(lines, path), spec))
   }
   if (is_soa_export(lines)) {
-    contents <- soa_export_contents(lines, path)
-    return(if (needs_soa_reader(contents, spec)) soa_data(contents, spec))
+    return(soa_data(soa_export_contents(soa_text_grid(lines, path)), spec))
   }
   paired <- any(matches(utils::head(lines, 30), "\\bq_?y\\b"))
   header <- lines[nzchar(lines)][1]
@@ -15,6 +14,13 @@ read_actuarial_text <- function(lines, path, spec, sep) {
     grid <- text_grid(lines, sep %||% candidate_delimiters(lines)[1], path)
     (if (paired) read_paired_sheet else read_written_basis)(grid, spec)
   }
+}
+
+read_actuarial_sheet <- function(grid, spec) {
+  if (length(grid$cells) > 0 && is_soa_export(grid$cells[, 1])) {
+    return(soa_data(soa_export_contents(grid), spec))
+  }
+  read_paired_sheet(grid, spec)
 }
 
 # A select table or a scale that was saved as it stood; else NULL.

@@ -150,7 +150,11 @@ report_reading <- function(data, sources, ignored, unread, notes) {
     ), class = "mortail_unread_columns")
   }
   if ("mx_error" %in% ignored) {
-    report_lost_errors(list(), "A file holds only its codes, not the error.")
+    inform_mortail(
+      "A file holds only the codes of {.field mx_error}, so answers from it have
+       no interval. {.fn saveRDS} keeps the error.",
+      class = "mortail_lost_error"
+    )
   }
 }
 

@@ -62,10 +62,10 @@ hmd_kind <- function(title, header, path, role) {
   }
   stated <- first_known(titled, given)
   if (isTRUE(named != stated)) {
-    warn_mortail(c(
-      "{.file {path}} is named as {named}, but was read as {stated}.",
-      i = "Its title or argument decides. Were the files swapped?"
-    ))
+    inform_mortail(
+      "{.file {path}} is named as {named}, but was read as {stated}, as its
+       {if (is.na(titled)) 'argument' else 'title'} says."
+    )
   }
   first_known(stated, named)
 }
@@ -179,21 +179,21 @@ hmd_keys <- function(cells, file) {
   keys$country <- if (!is.null(cells[["popname"]])) unmangled(cells$popname)
   # Without an open group the file is not as served: its widths are inferred.
   if (Inf %in% ages$width) {
-    warn_if_cut_short(ages, file$path)
+    check_not_cut_short(ages, file$path)
     ages$width[is.na(ages$width)] <- 1
   }
   c(keys, ages[c("age", "width")])
 }
 
-warn_if_cut_short <- function(ages, path) {
+check_not_cut_short <- function(ages, path) {
   last <- length(ages$age)
   open <- which(ages$width == Inf)
   in_order <- !is.unsorted(ages$age[seq_len(open[1])]) &&
     all(ages$age[open[-length(open)] + 1] == ages$age[1])
   if (in_order && max(open) < last && !is.unsorted(ages$age[-(1:max(open))])) {
-    warn_mortail(c(
+    stop_mortail(c(
       "{.file {path}} stops at age {ages$age[last]}, short of the open group.",
-      i = "If the download was cut short, download it again."
+      i = "Download it again, or delete the lines of its last year."
     ))
   }
 }

@@ -57,11 +57,11 @@ keep_common_times <- function(tables) {
   if (length(extra) == 0) {
     return(tables)
   }
-  signal <- if (length(common) == 0) stop_mortail else warn_mortail
+  signal <- if (length(common) == 0) stop_mortail else inform_mortail
   signal(c(
     "The files cover different years:
      {paste(names(times), vapply(times, format_span, ''))}.",
-    x = if (length(common) > 0) "Left out {list_some(extra)}.",
+    i = if (length(common) > 0) "Left out {list_some(extra)}.",
     i = "Files from one download cover the same years."
   ))
   lapply(tables, function(table) take_rows(table, time_of(table) %in% common))

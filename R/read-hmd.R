@@ -30,7 +30,7 @@
 #' Periods come before cohorts, and single years before groups.
 #'
 #' Deaths and exposures of different populations are an error. Where files cover
-#' different years, the common years are kept, with a warning.
+#' different years, the common years are kept, with a message.
 #'
 #' @param ... Character: paths of files, folders or zip archives. A file without
 #'   a title can be named `deaths`, `exposure`, `mx` or `population`.

@@ -53,8 +53,10 @@ meaning_of_v <- function(table) {
   if (any(matches(words, "edad|amzius"))) {
     return(c(male = "V", female = "M", male = "v", female = "m"))
   }
-  warn_mortail("Took V for female and M for male: if not, give {.arg sexes}.")
-  NULL
+  stop_mortail(c(
+    "The sexes V and M mean one thing in Dutch, and the opposite in Spanish.",
+    i = "Say which, as in {.code sexes = c(female = \"V\", male = \"M\")}."
+  ))
 }
 
 #' Decide which labels are keys

@@ -13,10 +13,6 @@ melt_table <- function(table, spec) {
   table$name <- decode_sexes(table$name, spec$sexes)
   facts <- title_facts(table)
   info <- describe_columns(table, spec, spec$value %||% facts$token)
-  told <- any(info$given %in% measure_columns)
-  if (is_actuarial_export(table) && is.null(spec$value) && !told) {
-    check_actuarial_export(table)
-  }
   check_headed(table, info)
   facets <- header_facets(info)
   at <- pick_value_columns(info, facets, table)

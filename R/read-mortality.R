@@ -25,7 +25,7 @@
 #'
 #' @section Actuarial tables:
 #' The Society of Actuaries' files are read as XTbML, which needs the package
-#' xml2, or as its CSV export.
+#' xml2, or as its CSV or Excel export.
 #'
 #' | The file holds | The result |
 #' |---|---|
@@ -55,7 +55,7 @@
 #' @param encoding String, as for [iconv()]. UTF-8 and UTF-16 are detected; any
 #'   other is taken for Windows-1252, and you are told.
 #' @param select Logical: are a file's select rates read with its ultimate ones?
-#'   By default they are from XTbML. From CSV they are left out, with a warning.
+#'   `FALSE` gives the ultimate rates alone.
 #' @inheritParams age_definitions
 #' @return A tibble of class `mortail_data`, laid out as in [mortality_data].
 #' @seealso [read_hmd()], [as_mortality()].
@@ -72,16 +72,16 @@
 read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
                            sheet = NULL, sep = NULL, decimal = NULL,
                            encoding = NULL, age_definition = NULL,
-                           select = NULL) {
+                           select = TRUE) {
   check_file(check_string(file))
   place <- quoted(basename(file))
   spec <- reading_spec(list(...), place, value, per, decimal, sexes,
                        age_definition)
   spec$file_name <- unmangled(basename(file))
-  spec$select <- if (!is.null(select)) check_flag(select)
+  spec$select <- check_flag(select)
   if (file_signature(file) %in% c("zip", "xls")) {
     grids <- unname(workbook_grids(file, sheet))
-    own <- if (length(grids) == 1) read_paired_sheet(grids[[1]], spec)
+    own <- if (length(grids) == 1) read_actuarial_sheet(grids[[1]], spec)
     tables <- if (is.null(own)) do.call(c, lapply(grids, find_tables, spec))
   } else if (nargs() == 1 && is_hmd_file(file)) {
     data <- read_hmd(file)

@@ -53,10 +53,14 @@ is_soa_export <- function(lines) {
     any(matches(lines, "^\"?Row\\\\Column"))
 }
 
-soa_export_contents <- function(lines, path) {
+soa_text_grid <- function(lines, path) {
   head <- lines[matches(lines, "^\"?Row\\\\Column")][1]
   sep <- first_known(classify(head, c(";" = ";", "\t" = "\t")), ",")
-  cells <- text_grid(lines, sep, path)$cells
+  text_grid(lines, sep, path)
+}
+
+soa_export_contents <- function(grid) {
+  cells <- grid$cells
   cells <- cbind(cells, "")[rowSums(cells != "") > 0, , drop = FALSE]
   block <- cumsum(matches(cells[, 1], "^Table #"))
   field <- function(rows, label) {
@@ -66,10 +70,13 @@ soa_export_contents <- function(lines, path) {
   top <- which(block == 0)
   blocks <- split(which(block > 0), block[block > 0])
   tables <- lapply(unname(blocks), function(rows) {
-    c(soa_export_cells(cells[rows, , drop = FALSE], sep), list(
+    table <- soa_export_cells(cells[rows, , drop = FALSE], grid$sep)
+    axes <- field(rows, "->AxisName:")
+    usual <- c("Age", if (value_count(table$column) > 1) "Duration")
+    c(table, list(
       description = field(rows, "^Table Description:")[1],
       scaling = field(rows, "^Scaling Factor:")[1],
-      axes = field(rows, "->AxisName:"),
+      axes = if (length(axes) > 0) axes else usual,
       highest = field(rows, "->MaxScaleValue:")[1]
     ))
   })

@@ -4,16 +4,6 @@ is_soa_scale <- function(contents) {
   matches(header_words(paste(contents$type)), "\\b(scale|improvement)\\b")
 }
 
-# An export's plain ultimate table is left to the general reader.
-needs_soa_reader <- function(contents, spec) {
-  select <- spec[["select"]]
-  axes <- lengths(lapply(contents$tables, .subset2, "axes"))
-  if (length(c(spec$map, spec$value)) > 0 || !any(axes > 0)) {
-    return(isTRUE(select))
-  }
-  !is.null(select) || is_soa_scale(contents) || all(axes > 1)
-}
-
 #' The data in a file of the Society of Actuaries
 #' @param contents A list, as `read-soa-files.R` describes.
 #' @param spec A list from `reading_spec()`.

@@ -22,7 +22,6 @@ stated_facts <- function(lines, table) {
   named <- grep("^Table Name:", lines, value = TRUE)
   # An extract names the one quantity that was chosen from its database.
   chosen <- "(?i)^(characteristics?|indicator|element|measure)\\b"
-  dated <- lines[!is_actuarial_export(table)]
   cohort <- any(matches(c(table$name, lines), "(?i)[ck]ohort|g.n.ration"))
   token <- first_known(
     title_token(lines[matches(lines, chosen)]), title_token(lines)
@@ -33,10 +32,8 @@ stated_facts <- function(lines, table) {
       parse_sexes(name[name != table$name]), title_sex(name), title_sex(named),
       title_sex(lines)
     ),
-    period = first_known(period_within(name), only_one(period_within(dated))),
-    token = first_known(
-      if (is_actuarial_export(table)) "qx", title_token(name), token
-    ),
+    period = first_known(period_within(name), only_one(period_within(lines))),
+    token = first_known(title_token(name), token),
     axis = ifelse(cohort & !any(matches(lines, "(?i)period")), "cohort", NA),
     text = paste(c(table$name, lines), collapse = " ")
   )
@@ -77,36 +74,6 @@ names_life_table <- function(text) {
     "(life|mortality) ?table|sterbetafel|(tables?|tablas?|tavol[ae]) d[ei] ",
     "mortali|overlevingstafel|sterftetafel|livslangdstabell"
   ))
-}
-
-# The Society of Actuaries' export heads its age column "Row\Column".
-is_actuarial_export <- function(table) {
-  "row column" %in% header_words(table$header[, table$age])
-}
-
-# Such an export may hold anything; only death probabilities by age will do.
-check_actuarial_export <- function(table) {
-  lines <- union(table$title, table$opening)
-  stated <- header_words(lines)
-  other <- c(
-    "^content type (?!.*(mortality|cso|cet|life))", "^scaling factor (?!0$)\\d",
-    "^content type .*(scale|improvement|factor)"
-  )
-  wrong <- lines[matches(stated, any_of(other))]
-  if (length(wrong) > 0) {
-    stop_no_table(c(
-      "{table$place} does not hold plain death probabilities.",
-      x = "It says {quoted(wrong[1])}.",
-      i = "To read it all the same, give {.arg value}."
-    ))
-  }
-  heads <- table$header[nrow(table$header), -table$age]
-  if (sum(matches(heads, "^\\d{1,2}$")) > 1) {
-    stop_no_table(c(
-      "{table$place} has select rates, which {.code select = TRUE} reads.",
-      i = "Or pick one duration, as in {.code qx = \"1\"}."
-    ))
-  }
 }
 
 # Other sheets, tables or delimiters may yet do, so callers catch this class.

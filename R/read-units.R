@@ -45,7 +45,8 @@ with_plain_rates <- function(cells, kinds, title, per, place) {
     isTRUE(excess_rates(shown) < 4)
   if (fractions) scale[scale == 100] <- 1
   cells$value[rate] <- cells$value[rate] / scale
-  check_rates(cells, place, max(scale, if (length(rate) < length(cells$age)) 1))
+  unit <- max(scale, if (length(rate) < length(cells$age)) 1)
+  if (is.null(per) || !possible_rates(cells)) check_rates(cells, place, unit)
   structure(cells, notes = c(
     sprintf("Divided rates by %.0f.", unique(scale[scale > 1])),
     if (fractions) "Took the percentages for fractions: else give `per = 100`."
@@ -103,7 +104,7 @@ check_rates <- function(cells, place, scale) {
   }
   high <- which(cells$measure %in% c("mx", "qx") & cells$value > 1 & !possible)
   per <- sprintf("%.0f", scale * 10^round(log10(excess / 0.6)))
-  (if (possible) warn_mortail else stop_mortail)(c(
+  stop_mortail(c(
     "The rates in {place} are too high for people.",
     x = if (length(high) > 0) {
       "Row {list_some(cells$row[high], 3)}: {list_some(cells$value[high], 3)}."
@@ -113,6 +114,7 @@ check_rates <- function(cells, place, scale) {
     } else {
       "{.field qx} cannot be above 1. Correct them, or give their unit as
        {.arg per}."
-    }
+    },
+    i = if (possible) "If they are right, give {.code per = {scale}}."
   ), class = "mortail_high_rates")
 }

@@ -92,7 +92,7 @@ matching_tables <- function(keys, question) {
   }
   used <- intersect(names(keys), names(question$keys))
   used <- setdiff(used, setdiff(question$lenient, varying))
-  if (!"cohort" %in% used) report_one_cohort(keys[["cohort"]][1], question)
+  if (!"cohort" %in% used) check_one_cohort(keys[["cohort"]][1], question)
   if (length(used) == 0) {
     return(rep(1L, length(question$age)))
   }
@@ -107,8 +107,7 @@ matching_tables <- function(keys, question) {
   found
 }
 
-# One cohort's table may serve others, but not unnoticed.
-report_one_cohort <- function(cohort, question) {
+check_one_cohort <- function(cohort, question) {
   if (!is.numeric(cohort)) {
     return(invisible())
   }
@@ -117,14 +116,15 @@ report_one_cohort <- function(cohort, question) {
     born <- cohort + floor(question$age) - floor(question$age[1])
   }
   if (any(born != cohort, na.rm = TRUE)) {
-    warn_other_cohorts(cohort)
+    refuse_other_cohorts(cohort)
   }
 }
 
-warn_other_cohorts <- function(cohort) {
-  warn_mortail(c(
-    "The table of those born in {cohort} is used for other years of birth.",
-    i = "Give the projection itself, or a table for each cohort."
+refuse_other_cohorts <- function(cohort) {
+  stop_mortail(c(
+    "The table is of those born in {cohort}, but some lives were not.",
+    i = "Give the projection itself, or a table for each cohort. To use this one
+         for everybody, drop its column {.field cohort}."
   ), class = "mortail_other_cohorts")
 }
 

@@ -140,7 +140,7 @@ register_error_column <- function() {
   }
 }
 
-#' The errors that came with a table's rows, and warnings where they don't fit
+#' The errors that came with a table's rows, where they still fit
 #' @param table A table from `group_table()`.
 #' @param rates List: its `mx` and `noise`.
 #' @param closing Logical: is a curve about to be fitted to the table?
@@ -158,19 +158,12 @@ carried_errors <- function(table, rates, closing = FALSE) {
       (rows[["source"]] %||% "") %in% "fitted"
     lost <- lost & !is.na(first_where(table, uncertain & uncounted))
   }
-  outcome <- if (closing) {
-    "Its intervals will leave that error out."
-  } else {
-    "They have no interval."
-  }
-  report_lost_errors(table$keys, ifelse(lost, outcome, NA))
-  # An edit needs one warning only, unless the counts are to be used after all.
-  report_stale_counts(table, rates, errors, closing, lost & !closing)
+  report_stale_counts(table, rates, errors, closing)
+  report_lost_errors(table$keys, lost, closing)
   structure(errors, lost = lost)
 }
 
-report_stale_counts <- function(table, rates, errors, closing = FALSE,
-                                told = FALSE) {
+report_stale_counts <- function(table, rates, errors, closing = FALSE) {
   rows <- table$rows
   odd <- which(is.na(rates$noise))
   counts <- rows[["deaths"]][odd] + rates$mx[odd]
@@ -184,21 +177,30 @@ report_stale_counts <- function(table, rates, errors, closing = FALSE,
     error$noise %||% rep(as.double(is.null(error)), size)
   }, errors, table$size)
   stale <- first_where(table, seq_along(rows$age) %in% odd & unlist(noise) > 0)
+  # Edited rates are the ones to use, but a curve would be fitted to the counts.
+  edited <- !closing & lengths(errors) == 0 & !is.null(rows[["mx_error"]])
   where <- paste0("From age ", rows$age[stale], ".")
   report_groups(
-    table$keys, replace(where, told | is.na(stale), NA), warn_mortail,
+    table$keys, replace(where, edited | is.na(stale), NA), stop_mortail,
     "The counts and the rates beside them disagree.", "mortail_stale_counts",
     paste(
-      "The rates were used.",
-      if (closing) "But a law, or \"auto\", is fitted to the counts.",
-      "To change mortality, use `adjust_mortality()`."
+      "Drop those that are not to be used: `deaths` and `exposure`, or `mx`",
+      "and `qx`. To change mortality, use `adjust_mortality()`."
     )
   )
 }
 
-report_lost_errors <- function(keys, notes) {
+# An answer can go without its interval. A closure gives one all the same, and
+# nothing tells how much too narrow it is.
+report_lost_errors <- function(keys, lost, closing = FALSE) {
+  outcome <- if (closing) {
+    "Its intervals will leave that error out."
+  } else {
+    "They have no interval."
+  }
   report_groups(
-    keys, notes, warn_mortail,
+    keys, ifelse(lost, outcome, NA),
+    if (closing) warn_mortail else inform_mortail,
     "The rates were edited or spliced, or have no column `mx_error` to match.",
     "mortail_lost_error",
     paste(

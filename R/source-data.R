@@ -46,7 +46,6 @@ whole_table <- c(start = NA, end = NA, oldest = NA)
 as_schedule <- function(data, by = NULL, needed = whole_table,
                         overdispersion = TRUE) {
   table <- given_table(data, by)
-  report_unmarked_open(table)
   table <- closed_data(table, needed)
   if (overdispersion) table <- with_dispersion(table)
   table <- ended_tables(table, needed)

@@ -46,7 +46,7 @@ lives_tables <- function(x, question, by = NULL, from = NULL, ...) {
   if (!is.na(start)) {
     table <- lives_after(table, if (survival) start else floor(start))
   }
-  report_deathless_start(table)
+  check_early_deaths(table)
   spans <- observed_spans(table)
   first <- ifelse(spans$first > start + 0.05, spans$first, start)
   first <- fill_from(first, spans$first)
@@ -159,7 +159,7 @@ table_answers.mortail_step_curves <- function(tables, question, probs) {
 
 report_unseen <- function(ages) {
   if (length(ages) > 0) {
-    warn_mortail(c(
+    inform_mortail(c(
       "Survival to age {format_span(ages)} is NA where nobody is seen so old.",
       i = "{.fn fit_law} and {.fn close_table} go on past the data."
     ), class = "mortail_unseen_ages")

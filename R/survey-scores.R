@@ -14,7 +14,7 @@
 #' the same weight; the relative score then averages 0 in every year and says
 #' nothing about time. And by default the scores are not exponentiated.
 #'
-#' A cell with no respondent is named in a warning, and its score is `NA`. If
+#' A cell with no respondent is named in a message, and its score is `NA`. If
 #' the survey reports all ages above some limit as that limit, stop `ages` short
 #' of it.
 #'
@@ -109,7 +109,7 @@ score_keys <- function(data, by) {
 #' @noRd
 score_cells <- function(rows, keys, ages, years) {
   ages <- if (is.null(ages)) spanned_ages(rows$age) else check_ages(ages)
-  ages <- sort(unique(ages))
+  ages <- sort(unique(check_not_ends(ages, rows$age, "ages")))
   years <- sort(unique(check_numbers(years %||% rows$year, arg = "years")))
   sorted <- order_by(c(keys, list(rows$age)))
   group <- group_index(take_rows(keys, sorted), length(sorted))[order(sorted)]
@@ -201,9 +201,9 @@ report_empty_cells <- function(cells, means) {
     inform_mortail("Smoothing filled the empty cells at {named(filled)}.")
   }
   if (anyNA(means)) {
-    warn_mortail(c(
+    inform_mortail(c(
       "{sum(is.na(means))} cell{?s} {?has/have} no respondent, so no score.",
-      x = "{named(is.na(means))}.",
+      "*" = "{named(is.na(means))}.",
       i = "Choose other {.arg ages} or {.arg years}, or use {.arg smooth}."
     ))
   }

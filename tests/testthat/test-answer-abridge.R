@@ -21,12 +21,3 @@ test_that("ages that would split a group are refused", {
   grouped <- regroup(french_year("female"), seq(0, 100, 5))
   expect_refusal(life_table(grouped, ages = c(0, 1, 5)), "split")
 })
-
-test_that("yearly probabilities at every fifth age are not taken silently", {
-  yearly <- data.frame(age = seq(75, 90, 5), qx = c(0.04, 0.07, 0.12, 0.19))
-  expect_caution(life_expectancy(yearly), "single years") |>
-    suppressWarnings()
-  abridged <- data.frame(age = yearly$age, qx = c(0.2, 0.3, 0.45, 0.65))
-  expect_no_warning(life_expectancy(abridged), class = "mortail_yearly_q") |>
-    suppressWarnings()
-})

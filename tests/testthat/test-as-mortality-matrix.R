@@ -21,5 +21,5 @@ test_that("unclear or unequal matrices are refused", {
   expect_refusal(as_mortality(deaths, deaths[, 2:1]), "different years")
   expect_refusal(as_mortality(deaths, deaths[, 1, drop = FALSE]), "shape")
   expect_refusal(as_mortality(list(deaths)), "named")
-  expect_caution(as_mortality(1000 * deaths, deaths), "swapped")
+  expect_refusal(as_mortality(1000 * deaths, deaths), "swapped")
 })

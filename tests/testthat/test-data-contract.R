@@ -12,5 +12,5 @@ test_that("impossible published columns are refused with a remedy", {
     "more `deaths`"
   )
   swapped <- transform(sound, deaths = exposure, exposure = deaths)
-  expect_caution(fit_law(swapped, "gompertz"), "swapped")
+  expect_refusal(fit_law(swapped, "gompertz"), "swapped")
 })

@@ -1,11 +1,19 @@
-test_that("an open group with no width is seen from its size, and named", {
+test_that("an open group that is not marked is seen from its size", {
   open <- regroup(french_year("female"), 0:85)
-  bare <- open[c("age", "deaths", "exposure")]
-  expect_caution(closed <- suppressMessages(close_table(bare)), "open group")
-  expect_equal(closed$mx, hush(close_table(open))$mx)
-  expect_true("open_group" %in% hush(check_mortality(bare))$check)
-  expect_caution(suppressMessages(close_table(cbind(bare, width = 1))),
-                 "taken as closed")
+  bare <- open[c("sex", "year", "age", "deaths", "exposure")]
+  for (x in list(bare, cbind(bare, width = 1))) {
+    expect_message(found <- life_expectancy(x, c(65, 85)), "open group")
+    expect_equal(found$estimate[2], open$exposure[86] / open$deaths[86])
+    expect_equal(found, life_expectancy(open, c(65, 85)))
+    expect_equal(hush(close_table(x))$mx, hush(close_table(open))$mx)
+    expect_true("open_group" %in% hush(check_mortality(x))$check)
+  }
+})
+
+test_that("a crowd at a round age does not overrule its width", {
+  heaped <- subset(french_year("female"), age <= 80)
+  heaped[81, c("deaths", "exposure")] <- 3 * heaped[81, c("deaths", "exposure")]
+  expect_identical(unique(group_table(heaped)$rows$width), 1)
 })
 
 test_that("data that merely stop are not taken for open", {

@@ -16,7 +16,9 @@ test_that("age groups and periods are sums, and keep their labels", {
 
 test_that("a pooled year that is missing is named", {
   data <- subset(france, year >= 2004 & sex == "female")
-  expect_caution(regroup(data[data$year != 2005, ], years = 3), "2005")
+  expect_message(regroup(data[data$year != 2005, ], years = 3), "2005")
+  deaths <- data[data$year != 2005, c("year", "age", "width", "deaths")]
+  expect_refusal(regroup(deaths, years = 3), "lack a whole year")
   data$exposure[data$year == 2006] <- NA
   expect_refusal(regroup(data, years = 3), "2006")
   expect_refusal(hush(close_table(data, by = "sex")), "2006")
@@ -43,15 +45,34 @@ test_that("a total is not added to its parts", {
                age = 80:81, deaths = c(5, 6, 7, 9, 12, 15), exposure = 100)
   }
   expect_refusal(regroup(counts("Total"), by = "year"), "Total")
-  expect_caution(
-    suppressMessages(regroup(counts("Utopia"), by = "year")), "Utopia.*twice"
+  expect_refusal(regroup(counts("Utopia"), by = "year"), "Utopia")
+  # Half of the sum by chance, but not at each age.
+  chance <- transform(counts("West"), deaths = c(5, 6, 7, 9, 15, 12))
+  expect_equal(hush(regroup(chance, by = "year"))$deaths, c(27, 27))
+})
+
+test_that("the exposure that causes of death share is counted once", {
+  whole <- regroup(french_year(c("female", "male")), seq(0, 100, 5))
+  causes <- rbind(
+    transform(whole, Cause = "heart", deaths = deaths * age / 200),
+    transform(whole, Cause = "other", deaths = deaths * (1 - age / 200))
   )
+  expect_message(pooled <- regroup(causes, by = c("sex", "year")), "once") |>
+    suppressMessages()
+  expect_equal(pooled, whole)
+  expect_equal(
+    hush(life_expectancy(causes, by = "year")),
+    hush(life_expectancy(whole, by = "year"))
+  )
+  names(causes)[names(causes) == "Cause"] <- "kind"
+  expect_refusal(regroup(causes, by = c("sex", "year")), "name that column")
 })
 
 test_that("summing over a key keeps the period's length", {
   pooled <- regroup(subset(france, year %in% 2000:2004 & age < 100), years = 5)
   both <- suppressMessages(regroup(pooled, by = "year"))
   expect_equal(unique(both$year_width), 5)
+  expect_equal(hush(life_expectancy(pooled, by = "year"))$year_width, 5)
 })
 
 test_that("a key that is summed over may have missing labels", {

@@ -6,9 +6,11 @@ test_that("a table written in a random dialect reads back unchanged", {
     file <- text_file(random_dialect(data),
       encoding = pick("UTF-8", "UTF-16", "CP1252"), eol = pick("\n", "\r\n")
     )
-    found <- suppressWarnings(
-      suppressMessages(read_mortality(file)), classes = "mortail_high_rates"
-    )
+    # Random rates may be too high to be taken without asking.
+    found <- suppressMessages(tryCatch(
+      read_mortality(file),
+      mortail_high_rates = function(e) read_mortality(file, per = 1)
+    ))
     expect_equal(found, data, label = paste("Seed", seed))
   }
 })

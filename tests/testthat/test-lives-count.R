@@ -71,10 +71,14 @@ test_that("counts by amounts give right intervals everywhere", {
 
 test_that("what counts cannot hold is reported", {
   withr::local_seed(4)
-  expect_caution(count_lives(truncated_lives(50)), "right-truncated")
+  expect_refusal(count_lives(truncated_lives(50)), "right-truncated")
   vague <- data.frame(entry = 80, exit = 80, exit_upper = 83, died = TRUE)
-  expect_caution(counts <- count_lives(vague), "middle")
-  expect_equal(counts$exposure, c(1, 0.5))
+  expect_message(counts <- count_lives(vague), "evenly")
+  expect_equal(counts$deaths, rep(1 / 3, 3))
+  expect_equal(counts$exposure, c(5, 3, 1) / 6)
+  vague$exit_upper <- 90
+  expect_refusal(count_lives(vague), "larger `width`")
+  expect_equal(hush(count_lives(vague, width = 10))$exposure, 5)
 })
 
 test_that("Canadian annuitants have the known exposure", {

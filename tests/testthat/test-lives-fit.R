@@ -90,7 +90,6 @@ test_that("`from` and `ages` keep only part of each life", {
   expect_equal(rate[["a"]], sum(lives$died & lives$exit > 85) / sum(years))
   expect_refusal(fit_law(lives, "gompertz", from = 120), "no life past age 120")
   expect_refusal(fit_law(lives, "kannisto", method = "ols"), "ml")
-  expect_refusal(fit_law(lives, "gompertz", overdispersion = TRUE), "counts")
 })
 
 test_that("a death on the day of entry counts", {
@@ -190,7 +189,7 @@ test_that("Dutch centenarians give the published values", {
   fit <- fit_law(lives, "gompertz", from = 100, covariates = ~gender)
   expect_within(coef(fit)[-1], c(0.068347, 0.129013), 1e-6)
   expect_within(logLik(fit), -28709.343, 1e-3)
-  expect_caution(fit_law(lives, "gompertz"), "Nobody dies before age 100")
+  expect_refusal(fit_law(lives, "gompertz"), "Nobody dies before age 100")
   # Where differences of hazards are rounding error, there is no optimum.
   expect_lt(logLik(fit_law(lives, "gamma_gompertz", from = 100)), -28726)
 })

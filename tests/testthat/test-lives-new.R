@@ -20,7 +20,11 @@ test_that("columns are named by strings, symbols or expressions", {
   expect_equal(as_lives(months, entry = entry / 12, exit = exit / 12), lives)
   expect_equal(as_lives(lives, died = c("No", "yes", "DEAD"))$died, lives$died)
   expect_equal(as_lives(lives, score = 3:1)$score, 3:1)
-  expect_caution(as_lives(lives[c(1:3, 2), ], id = c(1:3, 2)), "ages: 4")
+  twice <- cbind(lives[c(1:3, 2), ], id = c(1:3, 2))
+  expect_message(once <- as_lives(twice, weight = 1:4), "row 4")
+  expect_equal(once$weight, c(1, 6, 3))
+  expect_refusal(as_lives(twice, plan = 1:4), "id = NULL")
+  expect_identical(nrow(as_lives(twice, id = NULL)), 4L)
 })
 
 test_that("a column that only has a role's name is set aside, not lost", {

@@ -12,7 +12,7 @@ test_that("exposure is the mean of the populations at both ends", {
   expect_columns(estimate_exposure(both), exposure = c(105, 85, 120, 80))
   expect_columns(estimate_exposure(deaths, people, "middle"),
                  exposure = c(100, 80, 110, 90))
-  expect_caution(late <- estimate_exposure(deaths, people, "end"), "2000")
+  expect_message(late <- estimate_exposure(deaths, people, "end"), "2000")
   expect_columns(late, year = 2001, exposure = c(105, 85))
 })
 

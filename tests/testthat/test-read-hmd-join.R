@@ -18,7 +18,7 @@ test_that("files that do not belong together are noticed", {
   }
   expect_refusal(beside("Erewhon, Exposure to risk"), "different countries")
   expect_refusal(beside("Utopia, Exposure to risk", 1990), "different years")
-  expect_caution(
+  expect_message(
     data <- beside("Utopia, Exposure to risk", 2001:2002), "different years"
   )
   expect_equal(unique(data$year), 2001)

@@ -18,7 +18,7 @@ test_that("V beside M is read by the language, or as `sexes` says", {
   }
   expect_equal(male_deaths("Edad;V;M"), c(12, 13))
   expect_equal(male_deaths("Leeftijd;V;M"), c(8, 9))
-  expect_caution(male_deaths("Age;V;M"), "Took V for female")
+  expect_refusal(male_deaths("Age;V;M"), "sexes = ")
   expect_equal(male_deaths("Age;V;M", sexes = c(male = "V", female = "M")),
                c(12, 13))
   expect_equal(male_deaths("Age;b;a", sexes = c(male = "a", female = "b")),

@@ -35,9 +35,9 @@ test_that("a title's scale counts only where it makes the rates likelier", {
   expect_equal(read("20,0.0008", "21,0.0009"), c(8e-4, 9e-4))
   expect_equal(read("20,0.8", "21,0.9"), c(8e-4, 9e-4))
   expect_equal(read("100,0.4", "101,0.45"), c(0.4, 0.45))
-  expect_caution(
-    read_lines_as_table(c("age,mx", "20,0.4", "21,0.5")), "per = 1000"
-  )
+  high <- c("age,mx", "20,0.4", "21,0.5")
+  expect_refusal(read_lines_as_table(high), "per = 1000")
+  expect_equal(read_lines_as_table(high, per = 1)$mx, c(0.4, 0.5))
 })
 
 test_that("D beside E are deaths and exposure", {

@@ -98,8 +98,13 @@ test_that("XTbML and CSV give the same select table, by attained age", {
     duration = c(0, 0, 1, 1, NA, NA, NA), qx = c(1:6 / 100, 1)
   )
   export <- soa_export(list(grid, ultimate))
-  expect_equal(read_lines_as_table(export, select = TRUE), data)
-  expect_caution(plain <- read_lines_as_table(export), "select = TRUE")
+  expect_equal(read_lines_as_table(export), data)
+  cells <- text_grid(export, ",", "")$cells
+  book <- withr::local_tempfile(fileext = ".xlsx")
+  writexl::write_xlsx(as.data.frame(cells), book, col_names = FALSE)
+  expect_equal(hush(read_mortality(book)), data)
+  plain <- read_lines_as_table(export, select = FALSE)
+  expect_null(plain[["duration"]])
   expect_equal(
     read_lines_as_table(xtbml(list(grid, ultimate)), select = FALSE), plain
   )

@@ -12,12 +12,10 @@ test_that("an actuarial export gives its ultimate probabilities", {
   data <- read_lines_as_table(c(about("Annuitant Mortality"), ultimate))
   expect_named(data, c("sex", "age", "width", "qx"))
   expect_columns(data, sex = "male", qx = 1:3 / 100)
-  select <- c("Row\\Column,1,2", "60,0.001,0.002", "61,0.002,0.003", "")
-  expect_caution(
-    both <- read_lines_as_table(c(about("CSO/CET"), select, ultimate)), "select"
+  select <- c(
+    "Table # ,1", "Row\\Column,1,2", "60,0.001,0.002", "61,0.002,0.003", ""
   )
-  expect_identical(both, data)
-  expect_refusal(
-    read_lines_as_table(c(about("Projection Scale"), ultimate)), "Projection"
-  )
+  both <- c(about("CSO/CET"), select, ultimate)
+  expect_identical(read_lines_as_table(both, select = FALSE), data)
+  expect_refusal(read_lines_as_table(c(about("Lapse"), ultimate)), "Lapse")
 })

@@ -28,7 +28,7 @@ test_that("the advice on a unit fits the numbers", {
     lines <- c("Age,Death rate", paste0(age, ",", mx * as.numeric(per)))
     expect_match(advice(lines), paste0("per = ", per, "`"))
   }
-  expect_match(advice(lines, per = 1000), "per = 100000`")
+  expect_refusal(read_lines_as_table(lines, per = 1000), "too\\s+high")
   expect_columns(read_lines_as_table(lines, per = 1e5), mx = mx)
 })
 

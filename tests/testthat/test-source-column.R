@@ -39,8 +39,8 @@ test_that("an error travels through dplyr's verbs", {
   }
 })
 
-test_that("edited or spliced rates have no interval, and a warning says why", {
-  other <- close_table(men, "auto")
+test_that("edited or spliced rates have no interval, and a message says why", {
+  other <- close_table(men, "kannisto")
   edited <- list(
     transform(closed, mx = 1.02 * mx, qx = NULL),
     transform(life_table(closed), mx = 0.8 * mx, qx = NULL),
@@ -48,7 +48,7 @@ test_that("edited or spliced rates have no interval, and a warning says why", {
     transform(closed, age = age + 1)
   )
   for (x in edited) {
-    expect_warning(
+    expect_message(
       found <- widths(x), "adjust_mortality",
       class = "mortail_lost_error"
     )
@@ -56,23 +56,22 @@ test_that("edited or spliced rates have no interval, and a warning says why", {
   }
 })
 
-test_that("counts that disagree with their rates are reported", {
-  expect_warning(
-    found <- widths(transform(closed, deaths = 0.8 * deaths)),
+test_that("counts that disagree with their rates are refused", {
+  expect_error(
+    widths(transform(closed, deaths = 0.8 * deaths)),
     class = "mortail_stale_counts"
   )
-  expect_equal(found, widths(closed))
 })
 
 test_that("a CSV file loses the error, but not silently", {
   path <- withr::local_tempfile(fileext = ".csv")
   for (table in list(closed, life_table(closed))) {
     write.csv(table, path, row.names = FALSE)
-    expect_warning(widths(read.csv(path)), class = "mortail_lost_error")
-    expect_warning(
-      read <- suppressMessages(read_mortality(path)),
+    expect_message(widths(read.csv(path)), class = "mortail_lost_error")
+    suppressMessages(expect_message(
+      read <- read_mortality(path),
       class = "mortail_lost_error"
-    )
+    ))
     expect_equal(read$mx, table$mx)
   }
 })
@@ -98,15 +97,11 @@ test_that("every verb says what it made of an edited table", {
   scaled <- transform(table, mx = 0.8 * mx, qx = NULL)
   recounted <- transform(table, deaths = 1.05 * deaths)
   for (edited in list(scaled, recounted)) {
-    expect_match(
-      capture_warnings(close_table(edited)), "fitted to the\\s+counts",
-      all = FALSE
-    )
+    expect_refusal(close_table(edited), "disagree")
   }
-  expect_caution(rates(recounted), "disagree")
-  expect_caution(rates(transform(table, qx = qx / 2), "qx"), "disagrees")
+  expect_refusal(rates(recounted), "disagree")
   expect_no_warning(rates(table))
-  expect_caution(adjusted <- adjust_mortality(scaled, 0.9), "no interval")
+  expect_message(adjusted <- adjust_mortality(scaled, 0.9), "no interval")
   expect_true(all(is.na(adjusted[c("mx_lower", "mx_upper")])))
   expect_message(close_table(life_table(table)), "has no counts")
 })

@@ -130,14 +130,14 @@ test_that("the estimate says where it cannot be trusted", {
   expect_equal(found$estimate, c(NA, 0.5))
   few$died <- c(0, 1, 0)
   expect_caution(survival_curve(few, 76), "Nobody is seen from age 62 to 70")
-  expect_caution(found <- survival_curve(few, 90, from = 70), "so old")
+  expect_message(found <- survival_curve(few, 90, from = 70), "so old")
   expect_true(is.na(found$estimate))
   expect_refusal(survival_curve(lives, 80, from = 50), "no answer at age 50")
   expect_refusal(life_expectancy(lives, 50), "no answer at age 50")
   early <- data.frame(entry = 90, exit = 91:95, died = TRUE, last = 95.5)
   expect_caution(survival_curve(early, 93), "those who die by 95.5")
   lives$died[lives$exit > 95] <- FALSE
-  expect_caution(life_table(lives), "no rates past age 94")
+  expect_message(life_table(lives), "ends at age 94")
 })
 
 test_that("lives that lost their class, or were stacked, are still lives", {

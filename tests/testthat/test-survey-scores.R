@@ -38,13 +38,13 @@ test_that("groups are scored apart, whatever the order of the rows", {
 test_that("empty cells are named, and smoothing says that it fills them", {
   line <- expand.grid(age = 50:60, year = 1:2)[-14, ]
   line$index <- line$age / 10 + line$year
-  expect_caution(scores <- frailty_scores(line, "index"), "age 52 \\(2\\)")
+  expect_message(scores <- frailty_scores(line, "index"), "age 52 \\(2\\)")
   expect_equal(which(is.na(scores$score)), 14)
   expect_message(
     scores <- frailty_scores(line, "index", smooth = TRUE), "age 52"
   )
   expect_within(scores$score, scores$age / 10 + scores$year, 1e-6)
-  expect_caution(frailty_scores(answers, "index", years = 2001:2002), "2002")
+  expect_message(frailty_scores(answers, "index", years = 2001:2002), "2002")
   answers$index[1] <- NA
   expect_message(frailty_scores(answers, "index"), "1 row with no score")
 })
@@ -54,7 +54,7 @@ test_that("NHANES gives the reference range of z(t)", {
   scores <- frailty_scores(survey, "index", ages = 50:79)
   z <- tapply(scores$score, scores$year, mean)
   expect_within(range(z), c(1.7065, 1.9782), 5e-5)
-  expect_caution(frailty_scores(survey, "index"), "81, 82, 83, 84, 85 \\(2007")
+  expect_message(frailty_scores(survey, "index"), "81, 82, 83, 84, 85 \\(2007")
 })
 
 test_that("bad input to the scores is refused", {
