@@ -84,7 +84,7 @@ merge_error <- function(error, weight, cell) {
   if (is.null(error)) {
     return(NULL)
   }
-  error <- as_linear_error(error)
+  error <- named_error(as_linear_error(error))
   noise <- as.vector(rowsum(weight^2 * error$noise, cell))
   loadings <- unname(rowsum(weight * error$loadings, cell))
   # A row cannot be both counted and fitted, so the noise of one that holds the
@@ -95,6 +95,7 @@ merge_error <- function(error, weight, cell) {
   own[cbind(mixed, seq_along(mixed))] <-
     sqrt(pmax(noise - rowSums(counted^2), 0))[mixed]
   linear_error(
-    replace(noise, mixed, 0), cbind(loadings, own), error$covers, error$freedom
+    replace(noise, mixed, 0), cbind(loadings, own), error$covers, error$freedom,
+    c(error$variables, variable_names(own))
   )
 }

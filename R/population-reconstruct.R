@@ -22,8 +22,8 @@
 #' @section Exposure and assumptions:
 #' Exposure is \eqn{(P(x, t) + P(x, t + 1)) / 2 + (D_L - D_U) / 6}. Deaths given
 #' by age and year are split equally between the triangles. Deaths in an open
-#' age group are placed in its first year of age, and the group itself gets no
-#' population or exposure.
+#' age group below 110 are shared among single ages by a Kannisto curve. The
+#' group itself gets no population or exposure.
 #'
 #' @param data A data frame with `deaths` by single `age` and `year`, up to the
 #'   highest age; see [mortality_data]. With a `cohort` column as well, rows are
@@ -122,9 +122,10 @@ official_totals <- function(official, keys, n) {
 #'   reconstruction failed.
 #' @noRd
 rebuild_series <- function(triangles, total, from, ratio_from) {
-  age <- triangles$age
-  known <- later_deaths(triangles)
   reason <- rebuild_obstacle(triangles, from, ratio_from)
+  single <- if (is.na(reason)) with_open_deaths_spread(triangles) else triangles
+  age <- single$age
+  known <- later_deaths(single)
   extinct <- rep(FALSE, length(age))
   last <- rep(NA_real_, length(age))
   if (is.na(reason)) {
@@ -230,6 +231,7 @@ ratio_survivors <- function(known, last, wanted, scale) {
 rebuilt_rows <- function(triangles, population, settled, from) {
   age <- triangles$age
   is_open <- triangles$open & age == max(age)
+  population <- population[seq_along(age), , drop = FALSE]
   population[is_open, ] <- NA
   start <- population[, -ncol(population), drop = FALSE]
   end <- population[, -1, drop = FALSE]
@@ -242,7 +244,7 @@ rebuilt_rows <- function(triangles, population, settled, from) {
     exposure = (start + end) / 2 + (triangles$lower - triangles$upper) / 6,
     population = start,
     population_end = end,
-    extinct = settled[, -1]
+    extinct = settled[seq_along(age), -1]
   )
   take_rows(lapply(columns, as.vector), columns$age >= from)
 }

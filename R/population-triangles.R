@@ -22,7 +22,6 @@ death_series <- function(table, lowest) {
     ))
   }
   check_lexis_cells(table)
-  report_early_open_group(table$rows)
   labels <- setdiff(names(table$keys), time_keys)
   series <- group_index(table$rows[labels], sum(table$size))
   members <- unname(split(seq_along(series), series))
@@ -34,15 +33,44 @@ death_series <- function(table, lowest) {
   )
 }
 
-report_early_open_group <- function(rows) {
-  open <- rows$width == Inf
-  if (any(open & rows$age < 105)) {
-    warn_mortail(c(
-      "The open age group starts at {min(rows$age[open])}.",
-      i = "Its deaths are all placed at that age, so populations just below it
-           come out too low if their numbers are growing."
-    ))
+#' Share the deaths of an open group among single ages
+#'
+#' As in the Human Mortality Database, a Kannisto curve does it. Its level is
+#' that which gives the group its share of the deaths from five ages before.
+#' @param triangles A list from `death_triangles()`.
+#' @return `triangles`, with ages up to 115.
+#' @noRd
+with_open_deaths_spread <- function(triangles) {
+  top <- length(triangles$age)
+  if (!triangles$open || triangles$age[top] >= 110 || top == 1) {
+    return(triangles)
   }
+  deaths <- triangles$lower + triangles$upper
+  closed <- seq(max(top - 5, 1), top - 1)
+  age <- seq(triangles$age[closed[1]], 115)
+  alive <- function(level) {
+    hazard <- stats::plogis(level + 0.12 * (age - 99.5))
+    exp(hazard - cumsum(hazard))
+  }
+  levels <- seq(-2, 2, 0.05)
+  open <- seq_along(age) > length(closed)
+  # One year's share is noisy, so the years around it count too.
+  near <- abs(outer(triangles$year, triangles$year, "-")) <= 2
+  share <- (deaths[top, ] %*% near) / colSums(deaths[c(closed, top), ] %*% near)
+  level <- stats::approx(
+    vapply(levels, function(x) alive(x)[open][1], 0), levels,
+    replace(share, is.na(share), 0),
+    rule = 2
+  )$y
+  halves <- vapply(seq_along(level), function(t) {
+    left <- alive(level[t])[open]
+    -diff(c(left, 0)) / left[1] * deaths[top, t] / 2
+  }, double(sum(open)))
+  triangles$age <- seq(triangles$age[1], 115)
+  for (side in c("lower", "upper")) {
+    triangles[[side]] <- rbind(triangles[[side]][-top, ], halves)
+  }
+  triangles
 }
 
 #' Lay one population's deaths out by triangle

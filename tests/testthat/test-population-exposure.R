@@ -1,5 +1,13 @@
 australia <- function(...) hush(read_hmd(data_path("hmd", "AUS", c(...))))
 
+test_that("an age with many people and no row of deaths is refused", {
+  people <- expand.grid(age = 80:82, year = 2000:2001, population = 5000)
+  deaths <- data.frame(age = 80:81, year = 2000, deaths = 300)
+  expect_refusal(estimate_exposure(deaths, people), "no row for age 82")
+  people$population[people$age == 82] <- 20
+  expect_equal(hush(estimate_exposure(deaths, people))$deaths, c(300, 300, 0))
+})
+
 test_that("exposure is the mean of the populations at both ends", {
   deaths <- data.frame(year = rep(2000:2001, each = 2), age = 80:81, deaths = 5)
   people <- data.frame(

@@ -113,8 +113,15 @@ test_that("data that cannot be followed by cohort are refused", {
   )
 })
 
-test_that("a low open group draws a warning", {
-  data <- subset(france, sex == "male" & year >= 1980 & age <= 100)
-  data$width[data$age == 100] <- Inf
-  expect_caution(reconstruct_population(data), "starts at 100")
+test_that("a low open group gives the exposures that single ages do", {
+  deaths <- subset(france, sex == "female" & age >= 80)
+  exposure <- function(x, ages) {
+    rebuilt <- reconstruct_population(x)
+    sum(rebuilt$exposure[rebuilt$age %in% ages & rebuilt$year %in% 1975:1985])
+  }
+  for (open in c(90, 95, 100)) {
+    ages <- open - 1:5
+    grouped <- regroup(deaths, 80:open)
+    expect_relative(exposure(grouped, ages), exposure(deaths, ages), 0.015)
+  }
 })
