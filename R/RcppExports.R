@@ -209,24 +209,28 @@ cpp_couple_values <- function(source_list, first_list, second_list, asked, worke
     .Call(`_mortail_cpp_couple_values`, source_list, first_list, second_list, asked, workers)
 }
 
-cpp_lifespans <- function(source_list, lives, limit, most) {
-    .Call(`_mortail_cpp_lifespans`, source_list, lives, limit, most)
+cpp_lifespans <- function(source_list, life_list, fall, limit, most) {
+    .Call(`_mortail_cpp_lifespans`, source_list, life_list, fall, limit, most)
 }
 
-cpp_book_hazards <- function(layout, source_list, workers) {
-    .Call(`_mortail_cpp_book_hazards`, layout, source_list, workers)
+cpp_book_survivals <- function(layout, source_list) {
+    .Call(`_mortail_cpp_book_survivals`, layout, source_list)
 }
 
-cpp_book_changes <- function(layout, hazards, central, slopes, workers) {
-    .Call(`_mortail_cpp_book_changes`, layout, hazards, central, slopes, workers)
+cpp_book_changes <- function(layout, source_list, central, slopes, workers) {
+    .Call(`_mortail_cpp_book_changes`, layout, source_list, central, slopes, workers)
 }
 
 cpp_book_slopes <- function(layout, sources, workers) {
     .Call(`_mortail_cpp_book_slopes`, layout, sources, workers)
 }
 
-cpp_book_members <- function(layout, sources, given, mean, workers) {
-    .Call(`_mortail_cpp_book_members`, layout, sources, given, mean, workers)
+cpp_book_members <- function(layout, sources, given, mean, with_variance, workers) {
+    .Call(`_mortail_cpp_book_members`, layout, sources, given, mean, with_variance, workers)
+}
+
+cpp_book_exact <- function(layout, sources, multiples, fall, workers) {
+    .Call(`_mortail_cpp_book_exact`, layout, sources, multiples, fall, workers)
 }
 
 cpp_book_run_off <- function(layout, sources, given, multiples, stream, workers) {

@@ -40,8 +40,11 @@
 #' @inheritParams life_expectancy
 #' @param age Numeric: exact ages at valuation.
 #' @param interest Numeric: the effective yearly rate, such as 0.02; zero and
-#'   negative rates are allowed. A vector is a **yield curve** of spot rates
-#'   for terms of 1, 2, ... years; its last rate holds for longer terms.
+#'   negative rates are allowed. Several are a **yield curve** of spot rates: a
+#'   vector named by its terms, such as `c("1" = 0.01, "10Y" = 0.025)`, or a
+#'   data frame of `term` and `rate`. It is linear between its terms, level
+#'   before the first and after the last, and is read at whole years. Rates
+#'   without names are for terms of 1, 2, ... years.
 #' @param timing A string: `"arrears"`, `"advance"` or `"continuous"`.
 #' @param frequency A whole number: payments a year.
 #' @param term A number: the most years of payment.

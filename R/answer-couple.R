@@ -28,9 +28,9 @@
 #' to about 2%. Simulations are paired path by path, so two that were made with
 #' one `seed` move together.
 #'
-#' Populations that were fitted apart, as by `"lc"`, have independent trends,
-#' which understates a couple's risk; `"auto"` fits them together. The errors of
-#' two populations' closures, and of a pooled model's fitted years, are taken as
+#' Populations that were fitted apart, as by `"lc"`, have independent trends;
+#' the default model, `"auto"`, fits them together. The errors of two
+#' populations' closures, and of a pooled model's fitted years, are taken as
 #' independent.
 #'
 #' @section Dependence:

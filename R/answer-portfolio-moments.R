@@ -38,13 +38,21 @@ conditional_hazards <- function(life, time) {
     return(list(frailty = frailty, inside = whole, outside = 0 * time))
   }
   age <- max(0, life$age + law_shift(life$law))
-  # What an adjustment adds to the cohort's hazard falls on everyone alike.
-  added <- whole * (1 - 1 / (life$law$adjustment$factor %||% 1))
-  list(
-    frailty = survivor_frailty(parts, cum_hazard(parts$baseline, age)),
-    inside = pmin(cum_hazard(parts$baseline, age + time, age), 1e300),
-    outside = parts$constant * time + added
-  )
+  frailty <- survivor_frailty(parts, cum_hazard(parts$baseline, age))
+  factor <- life$law$adjustment$factor %||% 1
+  inside <- pmin(factor * cum_hazard(parts$baseline, age + time, age), 1e300)
+  outside <- parts$constant * time
+  # An adjustment multiplies each one's hazard. What that leaves of its effect
+  # on the cohort's falls on everyone alike.
+  if (factor != 1) outside <- whole + log_mean_survival(frailty, inside)
+  list(frailty = frailty, inside = inside, outside = outside)
+}
+
+log_mean_survival <- function(frailty, hazard) {
+  score <- seq(-8, 8, by = 0.1)
+  z <- frailty$values %||% frailty$quantile(stats::pnorm(score))
+  weight <- frailty$weights %||% proportions(stats::dnorm(score))
+  log(drop(exp(-hazard %o% (z - min(z))) %*% weight)) - hazard * min(z)
 }
 
 # For one life: the mean of the variance given frailty, and the variance of the
@@ -82,7 +90,7 @@ frailty_mean <- function(frailty, fun) {
 #' The value at risk and the expected shortfall
 #' @return A matrix with those two rows and a column per size.
 #' @noRd
-tail_risk <- function(life, flows, settings) {
+simulated_tail <- function(life, flows, settings) {
   if (settings$nsim == 0 || !flows$complete || is.na(life$rate_error)) {
     return(matrix(NA_real_, 2, length(settings$size)))
   }
@@ -124,7 +132,7 @@ simulate_portfolios <- function(life, flows, size, multiples, most = 400) {
   }
   block <- (seq_along(flows$time) - 1) %/% ceiling(length(flows$time) / most)
   value <- drop(rowsum(flows$value, block))
-  time <- drop(rowsum(flows$time, block)) / tabulate(block + 1)
+  time <- drop(rowsum(flows$value * flows$time, block)) / value
   hazards <- conditional_hazards(life, time)
   frailty <- hazards$frailty$quantile(stats::runif(nsim))
   inside <- pmax(diff(c(0, hazards$inside)), 0)

@@ -19,13 +19,14 @@
 #' life, and grows only with `size`. The **systematic** part comes from what the
 #' whole portfolio shares, and grows with its square. So
 #' `cv^2 = cv_pooling^2 + cv_systematic^2`, and the last term is a floor that no
-#' size lowers. The printed result says what it holds and what is left out.
+#' size lowers. The printed result says what it holds: a law's frailty, unless
+#' `frailty = "independent"`, and every known error of the rates, whether from
+#' counts, a fit, a closure or a projection.
 #'
-#' | Shared by the portfolio | Counted |
-#' |---|---|
-#' | A law's frailty | Unless `frailty = "independent"` |
-#' | A model's error or a projection's risk | Unless `rate_risk = FALSE` |
-#' | The error of a law's fit, counts or a closure | With `rate_risk = TRUE` |
+#' To take the rates as known, give their plain table, as in
+#' `life_table(x)[c("age", "width", "mx")]` with any keys; or a law with the
+#' fit's parameters. If rates have an error whose size was lost, as by an edit,
+#' the figures that need it are `NA`.
 #'
 #' The moments are integrated over the frailty of those alive at `age`. The
 #' error of the rates adds the variance of [annuity_value()]. The value at risk
@@ -46,8 +47,6 @@
 #' @param nsim A whole number: the portfolios to simulate, or 0 for none.
 #' @param seed A whole number, or `NULL` to draw from R's random stream.
 #' @param by Character: for data, the keys, if not the default ones.
-#' @param rate_risk Logical: is the error of the rates part of the risk? By
-#'   default it is for models, projections and their life tables.
 #' @return A tibble: the keys, `age`, `size`, and for the whole portfolio
 #'   `mean`, `sd`, `cv` (a fraction), `cv_pooling`, `cv_systematic`,
 #'   `value_at_risk` and `expected_shortfall`. The last two are present values,
@@ -69,7 +68,7 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
                            frequency = 1, ..., frailty = "shared", term = Inf,
                            deferment = 0, escalation = 0, loading = 0,
                            level = 0.995, nsim = 10000, seed = NULL,
-                           by = NULL, rate_risk = NULL, guarantee = 0) {
+                           by = NULL, guarantee = 0) {
   check_given(x)
   terms <- value_terms(
     interest, timing, frequency, term, deferment, escalation, loading, "exact",
@@ -83,28 +82,27 @@ portfolio_risk <- function(x, age, size, interest, timing = "continuous",
   tables <- rlang::inject(source_tables(
     as_source(x), question, ..., !!!if (!is.null(by)) list(by = by)
   ))
-  counted <- counts_rate_risk(tables, rate_risk)
+  known <- known_rates(tables)
   values <- checked_answers(tables, question, 0.5)
   tables <- with_central_rates(tables)
   result <- bind_frames(lapply(seq_along(values$group), function(i) {
     group <- values$group[i]
     life <- annuitant(tables, group, values$age[i], values$estimate[i])
-    life$rate_error <- if (counted[group]) values$error[i] else 0
+    life$rate_error <- if (known[group]) 0 else values$error[i]
     portfolio_rows(life, settings)
   }))
-  if (any(is.finite(result$mean) & is.infinite(result$sd))) {
-    warn_mortail(
-      "In some rows the variance is infinite, or its tail is too heavy to
-       integrate; it is given as Inf."
-    )
-  }
+  finite <- is.finite(result$mean)
   group <- rep(values$group, each = length(settings$size))
   described(
     with_keys(tables$keys, group, result, c("mortail_risk", "mortail_answer")),
     c("sd", "value_at_risk"),
-    c(describe_question(question, tables), describe_risk(
-      error_covers(tables), counted, has_frailty(tables), settings
-    )), "risk"
+    c(
+      describe_question(question, tables),
+      describe_risk(list(tables), any(finite & is.na(result$sd)), settings),
+      if (any(finite & is.infinite(result$sd))) {
+        "Where the chance of a very long life falls too slowly, `sd` is Inf."
+      }
+    ), "risk"
   )
 }
 
@@ -118,30 +116,31 @@ risk_settings <- function(frailty, level, nsim, seed, refits = 0) {
   )
 }
 
-# For each table, whether the error of its rates is part of the risk.
-counts_rate_risk <- function(tables, rate_risk) {
-  covers <- error_covers(tables)
-  if (!is.null(rate_risk)) {
-    return(check_flag(rate_risk) & lengths(covers) > 0)
-  }
-  vapply(covers, function(names) any(names %in% c("model", "trend")), NA)
+# For each table, whether its rates have no error, not even one that was lost.
+known_rates <- function(tables) {
+  lengths(error_covers(tables)) == 0 & !(tables[["lost"]] %||% FALSE) &
+    !vapply(tables$errors, \(x) on_paths(x) && is_unknown(x$surface), NA)
 }
 
 has_frailty <- function(tables) !is.null(tables$law[["frailty"]])
 
-describe_risk <- function(covers, counted, frail, settings) {
+describe_risk <- function(sources, unknown, settings) {
+  covers <- unlist(lapply(sources, error_covers), recursive = FALSE)
+  frail <- settings$shared && any(vapply(sources, has_frailty, NA))
   systematic <- c(
-    if (frail && settings$shared) "the shared frailty",
-    if (any(counted)) describe_errors(covers[counted])
+    if (frail) "the shared frailty",
+    if (any(lengths(covers) > 0)) describe_errors(covers),
+    if (unknown) "an error of the rates whose size is not known"
   )
-  left_out <- describe_errors(covers[!counted])
   c(
     paste0(
       "Value at risk and expected shortfall at ", 100 * settings$level,
       "%. Systematic risk: ", paste(systematic %||% "none", collapse = " and "),
       "."
     ),
-    if (left_out != "") paste0("Left out (see `rate_risk`): ", left_out, ".")
+    if (unknown) {
+      "To take rates as known, keep only their keys, `age`, `width` and `mx`."
+    }
   )
 }
 
@@ -174,7 +173,7 @@ portfolio_rows <- function(life, settings) {
     life$parts <- if (frail) frailty_parts(life$law)
     flows <- cash_flows(life, settings$terms)
     variance <- variance_parts(life, flows) + c(0, life$rate_error^2)
-    tail <- tail_risk(life, flows, settings)
+    tail <- simulated_tail(life, flows, settings)
   }
   pooling <- sqrt(variance[["pooling"]] * size)
   systematic <- sqrt(variance[["systematic"]]) * size

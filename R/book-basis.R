@@ -39,8 +39,9 @@ book_basis <- function(book, members, sources, question, arguments) {
     report_basis(tables[[i]], asked)
     people$table[own[tables[[i]]$asked$at]] <- tables[[i]]$asked$group
   }
-  report_near_columns(book, unlist(lapply(tables, function(x) names(x$keys))))
-  list(sources = lapply(tables, with_median_rates), people = people)
+  refuse_near_columns(book, unlist(lapply(tables, function(x) names(x$keys))))
+  sources <- lapply(on_common_terms(tables), with_median_rates)
+  list(sources = sources, people = people)
 }
 
 # The members' keys, then the spouses', with the year of valuation.
@@ -100,17 +101,4 @@ refuse_people <- function(people, reason) {
        {.arg second} can give the spouses' table."
     }
   ), class = "mortail_unvalued_rows")
-}
-
-# A simulation's centre is its median rates, over as many paths as fit easily.
-with_median_rates <- function(tables) {
-  if (!averages_paths(tables)) {
-    return(tables)
-  }
-  rate <- unlist(lapply(source_runs(tables), function(run) {
-    paths <- min(run$error$surface$paths, 1e7 %/% length(run$error$row) + 100)
-    drawn <- error_rates(run$error, seq_len(paths))
-    summarise_paths(drawn, run$error$surface, 0.5)$quantiles
-  }))
-  with_new_rates(tables, rate)
 }

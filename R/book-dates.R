@@ -11,7 +11,6 @@ valuation_date <- function(date) {
 
 # Adds `age` and `spouse_age`, and for lives `amount`, where they are lacking.
 with_ages_on <- function(book, date) {
-  check_data_frame(book)
   if (is_lives(book)) {
     book <- surviving_members(book)
   }
@@ -66,14 +65,14 @@ surviving_members <- function(lives) {
   birth <- lives[["birth"]]
   if (inherits(birth, "Date")) birth <- 1970 + as.double(birth) / 365.25
   seen <- birth + lives$exit
-  left <- which(seen < max(seen, -Inf) - 0.1)
-  if (length(left) > 0) {
-    warn_mortail(c(
-      "{length(left)} member{?s} left the records before their end: row
-       {list_some(left)}.",
-      i = "They are valued all the same. Drop any who have no pension."
-    ))
-  }
+  refuse_values(
+    seen < max(seen, -Inf) - 0.1, round(lives$exit, 2), "exit",
+    "marks members who left the records before their end",
+    paste(
+      "Drop those who have no pension. To value them too, give a data frame of",
+      "`birth`, `amount` and the keys."
+    )
+  )
   lives$amount <- lives[["amount"]] %||% lives[["weight"]]
   if (!is.null(lives[["copies"]])) {
     stop_mortail("A book needs a row for each life, not {.field copies}.")

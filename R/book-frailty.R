@@ -8,8 +8,8 @@
 #'   lower state, `below`; and for a continuous frailty, its normal `score`.
 #' @noRd
 frailty_states <- function(model, shared) {
-  starts <- model$layout$starts
-  frail <- vapply(model$sources, has_frailty, NA)[starts$source]
+  proxies <- model$layout$proxies
+  frail <- vapply(model$sources, has_frailty, NA)[proxies$source]
   if (!shared || !any(frail)) {
     return(list(weight = 1, shifts = list(NULL), below = 0))
   }
@@ -19,26 +19,32 @@ frailty_states <- function(model, shared) {
       i = "Give {.code frailty = \"independent\"}, or no {.arg copula}."
     ))
   }
-  central <- split_rows(list(size = starts$length), model$hazards)
-  parts <- lapply(which(frail), function(i) {
-    tables <- model$sources[[starts$source[i]]]
-    life <- annuitant(tables, starts$table[i], starts$age[i], NA)
+  lives <- take_rows(proxies[c("source", "table", "age", "length")], frail)
+  kind <- group_index(lives)
+  parts <- lapply(which(!duplicated(kind)), function(i) {
+    tables <- model$sources[[lives$source[i]]]
+    life <- annuitant(tables, lives$table[i], lives$age[i], NA)
     life$parts <- frailty_parts(life$law)
     conditional_hazards(
-      life, (seq_len(starts$length[i]) - 1) / model$layout$per_year
+      life, (seq_len(lives$length[i]) - 1) / model$layout$per_year
     )
   })
   states <- frailty_grid(lapply(parts, .subset2, "frailty"))
-  ratios <- lapply(states$chance, function(u) {
-    central[frail] <- lapply(parts, function(part) {
-      part$frailty$quantile(u) * part$inside + part$outside
-    })
-    1 + book_changes(model, unlist(central))$shifts
+  shifts <- do.call(rbind, Map(
+    frailty_shifts, parts[kind], proxies$factor[frail], list(states)
+  ))
+  own <- which(rep(frail, proxies$length))
+  states$shifts <- lapply(seq_along(states$weight), function(j) {
+    replace(0 * model$alive, own, shifts[, j])
   })
-  # Each life's own survival is the law's, whatever its factor or the grid.
-  mean <- weighted_sum(ratios, states$weight)
-  states$shifts <- lapply(ratios, function(x) ifelse(mean > 0, x / mean - 1, 0))
   states
+}
+
+# Times by states. They average to 0, so each life's own survival is the law's.
+frailty_shifts <- function(part, factor, states) {
+  frailty <- part$frailty$quantile(states$chance)
+  alive <- exp(-part$inside %o% (factor * (frailty - min(frailty))))
+  alive / drop(alive %*% states$weight) - 1
 }
 
 frailty_grid <- function(frailties) {

@@ -4,8 +4,8 @@
 #' @param basis A list from `book_basis()`.
 #' @param members A list from `book_members()`.
 #' @param question A list from `new_question()`, with its `copula`.
-#' @return A list: `members` and `people`; the `starts`, which are the proxies'
-#'   tables and ages; `proxies`; `pairs`; `terms`, `copula` and `per_year`.
+#' @return A list: `members`, `people`, `proxies`, `pairs`, `terms`, `copula`
+#'   and `per_year`.
 #' @noRd
 book_layout <- function(basis, members, question) {
   people <- basis$people
@@ -15,24 +15,46 @@ book_layout <- function(basis, members, question) {
   cells <- cell_spans(people, cell)
   cells$years <- cell_years(cells, cell, basis, members, question$terms)
   people$years <- cells$years[cell]
-  per_year <- grid_points(cells, members, question$terms)
+  per_year <- grid_points(cells, basis$sources, members, question$terms)
   layout <- with_proxies(people, cell, cells, per_year)
   count <- length(members$age)
   married <- people$row[people$spouse]
   spouse <- replace(integer(count), married, count + seq_along(married))
   typical <- typical_proxies(layout$people, cell)[cell]
-  couples <- list(first = typical[married], second = typical[spouse[married]])
-  pair <- group_index(couples)
-  own <- list(
-    self = seq_len(count), spouse = spouse,
-    pair = replace(integer(count), married, pair)
+  pairs <- couple_pairs(
+    typical[married], typical[spouse[married]], question$copula
   )
+  own <- list(
+    self = seq_len(count), spouse = spouse, pairs = matrix(0, count, 3)
+  )
+  own$pairs[married, seq_len(ncol(pairs$of))] <- pairs$of
   tables <- list(people$table[seq_len(count)], c(0, people$table)[spouse + 1])
   own$kind <- group_index(c(tables, members))
   c(layout, question[c("terms", "copula")], list(
-    members = c(own, members), pairs = take_rows(couples, !duplicated(pair)),
-    per_year = per_year
+    members = c(own, members), pairs = pairs$proxies, per_year = per_year
   ))
+}
+
+# The `proxies` of each pair, and the pairs `of` each couple: one of the two
+# lives, and under a copula one of each life with itself.
+couple_pairs <- function(member, spouse, copula) {
+  proxies <- list(first = member, second = spouse)
+  if (copula != 0) proxies <- lapply(proxies, c, member, spouse)
+  pair <- group_index(proxies)
+  list(
+    proxies = take_rows(proxies, !duplicated(pair)),
+    of = matrix(pair, ncol = if (copula != 0) 3 else 1)
+  )
+}
+
+# A layout for some `rows` of `members`, with only their people.
+with_members <- function(layout, members, rows) {
+  members <- take_rows(members, rows)
+  people <- c(members$self, members$spouse[members$spouse > 0])
+  lives <- c("self", "spouse")
+  members[lives] <- lapply(members[lives], match, people, 0)
+  layout$people <- take_rows(layout$people, people)
+  replace(layout, "members", list(members))
 }
 
 # Members of one `kind` are alike in everything, and are valued as one with all
@@ -48,13 +70,17 @@ merged_members <- function(layout) {
   layout
 }
 
-# For each cell: its table, its lowest `age` and its highest, and its lowest
-# `factor`.
+# For each cell: its table, its lowest `factor`, and the lower `age` and the
+# `higher` of its proxies. Among many ages they lie at Gauss's two points, where
+# the errors of a line cancel.
 cell_spans <- function(people, cell) {
   extreme <- function(x, sign = 1) x[lowest_in_cells(sign * x, cell)]
+  low <- extreme(people$age)
+  high <- extreme(people$age, -1)
+  between <- cell[people$age > low[cell] & people$age < high[cell]]
+  inset <- (seq_along(low) %in% between) * (high - low) * (1 - sqrt(1 / 3)) / 2
   c(take_rows(people[c("source", "table")], !duplicated(cell)), list(
-    age = extreme(people$age), highest = extreme(people$age, -1),
-    factor = extreme(people$factor)
+    age = low + inset, higher = high - inset, factor = extreme(people$factor)
   ))
 }
 
@@ -64,11 +90,14 @@ lowest_in_cells <- function(x, cell) {
   sorted[!duplicated(cell[sorted])]
 }
 
-# The years until what is left of each cell's variance is below 1e-13.
+# The years until what is left of each cell's variance is below 1e-13, and of
+# its value under the shock below 1e-10.
 cell_years <- function(cells, cell, basis, members, terms) {
   growth <- log1p(max(members$escalation)) - log1p(rev(terms$interest)[1])
   cells$growth <- rep(2 * max(growth, 0), length(cells$age))
-  years <- cpp_lifespans(moved_sources(basis$sources), cells, 30, 2000)
+  years <- cpp_lifespans(
+    moved_sources(basis$sources), cells, solvency_fall, 24, 2000
+  )
   years <- pmin(years, ceiling(max(members$deferment + members$term)))
   refuse <- function(faulty, reason) {
     if (any(faulty)) {
@@ -83,9 +112,11 @@ cell_years <- function(cells, cell, basis, members, terms) {
   years
 }
 
-# A small book that pays within the year can afford a finer grid.
-grid_points <- function(cells, members, terms) {
-  if (pays_yearly(members, terms) || length(cells$age) > 20) 1 else 4
+# For payments within the year, a small book can afford a finer grid; so can one
+# on laws, which have few paths.
+grid_points <- function(cells, sources, members, terms) {
+  laws <- all(vapply(sources, inherits, NA, "mortail_curves"))
+  if (pays_yearly(members, terms) || length(cells$age) > 20 && !laws) 1 else 4
 }
 
 pays_yearly <- function(members, terms) {
@@ -93,7 +124,8 @@ pays_yearly <- function(members, terms) {
     all(members$deferment == round(members$deferment))
 }
 
-# Each person lies between two ages of their cell, and between two factors.
+# Each person lies on a line through two ages of their cell, and between two
+# factors.
 with_proxies <- function(people, cell, cells, per_year) {
   factors <- factor_knots(people$factor)
   low <- findInterval(people$factor, factors)
@@ -101,26 +133,24 @@ with_proxies <- function(people, cell, cells, per_year) {
   towards <- function(x, from, to) {
     ifelse(to > from, (x - from) / (to - from), 0)
   }
-  older <- towards(people$age, cells$age[cell], cells$highest[cell])
+  older <- towards(people$age, cells$age[cell], cells$higher[cell])
   heavier <- towards(people$factor, factors[low], factors[high])
   people$shares <- c(1 - older, older) *
-    c(1 - heavier, 1 - heavier, heavier, heavier)
-  corners <- list(
+    cbind(1 - heavier, 1 - heavier, heavier, heavier, deparse.level = 0)
+  used <- which(people$shares != 0)
+  corners <- take_rows(rows = used, list(
     start = rep(c(2 * cell - 1, 2 * cell), 2), knot = c(low, low, high, high)
-  )
-  used <- which(people$shares > 0)
-  corners <- take_rows(corners, used)
-  proxy <- group_index(corners)
-  people$proxies <- replace(rep(1, length(people$shares)), used, proxy)
-  corners <- take_rows(corners, !duplicated(proxy))
-  starts <- unique(corners$start)
-  own <- take_rows(cells, (starts + 1) %/% 2)
-  own$age <- ifelse(starts %% 2 == 1, own$age, own$highest)
-  own$length <- own$years * per_year + 2
-  sorted <- order_by(own[c("source", "table", "age")])
-  list(people = people, starts = take_rows(own, sorted), proxies = list(
-    start = match(corners$start, starts[sorted]), factor = factors[corners$knot]
   ))
+  proxy <- group_index(corners)
+  corners <- take_rows(corners, !duplicated(proxy))
+  own <- take_rows(cells, (corners$start + 1) %/% 2)
+  own$age <- ifelse(corners$start %% 2 == 1, own$age, own$higher)
+  own$factor <- factors[corners$knot]
+  own$length <- own$years * per_year + 2
+  # In this order, the core makes each table once.
+  sorted <- order_by(own[c("source", "table", "factor", "age")])
+  people$proxies <- replace(1 + 0 * people$shares, used, order(sorted)[proxy])
+  list(people = people, proxies = take_rows(own, sorted))
 }
 
 # A few factors are their own knots; many lie on steps of at most 20%.
@@ -138,7 +168,6 @@ factor_knots <- function(factor) {
 typical_proxies <- function(people, cell) {
   oddness <- abs(log(people$factor) - stats::median(log(people$factor)))
   person <- lowest_in_cells(oddness, cell)
-  corner <- function(x) matrix(x, length(cell))[person, , drop = FALSE]
-  nearest <- max.col(corner(people$shares), "first")
-  corner(people$proxies)[cbind(seq_along(person), nearest)]
+  nearest <- max.col(people$shares[person, , drop = FALSE], "first")
+  people$proxies[cbind(person, nearest)]
 }

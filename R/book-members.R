@@ -6,6 +6,20 @@ book_limits <- list(
   escalation = c(-0.499, 0.999), term = c(0, Inf)
 )
 
+# A book whose own columns are in lower case, and whose spouses' keys are spelt
+# as the members' are.
+with_book_names <- function(book) {
+  book <- with_known_names(with_data_names(book), c(
+    book_terms, "birth", "spouse_birth", "duration", "year", "cohort"
+  ))
+  spouses <- startsWith(lower_case(names(book)), "spouse_")
+  own <- c(names(book)[!spouses], "duration", "cohort")
+  names(book)[spouses] <- paste0(
+    "spouse_", spelt_as(substring(names(book)[spouses], 8), own)
+  )
+  book
+}
+
 #' Check a book
 #' @param book A data frame.
 #' @param terms A list from `value_terms()`: what stands for absent columns.
@@ -14,7 +28,8 @@ book_limits <- list(
 #'   `spouse_`.
 #' @noRd
 book_members <- function(book, terms) {
-  check_unique_names(names(check_data_frame(book)), "book")
+  lower <- lower_case(names(book))
+  check_unique_names(ifelse(lower %in% book_terms, lower, names(book)), "book")
   absent <- setdiff(c("age", "amount"), names(book))
   if (length(absent) > 0) {
     stop_mortail(c(
@@ -62,10 +77,12 @@ book_column <- function(name, usual, book, needed = TRUE) {
 }
 
 spouse_columns <- function(book) {
-  married <- !is.na(book[["spouse_age"]] %||% rep(NA, nrow(book)))
   given <- intersect(c("spouse_amount", "spouse_share"), names(book))
-  promised <- any(unlist(c(book)[given]) != 0, na.rm = TRUE)
-  if (promised && is.null(book[["spouse_age"]])) {
+  promised <- Reduce(`|`, lapply(c(book)[given], \(x) !x %in% c(0, NA)), FALSE)
+  age <- book[["spouse_age"]] %||% rep(NA, nrow(book))
+  # Records often have 0 where there is no spouse.
+  married <- !is.na(age) & (promised | !age %in% 0)
+  if (any(promised) && is.null(book[["spouse_age"]])) {
     stop_mortail(c(
       "{.arg book} has {.field {given}}, but no {.field spouse_age} or
        {.field spouse_birth}.",
@@ -89,17 +106,16 @@ spouse_columns <- function(book) {
     "spouse_amount", "is given where `spouse_age` is not",
     "Give the spouse's age; or, for no spouse, an amount of 0 or NA."
   )
-  infants <- which(spouses$spouse_age == 0)
-  if (length(infants) > 0) {
-    warn_mortail(c(
-      "{.field spouse_age} is 0 in row {list_some(infants)}.",
-      i = "Those are valued as infants. For no spouse, give NA."
-    ))
-  }
   if (identical(given, "spouse_share")) {
     share <- book_column("spouse_share", NA, book, married)
     spouses$spouse_amount <- share * book$amount
   }
+  refuse_values(
+    married & age == 0, age, "spouse_age",
+    "is 0 for a spouse who has a pension",
+    "For no spouse, give NA. For an infant, give an exact age above 0."
+  )
+  spouses$spouse_age[!married] <- NA
   spouses$spouse_amount[!married] <- 0
   spouses
 }
@@ -133,31 +149,44 @@ spouse_keys <- function(keys) {
 other_sex <- function(sex) {
   titled <- sub("^(.)", "\\U\\1", sex_spellings, perl = TRUE)
   words <- c(sex_spellings, titled, toupper(sex_spellings))
-  place <- match(sex, words)
+  lower <- per_label(sex, lower_case)
+  place <- fill_from(match(sex, words), match(lower, words))
   other <- words[place + ifelse(place %% 2 == 1, 1, -1)]
   # Of any other code, the other sex is not known; a total has none.
-  replace(other, tolower(sex) %in% "total", "total")
+  replace(other, lower %in% "total", "total")
 }
 
-# A column that is almost one of the book's was probably meant to be it.
-report_near_columns <- function(book, used) {
+# Other words for the book's columns.
+book_synonyms <- c(
+  deferment = "^defer(red|ral)", factor = "^(mortality|rating)_factor",
+  spouse_age = "^(spouse|second|partner).?(age|born|dob)",
+  spouse_amount = "^(spouse|second|partner).?(amount|pension)",
+  spouse_share = "^(spouse|second|partner).?(share|fraction|percent)"
+)
+
+# A column that is almost one that the book lacks was probably meant to be it.
+refuse_near_columns <- function(book, keys) {
+  keys <- spelt_as(keys, names(book))
   spare <- setdiff(
     names(book),
-    c(book_terms, "birth", "spouse_birth", used, paste0("spouse_", used))
+    c(book_terms, "birth", "spouse_birth", keys, paste0("spouse_", keys))
   )
-  known <- setdiff(book_terms, c("age", names(book)))
-  near <- spare[vapply(tolower(spare), function(name) {
-    misspelt <- utils::adist(name, known) <= 1 + (nchar(known) > 5)
-    any(misspelt) || matches(name, paste0(
-      "^(defer(red|ral)|(mortality|rating)_factor|",
-      "(spouse|second|partner).?",
-      "(age|amount|pension|share|fraction|percent|born|dob))"
-    ))
-  }, NA)]
-  if (length(near) > 0 && length(known) > 0) {
-    warn_mortail(c(
-      "The column{?s} {.field {near}} of {.arg book} {?is/are} not used.",
-      i = "Those that would be are {.field {known}}."
-    ), class = "mortail_unused_columns")
+  pension <- c("spouse_amount", "spouse_share")
+  present <- c(names(book), if (any(pension %in% names(book))) pension)
+  absent <- setdiff(book_terms, c("age", present))
+  synonyms <- book_synonyms[names(book_synonyms) %in% absent]
+  for (name in spare) {
+    lower <- lower_case(name)
+    misspelt <- utils::adist(lower, absent) <= 1 + (nchar(absent) > 5)
+    meant <- c(
+      absent[misspelt & is.numeric(book[[name]])],
+      names(synonyms)[vapply(synonyms, grepl, NA, lower)]
+    )
+    if (length(meant) > 0) {
+      stop_mortail(c(
+        "The column {.field {name}} of {.arg book} would not be used.",
+        i = "Rename it {.field {meant[1]}} if it means that, or else drop it."
+      ), class = "mortail_unused_columns")
+    }
   }
 }

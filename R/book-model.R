@@ -3,68 +3,89 @@
 #' Prepare a book for valuation
 #' @param layout A list from `book_layout()`.
 #' @param sources List of results of `source_tables()`.
-#' @return A list of these, with the core's `curves`, the proxies' central
-#'   `hazards`, the central `value`, and its `slopes` in their shifts.
+#' @return A list of these, with alike members merged and the book's own as
+#'   `rows`; the core's `curves`; the chances that the proxies are `alive`; each
+#'   member's `central` value; and the `slopes` of their sum in the shifts.
 #' @noRd
 book_model <- function(layout, sources) {
   curves <- moved_sources(sources)
+  alive <- cpp_book_survivals(layout, curves)
+  layout$members$exact <- dies_too_fast(layout, alive)
   with_book_slopes(list(
-    layout = layout, sources = sources, curves = curves,
-    hazards = drop(cpp_book_hazards(layout, curves, workers()))
+    layout = merged_members(layout), rows = layout$members, sources = sources,
+    curves = curves, alive = alive
   ))
 }
 
-# The same for some of the members.
-sub_book <- function(model, members) {
-  model$layout$members <- take_rows(model$layout$members, members)
-  with_book_slopes(model)
-}
-
 with_book_slopes <- function(model) {
-  found <- cpp_book_slopes(
-    merged_members(model$layout), model$curves, workers()
-  )
+  found <- cpp_book_slopes(model$layout, model$curves, workers())
   replace(model, names(found), found)
 }
 
-# `changes` in the value under each column of `hazards`, and summed `shifts`.
-book_changes <- function(model, hazards) {
-  cpp_book_changes(
-    model$layout, as.matrix(hazards), model$hazards, model$slopes, workers()
-  )
+# Values with no proxies; see `cpp_book_exact()`.
+exact_values <- function(layout, curves, multiples = 1, fall = 0) {
+  cpp_book_exact(layout, curves, multiples, fall, workers("Valuing"))
 }
 
+#' What some paths do to a book's value
+#' @param model A list from `book_model()`.
+#' @param curves A list from `moved_sources()`.
+#' @return A list: the `changes`, by path; and as sums over the paths, the
+#'   `shifts`, and what the exact members gain in `own` and `spouse` value and
+#'   in `cash_flows`.
+#' @noRd
 path_changes <- function(model, curves) {
-  book_changes(model, cpp_book_hazards(model$layout, curves, workers()))
+  layout <- model$layout
+  found <- cpp_book_changes(
+    layout, curves, model$alive, model$slopes, workers()
+  )
+  if (!any(layout$members$exact)) {
+    return(found)
+  }
+  layout <- with_members(layout, layout$members, layout$members$exact)
+  moved <- exact_values(layout, curves)
+  central <- exact_values(layout, model$curves)
+  found$changes <- found$changes + colSums(moved$values) - sum(central$values)
+  sums <- c("own", "spouse", "cash_flows")
+  paths <- length(found$changes)
+  c(found, Map(function(x, y) x - paths * y, moved[sums], central[sums]))
 }
 
-# As many numbers as a path needs, but few enough to keep both threads busy.
-path_size <- function(model) min(length(model$hazards), 1e6) / 2 + 100
+# The numbers that a path needs, but few enough to keep both threads busy.
+path_size <- function(model) {
+  rates <- sum(unlist(lapply(model$sources, .subset2, "size")))
+  min(rates + length(model$alive) / 16, 1e5) + sum(model$layout$members$exact) +
+    100
+}
 
 #' How a book's value moves with the errors of its rates
 #' @param model A list from `book_model()`.
-#' @param counted List, by source: which of its tables' errors count.
-#' @return A list from `error_responses()`, of changes from the central value;
-#'   with the `mean` of the shifts over any drawn paths.
+#' @return A list from `error_responses()`, of changes from the central value.
+#'   If the value is an average over paths, it has the `mean` over them of the
+#'   sums from `path_changes()`, and which members are `exact`.
 #' @noRd
-book_responses <- function(model, counted = NULL) {
+book_responses <- function(model) {
   sources <- model$sources
-  for (i in seq_along(counted)) {
-    sources[[i]]$errors[!counted[[i]]] <- list(NULL)
-    sources[[i]]$lost <- NULL
+  runs <- error_runs(sources)
+  drawn <- Filter(function(run) run$drawn, runs)
+  if (length(drawn) > 0) {
+    trial <- seq_len(min(drawn_paths(drawn), trial_paths))
+    model <- with_exact_members(model, moved_sources(sources, drawn, trial))
   }
-  tally <- rlang::env(shifts = 0)
+  tally <- rlang::env(sums = list(0))
   value <- function(curves, drawn) {
     found <- path_changes(model, curves)
-    if (drawn) tally$shifts <- tally$shifts + found$shifts
+    if (drawn) tally$sums <- Map(`+`, found[-1], tally$sums)
     matrix(found$changes, 1)
   }
-  runs <- error_runs(sources)
   responses <- error_responses(sources, runs, value, path_size(model))
-  if (any(vapply(sources, averages_paths, NA))) {
-    responses$mean <- tally$shifts / length(responses$draws)
+  if (isTRUE(responses$variance > 0)) {
+    responses$variance <- exact_variance(model, runs, responses$slopes)
   }
-  responses
+  if (any(vapply(sources, averages_paths, NA))) {
+    responses$mean <- lapply(tally$sums, `/`, length(responses$draws))
+  }
+  c(responses, model$layout$members["exact"])
 }
 
 # The responses as an estimate, its error and its quantiles.
@@ -76,40 +97,52 @@ book_summary <- function(model, responses, mean, probs) {
   summarise_responses(mean, responses, model$sources, probs)
 }
 
-#' Value the members in each state of a shared frailty
-#' @param model A list from `book_model()`.
+#' Value some members in each state of a shared frailty
+#' @param layout,curves As in a `book_model()`.
 #' @param states A list from `frailty_states()`.
 #' @param mean Numeric or `NULL`: the mean shifts over drawn paths.
 #' @return A list: each member's `own` value, `spouse` value and `variance`, and
 #'   the `cash_flows`, all averaged over the states; and by state, the `total`.
 #' @noRd
-book_values <- function(model, states, mean = NULL) {
+state_values <- function(layout, curves, states, mean = NULL) {
   values <- list(own = 0, spouse = 0, variance = 0, cash_flows = 0)
   total <- double()
-  layout <- merged_members(model$layout)
   for (j in seq_along(states$weight)) {
     found <- cpp_book_members(
-      layout, model$curves, states$shifts[[j]], mean, workers("Valuing")
+      layout, curves, states$shifts[[j]], mean, TRUE, workers("Valuing")
     )
     values <- Map(\(sum, x) sum + states$weight[j] * x, values, found)
     total[j] <- sum(found$own, found$spouse)
+  }
+  c(values, list(total = total))
+}
+
+# The same for each row of the book, and over the paths of its `responses`.
+book_values <- function(model, states, responses) {
+  layout <- model$layout
+  exact <- layout$members$exact <- responses$exact
+  mean <- responses$mean
+  values <- state_values(layout, model$curves, states, mean$shifts)
+  if (!is.null(mean$own)) {
+    years <- seq_len(nrow(mean$cash_flows))
+    values$cash_flows[years, ] <- values$cash_flows[years, ] + mean$cash_flows
+    values$own[exact] <- values$own[exact] + mean$own
+    values$spouse[exact] <- values$spouse[exact] + mean$spouse
+    values$total <- values$total + sum(mean$own, mean$spouse)
   }
   each <- c("own", "spouse", "variance")
   values[each] <- Map(function(x, power) {
     (x / layout$copies^power)[layout$merged]
   }, values[each], c(1, 1, 2))
-  c(values, list(total = total))
+  values
 }
 
-# Solvency II's shock: each year's probability of death falls by a fifth.
-shocked_hazards <- function(model, fall = 0.2) {
-  per_year <- model$layout$per_year
-  starts <- list(size = model$layout$starts$length)
-  unlist(lapply(split_rows(starts, model$hazards), function(hazard) {
-    year <- pmax(seq_along(hazard) - 2, 0) %/% per_year
-    since <- hazard - hazard[year * per_year + 1]
-    lost <- -log1p((1 - fall) * expm1(-replace(since, is.nan(since), Inf)))
-    ends <- seq_len(max(year)) * per_year + 1
-    c(0, cumsum(lost[ends]))[year + 1] + lost
-  }))
+# Solvency II's shock: each year's probability of death falls by this share.
+solvency_fall <- 0.2
+
+# Article 138(2) of the Delegated Regulation shocks only the policies whose
+# value rises.
+solvency_rise <- function(model) {
+  shocked <- exact_values(model$layout, model$curves, fall = solvency_fall)
+  sum(pmax(shocked$values - model$central, 0))
 }

@@ -21,49 +21,63 @@ refit_changes <- function(model, sources, count, seed) {
     years[[i]] <- next_years(sources[[i]], count, c(seed, i))
   }
   batches <- unlist(lapply(years, .subset2, "batch"))
-  size <- min(batches, 4e6 %/% length(model$hazards) + 1)
+  size <- min(batches, 2e6 %/% path_size(model) + 1)
   progress <- workers("Refitting")$progress
-  changes <- lapply(seq(1, count, by = size), function(first) {
+  changes <- double()
+  for (first in seq(1, count, by = size)) {
     progress(first / count)
     own <- first:min(count, first + size - 1)
     refits <- map_known(years, refit_surfaces, own)
-    revalue(model, runs, if (same) refits[c(1, 1)] else refits, length(own))
-  })
-  usable_changes(unlist(changes))
+    curves <- refit_curves(model, runs, if (same) refits[c(1, 1)] else refits)
+    if (is.null(curves)) next
+    if (length(changes) == 0) model <- with_exact_members(model, curves)
+    changes <- c(changes, path_changes(model, curves)$changes)
+  }
+  usable_changes(changes, count)
 }
 
-# NA for a refit that failed in any population that the book needs.
-revalue <- function(model, runs, refits, count) {
+# The sources on those refits that succeeded in all populations that the book
+# needs; `NULL` if there are none.
+refit_curves <- function(model, runs, refits) {
   found <- lapply(runs, function(run) {
     refits[[run$source]][[run$error$surface$population]]
   })
   used <- Reduce(intersect, lapply(found, .subset2, "refits"))
-  changes <- rep(NA_real_, count)
-  if (length(used) > 0) {
-    runs <- Map(function(run, surface) {
-      error <- run$error
-      error$surface <- with_layers_of(surface, error$surface)
-      run$values <- function(paths) {
-        error_rates(error, match(paths, surface$refits))
-      }
-      run
-    }, runs, found)
-    curves <- moved_sources(model$sources, runs, used)
-    changes[used] <- path_changes(model, curves)$changes
+  if (length(used) == 0) {
+    return(NULL)
   }
-  changes
+  runs <- Map(function(run, surface) {
+    error <- run$error
+    error$surface <- with_layers_of(surface, error$surface)
+    run$values <- function(paths) {
+      error_rates(error, match(paths, surface$refits))
+    }
+    run
+  }, runs, found)
+  moved_sources(model$sources, runs, used)
 }
 
-usable_changes <- function(changes) {
-  lost <- sum(is.na(changes))
+usable_changes <- function(changes, count) {
+  lost <- count - sum(!is.na(changes))
   if (lost > 0) {
-    (if (lost == length(changes)) stop_mortail else warn_mortail)(c(
-      "{lost} of {length(changes)} refits failed or ended on a boundary, and
+    (if (lost == count) stop_mortail else warn_mortail)(c(
+      "{lost} of {count} refits failed or ended on a boundary, and
        {cli::qty(lost)}{?is/are} left out.",
       i = "Fit the model to ages with more deaths."
     ), class = "mortail_failed_refits")
   }
   changes[!is.na(changes)]
+}
+
+check_refits <- function(settings) {
+  fewest <- ceiling(1 / (1 - settings$level) - 1e-9)
+  if (settings$refits > 0 && settings$refits < fewest) {
+    stop_mortail(c(
+      "{settings$refits} refit{?s} cannot show a value at risk at
+       {100 * settings$level}%.",
+      i = "Give {fewest} {.arg refits} or more, or a lower {.arg level}."
+    ), class = "mortail_few_refits")
+  }
 }
 
 check_refittable <- function(x) {

@@ -1,9 +1,5 @@
 # The distribution of what a book pays until its last life dies.
 
-# The members whose lifetimes are drawn. Each of the others has less than a
-# thousandth of the variance, so their sum is as good as normal.
-simulated_members <- 1000
-
 #' Simulate a book's run-off
 #'
 #' As in `portfolio_risk()`, each run-off takes one quantile of the value under
@@ -13,63 +9,75 @@ simulated_members <- 1000
 #' @param states A list from `frailty_states()`.
 #' @param values A list from `book_values()`.
 #' @param targets Numeric: those quantiles.
+#' @param sd Number: the standard deviation of the run-off.
 #' @param seed Integer.
 #' @return Numeric: a present value for each of `targets`.
 #' @noRd
-simulate_book <- function(model, states, values, targets, seed) {
+simulate_book <- function(model, states, values, targets, sd, seed) {
   local_random_stream(seed)
-  nsim <- length(targets)
-  largest <- order(values$variance, decreasing = TRUE)
-  largest <- sort(utils::head(largest, simulated_members))
-  top <- sub_book(model, largest)
-  mean <- sum(values$own, values$spouse)
-  if (mean == 0) {
-    return(double(nsim))
+  value <- values$own + values$spouse
+  if (sum(value) == 0) {
+    return(0 * targets)
   }
-  # A shared frailty moves the mean of a couple, and its states do that here.
-  if (length(states$weight) > 1) targets <- targets * model$value / mean
-  scenarios <- hazard_scenarios(model, top, targets)
-  chance <- stats::runif(nsim)
+  drawn <- drawn_members(value, values$variance, sd)
+  top <- with_members(model$layout, model$rows, drawn)
+  central <- state_values(top, model$curves, states)$total
+  over_paths <- ratio_or_one(sum(value[drawn]), sum(states$weight * central))
+  level <- targets / sum(value)
+  scenarios <- hazard_scenarios(top, model$curves, level * over_paths)
+  chance <- stats::runif(length(targets))
   state <- findInterval(chance, states$below)
-  rest_sd <- sqrt(sum(values$variance[-largest]))
-  total <- rest_sd * stats::rnorm(nsim)
+  total <- level * (values$total - central * over_paths)[state] +
+    stats::rnorm(length(targets), 0, sqrt(sum(values$variance[-drawn])))
   for (j in unique(state)) {
     own <- state == j
-    given <- states$shifts[[j]]
-    rest <- scenarios$rest[own] + sum((model$slopes - top$slopes) * given)
-    total[own] <- total[own] + rest + cpp_book_run_off(
-      top$layout, top$curves, given, scenarios$multiple[own], c(seed, j),
-      workers("Simulating")
+    total[own] <- total[own] + scenarios$scale[own] * cpp_book_run_off(
+      top, model$curves, states$shifts[[j]], scenarios$multiple[own],
+      c(seed, j), workers("Simulating")
     )
   }
-  if (!is.null(states$score)) {
-    curve <- stats::splinefun(states$score, values$total)
-    score <- pmin(pmax(stats::qnorm(chance), -5), 5)
-    total <- total * fill_from(
-      ratio_or_na(curve(score), values$total[state]), rep(1, nsim)
-    )
+  if (is.null(states$score)) {
+    return(total)
   }
-  total * scenarios$scale
+  curve <- stats::splinefun(states$score, values$total)
+  score <- pmin(pmax(stats::qnorm(chance), -5), 5)
+  total * ratio_or_one(curve(score), values$total[state])
 }
 
-# For each target: the `multiple` of the hazards; the value under it of the
-# `rest`, who are not in `top`; and the `scale` that makes up any shortfall.
-hazard_scenarios <- function(model, top, targets) {
-  grid <- exp(seq(-1.5, 1.5, by = 0.1))
-  worth <- vapply(list(model, top), function(book) {
-    chunks <- memory_chunks(length(grid), path_size(book))
-    book$value + unlist(lapply(chunks, function(own) {
-      book_changes(book, book$hazards %o% grid[own])$changes
-    }))
-  }, grid)
-  multiple <- rep(1, length(targets))
-  # Spouses' pensions alone need not fall as mortality rises.
-  if (all(diff(worth[, 1]) < -1e-5 * abs(worth[-1, 1]))) {
-    multiple <- exp(stats::approx(worth[, 1], log(grid), targets, rule = 2)$y)
+ratio_or_one <- function(x, y) ifelse(y > 0, x / y, 1)
+
+#' The members whose lifetimes are drawn
+#'
+#' The sum of the others is taken as normal, so it may add a skewness of 0.03 at
+#' most. That moves a 1-in-200 value by less than 0.03 standard deviations.
+#' @param value,variance Numeric, by member.
+#' @param sd Number: the standard deviation of the run-off.
+#' @return Integer: rows of the book; 1,000 or more, if it has as many.
+#' @noRd
+drawn_members <- function(value, variance, sd) {
+  # A death costs at most the value; a rare long life gains about the second.
+  reach <- pmax(value, 2 * ratio_or_one(variance, value))
+  third_moment <- variance * reach
+  sorted <- order(third_moment)
+  skewed <- sum(cumsum(third_moment[sorted]) > 0.03 * sd^3)
+  sort(utils::tail(sorted, max(skewed, 1000)))
+}
+
+# For each `level` of the value of some members, relative to the central one:
+# the `multiple` of their hazards, and the `scale` that makes up any shortfall.
+hazard_scenarios <- function(layout, curves, level) {
+  unmoved <- list(multiple = 1 + 0 * level, scale = level)
+  if (all(abs(level - 1) < 1e-9)) {
+    return(unmoved)
   }
-  at <- function(x) stats::spline(log(grid), x, xout = log(multiple))$y
-  list(
-    multiple = multiple, rest = at(worth[, 1] - worth[, 2]),
-    scale = targets / at(worth[, 1])
-  )
+  grid <- seq(-1.5, 1.5, by = 0.25)
+  worth <- log(colSums(exact_values(layout, curves, exp(grid))$values))
+  worth <- worth - worth[grid == 0]
+  # Spouses' pensions alone need not fall as mortality rises.
+  if (!all(is.finite(worth)) || any(diff(worth) > -1e-5)) {
+    return(unmoved)
+  }
+  at <- stats::approx(worth, grid, log(pmax(level, 1e-300)), rule = 2)$y
+  reached <- exp(stats::spline(grid, worth, xout = at)$y)
+  list(multiple = exp(at), scale = level / reached)
 }

@@ -26,7 +26,9 @@
 #' | The one-year value at risk | Not worked out | `refits` |
 #'
 #' @section The book:
-#' It has a row for each member, with these columns. Others are ignored.
+#' It has a row for each member, with these columns, in any letter case. Others
+#' are ignored; but one that looks meant for a column that is lacking, such as
+#' `escalaton`, is an error.
 #'
 #' | Column | Meaning | If absent |
 #' |---|---|---|
@@ -55,8 +57,9 @@
 #' that names the rows.
 #'
 #' @section The result:
-#' Every amount is a present value, not an excess over the mean. The shock is
-#' Solvency II's.
+#' Every amount is a present value, not an excess over the mean. The error of
+#' the rates is always part of the risk; [portfolio_risk()] shows how to take
+#' them as known.
 #'
 #' | Column | Meaning |
 #' |---|---|
@@ -69,6 +72,10 @@
 #' | `value_at_risk`, `expected_shortfall` | Of the run-off, at `level` |
 #' | `one_year_value_at_risk` | With `refits`; see below |
 #' | `solvency_shock` | The value if every \eqn{q} were 20% lower |
+#'
+#' The shock is Solvency II's. It falls on each year of age, after any `factor`.
+#' A row whose value it would lower, as it can a spouse's pension alone, keeps
+#' its value.
 #'
 #' [augment()][book_methods] gives each member's value, [tidy()][book_methods]
 #' the expected cash flows by year, and [plot()][book_methods] draws them or the
@@ -84,19 +91,25 @@
 #' the book's own deaths in that year, and any news of a scheme's own level.
 #'
 #' `x` must be a projection of one model, fitted to yearly counts with no
-#' `reference`. Take 1,000 refits or more. They take about a millisecond each
-#' for `"lc"` and its relatives, and a whole fit each for a pooled model or
-#' `"auto"`.
+#' `reference`. A `level` of 99.5% needs 200 refits, and 1,000 or more are
+#' better. They take about a millisecond each for `"lc"` and its relatives, and
+#' a whole fit each for a pooled model or `"auto"`.
 #'
 #' @section Accuracy:
-#' Each member is valued exactly on the central rates. What a path or a shock
-#' does to survival is worked out at two ages in each year of age, and on steps
-#' of 20% in `factor`, and is interpolated between them. The total is then
-#' within about 0.01% of valuing every member on every path, and its systematic
-#' risk within 0.5%; a warning names any life that dies too fast for this. The
-#' run-off draws the lifetimes of the 1,000 riskiest members, and takes the sum
-#' of the others as normal. On a projection, a life's year of birth is the year
-#' of valuation less its whole age.
+#' Each member is valued exactly on the central rates, and under the shock. On a
+#' simulation those are the median rates, which also give `sd_individual` and
+#' what the shock adds.
+#'
+#' What a path or a refit does to survival is worked out at two ages in each
+#' year of age, and on steps of 20% in `factor`, and is interpolated. That is
+#' checked against exact values on the cheapest and the dearest of some paths.
+#' Members for whom it is too coarse are valued on every path, which takes
+#' longer. So against valuing every member on every path, the total is within
+#' 0.01%, its systematic risk within 0.5% and a member within about 0.1%.
+#'
+#' The run-off draws the lifetimes of the 1,000 riskiest members, and of as many
+#' more as it takes for the sum of the others to be normal. On a projection, a
+#' life's year of birth is the year of valuation less its whole age.
 #'
 #' @param book A data frame; see "The book".
 #' @param x Anything that implies mortality; see [life_expectancy()].
@@ -138,16 +151,20 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
                        deferment = 0, escalation = 0, guarantee = 0,
                        loading = 0, fractional = NULL, level = 0.995,
                        nsim = 10000, refits = 0, seed = NULL,
-                       frailty = "shared", rate_risk = NULL) {
+                       frailty = "shared") {
   check_given(x)
   terms <- value_terms(
     interest, timing, frequency, term, deferment, escalation, loading,
     fractional %||% usual_fractional(x, second), guarantee
   )
   date <- valuation_date(date)
-  book <- with_ages_on(book, date)
+  typed <- names(check_data_frame(book))
+  book <- with_ages_on(with_book_names(book), date)
+  given <- book
+  names(given)[seq_along(typed)] <- typed
   members <- book_members(book, terms)
   settings <- risk_settings(frailty, level, nsim, seed, refits)
+  check_refits(settings)
   question <- book_question(terms, members, copula, second)
   sources <- list(checked_source(x, "x"))
   sources[[2]] <- if (!is.null(second)) checked_source(second, "second")
@@ -161,14 +178,13 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
     basis <- book_basis(book, members, sources, question, arguments)
     model <- book_model(book_layout(basis, members, question), basis$sources)
     model$year <- arguments[["year"]] %||% basis$sources[[1]]$keys[["year"]][1]
-    counted <- lapply(basis$sources, counts_rate_risk, rate_risk)
-    found <- book_figures(model, counted, settings)
+    found <- book_figures(model, settings)
   })
   if (settings$refits > 0) {
     found$figures <- with_one_year(found$figures, model, sources, settings)
   }
   new_book_value(
-    found, book, model, describe_book(model, book, counted, settings)
+    found, given, model, describe_book(model, book, found$figures, settings)
   )
 }
 

@@ -23,8 +23,7 @@
 #' its axis is titled "Estimate". A comparison then shows its figures as they
 #' are, since models of different data have no common lowest.
 #'
-#' `plot()` draws a result as the data frame that it is when given arguments of
-#' base graphics, such as `type = "l"`, or when the columns above are gone.
+#' For base graphics, give `plot()` the result of [as.data.frame()].
 #'
 #' @inheritSection mortality_plots Many populations
 #' @param object,x A result of one of the functions above.
@@ -165,19 +164,7 @@ autoplot.mortail_model_comparison <- function(object, type = "BIC",
 
 #' @rdname answer_plots
 #' @export
-plot.mortail_answer <- function(x, ...) {
-  picture <- if (!has_base_arguments(...)) {
-    tryCatch(draw(x, ...), mortail_unplotted_columns = function(e) NULL)
-  }
-  if (is.null(picture)) NextMethod() else invisible(picture)
-}
-
-# The types of base graphics are single letters.
-has_base_arguments <- function(...) {
-  given <- ...names()
-  !all(given %in% c("", NA, "along", "type")) ||
-    "type" %in% given && isTRUE(nchar(...elt(match("type", given))) == 1)
-}
+plot.mortail_answer <- function(x, ...) draw(x, ...)
 
 #' @export
 plot.mortail_frailty <- plot.mortail_answer

@@ -147,6 +147,7 @@ couple_values <- function(sources, lives, question, probs) {
     lives[[i]]$table <- match(lives[[i]]$table, used)
     lives[[i]]$source <- rep(i, length(lives[[i]]$age))
   }
+  sources <- on_common_terms(sources)
   value <- function(curves, ...) {
     cpp_couple_values(curves, lives[[1]], lives[[2]], question, workers())
   }

@@ -14,7 +14,6 @@ linear_step <- 1e-6
 #' @noRd
 error_runs <- function(sources) {
   runs <- all_runs(sources)
-  report_unmatched(runs)
   surfaces <- lapply(runs, function(run) run$error$surface)
   pool <- group_numbers(surfaces, surface_pool)
   pooled <- which(is.finite(pool))
@@ -49,10 +48,14 @@ surface_run <- function(error) {
   list(
     paths = path_count(surface), drawn = surface$drawn,
     step = perturbation_size,
-    unknown = lacks_error(surface) || isTRUE(surface$base$lost),
+    unknown = is_unknown(surface),
     variables = if (!surface$drawn) surface_variables(surface),
     values = function(paths) error_rates(error, paths)
   )
+}
+
+is_unknown <- function(surface) {
+  lacks_error(surface) || isTRUE(surface$base$lost)
 }
 
 linear_runs <- function(tables, groups) {
@@ -78,7 +81,7 @@ linear_runs <- function(tables, groups) {
     list(
       groups = groups[own], paths = ncol(root), drawn = FALSE,
       step = linear_step, variables = parts[[own[1]]]$variables,
-      unknown = unknown, covers = tables$errors[[groups[own[1]]]]$covers,
+      unknown = unknown,
       values = function(paths) {
         centre + linear_step * root[, paths, drop = FALSE]
       }
@@ -86,19 +89,31 @@ linear_runs <- function(tables, groups) {
   })
 }
 
-# A projection's life table that was closed or abridged keeps the size of its
-# error, but not its paths.
-report_unmatched <- function(runs) {
-  flattened <- vapply(runs, function(run) "trend" %in% run[["covers"]], NA)
-  trended <- vapply(runs, function(run) "trend" %in% run$error$covers, NA)
-  names <- unique(lapply(runs[flattened], .subset2, "variables"))
-  if (any(flattened) && length(names) + sum(trended) > 1) {
-    warn_mortail(c(
-      "These tables' trends are taken as independent, which understates the
-       risk if they come from one projection.",
-      i = "Give the projection itself, not tables that were made from it."
-    ), class = "mortail_unshared_error")
+# A projection's life table that was closed or abridged has a linear error. To
+# move with it, tables on paths must name their variables in the same way.
+on_common_terms <- function(sources) {
+  errors <- unlist(lapply(sources, .subset2, "errors"), recursive = FALSE)
+  trended <- Filter(function(error) "trend" %in% error$covers, errors)
+  if (length(unique(vapply(trended, on_paths, NA))) < 2) {
+    return(sources)
   }
+  lapply(sources, function(tables) {
+    tables <- with_median_rates(tables)
+    replace(tables, "errors", list(lapply(tables$errors, as_linear_error)))
+  })
+}
+
+# A simulation's centre is its median rates, over as many paths as fit easily.
+with_median_rates <- function(tables) {
+  if (!averages_paths(tables)) {
+    return(tables)
+  }
+  rate <- unlist(lapply(source_runs(tables), function(run) {
+    paths <- min(run$error$surface$paths, 1e7 %/% length(run$error$row) + 100)
+    drawn <- error_rates(run$error, seq_len(paths))
+    summarise_paths(drawn, run$error$surface, 0.5)$quantiles
+  }))
+  with_new_rates(tables, rate)
 }
 
 #' One source as the core reads it
@@ -132,8 +147,9 @@ moved_sources <- function(sources, runs = list(), paths = NULL) {
 #' @param value Function of `moved_sources()`, and of whether its paths are
 #'   drawn, that gives a matrix of values by paths.
 #' @param size Number: how many numbers it needs for a path.
-#' @return A list: `draws`, values by paths, or `NULL`; and the `variance` that
-#'   the other errors add, which is `NA` if one is not known.
+#' @return A list: `draws`, values by paths, or `NULL`; the `variance` that the
+#'   other errors add, which is `NA` if one is not known; and the `slopes` on
+#'   their variables, in order of first use, by values.
 #' @noRd
 error_responses <- function(sources, runs, value, size) {
   kind <- function(name) vapply(runs, .subset2, NA, name)
@@ -158,13 +174,14 @@ error_responses <- function(sources, runs, value, size) {
   variables <- unlist(lapply(linear, .subset2, "variables"))
   variance <- 0
   if (length(variables) > 0) {
-    variance <- colSums(rowsum(slopes, variables)^2)
+    slopes <- rowsum(slopes, match(variables, unique(variables)))
+    variance <- colSums(slopes^2)
   }
   lost <- any(kind("unknown"), unlist(lapply(sources, .subset2, "lost")))
   known <- !lost && (length(drawn) > 0 || length(variables) > 0)
   list(
     draws = if (length(drawn) > 0) along(drawn, drawn_paths(drawn, TRUE)),
-    variance = variance + if (known) 0 else NA
+    variance = variance + if (known) 0 else NA, slopes = slopes
   )
 }
 
@@ -172,11 +189,10 @@ error_responses <- function(sources, runs, value, size) {
 drawn_paths <- function(runs, report = FALSE) {
   counts <- vapply(runs, .subset2, 0, "paths")
   if (report && min(counts) < max(counts)) {
-    warn_mortail(c(
-      "The sources have {min(counts)} to {max(counts)} paths. Only the first
-       {min(counts)} of each are used.",
-      i = "Simulate them with the same {.arg nsim}."
-    ))
+    inform_mortail(
+      "The sources have {min(counts)} to {max(counts)} paths, so the first
+       {min(counts)} of each are paired."
+    )
   }
   if (length(counts) > 0) min(counts) else 0
 }

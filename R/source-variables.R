@@ -96,3 +96,58 @@ with_pooled_shocks <- function(surface, population, count = 2000) {
   surface$variables <- surface_pool(surface) + seq_len(count)
   surface
 }
+
+# The draws by which a linear error remembers how it moves with other tables.
+matching_draws <- 500
+
+#' An error on paths, as loadings
+#'
+#' They have the covariance that the log rates have over the paths. Of all such
+#' loadings they are the nearest to `shared_shifts()`, so the tables of one
+#' projection still move together.
+#' @param error An error.
+#' @return A `mortail_linear_error`, if `error` lay on paths; else `error`.
+#' @noRd
+as_linear_error <- function(error) {
+  if (!on_paths(error)) {
+    return(error)
+  }
+  shifts <- path_shifts(error)
+  shared <- shared_shifts(error, shifts)
+  loadings <- shared$shifts
+  if (!identical(loadings, shifts) && all(is.finite(shifts))) {
+    root <- matrix(square_root(shifts), nrow(shifts))
+    turn <- svd(crossprod(root, loadings))
+    loadings <- root %*% tcrossprod(turn$u, turn$v)
+  }
+  linear <- linear_error(
+    double(nrow(shifts)), loadings, error$covers,
+    variables = shared$variables
+  )
+  `[[<-`(linear, "age", error$age)
+}
+
+# Rows by paths: a square root of the covariance of the log rates.
+path_shifts <- function(error) {
+  moved <- log(pmax(error_rates(error), 1e-300))
+  if (error$surface$drawn) {
+    return((moved - rowMeans(moved)) / sqrt(ncol(moved)))
+  }
+  (moved[, -1, drop = FALSE] - moved[, 1]) / perturbation_size
+}
+
+# `shifts` on `variables` that other tables have too. Drawn paths go together in
+# order, so each is named by its number, as a fraction that no fingerprint is.
+shared_shifts <- function(error, shifts) {
+  surface <- error$surface
+  if (surface$drawn) {
+    own <- seq_len(min(ncol(shifts), matching_draws))
+    return(list(shifts = shifts[, own, drop = FALSE], variables = own / 1024))
+  }
+  if (is.finite(surface_pool(surface))) {
+    population <- (surface_origin(surface) / 1e5) %% 1e6
+    error$surface <- with_pooled_shocks(surface, population, matching_draws)
+    shifts <- path_shifts(error)
+  }
+  list(shifts = shifts, variables = surface_variables(error$surface))
+}

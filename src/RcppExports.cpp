@@ -660,41 +660,41 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_lifespans
-std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP lives, double limit, int most);
-RcppExport SEXP _mortail_cpp_lifespans(SEXP source_listSEXP, SEXP livesSEXP, SEXP limitSEXP, SEXP mostSEXP) {
+std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP life_list, double fall, double limit, int most);
+RcppExport SEXP _mortail_cpp_lifespans(SEXP source_listSEXP, SEXP life_listSEXP, SEXP fallSEXP, SEXP limitSEXP, SEXP mostSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type lives(livesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type life_list(life_listSEXP);
+    Rcpp::traits::input_parameter< double >::type fall(fallSEXP);
     Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
     Rcpp::traits::input_parameter< int >::type most(mostSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_lifespans(source_list, lives, limit, most));
+    rcpp_result_gen = Rcpp::wrap(cpp_lifespans(source_list, life_list, fall, limit, most));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_book_hazards
-Rcpp::NumericVector cpp_book_hazards(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_hazards(SEXP layoutSEXP, SEXP source_listSEXP, SEXP workersSEXP) {
+// cpp_book_survivals
+std::vector<double> cpp_book_survivals(const Rcpp::List& layout, const Rcpp::List& source_list);
+RcppExport SEXP _mortail_cpp_book_survivals(SEXP layoutSEXP, SEXP source_listSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_hazards(layout, source_list, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_survivals(layout, source_list));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_book_changes
-Rcpp::List cpp_book_changes(const Rcpp::List& layout, const Rcpp::NumericMatrix& hazards, const Rcpp::NumericVector& central, const Rcpp::NumericVector& slopes, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_changes(SEXP layoutSEXP, SEXP hazardsSEXP, SEXP centralSEXP, SEXP slopesSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_book_changes(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::NumericVector& central, const Rcpp::NumericVector& slopes, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_changes(SEXP layoutSEXP, SEXP source_listSEXP, SEXP centralSEXP, SEXP slopesSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type hazards(hazardsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type central(centralSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type slopes(slopesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_changes(layout, hazards, central, slopes, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_changes(layout, source_list, central, slopes, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -711,16 +711,31 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_book_members
-Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, SEXP mean, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_members(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP meanSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, SEXP mean, bool with_variance, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_members(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP meanSEXP, SEXP with_varianceSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
     Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_variance(with_varianceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_members(layout, sources, given, mean, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_members(layout, sources, given, mean, with_variance, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_book_exact
+Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources, const std::vector<double>& multiples, double fall, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_exact(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP multiplesSEXP, SEXP fallSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type multiples(multiplesSEXP);
+    Rcpp::traits::input_parameter< double >::type fall(fallSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_book_exact(layout, sources, multiples, fall, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -793,11 +808,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_draw_trend", (DL_FUNC) &_mortail_cpp_draw_trend, 6},
     {"_mortail_cpp_shock_trend", (DL_FUNC) &_mortail_cpp_shock_trend, 5},
     {"_mortail_cpp_couple_values", (DL_FUNC) &_mortail_cpp_couple_values, 5},
-    {"_mortail_cpp_lifespans", (DL_FUNC) &_mortail_cpp_lifespans, 4},
-    {"_mortail_cpp_book_hazards", (DL_FUNC) &_mortail_cpp_book_hazards, 3},
+    {"_mortail_cpp_lifespans", (DL_FUNC) &_mortail_cpp_lifespans, 5},
+    {"_mortail_cpp_book_survivals", (DL_FUNC) &_mortail_cpp_book_survivals, 2},
     {"_mortail_cpp_book_changes", (DL_FUNC) &_mortail_cpp_book_changes, 5},
     {"_mortail_cpp_book_slopes", (DL_FUNC) &_mortail_cpp_book_slopes, 3},
-    {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 5},
+    {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 6},
+    {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 5},
     {"_mortail_cpp_book_run_off", (DL_FUNC) &_mortail_cpp_book_run_off, 6},
     {NULL, NULL, 0}
 };

@@ -4,6 +4,7 @@
 
 #include <Rcpp/Lightest>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <vector>
@@ -36,29 +37,32 @@ inline std::vector<int> book_positions(SEXP list, const char* name,
   return positions;
 }
 
-// How many points of the grid each starting age has.
-inline std::vector<double> start_lengths(const Rcpp::List& layout) {
-  SEXP starts = element(layout, "starts");
-  return book_column(starts, "length", Rf_xlength(element(starts, "age")), 1,
-                     1e5);
+// The columns `source`, `table`, `age` and `factor`.
+inline std::vector<mortail::book::Life> as_book_lives(SEXP list,
+                                                      const Sources& sources) {
+  const Places places(list, sources);
+  std::vector<mortail::book::Life> lives;
+  for (const double factor :
+       book_column(list, "factor", places.age.size(), 1e-9, 1e9)) {
+    const std::size_t i = lives.size();
+    lives.push_back({places.source[i], places.table[i], places.age[i], factor});
+  }
+  return lives;
 }
 
-inline mortail::book::Proxies as_proxies(const Rcpp::List& layout) {
+inline mortail::book::Proxies as_proxies(const Rcpp::List& layout,
+                                         const Sources& sources) {
   using mortail::book::Size;
   mortail::book::Proxies proxies;
-  std::vector<mortail::book::Stretch> starts;
-  for (const double length : start_lengths(layout)) {
-    starts.push_back({proxies.hazards, static_cast<Size>(length)});
-    proxies.hazards += starts.back().length;
-  }
+  proxies.per_year =
+      static_cast<int>(book_column(layout, "per_year", 1, 1, 12)[0]);
   SEXP singles = element(layout, "proxies");
-  const std::size_t count = Rf_xlength(element(singles, "factor"));
-  const auto factor = book_column(singles, "factor", count, 1e-9, 1e9);
-  for (const int i : book_positions(singles, "start", count, starts.size())) {
-    proxies.singles.push_back({{proxies.shifts, starts[i].length},
-                               starts[i].start,
-                               factor[proxies.singles.size()]});
-    proxies.shifts += starts[i].length;
+  const auto lives = as_book_lives(singles, sources);
+  const std::size_t count = lives.size();
+  for (const double length : book_column(singles, "length", count, 1, 1e5)) {
+    proxies.singles.push_back({lives[proxies.singles.size()],
+                               {proxies.shifts, static_cast<Size>(length)}});
+    proxies.shifts += proxies.singles.back().own.length;
   }
   SEXP pairs = element(layout, "pairs");
   const std::size_t couples = Rf_xlength(element(pairs, "first"));
@@ -70,29 +74,23 @@ inline mortail::book::Proxies as_proxies(const Rcpp::List& layout) {
     proxies.pairs.push_back({{proxies.shifts, length}, first[i], second[i]});
     proxies.shifts += length;
   }
+  const bool tied = book_column(layout, "copula", 1, -100, 100)[0] != 0;
+  proxies.reached = {proxies.shifts, tied ? static_cast<Size>(count) : 0};
+  proxies.shifts += proxies.reached.length;
   return proxies;
 }
 
 inline void read_people(SEXP list, const Sources& sources,
                         mortail::book::Book& book) {
   using mortail::book::kCorners;
-  const Places places(list, sources);
-  const std::size_t n = places.age.size();
-  const auto factor = book_column(list, "factor", n, 1e-9, 1e9);
+  const auto lives = as_book_lives(list, sources);
+  const std::size_t n = lives.size();
   const auto years = book_column(list, "years", n, 0, 1e4);
-  const auto shares = book_column(list, "shares", kCorners * n, 0, 1);
+  const auto shares = book_column(list, "shares", kCorners * n, -1, 2);
   const auto proxies = book_positions(list, "proxies", kCorners * n,
                                       book.proxies.singles.size());
   for (std::size_t i = 0; i < n; ++i) {
-    mortail::book::Person person{
-        places.source[i],
-        places.table[i],
-        places.age[i],
-        factor[i],
-        sources.each[places.source[i]].is_law() ? factor[i] : 1,
-        years[i],
-        {},
-        {}};
+    mortail::book::Person person{lives[i], years[i], {}, {}};
     for (std::size_t k = 0; k < kCorners; ++k) {
       person.proxies[k] = proxies[k * n + i];
       person.shares[k] = shares[k * n + i];
@@ -106,8 +104,9 @@ inline void read_members(SEXP list, mortail::book::Book& book) {
   const std::size_t people = book.people.size();
   const auto self = book_positions(list, "self", n, people);
   const auto spouse = book_positions(list, "spouse", n, people, true);
-  const auto pair =
-      book_positions(list, "pair", n, book.proxies.pairs.size(), true);
+  const auto pairs = book_positions(list, "pairs", mortail::book::kProducts * n,
+                                    book.proxies.pairs.size(), true);
+  const auto exact = book_column(list, "exact", n, 0, 1);
   const auto amount = book_column(list, "amount", n, 0, 1e100);
   const auto widow = book_column(list, "spouse_amount", n, 0, 1e100);
   const auto deferment = book_column(list, "deferment", n, 0, 1000);
@@ -115,22 +114,19 @@ inline void read_members(SEXP list, mortail::book::Book& book) {
   const auto guarantee = book_column(list, "guarantee", n, 0, 1000);
   const auto term = book_column(list, "term", n, 0, mortail::kInfinity);
   for (std::size_t i = 0; i < n; ++i) {
-    require((spouse[i] < 0) == (pair[i] < 0), "a couple has no pair");
-    book.members.push_back({self[i], spouse[i], pair[i], amount[i], widow[i],
-                            deferment[i], std::log1p(escalation[i]),
+    const std::array own{pairs[i], pairs[n + i], pairs[2 * n + i]};
+    require(spouse[i] >= 0 || *std::max_element(own.begin(), own.end()) < 0,
+            "a pair has no couple");
+    book.members.push_back({self[i], spouse[i], own, exact[i] == 1, amount[i],
+                            widow[i], deferment[i], std::log1p(escalation[i]),
                             guarantee[i], term[i]});
   }
-}
-
-inline int grid_per_year(const Rcpp::List& layout) {
-  return static_cast<int>(book_column(layout, "per_year", 1, 1, 12)[0]);
 }
 
 inline mortail::book::Book as_book(const Rcpp::List& layout,
                                    const Sources& sources) {
   mortail::book::Book book;
-  book.proxies = as_proxies(layout);
-  book.per_year = grid_per_year(layout);
+  book.proxies = as_proxies(layout, sources);
   book.frank = book_column(layout, "copula", 1, -100, 100)[0];
   read_people(element(layout, "people"), sources, book);
   read_members(element(layout, "members"), book);

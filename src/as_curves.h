@@ -4,15 +4,18 @@
 
 #include <Rcpp/Lightest>
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <tuple>
 #include <vector>
 
 #include "as_law.h"
 #include "as_tables.h"
 #include "list_elements.h"
 #include "mortail/law/curve.h"
+#include "mortail/law/rated.h"
 
 // From the list that core_curves() makes in R, which must outlast it: a law's
 // `coefficients` or a `schedule`. Its `moved` tables have `values`, which are
@@ -22,12 +25,18 @@ class Curves {
   // Where a thread keeps the curve that it last asked for.
   struct Space {
     mortail::LifeTable table;
+    mortail::LifeTable rated;
     std::optional<mortail::LawCurve> law;
+    std::vector<double> parameters;
+    // What `table` was filled from, and the factor of `rated`, or 0.
+    std::tuple<const Curves*, int, const double*> filled;
+    double factor = 0;
   };
 
   explicit Curves(const Rcpp::List& list) {
     if (SEXP law = optional_element(list, "law"); !Rf_isNull(law)) {
       law_ = as_law(law);
+      rated_law_ = std::make_unique<mortail::RatedLaw>(as_law(law));
       coefficients_ = as_doubles(element(list, "coefficients"));
       require(coefficients_.size() % law_->size() == 0,
               "the parameters do not match the law");
@@ -52,35 +61,48 @@ class Curves {
     return table - 1;
   }
 
-  const mortail::SurvivalCurve& at(int table, R_xlen_t path,
+  // One table on one path, at `factor` times its rates.
+  const mortail::SurvivalCurve& at(int table, R_xlen_t path, double factor,
                                    Space& space) const {
     const double* const moved = moved_at_[table] < 0
                                     ? nullptr
                                     : values_ + path * rows_ + moved_at_[table];
-    if (law_) {
-      const double* const own =
-          coefficients_.data() + R_xlen_t{table} * law_->size();
-      return space.law.emplace(*law_, moved != nullptr ? moved : own);
-    }
-    if (moved != nullptr) {
-      tables_->fill(table, moved, space.table);
-    } else {
-      tables_->fill(table, space.table);
-    }
-    return space.table;
-  }
-
-  bool is_law() const { return law_ != nullptr; }
-
-  // A central table at `factor` times its rates. A law comes as it is.
-  const mortail::SurvivalCurve& rated(int table, double factor,
-                                      Space& space) const {
-    if (law_ || factor == 1) return at(table, 0, space);
-    tables_->fill_rated(table, factor, space.table);
-    return space.table;
+    return law_ ? law_at(table, moved, factor, space)
+                : table_at(table, moved, factor, space);
   }
 
  private:
+  const mortail::SurvivalCurve& law_at(int table, const double* moved,
+                                       double factor, Space& space) const {
+    const double* const own =
+        moved != nullptr
+            ? moved
+            : coefficients_.data() + R_xlen_t{table} * law_->size();
+    if (factor == 1) return space.law.emplace(*law_, own);
+    space.parameters.assign(own, own + law_->size());
+    space.parameters.push_back(std::log(factor));
+    return space.law.emplace(*rated_law_, space.parameters.data());
+  }
+
+  const mortail::SurvivalCurve& table_at(int table, const double* moved,
+                                         double factor, Space& space) const {
+    if (space.filled != std::tuple(this, table, moved)) {
+      space.filled = {this, table, moved};
+      space.factor = 0;
+      if (moved != nullptr) {
+        tables_->fill(table, moved, space.table);
+      } else {
+        tables_->fill(table, space.table);
+      }
+    }
+    if (factor == 1) return space.table;
+    if (space.factor != factor) {
+      space.factor = factor;
+      tables_->fill_rated(table, space.table, factor, space.rated);
+    }
+    return space.rated;
+  }
+
   int size(int table) const {
     return law_ ? law_->size() : tables_->size(table);
   }
@@ -98,6 +120,7 @@ class Curves {
   }
 
   std::unique_ptr<mortail::Law> law_;
+  std::unique_ptr<mortail::Law> rated_law_;
   std::vector<double> coefficients_;
   std::unique_ptr<Tables> tables_;
   std::vector<R_xlen_t> moved_at_;
@@ -149,7 +172,7 @@ struct Places {
   const mortail::SurvivalCurve& curve(const Sources& sources, R_xlen_t i,
                                       R_xlen_t path,
                                       Curves::Space& space) const {
-    return sources.each[source[i]].at(table[i], path, space);
+    return sources.each[source[i]].at(table[i], path, 1, space);
   }
 };
 

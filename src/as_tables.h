@@ -74,23 +74,23 @@ class Tables {
     table.finish(tail_rate_[group] * change, expectancies);
   }
 
-  // As adjust_mortality() would make it, but a row that none survive stays.
-  void fill_rated(std::int64_t group, double factor,
-                  mortail::LifeTable& table) const {
+  // A table that fill() gave, at `factor` times its rates, as
+  // adjust_mortality() would make it; but a row that none survive stays.
+  void fill_rated(std::int64_t group, const mortail::LifeTable& usual,
+                  double factor, mortail::LifeTable& table) const {
     using mortail::Interval;
     const auto sex = static_cast<mortail::Sex>(sex_[group]);
     table.clear();
-    for (int i = offset(group); i < offset(group) + size(group); ++i) {
-      const Interval old = row(i);
-      const double usual =
-          Interval::from_rate(old.age, old.width, old.m, sex).a;
-      const double a = std::abs(old.a - usual) < 1e-9 ? mortail::kNaN : old.a;
-      const bool ends = old.q == 1 && !old.is_open();
+    for (int i = 0; i < usual.size(); ++i) {
+      const Interval& old = usual.row(i);
+      const bool ends = !old.is_open() && row(offset(group) + i).q == 1;
+      const double a = Interval::from_rate(old.age, old.width, old.m, sex).a;
+      const bool own = std::abs(old.a - a) >= 1e-9;
       table.add(ends ? old
                      : Interval::from_rate(old.age, old.width, factor * old.m,
-                                           sex, a));
+                                           sex, own ? old.a : mortail::kNaN));
     }
-    table.finish(tail_rate_[group] * factor, false);
+    table.finish(mortail::kNaN, false);
   }
 
  private:

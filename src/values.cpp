@@ -40,43 +40,79 @@ const double* optional_shifts(SEXP shifts, const book::Proxies& proxies) {
   return REAL(shifts);
 }
 
-// A book's members on their central rates, times 1 + `given` shifts if any.
-class Members {
- public:
-  Members(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given)
-      : sources_(sources),
-        book_(as_book(layout, sources_)),
-        terms_(as_terms(layout["terms"])),
-        given_(optional_shifts(given, book_.proxies)) {}
+const mortail::SurvivalCurve& curve_of(const Sources& sources,
+                                       const book::Life& life, Size path,
+                                       Curves::Space& space) {
+  return sources.each[life.source].at(life.table, path, life.factor, space);
+}
 
-  const book::Book& book() const { return book_; }
-  Size size() const { return static_cast<Size>(book_.members.size()); }
-
-  // Calls `work(i, payments)` for each member from `first` to before `end`.
-  template <class Work>
-  void each(Size first, Size end, const Work& work) const {
-    book::MemberPayments own(book_, terms_);
-    Curves::Space self;
-    Curves::Space spouse;
-    for (Size i = first; i < end; ++i) {
-      const book::Member& member = book_.members[i];
-      own.set(member, curve(member.self, self),
-              member.spouse < 0 ? nullptr : &curve(member.spouse, spouse));
-      if (given_ != nullptr) book::shift_survival(own, given_);
-      work(i, own);
+// Puts each proxy's survival on one path in its place among the shifts.
+void proxy_survivals(const book::Proxies& proxies, const Sources& sources,
+                     Size path, double* alive) {
+  Curves::Space space;
+  std::vector<double> times;
+  double* reached = alive + proxies.reached.start;
+  for (const book::Proxy& proxy : proxies.singles) {
+    const auto count = static_cast<std::size_t>(proxy.own.length);
+    while (times.size() < count) {
+      times.push_back(static_cast<double>(times.size()) / proxies.per_year);
     }
+    times.resize(count);
+    const mortail::SurvivalCurve& curve = curve_of(sources, proxy, path, space);
+    curve.survivals(proxy.age, times, alive + proxy.own.start);
+    if (proxies.reached.length > 0) {
+      *reached++ = curve.survival(curve.first_age(), proxy.age);
+    }
+  }
+}
+
+// A book's members, whose survival is times 1 + the `given` shifts, if any.
+struct Members {
+  Sources sources;
+  book::Book book;
+  mortail::Terms terms;
+  const double* given;
+
+  Members(const Rcpp::List& layout, const Rcpp::List& source_list, SEXP shifts)
+      : sources(source_list),
+        book(as_book(layout, sources)),
+        terms(as_terms(layout["terms"])),
+        given(optional_shifts(shifts, book.proxies)) {}
+
+  Size size() const { return static_cast<Size>(book.members.size()); }
+};
+
+// A thread's place among the members.
+class Cursor {
+ public:
+  explicit Cursor(const Members& members)
+      : members_(members), own_(members.book, members.terms) {}
+
+  const book::MemberPayments& own() const { return own_; }
+
+  // Goes to a member, on the first path.
+  void go_to(Size member, const book::Stress& stress = {}) {
+    own_.set(members_.book.members[member]);
+    follow(0, stress);
+  }
+
+  void follow(Size path, const book::Stress& stress) {
+    const auto curve = [&](int person, Curves::Space& space) {
+      return &curve_of(members_.sources, members_.book.people[person], path,
+                       space);
+    };
+    const book::Member& member = own_.member();
+    own_.follow(*curve(member.self, self_),
+                member.spouse < 0 ? nullptr : curve(member.spouse, spouse_),
+                stress);
+    if (members_.given != nullptr) book::shift_survival(own_, members_.given);
   }
 
  private:
-  const mortail::SurvivalCurve& curve(int person, Curves::Space& space) const {
-    const book::Person& own = book_.people[person];
-    return sources_.each[own.source].rated(own.table, own.factor, space);
-  }
-
-  Sources sources_;
-  book::Book book_;
-  mortail::Terms terms_;
-  const double* given_;
+  const Members& members_;
+  book::MemberPayments own_;
+  Curves::Space self_;
+  Curves::Space spouse_;
 };
 
 Rcpp::NumericMatrix sum_cash_flows(const std::vector<book::CashFlows>& parts) {
@@ -128,24 +164,25 @@ Rcpp::NumericVector cpp_couple_values(const Rcpp::List& source_list,
   return result;
 }
 
-// For each life, the whole years after which its `factor` times the integrated
-// hazard, less its `growth` a year, passes `limit`. Inf if that takes more than
-// `most`; NaN if its survival is not known.
+// For each life, the whole years after which its integrated hazard, less its
+// `growth` a year, passes `limit`, if its probabilities of death are lower by
+// `fall`. Inf if that takes more than `most`; NaN if its survival is not known.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP lives,
-                                  double limit, int most) {
+std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP life_list,
+                                  double fall, double limit, int most) {
   const Sources sources(source_list);
-  const Places places(lives, sources);
-  const auto factor = book_column(lives, "factor", places.age.size(), 0, 1e9);
-  const auto growth = book_column(lives, "growth", places.age.size(), 0, 10);
-  std::vector<double> years(places.size());
+  const auto lives = as_book_lives(life_list, sources);
+  const auto growth = book_column(life_list, "growth", lives.size(), 0, 10);
+  std::vector<double> years(lives.size());
   Curves::Space space;
-  for (Size i = 0; i < places.size(); ++i) {
-    const mortail::SurvivalCurve& curve = places.curve(sources, i, 0, space);
+  for (std::size_t i = 0; i < lives.size(); ++i) {
+    const mortail::SurvivalCurve& curve = curve_of(sources, lives[i], 0, space);
     double lost = 0;
+    double q = 0;
     for (; lost < limit && years[i] <= most; ++years[i]) {
-      const double age = places.age[i] + years[i];
-      lost -= factor[i] * std::log(curve.survival(age, age + 1)) + growth[i];
+      const double age = std::ceil(lives[i].age) + years[i];
+      if (q < 1) q = 1 - curve.survival(age, age + 1);
+      lost -= std::log1p((fall - 1) * q) + (1 - fall) * growth[i];
     }
     if (years[i] > most) years[i] = mortail::kInfinity;
     if (std::isnan(lost)) years[i] = lost;
@@ -153,87 +190,59 @@ std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP lives,
   return years;
 }
 
-// The integrated hazards from a book's starting ages, by paths.
+// The proxies' central survival, in the places of their shifts.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_book_hazards(const Rcpp::List& layout,
-                                     const Rcpp::List& source_list,
-                                     const Rcpp::List& workers) {
+std::vector<double> cpp_book_survivals(const Rcpp::List& layout,
+                                       const Rcpp::List& source_list) {
   const Sources sources(source_list);
-  const Places starts(layout["starts"], sources);
-  const std::vector<double> length = start_lengths(layout);
-  const auto rows =
-      static_cast<Size>(std::accumulate(length.begin(), length.end(), 0.0));
-  const double per_year = grid_per_year(layout);
-  Rcpp::NumericVector result = large_matrix(rows, sources.paths);
-  double* const out = result.begin();
-  for_each_block(sources.paths, 4, workers, [&](Size first, Size end) {
-    Curves::Space space;
-    std::vector<double> times;
-    for (Size path = first; path < end; ++path) {
-      double* own = out + path * rows;
-      const mortail::SurvivalCurve* curve = nullptr;
-      for (Size i = 0; i < starts.size(); ++i) {
-        if (i == 0 || starts.table[i] != starts.table[i - 1] ||
-            starts.source[i] != starts.source[i - 1]) {
-          curve = &starts.curve(sources, i, path, space);
-        }
-        const auto count = static_cast<std::size_t>(length[i]);
-        while (times.size() < count) {
-          times.push_back(static_cast<double>(times.size()) / per_year);
-        }
-        times.resize(count);
-        curve->survivals(starts.age[i], times, own);
-        for (const double* last = own + count; own < last; ++own) {
-          *own = -mortail::tabled_log(*own);
-        }
-      }
-    }
-  });
-  return result;
+  const book::Proxies proxies = as_proxies(layout, sources);
+  std::vector<double> alive(proxies.shifts);
+  proxy_survivals(proxies, sources, 0, alive.data());
+  return alive;
 }
 
-// Under each column of `hazards`, the `changes` in the value that has these
-// `slopes`; and the sum of the `shifts` over the columns.
+// On each path, the `changes` in the value that has these `slopes`; and the sum
+// of the `shifts` over the paths.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_changes(const Rcpp::List& layout,
-                            const Rcpp::NumericMatrix& hazards,
+                            const Rcpp::List& source_list,
                             const Rcpp::NumericVector& central,
                             const Rcpp::NumericVector& slopes,
                             const Rcpp::List& workers) {
-  const book::Proxies proxies = as_proxies(layout);
-  require(hazards.nrow() == proxies.hazards &&
-              central.size() == proxies.hazards &&
-              slopes.size() == proxies.shifts,
-          "the hazards do not match the book");
-  const Size paths = hazards.ncol();
-  Rcpp::NumericVector changes(paths);
-  std::vector<std::vector<double>> sums(block_count(paths, kPathsPerBlock));
-  const auto one_block = [&, in = hazards.begin(), centre = central.begin(),
-                          slope = slopes.begin(),
-                          out = changes.begin()](Size first, Size end) {
+  const Sources sources(source_list);
+  const book::Proxies proxies = as_proxies(layout, sources);
+  require(central.size() == proxies.shifts && slopes.size() == proxies.shifts,
+          "the slopes do not match the book");
+  const auto inverse = book::inverse_survivals(proxies, central.begin());
+  Rcpp::NumericVector changes(sources.paths);
+  std::vector<std::vector<double>> sums(
+      block_count(sources.paths, kPathsPerBlock));
+  const auto one_block = [&, slope = slopes.begin(), out = changes.begin()](
+                             Size first, Size end) {
     std::vector<double> shifts(proxies.shifts);
     std::vector<double>& sum = sums[first / kPathsPerBlock];
     sum.resize(proxies.shifts);
     for (Size p = first; p < end; ++p) {
-      book::path_shifts(proxies, in + p * proxies.hazards, centre,
-                        shifts.data());
+      proxy_survivals(proxies, sources, p, shifts.data());
+      book::to_shifts(proxies, inverse.data(), shifts.data());
       out[p] = std::transform_reduce(shifts.begin(), shifts.end(), slope, 0.0);
       add_to(shifts, sum.data());
     }
   };
-  for_each_block(paths, kPathsPerBlock, workers, one_block);
+  for_each_block(sources.paths, kPathsPerBlock, workers, one_block);
   Rcpp::NumericVector total(proxies.shifts);
   for (const std::vector<double>& sum : sums) add_to(sum, total.begin());
   return Rcpp::List::create(Rcpp::Named("changes") = changes,
                             Rcpp::Named("shifts") = total);
 }
 
-// A book's central `value`, and its `slopes` in the shifts.
+// Each member's `central` value, and the `slopes` in the shifts of those who
+// are not exact.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_slopes(const Rcpp::List& layout, const Rcpp::List& sources,
                            const Rcpp::List& workers) {
   const Members members(layout, sources, R_NilValue);
-  const book::Book& all = members.book();
+  const book::Book& all = members.book;
   Rcpp::NumericVector total(all.proxies.shifts);
   std::vector<book::Slopes> slopes(64 * kMembersPerBlock);
   std::vector<double> values(members.size());
@@ -241,48 +250,103 @@ Rcpp::List cpp_book_slopes(const Rcpp::List& layout, const Rcpp::List& sources,
   for (Size start = 0; start < members.size(); start += batch) {
     const Size count = std::min(batch, members.size() - start);
     for_each_block(count, kMembersPerBlock, workers, [&](Size first, Size end) {
-      members.each(start + first, start + end, [&](Size i, const auto& own) {
-        const book::MemberMoments moments(all, own);
-        moments.find_slopes(slopes[i - start]);
-        values[i] = moments.own_value() + moments.spouse_value();
-      });
+      Cursor cursor(members);
+      book::MemberMoments moments(all, cursor.own());
+      for (Size i = first; i < end; ++i) {
+        cursor.go_to(start + i);
+        moments.find_chances();
+        moments.find_slopes(slopes[i]);
+        values[start + i] = moments.value();
+      }
     });
     for (Size i = 0; i < count; ++i) {
-      book::add_slopes(all, all.members[start + i], slopes[i], total.begin());
+      const book::Member& member = all.members[start + i];
+      if (!member.exact)
+        book::add_slopes(all, member, slopes[i], total.begin());
     }
     Rcpp::checkUserInterrupt();
   }
-  return Rcpp::List::create(
-      Rcpp::Named("value") = std::accumulate(values.begin(), values.end(), 0.0),
-      Rcpp::Named("slopes") = total);
+  return Rcpp::List::create(Rcpp::Named("central") = values,
+                            Rcpp::Named("slopes") = total);
 }
 
-// Each member's `own` value, their `spouse`'s and its `variance`, and the
-// book's `cash_flows`. All are under the `given` shifts, and all but the
-// variance are averages over paths whose shifts have the `mean`.
+// Each member's `own` value, their `spouse`'s and, if asked, its `variance`;
+// and the book's `cash_flows`. All are under the `given` shifts. All but the
+// variance are averages over paths whose shifts have the `mean`, unless the
+// member is exact.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources,
-                            SEXP given, SEXP mean, const Rcpp::List& workers) {
+                            SEXP given, SEXP mean, bool with_variance,
+                            const Rcpp::List& workers) {
   const Members members(layout, sources, given);
-  const double* const shifts = optional_shifts(mean, members.book().proxies);
+  const double* const shifts = optional_shifts(mean, members.book.proxies);
   const Size count = members.size();
   std::vector<double> own_value(count);
   std::vector<double> spouse_value(count);
   std::vector<double> variance(count);
   std::vector<book::CashFlows> flows(block_count(count, kMembersPerBlock));
   for_each_block(count, kMembersPerBlock, workers, [&](Size first, Size end) {
-    members.each(first, end, [&](Size i, const auto& own) {
-      book::MemberMoments moments(members.book(), own);
-      variance[i] = moments.variance();
-      if (shifts != nullptr) moments.average_over(shifts);
+    Cursor cursor(members);
+    book::MemberMoments moments(members.book, cursor.own());
+    for (Size i = first; i < end; ++i) {
+      cursor.go_to(i);
+      moments.find_chances();
+      if (with_variance) variance[i] = moments.variance();
+      if (shifts != nullptr && !members.book.members[i].exact) {
+        moments.average_over(shifts);
+      }
       own_value[i] = moments.own_value();
       spouse_value[i] = moments.spouse_value();
       moments.add_cash_flows(flows[first / kMembersPerBlock]);
-    });
+    }
   });
   return Rcpp::List::create(Rcpp::Named("own") = own_value,
                             Rcpp::Named("spouse") = spouse_value,
                             Rcpp::Named("variance") = variance,
+                            Rcpp::Named("cash_flows") = sum_cash_flows(flows));
+}
+
+// Values with no proxies. A case is a path under one of the `multiples` of its
+// hazards, with its probabilities of death lower by `fall`. Gives the `values`,
+// members by cases; and over all cases, the sums of each member's `own` value,
+// of their `spouse`'s and of the book's `cash_flows`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources,
+                          const std::vector<double>& multiples, double fall,
+                          const Rcpp::List& workers) {
+  const Members members(layout, sources, R_NilValue);
+  require(!multiples.empty() && fall >= 0 && fall < 1, "a bad stress");
+  const Size count = members.size();
+  const Size paths = members.sources.paths;
+  const Size cases = paths * static_cast<Size>(multiples.size());
+  const Size block = std::clamp<Size>(8192 / cases, 1, kMembersPerBlock);
+  Rcpp::NumericVector values = large_matrix(count, cases);
+  std::vector<double> own_value(count);
+  std::vector<double> spouse_value(count);
+  std::vector<book::CashFlows> flows(block_count(count, block));
+  const auto one_block = [&, out = values.begin()](Size first, Size end) {
+    Cursor cursor(members);
+    book::MemberMoments sum(members.book, cursor.own());
+    book::MemberMoments one(members.book, cursor.own());
+    for (Size i = first; i < end; ++i) {
+      cursor.go_to(i, {fall, multiples.front()});
+      sum.find_chances();
+      out[i] = sum.value();
+      for (Size k = 1; k < cases; ++k) {
+        cursor.follow(k % paths, {fall, multiples[k / paths]});
+        one.find_chances();
+        out[i + k * count] = one.value();
+        sum.add_chances(one);
+      }
+      own_value[i] = sum.own_value();
+      spouse_value[i] = sum.spouse_value();
+      sum.add_cash_flows(flows[first / block]);
+    }
+  };
+  for_each_block(count, block, workers, one_block);
+  return Rcpp::List::create(Rcpp::Named("values") = values,
+                            Rcpp::Named("own") = own_value,
+                            Rcpp::Named("spouse") = spouse_value,
                             Rcpp::Named("cash_flows") = sum_cash_flows(flows));
 }
 
@@ -302,13 +366,15 @@ Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout,
   const auto one_block = [&](Size first, Size end) {
     std::vector<double>& sum = sums[first / kMembersPerBlock];
     sum.resize(multiples.size());
-    members.each(first, end, [&](Size i, const auto& own) {
+    Cursor cursor(members);
+    for (Size i = first; i < end; ++i) {
+      cursor.go_to(i);
       mortail::RandomStream random(stream[0], kPurpose, stream[1], i);
-      const book::RunOff run_off(own);
+      const book::RunOff run_off(cursor.own());
       for (std::size_t k = 0; k < sum.size(); ++k) {
         sum[k] += run_off.draw(random, multiples[k]);
       }
-    });
+    }
   };
   for_each_block(members.size(), kMembersPerBlock, workers, one_block);
   Rcpp::NumericVector total(multiples.size());

@@ -14,9 +14,8 @@ test_that("US Social Security's annuities reproduce", {
 })
 
 test_that("the last term is not lost", {
-  table <- data.frame(age = 0:9, lx = seq(100, 10, -10))
-  expect_caution(value <- annuity_value(table, 0, 0, "advance"), "Assumed")
-  expect_equal(value$estimate, 5.5)
+  table <- data.frame(age = 0:9, qx = 1 / 10:1)
+  expect_equal(annuity_value(table, 0, 0, "advance")$estimate, 5.5)
 })
 
 test_that("every kind of annuity is the plain sum of its payments", {

@@ -296,9 +296,4 @@ test_that("what cannot be matched or known is said", {
   edited <- transform(women, mx = mx * 1.1)
   found <- hush(annuity_value(men, 65, 0.02, second = edited, second_age = 60))
   expect_true(is.na(found$lower) && found$estimate > 0)
-  tables <- hush(close_table(life_table(forecast(fit, 5), year = 2010)))
-  expect_warning(
-    annuity_value(tables, 65, 0.02, second = wife, second_age = 65),
-    class = "mortail_unshared_error"
-  )
 })

@@ -43,7 +43,9 @@ test_that("tables, fits and every frailty are priced", {
     portfolio_risk(heavy, 80, 1, 0, "arrears", nsim = 0)$sd,
     sqrt(sum((2 * seq_along(alive) - 1) * alive) - sum(alive)^2), 1e-6
   )
-  expect_caution(portfolio_risk(heavy, 80, 1, -0.04, nsim = 0), "too heavy")
+  endless <- portfolio_risk(heavy, 80, 1, -0.04, nsim = 0)
+  expect_true(is.finite(endless$mean) && endless$sd == Inf)
+  expect_output(print(endless), "very long life")
 })
 
 test_that("a seed repeats the draws and leaves R's stream alone", {
@@ -85,16 +87,32 @@ test_that("the risk of a projection is systematic", {
   table <- life_table(paths, "cohort", ages = 65)
   expect_relative(risk(table)$sd, found$sd, 0.01)
   expect_relative(risk(close_table(forecast(fit, 60)))$sd, found$sd, 0.05)
-  expect_equal(risk(paths, rate_risk = FALSE)$cv_systematic, c(0, 0))
+  known <- risk(table[c("age", "width", "mx")])
+  expect_equal(known$cv_systematic, c(0, 0))
+  expect_relative(known$mean, found$mean, 2e-3)
 })
 
-test_that("the error of a law's fit is counted on request", {
-  fit <- fit_law(doray_cohort, "kannisto")
-  risk <- function(...) portfolio_risk(fit, 85, 1e6, 0.02, nsim = 0, ...)
-  value <- annuity_value(fit, 85, 0.02, "continuous")
-  expect_equal(risk()$cv_systematic, c(0, 0))
-  expect_relative(
-    risk(rate_risk = TRUE)$cv_systematic,
-    log(value$upper / value$estimate) / qnorm(0.975), 1e-6
-  )
+test_that("the error of a law's fit or of a table is systematic", {
+  closed <- close_table(subset(france, year == 2000))
+  for (x in list(fit_law(doray_cohort, "kannisto"), closed)) {
+    value <- annuity_value(x, 85, 0.02, "continuous")
+    expect_relative(
+      portfolio_risk(x, 85, 1e6, 0.02, nsim = 0)$cv_systematic,
+      log(value$upper / value$lower) / 2 / qnorm(0.975), 0.1
+    )
+  }
+})
+
+test_that("an error of unknown size is not taken for none", {
+  closed <- close_table(subset(france, year == 2000 & sex == "male"))
+  closed$mx <- 1.1 * closed$mx
+  closed <- closed[c("age", "width", "mx", "mx_error")]
+  book <- data.frame(age = 65, amount = 1)
+  risks <- hush(list(
+    portfolio_risk(closed, 65, 10, 0.02), value_book(book, closed, 0.02)
+  ))
+  for (risk in risks) {
+    expect_true(risk$mean > 0 && is.na(risk$sd) && is.na(risk$value_at_risk))
+    expect_match(attr(risk, "about")$lines, "as known", all = FALSE)
+  }
 })

@@ -23,12 +23,12 @@ test_that("lives that the source lacks are named, and none is dropped", {
     )
   }
   expect_refusal(
-    mean_of(transform(book, age = c(55, 80, 60, 90)), ahead), "row 1, 3.*h = 65"
+    mean_of(transform(book, age = c(50, 80, 52, 90)), ahead), "row 1, 3.*h = 6"
   )
   expect_refusal(mean_of(book, subset(closed, sex == "male")), "row 2, 4")
   short <- subset(france, year == 2000 & age < 85)
-  expect_refusal(mean_of(book, short), "row 4")
-  expect_caution(mean_of(book[1:3, ], short), "no rates past age 84")
+  expect_message(found <- mean_of(book, short), class = "mortail_closed_tail")
+  expect_equal(found, mean_of(book, close_table(short)))
   expect_refusal(
     mean_of(book, mortality_law("exponential", a = 1e-4)), "too low"
   )
@@ -38,7 +38,7 @@ test_that("keys may be factors, other spellings, years or covariates", {
   expected <- mean_of(book)
   expect_equal(mean_of(transform(book, sex = factor(c("M", "F")))), expected)
   expect_equal(mean_of(cbind(book, id = 4:1, note = I(as.list(1:4)))), expected)
-  years <- close_table(subset(france, year >= 1999 & age >= 50))
+  years <- rbind(closed, close_table(subset(france, year == 2001 & age >= 50)))
   expect_equal(mean_of(book, years, year = 2000), expected)
   expect_equal(mean_of(cbind(book, year = 2000), years), expected)
   expect_refusal(mean_of(book, years), "differ by year")
@@ -84,7 +84,7 @@ test_that("on a select table each member has a duration", {
   expect_refusal(mean_of(transform(book, age = 95), select), "row 1, 2\\.")
 })
 
-test_that("faulty columns are refused by row, and near misses are said", {
+test_that("faulty columns are refused by row, and so are near misses", {
   expect_refusal(mean_of(book[-3]), "amount")
   expect_refusal(mean_of(book[0, ]), "no rows")
   expect_refusal(mean_of(transform(book, amount = c(1, NA, 1, 1))), "Row 2")
@@ -99,8 +99,45 @@ test_that("faulty columns are refused by row, and near misses are said", {
   expect_refusal(mean_of(book, yeer = 2000), "yeer")
   expect_refusal(mean_of(book, ahead, cohort = 1940), "whole book")
   expect_refusal(mean_of(book, 1:3), "`x`")
-  expect_caution(mean_of(cbind(book, Escalation = 0.02)), "Escalation")
-  expect_caution(mean_of(cbind(book, second_age = 60)), "second_age")
+  expect_refusal(mean_of(cbind(book, escalaton = 0.02)), "Rename it escalation")
+  expect_refusal(mean_of(cbind(book, second_age = 60)), "Rename it spouse_age")
+  expect_refusal(mean_of(cbind(book, Amount = 1)), "two columns")
+  expect_equal(mean_of(cbind(book, team = "north")), mean_of(book))
+})
+
+test_that("names and labels match in any letter case", {
+  rising <- annuity_value(closed, 70, 0.02, escalation = 0.03)
+  expect_equal(
+    mean_of(cbind(book[1, ], Escalation = 0.03)),
+    rising$estimate[rising$sex == "male"]
+  )
+  couples <- cbind(
+    book, spouse_age = 70, spouse_share = 0.5, spouse_sex = "male"
+  )
+  expected <- mean_of(couples)
+  typed <- stats::setNames(couples, toupper(names(couples)))
+  typed$SEX <- toupper(typed$SEX)
+  found <- value_book(typed, closed, 0.02, nsim = 0)
+  expect_equal(found$mean, expected)
+  expect_named(augment(found)[1:6], names(typed))
+  expect_match(attr(found, "about")$lines, "SEX, amount", all = FALSE)
+  renamed <- function(x, to) stats::setNames(x, sub("^sex$", to, names(x)))
+  expect_equal(mean_of(renamed(couples, "Gender")), expected)
+  expect_equal(mean_of(couples, renamed(closed, "gender")), expected)
+  expect_equal(mean_of(renamed(couples[-6], "gender")), mean_of(couples[-6]))
+  dated <- data.frame(Birth = as.Date("1937-01-01"), Sex = "mAle", Amount = 1)
+  expect_equal(
+    mean_of(dated, date = "2007-01-01"), mean_of(book[1, ]), tolerance = 1e-4
+  )
+})
+
+test_that("a spouse aged 0 is none, or else an error", {
+  alone <- mean_of(book)
+  expect_equal(mean_of(cbind(book, spouse_age = 0, spouse_amount = 0)), alone)
+  expect_equal(mean_of(cbind(book, spouse_age = 0, spouse_share = NA)), alone)
+  expect_refusal(
+    mean_of(cbind(book, spouse_age = c(60, 0), spouse_share = 0.5)), "Row 2, 4"
+  )
 })
 
 test_that("spouses are not lost or given the member's sex unnoticed", {
@@ -116,9 +153,6 @@ test_that("spouses are not lost or given the member's sex unnoticed", {
   regions <- rbind(cbind(closed, region = "a"), cbind(closed, region = "b"))
   found <- value_book(cbind(couple, region = "b"), regions, 0.02, nsim = 0)
   expect_match(attr(found, "about")$lines, "member's region", all = FALSE)
-  expect_caution(
-    mean_of(transform(couple, spouse_age = 0), standard_law()), "infants"
-  )
 
   lives <- withr::with_seed(1, simulated_lives(500, years = 30))
   fit <- function(sexes) {
@@ -136,12 +170,11 @@ test_that("spouses are not lost or given the member's sex unnoticed", {
 test_that("one cohort's table is not used for others unnoticed", {
   one <- life_table(ahead, cohort = 1941)
   other <- "mortail_other_cohorts"
-  expect_warning(mean_of(book, one), class = other)
-  expect_warning(mean_of(book[1, ], one, date = "2007-01-01"), class = other)
+  expect_error(mean_of(book, one), class = other)
+  expect_error(mean_of(book[1, ], one, date = "2007-01-01"), class = other)
   expect_silent(mean_of(book[3, ], one, date = "2007-01-01"))
-  expect_warning(annuity_value(one, 70, 0.02, second_age = 80), class = other)
+  expect_error(annuity_value(one, 70, 0.02, second_age = 80), class = other)
   counts <- subset(france, year == 2005 & age %in% 80:90)
-  expect_warning(fit_experience(counts, one), class = other)
+  expect_error(hush(fit_experience(counts, one)), class = other)
   expect_equal(mean_of(cbind(book, year = 1995), ahead), mean_of(book, ahead))
-  expect_caution(annuity_value(one, 70, c(`1` = 0.01, `10` = 0.02)), "names")
 })

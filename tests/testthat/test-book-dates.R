@@ -38,5 +38,5 @@ test_that("the survivors among some lives are a book", {
   book <- data.frame(age = alive$exit, sex = alive$sex, amount = alive$weight)
   expect_equal(value(alive, date = "2007-01-01")$mean, value(book)$mean)
   alive$exit[3] <- alive$exit[3] - 2
-  expect_caution(value(alive, date = "2007-01-01"), "left .* row 3")
+  expect_refusal(value(alive, date = "2007-01-01"), "left .*Row 3")
 })

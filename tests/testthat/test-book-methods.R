@@ -9,7 +9,7 @@ test_that("a book prints its figures and what they rest on", {
     text, "30 members.*yearly in arrears at 2%, by period, valued in 2000"
   )
   expect_match(text, format(round(found$value_at_risk), big.mark = ","))
-  expect_match(text, "Left out .*the noise of the counts")
+  expect_match(text, "Systematic risk: the.*noise of the counts")
   expect_output(print(found[c("mean", "sd")]), "tibble")
 })
 

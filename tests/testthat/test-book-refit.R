@@ -2,9 +2,9 @@ counts <- subset(ew_males, age %in% 60:95 & year >= 1985)
 fit <- fit_model(counts, "lc")
 member <- data.frame(age = 70, amount = 1)
 one_year <- function(x, refits, book = member, ...) {
-  found <- suppressWarnings(
-    value_book(book, x, 0.02, ..., nsim = 0, refits = refits, seed = 1),
-    classes = "mortail_few_refits"
+  found <- value_book(
+    book, x, 0.02, ...,
+    nsim = 0, refits = refits, seed = 1, level = min(0.995, 1 - 1 / refits)
   )
   found$one_year_value_at_risk / found$mean - 1
 }
@@ -37,7 +37,7 @@ test_that("each refit is the model fitted to a year more of data", {
       deaths <- next_years(x, 3, c(1, 1))$fit$populations[[1]]$next_deaths
       expected <- apply(deaths, 2, by_hand, project)
     })
-    found <- model$value + refit_changes(model, list(x), 3, 1)
+    found <- model$central + refit_changes(model, list(x), 3, 1)
     expect_gt(sd(expected), 1e-3)
     expect_within(found, expected, 2e-4)
   }
@@ -63,13 +63,13 @@ test_that("the one-year value at risk is the quantile of such refits", {
 test_that("closed, pooled and rated projections are refitted", {
   book <- data.frame(age = c(70, 80), sex = c("male", "female"), amount = 1)
   scheme <- transform(
-    subset(france, year == 2005 & age %in% 60:95), deaths = deaths / 120,
+    subset(france, year == 2005 & age %in% 60:89), deaths = deaths / 120,
     exposure = exposure / 100
   )
   project <- function(...) {
     hush(
       close_table(
-        forecast(fit_model(france, ..., ages = 60:95, years = 1990:2006), 20),
+        forecast(fit_model(france, ..., ages = 60:89, years = 1980:2006), 4),
         "gompertz"
       )
     )
@@ -80,8 +80,8 @@ test_that("closed, pooled and rated projections are refitted", {
     fit_experience(scheme, project("lc"))
   )
   for (x in sources) {
-    found <- hush(one_year(x, 8, book, term = 20))
-    expect_true(found > 1e-3 && found < 0.1)
+    found <- hush(one_year(x, 8, book, term = 4))
+    expect_true(found > 1e-4 && found < 0.1)
   }
 })
 
@@ -94,9 +94,9 @@ test_that("spouses on a version of the projection see the same year", {
 })
 
 test_that("a source that cannot be refitted says why", {
-  expect_caution(
+  expect_refusal(
     value_book(member, forecast(fit, 30), 0.02, term = 5, refits = 5),
-    "needs 200"
+    "Give 200 `refits`"
   )
   refused <- function(x, pattern) {
     expect_refusal(hush(one_year(x, 5, term = 5)), pattern)

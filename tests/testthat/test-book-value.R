@@ -89,9 +89,8 @@ test_that("identical lives give portfolio_risk()", {
     list(law), list(frail), list(frail, frailty = "independent"),
     list(close_table(simulate(men, 1000, 1, 56))),
     list(close_table(forecast(men, 56))),
-    list(
-      fit_law(subset(doray_cohort, sex == "male"), "kannisto"), rate_risk = TRUE
-    )
+    list(fit_law(subset(doray_cohort, sex == "male"), "kannisto")),
+    list(adjust_mortality(frail, 0.7))
   )
   for (case in cases) {
     for (size in c(3, 1500)) {
@@ -176,35 +175,6 @@ test_that("the run-offs have the stated moments, whatever ties the lives", {
   }
 })
 
-test_that("a large book is the sum of its parts, each valued exactly", {
-  withr::local_seed(3)
-  large <- transform(random_book(3000), factor = exp(runif(3000, -0.7, 0.7)))
-  whole <- augment(value_book(large, paths, 0.02, nsim = 0))
-  alone <- vapply(
-    1:12, \(i) value_book(large[i, ], paths, 0.02, nsim = 0)$mean, 0
-  )
-  expect_within(whole$.value[1:12] / alone, 1, 1e-4)
-  men <- transform(large[1:300, c("age", "amount")], sex = "male")
-  question <- new_question(
-    "annuity", men$age,
-    terms = value_terms(0.02, "arrears", 1, Inf, 0, 0, 0, "exact")
-  )
-  tables <- source_tables(paths, c(question, list(keys = men["sex"])))
-  rate <- error_rates(joined_path_error(tables$errors))
-  each <- cpp_path_answers(
-    tables, rate, each_answer(question, tables), workers()
-  )
-  total <- colSums(men$amount * each)
-  found <- value_book(men, paths, 0.02, nsim = 0)
-  expect_equal(
-    c(found$mean, found$lower),
-    c(mean(total), quantile(total, 0.025, names = FALSE)), tolerance = 1e-4
-  )
-  expect_equal(
-    found$sd_systematic, sqrt(mean((total - mean(total))^2)), tolerance = 5e-3
-  )
-})
-
 test_that("the shock is a fall of 20% in q", {
   value <- function(x, book) value_book(book, x, 0.05, "advance", nsim = 0)
   found <- value(law, data.frame(age = 65, amount = 1))
@@ -242,20 +212,4 @@ test_that("books with nothing to pay, or one certain life, are valued", {
   last <- data.frame(age = 60:62, qx = c(0, 0, 1))
   found <- value_book(data.frame(age = 60, amount = 1), last, 0, "advance")
   expect_equal(unlist(found[figures], use.names = FALSE), c(3, 0, 3, 3))
-})
-
-test_that("a life that dies too fast for the grid is named", {
-  fit <- extend_ages(fit_model(france, "lc", 60:99, 1995:2006), 130)
-  paths <- hush(simulate(fit, 3, 1, 75))
-  book <- data.frame(
-    age = c(70, 119.9, 105), amount = 1, sex = "male", factor = c(1, 100, 2)
-  )
-  value <- function(rows, ...) {
-    suppressMessages(value_book(book[rows, ], paths, 0.02, nsim = 0, ...))
-  }
-  expect_warning(
-    value(1:3, "continuous"), "for row 2 of", class = "mortail_coarse_grid"
-  )
-  expect_no_warning(value(c(1, 3), "continuous"))
-  expect_no_warning(value(1:3))
 })

@@ -121,7 +121,10 @@ test_that("a risk is drawn by size, with its floor or its tail", {
     c(risk$value_at_risk, risk$expected_shortfall)
   )
   by_sex <- portfolio_risk(latest, 65, 100, 0.02, nsim = 0)
-  expect_setequal(drawn(autoplot(by_sex))$GeomPoint$x, c(0, 100 * by_sex$cv))
+  expect_setequal(
+    drawn(autoplot(by_sex))$GeomPoint$x,
+    100 * c(by_sex$cv, by_sex$cv_systematic)
+  )
   expect_refusal(autoplot(by_sex, "tail"), "nsim")
 })
 
@@ -149,7 +152,7 @@ test_that("models are drawn against the best of their own population", {
   stacked <- rbind(compared, compare_models(france, "m6", 60:69, 1997:2006))
   expect_equal(autoplot(stacked)$labels$x, "BIC")
   expect_setequal(drawn(autoplot(stacked))$GeomPoint$x, stacked$BIC)
-  expect_refusal(autoplot(compared, "bic"), "BIC")
+  expect_refusal(autoplot(compared, "DIC"), "BIC")
 })
 
 test_that("plot() draws each of them", {
@@ -163,15 +166,13 @@ test_that("plot() draws each of them", {
   }
 })
 
-test_that("base graphics still draw a result as a data frame", {
+test_that("plot() refuses what it cannot draw", {
   withr::local_pdf(NULL)
   law <- mortality_law("gamma_gompertz", a = 1e-5, b = 0.11, variance = 0.1)
   answer <- life_expectancy(law, age = 60:70)[c("age", "estimate")]
-  frailty <- frailty_at(law, 60:70)
   expect_s3_class(plot(answer), "ggplot")
-  expect_null(plot(answer, type = "l"))
-  expect_null(plot(answer, xlab = "Age"))
-  expect_null(plot(frailty[c("age", "variance")]))
+  expect_refusal(plot(answer, xlab = "Age"), "xlab")
+  expect_refusal(plot(frailty_at(law, 60:70)[c("age", "variance")]), "mean")
   expect_refusal(plot(answer, along = "height"), "along")
 })
 

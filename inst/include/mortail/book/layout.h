@@ -4,8 +4,9 @@
 // Each member is valued exactly on the central rates. On a path, a survival is
 // the central one times 1 + its *shift*. Shifts are worked out for *proxies*,
 // which lie on a grid of ages and factors, at every `1 / per_year` of a year. A
-// person's shift lies between those of the four proxies around them. The
-// product of a couple's shifts is small, and is taken from one *pair*.
+// person's shift is taken from those of the four proxies around them. The
+// products of a couple's shifts are small, and each is taken from one *pair*.
+// A member for whom all that is too coarse is `exact`: valued on every path.
 #ifndef MORTAIL_BOOK_LAYOUT_H_
 #define MORTAIL_BOOK_LAYOUT_H_
 
@@ -18,6 +19,8 @@ namespace mortail::book {
 using Size = std::ptrdiff_t;
 
 inline constexpr int kCorners = 4;
+// The member's shift times the spouse's, and under a copula the square of each.
+inline constexpr int kProducts = 3;
 
 // A stretch of a long vector, with a place for each time from 0.
 struct Stretch {
@@ -25,10 +28,16 @@ struct Stretch {
   Size length;
 };
 
-struct Proxy {
-  Stretch own;   // Among the shifts.
-  Size hazards;  // Where its integrated hazards start.
+// Someone of an exact age, at a factor times the rates of one table.
+struct Life {
+  int source;
+  int table;
+  double age;
   double factor;
+};
+
+struct Proxy : Life {
+  Stretch own;  // Among the shifts.
 };
 
 struct Pair {
@@ -37,12 +46,7 @@ struct Pair {
   int second;
 };
 
-struct Person {
-  int source;
-  int table;
-  double age;
-  double factor;
-  double power;  // A law's factor, which acts on its survival; else 1.
+struct Person : Life {
   double years;  // After which nobody is left.
   std::array<int, kCorners> proxies;
   std::array<double, kCorners> shares;
@@ -50,8 +54,9 @@ struct Person {
 
 struct Member {
   int self;
-  int spouse;  // Like `self`, a person; or -1.
-  int pair;    // -1 without a spouse.
+  int spouse;                        // Like `self`, a person; or -1.
+  std::array<int, kProducts> pairs;  // -1 where there is none.
+  bool exact;
   double amount;
   double spouse_amount;
   double deferment;
@@ -63,15 +68,17 @@ struct Member {
 struct Proxies {
   std::vector<Proxy> singles;
   std::vector<Pair> pairs;
-  Size shifts = 0;   // The length of a vector of shifts.
-  Size hazards = 0;  // The least length of a vector of hazards.
+  // Under a copula, a shift for each proxy in the chance of having reached
+  // their age. These come last.
+  Stretch reached{0, 0};
+  Size shifts = 0;  // The length of a vector of shifts.
+  int per_year = 1;
 };
 
 struct Book {
   std::vector<Member> members;
   std::vector<Person> people;
   Proxies proxies;
-  int per_year = 1;
   double frank = 0;
 };
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "mortail/book/layout.h"
+#include "mortail/book/stress.h"
 #include "mortail/table/dependence.h"
 #include "mortail/table/terms.h"
 
@@ -19,20 +20,27 @@ class MemberPayments {
   MemberPayments(const Book& book, const Terms& terms)
       : book_(book), terms_(terms) {}
 
-  void set(const Member& member, const SurvivalCurve& own_curve,
-           const SurvivalCurve* spouse_curve) {
+  void set(const Member& member) {
     member_ = &member;
-    const Person& self = book_.people[member.self];
     const Person& spouse = book_.people[std::max(member.spouse, member.self)];
-    list_payments(std::max(self.years, spouse.years));
-    fill_survival(self, own_curve, first);
-    second.assign(times.size(), 0);
+    list_payments(std::max(book_.people[member.self].years, spouse.years));
+  }
+
+  // Gives the lives their chances of reaching each time.
+  void follow(const SurvivalCurve& own_curve, const SurvivalCurve* spouse_curve,
+              const Stress& stress) {
+    const double age = book_.people[member_->self].age;
+    stress.survivals(own_curve, age, times, first);
     dependence = Dependence(0, 1, 1);
-    if (spouse_curve == nullptr) return;
-    fill_survival(spouse, *spouse_curve, second);
+    if (spouse_curve == nullptr) {
+      second.assign(times.size(), 0);
+      return;
+    }
+    const double spouse_age = book_.people[member_->spouse].age;
+    stress.survivals(*spouse_curve, spouse_age, times, second);
     if (book_.frank == 0) return;
-    dependence = Dependence(book_.frank, reached(self, own_curve),
-                            reached(spouse, *spouse_curve));
+    dependence = Dependence(book_.frank, reached(own_curve, age),
+                            reached(*spouse_curve, spouse_age));
   }
 
   const Member& member() const { return *member_; }
@@ -72,7 +80,7 @@ class MemberPayments {
   // The last point of the shifts' grid that a time has reached, and how far it
   // is towards the next.
   std::pair<Size, double> on_grid(double time) const {
-    const double position = time * book_.per_year;
+    const double position = time * book_.proxies.per_year;
     const auto before = static_cast<Size>(position);
     return {before, position - static_cast<double>(before)};
   }
@@ -111,17 +119,8 @@ class MemberPayments {
     }
   }
 
-  void fill_survival(const Person& person, const SurvivalCurve& curve,
-                     std::vector<double>& alive) const {
-    alive.resize(times.size());
-    curve.survivals(person.age, times, alive.data());
-    if (person.power == 1) return;
-    for (double& p : alive) p = std::pow(p, person.power);
-  }
-
-  static double reached(const Person& person, const SurvivalCurve& curve) {
-    return std::pow(curve.survival(curve.first_age(), person.age),
-                    person.power);
+  static double reached(const SurvivalCurve& curve, double age) {
+    return curve.survival(curve.first_age(), age);
   }
 
   const Book& book_;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "mortail/book/layout.h"
@@ -16,46 +17,97 @@ namespace mortail::book {
 // By year: the amounts paid to members and to spouses, and their value.
 using CashFlows = std::vector<std::array<double, 3>>;
 
-// The value's slopes in the shifts of the member, of the spouse and of their
-// product, at each point of the grid.
-using Slopes = std::array<std::vector<double>, 3>;
+// The value's slopes at each point of the grid: in the shifts of the member and
+// of the spouse, in their products, and in each one's chance of having reached
+// their age. Independent lives need only the first three.
+inline constexpr std::size_t kFirstReached = 2 + kProducts;
+using Slopes = std::array<std::vector<double>, kFirstReached + 2>;
 
+// Calls `use(place, share)` for each shift in a person's chance of having
+// reached their age.
+template <class Use>
+void each_reached(const Book& book, int person, const Use& use) {
+  const Person& own = book.people[person];
+  for (int k = 0; k < kCorners && book.proxies.reached.length > 0; ++k) {
+    use(book.proxies.reached.start + own.proxies[k], own.shares[k]);
+  }
+}
+
+// What a pair's product is multiplied by to be the member's own. A small shift
+// is in proportion to the factor.
+inline double pair_scale(const Book& book, const Member& member, int product) {
+  const Pair& pair = book.proxies.pairs[member.pairs[product]];
+  const std::vector<Proxy>& singles = book.proxies.singles;
+  const Person& first = book.people[product == 2 ? member.spouse : member.self];
+  const Person& second =
+      book.people[product == 1 ? member.self : member.spouse];
+  return first.factor / singles[pair.first].factor * second.factor /
+         singles[pair.second].factor;
+}
+
+// The chances that the member, the spouse and both are alive at each time.
 class MemberMoments {
  public:
   MemberMoments(const Book& book, const MemberPayments& own)
-      : book_(book), own_(own) {
-    const Dependence& joint = own.dependence;
-    for (Size j = 0; j < own.size(); ++j) {
-      first_.push_back(joint.with_slopes(own.first[j], 1));
-      second_.push_back(joint.with_slopes(1, own.second[j]));
-      both_.push_back(joint.with_slopes(own.first[j], own.second[j]));
+      : book_(book), own_(own) {}
+
+  // From the lives' own chances, as they now are.
+  void find_chances() {
+    const Dependence& joint = own_.dependence;
+    first_.resize(own_.times.size());
+    second_.resize(first_.size());
+    both_.resize(first_.size());
+    for (Size j = 0; j < own_.size(); ++j) {
+      first_[j] = joint.both(own_.first[j], 1);
+      second_[j] = joint.both(1, own_.second[j]);
+      both_[j] = joint.both(own_.first[j], own_.second[j]);
+    }
+  }
+
+  // Values and cash flows then hold the other's as well.
+  void add_chances(const MemberMoments& other) {
+    for (Size j = 0; j < own_.size(); ++j) {
+      first_[j] += other.first_[j];
+      second_[j] += other.second_[j];
+      both_[j] += other.both_[j];
     }
   }
 
   // The chances become their means over paths with these mean shifts.
   void average_over(const double* shifts) {
     const Member& member = own_.member();
-    std::vector<double> a;
-    std::vector<double> b;
-    std::vector<double> ab(own_.times.size());
-    own_.read_shifts(member.self, shifts, a);
-    own_.read_shifts(member.spouse, shifts, b);
-    if (member.pair >= 0) {
-      own_.add_shifts(book_.proxies.pairs[member.pair].own,
-                      pair_scale(book_, member), shifts, ab);
+    Slopes moves;
+    own_.read_shifts(member.self, shifts, moves[0]);
+    own_.read_shifts(member.spouse, shifts, moves[1]);
+    for (int k = 0; k < kProducts; ++k) {
+      moves[2 + k].resize(own_.times.size());
+      if (member.pairs[k] < 0) continue;
+      own_.add_shifts(book_.proxies.pairs[member.pairs[k]].own,
+                      pair_scale(book_, member, k), shifts, moves[2 + k]);
     }
+    for (std::size_t k = kFirstReached; k < slope_count(); ++k) {
+      double shift = 0;
+      each_reached(book_, k == kFirstReached ? member.self : member.spouse,
+                   [&](Size at, double share) { shift += share * shifts[at]; });
+      moves[k].assign(own_.times.size(), shift);
+    }
+    const JointSlopes now = own_.dependence.slopes(1, 1);
     for (Size j = 0; j < own_.size(); ++j) {
-      first_[j].value += first_[j].by_first * a[j];
-      second_[j].value += second_[j].by_second * b[j];
-      both_[j].value += both_[j].by_first * a[j] + both_[j].by_second * b[j] +
-                        both_[j].by_both * ab[j];
+      const auto [first, second, both] = slopes_at(j, now);
+      for (std::size_t k = 0; k < slope_count(); ++k) {
+        first_[j] += first[k] * moves[k][j];
+        second_[j] += second[k] * moves[k][j];
+        both_[j] += both[k] * moves[k][j];
+      }
     }
   }
+
+  double value() const { return own_value() + spouse_value(); }
 
   double own_value() const {
     double total = 0;
     for (Size j = 0; j < own_.size(); ++j) {
-      total += own_.own_value[j] * first_[j].value;
+      total += own_.own_value[j] * first_[j];
     }
     return total;
   }
@@ -77,14 +129,13 @@ class MemberMoments {
     for (Size j = 0; j < own_.size(); ++j) {
       const double a = own_.own_value[j];
       const double b = own_.spouse_value[j];
-      square += a * (a + 2 * own_paid) * first_[j].value;
-      square +=
-          b * (b * widowed(j) + 2 * (earlier[j] - own_paid * both_[j].value +
-                                     spouse_paid * second_[j].value));
+      square += a * (a + 2 * own_paid) * first_[j];
+      square += b * (b * widowed(j) + 2 * (earlier[j] - own_paid * both_[j] +
+                                           spouse_paid * second_[j]));
       own_paid += a;
       spouse_paid += b;
     }
-    const double mean = own_value() + spouse_value();
+    const double mean = value();
     return std::max(square - mean * mean, 0.0);
   }
 
@@ -92,7 +143,7 @@ class MemberMoments {
     const Member& member = own_.member();
     Size k = 0;
     for (const Payment& payment : own_.payments()) {
-      const double own = member.amount * first_[own_.own_place(k)].value;
+      const double own = member.amount * first_[own_.own_place(k)];
       const double spouse = member.spouse_amount * widowed(own_.place(k++));
       const auto year = static_cast<std::size_t>(payment.year);
       if (flows.size() <= year) flows.resize(year + 1);
@@ -104,31 +155,46 @@ class MemberMoments {
 
   void find_slopes(Slopes& slopes) const {
     const Size length = own_.on_grid(own_.times.back()).first + 2;
-    for (std::vector<double>& slope : slopes) slope.assign(length, 0);
+    const std::size_t used = slope_count();
+    for (std::size_t k = 0; k < slopes.size(); ++k) {
+      slopes[k].assign(k < used ? length : 0, 0);
+    }
+    const JointSlopes now = own_.dependence.slopes(1, 1);
     for (Size j = 0; j < own_.size(); ++j) {
-      const double b = own_.spouse_value[j];
-      const std::array<double, 3> change{
-          own_.own_value[j] * first_[j].by_first - b * both_[j].by_first,
-          b * (second_[j].by_second - both_[j].by_second),
-          -b * both_[j].by_both};
+      const auto [first, second, both] = slopes_at(j, now);
       const auto [before, part] = own_.on_grid(own_.times[j]);
-      for (std::size_t k = 0; k < change.size(); ++k) {
-        slopes[k][before] += (1 - part) * change[k];
-        slopes[k][before + 1] += part * change[k];
+      for (std::size_t k = 0; k < used; ++k) {
+        const double change = own_.own_value[j] * first[k] +
+                              own_.spouse_value[j] * (second[k] - both[k]);
+        slopes[k][before] += (1 - part) * change;
+        slopes[k][before + 1] += part * change;
       }
     }
   }
 
-  // A small shift is in proportion to the factor.
-  static double pair_scale(const Book& book, const Member& member) {
-    const Pair& pair = book.proxies.pairs[member.pair];
-    const std::vector<Proxy>& singles = book.proxies.singles;
-    return book.people[member.self].factor / singles[pair.first].factor *
-           book.people[member.spouse].factor / singles[pair.second].factor;
+ private:
+  using ChanceSlopes = std::array<double, std::tuple_size_v<Slopes>>;
+
+  std::size_t slope_count() const {
+    return own_.dependence.independent() ? 3 : std::tuple_size_v<Slopes>;
   }
 
- private:
-  double widowed(Size j) const { return second_[j].value - both_[j].value; }
+  // The slopes of the three chances, given those of being alive `now`. One
+  // life's chance has none in the other's shift.
+  std::array<ChanceSlopes, 3> slopes_at(Size j, const JointSlopes& now) const {
+    const Dependence& joint = own_.dependence;
+    const JointSlopes a = joint.slopes(own_.first[j], 1);
+    const JointSlopes b = joint.slopes(1, own_.second[j]);
+    const JointSlopes c = joint.slopes(own_.first[j], own_.second[j]);
+    return {{{a[0], 0, 0, a[3], 0, a[0] - first_[j] * now[0],
+              a[1] - first_[j] * now[1]},
+             {0, b[1], 0, 0, b[4], b[0] - second_[j] * now[0],
+              b[1] - second_[j] * now[1]},
+             {c[0], c[1], c[2], c[3], c[4], c[0] - both_[j] * now[0],
+              c[1] - both_[j] * now[1]}}};
+  }
+
+  double widowed(Size j) const { return second_[j] - both_[j]; }
 
   // At each time: the sum, over earlier ones, of the member's value less the
   // spouse's, times the chance that the member was alive then and the spouse
@@ -163,9 +229,9 @@ class MemberMoments {
 
   const Book& book_;
   const MemberPayments& own_;
-  std::vector<JointChance> first_;
-  std::vector<JointChance> second_;
-  std::vector<JointChance> both_;
+  std::vector<double> first_;
+  std::vector<double> second_;
+  std::vector<double> both_;
 };
 
 // Adds a member's slopes to the whole book's, which lie as the shifts do.
@@ -187,8 +253,17 @@ inline void add_slopes(const Book& book, const Member& member,
   add_person(member.self, slopes[0]);
   if (member.spouse < 0) return;
   add_person(member.spouse, slopes[1]);
-  add(slopes[2], book.proxies.pairs[member.pair].own,
-      MemberMoments::pair_scale(book, member));
+  for (int k = 0; k < kProducts; ++k) {
+    if (member.pairs[k] < 0) continue;
+    add(slopes[2 + k], book.proxies.pairs[member.pairs[k]].own,
+        pair_scale(book, member, k));
+  }
+  for (std::size_t k = kFirstReached; k < slopes.size(); ++k) {
+    const double slope =
+        std::accumulate(slopes[k].begin(), slopes[k].end(), 0.0);
+    each_reached(book, k == kFirstReached ? member.self : member.spouse,
+                 [&](Size at, double share) { total[at] += share * slope; });
+  }
 }
 
 }  // namespace mortail::book

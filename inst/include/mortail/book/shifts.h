@@ -3,34 +3,59 @@
 #define MORTAIL_BOOK_SHIFTS_H_
 
 #include <algorithm>
-#include <cmath>
+#include <vector>
 
 #include "mortail/book/layout.h"
-#include "mortail/support/tabled.h"
 
 namespace mortail::book {
 
-// `hazards` and `central` are integrated from time 0. Where nobody is left on
-// the central rates there is no payment to shift.
-inline void path_shifts(const Proxies& proxies, const double* hazards,
-                        const double* central, double* shifts) {
+// One over each proxy's central survival; or 0 from the first year that hardly
+// any survive, or that leaves hardly any. A ratio from then on says nothing of
+// a slightly younger or fitter life.
+inline std::vector<double> inverse_survivals(const Proxies& proxies,
+                                             const double* central) {
+  constexpr double kFewest = 0.02;
+  constexpr double kLeast = 1e-8;
+  std::vector<double> inverse(proxies.shifts);
   for (const Proxy& proxy : proxies.singles) {
-    const double* const usual = central + proxy.hazards;
-    const double* const moved = hazards + proxy.hazards;
-    double* const own = shifts + proxy.own.start;
+    const double* const alive = central + proxy.own.start;
     for (Size t = 0; t < proxy.own.length; ++t) {
-      const double gain = proxy.factor * (usual[t] - moved[t]);
-      own[t] = std::isinf(usual[t]) ? 0 : std::min(gain, 200.0);
+      const double before =
+          t < proxies.per_year ? 1 : alive[t - proxies.per_year];
+      if (!(alive[t] > kFewest * before + kLeast)) break;
+      inverse[proxy.own.start + t] = 1 / alive[t];
     }
-    exponentiate(own, proxy.own.length);
-    for (Size t = 0; t < proxy.own.length; ++t) own[t] -= 1;
+  }
+  for (Size k = proxies.reached.start; k < proxies.shifts; ++k) {
+    if (central[k] > kLeast) inverse[k] = 1 / central[k];
+  }
+  return inverse;
+}
+
+// Turns the proxies' survival on a path into their shifts, and adds the pairs'.
+// Past the last `inverse`, the last shift goes on.
+inline void to_shifts(const Proxies& proxies, const double* inverse,
+                      double* shifts) {
+  for (const Proxy& proxy : proxies.singles) {
+    const Size end = proxy.own.start + proxy.own.length;
+    double shift = 0;
+    for (Size t = proxy.own.start; t < end; ++t) {
+      if (inverse[t] > 0) shift = shifts[t] * inverse[t] - 1;
+      shifts[t] = shift;
+    }
   }
   for (const Pair& pair : proxies.pairs) {
     const double* const first = shifts + proxies.singles[pair.first].own.start;
     const double* const second =
         shifts + proxies.singles[pair.second].own.start;
     double* const both = shifts + pair.own.start;
-    for (Size t = 0; t < pair.own.length; ++t) both[t] = first[t] * second[t];
+    // A pair stands for other factors too, whose shifts may be far smaller.
+    for (Size t = 0; t < pair.own.length; ++t) {
+      both[t] = std::min(first[t], 2.0) * std::min(second[t], 2.0);
+    }
+  }
+  for (Size k = proxies.reached.start; k < proxies.shifts; ++k) {
+    shifts[k] = inverse[k] > 0 ? shifts[k] * inverse[k] - 1 : 0;
   }
 }
 

@@ -4,19 +4,15 @@
 #define MORTAIL_TABLE_DEPENDENCE_H_
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 namespace mortail {
 
-// The chance that both outlive some times, and its derivatives in the log of
-// each one's own chance.
-struct JointChance {
-  double value;
-  double by_first;
-  double by_second;
-  double by_both;
-};
+// If two lives' own chances are multiplied by 1 + a and 1 + b, that of both
+// changes to second order by these times a, b, a b, a^2 and b^2.
+using JointSlopes = std::array<double, 5>;
 
 class Dependence {
  public:
@@ -35,8 +31,8 @@ class Dependence {
     return independent() ? p * q : copula(first_ * p, second_ * q) / now_;
   }
 
-  JointChance with_slopes(double p, double q) const {
-    if (independent()) return {p * q, p * q, p * q, p * q};
+  JointSlopes slopes(double p, double q) const {
+    if (independent()) return {p * q, p * q, p * q, 0, 0};
     const double u = first_ * p;
     const double v = second_ * q;
     const double gu = std::expm1(a_ * u);
@@ -44,8 +40,12 @@ class Dependence {
     const double below = whole_ + gu * gv;
     const double by_u = u * (1 + gu) / below;
     const double by_v = v * (1 + gv) / below;
-    return {std::log1p(gu * gv / whole_) / (a_ * now_), by_u * gv / now_,
-            by_v * gu / now_, a_ * whole_ * by_u * by_v / now_};
+    const double by_first = by_u * gv / now_;
+    const double by_second = by_v * gu / now_;
+    const double bend = a_ / (2 * below);
+    return {by_first, by_second, a_ * whole_ * by_u * by_v / now_,
+            by_first * bend * u * (whole_ - gv),
+            by_second * bend * v * (whole_ - gu)};
   }
 
   // From two uniform numbers: each life dies as its own chance of surviving

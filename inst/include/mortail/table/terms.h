@@ -155,13 +155,16 @@ class PaymentList {
   }
 
   // A continuous annuity is a payment at each node of two-point Gauss-Legendre
-  // rules, which makes every moment a plain sum.
+  // rules, which makes every moment a plain sum. The first panels are narrow,
+  // for a life that has only days or weeks to live.
   void add_flow(const Terms& terms, double from, double to, bool guaranteed) {
-    constexpr double kPanel = 0.25;
-    for (auto panel = static_cast<int>(from / kPanel);
-         from < to && panel * kPanel < to; ++panel) {
-      const double start = std::max(from, panel * kPanel);
-      const double width = std::min((panel + 1) * kPanel, to) - start;
+    constexpr double kWidest = 0.25;
+    constexpr double kNarrowest = 1.0 / 2048;
+    while (from < to) {
+      const double start = from;
+      from = std::min({to, start + std::max(start / 8, kNarrowest),
+                       (std::floor(start / kWidest) + 1) * kWidest});
+      const double width = from - start;
       const double scale = terms.scale_at(start);
       const double begins = terms.deferment + start;
       const double earlier = paid_;

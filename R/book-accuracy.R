@@ -1,0 +1,106 @@
+# Where proxies are too coarse for a book, and the exact work in their place.
+
+# For each member: is either life near a proxy who seldom lasts a year?
+dies_too_fast <- function(layout, alive) {
+  size <- layout$proxies$length
+  fast <- alive[cumsum(size) - size + pmin(layout$per_year + 1, size)] < 0.05
+  people <- layout$people
+  fast <- rowSums(fast[people$proxies] & people$shares != 0) > 0
+  fast[layout$members$self] | c(FALSE, fast)[layout$members$spouse + 1]
+}
+
+# The paths among which a book's proxies are tried.
+trial_paths <- 256
+
+#' Find the members who must be valued on every path
+#'
+#' Each is valued both ways on the cheapest and the dearest of some paths, and
+#' on as many between as the book's size allows.
+#' @param model A list from `book_model()`.
+#' @param curves A list from `moved_sources()`, on drawn paths.
+#' @return `model`, in which these members are `exact`.
+#' @noRd
+with_exact_members <- function(model, curves) {
+  changes <- path_changes(model, curves)$changes
+  count <- min(max(4e4 %/% length(model$central), 2), 12)
+  ranks <- round(seq(1, length(changes), length.out = count))
+  tried <- order(changes)[unique(ranks)]
+  misses <- do.call(cbind, lapply(tried, function(path) {
+    proxy_misses(model, one_path(curves, path))
+  }))
+  coarse <- coarse_members(
+    misses, changes[tried], sqrt(mean(changes^2)), model$central
+  )
+  if (!any(coarse)) {
+    return(model)
+  }
+  model$layout$members$exact <- model$layout$members$exact | coarse
+  with_book_slopes(model)
+}
+
+#' The members whose misses put a book's stated accuracy at risk
+#' @param misses Matrix, members by paths tried.
+#' @param changes Numeric: the change in the book's value on those paths.
+#' @param usual Number: the root mean square of such changes.
+#' @param value Numeric, by member.
+#' @return Logical, by member.
+#' @noRd
+coarse_members <- function(misses, changes, usual, value) {
+  usual <- max(usual, 1e-9 * sum(value), 1e-300)
+  # On a usual path a miss is smaller: in proportion where it bears on the
+  # spread, and as the square where it lasts in the mean.
+  in_spread <- misses *
+    rep(usual / pmax(abs(changes), usual), each = length(value))
+  in_mean <- rowMeans(misses) / max(mean((changes / usual)^2), 1)
+  sorted <- order(rowSums(in_spread^2))
+  summed <- lapply(asplit(in_spread, 2), function(x) abs(cumsum(x[sorted])))
+  over <- Reduce(pmax, summed) > 0.004 * usual |
+    abs(cumsum(in_mean[sorted])) > 6e-5 * sum(value)
+  coarse <- abs(in_mean) > 5e-4 * value + 1e-9 * mean(value)
+  replace(coarse, sorted[cumsum(over) > 0], TRUE)
+}
+
+one_path <- function(curves, path) {
+  lapply(curves, function(source) {
+    source$values <- source$values[, path, drop = FALSE]
+    source
+  })
+}
+
+# By member: how far the proxies miss the value on the one path of `curves`.
+proxy_misses <- function(model, curves) {
+  layout <- model$layout
+  shifts <- path_changes(model, curves)$shifts
+  quick <- cpp_book_members(
+    layout, model$curves, NULL, shifts, FALSE, workers()
+  )
+  exact <- drop(exact_values(layout, curves)$values)
+  replace(quick$own + quick$spouse - exact, layout$members$exact, 0)
+}
+
+#' The variance that linear errors give a book's value
+#'
+#' A standard error is the slope in the steepest direction. The proxies need
+#' only find that direction: if it is 1% out, the exact slope is 0.005% short.
+#' @param model A list from `book_model()`.
+#' @param runs A list from `error_runs()`.
+#' @param slopes Matrix of one column, from `error_responses()`.
+#' @return A number.
+#' @noRd
+exact_variance <- function(model, runs, slopes) {
+  runs <- Filter(function(run) !run$drawn, runs)
+  variables <- unique(unlist(lapply(runs, .subset2, "variables")))
+  direction <- linear_step * slopes / sqrt(sum(slopes^2))
+  runs <- lapply(runs, function(run) {
+    weight <- c(0, direction[match(run$variables, variables)]) / run$step
+    centre <- drop(run$values(1))
+    steps <- lapply(memory_chunks(run$paths, length(centre)), function(paths) {
+      (run$values(paths) - centre) %*% weight[paths]
+    })
+    run$values <- function(paths) cbind(centre, centre + Reduce(`+`, steps))
+    run
+  })
+  curves <- moved_sources(model$sources, runs)
+  values <- exact_values(model$layout, curves)$values
+  (sum(values[, 2] - values[, 1]) / linear_step)^2
+}
