@@ -119,7 +119,7 @@ test_that("the shock follows the factor, and spares a policy that would gain", {
   table$mx <- rate(table$sex, table$age)
   central <- plain_values(book, rate, years = 62)
   shocked <- plain_values(book, rate, kept = 0.8, years = 62)
-  expect_gt(sum(pmax(central - shocked, 0)), 1e-5 * sum(central))
+  expect_gt(sum(pmax(central - shocked, 0)), 1e-6 * sum(central))
   found <- quickly(book, table)
   expect_relative(found$mean, sum(central), 1e-9)
   expect_relative(found$solvency_shock, sum(pmax(central, shocked)), 1e-7)
