@@ -26,7 +26,9 @@ rescued_curve <- function(curve, table, fit_ages, ages) {
   fitted <- auto_window(table, usable, fit_ages, min(auto_ages))
   counts <- discounted_counts(counts, count_worth(counts$deaths, rescued_misfit))
   again <- auto_curve(table, counts, fitted, ages, auto_constants)
-  good <- is.na(again$reason)
+  plausible <- again$log_rate[match(max(ages[1], 100), ages), ] >
+    log(lowest_at_100)
+  good <- is.na(again$reason) & plausible
   own <- groups[good]
   put <- function(old, new) `[<-`(old, , own, new[, good])
   list(

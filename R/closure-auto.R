@@ -93,14 +93,14 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
   limit <- fitted_ends(table, fitted)
   first <- tail_start(table, from %||% pmin(limit, 80, na.rm = TRUE), to)
   # The search for a join reads the curve past the data, whatever `to` is.
-  ages <- seq(max(floor(min(first, open$age, to)), lowest), max(to, auto_ages + 2))
+  first <- max(floor(min(first, open$age, to, na.rm = TRUE)), lowest)
+  ages <- seq(first, max(to, auto_ages + 2))
   curve <- auto_curve(
     table, with_open_counts(counts, open), cells, ages, auto_constants
   )
   if (rescue) {
     curve <- rescued_curve(curve, table, fit_ages, ages)
   }
-  own_join <- is.null(from)
   from <- tail_start(
     table, from %||% auto_join(table, counts, limit, ages, curve$log_rate), to
   )
@@ -110,9 +110,11 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
     from = from, ages = ages[kept], log_rate = trim(curve$log_rate),
     loadings = lapply(curve$loadings, trim), open = open,
     status = ifelse(is.na(curve$reason), "converged", "failed"),
-    reason = curve$reason, rescued = curve$rescued, own_join = own_join
+    reason = curve$reason, rescued = curve$rescued, own_join = TRUE
   ), ifelse(is.na(curve$rescued %||% NA), auto_priors$cell, rescued_misfit))
-  tail$log_rate <- never_falling(tail$log_rate, tail$ages, from)
+  tail$log_rate <- never_falling(
+    tail$log_rate, tail$ages, from, published_floor(table, from)
+  )
   tail
 }
 
@@ -236,8 +238,23 @@ auto_join <- function(table, counts, limit, ages, log_rate) {
   fill_from(from, pmin(limit, 80, na.rm = TRUE))
 }
 
+# By group: the last log rate that is kept, if it is published and smooth, and
+# so is meant as it stands; else -Inf.
+published_floor <- function(table, from) {
+  if (has_sample_size(table$rows)) {
+    return(rep(-Inf, length(from)))
+  }
+  kept <- table$rows$age < from[group_of_row(table)] & table$rates$usable
+  last <- first_where(table, kept, last = TRUE)
+  smooth <- roughness(table$rates, last) < 0.03 & table$rates$mx[last] < 1
+  ifelse(smooth %in% TRUE, log(table$rates$mx[last]), -Inf)
+}
+
 # The running maximum of each column, from that group's first replaced age.
-never_falling <- function(log_rate, ages, from) {
+never_falling <- function(log_rate, ages, from, floor) {
+  first <- cbind(match(from, ages), seq_along(from))
+  first <- first[!is.na(first[, 1]), , drop = FALSE]
+  log_rate[first] <- pmax(log_rate[first], floor[first[, 2]])
   for (i in seq_along(ages)[-1]) {
     own <- which(ages[i] > from)
     log_rate[i, own] <- pmax(log_rate[i, own], log_rate[i - 1, own])

@@ -3,6 +3,9 @@
 # With fewer deaths, a curve's level is off by more than the delta method shows.
 fewest_deaths <- 5
 
+# A death rate from age 100 on. The usual one is three times as high.
+lowest_at_100 <- 0.15
+
 # Years of life at 80. No population has had 13.
 longest_at_80 <- 16
 
@@ -13,13 +16,19 @@ longest_at_80 <- 16
 #' @noRd
 without_absurd_tails <- function(tail, table, closure) {
   # "auto" leans on the usual curve where the data are thin.
-  faults <- if (!identical(closure$method, "auto")) curve_faults(tail) else list()
+  faults <- list()
+  if (!identical(closure$method, "auto")) {
+    faults <- curve_faults(tail, has_sample_size(table$rows))
+  }
   names(faults) <- sprintf(
     "%s; close by \"auto\", which knows the usual shape of old age",
     names(faults)
   )
-  faults[["nobody dies at the ages that are kept; pool ages, years or areas"]] <-
+  faults[["nobody dies at the ages that are kept; pool years or areas"]] <-
     is_deathless(table, tail$from)
+  # A group that failed in an earlier step keeps that reason.
+  earlier <- replace(closure_failures(table), tail$status != "failed", NA)
+  tail$reason <- fill_from(earlier, tail$reason)
   for (reason in names(faults)) {
     failed <- faults[[reason]] & tail$status != "failed"
     tail$status[failed] <- "failed"
@@ -29,7 +38,7 @@ without_absurd_tails <- function(tail, table, closure) {
 }
 
 # A named list of flags, by group.
-curve_faults <- function(tail) {
+curve_faults <- function(tail, counted) {
   # The first eleven ages of each tail.
   groups <- rep(seq_along(tail$from) - 1, each = 11)
   rows <- pmin(outer(0:10, match(tail$from, tail$ages), "+"), length(tail$ages))
@@ -39,11 +48,11 @@ curve_faults <- function(tail) {
   ages <- tail$ages[tail$ages >= 100]
   old[outer(ages, tail$from, "<") | old == Inf] <- NA
   found <- function(flag) colSums(flag, na.rm = TRUE) > 0
+  loose <- !found(is.na(variance) | variance < 1 / fewest_deaths) |
+    found(variance[1:6, , drop = FALSE] > 1)
   list(
-    "there are too few deaths to settle the curve" =
-      !found(is.na(variance) | variance < 1 / fewest_deaths) |
-      found(variance[1:6, , drop = FALSE] > 1),
-    "the curve's rates are below 0.15 past age 100" = found(old < log(0.15)),
+    "there are too few deaths to settle the curve" = counted & loose,
+    "the curve's rates are below 0.15 past age 100" = found(old < log(lowest_at_100)),
     "the curve's rates pass 50 by age 110" = found(old > log(50) & ages <= 110)
   )
 }
@@ -83,11 +92,11 @@ check_tail <- function(table, tail) {
     "Closed rates are implausibly high (above 1.5 by age 110, or above 10)",
     "A law that levels off, such as \"kannisto\", avoids this.", tail$from
   )
-  under <- log_rate < log(0.15) & tail$ages >= 100
+  under <- log_rate < log(lowest_at_100) & tail$ages >= 100
   low <- report_tail_fault(
     table$keys, first_flagged(under, tail$ages), "absurd",
     "Closed rates are implausibly low (below 0.15 past age 100)",
-    "Give older ages, or close by \"auto\", which knows their usual shape.",
+    "The curve follows the data. `check_mortality()` looks for faults in them.",
     tail$from
   )
   unlike <- report_tail_fault(

@@ -28,7 +28,8 @@ inherit_errors <- function(closed, table, closure, quantile) {
     noise <- replace(new$noise, kept, old$noise[kept])
     error <- linear_error(
       noise, cbind(new$loadings, loadings), union(old$covers, new$covers),
-      min(old$freedom, new$freedom)
+      min(old$freedom, new$freedom),
+      c(variable_names(new$loadings), named_error(old)$variables)
     )
     variance <- ifelse(noise > 0, noise, rowSums(error$loadings^2))
     # Rows with their own counts keep their Poisson limits.

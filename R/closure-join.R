@@ -146,7 +146,7 @@ fitted_part <- function(table, tail, from, quantile) {
 
 report_early_end <- function(end, to) {
   if (any(end < to)) {
-    warn_mortail(
+    inform_mortail(
       "q reaches 1 at age {format_span(end[end < to])}, so {sum(end < to)}
        table{?s} end{?s/} there rather than at {to}."
     )

@@ -14,7 +14,8 @@
 # * `line` (optional): the rates on the scale of a least-squares fit.
 # * `open` (optional): the open groups that it read; see `stationary_groups()`.
 # * `rescued` (optional): the groups that "auto" closed by their level alone.
-# * `own_join` (optional): `TRUE` if it chose joins that need no checking.
+# * `own_join` (optional): `TRUE` if a step at the join can only be the kept
+#   rate's own noise.
 # * `status` and `reason`, for each group.
 
 #' An entry of the registry

@@ -8,7 +8,7 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
   end_age <- check_number(end_age, max(from) + 1, limits$age)
   sex <- sex_codes(sex_column(table$keys), length(from))
   if (is.null(end_rate)) {
-    report_unknown_sexes(sex_column(table$keys)[sex == 0])
+    check_known_sexes(sex_column(table$keys)[sex == 0])
   }
   end_rate <- coale_kisker_end_rate(end_rate, sex)
   tail <- law_tail(
@@ -42,11 +42,11 @@ coale_kisker_bend <- function(ages, from, end_age) {
   t(t(bend) / drop(past(end_age) * (past(end_age) + 1)))
 }
 
-report_unknown_sexes <- function(labels) {
+check_known_sexes <- function(labels) {
   unknown <- setdiff(tolower(labels), c("total", "both"))
   if (length(unknown) > 0) {
-    warn_mortail(c(
-      "Sex {.val {unknown}} is not known, so {.arg end_rate} is 0.9.",
+    stop_mortail(c(
+      "Sex {.val {unknown}} is not known, so {.arg end_rate} has no default.",
       i = "Give {.arg end_rate}, or convert the labels with {.fn as_mortality}."
     ))
   }

@@ -167,7 +167,7 @@ close_table.default <- function(data, method = NULL, fit_ages = NULL,
   report_lost_counts(table)
   table <- with_graduated_counts(table)
   if (closure$arguments[["overdispersion"]] %||% TRUE) {
-    table <- with_dispersion(table)
+    table <- with_dispersion(table, max(closure$fit_ages %||% Inf))
   }
   tail <- fit_tail(table[["fitted"]] %||% table, closure)
   tail <- without_counted_error(tail, table)

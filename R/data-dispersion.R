@@ -34,16 +34,18 @@ count_dispersion <- function(table, deaths, exposure) {
 
 #' Widen the noise of counted rates by their dispersion
 #' @param table A table from `with_rates()`.
+#' @param highest Number: the last age to judge by.
 #' @return `table`; if it has counts, its `rates` gain their `dispersion`.
 #' @noRd
-with_dispersion <- function(table) {
+with_dispersion <- function(table, highest = Inf) {
   noise <- table$rates$noise
   if (all(is.na(noise))) {
     return(table)
   }
   counts <- if (has_counts(table$rows)) table$rows else poisson_counts(table)
   dispersion <- count_dispersion(
-    table, replace(counts$deaths, is.na(noise), NA), counts$exposure
+    table, replace(counts$deaths, is.na(noise), NA),
+    replace(counts$exposure, table$rows$age > highest, NA)
   )
   table$rates$noise <- noise * dispersion
   table$rates$dispersion <- dispersion

@@ -78,7 +78,8 @@ smooth_counts <- function(table, cells, members, settings) {
   fits <- vector("list", length(members))
   fits[sound] <- cpp_graduate(laid$values[sound], core, workers("Graduating"))
   fitted <- each_group(laid$values, function(problem, i) {
-    c(checked_fit(fits[[i]]), problem[c("cells", "place", "step", "years")])
+    kept <- c("cells", "place", "step", "years", "deaths")
+    c(checked_fit(fits[[i]]), problem[kept])
   })
   list(values = fitted$values, reason = fill_from(laid$reason, fitted$reason))
 }
@@ -116,9 +117,7 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
   base[place] <- cells$rows$exposure[own] * exp(cells$rows$offset[own]) *
     cells$worth[cells$rows$row[own]]
   spacing <- if (settings$method == "pspline") settings$spacing
-  # Between groups the penalty alone sets the rates, so it has to suit each age.
-  closed <- table$rows$width[rows] > 1 & is.finite(table$rows$width[rows])
-  young <- if (any(closed) && is.null(settings$reference)) min(age)
+  young <- if (bends_in_youth(table$rows$width[rows], age, settings)) min(age)
   list(
     age = grid_axis(shape[1], settings$order, spacing, young),
     year = grid_axis(shape[2], settings$order, spacing),
@@ -127,6 +126,13 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
     least = c(least_lambda(any(cells$pieces[rows] > 1), settings), 1e-4),
     cells = own, place = place, step = step, years = shape[2]
   )
+}
+
+# Between groups the penalty alone sets the rates, so it has to suit each age.
+# And the fall of the rates in infancy must not pass for overdispersion.
+bends_in_youth <- function(width, age, settings) {
+  is.null(settings$reference) &&
+    (any(width > 1 & is.finite(width)) || settings$overdispersion && min(age) < 5)
 }
 
 # Within a group, a curve could swing wildly and still give the group's deaths.
@@ -184,7 +190,8 @@ without_loose_curves <- function(fits, cells) {
     loadings <- fit$loadings[, max(fit$step) * width + seq_len(width)]
     row <- (fit$place[last] - 1) %% nrow(fit$loadings) + 1
     error <- sqrt(rowSums(loadings^2))[row]
-    if (is_loose(age, rate[fit$cells[last]], error)) {
+    few <- sum(fit$deaths) < fewest_deaths
+    if (few || lives_on(age, rate[fit$cells[last]], error)) {
       fail_group(
         "there are too few deaths to settle a curve; pool them with ",
         "`regroup()`, or give a `reference` and `order = 1`"
@@ -195,13 +202,12 @@ without_loose_curves <- function(fits, cells) {
   list(values = checked$values, reason = fill_from(fits$reason, checked$reason))
 }
 
-# No age is well measured; or the oldest are not, and would live on and on.
-is_loose <- function(age, rate, error) {
+# The oldest ages are barely measured, and would live on and on.
+lives_on <- function(age, rate, error) {
   old <- rate[age >= 80]
   alive <- exp(-cumsum(old))
   years <- sum(alive) + utils::tail(alive / old, 1)
-  min(error) > 1 / sqrt(fewest_deaths) ||
-    max(age) >= 90 && utils::tail(error, 1) > 0.3 && years > longest_at_80
+  max(age) >= 90 && utils::tail(error, 1) > 0.3 && years > longest_at_80
 }
 
 with_fitted_rates <- function(cells, fits) {

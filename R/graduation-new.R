@@ -27,7 +27,8 @@ new_graduation <- function(table, cells, members, fits, settings) {
     cells$errors[split], `[[<-`, "covers", c("graduation", "split")
   )
   structure(c(x, smoothing_outcomes(fits, settings$over), list(
-    rates = graduated_frame(cells, table), settings = settings,
+    rates = graduated_frame(cells, table, fits$reason[population]),
+    settings = settings,
     counts = new_frame(given_counts(table)),
     by = names(table$keys), format_version = format_version
   )), class = "mortail_graduation")
@@ -90,7 +91,7 @@ graduation_errors <- function(cells, members, fits, scale) {
 }
 
 # The deaths of a group are shared among its ages as the fit expects them.
-graduated_frame <- function(cells, table) {
+graduated_frame <- function(cells, table, reason) {
   rows <- cells$rows
   own <- which(table$rows$counted[rows$row] & !is.na(rows$mx))
   deaths <- table$rows$deaths[rows$row] / cells$pieces[rows$row]
@@ -107,6 +108,14 @@ graduated_frame <- function(cells, table) {
   columns <- c(with_rate_bounds(columns, 0.95), list(
     mx_error = error_column(cells)
   ))
+  # As in a closed table, so that an answer can say why it is missing.
+  if (!all(is.na(reason))) {
+    outcome <- list(
+      source = ifelse(is.na(reason), "fitted", NA_character_),
+      status = ifelse(is.na(reason), "converged", "failed"), reason = reason
+    )
+    columns <- c(columns, take_rows(outcome, group_of_row(cells)))
+  }
   frame <- with_keys(cells$keys, group_of_row(cells), columns, "mortail_data")
   `attr<-`(frame, "format_version", format_version)
 }

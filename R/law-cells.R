@@ -74,7 +74,10 @@ report_lone_counts <- function(table, dropped) {
   deaths <- table$rows$count[dropped]
   lone <- dropped[which(deaths > 0 | table$rows$base[dropped] > 0)]
   if (length(lone) > 0) {
-    warn_mortail(c(
+    # Among the oldest, a life can reach an age and die between two counts.
+    usual <- table$rows$age[lone] >= 90 & table$rows$count[lone] <= 5
+    signal <- if (isTRUE(all(usual))) inform_mortail else warn_mortail
+    signal(c(
       "{length(lone)} cell{?s} with deaths but no exposure, or exposure but
        missing deaths, {?is/are} left out.",
       x = "{list_some(cell_labels(table, lone), 3, '; ')}."
@@ -85,7 +88,7 @@ report_lone_counts <- function(table, dropped) {
 # Several fits to the same cells need say only once what is left out.
 without_cell_warnings <- function(code) {
   suppressWarnings(
-    suppressMessages(code, classes = "mortail_shared_deaths"),
+    suppressMessages(code, c("mortail_lone_counts", "mortail_shared_deaths")),
     classes = c(
       "mortail_lone_counts", "mortail_deathless_start", "mortail_shared_deaths"
     )

@@ -9,6 +9,8 @@
 #' for the rows that are left after any filtering. Where the simpler law has
 #' `c`, `d` or `f` on its bound, the p-value is from the mixture of chi-squares
 #' that this calls for: exact for one such parameter, approximate for more.
+#' The statistic is divided by the larger law's dispersion, where that is above
+#' 1. `AIC`, `BIC` and `weight` are those of the plain likelihood.
 #' `"exponential"` against `"gompertz"` is the test of [test_plateau()].
 #'
 #' The chi-square test pools the cells that expect fewer than five deaths. The
@@ -37,7 +39,8 @@
 #' plot(compared)
 #' @export
 compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL,
-                         from = NULL, covariates = NULL) {
+                         from = NULL, covariates = NULL,
+                         overdispersion = TRUE) {
   check_no_dots(...)
   laws <- named_laws(
     laws %||% c("gompertz", "makeham", "kannisto", "beard", "perks")
@@ -47,7 +50,9 @@ compare_laws <- function(data, laws = NULL, ages = NULL, ..., by = NULL,
   if (!any(vapply(laws, spans_whole_life, NA))) {
     ages <- ages %||% old_ages(table)
   }
-  fit <- function(law) fit_table(table, law, ages)
+  fit <- function(law) {
+    fit_table(table, law, ages, overdispersion = overdispersion)
+  }
   fits <- c(lapply(laws[1], fit), without_cell_warnings(lapply(laws[-1], fit)))
   keys <- fits[[1]]$keys
   groups <- group_count(fits[[1]])

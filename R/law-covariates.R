@@ -174,7 +174,7 @@ fit_ranges <- function(law, covariates) {
 
 # Where no parameter can make up for it, the covariates' zero is part of the
 # model.
-report_far_origin <- function(law, covariates) {
+check_origin <- function(law, covariates) {
   design <- covariates$design
   scalable <- c("gm", "pareto", "log_quadratic", "gompertz_mode")
   if (is.null(design) || law$baseline %in% c(names(law_levels), scalable)) {
@@ -182,10 +182,11 @@ report_far_origin <- function(law, covariates) {
   }
   far <- abs(rowMeans(design)) > 10 * apply(design, 1, stats::sd)
   if (any(far)) {
-    warn_mortail(c(
-      "The law is that of a life whose {.field {covariates$names[far]}} is 0,
+    stop_mortail(c(
+      "The law would be that of a life whose {.field {covariates$names[far]}} is 0,
        which is far from the data.",
-      i = "Subtract a central value, as in {.code ~ I(year - 2000)}."
+      i = "Subtract a central value in {.arg covariates}, as in
+           {.code ~ I(year - 2000)}."
     ))
   }
 }

@@ -271,8 +271,11 @@ print_fit_header <- function(fit) {
       paste("Held, not fitted:", toString(term_names(fit)[!is.na(fit$fixed)]))
     },
     paste("Status:", status),
-    if (fit$method == "ml" && isTRUE(dispersion > 1.5) && !fit$estimated) {
-      sprintf("Dispersion is %.1f: see `overdispersion`.", dispersion)
+    if (has_known_noise(fit) && isTRUE(dispersion > 1.5)) {
+      sprintf(
+        "Dispersion is %.1f; the errors %s for it.", dispersion,
+        if (fit$estimated) "allow" else "do not allow"
+      )
     }
   ))
 }

@@ -148,7 +148,7 @@ fit_table <- function(table, law, ages = NULL, method = NULL, fixed = NULL,
   if (law$baseline == "pareto") {
     law$threshold <- first_fitted_age(cells)
   }
-  report_far_origin(law, cells$covariates)
+  check_origin(law, cells$covariates)
   ranges <- fit_ranges(law, cells$covariates)
   fixed <- check_parameters(fixed, law, "fixed", ranges)
   start <- fill_from(

@@ -57,15 +57,16 @@ check_regression <- function(cells, method, fixed, covariance) {
 
 #' Add each cell's middle age, hazard, logit and the logit's variance
 #' @param cells A table from `law_cells()`.
+#' @param drop Function like `drop_cells()`.
 #' @return The table, without the cells whose logit does not exist.
 #' @noRd
-with_logits <- function(cells) {
+with_logits <- function(cells, drop = drop_cells) {
   cells <- keep_rows(cells, is.finite(cells$rows$width))
   rows <- cells$rows
   ratio <- rows$count / rows$base
   mu <- if (cells$loss == "poisson") ratio else -log1p(-ratio) / rows$width
   cells$rows <- c(rows, list(middle = rows$age + rows$width / 2, mu = mu))
-  cells <- drop_cells(cells, !(mu > 0 & mu < 1), "logit", "above 0 and below 1")
+  cells <- drop(cells, !(mu > 0 & mu < 1), "logit", "above 0 and below 1")
   rows <- cells$rows
   spread <- if (cells$loss == "poisson") {
     rows$mu / rows$base
@@ -77,19 +78,34 @@ with_logits <- function(cells) {
   cells
 }
 
+#' Leave out the cells that a regression's transform cannot take
+#'
+#' To drop only those, which are the lowest or the highest by chance, would bias
+#' the line. So among the oldest the ages end before the first of them, and
+#' below that the group fails.
+#' @param table A table of cells, with a `reason` for each group.
+#' @param unusable Logical, by row.
+#' @param transform,needed Strings, for the reason.
+#' @return The table.
+#' @noRd
 drop_cells <- function(table, unusable, transform, needed) {
-  bad <- which(unusable)
-  if (length(bad) == 0) {
+  first <- first_where(table, unusable)
+  if (all(is.na(first))) {
     return(table)
   }
-  warn_mortail(c(
-    "The regression cannot use {length(bad)} cell{?s}: a {transform} needs a
-     rate {needed}.",
-    x = "Left out: {list_some(cell_labels(table, bad), 8, '; ')}.",
-    i = "That biases the result. A law fitted by maximum likelihood
-         ({.val ml}) uses every cell."
-  ), class = "mortail_unusable_cells")
-  keep_rows(table, -bad)
+  age <- table$rows$age[first]
+  why <- paste0(
+    "the rate at age ", age, " has no ", transform, ", which needs one ", needed
+  )
+  young <- which(age < 90 & is.na(table$reason))
+  table$reason[young] <- paste0(why[young], "; fit by maximum likelihood")
+  report_groups(
+    table$keys, ifelse(age >= 90, paste0(why, "."), NA), inform_mortail,
+    "The regression ends below the first age that it cannot use.",
+    "mortail_unusable_cells"
+  )
+  end <- fill_from(first, last_rows(table) + 1)
+  keep_rows(table, seq_along(unusable) < end[group_of_row(table)])
 }
 
 # Both regressions return the parameters, the root of their covariance, the
@@ -155,7 +171,7 @@ check_covariance <- function(covariance, ages) {
 
 report_sandwich <- function(sandwich) {
   if (any(sandwich == 1, na.rm = TRUE)) {
-    warn_mortail(c(
+    inform_mortail(c(
       "The covariance matrix is not positive definite in
        {sum(sandwich, na.rm = TRUE)} group{?s}, so it cannot be the covariance
        of anything.",

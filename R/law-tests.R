@@ -89,7 +89,7 @@ nested_tests <- function(fits) {
     gain <- fits[[small]]$deviance - fits[[large]]$deviance
     # A plateau is tested against a rise only.
     falls <- if ("b" %in% added) fits[[large]]$coefficients[2, ] < 0 else FALSE
-    statistic <- ifelse(gain < 1e-7 | falls, 0, gain)
+    statistic <- ifelse(gain < 1e-7 | falls, 0, gain / fits[[large]]$scale)
     bounded <- sum(!added %in% c("v", "r", "square", "xi", "power"))
     new_frame(list(
       group = seq_along(gain), law = rep(large, length(gain)),

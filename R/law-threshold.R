@@ -37,15 +37,18 @@
 #' upper_limit(lives, from = c(75, 80))
 #' @export
 test_plateau <- function(data, from = NULL, ..., covariates = NULL,
-                         level = 0.95, by = NULL) {
+                         level = 0.95, by = NULL, overdispersion = TRUE) {
   check_no_dots(...)
   level <- check_level(level)
   table <- law_data(data, by, covariates = covariates)
   by_threshold(table, from, "mortail_plateau", function(table) {
-    rising <- threshold_fit(table, "gompertz")
-    flat <- without_cell_warnings(threshold_fit(table, "exponential"))
+    rising <- threshold_fit(table, "gompertz", overdispersion)
+    flat <- without_cell_warnings(
+      threshold_fit(table, "exponential", overdispersion)
+    )
     slope <- rising$coefficients[2, ]
-    statistic <- pmax(flat$deviance - rising$deviance, 0) * (slope > 0)
+    statistic <- pmax(flat$deviance - rising$deviance, 0) * (slope > 0) /
+      rising$scale
     bounds <- function(fit, which) unname(parameter_bounds(fit, which, level))
     list(fit = rising, columns = c(
       list(deaths = fitted_deaths(flat), rate = flat$coefficients[1, ]),
@@ -63,7 +66,7 @@ test_plateau <- function(data, from = NULL, ..., covariates = NULL,
 #' @rdname test_plateau
 #' @export
 upper_limit <- function(data, from = NULL, ..., covariates = NULL, level = 0.95,
-                        by = NULL) {
+                        by = NULL, overdispersion = TRUE) {
   check_no_dots(...)
   check_given(data)
   level <- check_level(level)
@@ -74,7 +77,7 @@ upper_limit <- function(data, from = NULL, ..., covariates = NULL, level = 0.95,
   } else {
     table <- law_data(data, by, covariates = covariates)
     by_threshold(table, from, "mortail_answer", function(table) {
-      limits_of(threshold_fit(table, "pareto"))
+      limits_of(threshold_fit(table, "pareto", overdispersion))
     })
   }
   described(result, c("estimate", "upper"), paste0(
@@ -83,8 +86,11 @@ upper_limit <- function(data, from = NULL, ..., covariates = NULL, level = 0.95,
   ), "limit")
 }
 
-threshold_fit <- function(table, law) {
-  fit_table(table, blank_law(law), table$ages, "ml")
+threshold_fit <- function(table, law, overdispersion) {
+  fit_table(
+    table, blank_law(law), table$ages, "ml",
+    overdispersion = overdispersion
+  )
 }
 
 fitted_deaths <- function(fit) {
@@ -110,8 +116,8 @@ reached_ages <- function(table, from) {
     from > max(table$rows$age)
   }
   if (any(past) && !all(past)) {
-    warn_mortail("Left out the threshold{?s} {as.character(from[past])}, which
-                  nobody passes.")
+    inform_mortail("Left out the threshold{?s} {as.character(from[past])}, which
+                    nobody passes.")
     from <- from[!past]
   }
   from

@@ -16,10 +16,9 @@
 plot_logit <- function(data, ages = NULL, by = NULL) {
   table <- group_table(data, by)
   ages <- check_age_range(table, ages) %||% default_fit_ages(table, 80)
-  cells <- suppressWarnings(
-    with_logits(law_cells(table, ages, "ols")),
-    classes = "mortail_unusable_cells"
-  )
+  cells <- with_logits(law_cells(table, ages, "ols"), function(x, bad, ...) {
+    keep_rows(x, which(!bad))
+  })
   rows <- cells$rows
   if (length(rows$age) == 0) {
     stop_mortail(c(

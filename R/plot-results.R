@@ -16,7 +16,7 @@ result_parts <- function(object, needed, values = NULL) {
     stop_mortail(c(
       "{.arg object} lacks {.field {absent}}, which this plot needs.",
       i = "Keep {cli::qty(absent)}{?that column/those columns}."
-    ), class = "mortail_unplotted_columns")
+    ))
   }
   plain <- vapply(columns, function(x) is.atomic(x) && is.null(dim(x)), NA)
   keys <- with_few_periods_named(columns[plain & !names(columns) %in% values])

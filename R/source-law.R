@@ -38,7 +38,7 @@ source_tables.mortail_law <- function(x, question, newdata = NULL, ...) {
   check_no_dots(...)
   curves <- as_curves(x, newdata %||% asked_covariates(x, question))
   if ("age" %in% setdiff(names(newdata), names(curves$keys))) {
-    warn_mortail(c(
+    inform_mortail(c(
       "The {.field age} in {.arg newdata} is not used.",
       i = "Each row is answered at every age that the call asks for."
     ))
@@ -84,7 +84,26 @@ check_threshold <- function(law, ages) {
 }
 
 #' @export
-source_tables.mortail_law_fit <- source_tables.mortail_law
+source_tables.mortail_law_fit <- function(x, question, ...) {
+  curves <- source_tables.mortail_law(x, question, ...)
+  to_the_end <- !isTRUE(needed_ages(question)[2] <= 100)
+  if (to_the_end) without_endless_lives(curves) else curves
+}
+
+# A handful of deaths can give a hazard that falls, and so lives without end.
+without_endless_lives <- function(curves) {
+  top <- fit_values(curves, "rate", age_grid(group_count(curves), pooled_until))
+  reach <- normal_quantile(0.95) * sqrt(rowSums(top$loadings^2))
+  endless <- (top$value < lowest_at_100 & !(reach < log(5)) %in% TRUE) %in% TRUE
+  why <- paste(
+    "the deaths are too few to settle the oldest ages;",
+    "pool the data, or use `close_table()`"
+  )
+  report_failures(curves$keys, ifelse(endless, why, NA), "The life table")
+  curves$coefficients[, endless] <- NA
+  curves$size[endless] <- 0L
+  curves
+}
 
 #' @export
 source_tables.mortail_curves <- source_tables.mortail_law

@@ -3,10 +3,10 @@ test_that("intervals carry through to life expectancy and annuities", {
   law <- example_laws()$kannisto
   exposure <- 3000 * survival_prob(law, 70:104, 70)
   closed <- close_table(
-    simulated_counts(law, 70:104, exposure, 1500), from = 90
+    simulated_counts(law, 70:104, exposure, 1500), "kannisto", from = 90
   )
   exact <- close_table(
-    simulated_counts(law, 70:104, exposure, 1, FALSE), from = 90
+    simulated_counts(law, 70:104, exposure, 1, FALSE), "kannisto", from = 90
   )
   for (age in c(70, 85, 100)) {
     answer <- life_expectancy(closed, age)

@@ -10,12 +10,13 @@ test_that("the HMD rule gives HMD's published Australian life expectancies", {
 test_that("a law's closure keeps the data, then follows the fit", {
   data <- french_year()
   closed <- expect_silent(
-    close_table(data, "beard", 80:104, from = 100, to = 125)
+    close_table(data, "beard", 80:104, 100, 125, overdispersion = FALSE)
   )
   fitted <- closed$source == "fitted"
   expect_equal(closed$age[fitted], 100:125)
   expect_equal(closed$mx[!fitted], (data$deaths / data$exposure)[1:100])
-  band <- predict(fit_law(data, "beard", 80:104), ages = 100:125)
+  fit <- fit_law(data, "beard", 80:104, overdispersion = FALSE)
+  band <- predict(fit, ages = 100:125)
   expect_equal(closed$mx[fitted], band$mx)
   expect_equal(closed$mx_upper[fitted], band$mx_upper)
   expect_equal(closed$qx, life_table(closed)$qx)

@@ -19,6 +19,12 @@ wild_numbers <- function(n, odd = c(0, 1e-300, 1e-9, 1, 1e12)) {
   replace(values, swapped, sample(odd, sum(swapped), TRUE))
 }
 
+# Most counts with more deaths than years are refused at once.
+possible_counts <- function(deaths, exposure) {
+  if (runif(1) < 0.8) deaths <- pmin(deaths, exposure)
+  list(deaths = deaths, exposure = exposure)
+}
+
 wild_data <- function() {
   n <- sample(c(1, 2, 5, 25), 1)
   step <- sample(c(1, 1, 5), 1)
@@ -30,7 +36,7 @@ wild_data <- function() {
   values <- function() wild_numbers(nrow(data), c(0, 1e-9, 1, 1e12, NA))
   falling <- function() sort(values(), TRUE, na.last = TRUE)
   cbind(data, switch(sample(5, 1),
-    list(deaths = values(), exposure = values()),
+    possible_counts(values(), values()),
     list(survivors = falling()),
     list(lx = falling()),
     list(mx = values()),
@@ -68,6 +74,7 @@ test_that("wild data give fits, tables and closures, or our own errors", {
     )
     method <- sample(c(law, names(closure_methods())), 1)
     closed <- only_own_errors(close_table(data, method))
+    closed <- closed %||% only_own_errors(close_table(data))
     if (!is.null(closed)) {
       only_own_errors(life_expectancy(closed))
     }

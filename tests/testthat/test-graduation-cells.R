@@ -3,7 +3,7 @@ women <- subset(france, sex == "female" & year >= 1985 & age >= 60)
 test_that("grouped deaths are Poisson in the sum of their cells", {
   year <- subset(women, year == 2005 & age < 100)
   grouped <- transform(regroup(year, seq(60, 95, 5)), width = 5)
-  found <- graduate(grouped)
+  found <- graduate(grouped, overdispersion = FALSE)
   worth <- count_worth(grouped$deaths, 25 * unevenness)
   sums <- kronecker(diag(worth), t(rep(1, 5)))
   exact <- function(lambda) {
@@ -72,11 +72,12 @@ test_that("infancy does not loosen the old ages of an abridged table", {
   all_ages <- subset(france, sex == "female" & year > 2000)
   abridged <- regroup(all_ages, c(0, 1, seq(5, 85, 5)))
   for (method in names(graduation_titles)) {
-    whole <- graduate(abridged, method)
+    plain <- function(...) graduate(abridged, method, ..., overdispersion = FALSE)
+    whole <- plain()
     found <- life_expectancy(whole, c(0, 65))
     actual <- hush(life_expectancy(all_ages, c(0, 65)))
     expect_within(found$estimate, actual$estimate, 0.25)
-    adult <- life_expectancy(graduate(abridged, method, ages = 40:85), 65)
+    adult <- life_expectancy(plain(ages = 40:85), 65)
     width <- function(x) with(x, upper - lower)[x$age == 65]
     expect_lt(max(width(found) / width(adult)), 1.5)
   }

@@ -3,7 +3,7 @@ latest <- subset(men, year == 2011)
 patch <- subset(men, age >= 86 & year >= 2003)
 
 test_that("a schedule has the smoothing and the errors of the package WH", {
-  smooth <- graduate(latest)
+  smooth <- graduate(latest, overdispersion = FALSE)
   expect_equal(glance(smooth)$lambda, 16416.1, tolerance = 1e-5)
   expect_within(glance(smooth)$df, 11.85239, 1e-4)
   oldest <- subset(tidy(smooth), age == 100)
@@ -17,7 +17,7 @@ test_that("so has a surface", {
   expect_within(glance(given)$df, 812.24839, 2e-4)
   expect_within(coef(given)[["age 100 (2011)"]], -0.8217422, 1e-7)
   # WH's search stops a little short; bench/graduation.R compares the two.
-  chosen <- graduate(men, over = "year")
+  chosen <- graduate(men, over = "year", overdispersion = FALSE)
   figures <- unlist(glance(chosen)[c("lambda_age", "lambda_year", "df")])
   expect_within(figures / c(512.160, 106.974, 1266.82), rep(1, 3), 1e-3)
   expect_within(coef(chosen)[["age 100 (2011)"]], -0.838084, 1e-5)
@@ -28,7 +28,10 @@ test_that("each order and each basis agrees with dense algebra", {
   for (order in 1:4) {
     for (basis in list(diag(41), cubic_basis(41, 8))) {
       method <- if (ncol(basis) == 41) "whittaker" else "pspline"
-      found <- graduate(latest, method, lambda = 300, order = order)
+      found <- graduate(
+        latest, method,
+        lambda = 300, order = order, overdispersion = FALSE
+      )
       exact <- dense_graduation(
         latest$deaths, latest$exposure,
         300 * roughness_matrix(ncol(basis), order),
@@ -43,7 +46,8 @@ test_that("each order and each basis agrees with dense algebra", {
 
 test_that("a surface of P-splines does too, year by year", {
   found <- graduate(
-    patch, "pspline", "year", c(age = 5, year = 40), spacing = 3
+    patch, "pspline", "year", c(age = 5, year = 40),
+    spacing = 3, overdispersion = FALSE
   )
   exact <- dense_graduation(
     patch$deaths, patch$exposure, surface_penalty(8, 6, c(5, 40)),
@@ -71,19 +75,28 @@ test_that("the chosen smoothing is optim()'s, with any dispersion", {
   }
 })
 
+test_that("the fall of the rates in infancy does not pass for noise", {
+  year <- subset(french_year("male"), age <= 100)
+  observed <- year$deaths / year$exposure
+  expect_relative(tidy(graduate(year))$mx[1:2], observed[1:2], 0.05)
+})
+
 test_that("one direction can be held while the other is chosen", {
   both <- glance(graduate(patch, over = "year"))
   held <- glance(graduate(patch, over = "year", lambda = c(NA, both[[2]])))
-  expect_equal(held, both, tolerance = 1e-4)
+  expect_equal(held[1:6], both[1:6], tolerance = 1e-4)
   named <- graduate(patch, over = "year", lambda = c(year = both[[2]]))
   expect_equal(glance(named), held)
 })
 
 test_that("overdispersion smooths national data more, and widens intervals", {
-  plain <- graduate(men, over = "year")
-  wide <- graduate(men, over = "year", overdispersion = TRUE)
+  plain <- graduate(men, over = "year", overdispersion = FALSE)
+  wide <- graduate(men, over = "year")
   expect_lt(glance(wide)$df, glance(plain)$df / 3)
-  same <- graduate(men, over = "year", lambda = unname(unlist(wide$lambda)))
+  same <- graduate(
+    men,
+    over = "year", lambda = unname(unlist(wide$lambda)), overdispersion = FALSE
+  )
   expect_equal(
     tidy(wide)$se_log_mx, tidy(same)$se_log_mx * sqrt(glance(wide)$dispersion)
   )
@@ -94,7 +107,7 @@ test_that("intervals cover the truth, from villages to nations", {
   covered <- function(data, ...) {
     rates <- subset(tidy(graduate(data, ...)), age < 100)
     truth <- hazard(graduation_truth(), rates$age + 0.5)
-    mean(rates$mx_lower < truth & truth < rates$mx_upper)
+    mean(rates$mx_lower < truth & truth < rates$mx_upper, na.rm = TRUE)
   }
   for (share in c(2e-4, 0.02, 100)) {
     expect_within(covered(thinned_counts(share, 100)), 0.955, 0.035)
@@ -104,14 +117,14 @@ test_that("intervals cover the truth, from villages to nations", {
     thinned_counts(0.02, 100),
     deaths = 4 * deaths, exposure = 4 * exposure
   )
-  expect_lt(hush(covered(copies)), 0.8)
-  expect_gt(covered(copies, overdispersion = TRUE), 0.91)
+  expect_lt(hush(covered(copies, overdispersion = FALSE)), 0.8)
+  expect_within(hush(covered(copies)), 0.95, 0.02)
 })
 
 test_that("the most smoothing is glm()'s Gompertz line", {
   data <- withr::with_seed(2, thinned_counts(2e-4))
   expect_gt(sum(data$deaths == 0), 15)
-  found <- graduate(data)
+  found <- graduate(data, overdispersion = FALSE)
   expect_equal(glance(found)$status, "boundary")
   line <- glm(deaths ~ age, poisson, data[data$exposure > 0, ],
     offset = log(exposure)

@@ -14,7 +14,9 @@ test_that("cells without exposure carry no weight, and lone deaths are named", {
   expect_silent(fit <- fit_law(data, "kannisto"))
   expect_equal(nobs(fit), 28)
   data$deaths[29] <- 2
-  expect_caution(fit_law(data, "kannisto"), "age 108 \\(female, 2000\\)")
+  expect_remark(fit_law(data, "kannisto"), "age 108 \\(female, 2000\\)")
+  data$deaths[29] <- 20
+  expect_caution(fit_law(data, "kannisto"), "age 108")
   data$deaths[5] <- NA
   expect_refusal(fit_law(data, "kannisto"), "age 84, row 5")
   expect_refusal(fit_law(data[30:1, ], "kannisto"), "age 84, row 26")

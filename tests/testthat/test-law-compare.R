@@ -14,7 +14,9 @@ test_that("likelihoods, weights and nested tests are those of the fits", {
     tests$p.value[tests$law == law & tests$against == nested]
   }
   tail <- function(law, nested) {
-    pchisq(2 * (log_lik[[law]] - log_lik[[nested]]), 1, lower.tail = FALSE)
+    dispersion <- glance(fit_law(data, law, 80:109))$dispersion
+    gain <- 2 * (log_lik[[law]] - log_lik[[nested]])
+    pchisq(gain / dispersion, 1, lower.tail = FALSE)
   }
   expect_relative(p_value("beard", "kannisto"), tail("beard", "kannisto"), 1e-6)
   expect_relative(

@@ -11,7 +11,7 @@ test_that("proportional hazards on counts agree with glm()", {
   )
   rounded <- fit_law(
     transform(counts, deaths = round(deaths)), "gompertz",
-    covariates = ~ sex + year
+    covariates = ~ sex + year, overdispersion = FALSE
   )
   expect_equal(glance(fit)$status, "converged")
   expect_equal(unname(coef(rounded)[-1]), unname(coef(peer)[-1]))
@@ -56,7 +56,7 @@ test_that("a covariate far from 0 changes only the law's level", {
     })
     expect_within(glance(fits[[1]])$logLik, glance(fits[[2]])$logLik, 1e-5)
   }
-  expect_caution(fit_law(counts, "kannisto", covariates = ~year), "far from")
+  expect_refusal(fit_law(counts, "kannisto", covariates = ~year), "far from")
 })
 
 test_that("covariates act inside the frailty, and on the constant outside it", {
@@ -131,7 +131,7 @@ test_that("a centre is that of the fitted rows, and a rank is refused", {
     tolerance = 1e-5
   )
   expect_refusal(hazard(fit(~ rank(score)), 80, new), "depend on the others")
-  expect_caution(
+  expect_remark(
     life_expectancy(fit(~score), newdata = cbind(new, age = 90)), "is not used"
   )
 })

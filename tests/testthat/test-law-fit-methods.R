@@ -24,7 +24,7 @@ test_that("a parameter on its bound keeps a valid interval", {
   expect_gte(mean(bounds$conf.low <= 0.002 & bounds$conf.high >= 0.002), 0.93)
 
   male <- subset(doray_cohort, sex == "male")
-  perks <- fit_law(male, "perks")
+  perks <- fit_law(male, "perks", overdispersion = FALSE)
   expect_equal(glance(perks)$reason, "on a bound: c")
   for (term in c("a", "b", "c", "d")) {
     held <- stats::setNames(confint(perks, term)[2], term)

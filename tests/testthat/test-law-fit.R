@@ -1,6 +1,6 @@
 test_that("Gompertz agrees with glm() in every standard method", {
   data <- subset(ew_males, year == 2000 & age >= 60)
-  fit <- fit_law(data, "gompertz")
+  fit <- fit_law(data, "gompertz", overdispersion = FALSE)
   peer <- glm(deaths ~ I(age + 0.5), poisson, data, offset = log(exposure))
   scale <- diag(c(coef(fit)[["a"]], 1))
   expect_equal(unname(coef(fit)), c(exp(coef(peer)[[1]]), coef(peer)[[2]]))
@@ -13,7 +13,7 @@ test_that("Gompertz agrees with glm() in every standard method", {
   expect_within(residuals(fit, "pearson"), residuals(peer, "pearson"), 1e-5)
   expect_equal(augment(fit)$.fitted, predict(fit)$mx)
 
-  wide <- fit_law(data, "gompertz", overdispersion = TRUE)
+  wide <- fit_law(data, "gompertz")
   quasi <- summary(update(peer, family = quasipoisson))
   expect_relative(glance(wide)$dispersion, quasi$dispersion, 1e-4)
   expect_relative(tidy(wide)$std.error[2], coef(quasi)[2, 2], 1e-4)

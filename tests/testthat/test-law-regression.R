@@ -1,13 +1,15 @@
 # Rows: alpha, its error, b, its error; for females, then males.
 doray_estimates <- function(method) {
-  terms <- tidy(fit_law(doray_cohort, "kannisto", 80:99, method))
+  terms <- tidy(
+    fit_law(doray_cohort, "kannisto", 80:99, method, overdispersion = FALSE)
+  )
   a <- terms[terms$term == "a", ]
   b <- terms[terms$term == "b", ]
   rbind(log(a$estimate), a$std.error / a$estimate, b$estimate, b$std.error)
 }
 
 test_that("Doray's estimators give the recomputed values", {
-  expect_caution(gls <- doray_estimates("gls"), "not positive definite")
+  expect_remark(gls <- doray_estimates("gls"), "not positive definite")
   computed <- cbind(sapply(c("ml", "ols", "wls"), doray_estimates), c(gls))
   expected <- cbind(
     c(-10.740506, 0.05534, 0.1005429, 0.000634),
@@ -55,7 +57,10 @@ test_that("a user's covariance gives textbook GLS", {
   covariance <- 1e-3 * 0.5^abs(outer(1:20, 1:20, "-"))
   information <- crossprod(design, solve(covariance, design))
   beta <- solve(information, crossprod(design, solve(covariance, y)))
-  fit <- fit_law(male, "kannisto", method = "gls", covariance = covariance)
+  fit <- fit_law(
+    male, "kannisto",
+    method = "gls", covariance = covariance, overdispersion = FALSE
+  )
   expect_equal(unname(coef(fit)), c(exp(beta[1]), beta[2]))
   expect_equal(vcov(fit)[2, 2], solve(information)[2, 2])
   expect_refusal(
@@ -106,11 +111,10 @@ test_that("the regressions name the ages that they cannot use", {
     exposure = c(90, 45, 20, 8, 3, 1)
   )
   expect_silent(fit_law(data, "kannisto"))
-  expect_caution(
-    fit <- fit_law(data, "kannisto", method = "wls"),
-    "age 103; age 104; age 105"
-  )
+  expect_remark(fit <- fit_law(data, "kannisto", method = "wls"), "age 103")
   expect_equal(nobs(fit), 3)
+  data$age <- data$age - 20
+  expect_refusal(fit_law(data, "kannisto", method = "wls"), "age 83")
 })
 
 test_that("Pflaumer's Gompertz and Wittstein fits reproduce", {

@@ -20,7 +20,7 @@ test_that("counts are tested as glm() would, and as in a comparison", {
     subset = age >= 102
   )
   expect_equal(test$statistic, peer$null.deviance - peer$deviance)
-  expect_caution(test_plateau(counts, c(102, 130)), "threshold 130")
+  expect_remark(test_plateau(counts, c(102, 130)), "threshold 130")
   expect_equal(test$deaths, sum(peer$y))
   compared <- compare_laws(counts, c("exponential", "gompertz"), from = 102)
   expect_equal(compared$p.value[2], test$p.value)

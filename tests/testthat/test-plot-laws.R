@@ -20,7 +20,7 @@ test_that("a hundred groups become thin curves in a few panels", {
 })
 
 test_that("closures, frailty and logits are drawn", {
-  closed <- close_table(french_year())
+  closed <- close_table(french_year(), "kannisto")
   expect_equal(10^drawn(autoplot(closed))$GeomLine$y, closed$mx[96:121])
   frail <- drawn(autoplot(example_laws()$gamma_makeham))
   expect_length(unique(frail[[1]]$group), 5)
