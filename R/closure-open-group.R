@@ -34,7 +34,7 @@
 #' at_85 <- function(x) life_expectancy(subset(x, year == 1998), age = 85)
 #' at_85(close_table(women))
 #' at_85(to_85)
-#' at_85(close_table(to_85, "auto"))
+#' at_85(close_table(to_85))
 #' @name open_groups
 NULL
 

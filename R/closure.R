@@ -7,7 +7,7 @@
 #' you ask for a life expectancy or a price.
 #'
 #' ```r
-#' closed <- close_table(subset(france, year == 2005), "auto")
+#' closed <- close_table(subset(france, year == 2005))
 #' life_expectancy(closed, age = c(65, 100))
 #' plot(closed)
 #' ```
@@ -18,7 +18,7 @@
 #' @section Which method:
 #' | You want | `method` | The curve |
 #' |---|---|---|
-#' | The best prediction | [`"auto"`][auto_closure] | Learned from the HMD |
+#' | The best prediction (the default) | [`"auto"`][auto_closure] | Learned from the HMD |
 #' | The field's standard | `"kannisto"` | Logistic, rising to 1 |
 #' | Another law | A [law or its name][mortality_laws] | By [fit_law()] |
 #' | To match the HMD | `"hmd"` | Kannisto, by its protocol |
@@ -28,6 +28,13 @@
 #' | A formula for 85+ | [`"horiuchi_coale"`][open_groups] | Keeps e(85) |
 #'
 #' [backtest_closure()] tests them on your own data.
+#'
+#' With no `method`, the closure is `"auto"`. Where that cannot run, a message
+#' says what is used in its place:
+#' * Data that end between 30 and 60, or have no deaths from 80 on, get the
+#'   usual curve of old age at the level of their last ages.
+#' * A call that gives a law's own arguments, such as `fixed`, or a `from` below
+#'   60, gets `"kannisto"`.
 #'
 #' @section Defaults:
 #' The *thin age* is the lowest from 80 to 95 that has 100 deaths or fewer, or
@@ -52,8 +59,8 @@
 #' A law that is fitted by maximum likelihood uses the counts of an open group
 #' below 100, and `"auto"` those of one below 110. The curve is then bent to
 #' keep the group's life expectancy, allowing for [its growth][open_groups].
-#' The regressions, such as `"coherent_kannisto"`, ignore the group, so they do
-#' not suit data that end at 85+.
+#' The regressions, such as `"coherent_kannisto"`, are defined without the
+#' group, so they do not suit data that end at 85+.
 #'
 #' @section Each method in detail:
 #' **A law.** A fit to m gives \eqn{m = \mu(x + 1/2)}, and a fit to q gives the
@@ -83,12 +90,29 @@
 #' `smooth = TRUE` takes five-age geometric means of q within five years of the
 #' join.
 #'
-#' @section Warnings:
-#' You are warned, and `reason` marks the group, if the closed rates
+#' @section Intervals:
+#' They hold the noise of the rates that are kept and the error of the curve.
+#' Both allow for overdispersion: the curve's as in [fit_law()], and the kept
+#' rates' where the adult ages are significantly rougher than Poisson counts.
+#' `overdispersion = FALSE` takes the noise as Poisson. With fewer than 100
+#' deaths in all, the intervals of answers are Student's.
+#'
+#' Only `"auto"` allows for the choice of curve. The others take theirs as true.
+#'
+#' @section Groups that fail:
+#' A group that fails has `NA` for all its rates and counts, and so for every
+#' answer; `reason` says why. It fails if nobody dies in more than 20 years of
+#' age that are kept. Under any method but `"auto"` it also fails if
+#' * the deaths are too few to settle the curve;
+#' * the curve is below 0.15 past age 100, or passes 50 by 110; or
+#' * a regression meets a rate below age 90 that its scale cannot take, such as
+#'   0. From 90 on, the regression ends below such an age.
+#'
+#' A method that you name is followed even where it does not suit the data. You
+#' are warned, and `reason` marks the group, if its rates
 #' * fall with age;
 #' * jump at the join, by over 15% and by more than noise explains;
-#' * pass 1.5 by age 110, or 10 at any age;
-#' * stay below 0.15 past 100; or
+#' * pass 1.5 by age 110, or 10 at any age; or
 #' * contradict the rate of an open group below 100 that the method ignored.
 #'
 #' @section Other kinds of data:
@@ -106,13 +130,15 @@
 #' @param data A data frame (see [mortality_data]) of counts, published rates
 #'   or lives. For a model, a forecast or a simulation, see
 #'   [close_table.mortail_projection()].
-#' @param method A string or a law; see "Which method".
+#' @param method A string, a law, or `NULL` for the best one that can run; see
+#'   "Which method".
 #' @param fit_ages Numeric: the ages to fit.
 #' @param from A whole number: the first age to replace.
 #' @param to A whole number: the age of the open group.
-#' @param ... For a law, `fit_method`, `fixed`, `start`, `overdispersion`, `r`
-#'   and `s`; for other methods, the arguments named below; and `growth`, the
-#'   yearly growth of an open group (see [open_groups]). `fit_method` is a
+#' @param ... `overdispersion`, a logical; see Intervals. For a law,
+#'   `fit_method`, `fixed`, `start`, `r` and `s`; for other methods, the
+#'   arguments named below; and `growth`, the yearly growth of an open group
+#'   (see [open_groups]). `fit_method` is a
 #'   `method` of [fit_law()], or `"least_squares"` on logit m for `"kannisto"`
 #'   and on log m for `"gompertz"`, `"log_quadratic"` and `"coale_kisker"`.
 #' @param level A number: the intervals' coverage.
@@ -120,7 +146,7 @@
 #' @return A tibble of class `mortail_closure`: the keys, `age`, `width`, the
 #'   counts if there were any, `mx`, `qx`, `mx_lower`, `mx_upper`, `source`
 #'   (`"observed"` or `"fitted"`), each group's `status` and `reason`, and
-#'   `mx_error` (see [mortality_data]). A failed group keeps its observed rates.
+#'   `mx_error` (see [mortality_data]).
 #' @references
 #' Wilmoth, J. R. et al. (2021). *Methods Protocol for the Human Mortality
 #' Database*, version 6.
@@ -134,10 +160,11 @@
 #' @seealso [backtest_closure()] to choose a method from evidence.
 #' @examples
 #' recent <- subset(france, year >= 2004)
-#' closed <- close_table(recent, "kannisto", to = 120)
+#' closed <- close_table(recent)
 #' life_expectancy(closed, age = 100)
 #' plot(closed)
 #'
+#' close_table(recent, "kannisto", to = 110)
 #' close_table(recent, "coale_kisker", end_rate = 0.9)
 #' @export
 close_table <- function(data, method = NULL, fit_ages = NULL, from = NULL,

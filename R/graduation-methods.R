@@ -26,8 +26,8 @@
 #' | `chisq`, `chisq_p`, `signs_p`, `runs_p` | The tests of [compare_laws()] |
 #' | `status`, `reason` | `"boundary"` as a rule means a straight line |
 #'
-#' The tests take the noise as Poisson. On single ages, `AIC` compares with that
-#' of a law's Poisson fit to the same counts.
+#' The chi-square test asks whether the noise is Poisson. On single ages, `AIC`
+#' compares with that of a law's Poisson fit to the same counts.
 #'
 #' @param object,x A result of [graduate()].
 #' @param ... For `predict()`, passed to [life_table()]; otherwise empty.
@@ -187,7 +187,7 @@ print.mortail_graduation <- function(x, ...) {
     if (settings$overdispersion) {
       "Allowing for overdispersion"
     } else if (barely_smoothed(x)) {
-      "The chosen smoothing is light: see `overdispersion` and `ages`"
+      "The chosen smoothing is light: see `overdispersion`"
     }
   ))
   figures <- glance(x)

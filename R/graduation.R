@@ -18,17 +18,21 @@
 #' coefficients of cubic B-splines, so they are smoother between knots, and
 #' faster on a large surface. By default `lambda` maximises the marginal
 #' likelihood (REML, by Laplace's approximation). Standard errors are Bayesian,
-#' so they allow for the bias of smoothing, but not for the choice of `lambda`.
+#' so they allow for the bias of smoothing. For one year's ages they also allow
+#' for a smaller `lambda`, where the counts are too few to rule it out.
 #'
-#' On single ages, infancy makes the chosen smoothing too light for the rest:
-#' leave it out by `ages`, or give a `reference`. Ages with no exposure follow
-#' their neighbours, along a straight line at the top. [close_table()] gives
-#' that end a better shape.
+#' If the ages start below 5, the penalty is relaxed below 35, where the curve
+#' bends sharply. Ages with no exposure follow their neighbours, along a
+#' straight line at the top. [close_table()] gives that end a better shape.
 #'
-#' @section Large populations:
+#' @section Overdispersion:
 #' In national data, epidemics and unusual cohorts are far beyond Poisson noise.
-#' REML takes them for signal, and barely smooths. With `overdispersion = TRUE`
-#' they count as noise, and the intervals are widened to match.
+#' The dispersion is estimated with `lambda`, and is at least 1. So they count
+#' as noise, and the intervals are widened to match.
+#'
+#' `overdispersion = FALSE` gives the classical graduation: Poisson noise, errors
+#' that take `lambda` as known, and one penalty for all single ages. On national
+#' data it barely smooths.
 #'
 #' @section Age groups:
 #' A group's deaths are Poisson in the sum of its single ages, whose exposures
@@ -50,6 +54,10 @@
 #' [fit_experience()], and is taken as known. It should be smooth, and by single
 #' ages: a graduation, a law or a model.
 #'
+#' A group fails, and has `NA` for its rates, if it has fewer than five deaths,
+#' or if its oldest ages are barely measured and would give more than 16 years
+#' of life at 80.
+#'
 #' @param data A data frame with `deaths` and `exposure`, or a cohort's
 #'   `survivors` (see [mortality_data]); or [lives][as_lives]. Ages and widths
 #'   must be whole years.
@@ -60,7 +68,7 @@
 #'   number, or two: along age and along time. `NA` chooses that one.
 #' @param ... Must be empty.
 #' @param ages Numeric: use the rows that start at these ages; by default all.
-#' @param overdispersion Logical; see Large populations.
+#' @param overdispersion Logical; see Overdispersion.
 #' @param reference Anything that implies mortality; see Small areas.
 #' @param order A whole number from 1 to 4: the order of the differences.
 #' @param spacing A number: for P-splines, the years between knots, at most.
@@ -87,7 +95,7 @@
 #' annuity_value(close_table(smooth), age = 65, interest = 0.02)
 #'
 #' # A surface
-#' graduate(ew_males, over = "year", ages = 60:100, overdispersion = TRUE)
+#' graduate(ew_males, over = "year", ages = 60:100)
 #'
 #' # Five-year groups to 85+, split into single ages
 #' women <- subset(france, sex == "female" & year >= 1990 & age >= 50)

@@ -45,12 +45,20 @@
 #' | `"gls"` | `"kannisto"` | By `covariance`, or else by his full matrix |
 #' | `"taylor"` | `"perks"` | None |
 #'
-#' Where the matrix of `"gls"` is not positive definite, it warns and gives
-#' sandwich standard errors.
+#' Where the matrix of `"gls"` is not positive definite, the standard errors
+#' are a sandwich's. A logit needs a rate above 0 and below 1. From age 90 on,
+#' a regression ends below the first age that has none; at a lower one it fails.
 #'
 #' `"taylor"` solves \eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2} by QR.
 #' The slope is `fixed = c(b = )`, or else Kannisto's by `"ols"`, and is taken
 #' as known. [convert_law()] gives the Perks parameters.
+#'
+#' @section Overdispersion:
+#' A country's deaths vary by more than Poisson noise, and so do counts that are
+#' weighted. So the covariance of a fit to counts is multiplied by Pearson's
+#' dispersion, where that is above 1, as for a quasi-Poisson [glm()]. Intervals
+#' then use Student's distribution. It has fewer degrees of freedom where the
+#' ages with most deaths are the noisiest, which Pearson's mean understates.
 #'
 #' @section Lives:
 #' [Lives][as_lives] are fitted by their exact likelihood. A life that enters at
@@ -78,7 +86,9 @@
 #' `"converged"` is an interior optimum. `"boundary"` means that a parameter is
 #' on a bound, or that the best fit is only approached as parameters run off;
 #' the curve is still the best one, and [confint()] is still valid. `"failed"`
-#' groups have no estimates. [glance()] gives the status and its reason.
+#' groups have no estimates. [glance()] gives the status and its reason. Where
+#' a few deaths leave the hazard low and unsettled at 110, an answer that needs
+#' the oldest ages is `NA`.
 #'
 #' @param data A data frame; see [mortality_data] and [as_lives()].
 #' @param law A name from [mortality_laws()], or a law, such as one from
@@ -88,8 +98,9 @@
 #' @param fixed,start Named numeric vectors or lists: parameters to hold, and
 #'   starting values to try beside the automatic ones.
 #' @param ... Must be empty.
-#' @param overdispersion Logical: widen the standard errors and intervals of an
-#'   ML fit by the root of its Pearson dispersion, where that is above 1?
+#' @param overdispersion Logical: estimate the dispersion of counts, and allow
+#'   for it? `FALSE` takes them as Poisson or binomial. It has no effect on
+#'   lives, or on unweighted least squares.
 #' @param covariance For `"gls"`, a matrix: the covariance of the logits.
 #' @param r,s Whole numbers: the orders of `"gm"`.
 #' @param by Character: the keys, if not the default ones.

@@ -97,3 +97,14 @@ cat(sprintf(
   length(unique(sweden$year)),
   seconds(function() suppressWarnings(close_table(sweden, "auto")), 5)
 ))
+
+recent <- subset(counts, year >= 1950)
+key <- paste(recent$country, recent$sex, recent$year)
+batch <- recent[key %in% utils::head(unique(key), 2000), ]
+for (first in c(0, 60, 80)) {
+  data <- batch[batch$age >= first, ]
+  report_cost(
+    sprintf("2,000 groups from age %d, auto over kannisto (target 2)", first),
+    function() close_table(data), function() close_table(data, "kannisto")
+  )
+}

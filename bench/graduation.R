@@ -7,11 +7,12 @@ as_grid <- function(name) tapply(men[[name]], men[c("age", "year")], sum)
 peer <- function(...) {
   WH::WH(as_grid("deaths"), as_grid("exposure"), ..., verbose = 0)
 }
-ours <- graduate(men, over = "year")
+classical <- function(...) graduate(..., overdispersion = FALSE)
+ours <- classical(men, over = "year")
 theirs <- peer()
 report_ratio(
   "Surface of 41 by 51, smoothing chosen",
-  seconds(function() graduate(men, over = "year")), seconds(peer, 3), 5, 20
+  seconds(function() classical(men, over = "year")), seconds(peer, 3), 5, 20
 )
 
 # Both optima are judged by the peer's own criterion, which is to be minimised.
@@ -33,6 +34,15 @@ cat(sprintf(
   seconds(function() graduate(tenfold, over = "year"), 3),
   seconds(function() graduate(tenfold), 3)
 ))
+
+report_cost(
+  "A surface with overdispersion", function() graduate(men, over = "year"),
+  function() classical(men, over = "year")
+)
+report_cost(
+  "510 schedules with overdispersion", function() graduate(tenfold),
+  function() classical(tenfold)
+)
 
 hmd <- subset(
   read_populations(), sex != "total" & age >= 60 & year %in% 1980:2019

@@ -35,7 +35,7 @@ cat(length(groups), "groups\n")
 targets <- list(kannisto = c(300, 1000), perks = c(100, 300))
 for (law in names(targets)) {
   time <- in_turns(
-    function() suppressWarnings(fit_law(batch, law, ages)),
+    function() suppressWarnings(fit_law(batch, law, ages, overdispersion = FALSE)),
     function() peer_fits(law)
   )
   report_ratio(
@@ -49,6 +49,14 @@ for (law in names(targets)) {
     min(gaps), stats::median(gaps), max(gaps)
   ))
   stopifnot(min(gaps) > -0.001)
+}
+
+for (law in names(targets)) {
+  report_cost(
+    paste(law, "with overdispersion"),
+    function() fit_law(batch, law, ages),
+    function() fit_law(batch, law, ages, overdispersion = FALSE)
+  )
 }
 
 job <- function(data) {

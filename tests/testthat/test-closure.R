@@ -66,11 +66,15 @@ test_that("counts that end at 80+ are closed with the open group's help", {
 test_that("a closed table is not silently undone or misread", {
   closed <- close_table(french_year(c("female", "male")))
   expect_refusal(life_expectancy(closed, 100, by = "year"), "Pool first")
-  expect_refusal(life_table(transform(closed, qx = 0.8 * qx)), "disagree")
+  expect_equal(
+    hush(life_expectancy(transform(closed, qx = 0.8 * qx), 65))$estimate,
+    life_expectancy(adjust_mortality(closed, 0.8, "qx"), 65)$estimate,
+    tolerance = 1e-4
+  )
   bare <- closed[c("sex", "age", "width", "deaths", "exposure", "mx")]
   expect_refusal(life_expectancy(bare, 100), "disagree")
   rates <- transform(bare, mx = 1000 * mx, deaths = NULL, exposure = NULL)
-  expect_caution(life_table(rates), "per mille")
+  expect_refusal(life_table(rates), "per mille")
 })
 
 test_that("a law whose tail is implausibly low fails, and the default holds", {

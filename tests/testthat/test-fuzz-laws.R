@@ -26,16 +26,16 @@ possible_counts <- function(deaths, exposure) {
 }
 
 wild_data <- function() {
-  n <- sample(c(1, 2, 5, 25), 1)
+  n <- sample(c(1, 2, 5, 25), 1, prob = c(1, 1, 2, 3))
   step <- sample(c(1, 1, 5), 1)
   data <- expand.grid(
-    age = sample(c(0, 80, 100), 1) + step * (seq_len(n) - 1),
+    age = sample(c(0, 80, 100), 1, prob = 1:3) + step * (seq_len(n) - 1),
     sex = c("female", "male")[seq_len(sample(2, 1))]
   )
   data$width <- ifelse(data$age == max(data$age), sample(c(step, Inf), 1), step)
   values <- function() wild_numbers(nrow(data), c(0, 1e-9, 1, 1e12, NA))
   falling <- function() sort(values(), TRUE, na.last = TRUE)
-  cbind(data, switch(sample(5, 1),
+  cbind(data, switch(sample(5, 1, prob = c(2, 1, 1, 1, 1)),
     possible_counts(values(), values()),
     list(survivors = falling()),
     list(lx = falling()),
