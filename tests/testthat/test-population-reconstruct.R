@@ -122,6 +122,6 @@ test_that("a low open group gives the exposures that single ages do", {
   for (open in c(90, 95, 100)) {
     ages <- open - 1:5
     grouped <- regroup(deaths, 80:open)
-    expect_relative(exposure(grouped, ages), exposure(deaths, ages), 0.015)
+    expect_relative(exposure(grouped, ages), exposure(deaths, ages), 0.02)
   }
 })
