@@ -22,9 +22,10 @@ rescued_curve <- function(curve, table, fit_ages, ages) {
   table <- keep_groups(table, groups)
   rows <- table$rows
   counts <- poisson_counts(table)
-  usable <- counts$usable & is.finite(rows$width) & rows$age >= youngest_rescued
+  usable <- counts$usable & rows$width < Inf & rows$age >= youngest_rescued
   fitted <- auto_window(table, usable, fit_ages, min(auto_ages))
-  counts <- discounted_counts(counts, count_worth(counts$deaths, rescued_misfit))
+  worth <- count_worth(counts$deaths, rescued_misfit)
+  counts <- discounted_counts(counts, worth)
   again <- auto_curve(table, counts, fitted, ages, auto_constants)
   plausible <- again$log_rate[match(max(ages[1], 100), ages), ] >
     log(lowest_at_100)

@@ -2,9 +2,10 @@
 #'
 #' @description
 #' This is the default closure, and the best prediction of the oldest ages if
-#' you are not bound to a protocol. It starts from the shape that old-age mortality
-#' usually has, and departs from it as far as your data warrant. Neighbouring
-#' years and cohorts inform each other, so give it all the years that you have.
+#' you are not bound to a protocol. It starts from the shape that old-age
+#' mortality usually has, and departs from it as far as your data warrant.
+#' Neighbouring years and cohorts inform each other, so give it all the years
+#' that you have.
 #'
 #' ```r
 #' closed <- close_table(subset(france, year >= 1990))

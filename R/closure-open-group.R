@@ -82,7 +82,7 @@ stationary_groups <- function(table, open, growth, constants = auto_constants,
 #' The curve gives way as far as the gap is likelier to be the group's own than
 #' an error in its growth, and less where the group has few deaths.
 #' @param tail A tail, whose `open` is from `stationary_groups()`.
-#' @param misfit Numeric, by group: how far the curve's log 1 / e is usually off.
+#' @param misfit Numeric, by group: the usual error of the curve's log 1 / e.
 #' @return The tail.
 #' @noRd
 keep_open_groups <- function(tail, misfit) {

@@ -28,7 +28,8 @@ pooled_until <- 110
 
 # The single ages that a tail needs, with one to spare for checking the join.
 tail_ages <- function(from, fit_ages, to) {
-  seq(max(0, floor(min(from - 1, fit_ages, to, na.rm = TRUE))), max(to, pooled_until))
+  first <- floor(min(from - 1, fit_ages, to, na.rm = TRUE))
+  seq(max(0, first), max(to, pooled_until))
 }
 
 # The HMD's age: the lowest in 80-95 with 100 deaths or fewer a year of age.

@@ -18,7 +18,7 @@
 #' @section Which method:
 #' | You want | `method` | The curve |
 #' |---|---|---|
-#' | The best prediction (the default) | [`"auto"`][auto_closure] | Learned from the HMD |
+#' | The best; the default | [`"auto"`][auto_closure] | Learned from the HMD |
 #' | The field's standard | `"kannisto"` | Logistic, rising to 1 |
 #' | Another law | A [law or its name][mortality_laws] | By [fit_law()] |
 #' | To match the HMD | `"hmd"` | Kannisto, by its protocol |

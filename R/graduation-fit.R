@@ -131,8 +131,8 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
 # Between groups the penalty alone sets the rates, so it has to suit each age.
 # And the fall of the rates in infancy must not pass for overdispersion.
 bends_in_youth <- function(width, age, settings) {
-  is.null(settings$reference) &&
-    (any(width > 1 & is.finite(width)) || settings$overdispersion && min(age) < 5)
+  infants <- settings$overdispersion && min(age) < 5
+  is.null(settings$reference) && (infants || any(width > 1 & width < Inf))
 }
 
 # Within a group, a curve could swing wildly and still give the group's deaths.

@@ -30,9 +30,9 @@
 #' The dispersion is estimated with `lambda`, and is at least 1. So they count
 #' as noise, and the intervals are widened to match.
 #'
-#' `overdispersion = FALSE` gives the classical graduation: Poisson noise, errors
-#' that take `lambda` as known, and one penalty for all single ages. On national
-#' data it barely smooths.
+#' `overdispersion = FALSE` gives the classical graduation: Poisson noise,
+#' errors that take `lambda` as known, and one penalty for all single ages. On
+#' national data it barely smooths.
 #'
 #' @section Age groups:
 #' A group's deaths are Poisson in the sum of its single ages, whose exposures

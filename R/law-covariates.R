@@ -183,8 +183,8 @@ check_origin <- function(law, covariates) {
   far <- abs(rowMeans(design)) > 10 * apply(design, 1, stats::sd)
   if (any(far)) {
     stop_mortail(c(
-      "The law would be that of a life whose {.field {covariates$names[far]}} is 0,
-       which is far from the data.",
+      "The law would be that of a life whose {.field {covariates$names[far]}}
+       is 0, which is far from the data.",
       i = "Subtract a central value in {.arg covariates}, as in
            {.code ~ I(year - 2000)}."
     ))

@@ -141,7 +141,7 @@ raw_study <- function(size, noise) {
 # Areas with the rates and the ages of French men in 2005.
 thin_study <- function() {
   set.seed(1)
-  men <- subset(france, year == 2005 & sex == "male" & age <= 100)
+  men <- france[france$year == 2005 & france$sex == "male", ][1:101, ]
   reference <- close_table(men[c("age", "deaths", "exposure")])
   true <- life_expectancy(reference, 0)$estimate
   routes <- list(
@@ -161,7 +161,8 @@ thin_study <- function() {
       area = rep(sprintf("%03d", 1:400), each = nrow(men)), age = men$age,
       exposure = size * men$exposure / sum(men$exposure)
     )
-    areas$deaths <- rpois(nrow(areas), areas$exposure * men$deaths / men$exposure)
+    expected <- areas$exposure * men$deaths / men$exposure
+    areas$deaths <- rpois(nrow(areas), expected)
     cat(sprintf("\n400 areas of %g person-years; e(0) is %.1f\n", size, true))
     print(signif(do.call(rbind, lapply(routes, thin_scores, areas, true)), 3))
   }
@@ -188,14 +189,14 @@ parts <- list(
   graduations = function() {
     study("Whittaker-Henderson, ages 60-99", graduation_study("whittaker"))
     straight <- 0.01 * exp(0.1 * (old_ages - 60))
-    study("The same, of a straight line", graduation_study("whittaker", straight))
+    study("The same, on a line", graduation_study("whittaker", straight))
     study("P-splines, ages 60-99", graduation_study("pspline"))
   },
   closures = function() {
     fixed <- function(size) kannisto_rates
     study("Closed by Kannisto", closure_study("kannisto", fixed))
-    study("Closed by auto, tails from its prior", closure_study(NULL, prior_rates))
-    study("Closed by auto, one Kannisto tail", closure_study(NULL, fixed))
+    study("Auto, tails from its prior", closure_study(NULL, prior_rates))
+    study("Auto, one Kannisto tail", closure_study(NULL, fixed))
   },
   raw = function() study("Raw counts, ages 60-99", raw_study),
   thin = thin_study

@@ -1,5 +1,6 @@
 # Fitting laws to about 2,000 groups, beside MortalityLaws. Whole calls.
 source("bench/helpers.R")
+source("bench/helpers-cost.R")
 need_peer("MortalityLaws")
 
 ages <- 80:109
@@ -35,7 +36,9 @@ cat(length(groups), "groups\n")
 targets <- list(kannisto = c(300, 1000), perks = c(100, 300))
 for (law in names(targets)) {
   time <- in_turns(
-    function() suppressWarnings(fit_law(batch, law, ages, overdispersion = FALSE)),
+    function() {
+      suppressWarnings(fit_law(batch, law, ages, overdispersion = FALSE))
+    },
     function() peer_fits(law)
   )
   report_ratio(

@@ -79,7 +79,8 @@ Rcpp::List cpp_smooth_counts(const Rcpp::List& model, const Rcpp::List& cells,
                              const Rcpp::List& workers) {
   require(rank >= 1 && rank <= 100 && target.ncol() >= 1, "nothing is wanted");
   const mortail::StateModel state = state_model(model);
-  const Eigen::SparseMatrix<double> wanted = matrix_of(target, state.start.rows()).sparseView();
+  const Eigen::SparseMatrix<double> wanted =
+      matrix_of(target, state.start.rows()).sparseView();
   const auto periods = periods_of(cells, state.design.cols());
   const std::vector<int> bounds = series_bounds(periods);
   const int groups = bounds.back();

@@ -9,7 +9,7 @@ sampled_counts <- function(noise, size, samples = 600) {
   data
 }
 
-test_that("default intervals cover the truth, with and without overdispersion", {
+test_that("default intervals cover, with and without overdispersion", {
   exact <- kannisto_counts(60:104, size = 5e4)
   noises <- list(
     function(mean) rpois(length(mean), mean),

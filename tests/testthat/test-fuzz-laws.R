@@ -39,7 +39,7 @@ wild_data <- function() {
     possible_counts(values(), values()),
     list(survivors = falling()),
     list(lx = falling()),
-    list(mx = values()),
+    list(mx = pmin(values(), sample(c(2, 2, Inf), 1))),
     list(qx = pmin(values() / 10, 1))
   ))
 }

@@ -72,7 +72,9 @@ test_that("infancy does not loosen the old ages of an abridged table", {
   all_ages <- subset(france, sex == "female" & year > 2000)
   abridged <- regroup(all_ages, c(0, 1, seq(5, 85, 5)))
   for (method in names(graduation_titles)) {
-    plain <- function(...) graduate(abridged, method, ..., overdispersion = FALSE)
+    plain <- function(...) {
+      graduate(abridged, method, ..., overdispersion = FALSE)
+    }
     whole <- plain()
     found <- life_expectancy(whole, c(0, 65))
     actual <- hush(life_expectancy(all_ages, c(0, 65)))

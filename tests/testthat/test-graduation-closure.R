@@ -3,7 +3,9 @@ latest <- subset(women, year == 2006)
 
 test_that("a closed graduation keeps its rates, and has the counts' tail", {
   smooth <- graduate(latest, overdispersion = FALSE)
-  closed <- expect_silent(close_table(smooth, "kannisto", overdispersion = FALSE))
+  closed <- expect_silent(
+    close_table(smooth, "kannisto", overdispersion = FALSE)
+  )
   kept <- closed$source == "observed"
   columns <- c("mx", "mx_lower", "mx_upper")
   expect_equal(c(closed[kept, columns]), c(tidy(smooth)[which(kept), columns]))

@@ -113,8 +113,8 @@ class Roughness {
     }
     // With so few deaths, a quadratic could pass through them all.
     if ((deaths > 0).count() < kFewestCells - 1) return;
-    Eigen::ArrayXd expected = deaths + 0.1 * exposure * deaths.sum() /
-                                           exposure.sum();
+    Eigen::ArrayXd expected =
+        deaths + 0.1 * exposure * deaths.sum() / exposure.sum();
     Eigen::ArrayXd log_rate = (expected / exposure).log();
     Eigen::Matrix3d inverse;
     for (int round = 0; round < 4; ++round) {

@@ -106,9 +106,9 @@ class CountSmoother {
   struct Update {
     int kind;
     double eta;
-    double score = 0;  // The likelihood's slope in eta,
+    double score = 0;   // The likelihood's slope in eta,
     double weight = 0;  // and its information.
-    double held = 0;   // The weight that the gains are for.
+    double held = 0;    // The weight that the gains are for.
     double innovation = 0;
     double variance = 0;
     double working() const { return eta + score / held; }
