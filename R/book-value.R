@@ -98,7 +98,8 @@
 #' @section Accuracy:
 #' Each member is valued exactly on the central rates, and under the shock. On a
 #' simulation those are the median rates, which also give `sd_individual` and
-#' what the shock adds.
+#' what the shock adds. `solvency_shock` is then within about 0.1% of its mean
+#' over the paths.
 #'
 #' What a path or a refit does to survival is worked out at two ages in each
 #' year of age, and on steps of 20% in `factor`, and is interpolated. That is

@@ -227,9 +227,11 @@ test_that("a pooled forecast keeps the trend that the sexes share", {
   }
   for (model in c("auto", "li_lee")) {
     pooled <- hush(fit_model(france, model, 60:99, 1985:2006, pool = "sex"))
-        expect_equal(
-      width(hush(forecast(pooled, 52))),
-      width(hush(simulate(pooled, 4000, 1, 52))),
+    # The drift's error is too wide here for a line to follow it.
+    drift <- model == "auto"
+    expect_equal(
+      width(hush(forecast(pooled, 52, drift_uncertainty = drift))),
+      width(hush(simulate(pooled, 4000, 1, 52, drift_uncertainty = drift))),
       tolerance = 0.06
     )
   }

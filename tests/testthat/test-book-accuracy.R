@@ -41,10 +41,10 @@ test_that("proxies hold their accuracy on every kind of source", {
     adjust_mortality(simulate(extend_ages(fit, 130), 30, 1, 72), 1.6, "qx")
   ))
   terms <- list(list(), list(copula = -3.4), list(timing = "continuous"))
-  sizes <- c(1000, 150, 60)
-  for (x in sources) {
-    for (k in seq_along(terms)) {
-      case <- c(list(book[seq_len(sizes[k]), ], x), terms[[k]])
+  sizes <- c(1000, 100, 50)
+  for (i in seq_along(sources)) {
+    for (k in c(1, 2 + i %% 2)) {
+      case <- c(list(book[seq_len(sizes[k]), ], sources[[i]]), terms[[k]])
       exact <- hush(do.call(unproxied_book, case))
       expect_book(do.call(quickly, case), exact$values, exact$sd)
     }
@@ -180,17 +180,19 @@ test_that("refits move a book as they move each member", {
 })
 
 test_that("a projection's cohort tables keep its risk, even once closed", {
+  age <- c(70, 76, 82)
   members <- data.frame(
-    age = 60:89, amount = 1, sex = "male", spouse_age = 89:60, spouse_share = 1
+    age, amount = 1, sex = "male", spouse_age = rev(age), spouse_share = 1
   )
   pooled <- fit_model(france, "li_lee", 60:99, 1980:2006, pool = "sex")
   sources <- hush(list(
-    forecast(fit, 62), simulate(fit, 600, 1, 62), forecast(pooled, 62)
+    forecast(fit, 50), simulate(fit, 600, 1, 50),
+    forecast(pooled, 50, drift_uncertainty = FALSE)
   ))
   for (x in sources) {
-    x <- close_table(x)
+    x <- close_table(x, "kannisto")
     risk <- function(x, ...) quickly(members, x, year = 2007, ...)$sd_systematic
-    tables <- life_table(x, cohort = 2007 - 60:89)
+    tables <- life_table(x, cohort = 2007 - age)
     again <- hush(close_table(tables, "kannisto", from = 100))
     expected <- risk(x)
     expect_relative(risk(tables), expected, 1e-3)

@@ -101,37 +101,61 @@ class CoupleCurve final : public SurvivalCurve {
   double second_;
 };
 
-// An insurance on the second life that is paid only if the first died before.
-// Where both die in one step of a month or less, either order is as likely.
+// A time, and each life's own chance of reaching it.
+struct Chances {
+  double time;
+  double first;
+  double second;
+
+  Chances(const Couple& couple, double t)
+      : time(t),
+        first(couple.first.survival(0, t)),
+        second(couple.second.survival(0, t)) {}
+};
+
+// The chance that the second life dies between two times, after the first. If
+// both die then, either order is taken to be as likely; so a step is halved
+// until that is rare.
+inline double dies_widowed(const Couple& couple, const Chances& from,
+                           const Chances& to) {
+  constexpr double kRare = 1e-4;
+  constexpr double kShortest = 1e-9;
+  const auto second_dies = [&](double first) {
+    return couple.dependence.both(first, from.second) -
+           couple.dependence.both(first, to.second);
+  };
+  const double first_alive = second_dies(from.first);
+  const double both_die = first_alive - second_dies(to.first);
+  if (!(both_die > kRare) || to.time - from.time < kShortest) {
+    return second_dies(1) - first_alive + both_die / 2;
+  }
+  const Chances middle(couple, (from.time + to.time) / 2);
+  return dies_widowed(couple, from, middle) + dies_widowed(couple, middle, to);
+}
+
+// An insurance on the second life that is paid only if the first died before,
+// in steps of a month or less.
 inline double contingent_insurance(const Couple& couple, const Terms& terms) {
   constexpr double kLongest = 2000;
   const int parts = (12 + terms.frequency - 1) / terms.frequency;
   const int steps = parts * terms.frequency;
-  const auto chances = [&](double t) {
-    return std::pair(couple.first.survival(0, t), couple.second.survival(0, t));
-  };
-  const Dependence& joint = couple.dependence;
-  auto [p, q] = chances(terms.deferment);
+  Chances now(couple, terms.deferment);
   double total = 0;
   for (int k = 0; k < (terms.term - Terms::kSlack) * steps; ++k) {
     const double from = static_cast<double>(k) / steps;
     if (from > kLongest) return kInfinity;
     const double to = std::min(from + 1.0 / steps, terms.term);
-    const auto [later_p, later_q] = chances(terms.deferment + to);
-    const auto second_dies = [&, q = q, later_q = later_q](double first) {
-      return joint.both(first, q) - joint.both(first, later_q);
-    };
+    const Chances later(couple, terms.deferment + to);
     const int period = k / parts + 1;
     const double paid = terms.timing == Timing::kContinuous
                             ? (from + to) / 2
                             : static_cast<double>(period) / terms.frequency;
     const double unit =
         terms.scale_at(from) * terms.discount(0, terms.deferment + paid);
-    total += unit * terms.benefit_in(k / steps) *
-             (second_dies(1) - (second_dies(p) + second_dies(later_p)) / 2);
-    p = later_p;
-    q = later_q;
-    if (!(q * std::max(unit, 1.0) > 1e-15)) break;
+    total +=
+        unit * terms.benefit_in(k / steps) * dies_widowed(couple, now, later);
+    now = later;
+    if (!(now.second * std::max(unit, 1.0) > 1e-15)) break;
   }
   return total;
 }
