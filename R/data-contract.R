@@ -17,7 +17,8 @@
 #'
 #' Without `width`, each interval runs to the next age and the last is as wide
 #' as the one before it. `width = Inf` makes an open group. So does a last row
-#' that holds twice as many people as its age could, with a message.
+#' that holds twice as many people as its age could, or whose `mx` leaps above
+#' the rest, with a message.
 #'
 #' Names, labels and methods match in any letter case, so `Age` is `age`, and
 #' one table's `Male` is another's `male`. A key called `gender` is the sex.

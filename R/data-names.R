@@ -22,9 +22,10 @@ with_known_names <- function(columns, known) {
 with_data_names <- function(x) {
   lower <- lower_case(names(x))
   own <- c(
-    "width", time_keys, "duration", "ax", "exposure_squares", value_columns
+    "width", time_keys, "duration", "ax", "exposure_squares", value_columns,
+    "mx_lower", "mx_upper", "mx_error", interval_columns
   )
-  roles <- "age"
+  roles <- c("age", if ("mx_error" %in% lower) c("source", "status", "reason"))
   if (all(life_roles[1:3] %in% lower) && !any(value_columns %in% names(x))) {
     own <- c(time_keys, life_roles)
     roles <- c(life_roles[1:3], "birth")
@@ -113,6 +114,21 @@ plain_sexes <- function(labels) {
 with_plain_sex <- function(keys) {
   sexes <- is_sex_column(names(keys))
   replace(keys, sexes, lapply(keys[sexes], plain_sexes))
+}
+
+# `MALE` among many `male` is no third sex.
+with_one_spelling <- function(columns) {
+  for (name in names(columns)[is_sex_column(names(columns))]) {
+    x <- columns[[name]]
+    labels <- if (is.character(x) || is.factor(x)) as.character(unique(x))
+    if (anyDuplicated(lower_case(labels))) {
+      usual <- labels[order(-tabulate(match(x, labels)))]
+      columns[[name]][] <- per_label(x, function(own) {
+        usual[match(lower_case(own), lower_case(usual))]
+      })
+    }
+  }
+  columns
 }
 
 #' Spell the labels of a key as another source does

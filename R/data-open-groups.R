@@ -50,7 +50,37 @@ with_open_groups <- function(table) {
       "mortail_open_group", "If it is not one, leave that age out."
     )
   }
-  table[names(table) != "inferred"]
+  with_open_rates(table)[names(table) != "inferred"]
+}
+
+# Published rates have no numbers of people to go by, but an open group's rate
+# is far above the smooth rise of those before it.
+with_open_rates <- function(table) {
+  rows <- table$rows
+  if (is.null(table[["inferred"]]) || is.null(rows[["mx"]]) ||
+        any(c("exposure", "qx", "lx") %in% names(rows))) {
+    return(table)
+  }
+  last <- last_rows(table)
+  last <- last[table$inferred & table$size > 8 & rows$age[last] %in% 60:95]
+  if (length(last) == 0) {
+    return(table)
+  }
+  rise <- diff(matrix(log(rows$mx[outer(-8:0, last, "+")]), 9))
+  usual <- rise[-8, , drop = FALSE]
+  excess <- rise[8, ] - colMeans(usual)
+  leaps <- excess > pmax(0.25, 6 * apply(usual, 2, stats::sd))
+  # Groups that end at the same age are judged together.
+  open <- last[stats::ave(as.double(leaps %in% TRUE), rows$age[last]) > 0.5]
+  if (length(open) > 0) {
+    table$rows$width[open] <- Inf
+    inform_mortail(c(
+      "Took age {format_span(rows$age[open])} for an open group, because its
+       rate is far above those before.",
+      i = "If it is not one, give {.field width}."
+    ), class = "mortail_open_group")
+  }
+  table
 }
 
 # To overrule a width that was given takes more: a crowd at a round age may be

@@ -21,6 +21,7 @@ group_table <- function(data, by = NULL, gaps = FALSE, arg = "data",
 }
 
 in_groups <- function(columns, by = NULL) {
+  columns <- with_one_spelling(columns)
   keys <- default_keys(columns)
   if (!is.null(by)) {
     by <- unique(check_columns(columns, by))

@@ -116,7 +116,7 @@ as_lives <- function(x, ..., unit = "years", window = NULL, deaths_only = NULL,
   if (!is.null(span)) {
     columns <- within_window(columns, span, deaths_only)
   }
-  new_frame(with_lives_once(columns), "mortail_lives")
+  new_frame(with_lives_once(with_one_spelling(columns)), "mortail_lives")
 }
 
 #' Make one life of the rows that repeat an `id` and its ages

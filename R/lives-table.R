@@ -164,7 +164,7 @@ decimal_year <- function(date) 1970 + as.double(date) / 365.2425
 #'   `check_lives()`. Its `extras` are in the data's order; see `origin`.
 #' @noRd
 lives_table <- function(data, by = NULL, extras = NULL) {
-  columns <- c(check_data(data))
+  columns <- with_one_spelling(c(check_data(data)))
   rows <- check_lives(columns)
   by <- unique(check_columns(columns, by %||% character(), "by"))
   for (key in by) {

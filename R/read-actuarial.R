@@ -40,7 +40,7 @@ read_written_basis <- function(grid, spec) {
     "age", "width", "duration", "improvement", time_keys, measure_columns
   )
   columns[numbers] <- lapply(columns[numbers], written_numbers, body, spec)
-  data <- new_frame(columns)
+  data <- new_frame(with_one_spelling(columns))
   if (scale || is_select_frame(data)) {
     inform_mortail("Read a {if (scale) 'scale' else 'select table'};
                     {describe_keys(data)}.")

@@ -56,6 +56,18 @@ test_that("results keep the user's name for the sexes", {
   expect_identical(found$Gender, c("FEMALE", "MALE"))
 })
 
+test_that("one sex in two letter cases is one group", {
+  mixed <- function(x) transform(x, sex = replace(sex, 2, toupper(sex[2])))
+  expect_equal(
+    life_expectancy(mixed(one_year), 65), life_expectancy(one_year, 65)
+  )
+  expect_equal(as_lives(mixed(residents)), as_lives(residents))
+})
+
+test_that("a closed table keeps its error under any letter case", {
+  expect_any_case(\(x) life_expectancy(x, 65), close_table(one_year))
+})
+
 test_that("Lx stays the years lived, and Ex the exposure", {
   table <- life_table(subset(one_year, sex == "male"))
   title <- data.frame(Age = table$age, Lx = table$lx, Ex = table$ex)

@@ -10,6 +10,17 @@ test_that("an open group that is not marked is seen from its size", {
   }
 })
 
+test_that("an open group of published rates is seen from its leap", {
+  open <- regroup(french_year("male"), 0:85)
+  bare <- with(open, data.frame(sex, year, age, mx = deaths / exposure))
+  expect_message(found <- life_expectancy(bare, 65), "open group")
+  expect_equal(found$estimate, life_expectancy(open, 65)$estimate)
+  rates <- with(france, data.frame(sex, year, age, mx = deaths / exposure))
+  for (last in c(70, 80, 85, 90, 95)) {
+    expect_silent(group_table(subset(rates, age <= last)))
+  }
+})
+
 test_that("a crowd at a round age does not overrule its width", {
   heaped <- subset(french_year("female"), age <= 80)
   heaped[81, c("deaths", "exposure")] <- 3 * heaped[81, c("deaths", "exposure")]
