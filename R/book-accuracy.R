@@ -22,7 +22,7 @@ trial_paths <- 256
 #' @noRd
 with_exact_members <- function(model, curves) {
   changes <- path_changes(model, curves)$changes
-  count <- min(max(4e4 %/% length(model$central), 2), 12)
+  count <- min(max(2e4 %/% length(model$central), 2), 12)
   ranks <- round(seq(1, length(changes), length.out = count))
   tried <- order(changes)[unique(ranks)]
   misses <- do.call(cbind, lapply(tried, function(path) {
@@ -46,18 +46,21 @@ with_exact_members <- function(model, curves) {
 #' @return Logical, by member.
 #' @noRd
 coarse_members <- function(misses, changes, usual, value) {
-  usual <- max(usual, 1e-9 * sum(value), 1e-300)
-  # On a usual path a miss is smaller: in proportion where it bears on the
-  # spread, and as the square where it lasts in the mean.
-  in_spread <- misses *
-    rep(usual / pmax(abs(changes), usual), each = length(value))
-  in_mean <- rowMeans(misses) / max(mean((changes / usual)^2), 1)
-  sorted <- order(rowSums(in_spread^2))
-  summed <- lapply(asplit(in_spread, 2), function(x) abs(cumsum(x[sorted])))
-  over <- Reduce(pmax, summed) > 0.004 * usual |
-    abs(cumsum(in_mean[sorted])) > 6e-5 * sum(value)
+  usual <- max(usual, 1e-9 * sum(value), 1e-100)
+  squares <- max(mean(changes^2), usual^2)
+  # A miss that lasts in the mean grows as the square of the change.
+  in_mean <- rowMeans(misses) * usual^2 / squares
+  # Each column is a share of what is allowed: in the mean; in the spread, which
+  # only a miss in step with the change alters much; and on any one path.
+  shares <- cbind(
+    in_mean / max(6e-5 * sum(value), 1e-300),
+    misses %*% changes / (0.003 * squares * length(changes)),
+    misses / rep(0.03 * pmax(abs(changes), usual), each = length(value))
+  )
+  sorted <- order(rowSums(shares^2))
+  summed <- lapply(asplit(shares, 2), function(x) abs(cumsum(x[sorted])))
   coarse <- abs(in_mean) > 5e-4 * value + 1e-9 * mean(value)
-  replace(coarse, sorted[cumsum(over) > 0], TRUE)
+  replace(coarse, sorted[cummax(Reduce(pmax, summed)) > 1], TRUE)
 }
 
 one_path <- function(curves, path) {

@@ -75,7 +75,7 @@ test_that("closed, pooled and rated projections are refitted", {
     )
   }
   sources <- list(
-    project("lc", link = "logit"), project("rh", clip = 3), project("m7"),
+    project("lc", link = "logit"), project("rh", clip = 3), project("m8"),
     project("li_lee", pool = "sex"), project("cae", pool = "sex"),
     fit_experience(scheme, project("lc"))
   )
