@@ -106,7 +106,7 @@
 #' checked against exact values on the cheapest and the dearest of some paths.
 #' Members for whom it is too coarse are valued on every path, which takes
 #' longer. So against valuing every member on every path, the total is within
-#' 0.01%, its systematic risk within 0.5% and a member within about 0.1%.
+#' 0.01%, its systematic risk within 0.5%, and a member as a rule within 0.1%.
 #'
 #' The run-off draws the lifetimes of the 1,000 riskiest members, and of as many
 #' more as it takes for the sum of the others to be normal. On a projection, a

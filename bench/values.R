@@ -34,7 +34,7 @@ report_limit <- function(work, found, limit, unit) {
 
 fit <- fit_model(france, "lc", ages = 50:99)
 closed <- close_table(simulate(fit, 10000, seed = 1, h = 75))
-auto <- suppressMessages(fit_model(france, "auto", ages = 50:99))
+auto <- suppressMessages(fit_model(france, ages = 50:99))
 book <- made_up_book(1e5)
 rated <- transform(book, factor = exp(stats::runif(1e5, -0.5, 0.5)))
 value <- function(book, x, ...) value_book(book, x, 0.02, seed = 1, ...)

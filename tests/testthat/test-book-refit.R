@@ -67,12 +67,8 @@ test_that("closed, pooled and rated projections are refitted", {
     exposure = exposure / 100
   )
   project <- function(...) {
-    hush(
-      close_table(
-        forecast(fit_model(france, ..., ages = 60:89, years = 1980:2006), 4),
-        "gompertz"
-      )
-    )
+    fit <- hush(fit_model(france, ..., ages = 60:89, years = 1980:2006))
+    hush(close_table(forecast(fit, 4, drift_uncertainty = FALSE), "gompertz"))
   }
   sources <- list(
     project("lc", link = "logit"), project("rh", clip = 3), project("m8"),
