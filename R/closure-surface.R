@@ -136,6 +136,7 @@ with_model_ages <- function(closure, surface) {
   }
   table <- list(rows = layer_ages(surface, rows[surface$width[rows] < Inf]))
   age <- table$rows$age
+  check_not_ends(closure$fit_ages, age, "fit_ages")
   ends <- age + table$rows$width
   if (length(age) == 0) {
     fail_group("The model has no closed age group with an estimate.")

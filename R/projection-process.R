@@ -74,12 +74,31 @@ estimate_index <- function(series, dynamics, steps) {
     lags <- rbind(lags, 0) - rbind(0, lags)
   }
   fit$ar <- -lags[-1, , drop = FALSE]
-  fit$drift_error <- seq_len(steps)^order[2] %o% fit$constant_error
+  fit$drift_error <- constant_response(fit$ar, order[2], steps) *
+    rep(fit$constant_error, each = steps)
   fit$sd <- shock_sd(
     colSums(fit$residuals^2, na.rm = TRUE), length(known) - order[2],
     order[1] + order[3] + dynamics$constant
   )
   fit
+}
+
+#' How a forecast responds to its mean, or to its drift
+#'
+#' The last values are known, so an autoregression leaves them only gradually.
+#' @param ar Matrix, lags by sets: the coefficients, differencing included.
+#' @param differences,steps Integers.
+#' @return A matrix, steps by sets.
+#' @noRd
+constant_response <- function(ar, differences, steps) {
+  lags <- seq_len(nrow(ar))
+  regressor <- (seq_len(nrow(ar) + steps) - nrow(ar))^differences
+  carried <- matrix(regressor, length(regressor), ncol(ar))
+  ahead <- nrow(ar) + seq_len(steps)
+  for (t in ahead) {
+    carried[t, ] <- colSums(ar * carried[t - lags, , drop = FALSE])
+  }
+  regressor[ahead] - carried[ahead, , drop = FALSE]
 }
 
 shock_sd <- function(squares, count, coefficients) {

@@ -111,22 +111,6 @@ rescale_error <- function(error, mx, ratio, power) {
   error
 }
 
-# Loadings with the covariance that the log rates have over the paths.
-as_linear_error <- function(error) {
-  if (!on_paths(error)) {
-    return(error)
-  }
-  moved <- log(pmax(error_rates(error), 1e-300))
-  shifts <- if (error$surface$drawn) {
-    (moved - rowMeans(moved)) / sqrt(ncol(moved))
-  } else {
-    (moved - moved[, 1]) / perturbation_size
-  }
-  loadings <- matrix(square_root(shifts), nrow(shifts))
-  linear <- linear_error(double(nrow(shifts)), loadings, error$covers)
-  `[[<-`(linear, "age", error$age)
-}
-
 # The same error with its noise among the loadings. Rows with noise are
 # independent of each other, so they can share a variable only in this form.
 without_noise <- function(error) {

@@ -52,6 +52,7 @@ test_that("a curve that turns down, or cannot be fitted, says so", {
   expect_refusal(close_table(steep, "kannisto", 100:125), "too high")
   expect_refusal(close_table(ahead, "baerd"), "beard")
   expect_refusal(close_table(ahead, fit_ages = 95), "Widen")
+  expect_refusal(close_table(ahead, fit_ages = c(80, 95)), "80:95")
   expect_refusal(close_table(ahead, from = 50), "above 60")
   expect_refusal(close_table(ahead, end_rate = 1), "end_rate")
 })

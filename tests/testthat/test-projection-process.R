@@ -98,3 +98,18 @@ test_that("a cohort effect near a unit root is projected", {
     expect_true(all(is.finite(tidy(ahead)$mx_upper)))
   }
 })
+
+test_that("a forecast responds to its constant as arima()'s does", {
+  series <- withr::with_seed(1, cumsum(rnorm(40)))
+  for (d in 0:1) {
+    ahead <- function(constant) {
+      fit <- arima(
+        series, c(2, d, 0), xreg = (1:40)^d, include.mean = FALSE,
+        fixed = c(0.7, 0.2, constant), transform.pars = FALSE
+      )
+      c(predict(fit, 8, newxreg = (41:48)^d)$pred)
+    }
+    ar <- if (d == 0) c(0.7, 0.2) else c(1.7, -0.5, -0.2)
+    expect_within(constant_response(cbind(ar), d, 8), ahead(1) - ahead(0), 1e-5)
+  }
+})
