@@ -33,7 +33,7 @@ auto_counts <- function(table) {
   counts$usable <- counts$usable & rows$age >= min(auto_ages) &
     rows$age + rows$width <= max(auto_ages) + 1
   # Roughness of the size of its cohort effects is for the model to explain.
-  explained <- auto_priors$cohort$shared^2 * counts$deaths
+  explained <- auto_priors$cohort$roughest^2 * counts$deaths
   left <- pmax(row_dispersion(table) - explained, 1, na.rm = TRUE)
   discounted_counts(counts, 1 / left)
 }

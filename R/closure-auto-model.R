@@ -11,7 +11,9 @@ auto_priors <- list(
     curves = 8
   ),
   shock = list(level = 0.03, slope = 0.001),
-  cohort = list(ages = 75:100, own = 0.01, shared = 0.03, reach = 10),
+  cohort = list(
+    ages = 75:100, own = 0.01, shared = 0.03, reach = 10, roughest = 0.06
+  ),
   cell = 0.008,
   untested = 0.01,
   unseen = 0.04,
@@ -139,6 +141,22 @@ auto_model <- function(age, width, cohorts, constants, rate = NULL) {
     offset = unlist(lapply(kinds, .subset2, "offset")),
     cell_variance = auto_priors$cell^2, ceiling = constants[["ceiling"]]
   ))
+}
+
+# Cohorts may as well enter at the first age that is seen. Their effects are
+# stationary, so the posterior is the same, and the state is smaller.
+without_unseen_cohorts <- function(model, youngest) {
+  followed <- auto_priors$cohort$ages
+  size <- nrow(model$design)
+  unseen <- seq_len(sum(followed < min(floor(youngest), max(followed))))
+  seen <- setdiff(seq_len(size), size - length(followed) + unseen)
+  for (name in c("design", "target")) {
+    model[[name]] <- model[[name]][seen, , drop = FALSE]
+  }
+  for (name in c("transition", "noise", "start")) {
+    model[[name]] <- model[[name]][seq_along(seen), seq_along(seen)]
+  }
+  model
 }
 
 closed_kinds <- function(age, width, cohorts, constants) {

@@ -79,13 +79,7 @@ enough_deaths <- 100
 
 close_auto <- function(table, fit_ages, from, to, growth = NULL,
                        rescue = FALSE) {
-  if (isTRUE(min(from, to) < min(auto_ages))) {
-    stop_mortail(c(
-      "The {.val auto} closure cannot start below age {min(auto_ages)}.",
-      i = "Raise {.arg from} or {.arg to}, or close with a law such as
-           {.val makeham}."
-    ))
-  }
+  check_auto_start(from, to)
   counts <- auto_counts(table)
   fitted <- auto_window(table, counts$usable, fit_ages, min(from, to, 80))
   report_half_cells(table, fit_ages)
@@ -108,11 +102,11 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
     table, from %||% auto_join(table, counts, limit, ages, curve$log_rate), to
   )
   kept <- ages %in% tail_ages(from + 1, NULL, to)
-  trim <- function(x) x[kept, , drop = FALSE]
+  trim <- function(x) if (all(kept)) x else x[kept, , drop = FALSE]
   tail <- keep_open_groups(list(
     from = from, ages = ages[kept], log_rate = trim(curve$log_rate),
-    loadings = lapply(curve$loadings, trim), open = open,
-    status = ifelse(is.na(curve$reason), "converged", "failed"),
+    loadings = lapply(Filter(has_effect, curve$loadings), trim),
+    open = open, status = ifelse(is.na(curve$reason), "converged", "failed"),
     reason = curve$reason, rescued = curve$rescued, own_join = TRUE
   ), ifelse(is.na(curve$rescued %||% NA), auto_priors$cell, rescued_misfit))
   tail$log_rate <- never_falling(
@@ -120,6 +114,18 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
   )
   tail
 }
+
+check_auto_start <- function(from, to) {
+  if (isTRUE(min(from, to) < min(auto_ages))) {
+    stop_mortail(c(
+      "The {.val auto} closure cannot start below age {min(auto_ages)}.",
+      i = "Raise {.arg from} or {.arg to}, or close with a law such as
+           {.val makeham}."
+    ))
+  }
+}
+
+has_effect <- function(loading) !isTRUE(max(loading) == 0 && min(loading) == 0)
 
 fitted_ends <- function(table, fitted) {
   last <- first_where(table, fitted & is.finite(table$rows$width), last = TRUE)
@@ -144,20 +150,22 @@ auto_curve <- function(table, counts, fitted, ages, constants) {
     cells$size < 2, "it has fewer than two ages to fit between 60 and 115", NA
   )
   series <- auto_series(table$keys, which(is.na(reason)))
-  logit <- matrix(NA_real_, length(ages), group_count(table))
-  errors <- matrix(NA_real_, length(ages) * rank, group_count(table))
+  smooth <- list(
+    mean = matrix(0, length(ages), 0),
+    loadings = matrix(0, length(ages) * rank, 0)
+  )
   if (length(series$group) > 0) {
     own <- keep_groups(cells, series$group)
     smooth <- smooth_cells(own, series, ages, rank, constants)
     reason[series$group] <- smooth$reason
-    good <- is.na(smooth$reason)
-    logit[, series$group[good]] <- smooth$mean[, good]
-    errors[, series$group[good]] <- smooth$loadings[, good]
   }
-  logit <- logit + reference_logit(ages, constants)
+  column <- replace(match(seq_along(reason), series$group), !is.na(reason), NA)
+  logit <- smooth$mean[, column, drop = FALSE] +
+    reference_logit(ages, constants)
   slope <- 1 / (1 + exp(logit))
   loadings <- lapply(seq_len(rank) - 1, function(k) {
-    errors[k * length(ages) + seq_along(ages), , drop = FALSE] * slope
+    rows <- k * length(ages) + seq_along(ages)
+    smooth$loadings[rows, column, drop = FALSE] * slope
   })
   list(
     log_rate = logit + log(constants[["ceiling"]] * slope),
@@ -178,10 +186,14 @@ smooth_cells <- function(cells, series, ages, rank, constants) {
     rows$age[first], rows$width[first], series$cohorts, constants,
     rough_open_rates(take_rows(rows, first), constants)
   )
+  model$target <- state_design(ages, series$cohorts)
+  if (series$cohorts) {
+    model <- without_unseen_cohorts(model, min(rows$age, ages))
+  }
   smooth <- cpp_smooth_counts(
     model,
     c(rows, list(kind = kind, size = cells$size, steps = series$steps)),
-    state_design(ages, series$cohorts), rank, workers("Closing")
+    model$target, rank, workers("Closing")
   )
   chain <- cumsum(series$steps == 0)
   deaths <- rowsum(rows$deaths, chain[group_of_row(cells)])[chain]
@@ -197,16 +209,24 @@ curve_errors <- function(cells, ages, constants) {
   end <- cells$rows$age + cells$rows$width
   measured <- cells$rows$deaths >= enough_deaths & is.finite(end)
   last <- pmin(end[first_where(cells, end > 0, last = TRUE)], 85, na.rm = TRUE)
-  unseen <- sqrt(pmax(outer(pmin(ages, 90) + 1, last, "-"), 0)) *
-    rep(pmin((85 - last) / 20, 1), each = length(ages))
   end <- end[first_where(cells, measured, last = TRUE)]
   end[is.na(end)] <- 80
-  past <- pmax(outer(ages + 1, end, "-"), 0)
-  untested <- pmin(pmax(ages - 105, 0), 25)
+  past <- function(end) pmax(ages + 1 - end, 0)
+  by_group <- function(end, error) {
+    errors <- matrix(vapply(unique(end), error, ages + 0), length(ages))
+    errors[, match(end, unique(end)), drop = FALSE]
+  }
   list(
-    curve_error = constants[["curve_error"]] * sqrt(sqrt(past)),
-    untested = auto_priors$untested * pmin(past, untested),
-    unseen = auto_priors$unseen * unseen
+    curve_error = by_group(end, function(end) {
+      constants[["curve_error"]] * past(end)^0.25
+    }),
+    untested = by_group(end, function(end) {
+      auto_priors$untested * pmin(past(end), past(106), 25)
+    }),
+    unseen = by_group(last, function(end) {
+      auto_priors$unseen * min((85 - end) / 20, 1) *
+        sqrt(pmin(past(end), 91 - end))
+    })
   )
 }
 

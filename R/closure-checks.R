@@ -52,7 +52,8 @@ curve_faults <- function(tail, counted) {
     found(variance[1:6, , drop = FALSE] > 1)
   list(
     "there are too few deaths to settle the curve" = counted & loose,
-    "the curve's rates are below 0.15 past age 100" = found(old < log(lowest_at_100)),
+    "the curve's rates are below 0.15 past age 100" =
+      found(old < log(lowest_at_100)),
     "the curve's rates pass 50 by age 110" = found(old > log(50) & ages <= 110)
   )
 }

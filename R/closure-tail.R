@@ -11,15 +11,16 @@
 #' @noRd
 tail_start <- function(table, from, to) {
   rows <- table$rows
-  group <- group_of_row(table)
   from <- pmin(rep_len(from, group_count(table)), max(to, pooled_until))
   known <- table$rates$usable
-  begun <- seq_along(group) > first_where(table, known)[group]
-  spent <- !known & begun & (rows$age >= 80 |
-    seq_along(group) > first_where(table, known, last = TRUE)[group])
-  first <- first_where(table, rows$age + rows$width > from[group] | spent)
-  end <- (rows$age + rows$width)[last_rows(table)]
-  start <- ifelse(is.na(first), end, rows$age[first])
+  gaps <- which(!known)
+  group <- group_of_row(table)[gaps]
+  spent <- gaps > first_where(table, known)[group] & (rows$age[gaps] >= 80 |
+    gaps > first_where(table, known, last = TRUE)[group])
+  end <- rows$age + rows$width
+  replaced <- replace(end > rep(from, table$size), gaps[which(spent)], TRUE)
+  first <- first_where(table, replaced)
+  start <- ifelse(is.na(first), end[last_rows(table)], rows$age[first])
   if (any(start > to & from > to)) tail_start(table, to, to) else start
 }
 

@@ -11,14 +11,14 @@ roughness_chance <- 0.02
 #' be told from noise; see the core's `Roughness`.
 #' @param table A table of groups, whose rows have `age` and `width`.
 #' @param deaths,exposure Numeric, by row.
+#' @param judged Logical, by group: `FALSE` to take its counts as Poisson.
 #' @return A list, by group. A row with d deaths has `1 + flat + rising * d`
 #'   times Poisson's variance, and the mean death is in a row with `deaths`.
 #' @noRd
-excess_noise <- function(table, deaths, exposure) {
+excess_noise <- function(table, deaths, exposure, judged = TRUE) {
   rows <- list(deaths = deaths, exposure = exposure)
-  cpp_excess_noise(
-    c(table$rows[c("age", "width")], rows), table$size, roughness_chance
-  )
+  chance <- roughness_chance * rep_len(judged %in% TRUE, group_count(table))
+  cpp_excess_noise(c(table$rows[c("age", "width")], rows), table$size, chance)
 }
 
 # The same by row, as a multiple of Poisson's variance.

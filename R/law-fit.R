@@ -313,7 +313,8 @@ uneven_freedom <- function(fit) {
   if (fit$loss != "poisson" || !is.null(fit[["covariates"]])) {
     return(Inf)
   }
-  excess <- excess_noise(fit, fit$rows$count, fit$rows$base)
+  # Most groups show no excess at any age, and need no search for one.
+  excess <- excess_noise(fit, fit$rows$count, fit$rows$base, fit$scale > 1.2)
   heavy <- 1 + excess$flat + excess$rising * excess$deaths
   # That is an upper estimate, so a small gap between the two is chance.
   widen <- sqrt(pmax(heavy / (1.1 * fit$scale), 1, na.rm = TRUE))

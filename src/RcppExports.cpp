@@ -38,13 +38,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_excess_noise
-Rcpp::List cpp_excess_noise(const Rcpp::List& rows, const std::vector<int>& size, double chance);
+Rcpp::List cpp_excess_noise(const Rcpp::List& rows, const std::vector<int>& size, const std::vector<double>& chance);
 RcppExport SEXP _mortail_cpp_excess_noise(SEXP rowsSEXP, SEXP sizeSEXP, SEXP chanceSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
-    Rcpp::traits::input_parameter< double >::type chance(chanceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type chance(chanceSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_excess_noise(rows, size, chance));
     return rcpp_result_gen;
 END_RCPP

@@ -26,16 +26,17 @@ double widening(double freedom) {
 }  // namespace
 
 // For each group, its `Roughness::excess()`; 0 unless Poisson noise would be as
-// rough with less than the probability `chance`.
+// rough with less than its `chance`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_excess_noise(const Rcpp::List& rows,
-                            const std::vector<int>& size, double chance) {
+                            const std::vector<int>& size,
+                            const std::vector<double>& chance) {
   const Rcpp::NumericVector age = rows["age"];
   const Rcpp::NumericVector width = rows["width"];
   const Rcpp::NumericVector deaths = rows["deaths"];
   const Rcpp::NumericVector exposure = rows["exposure"];
   require(width.size() == age.size() && deaths.size() == age.size() &&
-              exposure.size() == age.size(),
+              exposure.size() == age.size() && chance.size() == size.size(),
           "the cells' columns do not match");
   const std::vector<int> offset = group_offsets(size, age.size());
   const int groups = static_cast<int>(size.size());
@@ -44,6 +45,7 @@ Rcpp::List cpp_excess_noise(const Rcpp::List& rows,
   Rcpp::NumericVector typical(groups);
   std::vector<mortail::RoughCell> cells;
   for (int g = 0; g < groups; ++g) {
+    if (chance[g] <= 0) continue;
     cells.clear();
     for (int i = offset[g]; i < offset[g] + size[g]; ++i) {
       const mortail::RoughCell cell{age[i], width[i], deaths[i], exposure[i]};
@@ -51,7 +53,8 @@ Rcpp::List cpp_excess_noise(const Rcpp::List& rows,
     }
     const mortail::Roughness rough(cells);
     const double freedom = rough.freedom();
-    if (freedom >= 2 && R::pchisq(rough.statistic(), freedom, 0, 0) < chance) {
+    if (freedom >= 2 &&
+        R::pchisq(rough.statistic(), freedom, 0, 0) < chance[g]) {
       const Eigen::Array2d excess = rough.excess() * widening(freedom);
       flat[g] = excess[0];
       rising[g] = excess[1];

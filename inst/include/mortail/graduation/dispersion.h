@@ -124,8 +124,11 @@ class Roughness {
       const Eigen::Vector3d beta =
           inverse * design.lazyProduct(
                         (expected * log_rate + deaths - expected).matrix());
-      log_rate = design.transpose().lazyProduct(beta).array();
+      const auto fitted = design.transpose().lazyProduct(beta).array();
+      const double gain = (expected * (fitted - log_rate).square()).sum();
+      log_rate = fitted;
       expected = exposure * log_rate.exp();
+      if (gain < 0.05) break;
     }
     for (int i = 0; i < size; ++i) {
       const double mean = expected[i];
