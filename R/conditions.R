@@ -107,6 +107,22 @@ refuse_values <- function(bad, x, name, fault, remedy, age = NULL) {
   }
 }
 
+#' Evaluate a call to another library, reporting its failure as ours
+#' @param code The call. A warning counts as a failure.
+#' @param fault,remedy Strings.
+#' @return The value of `code`.
+#' @noRd
+done_or_refused <- function(code, fault, remedy) {
+  result <- tryCatch(code, error = identity, warning = identity)
+  if (inherits(result, "condition")) {
+    stop_mortail(c(
+      "{fault}",
+      x = "{unmangled(conditionMessage(result))}", i = "{remedy}"
+    ))
+  }
+  result
+}
+
 # Two uses of one source would otherwise say everything twice.
 without_repeats <- function(code) {
   said <- new.env()

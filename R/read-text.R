@@ -46,21 +46,11 @@ byte_signature <- function(bytes) {
 
 file_signature <- function(path) byte_signature(first_bytes(path, 4))
 
-#' Evaluate a call to another library, reporting its failure as ours
-#' @param code The call. A warning counts as a failure.
-#' @param path String: the file that it reads.
-#' @return The value of `code`.
-#' @noRd
 read_or_refuse <- function(code, path) {
-  result <- tryCatch(code, error = identity, warning = identity)
-  if (inherits(result, "condition")) {
-    stop_mortail(c(
-      "Cannot read {.file {path}}.",
-      x = "{unmangled(conditionMessage(result))}",
-      i = "It may be damaged or cut short: download or save it again."
-    ))
-  }
-  result
+  done_or_refused(
+    code, cli::format_inline("Cannot read {.file {path}}."),
+    "It may be damaged or cut short: download or save it again."
+  )
 }
 
 # In pieces, so that a small archive cannot unpack past the limit.

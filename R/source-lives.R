@@ -160,7 +160,8 @@ table_answers.mortail_step_curves <- function(tables, question, probs) {
 report_unseen <- function(ages) {
   if (length(ages) > 0) {
     inform_mortail(c(
-      "Survival to age {format_span(ages)} is NA where nobody is seen so old.",
+      "Survival to age {format_span(signif(ages, 4))} is NA where nobody is seen
+       so old.",
       i = "{.fn fit_law} and {.fn close_table} go on past the data."
     ), class = "mortail_unseen_ages")
   }

@@ -24,15 +24,10 @@ replace_file <- function(file, bytes) {
 
 # R only warns of a disk that is full.
 written_or_refused <- function(what, code) {
-  result <- tryCatch(code, warning = identity, error = identity)
-  if (inherits(result, "condition")) {
-    stop_mortail(c(
-      "Could not write {what}.",
-      x = "{conditionMessage(result)}",
-      i = "Is the disk full, or is the file open?"
-    ))
-  }
-  result
+  done_or_refused(
+    code, paste0("Could not write ", what, "."),
+    "Is the disk full, or is the file open?"
+  )
 }
 
 # A link may point to a file that is yet to be made.

@@ -122,6 +122,10 @@ test_that("a low open group gives the exposures that single ages do", {
   for (open in c(90, 95, 100)) {
     ages <- open - 1:5
     grouped <- regroup(deaths, 80:open)
-    expect_relative(exposure(grouped, ages), exposure(deaths, ages), 0.02)
+    # From 90, the curve has to place many more of the deaths.
+    expect_relative(
+      exposure(grouped, ages), exposure(deaths, ages),
+      if (open == 90) 0.04 else 0.005
+    )
   }
 })
