@@ -9,12 +9,25 @@
 #' @noRd
 book_model <- function(layout, sources) {
   curves <- moved_sources(sources)
+  layout <- with_short_proxies(layout, sources, curves)
   alive <- cpp_book_survivals(layout, curves)
   layout$members$exact <- dies_too_fast(layout, alive)
   with_book_slopes(list(
     layout = merged_members(layout), rows = layout$members, sources = sources,
     curves = curves, alive = alive
   ))
+}
+
+# Paths need not follow a proxy once hardly any are left. On a law they are few,
+# and a shared frailty can keep many alive.
+with_short_proxies <- function(layout, sources, curves) {
+  size <- layout$proxies$length
+  proxy <- rep(seq_along(size), size)
+  alive <- cpp_book_survivals(layout, curves)[seq_along(proxy)]
+  needed <- tabulate(proxy[alive > 1e-7], length(size)) + 2 * layout$per_year
+  law <- vapply(sources, inherits, NA, "mortail_curves")[layout$proxies$source]
+  layout$proxies$length <- ifelse(law, size, pmin(size, needed))
+  layout
 }
 
 with_book_slopes <- function(model) {

@@ -68,7 +68,7 @@ test_that("closed, pooled and rated projections are refitted", {
   )
   project <- function(...) {
     fit <- hush(fit_model(france, ..., ages = 60:89, years = 1980:2006))
-    hush(close_table(forecast(fit, 4, drift_uncertainty = FALSE), "gompertz"))
+    hush(close_table(forecast(fit, 4), "gompertz"))
   }
   sources <- list(
     project("lc", link = "logit"), project("rh", clip = 3), project("m8"),
