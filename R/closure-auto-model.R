@@ -12,7 +12,7 @@ auto_priors <- list(
   ),
   shock = list(level = 0.03, slope = 0.001),
   cohort = list(
-    ages = 75:100, own = 0.01, shared = 0.03, reach = 10, roughest = 0.06
+    ages = 75:100, own = 0.01, shared = 0.03, reach = 10, roughest = 0.045
   ),
   cell = 0.008,
   untested = 0.01,

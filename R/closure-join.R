@@ -41,7 +41,8 @@ join_tail <- function(table, tail, quantile) {
 # Any later step would make rates of a failed group's counts, so they go too.
 without_failed_rates <- function(rows) {
   failed <- which(rows$status == "failed")
-  values <- setdiff(names(rows), c("age", "width", "status", "reason"))
+  labels <- c("age", "width", "source", "status", "reason")
+  values <- setdiff(names(rows), labels)
   if (length(failed) > 0) {
     rows[values] <- lapply(rows[values], replace, failed, NA)
   }

@@ -111,7 +111,7 @@ graduated_frame <- function(cells, table, reason) {
   # As in a closed table, so that an answer can say why it is missing.
   if (!all(is.na(reason))) {
     outcome <- list(
-      source = ifelse(is.na(reason), "fitted", NA_character_),
+      source = ifelse(is.na(reason), "fitted", "observed"),
       status = ifelse(is.na(reason), "converged", "failed"), reason = reason
     )
     columns <- c(columns, take_rows(outcome, group_of_row(cells)))

@@ -44,6 +44,7 @@ test_that("a failed group has no rates, and bad arguments are named", {
   expect_true(all(is.na(closed[closed$sex == "male", c("mx", "qx", "deaths")])))
   expect_caution(found <- life_expectancy(closed, 50), "no deaths at the ages")
   expect_equal(is.na(found$estimate), c(FALSE, TRUE))
+  expect_no_error(ggplot2::ggplotGrob(autoplot(closed)))
   expect_refusal(close_table(data, "coale_kiskr"), "Did you mean")
   expect_refusal(close_table(data, to = 1000), "`to`")
   expect_refusal(close_table(data, from = 125), "`from`")

@@ -80,7 +80,7 @@ test_that("covariates act inside the frailty, and on the constant outside it", {
   expect_equal(frailty_at(fit, 90, newdata = man)$q95, frailty_at(men, 90)$q95)
   expect_equal(rates(fit, ages = 90, newdata = man), rates(men, ages = 90))
   expect_equal(life_table(fit, 80, newdata = man)$ex, life_table(men, 80)$ex)
-  risk <- function(x, ...) portfolio_risk(x, 80, 100, 0.02, nsim = 0, ...)$sd
+  risk <- function(x, ...) portfolio_risk(x, 80, 100, 0.02, nsim = 0, ...)$mean
   expect_equal(risk(fit, newdata = man), risk(men))
   expect_equal(
     annuity_value(adjust_mortality(fit, 0.8, newdata = man), 80, 0)$estimate,
