@@ -31,7 +31,8 @@ autoplot.mortail_graduation <- function(object, type = "fit", level = 0.95,
     ggplot2::labs(subtitle = graduation_titles[[object$settings$method]])
   if (!layout$crowded) {
     points <- laid(on_log_axis(counts$deaths / counts$exposure))
-    picture <- picture + band_layer(curves) + point_layer(points)
+    known <- curves[!is.na(curves$lower), ]
+    picture <- picture + band_layer(known) + point_layer(points)
   }
   picture + curve_layer(curves, layout)
 }

@@ -25,7 +25,8 @@ autoplot.mortail_law_fit <- function(object, type = "fit", level = 0.95,
     ggplot2::labs(subtitle = law_title(object$law))
   if (!layout$crowded) {
     points <- with_layout(fit_points(object), group_of_row(object), layout)
-    picture <- picture + band_layer(curves) + point_layer(points)
+    known <- curves[!is.na(curves$lower), ]
+    picture <- picture + band_layer(known) + point_layer(points)
   }
   picture + curve_layer(curves, layout)
 }
