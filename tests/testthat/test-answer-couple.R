@@ -167,7 +167,7 @@ test_that("an error that two lives share counts in full", {
       interval_width(joint), interval_width(doubled), tolerance = 0.02
     )
   }
-  raw <- subset(counts, sex == "male" & age < 104)
+  raw <- regroup(subset(counts, sex == "male"), ages = 50:103)
   for (x in list(law_fit, men, ahead, raw)) {
     hush({
       stressed <- annuity_value(
