@@ -105,12 +105,28 @@ closed_model <- function(x, needed = whole_table) {
   if (!any(short)) {
     return(x)
   }
-  x <- close_table(x)
+  x <- closed_beneath(x)
   for (i in which(lengths(x[["surfaces"]]) > 0)) {
     x$surfaces[[i]]$own_until <- age[i]
   }
   report_extension(age[short], short, "model")
   x
+}
+
+# The closure goes beneath any adjustments, so that they hold at the added ages
+# too. An earlier closure that ends too soon is replaced as usual.
+closed_beneath <- function(x) {
+  revisions <- x[["revisions"]]
+  if (any(vapply(revisions, inherits, NA, "mortail_closure_revision"))) {
+    return(close_table(x))
+  }
+  x$revisions <- NULL
+  if (!is.null(x[["surfaces"]])) {
+    x$surfaces <- map_known(x$surfaces, without_layers)
+  }
+  Reduce(function(x, revision) {
+    revise_model(x, revision, "The adjustment", function(...) NULL)
+  }, revisions, close_table(x))
 }
 
 report_extension <- function(age, short, noun) {

@@ -27,6 +27,13 @@ below_layer <- function(surface) {
   surface
 }
 
+without_layers <- function(surface) {
+  while (length(surface$layers) > 0) {
+    surface <- below_layer(surface)
+  }
+  surface
+}
+
 # The surface without its poolings and closures; its adjustments stay.
 unclosed_surface <- function(surface) {
   top <- surface$layers[1][[1]]

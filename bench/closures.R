@@ -1,7 +1,6 @@
 # How well each closure predicts ages that it has not seen. Each population is
 # scored with constants for "auto" that were learned without it.
 source("bench/helpers.R")
-source("bench/helpers-cost.R")
 source("data-raw/auto-closure-learning.R")
 
 counts <- subset(read_populations(), sex != "total")

@@ -1,6 +1,5 @@
 # Graduation: speed against the package WH, and how well an open group is split.
 source("bench/helpers.R")
-source("bench/helpers-cost.R")
 need_peer("WH")
 
 men <- subset(ew_males, age >= 60)

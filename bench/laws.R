@@ -1,6 +1,5 @@
 # Fitting laws to about 2,000 groups, beside MortalityLaws. Whole calls.
 source("bench/helpers.R")
-source("bench/helpers-cost.R")
 need_peer("MortalityLaws")
 
 ages <- 80:109

@@ -22,7 +22,7 @@ adjust_mortality(
 \item{factor}{A positive number; or a data frame with the column \code{factor},
 and any of \code{age}, \code{width}, \code{year}, \code{cohort} and the keys of \code{x}. Its ages
 are read as in \link{mortality_data}, so they can be bands, and it must cover
-every cell that is used. An age group takes the factor of its first age.}
+every cell that is used.}
 
 \item{scale}{A string: \code{"mx"} or \code{"qx"}.}
 
@@ -62,7 +62,11 @@ as two years older. Ages that would be below 0 are left out.
 
 With \code{scale = "qx"} the factor multiplies each interval's probability of
 death; in an open group, that of one year. Where the product reaches 1,
-nobody survives, and a warning says so.
+nobody survives, and a message says so.
+
+Where \code{factor} changes inside an age group, each band counts by its share of
+the group's hazard. If it changes inside the open group, or past the last
+age, \code{\link[=close_table]{close_table()}} first gives \code{x} single ages there.
 }
 
 \section{Improvement scales}{
@@ -71,7 +75,7 @@ With \code{improvement}, one year's table becomes a \strong{generational table}:
 \deqn{q(x, y) = q(x, base) \prod_{t = base + 1}^{y} (1 - i(x, t)).}
 This always acts on \eqn{q}, after any \code{factor} or \code{age_shift}. The scale's
 last year goes on. Ages outside it take the nearest age's improvement, with a
-warning unless that is 0. A last \eqn{q} of 1 stays 1.
+message unless that is 0. A last \eqn{q} of 1 stays 1.
 
 The result is a projection of 200 years from \code{base_year}, so values follow
 the cohort; see \link{projected_answers}. \strong{Give the \code{year} of valuation}, or it

@@ -9,7 +9,8 @@
 }
 \description{
 Mortality data count age in completed years. \code{\link[=read_mortality]{read_mortality()}} converts a
-table that says it counts otherwise, and tells you.
+table that says it counts otherwise, and tells you. For a mean population by
+year of birth it asks, because the deaths must be treated alike.
 }
 \details{
 \itemize{

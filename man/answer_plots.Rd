@@ -59,8 +59,7 @@ Once an answer is edited, or stacked with another, its kind is not known and
 its axis is titled "Estimate". A comparison then shows its figures as they
 are, since models of different data have no common lowest.
 
-\code{plot()} draws a result as the data frame that it is when given arguments of
-base graphics, such as \code{type = "l"}, or when the columns above are gone.
+For base graphics, give \code{plot()} the result of \code{\link[=as.data.frame]{as.data.frame()}}.
 }
 
 \section{Many populations}{

@@ -81,17 +81,18 @@ survival_curve(lives, age = c(80, 90), from = 70)
 }
 
 
-The dots say where each is, if not under its own name: as a column's name, or
-as an expression in the columns. \code{NULL} sets aside a column that only has the
-name. \code{death} may stand for \code{died}: the date or age of death, \code{NA} for the
-living. Other columns are kept as covariates. They are keys only through
-\code{by}.
+The dots say where each is, if not under its own name in some letter case: as
+a column's name, or as an expression in the columns. \code{NULL} sets aside a
+column that only has the name. \code{death} may stand for \code{died}: the date or age
+of death, \code{NA} for the living. Other columns are kept as covariates. They are
+keys only through \code{by}.
 
 \code{last} is right truncation. It is for registers that list only those who
 died, where a life that outlasted the register is missing altogether. Leaving
 it out there makes old-age mortality far too high.
 
-A death on the day of entry counts. Rows with a weight of 0 do not.
+A death on the day of entry counts. Rows with a weight of 0 do not. Rows that
+repeat an \code{id} and its ages are one life, with the sum of their weights.
 }
 
 \section{Weights}{

@@ -4,12 +4,13 @@
 \alias{auto_closure}
 \title{The "auto" closure}
 \description{
-Use this closure when you want the best prediction of the oldest ages, and
-are not bound to a protocol. It starts from the shape that old-age mortality
-usually has, and departs from it as far as your data warrant. Neighbouring
-years and cohorts inform each other, so give it all the years that you have.
+This is the default closure, and the best prediction of the oldest ages if
+you are not bound to a protocol. It starts from the shape that old-age
+mortality usually has, and departs from it as far as your data warrant.
+Neighbouring years and cohorts inform each other, so give it all the years
+that you have.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year >= 1990), "auto")
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year >= 1990))
 life_expectancy(subset(closed, year == 2006), age = 100)
 }\if{html}{\out{</div>}}
 
@@ -20,7 +21,8 @@ below.
 }
 \section{The model}{
 
-Deaths are Poisson. The rate at age \eqn{x} in year \eqn{t} is
+Deaths are Poisson; where they are rougher than cohorts explain, they count
+for less. The rate at age \eqn{x} in year \eqn{t} is
 \deqn{m(x, t) = C / (1 + \exp(-\eta)), \quad
   \eta = r(x) + f(x, t) + s(x, t) + g(t - x).}
 The ceiling \eqn{C} and the reference curve \eqn{r} were learned from 15
@@ -62,8 +64,8 @@ published tables, give \code{from}.
 
 The fitted rates never fall with age. Observed rates that are kept may, where
 neighbouring cohorts differ; with \code{from = 80}, nothing falls from 80 on. In a
-small population the noisy rate at 79 may lie above or below the curve, and
-a gap that noise does not explain gets a warning.
+small population the noisy rate at 79 may lie above or below the curve.
+After smooth published rates, the curve starts no lower than the last one.
 }
 
 \section{Intervals}{
@@ -72,9 +74,10 @@ They hold the posterior's uncertainty about level, slope, bends and cohorts,
 and a further error that grows with the distance from the last age with 100
 deaths. That error is sized so that in backtests the intervals hold 95\% of
 the observed rates at 95 and over that rest on 500 deaths or more. Past 105,
-where little can be tested, another 1\% for each year of age is added. Rates
-without counts are given the notional population that would explain their
-roughness, so their intervals are only a guide.
+where little can be tested, another 1\% for each year of age is added. Data
+that end below 85 get a third error, for the ages that they do not show.
+Rates without counts are given the notional population that would explain
+their roughness, up to 200,000 at age 60.
 }
 
 \examples{

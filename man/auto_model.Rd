@@ -4,12 +4,12 @@
 \alias{auto_model}
 \title{The "auto" model}
 \description{
-Use this model when you want the best projection, and are not bound to a
-standard one. It smooths the rates, carries them to age 120 and estimates
+This is the default model. Use it unless you are bound to a standard
+one. It smooths the rates, carries them to age 120 and estimates
 their trend, with nothing to tune. Populations in one call inform each other,
 so give it both sexes, and any regions, at once.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(france, "auto", ages = 60:99)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(france, ages = 60:99)
 life_expectancy(forecast(fit, h = 30), age = 65, year = 2030)
 }\if{html}{\out{</div>}}
 
@@ -61,7 +61,8 @@ next year counts for less. The projection assumes that the shock passes in
 full, and its intervals allow for no new one. A year that is high but just
 short of these limits does move the projection, by up to a year of life
 expectancy in the long run. To set it aside as well, name it in
-\code{exclude_years} of \link[=forecast.mortail_model]{forecast()}.
+\code{exclude_years} of \link[=forecast.mortail_model]{forecast()}. To set none aside,
+give \code{exclude_years = integer()}.
 }
 
 \section{What the methods give}{
@@ -78,7 +79,7 @@ correlated, which widens those of a cohort.
 }
 
 \examples{
-fit <- fit_model(france, "auto", ages = 60:99)
+fit <- fit_model(france, ages = 60:99)
 fit
 ahead <- forecast(fit, h = 60)
 life_expectancy(ahead, age = 65, year = 2007, type = "cohort")

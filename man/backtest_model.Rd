@@ -6,7 +6,7 @@
 \usage{
 backtest_model(
   data,
-  models = "lc",
+  models = c("auto", "lc"),
   ages = NULL,
   years = NULL,
   h = NULL,

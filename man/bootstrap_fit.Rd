@@ -36,13 +36,13 @@ a row per refit: the keys, \code{refit}, \code{logLik}, \code{deviance}, \code{s
 \code{used}.
 }
 \description{
-A projection's intervals usually take the fitted parameters as known, which
-makes them too narrow for a small population. \code{bootstrap_fit()} draws new
-deaths \code{n} times and refits the model to each draw.
+A standard model's projection takes its age effects as known, which matters
+for single ages of a small population. \code{bootstrap_fit()} draws new deaths \code{n}
+times and refits the model to each draw.
 \link[=simulate.mortail_model]{simulate()} then carries that error into its paths.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{refits <- bootstrap_fit(fit_model(ew_males, "lc", ages = 60:100), seed = 1)
-paths <- simulate(close_table(refits), nsim = 1000, seed = 2, h = 20)
+paths <- simulate(refits, nsim = 1000, seed = 2, h = 20)
 life_expectancy(paths, age = 65, year = 2030)
 }\if{html}{\out{</div>}}
 }
@@ -56,8 +56,12 @@ Denuit and Van Keilegom, 2005).
 \item \code{"residual"} resamples the deviance residuals and turns them back into
 deaths (Koissi, Shapiro and Hognas, 2006), so it also carries
 overdispersion. For a fit to rates alone it resamples the residuals of
-log m, and is the default.
+log m.
 }
+
+The default is \code{"residual"} for rates alone, and for counts whose dispersion
+about the fit is above 1.1. Otherwise, and for the method \code{"partial"}, it is
+\code{"semiparametric"}.
 
 Every refit keeps its status. One that fails, or ends on a boundary that the
 original fit did not, is left out of intervals and simulations, with a

@@ -5,18 +5,11 @@
 \alias{close_table.default}
 \title{Close a life table at the oldest ages}
 \usage{
-close_table(
-  data,
-  method = "kannisto",
-  fit_ages = NULL,
-  from = NULL,
-  to = 120,
-  ...
-)
+close_table(data, method = NULL, fit_ages = NULL, from = NULL, to = 120, ...)
 
 \method{close_table}{default}(
   data,
-  method = "kannisto",
+  method = NULL,
   fit_ages = NULL,
   from = NULL,
   to = 120,
@@ -30,7 +23,8 @@ close_table(
 or lives. For a model, a forecast or a simulation, see
 \code{\link[=close_table.mortail_projection]{close_table.mortail_projection()}}.}
 
-\item{method}{A string or a law; see "Which method".}
+\item{method}{A string, a law, or \code{NULL} for the best one that can run; see
+"Which method".}
 
 \item{fit_ages}{Numeric: the ages to fit.}
 
@@ -38,9 +32,10 @@ or lives. For a model, a forecast or a simulation, see
 
 \item{to}{A whole number: the age of the open group.}
 
-\item{...}{For a law, \code{fit_method}, \code{fixed}, \code{start}, \code{overdispersion}, \code{r}
-and \code{s}; for other methods, the arguments named below; and \code{growth}, the
-yearly growth of an open group (see \link{open_groups}). \code{fit_method} is a
+\item{...}{\code{overdispersion}, a logical; see Intervals. For a law,
+\code{fit_method}, \code{fixed}, \code{start}, \code{r} and \code{s}; for other methods, the
+arguments named below; and \code{growth}, the yearly growth of an open group
+(see \link{open_groups}). \code{fit_method} is a
 \code{method} of \code{\link[=fit_law]{fit_law()}}, or \code{"least_squares"} on logit m for \code{"kannisto"}
 and on log m for \code{"gompertz"}, \code{"log_quadratic"} and \code{"coale_kisker"}.}
 
@@ -52,7 +47,7 @@ and on log m for \code{"gompertz"}, \code{"log_quadratic"} and \code{"coale_kisk
 A tibble of class \code{mortail_closure}: the keys, \code{age}, \code{width}, the
 counts if there were any, \code{mx}, \code{qx}, \code{mx_lower}, \code{mx_upper}, \code{source}
 (\code{"observed"} or \code{"fitted"}), each group's \code{status} and \code{reason}, and
-\code{mx_error} (see \link{mortality_data}). A failed group keeps its observed rates.
+\code{mx_error} (see \link{mortality_data}).
 }
 \description{
 Above about 90, death rates rest on few deaths, or the data stop altogether.
@@ -60,7 +55,7 @@ Above about 90, death rates rest on few deaths, or the data stop altogether.
 replaces the rest by a fitted curve, in single years up to 120. Use it before
 you ask for a life expectancy or a price.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005))
 life_expectancy(closed, age = c(65, 100))
 plot(closed)
 }\if{html}{\out{</div>}}
@@ -71,7 +66,7 @@ Three ages govern a closure. The curve is fitted to \code{fit_ages}, takes over 
 \section{Which method}{
 \tabular{lll}{
    You want \tab \code{method} \tab The curve \cr
-   The best prediction \tab \code{\link[=auto_closure]{"auto"}} \tab Learned from the HMD \cr
+   The best; the default \tab \code{\link[=auto_closure]{"auto"}} \tab Learned from the HMD \cr
    The field's standard \tab \code{"kannisto"} \tab Logistic, rising to 1 \cr
    Another law \tab A \link[=mortality_laws]{law or its name} \tab By \code{\link[=fit_law]{fit_law()}} \cr
    To match the HMD \tab \code{"hmd"} \tab Kannisto, by its protocol \cr
@@ -83,6 +78,15 @@ Three ages govern a closure. The curve is fitted to \code{fit_ages}, takes over 
 
 
 \code{\link[=backtest_closure]{backtest_closure()}} tests them on your own data.
+
+With no \code{method}, the closure is \code{"auto"}. Where that cannot run, a message
+says what is used in its place:
+\itemize{
+\item Data that end between 30 and 60, or have no deaths from 80 on, get the
+usual curve of old age at the level of their last ages.
+\item A call that gives a law's own arguments, such as \code{fixed}, or a \code{from} below
+60, gets \code{"kannisto"}.
+}
 }
 
 \section{Defaults}{
@@ -111,8 +115,8 @@ the data end.
 A law that is fitted by maximum likelihood uses the counts of an open group
 below 100, and \code{"auto"} those of one below 110. The curve is then bent to
 keep the group's life expectancy, allowing for \link[=open_groups]{its growth}.
-The regressions, such as \code{"coherent_kannisto"}, ignore the group, so they do
-not suit data that end at 85+.
+The regressions, such as \code{"coherent_kannisto"}, are defined without the
+group, so they do not suit data that end at 85+.
 }
 
 \section{Each method in detail}{
@@ -145,14 +149,35 @@ The table ends at \eqn{L} at the latest.\tabular{lll}{
 join.
 }
 
-\section{Warnings}{
+\section{Intervals}{
 
-You are warned, and \code{reason} marks the group, if the closed rates
+They hold the noise of the rates that are kept and the error of the curve.
+Both allow for overdispersion: the curve's as in \code{\link[=fit_law]{fit_law()}}, and the kept
+rates' where the adult ages are significantly rougher than Poisson counts.
+\code{overdispersion = FALSE} takes the noise as Poisson. With fewer than 100
+deaths in all, the intervals of answers are Student's.
+
+Only \code{"auto"} allows for the choice of curve. The others take theirs as true.
+}
+
+\section{Groups that fail}{
+
+A group that fails has \code{NA} for all its rates and counts, and so for every
+answer; \code{reason} says why. It fails if nobody dies in more than 20 years of
+age that are kept. Under any method but \code{"auto"} it also fails if
+\itemize{
+\item the deaths are too few to settle the curve;
+\item the curve is below 0.15 past age 100, or passes 50 by 110; or
+\item a regression meets a rate below age 90 that its scale cannot take, such as
+0. From 90 on, the regression ends below such an age.
+}
+
+A method that you name is followed even where it does not suit the data. You
+are warned, and \code{reason} marks the group, if its rates
 \itemize{
 \item fall with age;
 \item jump at the join, by over 15\% and by more than noise explains;
-\item pass 1.5 by age 110, or 10 at any age;
-\item stay below 0.15 past 100; or
+\item pass 1.5 by age 110, or 10 at any age; or
 \item contradict the rate of an open group below 100 that the method ignored.
 }
 }
@@ -173,10 +198,11 @@ pooled.
 
 \examples{
 recent <- subset(france, year >= 2004)
-closed <- close_table(recent, "kannisto", to = 120)
+closed <- close_table(recent)
 life_expectancy(closed, age = 100)
 plot(closed)
 
+close_table(recent, "kannisto", to = 110)
 close_table(recent, "coale_kisker", end_rate = 0.9)
 }
 \references{

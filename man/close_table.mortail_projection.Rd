@@ -4,15 +4,7 @@
 \alias{close_table.mortail_projection}
 \title{Close a model, a forecast or a simulation at the oldest ages}
 \usage{
-\method{close_table}{mortail_projection}(
-  data,
-  method = "kannisto",
-  fit_ages = NULL,
-  from = NULL,
-  to = 120,
-  ...,
-  tail_risk = NULL
-)
+\method{close_table}{mortail_projection}(data, method = NULL, fit_ages = NULL, from = NULL, to = 120, ...)
 }
 \arguments{
 \item{data}{A model, a bootstrap, a forecast or a simulation.}
@@ -24,9 +16,6 @@
 \item{from, to}{Whole numbers: the first age to replace, and the open group.}
 
 \item{...}{The method's own arguments, as in \code{\link[=close_table]{close_table()}}.}
-
-\item{tail_risk}{Logical: do the intervals and the paths hold the error of
-the curve? By default they do, except under least squares.}
 }
 \value{
 \code{data}, closed. A model's likelihood and residuals are unchanged.
@@ -37,8 +26,12 @@ life. Any method of \code{\link[=close_table]{close_table()}} but \code{"horiuch
 in every year and on every path, from age \code{from} to an open group at \code{to}.
 The other way is \code{\link[=extend_ages]{extend_ages()}}.
 
+An answer that needs higher ages than a model has closes it by the default
+method, \code{"auto"}, and says so. Call \code{close_table()} yourself to choose
+another, to see the closed rates, or to do the work once for many answers.
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
-annuity_value(close_table(ahead, "auto"), age = 65, interest = 0.02)
+annuity_value(close_table(ahead), age = 65, interest = 0.02)
 }\if{html}{\out{</div>}}
 
 A model that is closed stays so when it is projected. A new closure takes the
@@ -85,21 +78,18 @@ the model \code{\link[=auto_model]{"auto"}}, which needs no closure.
 
 \section{Intervals}{
 
-They hold the model's own error or the trend's risk. With
-\code{tail_risk} they also hold the error of the curve, as the last fitted year
-leaves it: the same error in every year, independent of the trend. Only
-\code{"auto"} allows in it for the choice of curve. A printed answer says which
-errors it covers.
-
-On a drawn path the curve's error moves a rate by a factor of 5 at most. A
-warning says if the curve is so loose that this matters by age 110.
+They hold the model's own error or the trend's risk, and the error of the
+curve as the last fitted year leaves it. That is the same error in every
+year, and is independent of the trend. Only \code{"auto"} allows in it for the
+choice of curve. On a drawn path it moves a rate by a factor of 5 at most. A
+warning says if a law is so loose that this matters by age 110.
 
 Rates that a curve's scale cannot hold, such as m of 1 or more for
-\code{"kannisto"}, are an error. Falling rates are looked for in the last year, on
-every path.
+\code{"kannisto"}, are an error. A warning says if the curve's central rates fall
+with age in the last year.
 }
 
 \examples{
 ahead <- forecast(fit_model(ew_males, "lc", ages = 60:95), h = 60)
-annuity_value(close_table(ahead, "auto"), age = c(65, 95), interest = 0.02)
+annuity_value(close_table(ahead), age = c(65, 95), interest = 0.02)
 }

@@ -37,7 +37,7 @@ models <- c("auto", "lc", "cbd")
 paths <- lapply(models, function(model) {
   fit_model(ew_males, model, ages = 60:95) |>
     simulate(nsim = 300, seed = 1, h = 60) |>
-    close_table(to = 120)
+    close_table()
 })
 mixed <- combine_projections(paths)
 mixed

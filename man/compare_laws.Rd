@@ -11,7 +11,8 @@ compare_laws(
   ...,
   by = NULL,
   from = NULL,
-  covariates = NULL
+  covariates = NULL,
+  overdispersion = TRUE
 )
 }
 \arguments{
@@ -29,6 +30,10 @@ counts start below 50 and no law is for the whole life span.}
 \item{from}{A number: only life past this age counts.}
 
 \item{covariates}{A one-sided formula; see Covariates.}
+
+\item{overdispersion}{Logical: estimate the dispersion of counts, and allow
+for it? \code{FALSE} takes them as Poisson or binomial. It has no effect on
+lives, or on unweighted least squares.}
 }
 \value{
 A tibble of class \code{mortail_law_comparison}, with a row per group and
@@ -48,7 +53,11 @@ Each law is tested against the largest of the others that it contains;
 for the rows that are left after any filtering. Where the simpler law has
 \code{c}, \code{d} or \code{f} on its bound, the p-value is from the mixture of chi-squares
 that this calls for: exact for one such parameter, approximate for more.
+The statistic is divided by the larger law's dispersion, where that is above
+\enumerate{
+\item \code{AIC}, \code{BIC} and \code{weight} are those of the plain likelihood.
 \code{"exponential"} against \code{"gompertz"} is the test of \code{\link[=test_plateau]{test_plateau()}}.
+}
 
 The chi-square test pools the cells that expect fewer than five deaths. The
 signs test is two-sided and binomial. The runs test is Stevens's, and is

@@ -31,8 +31,9 @@ A model is tested, by likelihood ratio, against the largest of the others
 that is a special case of it. Both must be converged maximum likelihood fits
 with the same link and, where it matters, the same z. So \code{"lc"} is tested
 within \code{"atflca"}, but not against \code{"flca"}, \code{"iflca"} or \code{"apc"}, and
-nothing is tested for least squares. National data are overdispersed, which
-makes the p-values too small.
+nothing is tested for least squares. Where the deaths are overdispersed about
+the larger model, the p-value is that of the quasi-likelihood F test. Only
+the models that have the first one's link are given likelihood figures.
 }
 \examples{
 compare_models(ew_males, c("lc", "apc", "m7", "cbdx3"), ages = 60:89)

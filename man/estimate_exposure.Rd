@@ -48,11 +48,12 @@ comes. Across a change of territory, each year uses its own borders.
 
 They are matched on their keys and ages. Where their age groups differ, both
 are added up to the groups that they share. An age that has a population but
-no row of deaths has no deaths. A mean or mid-year population is an exposure
+no row of deaths has no deaths; if too many people would then have escaped
+death, that is an error. A mean or mid-year population is an exposure
 already: give \code{date = "middle"}, unless it was read as \code{exposure}.
 
 Years that lack deaths, or a population at either end, are left out. A
-warning names those whose deaths are lost so.
+message names those whose deaths are lost so.
 }
 
 \examples{

@@ -56,8 +56,9 @@ records. \code{augment()} has each cell.
 By amounts, deaths are sums of weights. Residuals and likelihoods are then
 those of the numbers of equal lives that would be as noisy.
 
-\code{plot()} draws actual over expected in bands of age, or by year, with exact
-intervals; the line is the fit. \code{predict()} gives the scheme's life table.
+\code{plot()} draws actual over expected in bands of age, or by year, with
+intervals like those of the ratio; the line is the fit. \code{predict()} gives the
+scheme's life table.
 }
 \examples{
 men <- subset(ew_males, year >= 2007 & age >= 60)

@@ -46,7 +46,8 @@ rates(fit, ages = c(95, 110, 120), years = 2011)
 
 This is Dowd and Blake's method: a polynomial is fitted to the age effect
 a(x) by least squares, projected, and spliced on after the fitted ages. The
-other way is \code{\link[=close_table]{close_table()}}, which fits a curve to each year's rates.
+other way is \code{\link[=close_table]{close_table()}}, which fits a curve to each year's rates. Prefer
+that for a price: as in the paper, an extension adds no error of its own.
 }
 \section{Defaults}{
 \tabular{lll}{

@@ -11,7 +11,8 @@ fit_experience(
   ...,
   ages = NULL,
   by = NULL,
-  amounts = TRUE
+  amounts = TRUE,
+  overdispersion = TRUE
 )
 }
 \arguments{
@@ -29,6 +30,9 @@ fit_experience(
 lives, and for counts all but \code{year} and \code{cohort}.}
 
 \item{amounts}{Logical: weight lives by their \code{weight}, if they have one?}
+
+\item{overdispersion}{Logical: allow for the dispersion? \code{FALSE} gives
+Poisson errors.}
 }
 \value{
 A \code{mortail_experience}; see \link{experience_methods}.
@@ -52,14 +56,19 @@ its intervals hold the error of that level as well as the reference's own.
 
 \itemize{
 \item \code{"ratio"} is \eqn{\mu = c \mu_{ref}}, so \eqn{c} is actual over expected.
-Its interval is the exact Poisson one.
+Without overdispersion, its interval is the exact Poisson one.
 \item \code{"linear"} is \eqn{\log \mu = a + b \log \mu_{ref}}, by Poisson maximum
 likelihood. With \eqn{b > 1}, a scheme's advantage fades with age.
 }
 
 By amounts, each life counts by its \code{weight}. The variance of the actual
 deaths is then the sum of the squared weights times the deaths that the fit
-expects. The estimates take the reference as known.
+expects.
+
+Deaths often vary about the fit by more than that, as when years differ or
+one person has several records. The variance is then multiplied by their
+Pearson dispersion, taken over cells that are added up until each expects
+about five deaths. It is never taken to be below 1.
 }
 
 \section{Matching the reference}{

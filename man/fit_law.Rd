@@ -12,7 +12,7 @@ fit_law(
   fixed = NULL,
   start = NULL,
   ...,
-  overdispersion = FALSE,
+  overdispersion = TRUE,
   covariance = NULL,
   r = NULL,
   s = NULL,
@@ -36,8 +36,9 @@ starting values to try beside the automatic ones.}
 
 \item{...}{Must be empty.}
 
-\item{overdispersion}{Logical: widen the standard errors and intervals of an
-ML fit by the root of its Pearson dispersion, where that is above 1?}
+\item{overdispersion}{Logical: estimate the dispersion of counts, and allow
+for it? \code{FALSE} takes them as Poisson or binomial. It has no effect on
+lives, or on unweighted least squares.}
 
 \item{covariance}{For \code{"gls"}, a matrix: the covariance of the logits.}
 
@@ -101,12 +102,22 @@ regress logit \eqn{\mu} on \eqn{x + 1/2}, with \eqn{\mu = -\log p} or m.\tabular
 }
 
 
-Where the matrix of \code{"gls"} is not positive definite, it warns and gives
-sandwich standard errors.
+Where the matrix of \code{"gls"} is not positive definite, the standard errors
+are a sandwich's. A logit needs a rate above 0 and below 1. From age 90 on,
+a regression ends below the first age that has none; at a lower one it fails.
 
 \code{"taylor"} solves \eqn{\mu / (1 - \mu) = \beta + \eta u + \psi u^2} by QR.
 The slope is \code{fixed = c(b = )}, or else Kannisto's by \code{"ols"}, and is taken
 as known. \code{\link[=convert_law]{convert_law()}} gives the Perks parameters.
+}
+
+\section{Overdispersion}{
+
+A country's deaths vary by more than Poisson noise, and so do counts that are
+weighted. So the covariance of a fit to counts is multiplied by Pearson's
+dispersion, where that is above 1, as for a quasi-Poisson \code{\link[=glm]{glm()}}. Intervals
+then use Student's distribution. It has fewer degrees of freedom where the
+ages with most deaths are the noisiest, which Pearson's mean understates.
 }
 
 \section{Lives}{
@@ -140,7 +151,9 @@ that changes during a life, give a row for each spell. \code{\link[=predict]{pre
 \code{"converged"} is an interior optimum. \code{"boundary"} means that a parameter is
 on a bound, or that the best fit is only approached as parameters run off;
 the curve is still the best one, and \code{\link[=confint]{confint()}} is still valid. \code{"failed"}
-groups have no estimates. \code{\link[=glance]{glance()}} gives the status and its reason.
+groups have no estimates. \code{\link[=glance]{glance()}} gives the status and its reason. Where
+a few deaths leave the hazard low and unsettled at 110, an answer that needs
+the oldest ages is \code{NA}.
 }
 
 \examples{

@@ -6,7 +6,7 @@
 \usage{
 fit_model(
   data,
-  model,
+  model = "auto",
   ages = NULL,
   years = NULL,
   link = "log",
@@ -21,7 +21,8 @@ fit_model(
   max_steps = 200,
   pool = NULL,
   reference = NULL,
-  xc = NULL
+  xc = NULL,
+  overdispersion = TRUE
 )
 }
 \arguments{
@@ -68,6 +69,10 @@ or \code{"li_lee"}. They are matched to each pool by the keys that are not
 pooled, and cut to \code{years}.}
 
 \item{xc}{Number: the age at which the cohort effect of \code{"m8"} vanishes.}
+
+\item{overdispersion}{Logical: are standard errors and intervals widened
+where the deaths scatter about the fit by more than chance explains?
+\code{FALSE} gives Poisson or binomial errors. \code{"auto"} always allows for it.}
 }
 \value{
 An object of class \code{mortail_model}, with the methods in
@@ -81,14 +86,15 @@ To project mortality, first fit a model to its past: by age \eqn{x}, year
 population in the data, which is every combination of the keys other than
 \code{year}.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, "auto", ages = 50:99)
-ahead <- forecast(fit, h = 56)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, ages = 50:99)
+ahead <- forecast(fit)
 life_expectancy(ahead, age = 65)
 plot(ahead)
 }\if{html}{\out{</div>}}
 
-\code{"auto"} reaches age 120 by itself. Any other model ends with its data, so
-give it a tail by \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{close_table()}} before you value a life.
+The default model, \code{"auto"}, reaches age 120 by itself. Any other ends with
+its data, and is closed by \link[=close_table.mortail_projection]{close_table()}
+when an answer needs higher ages.
 }
 \section{Which model}{
 \tabular{ll}{
@@ -108,6 +114,7 @@ give it a tail by \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=clos
 \section{Defaults}{
 \tabular{ll}{
    Argument \tab Default \cr
+   \code{model} \tab \code{"auto"} for counts, \code{"lc"} for rates alone \cr
    \code{ages}, \code{years} \tab All; for old-age work, start at 50 or 60 \cr
    \code{method} \tab \code{"ml"} for counts, \code{"svd"} for rates alone \cr
    \code{second_stage} \tab Only for \code{"svd"} on counts \cr

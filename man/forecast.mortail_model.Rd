@@ -12,7 +12,7 @@
   level = 0.95,
   order = c(0, 1, 0),
   cohort_order = NULL,
-  drift_uncertainty = FALSE,
+  drift_uncertainty = TRUE,
   jump_off = "fitted",
   exclude_years = NULL,
   frailty = NULL,
@@ -28,7 +28,7 @@
   ...,
   order = c(0, 1, 0),
   cohort_order = NULL,
-  drift_uncertainty = FALSE,
+  drift_uncertainty = TRUE,
   jump_off = "fitted",
   exclude_years = NULL,
   frailty = NULL,
@@ -58,7 +58,7 @@ let \code{forecast::auto.arima()} choose; or a list with one for each effect.}
 from the \code{"observed"} ones.}
 
 \item{exclude_years}{Numeric vector: years to leave out of the trend and of
-its volatility, such as \code{2020:2021}.}
+its volatility, such as \code{2020:2021}. By default, the shocks that are found.}
 
 \item{frailty}{A scenario for z(t), in place of its process: one number per
 step, one for all steps, or a data frame with \code{year} and \code{score}. The other
@@ -84,15 +84,15 @@ Carries a fitted model into the future. Use \code{forecast()} for the central
 projection and its intervals, which take no simulation. Use \code{simulate()} for
 whole paths: for a value at risk, or a book of pensions.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, "auto", ages = 50:99)
-life_expectancy(forecast(fit, h = 56), age = 65)
-paths <- simulate(fit, nsim = 1000, seed = 1, h = 56)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- fit_model(ew_males, ages = 50:99)
+life_expectancy(forecast(fit), age = 65)
+paths <- simulate(fit, nsim = 1000, seed = 1)
 annuity_value(paths, age = 65, interest = 0.02)
 }\if{html}{\out{</div>}}
 
-Make \code{h} long enough for your youngest life to reach the last age. Both
-results go on to \code{\link[=rates]{rates()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=plot]{plot()}}, \code{\link[=close_table]{close_table()}} and the
-\link[=projected_answers]{answers}.
+Make \code{h} long enough for your youngest life to reach 110. The default serves
+those aged 60 and over. Both results go on to \code{\link[=rates]{rates()}}, \code{\link[=tidy]{tidy()}}, \code{\link[=plot]{plot()}},
+\code{\link[=close_table]{close_table()}} and the \link[=projected_answers]{answers}.
 }
 \section{Defaults}{
 \tabular{lll}{
@@ -100,9 +100,9 @@ results go on to \code{\link[=rates]{rates()}}, \code{\link[=tidy]{tidy()}}, \co
    Period effects \tab A random walk with drift \tab \code{order} \cr
    Cohort effect \tab AR(1); for \code{"rh"}, ARIMA(1,1,0) \tab \code{cohort_order} \cr
    The start \tab The last year's fitted rates \tab \code{jump_off} \cr
-   Years that set the trend \tab All \tab \code{exclude_years} \cr
-   Error of the drift \tab Left out \tab \code{drift_uncertainty} \cr
-   Error of all parameters \tab Left out \tab \code{\link[=bootstrap_fit]{bootstrap_fit()}} \cr
+   Years that set the trend \tab All but shocks \tab \code{exclude_years} \cr
+   Error of the drift \tab Included \tab \code{drift_uncertainty} \cr
+   Error of the age effects \tab Only in \code{"auto"} \tab \code{\link[=bootstrap_fit]{bootstrap_fit()}} \cr
 }
 
 
@@ -119,11 +119,24 @@ a drift if \eqn{d = 1}, and the shocks keep the correlation of the residuals.
 The z(t) of a frailty model is one more such effect. The fit is by exact
 maximum likelihood, in \code{\link[stats:arima]{stats::arima()}} if \eqn{p + q > 1}, and the variance
 allows for the coefficients that were estimated.
+}
 
-Years in \code{exclude_years} count as unobserved. If they end the data, the
-projection starts from the last year before them, and passes through them. A
-warning (class \code{mortail_outlying_years}) names years of outlying mortality
-among the last three, and a message any earlier ones.
+\section{Shock years}{
+
+The years of a war or an epidemic are set aside, so that they move neither
+the trend nor its volatility. The printed projection names them. If they end
+the data, it starts from the last year before them, and passes through them.
+It allows for no new shock.
+
+A standard model takes a year for a shock if its mortality is above that of
+the two ordinary years before by 3.3 times the usual swing, and by 4\%. Before
+the last six years of the data, that is 8\%. The following years are shocks
+while they stay high, but a rise that lasts more than six years is none. A
+fit of fewer than ten years has none. \code{"auto"} has
+\link[=auto_model]{its own rule}.
+
+\code{exclude_years} names the years instead; for \code{"auto"} it adds to those found.
+\code{exclude_years = integer()} keeps every year.
 }
 
 \section{Pooled models}{
@@ -159,23 +172,27 @@ differ from ours by 30\%.
 \section{Intervals}{
 
 The predictor is linear in the shocks, so a forecast's intervals for rates
-are exact under the process. They hold the process's randomness only, unless
-\code{drift_uncertainty = TRUE}. To add the error of all fitted parameters,
-simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the refits in turn, each
-with its own process.
+are exact under the process. They hold its randomness and the error of its
+drift. For a random walk, that error is the usual standard error, unless the
+last half or third of the years left the mean pace by more. The future may
+then leave it by as much, for as long. \code{drift_uncertainty = FALSE} takes the
+drift as known, as StMoMo and most papers do. To add the error of all fitted
+parameters, simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the refits in
+turn, each with its own process.
 
-A warning (class \code{mortail_implausible}) tells you if the central rate at a
-fitted age up to 100 more than triples. It also does if, in some five years
-of age, the central path ends about 30\% beyond where the fastest or the
-slowest half of the fitted years would lead. Models with a cohort effect
-often draw it at the highest ages.
+A model with a cohort effect can run away at the highest ages. A population
+fails if a central rate below age 90 rises tenfold and passes 1. Short of
+that, a warning (class \code{mortail_implausible}) tells you if the central rate
+at a fitted age up to 100 more than triples. It also does if, in some five
+years of age, the central path ends about 30\% beyond where the fastest or the
+slowest half of the fitted years would lead.
 
 A simulation stores its fit and the paths of its effects, but not their
 rates, so it stays small. Its first paths do not depend on \code{nsim}.
 }
 
 \examples{
-fit <- fit_model(ew_males, "lc", ages = 60:100) |> extend_ages(to = 120)
+fit <- fit_model(ew_males, "lc", ages = 60:100) |> close_table()
 ahead <- forecast(fit, h = 60)
 ahead
 life_expectancy(ahead, age = 65, year = c(2020, 2050))

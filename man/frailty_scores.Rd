@@ -67,7 +67,7 @@ The paper leaves two things open. By default the year's mean gives every age
 the same weight; the relative score then averages 0 in every year and says
 nothing about time. And by default the scores are not exponentiated.
 
-A cell with no respondent is named in a warning, and its score is \code{NA}. If
+A cell with no respondent is named in a message, and its score is \code{NA}. If
 the survey reports all ages above some limit as that limit, stop \code{ages} short
 of it.
 }

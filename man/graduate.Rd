@@ -11,7 +11,7 @@ graduate(
   lambda = NULL,
   ...,
   ages = NULL,
-  overdispersion = FALSE,
+  overdispersion = TRUE,
   reference = NULL,
   order = 2,
   spacing = 5,
@@ -36,7 +36,7 @@ number, or two: along age and along time. \code{NA} chooses that one.}
 
 \item{ages}{Numeric: use the rows that start at these ages; by default all.}
 
-\item{overdispersion}{Logical; see Large populations.}
+\item{overdispersion}{Logical; see Overdispersion.}
 
 \item{reference}{Anything that implies mortality; see Small areas.}
 
@@ -71,19 +71,23 @@ times their squared differences. P-splines put that penalty on the
 coefficients of cubic B-splines, so they are smoother between knots, and
 faster on a large surface. By default \code{lambda} maximises the marginal
 likelihood (REML, by Laplace's approximation). Standard errors are Bayesian,
-so they allow for the bias of smoothing, but not for the choice of \code{lambda}.
+so they allow for the bias of smoothing. For one year's ages they also allow
+for a smaller \code{lambda}, where the counts are too few to rule it out.
 
-On single ages, infancy makes the chosen smoothing too light for the rest:
-leave it out by \code{ages}, or give a \code{reference}. Ages with no exposure follow
-their neighbours, along a straight line at the top. \code{\link[=close_table]{close_table()}} gives
-that end a better shape.
+If the ages start below 5, the penalty is relaxed below 35, where the curve
+bends sharply. Ages with no exposure follow their neighbours, along a
+straight line at the top. \code{\link[=close_table]{close_table()}} gives that end a better shape.
 }
 
-\section{Large populations}{
+\section{Overdispersion}{
 
 In national data, epidemics and unusual cohorts are far beyond Poisson noise.
-REML takes them for signal, and barely smooths. With \code{overdispersion = TRUE}
-they count as noise, and the intervals are widened to match.
+The dispersion is estimated with \code{lambda}, and is at least 1. So they count
+as noise, and the intervals are widened to match.
+
+\code{overdispersion = FALSE} gives the classical graduation: Poisson noise,
+errors that take \code{lambda} as known, and one penalty for all single ages. On
+national data it barely smooths.
 }
 
 \section{Age groups}{
@@ -108,6 +112,10 @@ data take the reference's shape, and only their level and slope are their
 own; under \code{order = 1}, only their level. The reference is matched as in
 \code{\link[=fit_experience]{fit_experience()}}, and is taken as known. It should be smooth, and by single
 ages: a graduation, a law or a model.
+
+A group fails, and has \code{NA} for its rates, if it has fewer than five deaths,
+or if its oldest ages are barely measured and would give more than 16 years
+of life at 80.
 }
 
 \examples{
@@ -117,7 +125,7 @@ plot(smooth)
 annuity_value(close_table(smooth), age = 65, interest = 0.02)
 
 # A surface
-graduate(ew_males, over = "year", ages = 60:100, overdispersion = TRUE)
+graduate(ew_males, over = "year", ages = 60:100)
 
 # Five-year groups to 85+, split into single ages
 women <- subset(france, sex == "female" & year >= 1990 & age >= 50)

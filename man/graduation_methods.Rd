@@ -76,8 +76,8 @@ object itself.\tabular{ll}{
 }
 
 
-The tests take the noise as Poisson. On single ages, \code{AIC} compares with that
-of a law's Poisson fit to the same counts.
+The chi-square test asks whether the noise is Poisson. On single ages, \code{AIC}
+compares with that of a law's Poisson fit to the same counts.
 }
 
 \examples{

@@ -32,15 +32,19 @@ a model, a forecast or a simulation.}
 \item{age}{Numeric: exact ages at valuation.}
 
 \item{interest}{Numeric: the effective yearly rate, such as 0.02; zero and
-negative rates are allowed. A vector is a \strong{yield curve} of spot rates
-for terms of 1, 2, ... years; its last rate holds for longer terms.}
+negative rates are allowed. Several are a \strong{yield curve} of spot rates: a
+vector named by its terms, such as \code{c("1" = 0.01, "10Y" = 0.025)}, or a
+data frame of \code{term} and \code{rate}. It is linear between its terms, level
+before the first and after the last, and is read at whole years. Rates
+without names are for terms of 1, 2, ... years.}
 
 \item{timing}{A string: \code{"arrears"}, at the end of the period of death, or
 \code{"continuous"}, at death.}
 
 \item{frequency}{A whole number: periods a year.}
 
-\item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
+\item{...}{For data, \code{by} (character: the keys), and \code{overdispersion = FALSE}
+for plain Poisson or binomial noise. For a fit with covariates,
 \code{newdata}: a data frame with a row for each life to answer for; by default
 the fitted combinations, if there are 12 or fewer. For models, forecasts
 and simulations, see \link{projected_answers}. For
@@ -118,12 +122,12 @@ intervals, and which errors they cover. The level is always the answer's own
    \code{x} \tab The interval covers \cr
    A law, or published rates \tab Nothing: there is none \cr
    A fit of a law or a model \tab The error of its parameters \cr
-   Counts \tab Their Poisson or binomial noise \cr
+   Counts \tab Their noise, with any overdispersion that they show \cr
    Lives \tab The chance in their deaths; see \link{lives_answers} \cr
    A graduation \tab The error of its smoothed rates \cr
    A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
-   A projection \tab The risk of the trend; see \link{projected_answers} \cr
+   A projection \tab The trend, its drift and the tail; see \link{projected_answers} \cr
    A life table, or anything adjusted \tab What its source's did \cr
 }
 

@@ -24,7 +24,8 @@ for a law; for \code{survival_curve()}, each year of age up to 120.}
 
 \item{level}{A number: the intervals' coverage.}
 
-\item{...}{For data, \code{by} (character: the keys). For a fit with covariates,
+\item{...}{For data, \code{by} (character: the keys), and \code{overdispersion = FALSE}
+for plain Poisson or binomial noise. For a fit with covariates,
 \code{newdata}: a data frame with a row for each life to answer for; by default
 the fitted combinations, if there are 12 or fewer. For models, forecasts
 and simulations, see \link{projected_answers}. For
@@ -43,7 +44,7 @@ How long people live, with an interval. These take anything that implies
 mortality: data, a closed table, a graduation, a law or its fit, lives, a
 scheme's experience, a model or a projection.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005))
 life_expectancy(closed, age = c(65, 100))
 survival_curve(closed, age = 100, from = 65)
 }\if{html}{\out{</div>}}\tabular{ll}{
@@ -66,12 +67,12 @@ intervals, and which errors they cover. The level is always the answer's own
    \code{x} \tab The interval covers \cr
    A law, or published rates \tab Nothing: there is none \cr
    A fit of a law or a model \tab The error of its parameters \cr
-   Counts \tab Their Poisson or binomial noise \cr
+   Counts \tab Their noise, with any overdispersion that they show \cr
    Lives \tab The chance in their deaths; see \link{lives_answers} \cr
    A graduation \tab The error of its smoothed rates \cr
    A scheme's experience \tab The error of its level, and the reference's \cr
    A closed table \tab That noise, the tail's error, and their covariance \cr
-   A projection \tab The risk of the trend; see \link{projected_answers} \cr
+   A projection \tab The trend, its drift and the tail; see \link{projected_answers} \cr
    A life table, or anything adjusted \tab What its source's did \cr
 }
 

@@ -47,7 +47,7 @@ The classic columns, from death rates to life expectancy with its interval,
 for every group at once. Close raw data first, so that the table has a sound
 end. \code{\link[=write_life_table]{write_life_table()}} publishes the result.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005))
 life_table(closed)
 life_table(closed, ages = c(0, 1, seq(5, 100, 5)))
 }\if{html}{\out{</div>}}
@@ -84,15 +84,19 @@ Between exact ages, deaths by the fraction \eqn{u} of an interval are
 
 \section{The end of the table}{
 
-The last row is always an open group. Where the data lack one, it is made as
-below; all but the first draw a warning, and \code{\link[=close_table]{close_table()}} is the remedy.\tabular{ll}{
-   The data end with \tab The table assumes \cr
-   A published \code{ex} \tab That life expectancy \cr
-   A rate \tab That it holds at all higher ages \cr
-   A column of survivors \tab That all die in the last interval \cr
-   An open group with no rate \tab That the last rise goes on \cr
-   Ages with no deaths or exposure \tab That they join the open group \cr
+The last row is always an open group. A published \code{ex} in the last row makes
+one, and top ages with no deaths or exposure join the one that counts have.
+
+Data that stop short are first closed by \code{\link[=close_table]{close_table()}}, with a message.
+That keeps every published rate, and gives \code{NA} and a reason if it fails.
+Data stop short if
+\itemize{
+\item they end below 110 with survivors left, or in an open group with no rate;
+\item their open group starts below 100 and has fewer than 5 deaths; or
+\item an answer asks for an age inside an open group that starts below 100.
 }
+
+From 110 on, the last rate holds at all higher ages.
 }
 
 \examples{

@@ -81,8 +81,9 @@ without weight has no residual. \code{\link[=rates]{rates()}} gives a matrix.
 }
 \description{
 Standard errors come from the inverse expected information, under the
-constraints listed in \code{\link[=fit_model]{fit_model()}}, and assume no overdispersion. Methods
-\code{"svd"} and \code{"partial"} have none; use \code{\link[=bootstrap_fit]{bootstrap_fit()}}.
+constraints listed in \code{\link[=fit_model]{fit_model()}}, and are widened by each population's
+dispersion unless \code{overdispersion = FALSE} was given there. Methods \code{"svd"}
+and \code{"partial"} have none; use \code{\link[=bootstrap_fit]{bootstrap_fit()}}.
 }
 \details{
 With several populations, \code{coef()} has a row for each, \code{confint()} is a

@@ -58,8 +58,8 @@ messages from \code{mortail_message}.
 
 Past these limits a call is refused before anything is allocated: ages above
 250, horizons above 500 steps, more than a million paths or refits, models
-with more than 6,000 parameters, arrays of more than 500 million numbers
-(4 GB), and files above 500 MB.
+with more than 6,000 parameters, arrays of more than 250 million numbers
+(2 GB), and files above 500 MB.
 }
 
 \author{

@@ -24,17 +24,26 @@ Every function with a \code{data} argument takes one long data frame, so
 
 Without \code{width}, each interval runs to the next age and the last is as wide
 as the one before it. \code{width = Inf} makes an open group. So does a last row
-without \code{width} that holds twice as many people as its age could, with a
-warning.
+that holds twice as many people as its age could, or whose \code{mx} leaps above
+the rest, with a message.
+
+Names, labels and methods match in any letter case, so \code{Age} is \code{age}, and
+one table's \code{Male} is another's \code{male}. A key called \code{gender} is the sex.
+Only \code{Lx} and \code{Ex} keep their own meanings, of years lived and exposure,
+unless their numbers are those of \code{lx} and \code{ex}.
+
+A \code{qx} at every fifth age is taken for five years, unless \code{width} is 1 or it
+is far too low for that. It is then for one year, and the ages between are
+interpolated.
 }
 \section{Groups}{
 
 The \strong{keys} are \code{year}, \code{cohort} and every character or factor column. Each
 combination of keys is a group, and every function works on all groups at
 once. \verb{by =} names other keys; counts are summed over the keys that it
-leaves out. A group that cannot be handled gets \code{status = "failed"} and a
-reason, with one warning for all such groups. If every group fails, that is
-an error.
+leaves out. An exposure that every \code{cause} of death repeats is counted once.
+A group that cannot be handled gets \code{status = "failed"} and a reason, with
+one warning for all such groups. If every group fails, that is an error.
 }
 
 \section{The error of a table}{
@@ -45,14 +54,13 @@ table's rates. Answers take their intervals from it.\tabular{ll}{
    You do this \tab The interval is \cr
    Filter, sort, join, stack, rename a key, or \code{\link[=saveRDS]{saveRDS()}} \tab Unchanged \cr
    \code{\link[=adjust_mortality]{adjust_mortality()}} or \code{\link[=close_table]{close_table()}} \tab Carried through \cr
-   Edit rates or ages, or splice two tables \tab \code{NA}, with a warning \cr
-   Write a CSV file and read it again \tab \code{NA}, with a warning \cr
-   Edit the counts, but not the rates \tab Unchanged, with a warning \cr
+   Edit rates or ages, or splice two tables \tab \code{NA}, with a message \cr
+   Write a CSV file and read it again \tab \code{NA}, with a message \cr
 }
 
 
-The warnings have the classes \code{mortail_lost_error} and
-\code{mortail_stale_counts}. To take edited rates as known, keep only the keys,
+The message has the class \code{mortail_lost_error}. Of \code{mx} and \code{qx}, the one
+that was edited is used. To take edited rates as known, keep only the keys,
 \code{age}, \code{width} and \code{mx} or \code{qx}. A table closed by mortail 0.1.0 has no such
 column until it is used, so it loses its error if its keys are renamed or it
 comes second in \code{bind_rows()}: close it again.
@@ -66,9 +74,10 @@ missing cell inside the range fails its group. An age without a row, among
 counts of 100 or fewer or past 95, is taken to have nobody. Where an age has
 no rate, only the answers that need it are lost. \code{NaN}, \code{Inf}, negative
 numbers, \code{qx} above 1, survivors that rise, repeated rows and other gaps
-between ages are errors.
+between ages are errors. So are rates too high for people, and an \code{mx}, a
+\code{qx} and counts that disagree: drop those that are not to be used.
 
-Intervals take counts for counts of people. If the rates are far too rough
-for that, as with counts weighted by pension, a warning gives the dispersion.
+Where the rates are rougher than counts of people would be, as with counts
+weighted by pension, intervals are widened to match.
 }
 

@@ -38,7 +38,7 @@ to_85 <- regroup(women, ages = c(0, 1, seq(5, 85, 5)))
 at_85 <- function(x) life_expectancy(subset(x, year == 1998), age = 85)
 at_85(close_table(women))
 at_85(to_85)
-at_85(close_table(to_85, "auto"))
+at_85(close_table(to_85))
 }
 \references{
 Horiuchi, S. and Coale, A. J. (1982). A simple equation for

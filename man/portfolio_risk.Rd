@@ -21,7 +21,6 @@ portfolio_risk(
   nsim = 10000,
   seed = NULL,
   by = NULL,
-  rate_risk = NULL,
   guarantee = 0
 )
 }
@@ -33,8 +32,11 @@ portfolio_risk(
 \item{size}{Whole numbers: the annuitants alive at \code{age}.}
 
 \item{interest}{Numeric: the effective yearly rate, such as 0.02; zero and
-negative rates are allowed. A vector is a \strong{yield curve} of spot rates
-for terms of 1, 2, ... years; its last rate holds for longer terms.}
+negative rates are allowed. Several are a \strong{yield curve} of spot rates: a
+vector named by its terms, such as \code{c("1" = 0.01, "10Y" = 0.025)}, or a
+data frame of \code{term} and \code{rate}. It is linear between its terms, level
+before the first and after the last, and is read at whole years. Rates
+without names are for terms of 1, 2, ... years.}
 
 \item{timing}{A string: \code{"continuous"}, as in Pitacco's example and by
 default, \code{"arrears"} or \code{"advance"}.}
@@ -64,9 +66,6 @@ shortfall.}
 
 \item{by}{Character: for data, the keys, if not the default ones.}
 
-\item{rate_risk}{Logical: is the error of the rates part of the risk? By
-default it is for models, projections and their life tables.}
-
 \item{guarantee}{A number: the first years of payment, which are paid even
 after a death. The life must reach the end of any \code{deferment}.}
 }
@@ -95,13 +94,14 @@ The variance has two parts. The \strong{pooling} part comes from chance in each
 life, and grows only with \code{size}. The \strong{systematic} part comes from what the
 whole portfolio shares, and grows with its square. So
 \code{cv^2 = cv_pooling^2 + cv_systematic^2}, and the last term is a floor that no
-size lowers. The printed result says what it holds and what is left out.\tabular{ll}{
-   Shared by the portfolio \tab Counted \cr
-   A law's frailty \tab Unless \code{frailty = "independent"} \cr
-   A model's error or a projection's risk \tab Unless \code{rate_risk = FALSE} \cr
-   The error of a law's fit, counts or a closure \tab With \code{rate_risk = TRUE} \cr
-}
+size lowers. The printed result says what it holds: a law's frailty, unless
+\code{frailty = "independent"}, and every known error of the rates, whether from
+counts, a fit, a closure or a projection.
 
+To take the rates as known, give their plain table, as in
+\code{life_table(x)[c("age", "width", "mx")]} with any keys; or a law with the
+fit's parameters. If rates have an error whose size was lost, as by an edit,
+the figures that need it are \code{NA}.
 
 The moments are integrated over the frailty of those alive at \code{age}. The
 error of the rates adds the variance of \code{\link[=annuity_value]{annuity_value()}}. The value at risk

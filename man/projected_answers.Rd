@@ -56,11 +56,14 @@ A \strong{period} answer uses the rates of one year. A \strong{cohort} answer fo
 people as they age, through fitted and then projected rates. Between the
 years of data with a wider step, the period effects are interpolated. The
 projection must last until the cohort reaches the last age that the answer
-needs; if it does not, the error says which \code{h} would do.
+needs, or 110; if it does not, the error says which \code{h} would do. Above 110,
+where rates hardly change, the last projected year serves for later ones. So
+it does, with a message, at ages that the answer itself had to add.
 
-A table stops before the first age from 85 on that has no finite estimate. If
-its last age is not an open group, that rate is assumed to go on, with a
-warning. \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{close_table()}} gives the tail a shape.
+A model that ends below age 110 is
+\link[=close_table.mortail_projection]{closed} when an answer needs higher ages,
+and a message says so. It ends before the first age from 85 on that has no
+finite estimate.
 }
 \section{Estimates and intervals}{
 \tabular{lll}{
@@ -71,22 +74,19 @@ warning. \code{\link[=extend_ages]{extend_ages()}} or \code{\link[=close_table]{
 }
 
 
-A projection's interval covers the risk of the trend. It also covers the
-drift's error with \code{drift_uncertainty = TRUE}, the parameters' error if it
-was simulated from a bootstrap, and the tail's error if it was
-\link[=close_table.mortail_projection]{closed} with \code{tail_risk}. One of the model
-\code{\link[=auto_model]{"auto"}} always covers all four.
+A projection's interval covers the risk of the trend and the errors of the
+drift and of a closure's tail. It covers the error of the other parameters if
+its model is \code{\link[=auto_model]{"auto"}}, or if it was simulated from a bootstrap.
+An answer for one of its fitted years has the interval of the fit.
 
-A fit with more than 1,500 parameters, or with no \code{vcov()}, has no interval,
-and warns. The life table of a simulation is that of its median rates, and
-holds the paths, so answers from it have the simulation's intervals. These
-life tables also have \code{mx_lower} and \code{mx_upper}.
+A fit with more than 1,500 parameters, or with no \code{vcov()}, has no interval;
+\code{\link[=bootstrap_fit]{bootstrap_fit()}} gives it one. The life table of a simulation is that of its
+median rates, and holds the paths, so answers from it have the simulation's
+intervals. These life tables also have \code{mx_lower} and \code{mx_upper}.
 }
 
 \examples{
-ahead <- fit_model(ew_males, "lc", ages = 40:100) |>
-  extend_ages(to = 120) |>
-  forecast(h = 80)
+ahead <- forecast(fit_model(ew_males, ages = 40:100), h = 80)
 life_expectancy(ahead, age = 65, year = 2030)
 life_expectancy(ahead, age = 65, year = 2030, type = "cohort")
 life_table(ahead, type = "cohort", ages = 46, year = 2007)

@@ -51,7 +51,7 @@ it has, and a message names it. To take another, give \code{pattern}.
 Periods come before cohorts, and single years before groups.
 
 Deaths and exposures of different populations are an error. Where files cover
-different years, the common years are kept, with a warning.
+different years, the common years are kept, with a message.
 }
 
 \examples{

@@ -15,7 +15,7 @@ read_mortality(
   decimal = NULL,
   encoding = NULL,
   age_definition = NULL,
-  select = NULL
+  select = TRUE
 )
 }
 \arguments{
@@ -49,7 +49,7 @@ other is taken for Windows-1252, and you are told.}
 \code{"nearest"}; see \link{age_definitions}. By default, what the file says.}
 
 \item{select}{Logical: are a file's select rates read with its ultimate ones?
-By default they are from XTbML. From CSV they are left out, with a warning.}
+\code{FALSE} gives the ultimate rates alone.}
 }
 \value{
 A tibble of class \code{mortail_data}, laid out as in \link{mortality_data}.
@@ -83,7 +83,7 @@ across the top. Rows for all ages and for unknown ages are left out.
 \section{Actuarial tables}{
 
 The Society of Actuaries' files are read as XTbML, which needs the package
-xml2, or as its CSV export.\tabular{ll}{
+xml2, or as its CSV or Excel export.\tabular{ll}{
    The file holds \tab The result \cr
    Ultimate rates \tab Data with \code{qx} \cr
    Select and ultimate rates \tab A \link[=select_tables]{select table}; see \code{select} \cr

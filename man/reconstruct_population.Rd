@@ -65,8 +65,8 @@ survivors when mortality is falling.
 
 Exposure is \eqn{(P(x, t) + P(x, t + 1)) / 2 + (D_L - D_U) / 6}. Deaths given
 by age and year are split equally between the triangles. Deaths in an open
-age group are placed in its first year of age, and the group itself gets no
-population or exposure.
+age group below 110 are shared among single ages by a Kannisto curve. The
+group itself gets no population or exposure.
 }
 
 \examples{

@@ -18,7 +18,8 @@ are.}
 \item{type}{String: \code{"period"} or \code{"cohort"}. By default, data stay as they
 are, and Lexis triangles become periods.}
 
-\item{by}{Character: the keys to keep. Counts are summed over the others.}
+\item{by}{Character: the keys to keep. Counts are summed over the others.
+An exposure that every \code{cause} of death repeats is counted once.}
 }
 \value{
 A tibble of class \code{mortail_data}, with the keys, \code{age}, \code{width} and
@@ -33,9 +34,9 @@ finished table, use \code{life_table(x, ages = )} instead.
 
 They start at the first year of \code{data}; \code{\link[=subset]{subset()}} first to start elsewhere.
 A period keeps its label in \code{year}, its first year, and \code{year_width}, its
-length. The last is shorter if the years run out. A warning names any year
+length. The last is shorter if the years run out. A message names any year
 that a period lacks, or in which a count is missing; a missing count makes
-its sum \code{NA}.
+its sum \code{NA}. Deaths or exposures by themselves must have every year.
 }
 
 \section{Cohorts}{

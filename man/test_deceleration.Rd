@@ -10,7 +10,7 @@ test_deceleration(
   law = "gompertz",
   level = 0.95,
   fall = 0.05,
-  overdispersion = FALSE,
+  overdispersion = TRUE,
   by = NULL,
   from = NULL,
   covariates = NULL

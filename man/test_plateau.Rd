@@ -13,10 +13,19 @@ test_plateau(
   ...,
   covariates = NULL,
   level = 0.95,
-  by = NULL
+  by = NULL,
+  overdispersion = TRUE
 )
 
-upper_limit(data, from = NULL, ..., covariates = NULL, level = 0.95, by = NULL)
+upper_limit(
+  data,
+  from = NULL,
+  ...,
+  covariates = NULL,
+  level = 0.95,
+  by = NULL,
+  overdispersion = TRUE
+)
 
 \method{autoplot}{mortail_plateau}(object, ...)
 
@@ -35,6 +44,10 @@ fit of the \code{"pareto"} law.}
 \item{level}{A number: the intervals' coverage.}
 
 \item{by}{Character: the keys, if not the default ones.}
+
+\item{overdispersion}{Logical: estimate the dispersion of counts, and allow
+for it? \code{FALSE} takes them as Poisson or binomial. It has no effect on
+lives, or on unweighted least squares.}
 
 \item{object, x}{A result of \code{test_plateau()}.}
 }

@@ -50,9 +50,9 @@ model. A forecast's pooled trend is sampled, so the interval's width is right
 to about 2\%. Simulations are paired path by path, so two that were made with
 one \code{seed} move together.
 
-Populations that were fitted apart, as by \code{"lc"}, have independent trends,
-which understates a couple's risk; \code{"auto"} fits them together. The errors of
-two populations' closures, and of a pooled model's fitted years, are taken as
+Populations that were fitted apart, as by \code{"lc"}, have independent trends;
+the default model, \code{"auto"}, fits them together. The errors of two
+populations' closures, and of a pooled model's fitted years, are taken as
 independent.
 }
 

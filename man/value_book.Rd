@@ -24,8 +24,7 @@ value_book(
   nsim = 10000,
   refits = 0,
   seed = NULL,
-  frailty = "shared",
-  rate_risk = NULL
+  frailty = "shared"
 )
 }
 \arguments{
@@ -34,8 +33,11 @@ value_book(
 \item{x}{Anything that implies mortality; see \code{\link[=life_expectancy]{life_expectancy()}}.}
 
 \item{interest}{Numeric: the effective yearly rate, such as 0.02; zero and
-negative rates are allowed. A vector is a \strong{yield curve} of spot rates
-for terms of 1, 2, ... years; its last rate holds for longer terms.}
+negative rates are allowed. Several are a \strong{yield curve} of spot rates: a
+vector named by its terms, such as \code{c("1" = 0.01, "10Y" = 0.025)}, or a
+data frame of \code{term} and \code{rate}. It is linear between its terms, level
+before the first and after the last, and is read at whole years. Rates
+without names are for terms of 1, 2, ... years.}
 
 \item{timing}{A string: \code{"arrears"}, \code{"advance"} or \code{"continuous"}.}
 
@@ -78,9 +80,6 @@ after a death. The life must reach the end of any \code{deferment}.}
 
 \item{frailty}{A string: is a law's frailty \code{"shared"} by the whole book, or
 \code{"independent"} between lives?}
-
-\item{rate_risk}{Logical: is the error of the rates part of the risk? By
-default it is for models, projections and their life tables.}
 }
 \value{
 A tibble of class \code{mortail_book}, with one row.
@@ -113,7 +112,9 @@ long valuation shows a progress bar.
 
 \section{The book}{
 
-It has a row for each member, with these columns. Others are ignored.\tabular{lll}{
+It has a row for each member, with these columns, in any letter case. Others
+are ignored; but one that looks meant for a column that is lacking, such as
+\code{escalaton}, is an error.\tabular{lll}{
    Column \tab Meaning \tab If absent \cr
    \code{age} \tab Exact age at valuation \tab Needed \cr
    \code{amount} \tab Pension a year, when payment starts \tab Needed \cr
@@ -144,8 +145,9 @@ that names the rows.
 
 \section{The result}{
 
-Every amount is a present value, not an excess over the mean. The shock is
-Solvency II's.\tabular{ll}{
+Every amount is a present value, not an excess over the mean. The error of
+the rates is always part of the risk; \code{\link[=portfolio_risk]{portfolio_risk()}} shows how to take
+them as known.\tabular{ll}{
    Column \tab Meaning \cr
    \code{size} \tab Members \cr
    \code{mean} \tab The expected value; on a simulation, over its paths \cr
@@ -158,6 +160,10 @@ Solvency II's.\tabular{ll}{
    \code{solvency_shock} \tab The value if every \eqn{q} were 20\% lower \cr
 }
 
+
+The shock is Solvency II's. It falls on each year of age, after any \code{factor}.
+A row whose value it would lower, as it can a spouse's pension alone, keeps
+its value.
 
 \link[=book_methods]{augment()} gives each member's value, \link[=book_methods]{tidy()}
 the expected cash flows by year, and \link[=book_methods]{plot()} draws them or the
@@ -175,21 +181,28 @@ central projection, under the same closures and adjustments. The result is
 the book's own deaths in that year, and any news of a scheme's own level.
 
 \code{x} must be a projection of one model, fitted to yearly counts with no
-\code{reference}. Take 1,000 refits or more. They take about a millisecond each
-for \code{"lc"} and its relatives, and a whole fit each for a pooled model or
-\code{"auto"}.
+\code{reference}. A \code{level} of 99.5\% needs 200 refits, and 1,000 or more are
+better. They take about a millisecond each for \code{"lc"} and its relatives, and
+a whole fit each for a pooled model or \code{"auto"}.
 }
 
 \section{Accuracy}{
 
-Each member is valued exactly on the central rates. What a path or a shock
-does to survival is worked out at two ages in each year of age, and on steps
-of 20\% in \code{factor}, and is interpolated between them. The total is then
-within about 0.01\% of valuing every member on every path, and its systematic
-risk within 0.5\%; a warning names any life that dies too fast for this. The
-run-off draws the lifetimes of the 1,000 riskiest members, and takes the sum
-of the others as normal. On a projection, a life's year of birth is the year
-of valuation less its whole age.
+Each member is valued exactly on the central rates, and under the shock. On a
+simulation those are the median rates, which also give \code{sd_individual} and
+what the shock adds. \code{solvency_shock} is then within about 0.1\% of its mean
+over the paths.
+
+What a path or a refit does to survival is worked out at two ages in each
+year of age, and on steps of 20\% in \code{factor}, and is interpolated. That is
+checked against exact values on the cheapest and the dearest of some paths.
+Members for whom it is too coarse are valued on every path, which takes
+longer. So against valuing every member on every path, the total is within
+0.01\%, its systematic risk within 0.5\%, and a member as a rule within 0.1\%.
+
+The run-off draws the lifetimes of the 1,000 riskiest members, and of as many
+more as it takes for the sum of the others to be normal. On a projection, a
+life's year of birth is the year of valuation less its whole age.
 }
 
 \examples{

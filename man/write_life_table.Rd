@@ -11,7 +11,8 @@ write_life_table(x, file)
 fewer columns in CSV or Excel, select them first.}
 
 \item{file}{String: the path, whose extension sets the format. A file that
-is there already is replaced, once the new one is complete.}
+is there already is replaced, and keeps its permissions, owner and links.
+If the write fails, that is an error, and the file is as it was.}
 }
 \value{
 \code{file}, invisibly.

@@ -92,6 +92,16 @@ test_that("a model that stops short is closed before it answers", {
   expect_silent(annuity_value(short, 60, 0.02, term = 30))
 })
 
+test_that("a model's adjustments hold at the ages that an answer adds", {
+  fit <- fit_model(ew_males, "lc", 60:89)
+  stress <- function(x) adjust_mortality(x, 0.8, "qx", age_shift = 0.5)
+  for (x in list(fit, forecast(fit, 5), simulate(fit, 20, 1, 5))) {
+    expect_equal(
+      hush(ex(stress(x))), ex(stress(close_table(x))), tolerance = 1e-8
+    )
+  }
+})
+
 test_that("a horizon need not reach the ages that an answer adds", {
   fit <- fit_model(ew_males, "lc", 60:89)
   value <- function(h) annuity_value(forecast(fit, h), 65, 0.02)$estimate
