@@ -104,9 +104,7 @@ check_refittable <- function(x) {
 
 # A refit's effects under the closures and adjustments of the original.
 with_layers_of <- function(surface, original) {
-  while (length(surface$layers) > 0) {
-    surface <- below_layer(surface)
-  }
+  surface <- without_layers(surface)
   own <- c("layers", "age", "width", "sound")
   replace(surface, own, lapply(own, function(name) original[[name]]))
 }

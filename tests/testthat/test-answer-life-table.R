@@ -14,8 +14,13 @@ test_that("random tables are sound, and rebuild from their own m or q", {
     expect_equal(life_table(table[c("age", "width", "mx")]), table)
     expect_equal(life_table(table[c("age", "width", "qx", "ax")]), table)
     expect_equal(life_table(table), table)
-    from_q <- hush(life_table(table[c("age", "width", "qx")]))
-    expect_equal(head(from_q$mx, -1), head(table$mx, -1))
+  }
+  # From q alone, the closure gives the open group its rate.
+  for (ages in list(0:100, c(0, 1, seq(5, 100, 5)))) {
+    table <- life_table(close_table(french_year()), ages = ages)
+    from_q <- hush(life_table(table[c("sex", "age", "width", "qx")]))
+    expect_equal(from_q$qx, table$qx)
+    expect_within(from_q$ex[1], table$ex[1], 0.1)
   }
 })
 

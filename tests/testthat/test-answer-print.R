@@ -26,7 +26,7 @@ test_that("an answer says its type, timing, level and what it covers", {
   )
   expect_match(
     printed(portfolio_risk(closed, 65, 10, 0.02, nsim = 10)),
-    "Systematic risk: none. Left out"
+    "Systematic risk: the noise of the counts and the error of the tail"
   )
 })
 

@@ -7,7 +7,7 @@ test_that("bad arguments are refused by name", {
   expect_refusal(fit_model(data, "lc", clip = -1), "clip")
   expect_refusal(fit_model(data, "apc", clip = 30), "clip")
   expect_refusal(fit_model(data, "lc", ages = 5:9), "none in common")
-  expect_caution(fit_model(data, "lc", years = 2000:2013), "2012, 2013")
+  expect_remark(fit_model(data, "lc", years = 2000:2013), "2012, 2013")
   expect_refusal(fit_model(data, "lc", weights = 1:3), "weights")
   expect_refusal(fit_model(data, "lc", weights = list(1)), "weights")
   expect_refusal(fit_model(data, "lc", weights = diag(3)), "3 x 3")

@@ -70,7 +70,7 @@ verbs <- list(
   annuity_value = in_one_year(annuity_value, 85, 0.02),
   insurance_value = in_one_year(insurance_value, 85, 0.02),
   two_lives = in_one_year(
-    annuity_value, 85, 0.02, second_age = 88.5, status = "last"
+    annuity_value, 85, 0.02, second_age = 85.5, status = "last"
   ),
   close_table = function(x) expectancy(close_table(x, "auto")),
   adjust_mortality = function(x) expectancy(adjust_mortality(x, 0.8, "qx", -1)),
@@ -81,8 +81,7 @@ verbs <- list(
 about_errors <- function(code) {
   said <- paste0("mortail_", c("no_counts", "closed_tail", "assumed_tail"))
   suppressWarnings(suppressMessages(code, said), classes = c(
-    "mortail_closure_jump", "mortail_closure_falling", "mortail_falling",
-    "mortail_other_cohorts"
+    "mortail_closure_jump", "mortail_closure_falling", "mortail_falling"
   ))
 }
 

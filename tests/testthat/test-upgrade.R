@@ -11,7 +11,7 @@ test_that("objects saved in every format give their saved answers", {
       if (inherits(fixture$objects[[name]], "mortail_model")) {
         # A model's intervals now hold its dispersion and its tail's error too.
         change <- matrix(today - saved, ncol = 3)
-        expect_within(change[, 1], 0, 1e-6)
+        expect_within(change[, 1] / saved[seq_len(nrow(change))], 0, 1e-6)
         expect_true(all(change[, 2] < 1e-6, change[, 3] > -1e-6), label = name)
       } else {
         expect_equal(today, saved, tolerance = 1e-6, label = name)

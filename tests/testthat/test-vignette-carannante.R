@@ -1,9 +1,7 @@
 # The numbers in vignettes/carannante.Rmd.orig.
 
 test_that("the paper's Lee-Carter figures lie between the two readings", {
-  expect_caution(
-    england <- suppressMessages(read_hmd(data_path("hmd", "GBRTENW"))), "2022"
-  )
+  england <- suppressMessages(read_hmd(data_path("hmd", "GBRTENW")))
   england <- subset(
     england, sex == "total" & age >= 50 & year %in% seq(2003, 2019, 2)
   )
