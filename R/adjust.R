@@ -6,7 +6,7 @@
 #' can be closed, tabulated and valued like its source.
 #'
 #' ```r
-#' closed <- close_table(subset(france, year == 2005), "auto")
+#' closed <- close_table(subset(france, year == 2005))
 #' annuity_value(adjust_mortality(closed, 0.8), age = 65, interest = 0.02)
 #' ```
 #'
@@ -18,6 +18,9 @@
 #' With `scale = "qx"` the factor multiplies each interval's probability of
 #' death; in an open group, that of one year. Where the product reaches 1,
 #' nobody survives, and a message says so.
+#'
+#' Data that end between 60 and 100, even in an open group, are first given
+#' single ages to 120 by [close_table()], so that the adjustment holds there.
 #'
 #' Where `factor` changes inside an age group, each band counts by its share of
 #' the group's hazard. If it changes inside the open group, or past the last
@@ -104,7 +107,7 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0,
 apply_adjustment <- function(x, adjustment, by = NULL) {
   improves <- !is.null(adjustment$improvement)
   if (improves && !inherits(x, c(model_classes, "mortail_experience"))) {
-    x <- reaching_bands(as_rows(x, by), adjustment, by)
+    x <- closed_rows(reaching_bands(as_rows(x, by), adjustment, by), by)
     base <- generational_base(x, adjustment$improvement$base_year, by)
     return(adjust_model(base, adjustment))
   }
@@ -180,8 +183,9 @@ adjust_data <- function(x, adjustment, by = NULL) {
   if (!is.null(select_period(x, by))) {
     return(adjust_select(x, adjustment, by))
   }
-  x <- reaching_bands(x, adjustment, by)
-  if (!has_counts(x) && !"fitted" %in% x[["source"]]) {
+  published <- !has_counts(x) && !"fitted" %in% x[["source"]]
+  x <- closed_rows(reaching_bands(x, adjustment, by), by)
+  if (published) {
     schedule <- with_open_ends(as_schedule(x, by))
     return(schedule_life_table(adjust_table(schedule, adjustment)))
   }

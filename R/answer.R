@@ -38,8 +38,7 @@
 #' | A projection | The trend, its drift and the tail; see [projected_answers] |
 #' | A life table, or anything adjusted | What its source's did |
 #'
-#' An interval that cannot be carried is `NA`, with a warning; see
-#' [mortality_data].
+#' An interval that cannot be carried is `NA`; see [mortality_data].
 #'
 #' @inheritSection mortail-package Names shared with other packages
 #' @param x A law, a fit, a data frame (see [mortality_data]), a closed table,
@@ -146,7 +145,7 @@ ask <- function(x, question, level, ...) {
   ), question$kind)
 }
 
-# `table_answers()`, with a warning for whatever is assumed or missing.
+# `table_answers()`, with a word on whatever is assumed or missing.
 checked_answers <- function(tables, question, probs) {
   found <- table_answers(tables, question, probs)
   report_assumed_tail(tables, found$needs_tail)

@@ -47,7 +47,20 @@ book_members <- function(book, terms) {
   }
   usual <- c(list(age = NA, amount = NA, factor = 1), terms[own])
   members <- Map(book_column, names(usual), usual, MoreArgs = list(book = book))
+  check_not_per_cent(members$factor)
   c(members, spouse_columns(book))
+}
+
+# A few lives may be rated that heavily, but not most of a book.
+check_not_per_cent <- function(factor) {
+  usual <- stats::median(factor)
+  if (length(factor) >= 10 && usual >= 40) {
+    stop_mortail(c(
+      "Column {.field factor} multiplies the death rates, and is about
+       {signif(usual, 3)} for most members.",
+      i = "Give 90% as 0.9."
+    ))
+  }
 }
 
 book_column <- function(name, usual, book, needed = TRUE) {
@@ -159,6 +172,7 @@ other_sex <- function(sex) {
 # Other words for the book's columns.
 book_synonyms <- c(
   deferment = "^defer(red|ral)", factor = "^(mortality|rating)_factor",
+  escalation = "^(indexation|pension.?increase)",
   spouse_age = "^(spouse|second|partner).?(age|born|dob)",
   spouse_amount = "^(spouse|second|partner).?(amount|pension)",
   spouse_share = "^(spouse|second|partner).?(share|fraction|percent)"
@@ -177,7 +191,8 @@ refuse_near_columns <- function(book, keys) {
   synonyms <- book_synonyms[names(book_synonyms) %in% absent]
   for (name in spare) {
     lower <- lower_case(name)
-    misspelt <- utils::adist(lower, absent) <= 1 + (nchar(absent) > 5)
+    misspelt <- utils::adist(lower, absent) <= 1 + (nchar(absent) > 5) &
+      startsWith(absent, substr(lower, 1, 1))
     meant <- c(
       absent[misspelt & is.numeric(book[[name]])],
       names(synonyms)[vapply(synonyms, grepl, NA, lower)]

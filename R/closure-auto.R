@@ -109,6 +109,7 @@ close_auto <- function(table, fit_ages, from, to, growth = NULL,
     open = open, status = ifelse(is.na(curve$reason), "converged", "failed"),
     reason = curve$reason, rescued = curve$rescued, own_join = TRUE
   ), ifelse(is.na(curve$rescued %||% NA), auto_priors$cell, rescued_misfit))
+  tail <- keep_published_groups(tail, table, fit_ages)
   tail$log_rate <- never_falling(
     tail$log_rate, tail$ages, from, published_floor(table, from)
   )

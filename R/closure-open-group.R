@@ -103,6 +103,37 @@ keep_open_groups <- function(tail, misfit) {
   bend_to_rates(tail, open)
 }
 
+#' Make a tail keep the life expectancy of open groups that have only a rate
+#' @param tail A tail.
+#' @param table A table from `with_rates()`, perhaps with its `errors`.
+#' @param fit_ages Numeric or `NULL`.
+#' @return The tail.
+#' @noRd
+keep_published_groups <- function(tail, table, fit_ages) {
+  last <- last_rows(table)
+  age <- table$rows$age[last]
+  rate <- table$rates$mx[last]
+  group <- which(
+    table$rows$width[last] == Inf & age < 100 & age %in% (fit_ages %||% age) &
+      rate > 0 & is.na(table$rows[["deaths"]][last] %||% NA)
+  )
+  if (length(group) == 0) {
+    return(tail)
+  }
+  sd <- vapply(group, function(i) counted_sd(table$errors[[i]]), 0)
+  bend_to_rates(tail, list(
+    group = group, age = age[group], rate = rate[group], sd = sd,
+    weight = 1 + 0 * sd
+  ))
+}
+
+# The part of a last row's error that `inherit_errors()` does not carry on.
+counted_sd <- function(error) {
+  last <- length(error$noise)
+  shared <- if (all(error$covers == "counts")) error$loadings[last, ]
+  sqrt(sum(error$noise[last], shared^2))
+}
+
 #' Bend a tail until its 1 / e from some age is as wanted
 #' @param tail A tail.
 #' @param open List of vectors: `group`, `age`, the wanted `rate`, the `sd` of

@@ -201,7 +201,7 @@ report_lost_errors <- function(keys, lost, closing = FALSE) {
   report_groups(
     keys, ifelse(lost, outcome, NA),
     if (closing) warn_mortail else inform_mortail,
-    "The rates were edited or spliced, or have no column `mx_error` to match.",
+    "The rates have lost their error: they were edited, or read from a file.",
     "mortail_lost_error",
     paste(
       "Make the table again from its source. `close_table()`, `life_table()`,",

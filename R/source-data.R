@@ -21,7 +21,8 @@ data_schedule <- function(x, by, select, ...) {
 }
 
 # The ages that a question reads: from the `start` that all its answers share,
-# to the `end`. The highest that it names is the `oldest`.
+# to the `end`. It needs the curve's shape up to the `oldest`: a life expectancy
+# only to its own age, but a value for as long as it is paid.
 needed_ages <- function(question) {
   terms <- question$terms
   starts <- c(question[[start_field(question)]], question$also)
@@ -30,7 +31,7 @@ needed_ages <- function(question) {
   every <- !is.null(question$keys) || !is.null(question$also)
   c(
     start = if (every) min(starts) else max(starts), end = max(end),
-    oldest = max(question$age, question$also)
+    oldest = max(question$age, question$also, if (!is.null(terms)) end)
   )
 }
 

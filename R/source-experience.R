@@ -44,7 +44,7 @@ experience_tables <- function(x, reference) {
     curves <- as_curves(reference)
     law_schedule(curves, ages_to_120(curves))
   } else {
-    as_schedule(as_rows(reference))
+    as_schedule(closed_rows(as_rows(reference)))
   }
   pairs <- level_pairs(x, schedule$keys, group_count(schedule))
   schedule <- keep_groups(with_open_ends(schedule), pairs$group)

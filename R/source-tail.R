@@ -18,22 +18,19 @@ stops_short <- function(age, width, needed) {
 }
 
 # The same for tables from `end_tables()`. A last row that was guessed, or is
-# too thin, does not count. A published life expectancy makes it an open group.
+# too thin, does not count. A published life expectancy completes a table.
 ends_early <- function(table, needed) {
   last <- replace(last_rows(table), table$size == 0, NA)
   rows <- take_rows(table$rows[c("age", "width", "mx", "qx", "noise")], last)
   guessed <- !is.na(table$assumed)
-  published <- !is.na(table$tail_rate)
   open <- rows$width == Inf
   thin <- open & rows$age < 100 & rows$noise > 0 &
     (table$rows[["deaths"]][last] %||% NA) < fewest_open_deaths
-  age <- rows$age + ifelse(published, rows$width, 0)
-  width <- replace(rows$width, published, Inf)
-  width[guessed | thin %in% TRUE] <- 0
-  # A rate that does not rise into its open group is meant to be constant.
-  level <- rows$mx == table$rows$mx[pmax(last - 1, first_rows(table))]
+  width <- replace(rows$width, guessed | thin %in% TRUE, 0)
+  # A few steps, or a rate that does not change, are meant as constant hazards.
+  level <- table$size < 5 | rows$mx == table$rows$mx[pmax(last - 1, 1)]
   complete <- ifelse(open, level, rows$qx == 1) & width > 0
-  stops_short(age, width, needed) & !complete
+  stops_short(rows$age, width, needed) & !complete & is.na(table$tail_rate)
 }
 
 #' Close the groups of some data that stop short
@@ -52,23 +49,47 @@ closed_data <- function(table, needed) {
   if (!all(closed$status == "failed")) {
     report_extension(ended$rows$age[last_rows(ended)[short]], short, "table")
   }
-  others <- take_rows(table$rows, !rep(short, table$size))
+  unused <- setdiff(default_keys(table$rows), names(table$keys))
+  others <- table$rows[!names(table$rows) %in% unused]
+  others <- take_rows(others, !rep(short, table$size))
   given_table(bind_frames(list(others, c(closed))), names(table$keys))
 }
 
-# Published rates are all kept; counts give way where they are too thin. Tables
-# keep an open group that they share, unless the question looks inside it. A
-# failure is left to be reported with the life table.
+# Data that are about to be adjusted. A factor on an open group's rate would
+# have nearly twice its true effect, and a later closure would undo part of one.
+closed_rows <- function(x, by = NULL) {
+  if (!is.null(select_period(x, by))) {
+    return(x)
+  }
+  table <- without_notices(given_table(x, by))
+  old <- max(table$rows$age) >= min(auto_ages)
+  needed <- c(start = NA, end = 100, oldest = Inf)
+  closed <- if (old) closed_data(table, needed) else table
+  if (identical(closed, table) || !anyNA(closure_failures(closed))) {
+    return(x)
+  }
+  new_frame(closed$rows)
+}
+
+# Published rates are all kept; counts give way where they are too thin. An open
+# group keeps its life expectancy, so that answers agree whichever ages they ask
+# for, and stays one row unless they look inside it. A failure is left to be
+# reported with the life table.
 extended_rows <- function(table, needed) {
   rows <- table$rows
   last <- take_rows(rows[c("age", "width")], last_rows(table))
-  keeps_open <- all(last$width == Inf, last$age == last$age[1]) &&
+  open <- all(last$width == Inf)
+  keeps_open <- open && all(last$age == last$age[1]) &&
     last$age[1] >= max(needed[["oldest"]], min(auto_ages), na.rm = TRUE)
   to <- if (keeps_open) floor(last$age[1]) else 120
-  whole <- keeps_open && to <= 100 && !anyNA(table$rates$mx[rows$width < Inf])
-  from <- if (whole || !has_sample_size(rows)) to
+  whole <- open && max(last$age) <= 100 &&
+    !anyNA(table$rates$mx[rows$width < Inf])
   rlang::try_fetch(
-    close_table(new_frame(rows), from = from, to = to, by = names(table$keys)),
+    close_table(
+      new_frame(rows),
+      from = if (whole || !has_sample_size(rows)) to, to = to,
+      growth = if (open) 0, by = names(table$keys)
+    ),
     mortail_failed_groups = function(condition) {
       rlang::cnd_muffle(condition)
       reason <- paste(
@@ -96,12 +117,19 @@ closure_failures <- function(table) {
 #' @return `x`.
 #' @noRd
 closed_model <- function(x, needed = whole_table) {
+  revisions <- x[["revisions"]]
+  if (any(vapply(revisions, inherits, NA, "mortail_closure_revision"))) {
+    return(x)
+  }
+  if (length(revisions) > 0) needed[["oldest"]] <- Inf
   surfaces <- surfaces_of(x, FALSE)
   last <- function(name) {
     group_numbers(surfaces, function(s) rev(s[[name]][estimated_rows(s)])[1])
   }
   age <- last("age")
-  short <- stops_short(age, last("width"), needed)
+  # A generational table's base was closed, if need be, when it was made.
+  short <- stops_short(age, last("width"), needed) &
+    !(is_generational(x) & last("width") == Inf)
   if (!any(short)) {
     return(x)
   }
@@ -114,12 +142,9 @@ closed_model <- function(x, needed = whole_table) {
 }
 
 # The closure goes beneath any adjustments, so that they hold at the added ages
-# too. An earlier closure that ends too soon is replaced as usual.
+# too.
 closed_beneath <- function(x) {
   revisions <- x[["revisions"]]
-  if (any(vapply(revisions, inherits, NA, "mortail_closure_revision"))) {
-    return(close_table(x))
-  }
   x$revisions <- NULL
   if (!is.null(x[["surfaces"]])) {
     x$surfaces <- map_known(x$surfaces, without_layers)

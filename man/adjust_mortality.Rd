@@ -50,7 +50,7 @@ Asks "what if": mortality 20\% lower, a group that is two years younger than
 its age, or rates that improve year by year. The result keeps its error, and
 can be closed, tabulated and valued like its source.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005), "auto")
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{closed <- close_table(subset(france, year == 2005))
 annuity_value(adjust_mortality(closed, 0.8), age = 65, interest = 0.02)
 }\if{html}{\out{</div>}}
 }
@@ -63,6 +63,9 @@ as two years older. Ages that would be below 0 are left out.
 With \code{scale = "qx"} the factor multiplies each interval's probability of
 death; in an open group, that of one year. Where the product reaches 1,
 nobody survives, and a message says so.
+
+Data that end between 60 and 100, even in an open group, are first given
+single ages to 120 by \code{\link[=close_table]{close_table()}}, so that the adjustment holds there.
 
 Where \code{factor} changes inside an age group, each band counts by its share of
 the group's hazard. If it changes inside the open group, or past the last

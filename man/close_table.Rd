@@ -115,6 +115,7 @@ the data end.
 A law that is fitted by maximum likelihood uses the counts of an open group
 below 100, and \code{"auto"} those of one below 110. The curve is then bent to
 keep the group's life expectancy, allowing for \link[=open_groups]{its growth}.
+\code{"auto"} also keeps that of a group below 100 that has only a rate.
 The regressions, such as \code{"coherent_kannisto"}, are defined without the
 group, so they do not suit data that end at 85+.
 }

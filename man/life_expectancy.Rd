@@ -77,8 +77,7 @@ intervals, and which errors they cover. The level is always the answer's own
 }
 
 
-An interval that cannot be carried is \code{NA}, with a warning; see
-\link{mortality_data}.
+An interval that cannot be carried is \code{NA}; see \link{mortality_data}.
 }
 
 \section{Names shared with other packages}{

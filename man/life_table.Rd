@@ -93,9 +93,13 @@ Data stop short if
 \itemize{
 \item they end below 110 with survivors left, or in an open group with no rate;
 \item their open group starts below 100 and has fewer than 5 deaths; or
-\item an answer asks for an age inside an open group that starts below 100.
+\item an age or a payment falls inside an open group that starts below 100. The
+group keeps its life expectancy.
 }
 
+An open group's life expectancy is 1 / m, as offices publish it. Where the old
+are growing in number that is too high, and \code{\link[=close_table]{close_table()}} corrects it; see
+\link{open_groups}.
 From 110 on, the last rate holds at all higher ages.
 }
 

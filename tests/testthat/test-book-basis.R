@@ -101,8 +101,9 @@ test_that("faulty columns are refused by row, and so are near misses", {
   expect_refusal(mean_of(book, 1:3), "`x`")
   expect_refusal(mean_of(cbind(book, escalaton = 0.02)), "Rename it escalation")
   expect_refusal(mean_of(cbind(book, second_age = 60)), "Rename it spouse_age")
+  expect_refusal(mean_of(cbind(book[rep(1, 10), ], Factor = 90)), "as 0.9")
   expect_refusal(mean_of(cbind(book, Amount = 1)), "two columns")
-  expect_equal(mean_of(cbind(book, team = "north")), mean_of(book))
+  expect_equal(mean_of(cbind(book, team = "north", sector = 3)), mean_of(book))
 })
 
 test_that("names and labels match in any letter case", {

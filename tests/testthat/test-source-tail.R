@@ -33,6 +33,27 @@ test_that("an open group is given a shape only for an age inside it", {
   expect_relative(hush(ex(abridged, 95)), ex(truth, 95), 0.15)
 })
 
+test_that("a stress or a value does not take an open group for one hazard", {
+  book <- data.frame(age = c(65, 75, 84), amount = 1)
+  improved <- \(x) adjust_mortality(x, improvement = 0.02, base_year = 2000)
+  figures <- function(x) {
+    hush(c(
+      ex(adjust_mortality(x, 0.8)), annuity_value(x, 85, 0.04)$estimate,
+      annuity_value(improved(x), 65, 0)$estimate,
+      with(value_book(book, x, 0.02, nsim = 0), solvency_shock / mean)
+    ))
+  }
+  table <- life_table(truth, ages = c(60:84, 85))
+  counts <- transform(table[c("age", "width")], deaths = table$dx)
+  counts$exposure <- table$Lx
+  for (x in list(table, table[c("age", "width", "mx")], counts)) {
+    expect_relative(figures(x), figures(truth), 0.012)
+    expect_relative(hush(ex(x, c(85, 86)))[1], ex(x, 85), 0.002)
+  }
+  short <- subset(truth, age < 90)
+  expect_equal(figures(short), figures(close_table(short)))
+})
+
 test_that("only the groups that stop short are closed", {
   both <- subset(french_year(c("female", "male"), 2000), age > 60)
   mixed <- subset(both, sex == "male" | age < 90)
