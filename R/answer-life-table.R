@@ -51,9 +51,9 @@
 #' * an age or a payment falls inside an open group that starts below 100. The
 #'   group keeps its life expectancy.
 #'
-#' An open group's life expectancy is 1 / m, as offices publish it. Where the old
-#' are growing in number that is too high, and [close_table()] corrects it; see
-#' [open_groups].
+#' An open group's life expectancy is 1 / m, as offices publish it. Where the
+#' old are growing in number that is too high, and [close_table()] corrects it;
+#' see [open_groups].
 #' From 110 on, the last rate holds at all higher ages.
 #'
 #' @param x A data frame (see [mortality_data]), a closed table, a law, a fit,

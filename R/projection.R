@@ -86,6 +86,9 @@
 #' parameters, simulate from [bootstrap_fit()]: paths then take the refits in
 #' turn, each with its own process.
 #'
+#' A forecast's intervals for answers are right to first order. Where they are
+#' very wide, as for e(0) in 50 years, a simulation shows their skew.
+#'
 #' A model with a cohort effect can run away at the highest ages. A population
 #' fails if a central rate below age 90 rises tenfold and passes 1. Short of
 #' that, a warning (class `mortail_implausible`) tells you if the central rate

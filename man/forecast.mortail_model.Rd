@@ -180,6 +180,9 @@ drift as known, as StMoMo and most papers do. To add the error of all fitted
 parameters, simulate from \code{\link[=bootstrap_fit]{bootstrap_fit()}}: paths then take the refits in
 turn, each with its own process.
 
+A forecast's intervals for answers are right to first order. Where they are
+very wide, as for e(0) in 50 years, a simulation shows their skew.
+
 A model with a cohort effect can run away at the highest ages. A population
 fails if a central rate below age 90 rises tenfold and passes 1. Short of
 that, a warning (class \code{mortail_implausible}) tells you if the central rate

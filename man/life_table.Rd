@@ -97,9 +97,9 @@ Data stop short if
 group keeps its life expectancy.
 }
 
-An open group's life expectancy is 1 / m, as offices publish it. Where the old
-are growing in number that is too high, and \code{\link[=close_table]{close_table()}} corrects it; see
-\link{open_groups}.
+An open group's life expectancy is 1 / m, as offices publish it. Where the
+old are growing in number that is too high, and \code{\link[=close_table]{close_table()}} corrects it;
+see \link{open_groups}.
 From 110 on, the last rate holds at all higher ages.
 }
 

@@ -1,5 +1,6 @@
 shocked <- function(years, data = males(60:89, 1961:2011)) {
-  transform(data, deaths = deaths * ifelse(year %in% years, 1.18, 1))
+  data$deaths <- data$deaths * ifelse(data$year %in% years, 1.18, 1)
+  data
 }
 
 test_that("every kind of model sets shocks aside, and names them", {
