@@ -13,6 +13,10 @@ cpp_excess_noise <- function(rows, size, chance) {
     .Call(`_mortail_cpp_excess_noise`, rows, size, chance)
 }
 
+cpp_link_count <- function(path) {
+    .Call(`_mortail_cpp_link_count`, path)
+}
+
 cpp_graduate <- function(problems, settings, workers) {
     .Call(`_mortail_cpp_graduate`, problems, settings, workers)
 }

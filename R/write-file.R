@@ -56,8 +56,9 @@ replace_by_draft <- function(target, bytes) {
   draft <- withr::local_tempfile(tmpdir = dirname(target))
   file.create(draft)
   if (file.exists(target)) {
-    traits <- fs::file_info(c(draft, target))
-    if (nrow(unique(traits[c("type", "hard_links", "user", "group")])) > 1) {
+    info <- file.info(c(draft, target))
+    owners <- unlist(lapply(info[names(info) %in% c("uid", "gid")], diff))
+    if (cpp_link_count(enc2native(target)) != 1 || any(owners != 0)) {
       return(FALSE)
     }
     Sys.chmod(draft, file.mode(target), use_umask = FALSE)

@@ -49,6 +49,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_link_count
+int cpp_link_count(const std::string& path);
+RcppExport SEXP _mortail_cpp_link_count(SEXP pathSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_link_count(path));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_graduate
 Rcpp::List cpp_graduate(const Rcpp::List& problems, const Rcpp::List& settings, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_graduate(SEXP problemsSEXP, SEXP settingsSEXP, SEXP workersSEXP) {
@@ -759,6 +769,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_phase_states", (DL_FUNC) &_mortail_cpp_phase_states, 2},
     {"_mortail_cpp_closed_rates", (DL_FUNC) &_mortail_cpp_closed_rates, 6},
     {"_mortail_cpp_excess_noise", (DL_FUNC) &_mortail_cpp_excess_noise, 3},
+    {"_mortail_cpp_link_count", (DL_FUNC) &_mortail_cpp_link_count, 1},
     {"_mortail_cpp_graduate", (DL_FUNC) &_mortail_cpp_graduate, 3},
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
     {"_mortail_cpp_run_starts", (DL_FUNC) &_mortail_cpp_run_starts, 2},
