@@ -47,10 +47,7 @@ report_rescued <- function(keys, tail) {
   done <- "the usual curve of old age, at the level of the last ages"
   report_groups(
     keys, ifelse(is.na(why), NA, paste0("\"auto\" cannot run: ", why, ".")),
-    function(message, class) {
-      names(message)[names(message) == "x"] <- "i"
-      inform_mortail(message, class, parent.frame())
-    },
+    inform_mortail,
     paste0("Closed by ", done, "."), "mortail_closure_method"
   )
   ifelse(is.na(why), NA_character_, paste("closed by", done))

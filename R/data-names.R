@@ -111,11 +111,6 @@ plain_sexes <- function(labels) {
   fill_from(c("female", "male")[replace(code, code == 0, NA)], paste(labels))
 }
 
-with_plain_sex <- function(keys) {
-  sexes <- is_sex_column(names(keys))
-  replace(keys, sexes, lapply(keys[sexes], plain_sexes))
-}
-
 # `MALE` among many `male` is no third sex.
 with_one_spelling <- function(columns) {
   for (name in names(columns)[is_sex_column(names(columns))]) {

@@ -47,9 +47,12 @@ whole_table <- c(start = NA, end = NA, oldest = NA)
 as_schedule <- function(data, by = NULL, needed = whole_table,
                         overdispersion = TRUE) {
   table <- given_table(data, by)
-  table <- closed_data(table, needed)
-  if (overdispersion) table <- with_dispersion(table)
-  table <- ended_tables(table, needed)
+  finish <- function(table) {
+    ended_tables(if (overdispersion) with_dispersion(table) else table, needed)
+  }
+  ended <- finish(table)
+  closed <- closed_data(table, ended, needed)
+  table <- if (is.null(closed)) ended else finish(closed)
   report_failures(table$keys, table$reason, "The life table")
   errors <- carried_errors(table, table$rows)
   counted <- which(lengths(errors) == 0 & !attr(errors, "lost"))

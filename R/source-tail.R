@@ -35,14 +35,15 @@ ends_early <- function(table, needed) {
 
 #' Close the groups of some data that stop short
 #' @param table A table from `given_table()`.
+#' @param ended The same, from `ended_tables()`.
 #' @param needed Numeric, from `needed_ages()`.
-#' @return `table`, with the rows of `close_table()` for those groups.
+#' @return `table`, with the rows of `close_table()` for those groups; `NULL` if
+#'   there are none.
 #' @noRd
-closed_data <- function(table, needed) {
-  ended <- ended_tables(table, needed)
+closed_data <- function(table, ended, needed) {
   short <- ends_early(ended, needed) & !ended$tailless %||% FALSE
   if (!any(short)) {
-    return(table)
+    return(NULL)
   }
   own <- keep_groups(table, which(short))
   closed <- extended_rows(own, needed)
@@ -64,8 +65,8 @@ closed_rows <- function(x, by = NULL) {
   table <- without_notices(given_table(x, by))
   old <- max(table$rows$age) >= min(auto_ages)
   needed <- c(start = NA, end = 100, oldest = Inf)
-  closed <- if (old) closed_data(table, needed) else table
-  if (identical(closed, table) || !anyNA(closure_failures(closed))) {
+  closed <- if (old) closed_data(table, ended_tables(table, needed), needed)
+  if (is.null(closed) || !anyNA(closure_failures(closed))) {
     return(x)
   }
   new_frame(closed$rows)
@@ -116,7 +117,7 @@ closure_failures <- function(table) {
 #' @param needed Numeric, from `needed_ages()`.
 #' @return `x`.
 #' @noRd
-closed_model <- function(x, needed = whole_table) {
+closed_model <- function(x, needed) {
   revisions <- x[["revisions"]]
   if (any(vapply(revisions, inherits, NA, "mortail_closure_revision"))) {
     return(x)
@@ -127,9 +128,10 @@ closed_model <- function(x, needed = whole_table) {
     group_numbers(surfaces, function(s) rev(s[[name]][estimated_rows(s)])[1])
   }
   age <- last("age")
+  width <- last("width")
   # A generational table's base was closed, if need be, when it was made.
-  short <- stops_short(age, last("width"), needed) &
-    !(is_generational(x) & last("width") == Inf)
+  short <- stops_short(age, width, needed) &
+    !(is_generational(x) & width == Inf)
   if (!any(short)) {
     return(x)
   }
