@@ -225,6 +225,10 @@ cpp_book_changes <- function(layout, source_list, central, slopes, workers) {
     .Call(`_mortail_cpp_book_changes`, layout, source_list, central, slopes, workers)
 }
 
+cpp_table_changes <- function(layout, source_list, central, slopes, owner, tables, workers) {
+    .Call(`_mortail_cpp_table_changes`, layout, source_list, central, slopes, owner, tables, workers)
+}
+
 cpp_book_slopes <- function(layout, sources, workers) {
     .Call(`_mortail_cpp_book_slopes`, layout, sources, workers)
 }

@@ -29,7 +29,7 @@ adjust_table <- function(table, adjustment) {
   power <- log(mx / adjusted(rows$mx * exp(-1e-6))) / 1e-6
   power[!is.finite(power) | adjustment$scale == "mx"] <- 1
   table$errors <- Map(function(error, own) {
-    rescale_error(error, rows$mx[own], ratio[own], power[own])
+    map_error(error, power[own], rows$mx[own], rates$mx[own])
   }, errors, split_rows(table))
   bounds <- intersect(c("mx_lower", "mx_upper"), names(rows))
   table$rows[bounds] <- lapply(rows[bounds], adjusted)

@@ -190,8 +190,9 @@ adjust_data <- function(x, adjustment, by = NULL) {
     return(schedule_life_table(adjust_table(schedule, adjustment)))
   }
   table <- given_table(x, by)
-  table$errors <- carried_errors(table, table$rates)
-  lost <- rep(attr(table$errors, "lost"), table$size)
+  table <- with_errors(table, table$rates)
+  table$errors <- errors_or_noise(table, table$rates$noise)
+  lost <- rep(table$lost, table$size)
   bounds <- intersect(c("mx_lower", "mx_upper"), names(table$rows))
   table$rows[bounds] <- lapply(table$rows[bounds], replace, lost, NA)
   derived <- c("lx", "dx", "Lx", "Tx", "ex", "ex_lower", "ex_upper")

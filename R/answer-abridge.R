@@ -22,13 +22,16 @@ abridge_tables <- function(table, ages, radix) {
     return(table)
   }
   cell <- group_index(list(group_of_row(table), band[band > 0]))
-  table$errors <- Map(
-    merge_error, table$errors, split_rows(table, rate_weights(rows, cell)),
-    split_rows(table, cell)
-  )
-  table <- keep_rows(table, !duplicated(cell))
-  table$rows <- merge_life_rows(rows, cell)
-  table
+  merged <- merge_life_rows(rows, cell)
+  weight <- rate_weights(rows, cell)
+  table$errors <- Map(function(error, own) {
+    if (!is.null(error)) {
+      cells <- unique(cell[own])
+      map <- t(outer(cell[own], cells, "==") * weight[own])
+      merge_error(error, map, rows$mx[own], merged$mx[cells])
+    }
+  }, table$errors, split_rows(table))
+  `[[<-`(keep_rows(table, !duplicated(cell)), "rows", merged)
 }
 
 merge_life_rows <- function(rows, cell) {
@@ -74,28 +77,8 @@ rate_weights <- function(rows, cell) {
 
 next_value <- function(x) c(x[-1], 0)
 
-#' The error of merged rates
-#' @param error An error, or `NULL`.
-#' @param weight,cell Numeric, by row: as from `rate_weights()`, and the merged
-#'   row that it goes into.
-#' @return A `mortail_linear_error`, or `NULL`.
-#' @noRd
-merge_error <- function(error, weight, cell) {
-  if (is.null(error)) {
-    return(NULL)
-  }
-  error <- named_error(as_linear_error(error))
-  noise <- as.vector(rowsum(weight^2 * error$noise, cell))
-  loadings <- unname(rowsum(weight * error$loadings, cell))
-  # A row cannot be both counted and fitted, so the noise of one that holds the
-  # join becomes a variable of its own.
-  counted <- unname(rowsum(weight * error$loadings * (error$noise > 0), cell))
-  mixed <- which(noise > 0 & rowSums((loadings - counted)^2) > 0)
-  own <- matrix(0, length(noise), length(mixed))
-  own[cbind(mixed, seq_along(mixed))] <-
-    sqrt(pmax(noise - rowSums(counted^2), 0))[mixed]
-  linear_error(
-    replace(noise, mixed, 0), cbind(loadings, own), error$covers, error$freedom,
-    c(error$variables, variable_names(own))
-  )
+# With a linear part, even an empty one, rows keep their `ax` on every path.
+merge_error <- function(error, map, old, new) {
+  error <- map_error(without_noise(error), map, old, new)
+  add_errors(error, linear_error(matrix(0, nrow(map), 0), list(), NULL))
 }

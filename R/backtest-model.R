@@ -206,6 +206,6 @@ predicted_cells <- function(surface, cells, level) {
   )
   cbind(
     rate_intervals(surface, rows, cells$year, level),
-    error_quantiles(lived$estimate, lived$error, interval_ends(level), "years")
+    error_quantiles(lived$estimate, lived$error, interval_ends(level))
   )
 }

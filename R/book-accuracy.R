@@ -80,30 +80,3 @@ proxy_misses <- function(model, curves) {
   exact <- drop(exact_values(layout, curves)$values)
   replace(quick$own + quick$spouse - exact, layout$members$exact, 0)
 }
-
-#' The variance that linear errors give a book's value
-#'
-#' A standard error is the slope in the steepest direction. The proxies need
-#' only find that direction: if it is 1% out, the exact slope is 0.005% short.
-#' @param model A list from `book_model()`.
-#' @param runs A list from `error_runs()`.
-#' @param slopes Matrix of one column, from `error_responses()`.
-#' @return A number.
-#' @noRd
-exact_variance <- function(model, runs, slopes) {
-  runs <- Filter(function(run) !run$drawn, runs)
-  variables <- unique(unlist(lapply(runs, .subset2, "variables")))
-  direction <- linear_step * slopes / sqrt(sum(slopes^2))
-  runs <- lapply(runs, function(run) {
-    weight <- c(0, direction[match(run$variables, variables)]) / run$step
-    centre <- drop(run$values(1))
-    steps <- lapply(memory_chunks(run$paths, length(centre)), function(paths) {
-      (run$values(paths) - centre) %*% weight[paths]
-    })
-    run$values <- function(paths) cbind(centre, centre + Reduce(`+`, steps))
-    run
-  })
-  curves <- moved_sources(model$sources, runs)
-  values <- exact_values(model$layout, curves)$values
-  (sum(values[, 2] - values[, 1]) / linear_step)^2
-}

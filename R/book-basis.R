@@ -40,8 +40,7 @@ book_basis <- function(book, members, sources, question, arguments) {
     people$table[own[tables[[i]]$asked$at]] <- tables[[i]]$asked$group
   }
   refuse_near_columns(book, unlist(lapply(tables, function(x) names(x$keys))))
-  sources <- lapply(on_common_terms(tables), with_median_rates)
-  list(sources = sources, people = people)
+  list(sources = lapply(tables, with_median_rates), people = people)
 }
 
 # The members' keys, then the spouses', with the year of valuation.

@@ -73,27 +73,24 @@ path_size <- function(model) {
 
 #' How a book's value moves with the errors of its rates
 #' @param model A list from `book_model()`.
-#' @return A list from `error_responses()`, of changes from the central value.
+#' @return A list for `summarise_responses()`, of changes from the central value.
 #'   If the value is an average over paths, it has the `mean` over them of the
 #'   sums from `path_changes()`, and which members are `exact`.
 #' @noRd
 book_responses <- function(model) {
   sources <- model$sources
   runs <- error_runs(sources)
-  drawn <- Filter(function(run) run$drawn, runs)
+  responses <- list(runs = runs, variance = book_variance(model, runs))
+  drawn <- drawn_runs(runs)
   if (length(drawn) > 0) {
-    trial <- seq_len(min(drawn_paths(drawn), trial_paths))
+    trial <- seq_len(min(vapply(drawn, .subset2, 0, "paths"), trial_paths))
     model <- with_exact_members(model, moved_sources(sources, drawn, trial))
-  }
-  tally <- rlang::env(sums = list(0))
-  value <- function(curves, drawn) {
-    found <- path_changes(model, curves)
-    if (drawn) tally$sums <- Map(`+`, found[-1], tally$sums)
-    matrix(found$changes, 1)
-  }
-  responses <- error_responses(sources, runs, value, path_size(model))
-  if (isTRUE(responses$variance > 0)) {
-    responses$variance <- exact_variance(model, runs, responses$slopes)
+    tally <- rlang::env(sums = list(0))
+    responses$draws <- along_runs(sources, drawn, function(curves) {
+      found <- path_changes(model, curves)
+      tally$sums <- Map(`+`, found[-1], tally$sums)
+      matrix(found$changes, 1)
+    }, path_size(model))
   }
   if (any(vapply(sources, averages_paths, NA))) {
     responses$mean <- lapply(tally$sums, `/`, length(responses$draws))

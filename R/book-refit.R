@@ -9,7 +9,7 @@
 #' @noRd
 refit_changes <- function(model, sources, count, seed) {
   runs <- Filter(
-    function(run) "trend" %in% run$error$covers, all_runs(model$sources)
+    function(run) "trend" %in% run$errors[[1]]$covers, error_runs(model$sources)
   )
   trended <- unique(vapply(runs, .subset2, 0L, "source"))
   lapply(sources[if (length(trended) == 0) 1 else trended], check_refittable)
@@ -40,17 +40,17 @@ refit_changes <- function(model, sources, count, seed) {
 # needs; `NULL` if there are none.
 refit_curves <- function(model, runs, refits) {
   found <- lapply(runs, function(run) {
-    refits[[run$source]][[run$error$surface$population]]
+    refits[[run$source]][[run$surface$population]]
   })
   used <- Reduce(intersect, lapply(found, .subset2, "refits"))
   if (length(used) == 0) {
     return(NULL)
   }
   runs <- Map(function(run, surface) {
-    error <- run$error
-    error$surface <- with_layers_of(surface, error$surface)
+    surface <- with_layers_of(surface, run$surface)
+    run$paths <- max(used)
     run$values <- function(paths) {
-      error_rates(error, match(paths, surface$refits))
+      error_rates(run$errors, match(paths, surface$refits), surface)
     }
     run
   }, runs, found)

@@ -1,4 +1,53 @@
-# Closing a table that already has an error, such as a forecast's life table.
+# The errors of a closed table: its tail's own, and those that it had before, as
+# a forecast's life table does.
+
+#' Name the variables of each group's tail
+#'
+#' One method on the same data makes the same error, even after an adjustment.
+#' @param table A table from `with_errors()`.
+#' @param tail A tail; see `closure_methods()`.
+#' @param closure A list from `as_closure()`.
+#' @return A list with each group's origins.
+#' @noRd
+tail_origins <- function(table, tail, closure) {
+  name <- closure_name(closure)
+  index <- seq_along(tail$loadings)
+  origins <- Map(function(error, counted, tie) {
+    data <- data_origin(error) %||% counted
+    list(new_origin(paste(name, data$name), index, data$counts, tie))
+  }, table$errors, table$counted, tail_ties(table, tail))
+  if (is.null(tail[["shares_last"]])) {
+    return(origins)
+  }
+  Map(function(own, other) {
+    own[[1]]$index <- index[-length(index)]
+    c(own, lapply(other, `[[<-`, "index", length(index)))
+  }, origins, origins[tail$shares_last])
+}
+
+closure_name <- function(closure) origin_name(closure$label, closure$fit_ages)
+
+# What a table with no counts of its own was first made from.
+data_origin <- function(error) {
+  if (on_paths(error)) {
+    return(list(name = paste(error$surface$name, error$year[1])))
+  }
+  if (is.null(error$counted)) error$origins[1][[1]]
+}
+
+tail_ties <- function(table, tail) {
+  if (is.null(tail[["fitted_ages"]])) {
+    return(list(NULL))
+  }
+  rows <- which(table$rates$noise > 0 & table$rows$age %in% tail$fitted_ages)
+  cells <- shared_noise(table, rows, tail)
+  count_ties(list(
+    group = cells$group, kept = table$rows$age[rows] < tail$from[cells$group],
+    age = unlist(lapply(table$counted, .subset2, "index"))[rows],
+    correlation = cell_loadings(tail, cells$cell) * cells$shared /
+      sqrt(table$rates$noise[rows])
+  ), group_count(table))
+}
 
 #' Add the errors that a table had before it was closed
 #' @param closed A result of `join_tail()`.
@@ -12,26 +61,27 @@ inherit_errors <- function(closed, table, closure, quantile) {
   if (length(groups) == 0) {
     return(closed)
   }
-  slopes <- closure_response(table[["fitted"]] %||% table, closure)
+  # A curve that is fitted to counts has their error already.
+  moved <- graduated_groups(table) | !has_sample_size(table$rows)
+  slopes <- closure_response(table[["fitted"]] %||% table, closure, moved)
   members <- split_rows(closed)
   for (group in groups) {
     own <- members[[group]]
-    old <- as_linear_error(table$errors[[group]])
+    old <- table$errors[[group]]
+    if (moved[group]) old <- without_noise(old)
     new <- closed$errors[[group]]
     kept <- which(closed$rows$source[own] == "observed")
-    loadings <- slopes(group, closed$rows$age[own], old$age) %*%
-      (old$loadings * (old$noise %in% 0))
-    loadings[kept, ] <- old$loadings[kept, ]
-    if (is_graduated(old) && !is.null(table[["fitted"]])) {
-      new$loadings <- beyond_graduation(new$loadings, loadings)
+    map <- slopes(group, closed$rows$age[own], old$age)
+    map[kept, ] <- 0
+    map[cbind(kept, kept)] <- 1
+    inherited <- map_error(old, map, old$mx, closed$rows$mx[own])
+    graduated <- is_graduated(old) && !is.null(table[["fitted"]])
+    if (graduated || "counts" %in% old$covers && moved[group]) {
+      new$loadings <- beyond_inherited(new$loadings, inherited$loadings)
     }
-    noise <- replace(new$noise, kept, old$noise[kept])
-    error <- linear_error(
-      noise, cbind(new$loadings, loadings), union(old$covers, new$covers),
-      min(old$freedom, new$freedom),
-      c(variable_names(new$loadings), named_error(old)$variables)
-    )
-    variance <- ifelse(noise > 0, noise, rowSums(error$loadings^2))
+    error <- add_errors(inherited, new)
+    error$noise[kept] <- old$noise[kept] %||% 0
+    variance <- row_variances(error)
     # Rows with their own counts keep their Poisson limits.
     rows <- which(new$noise == 0 & variance > 0)
     reach <- exp(quantile * sqrt(variance[rows]))
@@ -43,14 +93,11 @@ inherit_errors <- function(closed, table, closure, quantile) {
 }
 
 # A function of a group, the closed table's ages and the data's, that gives the
-# slopes of the one's log rates in the other's. A curve that is fitted to counts
-# has none.
-closure_response <- function(table, closure) {
+# slopes of the one's log rates in the other's, for the groups that are `moved`.
+closure_response <- function(table, closure, moved) {
   ages <- unique(table$rows$age)
   basis <- ages[ages >= min(closure$fit_ages, 60, max(ages) - 30)]
-  shared <- vapply(table$errors, function(x) any(x$covers != "counts"), NA)
-  moved <- graduated_groups(table) | !has_sample_size(table$rows)
-  tail <- if (any(shared & moved)) {
+  tail <- if (any(moved & lengths(table$errors) > 0)) {
     tail_slopes(table, basis, closure_scales$log, function(copies) {
       tail <- suppressWarnings(pool_tail(fit_tail(copies, closure), closure$to))
       tail[names(tail) != "line"]
@@ -64,13 +111,9 @@ closure_response <- function(table, closure) {
   }
 }
 
-report_lost_counts <- function(table) {
-  counted <- "counts" %in% unlist(error_covers(table))
-  if (counted && !has_sample_size(table$rows)) {
-    inform_mortail(c(
-      "A life table has no counts, so the curve is fitted as to published rates,
-       and its error is judged from their scatter.",
-      i = "For a surer interval, close the counts themselves."
-    ), class = "mortail_no_counts")
-  }
+# A curve's `own` error, as judged from its data, already holds their noise. So
+# only the variance beyond what it has `inherited` from them is kept.
+beyond_inherited <- function(own, inherited) {
+  share <- 1 - rowSums(inherited^2) / rowSums(own^2)
+  own * sqrt(pmax(share, 0, na.rm = TRUE))
 }

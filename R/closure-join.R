@@ -3,12 +3,12 @@
 #' Put a tail after the observed rates
 #' @param table A table from `with_rates()`.
 #' @param tail A tail; see `closure_methods()`.
+#' @param origins List, from `tail_origins()`.
 #' @param quantile Number: the normal quantile of the intervals.
 #' @return A table whose rows have the columns of a closure, with `errors`.
 #' @noRd
-join_tail <- function(table, tail, quantile) {
+join_tail <- function(table, tail, origins, quantile) {
   from <- replace(tail$from, tail$status == "failed", Inf)
-  tail$variance <- tail_variance(tail$loadings)
   kept <- which(table$rows$age < from[group_of_row(table)])
   rows <- bind_frames(list(
     observed_part(table, kept, tail, quantile),
@@ -29,12 +29,15 @@ join_tail <- function(table, tail, quantile) {
   # A last row of zeros serves the rates that share nothing with the curve.
   loadings <- vapply(tail$loadings, c, double(length(tail$log_rate) + 1), 0)
   cell <- fill_from(rows$cell, rep(nrow(loadings), length(noise)))
-  closed$errors <- Map(function(own, from, freedom) {
-    if (is.finite(from)) {
-      own_loadings <- loadings[cell[own], , drop = FALSE] * rows$shared[own]
-      closure_error(noise[own], own_loadings, freedom)
-    }
-  }, split_rows(closed), from, thin_freedom(table))
+  sound <- is.finite(from)
+  closed$errors <- vector("list", length(from))
+  closed$errors[sound] <- Map(function(own, origins, freedom, counted) {
+    linear_error(
+      loadings[cell[own], , drop = FALSE] * rows$shared[own], origins,
+      closure_covers(noise[own]), freedom, noise[own], counted
+    )
+  }, split_rows(closed)[sound], origins[sound],
+  rep_len(thin_freedom(table), length(from))[sound], table$counted[sound])
   closed
 }
 
@@ -49,10 +52,7 @@ without_failed_rates <- function(rows) {
   rows
 }
 
-closure_error <- function(noise, loadings, freedom = Inf) {
-  covers <- c(if (any(noise > 0)) "counts", "tail")
-  linear_error(noise, loadings, covers, freedom)
-}
+closure_covers <- function(noise) c(if (any(noise > 0)) "counts", "tail")
 
 # Ages with no deaths show no noise, so a handful of deaths gives only a rough
 # standard error. Student's distribution allows for that.
@@ -65,15 +65,10 @@ thin_freedom <- function(table) {
   ifelse(deaths > 0 & deaths < enough_deaths, 2 + deaths / 3, Inf)
 }
 
-# The attribute lets `upgrade()` restore a column that was left out.
 closure_frame <- function(closed) {
   closed$rows$mx_error <- error_column(closed)
-  codes <- list(mx_error = closed$rows$mx_error[first_rows(closed)])
   class <- c("mortail_closure", "mortail_data")
   frame <- with_keys(closed$keys, group_of_row(closed), closed$rows, class)
-  attr(frame, "closure") <- list(
-    format_version = format_version, tables = c(closed$keys, codes)
-  )
   `attr<-`(frame, "format_version", format_version)
 }
 
@@ -89,14 +84,7 @@ cell_loadings <- function(tail, cells) {
 
 observed_part <- function(table, kept, tail, quantile) {
   rows <- take_rows(c(table$rows[c("age", "width")], table$rates), kept)
-  group <- group_of_row(table)[kept]
-  middle <- floor(rows$age + pmin(rows$width, 5) / 2)
-  cells <- match(middle, tail$ages) + (group - 1L) * length(tail$ages)
-  fitted <- rows$age %in% tail$fitted_ages & !is.na(rows$noise)
-  cells[!fitted | is.na(tail$variance[cells])] <- NA
-  # A curve's error that comes from its misfit is not shared with the counts.
   dispersion <- row_dispersion(table)[kept]
-  shared <- pmin(dispersion / (tail[["scale"]][group] %||% 1), 1, na.rm = TRUE)
   bounds <- list(
     mx_lower = rows$mx * exp(-quantile * sqrt(rows$noise)),
     mx_upper = rows$mx * exp(quantile * sqrt(rows$noise))
@@ -108,8 +96,26 @@ observed_part <- function(table, kept, tail, quantile) {
     bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
     bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure
   }
-  own <- list(group = group, row = kept, cell = cells, shared = shared)
+  own <- c(list(row = kept), shared_noise(table, kept, tail))
   c(rows[c("age", "width", "mx", "qx", "noise")], bounds, own)
+}
+
+#' How some rows' counts share their noise with a tail that was fitted to them
+#' @param table,tail As for `join_tail()`.
+#' @param rows Integer.
+#' @return A list, by row: its `group`; its `cell` of the tail, or `NA` if it
+#'   shares nothing; and how much of the tail's error there is `shared`.
+#' @noRd
+shared_noise <- function(table, rows, tail) {
+  group <- group_of_row(table)[rows]
+  age <- table$rows$age[rows]
+  middle <- floor(age + pmin(table$rows$width[rows], 5) / 2)
+  cell <- match(middle, tail$ages) + (group - 1L) * length(tail$ages)
+  fitted <- age %in% tail$fitted_ages & !is.na(table$rates$noise[rows])
+  cell[!fitted | is.na(tail$variance[cell])] <- NA
+  # A curve's error that comes from its misfit is not shared with the counts.
+  shared <- row_dispersion(table)[rows] / (tail[["scale"]][group] %||% 1)
+  list(group = group, cell = cell, shared = pmin(shared, 1, na.rm = TRUE))
 }
 
 # Byar's approximation to the exact Poisson limits.

@@ -135,7 +135,7 @@ layer_rates.mortail_closure_layer <- function(layer, below, rows, year, paths) {
     cpp_closed_rates(
       map, kept, surface_rates(below, rows[kept], year[kept], own),
       surface_rates(below, basis$rows, basis$year, own),
-      tail_shocks(layer, below, own), workers("Closing")
+      layer_shocks(layer, below, own), workers("Closing")
     ) %||% stop_mortail(c(
       "The closure fails on some paths.",
       x = "{describe_unscaled(below, layer$basis, years, own, layer$scale)}"
@@ -161,17 +161,6 @@ tail_map <- function(layer, place, year, years) {
     constant = layer$constant[at], year = match(year, years),
     widest = widest_tail
   )
-}
-
-# The values of the curve's own errors, by path.
-tail_shocks <- function(layer, below, paths) {
-  if (is.null(layer$loadings)) {
-    matrix(0, 0, length(paths))
-  } else if (below$drawn) {
-    layer$draws[, paths, drop = FALSE]
-  } else {
-    layer_perturbations(layer, below, paths)
-  }
 }
 
 # The most by which a curve's error moves a log rate on one path. Without it, a

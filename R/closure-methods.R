@@ -11,6 +11,7 @@
 # * `fitted_ages` (optional): ages whose observed log rates have the loadings
 #   as their covariance with those variables, as under maximum likelihood.
 # * `scale` (optional): by group, how many times Poisson's its variances are.
+# * `shares_last` (optional): by group, the group whose last variable it has.
 # * `line` (optional): the rates on the scale of a least-squares fit.
 # * `open` (optional): the open groups that it read; see `stationary_groups()`.
 # * `rescued` (optional): the groups that "auto" closed by their level alone.

@@ -105,7 +105,7 @@ keep_open_groups <- function(tail, misfit) {
 
 #' Make a tail keep the life expectancy of open groups that have only a rate
 #' @param tail A tail.
-#' @param table A table from `with_rates()`, perhaps with its `errors`.
+#' @param table A table from `with_rates()`.
 #' @param fit_ages Numeric or `NULL`.
 #' @return The tail.
 #' @noRd
@@ -120,18 +120,10 @@ keep_published_groups <- function(tail, table, fit_ages) {
   if (length(group) == 0) {
     return(tail)
   }
-  sd <- vapply(group, function(i) counted_sd(table$errors[[i]]), 0)
   bend_to_rates(tail, list(
-    group = group, age = age[group], rate = rate[group], sd = sd,
-    weight = 1 + 0 * sd
+    group = group, age = age[group], rate = rate[group], sd = 0 * group,
+    weight = 1 + 0 * group
   ))
-}
-
-# The part of a last row's error that `inherit_errors()` does not carry on.
-counted_sd <- function(error) {
-  last <- length(error$noise)
-  shared <- if (all(error$covers == "counts")) error$loadings[last, ]
-  sqrt(sum(error$noise[last], shared^2))
 }
 
 #' Bend a tail until its 1 / e from some age is as wanted

@@ -116,5 +116,6 @@ close_coherent_kannisto <- function(table, fit_ages, from, to) {
     cells, tail_ages(from, NULL, to), age_powers(1),
     function(x) x[sexes$female] + x[sexes$male]
   )
+  tail$shares_last <- sexes$female
   with_log_rates(tail, from, "logit")
 }

@@ -119,9 +119,11 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
   closed <- with_closure_falls(closed, layer$kept + added)
   closed$undetermined <- if (closure$linear) NA else undetermined_age(layer)
   closed$layers[[1]]$loadings <- layer$loadings
+  closed$layers[[1]]$origin <- surface_origin(
+    surface$name, closure_name(revision), ncol(layer$loadings)
+  )
   closed$layers[[1]]$draws <- if (surface$drawn) {
-    stream <- c(x$seed, 4 + length(surface$layers), i)
-    normal_draws(ncol(layer$loadings), surface$paths, stream)
+    normal_draws(ncol(layer$loadings), surface$paths, c(x$seed, 4, i))
   }
   pooled_surface(closed, closure$to)
 }

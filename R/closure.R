@@ -191,8 +191,7 @@ close_table.default <- function(data, method = NULL, fit_ages = NULL,
   })
   closure <- as_closure(method, fit_ages, from, to, list(...))
   rows_at_ages(table, check_age_range(table, fit_ages, "fit_ages"), "fit_ages")
-  table$errors <- carried_errors(table, table$rates, closing = TRUE)
-  report_lost_counts(table)
+  table <- with_errors(table, table$rates, closing = TRUE)
   table <- with_graduated_counts(table)
   if (closure$arguments[["overdispersion"]] %||% TRUE) {
     table <- with_dispersion(table, max(closure$fit_ages %||% Inf))
@@ -203,7 +202,9 @@ close_table.default <- function(data, method = NULL, fit_ages = NULL,
   report_failures(table$keys, failure_reasons(tail), "The closure")
   tail$reason <- fill_from(report_rescued(table$keys, tail), tail$reason)
   tail$reason <- fill_from(check_tail(table, tail), tail$reason)
-  closed <- join_tail(table, pool_tail(tail, to), quantile)
+  tail <- pool_tail(tail, to)
+  tail$variance <- tail_variance(tail$loadings)
+  closed <- join_tail(table, tail, tail_origins(table, tail, closure), quantile)
   closure_frame(inherit_errors(closed, table, closure, quantile))
 }
 

@@ -79,11 +79,21 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
     estimate_level(take_rows(cells$rows, own), method, overdispersion)
   })
   report_failures(cells$keys, outcome$reason, "The experience")
-  structure(c(cells[c("keys", "size", "rows")], list(
+  with_level_origins(structure(c(cells[c("keys", "size", "rows")], list(
     reference = reference, method = method, levels = outcome$values,
     status = ifelse(is.na(outcome$reason), "converged", "failed"),
     reason = outcome$reason, format_version = format_version
-  )), class = "mortail_experience")
+  )), class = "mortail_experience"))
+}
+
+# The noise in a scheme's deaths is the same against any reference.
+with_level_origins <- function(x) {
+  counts <- `[[<-`(x, "rows", x$rows[c("age", "deaths", "exposure")])
+  x$levels <- Map(function(level, name) {
+    origin <- new_origin(name, seq_along(level$estimate))
+    if (!is.null(level)) `[[<-`(level, "origin", origin)
+  }, x$levels, group_names(counts, x$method))
+  x
 }
 
 experience_terms <- list(ratio = "ratio", linear = c("a", "b"))

@@ -53,9 +53,3 @@ without_counted_error <- function(tail, table) {
   }
   tail
 }
-
-# So of its `own` loadings, only the variance beyond the `inherited` is kept.
-beyond_graduation <- function(own, inherited) {
-  share <- 1 - rowSums(inherited^2) / rowSums(own^2)
-  own * sqrt(pmax(share, 0, na.rm = TRUE))
-}

@@ -21,10 +21,9 @@ new_graduation <- function(table, cells, members, fits, settings) {
   })
   x$dispersion <- x$deviance / replace(x$size - x$df, x$size - x$df < 1, NA)
   scale <- pmax(x$dispersion * settings$overdispersion, 1, na.rm = TRUE)
-  cells$errors <- graduation_errors(cells, members, fits$values, scale)
-  split <- !is.na(first_where(table, cells$pieces > 1 & table$rows$counted))
-  cells$errors[split] <- map_known(
-    cells$errors[split], `[[<-`, "covers", c("graduation", "split")
+  loadings <- graduation_loadings(cells, members, fits$values)
+  cells$errors <- graduation_errors(
+    table, cells, loadings, scale[population], settings
   )
   structure(c(x, smoothing_outcomes(fits, settings$over), list(
     rates = graduated_frame(cells, table, fits$reason[population]),
@@ -73,21 +72,41 @@ smoothing_outcomes <- function(fits, over) {
   )
 }
 
-# An error for each table; `scale` multiplies each population's variances.
-graduation_errors <- function(cells, members, fits, scale) {
-  errors <- vector("list", group_count(cells))
+# For each table, a root of its covariance under Poisson noise.
+graduation_loadings <- function(cells, members, fits) {
+  loadings <- vector("list", group_count(cells))
   for (i in which(lengths(fits) > 0)) {
     fit <- fits[[i]]
     width <- ncol(fit$loadings) / fit$years
     row <- (fit$place - 1) %% nrow(fit$loadings) + 1
     years <- split(seq_along(row), fit$step)
-    errors[members[[i]]] <- lapply(years, function(own) {
+    loadings[members[[i]]] <- lapply(years, function(own) {
       columns <- fit$step[own[1]] * width + seq_len(width)
-      loadings <- fit$loadings[row[own], columns, drop = FALSE] * sqrt(scale[i])
-      linear_error(double(length(own)), loadings, "graduation")
+      fit$loadings[row[own], columns, drop = FALSE]
     })
   }
-  errors
+  loadings
+}
+
+# `scale` multiplies each table's variances. Its variables are tied to the
+# counts of single ages.
+graduation_errors <- function(table, cells, loadings, scale, settings) {
+  name <- origin_name(Filter(is.atomic, settings))
+  row <- cells$rows$row
+  single <- cells$pieces[row] == 1 & table$rows$counted[row]
+  split <- !is.na(first_where(table, cells$pieces > 1 & table$rows$counted))
+  Map(function(loadings, own, counts, scale, split) {
+    if (!is.null(loadings)) {
+      tied <- which(single[own])
+      origin <- new_origin(name, seq_len(ncol(loadings)), counts, list(
+        name = "counts", index = cells$rows$age[own[tied]],
+        correlation = loadings[tied, , drop = FALSE] *
+          sqrt(table$rows$deaths[row[own[tied]]])
+      ))
+      covers <- c("graduation", if (split) "split")
+      linear_error(loadings * sqrt(scale), list(origin), covers)
+    }
+  }, loadings, split_rows(cells), group_counts(table), scale, split)
 }
 
 # The deaths of a group are shared among its ages as the fit expects them.

@@ -31,7 +31,7 @@ keep_groups <- function(table, groups) {
     table[[name]] <- take_rows(table[[name]], own)
   }
   each <- c("size", "tail_rate", "assumed", "errors", "start", "sex", "lost")
-  each <- intersect(c(each, "holes"), names(table))
+  each <- intersect(c(each, "holes", "counted"), names(table))
   table[each] <- take_rows(table[each], groups)
   table$asked <- NULL
   table$origin <- table$origin[rows]

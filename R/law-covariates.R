@@ -197,7 +197,8 @@ check_origin <- function(law, covariates) {
 #' @param design Matrix: effects by curves.
 #' @param values Named list: further keys, by curve.
 #' @return `fit` with a group for each curve and no covariates: its law has
-#'   their sum as one parameter, the rating.
+#'   their sum as one parameter, the rating. Each has its `parent` group, and a
+#'   `mixing` that makes its variables from the parent's.
 #' @noRd
 rated_fit <- function(fit, group, design, values) {
   size <- nrow(fit$coefficients)
@@ -209,14 +210,14 @@ rated_fit <- function(fit, group, design, values) {
     x[size, ] <- colSums(weights * x[effects, , drop = FALSE])
     x[order, , drop = FALSE]
   }
-  fit$origins <- lapply(seq_along(group), function(k) {
-    root <- matrix(fit$roots[, group[k]], size)
-    list(root = rated(root, design[, k]), variables = variable_names(root))
+  roots <- lapply(seq_along(group), function(k) {
+    rated(matrix(fit$roots[, group[k]], size), design[, k])
   })
-  fit$roots <- vapply(fit$origins, function(origin) {
-    root <- origin$root
-    if (all(is.finite(root))) square_root(root) else rep(NaN, nrow(root)^2)
-  }, double(length(order)^2))
+  fit$mixing <- lapply(roots, function(root) {
+    if (all(is.finite(root))) qr.Q(qr(t(root), LAPACK = TRUE)) else 0 * t(root)
+  })
+  fit$roots <- matrix(unlist(Map(`%*%`, roots, fit$mixing)), ncol = length(group))
+  fit$parent <- group
   fit$coefficients <- rated(fit$coefficients[, group, drop = FALSE], design)
   fit$freedom <- fit_freedom(fit)[group]
   fit$keys <- c(take_rows(fit$keys, group), values)

@@ -4,13 +4,16 @@
 #' Give a population the estimates that its pool's fit implies
 #' @param population A grid.
 #' @param member Its member of the pool, from `settle_pool()`.
-#' @param series List of the series that serve it.
+#' @param series List of the pool's series.
+#' @param place Integer: its place in the pool.
 #' @param pool,spec As for `smooth_pool()`.
 #' @param passes Integer: how many the fit took.
 #' @return `population`.
 #' @noRd
-smoothed_population <- function(population, member, series, pool, spec,
+smoothed_population <- function(population, member, series, place, pool, spec,
                                 passes) {
+  own <- which(vapply(series, function(one) place %in% one$members, NA))
+  series <- series[own]
   signal <- t(Reduce(`+`, member$signals))
   columns <- member$columns
   df <- vapply(series, function(one) {
@@ -27,9 +30,7 @@ smoothed_population <- function(population, member, series, pool, spec,
   population$cohort_loading <- member$cohort_loading
   population$extension <- smooth_extension(population, spec$knots)
   population$later <- signal[-seq_len(max(columns)), , drop = FALSE]
-  population$variance <- Reduce(`+`, lapply(series, function(one) {
-    one$variance[, columns, drop = FALSE]
-  }))
+  population$errors <- list(series = own, years = columns)
   population$set_aside <- member$aside[columns]
   population$derived <- trend_terms(population, series, pool)
   population
@@ -78,7 +79,9 @@ trend_terms <- function(population, series, pool) {
   }
   average <- colMeans(curves)
   level <- drop(population$estimate$period[, -1, drop = FALSE] %*% average)
-  variance <- drop(as.vector(average %o% average) %*% population$variance)
+  variance <- Reduce(`+`, lapply(series, .subset2, "variance"))
+  variance <- drop(as.vector(average %o% average) %*% variance)
+  variance <- variance[population$errors$years]
   derived_terms(
     list(improvement = improvement), list(k = level - mean(level)), population,
     list(covariance, unrelated_errors(variance))
@@ -111,16 +114,24 @@ list_latest <- function(years, most = 8) {
   if (earlier > 0) paste(shown, "and", earlier, "earlier") else shown
 }
 
-# The estimate, then the same perturbed along a root of each year's error.
-perturbed_curves <- function(population) {
+# The estimate, then the same perturbed along a root of each year's error in
+# each series. Populations that have a series share its error.
+perturbed_curves <- function(population, fit) {
   estimate <- population$estimate
   curves <- ncol(estimate$period) - 1
-  roots <- apply(population$variance, 2, function(variance) {
-    symmetric_root(matrix(variance, curves))
+  series <- fit$pools[[population$pool]]$errors[population$errors$series]
+  sets <- lapply(series, function(one) {
+    variances <- one$variance[, population$errors$years, drop = FALSE]
+    roots <- apply(variances, 2, function(x) symmetric_root(matrix(x, curves)))
+    lapply(seq_len(curves), function(j) {
+      shift <- t(roots[(j - 1) * curves + seq_len(curves), , drop = FALSE])
+      estimate$period[, -1] <- estimate$period[, -1] +
+        sign(one$stream) * perturbation_size * shift
+      estimate
+    })
   })
-  c(list(estimate), lapply(seq_len(curves), function(j) {
-    shift <- t(roots[(j - 1) * curves + seq_len(curves), , drop = FALSE])
-    estimate$period[, -1] <- estimate$period[, -1] + perturbation_size * shift
-    estimate
-  }))
+  origins <- lapply(series, function(one) {
+    surface_origin(population$family, abs(one$stream), curves)
+  })
+  structure(c(list(estimate), unlist(sets, FALSE)), origins = origins)
 }

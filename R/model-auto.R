@@ -123,10 +123,10 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
   pool$series <- lapply(series, `[`, c(
     "stage", "members", "scales", "stream", "state", "covariance", "aside"
   ))
+  pool$errors <- lapply(series, `[`, c("stream", "variance"))
   populations <- lapply(seq_along(populations), function(i) {
     smoothed_population(
-      populations[[i]], state$members[[i]], series_of(series, i), pool, spec,
-      state$passes
+      populations[[i]], state$members[[i]], series, i, pool, spec, state$passes
     )
   })
   top <- max(vapply(grids, function(x) max(x$age + x$width), 0))

@@ -405,7 +405,20 @@ new_model_fit <- function(plan, keys, outcome) {
   ))
   fit$spec <- outcome$spec %||% fit$spec
   fit$pools <- outcome$pools
-  structure(fit, class = "mortail_model")
+  structure(with_fit_names(fit), class = "mortail_model")
+}
+
+# A population's errors are named by its model, its keys and its data.
+with_fit_names <- function(fit) {
+  model <- c(fit$model, fit$method, model_formula(fit$spec, fit$link))
+  data <- c("age", "year", "deaths", "exposure", "weight", "z")
+  fit$populations <- Map(function(population, keys) {
+    if (!is.null(population)) {
+      name <- origin_name(model, keys, population[data])
+      `[[<-`(population, "name", name)
+    }
+  }, fit$populations, group_keys(fit$keys, length(fit$status)))
+  with_family_names(fit, own = TRUE)
 }
 
 check_model_fit <- function(fit, arg = rlang::caller_arg(fit)) {

@@ -199,7 +199,7 @@ term_exchange <- function(population, i, j, both) {
 #' @noRd
 perturbed_estimates <- function(population, fit) {
   if (is_auto(fit$spec)) {
-    return(perturbed_curves(population))
+    return(perturbed_curves(population, fit))
   }
   values <- free_parameters(population$estimate, population$settings)
   if (length(values) > 1500 || !has_covariance(fit) ||
@@ -217,7 +217,12 @@ perturbed_estimates <- function(population, fit) {
     moved <- values + shift
     with_free_parameters(population$estimate, population$settings, moved)
   })
-  c(list(population$estimate), own, common_errors(population, fit, covariance))
+  common <- common_errors(population, fit, covariance)
+  pool <- paste(population$family, population$pool)
+  structure(c(list(population$estimate), own, common), origins = list(
+    surface_origin(population$name, "estimate", length(own)),
+    surface_origin(pool, "estimate", length(common))
+  ))
 }
 
 # Small shifts of the parameters, one for each independent part of their error.

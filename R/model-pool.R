@@ -146,6 +146,27 @@ each_pool <- function(prepared, pools, estimate, ...) {
   c(prepared, list(pools = lapply(outcome$values, .subset2, "pool")))
 }
 
+#' Name each family of a pooled fit by all that it was fitted to
+#' @param fit A fit whose populations have their `name`.
+#' @param own Logical: does the family go into those names too?
+#' @return `fit`, whose populations have their `family`.
+#' @noRd
+with_family_names <- function(fit, own = FALSE) {
+  family <- group_numbers(fit$pools, function(pool) pool$family)
+  for (pools in split(as.list(fit$pools), family)) {
+    members <- unlist(lapply(pools, .subset2, "members"))
+    counts <- lapply(pools, function(pool) {
+      lapply(c(pool$reference, list(pool$common)), .subset2, "deaths")
+    })
+    name <- origin_name(lapply(fit$populations[members], `[[`, "name"), counts)
+    fit$populations[members] <- map_known(fit$populations[members], function(x) {
+      x[c("family", "name")] <- list(name, paste0(x$name, if (own) name))
+      x
+    })
+  }
+  fit
+}
+
 check_pool <- function(grids, reference) {
   if (!is.null(reference) && length(reference) == 0) {
     fail_group("`reference` has no population with these keys.")

@@ -72,14 +72,12 @@ base_surface <- function(table, base_year) {
   # A last row that nobody survives is the open group.
   rows$width[count] <- if (rows$qx[count] == 1) Inf else rows$width[count]
   year <- base_year + 0:generational_years
-  error <- without_noise(as_linear_error(table$errors[[1]]))
+  error <- untied(without_noise(table$errors[[1]]))
   surface <- with_levels(list(
     age = rows$age, width = rows$width, year = year, past = length(year),
     step = 1, year_width = 1, indexes = character(), logit = FALSE,
-    drawn = FALSE,
-    base = c(
-      error[c("loadings", "variables", "covers")], list(lost = table$lost)
-    )
+    drawn = FALSE, name = group_names(table),
+    base = list(error = error, covers = error$covers, lost = table$lost)
   ), matrix(log(rate)))
   `[[<-`(new_surface(surface), "sound", rep(TRUE, count))
 }
@@ -95,14 +93,27 @@ with_levels <- function(surface, level) {
   surface
 }
 
-# The centre, then a path for each variable of the base table's error.
+# The paths of the base table's error. Unless they are drawn, they are the
+# centre and then a path for each variable.
 with_base_error <- function(surface) {
-  loadings <- surface$base$loadings
-  if (is.null(loadings)) {
+  error <- surface$base$error
+  if (is.null(error)) {
     return(surface)
   }
-  level <- surface$level[, 1, 1] + perturbation_size * cbind(0, loadings)
-  `[[<-`(with_levels(surface, level), "variables", surface$base$variables)
+  shifts <- matrix(0, nrow(surface$level))
+  if (on_paths(error)) shifts <- finite_log(error_rates(list(error)))
+  surface$drawn <- isTRUE(error$surface$drawn)
+  if (surface$drawn) {
+    shifts <- shifts - apply(shifts, 1, stats::median)
+    if (length(error$loadings) > 0) {
+      draws <- lapply(error$origins, origin_draws, ncol(shifts))
+      shifts <- shifts + error$loadings %*% do.call(rbind, draws)
+    }
+  } else {
+    shifts <- cbind(shifts - shifts[, 1], perturbation_size * error$loadings)
+    surface$origins <- c(surface_origins(error$surface), error$origins)
+  }
+  with_levels(surface, surface$level[, 1, 1] + shifts)
 }
 
 #' @export

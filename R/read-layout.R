@@ -66,7 +66,7 @@ trim_grid <- function(grid) {
 }
 
 grid_rows <- function(grid, at) {
-  if (keeps_all(at, length(grid$rows))) {
+  if (identical(seq_along(grid$rows)[at], seq_along(grid$rows))) {
     return(grid)
   }
   grid$cells <- grid$cells[at, , drop = FALSE]

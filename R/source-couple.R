@@ -147,8 +147,7 @@ couple_values <- function(sources, lives, question, probs) {
     lives[[i]]$table <- match(lives[[i]]$table, used)
     lives[[i]]$source <- rep(i, length(lives[[i]]$age))
   }
-  sources <- on_common_terms(sources)
-  value <- function(curves, ...) {
+  value <- function(curves) {
     cpp_couple_values(curves, lives[[1]], lives[[2]], question, workers())
   }
   runs <- error_runs(sources)
@@ -158,7 +157,13 @@ couple_values <- function(sources, lives, question, probs) {
     "The answers on all paths", "Ask for fewer couples, or use `value_book()`."
   )
   size <- sum(sources[[1]]$size, sources[[2]]$size, 20 * count)
-  responses <- error_responses(sources, runs, value, size)
+  along <- function(runs) along_runs(sources, runs, value, size)
+  perturbed <- perturbed_runs(runs)
+  slopes <- lapply(perturbed, function(run) run_slopes(run, along(list(run))))
+  responses <- list(
+    runs = runs, variance = joint_variance(perturbed, slopes)$variance,
+    draws = if (length(drawn_runs(runs)) > 0) along(drawn_runs(runs))
+  )
   summarise_responses(
     drop(value(moved_sources(sources))), responses, sources, probs
   )

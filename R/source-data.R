@@ -52,18 +52,15 @@ as_schedule <- function(data, by = NULL, needed = whole_table,
   }
   ended <- finish(table)
   closed <- closed_data(table, ended, needed)
+  given <- closed %||% table
   table <- if (is.null(closed)) ended else finish(closed)
   report_failures(table$keys, table$reason, "The life table")
-  errors <- carried_errors(table, table$rows)
-  counted <- which(lengths(errors) == 0 & !attr(errors, "lost"))
-  noise <- split_rows(table, table$rows$noise)[counted]
-  errors[counted] <- lapply(noise, function(x) {
-    if (!all(is.na(x))) linear_error(x, matrix(0, length(x), 0), "counts")
-  })
+  table <- with_errors(table, table$rows, given)
   new_schedule(
-    table$keys, table$size, table$rows, c(errors),
+    table$keys, table$size, table$rows,
+    errors_or_noise(table, table$rows$noise),
     tail_rate = table$tail_rate, assumed = table$assumed, holes = table$holes,
-    lost = attr(errors, "lost")
+    lost = table$lost
   )
 }
 

@@ -50,7 +50,6 @@ experience_tables <- function(x, reference) {
   schedule <- keep_groups(with_open_ends(schedule), pairs$group)
   schedule$keys <- pairs$keys
   schedule$sex <- sex_codes(sex_column(pairs$keys), length(pairs$group))
-  schedule$errors <- lapply(schedule$errors, as_linear_error)
   rates <- split_rows(schedule, schedule$rows$mx)
   factor <- unlist(Map(function(mx, level) {
     ifelse(mx > 0, scheme_rates(mx, level$estimate) / mx, 1)
@@ -58,20 +57,22 @@ experience_tables <- function(x, reference) {
   schedule <- adjust_table(
     schedule, list(factor = factor, scale = "mx", age_shift = 0)
   )
-  schedule$errors <- Map(with_level_error, schedule$errors, rates, pairs$level)
+  schedule$errors <- Map(
+    with_level_error, schedule$errors, rates,
+    split_rows(schedule, schedule$rows$mx), pairs$level
+  )
   schedule_life_table(schedule)
 }
 
-with_level_error <- function(error, mx, level) {
+with_level_error <- function(error, reference, mx, level) {
   if (length(mx) == 0) {
     return(NULL)
   }
-  own <- level_design(mx, ncol(level$root)) %*% level$root
-  error <- without_noise(rescale_error(error, mx, 1, c(level$estimate, 1)[2]))
-  linear_error(
-    0 * mx, cbind(error$loadings, own), c(error$covers, "experience"),
-    min(error$freedom, level$freedom, Inf),
-    c(error$variables, variable_names(level$root))
+  own <- level_design(reference, ncol(level$root)) %*% level$root
+  power <- rep(c(level$estimate, 1)[2], length(mx))
+  add_errors(
+    without_noise(map_error(error, power, mx, mx)),
+    linear_error(own, list(level$origin), "experience", level$freedom %||% Inf)
   )
 }
 
@@ -96,7 +97,7 @@ experience_model <- function(x, reference) {
 revise_surface.mortail_level_revision <- function(revision, surfaces, i, x) {
   level <- revision$levels[[i]]
   surface <- surfaces[[i]]
-  layer <- list(estimate = level$estimate, loadings = level$root)
+  layer <- c(level[c("estimate", "origin")], list(loadings = level$root))
   add_layer(surface, layer, "level", layer_ages(surface, TRUE))
 }
 
@@ -104,22 +105,9 @@ revise_surface.mortail_level_revision <- function(revision, surfaces, i, x) {
 layer_rates.mortail_level_layer <- function(layer, below, rows, year, paths) {
   rate <- surface_rates(below, rows, year, paths)
   size <- ncol(layer$loadings)
-  shocks <- if (below$drawn) {
-    level_draws(layer, below$paths)[, paths, drop = FALSE]
-  } else {
-    layer_perturbations(layer, below, paths)
-  }
-  level <- layer$estimate + layer$loadings %*% shocks
+  level <- layer$estimate + layer$loadings %*% layer_shocks(layer, below, paths)
   by_path <- function(x) rep.int(x, rep.int(nrow(rate), length(x)))
   by_path(exp(level[1, ])) * if (size > 1) rate^by_path(level[2, ]) else rate
-}
-
-# The level itself is the seed, so populations that have one level share its
-# draws, and no others do. Mirrored pairs keep a few paths' mean near the level.
-level_draws <- function(layer, paths) {
-  seed <- variable_names(layer$loadings)[1] %% .Machine$integer.max
-  half <- normal_draws(ncol(layer$loadings), ceiling(paths / 2), c(seed, -3, 1))
-  matrix(rbind(half, -half), nrow(half))
 }
 
 #' @export

@@ -5,9 +5,11 @@
 #' @param newdata A data frame or `NULL`: values of a fit's covariates.
 #' @return A `mortail_curves`: the `law`; `coefficients` and the `roots` of
 #'   their covariance, with a column per group; `keys`; `size`, 0 for a group
-#'   that failed; `errors`, as in a schedule; and the `first` age.
+#'   that failed; `errors`, as in a schedule; and the `first` age. Curves of a
+#'   fit keep the `original`, and each one's `parent` group in it.
 #' @noRd
 as_curves <- function(x, newdata = NULL) {
+  original <- x
   x <- at_covariates(x, newdata)
   if (inherits(x, "mortail_curves")) {
     return(x)
@@ -22,13 +24,53 @@ as_curves <- function(x, newdata = NULL) {
     errors <- lapply(fit_freedom(x), function(freedom) {
       list(covers = "law", freedom = freedom)
     })
-    own <- list(errors = errors, first = first_fitted_age(x))
-    own$origins <- x[["origins"]]
-    c(x[c("law", "coefficients", "roots", "keys")], own)
+    c(x[c("law", "coefficients", "roots", "keys")], list(
+      errors = errors, first = first_fitted_age(x), original = original,
+      parent = x[["parent"]] %||% seq_along(errors), mixing = x[["mixing"]]
+    ))
   }
   curves$size <- as.integer(!is.na(curves$coefficients[1, ]))
   curves$format_version <- format_version
   structure(curves, class = "mortail_curves")
+}
+
+#' The origins of some curves' errors
+#' @param curves A `mortail_curves` of a fit.
+#' @param groups Integer.
+#' @return A list with an origin for each, along the columns of its root.
+#' @noRd
+curve_origins <- function(curves, groups) {
+  parents <- unique(curves$parent[groups])
+  origins <- fit_origins(curves$original, parents)
+  origins <- origins[match(curves$parent[groups], parents)]
+  if (is.null(curves$mixing)) {
+    return(origins)
+  }
+  Map(function(parent, mixing) {
+    tie <- list(name = parent$name, index = parent$index, correlation = mixing)
+    new_origin(paste(parent$name, "rest"), seq_len(ncol(mixing)), tie = tie)
+  }, origins, curves$mixing[groups])
+}
+
+fit_origins <- function(fit, groups) {
+  label <- origin_name(law_title(fit$law), fit$method, fit$fixed)
+  index <- list(seq_len(nrow(fit$coefficients)))
+  cells <- keep_groups(unclass(fit), groups)
+  if (!fit$loss %in% c("poisson", "binomial") || !is.null(fit$covariates)) {
+    return(.mapply(new_origin, list(group_names(cells, label), index), NULL))
+  }
+  cells[c("coefficients", "roots")] <- list(
+    fit$coefficients[, groups, drop = FALSE], fit$roots[, groups, drop = FALSE]
+  )
+  weight <- sqrt(cells$rows$count / rep(fit$scale[groups], cells$size))
+  ties <- count_ties(list(
+    group = group_of_row(cells), age = cells$rows$age,
+    correlation = fit_values(cells, fit_quantity(fit))$loadings * weight
+  ), length(groups))
+  counts <- group_counts(cells, cells$rows)
+  spans <- lapply(list(first_rows, last_rows), \(at) cells$rows$age[at(cells)])
+  names <- paste(label, spans[[1]], spans[[2]])
+  .mapply(new_origin, list(names, index, counts, ties), NULL)
 }
 
 law_classes <- c("mortail_law", "mortail_law_fit", "mortail_curves")
@@ -70,7 +112,7 @@ keep_tables <- function(tables, groups) {
   tables$coefficients <- tables$coefficients[, groups, drop = FALSE]
   tables$roots <- tables$roots[, groups, drop = FALSE]
   tables$keys <- take_rows(tables$keys, groups)
-  each <- intersect(c("size", "errors", "origins"), names(tables))
+  each <- intersect(c("size", "errors", "parent", "mixing"), names(tables))
   tables[each] <- take_rows(tables[each], groups)
   `[[<-`(tables, "asked", NULL)
 }
@@ -161,13 +203,13 @@ law_schedule <- function(curves, ages) {
   schedule <- new_schedule(curves$keys, size, rows, curves$errors)
   if (!is.null(curves$roots)) {
     loadings <- fit_values(curves, "rate", schedule)$loadings
-    schedule$errors <- Map(function(own, error, group) {
-      own <- on_origin(loadings[own, , drop = FALSE], curves, group)
-      linear_error(
-        double(nrow(own$loadings)), own$loadings, "law", error$freedom,
-        own$variables
-      )
-    }, split_rows(schedule), curves$errors, seq_along(size))
+    sound <- which(size > 0)
+    schedule$errors <- vector("list", length(size))
+    schedule$errors[sound] <- Map(function(own, error, origin) {
+      own <- loadings[own, , drop = FALSE]
+      linear_error(own, list(origin), "law", error$freedom)
+    }, split_rows(schedule)[sound], curves$errors[sound],
+    curve_origins(curves, sound))
   }
   schedule
 }

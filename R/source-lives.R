@@ -177,8 +177,9 @@ lives_schedule <- function(table, spans, oldest = NA) {
   edges <- replace(ages, 1, ages[1] - 1e-9)
   found <- estimate_survival(table, spans, edges, TRUE, oldest)
   exits <- split_rows(table, table$rows$exit)
+  names <- group_names(table, "lives")
   outcome <- each_group(found, function(own, i) {
-    yearly_rows(own, ages, first[i], spans$last[i], exits[[i]])
+    yearly_rows(own, ages, first[i], spans$last[i], exits[[i]], names[i])
   })
   report_failures(table$keys, outcome$reason, "The life table")
   tables <- outcome$values
@@ -192,9 +193,10 @@ lives_schedule <- function(table, spans, oldest = NA) {
 #' @param ages Numeric: the ages of that.
 #' @param first,last Numbers: the first age of the table, and the last seen.
 #' @param exits Numeric: the lives' ages at exit.
+#' @param name String: that of the error's origin.
 #' @return A list: `rows` and their `error`.
 #' @noRd
-yearly_rows <- function(found, ages, first, last, exits) {
+yearly_rows <- function(found, ages, first, last, exits, name) {
   q <- -expm1(-diff(found$lost))
   age <- ages[-length(ages)]
   extinct <- is.finite(found$extinction)
@@ -216,7 +218,10 @@ yearly_rows <- function(found, ages, first, last, exits) {
   slope <- ifelse(q > 0, (1 - q) / (q * (1 - (1 - ax) * q)), 0)
   noise <- open / max(sum(exits >= top), 1)
   loadings <- slope * covariance_root(as.matrix(covariance))
-  list(rows = rows, error = linear_error(noise, loadings, "lives"))
+  list(rows = rows, error = linear_error(
+    loadings, list(new_origin(name, rows$age)), "lives",
+    noise = noise, counted = new_origin(paste(name, "last"), rows$age)
+  ))
 }
 
 #' Lives as the counts that a closure reads

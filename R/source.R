@@ -124,7 +124,8 @@ with_quantiles <- function(found, tables, asked, probs) {
   kind <- asked$kind
   found$estimate[is.nan(found$estimate)] <- NA
   found$quantiles <- error_quantiles(
-    found$estimate, found$error, probs, kind, error_freedom(tables)[asked$group]
+    found$estimate, found$error, probs, kind == "survival",
+    error_freedom(tables)[asked$group]
   )
   for (groups in path_batches(tables, asked$group)) {
     own <- which(asked$group %in% groups)
@@ -132,7 +133,11 @@ with_quantiles <- function(found, tables, asked, probs) {
       asked$age[own], match(asked$group[own], groups),
       rep_len(asked$from, group_count(tables))[groups]
     ))
-    paths <- path_answers(keep_groups(tables, groups), part, probs)
+    linear <- lengths(lapply(tables$errors[groups], .subset2, "noise")) > 0
+    paths <- path_answers(
+      keep_groups(tables, groups), part, probs,
+      ifelse(linear[part$group], found$error[own], 0)
+    )
     found$error[own] <- paths$error
     found$quantiles[own, ] <- paths$quantiles %||%
       forecast_quantiles(found$estimate[own], paths$error, probs, part)
@@ -146,15 +151,11 @@ with_quantiles <- function(found, tables, asked, probs) {
 
 # On a very thin model the delta method would let lives outlast their table.
 forecast_quantiles <- function(estimate, error, probs, asked) {
-  quantiles <- error_quantiles(estimate, error, probs, asked$kind)
+  quantiles <- error_quantiles(estimate, error, probs, asked$kind == "survival")
   if (asked$kind != "life_expectancy") {
     return(quantiles)
   }
   pmin(quantiles, pmax(125 - finite_or_zero(asked$age), estimate + 5))
-}
-
-error_freedom <- function(tables) {
-  vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
 }
 
 # Under a layer, cohorts share the work of a year's rates, so they go together
@@ -171,16 +172,21 @@ path_batches <- function(tables, group) {
   split(own, group_index(list(surface_numbers(errors), floor(load))))
 }
 
-# The answers of tables on one surface, a few thousand paths at a time.
-path_answers <- function(tables, asked, probs) {
-  error <- joined_path_error(tables$errors)
-  paths <- path_count(error$surface)
+# The answers of tables on one surface, a few thousand paths at a time. `linear`
+# is the standard error that their other variables give.
+path_answers <- function(tables, asked, probs, linear) {
+  surface <- tables$errors[[1]]$surface
+  paths <- path_count(surface)
   check_size(
     length(asked$age) * paths, "The answers on all paths", "Ask for fewer ages."
   )
   values <- lapply(memory_chunks(paths, sum(tables$size)), function(chunk) {
-    rates <- error_rates(error, chunk)
+    rates <- error_rates(tables$errors, chunk)
     cpp_path_answers(tables, rates, asked, workers("Answering"))
   })
-  summarise_paths(values, error$surface, probs)
+  found <- summarise_paths(values, surface, probs, linear)
+  if (asked$kind == "survival" && surface$drawn) {
+    found$quantiles <- pmin(found$quantiles, 1)
+  }
+  found
 }

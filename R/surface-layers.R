@@ -55,8 +55,16 @@ layer_rates <- function(layer, below, rows, year, paths) {
   UseMethod("layer_rates")
 }
 
-# Each of a layer's own errors perturbs one path, after those of the surface.
-layer_perturbations <- function(layer, below, paths) {
+# The values of a layer's own variables, by path. Unless the paths are drawn,
+# each perturbs one, after those of the surface.
+layer_shocks <- function(layer, below, paths) {
+  if (is.null(layer$loadings)) {
+    return(matrix(0, 0, length(paths)))
+  }
+  if (below$drawn) {
+    draws <- layer$draws %||% origin_draws(layer$origin, below$paths)
+    return(draws[, paths, drop = FALSE])
+  }
   own <- path_count(below) + seq_len(ncol(layer$loadings))
   perturbation_size * outer(own, paths, "==")
 }

@@ -111,6 +111,7 @@ central_paths <- function(surface, sets = 1) {
     return(surface)
   }
   surface$paths <- length(sets)
+  surface$origins <- NULL
   with_futures(surface, function(processes, skip, ...) {
     stack_sets(processes[sets], function(process) {
       process$mean[seq_len(nrow(process$mean)) > skip, , drop = FALSE]
@@ -149,6 +150,7 @@ with_shocks <- function(surface) {
   spare <- shock_count(surface$cohort_processes[[1]])
   period <- perturb_process(surface$processes[[1]], surface$skip, spare)
   surface$paths <- dim(period)[3]
+  surface$origins <- shock_origins(surface, surface$paths - 1 - spare, spare)
   with_futures(surface, function(processes, skip, is_cohort) {
     if (!is_cohort) {
       return(period)
@@ -158,6 +160,14 @@ with_shocks <- function(surface) {
       perturbation_size
     )
   })
+}
+
+# Shocks come year by year, so a longer forecast shares all of a shorter one's.
+shock_origins <- function(surface, periods, cohorts) {
+  list(
+    surface_origin(surface$name, "period", periods),
+    surface_origin(surface$name, "cohort", cohorts)
+  )
 }
 
 shock_count <- function(process) length(process$mean) + length(process$ar)

@@ -15,6 +15,9 @@
 # A mixture has `members`, which are surfaces, in place of effects. A
 # generational table has a `base`, the error of the table that it starts from. A
 # projection's surface knows its `population` in the fit.
+#
+# Its `name`, and that of a pooled model's `family`, are those of the fit.
+# Perturbed paths have their `origins`.
 
 #' Check the parts of a surface
 #' @param parts List; see above.
@@ -31,7 +34,8 @@ new_surface <- function(parts) {
 #' The surface of a population's fitted years
 #' @param population A grid with its `estimate`.
 #' @param fit The `mortail_model` that it belongs to.
-#' @param sets List of estimates, one per path.
+#' @param sets List of estimates, one per path; perturbed ones have the attribute
+#'   `origins`.
 #' @param drawn Logical: see above.
 #' @return A surface.
 #' @noRd
@@ -61,6 +65,9 @@ fitted_surface <- function(population, fit, sets = NULL, drawn = FALSE) {
     deaths = if (fit$counted) rowMeans(population$deaths, na.rm = TRUE)
   )
   surface$cohort_loading <- ages$cohort_loading
+  surface$name <- population$name
+  surface$family <- population$family
+  surface$origins <- attr(sets, "origins")
   surface$jump <- array(0, dim(surface$level))
   surface <- new_surface(add_cohorts(surface, population, sets))
   pooled_surface(surface, population$extension[["to"]])

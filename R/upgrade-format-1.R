@@ -1,10 +1,5 @@
 # Migrations from format 1.
 
-law_from_1 <- function(x) {
-  x$law <- upgrade(x[["law"]])
-  x
-}
-
 # A model was known by its name, and the core's choices by their positions.
 model_from_1 <- function(x) {
   x$spec <- if (rlang::is_string(x[["model"]])) model_catalogue[[x$model]]
@@ -59,7 +54,6 @@ surface_from_1 <- function(old) {
 #' @return A column from `error_column()`.
 #' @noRd
 closure_from_1 <- function(x, stored, keys) {
-  attr(x, "closure") <- NULL
   table <- with_rates(group_table(x, union(keys, default_keys(x)), gaps = TRUE))
   rows <- table$rows
   at <- match_rows(rows[names(stored$cells)], stored$cells)
@@ -71,7 +65,10 @@ closure_from_1 <- function(x, stored, keys) {
   loadings[is.na(at) | !fitted & noise == 0, ] <- 0
   table$errors <- lapply(split_rows(table), function(own) {
     if (any(fitted[own]) && !any(foreign[own])) {
-      closure_error(noise[own], loadings[own, , drop = FALSE])
+      linear_from_2(list(
+        noise = noise[own], loadings = loadings[own, , drop = FALSE],
+        covers = closure_covers(noise[own])
+      ))
     }
   })
   error_column(table)[order(table$origin)]

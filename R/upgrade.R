@@ -2,7 +2,7 @@
 # method begins with `x <- upgrade(x)`, and all other code knows only today's.
 # To change a layout, raise the number and add a step to its class's migration.
 
-format_version <- 2L
+format_version <- 3L
 
 #' Bring a stored object to today's layout
 #' @param x Anything; what is not a stored object comes back as it is.
@@ -16,16 +16,31 @@ upgrade <- function(x) {
   if (!inherits(x, c(law_classes, model_classes, others))) {
     return(x)
   }
-  if (stored_version(x) == 1) {
-    x <- if (inherits(x, model_classes)) model_from_1(x) else law_from_1(x)
-    x$format_version <- 2L
+  version <- stored_version(x)
+  if (inherits(x, model_classes)) {
+    return(upgrade_model(x, version))
   }
-  parts <- x[["surfaces"]] %||% x[["populations"]]
-  if (inherits(x, model_classes) && (sum(lengths(parts)) == 0 ||
-    !inherits(x[["spec"]], "mortail_model_spec"))) {
-    refuse_damaged(x)
+  if (version < 3) {
+    x$law <- upgrade(x[["law"]])
+    if (inherits(x, "mortail_curves")) x <- curves_from_2(x)
+    if (inherits(x, "mortail_experience")) x <- with_level_origins(x)
+    x$format_version <- format_version
   }
   x
+}
+
+upgrade_model <- function(x, version) {
+  if (version < 2) {
+    x <- model_from_1(x)
+  }
+  parts <- x[["surfaces"]] %||% x[["populations"]]
+  if (sum(lengths(parts)) == 0 || !is_model_spec(x[["spec"]])) {
+    refuse_damaged(x)
+  }
+  if (version < 3) {
+    x <- model_from_2(x)
+  }
+  `[[<-`(x, "format_version", format_version)
 }
 
 stored_version <- function(x) {
@@ -48,26 +63,30 @@ refuse_damaged <- function(x) {
   stop_mortail(c("This {.cls {class(x)[1]}} is damaged.", i = "Make it again."))
 }
 
-upgrade_table <- function(x) {
-  codes <- x[["mx_error"]]
-  for (part in list(x, codes)) {
-    if (!is.null(attr(part, "format_version"))) stored_version(part)
-  }
-  stored <- attr(x, "closure")
-  if (is.null(stored) || stored_version(stored) == 2 && !anyNA(codes %||% NA)) {
-    return(x)
-  }
-  restore_errors(x, stored)
+upgrade_column <- function(x) {
+  if (is_error_column(x) && stored_version(x) < 3) column_from_2(x) else x
 }
 
-# A closed table's attribute gives the errors of rows that lack their own.
+upgrade_table <- function(x) {
+  if (!is.null(attr(x, "format_version"))) {
+    stored_version(x)
+  }
+  codes <- x[["mx_error"]]
+  if (is_error_column(codes) && stored_version(codes) < 3) {
+    x[["mx_error"]] <- upgrade_column(codes)
+  }
+  stored <- attr(x, "closure")
+  if (is.null(stored)) x else restore_errors(`attr<-`(x, "closure", NULL), stored)
+}
+
+# A closed table's attribute gave the errors of rows that lack their own.
 restore_errors <- function(x, stored) {
   codes <- x[["mx_error"]]
   keys <- setdiff(names(stored$tables %||% stored$cells), c("age", "mx_error"))
-  if (!all(c(keys, "age", "mx", "source") %in% names(x))) {
+  if (!anyNA(codes %||% NA) || !all(c(keys, "age", "mx", "source") %in% names(x))) {
     return(x)
   }
-  restored <- if (stored$format_version == 1) {
+  restored <- if (stored_version(stored) == 1) {
     closure_from_1(x, stored, keys)
   } else {
     at <- if (length(keys) > 0) match_rows(x[keys], stored$tables[keys]) else 1
@@ -77,23 +96,5 @@ restore_errors <- function(x, stored) {
     restored[!is.na(codes)] <- codes[!is.na(codes)]
   }
   x[["mx_error"]] <- restored %||% codes
-  `attr<-`(x, "closure", NULL)
-}
-
-# Tables of different versions, or with and without errors, differ in columns.
-#' @export
-rbind.mortail_data <- function(...) {
-  frames <- list(...)
-  if (length(unique(lapply(frames, attr, "closure"))) > 1) {
-    frames <- lapply(frames, upgrade)
-  }
-  added <- c("ex_lower", "ex_upper", "mx_error")
-  added <- added[added %in% unlist(lapply(frames, names))]
-  do.call(rbind.data.frame, lapply(frames, function(x) {
-    for (name in if (is.data.frame(x)) setdiff(added, names(x))) {
-      none <- if (name == "mx_error") unite_errors(NULL, NULL) else double()
-      x[[name]] <- none[rep(NA_integer_, nrow(x))]
-    }
-    x
-  }))
+  x
 }

@@ -708,6 +708,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_table_changes
+Rcpp::NumericMatrix cpp_table_changes(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::NumericVector& central, const Rcpp::NumericVector& slopes, const std::vector<int>& owner, int tables, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_table_changes(SEXP layoutSEXP, SEXP source_listSEXP, SEXP centralSEXP, SEXP slopesSEXP, SEXP ownerSEXP, SEXP tablesSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type owner(ownerSEXP);
+    Rcpp::traits::input_parameter< int >::type tables(tablesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_table_changes(layout, source_list, central, slopes, owner, tables, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_book_slopes
 Rcpp::List cpp_book_slopes(const Rcpp::List& layout, const Rcpp::List& sources, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_book_slopes(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP workersSEXP) {
@@ -822,6 +838,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_lifespans", (DL_FUNC) &_mortail_cpp_lifespans, 5},
     {"_mortail_cpp_book_survivals", (DL_FUNC) &_mortail_cpp_book_survivals, 2},
     {"_mortail_cpp_book_changes", (DL_FUNC) &_mortail_cpp_book_changes, 5},
+    {"_mortail_cpp_table_changes", (DL_FUNC) &_mortail_cpp_table_changes, 7},
     {"_mortail_cpp_book_slopes", (DL_FUNC) &_mortail_cpp_book_slopes, 3},
     {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 6},
     {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 5},

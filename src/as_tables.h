@@ -54,8 +54,8 @@ class Tables {
     table.finish(tail_rate_[group]);
   }
 
-  // The same table at other rates. Under a linear error they are very near its
-  // own, and its rows keep their shape.
+  // The same table at other rates. If its error has a linear part, its rows
+  // keep their shape.
   void fill(std::int64_t group, const double* rates, mortail::LifeTable& table,
             bool expectancies = false) const {
     const int first = offset(group);
@@ -98,14 +98,14 @@ class Tables {
     return {data_[0][i], data_[1][i], data_[2][i], data_[3][i], data_[4][i]};
   }
 
-  // An error that lies on a surface's paths has no loadings; R streams those.
+  // Only an error's linear part; R streams the paths of a surface.
   void read_errors(const Rcpp::List& errors) {
     require(errors.size() == groups(), "errors do not match the groups");
     errors_.resize(groups());
     for (int group = 0; group < groups(); ++group) {
       SEXP error = errors[group];
-      if (Rf_inherits(error, "mortail_linear_error") == FALSE) continue;
-      SEXP noise = element(error, "noise");
+      SEXP noise = optional_element(error, "noise");
+      if (Rf_isNull(noise)) continue;
       SEXP loadings = element(error, "loadings");
       require(TYPEOF(noise) == REALSXP && TYPEOF(loadings) == REALSXP &&
                   Rf_isMatrix(loadings) && Rf_xlength(noise) == size(group) &&

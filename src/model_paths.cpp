@@ -146,7 +146,7 @@ model::Cells read_cells(SEXP list, const model::Surface& surface) {
 Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
                                    int skip, int seed, int purpose, int group,
                                    const Rcpp::List& workers) {
-  constexpr Size kPathsPerStream = 64;
+  constexpr Size kPathsPerBlock = 64;
   std::vector<model::Process> processes;
   for (SEXP process : process_list) {
     processes.push_back(read_process(process));
@@ -158,19 +158,18 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
   Rcpp::NumericVector result = path_array(processes[0], skip, paths);
   const Size length = result.size() / paths;
   double* const out = result.begin();
-  for_each_block(paths, kPathsPerStream, workers, [&](Size first, Size end) {
-    mortail::RandomStream random(seed, purpose, group, first);
-    const auto normal = [&random] { return random.normal(); };
+  for_each_block(paths, kPathsPerBlock, workers, [&](Size first, Size end) {
     model::PathMaker maker;
     for (Size p = first; p < end; ++p) {
       const model::Process& process = processes[p % processes.size()];
+      // With a stream of its own, a path is the same whatever the horizon.
+      mortail::RandomStream random(seed, purpose, group, p);
       if (process.mixing.empty()) {
-        maker.draw(process, skip, normal, out + p * length);
+        maker.draw(
+            process, skip, [&] { return random.normal(); }, out + p * length);
         continue;
       }
-      // A stream for each path keeps populations in step, whatever they take.
-      model::SharedShocks shared(
-          process, mortail::RandomStream(seed, purpose, group, p));
+      model::SharedShocks shared(process, random);
       maker.draw(
           process, skip, [&] { return shared.next(); }, out + p * length);
     }

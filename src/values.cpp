@@ -236,6 +236,42 @@ Rcpp::List cpp_book_changes(const Rcpp::List& layout,
                             Rcpp::Named("shifts") = total);
 }
 
+// The same changes to first order, as tables by paths. Each proxy's table is
+// its `owner`, from 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_table_changes(const Rcpp::List& layout,
+                                      const Rcpp::List& source_list,
+                                      const Rcpp::NumericVector& central,
+                                      const Rcpp::NumericVector& slopes,
+                                      const std::vector<int>& owner, int tables,
+                                      const Rcpp::List& workers) {
+  const Sources sources(source_list);
+  const book::Proxies proxies = as_proxies(layout, sources);
+  require(central.size() == proxies.shifts && slopes.size() == proxies.shifts &&
+              owner.size() == proxies.singles.size(),
+          "the slopes do not match the book");
+  for (const int table : owner) {
+    require(table >= 1 && table <= tables, "an unknown table");
+  }
+  const auto inverse = book::inverse_survivals(proxies, central.begin());
+  Rcpp::NumericMatrix changes(tables, static_cast<int>(sources.paths));
+  const auto one_block = [&, slope = slopes.begin(), out = changes.begin()](
+                             Size first, Size end) {
+    std::vector<double> shifts(proxies.shifts);
+    for (Size p = first; p < end; ++p) {
+      proxy_survivals(proxies, sources, p, shifts.data());
+      book::to_shifts(proxies, inverse.data(), shifts.data());
+      const int* table = owner.data();
+      for (Size k = 0; k < static_cast<Size>(owner.size()); ++k) {
+        out[p * tables + *table++ - 1] +=
+            book::proxy_change(proxies, k, shifts.data(), slope);
+      }
+    }
+  };
+  for_each_block(sources.paths, 2, workers, one_block);
+  return changes;
+}
+
 // Each member's `central` value, and the `slopes` in the shifts of those who
 // are not exact.
 // [[Rcpp::export(rng = false)]]

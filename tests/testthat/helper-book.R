@@ -71,13 +71,19 @@ book_model_of <- function(book, x, timing = "arrears", frequency = 1,
 unproxied_book <- function(...) {
   model <- book_model_of(...)
   tally <- rlang::env(values = 0)
-  value <- function(curves, drawn) {
-    values <- exact_values(model$layout, curves)$values
-    if (drawn) tally$values <- tally$values + rowSums(values)
-    matrix(colSums(values), 1)
+  along <- function(runs) {
+    along_runs(model$sources, runs, function(curves) {
+      values <- exact_values(model$layout, curves)$values
+      if (runs[[1]]$drawn) tally$values <- tally$values + rowSums(values)
+      matrix(colSums(values), 1)
+    }, 1e4)
   }
   runs <- error_runs(model$sources)
-  found <- error_responses(model$sources, runs, value, 1e4)
+  found <- joint_variance(
+    perturbed_runs(runs),
+    lapply(perturbed_runs(runs), function(x) run_slopes(x, along(list(x))))
+  )
+  found$draws <- if (length(drawn_runs(runs)) > 0) along(drawn_runs(runs))
   values <- model$central
   if (!is.null(found$draws)) {
     values <- tally$values / length(found$draws)

@@ -193,7 +193,7 @@ test_that("every frailty model goes on to an annuity", {
     for (method in c("ml", "svd")) {
       fit <- fit_model(data, model, method = method, frailty = z)
       extended <- hush(extend_ages(fit, 120))
-      paths <- hush(simulate(bootstrap_fit(extended, 10, 1), 50, 1, 30))
+      paths <- hush(simulate(bootstrap_fit(extended, 10, 1), 400, 1, 30))
       # The cohort's survival, from the central rates of each period.
       rate <- rates(hush(forecast(extended, 30)), "qx", 70:120)
       step <- diff(years)[1]

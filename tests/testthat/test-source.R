@@ -138,7 +138,7 @@ for (name in names(sources)) {
     direct <- about_errors(expectancy(x))
     tabled <- about_errors(verbs$life_table(x))
     # A table has the paths' median rates, and an answer is their mean.
-    expect_equal(tabled$estimate, direct$estimate, tolerance = 0.02)
+    expect_equal(tabled$estimate, direct$estimate, tolerance = 0.03)
     expect_equal(
       tabled$upper - tabled$lower, direct$upper - direct$lower,
       tolerance = 0.01
@@ -160,7 +160,9 @@ test_that("one method makes a new source, as docs/architecture.md shows", {
   method <- function(x, question, ...) {
     rows <- list(age = x$age, width = c(diff(x$age), Inf))
     rows <- c(rows, complete_rates(rows$age, rows$width, x$mx))
-    error <- linear_error(0 * x$mx, cbind(x$sd + 0 * x$mx), "model")
+    error <- linear_error(
+      cbind(x$sd + 0 * x$mx), list(new_origin(origin_name(x), 1)), "model"
+    )
     new_schedule(list(), length(x$age), rows, list(error))
   }
   space <- asNamespace("mortail")

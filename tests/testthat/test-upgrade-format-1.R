@@ -62,7 +62,7 @@ test_that("an object of format 1 acts as a new one in every public call", {
     x$mx_error <- NULL
     x
   }
-  fresh <- lapply(hush(release_objects()), uncoded)
+  fresh <- hush(release_objects())
   kinds <- c(
     "law", "frailty_law", "law_fit", "frailty_fit", "regression", "closed_hmd",
     "closed_rates", "rh", "m7", "atflca", "two_sexes", "pooled", "bootstrap",

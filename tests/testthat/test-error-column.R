@@ -15,7 +15,7 @@ test_that("an error travels with its rows", {
     second(rbind(women, closed)), as.data.frame(closed), as_mortality(closed),
     second(rbind(as.data.frame(women), as.data.frame(closed))),
     closed[rev(seq_len(nrow(closed))), ], subset(closed, age >= 60),
-    closed[names(closed) != "mx_error"], life_table(closed), readRDS(stored),
+    life_table(closed), readRDS(stored),
     transform(close_table(men, level = 0.8), note = 1)
   )
   for (x in moved) {
@@ -45,7 +45,7 @@ test_that("edited or spliced rates have no interval, and a message says why", {
     transform(closed, mx = 1.02 * mx, qx = NULL),
     transform(life_table(closed), mx = 0.8 * mx, qx = NULL),
     rbind(closed[closed$age < 100, ], other[other$age >= 100, ]),
-    transform(closed, age = age + 1)
+    transform(closed, age = age + 1), closed[names(closed) != "mx_error"]
   )
   for (x in edited) {
     expect_message(
@@ -103,7 +103,6 @@ test_that("every verb says what it made of an edited table", {
   expect_no_warning(rates(table))
   expect_message(adjusted <- adjust_mortality(scaled, 0.9), "no interval")
   expect_true(all(is.na(adjusted[c("mx_lower", "mx_upper")])))
-  expect_message(close_table(life_table(table)), "has no counts")
 })
 
 test_that("a stack of tables says that some have no error", {

@@ -1,0 +1,56 @@
+# From standard errors, and from values on paths, to intervals.
+
+# The standard deviations by which a path is perturbed for the delta method.
+perturbation_size <- 1e-3
+
+#' Sum up values over the paths of a surface
+#' @param values Matrix with a column per path; or a list of such, side by side.
+#' @param surface A surface.
+#' @param probs Numeric: probabilities.
+#' @param other Numeric, by value: a standard error that the paths do not hold.
+#' @return A list: `estimate` and its standard `error`; for draws, also their
+#'   `quantiles`, a matrix with a column per probability.
+#' @noRd
+summarise_paths <- function(values, surface, probs = double(), other = 0) {
+  parts <- if (is.list(values)) values else list(values)
+  if (!surface$drawn) {
+    values <- do.call(cbind, parts)
+    variance <- rowSums((values - values[, 1])^2) / perturbation_size^2
+    known <- if (ncol(values) > 1) 1 else NA
+    return(list(estimate = values[, 1], error = known * sqrt(variance + other^2)))
+  }
+  found <- cpp_row_summaries(parts, probs, workers())
+  if (!all(other %in% 0)) {
+    draws <- do.call(cbind, parts)
+    # The paths are random already, so these need only be evenly spread.
+    even <- stats::qnorm((0.5 + seq_len(ncol(draws)) * (sqrt(5) - 1) / 2) %% 1)
+    relative <- ifelse(other %in% 0, 0, other / found[, 1])
+    spread <- list(draws * exp(relative %o% even))
+    found[, -(1:2)] <- cpp_row_summaries(spread, probs, workers())[, -(1:2)]
+  }
+  list(
+    estimate = found[, 1], error = sqrt(found[, 2]^2 + other^2),
+    quantiles = found[, -(1:2), drop = FALSE]
+  )
+}
+
+#' Quantiles from standard errors, on a scale that keeps them possible
+#' @param estimate,error,freedom Numeric vectors.
+#' @param probs Numeric: probabilities.
+#' @param chance Logical: are the estimates probabilities?
+#' @return A matrix with a column per probability.
+#' @noRd
+error_quantiles <- function(estimate, error, probs, chance = FALSE,
+                            freedom = Inf) {
+  distinct <- unique(freedom)
+  points <- outer(distinct, probs, function(df, p) stats::qt(p, df))
+  own <- rep_len(match(freedom, distinct), length(error))
+  reach <- points[own, , drop = FALSE] * replace(error, !is.finite(error), NA)
+  scale <- if (chance) estimate * log(estimate) else estimate
+  change <- exp(replace(reach / scale, which(reach == 0), 0))
+  if (chance) estimate^change else estimate * change
+}
+
+error_freedom <- function(tables) {
+  vapply(tables$errors, function(x) x$freedom %||% Inf, 0)
+}
