@@ -141,10 +141,6 @@ cpp_correlation_roots <- function(values, indexes) {
     .Call(`_mortail_cpp_correlation_roots`, values, indexes)
 }
 
-cpp_text_lines <- function(whole) {
-    .Call(`_mortail_cpp_text_lines`, whole)
-}
-
 cpp_odd_quotes <- function(lines) {
     .Call(`_mortail_cpp_odd_quotes`, lines)
 }

@@ -24,7 +24,7 @@ as_mortality.demogdata <- function(x, ...) {
     ))
   }
   series <- lapply(names(x$rate), demogdata_series, x)
-  columns <- stack_columns(series)
+  columns <- c(bind_frames(series))
   label <- rep(names(x$rate), each = length(series[[1]]$age))
   as_mortality(new_frame(c(series_key(label, columns), columns)), ...)
 }

@@ -41,14 +41,13 @@ age_at_date <- function(birth, date, name) {
   birth <- plain_time(birth, name)
   if (is.character(birth)) {
     role <- paste0("book$", name)
-    parts <- date_parts(birth, role, TRUE)
-    order <- tryCatch(detect_order(parts), mortail_error = function(condition) {
+    order <- tryCatch(detect_order(birth), mortail_error = function(condition) {
       stop_mortail(c(
         "The days and months of {.field {name}} cannot be told apart.",
         i = "Convert it with {.fn as.Date}."
       ))
     })
-    birth <- dates_from(parts, order, date - 20 * 365.25, birth, role)
+    birth <- dates_from(birth, order, date - 20 * 365.25, role)
   }
   if (!inherits(birth, "Date") && !holds_years(birth, 1)) {
     stop_mortail("Column {.field {name}} must hold dates.")

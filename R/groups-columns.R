@@ -20,9 +20,15 @@ kept_rows <- function(columns, kept) {
   if (isTRUE(all(kept))) columns else take_rows(columns, kept)
 }
 
-# A column that only some frames have is NA in the others' rows.
-bind_frames <- function(frames) {
-  vctrs::vec_rbind(!!!lapply(frames[lengths(frames) > 0], new_frame))
+# A column that only some frames have is NA in the others' rows, or has its
+# `usual` value.
+bind_frames <- function(frames, usual = NULL) {
+  frames <- lapply(unname(frames[lengths(frames) > 0]), new_frame)
+  stacked <- vctrs::vec_rbind(!!!frames)
+  for (name in intersect(names(usual), names(stacked))) {
+    stacked[[name]][is.na(stacked[[name]])] <- usual[[name]]
+  }
+  stacked
 }
 
 #' Number the distinct combinations of some columns
@@ -77,24 +83,6 @@ ratio_or_na <- function(x, y) {
   ratio <- x / y
   ratio[!is.finite(ratio)] <- NA
   ratio
-}
-
-#' Stack tables whose columns may differ
-#' @param tables List of named lists of columns, each with `age`.
-#' @return A named list of columns, `NA` where a table lacks one.
-#' @noRd
-stack_columns <- function(tables) {
-  if (length(tables) == 1) {
-    return(tables[[1]])
-  }
-  defaults <- list(year_width = 1, territory = "same")
-  all_names <- unique(unlist(lapply(tables, names)))
-  lapply(rlang::set_names(all_names), function(name) {
-    unlist(lapply(tables, function(table) {
-      column <- table[[name]] %||% defaults[[name]] %||% NA
-      if (length(column) == 1) rep(column, length(table$age)) else column
-    }), use.names = FALSE)
-  })
 }
 
 # Results are tibbles, and print as such only once that namespace is loaded.

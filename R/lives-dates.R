@@ -2,7 +2,7 @@
 
 time_roles <- c("birth", "entry", "exit", "death", "exit_upper", "last")
 
-date_orders <- list(ymd = 1:3, dmy = 3:1, mdy = c(3, 1, 2))
+date_formats <- c(ymd = "%Y-%m-%d", dmy = "%d-%m-%Y", mdy = "%m-%d-%Y")
 
 #' Turn text that holds dates into dates
 #' @param columns Named list, under their roles.
@@ -12,7 +12,7 @@ date_orders <- list(ymd = 1:3, dmy = 3:1, mdy = c(3, 1, 2))
 with_dates_read <- function(columns, date_order, youngest) {
   youngest <- check_number(youngest, 0, 100)
   if (!is.null(date_order)) {
-    date_order <- check_choice(date_order, names(date_orders))
+    date_order <- check_choice(date_order, names(date_formats))
   }
   roles <- intersect(time_roles, names(columns))
   columns[roles] <- Map(plain_time, columns[roles], roles)
@@ -20,18 +20,14 @@ with_dates_read <- function(columns, date_order, youngest) {
   if (length(roles) == 0) {
     return(columns)
   }
-  year_first <- identical(date_order %||% "ymd", "ymd")
-  parts <- Map(date_parts, columns[roles], roles, year_first)
-  order <- date_order %||% detect_order(do.call(rbind, unname(parts)))
+  order <- date_order %||% detect_order(unlist(columns[roles], FALSE, FALSE))
   for (role in c(setdiff(roles, "birth"), intersect(roles, "birth"))) {
     latest <- if (role == "birth") {
       first_event(columns) - youngest * 365.25
     } else {
       Sys.Date()
     }
-    columns[[role]] <- dates_from(
-      parts[[role]], order, latest, columns[[role]], role
-    )
+    columns[[role]] <- dates_from(columns[[role]], order, latest, role)
   }
   columns
 }
@@ -64,71 +60,39 @@ plain_time <- function(x, role) {
   as.double(text)
 }
 
-#' The three numbers of each date, in the order written
-#' @param text Character.
-#' @param role String.
-#' @param year_first Logical: how a run of eight digits is split.
-#' @return A matrix. Its fourth column says which number is surely the year, and
-#'   its fifth which is surely the month; 0 if none.
+#' Read dates in one order
+#' @param text Character. Any marks may part the day, the month and the year.
+#' @param order String: one of `names(date_formats)`.
+#' @return Dates, `NA` where there is none. Those whose year has two digits are
+#'   marked by the attribute `short`.
 #' @noRd
-date_parts <- function(text, role, year_first) {
-  labels <- unique(text)
-  clean <- sub("[t ]\\d\\d?:\\d\\d.*$", "", tolower(labels))
-  packed <- if (year_first) c(4, 2, 2) else c("1,2", 2, 4)
-  packed <- paste0("^", paste0("(\\d{", packed, "})", collapse = ""), "$")
-  clean <- sub(packed, "\\1-\\2-\\3", clean)
-  field <- "(\\d{1,4}|[a-z]{3,9})"
-  pattern <- paste0(
-    "^", field, "(?:[-/. ]+|(?=[a-z]))", field, "(?:[-/., ]+|(?<=[a-z]))",
-    "(\\d{1,4})$"
-  )
-  fields <- matrix(vapply(1:3, function(k) {
-    sub(pattern, paste0("\\", k), clean, perl = TRUE)
-  }, clean), ncol = 3)
-  fields[!matches(clean, pattern), ] <- NA
-  months <- match(substr(fields, 1, 3), tolower(month.abb))
-  numbers <- fill_from(months, suppressWarnings(as.double(fields)))
-  place <- function(flag) drop(matrix(flag %in% TRUE, ncol = 3) %*% 1:3)
-  parts <- cbind(
-    matrix(numbers, ncol = 3), place(nchar(fields) == 4 & is.na(months)),
-    place(!is.na(months))
-  )[match(text, labels), , drop = FALSE]
-  refuse_labels(
-    !is.na(text) & is.na(rowSums(parts)), text, "some dates",
-    paste0("`", role, "`"), paste0(
-      "Write them as 1931-12-24. If the column holds something else, give `",
-      role, " = NULL`."
+read_dates <- function(text, order) {
+  withr::local_locale(c(LC_TIME = "C"))
+  packed <- if (order == "ymd") "(....)(..)(..)" else "(..?)(..)(....)"
+  text <- rewrite(tolower(text), stats::setNames(
+    c("", "\\1-\\2-\\3", "\\1", "-"), c(
+      "[t ]\\d\\d?:\\d\\d.*$", paste0("^(?=\\d+$)", packed, "$"),
+      "([a-z]{3})[a-z]+", "[-/., ]+|(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d)"
     )
-  )
-  parts
+  ))
+  short <- !matches(text, "\\d{4}")
+  format <- date_formats[ifelse(matches(text, "^\\d{4}"), "ymd", order)]
+  format[short] <- sub("%Y", "%y", format[short])
+  format <- ifelse(matches(text, "[a-z]"), sub("%m", "%b", format), format)
+  # Without a closing mark, as.Date() would ignore whatever follows a date.
+  structure(as.Date(paste0(text, ";"), paste0(format, ";")), short = short)
 }
 
-# The year, month and day. A date that starts with four digits has one order.
-ordered_parts <- function(parts, order) {
-  result <- parts[, date_orders[[order]], drop = FALSE]
-  leading <- which(parts[, 4] == 1)
-  result[leading, ] <- parts[leading, 1:3]
-  named <- parts[, 5] > 0 & parts[, 5] != date_orders[[order]][2]
-  misplaced <- !parts[, 4] %in% c(0, date_orders[[order]][1]) | named
-  result[setdiff(which(misplaced), leading), ] <- 0
-  result
-}
-
-civil_date <- function(year, month, day) {
-  per_label(1e4 * year + 100 * month + day, function(packed) {
-    as.Date(sprintf("%08.0f", packed), "%Y%m%d")
-  })[ifelse(month < 100 & day < 100, seq_along(year), NA)]
-}
-
-detect_order <- function(parts) {
-  parts <- vctrs::vec_unique(parts[!is.na(parts[, 1]), , drop = FALSE])
-  readings <- lapply(rlang::set_names(names(date_orders)), function(order) {
-    own <- ordered_parts(parts, order)
-    civil_date(own[, 1] + 2000 * (own[, 1] < 100), own[, 2], own[, 3])
+detect_order <- function(text) {
+  text <- unique(text[!is.na(text)])
+  readings <- lapply(rlang::set_names(names(date_formats)), function(order) {
+    as.double(read_dates(text, order))
   })
   faults <- vapply(readings, function(x) sum(is.na(x)), 0L)
   best <- names(which(faults == min(faults)))
-  if (length(unique(readings[best])) > 1) {
+  # Eight digits in a row start with the year, unless they cannot.
+  packed <- all(matches(text, "^\\d{8}$"))
+  if (length(unique(readings[best])) > 1 && !(packed && best[1] == "ymd")) {
     stop_mortail(c(
       "The dates can be read in the order {.or {.val {best}}}.",
       i = "Give {.arg date_order}."
@@ -138,27 +102,27 @@ detect_order <- function(parts) {
 }
 
 # A year of two digits is the latest that keeps the date by `latest`.
-dates_from <- function(parts, order, latest, text, role) {
-  own <- ordered_parts(parts, order)
-  year <- own[, 1]
-  short <- which(parts[, 4] == 0 & !is.na(year))
-  if (length(short) > 0) {
-    limit <- rep_len(as.double(format(latest, "%Y%m%d")), length(year))[short]
-    packed <- drop(own[short, , drop = FALSE] %*% c(1e4, 100, 1))
-    year[short] <- year[short] + 100 * floor((limit - packed) / 1e6)
-  }
-  dates <- civil_date(year, own[, 2], own[, 3])
+dates_from <- function(text, order, latest, role) {
+  labels <- unique(text)
+  found <- read_dates(labels, order)
+  dates <- found[match(text, labels)]
+  short <- which(attr(found, "short")[match(text, labels)] & !is.na(dates))
+  limit <- rep(exact_year(latest), length.out = length(dates))[short]
+  year <- exact_year(dates[short])
+  year <- floor(year) + 100 * floor((limit - year) / 100)
+  dates[short] <- as.Date(paste0(year, format(dates[short], "-%m-%d")), "%F")
   refuse_labels(
     is.na(dates) & !is.na(text), text, "some dates", paste0("`", role, "`"),
     paste0(
-      "There is no such day in the order \"", order,
-      "\". Correct them, or give `date_order`."
+      "There is no such day in the order \"", order, "\". Write them as ",
+      "1931-12-24, or give `date_order`. If the column holds something else, ",
+      "give `", role, " = NULL`."
     )
   )
   if (length(short) > 0) {
     inform_mortail(c(
       "Took the two-digit years of {.field {role}} for
-       {format_span(year[short])}.",
+       {format_span(year)}.",
       i = if (role == "birth") "If some ages are a century out, set
                                 {.arg youngest}."
     ), class = "mortail_short_years")

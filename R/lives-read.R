@@ -10,7 +10,7 @@ read_records <- function(path, sheet, sep, decimal, encoding) {
   check_file(path, "x")
   place <- quoted(basename(path))
   if (!is.null(decimal)) check_choice(decimal, c(".", ","))
-  grid <- if (file_signature(path) %in% c("zip", "xls")) {
+  grid <- if (is_workbook(path)) {
     workbook_records(path, sheet)
   } else {
     lines <- text_lines(path, sep, encoding, place)

@@ -79,7 +79,7 @@ check_grid_size <- function(rows, columns, path) {
 # Spreadsheets keep a label from becoming a date by writing it as ="1-4".
 tidy_cells <- function(x) {
   shapes <- cpp_cell_shapes(x)
-  untidy <- matches(x[shapes$first], "[^!-~]|^[=']|&")
+  untidy <- matches(x[shapes$first], "[^!-~]|^[=']|[&<]")
   if (!any(untidy)) {
     return(x)
   }
@@ -118,9 +118,8 @@ check_workbook <- function(path) {
 }
 
 workbook_grids <- function(path, sheet) {
-  zipped <- file_signature(path) == "zip"
+  zipped <- readxl::format_from_signature(path) == "xlsx"
   if (zipped) check_workbook(path)
-  check_installed("readxl", "to read Excel files")
   # readxl goes by the extension.
   copy <- tempfile(fileext = if (zipped) ".xlsx" else ".xls")
   on.exit(unlink(copy))

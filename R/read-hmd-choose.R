@@ -16,7 +16,7 @@ hmd_source <- function(path, role, pattern, scratch) {
     return(hmd_collection(paths, path, pattern))
   }
   check_file(path, if (nzchar(role)) role else "...")
-  if (file_signature(path) %in% "zip") {
+  if (is_archive(path)) {
     folder <- tempfile(tmpdir = scratch)
     paths <- unpack_zip(path, folder, pattern %||% "\\.(txt|csv)$")
     return(hmd_collection(paths, path, NULL))

@@ -24,7 +24,7 @@ hmd_kind_in <- function(text, patterns = hmd_names) {
 #' @return A list that describes the file; `NULL` if it has no HMD header.
 #' @noRd
 describe_hmd_file <- function(path, role = "") {
-  lines <- utils::head(read_text(path, bytes = 4096), 20)
+  lines <- read_text(path, n = 20)
   at <- which(matches(lines, paste0(
     "(?i)^\\W*((popname|sex)\\W+)*(year|cohort)\\W+(age|female)\\b.*",
     "\\b(male|[mq]x)\\b"

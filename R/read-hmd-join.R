@@ -8,7 +8,9 @@ join_hmd_files <- function(files) {
   check_hmd_set(files)
   tables <- lapply(files, read_hmd_file)
   kinds <- field_of(files, "kind")
-  tables <- lapply(split(tables, factor(kinds, unique(kinds))), stack_columns)
+  tables <- lapply(split(tables, factor(kinds, unique(kinds))), function(own) {
+    c(bind_frames(own, usual_keys))
+  })
   tables <- share_axis(tables)
   check_same_layout(tables, files)
   flows <- names(tables) != "population"
@@ -97,5 +99,6 @@ join_columns <- function(x, y) {
   }
   at <- match_rows(x[keys], y[keys])
   joined <- c(x, take_rows(y[values], at))
-  stack_columns(list(joined, take_rows(y, !seq_along(y$age) %in% at)))
+  others <- take_rows(y, !seq_along(y$age) %in% at)
+  c(bind_frames(list(joined, others), usual_keys))
 }

@@ -60,7 +60,7 @@ read_hmd <- function(..., pattern = NULL) {
     check_comparable(tables)
     tables <- Map(add_country, tables, names(tables))
   }
-  columns <- stack_columns(tables)
+  columns <- c(bind_frames(tables, usual_keys))
   if (length(unique(columns[["country"]])) == 1) {
     columns$country <- NULL
   }

@@ -98,3 +98,6 @@ could_be_key <- function(labels, age) {
   levels > 1 && !anyNA(labels) && all(nzchar(labels)) &&
     (all(age == age[1]) || max(group_index(list(labels, age))) > 1.5 * levels)
 }
+
+# What these keys are in a table that does not have them.
+usual_keys <- list(year_width = 1, territory = "same")

@@ -9,17 +9,25 @@ accented_letters <- paste0(
 )
 plain_letters <- "aaaaaaaceeeeiiiinoooooouuuuAAAAAEEEINOOOUx"
 
-# Blanks and dashes of every kind become the plain ones.
+# Blanks and dashes of every kind become the plain ones. Those of a Western file
+# that was read as UTF-8 stand as codes; so do its accented letters.
 squish <- function(x) {
-  x <- gsub("[\\s\u00a0\u2007\u2009\u202f\u200b\ufeff]+", " ", x, perl = TRUE)
-  x <- gsub("[\u2010-\u2015\u2212]", "-", x, perl = TRUE)
+  blanks <- "([\\s\u00a0\u2007\u2009\u202f\u200b\ufeff]|<a0>)+"
+  x <- gsub(blanks, " ", x, perl = TRUE)
+  x <- gsub("[\u2010-\u2015\u2212]|<9[67]>", "-", x, perl = TRUE)
   gsub("^ | $", "", x, perl = TRUE)
 }
+
+coded_letters <- c(
+  "<[ce][0-6]>" = "a", "<[ce][89ab]>" = "e", "<[ce][c-f]>" = "i",
+  "<[df]1>" = "n", "<[df][2-68]>" = "o", "<[df][9a-c]>" = "u"
+)
 
 unaccent <- function(x) {
   x <- enc2utf8(as.character(x))
   x[!validUTF8(x)] <- "?"
   x <- gsub("[\u0300-\u036f]", "", squish(x), perl = TRUE)
+  if (any(grepl("<", x, fixed = TRUE))) x <- rewrite(x, coded_letters)
   chartr(accented_letters, plain_letters, x)
 }
 

@@ -52,8 +52,9 @@
 #'   that hold a table by age.
 #' @param sep String: the delimiter; `" "` for any run of blanks.
 #' @param decimal String: the decimal mark, `"."` or `","`.
-#' @param encoding String, as for [iconv()]. UTF-8 and UTF-16 are detected; any
-#'   other is taken for Windows-1252, and you are told.
+#' @param encoding String, as for [iconv()], if the file is not in UTF-8. A file
+#'   from Windows gives its numbers without it, but its accented labels need
+#'   `"windows-1252"`, or `"UTF-16"` for Excel's "Unicode text".
 #' @param select Logical: are a file's select rates read with its ultimate ones?
 #'   `FALSE` gives the ultimate rates alone.
 #' @inheritParams age_definitions
@@ -79,7 +80,7 @@ read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
                        age_definition)
   spec$file_name <- unmangled(basename(file))
   spec$select <- check_flag(select)
-  if (file_signature(file) %in% c("zip", "xls")) {
+  if (is_workbook(file)) {
     grids <- unname(workbook_grids(file, sheet))
     own <- if (length(grids) == 1) read_actuarial_sheet(grids[[1]], spec)
     tables <- if (is.null(own)) do.call(c, lapply(grids, find_tables, spec))
@@ -122,7 +123,13 @@ text_lines <- function(path, sep, encoding, place) {
     check_choice(sep, c(",", ";", "\t", "|", ":", " "))
   }
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
-  report_encoding(lines, place)
+  if (attr(lines, "garbled")) {
+    inform_mortail(c(
+      "{place} is not in UTF-8, so accented letters show as codes, such as <e9>.",
+      i = "To read them, give its {.arg encoding}: from Windows, that is usually
+           {.val windows-1252} or {.val UTF-16}."
+    ), class = "mortail_assumed_encoding")
+  }
   hint <- which(matches(utils::head(lines, 100), "^\"?sep=.\"?$"))
   if (length(hint) > 0) replace(lines, hint, "") else lines
 }
@@ -137,16 +144,4 @@ text_tables <- function(lines, path, spec, sep) {
     }
   }
   tables
-}
-
-# Western accents seldom come three in a row; other scripts always do.
-report_encoding <- function(lines, place) {
-  assumed <- attr(lines, "assumed")
-  if (!is.null(assumed)) {
-    garbled <- assumed == "UTF-8" || any(matches(lines, "[^\\x01-\\x7f]{3}"))
-    (if (garbled) warn_mortail else inform_mortail)(c(
-      "Took {place} for {assumed}{if (garbled) ', which may garble labels'}.",
-      i = "To name another, give {.arg encoding}, as in {.val CP1251}."
-    ), class = "mortail_assumed_encoding")
-  }
 }

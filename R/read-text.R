@@ -1,4 +1,4 @@
-# From a path to lines of UTF-8 text: the one place where bytes are decoded.
+# From a path to lines of text, or to the files in an archive.
 
 check_file <- function(path, arg = "file") {
   if (!file.exists(path) || dir.exists(path)) {
@@ -28,24 +28,6 @@ check_file_size <- function(bytes, path) {
   }
 }
 
-# The full path keeps a file called "stdin" or "clipboard" a file.
-first_bytes <- function(path, n) {
-  connection <- file(normalizePath(path), "rb", raw = TRUE)
-  on.exit(close(connection))
-  readBin(connection, "raw", n)
-}
-
-# What the first bytes say that a file is, or NA: downloads are often misnamed.
-byte_signature <- function(bytes) {
-  classify(paste(utils::head(bytes, 4), collapse = ""), c(
-    zip = "^504b0304", gzip = "^1f8b", xls = "^d0cf11e0",
-    "UTF-32LE" = "^fffe0000", "UTF-16LE" = "^fffe|^(?!00)..00(?!00)..00",
-    "UTF-16BE" = "^feff|^00(?!00)..00(?!00)"
-  ))
-}
-
-file_signature <- function(path) byte_signature(first_bytes(path, 4))
-
 read_or_refuse <- function(code, path) {
   done_or_refused(
     code, cli::format_inline("Cannot read {.file {path}}."),
@@ -53,72 +35,55 @@ read_or_refuse <- function(code, path) {
   )
 }
 
-# In pieces, so that a small archive cannot unpack past the limit.
-gunzip_bytes <- function(path) {
+#' Read a text file, which may be compressed
+#' @param path String.
+#' @param encoding String, or `NULL` for UTF-8.
+#' @param n Integer: the most lines to read.
+#' @return A character vector of lines, and an empty one. A byte that is not
+#'   UTF-8 stands as its code, such as `<e9>`; the attribute `garbled` says so.
+#' @noRd
+read_text <- function(path, encoding = NULL, n = -1L) {
+  done_or_refused(
+    iconv("", encoding %||% "UTF-8", "UTF-8"), "`encoding` is not known.",
+    "`iconvlist()` lists those that are."
+  )
+  # The full path keeps a file called "stdin" or "clipboard" a file.
+  connection <- file(normalizePath(path), encoding = encoding %||% "native.enc")
+  on.exit(close(connection))
+  if (summary(connection)$class != "file" && n < 0) {
+    check_unpacked_size(path)
+  }
+  lines <- done_or_refused(
+    readLines(connection, n, warn = FALSE, encoding = "UTF-8", skipNul = TRUE),
+    cli::format_inline("Cannot read {.file {path}}."),
+    "It may be damaged or cut short, or have another `encoding`."
+  )
+  garbled <- !validUTF8(lines)
+  lines[garbled] <- iconv(lines[garbled], "UTF-8", "UTF-8", sub = "byte")
+  lines[1] <- sub("^(\ufeff|<f[ef]>)+", "", lines[1])
+  refuse_web_page(lines, path)
+  structure(c(lines, ""), garbled = any(garbled))
+}
+
+check_unpacked_size <- function(path) {
   connection <- gzfile(path, "rb")
   on.exit(close(connection))
-  pieces <- list()
-  repeat {
-    piece <- read_or_refuse(readBin(connection, "raw", 2^22), path)
-    if (length(piece) == 0) {
-      return(as.raw(unlist(pieces)))
-    }
-    pieces[[length(pieces) + 1]] <- piece
-    check_file_size(sum(lengths(pieces)), path)
-  }
+  bytes <- read_or_refuse(readBin(connection, "raw", limits$file_bytes + 1), path)
+  check_file_size(length(bytes), path)
 }
 
-decode_bytes <- function(bytes, encoding, path) {
-  encoding <- encoding %||% grep("^UTF", byte_signature(bytes), value = TRUE)
-  if (length(encoding) > 0) {
-    bytes <- tryCatch(
-      iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE, sub = "?")[[1]],
-      error = function(condition) {
-        stop_mortail(c(
-          "{.arg encoding} cannot be {.val {encoding}}.",
-          i = "{.fn iconvlist} lists the known ones."
-        ))
-      }
-    )
+# Downloads are often misnamed, so a workbook is known by what it holds.
+is_workbook <- function(path) {
+  if (matches(unmangled(path), "(?i)\\.xls[xm]?$")) {
+    check_installed("readxl", "to read Excel files")
   }
-  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
-    stop_mortail(c(
-      "{.file {path}} is not a text file.",
-      i = "Save it as CSV, or give its {.arg encoding}."
-    ))
-  }
-  text <- rawToChar(bytes)
-  if (validUTF8(text)) `Encoding<-`(text, "UTF-8") else guess_text(text)
+  requireNamespace("readxl", quietly = TRUE) &&
+    !is.na(readxl::format_from_signature(path))
 }
 
-# Text that is mostly UTF-8 has stray bytes. Any other is taken for Western.
-guess_text <- function(text) {
-  mended <- iconv(text, "UTF-8", "UTF-8", sub = "\u001a")
-  count <- function(x, pattern) sum(gregexpr(pattern, x, perl = TRUE)[[1]] > 0)
-  if (count(mended, "[^\\x01-\\x7f]") >= count(mended, "\u001a")) {
-    return(structure(chartr("\u001a", "?", mended), assumed = "UTF-8"))
-  }
-  western <- first_known(
-    iconv(text, "CP1252", "UTF-8"), iconv(text, "latin1", "UTF-8")
-  )
-  structure(western, assumed = "Windows-1252")
-}
-
-#' Read a text file in any common encoding
-#' @param path String.
-#' @param encoding String, or `NULL` to detect it.
-#' @param bytes Number: how much of the file to read.
-#' @return A character vector of lines in UTF-8. The attribute `assumed` is the
-#'   encoding, if that was a guess.
-#' @noRd
-read_text <- function(path, encoding = NULL, bytes = file.size(path)) {
-  packed <- file_signature(path) %in% "gzip"
-  raw <- if (packed) gunzip_bytes(path) else first_bytes(path, bytes)
-  text <- decode_bytes(raw, encoding, path)
-  lines <- cpp_text_lines(enc2utf8(text))
-  lines[1] <- sub("^\ufeff+", "", lines[1])
-  refuse_web_page(lines, path)
-  structure(lines, assumed = attr(text, "assumed"))
+is_archive <- function(path) {
+  matches(unmangled(path), "(?i)\\.zip$") ||
+    is.data.frame(try(utils::unzip(path, list = TRUE), silent = TRUE))
 }
 
 refuse_web_page <- function(lines, path) {

@@ -43,8 +43,9 @@ more lives and all have died.}
 
 \item{decimal}{String: the decimal mark, \code{"."} or \code{","}.}
 
-\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}. UTF-8 and UTF-16 are detected; any
-other is taken for Windows-1252, and you are told.}
+\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}, if the file is not in UTF-8. A file
+from Windows gives its numbers without it, but its accented labels need
+\code{"windows-1252"}, or \code{"UTF-16"} for Excel's "Unicode text".}
 }
 \value{
 A tibble of class \code{mortail_lives}.

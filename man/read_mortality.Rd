@@ -42,8 +42,9 @@ that hold a table by age.}
 
 \item{decimal}{String: the decimal mark, \code{"."} or \code{","}.}
 
-\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}. UTF-8 and UTF-16 are detected; any
-other is taken for Windows-1252, and you are told.}
+\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}, if the file is not in UTF-8. A file
+from Windows gives its numbers without it, but its accented labels need
+\code{"windows-1252"}, or \code{"UTF-16"} for Excel's "Unicode text".}
 
 \item{age_definition}{String: \code{"completed"}, \code{"reached"} (during the year) or
 \code{"nearest"}; see \link{age_definitions}. By default, what the file says.}

@@ -448,16 +448,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_text_lines
-Rcpp::CharacterVector cpp_text_lines(const Rcpp::CharacterVector& whole);
-RcppExport SEXP _mortail_cpp_text_lines(SEXP wholeSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type whole(wholeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_text_lines(whole));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_odd_quotes
 std::vector<int> cpp_odd_quotes(const Rcpp::CharacterVector& lines);
 RcppExport SEXP _mortail_cpp_odd_quotes(SEXP linesSEXP) {
@@ -817,7 +807,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_row_summaries", (DL_FUNC) &_mortail_cpp_row_summaries, 3},
     {"_mortail_cpp_fit_arima", (DL_FUNC) &_mortail_cpp_fit_arima, 5},
     {"_mortail_cpp_correlation_roots", (DL_FUNC) &_mortail_cpp_correlation_roots, 2},
-    {"_mortail_cpp_text_lines", (DL_FUNC) &_mortail_cpp_text_lines, 1},
     {"_mortail_cpp_odd_quotes", (DL_FUNC) &_mortail_cpp_odd_quotes, 1},
     {"_mortail_cpp_split_lines", (DL_FUNC) &_mortail_cpp_split_lines, 3},
     {"_mortail_cpp_cell_shapes", (DL_FUNC) &_mortail_cpp_cell_shapes, 1},

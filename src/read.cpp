@@ -81,29 +81,6 @@ void fill_cells(const Fields& fields, Rcpp::CharacterMatrix& cells) {
 
 }  // namespace
 
-// The lines of a text in UTF-8, which may end in any of the three usual ways.
-// An empty one is added.
-// [[Rcpp::export(rng = false)]]
-Rcpp::CharacterVector cpp_text_lines(const Rcpp::CharacterVector& whole) {
-  require(whole.size() == 1, "bad text");
-  const std::string_view text = text_of(STRING_ELT(whole, 0));
-  std::vector<std::string_view> found;
-  std::size_t start = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] != '\n' && text[i] != '\r') continue;
-    found.push_back(text.substr(start, i - start));
-    if (text.substr(i, 2) == "\r\n") ++i;
-    start = i + 1;
-  }
-  if (start < text.size()) found.push_back(text.substr(start));
-  Rcpp::CharacterVector lines(found.size() + 1);
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    SET_STRING_ELT(lines, i,
-                   Rf_mkCharLenCE(found[i].data(), found[i].size(), CE_UTF8));
-  }
-  return lines;
-}
-
 // The lines, from 1, that have an odd number of quotes.
 // [[Rcpp::export(rng = false)]]
 std::vector<int> cpp_odd_quotes(const Rcpp::CharacterVector& lines) {

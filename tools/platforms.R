@@ -14,7 +14,7 @@ with_clang <- function() {
     "-Wno-unused-command-line-argument"
   ), "-O2")
   # Rcpp is handed C++ strings, so it must be built on the same library.
-  install_latest("Rcpp", dependents = FALSE)
+  install("Rcpp")
   install_mortail("--no-docs")
   run_tests("")
 }

@@ -58,105 +58,35 @@ unmet <- function(requirements) {
   unique(packages[!met])
 }
 
-#' What has to be installed, each package after those that it needs
-#' @param requirements Character: entries as from `declared()`.
-#' @param index A result of `available.packages()`.
-#' @param order Character: those that are already listed.
-#' @return Character: packages.
-install_order <- function(requirements, index, order = character()) {
-  for (package in unmet(requirements)) {
-    if (package %in% rownames(index) && !package %in% order) {
-      needs <- index[package, c("Depends", "Imports", "LinkingTo")]
-      needs <- trimws(unlist(strsplit(needs[!is.na(needs)], ",")))
-      needs <- gsub("\\s+", " ", needs[!grepl("^(R\\b( |\\(|$)|$)", needs)])
-      order <- union(install_order(needs, index, order), package)
-    }
+install <- function(packages) {
+  if (length(packages) > 0) {
+    message("Installing ", toString(packages), ", and what they need")
+    utils::install.packages(
+      packages, writable_library(), repositories(),
+      quiet = TRUE, Ncpus = cores
+    )
   }
-  order
 }
 
-# In a process of its own, so that its output can wait in a log.
-install_quietly <- function(package, index) {
-  saved <- tempfile()
-  saveRDS(index[package, , drop = FALSE], saved)
-  run_r("Rscript", "-e", paste(
-    "options(warn = 2); a <- commandArgs(TRUE);",
-    "install.packages(a[1], a[2], repos = a[-(1:3)], dependencies = FALSE,",
-    "available = if (.Platform$pkgType == 'source') readRDS(a[3]))"
-  ), package, writable_library(), saved, repositories(), log = tempfile())
-}
-
-# The first package, of some or of those that they need, which cannot be loaded.
-first_broken <- function(packages) {
-  script <- quote({
-    index <- utils::installed.packages()
-    index <- index[!duplicated(rownames(index)), ]
-    culprit <- function(packages) {
-      loads <- function(x) suppressWarnings(requireNamespace(x, quietly = TRUE))
-      broken <- Find(Negate(loads), intersect(packages, rownames(index)))
-      if (!is.null(broken)) {
-        c(culprit(tools::package_dependencies(broken, index)[[1]]), broken)[1]
-      }
-    }
-    writeLines(as.character(culprit(commandArgs(TRUE))))
-  })
-  file <- tempfile()
-  writeLines(deparse(script), file)
-  system2(
-    file.path(R.home("bin"), "Rscript"), c(shQuote(file), packages),
-    stdout = TRUE, stderr = FALSE
-  )
-}
-
-# Requirements for the latest versions of those of mortail's packages that rest
-# on one about to be upgraded: an old dplyr loads on a new vctrs, but fails.
-left_behind <- function(order, index) {
+# Those of some packages, or of all that they need, which were built for older
+# versions of others: an old dplyr loads on a new vctrs, but then fails.
+left_behind <- function(packages) {
   installed <- utils::installed.packages()
-  installed <- installed[!duplicated(rownames(installed)), , drop = FALSE]
-  upgraded <- intersect(order, rownames(installed))
-  ours <- sub("[ (].*", "", declared(c("Imports", "Suggests")))
-  ours <- intersect(intersect(ours, rownames(installed)), rownames(index))
-  needs <- tools::package_dependencies(ours, installed)
-  ours <- ours[vapply(needs, function(x) any(x %in% upgraded), NA)]
-  sprintf("%s (>= %s)", ours, index[ours, "Version"])
+  upgraded <- rownames(installed)[duplicated(rownames(installed))]
+  installed <- installed[!duplicated(rownames(installed)), ]
+  needed <- tools::package_dependencies(packages, installed, recursive = TRUE)
+  dependents <- tools::dependsOnPkgs(upgraded, installed = installed)
+  old <- rownames(installed)[installed[, "LibPath"] != writable_library()]
+  Reduce(intersect, list(union(packages, unlist(needed)), dependents, old))
 }
 
-install_in_order <- function(requirements, dependents = TRUE) {
-  index <- utils::available.packages(repos = repositories())
-  order <- install_order(requirements, index)
-  if (dependents) {
-    order <- install_order(left_behind(order, index), index, order)
-  }
-  for (i in seq_along(order)) {
-    message(sprintf("Installing %s (%d of %d)", order[i], i, length(order)))
-    install_quietly(order[i], index)
-  }
-}
-
-# No version that is installed meets this requirement.
-install_latest <- function(package, ...) {
-  install_in_order(paste(package, "(>= 9999.0)"), ...)
-}
-
-# An old package may not load beside the new version of one that it needs.
-mend_broken <- function(packages, tried = character()) {
-  broken <- setdiff(first_broken(packages), tried)
-  if (length(broken) == 1) {
-    message(broken, " does not load beside the newer packages")
-    install_latest(broken)
-    mend_broken(packages, c(tried, broken))
-  }
-}
-
-#' Install the packages that are absent or too old, with a line for each
+#' Install the packages that are absent or too old
 #' @param requirements Character: entries as from `declared()`.
 #' @param required Logical: is it an error if some cannot be installed?
 #' @return Whether all are there, invisibly.
 install_missing <- function(requirements, required = TRUE) {
-  if (length(unmet(requirements)) > 0) {
-    install_in_order(requirements)
-  }
-  mend_broken(sub("[ (].*", "", requirements))
+  install(unmet(requirements))
+  install(left_behind(sub("[ (].*", "", requirements)))
   wanted <- unmet(requirements)
   if (required && length(wanted) > 0) {
     stop("Could not install ", toString(wanted), " from CRAN.", call. = FALSE)

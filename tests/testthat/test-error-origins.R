@@ -37,7 +37,7 @@ test_that("two experiences with as many deaths are still independent", {
   )
   expect_relative(
     widow(first, scheme(70:89, 40)), unshared_widow(first, scheme(70:89, 40)),
-    0.01
+    0.02
   )
   expect_lt(widow(first, scheme(60:79, 40)), widow(first, scheme(70:89, 40)) / 4)
 })

@@ -3,13 +3,16 @@ test_that("a table written in a random dialect reads back unchanged", {
   for (seed in setdiff(rounds(60), 607)) {
     withr::local_seed(seed)
     data <- random_table()
-    file <- text_file(random_dialect(data),
-      encoding = pick("UTF-8", "UTF-16", "CP1252"), eol = pick("\n", "\r\n")
-    )
+    lines <- random_dialect(data)
+    encoding <- pick("UTF-8", "UTF-16", "CP1252")
+    file <- text_file(lines, encoding = encoding, eol = pick("\n", "\r\n"))
+    read <- function(...) {
+      read_mortality(file, ..., encoding = if (encoding == "UTF-16") encoding)
+    }
     # Random rates may be too high to be taken without asking.
     found <- suppressMessages(tryCatch(
-      read_mortality(file),
-      mortail_high_rates = function(e) read_mortality(file, per = 1)
+      read(),
+      mortail_high_rates = function(e) read(per = 1)
     ))
     expect_equal(found, data, label = paste("Seed", seed))
   }

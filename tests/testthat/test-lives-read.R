@@ -19,7 +19,10 @@ test_that("a file gives the lives that its frame would", {
     "008;02.04.1931;71;90;0;980;;"
   )
   file <- text_file(european, encoding = "UTF-16LE", eol = "\r\n")
-  expect_equal(as_lives(file, birth = "born", date_order = "dmy"), lives)
+  expect_equal(
+    as_lives(file, birth = "born", date_order = "dmy", encoding = "UTF-16LE"),
+    lives
+  )
 
   skip_if_not_installed("writexl")
   skip_if_not_installed("readxl")
