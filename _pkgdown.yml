@@ -92,6 +92,7 @@ reference:
   - rates
   - adjust_mortality
   - projected_answers
+  - has_concept("answer")
 - title: Plots
   contents:
   - mortality_plots

@@ -61,6 +61,10 @@ cpp_first_of_each <- function(index) {
     .Call(`_mortail_cpp_first_of_each`, index)
 }
 
+cpp_split_rows <- function(x, size) {
+    .Call(`_mortail_cpp_split_rows`, x, size)
+}
+
 cpp_law_parameters <- function(spec) {
     .Call(`_mortail_cpp_law_parameters`, spec)
 }
@@ -157,6 +161,30 @@ cpp_read_numbers <- function(x, valid, decimal) {
     .Call(`_mortail_cpp_read_numbers`, x, valid, decimal)
 }
 
+cpp_least_squares <- function(design, y) {
+    .Call(`_mortail_cpp_least_squares`, design, y)
+}
+
+cpp_logits <- function(table) {
+    .Call(`_mortail_cpp_logits`, table)
+}
+
+cpp_logit_regressions <- function(table, method_name, a, b, given, workers) {
+    .Call(`_mortail_cpp_logit_regressions`, table, method_name, a, b, given, workers)
+}
+
+cpp_fit_lines <- function(table, terms, tail, female, male, workers) {
+    .Call(`_mortail_cpp_fit_lines`, table, terms, tail, female, male, workers)
+}
+
+cpp_coale_kisker <- function(straight, first, from, end_age, target) {
+    .Call(`_mortail_cpp_coale_kisker`, straight, first, from, end_age, target)
+}
+
+cpp_fit_levels <- function(table, with_slope, workers) {
+    .Call(`_mortail_cpp_fit_levels`, table, with_slope, workers)
+}
+
 cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }
@@ -175,10 +203,6 @@ cpp_path_answers <- function(schedule, rates, asked, workers) {
 
 cpp_scale_probabilities <- function(mx, cells, most, workers) {
     .Call(`_mortail_cpp_scale_probabilities`, mx, cells, most, workers)
-}
-
-cpp_annuity_payments <- function(terms, years) {
-    .Call(`_mortail_cpp_annuity_payments`, terms, years)
 }
 
 cpp_smooth_counts <- function(model, cells, target, rank, workers) {
@@ -237,7 +261,7 @@ cpp_book_exact <- function(layout, sources, multiples, fall, workers) {
     .Call(`_mortail_cpp_book_exact`, layout, sources, multiples, fall, workers)
 }
 
-cpp_book_run_off <- function(layout, sources, given, multiples, stream, workers) {
-    .Call(`_mortail_cpp_book_run_off`, layout, sources, given, multiples, stream, workers)
+cpp_book_run_off <- function(layout, sources, given, multiples, lives, stream, workers) {
+    .Call(`_mortail_cpp_book_run_off`, layout, sources, given, multiples, lives, stream, workers)
 }
 

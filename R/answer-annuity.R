@@ -91,8 +91,12 @@ annuity_value <- function(x, age, interest, timing = "arrears", frequency = 1,
     interest, timing, frequency, term, deferment, escalation, loading,
     fractional %||% usual_fractional(x, second), guarantee
   )
-  question <- new_question("annuity", age, terms = terms)
+  question <- annuity_question(age, terms)
   ask(x, with_second(question, second, second_age, status, copula), level, ...)
+}
+
+annuity_question <- function(age, terms) {
+  new_question("annuity", age, terms = terms, title = describe_annuity(terms))
 }
 
 usual_fractional <- function(x, second) {

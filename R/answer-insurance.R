@@ -69,7 +69,8 @@ insurance_value <- function(x, age, interest, timing = "arrears", frequency = 1,
   if (check_number(moment, 1, 2, whole = TRUE) == 2) {
     terms <- squared_terms(terms)
   }
-  question <- new_question("insurance", age, terms = terms)
+  title <- describe_insurance(terms)
+  question <- new_question("insurance", age, terms = terms, title = title)
   ask(x, with_second(question, second, second_age, status, copula), level, ...)
 }
 

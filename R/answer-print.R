@@ -33,14 +33,8 @@ describe_question <- function(question, tables) {
   keys <- names(tables$keys)
   type <- tables[["type"]] %||%
     if ("year" %in% keys) "period" else if ("cohort" %in% keys) "cohort"
-  from <- if (is.na(question$from)) "the first age" else question$from
   paste0(
-    switch(question$kind,
-      life_expectancy = "Life expectancy", median = "Median age at death",
-      mode = "Modal age at death", survival = paste("Survival from", from),
-      annuity = describe_annuity(question$terms),
-      insurance = describe_insurance(question$terms)
-    ),
+    question$title,
     if (is.null(type)) ", on one set of rates" else paste(", by", type), ".",
     describe_couple(question)
   )

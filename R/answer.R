@@ -69,7 +69,9 @@
 #' modal_age(mortality_law("gompertz", m = 88, k = 0.11))
 #' @export
 life_expectancy <- function(x, age = NULL, level = 0.95, ...) {
-  ask(x, new_question("life_expectancy", optional_ages(age)), level, ...)
+  age <- optional_ages(age)
+  question <- new_question("life_expectancy", age, title = "Life expectancy")
+  ask(x, question, level, ...)
 }
 
 #' @rdname life_expectancy
@@ -85,7 +87,8 @@ survival_curve <- function(x, age = NULL, from = NULL, level = 0.95, ...) {
     x <- as_source(x)
     age <- if (is_lives(x)) seen_ages(x, from) else ages_to_120(x, from)
   }
-  ask(x, new_question("survival", age, from), level, ...)
+  title <- paste("Survival from", if (is.na(from)) "the first age" else from)
+  ask(x, new_question("survival", age, from, title = title), level, ...)
 }
 
 ages_to_120 <- function(x, from = NA) {
@@ -96,13 +99,17 @@ ages_to_120 <- function(x, from = NA) {
 #' @rdname life_expectancy
 #' @export
 median_age <- function(x, from = NULL, level = 0.95, ...) {
-  without_age(ask(x, new_question("median", optional_age(from)), level, ...))
+  from <- optional_age(from)
+  question <- new_question("median", from, title = "Median age at death")
+  without_age(ask(x, question, level, ...))
 }
 
 #' @rdname life_expectancy
 #' @export
 modal_age <- function(x, from = NULL, level = 0.95, ...) {
-  without_age(ask(x, new_question("mode", optional_age(from)), level, ...))
+  from <- optional_age(from)
+  question <- new_question("mode", from, title = "Modal age at death")
+  without_age(ask(x, question, level, ...))
 }
 
 optional_age <- function(from) {
@@ -115,17 +122,26 @@ without_age <- function(result) {
 }
 
 #' What is asked of a table or a law
-#' @param kind String: one of the kinds below.
+#' @param kind String: one of the names in the core's `table/answers.h`.
 #' @param age Numeric: one answer each. `NA` stands for the first age.
 #' @param from Number: where survival starts; `NA` for the first age.
 #' @param terms A list from `value_terms()`, or `NULL`.
+#' @param title String: what a printed answer, or its plot, calls itself.
+#' @param chance Logical: is the answer a probability?
+#' @param by_cohort Logical: on a projection, does it follow the cohort unless
+#'   the user says otherwise?
 #' @return A list that the core's `as_question()` reads. A caller may add
 #'   * `keys`, `lenient` and `refuse`; see `asked_pairs()`;
 #'   * `also`, other ages that must be on the same tables;
 #'   * `whole`, if survival from the source's first age is needed.
 #' @noRd
-new_question <- function(kind, age, from = NA_real_, terms = NULL) {
-  list(kind = kind, age = as.double(age), from = from, terms = terms)
+new_question <- function(kind, age, from = NA_real_, terms = NULL, title = NULL,
+                         chance = kind == "survival",
+                         by_cohort = chance || !is.null(terms)) {
+  list(
+    kind = kind, age = as.double(age), from = from, terms = terms,
+    title = title, chance = chance, by_cohort = by_cohort
+  )
 }
 
 ask <- function(x, question, level, ...) {

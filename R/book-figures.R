@@ -1,50 +1,63 @@
 # The figures that a book's valuation reports, and what it says of them.
 
-#' Work out a book's value and its risks
+#' Value each of a book's members
 #' @param model A list from `book_model()`.
 #' @param settings A list from `risk_settings()`.
-#' @return A list: the result's `figures`, the members' `values`, and the
-#'   simulated `run_offs`.
+#' @return `model`, with the `states` of its frailty, the members' `values`, and
+#'   the `risk` that the rates give their sum.
 #' @noRd
-book_figures <- function(model, settings) {
-  states <- frailty_states(model, settings$shared)
+valued_book <- function(model, settings) {
+  model$states <- frailty_states(model, settings$shared)
   responses <- book_responses(model)
-  values <- book_values(model, states, responses)
-  mean <- sum(values$own, values$spouse)
-  risk <- book_risk(model, responses, mean, settings$nsim)
-  frail <- sum(states$weight * (values$total - mean)^2)
-  systematic <- sqrt(risk$error^2 + if (length(states$weight) > 1) frail else 0)
-  individual <- sqrt(sum(values$variance))
-  sd <- sqrt(systematic^2 + individual^2)
-  run_offs <- if (settings$nsim > 0 && !is.na(sd)) {
-    simulate_book(model, states, values, risk$targets, sd, settings$seed)
-  }
-  tail <- c(NA_real_, NA_real_)
-  if (!is.null(run_offs)) tail <- tail_measures(run_offs, settings$level)
-  list(values = values, run_offs = run_offs, figures = list(
-    size = length(values$own), mean = mean, lower = risk$interval[1],
-    upper = risk$interval[2], sd = sd, sd_systematic = systematic,
-    sd_individual = individual, value_at_risk = tail[1],
-    expected_shortfall = tail[2], solvency_shock = mean + solvency_rise(model)
-  ))
+  model$values <- book_values(model, model$states, responses)
+  mean <- sum(model$values$own, model$values$spouse)
+  `[[<-`(model, "risk", book_risk(model, responses, mean, settings))
 }
 
 # The standard `error` that the rates give the value, its `interval`, and one
 # of its quantiles for each run-off, the `targets`.
-book_risk <- function(model, responses, mean, nsim) {
-  probs <- c(interval_ends(0.95), stats::ppoints(nsim, 0.5))
+book_risk <- function(model, responses, mean, settings) {
+  probs <- c(interval_ends(settings$level), stats::ppoints(settings$nsim, 0.5))
   found <- book_summary(model, responses, mean, probs)
   risk <- list(error = found$error, targets = found$quantiles[-(1:2)])
   if (all(unlist(lapply(model$sources, known_rates))) || mean == 0) {
-    risk <- list(error = 0, targets = rep(mean, nsim))
+    risk <- list(error = 0, targets = rep(mean, settings$nsim))
   }
-  c(risk, list(interval = found$quantiles[1:2]))
+  c(risk, list(mean = mean, interval = found$quantiles[1:2]))
+}
+
+#' Work out a book's value and its risks
+#' @param model A list from `valued_book()`.
+#' @param settings A list from `risk_settings()`.
+#' @param lives Number: how many lives each row of the book stands for.
+#' @return A list: the result's `figures`, the members' `values`, and the
+#'   simulated `run_offs`.
+#' @noRd
+book_figures <- function(model, settings, lives = 1) {
+  values <- model$values
+  risk <- model$risk
+  weight <- model$states$weight
+  frail <- if (length(weight) > 1) sum(weight * (values$total - risk$mean)^2)
+  systematic <- lives * sqrt(sum(risk$error^2, frail))
+  individual <- sqrt(lives * sum(values$variance))
+  sd <- sqrt(systematic^2 + individual^2)
+  run_offs <- if (settings$nsim > 0 && !is.na(sd)) {
+    simulate_book(model, lives, sd, settings$seed)
+  }
+  tail <- c(NA_real_, NA_real_)
+  if (!is.null(run_offs)) tail <- tail_measures(run_offs, settings$risk_level)
+  list(values = values, run_offs = run_offs, figures = list(
+    size = length(values$own), mean = lives * risk$mean,
+    lower = lives * risk$interval[1], upper = lives * risk$interval[2], sd = sd,
+    sd_systematic = systematic, sd_individual = individual,
+    value_at_risk = tail[1], expected_shortfall = tail[2]
+  ))
 }
 
 with_one_year <- function(figures, model, sources, settings) {
   values <- sum(model$central) +
     refit_changes(model, sources, settings$refits, settings$seed)
-  ratio <- tail_measures(values, settings$level)[1] / mean(values)
+  ratio <- tail_measures(values, settings$risk_level)[1] / mean(values)
   one_year <- if (figures$mean > 0) figures$mean * ratio else 0
   append(figures, list(one_year_value_at_risk = one_year), length(figures) - 1)
 }

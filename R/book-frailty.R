@@ -22,11 +22,9 @@ frailty_states <- function(model, shared) {
   lives <- take_rows(proxies[c("source", "table", "age", "length")], frail)
   kind <- group_index(lives)
   parts <- lapply(which(!duplicated(kind)), function(i) {
-    tables <- model$sources[[lives$source[i]]]
-    life <- annuitant(tables, lives$table[i], lives$age[i], NA)
-    life$parts <- frailty_parts(life$law)
     conditional_hazards(
-      life, (seq_len(lives$length[i]) - 1) / model$layout$per_year
+      keep_tables(model$sources[[lives$source[i]]], lives$table[i]),
+      lives$age[i], (seq_len(lives$length[i]) - 1) / model$layout$per_year
     )
   })
   states <- frailty_grid(lapply(parts, .subset2, "frailty"))
@@ -49,7 +47,8 @@ frailty_shifts <- function(part, factor, states) {
 
 frailty_grid <- function(frailties) {
   if (any(lengths(lapply(frailties, .subset2, "values")) == 0)) {
-    score <- seq(-5, 5, by = if (length(frailties) > 20) 0.5 else 0.25)
+    few <- length(frailties) <= 20
+    score <- if (few) seq(-7, 7, by = 0.25) else seq(-5, 5, by = 0.5)
     return(list(
       score = score, chance = stats::pnorm(score),
       weight = proportions(stats::dnorm(score)),
@@ -66,3 +65,23 @@ frailty_grid <- function(frailties) {
   weight <- diff(c(0, edges, 1))
   list(chance = c(0, edges) + weight / 2, weight = weight, below = c(0, edges))
 }
+
+#' Survival given the shared frailty
+#' @param curves A `mortail_curves` of one law with a frailty.
+#' @param age Number.
+#' @param time Numeric: years from now.
+#' @return A list: `frailty`, as from `survivor_frailty()`, and `inside`, the
+#'   hazard that it multiplies, integrated to each time.
+#' @noRd
+conditional_hazards <- function(curves, age, time) {
+  law <- with_parameters(curves$law, curves$coefficients[, 1])
+  parts <- frailty_parts(law)
+  age <- max(0, age + law_shift(law))
+  inside <- cum_hazard(parts$baseline, age + time, age)
+  list(
+    frailty = survivor_frailty(parts, cum_hazard(parts$baseline, age)),
+    inside = pmin((law$adjustment$factor %||% 1) * inside, 1e300)
+  )
+}
+
+has_frailty <- function(tables) !is.null(tables$law[["frailty"]])

@@ -94,10 +94,15 @@ lowest_in_cells <- function(x, cell) {
 # its value under the shock below 1e-10.
 cell_years <- function(cells, cell, basis, members, terms) {
   growth <- log1p(max(members$escalation)) - log1p(rev(terms$interest)[1])
-  cells$growth <- rep(2 * max(growth, 0), length(cells$age))
-  years <- cpp_lifespans(
-    moved_sources(basis$sources), cells, solvency_fall, 24, 2000
-  )
+  lifespans <- function(growth) {
+    cells$growth <- rep(growth, length(cells$age))
+    cpp_lifespans(moved_sources(basis$sources), cells, solvency_fall, 24, 8000)
+  }
+  years <- lifespans(2 * max(growth, 0))
+  # Where lives have no end in sight, interest may yet end what they are worth.
+  if (any(years > 500, na.rm = TRUE) && growth < 0) {
+    years <- pmin(years, pmax(lifespans(growth), 500))
+  }
   years <- pmin(years, ceiling(max(members$deferment + members$term)))
   refuse <- function(faulty, reason) {
     if (any(faulty)) {
@@ -105,7 +110,7 @@ cell_years <- function(cells, cell, basis, members, terms) {
     }
   }
   refuse(is.na(years), "The law's hazard turns negative. Choose another law.")
-  refuse(years > 2000, paste(
+  refuse(years > 8000, paste(
     "Mortality at the highest ages is too low to end the payments. Give a",
     "`term`, or use `close_table()`."
   ))
@@ -113,10 +118,13 @@ cell_years <- function(cells, cell, basis, members, terms) {
 }
 
 # For payments within the year, a small book can afford a finer grid; so can one
-# on laws, which have few paths.
+# on laws, which have few paths, and above all one life on a law.
 grid_points <- function(cells, sources, members, terms) {
   laws <- all(vapply(sources, inherits, NA, "mortail_curves"))
-  if (pays_yearly(members, terms) || length(cells$age) > 20 && !laws) 1 else 4
+  if (pays_yearly(members, terms) || length(cells$age) > 20 && !laws) {
+    return(1)
+  }
+  if (laws && length(cells$age) == 1 && cells$years < 500) 48 else 4
 }
 
 pays_yearly <- function(members, terms) {

@@ -28,14 +28,14 @@
 #' @name book_methods
 NULL
 
-new_book_value <- function(found, book, model, lines) {
+new_book_value <- function(found, book, model, level, lines) {
   values <- found$values
   result <- described(
     new_frame(found$figures, "mortail_book"), c("mean", "sd", "value_at_risk"),
     lines
   )
   structure(result, format_version = format_version, details = list(
-    book = book, run_offs = found$run_offs,
+    book = book, run_offs = found$run_offs, level = level,
     cash_flows = cash_flow_frame(values$cash_flows, model$year),
     members = list(
       .value = values$own + values$spouse, .spouse_value = values$spouse,
@@ -109,8 +109,10 @@ spread_labels <- c(
 # One row of eleven large numbers would be cut off, so it is shown as a list.
 #' @export
 print.mortail_book <- function(x, ...) {
+  level <- attr(x, "details")$level %||% 0.95
   labels <- c(
-    book_labels[1], lower = "  95% interval from", upper = "  to",
+    book_labels[1], lower = paste0("  ", 100 * level, "% interval from"),
+    upper = "  to",
     spread_labels, book_labels[-1]
   )
   given <- c(names(x), "one_year_value_at_risk")

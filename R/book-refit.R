@@ -70,12 +70,12 @@ usable_changes <- function(changes, count) {
 }
 
 check_refits <- function(settings) {
-  fewest <- ceiling(1 / (1 - settings$level) - 1e-9)
+  fewest <- ceiling(1 / (1 - settings$risk_level) - 1e-9)
   if (settings$refits > 0 && settings$refits < fewest) {
     stop_mortail(c(
       "{settings$refits} refit{?s} cannot show a value at risk at
-       {100 * settings$level}%.",
-      i = "Give {fewest} {.arg refits} or more, or a lower {.arg level}."
+       {100 * settings$risk_level}%.",
+      i = "Give {fewest} {.arg refits} or more, or a lower {.arg risk_level}."
     ), class = "mortail_few_refits")
   }
 }

@@ -2,37 +2,36 @@
 
 #' Simulate a book's run-off
 #'
-#' As in `portfolio_risk()`, each run-off takes one quantile of the value under
-#' the error of the rates, and its lives die under the multiple of the central
-#' hazards that gives it.
-#' @param model A list from `book_model()`.
-#' @param states A list from `frailty_states()`.
-#' @param values A list from `book_values()`.
-#' @param targets Numeric: those quantiles.
+#' Each run-off takes one quantile of the value under the error of the rates,
+#' and its lives die under the multiple of the central hazards that gives it.
+#' @param model A list from `valued_book()`.
+#' @param lives Number: how many lives each row stands for.
 #' @param sd Number: the standard deviation of the run-off.
 #' @param seed Integer.
-#' @return Numeric: a present value for each of `targets`.
+#' @return Numeric: a present value for each of the risk's `targets`.
 #' @noRd
-simulate_book <- function(model, states, values, targets, sd, seed) {
+simulate_book <- function(model, lives, sd, seed) {
   local_random_stream(seed)
+  states <- model$states
+  values <- model$values
   value <- values$own + values$spouse
+  level <- model$risk$targets / sum(value)
   if (sum(value) == 0) {
-    return(0 * targets)
+    return(double(length(level)))
   }
   drawn <- drawn_members(value, values$variance, sd)
   top <- with_members(model$layout, model$rows, drawn)
   central <- state_values(top, model$curves, states)$total
   over_paths <- ratio_or_one(sum(value[drawn]), sum(states$weight * central))
-  level <- targets / sum(value)
   scenarios <- hazard_scenarios(top, model$curves, level * over_paths)
-  chance <- stats::runif(length(targets))
+  chance <- stats::runif(length(level))
   state <- findInterval(chance, states$below)
-  total <- level * (values$total - central * over_paths)[state] +
-    stats::rnorm(length(targets), 0, sqrt(sum(values$variance[-drawn])))
+  total <- lives * level * (values$total - central * over_paths)[state] +
+    stats::rnorm(length(level), 0, sqrt(lives * sum(values$variance[-drawn])))
   for (j in unique(state)) {
     own <- state == j
     total[own] <- total[own] + scenarios$scale[own] * cpp_book_run_off(
-      top, model$curves, states$shifts[[j]], scenarios$multiple[own],
+      top, model$curves, states$shifts[[j]], scenarios$multiple[own], lives,
       c(seed, j), workers("Simulating")
     )
   }

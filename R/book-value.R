@@ -22,7 +22,7 @@
 #' | The year of valuation | A projection's first | `date` or `year` |
 #' | Spouses' mortality | `x`, for the other sex | `second` |
 #' | A couple's lives | Independent | `copula` |
-#' | The value at risk | 99.5%, on 10,000 run-offs | `level`, `nsim` |
+#' | The value at risk | 99.5%, on 10,000 run-offs | `risk_level`, `nsim` |
 #' | The one-year value at risk | Not worked out | `refits` |
 #'
 #' @section The book:
@@ -65,11 +65,11 @@
 #' |---|---|
 #' | `size` | Members |
 #' | `mean` | The expected value; on a simulation, over its paths |
-#' | `lower`, `upper` | Its 95% interval, from every known error of the rates |
+#' | `lower`, `upper` | Its interval, from every known error of the rates |
 #' | `sd` | Of the run-off: the root of the next two's summed squares |
 #' | `sd_systematic` | From what all lives share, as in [portfolio_risk()] |
 #' | `sd_individual` | From the chance in each life |
-#' | `value_at_risk`, `expected_shortfall` | Of the run-off, at `level` |
+#' | `value_at_risk`, `expected_shortfall` | Of the run-off, at `risk_level` |
 #' | `one_year_value_at_risk` | With `refits`; see below |
 #' | `solvency_shock` | The value if every \eqn{q} were 20% lower |
 #'
@@ -91,7 +91,7 @@
 #' the book's own deaths in that year, and any news of a scheme's own level.
 #'
 #' `x` must be a projection of one model, fitted to yearly counts with no
-#' `reference`. A `level` of 99.5% needs 200 refits, and 1,000 or more are
+#' `reference`. A level of 99.5% needs 200 refits, and 1,000 or more are
 #' better. They take about a millisecond each for `"lc"` and its relatives, and
 #' a whole fit each for a pooled model or `"auto"`.
 #'
@@ -123,7 +123,9 @@
 #'   `year`.
 #' @param second The spouses' mortality, if it is not `x`. If it has sexes, it
 #'   must have each spouse's.
-#' @param level A number: the level of the values at risk and the shortfall.
+#' @param level A number: the intervals' coverage; by default 0.95.
+#' @param risk_level A number: the level of the values at risk and the
+#'   shortfall; by default 0.995, or `level` if you give only that.
 #' @param frailty A string: is a law's frailty `"shared"` by the whole book, or
 #'   `"independent"` between lives?
 #' @param nsim A whole number: the run-offs to simulate, or 0 for none.
@@ -150,8 +152,8 @@
 value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
                        ..., date = NULL, second = NULL, copula = 0, term = Inf,
                        deferment = 0, escalation = 0, guarantee = 0,
-                       loading = 0, fractional = NULL, level = 0.995,
-                       nsim = 10000, refits = 0, seed = NULL,
+                       loading = 0, fractional = NULL, level = NULL,
+                       risk_level = NULL, nsim = 10000, refits = 0, seed = NULL,
                        frailty = "shared") {
   check_given(x)
   terms <- value_terms(
@@ -164,7 +166,7 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
   given <- book
   names(given)[seq_along(typed)] <- typed
   members <- book_members(book, terms)
-  settings <- risk_settings(frailty, level, nsim, seed, refits)
+  settings <- risk_settings(frailty, level, risk_level, nsim, seed, refits)
   check_refits(settings)
   question <- book_question(terms, members, copula, second)
   sources <- list(checked_source(x, "x"))
@@ -179,13 +181,15 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
     basis <- book_basis(book, members, sources, question, arguments)
     model <- book_model(book_layout(basis, members, question), basis$sources)
     model$year <- arguments[["year"]] %||% basis$sources[[1]]$keys[["year"]][1]
-    found <- book_figures(model, settings)
+    found <- book_figures(valued_book(model, settings), settings)
   })
+  found$figures$solvency_shock <- found$figures$mean + solvency_rise(model)
   if (settings$refits > 0) {
     found$figures <- with_one_year(found$figures, model, sources, settings)
   }
   new_book_value(
-    found, given, model, describe_book(model, book, found$figures, settings)
+    found, given, model, settings$level,
+    describe_book(model, book, found$figures, settings)
   )
 }
 

@@ -146,11 +146,11 @@ smooth_deaths <- function(deaths, exposure) {
   for (group in which(colSums(deaths >= 5) >= 10)) {
     own <- which(deaths[, group] >= 5)
     degree <- if (length(own) > 25) 4 else 2
-    fit <- stats::lm.wfit(
-      outer((own - mean(own)) / 25, 0:degree, "^"),
-      log(deaths[own, group] / exposure[own, group]), deaths[own, group]
+    design <- outer((own - mean(own)) / 25, 0:degree, "^")
+    beta <- least_squares(
+      design, log(deaths[own, group] / exposure[own, group]), deaths[own, group]
     )
-    expected[own, group] <- exposure[own, group] * exp(fit$fitted.values)
+    expected[own, group] <- exposure[own, group] * exp(design %*% beta)
   }
   expected
 }

@@ -12,10 +12,13 @@
 tail_origins <- function(table, tail, closure) {
   name <- closure_name(closure)
   index <- seq_along(tail$loadings)
-  origins <- Map(function(error, counted, tie) {
-    data <- data_origin(error) %||% counted
-    list(new_origin(paste(name, data$name), index, data$counts, tie))
-  }, table$errors, table$counted, tail_ties(table, tail))
+  data <- table$counted
+  own <- which(lengths(table$errors) > 0)
+  data[own] <- Map(data_origin, table$errors[own], data[own])
+  origins <- lapply(.mapply(new_origin, list(
+    paste(name, vapply(data, .subset2, "", "name")), list(index),
+    lapply(data, .subset2, "counts"), tail_ties(table, tail)
+  ), NULL), list)
   if (is.null(tail[["shares_last"]])) {
     return(origins)
   }
@@ -27,12 +30,12 @@ tail_origins <- function(table, tail, closure) {
 
 closure_name <- function(closure) origin_name(closure$label, closure$fit_ages)
 
-# What a table with no counts of its own was first made from.
-data_origin <- function(error) {
+# What a table with an error was first made from.
+data_origin <- function(error, counted) {
   if (on_paths(error)) {
     return(list(name = paste(error$surface$name, error$year[1])))
   }
-  if (is.null(error$counted)) error$origins[1][[1]]
+  error$counted %||% error$origins[1][[1]] %||% counted
 }
 
 tail_ties <- function(table, tail) {

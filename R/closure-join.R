@@ -9,50 +9,43 @@
 #' @noRd
 join_tail <- function(table, tail, origins, quantile) {
   from <- replace(tail$from, tail$status == "failed", Inf)
-  kept <- which(table$rows$age < from[group_of_row(table)])
-  rows <- bind_frames(list(
-    observed_part(table, kept, tail, quantile),
-    fitted_part(table, tail, from, quantile)
-  ))
-  sorted <- order(rows$group, method = "radix")
-  rows <- take_rows(rows, sorted)
-  rows$source <- c("observed", "fitted")[1 + (sorted > length(kept))]
-  closed <- list(keys = table$keys, size = tabulate(rows$group, length(from)))
-  closed$rows <- c(
-    rows[c("age", "width")], carried_counts(table, rows),
-    rows[c("mx", "qx", "mx_lower", "mx_upper", "source")],
-    take_rows(tail[c("status", "reason")], rows$group)
+  kept <- which(table$rows$age < rep.int(from, table$size))
+  observed <- observed_part(table, kept, tail, quantile)
+  fitted <- fitted_part(table, tail, from, quantile)
+  group <- c(observed$group, fitted$group)
+  sorted <- order(group, method = "radix")
+  rows <- lapply(stats::setNames(nm = names(fitted)), function(name) {
+    c(observed[[name]], fitted[[name]])[sorted]
+  })
+  rows$source <- c("observed", "fitted")[1L + (sorted > length(kept))]
+  closed <- list(keys = table$keys, size = tabulate(group, length(from)))
+  values <- c(
+    carried_counts(table, rows), rows[c("mx", "qx", "mx_lower", "mx_upper")]
   )
-  closed$rows <- without_failed_rates(closed$rows)
+  # Any later step would make rates of a failed group's counts, so they go too.
+  if (any(from == Inf)) {
+    values <- lapply(values, replace, from[rows$group] == Inf, NA)
+  }
+  closed$rows <- c(
+    rows[c("age", "width")], values, rows["source"],
+    lapply(tail[c("status", "reason")], rep.int, closed$size)
+  )
+  errors <- closure_errors(closed, rows, table, tail, origins)
+  `[[<-`(closed, "errors", replace(errors, from == Inf, list(NULL)))
+}
+
+closure_errors <- function(closed, rows, table, tail, origins) {
   # Published rates that are kept are taken as exact.
   noise <- replace(rows$noise, is.na(rows$noise), 0)
-  # A last row of zeros serves the rates that share nothing with the curve.
-  loadings <- vapply(tail$loadings, c, double(length(tail$log_rate) + 1), 0)
-  cell <- fill_from(rows$cell, rep(nrow(loadings), length(noise)))
-  sound <- is.finite(from)
-  closed$errors <- vector("list", length(from))
-  closed$errors[sound] <- Map(function(own, origins, freedom, counted) {
-    linear_error(
-      loadings[cell[own], , drop = FALSE] * rows$shared[own], origins,
-      closure_covers(noise[own]), freedom, noise[own], counted
-    )
-  }, split_rows(closed)[sound], origins[sound],
-  rep_len(thin_freedom(table), length(from))[sound], table$counted[sound])
-  closed
+  loadings <- cell_loadings(tail, rows$cell) * rows$shared
+  loadings[is.na(rows$cell), ] <- 0
+  noisy <- !is.na(first_where(closed, noise > 0))
+  .mapply(linear_error, list(
+    split_rows(closed, loadings), origins,
+    list("tail", c("counts", "tail"))[1 + noisy], thin_freedom(table),
+    split_rows(closed, noise), table$counted
+  ), NULL)
 }
-
-# Any later step would make rates of a failed group's counts, so they go too.
-without_failed_rates <- function(rows) {
-  failed <- which(rows$status == "failed")
-  labels <- c("age", "width", "source", "status", "reason")
-  values <- setdiff(names(rows), labels)
-  if (length(failed) > 0) {
-    rows[values] <- lapply(rows[values], replace, failed, NA)
-  }
-  rows
-}
-
-closure_covers <- function(noise) c(if (any(noise > 0)) "counts", "tail")
 
 # Ages with no deaths show no noise, so a handful of deaths gives only a rough
 # standard error. Student's distribution allows for that.
@@ -79,25 +72,23 @@ tail_variance <- function(loadings) {
 # The loadings at some cells of the tail's grid, as a matrix.
 cell_loadings <- function(tail, cells) {
   values <- unlist(lapply(tail$loadings, `[`, cells), use.names = FALSE)
-  matrix(values, length(cells), length(tail$loadings))
+  `dim<-`(values, c(length(cells), length(tail$loadings)))
 }
 
 observed_part <- function(table, kept, tail, quantile) {
-  rows <- take_rows(c(table$rows[c("age", "width")], table$rates), kept)
+  rows <- c(table$rows[c("age", "width")], table$rates[c("mx", "qx", "noise")])
+  rows <- take_rows(rows, kept)
   dispersion <- row_dispersion(table)[kept]
-  bounds <- list(
-    mx_lower = rows$mx * exp(-quantile * sqrt(rows$noise)),
-    mx_upper = rows$mx * exp(quantile * sqrt(rows$noise))
-  )
   if (has_counts(table$rows)) {
-    counts <- take_rows(table$rows[c("deaths", "exposure")], kept)
-    counts <- discounted_counts(counts, 1 / dispersion)
-    exposure <- replace(counts$exposure, is.na(rows$noise), NA)
-    bounds$mx_lower <- poisson_bound(counts$deaths, -quantile) / exposure
-    bounds$mx_upper <- poisson_bound(counts$deaths + 1, quantile) / exposure
+    deaths <- table$rows$deaths[kept] / dispersion
+    exposure <- table$rows$exposure[kept] / dispersion + 0 * rows$noise
+    rows$mx_lower <- poisson_bound(deaths, -quantile) / exposure
+    rows$mx_upper <- poisson_bound(deaths + 1, quantile) / exposure
+  } else {
+    reach <- exp(quantile * sqrt(rows$noise))
+    rows[c("mx_lower", "mx_upper")] <- list(rows$mx / reach, rows$mx * reach)
   }
-  own <- c(list(row = kept), shared_noise(table, kept, tail))
-  c(rows[c("age", "width", "mx", "qx", "noise")], bounds, own)
+  c(rows, list(row = kept), shared_noise(table, kept, tail))
 }
 
 #' How some rows' counts share their noise with a tail that was fitted to them
@@ -120,8 +111,8 @@ shared_noise <- function(table, rows, tail) {
 
 # Byar's approximation to the exact Poisson limits.
 poisson_bound <- function(count, quantile) {
-  root <- 1 - 1 / (9 * count) + quantile / (3 * sqrt(count))
-  count * pmax(root, 0)^3
+  root <- pmax(1 - 1 / (9 * count) + quantile / (3 * sqrt(count)), 0)
+  count * root * root * root
 }
 
 fitted_part <- function(table, tail, from, quantile) {
@@ -133,7 +124,7 @@ fitted_part <- function(table, tail, from, quantile) {
   cells <- which(used & outer(ages, end, "<="))
   group <- (cells - 1L) %/% length(ages) + 1L
   age <- as.double(ages[cells - (group - 1L) * length(ages)])
-  width <- ifelse(age == end[group], Inf, 1)
+  width <- replace(rep(1, length(age)), age == end[group], Inf)
   # Where q reaches 1 the open group keeps the rate before it.
   cells <- cells - certain[cells]
   rate <- exp(tail$log_rate[cells])
@@ -143,11 +134,10 @@ fitted_part <- function(table, tail, from, quantile) {
     qx = complete_rates(
       age, width, rate, sex = sex_column(table$keys)[group]
     )$qx,
+    noise = double(length(cells)),
     mx_lower = rate / reach, mx_upper = rate * reach,
     group = group, cell = cells, shared = rep(1, length(cells)),
-    row = match_rows(
-      list(group, age), list(group_of_row(table), table$rows$age)
-    )
+    row = match(1e3 * group + age, 1e3 * group_of_row(table) + table$rows$age)
   )
 }
 

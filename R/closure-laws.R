@@ -126,10 +126,9 @@ female_share <- function(female, male, table, ages) {
   if (length(used) == 0) {
     return(rep(NA_real_, length(ages)))
   }
-  weight <- sqrt(women$exposure + others)[used]
-  fit <- least_squares(
-    design(women$age[used]) * weight,
-    log(women$exposure / others)[used] * weight
+  beta <- least_squares(
+    design(women$age[used]), log(women$exposure / others)[used],
+    (women$exposure + others)[used]
   )
-  stats::plogis(drop(design(ages) %*% fit$beta))
+  stats::plogis(drop(design(ages) %*% beta))
 }

@@ -25,47 +25,28 @@ regression_cells <- function(table, fit_ages, scale) {
   drop_cells(table, unusable, "logarithm", "above 0")
 }
 
-#' Least squares in all groups at once, by Gram-Schmidt
+#' Fit a line in all groups at once
 #' @param cells A table from `regression_cells()`.
 #' @param ages Numeric: the tail's.
 #' @param terms Function of the middles of ages that gives the design matrix.
-#' @param shared Function that sums over the groups that share all coefficients
-#'   but the first.
+#' @param sexes A list from `sex_pairs()`, if they are to share their slope.
 #' @return A tail with `line`, and `loadings` on the same scale.
 #' @noRd
-regression_tail <- function(cells, ages, terms, shared = identity) {
-  group <- group_of_row(cells)
-  total <- function(x) group_sums(cells, x)
-  x <- matrix_columns(terms(cells$rows$middle))
-  grid <- lapply(matrix_columns(terms(ages + 0.5)), function(values) {
-    outer(rep(1, group_count(cells)), values)
-  })
-  y <- cells$rows$y
-  line <- 0
-  for (k in seq_along(x)) {
-    pool <- if (k > 1) shared else identity
-    size <- sqrt(pool(total(x[[k]]^2)))
-    unit <- x[[k]] / size[group]
-    grid[[k]] <- grid[[k]] / size
-    for (later in seq_along(x)[-seq_len(k)]) {
-      overlap <- total(x[[later]] * unit)
-      x[[later]] <- x[[later]] - unit * overlap[group]
-      grid[[later]] <- grid[[later]] - grid[[k]] * overlap
-    }
-    beta <- pool(total(unit * y))
-    y <- y - unit * beta[group]
-    line <- line + grid[[k]] * beta
-  }
-  freedom <- shared(cells$size - 1) - length(x) + 1
-  error <- residual_error(shared(total(y^2)), freedom)
-  short <- freedom < (length(x) == 1) | !is.finite(rowSums(line))
+regression_tail <- function(cells, ages, terms, sexes = NULL) {
+  core <- cpp_fit_lines(
+    cells, terms(cells$rows$middle), terms(ages + 0.5),
+    as.integer(sexes$female), as.integer(sexes$male), workers("Closing")
+  )
+  error <- rep(residual_error(core$squares, core$freedom), each = length(ages))
+  short <- core$freedom < (length(core$loadings) == 1) |
+    !is.finite(colSums(core$line))
   reason <- fill_from(cells$reason, ifelse(
     short, "too few ages with usable rates; widen `fit_ages`", NA
   ))
   list(
-    ages = ages, line = t(line), reason = reason,
-    loadings = lapply(grid, function(values) t(values * error)),
-    status = ifelse(is.na(reason), "converged", "failed")
+    ages = ages, line = core$line, loadings = lapply(core$loadings, `*`, error),
+    reason = reason, status = ifelse(is.na(reason), "converged", "failed"),
+    shares_last = sexes$female
   )
 }
 

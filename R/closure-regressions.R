@@ -16,11 +16,8 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
     fit_ages %||% ages_around(table, stats::median(from)), from, to, fit_method,
     growth, overdispersion = overdispersion
   )
-  bend <- coale_kisker_bend(tail$ages, from, end_age)
   bent <- function(line, target) {
-    slope <- line[2, ] - line[1, ]
-    at_end <- line[1, ] + slope * (end_age - tail$ages[1])
-    line + t(t(bend) * (target - at_end))
+    cpp_coale_kisker(line, tail$ages[1], from, end_age, target + 0 * from)
   }
   tail$line <- tail$log_rate <- bent(tail$log_rate, log(end_rate))
   tail$loadings <- lapply(tail$loadings, bent, 0)
@@ -32,14 +29,6 @@ coale_kisker_end_rate <- function(end_rate, sex) {
     return(c(0.9, 0.8, 1)[sex + 1])
   }
   check_number(end_rate, 1e-3, 100)
-}
-
-# The line is bent by a multiple of this matrix, ages by `from`. It is 0 at
-# `from` and before, and 1 at `end_age`.
-coale_kisker_bend <- function(ages, from, end_age) {
-  past <- function(age) pmax(outer(age, from, "-"), 0)
-  bend <- past(ages) * (past(ages) + 1)
-  t(t(bend) / drop(past(end_age) * (past(end_age) + 1)))
 }
 
 check_known_sexes <- function(labels) {
@@ -112,10 +101,6 @@ close_coherent_kannisto <- function(table, fit_ages, from, to) {
   cells <- regression_cells(table, fit_ages, "logit")
   cells$reason[is.na(sexes$female + sexes$male)] <-
     "it needs a `sex` column with both female and male rates"
-  tail <- regression_tail(
-    cells, tail_ages(from, NULL, to), age_powers(1),
-    function(x) x[sexes$female] + x[sexes$male]
-  )
-  tail$shares_last <- sexes$female
+  tail <- regression_tail(cells, tail_ages(from, NULL, to), age_powers(1), sexes)
   with_log_rates(tail, from, "logit")
 }

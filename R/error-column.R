@@ -4,8 +4,9 @@
 
 #' The column of errors
 #' @param codes Numeric: positions in `errors`, or `NA`.
-#' @param errors,surfaces Lists, named by their hashes. An error names its
-#'   surface, which a saved file would otherwise hold once for each table.
+#' @param errors List. Each names its surface, which a saved file would otherwise
+#'   hold once for each table.
+#' @param surfaces List, named by their hashes.
 #' @param keys Character: the names of the table's keys.
 #' @return A `mortail_error_code`.
 #' @noRd
@@ -43,12 +44,21 @@ error_column <- function(table) {
 }
 
 listed_errors <- function(codes, errors, keys) {
-  hashed <- function(x) stats::setNames(x, vapply(x, rlang::hash, ""))
   own <- which(vapply(errors, on_paths, NA))
   number <- surface_numbers(errors[own])
   surfaces <- hashed(lapply(errors[own[!duplicated(number)]], `[[`, "surface"))
   errors[own] <- Map(`[[<-`, errors[own], "surface", names(surfaces)[number])
-  new_error_column(codes, hashed(errors), surfaces, keys)
+  new_error_column(codes, errors, surfaces, keys)
+}
+
+hashed <- function(x) {
+  if (is.null(names(x))) stats::setNames(x, vapply(x, rlang::hash, "")) else x
+}
+
+# Errors need hashes only once they meet those of another column.
+hashed_column <- function(x) {
+  x <- upgrade_column(x)
+  if (is_error_column(x)) `attr<-`(x, "errors", hashed(attr(x, "errors"))) else x
 }
 
 #' The errors that a table's own column records
@@ -86,7 +96,7 @@ recorded_errors <- function(table, mx) {
 #' @return A `mortail_error_code`, whose errors start with the first column's.
 #' @noRd
 stack_errors <- function(columns) {
-  columns <- lapply(unname(columns), upgrade_column)
+  columns <- lapply(unname(columns), hashed_column)
   each <- function(name) lapply(columns, attr, name)
   errors <- do.call(c, c(list(list()), each("errors")))
   surfaces <- do.call(c, c(list(list()), each("surfaces")))
@@ -107,8 +117,8 @@ unite_errors <- function(x, y, ...) {
 
 # Recodes `x` for the errors of `to`, which must hold its own.
 recode_errors <- function(x, to, ...) {
-  x <- upgrade_column(x)
-  to <- upgrade_column(to)
+  x <- hashed_column(x)
+  to <- hashed_column(to)
   place <- match(names(attr(x, "errors")), names(attr(to, "errors")))
   `attributes<-`(as.double(place[as.double(x)]), attributes(unname(to)))
 }

@@ -10,7 +10,7 @@
 #'   unless its `name` covers them.
 #' @param tie List or `NULL`, for an estimate: the `name` and `index` of the
 #'   variables that it was made from, and its `correlation` with each of them.
-#'   Those that it has `kept` are rows of its own table.
+#'   The first few may be `kept` as rows of its own table.
 #' @return A list.
 #' @noRd
 new_origin <- function(name, index, counts = NULL, tie = NULL) {
@@ -62,15 +62,14 @@ group_counts <- function(table, response = count_response(table)) {
 #' @return A list with the `tie` of each group.
 #' @noRd
 count_ties <- function(cells, count) {
-  cells <- take_rows(cells, is.finite(rowSums(cells$correlation)))
-  lapply(split_rows(list(size = tabulate(cells$group, count))), function(own) {
-    if (length(own) > 0) {
-      list(
-        name = "counts", index = cells$age[own], kept = cells$kept[own],
-        correlation = cells$correlation[own, , drop = FALSE]
-      )
-    }
-  })
+  cells <- kept_rows(cells, is.finite(rowSums(cells$correlation)))
+  table <- list(size = tabulate(cells$group, count))
+  ties <- .mapply(list, list(
+    name = "counts", index = split_rows(table, cells$age),
+    correlation = split_rows(table, cells$correlation),
+    kept = tabulate(cells$group[cells$kept], count)
+  ), NULL)
+  replace(ties, table$size == 0, list(NULL))
 }
 
 #' Number the variables of some origins
@@ -176,7 +175,7 @@ untied_origin <- function(origin, loadings) {
 # Estimated correlations can explain more than all of a variable. Those that are
 # not `kept` then give way, so that its own table's intervals do not change.
 possible_correlation <- function(correlation, kept) {
-  free <- !(kept %||% logical(nrow(correlation)))
+  free <- seq_len(nrow(correlation)) > (kept %||% 0)
   if (!any(free)) {
     return(correlation)
   }

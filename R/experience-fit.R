@@ -75,9 +75,7 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
   if (method == "linear" && any(cells$rows$reference == 0)) {
     refuse_reference(cells$rows, cells$rows$reference == 0, "a rate above 0")
   }
-  outcome <- each_group(split_rows(cells), function(own, ...) {
-    estimate_level(take_rows(cells$rows, own), method, overdispersion)
-  })
+  outcome <- estimate_levels(cells, method, overdispersion)
   report_failures(cells$keys, outcome$reason, "The experience")
   with_level_origins(structure(c(cells[c("keys", "size", "rows")], list(
     reference = reference, method = method, levels = outcome$values,
@@ -162,67 +160,31 @@ scheme_rates <- function(reference, estimate) {
   exp(estimate[1]) * reference^c(estimate, 1)[2]
 }
 
-#' Fit one group's level
-#' @param rows List of its cells' columns.
+#' Fit each group's level
+#' @param cells A table from `experience_cells()`, with the `reference` rates.
 #' @param method String.
 #' @param overdispersion Logical.
-#' @return A list: the `estimate` of `a`, and perhaps `b`; the `root` of their
-#'   covariance; and the `dispersion` and `freedom` of `level_dispersion()`.
+#' @return A list from `each_group()`. A level has the `estimate` of `a`, and
+#'   perhaps `b`, and the `root` of their covariance. If the deaths are enough
+#'   to show one, it has their `dispersion` and its degrees of `freedom`.
 #' @noRd
-estimate_level <- function(rows, method, overdispersion) {
-  actual <- sum(rows$deaths)
-  expected <- sum(rows$exposure * rows$reference)
-  if (actual == 0 || expected == 0) {
-    fail_group("there are no deaths, or none are expected")
-  }
-  estimate <- log(actual / expected)
-  if (method == "linear") {
-    estimate <- c(0, linear_slope(rows))
-    fitted <- sum(rows$exposure * scheme_rates(rows$reference, estimate))
-    estimate[1] <- log(actual / fitted)
-  }
-  design <- level_design(rows$reference, length(estimate))
-  rate <- scheme_rates(rows$reference, estimate)
-  bread <- solve(crossprod(design, design * rate * rows$exposure))
-  spread <- sqrt(rate * (rows[["exposure_squares"]] %||% rows$exposure))
-  root <- square_root(tcrossprod(bread, design * spread))
-  noise <- if (overdispersion) level_dispersion(rows, rate, length(estimate))
-  root <- matrix(root * sqrt(noise$dispersion %||% 1), length(estimate))
-  c(list(estimate = estimate, root = root), noise)
-}
-
-#' How much noisier a scheme's deaths are than Poisson counts
-#'
-#' Pearson's statistic is erratic in cells that expect next to no deaths, so
-#' neighbouring ones are added up until they expect five.
-#' @param rows List of the cells' columns.
-#' @param rate Numeric: their fitted rates.
-#' @param terms Integer: the parameters that were fitted.
-#' @return A list: the `dispersion`, at least 1, and the degrees of `freedom` of
-#'   intervals that use it. `NULL` if the deaths are too few to show one.
-#' @noRd
-level_dispersion <- function(rows, rate, terms) {
-  expected <- rate * rows$exposure
-  variance <- rate * (rows[["exposure_squares"]] %||% rows$exposure)
-  deaths <- pmin(fill_from(ratio_or_na(expected^2, variance), 0 * rate), 5)
-  bin <- ceiling(pmin(cumsum(deaths) - 1e-9, 5 * (sum(deaths) %/% 5)) / 5)
-  sums <- rowsum(cbind(rows$deaths - expected, variance), pmax(bin, 1))
-  freedom <- nrow(sums) - terms
-  if (freedom >= 3) {
-    dispersion <- max(sum(sums[, 1]^2 / sums[, 2]) / freedom, 1)
-    list(dispersion = dispersion, freedom = excess_freedom(freedom, dispersion))
-  }
-}
-
-# At the optimum, the fitted deaths have the mean log rate of the actual ones.
-linear_slope <- function(rows) {
-  x <- log(rows$reference)
-  x <- x - stats::weighted.mean(x, rows$deaths)
-  excess <- function(b) {
-    stats::weighted.mean(x, rows$exposure * exp(b * x - max(b * x)))
-  }
-  if (!isTRUE(excess(-20) < -1e-9 && excess(20) > 1e-9)) {
-    fail_group("the deaths are at too few ages for a slope; use \"ratio\"")
-  }
-  stats::uniroot(excess, c(-20, 20), tol = 1e-12)$root
+estimate_levels <- function(cells, method, overdispersion) {
+  rows <- cells$rows
+  cells$rows$squares <- rows[["exposure_squares"]] %||% rows$exposure
+  levels <- cpp_fit_levels(cells, method == "linear", workers("Fitting"))
+  empty <- group_sums(cells, rows$deaths) == 0 |
+    group_sums(cells, rows$exposure * rows$reference) == 0
+  each_group(levels, function(level, i) {
+    if (empty[i]) fail_group("there are no deaths, or none are expected")
+    if (anyNA(level$root)) {
+      fail_group("the deaths are at too few ages for a slope; use \"ratio\"")
+    }
+    freedom <- level$bins - length(level$estimate)
+    if (overdispersion && freedom >= 3) {
+      level$dispersion <- max(level$pearson / freedom, 1)
+      level$freedom <- excess_freedom(freedom, level$dispersion)
+      level$root <- level$root * sqrt(level$dispersion)
+    }
+    level[!names(level) %in% c("pearson", "bins")]
+  })
 }

@@ -38,8 +38,11 @@ keep_groups <- function(table, groups) {
   table
 }
 
-# A vector along the rows, as a list with an element per group.
+# A vector or a matrix along the rows, as a list with an element per group.
 split_rows <- function(table, x = seq_len(sum(table$size))) {
+  if (is.double(x) && !is.object(x) && is.null(names(x))) {
+    return(cpp_split_rows(x, table$size))
+  }
   groups <- group_of_row(table)
   levels(groups) <- as.character(seq_along(table$size))
   unname(split.default(x, `class<-`(groups, "factor")))

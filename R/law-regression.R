@@ -11,30 +11,23 @@ regress_law <- function(cells, method, fixed, covariance) {
   check_regression(cells, method, fixed, covariance)
   cells <- with_logits(cells)
   law <- blank_law(if (method == "taylor") "perks_taylor" else "kannisto")
-  size <- length(law$parameters)
   df <- if (method == "taylor") 3 else sum(is.na(fixed))
   short <- is.na(cells$reason) & cells$size < df
   reason <- replace(cells$reason, short, law_endings[["too_few_ages"]])
-  results <- matrix(NA_real_, size + size^2 + 2, length(reason))
-  for (group in which(is.na(reason))) {
-    rows <- keep_groups(cells, group)$rows
-    results[, group] <- if (method == "taylor") {
-      taylor_regression(rows, fixed[["b"]])
-    } else {
-      logit_regression(rows, method, fixed, covariance)
-    }
-  }
-  reason[is.na(reason) & is.na(results[1, ])] <- "the regression is singular"
-  report_sandwich(results[nrow(results), ])
   cells$rows <- cells$rows[c("age", "width", "count", "base")]
+  sound <- keep_rows(cells, is.na(reason)[group_of_row(cells)])
+  core <- cpp_logit_regressions(
+    sound, method, fixed[["a"]], fixed[["b"]],
+    checked_covariance(covariance, sound), workers("Fitting")
+  )
+  reason[is.na(reason) & is.na(core$squares)] <- "the regression is singular"
+  report_sandwich(core$sandwich)
   c(cells[c("keys", "size", "rows", "loss")], list(
     law = law, df = df, reason = reason, can_profile = FALSE,
     fixed = if (method == "taylor") law$parameters else fixed,
-    coefficients = results[seq_len(size), , drop = FALSE],
-    roots = results[size + seq_len(size^2), , drop = FALSE],
-    status = ifelse(is.na(reason), "converged", "failed"),
-    deviance = results[size + size^2 + 1, ],
-    pearson = results[size + size^2 + 1, ]
+    coefficients = core$coefficients, roots = core$roots,
+    status = c("failed", "converged")[1 + is.na(reason)],
+    deviance = core$squares, pearson = core$squares
   ))
 }
 
@@ -55,27 +48,15 @@ check_regression <- function(cells, method, fixed, covariance) {
   }
 }
 
-#' Add each cell's middle age, hazard, logit and the logit's variance
+#' Add each cell's `logit` of the hazard, and the logit's `variance`
 #' @param cells A table from `law_cells()`.
 #' @param drop Function like `drop_cells()`.
 #' @return The table, without the cells whose logit does not exist.
 #' @noRd
 with_logits <- function(cells, drop = drop_cells) {
   cells <- keep_rows(cells, is.finite(cells$rows$width))
-  rows <- cells$rows
-  ratio <- rows$count / rows$base
-  mu <- if (cells$loss == "poisson") ratio else -log1p(-ratio) / rows$width
-  cells$rows <- c(rows, list(middle = rows$age + rows$width / 2, mu = mu))
-  cells <- drop(cells, !(mu > 0 & mu < 1), "logit", "above 0 and below 1")
-  rows <- cells$rows
-  spread <- if (cells$loss == "poisson") {
-    rows$mu / rows$base
-  } else {
-    rows$count / (rows$base - rows$count) / rows$base / rows$width^2
-  }
-  cells$rows$logit <- stats::qlogis(rows$mu)
-  cells$rows$variance <- spread / (rows$mu * (1 - rows$mu))^2
-  cells
+  cells$rows <- c(cells$rows, cpp_logits(cells))
+  drop(cells, is.na(cells$rows$logit), "logit", "above 0 and below 1")
 }
 
 #' Leave out the cells that a regression's transform cannot take
@@ -108,72 +89,32 @@ drop_cells <- function(table, unusable, transform, needed) {
   keep_rows(table, seq_along(unusable) < end[group_of_row(table)])
 }
 
-# Both regressions return the parameters, the root of their covariance, the
-# sum of squares, and whether a sandwich was needed.
-logit_regression <- function(rows, method, fixed, covariance) {
-  free <- is.na(fixed)
-  beta <- c(log(fixed[["a"]]), fixed[["b"]])
-  design <- cbind(1, rows$middle)
-  y <- rows$logit - drop(design[, !free, drop = FALSE] %*% beta[!free])
-  design <- design[, free, drop = FALSE]
-  weight <- if (method == "wls") 1 / sqrt(rows$variance) else 1
-  fit <- if (method == "gls") {
-    covariance <- covariance %||% doray_covariance(rows)
-    generalised_squares(design, y, check_covariance(covariance, rows$age))
-  } else {
-    least_squares(design * weight, y * weight)
+# As the core reads it. It must suit every group that is to be fitted.
+checked_covariance <- function(covariance, cells) {
+  if (is.null(covariance) || all(cells$size == 0)) {
+    return(matrix(0, 0, 0))
   }
-  beta[free] <- fit$beta
-  root <- matrix(0, 2, 2)
-  root[free, free] <- fit$root
-  a <- exp(beta[1])
-  c(a, beta[2], root * c(a, 1), fit$error, isTRUE(fit$sandwich))
-}
-
-taylor_regression <- function(rows, b) {
-  if (is.na(b)) {
-    b <- least_squares(cbind(1, rows$middle), rows$logit)$beta[2]
-  }
-  if (is.na(b)) {
-    return(NA)
-  }
-  centre <- mean(rows$middle)
-  u <- exp(b * (rows$middle - centre))
-  fit <- least_squares(cbind(1, u, u^2), rows$mu / (1 - rows$mu))
-  unit <- exp(-b * centre * 0:2)
-  root <- matrix(0, 4, 4)
-  root[1:3, 1:3] <- fit$root * unit
-  c(fit$beta * unit, b, root, fit$error, FALSE)
-}
-
-# Doray's equations 4 and 5.
-doray_covariance <- function(rows) {
-  slope <- 1 / (rows$width * rows$mu * (1 - rows$mu))
-  younger <- outer(seq_along(slope), seq_along(slope), pmin)
-  covariance <- -outer(slope, slope) / rows$base[younger]
-  diag(covariance) <- rows$variance
-  covariance
-}
-
-check_covariance <- function(covariance, ages) {
-  n <- length(ages)
+  sized <- cells$size == NROW(covariance)
+  group <- c(which(cells$size > 0 & !sized), which(sized))[1]
+  n <- cells$size[group]
   sound <- is.numeric(covariance) && identical(dim(covariance), c(n, n)) &&
     all(is.finite(covariance)) && isSymmetric(unname(covariance))
   if (!sound || any(diag(covariance) <= 0)) {
     stop_mortail(c(
       "{.arg covariance} must be a symmetric {n} by {n} matrix of finite
        numbers with a positive diagonal.",
-      i = "It has one row for each usable age, here {format_span(ages)}."
+      i = "It has one row for each usable age, here
+           {format_span(keep_groups(cells, group)$rows$age)}."
     ))
   }
-  covariance
+  covariance + 0
 }
 
 report_sandwich <- function(sandwich) {
-  if (any(sandwich == 1, na.rm = TRUE)) {
+  if (any(sandwich == 1)) {
     inform_mortail(c(
       "The covariance matrix is not positive definite in
-       {sum(sandwich, na.rm = TRUE)} group{?s}, so it cannot be the covariance
+       {sum(sandwich)} group{?s}, so it cannot be the covariance
        of anything.",
       i = "The estimate is still linear and consistent. Its standard errors
            are the sandwich with the diagonal variances.",

@@ -113,25 +113,3 @@ list_latest <- function(years, most = 8) {
   earlier <- length(unique(years)) - most
   if (earlier > 0) paste(shown, "and", earlier, "earlier") else shown
 }
-
-# The estimate, then the same perturbed along a root of each year's error in
-# each series. Populations that have a series share its error.
-perturbed_curves <- function(population, fit) {
-  estimate <- population$estimate
-  curves <- ncol(estimate$period) - 1
-  series <- fit$pools[[population$pool]]$errors[population$errors$series]
-  sets <- lapply(series, function(one) {
-    variances <- one$variance[, population$errors$years, drop = FALSE]
-    roots <- apply(variances, 2, function(x) symmetric_root(matrix(x, curves)))
-    lapply(seq_len(curves), function(j) {
-      shift <- t(roots[(j - 1) * curves + seq_len(curves), , drop = FALSE])
-      estimate$period[, -1] <- estimate$period[, -1] +
-        sign(one$stream) * perturbation_size * shift
-      estimate
-    })
-  })
-  origins <- lapply(series, function(one) {
-    surface_origin(population$family, abs(one$stream), curves)
-  })
-  structure(c(list(estimate), unlist(sets, FALSE)), origins = origins)
-}

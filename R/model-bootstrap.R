@@ -2,7 +2,7 @@
 #'
 #' @description
 #' A standard model's projection takes its age effects as known, which matters
-#' for single ages of a small population. `bootstrap_fit()` draws new deaths `n`
+#' for single ages of a small population. `bootstrap_fit()` draws new deaths many
 #' times and refits the model to each draw.
 #' [simulate()][simulate.mortail_model] then carries that error into its paths.
 #'
@@ -37,7 +37,7 @@
 #' seed is the same either way.
 #'
 #' @param fit A result of [fit_model()] or [extend_ages()].
-#' @param n Integer: the number of refits.
+#' @param nsim Integer: the number of refits.
 #' @param seed Integer, or `NULL` to take one from R's random stream.
 #' @param ... Not used.
 #' @param type String: `"semiparametric"` or `"residual"`.
@@ -54,24 +54,19 @@
 #' @export
 #' @examples
 #' refits <- fit_model(ew_males, "lc", ages = 60:89) |>
-#'   bootstrap_fit(n = 100, seed = 1)
+#'   bootstrap_fit(nsim = 100, seed = 1)
 #' refits
 #' tidy(refits)
 #' simulate(refits, nsim = 1000, seed = 2, h = 20)
-bootstrap_fit <- function(fit, n = 500, seed = NULL, ..., type = NULL) {
+bootstrap_fit <- function(fit, nsim = 500, seed = NULL, ..., type = NULL) {
   check_no_dots(...)
   fit <- check_model_fit(fit)
-  if (is_auto(fit$spec)) {
-    stop_mortail(c(
-      "The {.val auto} model has no bootstrap.",
-      i = "Its projections already hold the error of its estimates."
-    ))
-  }
-  n <- check_number(n, 1, limits$paths, whole = TRUE)
+  check_step(fit, "bootstrap")
+  n <- check_number(nsim, 1, limits$paths, whole = TRUE)
   type <- check_resampling(type %||% usual_resampling(fit), fit$counted)
   scheme <- if (fit$counted) type else "log_residual"
   sizes <- map_known(fit$populations, function(x) lengths(x$known))
-  check_size(n * sum(unlist(sizes)), "The bootstrap", "Lower `n`.")
+  check_size(n * sum(unlist(sizes)), "The bootstrap", "Lower `nsim`.")
   seed <- resolve_seed(seed)
   for (i in which(fit$status != "failed")) {
     refits <- map_tasks(

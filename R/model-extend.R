@@ -80,12 +80,7 @@ extend_ages <- function(fit, to = 150, fit_ages = NULL, degree = 2, ...,
     ))
   }
   fit <- upgrade(fit)
-  if (is_auto(fit$spec)) {
-    stop_mortail(c(
-      "The {.val auto} model already reaches age {trend_top}.",
-      i = "Leave this step out. {.fn close_table} gives it another tail."
-    ))
-  }
+  check_step(fit, "extension")
   recipe <- list(
     to = check_number(to, 1, limits$age),
     fit_ages = if (!is.null(fit_ages)) check_ages(fit_ages),

@@ -320,16 +320,15 @@ check_grid_suits <- function(grid, plan) {
   free <- lengths(plan$settings[c("age_free", "period_free")])
   size <- dim(grid$weight)
   parameters <- sum(free * size) + length(grid$birth_year)
-  if (parameters > limits$parameters && !is_auto(plan$spec)) {
+  if (parameters > limits$parameters) {
     fail_group(
       "The model would have ", parameters, " parameters; the limit is ",
       limits$parameters, ". Choose fewer `ages` or `years`."
     )
   }
-  needed <- pmax(2, rev(free) + (plan$spec$cohort >= 0))
-  if (is_auto(plan$spec)) {
-    needed[2] <- 1
-  }
+  needed <- c(
+    max(2, free[2] + (plan$spec$cohort >= 0)), free_terms(plan$spec)$fewest_years
+  )
   found <- c(sum(rowSums(grid$weight) > 0), sum(colSums(grid$weight) > 0))
   if (any(found < needed)) {
     fail_group(

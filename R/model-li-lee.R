@@ -6,6 +6,11 @@ estimate_model.mortail_li_lee_spec <- function(spec, prepared, plan, pools) {
   each_pool(prepared, pools, estimate_li_lee, plan)
 }
 
+#' @export
+refusal.mortail_li_lee_spec <- function(spec, step) {
+  if (step == "order") own_dynamics else NextMethod()
+}
+
 estimate_li_lee <- function(populations, pool, plan) {
   external <- !is.null(pool$reference)
   if (!external && length(populations) < 2) {

@@ -108,7 +108,7 @@ augment.mortail_model <- function(x, ...) {
         .fitted = fitted_cells(population, x, "mx"),
         .resid = residual_cells(population, x, "deviance")
       ),
-      if (is_auto(x$spec)) {
+      if (!is.null(population$set_aside)) {
         list(set_aside = year %in% population$year[population$set_aside])
       }
     )
@@ -150,7 +150,7 @@ vcov.mortail_model <- function(object, ...) {
 }
 
 note_no_errors <- function(fit) {
-  if (!has_covariance(fit) && !is_auto(fit$spec)) {
+  if (!has_covariance(fit) && fit$method != "kalman") {
     inform_mortail(
       "Method {.val {fit$method}} has no standard errors; {.fn bootstrap_fit}
        gives them."

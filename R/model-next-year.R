@@ -12,13 +12,9 @@ next_years <- function(x, count, stream) {
   seed <- sample.int(.Machine$integer.max, stream[2])[stream[2]]
   fit <- x$fit
   fit$revisions <- NULL
-  plain <- fit
-  if (!is_auto(fit$spec)) {
-    plain$populations <- map_known(fit$populations, `[[<-`, "extension", NULL)
-  }
   # What there is to say of this projection was said when it was made.
   ahead <- suppressMessages(suppressWarnings(new_projection(
-    plain, replace(x$plan, "h", 1), "mortail_simulation",
+    fit, replace(x$plan, "h", 1), "mortail_simulation",
     list(nsim = count, seed = seed)
   )))
   fit$populations <- each_group(ahead$surfaces, function(surface, i) {
@@ -56,7 +52,7 @@ with_next_year <- function(population, surface, fit) {
   )
   population$year <- c(population$year, year)
   population$next_deaths <- matrix(as.double(deaths), length(rows))
-  population <- prepared_again(population, fit)
+  population <- prepared_again(fit$spec, population, fit)
   if (!is.null(fit$spec$apart)) {
     return(population)
   }
@@ -78,14 +74,6 @@ refit_plan <- function(fit, population) {
   c(fit[c("spec", "link", "method", "counted")], list(
     clip = 0, settings = population$settings
   ))
-}
-
-prepared_again <- function(population, fit) {
-  if (!is_auto(fit$spec)) {
-    return(prepare_population(population, refit_plan(fit, population)))
-  }
-  cohorts <- grid_cohorts(population)
-  replace(weigh_cells(population, fit$link), names(cohorts), cohorts)
 }
 
 #' The central projections of some refits
@@ -126,20 +114,12 @@ refit_alone <- function(fit, refit, plan) {
   prepared <- each_group(fit$populations, function(population, ...) {
     last <- length(population$year)
     population$deaths[, last] <- population$next_deaths[, refit]
-    prepared_again(population, fit)
+    prepared_again(fit$spec, population, fit)
   })
   prepared$reason[lengths(prepared$values) == 0] <- "failed"
   pools <- map_known(fit$pools, `[[<-`, "series", NULL)
   attr(pools, "labels") <- lapply(fit$populations, .subset2, "labels")
-  outcome <- if (is_auto(fit$spec)) {
-    dynamics <- list2env(fit$spec$dynamics)
-    each_pool(
-      prepared, pools, smooth_pool, fit$spec, dynamics, plan$exclude_years
-    )
-  } else {
-    first <- Find(Negate(is.null), fit$populations)
-    estimate_model(fit$spec, prepared, refit_plan(fit, first), pools)
-  }
+  outcome <- estimate_again(fit$spec, prepared, pools, fit, plan)
   fit$pools <- outcome$pools
   fit$populations <- map_known(outcome$values, function(population) {
     status <- ending_status(population$estimate$ending %||% "empty")

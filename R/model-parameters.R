@@ -193,14 +193,8 @@ term_exchange <- function(population, i, j, both) {
   )
 }
 
-#' A fit's estimate, then the same perturbed along each source of its error
-#' @inheritParams parameter_table
-#' @return A list of estimates; `NULL` if there is no usable covariance.
-#' @noRd
-perturbed_estimates <- function(population, fit) {
-  if (is_auto(fit$spec)) {
-    return(perturbed_curves(population, fit))
-  }
+#' @export
+perturbed_estimates.mortail_model_spec <- function(spec, population, fit) {
   values <- free_parameters(population$estimate, population$settings)
   if (length(values) > 1500 || !has_covariance(fit) ||
     !population$estimate$ending %in% sound_endings) {

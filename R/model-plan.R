@@ -26,7 +26,7 @@ model_plan <- function(model, link, method, counted, frailty) {
   if (link == "logit" && method != "ml") {
     stop_mortail(c(
       "{.code link = \"logit\"} needs {.code method = \"ml\"}.",
-      i = if (is_auto(spec)) "{.val auto} has only the log link."
+      i = if (!"ml" %in% spec$methods) "{.val {model}} has only the log link."
     ))
   }
   plan <- list(
@@ -83,17 +83,15 @@ core_settings <- function(plan, cohort_trend, second_stage, max_steps) {
       "{.arg second_stage} needs counts, and method {.val svd} or {.val wls}."
     )
   }
-  held <- function(sides) {
-    is_given(sides, spec) | sides %in% spec$common | is_auto(spec)
-  }
+  free <- free_terms(spec)
   estimates_z <- spec$period == "z" & is.null(plan$frailty)
   list(
-    age_free = which(!held(spec$age)),
-    period_free = which(!held(spec$period) | estimates_z),
+    age_free = which(free$age),
+    period_free = which(free$period | estimates_z),
     cohort_degree = if (isTRUE(spec$cohort_level)) -1L else spec$cohort,
     link = plan$link, method = plan$method,
     mean_level = is_svd && spec$mean_level,
-    free_trend = check_flag(cohort_trend) && has_cohort_trend(spec),
+    free_trend = check_flag(cohort_trend) && free$trend,
     second_stage = second_stage,
     max_steps = check_number(max_steps, 1, 1e5, whole = TRUE)
   )

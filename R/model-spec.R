@@ -100,8 +100,6 @@ model_catalogue <- local({
 
 is_model_spec <- function(x) inherits(x, "mortail_model_spec")
 
-is_auto <- function(spec) inherits(spec, "mortail_auto_spec")
-
 is_own_model <- function(x) is_model_spec(x) || rlang::is_formula(x)
 
 as_model_spec <- function(model) {
@@ -136,12 +134,6 @@ is_given <- function(sides, spec) sides %in% c(given_sides, names(spec$given))
 # What a model's z is indexed by: "age", "year", or NULL if it has none.
 frailty_side <- function(spec) {
   if ("z" %in% spec$age) "age" else if ("z" %in% spec$period) "year"
-}
-
-# Beside a term with two estimated sides, a cohort effect's trend is identified.
-has_cohort_trend <- function(spec) {
-  spec$cohort_trend %||% (spec$cohort >= 0 && !is_auto(spec) &&
-    any(!is_given(spec$age, spec) & !is_given(spec$period, spec)))
 }
 
 # Whether a model needs to know where in its interval an age lies.
@@ -240,10 +232,8 @@ age_position <- function(age, width) {
   age + (replace(width, is.infinite(width), 1) - 1) / 2
 }
 
-model_formula <- function(spec, link) {
-  if (is_auto(spec)) {
-    return("log m = a smooth curve in age that moves over the years, + g(c)")
-  }
+#' @export
+model_formula.mortail_model_spec <- function(spec, link) {
   written <- function(sides, variable) {
     text <- ifelse(
       sides %in% names(spec$given), sides, paste0(sides, "(", variable, ")")

@@ -56,7 +56,7 @@ autoplot.mortail_answer <- function(object, along = NULL, ...) {
   along <- result_axis(result$keys, along, if (survival) "age")
   picture <- result_plot(
     result, result$columns["estimate"],
-    answer_titles[[result$about$kind %||% "unknown"]], along,
+    answer_title(result$about), along,
     result$columns[intersect(values[-1], names(result$columns))]
   )
   if (identical(along, "from")) with_limit_axis(picture, result) else picture
@@ -77,9 +77,14 @@ answer_titles <- c(
   life_expectancy = "Life expectancy (years)", annuity = "Annuity value",
   insurance = "Insurance value", survival = "Probability of survival",
   median = "Median age at death",
-  mode = "Modal age at death", limit = "Upper limit of life",
-  unknown = "Estimate"
+  mode = "Modal age at death", limit = "Upper limit of life"
 )
+
+# Any other answer is called what it prints as.
+answer_title <- function(about) {
+  printed <- sub(", (by|on one) .*", "", about$lines[1])
+  first_known(unname(answer_titles[about$kind]), printed, "Estimate")
+}
 
 #' @rdname answer_plots
 #' @export
@@ -93,7 +98,7 @@ autoplot.mortail_risk <- function(object, type = "cv", along = NULL, ...) {
   of_tail <- check_choice(type, c("cv", "tail")) == "tail"
   result <- result_parts(
     object, if (of_tail) c("mean", tail) else spread,
-    c("mean", "sd", "cv_pooling", spread, tail)
+    c("mean", "lower", "upper", "sd", "cv_pooling", spread, tail)
   )
   series <- lapply(if (of_tail) tail else spread, function(name) {
     x <- result$columns[[name]]

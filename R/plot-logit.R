@@ -30,8 +30,8 @@ plot_logit <- function(data, ages = NULL, by = NULL) {
   reach <- if (counted) normal_quantile(0.95) * sqrt(rows$variance) else 0
   layout <- group_layout(table$keys)
   points <- with_layout(list(
-    age = rows$middle, y = rows$logit, lower = rows$logit - reach,
-    upper = rows$logit + reach,
+    age = rows$age + rows$width / 2, y = rows$logit,
+    lower = rows$logit - reach, upper = rows$logit + reach,
     weight = if (counted) 1 / rows$variance else 1 + 0 * rows$age
   ), group_of_row(cells), layout)
   absent <- length(rows_at_ages(table, ages)) - nrow(points)

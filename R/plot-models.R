@@ -284,9 +284,7 @@ effect_fans <- function(surface, level) {
   if (!is.null(surface$members)) {
     stop_mortail("A combination has no effects of its own; plot its rates.")
   }
-  if (is_smoothed(surface)) {
-    surface <- with_mean_index(surface)
-  }
+  surface <- shown_effects(surface$processes[[1]], surface)
   fan <- function(name, x, effects, index) {
     sets <- rep_len(seq_len(dim(effects$past)[3]), surface$paths)
     values <- rbind(
@@ -307,15 +305,4 @@ effect_fans <- function(surface, level) {
     fans <- c(fans, list(take_rows(cohorts, cohorts$x >= first)))
   }
   bind_frames(fans)
-}
-
-# The splines of "auto" as the one k(t) that its fit shows.
-with_mean_index <- function(surface) {
-  weights <- colMeans(surface$loading[seq_len(surface$first_added - 1), , 1])
-  centre <- mean(surface$period$past[, , 1] %*% weights)
-  surface$period <- lapply(surface$period, function(curves) {
-    index <- apply(curves, 3, `%*%`, weights) - centre
-    array(index, replace(dim(curves), 2, 1))
-  })
-  `[[<-`(surface, "indexes", "k")
 }

@@ -21,30 +21,6 @@ period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
   outcome
 }
 
-is_smoothed <- function(surface) {
-  inherits(surface$processes[[1]], "mortail_trend_process")
-}
-
-# The fit again, with some more years set aside; or, given none, with none.
-without_years <- function(fit, years) {
-  for (p in seq_along(fit$pools)) {
-    members <- fit$pools[[p]]$members
-    unflagged <- vapply(fit$populations[members], function(x) {
-      any(x$year[!x$set_aside] %in% years) || nrow(x$later) > 0 ||
-        length(years) == 0
-    }, NA)
-    if (any(unflagged) || length(fit$pools[[p]]$reference) > 0) {
-      again <- smooth_pool(
-        fit$populations[members], fit$pools[[p]], fit$spec,
-        list2env(fit$spec$dynamics), years
-      )
-      fit$populations[members] <- again$populations
-      fit$pools[[p]] <- again$pool
-    }
-  }
-  fit
-}
-
 #' One population's process
 #' @param population A grid with its estimate.
 #' @param series List of the series that serve it.
@@ -191,4 +167,37 @@ perturb_process.mortail_trend_process <- function(process, skip, spare) {
   whole$design <- do.call(cbind, each("design"))
   whole$shock <- Reduce(`+`, each("shock"))
   cpp_shock_trend(process$mean, whole, process$lag, spare, perturbation_size)
+}
+
+#' @export
+process_errors.mortail_trend_process <- function(process) {
+  c("model", "trend", "drift", "tail")
+}
+
+#' @export
+process_summary.mortail_trend_process <- function(process, surface) {
+  process$summary
+}
+
+# Its splines, as the one k(t) that its fit shows.
+#' @export
+shown_effects.mortail_trend_process <- function(process, surface) {
+  weights <- colMeans(surface$loading[seq_len(surface$first_added - 1), , 1])
+  centre <- mean(surface$period$past[, , 1] %*% weights)
+  surface$period <- lapply(surface$period, function(curves) {
+    index <- apply(curves, 3, `%*%`, weights) - centre
+    array(index, replace(dim(curves), 2, 1))
+  })
+  `[[<-`(surface, "indexes", "k")
+}
+
+# Its curve flattens towards 110, where a path may tip either way. Its last year
+# may be one that it set aside. Leaders slow down on purpose, and laggards take
+# up their pool's pace.
+#' @export
+process_limits.mortail_trend_process <- function(process) {
+  list(
+    from = pooled_until, share = 0.05, steps = 1, faster = 0.01, slowest = 0,
+    remedy = "Pool more populations or years, or give a `long_term_rate`."
+  )
 }

@@ -14,25 +14,24 @@ with_falls <- function(surface, from = shown_years(surface)[1]) {
   if (isTRUE(surface$lattice$trended)) {
     effects <- surface$cohort$past
     born <- surface$lattice$step * seq_len(nrow(effects))
-    slopes <- apply(effects, 3, line_slope, x = born)
+    slopes <- least_squares(cbind(1, born), matrix(effects, length(born)))[2, ]
     smooth$level <- surface$level - as.vector(outer(smooth$age, slopes))
   }
   surface$falls <- smooth$age[cpp_first_falls(
     smooth, surface$first_added, match(from, surface$year),
     seq_len(surface$paths), workers("Checking paths")
   )]
-  # The curve of "auto" flattens towards 110, and a path may tip either way.
-  if (is_smoothed(surface)) {
-    surface$falls[which(surface$falls >= pooled_until)] <- NA
-  }
+  surface$falls[which(surface$falls >= check_limits(surface)$from)] <- NA
   surface
 }
+
+check_limits <- function(surface) process_limits(surface$processes[[1]])
 
 report_falls <- function(keys, surfaces, when = "a projected year",
                          signal = warn_mortail) {
   notes <- map_known(surfaces, function(surface) {
     ages <- surface$falls[!is.na(surface$falls)]
-    if (length(ages) > 0.05 * is_smoothed(surface) * surface$paths) {
+    if (length(ages) > check_limits(surface)$share * surface$paths) {
       paste0(
         "It does so in ", when,
         if (surface$paths > 1) {
@@ -73,8 +72,7 @@ describe_implausible <- function(surface, most = 3) {
   if (length(rows) == 0) {
     return(NULL)
   }
-  # The last year of "auto" may be one that it has set aside.
-  base <- surface$jump_year + is_smoothed(surface) * surface$step
+  base <- surface$jump_year + check_limits(surface)$steps * surface$step
   cells <- surface_cells(surface, c(base, shown_years(surface)), rows)
   sets <- seq_len(surface$paths)
   rate <- rowMeans(surface_rates(surface, cells$rows, cells$year, sets))
@@ -94,8 +92,9 @@ describe_implausible <- function(surface, most = 3) {
 }
 
 implausible_remedy <- function(surface, rise) {
-  if (is_smoothed(surface)) {
-    return("Pool more populations or years, or give a `long_term_rate`.")
+  own <- check_limits(surface)$remedy
+  if (!is.null(own)) {
+    return(own)
   }
   if (is.null(surface$lattice)) {
     return("Fit more years, or a simpler model.")

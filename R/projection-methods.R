@@ -85,25 +85,7 @@ summary.mortail_projection <- function(object, ...) {
         weight = paths / sum(paths)
       ))
     }
-    if (is_smoothed(surface)) {
-      return(surface$processes[[1]]$summary)
-    }
-    groups <- list(surface$processes, surface$cohort_processes)
-    groups <- groups[lengths(groups) > 0]
-    average <- function(name) {
-      unlist(lapply(groups, function(processes) {
-        rowMeans(do.call(cbind, lapply(processes, .subset2, name)))
-      }))
-    }
-    orders <- unlist(lapply(groups, function(x) x[[1]]$order), FALSE)
-    process <- vapply(orders, function(order) {
-      paste0("ARIMA(", paste(order, collapse = ","), ")")
-    }, "")
-    list(
-      term = c(surface$indexes, "g")[seq_along(orders)],
-      process = replace(process, is.na(average("constant")), "scenario"),
-      constant = average("constant"), sd = average("sd")
-    )
+    process_summary(surface$processes[[1]], surface)
   })
 }
 

@@ -31,11 +31,8 @@ describe_unprecedented <- function(surface, population) {
   band <- surface$age[rows] %/% 5
   counted <- !is.null(surface$observed$deaths)
   past <- past_changes(population, rows, band, counted)
-  if (is_smoothed(surface)) {
-    # Leaders slow down on purpose, and laggards take up their pool's pace.
-    past$most <- pmax(past$most, 0)
-    past$least <- past$least - 0.01
-  }
+  past$most <- pmax(past$most, check_limits(surface)$slowest)
+  past$least <- past$least - check_limits(surface)$faster
   years <- shown_years(surface)
   cells <- surface_cells(surface, years, rows)
   sets <- seq_len(surface$paths)

@@ -256,9 +256,3 @@ white_noise <- function(steps, sd) {
     ma = list(double()), sd = sd, constant = 0, order = list(c(0, 0, 0))
   )
 }
-
-# It exists even when the variables move in lockstep.
-symmetric_root <- function(covariance) {
-  parts <- eigen(covariance, symmetric = TRUE)
-  parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
-}

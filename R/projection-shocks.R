@@ -19,10 +19,6 @@ shock_years.mortail_model_spec <- function(spec, fit) {
   })
 }
 
-# This model's fit has set them aside already.
-#' @export
-shock_years.mortail_auto_spec <- function(spec, fit) NULL
-
 # The years that population `i` leaves out of its trend.
 unobserved_years <- function(plan, i) c(plan$exclude_years, plan$shocks[[i]])
 

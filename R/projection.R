@@ -191,7 +191,9 @@ simulate.mortail_bootstrap <- simulate.mortail_model
 projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
                             jump_off, exclude_years, frailty, long_term_rate,
                             convergence) {
-  check_own_dynamics(fit, order, cohort_order)
+  if (!isTRUE(all.equal(order, random_walk)) || !is.null(cohort_order)) {
+    check_step(fit, "order")
+  }
   if (!is.null(frailty) && !"z" %in% fit$spec$period) {
     stop_mortail(
       "Model {.val {fit$model}} has no z(t) for {.arg frailty} to set."
@@ -201,7 +203,7 @@ projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
     h = check_number(h, 1, limits$horizon, whole = TRUE),
     order = index_orders(order, fit$spec),
     cohort_order = check_order(
-      cohort_order %||% c(1, has_cohort_trend(fit$spec), 0), "cohort_order"
+      cohort_order %||% c(1, free_terms(fit$spec)$trend, 0), "cohort_order"
     ),
     drift_uncertainty = check_flag(drift_uncertainty),
     jump_off = check_choice(jump_off, c("fitted", "observed")),
@@ -234,17 +236,6 @@ index_orders <- function(order, spec) {
   replace(rep(list(random_walk), length(indexes)), random, checked)
 }
 
-check_own_dynamics <- function(fit, order, cohort_order) {
-  own <- inherits(fit$spec, c("mortail_auto_spec", "mortail_li_lee_spec"))
-  usual <- isTRUE(all.equal(order, random_walk)) && is.null(cohort_order)
-  if (own && !usual) {
-    stop_mortail(
-      "Model {.val {fit$model}} has its own dynamics, so it takes no
-       {.arg order} or {.arg cohort_order}."
-    )
-  }
-}
-
 long_term_plan <- function(fit, rate, convergence) {
   if (is.null(rate)) {
     if (!identical(convergence, 20)) {
@@ -252,9 +243,7 @@ long_term_plan <- function(fit, rate, convergence) {
     }
     return(NULL)
   }
-  if (!is_auto(fit$spec)) {
-    stop_mortail("{.arg long_term_rate} is for the model {.val auto}.")
-  }
+  check_step(fit, "long_term_rate")
   if (abs(check_number(rate, arg = "long_term_rate")) > 0.1) {
     stop_mortail(c(
       "{.arg long_term_rate} must be between -0.1 and 0.1, not {rate}.",
@@ -273,8 +262,8 @@ long_term_plan <- function(fit, rate, convergence) {
 #' @return A `mortail_projection`.
 #' @noRd
 new_projection <- function(fit, plan, class, extra) {
-  if (is_auto(fit$spec) && !is.null(plan$exclude_years)) {
-    fit <- without_years(fit, plan$exclude_years)
+  if (!is.null(plan$exclude_years)) {
+    fit <- without_years(fit$spec, fit, plan$exclude_years)
   }
   periods <- period_processes(fit$spec, fitted_surfaces(fit, FALSE), fit, plan)
   outcome <- each_group(periods$values, function(surface, i) {

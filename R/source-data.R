@@ -21,17 +21,18 @@ data_schedule <- function(x, by, select, ...) {
 }
 
 # The ages that a question reads: from the `start` that all its answers share,
-# to the `end`. It needs the curve's shape up to the `oldest`: a life expectancy
-# only to its own age, but a value for as long as it is paid.
+# to the `end`. It needs the curve's shape up to the `oldest`. That is the end
+# too, but for the summaries that offices publish with an open group.
 needed_ages <- function(question) {
   terms <- question$terms
   starts <- c(question[[start_field(question)]], question$also)
   span <- if (is.null(terms)) Inf else terms$deferment + terms$term
   end <- if (question$kind == "survival") question$age else starts + span
   every <- !is.null(question$keys) || !is.null(question$also)
+  summary <- question$kind %in% c("life_expectancy", "median", "mode")
   c(
     start = if (every) min(starts) else max(starts), end = max(end),
-    oldest = max(question$age, question$also, if (!is.null(terms)) end)
+    oldest = max(question$age, question$also, if (!summary) end)
   )
 }
 

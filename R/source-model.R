@@ -65,8 +65,7 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
   check_no_dots(...)
   check_duration_applies(duration, x[["select"]])
   x <- closed_model(x, needed_ages(question))
-  follows <- inherits(x, "mortail_projection") &&
-    question$kind %in% c("annuity", "insurance", "survival")
+  follows <- inherits(x, "mortail_projection") && question$by_cohort
   when <- check_when(type, year, cohort, if (follows) "cohort" else "period")
   asked <- asked_pairs(
     x$keys, length(x$status), question, x[["select"]], duration

@@ -121,10 +121,9 @@ table_answers.mortail_schedule <- function(tables, question, probs) {
 #' @return `found`, with every `error`, and `quantiles`.
 #' @noRd
 with_quantiles <- function(found, tables, asked, probs) {
-  kind <- asked$kind
   found$estimate[is.nan(found$estimate)] <- NA
   found$quantiles <- error_quantiles(
-    found$estimate, found$error, probs, kind == "survival",
+    found$estimate, found$error, probs, asked$chance,
     error_freedom(tables)[asked$group]
   )
   for (groups in path_batches(tables, asked$group)) {
@@ -151,7 +150,7 @@ with_quantiles <- function(found, tables, asked, probs) {
 
 # On a very thin model the delta method would let lives outlast their table.
 forecast_quantiles <- function(estimate, error, probs, asked) {
-  quantiles <- error_quantiles(estimate, error, probs, asked$kind == "survival")
+  quantiles <- error_quantiles(estimate, error, probs, asked$chance)
   if (asked$kind != "life_expectancy") {
     return(quantiles)
   }
@@ -185,7 +184,7 @@ path_answers <- function(tables, asked, probs, linear) {
     cpp_path_answers(tables, rates, asked, workers("Answering"))
   })
   found <- summarise_paths(values, surface, probs, linear)
-  if (asked$kind == "survival" && surface$drawn) {
+  if (asked$chance && surface$drawn) {
     found$quantiles <- pmin(found$quantiles, 1)
   }
   found

@@ -46,7 +46,7 @@ fitted_surfaces <- function(fit, uncertain) {
     sets <- if (drawn) {
       usable_refits(population)
     } else if (uncertain) {
-      perturbed_estimates(population, fit)
+      perturbed_estimates(fit$spec, population, fit)
     }
     fitted_surface(population, fit, sets, drawn)
   })
@@ -66,16 +66,12 @@ path_count <- function(surface) {
 
 # The errors that a surface's paths carry; see `error_names`.
 surface_errors <- function(surface) {
-  process <- surface$processes[[1]]
-  smoothed <- is_smoothed(surface)
   own <- c(
-    model = smoothed ||
-      is.null(surface$base) && isTRUE(dim(surface$level)[3] > 1),
-    trend = !is.null(process),
-    drift = smoothed || any(process$drift_error != 0),
-    tail = smoothed || layer_errors(surface, "closure") > 0,
+    model = is.null(surface$base) && isTRUE(dim(surface$level)[3] > 1),
+    trend = FALSE, drift = FALSE, tail = layer_errors(surface, "closure") > 0,
     experience = layer_errors(surface, "level") > 0
   )
+  own[process_errors(surface$processes[[1]])] <- TRUE
   members <- lapply(surface$members, surface_errors)
   # A mixture holds an error only if all its members do.
   union(

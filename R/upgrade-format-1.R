@@ -67,7 +67,7 @@ closure_from_1 <- function(x, stored, keys) {
     if (any(fitted[own]) && !any(foreign[own])) {
       linear_from_2(list(
         noise = noise[own], loadings = loadings[own, , drop = FALSE],
-        covers = closure_covers(noise[own])
+        covers = c(if (any(noise[own] > 0)) "counts", "tail")
       ))
     }
   })

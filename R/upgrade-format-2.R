@@ -86,7 +86,7 @@ linear_from_2 <- function(old) {
   noisy <- which(noise > 0)
   if (length(noisy) > 0 && ncol(old$loadings) > 0) {
     origin$tie <- list(
-      name = counted$name, index = counted$index[noisy], kept = noisy > 0,
+      name = counted$name, index = counted$index[noisy], kept = length(noisy),
       correlation = finite_or_zero(old$loadings[noisy, , drop = FALSE]) /
         sqrt(noise[noisy])
     )

@@ -16,7 +16,7 @@ objects <- list(
   model = extended,
   forecast = forecast(extended, h = 25),
   simulation = simulate(extended, nsim = 20, seed = 1, h = 25),
-  bootstrap = bootstrap_fit(model, n = 5, seed = 1)
+  bootstrap = bootstrap_fit(model, nsim = 5, seed = 1)
 )
 objects <- c(objects, list(
   adjusted_law = adjust_mortality(objects$law, 0.9, age_shift = 1),

@@ -6,7 +6,7 @@
 \alias{glance.mortail_bootstrap}
 \title{Bootstrap a fitted model}
 \usage{
-bootstrap_fit(fit, n = 500, seed = NULL, ..., type = NULL)
+bootstrap_fit(fit, nsim = 500, seed = NULL, ..., type = NULL)
 
 \method{tidy}{mortail_bootstrap}(x, conf.int = TRUE, conf.level = 0.95, ...)
 
@@ -15,7 +15,7 @@ bootstrap_fit(fit, n = 500, seed = NULL, ..., type = NULL)
 \arguments{
 \item{fit}{A result of \code{\link[=fit_model]{fit_model()}} or \code{\link[=extend_ages]{extend_ages()}}.}
 
-\item{n}{Integer: the number of refits.}
+\item{nsim}{Integer: the number of refits.}
 
 \item{seed}{Integer, or \code{NULL} to take one from R's random stream.}
 
@@ -75,7 +75,7 @@ seed is the same either way.
 
 \examples{
 refits <- fit_model(ew_males, "lc", ages = 60:89) |>
-  bootstrap_fit(n = 100, seed = 1)
+  bootstrap_fit(nsim = 100, seed = 1)
 refits
 tidy(refits)
 simulate(refits, nsim = 1000, seed = 2, h = 20)

@@ -9,7 +9,7 @@ portfolio_risk(
   age,
   size,
   interest,
-  timing = "continuous",
+  timing = "arrears",
   frequency = 1,
   ...,
   frailty = "shared",
@@ -17,11 +17,11 @@ portfolio_risk(
   deferment = 0,
   escalation = 0,
   loading = 0,
-  level = 0.995,
+  guarantee = 0,
+  level = NULL,
+  risk_level = NULL,
   nsim = 10000,
-  seed = NULL,
-  by = NULL,
-  guarantee = 0
+  seed = NULL
 )
 }
 \arguments{
@@ -38,15 +38,15 @@ data frame of \code{term} and \code{rate}. It is linear between its terms, level
 before the first and after the last, and is read at whole years. Rates
 without names are for terms of 1, 2, ... years.}
 
-\item{timing}{A string: \code{"continuous"}, as in Pitacco's example and by
-default, \code{"arrears"} or \code{"advance"}.}
+\item{timing}{A string: \code{"arrears"}, \code{"advance"} or \code{"continuous"}.}
 
 \item{frequency}{A whole number: payments a year.}
 
-\item{...}{For models and projections, see \link{projected_answers}.}
+\item{...}{For data, \code{by}. For models and projections, see
+\link{projected_answers}.}
 
-\item{frailty}{A string: \code{"shared"} by the portfolio, or \code{"independent"}
-between lives.}
+\item{frailty}{A string: is a law's frailty \code{"shared"} by the whole book, or
+\code{"independent"} between lives?}
 
 \item{term}{A number: the most years of payment.}
 
@@ -57,23 +57,22 @@ payment, such as 0.03.}
 
 \item{loading}{A number: the value is multiplied by \code{1 + loading}.}
 
-\item{level}{A number: the level of the value at risk and the expected
-shortfall.}
-
-\item{nsim}{A whole number: the portfolios to simulate, or 0 for none.}
-
-\item{seed}{A whole number, or \code{NULL} to draw from R's random stream.}
-
-\item{by}{Character: for data, the keys, if not the default ones.}
-
 \item{guarantee}{A number: the first years of payment, which are paid even
 after a death. The life must reach the end of any \code{deferment}.}
+
+\item{level}{A number: the intervals' coverage; by default 0.95.}
+
+\item{risk_level}{A number: the level of the values at risk and the
+shortfall; by default 0.995, or \code{level} if you give only that.}
+
+\item{nsim}{A whole number: the run-offs to simulate, or 0 for none.}
 }
 \value{
 A tibble: the keys, \code{age}, \code{size}, and for the whole portfolio
 \code{mean}, \code{sd}, \code{cv} (a fraction), \code{cv_pooling}, \code{cv_systematic},
-\code{value_at_risk} and \code{expected_shortfall}. The last two are present values,
-not excesses over the mean.
+\code{value_at_risk} and \code{expected_shortfall}, and the mean's interval, \code{lower}
+and \code{upper}. The value at risk and the shortfall are present values, not
+excesses over the mean.
 }
 \description{
 How far could the cost of some annuities stray from its mean, and how much of
@@ -84,9 +83,6 @@ differ, use \code{\link[=value_book]{value_book()}}.
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{ahead <- forecast(fit_model(ew_males, "auto", ages = 60:95), h = 60)
 portfolio_risk(ahead, 65, size = c(50, 5000), interest = 0.02, seed = 1)
 }\if{html}{\out{</div>}}
-
-Payments are continuous unless you give \code{timing}; in \code{\link[=annuity_value]{annuity_value()}} they
-are in arrears.
 }
 \section{The two kinds of risk}{
 
@@ -103,11 +99,8 @@ To take the rates as known, give their plain table, as in
 fit's parameters. If rates have an error whose size was lost, as by an edit,
 the figures that need it are \code{NA}.
 
-The moments are integrated over the frailty of those alive at \code{age}. The
-error of the rates adds the variance of \code{\link[=annuity_value]{annuity_value()}}. The value at risk
-and the expected shortfall are simulated: each portfolio takes one quantile
-of that value, and its lives die under the multiple of the central hazard
-that gives it.
+The portfolio is valued as a book of identical lives; \code{\link[=value_book]{value_book()}} says how
+its value at risk is simulated.
 }
 
 \examples{

@@ -20,7 +20,8 @@ value_book(
   guarantee = 0,
   loading = 0,
   fractional = NULL,
-  level = 0.995,
+  level = NULL,
+  risk_level = NULL,
   nsim = 10000,
   refits = 0,
   seed = NULL,
@@ -70,13 +71,14 @@ after a death. The life must reach the end of any \code{deferment}.}
 
 \item{fractional}{A string: \code{"woolhouse"} or \code{"exact"}.}
 
-\item{level}{A number: the level of the values at risk and the shortfall.}
+\item{level}{A number: the intervals' coverage; by default 0.95.}
+
+\item{risk_level}{A number: the level of the values at risk and the
+shortfall; by default 0.995, or \code{level} if you give only that.}
 
 \item{nsim}{A whole number: the run-offs to simulate, or 0 for none.}
 
 \item{refits}{A whole number: the refits for the one-year value at risk.}
-
-\item{seed}{A whole number, or \code{NULL} to draw from R's random stream.}
 
 \item{frailty}{A string: is a law's frailty \code{"shared"} by the whole book, or
 \code{"independent"} between lives?}
@@ -105,7 +107,7 @@ long valuation shows a progress bar.
    The year of valuation \tab A projection's first \tab \code{date} or \code{year} \cr
    Spouses' mortality \tab \code{x}, for the other sex \tab \code{second} \cr
    A couple's lives \tab Independent \tab \code{copula} \cr
-   The value at risk \tab 99.5\%, on 10,000 run-offs \tab \code{level}, \code{nsim} \cr
+   The value at risk \tab 99.5\%, on 10,000 run-offs \tab \code{risk_level}, \code{nsim} \cr
    The one-year value at risk \tab Not worked out \tab \code{refits} \cr
 }
 }
@@ -151,11 +153,11 @@ them as known.\tabular{ll}{
    Column \tab Meaning \cr
    \code{size} \tab Members \cr
    \code{mean} \tab The expected value; on a simulation, over its paths \cr
-   \code{lower}, \code{upper} \tab Its 95\% interval, from every known error of the rates \cr
+   \code{lower}, \code{upper} \tab Its interval, from every known error of the rates \cr
    \code{sd} \tab Of the run-off: the root of the next two's summed squares \cr
    \code{sd_systematic} \tab From what all lives share, as in \code{\link[=portfolio_risk]{portfolio_risk()}} \cr
    \code{sd_individual} \tab From the chance in each life \cr
-   \code{value_at_risk}, \code{expected_shortfall} \tab Of the run-off, at \code{level} \cr
+   \code{value_at_risk}, \code{expected_shortfall} \tab Of the run-off, at \code{risk_level} \cr
    \code{one_year_value_at_risk} \tab With \code{refits}; see below \cr
    \code{solvency_shock} \tab The value if every \eqn{q} were 20\% lower \cr
 }
@@ -181,7 +183,7 @@ central projection, under the same closures and adjustments. The result is
 the book's own deaths in that year, and any news of a scheme's own level.
 
 \code{x} must be a projection of one model, fitted to yearly counts with no
-\code{reference}. A \code{level} of 99.5\% needs 200 refits, and 1,000 or more are
+\code{reference}. A level of 99.5\% needs 200 refits, and 1,000 or more are
 better. They take about a millisecond each for \code{"lc"} and its relatives, and
 a whole fit each for a pooled model or \code{"auto"}.
 }

@@ -182,6 +182,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_split_rows
+Rcpp::List cpp_split_rows(const Rcpp::NumericVector& x, const std::vector<int>& size);
+RcppExport SEXP _mortail_cpp_split_rows(SEXP xSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_rows(x, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_parameters
 Rcpp::List cpp_law_parameters(const Rcpp::List& spec);
 RcppExport SEXP _mortail_cpp_law_parameters(SEXP specSEXP) {
@@ -492,6 +503,83 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_least_squares
+Rcpp::NumericMatrix cpp_least_squares(SEXP design, SEXP y);
+RcppExport SEXP _mortail_cpp_least_squares(SEXP designSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_least_squares(design, y));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_logits
+Rcpp::List cpp_logits(const Rcpp::List& table);
+RcppExport SEXP _mortail_cpp_logits(SEXP tableSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table(tableSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_logits(table));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_logit_regressions
+Rcpp::List cpp_logit_regressions(const Rcpp::List& table, SEXP method_name, double a, double b, SEXP given, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_logit_regressions(SEXP tableSEXP, SEXP method_nameSEXP, SEXP aSEXP, SEXP bSEXP, SEXP givenSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type method_name(method_nameSEXP);
+    Rcpp::traits::input_parameter< double >::type a(aSEXP);
+    Rcpp::traits::input_parameter< double >::type b(bSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_logit_regressions(table, method_name, a, b, given, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_lines
+Rcpp::List cpp_fit_lines(const Rcpp::List& table, SEXP terms, SEXP tail, const std::vector<int>& female, const std::vector<int>& male, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_lines(SEXP tableSEXP, SEXP termsSEXP, SEXP tailSEXP, SEXP femaleSEXP, SEXP maleSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type tail(tailSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type female(femaleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type male(maleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_lines(table, terms, tail, female, male, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_coale_kisker
+Rcpp::NumericMatrix cpp_coale_kisker(SEXP straight, double first, const std::vector<double>& from, double end_age, const std::vector<double>& target);
+RcppExport SEXP _mortail_cpp_coale_kisker(SEXP straightSEXP, SEXP firstSEXP, SEXP fromSEXP, SEXP end_ageSEXP, SEXP targetSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type straight(straightSEXP);
+    Rcpp::traits::input_parameter< double >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< double >::type end_age(end_ageSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type target(targetSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_coale_kisker(straight, first, from, end_age, target));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_levels
+Rcpp::List cpp_fit_levels(const Rcpp::List& table, bool with_slope, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_levels(SEXP tableSEXP, SEXP with_slopeSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_slope(with_slopeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_levels(table, with_slope, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_complete_rates
 Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
 RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
@@ -552,17 +640,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type most(mostSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_scale_probabilities(mx, cells, most, workers));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_annuity_payments
-Rcpp::List cpp_annuity_payments(const Rcpp::List& terms, double years);
-RcppExport SEXP _mortail_cpp_annuity_payments(SEXP termsSEXP, SEXP yearsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
-    Rcpp::traits::input_parameter< double >::type years(yearsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_annuity_payments(terms, years));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -756,17 +833,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_book_run_off
-Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, const std::vector<double>& multiples, const std::vector<int>& stream, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_run_off(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP multiplesSEXP, SEXP streamSEXP, SEXP workersSEXP) {
+Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, const std::vector<double>& multiples, double lives, const std::vector<int>& stream, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_run_off(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP multiplesSEXP, SEXP livesSEXP, SEXP streamSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type multiples(multiplesSEXP);
+    Rcpp::traits::input_parameter< double >::type lives(livesSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type stream(streamSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_run_off(layout, sources, given, multiples, stream, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_run_off(layout, sources, given, multiples, lives, stream, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -787,6 +865,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_infer_widths", (DL_FUNC) &_mortail_cpp_infer_widths, 2},
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
     {"_mortail_cpp_first_of_each", (DL_FUNC) &_mortail_cpp_first_of_each, 1},
+    {"_mortail_cpp_split_rows", (DL_FUNC) &_mortail_cpp_split_rows, 2},
     {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
     {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
     {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
@@ -811,12 +890,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_split_lines", (DL_FUNC) &_mortail_cpp_split_lines, 3},
     {"_mortail_cpp_cell_shapes", (DL_FUNC) &_mortail_cpp_cell_shapes, 1},
     {"_mortail_cpp_read_numbers", (DL_FUNC) &_mortail_cpp_read_numbers, 3},
+    {"_mortail_cpp_least_squares", (DL_FUNC) &_mortail_cpp_least_squares, 2},
+    {"_mortail_cpp_logits", (DL_FUNC) &_mortail_cpp_logits, 1},
+    {"_mortail_cpp_logit_regressions", (DL_FUNC) &_mortail_cpp_logit_regressions, 6},
+    {"_mortail_cpp_fit_lines", (DL_FUNC) &_mortail_cpp_fit_lines, 6},
+    {"_mortail_cpp_coale_kisker", (DL_FUNC) &_mortail_cpp_coale_kisker, 5},
+    {"_mortail_cpp_fit_levels", (DL_FUNC) &_mortail_cpp_fit_levels, 3},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
     {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 3},
     {"_mortail_cpp_path_answers", (DL_FUNC) &_mortail_cpp_path_answers, 4},
     {"_mortail_cpp_scale_probabilities", (DL_FUNC) &_mortail_cpp_scale_probabilities, 4},
-    {"_mortail_cpp_annuity_payments", (DL_FUNC) &_mortail_cpp_annuity_payments, 2},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {"_mortail_cpp_smooth_series", (DL_FUNC) &_mortail_cpp_smooth_series, 4},
     {"_mortail_cpp_yearly_products", (DL_FUNC) &_mortail_cpp_yearly_products, 2},
@@ -831,7 +915,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_book_slopes", (DL_FUNC) &_mortail_cpp_book_slopes, 3},
     {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 6},
     {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 5},
-    {"_mortail_cpp_book_run_off", (DL_FUNC) &_mortail_cpp_book_run_off, 6},
+    {"_mortail_cpp_book_run_off", (DL_FUNC) &_mortail_cpp_book_run_off, 7},
     {NULL, NULL, 0}
 };
 

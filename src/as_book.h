@@ -55,7 +55,7 @@ inline mortail::book::Proxies as_proxies(const Rcpp::List& layout,
   using mortail::book::Size;
   mortail::book::Proxies proxies;
   proxies.per_year =
-      static_cast<int>(book_column(layout, "per_year", 1, 1, 12)[0]);
+      static_cast<int>(book_column(layout, "per_year", 1, 1, 48)[0]);
   SEXP singles = element(layout, "proxies");
   const auto lives = as_book_lives(singles, sources);
   const std::size_t count = lives.size();

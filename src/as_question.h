@@ -42,14 +42,7 @@ inline mortail::Terms as_terms(const Rcpp::List& list) {
 // From the list that new_question() makes in R.
 inline mortail::Question as_question(const Rcpp::List& list) {
   mortail::Question question;
-  using mortail::Kind;
-  question.kind =
-      from_name<Kind>(list["kind"], {{"life_expectancy", Kind::kLifeExpectancy},
-                                     {"annuity", Kind::kAnnuity},
-                                     {"insurance", Kind::kInsurance},
-                                     {"median", Kind::kMedianAge},
-                                     {"mode", Kind::kModalAge},
-                                     {"survival", Kind::kSurvival}});
+  question.kind = from_name<mortail::Kind>(list["kind"], mortail::kKindNames);
   question.ages = Rcpp::as<std::vector<double>>(list["age"]);
   const Rcpp::NumericVector from = list["from"];
   if (from.size() == 1) question.from = from[0];

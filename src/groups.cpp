@@ -261,3 +261,24 @@ std::vector<int> cpp_first_of_each(const Rcpp::IntegerVector& index) {
   }
   return first;
 }
+
+// The rows of a vector or a matrix, in a list with one for each group.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_split_rows(const Rcpp::NumericVector& x,
+                          const std::vector<int>& size) {
+  const bool matrix = Rf_isMatrix(x);
+  const R_xlen_t rows = matrix ? Rf_nrows(x) : x.size();
+  const int columns = matrix ? Rf_ncols(x) : 1;
+  const std::vector<int> offset = group_offsets(size, rows);
+  Rcpp::List parts(size.size());
+  for (R_xlen_t g = 0; g < parts.size(); ++g) {
+    SET_VECTOR_ELT(parts, g,
+                   matrix ? Rf_allocMatrix(REALSXP, size[g], columns)
+                          : Rf_allocVector(REALSXP, size[g]));
+    double* out = REAL(VECTOR_ELT(parts, g));
+    for (R_xlen_t j = 0; j < columns; ++j) {
+      out = std::copy_n(x.begin() + j * rows + offset[g], size[g], out);
+    }
+  }
+  return parts;
+}

@@ -217,22 +217,3 @@ Rcpp::NumericVector cpp_scale_probabilities(const Rcpp::NumericVector& mx,
   });
   return result;
 }
-
-// Each payment's `time` is the one that must be lived to.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_annuity_payments(const Rcpp::List& terms, double years) {
-  require(years >= 0 && years <= 1e4, "a term is out of range");
-  std::vector<double> time;
-  std::vector<double> value;
-  std::vector<double> before;
-  const mortail::Terms annuity = as_terms(terms);
-  mortail::PaymentList payments;
-  for (const auto& payment : payments.make(annuity, years)) {
-    time.push_back(payment.guaranteed ? annuity.deferment : payment.time);
-    value.push_back(payment.value);
-    before.push_back(payment.before);
-  }
-  return Rcpp::List::create(Rcpp::Named("time") = time,
-                            Rcpp::Named("value") = value,
-                            Rcpp::Named("before") = before);
-}

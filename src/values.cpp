@@ -172,7 +172,7 @@ std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP life_list,
                                   double fall, double limit, int most) {
   const Sources sources(source_list);
   const auto lives = as_book_lives(life_list, sources);
-  const auto growth = book_column(life_list, "growth", lives.size(), 0, 10);
+  const auto growth = book_column(life_list, "growth", lives.size(), -10, 10);
   std::vector<double> years(lives.size());
   Curves::Space space;
   for (std::size_t i = 0; i < lives.size(); ++i) {
@@ -387,16 +387,19 @@ Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources,
 }
 
 // The present value of the book's run-off under each of the `multiples` of its
-// hazards. `stream` is a seed and a number.
+// hazards, if each member stands for so many `lives`. `stream` is a seed and a
+// number.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout,
                                      const Rcpp::List& sources, SEXP given,
                                      const std::vector<double>& multiples,
+                                     double lives,
                                      const std::vector<int>& stream,
                                      const Rcpp::List& workers) {
   constexpr int kPurpose = -2;
   const Members members(layout, sources, given);
   require(stream.size() == 2, "a stream lacks its seed");
+  require(lives >= 1 && lives <= 1e9, "the lives are out of range");
   std::vector<std::vector<double>> sums(
       block_count(members.size(), kMembersPerBlock));
   const auto one_block = [&](Size first, Size end) {
@@ -408,7 +411,7 @@ Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout,
       mortail::RandomStream random(stream[0], kPurpose, stream[1], i);
       const book::RunOff run_off(cursor.own());
       for (std::size_t k = 0; k < sum.size(); ++k) {
-        sum[k] += run_off.draw(random, multiples[k]);
+        sum[k] += run_off.draw(random, multiples[k], lives);
       }
     }
   };

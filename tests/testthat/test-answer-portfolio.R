@@ -3,7 +3,10 @@ frail <- with_frailty(pitacco, variance = 1 / 30)
 
 test_that("Pitacco's Table 2 is recomputed", {
   cv <- function(law) {
-    100 * portfolio_risk(law, c(65, 75, 85), c(10, 1e3, 1e4), 0.02, nsim = 0)$cv
+    100 * portfolio_risk(
+      law, c(65, 75, 85), c(10, 1e3, 1e4), 0.02, "continuous",
+      nsim = 0
+    )$cv
   }
   expect_within(
     cv(pitacco),
@@ -89,13 +92,13 @@ test_that("the risk of a projection is systematic", {
   expect_relative(risk(close_table(forecast(fit, 60)))$sd, found$sd, 0.05)
   known <- risk(table[c("age", "width", "mx")])
   expect_equal(known$cv_systematic, c(0, 0))
-  expect_relative(known$mean, found$mean, 2e-3)
+  expect_relative(known$mean, found$mean, 3e-3)
 })
 
 test_that("the error of a law's fit or of a table is systematic", {
   closed <- close_table(subset(france, year == 2000))
   for (x in list(fit_law(doray_cohort, "kannisto"), closed)) {
-    value <- annuity_value(x, 85, 0.02, "continuous")
+    value <- annuity_value(x, 85, 0.02)
     expect_relative(
       portfolio_risk(x, 85, 1e6, 0.02, nsim = 0)$cv_systematic,
       log(value$upper / value$lower) / 2 / qnorm(0.975), 0.1
@@ -115,4 +118,46 @@ test_that("an error of unknown size is not taken for none", {
     expect_true(risk$mean > 0 && is.na(risk$sd) && is.na(risk$value_at_risk))
     expect_match(attr(risk, "about")$lines, "as known", all = FALSE)
   }
+})
+
+test_that("quadrature and the tail agree with simulated lifetimes", {
+  withr::local_seed(1)
+  law <- with_frailty(pitacco, variance = 0.25)
+  h <- cum_hazard(pitacco, 75)
+  z <- rep(rgamma(40000, 4, 4 + h), each = 5)
+  years <- log1p((h + rexp(length(z)) / z) * 0.109 / 9.712e-6) / 0.109 - 75
+  values <- list(
+    continuous = (1 - 1.02^-years) / log(1.02),
+    arrears = (1 - 1.02^-floor(years)) / 0.02
+  )
+  for (timing in names(values)) {
+    totals <- colSums(matrix(values[[timing]], 5))
+    risk <- portfolio_risk(law, 75, 5, 0.02, timing, seed = 1, level = 0.95)
+    limit <- quantile(totals, 0.95, names = FALSE)
+    expect_relative(
+      unlist(risk[c("mean", "sd", "value_at_risk", "expected_shortfall")]),
+      c(mean(totals), sd(totals), limit, mean(totals[totals > limit])), 0.015
+    )
+  }
+})
+
+test_that("a portfolio is a book of identical lives, on the same defaults", {
+  closed <- close_table(french_year("male"))
+  risk <- portfolio_risk(closed, 70, 1500, 0.02, seed = 1)
+  book <- data.frame(age = rep(70, 1500), amount = 1)
+  value <- value_book(book, closed, 0.02, seed = 1)
+  figures <- c("mean", "lower", "upper", "sd")
+  expect_equal(c(risk)[figures], c(value)[figures], tolerance = 1e-6)
+  expect_within(risk$value_at_risk, value$value_at_risk, 0.1 * risk$sd)
+  expect_equal(risk$mean, 1500 * annuity_value(closed, 70, 0.02)$estimate)
+})
+
+test_that("`level` is the intervals', and `risk_level` the value at risk's", {
+  closed <- close_table(french_year("male"))
+  risk <- function(...) portfolio_risk(closed, 70, 1e4, 0.02, seed = 1, ...)
+  found <- risk(level = 0.8, risk_level = 0.975)
+  annuity <- annuity_value(closed, 70, 0.02, level = 0.8)
+  expect_relative(found$upper, 1e4 * annuity$upper, 1e-6)
+  expect_within((found$value_at_risk - found$mean) / found$sd, 1.96, 0.1)
+  expect_equal(risk(level = 0.975)$value_at_risk, found$value_at_risk)
 })

@@ -41,13 +41,22 @@ test_that("his Tables 2 and 5, and the source of his OLS row, reproduce", {
   expect_within(again$estimate[2], 0.100518, 5e-6)
 })
 
-test_that("his full matrix is no covariance matrix", {
-  cells <- law_cells(
-    group_table(subset(doray_cohort, sex == "male")), NULL, "gls"
-  )
-  covariance <- doray_covariance(with_logits(cells)$rows)
+test_that("his full matrix is no covariance matrix, but gives his estimate", {
+  male <- subset(doray_cohort, sex == "male")
+  alive <- head(male$survivors, -1)
+  mu <- -diff(log(male$survivors))
+  slope <- 1 / (mu * (1 - mu))
+  covariance <- -outer(slope, slope) / alive[outer(1:20, 1:20, pmin)]
+  diag(covariance) <- slope^2 * expm1(mu) / alive
   expect_equal(sum(eigen(covariance)$values < 0), 3)
   expect_within(cov2cor(covariance)[1, 2], -8.7, 0.05)
+  design <- cbind(1, 80:99 + 0.5)
+  weighted <- t(solve(covariance, design))
+  estimator <- solve(weighted %*% design, weighted)
+  beta <- drop(estimator %*% qlogis(mu))
+  fit <- hush(fit_law(male, "kannisto", method = "gls", overdispersion = FALSE))
+  expect_relative(coef(fit), c(exp(beta[1]), beta[2]), 1e-7)
+  expect_relative(vcov(fit)[2, 2], sum(estimator[2, ]^2 * diag(covariance)), 1e-7)
 })
 
 test_that("a user's covariance gives textbook GLS", {

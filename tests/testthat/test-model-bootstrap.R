@@ -65,7 +65,7 @@ test_that("paths from a bootstrap carry the parameters' error", {
     rates(bootstrap_fit(hush(extend_ages(fit, 90)), 100, 1))
   )
   expect_refusal(forecast(refits), "simulate")
-  expect_refusal(bootstrap_fit(fit, 0), "`n`")
+  expect_refusal(bootstrap_fit(fit, 0), "`nsim`")
   expect_refusal(bootstrap_fit(small), "fit_model")
 })
 

@@ -2,7 +2,7 @@
 parallel_results <- function() {
   counts <- mortail::france[mortail::france$year > 1995, ]
   model <- mortail::fit_model(mortail::ew_males, "lc", ages = 70:89)
-  refits <- mortail::bootstrap_fit(model, n = 6, seed = 1)
+  refits <- mortail::bootstrap_fit(model, nsim = 6, seed = 1)
   list(
     mortail::fit_law(counts, "perks", 80:109),
     mortail::life_expectancy(mortail::close_table(counts), 90),

@@ -90,6 +90,7 @@ class MemberPayments {
   // if widowed; and each one's own chance of being alive.
   std::vector<double> own_value;
   std::vector<double> spouse_value;
+  std::vector<double> own_square;  // What it adds to the square of their sum.
   std::vector<double> first;
   std::vector<double> second;
   Dependence dependence{0, 1, 1};
@@ -105,16 +106,20 @@ class MemberPayments {
     times.assign(1, member.deferment);
     own_value.assign(1, 0);
     spouse_value.assign(1, 0);
+    own_square.assign(1, 0);
     places_.clear();
     for (const Payment& payment : payments()) {
       if (payment.time != times.back()) {
         times.push_back(payment.time);
         own_value.push_back(0);
         spouse_value.push_back(0);
+        own_square.push_back(0);
       }
       places_.push_back(size() - 1);
-      (payment.guaranteed ? own_value.front() : own_value.back()) +=
-          member.amount * payment.value;
+      const Size own = payment.guaranteed ? 0 : size() - 1;
+      const double value = member.amount * payment.value;
+      own_value[own] += value;
+      own_square[own] += 2 * value * member.amount * payment.before;
       spouse_value.back() += member.spouse_amount * payment.value;
     }
   }

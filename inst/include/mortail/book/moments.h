@@ -129,7 +129,7 @@ class MemberMoments {
     for (Size j = 0; j < own_.size(); ++j) {
       const double a = own_.own_value[j];
       const double b = own_.spouse_value[j];
-      square += a * (a + 2 * own_paid) * first_[j];
+      square += own_.own_square[j] * first_[j];
       square += b * (b * widowed(j) + 2 * (earlier[j] - own_paid * both_[j] +
                                            spouse_paid * second_[j]));
       own_paid += a;

@@ -21,8 +21,19 @@ class RunOff {
         own_paid_(running_sums(own.own_value)),
         spouse_paid_(running_sums(own.spouse_value)) {}
 
-  // The present value of what is paid, under a `multiple` of the hazards.
-  double draw(RandomStream& random, double multiple) const {
+  // The present value of what some `lives` like this one are paid, under a
+  // `multiple` of the hazards.
+  double draw(RandomStream& random, double multiple, double lives) const {
+    if (!married_ && lives > static_cast<double>(first_.size())) {
+      return draw_survivors(random, multiple, lives);
+    }
+    double total = 0;
+    for (; lives > 0; --lives) total += draw_lifetimes(random, multiple);
+    return total;
+  }
+
+ private:
+  double draw_lifetimes(RandomStream& random, double multiple) const {
     const double u = random.uniform();
     if (!married_) return own_paid_[times_reached(first_, u, multiple)];
     const auto [p, q] = dependence_.draw(u, random.uniform());
@@ -31,7 +42,17 @@ class RunOff {
     return own_paid_[first] + spouse_paid_[second] - spouse_paid_[first];
   }
 
- private:
+  double draw_survivors(RandomStream& random, double multiple,
+                        double alive) const {
+    double total = 0;
+    for (std::size_t j = 0; j < first_.size() && alive > 0; ++j) {
+      const double hazard = first_[j] - (j > 0 ? first_[j - 1] : 0);
+      alive -= random.binomial(alive, -std::expm1(-multiple * hazard));
+      total += alive * (own_paid_[j + 1] - own_paid_[j]);
+    }
+    return total;
+  }
+
   static std::vector<double> hazards_of(const std::vector<double>& alive) {
     std::vector<double> hazards;
     double most = 0;

@@ -3,6 +3,8 @@
 #define MORTAIL_TABLE_ANSWERS_H_
 
 #include <algorithm>
+#include <initializer_list>
+#include <utility>
 #include <vector>
 
 #include "mortail/table/pricer.h"
@@ -18,6 +20,15 @@ enum class Kind {
   kModalAge,
   kSurvival
 };
+
+// What R calls each kind.
+inline const std::initializer_list<std::pair<const char*, Kind>> kKindNames = {
+    {"life_expectancy", Kind::kLifeExpectancy},
+    {"annuity", Kind::kAnnuity},
+    {"insurance", Kind::kInsurance},
+    {"median", Kind::kMedianAge},
+    {"mode", Kind::kModalAge},
+    {"survival", Kind::kSurvival}};
 
 inline bool is_value(Kind kind) {
   return kind == Kind::kAnnuity || kind == Kind::kInsurance;
@@ -47,7 +58,7 @@ inline double answer(const SurvivalCurve& curve, const Question& question,
   const double first = curve.first_age();
   if (question.kind == Kind::kModalAge) {
     // Infancy is another peak, and not the one that is meant.
-    return curve.modal_age(std::max(first, std::isnan(age) ? 10 : age));
+    age = std::max(first, std::isnan(age) ? 10 : age);
   }
   if (std::isnan(age)) age = first;
   if (age < first) return kNaN;
@@ -60,11 +71,14 @@ inline double answer(const SurvivalCurve& curve, const Question& question,
       return Pricer(curve, question.terms, age).insurance();
     case Kind::kMedianAge:
       return curve.median_age(age);
-    default: {
+    case Kind::kModalAge:
+      return curve.modal_age(age);
+    case Kind::kSurvival: {
       const double from = std::isnan(question.from) ? first : question.from;
       return from < first || from > age ? kNaN : curve.survival(from, age);
     }
   }
+  return kNaN;
 }
 
 }  // namespace mortail
