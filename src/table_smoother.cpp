@@ -22,10 +22,9 @@ mortail::StateModel state_model(const Rcpp::List& model) {
   const int n = dense.ncol();
   const Eigen::MatrixXd transition = matrix_of(dense, n);
   mortail::StateModel result{
-      mortail::Transition(transition),
-      mortail::Transition(transition.transpose()),
-      matrix_of(model["noise"], n),
-      matrix_of(model["start"], n),
+      {mortail::Transition(transition),
+       mortail::Transition(transition.transpose()),
+       matrix_of(model["noise"], n), matrix_of(model["start"], n)},
       matrix_of(model["design"], n).sparseView(),
       Eigen::Map<const Eigen::VectorXd>(offset.begin(), offset.size()),
       Rcpp::as<double>(model["cell_variance"]),

@@ -31,12 +31,12 @@ trend::Dynamics read_dynamics(SEXP list) {
   const Matrix design = read_matrix(element(list, "design"));
   require(design.size() > 0 && design.allFinite(), "a trend has no curves");
   const Matrix transition = read_square(list, "transition", design.cols());
-  return {mortail::Transition(transition),
-          mortail::Transition(transition.transpose()),
+  return {{mortail::Transition(transition),
+           mortail::Transition(transition.transpose()),
+           read_square(list, "noise", design.cols()),
+           read_square(list, "start", design.cols())},
           design,
-          read_square(list, "noise", design.cols()),
-          read_square(list, "shock", design.rows()),
-          read_square(list, "start", design.cols())};
+          read_square(list, "shock", design.rows())};
 }
 
 trend::Series read_series(SEXP list, Index curves) {

@@ -1,7 +1,6 @@
-// A Kalman smoother for death counts. Each period has a hidden state; a cell's
-// deaths are Poisson with rate `ceiling / (1 + exp(-eta))`, where eta is linear
-// in that state. The posterior mode is found by smoothing repeatedly, taking
-// the cells one at a time.
+// A smoother for death counts. Each period has a hidden state; a cell's deaths
+// are Poisson with rate `ceiling / (1 + exp(-eta))`, where eta is linear in that
+// state. The posterior mode is found by Kalman smoothing, repeatedly.
 #ifndef MORTAIL_TABLE_SMOOTHER_H_
 #define MORTAIL_TABLE_SMOOTHER_H_
 
@@ -13,18 +12,14 @@
 #include <utility>
 #include <vector>
 
-#include "mortail/support/transition.h"
+#include "mortail/support/kalman.h"
 
 namespace mortail {
 
-struct StateModel {
-  Transition forward;     // F
-  Transition backward;    // F'
-  Eigen::MatrixXd noise;  // Added to the state's covariance at each step.
-  Eigen::MatrixXd start;  // The first covariance; the first mean is zero.
+struct StateModel : kalman::Motion {
   // A cell of kind k has eta = offset[k] + design.col(k)' state + its own
   // noise. Of the cohorts, it meets only its own.
-  Eigen::SparseMatrix<double> design;
+  kalman::Design design;
   Eigen::VectorXd offset;
   double cell_variance;
   double ceiling;
@@ -47,7 +42,8 @@ class CountSmoother {
       : model_(model), periods_(std::move(periods)), passes_(periods_.size()) {
     for (std::size_t t = 0; t < periods_.size(); ++t) {
       for (const CountCell& cell : periods_[t].cells) {
-        passes_[t].cells.push_back({cell.kind, first_guess(cell)});
+        passes_[t].seen.push_back({cell.kind});
+        passes_[t].cells.push_back({first_guess(cell)});
       }
     }
   }
@@ -69,25 +65,9 @@ class CountSmoother {
   void each_posterior(Visit visit) const {
     const Eigen::Index n = model_.start.rows();
     Eigen::MatrixXd information = Eigen::MatrixXd::Zero(n, n);
-    Eigen::MatrixXd gained(n, n);
-    Eigen::MatrixXd covariance(n, n);
-    Eigen::VectorXd half(n);
     for (std::size_t t = periods_.size(); t-- > 0;) {
-      const Pass& pass = passes_[t];
-      for (Eigen::Index i = pass.gains.cols(); i-- > 0;) {
-        const Update& cell = pass.cells[i];
-        half.noalias() = information * pass.gains.col(i);
-        half -= 0.5 * (half.dot(pass.gains.col(i)) + 1 / cell.variance) *
-                model_.design.col(cell.kind);
-        for (Entry e(model_.design, cell.kind); e; ++e) {
-          information.col(e.row()) -= e.value() * half;
-          information.row(e.row()) -= e.value() * half.transpose();
-        }
-      }
-      gained.noalias() = information * pass.covariance;
-      covariance = pass.covariance;
-      subtract_product(pass.covariance, gained, covariance);
-      visit(t, pass.mean + pass.covariance * pass.score, covariance);
+      visit(t, passes_[t].smoothed_mean(),
+            passes_[t].smoothed_covariance(model_.design, information));
       for (int s = 0; s < periods_[t].steps; ++s) {
         model_.backward.apply(information);
       }
@@ -95,41 +75,22 @@ class CountSmoother {
   }
 
  private:
-  using Entry = Eigen::SparseMatrix<double>::InnerIterator;
-
   static constexpr int kMostRounds = 100;
   static constexpr double kTolerance = 1e-5;
   // The share by which a period's weights may drift from those of its gains.
   static constexpr double kStale = 0.05;
 
-  // One cell's Gaussian stand-in, and what the filter made of it.
+  // One cell's Gaussian stand-in.
   struct Update {
-    int kind;
     double eta;
     double score = 0;   // The likelihood's slope in eta,
     double weight = 0;  // and its information.
     double held = 0;    // The weight that the gains are for.
-    double innovation = 0;
-    double variance = 0;
-    double working() const { return eta + score / held; }
   };
 
-  // The state predicted from earlier periods, and the pull of the rest on it.
-  struct Pass {
-    Eigen::VectorXd mean;
-    Eigen::MatrixXd covariance;
-    Eigen::VectorXd score;
-    Eigen::MatrixXd gains;  // a column for each cell
+  struct Pass : kalman::Period {
     std::vector<Update> cells;
   };
-
-  // x <- x - a b, where that product and x are symmetric.
-  template <class Factor>
-  static void subtract_product(const Eigen::MatrixXd& a, const Factor& b,
-                               Eigen::MatrixXd& x) {
-    x.triangularView<Eigen::Lower>() -= a * b;
-    x.triangularView<Eigen::StrictlyUpper>() = x.transpose();
-  }
 
   static double logistic(double eta) { return 1 / (1 + std::exp(-eta)); }
 
@@ -173,37 +134,16 @@ class CountSmoother {
   void find_gains() {
     Eigen::MatrixXd covariance = model_.start;
     for (std::size_t t = 0; t < periods_.size(); ++t) {
-      for (int s = 0; s < periods_[t].steps; ++s) {
-        model_.forward.apply(covariance);
-        covariance += model_.noise;
+      Pass& pass = passes_[t];
+      if (t > 0) covariance = passes_[t - 1].filtered_covariance();
+      for (int s = 0; s < periods_[t].steps; ++s) model_.advance(covariance);
+      for (std::size_t i = 0; i < pass.cells.size(); ++i) {
+        Update& cell = pass.cells[i];
+        cell.held = cell.weight;
+        pass.seen[i].weight = 1 / (1 / cell.held + model_.cell_variance);
       }
-      passes_[t].covariance = covariance;
-      const Eigen::MatrixXd shared = period_gains(passes_[t]);
-      if (t + 1 == periods_.size()) break;
-      subtract_product(shared, passes_[t].gains.transpose(), covariance);
+      pass.weigh(model_.design, covariance);
     }
-  }
-
-  // Returns each cell's covariance with the state, given the cells before it.
-  Eigen::MatrixXd period_gains(Pass& pass) const {
-    const auto cells = static_cast<Eigen::Index>(pass.cells.size());
-    Eigen::MatrixXd shared = Eigen::MatrixXd::Zero(model_.start.rows(), cells);
-    pass.gains.resize(shared.rows(), cells);
-    Eigen::VectorXd overlap(cells);
-    for (Eigen::Index i = 0; i < cells; ++i) {
-      Update& cell = pass.cells[i];
-      overlap.setZero();
-      for (Entry e(model_.design, cell.kind); e; ++e) {
-        shared.col(i) += e.value() * pass.covariance.col(e.row());
-        overlap.head(i) += e.value() * shared.row(e.row()).head(i).transpose();
-      }
-      shared.col(i).noalias() -= pass.gains.leftCols(i) * overlap.head(i);
-      cell.held = cell.weight;
-      cell.variance = model_.design.col(cell.kind).dot(shared.col(i)) +
-                      1 / cell.held + model_.cell_variance;
-      pass.gains.col(i) = shared.col(i) / cell.variance;
-    }
-    return shared;
   }
 
   void filter() {
@@ -211,36 +151,33 @@ class CountSmoother {
     for (std::size_t t = 0; t < periods_.size(); ++t) {
       Pass& pass = passes_[t];
       for (int s = 0; s < periods_[t].steps; ++s) model_.forward.apply(mean);
-      pass.mean = mean;
-      for (Eigen::Index i = 0; i < pass.gains.cols(); ++i) {
-        Update& cell = pass.cells[i];
-        cell.innovation = cell.working() - model_.offset[cell.kind] -
-                          model_.design.col(cell.kind).dot(mean);
-        mean += cell.innovation * pass.gains.col(i);
+      for (std::size_t i = 0; i < pass.cells.size(); ++i) {
+        const Update& cell = pass.cells[i];
+        kalman::Observation& seen = pass.seen[i];
+        seen.score = seen.weight * (cell.eta + cell.score / cell.held -
+                                    model_.offset[seen.kind]);
       }
+      pass.filter(model_.design, mean);
     }
   }
 
   // Moves each cell's eta towards its smoothed value; returns the longest move.
   double smooth() {
-    Eigen::VectorXd score = Eigen::VectorXd::Zero(model_.start.rows());
+    Eigen::VectorXd pull = Eigen::VectorXd::Zero(model_.start.rows());
     double longest = 0;
     for (std::size_t t = periods_.size(); t-- > 0;) {
       Pass& pass = passes_[t];
-      for (Eigen::Index i = pass.gains.cols(); i-- > 0;) {
+      pass.smooth(model_.design, pull);
+      for (std::size_t i = 0; i < pass.cells.size(); ++i) {
         Update& cell = pass.cells[i];
-        const double pull =
-            cell.innovation / cell.variance - pass.gains.col(i).dot(score);
-        score += pull * model_.design.col(cell.kind);
-        const double move = (cell.score - pull) / cell.held;
+        const double move = (cell.score - pass.seen[i].pull) / cell.held;
         // Written so that a NaN is kept, and fails the test for convergence.
         if (!(std::abs(move) <= longest) && !std::isnan(longest)) {
           longest = std::abs(move);
         }
         cell.eta += std::clamp(move, -1.0, 1.0);
       }
-      pass.score = score;
-      for (int s = 0; s < periods_[t].steps; ++s) model_.backward.apply(score);
+      for (int s = 0; s < periods_[t].steps; ++s) model_.backward.apply(pull);
     }
     return longest;
   }

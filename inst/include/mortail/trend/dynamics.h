@@ -5,7 +5,7 @@
 
 #include <Eigen/Core>
 
-#include "mortail/support/transition.h"
+#include "mortail/support/kalman.h"
 
 namespace mortail::trend {
 
@@ -13,18 +13,9 @@ using Eigen::Index;
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
 
-struct Dynamics {
-  Transition forward;
-  Transition backward;  // Its transpose.
-  Matrix design;        // Curves by states.
-  Matrix noise;         // Added to the state's covariance at each step.
-  Matrix shock;         // The covariance of a passing shock.
-  Matrix start;         // The first covariance; the first mean is zero.
-
-  void advance(Matrix& covariance) const {
-    forward.apply(covariance);
-    covariance += noise;
-  }
+struct Dynamics : kalman::Motion {
+  Matrix design;  // Curves by states.
+  Matrix shock;   // The covariance of a passing shock.
 };
 
 // Rounding would otherwise let a covariance drift from symmetry.

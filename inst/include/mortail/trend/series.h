@@ -1,9 +1,10 @@
-// The Kalman filter and smoother of one series of curves. A year's counts come
+// Smoothing one series of curves, and finding its shocks. A year's counts come
 // as a score and an information matrix for the curves' coefficients, so that
 // any ages, any gaps and any pool of populations look alike.
 #ifndef MORTAIL_TREND_SERIES_H_
 #define MORTAIL_TREND_SERIES_H_
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <Eigen/LU>
 #include <algorithm>
@@ -81,7 +82,6 @@ class SeriesSmoother {
     result_.sizes = series_.sizes;
     result_.state.setZero(dynamics_.start.rows());
     result_.covariance = dynamics_.start;
-    result_.signal.resize(curves_, series_.score.cols());
     result_.surprises.resize(series_.score.cols());
     for (Index t = 0; t < series_.score.cols(); ++t) {
       if (t > 0) {
@@ -94,34 +94,37 @@ class SeriesSmoother {
 
   void smooth() {
     Vector pull = Vector::Zero(dynamics_.start.rows());
+    result_.signal.resize(curves_, series_.score.cols());
     for (Index t = series_.score.cols() - 1; t >= 0; --t) {
-      const Update& year = updates_[t];
-      const Vector later = year.cross.transpose() * pull;
-      const Vector own = year.weighted - year.precision * later;
-      result_.signal.col(t) += later + year.prior * own;
-      pull += dynamics_.design.transpose() * own;
+      Update& year = updates_[t];
+      year.smooth(year.design, pull);
+      const Vector curves = dynamics_.design * year.smoothed_mean();
+      Vector excess = Vector::Zero(curves_);
+      for (const kalman::Observation& seen : year.seen) {
+        excess += seen.pull * year.directions.col(seen.kind);
+      }
+      result_.signal.col(t) = curves + year.shock * excess;
       dynamics_.backward.apply(pull);
     }
   }
 
   void find_variances() {
     const Index states = dynamics_.start.rows();
-    const Matrix& design = dynamics_.design;
     Matrix later = Matrix::Zero(states, states);
     result_.variance.resize(curves_ * curves_, series_.score.cols());
     for (Index t = series_.score.cols() - 1; t >= 0; --t) {
       const Update& year = updates_[t];
-      const Matrix gain = year.cross * year.precision;
-      const Matrix left = year.cross - gain * year.prior;
-      Matrix variance = year.prior - year.prior * year.precision * year.prior;
-      variance -= left.transpose() * later * left;
+      // The share of the state's error, and of the shock's, that the year leaves.
+      const Matrix left =
+          Matrix::Identity(curves_, curves_) - year.shock * year.information;
+      const Matrix shown = left * dynamics_.design;
+      Matrix variance = shown * year.smoothed_covariance(year.design, later) *
+                        shown.transpose();
+      variance += left * year.shock;
       symmetrise(variance);
       result_.variance.col(t) =
           Eigen::Map<const Vector>(variance.data(), variance.size());
       result_.df += result_.variance.col(t).dot(series_.information.col(t));
-      const Matrix kept = Matrix::Identity(states, states) - gain * design;
-      later = kept.transpose() * later * kept;
-      later += design.transpose() * year.precision * design;
       dynamics_.backward.apply(later);
     }
   }
@@ -129,65 +132,74 @@ class SeriesSmoother {
   Posterior result() { return std::move(result_); }
 
  private:
-  struct Update {
-    Matrix cross;      // The covariance of the state and the signal.
-    Matrix prior;      // That of the signal.
-    Matrix precision;  // Of the innovation,
-    Vector weighted;   // and times the innovation.
-    double log_likelihood = 0;
+  // A year's evidence on the state: an observation in each of some directions.
+  struct Update : kalman::Period {
+    Matrix shock;        // The covariance of what passes.
+    Matrix information;  // On the curves, less what that shock hides.
+    Matrix directions;   // Curves by observations.
+    kalman::Design design;
   };
 
   void observe(Index t) {
     Update& year = updates_[t];
-    year.cross = result_.covariance * dynamics_.design.transpose();
-    year.prior = dynamics_.design * year.cross + dynamics_.shock;
-    result_.signal.col(t) = dynamics_.design * result_.state;
     const Matrix information = Eigen::Map<const Matrix>(
         series_.information.col(t).data(), curves_, curves_);
-    const Vector excess =
-        series_.score.col(t) - information * result_.signal.col(t);
-    result_.surprises[t] = surprise(information, excess, year.prior);
-    const double deaths = information.sum();
-    const double share = deaths > 0 ? excess.sum() / deaths : 0;
+    year.shock = shock_in(t, information);
+    see_through_shock(information, series_.score.col(t), year);
+    year.weigh(year.design, result_.covariance);
+    year.filter(year.design, result_.state);
+    result_.covariance = year.filtered_covariance();
+    result_.log_likelihood += year.log_likelihood();
+  }
+
+  // Decides whether a year is set aside, and gives the covariance of its shock.
+  // The curves sum to 1 at every age, so these sums run over all the deaths.
+  Matrix shock_in(Index t, const Matrix& information) {
+    const Vector by_curve = information.rowwise().sum();
+    const Vector by_state = dynamics_.design.transpose() * by_curve;
+    const double deaths = by_curve.sum();
+    const double excess =
+        series_.score.col(t).sum() - by_state.dot(result_.state);
+    // NaN in a year without data.
+    result_.surprises[t] =
+        excess / std::sqrt(deaths + by_state.dot(result_.covariance * by_state) +
+                           by_curve.dot(dynamics_.shock * by_curve));
+    const double share = deaths > 0 ? excess / deaths : 0;
     Year& kind = result_.years[t];
     if (kind == Year::kUndecided) {
       kind = is_outlying(t, share) ? Year::kAside : Year::kOrdinary;
     }
+    double size = 0;
     if (kind == Year::kAside) {
-      double& size = result_.sizes[t];
-      if (std::isnan(size)) size = shock_size(share, deaths);
-      year.prior += size * rule_.covariance;
+      if (std::isnan(result_.sizes[t])) {
+        result_.sizes[t] = shock_size(share, deaths);
+      }
+      size = result_.sizes[t];
     } else if (t > 0 && result_.years[t - 1] == Year::kAside) {
-      year.prior += rule_.aftermath * rule_.covariance;
+      size = rule_.aftermath;
     }
-    weigh(t, information, excess, year);
-    result_.log_likelihood += year.log_likelihood;
-    result_.state += year.cross * year.weighted;
-    const Matrix gain = year.cross * year.precision;
-    result_.covariance.noalias() -= gain * year.cross.transpose();
-    symmetrise(result_.covariance);
+    return dynamics_.shock + size * rule_.covariance;
   }
 
   // The information may be singular, so it is never inverted.
-  void weigh(Index t, const Matrix& information, const Vector& excess,
-             Update& year) const {
-    const auto predicted = result_.signal.col(t);
+  void see_through_shock(const Matrix& information, const Vector& score,
+                         Update& year) {
     const Eigen::PartialPivLU<Matrix> lu(Matrix::Identity(curves_, curves_) +
-                                         information * year.prior);
-    year.precision = lu.solve(information);
-    year.weighted = lu.solve(excess);
-    year.log_likelihood =
-        0.5 * (predicted.dot(series_.score.col(t) + excess) +
-               excess.dot(year.prior * year.weighted) -
+                                         information * year.shock);
+    year.information = lu.solve(information);
+    const Vector seen = lu.solve(score);
+    result_.log_likelihood +=
+        0.5 * (score.dot(year.shock * seen) -
                lu.matrixLU().diagonal().array().abs().log().sum());
-  }
-
-  // The curves sum to 1 at every age, so these sums run over all the deaths.
-  // NaN in a year without data.
-  static double surprise(const Matrix& information, const Vector& excess,
-                         const Matrix& prior) {
-    const Vector deaths = information.rowwise().sum();
-    return excess.sum() / std::sqrt(deaths.sum() + deaths.dot(prior * deaths));
+    const Eigen::LDLT<Matrix> parts(year.information);
+    year.directions =
+        parts.transpositionsP().transpose() * Matrix(parts.matrixL());
+    Matrix scores = parts.transpositionsP() * seen;
+    parts.matrixL().solveInPlace(scores);
+    year.design = (dynamics_.design.transpose() * year.directions).sparseView();
+    for (Index i = 0; i < curves_; ++i) {
+      year.seen.push_back({i, parts.vectorD()[i], scores(i)});
+    }
   }
 
   // The larger a shock is, beyond noise, the less of it may reach the state.
