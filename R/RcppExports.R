@@ -185,6 +185,10 @@ cpp_fit_levels <- function(table, with_slope, workers) {
     .Call(`_mortail_cpp_fit_levels`, table, with_slope, workers)
 }
 
+cpp_untie <- function(correlation, kept) {
+    .Call(`_mortail_cpp_untie`, correlation, kept)
+}
+
 cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }

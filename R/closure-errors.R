@@ -35,7 +35,13 @@ data_origin <- function(error, counted) {
   if (on_paths(error)) {
     return(list(name = paste(error$surface$name, error$year[1])))
   }
-  error$counted %||% error$origins[1][[1]] %||% counted
+  if (!is.null(error$counted$counts)) {
+    return(error$counted)
+  }
+  first <- c(error$origins, list(counted))[[1]]
+  # Without counts, an origin's name may be that of many tables.
+  if (is.null(first$counts)) first$name <- paste(first$name, first$index[1])
+  first
 }
 
 tail_ties <- function(table, tail) {

@@ -184,6 +184,8 @@ register_error_column <- function() {
 rbind.mortail_data <- function(...) {
   parts <- list(...)
   own <- vapply(parts, is.data.frame, NA)
+  # The names of the parts would only become the names of rows.
+  names(parts) <- ifelse(own, "", rlang::names2(parts))
   frames <- lapply(parts[own], upgrade_table)
   added <- intersect(
     c("ex_lower", "ex_upper", "mx_error"), unlist(lapply(frames, names))
@@ -192,14 +194,16 @@ rbind.mortail_data <- function(...) {
     for (name in setdiff(added, names(x))) x[[name]] <- rep(NA_real_, nrow(x))
     x
   })
+  stack <- function(frames) {
+    do.call(rbind.data.frame, replace(parts, own, frames))
+  }
   if (!"mx_error" %in% added) {
-    return(do.call(rbind.data.frame, replace(parts, own, frames)))
+    return(stack(frames))
   }
   columns <- lapply(frames, .subset2, "mx_error")
   errors <- stack_errors(columns)
   codes <- split_rows(list(size = lengths(columns)), as.double(errors))
-  parts[own] <- Map(`[[<-`, frames, "mx_error", value = codes)
-  stacked <- do.call(rbind.data.frame, parts)
+  stacked <- stack(Map(`[[<-.data.frame`, frames, "mx_error", value = codes))
   stacked$mx_error <- vctrs::vec_restore(as.double(stacked$mx_error), errors)
   stacked
 }

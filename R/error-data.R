@@ -31,13 +31,15 @@ with_errors <- function(table, rates, given = table, closing = FALSE) {
 
 # The `errors` of a table from `with_errors()`, and else its `noise`.
 errors_or_noise <- function(table, noise) {
-  own <- which(lengths(table$errors) == 0 & !table$lost)
-  replace(table$errors, own, Map(function(noise, counted) {
-    if (!all(is.na(noise))) {
-      none <- matrix(0, length(noise), 0)
-      linear_error(none, list(), "counts", noise = noise, counted = counted)
-    }
-  }, split_rows(table, noise)[own], table$counted[own]))
+  noisy <- !is.na(first_where(table, !is.na(noise)))
+  own <- lengths(table$errors) == 0 & !table$lost & noisy
+  if (!any(own)) {
+    return(table$errors)
+  }
+  replace(table$errors, own, .mapply(linear_error, list(
+    split_rows(table, matrix(0, length(noise), 0))[own], list(list()), "counts",
+    Inf, split_rows(table, noise)[own], table$counted[own]
+  ), NULL))
 }
 
 lost_errors <- function(table, rates, errors) {

@@ -141,7 +141,7 @@ along_runs <- function(sources, runs, value, size) {
   progress <- workers("Valuing")$progress
   do.call(cbind, lapply(memory_chunks(count, size), function(paths) {
     values <- value(moved_sources(sources, runs, paths))
-    progress(max(paths) / count)
+    if (length(paths) < count) progress(max(paths) / count)
     values
   }))
 }

@@ -78,8 +78,9 @@ count_ties <- function(cells, count) {
 #' @noRd
 variable_numbers <- function(origins) {
   part <- function(name) lapply(origins, .subset2, name)
-  origin <- group_index(list(unlist(part("name")), same_counts(part("counts"))))
-  group_index(list(rep(origin, lengths(part("index"))), unlist(part("index"))))
+  origin <- paste(unlist(part("name")), same_counts(part("counts")))
+  index <- part("index")
+  group_index(list(rep(match(origin, origin), lengths(index)), unlist(index)))
 }
 
 #' Which of some counts are of the same people?
@@ -90,7 +91,7 @@ variable_numbers <- function(origins) {
 #' @return An integer vector, equal where they are the same.
 #' @noRd
 same_counts <- function(counts) {
-  number <- group_index(list(counts))
+  number <- vctrs::vec_group_id(counts)
   distinct <- counts[!duplicated(number)]
   if (sum(lengths(distinct) > 0) < 2) {
     return(number)
@@ -98,20 +99,25 @@ same_counts <- function(counts) {
   facts <- count_facts(distinct)
   same <- seq_along(distinct)
   for (j in which(lengths(distinct) > 0)) {
-    # Those with the same keys and ages differ, or they would not be distinct.
-    alike <- unlist(facts$kinds[-facts$kind[j]], use.names = FALSE)
-    alike <- alike[alike < j]
-    for (i in which(!is.na(facts$value[, j]))) {
-      if (length(alike) == 0) break
-      alike <- alike[facts$value[i, alike] %in% c(facts$value[i, j], NA)]
-    }
-    figures <- facts$value[facts$is_count, , drop = FALSE]
-    evident <- Find(function(k) {
-      value_count(stats::na.omit(figures[, j] + 0 * figures[, k])) > 1
-    }, alike)
-    same[j] <- same[evident %||% j]
+    same[j] <- same[earlier_twin(facts, j) %||% j]
   }
   same[number]
+}
+
+# The first counts before the `j`th that are of the same people, or `NULL`.
+earlier_twin <- function(facts, j) {
+  # Those with the same keys and ages differ, or they would not be distinct.
+  alike <- unlist(facts$kinds[-facts$kind[j]], use.names = FALSE)
+  alike <- alike[alike < j]
+  own <- facts$value[, j]
+  for (i in which(!is.na(own))) {
+    if (length(alike) == 0) break
+    alike <- alike[facts$value[i, alike] %in% c(own[i], NA)]
+  }
+  Find(function(k) {
+    both <- facts$is_count & !is.na(own + facts$value[, k])
+    length(unique(own[both])) > 1
+  }, alike)
 }
 
 # A matrix with a column for each of `counts`, and a row for each key and age.
@@ -140,7 +146,7 @@ count_facts <- function(counts) {
 #' @noRd
 untied <- function(error) {
   origins <- error$origins
-  if (length(origins) == 1 && is.null(origins[[1]]$tie) || !length(origins)) {
+  if (length(origins) < 2 && is.null(origins[1][[1]]$tie)) {
     return(error)
   }
   size <- lengths(lapply(origins, .subset2, "index"))
@@ -164,28 +170,11 @@ untied_origin <- function(origin, loadings) {
   if (is.null(tie)) {
     return(list(loadings = loadings, origins = list(origin)))
   }
-  correlation <- possible_correlation(tie$correlation, tie$kept)
-  rest <- symmetric_root(diag(ncol(loadings)) - crossprod(correlation))
-  list(loadings = loadings %*% cbind(t(correlation), rest), origins = list(
+  mixing <- cpp_untie(tie$correlation, tie$kept %||% 0)
+  list(loadings = loadings %*% mixing, origins = list(
     new_origin(tie$name, tie$index, origin$counts),
     new_origin(origin$name, origin$index, origin$counts)
   ))
-}
-
-# Estimated correlations can explain more than all of a variable. Those that are
-# not `kept` then give way, so that its own table's intervals do not change.
-possible_correlation <- function(correlation, kept) {
-  free <- seq_len(nrow(correlation)) > (kept %||% 0)
-  if (!any(free)) {
-    return(correlation)
-  }
-  taken <- crossprod(correlation[!free, , drop = FALSE])
-  room <- eigen(diag(ncol(correlation)) - taken, symmetric = TRUE)
-  size <- sqrt(pmax(room$values, 1e-12))
-  parts <- svd(correlation[free, , drop = FALSE] %*% t(t(room$vectors) / size))
-  correlation[free, ] <- parts$u %*% (pmin(parts$d, 1) * t(parts$v)) %*%
-    (size * t(room$vectors))
-  correlation
 }
 
 #' Draw an origin's variables

@@ -111,12 +111,6 @@ without_noise <- function(error) {
   untied(`[<-`(error, "counted", list(NULL)))
 }
 
-# An error that is not known stays so.
-covariance_root <- function(covariance) {
-  known <- all(is.finite(covariance))
-  if (known) symmetric_root(covariance) else covariance * NaN
-}
-
 # The variance of each row's log rate.
 row_variances <- function(error) {
   linear <- ifelse(error$noise > 0, error$noise, rowSums(error$loadings^2))

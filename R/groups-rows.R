@@ -43,6 +43,9 @@ split_rows <- function(table, x = seq_len(sum(table$size))) {
   if (is.double(x) && !is.object(x) && is.null(names(x))) {
     return(cpp_split_rows(x, table$size))
   }
+  if (length(table$size) == 1) {
+    return(list(x))
+  }
   groups <- group_of_row(table)
   levels(groups) <- as.character(seq_along(table$size))
   unname(split.default(x, `class<-`(groups, "factor")))

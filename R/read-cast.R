@@ -8,8 +8,11 @@
 tables_to_data <- function(tables, spec) {
   parts <- melt_tables(tables, spec)
   gather <- function(name) unique(unlist(lapply(parts, `[[`, name)))
-  cells <- lapply(parts, function(x) vctrs::vec_recycle_common(!!!x$cells))
-  cells <- c(bind_frames(cells, usual_keys))
+  cells <- parts[[1]]$cells
+  if (length(parts) > 1) {
+    cells <- lapply(parts, function(x) vctrs::vec_recycle_common(!!!x$cells))
+    cells <- c(bind_frames(cells, usual_keys))
+  }
   keys <- choose_keys(cells)
   data <- new_mortail_data(cast_cells(cells, keys, spec$place))
   kinds <- bind_frames(lapply(parts, `[[`, "kinds"))

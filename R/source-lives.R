@@ -224,6 +224,12 @@ yearly_rows <- function(found, ages, first, last, exits, name) {
   ))
 }
 
+# An error that is not known stays so.
+covariance_root <- function(covariance) {
+  known <- all(is.finite(covariance))
+  if (known) symmetric_root(covariance) else covariance * NaN
+}
+
 #' Lives as the counts that a closure reads
 #'
 #' Where counting would be biased, a cell has the deaths and exposure that give

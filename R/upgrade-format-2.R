@@ -82,6 +82,7 @@ numbered_origin <- function(values, numbers = NULL, count = NCOL(values)) {
 linear_from_2 <- function(old) {
   noise <- old$noise %||% double(nrow(old$loadings))
   counted <- numbered_origin(noise, old$cells, length(noise))
+  counted$name <- "counts"
   origin <- numbered_origin(old$loadings, old$variables)
   noisy <- which(noise > 0)
   if (length(noisy) > 0 && ncol(old$loadings) > 0) {
@@ -92,7 +93,8 @@ linear_from_2 <- function(old) {
     )
   }
   linear_error(
-    old$loadings, list(origin), old$covers, old$freedom %||% Inf, noise, counted
+    old$loadings, list(origin)[ncol(old$loadings) > 0], old$covers,
+    old$freedom %||% Inf, noise, counted
   )
 }
 

@@ -24,8 +24,14 @@ objects <- c(objects, list(
   life_table = life_table(objects$closure),
   closed_model = adjust_mortality(close_table(model, "auto"), 0.9, "qx"),
   closed_paths = close_table(objects$simulation, "beard", to = 105),
-  table_of_paths = life_table(objects$simulation, "cohort", ages = 90)
+  table_of_paths = life_table(objects$simulation, "cohort", ages = 90),
+  adjusted_counts = adjust_mortality(counts, 0.9),
+  graduation = graduate(counts),
+  experience = fit_experience(counts, objects$law),
+  generational = adjust_mortality(objects$closure, improvement = 0.01),
+  pooled = fit_model(france, ages = 85:95, years = 2000:2006)
 ))
+objects$abridged_paths <- life_table(objects$table_of_paths, ages = 18:21 * 5)
 
 path <- sprintf(
   "tests/testthat/fixtures/format-%d.rds", objects$law$format_version

@@ -580,6 +580,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_untie
+Rcpp::NumericMatrix cpp_untie(SEXP correlation, int kept);
+RcppExport SEXP _mortail_cpp_untie(SEXP correlationSEXP, SEXP keptSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type correlation(correlationSEXP);
+    Rcpp::traits::input_parameter< int >::type kept(keptSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_untie(correlation, kept));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_complete_rates
 Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age, const Rcpp::NumericVector& width, const Rcpp::NumericVector& mx, const Rcpp::NumericVector& qx, const Rcpp::NumericVector& ax, const Rcpp::IntegerVector& sex);
 RcppExport SEXP _mortail_cpp_complete_rates(SEXP ageSEXP, SEXP widthSEXP, SEXP mxSEXP, SEXP qxSEXP, SEXP axSEXP, SEXP sexSEXP) {
@@ -896,6 +907,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_fit_lines", (DL_FUNC) &_mortail_cpp_fit_lines, 6},
     {"_mortail_cpp_coale_kisker", (DL_FUNC) &_mortail_cpp_coale_kisker, 5},
     {"_mortail_cpp_fit_levels", (DL_FUNC) &_mortail_cpp_fit_levels, 3},
+    {"_mortail_cpp_untie", (DL_FUNC) &_mortail_cpp_untie, 2},
     {"_mortail_cpp_complete_rates", (DL_FUNC) &_mortail_cpp_complete_rates, 6},
     {"_mortail_cpp_life_table", (DL_FUNC) &_mortail_cpp_life_table, 1},
     {"_mortail_cpp_table_answers", (DL_FUNC) &_mortail_cpp_table_answers, 3},

@@ -14,6 +14,7 @@
 #include "mortail/regression/experience.h"
 #include "mortail/regression/line.h"
 #include "mortail/regression/logit.h"
+#include "mortail/regression/tie.h"
 
 namespace {
 
@@ -235,4 +236,12 @@ Rcpp::List cpp_fit_levels(const Rcpp::List& table, bool with_slope,
         Rcpp::Named("bins") = levels[g].bins);
   }
   return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_untie(SEXP correlation, int kept) {
+  const auto tie = read_matrix(correlation);
+  require(kept >= 0 && kept <= tie.rows() && tie.cols() > 0,
+          "a tie does not match its variables");
+  return write_matrix(regression::untie(tie, kept));
 }

@@ -53,7 +53,7 @@ test_that("the plots draw the cash flows and the run-offs", {
 
 # cli draws a bar only when its timer ticks, so the reports themselves are read.
 test_that("a valuation and its refits report their progress", {
-  paths <- simulate(fit_model(france, "lc", 60:99), 20, 1, 10)
+  paths <- simulate(fit_model(france, "lc", 60:99), 2e4, 1, 10)
   seen <- new.env()
   home <- asNamespace("mortail")
   record <- bquote(assign(label, done, .(seen)))
