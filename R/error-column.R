@@ -186,7 +186,10 @@ rbind.mortail_data <- function(...) {
   own <- vapply(parts, is.data.frame, NA)
   # The names of the parts would only become the names of rows.
   names(parts) <- ifelse(own, "", rlang::names2(parts))
-  frames <- lapply(parts[own], upgrade_table)
+  frames <- parts[own]
+  if (length(unique(lapply(frames, attr, "closure"))) > 1) {
+    frames <- lapply(frames, upgrade)
+  }
   added <- intersect(
     c("ex_lower", "ex_upper", "mx_error"), unlist(lapply(frames, names))
   )

@@ -189,10 +189,7 @@ trend_dynamics <- function(knots, constants, step, year_width) {
     model
   })
   outlier <- curve_covariance(knots, \(age) trend_priors$outlier, 0.5, 15)
-  list(stages = stages, outliers = list(
-    covariance = outlier, above = 3, continued = 2, least = 0.04,
-    aftermath = 0.04
-  ))
+  list(stages = stages, outliers = shock_rule(outlier))
 }
 
 #' A stage's model with one series' variances

@@ -104,9 +104,8 @@ smooth_series <- function(series, dynamics, depth) {
 
 #' Find the years that some series of one stage should set aside
 #'
-#' Surprises are measured against the series' own, in its last 50 years. A year
-#' that all its members have set aside already says nothing about it. Series
-#' that have `settled` years, from an earlier fit, find no more.
+#' A year that all its members have set aside already says nothing about it.
+#' Series that have `settled` years, from an earlier fit, find no more.
 #' @param series List of series, with their evidence.
 #' @param members List: the pool's, each with the years that it has set `aside`.
 #' @param pool A list with the `dynamics` and the `step`.
@@ -121,31 +120,7 @@ with_shock_years <- function(series, members, pool) {
   if (!is.null(series[[1]]$settled)) {
     return(lapply(series, function(x) `[[<-`(x, "aside", x$aside | x$settled)))
   }
-  open <- Map(function(one, plain) {
-    # The first two years only set the level and the trend.
-    judged <- !one$aside & cumsum(is.finite(plain$surprises)) > 2
-    seen <- plain$surprises[judged & is.finite(plain$surprises)]
-    recent <- utils::tail(seen, ceiling(volatile_years / pool$step))
-    squares <- pmin(recent^2, 3.5^2 * stats::median(recent^2))
-    one$usual_surprise <- sqrt((sum(squares) + 3) / (length(squares) + 3))
-    `[[<-`(one, "aside", replace(one$aside, judged, NA))
-  }, series, smooth_series(series, pool$dynamics, 0L))
-  Map(function(one, found) {
-    own <- found$aside & !one$aside
-    # Too few deaths for more than a year are progress, not late registration.
-    low <- own & found$surprises < 0 & one$stage == "common"
-    own <- passing_years(own & !low, pool$step) | passing_years(low, 1, 1)
-    `[[<-`(one, "aside", one$aside | own)
-  }, series, smooth_series(open, pool$dynamics, 0L))
-}
-
-# How far back volatility is measured: it was far higher in earlier centuries.
-volatile_years <- 50
-
-# A rise that lasts longer than a war is a change of level, not a shock.
-passing_years <- function(aside, step, longest = 6) {
-  runs <- rle(aside)
-  aside & rep(runs$lengths * step <= max(longest, step), runs$lengths)
+  find_shocks(series, pool$dynamics, pool$step)
 }
 
 #' Estimate how much each series of a stage varies

@@ -40,12 +40,9 @@
 #' with what the others show of the years after.
 #'
 #' @section Shocks:
-#' A year is set aside, and a message names it, if its deaths exceed what the
-#' years before predict by 4% and by 3 standard errors. So are the following
-#' years while they stay 2 standard errors above; a rise that lasts more than
-#' six years is no shock. A single year that is 5 standard errors too low, as
-#' one with late registrations may be, is set aside too. A shock to a pool is
-#' set aside for all its populations, and each may have more of its own.
+#' [Shock years][forecast.mortail_model] are set aside as the model is fitted,
+#' and a message names them. A shock to a pool is set aside for all its
+#' populations, and each may have more of its own.
 #'
 #' Such a year keeps its own fitted rates but does not move the trend, and the
 #' next year counts for less. The projection assumes that the shock passes in

@@ -15,53 +15,86 @@ shock_years.mortail_model_spec <- function(spec, fit) {
   family <- group_numbers(pools, function(pool) pool$family)
   map_known(fit$populations, function(population) {
     shared <- common[family %in% family[population[["pool"]]]]
-    sort(unique(c(outlying_years(population), unlist(shared))))
+    sort(unique(c(outlying_years(population, fit$counted), unlist(shared))))
   })
 }
 
 # The years that population `i` leaves out of its trend.
 unobserved_years <- function(plan, i) c(plan$exclude_years, plan$shocks[[i]])
 
-#' Years whose mortality stands far above that of the years before
-#'
-#' Each year is compared with the last two ordinary ones. A rise that does not
-#' pass is a change of level, and is not named.
+#' The years in which a population's level of mortality shows a shock
 #' @param population A grid.
-#' @return A double vector.
+#' @param counted Logical: are its deaths counts? Rates are taken as precise.
+#' @return A double vector; empty with fewer than ten years to judge by.
 #' @noRd
-outlying_years <- function(population) {
-  level <- drop(standardised_levels(population, 0 * population$age))
-  used <- !is.na(level)
-  level <- level[used]
-  time <- population$year[used] / population$step
-  if (length(level) < 10) {
+outlying_years <- function(population, counted = TRUE) {
+  year <- seq(min(population$year), max(population$year), by = population$step)
+  at <- match(year, population$year)
+  level <- standardised_levels(population, 0 * population$age)[at]
+  if (sum(!is.na(level)) < 10) {
     return(double())
   }
-  outlying <- logical(length(level))
-  before <- 1
-  for (t in seq_along(level)[-1]) {
-    # Improvement that merely stalls is no shock.
-    outlying[t] <- level[t] > level[before[1]] + 0.02 && t - before[1] <= 7 &&
-      stands_out(level, time, t, before)
-    if (!outlying[t]) before <- c(t, before[1])
-  }
-  population$year[used][passing_years(outlying, population$step)]
+  deaths <- if (counted) colSums(weighted_counts(population, "deaths"))[at]
+  deaths <- finite_or_zero((deaths %||% 1e5) + 0 * level)
+  series <- list(
+    stage = "common", scales = c(lasting = 1, passing = 1),
+    aside = logical(length(year)), information = rbind(deaths),
+    score = rbind(deaths * finite_or_zero(level))
+  )
+  step <- population$step
+  year[find_shocks(list(series), level_dynamics(step), step)[[1]]$aside]
 }
 
-# Is year `t` far above the ordinary years `before` it, the latest first?
-stands_out <- function(level, time, t, before) {
-  near <- which(abs(seq_along(level) - min(t, length(level) - 20)) <= 20)
-  steady <- level - time * stats::median(diff(level[near]) / diff(time[near]))
-  # A hard winter long ago is part of the ordinary volatility.
-  least <- if (before[1] == t - 1 && t < length(level) - 5) 0.08 else 0.04
-  excess <- steady[t] - mean(steady[before])
-  if (excess <= least) {
-    return(FALSE)
-  }
-  # The mean of two years has three quarters of the variance of one change.
-  usual <- sqrt(0.75) * stats::mad(diff(steady[near]))
-  limit <- if (before[1] < t - 1) 2 else 3.3 * sqrt(time[t] - time[t - 1])
-  excess > limit * usual
+# As `trend_dynamics()`, for one level that moves at a slowly changing pace.
+level_dynamics <- function(step) {
+  list(stages = list(common = list(
+    transition = rbind(c(1, step), 0:1), design = cbind(1, 0),
+    noise = list(level = step * diag(c(0.014, 0.0003)^2), slope = 0, pace = 0),
+    start = list(fixed = diag(c(1, 0.02)^2), slope = 0), shock = matrix(0.012^2)
+  )), outliers = shock_rule(matrix(trend_priors$outlier^2)))
+}
+
+# When the core sets a year aside; see its `OutlierRule`.
+shock_rule <- function(covariance) {
+  list(
+    covariance = covariance, above = 3, continued = 2, least = 0.04,
+    aftermath = 0.04
+  )
+}
+
+#' Find the years that some series should set aside
+#'
+#' Surprises are measured against a series' own, in its last 50 years.
+#' @param series,dynamics As for `smooth_series()`.
+#' @param step Number: the years in a step.
+#' @return `series`, with more years `aside`.
+#' @noRd
+find_shocks <- function(series, dynamics, step) {
+  open <- Map(function(one, plain) {
+    # The first two years only set the level and the trend.
+    judged <- !one$aside & cumsum(is.finite(plain$surprises)) > 2
+    seen <- plain$surprises[judged & is.finite(plain$surprises)]
+    recent <- utils::tail(seen, ceiling(volatile_years / step))
+    squares <- pmin(recent^2, 3.5^2 * stats::median(recent^2))
+    one$usual_surprise <- sqrt((sum(squares) + 3) / (length(squares) + 3))
+    `[[<-`(one, "aside", replace(one$aside, judged, NA))
+  }, series, smooth_series(series, dynamics, 0L))
+  Map(function(one, found) {
+    own <- found$aside & !one$aside
+    # Too few deaths for more than a year are progress, not late registration.
+    low <- own & found$surprises < 0 & one$stage == "common"
+    own <- passing_years(own & !low, step) | passing_years(low, 1, 1)
+    `[[<-`(one, "aside", one$aside | own)
+  }, series, smooth_series(open, dynamics, 0L))
+}
+
+# How far back volatility is measured: it was far higher in earlier centuries.
+volatile_years <- 50
+
+# A rise that lasts longer than a war is a change of level, not a shock.
+passing_years <- function(aside, step, longest = 6) {
+  runs <- rle(aside)
+  aside & rep(runs$lengths * step <= max(longest, step), runs$lengths)
 }
 
 describe_set_aside <- function(keys, years) {

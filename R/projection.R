@@ -44,12 +44,12 @@
 #' the data, it starts from the last year before them, and passes through them.
 #' It allows for no new shock.
 #'
-#' A standard model takes a year for a shock if its mortality is above that of
-#' the two ordinary years before by 3.3 times the usual swing, and by 4%. Before
-#' the last six years of the data, that is 8%. The following years are shocks
-#' while they stay high, but a rise that lasts more than six years is none. A
-#' fit of fewer than ten years has none. `"auto"` has
-#' [its own rule][auto_model].
+#' A year is a shock if its deaths exceed what the years before predict by 4%
+#' and by 3 standard errors. So are the following years while they stay 2
+#' standard errors above; a rise that lasts more than six years is no shock. A
+#' single year that is 5 standard errors too low, as one with late registrations
+#' may be, is set aside too. A standard model judges each year's overall level,
+#' and needs ten years to do so.
 #'
 #' `exclude_years` names the years instead; for `"auto"` it adds to those found.
 #' `exclude_years = integer()` keeps every year.

@@ -60,3 +60,9 @@ test_that("the pandemic does not move the price of US men's annuities", {
   expect_within(price(2021), 15.2, 0.1)
   expect_lt(price(2021, exclude_years = integer()), 14.2)
 })
+
+test_that("a fit to rates alone finds its shocks too", {
+  data <- transform(shocked(1990), mx = deaths / exposure)
+  fit <- hush(fit_model(data[c("year", "age", "mx")], "lc"))
+  expect_output(print(forecast(fit, 1)), "trend: 1990\n")
+})

@@ -72,6 +72,8 @@ test_that("an object of format 1 acts as a new one in every public call", {
   for (call in names(public_calls)) {
     results <- lapply(list(stored, fresh), function(objects) {
       lapply(objects[kinds], function(x) {
+        # A table of format 1 has no column of errors to show.
+        if (call %in% c("print", "summary")) x <- uncoded(x)
         uncoded(release_answer(public_calls[[call]], x))
       })
     })

@@ -53,3 +53,30 @@ test_that("tables of two formats, or without an error, can be stacked", {
   expect_equal(upper(stacked[-seq_len(nrow(law)), ]), upper(fit))
   expect_true(is.na(upper(stacked[seq_len(nrow(law)), ])))
 })
+
+test_that("what was stored together in format 2 still moves together", {
+  stored <- readRDS(test_path("fixtures", "release-0.2.0.rds"))$objects
+  widow <- function(x, second, ...) {
+    found <- hush(annuity_value(
+      x, 85, 0.02, ...,
+      second = second, second_age = 85, status = "reversionary"
+    ))
+    found$upper - found$lower
+  }
+  closed <- stored$closed_auto
+  stressed <- adjust_mortality(closed, 0.8, "qx")
+  expect_relative(widow(closed, stored$stressed), widow(closed, stressed), 1e-4)
+  expect_relative(
+    widow(stored$generational, closed), widow(closed, closed), 0.2
+  )
+  for (fit in stored[c("auto", "li_lee")]) {
+    ahead <- hush(lapply(c(30, 35), forecast, object = fit))
+    expect_relative(
+      widow(ahead[[1]], ahead[[2]]), widow(ahead[[1]], ahead[[1]]), 0.05
+    )
+  }
+  men <- closed[closed$sex == "male", ]
+  expect_length(attr(men$mx_error, "errors"), 1)
+  rebound <- rbind(closed[closed$sex == "female", ], men)
+  expect_equal(widow(rebound, closed), widow(closed, closed))
+})
