@@ -117,12 +117,14 @@ portfolio_rows <- function(figures, age, size, value) {
   mean <- figures$mean %||% (size * value)
   figure <- function(name, none = NA) figures[[name]] %||% (mean * none)
   sd <- figure("sd", Inf)
+  # On rates that are known, so is the mean.
+  bound <- function(name) fill_from(figure(name), mean + 0 * sd)
   list(
     age = rep(age, length(size)), size = size, mean = mean, sd = sd,
     cv = sd / mean, cv_pooling = figure("sd_individual", Inf) / mean,
     cv_systematic = figure("sd_systematic") / mean,
     value_at_risk = figure("value_at_risk"),
-    expected_shortfall = figure("expected_shortfall"), lower = figure("lower"),
-    upper = figure("upper")
+    expected_shortfall = figure("expected_shortfall"), lower = bound("lower"),
+    upper = bound("upper")
   )
 }

@@ -42,14 +42,28 @@ outlying_years <- function(population, counted = TRUE) {
     score = rbind(deaths * finite_or_zero(level))
   )
   step <- population$step
-  year[find_shocks(list(series), level_dynamics(step), step)[[1]]$aside]
+  aside <- find_shocks(list(series), level_dynamics(step), step)[[1]]$aside
+  year[aside & !never_passes(aside, level)]
+}
+
+# The filter soon takes a lasting rise for the new level, and so ends its run.
+# Such a run shows by the three years after it, which stay more than half as high.
+never_passes <- function(aside, level) {
+  drift <- stats::median(diff(level), na.rm = TRUE)
+  steady <- level - seq_along(level) * drift
+  runs <- rle(aside)
+  rep(unlist(Map(function(end, length) {
+    excess <- steady[end + seq(1 - length, 3)] - steady[max(end - length, 1)]
+    after <- utils::tail(excess, 3)
+    isTRUE(mean(after) > max(excess) / 2)
+  }, cumsum(runs$lengths), runs$lengths)), runs$lengths)
 }
 
 # As `trend_dynamics()`, for one level that moves at a slowly changing pace.
 level_dynamics <- function(step) {
   list(stages = list(common = list(
     transition = rbind(c(1, step), 0:1), design = cbind(1, 0),
-    noise = list(level = step * diag(c(0.014, 0.0003)^2), slope = 0, pace = 0),
+    noise = list(level = step * diag(c(0.011, 0.0003)^2), slope = 0, pace = 0),
     start = list(fixed = diag(c(1, 0.02)^2), slope = 0), shock = matrix(0.012^2)
   )), outliers = shock_rule(matrix(trend_priors$outlier^2)))
 }

@@ -72,17 +72,17 @@ origins_from_2 <- function(surface) {
   }
 }
 
-# Format 2 numbered variables by the first nine digits of their loadings' sum.
+# Format 2 numbered all variables in one series, by the first nine digits of
+# their loadings' sum, and the noise of counts by negative numbers.
 numbered_origin <- function(values, numbers = NULL, count = NCOL(values)) {
   total <- sum(abs(as.double(values[is.finite(values)])), 1e-300)
   first <- 1e5 * round(total / 10^floor(log10(total)) * 1e8)
-  new_origin("format 2", abs(numbers %||% (first + seq_len(count))))
+  new_origin("counts", abs(numbers %||% (first + seq_len(count))))
 }
 
 linear_from_2 <- function(old) {
   noise <- old$noise %||% double(nrow(old$loadings))
   counted <- numbered_origin(noise, old$cells, length(noise))
-  counted$name <- "counts"
   origin <- numbered_origin(old$loadings, old$variables)
   noisy <- which(noise > 0)
   if (length(noisy) > 0 && ncol(old$loadings) > 0) {

@@ -30,6 +30,14 @@ job <- function(make, run) list(make = make, run = run)
 tables <- function(k) regions(decade, 10 * k)
 closed <- function(k) close_table(tables(k))
 lives <- function(k) as_lives(records(2e4 * k))
+areas <- function(count) {
+  set.seed(1)
+  counts <- regions(subset(old, year == 2000 & sex == "male"), count)
+  counts$deaths <- stats::rpois(nrow(counts), counts$deaths)
+  region <- rep(unique(counts$region), 10)
+  age <- stats::runif(10 * count, 60, 90)
+  list(counts = counts, book = data.frame(region, age, amount = 1))
+}
 jobs <- list(
   "estimate_exposure(), 200 tables" = job(
     function(k) transform(tables(k), population = exposure, exposure = NULL),
@@ -72,15 +80,30 @@ jobs <- list(
   "value_book(), 10,000 lives" = job(
     \(k) data.frame(age = seq(60, 95, length.out = 1e4 * k), amount = 1),
     \(x) value_book(x, national, 0.02, seed = 1)
+  ),
+  "value_book(), ten lives on each of 50 tables" = job(
+    \(k) areas(50 * k), \(x) value_book(x$book, x$counts, 0.02, seed = 1)
+  ),
+  "The same on closed tables" = job(
+    \(k) within(areas(50 * k), counts <- close_table(counts, "kannisto")),
+    \(x) value_book(x$book, x$counts, 0.02, seed = 1)
+  ),
+  "split() and rbind(), 150 closed tables" = job(
+    \(k) close_table(areas(150 * k)$counts),
+    \(x) do.call(rbind, split(x, x$region))
   )
 )
 
-for (name in names(jobs)) {
+# An argument runs only the jobs whose names match it.
+for (name in grep(c(commandArgs(TRUE), "")[1], names(jobs), value = TRUE)) {
   time <- vapply(c(1, 10), function(k) {
     suppressWarnings(suppressMessages({
       input <- jobs[[name]]$make(k)
-      seconds(function() jobs[[name]]$run(input), if (k == 1) 3 else 1)
+      seconds(function() jobs[[name]]$run(input), 3)
     }))
   }, 0)
-  cat(sprintf("%-46s %7.3f s; ten times %7.3f s\n", name, time[1], time[2]))
+  cat(sprintf(
+    "%-46s %7.3f s; ten times %7.3f s, %4.1f x\n", name, time[1], time[2],
+    time[2] / time[1]
+  ))
 }

@@ -29,8 +29,11 @@ test_that("lives that the source lacks are named, and none is dropped", {
   short <- subset(france, year == 2000 & age < 85)
   expect_message(found <- mean_of(book, short), class = "mortail_closed_tail")
   expect_equal(found, mean_of(book, close_table(short)))
-  expect_refusal(
-    mean_of(book, mortality_law("exponential", a = 1e-4)), "too low"
+  endless <- mortality_law("exponential", a = 1e-4)
+  one <- data.frame(age = 65, amount = 1)
+  expect_refusal(value_book(one, endless, 0), "too low")
+  expect_equal(
+    value_book(one, endless, 0.02, nsim = 0)$mean, 1 / (1.02 * exp(1e-4) - 1)
   )
 })
 

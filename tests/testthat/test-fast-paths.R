@@ -75,7 +75,7 @@ test_that("couples and portfolios are their integrals, even at high rates", {
   )
   square <- first %*% (2 * paid * (1 - 1.02^-time) / log(1.02))
   expect_relative(
-    hush(portfolio_risk(table, age[, 1], 1, 0.02, nsim = 0))$sd,
+    hush(portfolio_risk(table, age[, 1], 1, 0.02, "continuous", nsim = 0))$sd,
     sqrt(square - (first %*% paid)^2), 5e-3
   )
 })

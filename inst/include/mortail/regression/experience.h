@@ -53,7 +53,7 @@ inline void add_pearson(const Experience& cells, const Eigen::ArrayXd& rate,
   const Eigen::ArrayXd variance = rate * cells.squares;
   const Eigen::ArrayXd worth =
       (variance > 0).select((expected.square() / variance).min(5), 0);
-  const double last = std::max(std::floor(worth.sum() / 5), 1.0);
+  const double last = std::max(std::floor(worth.sum() / 5 + 1e-9), 1.0);
   double so_far = 0;
   double gap = 0;
   double spread = 0;
