@@ -193,16 +193,16 @@ cpp_complete_rates <- function(age, width, mx, qx, ax, sex) {
     .Call(`_mortail_cpp_complete_rates`, age, width, mx, qx, ax, sex)
 }
 
-cpp_life_table <- function(schedule) {
-    .Call(`_mortail_cpp_life_table`, schedule)
+cpp_life_table <- function(table_list) {
+    .Call(`_mortail_cpp_life_table`, table_list)
 }
 
-cpp_table_answers <- function(schedule, asked, workers) {
-    .Call(`_mortail_cpp_table_answers`, schedule, asked, workers)
+cpp_table_answers <- function(table_list, asked, workers) {
+    .Call(`_mortail_cpp_table_answers`, table_list, asked, workers)
 }
 
-cpp_path_answers <- function(schedule, rates, asked, workers) {
-    .Call(`_mortail_cpp_path_answers`, schedule, rates, asked, workers)
+cpp_path_answers <- function(table_list, rates, asked, workers) {
+    .Call(`_mortail_cpp_path_answers`, table_list, rates, asked, workers)
 }
 
 cpp_scale_probabilities <- function(mx, cells, most, workers) {

@@ -186,8 +186,8 @@ adjust_data <- function(x, adjustment, by = NULL) {
   published <- !has_counts(x) && !"fitted" %in% x[["source"]]
   x <- closed_rows(reaching_bands(x, adjustment, by), by)
   if (published) {
-    schedule <- with_open_ends(as_schedule(x, by))
-    return(schedule_life_table(adjust_table(schedule, adjustment)))
+    tables <- with_open_ends(as_tables(x, by))
+    return(life_table_frame(adjust_table(tables, adjustment)))
   }
   table <- given_table(x, by)
   table <- with_errors(table, table$rates)
@@ -215,9 +215,9 @@ adjust_data <- function(x, adjustment, by = NULL) {
 }
 
 # What is assumed past the last age becomes a rate that can be adjusted.
-with_open_ends <- function(schedule) {
-  report_assumed_tail(schedule)
-  schedule$rows <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
-  schedule$assumed[] <- NA
-  schedule
+with_open_ends <- function(tables) {
+  report_assumed_tail(tables)
+  tables$rows <- opened_rows(tables, cpp_life_table(tables)$estimate)
+  tables$assumed[] <- NA
+  tables
 }

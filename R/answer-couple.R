@@ -22,16 +22,26 @@
 #' list gives another.
 #'
 #' @section Shared errors:
-#' An error that the two lives share counts once, and in full: that of one table
-#' or one fit, of a source and its adjustment, and the common trend of a pooled
-#' model. A forecast's pooled trend is sampled, so the interval's width is right
-#' to about 2%. Simulations are paired path by path, so two that were made with
-#' one `seed` move together.
+#' Two tables share an error if they come from the same counts, the same fit or
+#' the same random numbers. That lasts through filtering, stacking, closing,
+#' adjusting, abridging and saving, and holds in [value_book()] too.
 #'
-#' Populations that were fitted apart, as by `"lc"`, have independent trends;
-#' the default model, `"auto"`, fits them together. The errors of two
-#' populations' closures, and of a pooled model's fitted years, are taken as
-#' independent.
+#' | The two come from | They share |
+#' |---|---|
+#' | The same counts, raw, closed, graduated or under a law | The counts' noise |
+#' | One population of one model | Its parameters, trend and tail |
+#' | Two populations of a pooled model, such as `"auto"` | The common trend |
+#' | Simulations with one `seed`, of any length | Their paths, in order |
+#'
+#' Counts are the same if they agree in every key and age that both have. So
+#' equal counts under two labels, such as two areas, are different people. To
+#' set a table beside its stress, close or adjust it before you label it.
+#'
+#' A forecast's common trend is sampled, so the interval's width is right to
+#' about 2%. These are taken as independent: populations that were fitted apart,
+#' as by `"lc"`; two different models; a model and the counts that it was fitted
+#' to; the tail of `"auto"` and the counts; and the years of one graduation or
+#' one closure.
 #'
 #' @section Dependence:
 #' Spouses tend to die close together. `copula` is the \eqn{a} of Frank's copula

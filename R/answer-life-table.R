@@ -84,8 +84,8 @@ life_table <- function(x, ...) {
 #' @export
 life_table.default <- function(x, ..., ages = NULL, radix = 1e5, level = 0.95) {
   question <- new_question("life_expectancy", min(optional_ages(ages)))
-  schedule <- source_tables(upgrade(x), question, ...)
-  schedule_life_table(schedule, radix, level, ages)
+  tables <- source_tables(upgrade(x), question, ...)
+  life_table_frame(tables, radix, level, ages)
 }
 
 #' @rdname life_table
@@ -109,7 +109,7 @@ life_table.mortail_law <- function(x, ages = NULL, radix = 1e5, ...,
   if (length(ages) == 1) {
     ages <- seq(ages, max(ages, 120))
   }
-  schedule_life_table(law_schedule(curves, ages), radix, level)
+  life_table_frame(law_tables(curves, ages), radix, level)
 }
 
 #' @rdname life_table
@@ -126,13 +126,13 @@ life_table.mortail_model <- function(x, type = NULL, year = NULL, cohort = NULL,
                                      ..., duration = NULL) {
   check_no_dots(...)
   question <- new_question("life_expectancy", min(optional_ages(ages)))
-  schedule <- source_tables(upgrade(x), question, type, year, cohort, duration)
-  if (schedule$type == "cohort") {
-    schedule$keys$year <- NULL
+  tables <- source_tables(upgrade(x), question, type, year, cohort, duration)
+  if (tables$type == "cohort") {
+    tables$keys$year <- NULL
   }
-  schedule <- with_central_rates(schedule, check_level(level))
-  tables <- schedule_life_table(schedule, radix, level)
-  if (length(ages) < 2) tables else tables[tables$age %in% ages, ]
+  tables <- with_central_rates(tables, check_level(level))
+  frame <- life_table_frame(tables, radix, level)
+  if (length(ages) < 2) frame else frame[frame$age %in% ages, ]
 }
 
 #' @export
@@ -141,47 +141,47 @@ life_table.mortail_bootstrap <- life_table.mortail_model
 #' @export
 life_table.mortail_projection <- life_table.mortail_model
 
-#' The life tables of a schedule
-#' @param schedule A `mortail_schedule`.
+#' Some tables as the data frame that users get
+#' @param tables A `mortail_tables`.
 #' @param radix,level Numbers.
 #' @param ages Numeric, to abridge them; or `NULL`.
 #' @return A `mortail_life_table`.
 #' @noRd
-schedule_life_table <- function(schedule, radix = 1e5, level = 0.95,
+life_table_frame <- function(tables, radix = 1e5, level = 0.95,
                                 ages = NULL) {
   radix <- check_number(radix, 1e-12, 1e15)
-  report_assumed_tail(schedule)
-  found <- cpp_life_table(schedule)
+  report_assumed_tail(tables)
+  found <- cpp_life_table(tables)
   ex <- found$estimate
-  asked <- new_question("life_expectancy", schedule$rows$age)
-  asked$group <- group_of_row(schedule)
+  asked <- new_question("life_expectancy", tables$rows$age)
+  asked$group <- group_of_row(tables)
   ends <- interval_ends(check_level(level))
-  found <- with_quantiles(found, schedule, asked, ends)
-  rows <- opened_rows(schedule, ex)
+  found <- with_quantiles(found, tables, asked, ends)
+  rows <- opened_rows(tables, ex)
   alive <- radix * found$lx
   whole <- ifelse(rows$qx < 1, rows$width * (1 - rows$qx), 0)
-  schedule$rows <- c(rows, list(
+  tables$rows <- c(rows, list(
     lx = alive, dx = alive * rows$qx, Lx = alive * (whole + rows$ax * rows$qx),
     Tx = alive * ex, ex = ex
-  ), schedule$bounds, list(
+  ), tables$bounds, list(
     ex_lower = found$quantiles[, 1], ex_upper = found$quantiles[, 2]
   ))
   if (!is.null(ages)) {
-    schedule <- abridge_tables(schedule, ages, radix)
+    tables <- abridge_tables(tables, ages, radix)
   }
-  columns <- schedule$rows
-  columns$mx_error <- error_column(schedule)
+  columns <- tables$rows
+  columns$mx_error <- error_column(tables)
   class <- c("mortail_life_table", "mortail_data")
   described(
-    with_keys(schedule$keys, group_of_row(schedule), columns, class),
-    c("ex", "ex_upper"), describe_interval(schedule, level, found$error)
+    with_keys(tables$keys, group_of_row(tables), columns, class),
+    c("ex", "ex_upper"), describe_interval(tables, level, found$error)
   )
 }
 
 # The last row of each table becomes its open group.
-opened_rows <- function(schedule, ex) {
-  rows <- schedule$rows
-  last <- last_rows(schedule)[schedule$size > 0]
+opened_rows <- function(tables, ex) {
+  rows <- tables$rows
+  last <- last_rows(tables)[tables$size > 0]
   opened <- last[rows$qx[last] < 1]
   rows$width[opened] <- Inf
   rows$qx[opened] <- 1

@@ -98,7 +98,8 @@ portfolio_risk <- function(x, age, size, interest, timing = "arrears",
 #'   the payments never end.
 #' @noRd
 identical_lives <- function(table, age, size, question, settings) {
-  members <- book_members(new_frame(list(age = age, amount = 1)), question$terms)
+  book <- new_frame(list(age = age, amount = 1))
+  members <- book_members(book, question$terms)
   basis <- list(sources = list(with_median_rates(table)), people = list(
     row = 1L, spouse = FALSE, age = age, factor = 1, source = 1L, table = 1L
   ))
@@ -108,7 +109,7 @@ identical_lives <- function(table, age, size, question, settings) {
   )
   if (!is.null(layout)) {
     model <- valued_book(book_model(layout, basis$sources), settings)
-    bind_frames(lapply(size, function(n) book_figures(model, settings, n)$figures))
+    bind_frames(lapply(size, \(n) book_figures(model, settings, n)$figures))
   }
 }
 

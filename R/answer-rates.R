@@ -54,7 +54,7 @@ rate_table <- function(x, ages) {
     return(table)
   }
   ages <- check_ages(ages %||% ages_to_120(x), "ages")
-  table <- law_schedule(as_curves(x), sort(unique(c(ages, ages + 1))))
+  table <- law_tables(as_curves(x), sort(unique(c(ages, ages + 1))))
   table$rates <- table$rows
   keep_rows(table, table$rows$age %in% ages)
 }

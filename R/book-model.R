@@ -73,8 +73,8 @@ path_size <- function(model) {
 
 #' How a book's value moves with the errors of its rates
 #' @param model A list from `book_model()`.
-#' @return A list for `summarise_responses()`, of changes from the central value.
-#'   If the value is an average over paths, it has the `mean` over them of the
+#' @return A list for `summarise_responses()`, of changes from the central
+#'   value. If that is an average over paths, it has the `mean` over them of the
 #'   sums from `path_changes()`, and which members are `exact`.
 #' @noRd
 book_responses <- function(model) {

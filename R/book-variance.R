@@ -19,7 +19,8 @@ book_variance <- function(model, runs) {
     return(joint$variance)
   }
   step <- lapply(joint$totals, `*`, linear_step / sqrt(joint$variance))
-  values <- exact_values(model$layout, stepped_sources(model, runs, step))$values
+  curves <- stepped_sources(model, runs, step)
+  values <- exact_values(model$layout, curves)$values
   (sum(values[, 2] - values[, 1]) / linear_step)^2
 }
 
@@ -37,7 +38,9 @@ book_slopes <- function(runs, model) {
 }
 
 # How many tables come before each source's, and then how many there are.
-table_offsets <- function(sources) cumsum(c(0, vapply(sources, group_count, 0L)))
+table_offsets <- function(sources) {
+  cumsum(c(0, vapply(sources, group_count, 0L)))
+}
 
 # All the sources' tables by paths: what each does to the value, to first order.
 table_changes <- function(model, curves) {

@@ -101,6 +101,7 @@ close_coherent_kannisto <- function(table, fit_ages, from, to) {
   cells <- regression_cells(table, fit_ages, "logit")
   cells$reason[is.na(sexes$female + sexes$male)] <-
     "it needs a `sex` column with both female and male rates"
-  tail <- regression_tail(cells, tail_ages(from, NULL, to), age_powers(1), sexes)
+  ages <- tail_ages(from, NULL, to)
+  tail <- regression_tail(cells, ages, age_powers(1), sexes)
   with_log_rates(tail, from, "logit")
 }

@@ -71,7 +71,7 @@ pool_tail <- function(tail, to) {
 pooled_rate <- function(rate, age) {
   rows <- list(age = age, width = c(diff(age), Inf))
   rows[c("mx", "qx", "ax")] <- list(NA * age)
-  table <- new_schedule(list(), length(age), rows, list(NULL))
+  table <- new_tables(list(), length(age), rows, list(NULL))
   asked <- c(new_question("life_expectancy", NA), list(group = 1L))
   1 / drop(cpp_path_answers(table, rate, asked, workers()))
 }

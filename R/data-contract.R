@@ -40,13 +40,15 @@
 #' @section The error of a table:
 #' A closed table, an adjusted one and a life table have the column `mx_error`.
 #' Like a factor, it holds codes; what they stand for is the joint error of each
-#' table's rates. Answers take their intervals from it.
+#' table's rates. Answers take their intervals from it, and [two_lives] says
+#' which errors two tables share. Some rows of a table keep only their own.
 #'
 #' | You do this | The interval is |
 #' |---|---|
 #' | Filter, sort, join, stack, rename a key, or [saveRDS()] | Unchanged |
 #' | [adjust_mortality()] or [close_table()] | Carried through |
 #' | Edit rates or ages, or splice two tables | `NA`, with a message |
+#' | Drop the column `mx_error` | `NA`, with a message |
 #' | Write a CSV file and read it again | `NA`, with a message |
 #'
 #' The message has the class `mortail_lost_error`. Of `mx` and `qx`, the one

@@ -4,8 +4,8 @@
 
 #' The column of errors
 #' @param codes Numeric: positions in `errors`, or `NA`.
-#' @param errors List. Each names its surface, which a saved file would otherwise
-#'   hold once for each table.
+#' @param errors List. Each names its surface, which a saved file would
+#'   otherwise hold once for each table.
 #' @param surfaces List, named by their hashes.
 #' @param keys Character: the names of the table's keys.
 #' @return A `mortail_error_code`.
@@ -40,7 +40,8 @@ error_column <- function(table) {
     error[c("age", "mx")] <- list(age, mx)
     error
   }, table$errors[own], by_table("age"), by_table("mx"))
-  listed_errors(rep(match(seq_along(table$size), own), table$size), errors, keys)
+  codes <- rep(match(seq_along(table$size), own), table$size)
+  listed_errors(codes, errors, keys)
 }
 
 listed_errors <- function(codes, errors, keys) {
@@ -58,7 +59,8 @@ hashed <- function(x) {
 # Errors need hashes only once they meet those of another column.
 hashed_column <- function(x) {
   x <- upgrade_column(x)
-  if (is_error_column(x)) `attr<-`(x, "errors", hashed(attr(x, "errors"))) else x
+  if (is_error_column(x)) attr(x, "errors") <- hashed(attr(x, "errors"))
+  x
 }
 
 #' The errors that a table's own column records
@@ -134,7 +136,8 @@ vec_proxy.mortail_error_code <- function(x, ...) x
 #' @exportS3Method vctrs::vec_restore
 vec_restore.mortail_error_code <- function(x, to, ...) {
   x <- upgrade_column(`attributes<-`(x, attributes(unname(to))))
-  used <- sort(unique(as.double(x)))
+  used <- unique(as.double(x))
+  used <- used[!is.na(used)]
   errors <- attr(x, "errors")
   if (length(used) %in% c(0, length(errors))) {
     return(x)

@@ -16,8 +16,8 @@ summarise_paths <- function(values, surface, probs = double(), other = 0) {
   if (!surface$drawn) {
     values <- do.call(cbind, parts)
     variance <- rowSums((values - values[, 1])^2) / perturbation_size^2
-    known <- if (ncol(values) > 1) 1 else NA
-    return(list(estimate = values[, 1], error = known * sqrt(variance + other^2)))
+    error <- sqrt(variance + other^2) * if (ncol(values) > 1) 1 else NA
+    return(list(estimate = values[, 1], error = error))
   }
   found <- cpp_row_summaries(parts, probs, workers())
   if (!all(other %in% 0)) {

@@ -111,7 +111,7 @@ moved_sources <- function(sources, runs = list(), paths = NULL) {
     central <- if (inherits(tables, "mortail_curves")) {
       list(law = core_law(tables$law), coefficients = tables$coefficients)
     } else {
-      list(schedule = tables)
+      list(tables = tables)
     }
     values <- lapply(runs[source == i], function(run) {
       run$values(replace(paths, paths > run$paths, 1))

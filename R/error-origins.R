@@ -28,7 +28,7 @@ origin_name <- function(...) {
 # Each group's keys, as a list of labels.
 group_keys <- function(keys, count) {
   labels <- lapply(keys, function(key) lower_case(as.character(key)))
-  rep_len(if (length(keys) > 0) .mapply(list, labels, NULL) else list(NULL), count)
+  if (length(keys) > 0) .mapply(list, labels, NULL) else vector("list", count)
 }
 
 # A name for each group's rows, and for whatever the dots say was done to them.
@@ -128,7 +128,8 @@ count_facts <- function(counts) {
   keys <- unlist(part("keys"))
   place <- c(match(names(keys), names(keys)), -1 - figure("age"))
   row <- group_index(list(place))
-  column <- rep(rep(seq_along(counts), 2), lengths(c(part("keys"), part("age"))))
+  size <- lengths(c(part("keys"), part("age")))
+  column <- rep(rep(seq_along(counts), 2), size)
   value <- matrix(NA_integer_, max(row), length(counts))
   value[cbind(row, column)] <- c(
     match(keys, keys), group_index(list(figure("count"), figure("base")))

@@ -3,6 +3,9 @@
 # * a linear part: the `noise` of each counted row, and `loadings` on the
 #   variables of some `origins`;
 # * the paths of a `surface`, which are worked out only when they are needed.
+#   Each row is a cell of it, until `map_error()` gives it a `map`. The rows'
+#   log rates are then that matrix times the cells' departures from their
+#   `centre`, about the log of their own `rate`.
 #
 # `NULL` stands for rates that are taken as known.
 
@@ -74,7 +77,8 @@ map_error <- function(error, map, old, new) {
   moved <- function(x) if (is.matrix(map)) map %*% x else map * x
   if (!is.null(error$loadings)) {
     error$loadings <- moved(error$loadings)
-    error$noise <- if (is.matrix(map)) double(nrow(map)) else map^2 * error$noise
+    error$noise <-
+      if (is.matrix(map)) double(nrow(map)) else map^2 * error$noise
   }
   if (on_paths(error)) {
     error$centre <- error$centre %||% finite_log(old)
@@ -130,7 +134,8 @@ row_variances <- function(error) {
 error_rates <- function(errors, paths = seq_len(path_count(surface)),
                         surface = errors[[1]]$surface) {
   part <- function(name) lapply(errors, .subset2, name)
-  rate <- surface_rates(surface, unlist(part("row")), unlist(part("year")), paths)
+  rows <- part("row")
+  rate <- surface_rates(surface, unlist(rows), unlist(part("year")), paths)
   if (all(lengths(part("map")) == 0)) {
     return(rate)
   }
@@ -140,7 +145,7 @@ error_rates <- function(errors, paths = seq_len(path_count(surface)),
       return(own)
     }
     error$rate * exp(error$map %*% (finite_log(own) - error$centre))
-  }, errors, split_rows(list(size = lengths(part("row"))))))
+  }, errors, split_rows(list(size = lengths(rows)))))
 }
 
 # Neighbours that lie on one surface share a number; any other has its own.

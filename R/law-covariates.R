@@ -216,7 +216,8 @@ rated_fit <- function(fit, group, design, values) {
   fit$mixing <- lapply(roots, function(root) {
     if (all(is.finite(root))) qr.Q(qr(t(root), LAPACK = TRUE)) else 0 * t(root)
   })
-  fit$roots <- matrix(unlist(Map(`%*%`, roots, fit$mixing)), ncol = length(group))
+  roots <- Map(`%*%`, roots, fit$mixing)
+  fit$roots <- matrix(unlist(roots), ncol = length(group))
   fit$parent <- group
   fit$coefficients <- rated(fit$coefficients[, group, drop = FALSE], design)
   fit$freedom <- fit_freedom(fit)[group]

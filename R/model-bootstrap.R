@@ -2,8 +2,8 @@
 #'
 #' @description
 #' A standard model's projection takes its age effects as known, which matters
-#' for single ages of a small population. `bootstrap_fit()` draws new deaths many
-#' times and refits the model to each draw.
+#' for single ages of a small population. `bootstrap_fit()` draws new deaths
+#' many times and refits the model to each draw.
 #' [simulate()][simulate.mortail_model] then carries that error into its paths.
 #'
 #' ```r

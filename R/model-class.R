@@ -1,6 +1,7 @@
 # What a kind of model can do in its own way. A model's class is that of its
 # specification, and each generic here has the method that serves most. The
-# others are `estimate_model()`, `period_processes()` and `shock_years()`.
+# others are `estimate_model()`, `period_processes()` and `shock_years()`; and
+# for the processes that it projects by, those in `projection-class.R`.
 
 #' Why a model cannot take a step
 #' @param spec A model's specification.
@@ -80,7 +81,8 @@ estimate_again <- function(spec, prepared, pools, fit, plan) {
 }
 
 #' @export
-estimate_again.mortail_model_spec <- function(spec, prepared, pools, fit, plan) {
+estimate_again.mortail_model_spec <- function(spec, prepared, pools, fit,
+                                              plan) {
   first <- Find(Negate(is.null), fit$populations)
   estimate_model(spec, prepared, refit_plan(fit, first), pools)
 }

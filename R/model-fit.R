@@ -327,7 +327,8 @@ check_grid_suits <- function(grid, plan) {
     )
   }
   needed <- c(
-    max(2, free[2] + (plan$spec$cohort >= 0)), free_terms(plan$spec)$fewest_years
+    max(2, free[2] + (plan$spec$cohort >= 0)),
+    free_terms(plan$spec)$fewest_years
   )
   found <- c(sum(rowSums(grid$weight) > 0), sum(colSums(grid$weight) > 0))
   if (any(found < needed)) {

@@ -158,8 +158,9 @@ with_family_names <- function(fit, own = FALSE) {
     counts <- lapply(pools, function(pool) {
       lapply(c(pool$reference, list(pool$common)), .subset2, "deaths")
     })
-    name <- origin_name(lapply(fit$populations[members], `[[`, "name"), counts)
-    fit$populations[members] <- map_known(fit$populations[members], function(x) {
+    populations <- fit$populations[members]
+    name <- origin_name(lapply(populations, `[[`, "name"), counts)
+    fit$populations[members] <- map_known(populations, function(x) {
       x[c("family", "name")] <- list(name, paste0(x$name, if (own) name))
       x
     })

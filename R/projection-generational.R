@@ -15,15 +15,15 @@ is_generational <- function(x) inherits(x, "mortail_generational")
 generational_base <- function(x, base_year, by = NULL) {
   rows <- as_rows(x, by)
   select <- select_period(rows, by)
-  schedule <- data_schedule(rows, by, select)
-  keys <- base_keys(schedule$keys)
-  year <- schedule$keys[["year"]][1]
-  if (isTRUE(abs(year - base_year) >= max(schedule$keys[["year_width"]], 1))) {
+  tables <- data_tables(rows, by, select)
+  keys <- base_keys(tables$keys)
+  year <- tables$keys[["year"]][1]
+  if (isTRUE(abs(year - base_year) >= max(tables$keys[["year_width"]], 1))) {
     inform_mortail("Took the rates of {year} for those of {base_year}.")
   }
-  schedule <- with_published_ends(schedule)
-  surfaces <- lapply(seq_along(schedule$size), function(i) {
-    if (schedule$size[i] > 0) base_surface(keep_groups(schedule, i), base_year)
+  tables <- with_published_ends(tables)
+  surfaces <- lapply(seq_along(tables$size), function(i) {
+    if (tables$size[i] > 0) base_surface(keep_groups(tables, i), base_year)
   })
   failed <- lengths(surfaces) == 0
   structure(list(
@@ -37,15 +37,15 @@ generational_base <- function(x, base_year, by = NULL) {
 
 # A published life expectancy makes the last row an open group. Without one, the
 # last q goes on, and any answer that rests on that says so.
-with_published_ends <- function(schedule) {
-  last <- pmax(last_rows(schedule), 1)
-  report_assumed_tail(schedule, schedule$rows$qx[last] == 1)
-  given <- last[!is.na(schedule$tail_rate)]
-  opened <- opened_rows(schedule, cpp_life_table(schedule)$estimate)
-  schedule$rows <- Map(function(old, new) {
+with_published_ends <- function(tables) {
+  last <- pmax(last_rows(tables), 1)
+  report_assumed_tail(tables, tables$rows$qx[last] == 1)
+  given <- last[!is.na(tables$tail_rate)]
+  opened <- opened_rows(tables, cpp_life_table(tables)$estimate)
+  tables$rows <- Map(function(old, new) {
     replace(old, given, new[given])
-  }, schedule$rows, opened)
-  schedule
+  }, tables$rows, opened)
+  tables
 }
 
 base_keys <- function(keys) {

@@ -47,7 +47,7 @@ outlying_years <- function(population, counted = TRUE) {
 }
 
 # The filter soon takes a lasting rise for the new level, and so ends its run.
-# Such a run shows by the three years after it, which stay more than half as high.
+# Such a run shows by the next three years, which stay over half as high.
 never_passes <- function(aside, level) {
   drift <- stats::median(diff(level), na.rm = TRUE)
   steady <- level - seq_along(level) * drift

@@ -125,7 +125,7 @@ text_lines <- function(path, sep, encoding, place) {
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
   if (attr(lines, "garbled")) {
     inform_mortail(c(
-      "{place} is not in UTF-8, so accented letters show as codes, such as <e9>.",
+      "{place} is not in UTF-8, so accented letters show as codes like <e9>.",
       i = "To read them, give its {.arg encoding}: from Windows, that is usually
            {.val windows-1252} or {.val UTF-16}."
     ), class = "mortail_assumed_encoding")

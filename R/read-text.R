@@ -68,7 +68,8 @@ read_text <- function(path, encoding = NULL, n = -1L) {
 check_unpacked_size <- function(path) {
   connection <- gzfile(path, "rb")
   on.exit(close(connection))
-  bytes <- read_or_refuse(readBin(connection, "raw", limits$file_bytes + 1), path)
+  most <- limits$file_bytes + 1
+  bytes <- read_or_refuse(readBin(connection, "raw", most), path)
   check_file_size(length(bytes), path)
 }
 

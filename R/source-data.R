@@ -1,5 +1,5 @@
-# Data as a source. A schedule is a table of groups whose rows all have m, q
-# and a; making one from data settles where each table starts and ends.
+# Data as a source. Making life tables of them settles where each starts and
+# ends.
 
 #' @export
 source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
@@ -10,14 +10,14 @@ source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
     return(lives_tables(x, question, by, ...))
   }
   check_no_dots(...)
-  schedule <- data_schedule(
+  tables <- data_tables(
     x, by, select, needed_ages(question), check_flag(overdispersion)
   )
-  reached(with_asked(schedule, question, select, duration), question)
+  reached(with_asked(tables, question, select, duration), question)
 }
 
-data_schedule <- function(x, by, select, ...) {
-  if (is.null(select)) as_schedule(x, by, ...) else select_schedule(x, by, ...)
+data_tables <- function(x, by, select, ...) {
+  if (is.null(select)) as_tables(x, by, ...) else selection_tables(x, by, ...)
 }
 
 # The ages that a question reads: from the `start` that all its answers share,
@@ -38,14 +38,14 @@ needed_ages <- function(question) {
 
 whole_table <- c(start = NA, end = NA, oldest = NA)
 
-#' Turn data into a schedule
+#' Turn data into life tables
 #' @param data A data frame.
 #' @param by Character or `NULL`: the keys.
 #' @param needed Numeric, from `needed_ages()`.
 #' @param overdispersion Logical: is noise widened where the counts are rough?
-#' @return A `mortail_schedule`, with `holes`: why a table starts late, or `NA`.
+#' @return A `mortail_tables`, with `holes`: why a table starts late, or `NA`.
 #' @noRd
-as_schedule <- function(data, by = NULL, needed = whole_table,
+as_tables <- function(data, by = NULL, needed = whole_table,
                         overdispersion = TRUE) {
   table <- given_table(data, by)
   finish <- function(table) {
@@ -57,7 +57,7 @@ as_schedule <- function(data, by = NULL, needed = whole_table,
   table <- if (is.null(closed)) ended else finish(closed)
   report_failures(table$keys, table$reason, "The life table")
   table <- with_errors(table, table$rows, given)
-  new_schedule(
+  new_tables(
     table$keys, table$size, table$rows,
     errors_or_noise(table, table$rows$noise),
     tail_rate = table$tail_rate, assumed = table$assumed, holes = table$holes,
@@ -203,14 +203,14 @@ end_tables <- function(table) {
   table
 }
 
-# The schedule, once it is known to have the ages that are asked of it.
-reached <- function(schedule, question) {
-  if (is.null(schedule$asked)) {
-    check_reach(question, first_ages(schedule), schedule$holes, schedule$keys)
+# The tables, once they are known to have the ages that are asked of them.
+reached <- function(tables, question) {
+  if (is.null(tables$asked)) {
+    check_reach(question, first_ages(tables), tables$holes, tables$keys)
   } else {
-    check_asked_ages(schedule, question)
+    check_asked_ages(tables, question)
   }
-  schedule
+  tables
 }
 
 # An age below a table's first has no answer.

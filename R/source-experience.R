@@ -40,28 +40,28 @@ level_pairs <- function(x, keys, count) {
 }
 
 experience_tables <- function(x, reference) {
-  schedule <- if (inherits(reference, law_classes)) {
+  tables <- if (inherits(reference, law_classes)) {
     curves <- as_curves(reference)
-    law_schedule(curves, ages_to_120(curves))
+    law_tables(curves, ages_to_120(curves))
   } else {
-    as_schedule(closed_rows(as_rows(reference)))
+    as_tables(closed_rows(as_rows(reference)))
   }
-  pairs <- level_pairs(x, schedule$keys, group_count(schedule))
-  schedule <- keep_groups(with_open_ends(schedule), pairs$group)
-  schedule$keys <- pairs$keys
-  schedule$sex <- sex_codes(sex_column(pairs$keys), length(pairs$group))
-  rates <- split_rows(schedule, schedule$rows$mx)
+  pairs <- level_pairs(x, tables$keys, group_count(tables))
+  tables <- keep_groups(with_open_ends(tables), pairs$group)
+  tables$keys <- pairs$keys
+  tables$sex <- sex_codes(sex_column(pairs$keys), length(pairs$group))
+  rates <- split_rows(tables, tables$rows$mx)
   factor <- unlist(Map(function(mx, level) {
     ifelse(mx > 0, scheme_rates(mx, level$estimate) / mx, 1)
   }, rates, pairs$level))
-  schedule <- adjust_table(
-    schedule, list(factor = factor, scale = "mx", age_shift = 0)
+  tables <- adjust_table(
+    tables, list(factor = factor, scale = "mx", age_shift = 0)
   )
-  schedule$errors <- Map(
-    with_level_error, schedule$errors, rates,
-    split_rows(schedule, schedule$rows$mx), pairs$level
+  tables$errors <- Map(
+    with_level_error, tables$errors, rates,
+    split_rows(tables, tables$rows$mx), pairs$level
   )
-  schedule_life_table(schedule)
+  life_table_frame(tables)
 }
 
 with_level_error <- function(error, reference, mx, level) {

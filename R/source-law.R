@@ -5,7 +5,7 @@
 #' @param newdata A data frame or `NULL`: values of a fit's covariates.
 #' @return A `mortail_curves`: the `law`; `coefficients` and the `roots` of
 #'   their covariance, with a column per group; `keys`; `size`, 0 for a group
-#'   that failed; `errors`, as in a schedule; and the `first` age. Curves of a
+#'   that failed; `errors`, as for tables; and the `first` age. Curves of a
 #'   fit keep the `original`, and each one's `parent` group in it.
 #' @noRd
 as_curves <- function(x, newdata = NULL) {
@@ -104,7 +104,7 @@ asked_covariates <- function(x, question) {
   }
 }
 
-# Some of the tables of a schedule, or some curves.
+# Some of the tables, or of the curves.
 keep_tables <- function(tables, groups) {
   if (!inherits(tables, "mortail_curves")) {
     return(keep_groups(tables, groups))
@@ -177,9 +177,9 @@ table_answers.mortail_curves <- function(tables, question, probs) {
 #' The exact life tables of a law's curves
 #' @param curves A `mortail_curves`.
 #' @param ages Numeric: the first age of each interval, sorted.
-#' @return A `mortail_schedule`.
+#' @return A `mortail_tables`.
 #' @noRd
-law_schedule <- function(curves, ages) {
+law_tables <- function(curves, ages) {
   check_threshold(curves$law, ages)
   size <- length(ages) * curves$size
   rows <- age_grid(sum(curves$size), ages, c(diff(ages), Inf))$rows
@@ -200,18 +200,18 @@ law_schedule <- function(curves, ages) {
   rows$mx <- q / years
   whole <- ifelse(open, 0, rows$width * (1 - q))
   rows$ax <- ifelse(q < 1e-7, rows$width / 2, (years - whole) / q)
-  schedule <- new_schedule(curves$keys, size, rows, curves$errors)
+  tables <- new_tables(curves$keys, size, rows, curves$errors)
   if (!is.null(curves$roots)) {
-    loadings <- fit_values(curves, "rate", schedule)$loadings
+    loadings <- fit_values(curves, "rate", tables)$loadings
     sound <- which(size > 0)
-    schedule$errors <- vector("list", length(size))
-    schedule$errors[sound] <- Map(function(own, error, origin) {
+    tables$errors <- vector("list", length(size))
+    tables$errors[sound] <- Map(function(own, error, origin) {
       own <- loadings[own, , drop = FALSE]
       linear_error(own, list(origin), "law", error$freedom)
-    }, split_rows(schedule)[sound], curves$errors[sound],
+    }, split_rows(tables)[sound], curves$errors[sound],
     curve_origins(curves, sound))
   }
-  schedule
+  tables
 }
 
 #' @export

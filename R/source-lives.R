@@ -54,8 +54,8 @@ lives_tables <- function(x, question, by = NULL, from = NULL, ...) {
     check_reach(question, pmax(first - 0.05, 0), keys = table$keys)
     return(step_curves(table, spans, first))
   }
-  schedule <- lives_schedule(table, spans, max(question$age))
-  reached(with_asked(schedule, question), question)
+  tables <- yearly_tables(table, spans, max(question$age))
+  reached(with_asked(tables, question), question)
 }
 
 # For each group: its `first` and `last` age, the `oldest` at which anyone is
@@ -168,7 +168,7 @@ report_unseen <- function(ages) {
 }
 
 # Whole years of age, from the first that lives are seen for nearly all of.
-lives_schedule <- function(table, spans, oldest = NA) {
+yearly_tables <- function(table, spans, oldest = NA) {
   first <- ceiling(spans$first - 0.05)
   ages <- as.double(seq(
     min(floor(spans$first), na.rm = TRUE), max(spans$last, na.rm = TRUE) + 1
@@ -185,7 +185,7 @@ lives_schedule <- function(table, spans, oldest = NA) {
   tables <- outcome$values
   size <- vapply(tables, function(x) length(x$rows$age), 0L)
   rows <- bind_frames(lapply(tables, .subset2, "rows"))
-  new_schedule(table$keys, size, rows, lapply(tables, .subset2, "error"))
+  new_tables(table$keys, size, rows, lapply(tables, .subset2, "error"))
 }
 
 #' One group's life table
@@ -245,14 +245,14 @@ closure_counts <- function(data, by) {
   }
   rows <- as_equal_lives(tally_lives(table))
   if (is_truncated(lives$rows) || !is.null(lives$rows[["exit_upper"]])) {
-    schedule <- lives_schedule(lives, observed_spans(lives))
-    variance <- unlist(map_known(schedule$errors, function(error) {
+    tables <- yearly_tables(lives, observed_spans(lives))
+    variance <- unlist(map_known(tables$errors, function(error) {
       rowSums(error$loadings^2)
     }))
-    at <- match_rows(list(group_of_row(schedule), schedule$rows$age), rows[1:2])
+    at <- match_rows(list(group_of_row(tables), tables$rows$age), rows[1:2])
     known <- which(variance > 0 & !is.na(at))
     rows$deaths[at[known]] <- 1 / variance[known]
-    rows$exposure[at[known]] <- 1 / (variance * schedule$rows$mx)[known]
+    rows$exposure[at[known]] <- 1 / (variance * tables$rows$mx)[known]
   }
   list(
     keys = lives$keys, size = tabulate(rows$group, group_count(lives)),

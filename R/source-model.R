@@ -91,8 +91,8 @@ source_tables.mortail_model <- function(x, question, type = NULL, year = NULL,
   }
   record_failures(x, outcome$reason, "The table")
   report_held_years(unlist(lines, recursive = FALSE))
-  schedule <- line_schedule(x$keys, lines, when$type, x[["select"]])
-  if (is.null(question$keys)) schedule else reached(schedule, question)
+  tables <- line_tables(x$keys, lines, when$type, x[["select"]])
+  if (is.null(question$keys)) tables else reached(tables, question)
 }
 
 report_held_years <- function(lines) {
@@ -142,9 +142,9 @@ check_when <- function(type, year, cohort, usual) {
 #' @param lines List with each population's lines, from `surface_lines()`.
 #' @param type String: `"period"` or `"cohort"`.
 #' @param select Number: the select period; or `NULL`.
-#' @return A `mortail_schedule`.
+#' @return A `mortail_tables`.
 #' @noRd
-line_schedule <- function(keys, lines, type, select) {
+line_tables <- function(keys, lines, type, select) {
   population <- rep(seq_along(lines), lengths(lines))
   family <- table_families(keys, length(lines), select)[population]
   keys <- take_rows(keys, population)
@@ -157,7 +157,7 @@ line_schedule <- function(keys, lines, type, select) {
   line <- rep(seq_along(lines), lengths(part("at")))
   asked <- list(group = line, at = unlist(part("at")))
   shown <- order(family[line], unlist(part("turn"))[line], asked$at)
-  new_schedule(
+  new_tables(
     c(keys, bind_frames(part("labels"))), size, c(rows[1:2], rates),
     part("error"),
     type = type, start = if (type == "cohort") unlist(part("start")),
@@ -197,26 +197,26 @@ with_fitted_errors <- function(lines, x, used) {
 }
 
 #' Give tables that lie on paths their central rates
-#' @param schedule A `mortail_schedule`.
+#' @param tables A `mortail_tables`.
 #' @param level Number: the coverage of the rates' intervals.
-#' @return `schedule`. If it is a model's, its rates are a simulation's medians,
+#' @return `tables`. If it is a model's, its rates are a simulation's medians,
 #'   and it has their `bounds`.
 #' @noRd
-with_central_rates <- function(schedule, level = 0.95) {
-  if (is.null(schedule[["type"]])) {
-    return(schedule)
+with_central_rates <- function(tables, level = 0.95) {
+  if (is.null(tables[["type"]])) {
+    return(tables)
   }
-  rate <- do.call(rbind, map_known(schedule$errors, function(error) {
+  rate <- do.call(rbind, map_known(tables$errors, function(error) {
     rate_intervals(error$surface, error$row, error$year, level)
   }))
-  schedule$bounds <- list(mx_lower = rate[, 2], mx_upper = rate[, 3])
-  with_new_rates(schedule, rate[, 1])
+  tables$bounds <- list(mx_lower = rate[, 2], mx_upper = rate[, 3])
+  with_new_rates(tables, rate[, 1])
 }
 
-with_new_rates <- function(schedule, mx) {
-  schedule$rows[c("mx", "qx", "ax")] <- complete_rates(
-    schedule$rows$age, schedule$rows$width, mx,
-    sex = rep(sex_column(schedule$keys), schedule$size)
+with_new_rates <- function(tables, mx) {
+  tables$rows[c("mx", "qx", "ax")] <- complete_rates(
+    tables$rows$age, tables$rows$width, mx,
+    sex = rep(sex_column(tables$keys), tables$size)
   )
-  schedule
+  tables
 }

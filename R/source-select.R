@@ -99,7 +99,7 @@ table_families <- function(keys, count, select) {
 }
 
 # An ordinary table for each age at selection, under the key `selection`.
-select_schedule <- function(x, by = NULL, ...) {
+selection_tables <- function(x, by = NULL, ...) {
   columns <- checked_select(x)
   by <- spelt_as(by, names(columns))
   family <- group_index(
@@ -123,7 +123,7 @@ select_schedule <- function(x, by = NULL, ...) {
   lines <- unlist(lines, recursive = FALSE)
   columns <- take_rows(columns[names(columns) != "duration"], unlist(lines))
   columns$selection <- rep(names(lines), lengths(lines))
-  as_schedule(new_frame(columns), if (!is.null(by)) c(by, "selection"), ...)
+  as_tables(new_frame(columns), if (!is.null(by)) c(by, "selection"), ...)
 }
 
 # The rows of each life's path. Those before selection serve a copula.

@@ -165,17 +165,17 @@ report_extension <- function(age, short, noun) {
 }
 
 #' Say what was assumed of tables that end at 110 or later with no open group
-#' @param schedule A `mortail_schedule`.
+#' @param tables A `mortail_tables`.
 #' @param needed Logical, one per table: does the result rest on the tail?
 #' @return Nothing.
 #' @noRd
-report_assumed_tail <- function(schedule, needed = TRUE) {
-  groups <- which(!is.na(schedule$assumed) & schedule$size > 0 & needed)
+report_assumed_tail <- function(tables, needed = TRUE) {
+  groups <- which(!is.na(tables$assumed) & tables$size > 0 & needed)
   if (length(groups) > 0) {
     inform_mortail(
       "The table ends at age
-       {format_span(schedule$rows$age[last_rows(schedule)[groups]])}, so it was
-       assumed that {unique(schedule$assumed[groups])}.",
+       {format_span(tables$rows$age[last_rows(tables)[groups]])}, so it was
+       assumed that {unique(tables$assumed[groups])}.",
       class = "mortail_assumed_tail"
     )
   }

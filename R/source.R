@@ -6,7 +6,7 @@
 #' @param x A source, in today's format.
 #' @param question A list from `new_question()`.
 #' @param ... The source's own arguments, such as `by` or `year`.
-#' @return A `mortail_schedule`; for a law, its exact `mortail_curves`.
+#' @return A `mortail_tables`; for a law, its exact `mortail_curves`.
 #' @noRd
 source_tables <- function(x, question, ...) UseMethod("source_tables")
 
@@ -71,7 +71,7 @@ as_source <- function(x) {
 #' @param question A list from `new_question()`.
 #' @param probs Numeric: the probabilities of the quantiles that are wanted.
 #' @return A list, by answer: its `group`, `age`, `estimate`, standard
-#'   `error`, and a matrix of `quantiles`. For a schedule, also `needs_tail`, by
+#'   `error`, and a matrix of `quantiles`. Unless curves, also `needs_tail`, by
 #'   table.
 #' @noRd
 table_answers <- function(tables, question, probs) UseMethod("table_answers")
@@ -85,9 +85,9 @@ table_answers <- function(tables, question, probs) UseMethod("table_answers")
 #' @param ... For a model's tables, `type`; and for cohorts `start`, the age at
 #'   which each is first seen. Unless every table answers at every age, `asked`;
 #'   see `asked_pairs()`.
-#' @return A `mortail_schedule`.
+#' @return A `mortail_tables`.
 #' @noRd
-new_schedule <- function(keys, size, rows, errors, tail_rate = NA * size,
+new_tables <- function(keys, size, rows, errors, tail_rate = NA * size,
                          assumed = NA[seq_along(size)], ...) {
   rows <- c(rows)[c("age", "width", "mx", "qx", "ax")]
   stopifnot(lengths(rows) == sum(size), length(errors) == length(size))
@@ -97,15 +97,15 @@ new_schedule <- function(keys, size, rows, errors, tail_rate = NA * size,
     keys = keys, size = size, rows = rows, errors = errors,
     sex = sex_codes(sex_column(keys), length(size)),
     tail_rate = as.double(tail_rate), assumed = assumed, ...
-  ), class = "mortail_schedule")
+  ), class = "mortail_tables")
 }
 
-first_ages <- function(schedule) {
-  schedule$rows$age[replace(first_rows(schedule), schedule$size == 0, NA)]
+first_ages <- function(tables) {
+  tables$rows$age[replace(first_rows(tables), tables$size == 0, NA)]
 }
 
 #' @export
-table_answers.mortail_schedule <- function(tables, question, probs) {
+table_answers.mortail_tables <- function(tables, question, probs) {
   asked <- each_answer(question, tables)
   found <- cpp_table_answers(tables, asked, workers())
   found$group <- asked$group

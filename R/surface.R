@@ -34,8 +34,8 @@ new_surface <- function(parts) {
 #' The surface of a population's fitted years
 #' @param population A grid with its `estimate`.
 #' @param fit The `mortail_model` that it belongs to.
-#' @param sets List of estimates, one per path; perturbed ones have the attribute
-#'   `origins`.
+#' @param sets List of estimates, one per path; perturbed ones have the
+#'   attribute `origins`.
 #' @param drawn Logical: see above.
 #' @return A surface.
 #' @noRd

@@ -118,7 +118,8 @@ column_from_2 <- function(x) {
   )
   surfaces <- lapply(stored[unique(place)], surface_from_2)
   errors <- Map(function(old, surface) {
-    error <- if (is.null(surface)) linear_from_2(old) else path_from_2(old, surface)
+    error <-
+      if (is.null(surface)) linear_from_2(old) else path_from_2(old, surface)
     c(error, old[c("age", "mx")])
   }, stored[used], surfaces[match(place, unique(place))])
   listed_errors(match(as.double(x), used), errors, attr(x, "keys"))

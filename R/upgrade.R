@@ -76,14 +76,18 @@ upgrade_table <- function(x) {
     x[["mx_error"]] <- upgrade_column(codes)
   }
   stored <- attr(x, "closure")
-  if (is.null(stored)) x else restore_errors(`attr<-`(x, "closure", NULL), stored)
+  if (is.null(stored)) {
+    return(x)
+  }
+  restore_errors(`attr<-`(x, "closure", NULL), stored)
 }
 
 # A closed table's attribute gave the errors of rows that lack their own.
 restore_errors <- function(x, stored) {
   codes <- x[["mx_error"]]
   keys <- setdiff(names(stored$tables %||% stored$cells), c("age", "mx_error"))
-  if (!anyNA(codes %||% NA) || !all(c(keys, "age", "mx", "source") %in% names(x))) {
+  needed <- c(keys, "age", "mx", "source")
+  if (!anyNA(codes %||% NA) || !all(needed %in% names(x))) {
     return(x)
   }
   restored <- if (stored_version(stored) == 1) {

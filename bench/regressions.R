@@ -37,7 +37,8 @@ for (method in c("ols", "wls")) {
 # A Gompertz line on ages 80-89, bent from 85 to reach 0.9 at 110.
 plain_closure <- function(x) {
   fit <- glm(deaths ~ age + offset(log(exposure)), poisson, x[x$age < 90, ])
-  line <- predict(fit, data.frame(age = 85:120, exposure = 1), se.fit = TRUE)$fit
+  tail <- data.frame(age = 85:120, exposure = 1)
+  line <- predict(fit, tail, se.fit = TRUE)$fit
   line + (log(0.9) - line[26]) * 0:35 * 1:36 / (25 * 26)
 }
 plain_closures <- function() vapply(groups, plain_closure, double(36))

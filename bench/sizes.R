@@ -32,7 +32,7 @@ closed <- function(k) close_table(tables(k))
 lives <- function(k) as_lives(records(2e4 * k))
 areas <- function(count) {
   set.seed(1)
-  counts <- regions(subset(old, year == 2000 & sex == "male"), count)
+  counts <- regions(old[old$year == 2000 & old$sex == "male", ], count)
   counts$deaths <- stats::rpois(nrow(counts), counts$deaths)
   region <- rep(unique(counts$region), 10)
   age <- stats::runif(10 * count, 60, 90)

@@ -37,8 +37,8 @@ a row per refit: the keys, \code{refit}, \code{logLik}, \code{deviance}, \code{s
 }
 \description{
 A standard model's projection takes its age effects as known, which matters
-for single ages of a small population. \code{bootstrap_fit()} draws new deaths many
-times and refits the model to each draw.
+for single ages of a small population. \code{bootstrap_fit()} draws new deaths
+many times and refits the model to each draw.
 \link[=simulate.mortail_model]{simulate()} then carries that error into its paths.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{refits <- bootstrap_fit(fit_model(ew_males, "lc", ages = 60:100), seed = 1)

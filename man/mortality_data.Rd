@@ -50,11 +50,13 @@ one warning for all such groups. If every group fails, that is an error.
 
 A closed table, an adjusted one and a life table have the column \code{mx_error}.
 Like a factor, it holds codes; what they stand for is the joint error of each
-table's rates. Answers take their intervals from it.\tabular{ll}{
+table's rates. Answers take their intervals from it, and \link{two_lives} says
+which errors two tables share. Some rows of a table keep only their own.\tabular{ll}{
    You do this \tab The interval is \cr
    Filter, sort, join, stack, rename a key, or \code{\link[=saveRDS]{saveRDS()}} \tab Unchanged \cr
    \code{\link[=adjust_mortality]{adjust_mortality()}} or \code{\link[=close_table]{close_table()}} \tab Carried through \cr
    Edit rates or ages, or splice two tables \tab \code{NA}, with a message \cr
+   Drop the column \code{mx_error} \tab \code{NA}, with a message \cr
    Write a CSV file and read it again \tab \code{NA}, with a message \cr
 }
 

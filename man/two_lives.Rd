@@ -44,16 +44,26 @@ list gives another.
 
 \section{Shared errors}{
 
-An error that the two lives share counts once, and in full: that of one table
-or one fit, of a source and its adjustment, and the common trend of a pooled
-model. A forecast's pooled trend is sampled, so the interval's width is right
-to about 2\%. Simulations are paired path by path, so two that were made with
-one \code{seed} move together.
+Two tables share an error if they come from the same counts, the same fit or
+the same random numbers. That lasts through filtering, stacking, closing,
+adjusting, abridging and saving, and holds in \code{\link[=value_book]{value_book()}} too.\tabular{ll}{
+   The two come from \tab They share \cr
+   The same counts, raw, closed, graduated or under a law \tab The counts' noise \cr
+   One population of one model \tab Its parameters, trend and tail \cr
+   Two populations of a pooled model, such as \code{"auto"} \tab The common trend \cr
+   Simulations with one \code{seed}, of any length \tab Their paths, in order \cr
+}
 
-Populations that were fitted apart, as by \code{"lc"}, have independent trends;
-the default model, \code{"auto"}, fits them together. The errors of two
-populations' closures, and of a pooled model's fitted years, are taken as
-independent.
+
+Counts are the same if they agree in every key and age that both have. So
+equal counts under two labels, such as two areas, are different people. To
+set a table beside its stress, close or adjust it before you label it.
+
+A forecast's common trend is sampled, so the interval's width is right to
+about 2\%. These are taken as independent: populations that were fitted apart,
+as by \code{"lc"}; two different models; a model and the counts that it was fitted
+to; the tail of \code{"auto"} and the counts; and the years of one graduation or
+one closure.
 }
 
 \section{Dependence}{

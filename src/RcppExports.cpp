@@ -607,37 +607,37 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_life_table
-Rcpp::List cpp_life_table(const Rcpp::List& schedule);
-RcppExport SEXP _mortail_cpp_life_table(SEXP scheduleSEXP) {
+Rcpp::List cpp_life_table(const Rcpp::List& table_list);
+RcppExport SEXP _mortail_cpp_life_table(SEXP table_listSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_life_table(schedule));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table_list(table_listSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_life_table(table_list));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_table_answers
-Rcpp::List cpp_table_answers(const Rcpp::List& schedule, const Rcpp::List& asked, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_table_answers(SEXP scheduleSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_table_answers(const Rcpp::List& table_list, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_table_answers(SEXP table_listSEXP, SEXP askedSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table_list(table_listSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(schedule, asked, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_table_answers(table_list, asked, workers));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_path_answers
-Rcpp::NumericVector cpp_path_answers(const Rcpp::List& schedule, const Rcpp::NumericMatrix& rates, const Rcpp::List& asked, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_path_answers(SEXP scheduleSEXP, SEXP ratesSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+Rcpp::NumericVector cpp_path_answers(const Rcpp::List& table_list, const Rcpp::NumericMatrix& rates, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_path_answers(SEXP table_listSEXP, SEXP ratesSEXP, SEXP askedSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table_list(table_listSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rates(ratesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_path_answers(schedule, rates, asked, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_path_answers(table_list, rates, asked, workers));
     return rcpp_result_gen;
 END_RCPP
 }

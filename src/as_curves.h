@@ -18,7 +18,7 @@
 #include "mortail/law/rated.h"
 
 // From the list that core_curves() makes in R, which must outlast it: a law's
-// `coefficients` or a `schedule`. Its `moved` tables have `values`, which are
+// `coefficients` or some `tables`. Its `moved` tables have `values`, which are
 // rates or coefficients with a column per path.
 class Curves {
  public:
@@ -42,7 +42,7 @@ class Curves {
               "the parameters do not match the law");
       moved_at_.assign(coefficients_.size() / law_->size(), -1);
     } else {
-      tables_ = std::make_unique<Tables>(element(list, "schedule"));
+      tables_ = std::make_unique<Tables>(element(list, "tables"));
       moved_at_.assign(tables_->groups(), -1);
     }
     if (SEXP values = optional_element(list, "values"); !Rf_isNull(values)) {

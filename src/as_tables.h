@@ -10,15 +10,15 @@
 #include "list_elements.h"
 #include "mortail/table/rate_error.h"
 
-// A schedule: the columns age, width, mx, qx and ax of complete tables, end to
+// The columns age, width, mx, qx and ax of complete tables, end to
 // end, and the error of each table.
 class Tables {
  public:
-  explicit Tables(const Rcpp::List& schedule)
-      : size_(Rcpp::as<std::vector<int>>(schedule["size"])),
-        tail_rate_(Rcpp::as<std::vector<double>>(schedule["tail_rate"])),
-        sex_(Rcpp::as<std::vector<int>>(schedule["sex"])) {
-    const Rcpp::List rows = schedule["rows"];
+  explicit Tables(const Rcpp::List& table_list)
+      : size_(Rcpp::as<std::vector<int>>(table_list["size"])),
+        tail_rate_(Rcpp::as<std::vector<double>>(table_list["tail_rate"])),
+        sex_(Rcpp::as<std::vector<int>>(table_list["sex"])) {
+    const Rcpp::List rows = table_list["rows"];
     for (const char* name : {"age", "width", "mx", "qx", "ax"}) {
       columns_.push_back(Rcpp::as<Rcpp::NumericVector>(rows[name]));
       data_.push_back(columns_.back().begin());
@@ -34,7 +34,7 @@ class Tables {
     for (const double width : columns_[1]) {
       require(width > 0 && (width <= 1e4 || std::isinf(width)), "bad width");
     }
-    read_errors(schedule["errors"]);
+    read_errors(table_list["errors"]);
   }
 
   const mortail::RateErrors& errors(std::int64_t group) const {

@@ -83,7 +83,8 @@ class LawCells : public Groups {
 // The coefficients of each column of `y`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_least_squares(SEXP design, SEXP y) {
-  require(read_matrix(design).rows() == read_matrix(y).rows(), "ragged columns");
+  require(read_matrix(design).rows() == read_matrix(y).rows(),
+          "ragged columns");
   return write_matrix(
       regression::least_squares(read_matrix(design), read_matrix(y)).beta);
 }
@@ -113,11 +114,11 @@ Rcpp::List cpp_logit_regressions(const Rcpp::List& table, SEXP method_name,
                                  const Rcpp::List& workers) {
   using regression::Method;
   const LawCells cells(table);
-  const auto method = from_name<Method>(method_name,
-                                        {{"ols", Method::kOrdinary},
-                                         {"wls", Method::kWeighted},
-                                         {"gls", Method::kGeneralised},
-                                         {"taylor", Method::kTaylor}});
+  const auto method =
+      from_name<Method>(method_name, {{"ols", Method::kOrdinary},
+                                      {"wls", Method::kWeighted},
+                                      {"gls", Method::kGeneralised},
+                                      {"taylor", Method::kTaylor}});
   const Matrix covariance = read_matrix(given);
   const bool taylor = method == Method::kTaylor;
   require(taylor || std::isnan(a) || std::isnan(b), "nothing is to be fitted");
@@ -148,10 +149,10 @@ Rcpp::List cpp_logit_regressions(const Rcpp::List& table, SEXP method_name,
       Rcpp::Named("sandwich") = write_vector(sandwich));
 }
 
-// Each group's `line` through its `y`, as ages by groups; its `loadings`, a list
-// of such; and its sum of `squares` and their `freedom`. `terms` are by row, and
-// `tail` has them by age. Given each group's `female` and `male` group, from 1,
-// the lines are coherent.
+// Each group's `line` through its `y`, as ages by groups; its `loadings`, a
+// list of such; and its sum of `squares` and their `freedom`. `terms` are by
+// row, and `tail` has them by age. Given each group's `female` and `male`
+// group, from 1, the lines are coherent.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_lines(const Rcpp::List& table, SEXP terms, SEXP tail,
                          const std::vector<int>& female,
@@ -189,7 +190,8 @@ Rcpp::List cpp_fit_lines(const Rcpp::List& table, SEXP terms, SEXP tail,
     freedom[g] = static_cast<double>(line.freedom);
   });
   Rcpp::List written;
-  for (const Matrix& loading : loadings) written.push_back(write_matrix(loading));
+  for (const Matrix& loading : loadings)
+    written.push_back(write_matrix(loading));
   return Rcpp::List::create(Rcpp::Named("line") = write_matrix(lines),
                             Rcpp::Named("loadings") = written,
                             Rcpp::Named("squares") = write_vector(squares),

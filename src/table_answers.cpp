@@ -84,8 +84,8 @@ Rcpp::List cpp_complete_rates(const Rcpp::NumericVector& age,
 
 // Survivors out of 1, and life expectancy with its standard error, at each row.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_life_table(const Rcpp::List& schedule) {
-  const Tables tables(schedule);
+Rcpp::List cpp_life_table(const Rcpp::List& table_list) {
+  const Tables tables(table_list);
   Rcpp::NumericVector lx(tables.row_count());
   Rcpp::NumericVector ex(tables.row_count());
   Rcpp::NumericVector error(tables.row_count(), NA_REAL);
@@ -109,10 +109,10 @@ Rcpp::List cpp_life_table(const Rcpp::List& schedule) {
 
 // `asked` has an `age` and a `group` for each answer.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_table_answers(const Rcpp::List& schedule,
+Rcpp::List cpp_table_answers(const Rcpp::List& table_list,
                              const Rcpp::List& asked,
                              const Rcpp::List& workers) {
-  const Tables tables(schedule);
+  const Tables tables(table_list);
   const Questions questions(asked, tables.groups());
   Rcpp::NumericVector estimate(questions.answers, NA_REAL);
   Rcpp::NumericVector error(questions.answers, NA_REAL);
@@ -145,11 +145,11 @@ Rcpp::List cpp_table_answers(const Rcpp::List& schedule,
 
 // Answers by paths. Each column of `rates` has the m of all the tables' rows.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_path_answers(const Rcpp::List& schedule,
+Rcpp::NumericVector cpp_path_answers(const Rcpp::List& table_list,
                                      const Rcpp::NumericMatrix& rates,
                                      const Rcpp::List& asked,
                                      const Rcpp::List& workers) {
-  const Tables tables(schedule);
+  const Tables tables(table_list);
   const Questions questions(asked, tables.groups());
   const R_xlen_t rows = rates.nrow();
   require(rows == tables.row_count() && rates.ncol() > 0,

@@ -68,7 +68,7 @@ test_that("every chain's interval on two lives is that of redrawn counts", {
   for (round in rounds(25)) {
     chains <- list(random_chain(), random_chain())
     age <- sample(c(70, 80), 1)
-    alive <- lapply(chains, function(chain) hush(survivals(chain(samples), age)))
+    alive <- lapply(chains, \(chain) hush(survivals(chain(samples), age)))
     both <- alive[[1]] * alive[[2]]
     paid <- list(joint = both, reversionary = alive[[2]] - both)
     for (status in names(paid)) {

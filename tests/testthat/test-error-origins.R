@@ -39,7 +39,8 @@ test_that("two experiences with as many deaths are still independent", {
     widow(first, scheme(70:89, 40)), unshared_widow(first, scheme(70:89, 40)),
     0.02
   )
-  expect_lt(widow(first, scheme(60:79, 40)), widow(first, scheme(70:89, 40)) / 4)
+  again <- scheme(60:79, 40)
+  expect_lt(widow(first, again), widow(first, scheme(70:89, 40)) / 4)
 })
 
 test_that("areas are independent, even where their counts are equal", {
@@ -83,7 +84,8 @@ test_that("populations that were fitted apart share nothing", {
       hush(close_table(forecast(fit, 50)))
     })
     expect_relative(
-      widow(ahead[[1]], ahead[[2]]), unshared_widow(ahead[[1]], ahead[[2]]), 0.01
+      widow(ahead[[1]], ahead[[2]]), unshared_widow(ahead[[1]], ahead[[2]]),
+      0.01
     )
   }
 })
@@ -177,7 +179,8 @@ test_that("the same call gives the same names", {
   closed <- close_table(counts, "kannisto")
   expect_identical(closed, close_table(counts, "kannisto"))
   alone <- close_table(counts[counts$sex == "male", ], "kannisto")
-  expect_equal(widow(closed[closed$sex == "male", ], alone), widow(alone, alone))
+  men <- closed[closed$sex == "male", ]
+  expect_equal(widow(men, alone), widow(alone, alone))
 })
 
 test_that("some rows of a table carry only their own errors", {

@@ -56,7 +56,8 @@ test_that("his full matrix is no covariance matrix, but gives his estimate", {
   beta <- drop(estimator %*% qlogis(mu))
   fit <- hush(fit_law(male, "kannisto", method = "gls", overdispersion = FALSE))
   expect_relative(coef(fit), c(exp(beta[1]), beta[2]), 1e-7)
-  expect_relative(vcov(fit)[2, 2], sum(estimator[2, ]^2 * diag(covariance)), 1e-7)
+  sandwich <- sum(estimator[2, ]^2 * diag(covariance))
+  expect_relative(vcov(fit)[2, 2], sandwich, 1e-7)
 })
 
 test_that("a user's covariance gives textbook GLS", {

@@ -47,7 +47,7 @@ test_that("a slope is applied to the rates, and to their error", {
   }
   table <- predict(fit)
   design <- c(1, log(rates(reference, ages = 80)$male))
-  counted <- as_schedule(subset(reference, sex == "male"))
+  counted <- as_tables(subset(reference, sex == "male"))
   noise <- counted$errors[[1]]$noise[counted$rows$age == 80]
   error <- recorded_errors(group_table(table), table$mx)[[2]]
   expect_equal(

@@ -160,10 +160,9 @@ test_that("one method makes a new source, as docs/architecture.md shows", {
   method <- function(x, question, ...) {
     rows <- list(age = x$age, width = c(diff(x$age), Inf))
     rows <- c(rows, complete_rates(rows$age, rows$width, x$mx))
-    error <- linear_error(
-      cbind(x$sd + 0 * x$mx), list(new_origin(origin_name(x), 1)), "model"
-    )
-    new_schedule(list(), length(x$age), rows, list(error))
+    origin <- new_origin(origin_name(x), 1)
+    error <- linear_error(cbind(x$sd + 0 * x$mx), list(origin), "model")
+    new_tables(list(), length(x$age), rows, list(error))
   }
   space <- asNamespace("mortail")
   registerS3method("source_tables", "mortail_level", method, space)

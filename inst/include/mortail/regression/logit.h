@@ -25,9 +25,9 @@ struct LogitCell {
         base(size),
         mu(poisson ? count / size : -std::log1p(-count / size) / span),
         logit(mu > 0 && mu < 1 ? std::log(mu / (1 - mu)) : kUnknown),
-        variance(
-            (poisson ? mu / size : count / (size - count) / size / span / span) /
-            std::pow(mu * (1 - mu), 2)) {}
+        variance((poisson ? mu / size
+                          : count / (size - count) / size / span / span) /
+                 std::pow(mu * (1 - mu), 2)) {}
 };
 
 using LogitCells = std::vector<LogitCell>;
@@ -51,7 +51,8 @@ inline Matrix doray_covariance(const LogitCells& cells) {
   for (Index i = 0; i < n; ++i) {
     covariance(i, i) = cells[i].variance;
     for (Index j = i + 1; j < n; ++j) {
-      covariance(i, j) = covariance(j, i) = -slope(i) * slope(j) / cells[i].base;
+      covariance(i, j) = covariance(j, i) =
+          -slope(i) * slope(j) / cells[i].base;
     }
   }
   return covariance;

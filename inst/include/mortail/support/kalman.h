@@ -30,8 +30,8 @@ struct Motion {
   }
 };
 
-// The log-likelihood of y = design.col(kind)' state is score y - weight y^2 / 2,
-// so a weight of 0 is no observation at all.
+// The log-likelihood of y = design.col(kind)' state is score y - weight y^2 /
+// 2, so a weight of 0 is no observation at all.
 struct Observation {
   Index kind = 0;
   double weight = 0;

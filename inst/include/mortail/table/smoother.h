@@ -1,6 +1,6 @@
 // A smoother for death counts. Each period has a hidden state; a cell's deaths
-// are Poisson with rate `ceiling / (1 + exp(-eta))`, where eta is linear in that
-// state. The posterior mode is found by Kalman smoothing, repeatedly.
+// are Poisson with rate `ceiling / (1 + exp(-eta))`, where eta is linear in
+// that state. The posterior mode is found by Kalman smoothing, repeatedly.
 #ifndef MORTAIL_TABLE_SMOOTHER_H_
 #define MORTAIL_TABLE_SMOOTHER_H_
 

@@ -114,7 +114,8 @@ class SeriesSmoother {
     result_.variance.resize(curves_ * curves_, series_.score.cols());
     for (Index t = series_.score.cols() - 1; t >= 0; --t) {
       const Update& year = updates_[t];
-      // The share of the state's error, and of the shock's, that the year leaves.
+      // The share of the state's error, and of the shock's, that the year
+      // leaves.
       const Matrix left =
           Matrix::Identity(curves_, curves_) - year.shock * year.information;
       const Matrix shown = left * dynamics_.design;
@@ -162,8 +163,9 @@ class SeriesSmoother {
         series_.score.col(t).sum() - by_state.dot(result_.state);
     // NaN in a year without data.
     result_.surprises[t] =
-        excess / std::sqrt(deaths + by_state.dot(result_.covariance * by_state) +
-                           by_curve.dot(dynamics_.shock * by_curve));
+        excess /
+        std::sqrt(deaths + by_state.dot(result_.covariance * by_state) +
+                  by_curve.dot(dynamics_.shock * by_curve));
     const double share = deaths > 0 ? excess / deaths : 0;
     Year& kind = result_.years[t];
     if (kind == Year::kUndecided) {
