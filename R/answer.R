@@ -127,6 +127,7 @@ without_age <- function(result) {
 #' @param from Number: where survival starts; `NA` for the first age.
 #' @param terms A list from `value_terms()`, or `NULL`.
 #' @param title String: what a printed answer, or its plot, calls itself.
+#' @param until Number or `NULL`: the age past which no rate matters.
 #' @param chance Logical: is the answer a probability?
 #' @param by_cohort Logical: on a projection, does it follow the cohort unless
 #'   the user says otherwise?
@@ -136,11 +137,11 @@ without_age <- function(result) {
 #'   * `whole`, if survival from the source's first age is needed.
 #' @noRd
 new_question <- function(kind, age, from = NA_real_, terms = NULL, title = NULL,
-                         chance = kind == "survival",
+                         until = NULL, chance = kind == "survival",
                          by_cohort = chance || !is.null(terms)) {
   list(
     kind = kind, age = as.double(age), from = from, terms = terms,
-    title = title, chance = chance, by_cohort = by_cohort
+    title = title, until = until, chance = chance, by_cohort = by_cohort
   )
 }
 
@@ -196,4 +197,14 @@ checked_answers <- function(tables, question, probs) {
 
 start_field <- function(question) {
   if (question$kind == "survival") "from" else "age"
+}
+
+# The age up to which the answers `at`, which begin at `starts`, read the rates.
+end_age <- function(question, starts, at = TRUE) {
+  if (question$kind == "survival") {
+    return(max(question$age[at]))
+  }
+  terms <- question$terms
+  span <- (terms$deferment %||% 0) + ceiling(terms$term %||% Inf)
+  question$until %||% (max(starts) + span)
 }

@@ -24,14 +24,12 @@ data_tables <- function(x, by, select, ...) {
 # to the `end`. It needs the curve's shape up to the `oldest`. That is the end
 # too, but for the summaries that offices publish with an open group.
 needed_ages <- function(question) {
-  terms <- question$terms
   starts <- c(question[[start_field(question)]], question$also)
-  span <- if (is.null(terms)) Inf else terms$deferment + terms$term
-  end <- if (question$kind == "survival") question$age else starts + span
+  end <- end_age(question, starts)
   every <- !is.null(question$keys) || !is.null(question$also)
   summary <- question$kind %in% c("life_expectancy", "median", "mode")
   c(
-    start = if (every) min(starts) else max(starts), end = max(end),
+    start = if (every) min(starts) else max(starts), end = end,
     oldest = max(question$age, question$also, if (!summary) end)
   )
 }

@@ -98,12 +98,7 @@ check_first_age <- function(question, asked, first, fitted) {
 
 # The rows from the one that holds the start to the last that is needed.
 needed_rows <- function(surface, rows, question, asked) {
-  terms <- question$terms
-  end <- if (question$kind == "survival") {
-    max(question$age[asked$at])
-  } else {
-    max(asked$start) + (terms$deferment %||% 0) + ceiling(terms$term %||% Inf)
-  }
+  end <- end_age(question, asked$start, asked$at)
   age <- surface$age[rows]
   starts <- findInterval(range(asked$start), age)
   first <- if (isTRUE(question$whole)) 1 else starts[1]
