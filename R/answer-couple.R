@@ -31,17 +31,19 @@
 #' | The same counts, raw, closed, graduated or under a law | The counts' noise |
 #' | One population of one model | Its parameters, trend and tail |
 #' | Two populations of a pooled model, such as `"auto"` | The common trend |
-#' | Simulations with one `seed`, of any length | Their paths, in order |
+#' | Simulations of one fit with one `seed` | Their paths, in order |
 #'
 #' Counts are the same if they agree in every key and age that both have. So
 #' equal counts under two labels, such as two areas, are different people. To
 #' set a table beside its stress, close or adjust it before you label it.
 #'
 #' A forecast's common trend is sampled, so the interval's width is right to
-#' about 2%. These are taken as independent: populations that were fitted apart,
-#' as by `"lc"`; two different models; a model and the counts that it was fitted
-#' to; the tail of `"auto"` and the counts; and the years of one graduation or
-#' one closure.
+#' about 2%. These are taken as independent, whatever their seeds:
+#' * populations that were fitted apart, as by `"lc"`, and two different models;
+#' * a forecast and a simulation;
+#' * a model, an experience or the tail of `"auto"`, and its own counts;
+#' * experiences by two methods;
+#' * the years of one graduation or one closure.
 #'
 #' @section Dependence:
 #' Spouses tend to die close together. `copula` is the \eqn{a} of Frank's copula

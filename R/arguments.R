@@ -123,12 +123,13 @@ check_columns <- function(data, columns, arg = rlang::caller_arg(columns)) {
   columns
 }
 
-check_data_frame <- function(data, arg = rlang::caller_arg(data)) {
+check_data_frame <- function(data, arg = rlang::caller_arg(data),
+                             remedy = NULL) {
   check_given(data, arg)
   if (!is.data.frame(data)) {
     stop_mortail(c(
       "{.arg {arg}} must be a data frame, not {.obj_type_friendly {data}}.",
-      i = if (is_graduation(data)) {
+      i = remedy %||% if (is_graduation(data)) {
         "{.fn tidy} gives its rates and its counts, by single ages."
       } else {
         "{.fn as_mortality} converts matrices and other packages' objects."

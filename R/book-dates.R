@@ -43,7 +43,7 @@ age_at_date <- function(birth, date, name) {
     role <- paste0("book$", name)
     order <- tryCatch(detect_order(birth), mortail_error = function(condition) {
       stop_mortail(c(
-        "The days and months of {.field {name}} cannot be told apart.",
+        "The order of day, month and year in {.field {name}} is not clear.",
         i = "Convert it with {.fn as.Date}."
       ))
     })

@@ -28,6 +28,7 @@ describe_risk <- function(sources, unknown, settings) {
   c(
     paste0(
       "Value at risk and expected shortfall at ", 100 * settings$risk_level,
+      "%; intervals at ", 100 * settings$level,
       "%. Systematic risk: ", paste(systematic %||% "none", collapse = " and "),
       "."
     ),

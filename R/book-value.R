@@ -161,7 +161,8 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
     fractional %||% usual_fractional(x, second), guarantee
   )
   date <- valuation_date(date)
-  typed <- names(check_data_frame(book))
+  remedy <- "Read a file with {.fn read.csv} or {.fn as_lives}."
+  typed <- names(check_data_frame(book, remedy = remedy))
   book <- with_ages_on(with_book_names(book), date)
   given <- book
   names(given)[seq_along(typed)] <- typed

@@ -44,11 +44,18 @@ data_origin <- function(error, counted) {
   first
 }
 
+# By row: was the tail's law fitted to it?
+is_fitted <- function(table, tail) {
+  age <- table$rows$age
+  lowest <- tail[["lowest"]][group_of_row(table)] %||% -Inf
+  age %in% tail$fitted_ages & age >= lowest
+}
+
 tail_ties <- function(table, tail) {
   if (is.null(tail[["fitted_ages"]])) {
     return(list(NULL))
   }
-  rows <- which(table$rates$noise > 0 & table$rows$age %in% tail$fitted_ages)
+  rows <- which(table$rates$noise > 0 & is_fitted(table, tail))
   cells <- shared_noise(table, rows, tail)
   count_ties(list(
     group = cells$group, kept = table$rows$age[rows] < tail$from[cells$group],

@@ -102,7 +102,7 @@ shared_noise <- function(table, rows, tail) {
   age <- table$rows$age[rows]
   middle <- floor(age + pmin(table$rows$width[rows], 5) / 2)
   cell <- match(middle, tail$ages) + (group - 1L) * length(tail$ages)
-  fitted <- age %in% tail$fitted_ages & !is.na(table$rates$noise[rows])
+  fitted <- is_fitted(table, tail)[rows] & !is.na(table$rates$noise[rows])
   cell[!fitted | is.na(tail$variance[cell])] <- NA
   # A curve's error that comes from its misfit is not shared with the counts.
   shared <- row_dispersion(table)[rows] / (tail[["scale"]][group] %||% 1)

@@ -4,8 +4,9 @@ close_by_law <- function(table, fit_ages, from, to, law, fit_method = NULL,
                          fixed = NULL, start = NULL, overdispersion = TRUE,
                          r = NULL, s = NULL, growth = NULL) {
   law <- as_law(law, r, s)
-  fit_ages <- fit_ages %||%
-    c(default_fit_ages(table, lowest_fit_age(law)), early_open_age(table))
+  fit_ages <- fit_ages %||% own_fit_ages(table, function(own, ...) {
+    c(default_fit_ages(own, lowest_fit_age(law)), early_open_age(own))
+  })
   end <- max((table$rows$age + table$rows$width)[table$rows$age %in% fit_ages])
   from <- tail_start(table, from %||% usual_start(table, fit_ages, end), to)
   tail <- law_tail(
@@ -40,7 +41,8 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
     table$rows$exposure[open$row] <- open$exposure
   }
   exact <- identical(method %||% "ml", "ml") && !is.null(table[["lives"]])
-  fitted <- if (exact) table$lives else table
+  lowest <- attr(fit_ages, "lowest")
+  fitted <- if (exact) table$lives else from_own_lowest(table, lowest)
   fit <- fit_table(fitted, law, fit_ages, method, ...)
   ages <- tail_ages(from, fitted_ages(fit), to)
   grid <- age_grid(group_count(fit), ages)
@@ -59,8 +61,9 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
     loadings = lapply(seq_len(ncol(core$loadings)), function(k) {
       as_grid(core$loadings[, k] * rep(widen, grid$size))
     }),
-    fitted_ages = if (fit$method == "ml") fitted_ages(fit), open = open,
-    scale = fit$scale * widen^2, status = fit$status, reason = fit$reason
+    fitted_ages = if (fit$method == "ml") fitted_ages(fit), lowest = lowest,
+    open = open, scale = fit$scale * widen^2, status = fit$status,
+    reason = fit$reason
   )
 }
 

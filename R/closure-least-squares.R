@@ -15,6 +15,7 @@ regression_cells <- function(table, fit_ages, scale) {
     deaths = if (has_counts(rows)) rows$deaths
   )
   table <- keep_rows(table, rows_at_ages(table, fit_ages, "fit_ages"))
+  table <- from_own_lowest(table, attr(fit_ages, "lowest"))
   holes <- body_holes(table, is.na(table$rates$mx), table$rows$deaths)
   table$reason <- hole_reasons(table, holes)
   table <- keep_rows(table, table$rates$usable)

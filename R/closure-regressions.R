@@ -11,10 +11,13 @@ close_coale_kisker <- function(table, fit_ages, from, to, end_age = 110,
     check_known_sexes(sex_column(table$keys)[sex == 0])
   }
   end_rate <- coale_kisker_end_rate(end_rate, sex)
+  fit_ages <- fit_ages %||% own_fit_ages(table, function(own, groups) {
+    ages_around(own, stats::median(from[groups]))
+  })
   tail <- law_tail(
-    as_central_rates(table), blank_law("gompertz"),
-    fit_ages %||% ages_around(table, stats::median(from)), from, to, fit_method,
-    growth, overdispersion = overdispersion
+    as_central_rates(table), blank_law("gompertz"), fit_ages, from, to,
+    fit_method, growth,
+    overdispersion = overdispersion
   )
   bent <- function(line, target) {
     cpp_coale_kisker(line, tail$ages[1], from, end_age, target + 0 * from)
@@ -52,11 +55,13 @@ as_central_rates <- function(table) {
 
 close_denuit_goderniaux <- function(table, fit_ages, from, to, limit_age = 130,
                                     smooth = FALSE) {
-  fit_ages <- fit_ages %||% default_fit_ages(table, 75, Inf)
+  fit_ages <- fit_ages %||%
+    own_fit_ages(table, \(own, ...) default_fit_ages(own, 75, Inf))
   from <- tail_start(table, from %||% 85, to)
   limit_age <- check_number(limit_age, max(from) + 1, limits$age)
+  younger <- keep_rows(table, table$rows$age < limit_age)
   tail <- regression_tail(
-    regression_cells(table, fit_ages[fit_ages < limit_age], "log_q"),
+    regression_cells(younger, fit_ages, "log_q"),
     tail_ages(from - 7, NULL, to),
     function(middle) cbind(pmax(limit_age - middle + 0.5, 0)^2)
   )
@@ -95,7 +100,8 @@ smooth_join <- function(tail, table, from) {
 
 close_coherent_kannisto <- function(table, fit_ages, from, to) {
   sexes <- sex_pairs(table$keys, group_count(table))
-  fit_ages <- fit_ages %||% default_fit_ages(table, 80, 95)
+  fit_ages <- fit_ages %||%
+    own_fit_ages(table, \(own, ...) default_fit_ages(own, 80, 95))
   own <- usual_start(table, fit_ages, max(fit_ages) + 1)
   from <- tail_start(table, from %||% shared_start(own, sexes), to)
   cells <- regression_cells(table, fit_ages, "logit")

@@ -123,7 +123,8 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
     surface$name, closure_name(revision), ncol(layer$loadings)
   )
   closed$layers[[1]]$draws <- if (surface$drawn) {
-    normal_draws(ncol(layer$loadings), surface$paths, c(x$seed, 4, i))
+    own <- own_stream(x$seed, surface, i)
+    normal_draws(ncol(layer$loadings), surface$paths, c(own[1], 4, own[2]))
   }
   pooled_surface(closed, closure$to)
 }

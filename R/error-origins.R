@@ -25,6 +25,22 @@ origin_name <- function(...) {
   }))
 }
 
+named_seed <- function(...) strtoi(substr(origin_name(...), 1, 7), 16)
+
+#' Where a population's random numbers come from
+#'
+#' The fit's name is part of the seed, or one `seed` would give unrelated
+#' populations the same future.
+#' @param seed Integer: the user's.
+#' @param x A population of a fit, or its surface.
+#' @param place Integer: its place in the fit, which matters only in a pool.
+#' @return Integers: a seed and a stream, for the core.
+#' @noRd
+own_stream <- function(seed, x, place) {
+  pooled <- !is.null(x[["family"]])
+  c(named_seed(seed, x[["family"]] %||% x[["name"]]), if (pooled) place else 1L)
+}
+
 # Each group's keys, as a list of labels.
 group_keys <- function(keys, count) {
   labels <- lapply(keys, function(key) lower_case(as.character(key)))
@@ -187,7 +203,7 @@ untied_origin <- function(origin, loadings) {
 #' @return A matrix, variables by paths.
 #' @noRd
 origin_draws <- function(origin, paths) {
-  seed <- strtoi(substr(origin_name(origin$name, origin$counts), 1, 7), 16)
+  seed <- named_seed(origin$name, origin$counts)
   half <- normal_draws(length(origin$index), ceiling(paths / 2), c(seed, -3, 1))
   matrix(rbind(half, -half), nrow(half))[, seq_len(paths), drop = FALSE]
 }

@@ -54,6 +54,34 @@ default_fit_ages <- function(table, lowest, highest = NULL, most = highest) {
   if (length(usual) >= 5) usual else ages[ages >= min(lowest, max(ages) - 20)]
 }
 
+#' The ages to fit in each group, as if it stood alone
+#' @param table A table from `group_table()`.
+#' @param choose Function of a table, and of which groups it holds.
+#' @return Numeric: the ages of any group. If they differ between groups, the
+#'   attribute `lowest` has each one's first.
+#' @noRd
+own_fit_ages <- function(table, choose) {
+  groups <- seq_along(table$size)
+  last <- table$rows$age[replace(last_rows(table), table$size < 2, NA)]
+  layout <- group_index(list(last))
+  if (max(layout) == 1 || !is.null(table[["lives"]])) {
+    return(choose(table, groups))
+  }
+  each <- lapply(unname(split(groups, layout)), function(own) {
+    if (is.na(last[own[1]])) own <- groups
+    choose(keep_groups(table, own), own)
+  })
+  structure(unique(unlist(each)), lowest = vapply(each, min, 0)[layout])
+}
+
+# Drops the rows that only other groups are fitted to.
+from_own_lowest <- function(table, lowest) {
+  if (is.null(lowest)) {
+    return(table)
+  }
+  keep_rows(table, table$rows$age >= rep(lowest, table$size))
+}
+
 # The ten single ages, or three wider groups, that lie nearest to an age.
 ages_around <- function(table, age) {
   closed <- is.finite(table$rows$width)

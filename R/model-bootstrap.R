@@ -69,8 +69,9 @@ bootstrap_fit <- function(fit, nsim = 500, seed = NULL, ..., type = NULL) {
   check_size(n * sum(unlist(sizes)), "The bootstrap", "Lower `nsim`.")
   seed <- resolve_seed(seed)
   for (i in which(fit$status != "failed")) {
+    own <- own_stream(seed, fit$populations[[i]], i)
     refits <- map_tasks(
-      plan_chunks(n), refit_chunk, fit$populations[[i]], scheme, seed, i
+      plan_chunks(n), refit_chunk, fit$populations[[i]], scheme, own[1], own[2]
     )
     fit$populations[[i]]$refits <- unlist(refits, recursive = FALSE)
     fit$populations[[i]]$used <- refits_to_use(fit$populations[[i]])

@@ -158,7 +158,8 @@ forecast.mortail_bootstrap <- function(object, ...) {
 
 #' @rdname forecast.mortail_model
 #' @param nsim Integer: the number of paths.
-#' @param seed Integer, or `NULL` to take one from R's random stream.
+#' @param seed Integer, or `NULL` to take one from R's random stream. Different
+#'   fits have independent paths, even with the same seed.
 #' @export
 simulate.mortail_model <- function(object, nsim = 1000, seed = NULL, h = 50,
                                    ..., order = c(0, 1, 0), cohort_order = NULL,

@@ -54,7 +54,8 @@
 #' @param decimal String: the decimal mark, `"."` or `","`.
 #' @param encoding String, as for [iconv()], if the file is not in UTF-8. A file
 #'   from Windows gives its numbers without it, but its accented labels need
-#'   `"windows-1252"`, or `"UTF-16"` for Excel's "Unicode text".
+#'   `"windows-1252"`. Excel's "Unicode text" needs `"UTF-16"`, and without it
+#'   is refused if it has letters from outside western Europe.
 #' @param select Logical: are a file's select rates read with its ultimate ones?
 #'   `FALSE` gives the ultimate rates alone.
 #' @inheritParams age_definitions
@@ -118,12 +119,23 @@ is_hmd_file <- function(path) {
     (file$served || matches(unmangled(path), "_[15]x\\d"))
 }
 
+# Read as bytes, half of a letter such as a Czech one can end a line or a cell.
+refuse_wide_letters <- function(lines, place) {
+  if (any(matches(lines, "[\\x01-\\x08\\x0e-\\x19]"))) {
+    stop_mortail(c(
+      "{place} is not text in UTF-8.",
+      i = "For Excel's Unicode text, give {.code encoding = \"UTF-16\"}."
+    ))
+  }
+}
+
 text_lines <- function(path, sep, encoding, place) {
   if (!is.null(sep)) {
     check_choice(sep, c(",", ";", "\t", "|", ":", " "))
   }
   lines <- read_text(path, if (!is.null(encoding)) check_string(encoding))
   if (attr(lines, "garbled")) {
+    refuse_wide_letters(lines, place)
     inform_mortail(c(
       "{place} is not in UTF-8, so accented letters show as codes like <e9>.",
       i = "To read them, give its {.arg encoding}: from Windows, that is usually

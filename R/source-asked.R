@@ -189,7 +189,7 @@ source_arguments <- function(x) {
   c(if (!is.null(select)) "duration", if (inherits(x, model_classes)) {
     c("type", "year", "cohort")
   } else if (is.data.frame(x)) {
-    c("by", if (is_lives(x)) "from")
+    c("by", if (is_lives(x)) "from" else "overdispersion")
   } else if (!is.null(x[["covariates"]])) {
     "newdata"
   })

@@ -117,8 +117,9 @@ central_paths <- function(surface, sets = 1) {
 
 draw_paths <- function(surface, nsim, seed, population) {
   surface[c("paths", "drawn")] <- list(nsim, TRUE)
+  own <- own_stream(seed, surface, population)
   with_futures(surface, function(processes, skip, is_cohort) {
-    stream <- c(seed, 2L + is_cohort, population)
+    stream <- c(own[1], 2L + is_cohort, own[2])
     draw_process(processes[[1]], processes, nsim, skip, stream)
   })
 }

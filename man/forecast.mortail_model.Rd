@@ -71,7 +71,8 @@ the projection tends to, such as 0.015.}
 
 \item{nsim}{Integer: the number of paths.}
 
-\item{seed}{Integer, or \code{NULL} to take one from R's random stream.}
+\item{seed}{Integer, or \code{NULL} to take one from R's random stream. Different
+fits have independent paths, even with the same seed.}
 }
 \value{
 A \code{mortail_forecast} or a \code{mortail_simulation}; see

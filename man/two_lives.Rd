@@ -51,7 +51,7 @@ adjusting, abridging and saving, and holds in \code{\link[=value_book]{value_boo
    The same counts, raw, closed, graduated or under a law \tab The counts' noise \cr
    One population of one model \tab Its parameters, trend and tail \cr
    Two populations of a pooled model, such as \code{"auto"} \tab The common trend \cr
-   Simulations with one \code{seed}, of any length \tab Their paths, in order \cr
+   Simulations of one fit with one \code{seed} \tab Their paths, in order \cr
 }
 
 
@@ -60,10 +60,14 @@ equal counts under two labels, such as two areas, are different people. To
 set a table beside its stress, close or adjust it before you label it.
 
 A forecast's common trend is sampled, so the interval's width is right to
-about 2\%. These are taken as independent: populations that were fitted apart,
-as by \code{"lc"}; two different models; a model and the counts that it was fitted
-to; the tail of \code{"auto"} and the counts; and the years of one graduation or
-one closure.
+about 2\%. These are taken as independent, whatever their seeds:
+\itemize{
+\item populations that were fitted apart, as by \code{"lc"}, and two different models;
+\item a forecast and a simulation;
+\item a model, an experience or the tail of \code{"auto"}, and its own counts;
+\item experiences by two methods;
+\item the years of one graduation or one closure.
+}
 }
 
 \section{Dependence}{

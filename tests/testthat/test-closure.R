@@ -141,3 +141,21 @@ test_that("thin data give a sane answer with a wide interval, or none", {
   expect_caution(found <- life_expectancy(fit, 80), "too few")
   expect_lt(max(found$estimate, na.rm = TRUE), 25)
 })
+
+test_that("a group that ends early is closed as it would be alone", {
+  year <- subset(france, year == 2000)
+  women <- subset(year, sex == "female")
+  for (last in c(72, 80, 86)) {
+    men <- subset(year, sex == "male" & age <= last)
+    for (method in c("kannisto", "coale_kisker", "denuit_goderniaux", "auto")) {
+      e65 <- function(x) {
+        found <- hush(life_expectancy(close_table(x, method), 65))
+        cbind(found$estimate, found$lower)
+      }
+      expect_equal(
+        e65(rbind(women, men)), rbind(e65(women), e65(men)),
+        tolerance = if (method == "auto") 0.02 else 1e-6
+      )
+    }
+  }
+})

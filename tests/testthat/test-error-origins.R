@@ -200,3 +200,22 @@ test_that("some rows of a table carry only their own errors", {
     expect_lt(size(x), 1.1 * size(closed))
   }
 })
+
+test_that("one seed does not tie populations that were fitted apart", {
+  old <- subset(france, year >= 1975 & age %in% 60:99)
+  paths <- function(data, seed) {
+    hush(simulate(fit_model(data, "lc"), nsim = 2000, h = 50, seed = seed))
+  }
+  men <- paths(subset(old, sex == "male"), 1)
+  women <- subset(old, sex == "female")
+  wives <- paths(women, 1)
+  of <- function(x) rates(x, ages = 80, years = 2040, paths = 1:2000)$mx
+  expect_lt(abs(cor(of(men), of(wives))), 0.08)
+  # Nor do a population's paths depend on what else was in the call.
+  expect_equal(utils::head(of(paths(old, 1)), 2000), of(wives))
+})
+
+test_that("a couple on counts can have plain Poisson noise", {
+  men <- subset(france, year == 2000 & sex == "male")
+  expect_lt(widow(men, NULL, overdispersion = FALSE), widow(men, NULL))
+})

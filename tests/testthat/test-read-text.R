@@ -14,6 +14,10 @@ test_that("a file from Windows gives its numbers, and its labels if asked", {
   }
   dashed <- text_file(sub("-", "\u2013", lines), encoding = "CP1252")
   expect_columns(read(dashed), age = c(80, 85), width = 5)
+  lines <- sub("Z\u00fcrich", "Kova\u010d", lines)
+  czech <- text_file(lines, encoding = "UTF-16")
+  expect_refusal(read(czech), "UTF-16")
+  expect_equal(read(czech, encoding = "UTF-16")$region[1], "Kova\u010d")
 })
 
 test_that("compressed text is read", {
