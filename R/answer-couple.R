@@ -28,7 +28,7 @@
 #'
 #' | The two come from | They share |
 #' |---|---|
-#' | The same counts, raw, closed, graduated or under a law | The counts' noise |
+#' | The same counts, raw, closed, graduated or under a law | Their noise |
 #' | One population of one model | Its parameters, trend and tail |
 #' | Two populations of a pooled model, such as `"auto"` | The common trend |
 #' | Simulations of one fit with one `seed` | Their paths, in order |

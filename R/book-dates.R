@@ -1,7 +1,7 @@
 # A book from a scheme's records, which have dates and not ages.
 
 valuation_date <- function(date) {
-  date <- from_iso_text(date)
+  date <- from_date_text(date)
   one_day <- inherits(date, "Date") && identical(unname(is.finite(date)), TRUE)
   if (!is.null(date) && !one_day) {
     stop_mortail("{.arg date} must be one day, as in {.val 2024-12-31}.")

@@ -17,12 +17,14 @@ new_origin <- function(name, index, counts = NULL, tie = NULL) {
   list(name = name, index = index, counts = counts, tie = tie)
 }
 
-# The same values give the same name, however R happens to hold them.
+# The same values give the same name, however R happens to hold them. Names are
+# stored and give seeds, so the hash is MD5: rlang's changes with its version.
 origin_name <- function(...) {
-  rlang::hash(lapply(list(...), function(part) {
+  cli::hash_raw_md5(unlist(lapply(list(...), function(part) {
     part <- unlist(part, use.names = FALSE)
-    if (is.numeric(part)) c(part) + 0 else enc2utf8(paste(part))
-  }))
+    part <- if (is.numeric(part)) c(part) + 0 else enc2utf8(paste(part))
+    c(writeBin(part, raw(), endian = "little", useBytes = TRUE), as.raw(10))
+  })))
 }
 
 named_seed <- function(...) strtoi(substr(origin_name(...), 1, 7), 16)

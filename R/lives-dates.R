@@ -137,10 +137,13 @@ first_event <- function(columns) {
   do.call(pmin, c(unname(events), list(Sys.Date(), na.rm = TRUE)))
 }
 
-# An argument's dates may be given as text; anything else comes back as it is.
-from_iso_text <- function(x) {
-  iso <- is.character(x) && all(matches(x, "^\\d{4}-"))
-  if (iso) as.Date(x, "%Y-%m-%d") else x
+# An argument's dates may be typed in any way that has one reading. Anything
+# else comes back as it is.
+from_date_text <- function(x) {
+  if (!is.character(x) || !all(matches(x, "\\d{4}"))) {
+    return(x)
+  }
+  tryCatch(c(read_dates(x, detect_order(x))), mortail_error = function(e) x)
 }
 
 # The year and the share of it that has passed.

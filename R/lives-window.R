@@ -44,7 +44,7 @@ window_ages <- function(window, columns, deaths_only) {
     }
     return(NULL)
   }
-  window <- from_iso_text(window)
+  window <- from_date_text(window)
   if (!inherits(window, "Date") || length(window) != 2 ||
         !isTRUE(window[1] <= window[2])) {
     stop_mortail("{.arg window} must be a first and a last day, as in

@@ -411,11 +411,12 @@ new_model_fit <- function(plan, keys, outcome) {
 # A population's errors are named by its model, its keys and its data.
 with_fit_names <- function(fit) {
   model <- c(fit$model, fit$method, model_formula(fit$spec, fit$link))
-  data <- c("age", "year", "deaths", "exposure", "weight", "z")
-  fit$populations <- Map(function(population, keys) {
-    if (!is.null(population)) {
-      name <- origin_name(model, keys, population[data])
-      `[[<-`(population, "name", name)
+  fit$populations <- Map(function(x, keys) {
+    if (!is.null(x)) {
+      rates <- (x$weight * x$deaths / x$exposure)[x$weight > 0]
+      deaths <- max(0, x$deaths, na.rm = TRUE)
+      name <- origin_name(model, keys, x[c("age", "year", "z")], rates, deaths)
+      `[[<-`(x, "name", name)
     }
   }, fit$populations, group_keys(fit$keys, length(fit$status)))
   with_family_names(fit, own = TRUE)

@@ -11,8 +11,10 @@ autoplot.mortail_book <- function(object, type = "cash_flows", ...) {
   } else {
     plot_cash_flows(details$cash_flows)
   }
-  picture + plot_theme() +
-    ggplot2::labs(subtitle = wrapped(attr(object, "about")$lines[1]))
+  lines <- attr(object, "about")$lines
+  risk <- if (type == "distribution") lines[startsWith(lines, "Value at risk")]
+  subtitle <- wrapped(paste(c(lines[1], risk), collapse = " "))
+  picture + plot_theme() + ggplot2::labs(subtitle = subtitle)
 }
 
 #' @rdname book_methods

@@ -48,7 +48,7 @@ Two tables share an error if they come from the same counts, the same fit or
 the same random numbers. That lasts through filtering, stacking, closing,
 adjusting, abridging and saving, and holds in \code{\link[=value_book]{value_book()}} too.\tabular{ll}{
    The two come from \tab They share \cr
-   The same counts, raw, closed, graduated or under a law \tab The counts' noise \cr
+   The same counts, raw, closed, graduated or under a law \tab Their noise \cr
    One population of one model \tab Its parameters, trend and tail \cr
    Two populations of a pooled model, such as \code{"auto"} \tab The common trend \cr
    Simulations of one fit with one \code{seed} \tab Their paths, in order \cr

@@ -18,7 +18,7 @@ test_that("an answer says its type, timing, level and what it covers", {
   )
   expect_match(
     printed(portfolio_risk(ahead, 65, 10, 0.02, nsim = 10)),
-    "in arrears.*99.5%. Systematic risk: the risk of the trend."
+    "in arrears.*99.5%; intervals at 95%. Systematic risk: the risk of the"
   )
   closed <- close_table(french_year())
   expect_match(

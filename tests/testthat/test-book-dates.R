@@ -19,7 +19,12 @@ test_that("dates of birth give ages, and the date gives the year", {
   expect_equal(period$mean, value(book, closed)$mean)
   expect_equal(tidy(period)$year[1], 2008)
   expect_refusal(value(records), "date")
-  expect_refusal(value(records, date = "31/12/2007"), "date")
+  for (typed in c("31.12.2007", "12/31/2007", "31 Dec 2007")) {
+    expect_equal(value(records, date = typed)$mean, found$mean)
+  }
+  for (unclear in c("01/07/2007", "31/12/07", "2007", "2007-02-30")) {
+    expect_refusal(value(records, date = unclear), "date")
+  }
   expect_refusal(value(cbind(records, age = 70), date = "2007-12-31"), "both")
   expect_refusal(value(records, date = "1935-01-01"), "Row 2")
 })

@@ -69,7 +69,9 @@ test_that("the default closure of each path is near a refit of that path", {
     ), from = max(ages) + 1, overdispersion = FALSE))
     mapped <- rates(without_tail_error(paths), ages = 80:120, years = 2061)
     lived <- function(m) colSums(exp(-apply(matrix(m, 41), 2, cumsum)))
-    expect_relative(lived(mapped), lived(refits$mx), 0.03)
+    misses <- abs(lived(mapped) / lived(refits$mx) - 1)
+    expect_lt(quantile(misses, 0.95), 0.01)
+    expect_lt(max(misses), 0.05)
     expect_relative(sd(lived(mapped)), sd(lived(refits$mx)), 0.05)
   }
 })

@@ -60,7 +60,7 @@ test_that("a curve that turns down, or cannot be fitted, says so", {
 test_that("every method closes every kind of model", {
   model <- fit_model(france, "lc", 70:99, 1997:2006)
   kinds <- list(
-    model, bootstrap_fit(model, 3, 1), forecast(model, 3),
+    model, bootstrap_fit(model, 30, 1), forecast(model, 3),
     simulate(model, 5, 1, 3)
   )
   frail <- with_frailty("gompertz", "inverse_gaussian")

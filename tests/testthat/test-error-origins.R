@@ -209,13 +209,20 @@ test_that("one seed does not tie populations that were fitted apart", {
   men <- paths(subset(old, sex == "male"), 1)
   women <- subset(old, sex == "female")
   wives <- paths(women, 1)
-  of <- function(x) rates(x, ages = 80, years = 2040, paths = 1:2000)$mx
-  expect_lt(abs(cor(of(men), of(wives))), 0.08)
+  of <- function(x) rates(x, ages = 80, years = 2040)
+  expect_lt(abs(cor(c(of(men)), c(of(wives)))), 0.08)
   # Nor do a population's paths depend on what else was in the call.
-  expect_equal(utils::head(of(paths(old, 1)), 2000), of(wives))
+  expect_equal(of(paths(old, 1))$female, of(wives))
 })
 
 test_that("a couple on counts can have plain Poisson noise", {
   men <- subset(france, year == 2000 & sex == "male")
   expect_lt(widow(men, NULL, overdispersion = FALSE), widow(men, NULL))
+})
+
+test_that("a name is the MD5 of its values, whatever R and rlang are", {
+  file <- withr::local_tempfile()
+  # "ab" and its end, the double 1 from its lowest byte, and a 10 after each.
+  writeBin(as.raw(c(97, 98, 0, 10, rep(0, 6), 240, 63, 10)), file)
+  expect_equal(origin_name("ab", 1L), unname(tools::md5sum(file)))
 })

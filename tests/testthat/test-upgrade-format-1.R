@@ -80,9 +80,8 @@ test_that("an object of format 1 acts as a new one in every public call", {
     expect_gt(sum(lengths(results[[1]])), 0, label = call)
     for (kind in kinds) {
       # Draws, and the errors that a projection holds, are no longer the same.
-      drawn <- inherits(
-        fresh[[kind]], c("mortail_projection", "mortail_bootstrap")
-      )
+      drawn <- call %in% c("simulate", "bootstrap_fit") ||
+        inherits(fresh[[kind]], c("mortail_projection", "mortail_bootstrap"))
       compared <- lapply(results, function(x) {
         if (drawn) names(x[[kind]]) else x[[kind]]
       })
