@@ -52,10 +52,11 @@
 #' | Write a CSV file and read it again | `NA`, with a message |
 #'
 #' The message has the class `mortail_lost_error`. Of `mx` and `qx`, the one
-#' that was edited is used. To take edited rates as known, keep only the keys,
-#' `age`, `width` and `mx` or `qx`. A table closed by mortail 0.1.0 has no such
-#' column until it is used, so it loses its error if its keys are renamed or it
-#' comes second in `bind_rows()`: close it again.
+#' that was edited is used. An edit of `lx` alone is an error. To take edited
+#' rates as known, keep only the keys, `age`, `width` and `mx` or `qx`. A table
+#' closed by mortail 0.1.0 has no such column until it is used, so it loses its
+#' error if its keys are renamed or it comes second in `bind_rows()`: close it
+#' again.
 #'
 #' @section Missing and impossible values:
 #' `NA` marks a missing cell. Cells that are missing at the ends of the age

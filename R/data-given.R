@@ -23,6 +23,7 @@ with_agreed_rates <- function(table) {
   table$rows$mx <- unrounded_rates(table$rows)
   stale <- stale_q(table, table$rows$mx)
   if (length(stale) == 0) {
+    refuse_edited_lx(table)
     return(table)
   }
   rows <- table$rows
@@ -117,4 +118,28 @@ refuse_stale_q <- function(table, rows) {
     table, rows, paste0("`qx` and ", others, " disagree."),
     paste0("Drop the one that is not to be used: `qx`, or ", others, ".")
   )
+}
+
+# Answers come from the rates, so an edit of `lx` alone would change nothing.
+refuse_edited_lx <- function(table) {
+  rows <- table$rows
+  if (!all(c("lx", "qx", "mx_error") %in% names(rows))) {
+    return(invisible())
+  }
+  adjacent <- c(rows$age[-1], NA) == rows$age + rows$width
+  adjacent[last_rows(table)] <- FALSE
+  dying <- rows$lx * rows$qx
+  gap <- abs(rows$lx - dying - c(rows$lx[-1], NA))
+  slack <- rounding_unit(rows$lx) + 0.005 * dying +
+    rows$lx * rounding_unit(rows$qx)
+  edited <- which(adjacent & gap > slack)
+  if (length(edited) > 0) {
+    kept <- rates_agree(rows$mx, recorded_rates(table))
+    whole <- group_sums(table, !kept %in% TRUE) == 0
+    refuse_rows(
+      table, edited[whole[group_of_row(table)[edited]]],
+      "`lx` and the rates disagree.",
+      "Drop `lx`; or, to use it, keep only it, the keys, `age` and `width`."
+    )
+  }
 }

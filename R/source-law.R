@@ -128,8 +128,19 @@ check_threshold <- function(law, ages) {
 #' @export
 source_tables.mortail_law_fit <- function(x, question, ...) {
   curves <- source_tables.mortail_law(x, question, ...)
+  report_younger_ages(curves$first, c(question$age, question$from))
   to_the_end <- !isTRUE(needed_ages(question)[2] <= 100)
   if (to_the_end) without_endless_lives(curves) else curves
+}
+
+report_younger_ages <- function(first, ages) {
+  if (any(ages < first - 10, na.rm = TRUE)) {
+    inform_mortail(c(
+      "The law was fitted from age {first}, so at {min(ages, na.rm = TRUE)} its
+       answer and interval are not those of the population.",
+      i = "{.fn close_table} keeps the data's own rates at the younger ages."
+    ))
+  }
 }
 
 # A handful of deaths can give a hazard that falls, and so lives without end.

@@ -62,10 +62,11 @@ which errors two tables share. Some rows of a table keep only their own.\tabular
 
 
 The message has the class \code{mortail_lost_error}. Of \code{mx} and \code{qx}, the one
-that was edited is used. To take edited rates as known, keep only the keys,
-\code{age}, \code{width} and \code{mx} or \code{qx}. A table closed by mortail 0.1.0 has no such
-column until it is used, so it loses its error if its keys are renamed or it
-comes second in \code{bind_rows()}: close it again.
+that was edited is used. An edit of \code{lx} alone is an error. To take edited
+rates as known, keep only the keys, \code{age}, \code{width} and \code{mx} or \code{qx}. A table
+closed by mortail 0.1.0 has no such column until it is used, so it loses its
+error if its keys are renamed or it comes second in \code{bind_rows()}: close it
+again.
 }
 
 \section{Missing and impossible values}{

@@ -39,3 +39,15 @@ test_that("rounding and another rule between m and q are no disagreement", {
     expect_equal(annuity(table), annuity(counts), tolerance = 1e-3)
   }
 })
+
+test_that("an edit of lx alone is refused, but not a new radix or rounding", {
+  table <- life_table(close_table(subset(france, year == 2000)))
+  e65 <- function(x) life_expectancy(x, 65)$estimate
+  edited <- table
+  edited$lx <- table$lx * ifelse(table$age > 70, 0.9, 1)
+  expect_refusal(e65(edited), "`lx` and the rates disagree")
+  for (lx in list(table$lx / 1e5, round(table$lx))) {
+    edited$lx <- lx
+    expect_equal(e65(edited), e65(table))
+  }
+})

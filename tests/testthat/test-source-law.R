@@ -18,3 +18,9 @@ test_that("a law's answers match closed forms and quadrature", {
   expect_equal(modal_age(all_laws$gompertz_mode)$estimate, 86)
   expect_equal(death_prob(all_laws$wittstein, c(127.7, 140)), c(1, 1))
 })
+
+test_that("a law says when it answers far below its fitted ages", {
+  fit <- fit_law(subset(france, year == 2000), "kannisto", ages = 80:100)
+  expect_message(life_expectancy(fit, 0), "fitted from age 80")
+  expect_silent(life_expectancy(fit, 75))
+})
