@@ -79,6 +79,6 @@ next_value <- function(x) c(x[-1], 0)
 
 # With a linear part, even an empty one, rows keep their `ax` on every path.
 merge_error <- function(error, map, old, new) {
-  error <- map_error(without_noise(error), map, old, new)
+  error <- untied(map_error(noise_as_loadings(error), map, old, new))
   add_errors(error, linear_error(matrix(0, nrow(map), 0), list(), NULL))
 }

@@ -102,6 +102,10 @@ add_errors <- function(error, added) {
 # The same error with its noise among the loadings, as rows that are to be
 # merged or to share a variable need it.
 without_noise <- function(error) {
+  if (all(error$noise %in% 0)) error else untied(noise_as_loadings(error))
+}
+
+noise_as_loadings <- function(error) {
   noisy <- which(!error$noise %in% 0)
   if (length(noisy) == 0) {
     return(error)
@@ -112,7 +116,7 @@ without_noise <- function(error) {
   error$loadings <- cbind(own, error$loadings)
   error$counted$index <- error$counted$index[noisy]
   error$origins <- c(list(error$counted), error$origins)
-  untied(`[<-`(error, "counted", list(NULL)))
+  `[<-`(error, "counted", list(NULL))
 }
 
 # The variance of each row's log rate.

@@ -411,11 +411,14 @@ new_model_fit <- function(plan, keys, outcome) {
 # A population's errors are named by its model, its keys and its data.
 with_fit_names <- function(fit) {
   model <- c(fit$model, fit$method, model_formula(fit$spec, fit$link))
+  # Rounded totals by age and year are quick, and the same on every platform.
+  totals <- function(cells) {
+    signif(c(rowSums(cells, na.rm = TRUE), colSums(cells, na.rm = TRUE)), 9)
+  }
   fit$populations <- Map(function(x, keys) {
     if (!is.null(x)) {
-      rates <- (x$weight * x$deaths / x$exposure)[x$weight > 0]
-      deaths <- max(0, x$deaths, na.rm = TRUE)
-      name <- origin_name(model, keys, x[c("age", "year", "z")], rates, deaths)
+      counts <- lapply(x[c("deaths", "exposure", "weight")], totals)
+      name <- origin_name(model, keys, x[c("age", "year", "z")], counts)
       `[[<-`(x, "name", name)
     }
   }, fit$populations, group_keys(fit$keys, length(fit$status)))

@@ -96,7 +96,8 @@ test_that("one fit and seed give the same paths over any horizon", {
     short <- hush(simulate(fit, 100, 1, 50))
     long <- hush(simulate(fit, 100, 1, 60))
     expect_equal(rates(long, years = 2007:2056), rates(short))
-    expect_equal(widow(short, long), widow(short, short), tolerance = 1e-3)
+    # From 72, both horizons last until 120.
+    expect_equal(widow(short, long, 72), widow(short, short, 72))
     expect_equal(
       widow(hush(forecast(fit, 50)), hush(forecast(fit, 60))),
       widow(hush(forecast(fit, 50)), hush(forecast(fit, 50))),
