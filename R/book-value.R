@@ -129,6 +129,7 @@
 #' @param frailty A string: is a law's frailty `"shared"` by the whole book, or
 #'   `"independent"` between lives?
 #' @param nsim A whole number: the run-offs to simulate, or 0 for none.
+#' @param seed A whole number, or `NULL` to draw from R's random stream.
 #' @param refits A whole number: the refits for the one-year value at risk.
 #' @return A tibble of class `mortail_book`, with one row.
 #' @references Richards, S. J., Currie, I. D. and Ritchie, G. P. (2014). A

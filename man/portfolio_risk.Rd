@@ -66,6 +66,8 @@ after a death. The life must reach the end of any \code{deferment}.}
 shortfall; by default 0.995, or \code{level} if you give only that.}
 
 \item{nsim}{A whole number: the run-offs to simulate, or 0 for none.}
+
+\item{seed}{A whole number, or \code{NULL} to draw from R's random stream.}
 }
 \value{
 A tibble: the keys, \code{age}, \code{size}, and for the whole portfolio

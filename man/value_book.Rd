@@ -80,6 +80,8 @@ shortfall; by default 0.995, or \code{level} if you give only that.}
 
 \item{refits}{A whole number: the refits for the one-year value at risk.}
 
+\item{seed}{A whole number, or \code{NULL} to draw from R's random stream.}
+
 \item{frailty}{A string: is a law's frailty \code{"shared"} by the whole book, or
 \code{"independent"} between lives?}
 }
