@@ -18,15 +18,17 @@ crowded_last_rows <- function(table) {
   judged <- (size[last] + size[before] > 0) %in% TRUE
   ratio <- z <- rep(NA_real_, length(last))
   if (any(judged)) {
-    end <- group_index(take_rows(rows[c("age", "width")], last[judged]))
-    total <- function(x, at) rowsum(x[at[judged]], end, na.rm = TRUE)[end]
-    width <- rows$width[last[judged]]
-    expected <- total(size / rows$width, before) * width
+    last <- last[judged]
+    end <- group_index(take_rows(rows[c("age", "width")], last))
+    total <- function(x) rowsum(x, end, reorder = FALSE, na.rm = TRUE)[end]
+    width <- rows$width[last]
+    expected <- total(size[last - 1] / rows$width[last - 1]) * width
+    found <- total(size[last])
     if (has_counts(rows)) {
-      rate <- total(rows$deaths, last) / total(size, last)
+      rate <- total(rows$deaths[last]) / found
       expected <- expected * exp(-pmin(rate, 0.3, na.rm = TRUE) * width)
     }
-    ratio[judged] <- total(size, last) / expected
+    ratio[judged] <- found / expected
     z[judged] <- (ratio[judged] - 1) * sqrt(expected / (1 + ratio[judged]))
   }
   crowded <- ratio > 2 & z > 4

@@ -23,7 +23,7 @@ origin_name <- function(...) {
   cli::hash_raw_md5(unlist(lapply(list(...), function(part) {
     part <- unlist(part, use.names = FALSE)
     part <- if (is.numeric(part)) c(part) + 0 else enc2utf8(paste(part))
-    c(writeBin(part, raw(), endian = "little", useBytes = TRUE), as.raw(10))
+    list(writeBin(part, raw(), endian = "little", useBytes = TRUE), as.raw(10))
   })))
 }
 

@@ -24,7 +24,7 @@ model_formula.mortail_auto_spec <- function(spec, link) {
 #' @export
 free_terms.mortail_auto_spec <- function(spec) {
   none <- logical(length(spec$age))
-  list(age = none, period = none, trend = FALSE, fewest_years = 1)
+  list(age = none, period = none, trend = FALSE)
 }
 
 # Along a root of each year's error in each series. Populations that have a

@@ -32,8 +32,7 @@ model_formula <- function(spec, link) UseMethod("model_formula")
 #' What the core's engine is to estimate
 #' @param spec A model's specification.
 #' @return A list: for the `age` and the `period` side of each term, whether it
-#'   is free; whether the cohort effect's `trend` is identified; and the
-#'   `fewest_years` that any fit needs.
+#'   is free; and whether the cohort effect's `trend` is identified.
 #' @noRd
 free_terms <- function(spec) UseMethod("free_terms")
 
@@ -44,10 +43,8 @@ free_terms.mortail_model_spec <- function(spec) {
   # Beside a term with two estimated sides, a cohort trend is identified.
   trend <- spec$cohort_trend %||% (spec$cohort >= 0 && any(age & period))
   age <- age & !spec$age %in% spec$common
-  list(
-    age = age, period = period & !spec$period %in% spec$common, trend = trend,
-    fewest_years = max(2, sum(age) + (spec$cohort >= 0))
-  )
+  period <- period & !spec$period %in% spec$common
+  list(age = age, period = period, trend = trend)
 }
 
 #' A fit's estimate, then the same perturbed along each part of its error

@@ -326,11 +326,11 @@ check_grid_suits <- function(grid, plan) {
       limits$parameters, ". Choose fewer `ages` or `years`."
     )
   }
-  needed <- c(
-    max(2, free[2] + (plan$spec$cohort >= 0)),
-    free_terms(plan$spec)$fewest_years
-  )
-  found <- c(sum(rowSums(grid$weight) > 0), sum(colSums(grid$weight) > 0))
+  needed <- pmax.int(2, free[2:1] + (plan$spec$cohort >= 0))
+  # A model with no free terms takes its trend from a prior, or from its pool.
+  if (all(free == 0)) needed[2] <- 1
+  gaps <- min(grid$weight) == 0
+  found <- if (gaps) weighted_extent(grid$weight) else size
   if (any(found < needed)) {
     fail_group(
       "The model needs at least ", needed[1], " ages and ", needed[2],
@@ -339,7 +339,7 @@ check_grid_suits <- function(grid, plan) {
       ". Check `ages`, `years` and `clip`."
     )
   }
-  dead <- grid$deaths[grid$weight > 0]
+  dead <- if (gaps) grid$deaths[grid$weight > 0] else grid$deaths
   if (max(dead) == 0) {
     fail_group("There are no deaths at these ages and years.")
   }
@@ -350,6 +350,11 @@ check_grid_suits <- function(grid, plan) {
       ". Use `method = \"ml\"`, which takes them as they are."
     )
   }
+}
+
+# How many ages and years have any weight.
+weighted_extent <- function(weight) {
+  c(sum(rowSums(weight) > 0), sum(colSums(weight) > 0))
 }
 
 #' Estimate a model for every population
@@ -388,9 +393,9 @@ estimate_chunk <- function(populations) {
 
 new_model_fit <- function(plan, keys, outcome) {
   populations <- outcome$values
-  status <- vapply(populations, function(population) {
-    ending_status(population$estimate$ending %||% "empty")
-  }, "")
+  status <- ending_status(vapply(populations, function(population) {
+    population$estimate$ending %||% "empty"
+  }, ""))
   reason <- outcome$reason
   report_failures(keys, replace(reason, status != "failed", NA), "The fit")
   populations[status == "failed"] <- list(NULL)
@@ -413,7 +418,9 @@ with_fit_names <- function(fit) {
   model <- c(fit$model, fit$method, model_formula(fit$spec, fit$link))
   # Rounded totals by age and year are quick, and the same on every platform.
   totals <- function(cells) {
-    signif(c(rowSums(cells, na.rm = TRUE), colSums(cells, na.rm = TRUE)), 9)
+    size <- dim(cells)
+    by_age <- .rowSums(cells, size[1], size[2], na.rm = TRUE)
+    signif(c(by_age, .colSums(cells, size[1], size[2], na.rm = TRUE)), 9)
   }
   fit$populations <- Map(function(x, keys) {
     if (!is.null(x)) {

@@ -39,8 +39,8 @@ check_year_column <- function(data) {
     ))
   }
   for (name in intersect(c("year", "year_width"), names(data))) {
-    x <- data[[name]]
-    if (!is.numeric(x) || any(x != floor(x) | abs(x) > 1e4, na.rm = TRUE)) {
+    x <- if (is.numeric(data[[name]])) run_values(data[[name]])
+    if (is.null(x) || any(x != floor(x) | abs(x) > 1e4, na.rm = TRUE)) {
       stop_mortail(c(
         "Column {.field {name}} must hold whole numbers of years.",
         i = "{.fn as_mortality} converts labels such as {.val 2012/14}."
@@ -48,6 +48,9 @@ check_year_column <- function(data) {
     }
   }
 }
+
+# Years come in long runs, so one of each run is far quicker to look through.
+run_values <- function(x) x[cpp_run_starts(list(x), length(x))]
 
 #' Deaths and central exposure of each row
 #'
@@ -132,7 +135,7 @@ describe_open_groups <- function(ages) {
 
 grid_ages <- function(table, rows, fill_gaps) {
   every <- table$rows$age[rows]
-  first <- which(!duplicated(every))
+  first <- vctrs::vec_unique_loc(every)
   if (is.unsorted(every[first])) {
     first <- first[order(every[first])]
   }
@@ -169,7 +172,7 @@ are_single_ages <- function(age, width) {
 }
 
 grid_years <- function(table, rows) {
-  year <- as.double(unique(table$rows$year[rows]))
+  year <- as.double(unique(run_values(table$rows$year[rows])))
   width <- unique(table$rows[["year_width"]][rows]) %||% 1
   if (length(width) > 1) {
     fail_group(

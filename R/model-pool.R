@@ -152,6 +152,9 @@ each_pool <- function(prepared, pools, estimate, ...) {
 #' @return `fit`, whose populations have their `family`.
 #' @noRd
 with_family_names <- function(fit, own = FALSE) {
+  if (length(fit$pools) == 0) {
+    return(fit)
+  }
   family <- group_numbers(fit$pools, function(pool) pool$family)
   for (pools in split(as.list(fit$pools), family)) {
     members <- unlist(lapply(pools, .subset2, "members"))

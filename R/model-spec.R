@@ -241,9 +241,11 @@ model_formula.mortail_model_spec <- function(spec, link) {
     fill_from(unname(c(`1` = "", age_side_labels)[sides]), text)
   }
   terms <- paste(written(spec$age, "x"), written(spec$period, "t"))
-  cohort <- paste(written(spec$cohort_side %||% "1", "x"), "g(c)")
+  if (spec$cohort >= 0) {
+    terms <- c(terms, paste(written(spec$cohort_side %||% "1", "x"), "g(c)"))
+  }
   paste(
     if (link == "log") "log m =" else "logit q =",
-    paste(trimws(c(terms, cohort[spec$cohort >= 0])), collapse = " + ")
+    paste(trimws(terms), collapse = " + ")
   )
 }

@@ -11,9 +11,12 @@ standardised_levels <- function(population, band) {
   unused <- which(population$weight == 0)
   deaths[unused] <- exposure[unused] <- 0
   usual <- finite_or_zero(rowSums(deaths) / rowSums(exposure))
-  level <- log(rowsum(deaths, band) / rowsum(exposure * usual, band))
+  level <- log(band_sums(deaths, band) / band_sums(exposure * usual, band))
   replace(level, !is.finite(level), NA)
 }
+
+# Ages are in order, so their bands need no sorting.
+band_sums <- function(x, band) rowsum(x, band, reorder = FALSE)
 
 #' Say if a central path changes as the population never has
 #'
@@ -38,7 +41,7 @@ describe_unprecedented <- function(surface, population) {
   sets <- seq_len(surface$paths)
   rate <- log(surface_rates(surface, cells$rows, cells$year, sets))
   rate <- if (length(sets) > 1) rowMeans(rate) else rate
-  level <- rowsum(matrix(rate, length(rows)), band) / rle(band)$lengths
+  level <- band_sums(matrix(rate, length(rows)), band) / rle(band)$lengths
   change <- level - level[, 1]
   span <- years - years[1]
   excess <- pmax(
@@ -75,8 +78,8 @@ past_changes <- function(population, rows, band, counted) {
   end <- function(fun) do.call(fun, c(changes, na.rm = TRUE))
   window <- round(mean(diff(year, lag)))
   # A small population's few windows may all lie to one side of its trend.
-  deaths <- rowsum(rowMeans(population$deaths, na.rm = TRUE)[rows], band)[, 1]
-  noise <- if (counted) 2 * sqrt(2 / deaths) / window else 0
+  deaths <- band_sums(rowMeans(population$deaths, na.rm = TRUE)[rows], band)
+  noise <- if (counted) 2 * sqrt(2 / deaths[, 1]) / window else 0
   list(
     least = end(pmin.int), most = end(pmax.int), window = window, noise = noise
   )

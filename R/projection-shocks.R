@@ -43,7 +43,7 @@ outlying_years <- function(population, counted = TRUE) {
   )
   step <- population$step
   aside <- find_shocks(list(series), level_dynamics(step), step)[[1]]$aside
-  year[aside & !never_passes(aside, level)]
+  if (any(aside)) year[aside & !never_passes(aside, level)] else double()
 }
 
 # The filter soon takes a lasting rise for the new level, and so ends its run.

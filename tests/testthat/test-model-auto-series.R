@@ -93,3 +93,13 @@ test_that("a tiny population that is alone for years counts only for itself", {
   ahead <- rates(hush(forecast(fit, 20)), ages = 75)$a
   expect_within(log(ahead / true_rate(75, 2015:2034)), 0, 0.04)
 })
+
+test_that("one year is enough beside a reference, whose trend it takes", {
+  withr::local_seed(4)
+  long <- trending_counts(size = 1e6, years = 1975:2014, ages = 60:89)
+  single <- trending_counts(size = 1e6, years = 2014, ages = 60:89)
+  expect_error(fit_model(single, "auto"), "Give more `years`")
+  fit <- hush(fit_model(single, "auto", reference = long))
+  ahead <- rates(hush(forecast(fit, 20)), ages = 75)
+  expect_within(log(ahead / true_rate(75, 2015:2034)), 0, 0.04)
+})

@@ -2,6 +2,7 @@
 #ifndef MORTAIL_LAW_PHASE_TYPE_H_
 #define MORTAIL_LAW_PHASE_TYPE_H_
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -119,21 +120,21 @@ class PhaseType final : public Law {
   // Those alive at an age, by state. The parameters must be valid.
   static std::vector<std::vector<double>> states(
       const double* p, const std::vector<double>& ages) {
-    const auto m = static_cast<std::size_t>(p[0]);
+    const auto m = static_cast<int>(p[0]);
     std::vector<std::vector<double>> shares;
-    const AgingChain<double> chain(
-        p[1], state_rates(static_cast<int>(m), p[2], p[3], p[4]),
-        *std::max_element(ages.begin(), ages.end()), &shares);
+    const AgingChain<double> chain(p[1], state_rates(m, p[2], p[3], p[4]),
+                                   *std::max_element(ages.begin(), ages.end()),
+                                   &shares);
     std::vector<std::vector<double>> result;
     for (const double age : ages) {
-      std::vector<double> sums(m, 0.0);
+      Eigen::VectorXd sums = Eigen::VectorXd::Zero(m);
       double total = 0;
       chain.each_weight(age, [&](int k, double weight) {
-        for (std::size_t i = 0; i < m; ++i) sums[i] += weight * shares[k][i];
+        sums += weight * Eigen::VectorXd::Map(shares[k].data(), m);
         total += weight;
       });
-      for (double& sum : sums) sum /= total;
-      result.push_back(sums);
+      sums /= total;
+      result.emplace_back(sums.data(), sums.data() + m);
     }
     return result;
   }
