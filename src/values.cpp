@@ -409,10 +409,7 @@ Rcpp::NumericVector cpp_book_run_off(const Rcpp::List& layout,
     for (Size i = first; i < end; ++i) {
       cursor.go_to(i);
       mortail::RandomStream random(stream[0], kPurpose, stream[1], i);
-      const book::RunOff run_off(cursor.own());
-      for (std::size_t k = 0; k < sum.size(); ++k) {
-        sum[k] += run_off.draw(random, multiples[k], lives);
-      }
+      book::RunOff(cursor.own()).add_draws(random, multiples, lives, sum);
     }
   };
   for_each_block(members.size(), kMembersPerBlock, workers, one_block);

@@ -21,21 +21,41 @@ class RunOff {
         own_paid_(running_sums(own.own_value)),
         spouse_paid_(running_sums(own.spouse_value)) {}
 
-  // The present value of what some `lives` like this one are paid, under a
-  // `multiple` of the hazards.
+  // Adds to `sums` the present value of what some `lives` like this one are
+  // paid, under each of the `multiples` of the hazards.
+  void add_draws(RandomStream& random, const std::vector<double>& multiples,
+                 double lives, std::vector<double>& sums) const {
+    // A book spends most of its time in this loop, so it is kept bare.
+    if (!married_ && lives == 1) {
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        sums[k] += draw_single(random, multiples[k]);
+      }
+      return;
+    }
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      sums[k] += draw(random, multiples[k], lives);
+    }
+  }
+
+ private:
   double draw(RandomStream& random, double multiple, double lives) const {
     if (!married_ && lives > static_cast<double>(first_.size())) {
       return draw_survivors(random, multiple, lives);
     }
     double total = 0;
-    for (; lives > 0; --lives) total += draw_lifetimes(random, multiple);
+    for (; lives > 0; --lives) {
+      total += married_ ? draw_couple(random, multiple)
+                        : draw_single(random, multiple);
+    }
     return total;
   }
 
- private:
-  double draw_lifetimes(RandomStream& random, double multiple) const {
+  double draw_single(RandomStream& random, double multiple) const {
+    return own_paid_[times_reached(first_, random.uniform(), multiple)];
+  }
+
+  double draw_couple(RandomStream& random, double multiple) const {
     const double u = random.uniform();
-    if (!married_) return own_paid_[times_reached(first_, u, multiple)];
     const auto [p, q] = dependence_.draw(u, random.uniform());
     const Size first = times_reached(first_, p, multiple);
     const Size second = std::max(first, times_reached(second_, q, multiple));
