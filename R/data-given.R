@@ -126,10 +126,9 @@ refuse_edited_lx <- function(table) {
   if (!all(c("lx", "qx", "mx_error") %in% names(rows))) {
     return(invisible())
   }
-  adjacent <- c(rows$age[-1], NA) == rows$age + rows$width
-  adjacent[last_rows(table)] <- FALSE
+  adjacent <- next_in_group(table, rows$age) == rows$age + rows$width
   dying <- rows$lx * rows$qx
-  gap <- abs(rows$lx - dying - c(rows$lx[-1], NA))
+  gap <- abs(rows$lx - dying - next_in_group(table, rows$lx))
   slack <- rounding_unit(rows$lx) + 0.005 * dying +
     rows$lx * rounding_unit(rows$qx)
   edited <- which(adjacent & gap > slack)
