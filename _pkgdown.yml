@@ -104,7 +104,11 @@ reference:
   contents:
   - france
   - ew_males
+  - australian_males
+  - england_wales
+  - german_tables
   - doray_cohort
+  - nhanes_survey
   - simulated_survey
 
 articles:

@@ -106,7 +106,8 @@
 #' @param ... Not used.
 #' @param level Number: the coverage of the intervals in `tidy()`.
 #' @param order The period effects' ARIMA order `c(p, d, q)`, or `"auto"` to
-#'   let `forecast::auto.arima()` choose; or a list with one for each effect.
+#'   let `forecast::auto.arima()` choose; or a list with one for each effect,
+#'   named as in `summary()` of the projection, such as `k` and `z`.
 #' @param cohort_order The same for the cohort effect.
 #' @param drift_uncertainty Logical: include the estimation error of the drifts?
 #' @param jump_off String: start from the `"fitted"` rates of the last year, or
@@ -228,6 +229,11 @@ index_orders <- function(order, spec) {
   indexes <- spec$period[spec$period != "1"]
   random <- !indexes %in% names(spec$given)
   orders <- if (is.list(order)) order else rep(list(order), sum(random))
+  if (!is.null(names(orders))) {
+    given <- match(tolower(indexes[random]), tolower(names(orders)))
+    complete <- !anyNA(given) && length(given) == length(orders)
+    orders <- if (complete) orders[given]
+  }
   if (length(orders) != sum(random)) {
     stop_mortail(
       "{.arg order} needs one order for each of {.field {indexes[random]}}."

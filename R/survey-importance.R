@@ -8,7 +8,7 @@
 #' the rows of a person fall on one side. Deaths are rare, so a plain forest
 #' learns to predict that nobody dies. With `balance = TRUE` each tree instead
 #' draws as many survivors as deaths. A row is classed as a death if more than
-#' half the trees vote so.
+#' half the trees vote so. The paper's forest is `balance = FALSE, nodes = 300`.
 #'
 #' **Permutation** importance is the fall in a tree's balanced accuracy (the
 #' mean of sensitivity and specificity) on the test set when the variable is
@@ -27,13 +27,16 @@
 #' @param trees Integer: how many trees to grow.
 #' @param balance Logical: give deaths and survivors equal weight?
 #' @param seed Integer, or `NULL` to draw one from R's random stream.
+#' @param nodes Integer: about how many terminal nodes each tree may have. The
+#'   trees stop at the depth that comes nearest. `NULL` grows them in full.
 #' @param x A result of `frailty_importance()`.
 #' @param ... Must be empty.
 #' @return An object of class `mortail_importance`, with `print()`, `plot()` and
 #'   `autoplot()` methods. `tidy()` gives each `variable` with its `permutation`
 #'   and `gini` importance. `glance()` gives `sensitivity`, `specificity` and
 #'   `balanced_accuracy` in the training and the test set. `$training` says
-#'   which rows were trained on.
+#'   which rows were trained on, and `$nodes` is the mean number of terminal
+#'   nodes in a tree.
 #' @inherit survey_panel references
 #' @family survey functions
 #' @export
@@ -48,7 +51,7 @@
 #' plot(forest)
 frailty_importance <- function(data, variables, outcome = "died", id = "id",
                                train = 0.7, trees = 300, balance = TRUE,
-                               seed = NULL) {
+                               seed = NULL, nodes = NULL) {
   check_installed("ranger", "to grow a random forest")
   check_data_frame(data)
   variables <- check_variables(data, variables)
@@ -61,6 +64,9 @@ frailty_importance <- function(data, variables, outcome = "died", id = "id",
   check_number(trees, 1, 1e4, whole = TRUE)
   check_size(trees * nrow(data), "The trees' votes", "Grow fewer `trees`.")
   check_flag(balance)
+  if (!is.null(nodes)) {
+    check_number(nodes, 2, 1e9, whole = TRUE)
+  }
   local_random_stream(resolve_seed(seed))
 
   predictors <- lapply(rlang::set_names(variables), predictor_column, data)
@@ -72,11 +78,15 @@ frailty_importance <- function(data, variables, outcome = "died", id = "id",
   if (anyNA(died)) {
     inform_mortail("Left out {sum(is.na(died))} row{?s} with no outcome.")
   }
-  result <- assess_forest(predictors, died[rows], training, trees, balance)
+  forest <- grow_forest(
+    forest_frame(predictors)[training, , drop = FALSE], died[rows][training],
+    trees, balance, nodes
+  )
+  result <- assess_forest(forest, predictors, died[rows], training)
   structure(
     c(result, list(
       training = training[match(seq_along(died), rows)], outcome = outcome,
-      trees = trees, balance = balance
+      trees = trees, balance = balance, nodes = terminal_nodes(forest)
     )),
     class = "mortail_importance"
   )
@@ -139,27 +149,68 @@ complete_predictors <- function(predictors, training) {
   predictors
 }
 
-#' Grow a forest and test it
+# ranger reserves some names, and rewrites others.
+forest_frame <- function(predictors) {
+  list2DF(rlang::set_names(predictors, paste0("x", seq_along(predictors))))
+}
+
+#' Grow a forest
+#' @param frame A data frame from `forest_frame()`: the training set.
+#' @param died Numeric: 1 or 0 for each row.
+#' @param trees,balance,nodes See [frailty_importance()].
+#' @return A forest of class `ranger`.
+#' @noRd
+grow_forest <- function(frame, died, trees, balance, nodes) {
+  rarer <- min(mean(died), 1 - mean(died))
+  # ranger rounds a class's share down to a count; half a row guards it.
+  share <- if (balance) rep(rarer + 0.5 / length(died), 2) else 1
+  grow <- function(trees, depth) {
+    ranger::ranger(
+      x = frame, y = factor(died), num.trees = trees, max.depth = depth,
+      sample.fraction = share, importance = "impurity",
+      respect.unordered.factors = "order", oob.error = FALSE,
+      num.threads = thread_count(), verbose = FALSE
+    )
+  }
+  grow(trees, if (!is.null(nodes)) depth_for_nodes(grow, nodes))
+}
+
+#' The depth at which trees have about so many terminal nodes
+#'
+#' ranger can limit only the depth, so small forests find it by trial.
+#' @param grow A function of the number of trees and their depth.
+#' @param nodes Integer: the number wanted.
+#' @return An integer, or `NULL` if full trees have no more than that.
+#' @noRd
+depth_for_nodes <- function(grow, nodes) {
+  if (terminal_nodes(grow(10, NULL)) <= nodes) {
+    return(NULL)
+  }
+  depths <- floor(log2(nodes)) + 0:30
+  found <- double()
+  for (depth in depths) {
+    found <- c(found, terminal_nodes(grow(10, depth)))
+    if (max(found) >= nodes) {
+      break
+    }
+  }
+  depths[which.min(abs(found - nodes))]
+}
+
+# A binary tree has one more terminal node than it has splits.
+terminal_nodes <- function(forest) {
+  mean(lengths(forest$forest$split.varIDs) + 1) / 2
+}
+
+#' Test a forest
+#' @param forest A result of `grow_forest()`.
 #' @param predictors Named list of complete columns.
 #' @param died Numeric: 1 or 0 for each row.
-#' @param training Logical: which rows to train on.
-#' @param trees,balance See [frailty_importance()].
+#' @param training Logical: which rows it was trained on.
 #' @return A list of two tibbles: `importance` and `accuracy`.
 #' @noRd
-assess_forest <- function(predictors, died, training, trees, balance) {
-  # ranger reserves some names, and rewrites others.
-  frame <- list2DF(rlang::set_names(
-    predictors, paste0("x", seq_along(predictors))
-  ))
-  rarer <- min(mean(died[training]), 1 - mean(died[training]))
-  # ranger rounds a class's share down to a count; half a row guards it.
-  share <- if (balance) rep(rarer + 0.5 / sum(training), 2) else 1
-  forest <- ranger::ranger(
-    x = frame[training, , drop = FALSE], y = factor(died[training]),
-    num.trees = trees, sample.fraction = share, importance = "impurity",
-    respect.unordered.factors = "order", oob.error = FALSE,
-    num.threads = thread_count(), verbose = FALSE
-  )
+assess_forest <- function(forest, predictors, died, training) {
+  frame <- forest_frame(predictors)
   test <- frame[!training, , drop = FALSE]
   votes <- death_votes(forest, frame)
   intact <- mean(class_accuracy(votes[!training], died[!training]))

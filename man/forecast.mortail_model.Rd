@@ -48,7 +48,8 @@ steps of two-yearly data are 40 years.}
 \item{level}{Number: the coverage of the intervals in \code{tidy()}.}
 
 \item{order}{The period effects' ARIMA order \code{c(p, d, q)}, or \code{"auto"} to
-let \code{forecast::auto.arima()} choose; or a list with one for each effect.}
+let \code{forecast::auto.arima()} choose; or a list with one for each effect,
+named as in \code{summary()} of the projection, such as \code{k} and \code{z}.}
 
 \item{cohort_order}{The same for the cohort effect.}
 

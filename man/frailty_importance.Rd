@@ -14,7 +14,8 @@ frailty_importance(
   train = 0.7,
   trees = 300,
   balance = TRUE,
-  seed = NULL
+  seed = NULL,
+  nodes = NULL
 )
 
 \method{tidy}{mortail_importance}(x, ...)
@@ -39,6 +40,9 @@ is a different person.}
 
 \item{seed}{Integer, or \code{NULL} to draw one from R's random stream.}
 
+\item{nodes}{Integer: about how many terminal nodes each tree may have. The
+trees stop at the depth that comes nearest. \code{NULL} grows them in full.}
+
 \item{x}{A result of \code{frailty_importance()}.}
 
 \item{...}{Must be empty.}
@@ -48,7 +52,8 @@ An object of class \code{mortail_importance}, with \code{print()}, \code{plot()}
 \code{autoplot()} methods. \code{tidy()} gives each \code{variable} with its \code{permutation}
 and \code{gini} importance. \code{glance()} gives \code{sensitivity}, \code{specificity} and
 \code{balanced_accuracy} in the training and the test set. \verb{$training} says
-which rows were trained on.
+which rows were trained on, and \verb{$nodes} is the mean number of terminal
+nodes in a tree.
 }
 \description{
 Grows a random forest of death on the chosen variables with the ranger
@@ -60,7 +65,7 @@ People are split at random, those who died and the others separately, and all
 the rows of a person fall on one side. Deaths are rare, so a plain forest
 learns to predict that nobody dies. With \code{balance = TRUE} each tree instead
 draws as many survivors as deaths. A row is classed as a death if more than
-half the trees vote so.
+half the trees vote so. The paper's forest is \verb{balance = FALSE, nodes = 300}.
 
 \strong{Permutation} importance is the fall in a tree's balanced accuracy (the
 mean of sensitivity and specificity) on the test set when the variable is

@@ -13,6 +13,22 @@ require_data()
 install_missing(declared("Suggests"))
 install_mortail()
 
+# R installs the code of a vignette's chunks as its script, and knitted text has
+# none. So the code is added as a chunk that knitting neither runs nor shows.
+# R CMD check has no data, so it is given no script to run.
+append_script <- function(name) {
+  code <- knitr::purl(
+    text = readLines(paste0(name, ".Rmd.orig")), quiet = TRUE, documentation = 0
+  )
+  cat(
+    "", "```{r, include = FALSE, purl = FALSE}",
+    "knitr::opts_chunk$set(eval = FALSE, include = FALSE)", "```", "",
+    "```{r script, purl = Sys.getenv('_R_CHECK_PACKAGE_NAME_') == ''}",
+    code, "```",
+    file = paste0(name, ".Rmd"), sep = "\n", append = TRUE
+  )
+}
+
 setwd("vignettes")
 for (name in if (length(chosen) > 0) chosen else known) {
   message("Knitting ", name)
@@ -23,4 +39,5 @@ for (name in if (length(chosen) > 0) chosen else known) {
     paste0(name, ".Rmd.orig"), paste0(name, ".Rmd"),
     envir = new.env(), quiet = TRUE
   )
+  append_script(name)
 }

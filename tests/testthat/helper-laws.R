@@ -90,12 +90,6 @@ french_year <- function(sex = "female", year = 2000) {
   france[france$sex %in% sex & france$year == year, ]
 }
 
-german_tables <- function() {
-  files <- list.files(data_path("destatis"), "Census|^12621", full.names = TRUE)
-  tables <- suppressMessages(do.call(rbind, lapply(files, read_mortality)))
-  tables[tables$year < 1990 | tables$year == 2012, ]
-}
-
 expect_relative <- function(actual, expected, tolerance) {
   testthat::expect_gt(length(actual), 0)
   testthat::expect_lte(max(abs(as.vector(actual) / expected - 1)), tolerance)

@@ -7,11 +7,6 @@ males <- function(ages = 60:79, years = 1992:2011) {
   as.data.frame(data[data$age %in% ages & data$year %in% years, ])
 }
 
-australian_males <- function() {
-  data <- hmd_counts("AUS") # nolint: object_usage_linter.
-  data[data$sex == "male", ]
-}
-
 # One term's estimates, named by age, year or cohort.
 effect <- function(fit, term) {
   values <- stats::coef(fit)

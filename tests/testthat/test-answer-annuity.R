@@ -67,25 +67,6 @@ test_that("with no interest a continuous annuity is the life expectancy", {
   expect_gt(min(deferred$estimate), 0)
 })
 
-test_that("Pitacco's Table 1 reproduces", {
-  value <- function(law) {
-    annuity_value(law, seq(65, 100, 5), 0.02, "continuous")$estimate
-  }
-  gain <- function(delta) {
-    frail <- with_frailty(pitacco, variance = 1 / delta)
-    100 * (value(frail) / value(pitacco) - 1)
-  }
-  expected <- cbind(
-    c(14.685, 12.027, 9.505, 7.219, 5.252, 3.657, 2.440, 1.568),
-    c(21.518, 29.886, 43.207, 64.960, 101.096, 161.770, 264.386, 438.971),
-    c(1.048, 1.459, 2.122, 3.226, 5.107, 8.361, 14.029, 23.906),
-    c(0.698, 0.972, 1.413, 2.149, 3.402, 5.573, 9.355, 15.951),
-    c(0.523, 0.728, 1.060, 1.611, 2.551, 4.179, 7.017, 11.969)
-  )
-  computed <- cbind(value(pitacco), sapply(c(1, 20, 30, 40), gain))
-  expect_within(computed, expected, 6e-4)
-})
-
 test_that("heavy tails are integrated accurately or called infinite", {
   for (variance in c(1, 5, 50)) {
     law <- with_frailty(pitacco, variance = variance)

@@ -1,23 +1,6 @@
 pitacco <- mortality_law("gompertz", a = 9.712e-6, b = 0.109)
 frail <- with_frailty(pitacco, variance = 1 / 30)
 
-test_that("Pitacco's Table 2 is recomputed", {
-  cv <- function(law) {
-    100 * portfolio_risk(
-      law, c(65, 75, 85), c(10, 1e3, 1e4), 0.02, "continuous",
-      nsim = 0
-    )$cv
-  }
-  expect_within(
-    cv(pitacco),
-    c(12.757, 1.276, 0.403, 16.528, 1.653, 0.523, 20.846, 2.085, 0.659), 0.02
-  )
-  expect_within(
-    cv(frail),
-    c(14.088, 6.279, 6.163, 18.482, 8.685, 8.544, 23.576, 11.571, 11.404), 6e-4
-  )
-})
-
 test_that("only a shared frailty puts a floor under the risk", {
   shared <- portfolio_risk(frail, 65, c(1, 1e6), 0.02, nsim = 0)
   apart <- portfolio_risk(

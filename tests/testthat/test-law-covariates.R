@@ -178,7 +178,7 @@ test_that("bad covariates and new values are refused", {
 })
 
 test_that("observed and unobserved frailty are fitted together on NHANES", {
-  survey <- read.csv(data_path("nhanes", "nhanes_50plus.csv"))
+  survey <- nhanes_survey
   survey <- subset(survey, age < 80 & !is.na(diabetes + months_followed + died))
   lives <- as_lives(
     survey,

@@ -128,7 +128,7 @@ test_that("the regressions name the ages that they cannot use", {
 })
 
 test_that("Pflaumer's Gompertz and Wittstein fits reproduce", {
-  recent <- subset(german_tables(), year == 2012)
+  recent <- subset(german_tables, year == 2012)
   whole <- tidy(fit_law(recent, "gompertz_mode"))
   expect_relative(
     whole$estimate, c(87.76842, 0.1133748, 84.23541, 0.1029737), 1e-6
@@ -153,7 +153,7 @@ test_that("Pflaumer's Gompertz and Wittstein fits reproduce", {
 })
 
 test_that("Wittstein is honest on all twelve German female tables", {
-  women <- subset(german_tables(), sex == "female")
+  women <- subset(german_tables, sex == "female")
   fit <- fit_law(women, "wittstein", 70:100)
   year <- glance(fit)$year
   expect_length(year, 12)

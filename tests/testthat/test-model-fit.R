@@ -19,7 +19,7 @@ test_that("StMoMo's published comparison is reproduced", {
 
 test_that("CBDX reaches the reference likelihoods on Australian males", {
   figures <- compare_models(
-    australian_males(), paste0("cbdx", 1:3),
+    australian_males, paste0("cbdx", 1:3),
     ages = 40:95, years = 1921:2014
   )
   expect_equal(figures$df, c(296, 388, 480))
@@ -153,7 +153,7 @@ test_that("the staged CBDX fit is three fits in a row", {
 
 test_that("Renshaw-Haberman converges where the trend is hard to find", {
   fit <- hush(
-    fit_model(australian_males(), "rh", ages = 60:99, years = 1970:2019)
+    fit_model(australian_males, "rh", ages = 60:99, years = 1970:2019)
   )
   expect_equal(fit$status, "converged")
   cells <- augment(fit)

@@ -6,21 +6,20 @@ frailty_for <- function(model) if (model == "aflca") z_age else z_year
 frailty_models <- c("flca", "aflca", "iflca", "atflca")
 
 test_that("the NHANES reference values are reproduced", {
-  survey <- read.csv(data_path("nhanes", "nhanes_50plus.csv"))
+  survey <- nhanes_survey
   survey <- survey[survey$age < 80, ]
   conditions <- match(
     "hypertension", names(survey)
   ):match("liver", names(survey))
   survey$score <- rowSums(survey[conditions], na.rm = TRUE)
   scores <- aggregate(score ~ age + year, survey, mean)
-  usa <- hmd_counts("USA")
   expected <- c(
     lc = 0.059320, flca = 0.357967, aflca = 0.410146, iflca = 0.558925,
     atflca = 0.052675
   )
   for (model in names(expected)) {
     cells <- augment(fit_model(
-      usa[usa$sex == "total", ], model, 50:79, seq(1999, 2015, 2),
+      united_states, model, 50:79, seq(1999, 2015, 2),
       method = "svd", second_stage = FALSE, frailty = if (model != "lc") scores
     ))
     expect_within(sum(log(cells$mx / cells$.fitted)^2), expected[[model]], 1e-6)

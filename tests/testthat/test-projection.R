@@ -75,3 +75,12 @@ test_that("a simulation has the seed attribute of stats::simulate()", {
     attr(adjust_mortality(first, 0.9), "seed"), attr(first, "seed")
   )
 })
+
+test_that("a named list of orders goes by its names", {
+  fit <- fit_model(ew_males, "cbd", ages = 60:89)
+  ahead <- forecast(fit, 5, order = list(k2 = c(0, 1, 0), k1 = c(1, 1, 0)))
+  expect_equal(summary(ahead)$process, c("ARIMA(1,1,0)", "ARIMA(0,1,0)"))
+  expect_refusal(
+    forecast(fit, 5, order = list(k1 = c(0, 1, 0), z = c(1, 1, 0))), "k1 and k2"
+  )
+})

@@ -1,18 +1,4 @@
-# The first things that a new user runs must not warn. R CMD check keeps the
-# sources in a folder of its own.
-run_quietly <- function(code) {
-  withr::local_pdf(NULL)
-  suppressMessages(capture.output(source(
-    exprs = parse(text = code), local = new.env(), print.eval = TRUE
-  )))
-}
-
-source_lines <- function(...) {
-  roots <- c("../..", "../../00_pkg_src/mortail")
-  found <- Filter(file.exists, file.path(test_path(roots), ...))
-  skip_if(length(found) == 0, "The package's sources are not at hand")
-  readLines(found[1], encoding = "UTF-8")
-}
+# The first things that a new user runs must not warn.
 
 # The lines inside the fences that open with `start`.
 fenced <- function(lines, start) {

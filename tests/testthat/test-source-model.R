@@ -102,7 +102,7 @@ test_that("a thin model's interval does not outlast its table", {
 test_that("Dowd and Blake's cohort has the recomputed survival and price", {
   paths <- hush(
     fit_model(
-      australian_males(), "cbdx3", 40:95, 1921:2014, method = "partial"
+      australian_males, "cbdx3", 40:95, 1921:2014, method = "partial"
     ) |>
       extend_ages(150, fit_ages = 70:95) |>
       simulate(

@@ -37,6 +37,16 @@ test_that("balancing finds rare deaths that a plain forest misses", {
   expect_equal(plain$sensitivity, c(0, 0))
 })
 
+test_that("trees stop near the number of nodes that is asked for", {
+  expect_equal(grow(variables = "signal")$nodes, 2)
+  sizes <- function(...) grow(variables = "noise", balance = FALSE, ...)$nodes
+  full <- sizes()
+  expect_gt(full, 80)
+  expect_relative(sizes(nodes = 30), 30, 0.3)
+  expect_relative(sizes(nodes = 1e6), full, 0.15)
+  expect_refusal(grow(nodes = 1), "nodes")
+})
+
 test_that("a seed settles the result, and leaves R's stream alone", {
   withr::local_seed(5)
   stream <- .Random.seed

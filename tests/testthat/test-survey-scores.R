@@ -50,7 +50,8 @@ test_that("empty cells are named, and smoothing says that it fills them", {
 })
 
 test_that("NHANES gives the reference range of z(t)", {
-  survey <- nhanes_survey()
+  survey <- nhanes_survey
+  survey$index <- hush(comorbidity_index(survey, nhanes_conditions))
   scores <- frailty_scores(survey, "index", ages = 50:79)
   z <- tapply(scores$score, scores$year, mean)
   expect_within(range(z), c(1.7065, 1.9782), 5e-5)

@@ -1,0 +1,17 @@
+# The vignettes that are knitted ahead of time still install their scripts.
+
+test_that("the script of AG2020 gives the published life expectancies", {
+  made <- run_vignette("ag2020", normalizePath(data_path()))
+  expect_within(made$found$estimate, made$found$published, 0.07)
+})
+
+test_that("the script on the plateau gives the known limit", {
+  made <- run_vignette("plateau", normalizePath(data_path()))
+  expect_within(made$limits$estimate[1], 119.404, 0.005)
+})
+
+test_that("the script of the scheme gives its actual over expected", {
+  made <- run_vignette("scheme-experience", normalizePath(data_path()))
+  expect_within(coef(made$ratio)["male", ], 1514 / 2413.988, 0.03)
+  expect_true(all(made$gain > 0))
+})
