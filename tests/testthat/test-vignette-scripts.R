@@ -6,7 +6,8 @@ test_that("the script of AG2020 gives the published life expectancies", {
 })
 
 test_that("the script on the plateau gives the known limit", {
-  made <- run_vignette("plateau", normalizePath(data_path()))
+  # ggplot2 warns where survival reaches 0 on a log scale.
+  made <- suppressWarnings(run_vignette("plateau", normalizePath(data_path())))
   expect_within(made$limits$estimate[1], 119.404, 0.005)
 })
 
