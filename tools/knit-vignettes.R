@@ -15,15 +15,17 @@ install_mortail()
 
 # R installs the code of a vignette's chunks as its script, and knitted text has
 # none. So the code is added as a chunk that knitting neither runs nor shows.
-# R CMD check has no data, so it is given no script to run.
+# `eval = 0` picks none of its lines; FALSE would comment them all out in the
+# script. R CMD check has no data, so it is given no script to run.
 append_script <- function(name) {
   code <- knitr::purl(
     text = readLines(paste0(name, ".Rmd.orig")), quiet = TRUE, documentation = 0
   )
   cat(
-    "", "```{r, include = FALSE, purl = FALSE}",
-    "knitr::opts_chunk$set(eval = FALSE, include = FALSE)", "```", "",
-    "```{r script, purl = Sys.getenv('_R_CHECK_PACKAGE_NAME_') == ''}",
+    "", paste(
+      "```{r script, eval = 0, include = FALSE,",
+      "purl = Sys.getenv('_R_CHECK_PACKAGE_NAME_') == ''}"
+    ),
     code, "```",
     file = paste0(name, ".Rmd"), sep = "\n", append = TRUE
   )
