@@ -16,7 +16,10 @@ check_improvement <- function(improvement, base_year, x) {
   base_year <- check_number(
     base_year %||% own_year(x), -1e4, 1e4, TRUE, "base_year"
   )
-  columns <- improvement_columns(improvement)
+  improvement_scale(improvement_columns(improvement), base_year)
+}
+
+improvement_scale <- function(columns, base_year) {
   year <- columns[["year"]] %||% rep(base_year + 1, length(columns$improvement))
   check_numbers(year, whole = TRUE, arg = "improvement$year")
   # For its refusal of repeats.

@@ -108,7 +108,8 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
   improves <- !is.null(adjustment$improvement)
   if (improves && !inherits(x, c(model_classes, "mortail_experience"))) {
     x <- closed_rows(reaching_bands(as_rows(x, by), adjustment, by), by)
-    base <- generational_base(x, adjustment$improvement$base_year, by)
+    scale <- adjustment$improvement
+    base <- generational_base(x, scale$base_year, by, ncol(scale$falls))
     return(adjust_model(base, adjustment))
   }
   if (!inherits(x, c(law_classes, model_classes, "mortail_experience"))) {

@@ -92,6 +92,10 @@ life_table.default <- function(x, ..., ages = NULL, radix = 1e5, level = 0.95) {
 #' @export
 life_table.data.frame <- function(x, radix = 1e5, by = NULL, ..., ages = NULL,
                                   level = 0.95) {
+  x <- followed_source(x, new_question("life_expectancy", NA), list(...))
+  if (!is.data.frame(x)) {
+    return(life_table(x, ..., ages = ages, radix = radix, level = level))
+  }
   life_table.default(x, ..., by = by, ages = ages, radix = radix, level = level)
 }
 

@@ -65,7 +65,8 @@ portfolio_risk <- function(x, age, size, interest, timing = "arrears",
   question <- annuity_question(check_ages(age), terms)
   size <- check_numbers(size, 1, 1e9, whole = TRUE)
   settings <- risk_settings(frailty, level, risk_level, nsim, seed)
-  tables <- source_tables(as_source(x), question, ...)
+  x <- followed_source(as_source(x), question, list(...))
+  tables <- source_tables(x, question, ...)
   values <- checked_answers(without_errors(tables), question, 0.5)
   rows <- bind_frames(Map(function(group, age, value) {
     figures <- if (is.finite(value)) {

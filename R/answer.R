@@ -149,7 +149,8 @@ ask <- function(x, question, level, ...) {
   check_given(x)
   level <- check_level(level)
   tables_of <- if (is.null(question$second)) source_tables else couple_tables
-  tables <- tables_of(as_source(x), question, ...)
+  x <- followed_source(as_source(x), question, list(...))
+  tables <- tables_of(x, question, ...)
   found <- checked_answers(tables, question, interval_ends(level))
   columns <- c(found["age"], found$second, list(
     estimate = found$estimate, lower = found$quantiles[, 1],

@@ -173,6 +173,7 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
   question <- book_question(terms, members, copula, second)
   sources <- list(checked_source(x, "x"))
   sources[[2]] <- if (!is.null(second)) checked_source(second, "second")
+  sources <- lapply(sources, followed_source, question, list(...))
   arguments <- book_arguments(list(...), sources)
   if (!is.null(date) && is.null(arguments[["year"]])) {
     arguments$year <- round(exact_year(date))

@@ -179,6 +179,46 @@ odd_cohorts <- function(deaths, expected, cohort, groups) {
   )
 }
 
+find_missing_deaths <- function(table) {
+  keys <- table$keys
+  series <- group_index(keys[!names(keys) %in% time_keys], group_count(table))
+  if (!is.numeric(keys[["year"]]) || is_lexis(keys) || !anyDuplicated(series)) {
+    return(NULL)
+  }
+  ages <- unique(table$rows$age)
+  cell <- cbind(match(table$rows$age, ages), group_of_row(table))
+  counts <- lapply(table$rows[c("deaths", "exposure")], function(x) {
+    `[<-`(matrix(0, length(ages), length(series)), cell, x)
+  })
+  found <- lapply(split(seq_along(series), series), function(own) {
+    vapply(own, function(year) {
+      near <- own[order(abs(keys$year[own] - keys$year[year]))][-1]
+      year_shortfall(counts, year, utils::head(near, 4))
+    }, double(2))
+  })
+  found <- do.call(cbind, found)[, order(order(series)), drop = FALSE]
+  findings(
+    found[1, ] < 0.75 & found[2, ] < -5, seq_along(series), found[1, ], found[2, ],
+    paste("Deaths are", percent_off(found[1, ]), "those of the nearest years.")
+  )
+}
+
+# The ratio to the other years, and its z. A year beside a war is not short of
+# deaths, so the year that it is second nearest to is the one that counts.
+year_shortfall <- function(counts, year, others) {
+  died <- counts$deaths[, year]
+  lived <- counts$exposure[, year]
+  then <- counts$exposure[, others, drop = FALSE]
+  both <- lived > 0 & then > 0
+  weight <- ifelse(both, lived / then, 0)
+  expected <- colSums(weight * counts$deaths[, others, drop = FALSE])
+  actual <- colSums(died * both)
+  variance <- expected + colSums(weight^2 * counts$deaths[, others, drop = FALSE])
+  ratio <- actual / expected
+  at <- order(-ratio)[1 + (length(others) > 3)]
+  c(ratio[at], (actual - expected)[at] / sqrt(variance[at]))
+}
+
 find_unmarked_open <- function(table) {
   found <- table$crowded
   findings(

@@ -34,6 +34,10 @@
 #'   of the seven cohorts around it. Flagged beyond 4% and 4.5 standard errors.
 #'   When births are uneven within a year, as in 1919 and 1920, mid-year counts
 #'   misstate that cohort's exposure for life.
+#' * `"missing_deaths"`: each year's deaths against those that the rates of the
+#'   nearest years imply, up to four of them. Flagged below 0.75 of most of
+#'   those, and 5 standard errors. The usual causes are a year that is not
+#'   complete, and deaths that were registered late.
 #'
 #' Whatever `checks` is, a last age that holds twice as many people as its width
 #' allows is reported as an `"open_group"` that is not marked.
@@ -54,12 +58,13 @@
 check_mortality <- function(data,
                             checks = c(
                               "heaping", "centenarians", "falling_rates",
-                              "cohort"
+                              "cohort", "missing_deaths"
                             ),
                             by = NULL) {
   available <- list(
     heaping = find_heaping, centenarians = find_centenarians,
-    falling_rates = find_falling_rates, cohort = find_odd_cohorts
+    falling_rates = find_falling_rates, cohort = find_odd_cohorts,
+    missing_deaths = find_missing_deaths
   )
   if (length(checks) == 0) {
     stop_mortail("{.arg checks} must name at least one check.")

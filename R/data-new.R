@@ -6,6 +6,8 @@ measure_columns <- c(
   "deaths", "exposure", "survivors", "population", table_columns
 )
 
+read_measures <- c(measure_columns, "improvement")
+
 #' Check, sort and class mortality data
 #' @param columns Named list of keys, `age` and values. `width` may be absent,
 #'   or `NA` where a label did not give it.

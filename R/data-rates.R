@@ -91,26 +91,12 @@ with_rates <- function(table) {
     rows$age, rows$width, m %||% NA, q %||% NA, given_ax(table),
     sex_column(rows)
   )
+  rates <- with_published_years(table, rates)
   table$rates <- c(rates, list(
     noise = rate_noise(table, rates),
     usable = is.finite(rows$width) & !is.na(rates$mx) & rates$qx < 1
   ))
   table
-}
-
-# A last row that nobody survives is open if its `ex` says how long they live.
-published_widths <- function(table, m, q) {
-  rows <- table$rows
-  ex <- published_expectancy(rows)
-  last <- last_rows(table)[table$size > 0]
-  open <- is.na(m[last] %||% NA) & (q[last] %||% NA) %in% c(1, NA) &
-    ex[last] > 0 & abs(ex[last] / rows$width[last] - 0.5) > 0.01
-  replace(rows$width, last[which(open)], Inf)
-}
-
-published_expectancy <- function(rows) {
-  lived <- if (is.numeric(rows[["Tx"]])) rows$Tx
-  rows[["ex"]] %||% ratio_or_na(lived, rows[["lx"]])
 }
 
 refuse_rateless <- function(rows) {

@@ -15,6 +15,7 @@ error_names <- c(
   trend = "the risk of the trend", drift = "the error of the drift",
   tail = "the error of the tail", choice = "the choice of model",
   lives = "the chance in which lives died",
+  amounts = "the chance in which lives died, each counted by its weight",
   experience = "the error of the scheme's own level",
   graduation = "the error of the graduation",
   split = "the split of age groups"

@@ -6,8 +6,8 @@
 #' Years need the column `birth`. With dates, a year of age starts on the
 #' birthday itself, which for 29 February is 1 March in other years; exposure is
 #' days over 365.25. A death on a birthday belongs to the new age. A death in an
-#' interval is put at its middle; if that is wider than `width`, it is shared
-#' evenly among the age groups that it reaches.
+#' interval is spread evenly over it, and so is shared among the age groups
+#' that it reaches.
 #'
 #' Counts cannot allow for right truncation. With a finite `last` the survivors
 #' would be missing from the exposure, so that is an error: use [fit_law()] or
@@ -56,12 +56,13 @@ count_lives <- function(lives, by = NULL, ..., years = NULL, width = 1,
     dated <- inherits(births, "Date")
     lives$cohort <- floor(if (dated) exact_year(births) else births)
   }
+  if (!check_flag(amounts)) {
+    lives$weight <- NULL
+  }
   table <- lives_table(lives, setdiff(by, intersect(derived, "year")))
   check_countable(table$rows)
   width <- check_number(width, 1e-3, 100)
-  if (!check_flag(amounts)) {
-    table$rows$weight <- NULL
-  } else if (any(table$rows[["weight"]] != 1)) {
+  if (any(table$rows[["weight"]] != 1)) {
     report_weights(TRUE, looks_like_copies(table$rows))
   }
   rows <- table$rows
@@ -138,9 +139,10 @@ with_shared_deaths <- function(table, width) {
     return(table)
   }
   check_interval_spans(span[rows$died], width)
-  wide <- (span > width + 1e-9) %in% TRUE
   first <- floor(rows$exit / width + 1e-9)
-  parts <- ifelse(wide, ceiling(rows$exit_upper / width - 1e-9) - first, 1)
+  parts <- ceiling(rows$exit_upper / width - 1e-9) - first
+  wide <- (parts > 1 & span > 0) %in% TRUE
+  parts[!wide] <- 1
   check_size(10 * sum(parts), "The lives", "Choose a larger `width`.")
   from <- rep(seq_along(parts), parts)
   table <- keep_rows(table, from)

@@ -15,6 +15,7 @@ with_dates_read <- function(columns, date_order, youngest) {
     date_order <- check_choice(date_order, names(date_formats))
   }
   roles <- intersect(time_roles, names(columns))
+  columns[roles] <- from_serial_dates(columns[roles])
   columns[roles] <- Map(plain_time, columns[roles], roles)
   roles <- roles[vapply(columns[roles], is.character, NA)]
   if (length(roles) == 0) {
@@ -30,6 +31,29 @@ with_dates_read <- function(columns, date_order, youngest) {
     columns[[role]] <- dates_from(columns[[role]], order, latest, role)
   }
   columns
+}
+
+# A spreadsheet saves a date without a format as the days since 1900. No year of
+# birth is so large, and the other times are then on the same scale.
+from_serial_dates <- function(times) {
+  days <- function(x) {
+    if (is.character(x)) per_label(x, captured, "^(\\d{1,5}(?:\\.\\d+)?)$") else x
+  }
+  is_serial <- function(x) {
+    day <- if (is.numeric(x) || is.character(x)) days(utils::head(x, 1000))
+    isTRUE(abs(stats::median(day, na.rm = TRUE) - 41500) < 38500)
+  }
+  if (!is_serial(times[["birth"]])) {
+    return(times)
+  }
+  inform_mortail("Took the numbers for a spreadsheet's dates: days since 1900.")
+  serial <- vapply(times, is_serial, NA)
+  times[serial] <- lapply(times[serial], function(x) {
+    # Spreadsheets count a 29 February 1900, which never was.
+    date <- as.Date(floor(days(x)) + (days(x) < 60), "1899-12-30")
+    if (is.character(x)) fill_from(format(date), x) else date
+  })
+  times
 }
 
 # Dates, numbers, or text that should be dates.

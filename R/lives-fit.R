@@ -12,7 +12,7 @@ fitted_lives <- function(table, ages) {
   }
   table <- lives_after(table, table$from)
   check_early_deaths(table)
-  table$loss <- if (table$amounts) "amounts" else "lives"
+  table$loss <- lives_covers(table)
   table$reason <- ifelse(table$size == 0, "no life is seen at these ages", NA)
   table$nobs <- head_counts(table)
   if (table$amounts) {

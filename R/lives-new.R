@@ -99,24 +99,60 @@
 #' @export
 as_lives <- function(x, ..., unit = "years", window = NULL, deaths_only = NULL,
                      date_order = NULL, youngest = 20, sheet = NULL, sep = NULL,
-                     decimal = NULL, encoding = NULL) {
+                     decimal = NULL, encoding = NULL, whole_years = NULL,
+                     skip = 0, range = NULL, drop_rows = NULL, labels = NULL) {
   check_given(x)
   units <- c(years = 1, months = 12, days = 365.25)
   per_year <- units[[check_choice(unit, names(units))]]
-  if (rlang::is_string(x)) {
-    x <- read_records(x, sheet, sep, decimal, encoding)
+  if (!is.null(whole_years)) check_flag(whole_years)
+  if (inherits(x, "mortail_lives") || per_year != 1) {
+    whole_years <- whole_years %||% FALSE
   }
-  columns <- with_roles(life_columns(x), rlang::enquos(...))
-  columns <- with_dates_read(columns, date_order, youngest)
-  columns <- with_ages(columns, per_year)
+  dots <- rlang::enquos(...)
+  if (rlang::is_string(x)) {
+    cells <- reading_window(skip, range, drop_rows, labels)
+    x <- read_records(x, sheet, sep, decimal, encoding, cells)
+  }
+  columns <- with_roles(life_columns(x), dots)
+  if (!"weight" %in% names(dots) && !inherits(x, "mortail_lives")) {
+    columns <- without_body_weight(columns)
+  }
+  columns <- with_dates_read(with_surv_entry(columns, x), date_order, youngest)
+  columns <- with_ages(with_middle_births(columns, whole_years), per_year)
   span <- window_ages(window, columns, deaths_only)
+  columns <- with_whole_years(with_deaths(columns), whole_years)
   columns <- with_exits(columns, span)
   lives <- check_lives(columns)
   columns <- c(lives, columns[!names(columns) %in% names(lives)])
   if (!is.null(span)) {
     columns <- within_window(columns, span, deaths_only)
   }
-  new_frame(with_lives_once(with_one_spelling(columns)), "mortail_lives")
+  new_frame(with_lives_once(with_labels_alike(columns)), "mortail_lives")
+}
+
+# `Works.` among many `Works` is no further level. Short codes may differ by
+# their case alone, and names need not be alike at all.
+with_labels_alike <- function(columns) {
+  for (name in names(Filter(is.character, columns))) {
+    x <- columns[[name]]
+    labels <- first_distinct(x, 51)
+    if (length(labels) <= min(50, length(x) / 2) && all(nchar(labels) > 2)) {
+      columns[[name]] <- usual_spellings(x)
+    }
+    if (!identical(columns[[name]], x)) {
+      inform_mortail("In {.field {name}}: {note_spellings(x, columns[[name]])}")
+    }
+  }
+  with_one_spelling(columns)
+}
+
+# A `Surv` that has no start begins at 0, unless the lives have their own entry.
+with_surv_entry <- function(columns, x) {
+  timed <- inherits(x, "Surv") || any(vapply(x, inherits, NA, "Surv"))
+  if (timed && is.null(columns[["entry"]])) {
+    columns <- c(list(entry = double(length(columns$exit))), columns)
+  }
+  columns
 }
 
 #' Make one life of the rows that repeat an `id` and its ages
@@ -183,7 +219,7 @@ surv_columns <- function(x) {
   }
   check_choice(type, c("right", "left", "interval"), "the type of x")
   if (type == "left") status <- 2 - status
-  columns <- list(entry = rep(0, nrow(x)), exit = x[, 1], died = status > 0)
+  columns <- list(exit = x[, 1], died = status > 0)
   if (type != "right") {
     # 2 is a death by the first time, and 3 one between the two.
     columns$exit[status == 2] <- 0
@@ -254,6 +290,9 @@ role_value <- function(quosure, role, columns) {
 column_name <- function(value, role, names) {
   roles <- c(life_roles, "death")
   found <- names[same_label(names, value)]
+  if (length(found) == 0 && nzchar(header_words(value))) {
+    found <- names[header_words(names) == header_words(value)]
+  }
   if (role %in% roles && length(found) != 1 && !matches(value, "^\\d.*\\d$")) {
     check_columns(rlang::set_names(names), value, role)
   }

@@ -3,10 +3,11 @@
 #' Read a file of records
 #' @param path String.
 #' @inheritParams read_mortality
+#' @param window A list from `reading_window()`.
 #' @return A tibble. Columns that hold only numbers are numeric, and all others
 #'   are text.
 #' @noRd
-read_records <- function(path, sheet, sep, decimal, encoding) {
+read_records <- function(path, sheet, sep, decimal, encoding, window = NULL) {
   check_file(path, "x")
   place <- quoted(basename(path))
   if (!is.null(decimal)) check_choice(decimal, c(".", ","))
@@ -16,6 +17,7 @@ read_records <- function(path, sheet, sep, decimal, encoding) {
     lines <- text_lines(path, sep, encoding, place)
     text_grid(lines, sep %||% candidate_delimiters(lines)[1], path)
   }
+  grid <- in_window(grid, window)
   filled <- rowSums(grid$cells != "")
   # Titles above the names fill fewer than half of the columns.
   header <- which(filled > max(filled, 0) / 2)[1]
@@ -23,26 +25,50 @@ read_records <- function(path, sheet, sep, decimal, encoding) {
   if (length(body) == 0 || max(filled) < 2) {
     stop_mortail(c(
       "Found no records in {place}.",
-      i = "It needs a row of names, and then a row for each life."
+      i = "It needs a row of names, and then a row for each life. Give their
+           place with {.arg range}."
     ))
   }
+  body <- without_asides(grid, body, filled)
   names <- record_names(grid, header, body, place)
   cells <- matrix_columns(grid$cells[body, !is.na(names), drop = FALSE])
+  names <- names[!is.na(names)]
   new_frame(stats::setNames(
-    typed_columns(cells, decimal, grid$sep, place, grid$rows[body]),
-    names[!is.na(names)]
+    typed_columns(cells, names, decimal, grid$sep, place, grid$rows[body]), names
   ))
 }
 
+# A row of units stands first, and a row of totals last. Neither is a life.
+without_asides <- function(grid, body, filled) {
+  ends <- unique(c(body[1], utils::tail(body, 3)))
+  cells <- grid$cells[ends, , drop = FALSE]
+  numbers <- count_cells(cells, function(x) matches(x, "\\d"))
+  totals <- count_cells(cells, function(x) parse_ages(x)$kind %in% "total")
+  sparse <- filled[ends] < stats::median(filled[body])
+  aside <- ends[(numbers == 0 | totals > 0 & sparse) & length(body) > 1]
+  if (length(aside) > 0) {
+    inform_mortail("Left out row {list_some(grid$rows[aside])}: it holds units,
+                    totals or notes.")
+  }
+  setdiff(body, aside)
+}
+
+# The sheet of records has many more numbers than any sheet of notes.
 workbook_records <- function(path, sheet) {
-  grids <- Filter(function(x) length(x$cells) > 0, workbook_grids(path, sheet))
-  if (length(grids) != 1) {
+  grids <- workbook_grids(path, sheet)
+  numbers <- vapply(grids, function(x) sum(matches(x$cells, "^\\d")), 0)
+  large <- numbers >= max(numbers) / 10
+  names <- vapply(grids, .subset2, "", "name")
+  if (sum(large) > 1) {
     stop_mortail(c(
-      "{.file {path}} has {length(grids)} sheets with something in them.",
+      "{.file {path}} has records on sheets {list_some(quoted(names[large]))}.",
       i = "Choose one with {.arg sheet}."
     ))
   }
-  grids[[1]]
+  if (length(grids) > 1) {
+    inform_mortail("Read the sheet {quoted(names[large])}.")
+  }
+  grids[[which(large)]]
 }
 
 # `NA` for a column that is empty throughout.
@@ -54,7 +80,7 @@ record_names <- function(grid, header, body, place) {
   refuse_labels(
     rowSums(grid$cells[body, past, drop = FALSE] != "") > 0,
     grid$cells[body, 1], "rows that have more cells than there are names",
-    place, "Name every column, and quote cells that hold the delimiter.",
+    place, "Quote cells that hold the delimiter, or give a `range`.",
     grid$rows[body]
   )
   unnamed <- names == ""
@@ -65,17 +91,27 @@ record_names <- function(grid, header, body, place) {
   names
 }
 
-typed_columns <- function(cells, decimal, sep, place, rows) {
+# A few words among many numbers are slips, which must not make text of them.
+has_stray_text <- function(x, plain, name) {
+  sum(plain) >= 2 && sum(!plain) <= max(1, length(x) / 50) &&
+    !any(looks_numeric(x[!plain]) | matches(x[!plain], "\\d[-/]\\d")) &&
+    (sum(plain) > 12 || any(matches(x[plain], "\\d{3}"))) &&
+    !matches(header_words(name), "\\b(id|no|nr|number|code|ref)\\b")
+}
+
+typed_columns <- function(cells, names, decimal, sep, place, rows) {
   labels <- lapply(cells, unique)
   absent <- lapply(labels, function(x) x[is_missing_mark(x)])
-  numeric <- unlist(Map(function(x, absent) {
+  numeric <- unlist(Map(function(x, absent, name) {
     x <- setdiff(x, absent)
     # Dates with dots are not numbers, and nor are codes such as 007 or 12b.
-    all(looks_numeric(x) & drop_flags(x) == x &
-          !matches(x, "^0\\d|\\d\\.\\d\\d?\\.\\d"))
-  }, labels, absent))
+    plain <- looks_numeric(x) & matches(x, "[\\d.,%\\p{Sc}]$") &
+      !matches(x, "^0\\d|\\d\\.\\d\\d?\\.\\d")
+    all(plain) || has_stray_text(x, plain, name)
+  }, labels, absent, names))
+  given <- decimal
   decimal <- decimal %||% if (any(numeric)) {
-    x <- unlist(labels[numeric])
+    x <- drop_flags(unlist(labels[numeric]))
     where <- unlist(Map(match, labels[numeric], cells[numeric]))
     detect_decimal(x, sep, place, rows[where])
   }
@@ -84,6 +120,11 @@ typed_columns <- function(cells, decimal, sep, place, rows) {
       return(replace(x, x %in% c("", "NA"), NA))
     }
     first <- rows[match(labels, x)]
-    parse_numbers(labels, decimal, sep, place, first)[match(x, labels)]
+    numbers <- parse_numbers(labels, decimal, sep, place, first)
+    if (is.null(given)) {
+      unclear <- matches(labels, either_mark)
+      check_neighbours(numbers, unclear, labels, place, first)
+    }
+    numbers[match(x, labels)]
   }, cells, labels, numeric)
 }

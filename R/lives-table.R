@@ -35,6 +35,7 @@ check_lives <- function(columns) {
   for (name in setdiff(names(lives), c("died", "birth"))) {
     lives[[name]] <- check_life_column(lives[[name]], name)
   }
+  lives <- with_seen_parts(lives)
   last <- lives[["last"]] %||% double()
   if (!is.null(lives[["exit_upper"]]) ||
         !cpp_lives_in_order(lives$entry, lives$exit, lives$died, last)) {
@@ -44,7 +45,23 @@ check_lives <- function(columns) {
   lives
 }
 
+# A death that is in the data happened while it could be seen.
+with_seen_parts <- function(lives) {
+  upper <- lives[["exit_upper"]]
+  if (!is.null(upper)) {
+    last <- lives[["last"]] %||% (Inf + upper)
+    early <- which(lives$died & lives$exit < lives$entry & upper > lives$entry)
+    late <- which(lives$died & lives$exit < last & upper > last & upper < Inf)
+    lives$exit[early] <- lives$entry[early]
+    lives$exit_upper[late] <- last[late]
+  }
+  lives
+}
+
 as_life_numbers <- function(x, name) {
+  if (is.character(x) && any(looks_numeric(utils::head(x, 100)))) {
+    x <- parse_numbers(squish(unmangled(x)), NULL, ",", paste0("`", name, "`"))
+  }
   if (!(is.numeric(x) || all(is.na(x))) || !is.null(dim(x))) {
     stop_mortail(c(
       "Column {.field {name}} must be numeric, not {.obj_type_friendly {x}}.",
@@ -91,7 +108,7 @@ as_died <- function(x) {
     "died", "censored"
   )
   died <- per_label(as.vector(x), function(labels) {
-    match(tolower(unmangled(labels)), words) %% 2 == 1
+    match(sub("\\.$", "", fold_text(labels)), words) %% 2 == 1
   })
   refuse_values(
     is.na(died), x, "died", "must be TRUE or FALSE, or 1 or 0",
@@ -165,7 +182,11 @@ decimal_year <- function(date) 1970 + as.double(date) / 365.2425
 #' @noRd
 lives_table <- function(data, by = NULL, extras = NULL) {
   columns <- with_one_spelling(c(check_data(data)))
+  if (!inherits(data, "mortail_lives")) {
+    columns <- with_whole_years(columns)
+  }
   rows <- check_lives(columns)
+  check_weights_at_death(rows)
   by <- unique(check_columns(columns, by %||% character(), "by"))
   for (key in by) {
     check_key_type(columns[[key]], key)

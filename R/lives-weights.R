@@ -44,3 +44,36 @@ report_weights <- function(amounts, doubtful) {
     }
   ), class = "mortail_weights")
 }
+
+# A scheme's records often set a pension to 0 when it ends.
+check_weights_at_death <- function(rows) {
+  zero <- which(rows[["weight"]] == 0)
+  dead <- rows$died[zero]
+  if (!any(dead) || all(rows$died)) {
+    return(invisible())
+  }
+  chance <- stats::pbinom(sum(dead) - 1, length(dead), mean(rows$died), FALSE)
+  refuse_values(
+    rows$weight == 0 & rows$died & (all(dead) || chance < 1e-3), rows$weight,
+    "weight", "is 0 for some who died, so their deaths would not count", paste(
+      "Give the amounts that they had when alive. To count by lives, give",
+      "`amounts = FALSE`, or `weight = NULL` in `as_lives()`."
+    )
+  )
+}
+
+# Amounts and surveys' weights vary far more than people's bodies do.
+without_body_weight <- function(columns) {
+  weight <- columns[["weight"]]
+  middle <- if (is.numeric(weight)) stats::median(weight, na.rm = TRUE)
+  spread <- if (is.numeric(weight)) stats::sd(weight, na.rm = TRUE) / middle
+  if (!isTRUE(middle > 35 && middle < 250 && spread > 0 && spread < 0.35)) {
+    return(columns)
+  }
+  inform_mortail(c(
+    "{.field weight} looks like body weight, so it was kept as the covariate
+     {.field weight_original}.",
+    i = "To weight the lives by it, give {.code weight = \"weight\"}."
+  ))
+  without_roles(columns, "weight")
+}

@@ -56,8 +56,8 @@ window_ages <- function(window, columns, deaths_only) {
   )
 }
 
-# `death` becomes `died`, and the window supplies what is not given.
-with_exits <- function(columns, span) {
+# `death` becomes `died` and an `exit`.
+with_deaths <- function(columns) {
   death <- columns[["death"]]
   if (!is.null(death) && is.null(columns[["died"]])) {
     death <- check_life_column(death, "exit_upper", "death")
@@ -67,6 +67,11 @@ with_exits <- function(columns, span) {
     columns$exit <- ifelse(columns$died, death, exit)
     columns$death <- NULL
   }
+  columns
+}
+
+# The window supplies the entries and exits that are not given.
+with_exits <- function(columns, span) {
   exit <- columns[["exit"]]
   if (is.null(span) || is.null(exit) || is.null(columns[["died"]])) {
     return(columns)
@@ -90,10 +95,40 @@ report_later_deaths <- function(rows) {
   }
 }
 
+#' Settle the deaths whose interval reaches across an end of the window
+#'
+#' If the data go no further, such a death was seen, and so lies inside. If they
+#' go on, it is inside as often as that share of its interval is.
+#' @param columns Named list of checked columns.
+#' @param span A list from `window_ages()`.
+#' @return `columns`, in which no interval reaches across an end.
+#' @noRd
+with_straddling_deaths <- function(columns, span) {
+  exit <- columns$exit
+  upper <- columns[["exit_upper"]]
+  inside <- function(at, part, goes_on) {
+    share <- if (any(goes_on, na.rm = TRUE)) part[at] / (upper - exit)[at] else 1
+    # Every so many in order of age, so that no random number is needed.
+    taken <- floor(cumsum(c(0.5, rep_len(share, length(at)))))
+    at[diff(taken) > 0]
+  }
+  by_age <- function(flag) which(flag)[order(exit[which(flag)])]
+  early <- by_age(columns$died & exit < span$start & upper > span$start)
+  kept <- inside(early, upper - span$start, upper < span$start - 0.01)
+  columns$exit[kept] <- span$start[kept]
+  late <- by_age(columns$died & exit < span$end & upper > span$end)
+  kept <- inside(late, span$end - exit, exit > span$end + 0.01)
+  columns$exit_upper[kept] <- span$end[kept]
+  columns$exit[setdiff(late, kept)] <- span$end[setdiff(late, kept)]
+  columns
+}
+
 within_window <- function(columns, span, deaths_only) {
-  latest <- pmax(columns$exit, columns[["exit_upper"]] %||% 0, na.rm = TRUE)
-  all_died <- all(columns$died) && length(latest) >= 20
-  columns$died <- columns$died & latest < span$end
+  all_died <- all(columns$died) && length(columns$died) >= 20
+  if (!is.null(columns[["exit_upper"]])) {
+    columns <- with_straddling_deaths(columns, span)
+  }
+  columns$died <- columns$died & columns$exit < span$end
   kept <- columns$exit >= span$start & columns$entry < span$end
   columns$entry <- pmax(columns$entry, span$start)
   columns$exit <- pmin(columns$exit, span$end)

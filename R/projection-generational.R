@@ -10,9 +10,10 @@ is_generational <- function(x) inherits(x, "mortail_generational")
 #' @param x Data or a law.
 #' @param base_year Number.
 #' @param by Character or `NULL`.
+#' @param years Integer: how many years its scale has.
 #' @return A `mortail_generational`.
 #' @noRd
-generational_base <- function(x, base_year, by = NULL) {
+generational_base <- function(x, base_year, by = NULL, years = 0) {
   rows <- as_rows(x, by)
   select <- select_period(rows, by)
   tables <- data_tables(rows, by, select)
@@ -23,7 +24,9 @@ generational_base <- function(x, base_year, by = NULL) {
   }
   tables <- with_published_ends(tables)
   surfaces <- lapply(seq_along(tables$size), function(i) {
-    if (tables$size[i] > 0) base_surface(keep_groups(tables, i), base_year)
+    if (tables$size[i] > 0) {
+      base_surface(keep_groups(tables, i), base_year, years)
+    }
   })
   failed <- lengths(surfaces) == 0
   structure(list(
@@ -61,7 +64,7 @@ base_keys <- function(keys) {
 }
 
 # A surface has m alone, so it takes the m that gives the table's own q.
-base_surface <- function(table, base_year) {
+base_surface <- function(table, base_year, years) {
   rows <- table$rows
   count <- length(rows$age)
   rate <- complete_rates(
@@ -71,7 +74,7 @@ base_surface <- function(table, base_year) {
   )$mx
   # A last row that nobody survives is the open group.
   rows$width[count] <- if (rows$qx[count] == 1) Inf else rows$width[count]
-  year <- base_year + 0:generational_years
+  year <- base_year + 0:max(generational_years, years + 120)
   error <- untied(without_noise(table$errors[[1]]))
   surface <- with_levels(list(
     age = rows$age, width = rows$width, year = year, past = length(year),

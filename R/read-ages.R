@@ -20,23 +20,33 @@ find_age_column <- function(cells, given) {
     rows <- at[k, 1] + seq_len(min(300, nrow(cells) - at[k, 1]))
     below <- cells[rows, at[k, 2]]
     below <- below[below != ""]
-    if (any(is_age(utils::head(below, 60)))) mean(is_age(below)) else 0
+    aged <- is_age(below) | matches(below, "^(\\D*\\d\\d?){1,2}\\D+$")
+    if (any(utils::head(aged, 60))) mean(aged) else 0
   }, 0)
   best <- which(share > 0.2)[1]
   if (!is.na(best)) list(column = at[best, 2], row = at[best, 1])
 }
 
 # Without a header, ages show by their words ("5 years", "110+"), or by rising
-# in steps of one or five years down the first column.
+# in steps of one or five years, whatever words go with them.
 find_unnamed_ages <- function(cells) {
-  worded <- vapply(matrix_columns(cells), function(x) {
-    sum(is_age(unique(x[!looks_numeric(x)])))
-  }, 0)
+  columns <- lapply(matrix_columns(cells), first_distinct, 300)
+  worded <- vapply(columns, function(x) sum(is_age(x[!looks_numeric(x)])), 0)
   if (max(worded) >= 3) {
     return(list(column = which.max(worded), row = 0))
   }
-  column <- 1 + numbers_the_rows(cells)
-  if (steps_like_ages(cells[, column])) list(column = column, row = 0)
+  first <- 1 + numbers_the_rows(cells)
+  if (steps_like_ages(cells[, first])) {
+    return(list(column = first, row = 0))
+  }
+  reach <- vapply(columns, function(x) {
+    age <- captured(x, "^[^\\d.,]*(\\d{1,3})(?![.,]?\\d).*$")
+    age <- unique(age[!is.na(age)])
+    rising <- length(age) >= 5 && mean(diff(age) %in% c(1, 4, 5, 10)) > 0.9
+    if (rising && max(age) %in% 50:130) length(age) else 0
+  }, 0)
+  reach[seq_len(first - 1)] <- 0
+  if (max(reach) > 0) list(column = which.max(reach), row = 0)
 }
 
 # 1, 2, 3, ... down the first column are ages only if nothing else could be.

@@ -13,23 +13,33 @@ tables_to_data <- function(tables, spec) {
     cells <- lapply(parts, function(x) vctrs::vec_recycle_common(!!!x$cells))
     cells <- c(bind_frames(cells, usual_keys))
   }
+  cells <- with_labels_merged(structure(cells, notes = NULL))
   keys <- choose_keys(cells)
-  data <- new_mortail_data(cast_cells(cells, keys, spec$place))
   kinds <- bind_frames(lapply(parts, `[[`, "kinds"))
   sources <- lapply(split(kinds$source, kinds$measure), unique)
+  wide <- gather("select")
+  data <- read_frame(cast_cells(cells, keys, spec$place), spec, list(
+    stated = if (is.null(wide)) "attained" else stated_select_ages(wide),
+    beside = TRUE, signed = identical(sources$improvement, "improvement")
+  ))
+  notes <- c(gather("notes"), attr(cells, "notes"), attr(data, "notes"))
+  attr(data, "notes") <- NULL
   unused <- setdiff(grep("^label:", names(cells), value = TRUE), keys)
   ignored <- c(gather("ignored"), sub("^label:", "", unused))
   if (!is.null(data[["ax"]]) && !is_years_lived_by_dying(data)) {
     data$ax <- NULL
     ignored <- c(ignored, sources$ax)
   }
-  data <- with_central_exposure(data, sources$exposure, spec$place)
-  data <- in_completed_ages(data, spec$age_definition, gather("wording"))
-  data <- with_stated_date(data, c(gather("wording"), sources$population))
+  if (inherits(data, "mortail_data") && is.null(data[["duration"]])) {
+    data <- with_central_exposure(data, sources$exposure, spec$place)
+    data <- in_completed_ages(data, spec$age_definition, gather("wording"))
+    data <- with_stated_date(data, c(gather("wording"), sources$population))
+    if (spec$prove) data <- with_proof(data, spec$place)
+  }
   missing <- sum(is.na(cells$value))
   report_reading(data, sources, ignored, gather("unread"), c(
-    gather("notes"), attr(data, "notes"),
-    if (missing > 0) sprintf("Missing values: %d.", missing)
+    notes, attr(data, "notes"),
+    if (missing > 0 && is.null(wide)) sprintf("Missing values: %d.", missing)
   ))
   structure(data, notes = NULL)
 }
@@ -68,7 +78,8 @@ cast_cells <- function(cells, keys, place) {
     refuse_labels(
       cells[[key]] %in% c(NA, ""), cells$source,
       paste("the", sub("^\\w+:", "", key), "of some values"), place,
-      "Label them all, or read one `sheet` at a time.", cells$row
+      "Read one `sheet` at a time, or leave these out with `drop_rows`.",
+      cells$row
     )
   }
   record <- group_index(
@@ -102,8 +113,8 @@ check_single_values <- function(cells, slot, place) {
     i = if (cells$row[both[1]] == cells$row[both[2]]) {
       "Choose the column, as in {.code {measure} = \"name\"}."
     } else {
-      "Drop repeated rows, or name the column that tells them apart, as in
-       {.code region = \"Code\"}. Records of individuals are not mortality data:
+      "Leave repeats out with {.arg drop_rows}, or name the column that tells
+       them apart, as in {.code region = \"Code\"}. Records of individuals are not mortality data:
        count them by age first."
     }
   ))
@@ -119,7 +130,7 @@ one_open_group <- function(columns, keys) {
     identical(open, age == max(age)) && !"rest" %in% columns$kind[open]) {
     return(columns)
   }
-  values <- columns[names(columns) %in% measure_columns]
+  values <- columns[names(columns) %in% read_measures]
   filled <- Reduce(`|`, lapply(values, Negate(is.na)))
   group <- group_index(columns[keys], length(filled))
   highest <- function(x, at) {
@@ -150,7 +161,8 @@ report_reading <- function(data, sources, ignored, unread, notes) {
   if (length(unread) > 0) {
     warn_mortail(c(
       "Left out the numbers under {list_some(quoted(unread), 6)}.",
-      i = "To read one, name it, as in {.code exposure = \"name\"}."
+      i = "To read one, name it, as in {.code qx = \"name\"} or
+           {.code exposure = \"name\"}."
     ), class = "mortail_unread_columns")
   }
   if ("mx_error" %in% ignored) {

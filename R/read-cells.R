@@ -24,10 +24,21 @@ text_grid <- function(lines, sep, path) {
     lines <- gsub(gap, "\t", trimws(lines), perl = TRUE)
   }
   grid <- split_lines(balance_quotes(lines), if (aligned) "\t" else sep, path)
+  grid$cells <- with_row_names(grid$cells, lines)
   if (aligned) {
     grid$cells <- join_ragged_rows(grid$cells)
   }
   c(unpack_first_column(grid, path), list(name = "", sep = sep))
+}
+
+# write.table() quotes the rows' names, and gives them no header.
+with_row_names <- function(cells, lines) {
+  width <- ncol(cells)
+  named <- width > 2 && cells[1, width] == "" && cells[1, width - 1] != "" &&
+    matches(lines[2], "^\"\\d+\"") && !anyDuplicated(cells[, 1]) &&
+    all(cells[-1, width] != "")
+  if (named) cells[1, ] <- c("id", cells[1, -width])
+  cells
 }
 
 # Blanks cannot mark an empty cell, so a row of another length cannot be lined
@@ -76,17 +87,25 @@ check_grid_size <- function(rows, columns, path) {
   }
 }
 
+# What a web page, a chat or a terminal leaves around a label.
+markup <- c(
+  "</?(b|i|em|strong)>|\\e\\[[\\d;]*m" = "", "^\\*\\*(.+)\\*\\*$" = "\\1"
+)
+
 # Spreadsheets keep a label from becoming a date by writing it as ="1-4".
 tidy_cells <- function(x) {
   shapes <- cpp_cell_shapes(x)
-  untidy <- matches(x[shapes$first], "[^!-~]|^[=']|[&<]")
+  untidy <- matches(x[shapes$first], "[^!-~]|^[='*]|[&<]")
   if (!any(untidy)) {
     return(x)
   }
   untidy <- which(untidy[shapes$shape])
   x[untidy] <- per_label(x[untidy], function(labels) {
     entities <- c("&lt;" = "<", "&gt;" = ">", "&nbsp;" = " ", "&amp;" = "&")
-    text <- squish(rewrite(substr(labels, 1, 2000), entities))
+    text <- rewrite(substr(labels, 1, 2000), c(entities, markup))
+    wide <- matches(text, "^[ -~\uff01-\uff5e]+$")
+    text[wide] <- narrow_letters(text[wide])
+    text <- utf8::utf8_normalize(squish(text))
     sub("^=(?=[\\d-]+\\+?$)|^'(?=\\d|'*[-+=@])", "", text, perl = TRUE)
   })
   x

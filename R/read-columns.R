@@ -2,7 +2,7 @@
 
 standard_keys <- c("sex", "territory", "year", "cohort", "year_width")
 
-dimension_roles <- c("age", "width", "open", standard_keys)
+dimension_roles <- c("age", "width", "open", "duration", standard_keys)
 
 #' Describe the columns of a table
 #' @param table A table from `find_tables()`.
@@ -10,9 +10,10 @@ dimension_roles <- c("age", "width", "open", standard_keys)
 #' @param titled String: the quantity that the title names, or `NA`.
 #' @return A list of vectors with an element per column: `label`, its header;
 #'   `own`, the header's lowest cell; `role`, one of `dimension_roles`,
-#'   `"number"`, `"text"`, `"place"`, `"key"`, `"flag"`, `"age_end"` and
-#'   `"empty"`; `given`, the argument that names it; and `token`, from
-#'   `measure_tokens()`. Also `header`, with spanning labels spread out.
+#'   `"number"`, `"text"`, `"place"`, `"key"`, `"code"`, `"unit"`, `"flag"`,
+#'   `"age_end"` and `"empty"`; `given`, the argument that names it; and `token`, from
+#'   `measure_tokens()`. Also `header`, with spanning labels spread out, and
+#'   `titled`.
 #' @noRd
 describe_columns <- function(table, spec, titled) {
   header <- spread_header(table$header)
@@ -29,12 +30,12 @@ describe_columns <- function(table, spec, titled) {
   role <- unlist(Map(column_role, table$columns, dimension_of(own), token, own))
   role[role %in% given] <- "flag"
   role[!is.na(given)] <- "key"
-  role[given %in% measure_columns] <- "number"
+  role[given %in% read_measures] <- "number"
   role[given %in% dimension_roles] <- given[given %in% dimension_roles]
   role[table$age] <- "age"
   list(
     label = label, own = own, role = role, given = given, token = token,
-    header = header
+    header = header, titled = titled
   )
 }
 
@@ -64,8 +65,6 @@ column_tokens <- function(header, label) {
       !is_value_header(header[i, ])
     token[better] <- cell[better]
   }
-  # With the case lost, the second "lx" of a life table is its person-years.
-  token[token %in% c("l", "L") & duplicated(label)] <- "Lx"
   token
 }
 
@@ -117,6 +116,9 @@ content_role <- function(labels, token, own) {
   if (!anyNA(sexes) && max(nchar(labels), length(unique(sexes))) > 1) {
     return(if (all(sexes == "total")) "text" else "sex")
   }
+  if (all(matches(header_words(labels), unit_words))) {
+    return("unit")
+  }
   # A flag column has no header, or repeats that of the values beside it.
   borrowed <- !nzchar(own) | !is.na(token) | is_value_header(own)
   flagged <- borrowed & all(nchar(labels) <= 3)
@@ -133,7 +135,7 @@ indicator_column <- function(table, info, spec) {
 }
 
 mapped_labels <- function(labels, map) {
-  map <- map[names(map) %in% measure_columns & !vapply(map, is.numeric, NA)]
+  map <- map[names(map) %in% read_measures & !vapply(map, is.numeric, NA)]
   mapped_columns(matrix("", 0, length(labels)), labels, map)
 }
 
@@ -149,7 +151,7 @@ mapped_labels <- function(labels, map) {
 pick_value_columns <- function(info, facets, table) {
   numeric <- info$role == "number"
   numeric[seq_along(table$position)] <- FALSE
-  named <- info$given %in% measure_columns | !info$token %in% c(NA, "other")
+  named <- info$given %in% read_measures | !info$token %in% c(NA, "other")
   plain <- numeric & is.na(info$token)
   after <- plain & seq_along(plain) > table$age
   sexed <- !is.na(facets$sex) &
@@ -180,7 +182,7 @@ check_headed <- function(table, info) {
   for (x in table$columns[loose]) {
     refuse_labels(
       x != "", x, "numbers that have no header", table$place,
-      "Name their column. In a CSV file, quote numbers that hold commas.",
+      "Quote numbers that hold commas, or leave the column out with `range`.",
       table$rows
     )
   }

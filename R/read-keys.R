@@ -15,7 +15,7 @@ read_keys <- function(cells, place, sexes) {
     cells$sex <- per_label(labels, \(x) parse_sexes(decode_sexes(x, sexes)))
     refuse_labels(
       is.na(cells$sex), labels, "the sex of some values", place,
-      "Label each, or explain codes: `sexes = c(male = 1, female = 2)`.", rows
+      "Explain the codes, as in `sexes = c(male = 1, female = 2)`.", rows
     )
   }
   if (is.character(cells[["year_width"]])) {
@@ -27,7 +27,7 @@ read_keys <- function(cells, place, sexes) {
       refuse_labels(
         is.na(periods$year), cells[[axis]],
         paste("the", axis, "of some values"), place,
-        "Label each with a year or a period, as in 2012 or 2012-2014.", rows
+        label_remedy(cells[[axis]][is.na(periods$year)][1], "2012-2014"), rows
       )
       columns <- period_columns(periods, axis)
       cells[names(columns)] <- columns
@@ -59,6 +59,47 @@ meaning_of_v <- function(table) {
   ))
 }
 
+#' Give one spelling to labels that differ only in case or punctuation
+#'
+#' Two labels that give the same cells are different groups, however alike.
+#' @param cells Named list of columns; see `melt_table()`.
+#' @return `cells`, with the attribute `notes`.
+#' @noRd
+with_labels_merged <- function(cells) {
+  worded <- grep("^(key|label):", names(cells), value = TRUE)
+  distinct <- function(cells) {
+    own <- intersect(c(worded, standard_keys, "age", "measure"), names(cells))
+    max(group_index(cells[own]))
+  }
+  for (name in worded) {
+    merged <- replace(cells, name, list(usual_spellings(cells[[name]])))
+    odd <- which(merged[[name]] != cells[[name]])
+    if (length(odd) > 0 && distinct(merged) == distinct(cells)) {
+      cells <- with_notes(merged, note_spellings(cells[[name]], merged[[name]]))
+    }
+  }
+  cells
+}
+
+# Each label as the commonest of those with the same letters and digits.
+usual_spellings <- function(x) {
+  labels <- vctrs::vec_unique(x)
+  letters <- gsub("[^\\p{L}\\d+<>]", "", fold_text(labels), perl = TRUE)
+  letters <- ifelse(nzchar(letters), letters, labels)
+  if (!anyDuplicated(letters)) {
+    return(x)
+  }
+  usual <- order(-tabulate(match(x, labels)))
+  labels[usual[match(letters, letters[usual])]][match(x, labels)]
+}
+
+note_spellings <- function(old, new) {
+  odd <- which(old != new & !duplicated(old))
+  paste0(
+    "Took ", list_some(paste(quoted(old[odd]), "for", quoted(new[odd])), 3), "."
+  )
+}
+
 #' Decide which labels are keys
 #'
 #' A label is a key if it tells apart records that would otherwise clash, or if
@@ -69,7 +110,7 @@ meaning_of_v <- function(table) {
 #' @noRd
 choose_keys <- function(cells) {
   kind <- sub(":.*", "", names(cells))
-  standard <- intersect(standard_keys, names(cells))
+  standard <- intersect(c(standard_keys, "duration"), names(cells))
   keys <- names(cells)[kind == "key"]
   optional <- c(names(cells)[kind == "label"], names(cells)[kind == "spare"])
   optional <- Filter(function(x) could_be_key(cells[[x]], cells$age), optional)

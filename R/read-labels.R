@@ -23,10 +23,13 @@ coded_letters <- c(
   "<[df]1>" = "n", "<[df][2-68]>" = "o", "<[df][9a-c]>" = "u"
 )
 
+# East Asian keyboards have full-width forms of the Latin letters and digits.
+narrow_letters <- function(x) chartr("\uff01-\uff5e", "!-~", x)
+
 unaccent <- function(x) {
   x <- enc2utf8(as.character(x))
   x[!validUTF8(x)] <- "?"
-  x <- gsub("[\u0300-\u036f]", "", squish(x), perl = TRUE)
+  x <- gsub("[\u0300-\u036f]", "", narrow_letters(squish(x)), perl = TRUE)
   if (any(grepl("<", x, fixed = TRUE))) x <- rewrite(x, coded_letters)
   chartr(accented_letters, plain_letters, x)
 }
@@ -79,7 +82,8 @@ captured <- function(x, pattern, group = 1) {
 
 total_words <- c(
   "totale?s?", "totaal", "totalt", "all", "insgesamt", "zusammen", "gesamt",
-  "summe", "sum", "ensemble", "tous", "_t", "i alt"
+  "summe", "sum", "ensemble", "tous", "_t", "i alt", "\uc804\uccb4", "\uacc4",
+  "\u7dcf\u6570", "\u5408\u8ba1"
 )
 
 age_units <- any_of(
@@ -105,6 +109,7 @@ age_patterns <- local({
     until = paste0("^", n, " ?(?:(?:", to, "|and)? ?", below, "|tot) ?", n,
                    "$"),
     under = paste0("^", below, " ?", n, "$"),
+    upto = paste0("^(?:<=|\u2264) ?", n, "$"),
     open = paste0("^", n, " ?(?:", or, "? ?", more, "?|-)$"),
     from = paste0("^(?:>=|\u2265|ge|ab|\\+) ?", n, "$"),
     over = paste0("^(?:>|over|uber|plus|mas|more than) ?", n, "$")
@@ -127,11 +132,15 @@ parse_ages <- function(x) {
   out$kind[matches(text, unnumbered_open)] <- "rest"
   totals <- paste0("^", any_of(total_words, "todas", "alle", "t$"), "\\b\\D*$")
   out$kind[matches(text, totals)] <- "total"
-  out$kind[matches(text, whole_label(
+  out$kind[says_unknown(text)] <- "unknown"
+  take_rows(out, match(x, labels))
+}
+
+says_unknown <- function(text) {
+  matches(text, whole_label(
     "unk", "unknown", "not (stated|specified|known)", "unspecified", "ns",
     "unbekannt", "inconnu", "no consta", "desconocid[ao]", "onbekend", "okand"
-  ))] <- "unknown"
-  take_rows(out, match(x, labels))
+  ))
 }
 
 is_age <- function(x) per_label(x, \(labels) !is.na(parse_ages(labels)$age))
@@ -155,7 +164,7 @@ plain_age_labels <- function(labels) {
 
 closed_ages <- function(text) {
   get <- function(name, group = 1) captured(text, age_patterns[[name]], group)
-  under <- get("under")
+  under <- fill_from(get("under"), get("upto") + 1)
   age <- pmin(get("single"), get("range"), get("until"), 0 * under,
               na.rm = TRUE)
   last <- get("range", 2)
@@ -202,10 +211,12 @@ parse_periods <- function(x) {
   width[is.na(last)] <- 1
   year[which(width < 1 | width > 50)] <- NA
   # In "1950-1955, 1955-1960" each period ends where the next begins.
-  steps <- diff(sort(unique(year)))
-  if (length(steps) > 0 && all(steps == 5, width[!is.na(year)] == 6)) {
-    width[] <- 5
-  }
+  six <- which(width == 6 & !is.na(year))
+  tiled <- value_count(year[six] %% 5) == 1 &&
+    (value_count(year[six]) > 1 || year[six[1]] %% 5 == 0)
+  # So does any in Dutch, where "tot" means "until".
+  until <- which(matches(text, "tot") & width > 1)
+  width[union(six[tiled], until)] <- width[union(six[tiled], until)] - 1
   change <- 1 + endsWith(text, "-") + 2 * endsWith(text, "+")
   territory <- c("same", "before", "after")[change]
   take_rows(
@@ -217,12 +228,12 @@ sex_words <- list(
   female = c(
     "females?", "wom[ae]n", "weiblich", "frauen", "femmes?", "feminin[eo]?",
     "mujer(?:es)?", "femmine", "donne", "vrouw(?:en)?", "kvinnor", "kvinner",
-    "kvinder", "mulheres", "fmle"
+    "kvinder", "mulheres", "fmle", "\uc5ec\uc790", "\u5973\u6027?"
   ),
   male = c(
     "males?", "m[ae]n", "ma?e?nnlich", "mae?nner", "hommes?", "masculin[eo]?",
     "hombres?", "varones", "maschi", "uomini", "mannen", "menn", "mae?nd",
-    "homens", "mle"
+    "homens", "mle", "\ub0a8\uc790", "\u7537\u6027?"
   ),
   total = c(
     "both(?: sexes)?", "persons", "unisex", "ambos(?: sexos)?", "btsx",
@@ -237,7 +248,7 @@ sex_words <- list(
 #' @noRd
 parse_sexes <- function(x) {
   labels <- unique(x)
-  text <- drop_marks(fold_text(labels))
+  text <- sub("^\\((.*)\\)$|\\.$", "\\1", drop_marks(fold_text(labels)))
   sex <- unname(c(
     f = "female", w = "female", v = "female", k = "female", m = "male",
     h = "male", t = "total", b = "total"
@@ -252,7 +263,8 @@ parse_sexes <- function(x) {
 }
 
 names_sex <- function(words, sex) {
-  matches(words, paste0("\\b", any_of(setdiff(sex_words[[sex]], "all")), "\\b"))
+  named <- any_of(setdiff(sex_words[[sex]], "all"))
+  matches(words, paste0("(?<![\\p{L}\\d_])", named, "(?![\\p{L}\\d_])"))
 }
 
 #' Spell out the letters that stand for sexes

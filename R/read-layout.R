@@ -140,6 +140,7 @@ fill_down <- function(x, known = x != "") {
 split_grid <- function(grid, age) {
   values <- count_values(grid$cells, age$column)
   numbers <- values$numbers
+  grid <- with_ordered_ages(grid, age, numbers)
   grid$cells <- mend_ages(grid$cells, age, numbers)
   is_data <- data_rows(grid$cells, age, values)
   if (!any(is_data & numbers > 0)) {
@@ -210,8 +211,10 @@ header_rows <- function(cells, column, first, numbers) {
   if (lowest == 0) {
     return(integer())
   }
-  anchor <- min(lowest, utils::tail(which(names_age), 1))
-  stub <- top[, 1] == "" | !is.na(dimension_of(top[, 1])) |
+  # The header of the ages may be merged over several rows, or repeated in each.
+  heads_age <- which(top[, column] != "" & spans & seq_along(above) <= lowest)
+  anchor <- min(lowest, utils::tail(c(heads_age, which(names_age)), 1))
+  stub <- top[, 1] %in% c("", top[anchor, 1]) | !is.na(dimension_of(top[, 1])) |
     !is.na(parse_sexes(top[, 1]))
   title <- which(!(stub & spans | names_age) & seq_along(above) < anchor)
   above[seq(max(0, title) + 1, lowest)]
@@ -231,15 +234,16 @@ check_stray_rows <- function(grid, column, rest, is_data, numbers) {
   full <- numbers[rest] >= stats::median(numbers[is_data])
   ragged <- matches(cells[, 1], "^[\\d.,+-]+( [\\d.,+:-]+)+$") & grid$sep != ""
   noted <- matches(cells[, 1], ":$|^#")
-  date <- "^(\\d+[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\\d+)$"
+  stray <- beside & !total & !noted & (undated | full & labels != "" | ragged)
   refuse_labels(
-    beside & !total & !noted & (undated | full & labels != "" | ragged),
-    ifelse(ragged, cells[, 1], labels), "the age of some rows", grid$place,
-    if (any(matches(labels, date))) {
-      "A spreadsheet may have turned age groups into dates: type them again."
-    } else {
-      "Write ages as 85, 85-89 or 110+, and give every row all its cells."
-    },
+    stray, ifelse(ragged, cells[, 1], labels), "the age of some rows",
+    grid$place,
+    c(
+      if (any(is_spoilt_age(labels))) {
+        "A spreadsheet may have turned age groups into dates."
+      },
+      label_remedy(c(setdiff(labels[stray & !ragged], ""), "P1")[1], "85-89")
+    ) |> paste(collapse = " "),
     grid$rows[rest]
   )
 }

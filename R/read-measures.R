@@ -20,10 +20,7 @@ settle_measures <- function(token, highest, fixed = character()) {
     q = "qx", Q = "qx", m = "mx", M = "mx", l = "lx", L = "Lx", T = "Tx",
     t = "Tx", a = "ax", e = "ex", E = "ex", d = "deaths", D = "deaths"
   )[symbols])
-  name[symbols %in% measure_columns] <- symbols[symbols %in% measure_columns]
-  if (!any(name %in% "lx")) {
-    name[symbols %in% c("s", "S") & top %in% 10^(3:7)] <- "lx"
-  }
+  name[symbols %in% read_measures] <- symbols[symbols %in% read_measures]
   name <- settle_counts(name, symbols, top, fixed)
   name[name %in% fixed] <- NA
   name[match(token, tokens)]
@@ -54,16 +51,23 @@ settle_counts <- function(name, symbols, top, fixed) {
 
 #' The quantity in a table whose headers name none
 #' @param facts A list from `title_facts()`.
-#' @param spec A list from `reading_spec()`.
-#' @param value Double: its values.
+#' @param spec,table As in `melt_table()`.
+#' @param at Integer: the columns that hold values.
+#' @param value Double: their values.
 #' @return A token, or `NA`.
 #' @noRd
-implied_token <- function(facts, spec, value) {
-  if (is.na(facts$token) && names_life_table(facts$text)) {
-    low <- all(value <= 1, na.rm = TRUE) && any(value < 0.5, na.rm = TRUE)
-    return(if (low && !isTRUE(value[1] > 0.5)) "qx" else NA_character_)
+implied_token <- function(facts, spec, table, at, value) {
+  if (!is.na(facts$token)) {
+    return(facts$token)
   }
-  first_known(facts$token, title_token(chartr("_.-", "   ", spec$file_name)))
+  age <- rep(parse_ages(table$columns[[table$age]])$age, length(at))
+  low <- all(value >= 0 & value <= 1, na.rm = TRUE) && isTRUE(value[1] < 0.5)
+  # Only a probability ends at exactly 1.
+  certain <- all(value[which(age == max(0, age, na.rm = TRUE))] %in% 1)
+  if (low && (certain || names_life_table(facts$text))) {
+    return("qx")
+  }
+  title_token(chartr("_.-", "   ", spec$file_name))
 }
 
 # "a(x)" is also an annuity, and some tables give it as a share of the interval.

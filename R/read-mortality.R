@@ -74,15 +74,22 @@
 read_mortality <- function(file, ..., value = NULL, per = NULL, sexes = NULL,
                            sheet = NULL, sep = NULL, decimal = NULL,
                            encoding = NULL, age_definition = NULL,
-                           select = TRUE) {
+                           select = TRUE, skip = 0, range = NULL,
+                           drop_rows = NULL, labels = NULL) {
   check_file(check_string(file))
   place <- quoted(basename(file))
   spec <- reading_spec(list(...), place, value, per, decimal, sexes,
                        age_definition)
   spec$file_name <- unmangled(basename(file))
-  spec$select <- check_flag(select)
+  spec$select <- if (is.character(select)) {
+    check_choice(select, c("issue", "attained"))
+  } else {
+    check_flag(select)
+  }
+  spec$window <- reading_window(skip, range, drop_rows, labels)
+  spec$prove <- TRUE
   if (is_workbook(file)) {
-    grids <- unname(workbook_grids(file, sheet))
+    grids <- lapply(unname(workbook_grids(file, sheet)), in_window, spec$window)
     own <- if (length(grids) == 1) read_actuarial_sheet(grids[[1]], spec)
     tables <- if (is.null(own)) do.call(c, lapply(grids, find_tables, spec))
   } else if (nargs() == 1 && is_hmd_file(file)) {
@@ -104,7 +111,8 @@ read_tables <- function(tables, spec) {
     stop_mortail(c(
       "Found no table by age in {spec$place}: it may not be mortality data.",
       i = "Name the column of ages, as in {.code age = \"Alter\"} or
-           {.code age = 1}, or the delimiter with {.arg sep}."
+           {.code age = 1}, the delimiter with {.arg sep}, or the table's cells
+           with {.arg range}."
     ))
   }
   own <- if (length(tables) == 1) read_written_table(tables[[1]], spec)
@@ -143,13 +151,15 @@ text_lines <- function(path, sep, encoding, place) {
     ), class = "mortail_assumed_encoding")
   }
   hint <- which(matches(utils::head(lines, 100), "^\"?sep=.\"?$"))
+  hint <- c(hint, which(startsWith(lines, "```")))
   if (length(hint) > 0) replace(lines, hint, "") else lines
 }
 
 # The right delimiter is the first that shows a table.
 text_tables <- function(lines, path, spec, sep) {
   for (sep in sep %||% candidate_delimiters(lines)) {
-    tables <- find_tables(text_grid(lines, sep, path), spec)
+    grid <- in_window(text_grid(lines, sep, path), spec$window)
+    tables <- find_tables(grid, spec)
     if (length(tables) > 0 &&
           (!startsWith(sep, " ") || nrow(tables[[1]]$header) > 0)) {
       return(tables)

@@ -5,12 +5,14 @@ is_missing_mark <- function(x) {
   matches(x, paste0(
     "(?i)^(|[-.:/x*?\u2026]|\\.{2,4}|--+|: ?[a-z]{1,3}|\\[[a-z]\\]|#?n/?a|",
     "n\\.[ad]\\.?|nd|null|none|missing|suppressed|unreliable|",
-    "not (applicable|available)|confidential|n\\.?p\\.?)$"
+    "not (applicable|available)|confidential|n\\.?p\\.?|nan|< ?\\d\\d?|",
+    "#(div/0|value|ref|num|name)[!?])$"
   ))
 }
 
-# Not "k" or "m", which may be thousands or millions.
+# A sign of money goes too. Not "k" or "m", which may be thousands or millions.
 drop_flags <- function(x) {
+  x <- gsub("^(-?) ?\\p{Sc} ?| ?\\p{Sc}$", "\\1", x, perl = TRUE)
   flag <- " ?(\\*+|\\([a-z]{1,3}\\)|\\[[^]]*\\]|[b-fnprsuz]{1,3}|[EPR\u2020])"
   note <- "| [a-z]{1,3}| ?\\(\\d\\)|[\u00b9\u00b2\u00b3]"
   sub(paste0("(?<=\\d)(", flag, note, ")$"), "", x, perl = TRUE)
@@ -20,6 +22,8 @@ looks_numeric <- function(x) {
   number <- "^[-+]?[.,]?\\d[\\d.,' \u2019]*([eE][-+]?\\d+)?( ?%)?$"
   matches(drop_flags(x), number)
 }
+
+either_mark <- "^[1-9]\\d{0,2}[.,]\\d{3}$"
 
 #' Work out the decimal mark of a table
 #' @param x Character vector: the cells that hold values.
@@ -32,7 +36,7 @@ looks_numeric <- function(x) {
 detect_decimal <- function(x, sep, place, rows, shapes = cpp_cell_shapes(x)) {
   kinds <- x[shapes$first]
   marked <- matches(kinds, "\\d[.,]|[.,]\\d") & looks_numeric(kinds)
-  unclear <- matches(kinds, "^[1-9]\\d{0,2}[.,]\\d{3}$")
+  unclear <- matches(kinds, either_mark)
   clear <- tabulate(shapes$shape) * (marked & !unclear)
   if (any(clear > 0)) {
     # A cell that goes against the majority is then refused as unreadable.
@@ -74,6 +78,7 @@ parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
   if (any(flagged)) {
     text[flagged[shapes$shape]] <- drop_flags(text[flagged[shapes$shape]])
   }
+  detected <- is.null(decimal)
   decimal <- decimal %||% detect_decimal(text, sep, place, rows, shapes)
   group <- if (decimal == ".") "[,' \u2019]" else "[.' \u2019]"
   whole <- paste0("(\\d*|[1-9]\\d{0,2}(", group, "\\d{3})+)")
@@ -83,9 +88,35 @@ parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
   refuse_labels(
     (!valid & !is_missing_mark(text[shapes$first]))[shapes$shape], x,
     "some numbers", place,
-    paste0("Correct or empty these cells. The decimal mark was taken to be \"",
-           decimal, "\"; `decimal` sets it."),
+    paste0(
+      "The decimal mark was taken to be \"", decimal, "\"; `decimal` sets it. ",
+      "Correct these cells, or say what they mean with `labels`."
+    ),
     rows
   )
-  cpp_read_numbers(text, valid[shapes$shape], decimal)
+  numbers <- cpp_read_numbers(text, valid[shapes$shape], decimal)
+  unclear <- matches(text[shapes$first], either_mark)
+  if (detected && any(unclear)) {
+    check_neighbours(numbers, unclear[shapes$shape], x, place, rows)
+  }
+  numbers
+}
+
+# A few cells such as "1.512" may have been typed with the other mark.
+check_neighbours <- function(numbers, unclear, x, place, rows) {
+  known <- which(numbers > 0)
+  if (length(known) < 3 || !any(unclear) ||
+    mean(unclear[known]) > 1 / 3) {
+    return(invisible())
+  }
+  size <- log10(numbers[known])
+  off <- Filter(function(i) {
+    near <- size[setdiff(intersect(i + -3:3, seq_along(size)), i)]
+    diff(range(near)) < 1.5 && abs(abs(size[i] - mean(near)) - 3) < 0.8
+  }, utils::head(which(unclear[known]), 1000))
+  refuse_labels(
+    unclear & seq_along(x) %in% known[off], x,
+    "numbers that are about 1000 times off their neighbours", place,
+    "Say what they mean with `labels`, or give `decimal` to keep them.", rows
+  )
 }

@@ -1,6 +1,6 @@
 # The Society of Actuaries' tables, as XTbML or as its CSV export. Both become a
-# list with the file's `name`, `type` and `description`, and its `tables`. Each
-# of those has a `description`, a `scaling`, the names of its `axes` and the
+# list with the file's `name`, `type`, `description` and `comments`, and its
+# `tables`. Each of those has a `description`, a `scaling`, the names of its `axes` and the
 # `highest` value on the first, and by cell a `row`, a `column` and a `value`.
 
 is_xtbml <- function(lines) {
@@ -31,7 +31,8 @@ xtbml_contents <- function(lines, path) {
   })
   list(
     name = about("TableName"), type = about("ContentType"),
-    description = about("TableDescription"), tables = tables
+    description = about("TableDescription"), comments = about("Comments"),
+    tables = tables
   )
 }
 
@@ -83,7 +84,8 @@ soa_export_contents <- function(grid) {
   list(
     name = field(top, "^Table Name:")[1],
     type = field(top, "^Content Type:")[1],
-    description = field(top, "^Table Description:")[1], tables = tables
+    description = field(top, "^Table Description:")[1],
+    comments = field(top, "^Comments:")[1], tables = tables
   )
 }
 

@@ -11,47 +11,86 @@ is_soa_scale <- function(contents) {
 #' @noRd
 soa_data <- function(contents, spec) {
   check_soa_contents(contents, spec)
-  measure <- if (is_soa_scale(contents)) "improvement" else "qx"
-  tables <- lapply(contents$tables, soa_columns, spec$place, measure)
+  tables <- lapply(contents$tables, soa_columns, spec$place)
   names(tables) <- vapply(contents$tables, .subset2, "", "description")
-  tables <- with_durations(tables, contents, spec$place, spec[["select"]])
+  tables <- with_select_blocks(joined_blocks(tables), spec$place)
   columns <- c(bind_frames(with_soa_keys(tables, contents, spec)))
-  blank <- is.na(columns[[measure]])
+  blank <- is.na(columns$value)
   columns <- take_rows(columns, !blank)
-  columns$qx <- if (measure == "qx") columns$qx / (spec$per %||% 1)
-  data <- soa_frame(columns, measure)
-  titles <- c(contents$name, contents$description)
+  columns$value <- columns$value / (spec$per %||% 1)
+  texts <- c(contents$name, contents$description, names(tables))
+  measure <- spec$value %||% soa_measure(columns, contents, spec$place)
+  born <- "(?i)birth(?!day)|cohort|g.n.ration table|table de g.n.ration"
+  if (measure == "lx" || measure == "qx" && any(matches(texts, born))) {
+    names(columns)[names(columns) == "year" & is.null(spec$constant$year)] <-
+      "cohort"
+  }
+  names(columns)[names(columns) == "value"] <- measure
+  data <- read_frame(with_soa_widths(columns), spec, list(
+    stated = if (any(matches(texts, "\\[ ?x ?- ?t ?\\]"))) "attained" else NA,
+    beside = FALSE, signed = !is.null(spec$value)
+  ))
   inform_mortail(c(
     "Read {measure} from {quoted(contents$name)}; {describe_keys(data)}.",
-    i = if (!is.null(data[["duration"]])) {
-      "It is select for {in_years(max(data$duration, na.rm = TRUE) + 1)}: see
-       {.code ?select_tables}."
-    },
+    i = attr(data, "notes"),
     i = if (any(blank)) "Left out {sum(blank)} empty cell{?s}.",
-    i = if (any(matches(titles, "ANB|(?i)nearest"))) {
+    i = if (any(matches(texts, "ANB|(?i)nearest"))) {
       "Kept ages nearest birthday: see {.code ?age_definitions}."
     }
   ))
-  data
+  structure(data, notes = NULL)
+}
+
+# A file's type says little: survivors and factors are filed as mortality too.
+soa_measure <- function(columns, contents, place) {
+  if (is_soa_scale(contents)) {
+    return("improvement")
+  }
+  rising <- order(columns$age)
+  groups <- columns[!names(columns) %in% c("age", "value")]
+  group <- group_index(groups, length(rising))
+  runs <- split(columns$value[rising], group[rising])
+  falls <- vapply(runs, function(x) only_falls(x) && x[1] %in% 10^(0:7), NA)
+  if (mean(falls) > 0.5) {
+    return("lx")
+  }
+  young <- stats::median(columns$value[columns$age %in% 5:60])
+  if (isTRUE(young > 0.3) && max(columns$value) <= 2) {
+    refuse_soa(place, paste0(
+      "Below age 60 its values are about ", signif(young, 2), ", like factors."
+    ))
+  }
+  "qx"
+}
+
+refuse_soa <- function(place, fault) {
+  stop_mortail(c(
+    "{place} does not hold plain death probabilities or improvements.",
+    x = "{fault}",
+    i = "To read it all the same, give {.code value = \"qx\"} or
+         {.val improvement}, and any {.arg per}."
+  ))
 }
 
 check_soa_contents <- function(contents, spec) {
   words <- header_words(paste(contents$type))
-  known <- is_soa_scale(contents) || identical(spec$value, "qx") ||
+  known <- is_soa_scale(contents) || !is.null(spec$value) ||
     matches(words, "mortality|cso|cet|life") && !matches(words, "factor")
   scaled <- !vapply(contents$tables, function(x) x$scaling %in% c("0", NA), NA)
+  own_formula <- any(matches(
+    c(contents$name, contents$comments),
+    "(?i)\\be ?\\^|\\bexp ?[([{]|arctan|\\blamb?da\\b"
+  ))
   fault <- c(
     if (length(contents$tables) == 0) "It has no table.",
     if (!known) paste0("Its content type is ", quoted(contents$type), "."),
-    if (any(scaled) && is.null(spec$per)) "Its values have a scaling factor."
+    if (any(scaled) && is.null(spec$per)) "Its values have a scaling factor.",
+    if (is_soa_scale(contents) && own_formula && is.null(spec$value)) {
+      "Its notes give a formula of its own, so its values are not yearly falls."
+    }
   )
   if (length(fault) > 0) {
-    stop_mortail(c(
-      "{spec$place} does not hold plain death probabilities or improvements.",
-      x = "{fault[1]}",
-      i = "To read probabilities all the same, give {.code value = \"qx\"} or
-           {.arg per}."
-    ))
+    refuse_soa(spec$place, fault[1])
   }
   if (length(spec$map) > 0) {
     stop_mortail(
@@ -60,10 +99,13 @@ check_soa_contents <- function(contents, spec) {
   }
 }
 
+# An axis that has one value need not appear among the cells.
 soa_axes <- function(table, place) {
-  axes <- classify(tolower(table$axes), c(
-    age = "\\bage\\b", duration = "duration|policy year",
-    year = "^(calendar )?year"
+  names <- tolower(table$axes)
+  if (length(names) == 2 && all(is.na(table$column))) names <- names[1]
+  names[utils::adist(names, "duration") <= 2] <- "duration"
+  axes <- classify(names, c(
+    age = "\\bage\\b", duration = "duration|policy year", year = "year"
   ))
   known <- c("age", "age, duration", "age, year")
   readable <- toString(sort(axes, na.last = TRUE)) %in% known
@@ -79,7 +121,7 @@ soa_axes <- function(table, place) {
 }
 
 # One table's cells, under the names of its axes.
-soa_columns <- function(table, place, measure) {
+soa_columns <- function(table, place) {
   axes <- soa_axes(table, place)
   labels <- table[c("row", "column")][seq_along(axes)]
   columns <- lapply(labels, function(x) {
@@ -98,29 +140,36 @@ soa_columns <- function(table, place, measure) {
     ))
   }
   value <- parse_numbers(table$value, ".", ",", place, table$row)
-  stats::setNames(c(columns, list(value)), c(axes, measure))
+  stats::setNames(c(columns, list(value)), c(axes, "value"))
 }
 
-# The file has ages at selection, and counts the first year as 1.
-with_durations <- function(tables, contents, place, select) {
+# The format allows one step between ages, so an abridged table comes in parts.
+joined_blocks <- function(tables) {
+  plain <- all(lengths(tables) == 2) && length(tables) > 1
+  ages <- unlist(lapply(tables, .subset2, "age"))
+  alike <- value_count(gsub("(?i)[\\W\\d]|m(in|ax)imum age.*", "", names(tables),
+    perl = TRUE
+  )) == 1
+  if (plain && alike && !is.unsorted(ages, strictly = TRUE)) {
+    return(stats::setNames(list(c(bind_frames(tables))), names(tables)[1]))
+  }
+  tables
+}
+
+# The ultimate rates of a select table get the duration `Inf`.
+with_select_blocks <- function(tables, place) {
   spans <- vapply(tables, function(x) value_count(x[["duration"]]), 0L)
   firsts <- vapply(tables, function(x) min(x[["duration"]], Inf), 0)
-  is_select <- spans > 1 | firsts <= 1 & any(spans == 0)
-  tables[!is_select] <- lapply(tables[!is_select], `[[<-`, "duration", NULL)
-  if (!any(is_select) || isFALSE(select) && !all(is_select)) {
-    return(tables[!is_select])
+  is_select <- spans > 1 | firsts <= 1 & any(spans == 0 | firsts > 1)
+  if (any(is_select) && (sum(!is_select) != 1 || min(firsts) > 1)) {
+    stop_mortail(c(
+      "Cannot tell which ultimate rates go with the select ones in {place}.",
+      i = "Save the ones that you need as a CSV file, with a column for each
+           duration."
+    ))
   }
-  if (sum(!is_select) > 1 || min(firsts) > 1 || is_soa_scale(contents)) {
-    stop_mortail(
-      "Cannot tell which ultimate rates go with the select ones in {place}."
-    )
-  }
-  texts <- c(contents$description, names(tables))
-  # British tables print q[x-t]+t, by the attained age.
-  attained <- any(matches(texts, "\\[ ?x ?[-\u2013] ?t ?\\]"))
-  tables[is_select] <- lapply(tables[is_select], function(table) {
-    table$duration <- table$duration - min(firsts)
-    table$age <- table$age + table$duration * !attained
+  tables[!is_select] <- lapply(tables[!is_select], function(table) {
+    table$duration <- if (any(is_select)) Inf + table$age
     table
   })
   tables
@@ -137,7 +186,7 @@ with_soa_keys <- function(tables, contents, spec) {
   sexes <- vapply(seq_along(tables), function(i) {
     first_known(
       spec$constant$sex, if (several) title_sex(labels[i]),
-      title_sex(contents$name)
+      title_sex(contents$name), title_sex(contents$description)
     )
   }, "")
   lapply(seq_along(tables), function(i) {
@@ -156,24 +205,16 @@ with_soa_keys <- function(tables, contents, spec) {
   })
 }
 
-soa_frame <- function(columns, measure) {
-  keys <- default_keys(columns)
-  cells <- intersect(c(keys, "age", "duration"), names(columns))
+# Ages that are not single take their widths from the next, as in any data.
+with_soa_widths <- function(columns) {
+  cells <- intersect(c(default_keys(columns), "age", "duration"), names(columns))
   refuse_values(
     duplicated(group_index(columns[cells])), columns$age, "age",
     "appears twice in one table", "Download the file again."
   )
-  if (measure == "improvement") {
-    return(
-      new_frame(take_rows(columns[c(cells, measure)], order_by(columns[cells])))
-    )
+  if (mean(diff(sort(unique(columns$age))) == 1) > 0.5 ||
+    value_count(columns$age) == 1) {
+    columns$width <- rep(1, length(columns$age))
   }
-  columns$width <- rep(1, length(columns$age))
-  if (is.null(columns[["duration"]])) {
-    return(new_mortail_data(columns))
-  }
-  columns <- check_mortality_columns(new_frame(columns), "file")
-  sorted <- order_by(columns[c(keys, "duration", "age")])
-  shown <- c(keys, "age", "width", "duration", "qx")
-  new_frame(take_rows(columns[shown], sorted), "mortail_data")
+  columns
 }

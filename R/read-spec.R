@@ -4,16 +4,22 @@
 #' @param dots Named list: columns, or a constant `sex`, `year` or `cohort`.
 #' @param place String: the input's name in messages.
 #' @param value,per,decimal,sexes,age_definition See [read_mortality()].
-#' @return A list of these, with `dots` split into `map` and `constant`.
+#' @return A list of these, with `dots` split into `map`, `constant` and the
+#'   quantities that are to be left `unread`.
 #' @noRd
 reading_spec <- function(dots, place, value = NULL, per = NULL, decimal = NULL,
                          sexes = NULL, age_definition = NULL) {
+  unread <- intersect(names(Filter(is.null, dots)), read_measures)
+  dots[unread] <- NULL
   check_mapping(dots)
   constant <- unlist(Map(is_constant_key, names(dots), dots)) %in% TRUE
   list(
     map = dots[!constant], constant = lapply(dots[constant], as.character),
-    place = place, file_name = "",
-    value = if (!is.null(value)) check_choice(value, value_columns),
+    place = place, file_name = "", unread = unread, select = TRUE,
+    prove = FALSE,
+    value = if (!is.null(value)) {
+      check_choice(value, c(value_columns, "improvement"))
+    },
     per = if (!is.null(per)) check_number(per, 1, 1e9),
     decimal = if (!is.null(decimal)) check_choice(decimal, c(".", ",")),
     sexes = check_sexes(sexes),
@@ -49,11 +55,12 @@ is_constant_key <- function(name, x) {
 }
 
 check_sexes <- function(sexes) {
+  known <- c(names(sex_words), "unknown")
   valid <- is.atomic(sexes) && !anyNA(sexes) && !anyDuplicated(sexes) &&
-    all(rlang::names2(sexes) %in% names(sex_words))
+    all(rlang::names2(sexes) %in% known)
   if (!is.null(sexes) && !valid) {
     stop_mortail(c(
-      "{.arg sexes} must be distinct codes named {.val {names(sex_words)}}.",
+      "{.arg sexes} must be distinct codes named {.val {known}}.",
       i = "For example {.code sexes = c(male = 1, female = 2)}."
     ))
   }

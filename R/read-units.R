@@ -11,7 +11,7 @@
 #' @noRd
 in_plain_units <- function(cells, kinds, title, per, place) {
   measures <- kinds$measure[tabulate(cells$source, length(kinds$source)) > 0]
-  if (any(measures %in% c("mx", "qx"))) {
+  if (any(measures %in% rate_measures)) {
     cells <- with_plain_rates(cells, kinds, title, per, place)
   }
   counts <- c("deaths", "exposure", "population")
@@ -30,11 +30,13 @@ in_plain_units <- function(cells, kinds, title, per, place) {
   `[[<-`(cells, "percent", NULL)
 }
 
+rate_measures <- c("mx", "qx", "improvement")
+
 with_plain_rates <- function(cells, kinds, title, per, place) {
   rate <- which(
-    (kinds$measure %in% c("mx", "qx"))[cells$source] & !cells$percent
+    (kinds$measure %in% rate_measures)[cells$source] & !cells$percent
   )
-  scale <- per %||% stated_scale(kinds$source)
+  scale <- per %||% fill_from(kinds$per, stated_scale(kinds$source))
   scale <- rep_len(scale, length(kinds$source))[cells$source[rate]]
   if (is.null(per) && all(scale == 1)) {
     scale[] <- title_scale(title, cells)
@@ -69,8 +71,10 @@ titled_thousands <- function(cells) {
 title_scale <- function(title, cells) {
   scale <- stated_scale(gsub("(?i)[\\d.]+ ?(%|per ?cent)", "", title,
                              perl = TRUE))
-  needed <- scale != 1 &&
-    (!possible_rates(cells) || isTRUE(excess_rates(cells) > sqrt(scale)))
+  falls <- cells$value[cells$measure == "improvement"]
+  steep <- any(abs(falls) > 0.25, na.rm = TRUE)
+  needed <- scale != 1 && (steep || !possible_rates(cells) ||
+    isTRUE(excess_rates(cells) > sqrt(scale)))
   if (needed) scale else 1
 }
 

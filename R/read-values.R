@@ -2,49 +2,69 @@
 
 #' The values of a table and the quantity of each
 #' @param at Integer: the columns that hold values.
-#' @return A list: `value`, column after column; `kinds`, each a `measure` and
-#'   the `source` that labels it; and each value's `kind` among them.
+#' @param found A list from `found_kinds()`, or `NULL`.
+#' @return A list: `value`, column after column; `kinds`, each a `measure`, the
+#'   `source` that labels it and any number `per` which it is known to be given;
+#'   and each value's `kind` among them.
 #' @noRd
-name_values <- function(table, info, facts, spec, at) {
-  labels <- table$sections$measure %||% rep(NA, length(table$rows))
-  if ("indicator" %in% info$role) {
-    labels <- block_labels(table$columns[[which(info$role == "indicator")]])
-  }
+name_values <- function(table, info, facts, spec, at, found) {
+  labels <- kind_labels(table, info)
   row_kind <- group_index(list(labels))
   labels <- labels[cpp_first_of_each(row_kind)]
   check_mapping_used(table, info, spec, labels)
-  kinds <- value_kinds(info, spec, rep(at, each = length(labels)), labels)
+  kinds <- value_kinds(info, spec, at, labels)
   kind <- row_kind + rep(length(labels) * (seq_along(at) - 1L),
     each = length(row_kind)
+  )
+  own <- match(
+    paste(kinds$column, kinds$label), paste(found$column, found$label)
   )
   # Cells are parsed only once they are known to matter.
   delayedAssign("value", table_values(table, at, spec))
   token <- kinds$token
-  if (all(is.na(c(token, kinds$given)))) {
-    token[] <- implied_token(facts, spec, value)
+  if (all(is.na(c(token, kinds$given, own)))) {
+    token[] <- implied_token(facts, spec, table, at, value)
   }
   token[!is.na(kinds$given)] <- NA
   highest <- function(own) {
     max(0, if (all(own)) value else value[own[kind]], na.rm = TRUE)
   }
-  kinds$measure <- fill_from(
-    kinds$given, settle_measures(token, highest, kinds$given)
-  )
+  measure <- settle_measures(token, highest, kinds$given)
+  measure[!is.na(own)] <- found$measure[own[!is.na(own)]]
+  measure[measure %in% c("other", kinds$given, spec$unread)] <- NA
+  kinds$measure <- fill_from(kinds$given, measure)
+  kinds$per <- ifelse(is.na(kinds$given), c(found$per, NA)[own], NA)
   if (all(is.na(kinds$measure)) || !any(is_age(table$columns[[table$age]]))) {
     refuse_unnamed_values(table, info)
   }
-  list(value = value, kind = kind, kinds = kinds[c("measure", "source")])
+  list(value = value, kind = kind, kinds = kinds[c("measure", "source", "per")])
+}
+
+# What each row holds, where a column or a heading says so: "Deaths Rate".
+kind_labels <- function(table, info) {
+  parts <- table$columns[c(
+    which(info$role == "indicator"), which(info$role == "unit")
+  )]
+  if (length(parts) == 0) {
+    return(table$sections$measure %||% rep(NA, length(table$rows)))
+  }
+  do.call(paste, lapply(parts, block_labels))
 }
 
 # What each of some columns holds, in the rows that have each of some `labels`.
-value_kinds <- function(info, spec, column, labels) {
+value_kinds <- function(info, spec, columns, labels) {
+  column <- rep(columns, each = length(labels))
   labels <- rep_len(labels, length(column))
   token <- info$token[column]
   kinds <- list(
-    source = info$label[column], token = token, given = info$given[column]
+    source = info$label[column], token = token, given = info$given[column],
+    column = column, label = labels
   )
   alike <- !"indicator" %in% info$role && length(unique(token)) == 1
   open <- which((is.na(token) | alike) & !is.na(labels))
+  if (!"indicator" %in% info$role && "unit" %in% info$role) {
+    labels <- paste(replace(token, is.na(token), info$titled), labels)
+  }
   if (length(open) > 0) {
     kinds$source[open] <- labels[open]
     kinds$token[open] <- per_label(labels[open], measure_tokens)

@@ -2,8 +2,8 @@
 # offices. Patterns apply to the output of `header_words()`.
 
 header_words <- function(x) {
-  x <- gsub("([a-z]{2})([A-Z][a-z])", "\\1 \\2", unaccent(x), perl = TRUE)
-  squish(gsub("[^a-z0-9%\u2030]+", " ", tolower(x), perl = TRUE))
+  x <- gsub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unaccent(x), perl = TRUE)
+  squish(gsub("[^\\p{L}0-9%\u2030]+", " ", tolower(x), perl = TRUE))
 }
 
 # The name of the first pattern that each text matches.
@@ -23,7 +23,8 @@ dimension_words <- local({
     "atteint", "at death", "last birthday", "simple", "single", "of", "note",
     "groupe? d", "classe d", "grupos? de", "classe di", "op 31 december",
     "calendar", "reference", "\\d", "a", "at time of death", "of death",
-    "from", "min", "lower", "exatas?", "nearest birthday", "am 31 12"
+    "from", "min", "lower", "exatas?", "nearest birthday", "am 31 12",
+    "at", "issue", "entry", "select(?:ion)?"
   )
   words <- list(
     year_width = "year width", open = "open ?interval",
@@ -44,7 +45,7 @@ dimension_words <- local({
     ),
     sex = c("sex(?:e|o|es)?", "gender", "geschlecht", "sesso", "geslacht",
             "kj?on{1,2}", "sukupuoli", "pohlavi"),
-    territory = "territory",
+    territory = "territory", duration = "duration",
     place = paste0("(?:(?:or |sub)?", any_of(
       "country", "region", "geo", "state", "provinc(?:e|ia)", "location",
       "area", "pop ?name", "land", "pays", "county"
@@ -63,17 +64,19 @@ dimension_of <- function(x) {
   classify(sub("^[an] x$", "", header_words(x)), dimension_words)
 }
 
+# Only what may stand alone in a file needs words: the other columns of a life
+# table are known by their numbers.
 measure_words <- c(
+  improvement = "improvement|projection scale|\\bscale (mp|g2|aa|bb)\\b",
   other = paste0(
     "margin of|\\b(s ?[ed]|ci|m e|moe|variance|error|share|births|infant|",
-    "crude|healthy|improvement|ratio)\\b|standardi[sz]|confidence|",
+    "crude|healthy|ratio)\\b|standardi[sz]|confidence|",
     "\\b(lower|upper)\\b(?! (?!bound|limit|estimate|life|death)[a-z]{4})|",
     "\\bexpected\\b(?!.*\\b(years|life(time)?)\\b)|",
     "(%|percent(age)?|proportion|distribution) of .*(deaths|population)|",
     "(%|percent) of (the )?total|",
     "(deaths|population) (in )?(%|percent)|cumulat|",
-    "surviv\\w* prob|prob.*(surviv|sopravv|superv)|uberlebenswahr|",
-    "overlevingskans|probsurv|promedio|(mean|average|median) age"
+    "surviv\\w* prob|prob.*surviv|(mean|average|median) age"
   ),
   qx = paste0(
     "prob\\w* (of |de |di )?(d[ye]|mor|muer)|(death|mortality) (prob|risk)|",
@@ -85,16 +88,12 @@ measure_words <- c(
     "speranza|levensverwachting|livslangd|expectativa|life remaining"
   ),
   mx = paste0(
-    "(death|mortality|central) ?rate|^(rates?|mortality|hazard|asdr|m)$|",
+    "(deaths?|mortality|central) ?rate|^(rates?|mortality|hazard|asdr|m)$|",
     "taux de mortalite|tasas? de mortalidad|tass[oi] di mortalita|",
     "sterbe(ziffer|rate)|dodstal|deaths per"
   ),
-  Tx = "totpyliv|tiempo por vivir|lived above|noch zu durchleb",
-  Lx = "years lived|pyliv|anni vissuti|estacionaria|stationary|durchlebte",
-  dx = "number dying|teoricas|tafelbevolking.*overleden|overleden.*tafel",
-  lx = paste0(
-    "number surviving|left alive|\\blevenden|kvarlevande|\\bsurvie\\b|surviv.*%"
-  ),
+  Lx = "years lived|stationary", dx = "number dying",
+  lx = "number surviving|left alive|surviv.*%",
   survivors = paste0(
     "surviv[oa]|uberlebende|sopravviventi|supervivientes|sobreviventes|",
     "\\balive\\b|number (of lives|living)"
@@ -134,19 +133,19 @@ measure_tokens <- function(x) {
     "n?(?![A-Za-z]).*$"
   )
   text <- unaccent(x)
-  # Only words can tell L(x) from l(x) in a header that is all in one case.
-  one_case <- text == toupper(text) | text == tolower(text)
-  lettered <- matches(text, symbol) & !token %in% "other" &
-    !(token %in% "Lx" & one_case & matches(text, "(?i)\\bn?l ?\\(?x"))
+  lettered <- matches(text, symbol) & !token %in% "other"
   token[lettered] <- sub(symbol, "\\1", text[lettered], perl = TRUE)
   # Beside "qx", "var(qx)" is a function of it.
   inner <- sub("^[[:alpha:].]{2,6} ?\\((.*)\\)$|.*", "\\1", text)
   replace(token, lettered & inner %in% text[lettered], "other")
 }
 
+# Labels that turn a count into something else, or leave it as it is.
+unit_words <- "^(numbers?|counts?|percent(age)?|(death )?rates?( per [\\d ]+)?)$"
+
 is_value_header <- function(x) {
   matches(header_words(x), paste0(
-    "^(obs |fact )?(values?|valeur|valor|valore|wert|numeric|number|count|n|",
+    "^(obs |fact )?(values?|val|valeur|valor|valore|wert|numeric|number|count|n|",
     "anzahl|ziffer|jahre|no|years|rate)( numeric)?$"
   ))
 }

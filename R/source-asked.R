@@ -189,7 +189,8 @@ source_arguments <- function(x) {
   c(if (!is.null(select)) "duration", if (inherits(x, model_classes)) {
     c("type", "year", "cohort")
   } else if (is.data.frame(x)) {
-    c("by", if (is_lives(x)) "from" else "overdispersion")
+    c("by", if (is_lives(x)) "from" else "overdispersion",
+      if (is_rates_by_year(x)) "type")
   } else if (!is.null(x[["covariates"]])) {
     "newdata"
   })

@@ -11,6 +11,7 @@ couple_tables <- function(x, question, ...) {
   own <- is_own_source(second$source)
   other <- if (own) checked_source(second$source, "second") else x
   arguments <- list(...)
+  other <- followed_source(other, question, arguments)
   check_arguments_used(arguments, list(x, other))
   without_repeats({
     question$also <- if (!own) second$age

@@ -3,7 +3,13 @@
 
 #' @export
 source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
-                                     ..., overdispersion = TRUE) {
+                                     ..., overdispersion = TRUE, type = NULL) {
+  if (check_choice(type %||% "period", c("period", "cohort")) == "cohort") {
+    stop_mortail(c(
+      "Only rates for the same ages in several years can be followed by cohort.",
+      i = "For counts, see {.fn regroup} and {.fn fit_model}."
+    ))
+  }
   select <- select_period(x, by)
   check_duration_applies(duration, select)
   if (is_lives(x)) {

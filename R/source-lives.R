@@ -124,8 +124,10 @@ estimate_survival <- function(table, spans, ages, joint, oldest = NA) {
   found
 }
 
+lives_covers <- function(table) if (table$amounts) "amounts" else "lives"
+
 step_curves <- function(table, spans, first) {
-  errors <- rep(list(list(covers = "lives")), group_count(table))
+  errors <- rep(list(list(covers = lives_covers(table))), group_count(table))
   curves <- list(
     keys = table$keys, size = table$size, errors = errors, lives = table,
     spans = spans, first = first
@@ -179,7 +181,10 @@ yearly_tables <- function(table, spans, oldest = NA) {
   exits <- split_rows(table, table$rows$exit)
   names <- group_names(table, "lives")
   outcome <- each_group(found, function(own, i) {
-    yearly_rows(own, ages, first[i], spans$last[i], exits[[i]], names[i])
+    last <- spans$last[i]
+    made <- yearly_rows(own, ages, first[i], last, exits[[i]], names[i])
+    made$error$covers[made$error$covers == "lives"] <- lives_covers(table)
+    made
   })
   report_failures(table$keys, outcome$reason, "The life table")
   tables <- outcome$values

@@ -51,3 +51,13 @@ test_that("rates that stall below 100 are flagged, and a plateau is not", {
   expect_match(found$finding, "stalls")
   expect_equal(nrow(check_mortality(counts(100), "falling_rates")), 0)
 })
+
+test_that("a year whose deaths collapse is found, and a year of war is not", {
+  short <- transform(ew_males, deaths = deaths * ifelse(year == 2011, 0.3, 1))
+  found <- check_mortality(short, "missing_deaths")
+  expect_equal(found$year, 2011)
+  expect_within(found$ratio, 0.3, 0.03)
+  war <- transform(ew_males, deaths = deaths * ifelse(year %in% 1980:1981, 2, 1))
+  expect_equal(nrow(check_mortality(war, "missing_deaths")), 0)
+  expect_equal(nrow(check_mortality(france, "missing_deaths")), 0)
+})

@@ -54,7 +54,7 @@ test_that("impossible lives are refused by their rows", {
   }
   refused("exit is before entry.*Row 1, 3", exit = c(70, 85, 80))
   refused("past its limit.*Row 3", last = 95)
-  refused("past its limit.*Row 3", last = 100, exit_upper = c(NA, 86, 101))
+  refused("past its limit.*Row 3", last = 98, exit_upper = c(NA, 86, 101))
   refused("no time left.*Row 1", last = c(84, 100, 100))
   refused("survivor.*Row 1", exit_upper = c(86, NA, NA))
   refused("no end.*Row 2", exit_upper = c(Inf, Inf, NA))
@@ -73,4 +73,47 @@ test_that("impossible lives are refused by their rows", {
   expect_refusal(as_lives(records), "no column entry")
   expect_refusal(as_lives(1:3), "must be a data frame")
   expect_refusal(fit_model(lives, "lc"), "count_lives")
+})
+
+test_that("a Surv keeps the entry that stands beside it", {
+  skip_if_not_installed("survival")
+  skip_if_not_installed("boot")
+  residents <- subset(boot::channing, exit >= entry)
+  plain <- as_lives(residents, died = "cens", unit = "months")
+  framed <- with(residents, data.frame(y = survival::Surv(exit, cens), entry))
+  lives <- as_lives(framed, unit = "months")
+  expect_equal(lives, plain[1:3])
+  expect_equal(as_lives(framed, entry = "entry", unit = "months"), lives)
+  expect_equal(as_lives(framed$y, entry = framed$entry, unit = "months"), lives)
+})
+
+test_that("a death is cut to the part of its interval that could be seen", {
+  cut <- as_lives(
+    lives,
+    exit = c(84, 84.5, 99), exit_upper = c(NA, 85.5, 101), last = 100
+  )
+  expect_equal(c(cut$exit[2], cut$exit_upper[3]), c(85, 100))
+})
+
+test_that("pensions that end at death count by lives, and stop amounts", {
+  members <- as_lives(lives, weight = c(900, 0, 0))
+  expect_equal(count_lives(members, amounts = FALSE), count_lives(lives))
+  law <- mortality_law("gompertz", m = 87, k = 0.11)
+  expect_equal(
+    coef(fit_experience(members, law, amounts = FALSE)),
+    coef(fit_experience(lives, law))
+  )
+  expect_refusal(fit_experience(members, law), "Row 2, 3.*amounts = FALSE")
+})
+
+test_that("body weight is no amount, and an answer says when it has weights", {
+  people <- cbind(records, weight = c(71.5, 88.2, 64))
+  read <- function(...) {
+    as_lives(people, entry = "start", exit = "end", died = "dead", ...)
+  }
+  expect_remark(unweighted <- read(), "body weight")
+  expect_equal(unweighted$weight_original, people$weight)
+  expect_null(unweighted[["weight"]])
+  named <- hush(survival_curve(read(weight = "weight"), 95, from = 90))
+  expect_output(print(named), "counted by its\\s+#? ?weight")
 })

@@ -20,12 +20,12 @@ test_that("each population keeps the open group that follows its figures", {
     "freq,indic_de,sex,age,geo\\TIME_PERIOD\t2010 \t2020 ",
     rows("DEATHRATE", c(0.06, 0.07, 0.08, ":", 0.2),
          c(0.07, ":", ":", 0.16, ":")),
-    rows("LIFEXP", c(7, 6.4, 5.8, ":", 5), c(6.7, ":", ":", 6.25, ":"))
+    rows("LIFEXP", c(6.8, 6.2, 5.6, ":", 5), c(6.8, ":", ":", 6.25, ":"))
   ))
   expect_columns(
     data, year = rep(c(2010, 2020), c(2, 4)), age = c(84, 85, 84:87),
     width = c(1, Inf, 1, 1, 1, Inf), mx = c(0.07, 0.16, 0.06, 0.07, 0.08, 0.2),
-    ex = c(6.7, 6.25, 7, 6.4, 5.8, 5)
+    ex = c(6.8, 6.25, 6.8, 6.2, 5.6, 5)
   )
   subtotal <- c("Age,Deaths", "84,5", "85,4", "85+,10", "86,3", "87+,3")
   expect_columns(read_lines_as_table(subtotal), deaths = c(5, 4, 3, 3))

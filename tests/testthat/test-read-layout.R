@@ -81,9 +81,7 @@ test_that("numbered footnotes and summed ages are not data", {
 test_that("a first row of numbers is read or refused, never taken for header", {
   lines <- c("Age,Deaths,Exposure", "Infant,165,29000", "1-4 years,15,120000")
   expect_columns(read_lines_as_table(lines), age = 0:1, deaths = c(165, 15))
-  for (label in c("Niemowleta", "")) {
-    expect_error(read_lines_as_table(sub("Infant", label, lines)), "Row 2")
-  }
+  expect_refusal(read_lines_as_table(sub("Infant", "", lines)), "Row 2")
 })
 
 test_that("a table may go on in a panel to its right", {

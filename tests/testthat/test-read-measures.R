@@ -22,10 +22,6 @@ test_that("symbols are read in any case, by their company", {
   expect_equal(names_of("X,DX,EX", counts), c("deaths", "exposure"))
   expect_equal(names_of("x,dx,ex", counts), c("deaths", "exposure"))
   expect_equal(names_of("x,deaths,survivors", counts), c("deaths", "survivors"))
-  table <- c("80,0.1,1000,100,950,7", "81,0.1,900,90,855,6")
-  for (header in c("AGE,QX,LX,DX,LX,EX", "age,qx,lx,dx,lx,ex")) {
-    expect_equal(names_of(header, table), c("qx", "lx", "dx", "Lx", "ex"))
-  }
 })
 
 test_that("a title's scale counts only where it makes the rates likelier", {

@@ -123,7 +123,7 @@ test_that("scales, tables by year and several tables are read", {
     read <- function(...) read_lines_as_table(write(...))
     expect_equal(c(read(list(-grid), "Projection Scale", "Year")), list(
       sex = rep("female", 4), year = c(2001, 2001, 2002, 2002),
-      age = c(60, 61, 60, 61), improvement = -1:-4 / 100
+      age = c(60, 61, 60, 61), improvement = 1:4 / 100
     ))
     expect_named(
       read(list(ultimate / 10), "Projection Scale"),
@@ -183,4 +183,56 @@ test_that("damaged tables give only results or the package's errors", {
     )
     expect_orderly(read_mortality(damage(text_file(sheet))), seed)
   }
+})
+
+test_that("each block is read by the age that indexes it", {
+  manulife <- published("soa_t3601.xml")
+  expect_equal(manulife$qx[manulife$age == 15 & is.na(manulife$duration)], 68e-5)
+  expect_within(hush(life_expectancy(manulife, 40))$estimate, 37.3, 0.05)
+  british <- published("soa_t2319.xml")
+  expect_equal(
+    hush(life_table(british, ages = 60))$qx[1:3], c(0.004428, 0.006457, 0.007662)
+  )
+  misspelt <- published("soa_t1041.xml")
+  expect_equal(hush(life_table(misspelt, ages = 18))$qx[c(1, 26)], c(59, 177) / 1e5)
+})
+
+test_that("British rows may be attained ages, by their words or their numbers", {
+  skip_if_not_installed("xml2")
+  q <- function(age) stats::setNames(1e-4 * 1.1^(age - 20), age)
+  select <- outer(q(40:70), c(0.6, 0.7, 0.8, 0.9, 0.95))
+  colnames(select) <- 1:5
+  life <- function(...) {
+    hush(life_table(read_lines_as_table(xtbml(...)), ages = 50))$qx
+  }
+  expect_equal(
+    life(list(select, q(40:110)))[1:6],
+    unname(q(50:55)) * c(0.6, 0.7, 0.8, 0.9, 0.95, 1)
+  )
+  expect_equal(
+    life(list(select[, 1:2], q(40:110)), name = "Values of q[x-t]+t")[1:3],
+    unname(q(50:52)) * c(0.6, 0.7, 1)
+  )
+})
+
+test_that("a scale that is negative for a fall lowers mortality", {
+  base <- published("soa_t1439.xml")
+  table <- hush(adjust_mortality(
+    base, improvement = published("soa_t1441.xml"), base_year = 2006
+  ))
+  expect_equal(c(rates(table, "qx", 55, 2016)), 0.00454 * (1 - 0.03205)^10)
+})
+
+test_that("survivors by generation, and abridged tables, are read", {
+  french <- subset(published("soa_t1578.xml"), cohort == 1952)
+  expect_equal(french$lx[french$age == 60], 0.96345)
+  alive <- french$lx[french$age >= 65]
+  expect_within(
+    hush(life_expectancy(french, 65))$estimate, sum(alive) / alive[1] - 0.5, 0.01
+  )
+  bolivia <- published("soa_t2965.xml")
+  expect_equal(bolivia$width[1:4], c(1, 4, 5, 5))
+  table <- hush(life_table(bolivia))
+  expect_equal(table$lx[3], 1e5 * (1 - 0.116) * (1 - 0.06549))
+  expect_gt(table$ex[table$age == 80], 3.5)
 })

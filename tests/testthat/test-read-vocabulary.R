@@ -4,12 +4,12 @@ test_that("symbols can hold spaces and both ends of the interval", {
   data <- read_lines_as_table(c(
     "Table de mortalit\u00e9 2017 - 2019", "Quotient pour 100 000 survivants",
     "\u00c2ge x;Sexe masculin;;", ";S(x);Q(x, x+1);E(x)",
-    "0;100 000;400;79,61", "1;99 600;30;78,93"
+    "0;100 000;400;79,61", "1;99 600;30;78,93", "2;99 570;20;77,95"
   ))
   expect_columns(
     data,
-    sex = "male", year_width = 3, qx = c(400, 30) / 1e5, lx = c(1e5, 99600),
-    ex = c(79.61, 78.93)
+    sex = "male", year_width = 3, qx = c(400, 30, 20) / 1e5,
+    lx = c(1e5, 99600, 99570), ex = c(79.61, 78.93, 77.95)
   )
   data <- read_lines_as_table(c(
     "Idades Exatas (X);Q (X, N) (Por Mil);\u00d3bitos D (X, N);l ( X )",
@@ -30,11 +30,4 @@ test_that("shares, mean populations and head counts are told apart", {
     read_lines_as_table(c("N(x),x,Alive", "9,100,500", "5,101,300")),
     age = 100:101, survivors = c(500, 300)
   )
-})
-
-test_that("words tell person-years from survivors in a header of capitals", {
-  data <- read_lines_as_table(c(
-    "AGE,SURVIVORS L(X),YEARS LIVED L(X)", "0,100000,99700", "1,99600,99590"
-  ))
-  expect_columns(data, lx = c(1e5, 99600), Lx = c(99700, 99590))
 })

@@ -1,0 +1,162 @@
+# Select tables and improvement scales, from whatever file they were read.
+
+#' The duration that each column's header names
+#' @param own Character: the headers' lowest cells.
+#' @param numeric Logical: which columns hold numbers.
+#' @return A double vector, `Inf` for the ultimate rates and `NA` for any other
+#'   column; `NULL` unless the columns are those of a select table.
+#' @noRd
+header_durations <- function(own, numeric) {
+  text <- gsub("\\[[^]]*\\]", "[x]", fold_text(own))
+  duration <- captured(text, "^\\D*(\\d\\d?)\\D*$")
+  duration[matches(text, "^q_? ?\\(?\\[x\\]\\)?$")] <- 0
+  duration[matches(text, "^ult|^q_?\\(?x\\)?$")] <- Inf
+  at <- which(numeric & !is.na(duration))
+  select <- duration[utils::head(at, -1)]
+  worded <- any(matches(text[at], "dur|sel|ult|\\[x\\]|year"))
+  counts_up <- length(select) > 0 && select[1] %in% 0:1 &&
+    isTRUE(all(diff(c(select, min(duration[max(at)], max(select) + 1))) == 1))
+  if (counts_up && (worded || length(at) > 3)) {
+    replace(NA * duration, at, c(select, Inf))
+  }
+}
+
+# What the words of a select table say of the age in each row.
+stated_select_ages <- function(text) {
+  text <- paste(fold_text(text), collapse = " ")
+  classify(text, c(
+    attained = "\\[ ?x ?- ?[t1] ?\\]|durations? \\d+ ?\\+",
+    issue = "\\[x\\] ?\\+ ?\\d|x ?\\+ ?\\d|(issue|entry|select\\w*) age|age at",
+    attained = "attained"
+  ))
+}
+
+#' Put a select table's rates at their attained ages
+#' @param columns List: keys, `age`, `qx`, and `duration`, which is `Inf` in the
+#'   ultimate rows.
+#' @param stated String: `"issue"` or `"attained"`, if the file or the user says
+#'   what its ages are; else `NA`.
+#' @param beside Logical: do the ultimate rates stand in the select rates' rows?
+#' @param place String, for messages.
+#' @return `columns`, with durations from 0, or `NA`; and the attribute `notes`.
+#' @noRd
+with_attained_ages <- function(columns, stated, beside, place) {
+  ultimate <- columns$duration == Inf
+  duration <- columns$duration - min(columns$duration)
+  period <- max(duration[!ultimate]) + 1
+  layouts <- list(
+    attained = 0, issue = replace(duration, ultimate, 0),
+    issue = replace(duration, ultimate, period)
+  )
+  possible <- vapply(layouts, function(shift) {
+    is_selection_possible(columns, columns$age + shift, ultimate)
+  }, NA)
+  # Rates that end with the select ones are in their rows, whatever a file says.
+  short <- max(columns$age[ultimate]) < max(columns$age[!ultimate]) + period - 1
+  issue <- if (beside || short && period >= 5 && possible[1]) 3 else 2
+  ages <- first_known(stated, likely_select_ages(
+    possible[c(1, issue)], period, if (issue == 3) beside else NA
+  ))
+  if (is.na(ages)) {
+    stop_mortail(c(
+      "{place} does not say whether its rows are ages at selection or attained
+       ages.",
+      i = "Give {.code select = \"issue\"} or {.code select = \"attained\"}."
+    ))
+  }
+  columns$age <- columns$age + layouts[[if (ages == "issue") issue else 1]]
+  columns$duration <- replace(duration, ultimate, NA)
+  structure(columns, notes = paste0(
+    "It is select for ", in_years(period), ": see ?select_tables. Took its ",
+    "rows for ", if (ages == "issue") "ages at selection." else "attained ages."
+  ))
+}
+
+# Those just selected do not die more often than others of their age.
+is_selection_possible <- function(columns, age, ultimate) {
+  cells <- c(columns[default_keys(columns)], list(age = age))
+  same <- match_rows(take_rows(cells, !ultimate), take_rows(cells, ultimate))
+  higher <- columns$qx[!ultimate] > 1.02 * columns$qx[ultimate][same]
+  last <- columns$duration[!ultimate] == max(columns$duration[!ultimate])
+  !isTRUE(mean(higher[last], na.rm = TRUE) > 0.1)
+}
+
+# `possible` is for attained ages, then for ages at selection. `beside` is `NA`
+# where the ultimate rates have their own attained ages.
+likely_select_ages <- function(possible, period, beside) {
+  if (sum(possible) == 1) {
+    return(c("attained", "issue")[possible])
+  }
+  if (is.na(beside)) {
+    return(if (period >= 5 && possible[1]) "attained" else "issue")
+  }
+  if (period >= 5) "issue" else NA_character_
+}
+
+select_frame <- function(columns) {
+  keys <- default_keys(columns)
+  columns$width <- rep(1, length(columns$age))
+  columns <- check_mortality_columns(new_frame(columns), "file")
+  sorted <- order_by(columns[c(keys, "duration", "age")])
+  shown <- union(c(keys, "age", "width", "duration"), names(columns))
+  new_frame(take_rows(columns[shown], sorted), "mortail_data")
+}
+
+#' An improvement scale, as yearly falls
+#' @param columns List: keys, `age`, `improvement`, and perhaps `width`.
+#' @param place String, for messages.
+#' @param signed Logical: is a fall known to be positive?
+#' @return A tibble, with the attribute `notes`.
+#' @noRd
+scale_frame <- function(columns, place, signed) {
+  rate <- columns$improvement
+  if (any(abs(rate) > 0.25, na.rm = TRUE)) {
+    stop_mortail(c(
+      "{place} does not hold yearly improvements: it has values up to
+       {signif(max(abs(rate), na.rm = TRUE), 3)}.",
+      i = "If they are in per cent, give {.code per = 100}. If they are
+           probabilities of death, give {.code value = \"qx\"}."
+    ))
+  }
+  # No scale has mortality rising at most ages.
+  turned <- !signed && isTRUE(mean(sign(rate), na.rm = TRUE) < -0.5)
+  columns$improvement <- if (turned) -rate else rate
+  if (all(columns[["width"]] %in% c(1, NA))) {
+    columns$width <- NULL
+  } else {
+    columns$width[is.na(columns$width)] <- 1
+  }
+  columns[c("territory", "year_width")] <- NULL
+  cells <- c(default_keys(columns), "age")
+  shown <- c(cells, intersect("width", names(columns)), "improvement")
+  structure(
+    new_frame(take_rows(columns[shown], order_by(columns[cells]))),
+    notes = if (turned) "It is negative for a fall, so its sign was turned."
+  )
+}
+
+#' The object that some columns make
+#' @param columns Named list of keys, `age` and values.
+#' @param spec A list from `reading_spec()`.
+#' @param about A list: what is `stated` of a select table's ages, and whether
+#'   its ultimate rates are `beside` the others; and whether a scale is `signed`.
+#' @return Mortality data, a select table or a scale, perhaps with `notes`.
+#' @noRd
+read_frame <- function(columns, spec, about) {
+  if (!any(names(columns) %in% measure_columns)) {
+    columns <- take_rows(columns, !is.na(columns$improvement))
+    return(scale_frame(columns, spec$place, about$signed))
+  }
+  if (!is.numeric(columns[["duration"]])) {
+    return(new_mortail_data(columns))
+  }
+  columns <- take_rows(columns, !is.na(columns[["qx"]] %||% columns$age))
+  stated <- if (is.character(spec$select)) spec$select else about$stated
+  columns <- with_attained_ages(columns, stated, about$beside, spec$place)
+  if (isFALSE(spec$select)) {
+    ultimate <- is.na(columns$duration)
+    columns$duration <- NULL
+    return(new_mortail_data(take_rows(columns, ultimate)))
+  }
+  structure(select_frame(columns), notes = attr(columns, "notes"))
+}
