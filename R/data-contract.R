@@ -25,6 +25,10 @@
 #' Only `Lx` and `Ex` keep their own meanings, of years lived and exposure,
 #' unless their numbers are those of `lx` and `ex`.
 #'
+#' A published table that has `ex`, or `lx` and `Tx`, gives those life
+#' expectancies again, since its own years lived in each group are used. If you
+#' edit its rates, the usual rule takes over.
+#'
 #' A `qx` at every fifth age is taken for five years, unless `width` is 1 or it
 #' is far too low for that. It is then for one year, and the ages between are
 #' interpolated.

@@ -42,22 +42,33 @@
 #' died, where a life that outlasted the register is missing altogether. Leaving
 #' it out there makes old-age mortality far too high.
 #'
-#' A death on the day of entry counts. Rows with a weight of 0 do not. Rows that
-#' repeat an `id` and its ages are one life, with the sum of their weights.
+#' A death on the day of entry counts. Rows that repeat an `id` and its ages are
+#' one life, with the sum of their weights. A weight of 0 on death, as for a
+#' pension that has ended, is an error when counting by amounts.
+#'
+#' @section Whole years:
+#' Someone who died aged 87, or in 2015, died at any moment of that year. So
+#' where 20 or more deaths are all in whole years, each becomes an interval of
+#' one year, and a year of birth stands for its middle. Whole entries and exits
+#' alive move on by half a year where the deaths in those years show that they
+#' were rounded down. A message says so. A death whose interval reaches outside
+#' the time in which it could be seen is cut to the part inside.
 #'
 #' @section Weights:
 #' Both kinds multiply a life's part in the estimates. `copies` are independent
 #' lives. With `weight`, standard errors are sandwich ones, intervals are Wald's
 #' and likelihood ratios are approximate. In a fit or a survival curve, a
 #' `weight` of whole numbers is taken for `copies` if one in twenty is 10 or
-#' less, or if deaths are in intervals; a message says which was taken.
+#' less, or if deaths are in intervals; a message says which was taken. A column
+#' called `weight` that looks like body weight is kept as a covariate, unless
+#' you give `weight = "weight"`. Amounts may have a currency sign.
 #'
 #' @section Dates:
 #' With `birth`, the other ages may be dates or years. An age is then days over
-#' 365.25. Text can be ISO dates, `yyyymmdd`, or day, month and year in any
-#' order, with English months' names. If more than one order fits all the dates,
-#' you are asked for `date_order`; `ddmmyyyy` always needs it. A date in 2999 or
-#' later stands for none.
+#' 365.25. Text can be ISO dates, `yyyymmdd`, Excel's serial numbers, or day,
+#' month and year in any order, with English months' names. If more than one
+#' order fits all the dates, you are asked for `date_order`; `ddmmyyyy` always
+#' needs it. A date in 2999 or later stands for none.
 #'
 #' A year of two digits is the latest that is not in the future. For a birth it
 #' is the one that makes the age at entry at least `youngest`, and less than 100
@@ -78,7 +89,9 @@
 #'   more lives and all have died.
 #' @param date_order A string: `"ymd"`, `"dmy"` or `"mdy"`; by default detected.
 #' @param youngest A number: see Dates.
-#' @param sheet A string or a number: the sheet, if a workbook has several.
+#' @param sheet A string or a number: the sheet, if several hold records.
+#' @param whole_years Logical: do whole ages and years stand for intervals? By
+#'   default they do if there are 20 or more deaths.
 #' @inheritParams read_mortality
 #' @return A tibble of class `mortail_lives`.
 #' @examples

@@ -15,13 +15,25 @@
 #' missed.
 #'
 #' @section What is recognised:
-#' * **Quantities**, by symbol (`qx`, `nMx`, `Dx`) or by name in English,
-#'   German, French, Spanish, Italian, Dutch or Swedish, with their units.
-#'   A published life table's deaths are `dx`. A mean population is `exposure`.
-#' * **Ages** such as `85-89`, `110+` and `Less than 1 year`, down the side or
-#'   across the top. Rows for all ages and for unknown ages are left out.
+#' * **The columns of a life table** are known by their numbers, in any
+#'   language: survivors fall from a round radix, `dx` is their difference, `qx`
+#'   their ratio, and `Tx` a sum of `Lx`. Headers only break ties.
+#' * **Counts, and a lone column of rates,** are known by their symbols (`Dx`,
+#'   `nMx`) or their names in English, German, French, Spanish, Italian, Dutch
+#'   or Swedish, with their units. A mean population is `exposure`.
+#' * **Ages** such as `85-89` and `110+`, down the side or across the top. A
+#'   label in unknown words is read by its numbers and its place in the order.
+#'   Rows of totals, units and unknown ages are left out, with a message.
 #' * **Years, periods and sexes**, in columns, headers, titles or sheets' names.
 #' * **Other text columns** become keys if they name a place or mark groups.
+#'   Labels that differ only by letter case or a full stop are one group.
+#'
+#' @section The proof:
+#' A life table's columns are recomputed from one another. If its rates disagree
+#' with its survivors, or miss its life expectancy by more than 0.1 years, the
+#' error shows both figures. Leave out the faulty column, as in `ex = NULL`.
+#' Where they agree, the answers are the published ones, since the office's own
+#' years lived in wide groups and in the open group are used.
 #'
 #' @section Actuarial tables:
 #' The Society of Actuaries' files are read as XTbML, which needs the package
@@ -29,25 +41,29 @@
 #'
 #' | The file holds | The result |
 #' |---|---|
-#' | Ultimate rates | Data with `qx` |
+#' | Ultimate or abridged rates | Data with `qx` |
+#' | Survivors by generation | Data with `cohort` and `lx` |
 #' | Select and ultimate rates | A [select table][select_tables]; see `select` |
 #' | An improvement scale | `age`, perhaps `year`, and `improvement` |
+#' | Rates by age and future year | A [projection][projected_answers] |
 #'
+#' The last three are also read from any CSV file or workbook. An improvement is
+#' a yearly fall, so a scale that is negative at most ages has its sign turned,
+#' with a message. [adjust_mortality()] makes a generational table from a scale.
 #' A sheet of several tables, with columns `qx` and `qy` for men and women and a
-#' scale beside them, gives both `qx` and `improvement`. The 2012 IAM tables
-#' come so. [adjust_mortality()] makes a generational table from a scale.
+#' scale beside them, gives both `qx` and `improvement`, as for the 2012 IAM.
 #'
 #' @param file String: the path of the file. Text may be compressed by gzip.
 #' @param ... Columns that are not recognised, each by header or position, as in
 #'   `age = "Alter", deaths = 3`. A name that is not in [mortality_data] makes
 #'   a key: `region = "NUTS2"`. A file without a sex, year or cohort can be
-#'   given one: `sex = "male", year = 2020`.
+#'   given one: `sex = "male", year = 2020`. `NULL` leaves a quantity out.
 #' @param value String: what the numbers are, where no header says. One of
 #'   `"deaths"`, `"exposure"`, `"survivors"`, `"population"`, `"mx"`, `"qx"`,
-#'   `"lx"` and `"ex"`.
+#'   `"lx"`, `"ex"` and `"improvement"`.
 #' @param per Number by which to divide `mx` and `qx`: 1000 for per mille.
 #' @param sexes Named vector that explains codes in a column, in headers or in
-#'   sheets' names: `c(male = 1, female = 2)`.
+#'   sheets' names: `c(male = 1, female = 2, unknown = 9)`.
 #' @param sheet Character or numeric: the Excel sheets to read. By default, all
 #'   that hold a table by age.
 #' @param sep String: the delimiter; `" "` for any run of blanks.
@@ -56,8 +72,17 @@
 #'   from Windows gives its numbers without it, but its accented labels need
 #'   `"windows-1252"`. Excel's "Unicode text" needs `"UTF-16"`, and without it
 #'   is refused if it has letters from outside western Europe.
-#' @param select Logical: are a file's select rates read with its ultimate ones?
-#'   `FALSE` gives the ultimate rates alone.
+#' @param select `TRUE` reads a file's select rates with its ultimate ones, and
+#'   `FALSE` the ultimate rates alone. Where the file does not show what the
+#'   ages of its rows are, give `"issue"` for ages at selection, or
+#'   `"attained"`.
+#' @param skip Number of rows to pass over at the top of the file or sheet.
+#' @param range String: the corners of the cells to read, as in `"B5:H110"`. It
+#'   serves for text files too.
+#' @param drop_rows Numeric: rows to leave out, counted from the top of the file
+#'   or sheet.
+#' @param labels Named vector that says what some cells mean, as in
+#'   `c("P1" = "0", "<5" = 2)`. `NA` leaves out the rows that have such a cell.
 #' @inheritParams age_definitions
 #' @return A tibble of class `mortail_data`, laid out as in [mortality_data].
 #' @seealso [read_hmd()], [as_mortality()].

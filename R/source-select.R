@@ -5,7 +5,8 @@
 #'
 #' It is [mortality data][mortality_data] with a column `duration` beside the
 #' attained `age`: whole years since selection, from 0, and `NA` in the ultimate
-#' rows. [read_mortality()] reads the Society of Actuaries' files in this form.
+#' rows. [read_mortality()] reads the Society of Actuaries' files in this form,
+#' and any table with headers such as `Duration 0`, `Duration 1` and `Ultimate`.
 #'
 #' Every answer and [life_table()] take `duration`, by default 0. A life of
 #' `age` 67 with `duration = 2` was selected at 65, and follows that age's

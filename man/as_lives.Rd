@@ -15,7 +15,12 @@ as_lives(
   sheet = NULL,
   sep = NULL,
   decimal = NULL,
-  encoding = NULL
+  encoding = NULL,
+  whole_years = NULL,
+  skip = 0,
+  range = NULL,
+  drop_rows = NULL,
+  labels = NULL
 )
 }
 \arguments{
@@ -37,7 +42,7 @@ more lives and all have died.}
 
 \item{youngest}{A number: see Dates.}
 
-\item{sheet}{A string or a number: the sheet, if a workbook has several.}
+\item{sheet}{A string or a number: the sheet, if several hold records.}
 
 \item{sep}{String: the delimiter; \code{" "} for any run of blanks.}
 
@@ -47,6 +52,20 @@ more lives and all have died.}
 from Windows gives its numbers without it, but its accented labels need
 \code{"windows-1252"}. Excel's "Unicode text" needs \code{"UTF-16"}, and without it
 is refused if it has letters from outside western Europe.}
+
+\item{whole_years}{Logical: do whole ages and years stand for intervals? By
+default they do if there are 20 or more deaths.}
+
+\item{skip}{Number of rows to pass over at the top of the file or sheet.}
+
+\item{range}{String: the corners of the cells to read, as in \code{"B5:H110"}. It
+serves for text files too.}
+
+\item{drop_rows}{Numeric: rows to leave out, counted from the top of the file
+or sheet.}
+
+\item{labels}{Named vector that says what some cells mean, as in
+\code{c("P1" = "0", "<5" = 2)}. \code{NA} leaves out the rows that have such a cell.}
 }
 \value{
 A tibble of class \code{mortail_lives}.
@@ -93,8 +112,19 @@ keys only through \code{by}.
 died, where a life that outlasted the register is missing altogether. Leaving
 it out there makes old-age mortality far too high.
 
-A death on the day of entry counts. Rows with a weight of 0 do not. Rows that
-repeat an \code{id} and its ages are one life, with the sum of their weights.
+A death on the day of entry counts. Rows that repeat an \code{id} and its ages are
+one life, with the sum of their weights. A weight of 0 on death, as for a
+pension that has ended, is an error when counting by amounts.
+}
+
+\section{Whole years}{
+
+Someone who died aged 87, or in 2015, died at any moment of that year. So
+where 20 or more deaths are all in whole years, each becomes an interval of
+one year, and a year of birth stands for its middle. Whole entries and exits
+alive move on by half a year where the deaths in those years show that they
+were rounded down. A message says so. A death whose interval reaches outside
+the time in which it could be seen is cut to the part inside.
 }
 
 \section{Weights}{
@@ -103,16 +133,18 @@ Both kinds multiply a life's part in the estimates. \code{copies} are independen
 lives. With \code{weight}, standard errors are sandwich ones, intervals are Wald's
 and likelihood ratios are approximate. In a fit or a survival curve, a
 \code{weight} of whole numbers is taken for \code{copies} if one in twenty is 10 or
-less, or if deaths are in intervals; a message says which was taken.
+less, or if deaths are in intervals; a message says which was taken. A column
+called \code{weight} that looks like body weight is kept as a covariate, unless
+you give \code{weight = "weight"}. Amounts may have a currency sign.
 }
 
 \section{Dates}{
 
 With \code{birth}, the other ages may be dates or years. An age is then days over
-365.25. Text can be ISO dates, \code{yyyymmdd}, or day, month and year in any
-order, with English months' names. If more than one order fits all the dates,
-you are asked for \code{date_order}; \code{ddmmyyyy} always needs it. A date in 2999 or
-later stands for none.
+365.25. Text can be ISO dates, \code{yyyymmdd}, Excel's serial numbers, or day,
+month and year in any order, with English months' names. If more than one
+order fits all the dates, you are asked for \code{date_order}; \code{ddmmyyyy} always
+needs it. A date in 2999 or later stands for none.
 
 A year of two digits is the latest that is not in the future. For a birth it
 is the one that makes the age at entry at least \code{youngest}, and less than 100

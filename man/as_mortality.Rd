@@ -27,7 +27,7 @@ then holds deaths.}
 
 \item{value}{String: what the numbers are, where no header says. One of
 \code{"deaths"}, \code{"exposure"}, \code{"survivors"}, \code{"population"}, \code{"mx"}, \code{"qx"},
-\code{"lx"} and \code{"ex"}.}
+\code{"lx"}, \code{"ex"} and \code{"improvement"}.}
 
 \item{ages, years}{Vectors of numbers or labels, one for each row and column.
 By default the dimension names.}
@@ -35,7 +35,7 @@ By default the dimension names.}
 \item{per}{Number by which to divide \code{mx} and \code{qx}: 1000 for per mille.}
 
 \item{sexes}{Named vector that explains codes in a column, in headers or in
-sheets' names: \code{c(male = 1, female = 2)}.}
+sheets' names: \code{c(male = 1, female = 2, unknown = 9)}.}
 }
 \value{
 A tibble of class \code{mortail_data}, laid out as in \link{mortality_data}.

@@ -6,7 +6,7 @@
 \usage{
 check_mortality(
   data,
-  checks = c("heaping", "centenarians", "falling_rates", "cohort"),
+  checks = c("heaping", "centenarians", "falling_rates", "cohort", "missing_deaths"),
   by = NULL
 )
 }
@@ -58,6 +58,10 @@ along each cohort seen in five years or more and compared with the median
 of the seven cohorts around it. Flagged beyond 4\% and 4.5 standard errors.
 When births are uneven within a year, as in 1919 and 1920, mid-year counts
 misstate that cohort's exposure for life.
+\item \code{"missing_deaths"}: each year's deaths against those that the rates of the
+nearest years imply, up to four of them. Flagged below 0.75 of most of
+those, and 5 standard errors. The usual causes are a year that is not
+complete, and deaths that were registered late.
 }
 
 Whatever \code{checks} is, a last age that holds twice as many people as its width

@@ -33,8 +33,8 @@ the years lived and the deaths. The result is data like any other.
 Years need the column \code{birth}. With dates, a year of age starts on the
 birthday itself, which for 29 February is 1 March in other years; exposure is
 days over 365.25. A death on a birthday belongs to the new age. A death in an
-interval is put at its middle; if that is wider than \code{width}, it is shared
-evenly among the age groups that it reaches.
+interval is spread evenly over it, and so is shared among the age groups
+that it reaches.
 
 Counts cannot allow for right truncation. With a finite \code{last} the survivors
 would be missing from the exposure, so that is an error: use \code{\link[=fit_law]{fit_law()}} or

@@ -32,6 +32,10 @@ one table's \code{Male} is another's \code{male}. A key called \code{gender} is 
 Only \code{Lx} and \code{Ex} keep their own meanings, of years lived and exposure,
 unless their numbers are those of \code{lx} and \code{ex}.
 
+A published table that has \code{ex}, or \code{lx} and \code{Tx}, gives those life
+expectancies again, since its own years lived in each group are used. If you
+edit its rates, the usual rule takes over.
+
 A \code{qx} at every fifth age is taken for five years, unless \code{width} is 1 or it
 is far too low for that. It is then for one year, and the ages between are
 interpolated.

@@ -65,6 +65,14 @@ A model that ends below age 110 is
 and a message says so. It ends before the first age from 85 on that has no
 finite estimate.
 }
+\section{Published projections}{
+
+A data frame of rates by age and year is a projection too, if it reaches past
+today, or if it has three or more years and falls steadily at every age. A
+value or a survival curve then follows the cohort, with a message, and the
+rates of the last year go on after it. \code{type} overrules this either way.
+}
+
 \section{Estimates and intervals}{
 \tabular{lll}{
    \code{x} \tab \code{estimate} \tab Interval \cr

@@ -15,7 +15,11 @@ read_mortality(
   decimal = NULL,
   encoding = NULL,
   age_definition = NULL,
-  select = TRUE
+  select = TRUE,
+  skip = 0,
+  range = NULL,
+  drop_rows = NULL,
+  labels = NULL
 )
 }
 \arguments{
@@ -24,16 +28,16 @@ read_mortality(
 \item{...}{Columns that are not recognised, each by header or position, as in
 \verb{age = "Alter", deaths = 3}. A name that is not in \link{mortality_data} makes
 a key: \code{region = "NUTS2"}. A file without a sex, year or cohort can be
-given one: \verb{sex = "male", year = 2020}.}
+given one: \verb{sex = "male", year = 2020}. \code{NULL} leaves a quantity out.}
 
 \item{value}{String: what the numbers are, where no header says. One of
 \code{"deaths"}, \code{"exposure"}, \code{"survivors"}, \code{"population"}, \code{"mx"}, \code{"qx"},
-\code{"lx"} and \code{"ex"}.}
+\code{"lx"}, \code{"ex"} and \code{"improvement"}.}
 
 \item{per}{Number by which to divide \code{mx} and \code{qx}: 1000 for per mille.}
 
 \item{sexes}{Named vector that explains codes in a column, in headers or in
-sheets' names: \code{c(male = 1, female = 2)}.}
+sheets' names: \code{c(male = 1, female = 2, unknown = 9)}.}
 
 \item{sheet}{Character or numeric: the Excel sheets to read. By default, all
 that hold a table by age.}
@@ -50,8 +54,21 @@ is refused if it has letters from outside western Europe.}
 \item{age_definition}{String: \code{"completed"}, \code{"reached"} (during the year) or
 \code{"nearest"}; see \link{age_definitions}. By default, what the file says.}
 
-\item{select}{Logical: are a file's select rates read with its ultimate ones?
-\code{FALSE} gives the ultimate rates alone.}
+\item{select}{\code{TRUE} reads a file's select rates with its ultimate ones, and
+\code{FALSE} the ultimate rates alone. Where the file does not show what the
+ages of its rows are, give \code{"issue"} for ages at selection, or
+\code{"attained"}.}
+
+\item{skip}{Number of rows to pass over at the top of the file or sheet.}
+
+\item{range}{String: the corners of the cells to read, as in \code{"B5:H110"}. It
+serves for text files too.}
+
+\item{drop_rows}{Numeric: rows to leave out, counted from the top of the file
+or sheet.}
+
+\item{labels}{Named vector that says what some cells mean, as in
+\code{c("P1" = "0", "<5" = 2)}. \code{NA} leaves out the rows that have such a cell.}
 }
 \value{
 A tibble of class \code{mortail_data}, laid out as in \link{mortality_data}.
@@ -72,14 +89,28 @@ missed.
 \section{What is recognised}{
 
 \itemize{
-\item \strong{Quantities}, by symbol (\code{qx}, \code{nMx}, \code{Dx}) or by name in English,
-German, French, Spanish, Italian, Dutch or Swedish, with their units.
-A published life table's deaths are \code{dx}. A mean population is \code{exposure}.
-\item \strong{Ages} such as \code{85-89}, \verb{110+} and \verb{Less than 1 year}, down the side or
-across the top. Rows for all ages and for unknown ages are left out.
+\item \strong{The columns of a life table} are known by their numbers, in any
+language: survivors fall from a round radix, \code{dx} is their difference, \code{qx}
+their ratio, and \code{Tx} a sum of \code{Lx}. Headers only break ties.
+\item \strong{Counts, and a lone column of rates,} are known by their symbols (\code{Dx},
+\code{nMx}) or their names in English, German, French, Spanish, Italian, Dutch
+or Swedish, with their units. A mean population is \code{exposure}.
+\item \strong{Ages} such as \code{85-89} and \verb{110+}, down the side or across the top. A
+label in unknown words is read by its numbers and its place in the order.
+Rows of totals, units and unknown ages are left out, with a message.
 \item \strong{Years, periods and sexes}, in columns, headers, titles or sheets' names.
 \item \strong{Other text columns} become keys if they name a place or mark groups.
+Labels that differ only by letter case or a full stop are one group.
 }
+}
+
+\section{The proof}{
+
+A life table's columns are recomputed from one another. If its rates disagree
+with its survivors, or miss its life expectancy by more than 0.1 years, the
+error shows both figures. Leave out the faulty column, as in \code{ex = NULL}.
+Where they agree, the answers are the published ones, since the office's own
+years lived in wide groups and in the open group are used.
 }
 
 \section{Actuarial tables}{
@@ -87,15 +118,19 @@ across the top. Rows for all ages and for unknown ages are left out.
 The Society of Actuaries' files are read as XTbML, which needs the package
 xml2, or as its CSV or Excel export.\tabular{ll}{
    The file holds \tab The result \cr
-   Ultimate rates \tab Data with \code{qx} \cr
+   Ultimate or abridged rates \tab Data with \code{qx} \cr
+   Survivors by generation \tab Data with \code{cohort} and \code{lx} \cr
    Select and ultimate rates \tab A \link[=select_tables]{select table}; see \code{select} \cr
    An improvement scale \tab \code{age}, perhaps \code{year}, and \code{improvement} \cr
+   Rates by age and future year \tab A \link[=projected_answers]{projection} \cr
 }
 
 
+The last three are also read from any CSV file or workbook. An improvement is
+a yearly fall, so a scale that is negative at most ages has its sign turned,
+with a message. \code{\link[=adjust_mortality]{adjust_mortality()}} makes a generational table from a scale.
 A sheet of several tables, with columns \code{qx} and \code{qy} for men and women and a
-scale beside them, gives both \code{qx} and \code{improvement}. The 2012 IAM tables
-come so. \code{\link[=adjust_mortality]{adjust_mortality()}} makes a generational table from a scale.
+scale beside them, gives both \code{qx} and \code{improvement}, as for the 2012 IAM.
 }
 
 \examples{

@@ -10,7 +10,8 @@ their age. A select table gives their rates by the years since then.
 \details{
 It is \link[=mortality_data]{mortality data} with a column \code{duration} beside the
 attained \code{age}: whole years since selection, from 0, and \code{NA} in the ultimate
-rows. \code{\link[=read_mortality]{read_mortality()}} reads the Society of Actuaries' files in this form.
+rows. \code{\link[=read_mortality]{read_mortality()}} reads the Society of Actuaries' files in this form,
+and any table with headers such as \verb{Duration 0}, \verb{Duration 1} and \code{Ultimate}.
 
 Every answer and \code{\link[=life_table]{life_table()}} take \code{duration}, by default 0. A life of
 \code{age} 67 with \code{duration = 2} was selected at 65, and follows that age's

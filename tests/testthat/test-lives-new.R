@@ -83,6 +83,8 @@ test_that("a Surv keeps the entry that stands beside it", {
   framed <- with(residents, data.frame(y = survival::Surv(exit, cens), entry))
   lives <- as_lives(framed, unit = "months")
   expect_equal(lives, plain[1:3])
+  law <- fit_law(lives, "gompertz")
+  expect_within(life_expectancy(law, 70)$estimate, 15.39, 0.005)
   expect_equal(as_lives(framed, entry = "entry", unit = "months"), lives)
   expect_equal(as_lives(framed$y, entry = framed$entry, unit = "months"), lives)
 })

@@ -69,7 +69,8 @@ test_that("every office's and actuary's file reads, and gives its own ex", {
     if (all(c("ex", "qx") %in% names(data))) {
       ours <- hush(life_table(data))
       both <- merge(data, ours, intersect(c(default_keys(data), "age"), names(ours)))
-      both <- both[both$ex.x > 0, ]
+      # The US table goes on past its last survivor.
+      both <- both[both$lx.y > 5, ]
       # Stats NZ prints one decimal.
       expect_within(both$ex.y, both$ex.x, if (grepl("nz", file)) 0.08 else 0.02)
     }

@@ -189,6 +189,8 @@ test_that("each block is read by the age that indexes it", {
   manulife <- published("soa_t3601.xml")
   expect_equal(manulife$qx[manulife$age == 15 & is.na(manulife$duration)], 68e-5)
   expect_within(hush(life_expectancy(manulife, 40))$estimate, 37.3, 0.05)
+  cover <- hush(insurance_value(manulife, 40, 0.04, term = 20))
+  expect_within(cover$estimate, 0.0517, 5e-5)
   british <- published("soa_t2319.xml")
   expect_equal(
     hush(life_table(british, ages = 60))$qx[1:3], c(0.004428, 0.006457, 0.007662)
@@ -221,6 +223,8 @@ test_that("a scale that is negative for a fall lowers mortality", {
     base, improvement = published("soa_t1441.xml"), base_year = 2006
   ))
   expect_equal(c(rates(table, "qx", 55, 2016)), 0.00454 * (1 - 0.03205)^10)
+  cohort <- life_expectancy(table, 65, year = 2025, type = "cohort")
+  expect_within(cohort$estimate, 23.69, 0.005)
 })
 
 test_that("survivors by generation, and abridged tables, are read", {
