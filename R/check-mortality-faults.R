@@ -197,9 +197,10 @@ find_missing_deaths <- function(table) {
     }, double(2))
   })
   found <- do.call(cbind, found)[, order(order(series)), drop = FALSE]
+  ratio <- found[1, ]
   findings(
-    found[1, ] < 0.75 & found[2, ] < -5, seq_along(series), found[1, ], found[2, ],
-    paste("Deaths are", percent_off(found[1, ]), "those of the nearest years.")
+    ratio < 0.75 & found[2, ] < -5, seq_along(series), ratio, found[2, ],
+    paste("Deaths are", percent_off(ratio), "those of the nearest years.")
   )
 }
 
@@ -211,9 +212,10 @@ year_shortfall <- function(counts, year, others) {
   then <- counts$exposure[, others, drop = FALSE]
   both <- lived > 0 & then > 0
   weight <- ifelse(both, lived / then, 0)
-  expected <- colSums(weight * counts$deaths[, others, drop = FALSE])
+  scaled <- weight * counts$deaths[, others, drop = FALSE]
+  expected <- colSums(scaled)
   actual <- colSums(died * both)
-  variance <- expected + colSums(weight^2 * counts$deaths[, others, drop = FALSE])
+  variance <- expected + colSums(weight * scaled)
   ratio <- actual / expected
   at <- order(-ratio)[1 + (length(others) > 3)]
   c(ratio[at], (actual - expected)[at] / sqrt(variance[at]))

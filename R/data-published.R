@@ -98,14 +98,15 @@ office_rates <- function(table, rates) {
 published_ax <- function(table, q) {
   rows <- table$rows
   ex <- published_expectancy(rows)
-  # Without survivors, only wide groups with many deaths tell more than the rule.
+  # Without survivors, only wide groups with many deaths add to the rule.
   p <- 1 - ifelse(rows$width > 1 & q > 0.1, q, NA)
   noise <- rounding_unit(ex)
   lived <- NULL
   if (!is.null(rows[["lx"]])) {
     p <- next_in_group(table, rows$lx) / rows$lx
     above <- if (is.numeric(rows[["Tx"]])) rows$Tx
-    lived <- if (is.numeric(rows[["Lx"]])) rows$Lx else differences(table, above)
+    lived <- if (is.numeric(rows[["Lx"]])) rows$Lx
+    lived <- lived %||% differences(table, above)
     if (length(lived) > 0) noise <- rounding_unit(lived) / rows$lx
     noise <- noise + rows$width * rounding_unit(rows$lx) / rows$lx
   }

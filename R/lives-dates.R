@@ -36,8 +36,9 @@ with_dates_read <- function(columns, date_order, youngest) {
 # A spreadsheet saves a date without a format as the days since 1900. No year of
 # birth is so large, and the other times are then on the same scale.
 from_serial_dates <- function(times) {
+  pattern <- "^(\\d{1,5}(?:\\.\\d+)?)$"
   days <- function(x) {
-    if (is.character(x)) per_label(x, captured, "^(\\d{1,5}(?:\\.\\d+)?)$") else x
+    if (is.character(x)) per_label(x, captured, pattern) else x
   }
   is_serial <- function(x) {
     day <- if (is.numeric(x) || is.character(x)) days(utils::head(x, 1000))

@@ -33,9 +33,9 @@ read_records <- function(path, sheet, sep, decimal, encoding, window = NULL) {
   names <- record_names(grid, header, body, place)
   cells <- matrix_columns(grid$cells[body, !is.na(names), drop = FALSE])
   names <- names[!is.na(names)]
-  new_frame(stats::setNames(
-    typed_columns(cells, names, decimal, grid$sep, place, grid$rows[body]), names
-  ))
+  rows <- grid$rows[body]
+  columns <- typed_columns(cells, names, decimal, grid$sep, place, rows)
+  new_frame(stats::setNames(columns, names))
 }
 
 # A row of units stands first, and a row of totals last. Neither is a life.

@@ -23,33 +23,45 @@ with_middle_births <- function(columns, whole_years) {
 #' @return `columns`.
 #' @noRd
 with_whole_years <- function(columns, whole_years = NULL) {
-  usable <- is.numeric(columns[["exit"]]) && !is.null(columns[["died"]]) &&
-    is.null(columns[["exit_upper"]]) && !isFALSE(whole_years)
-  died <- if (usable) as_died(columns$died)
-  if (sum(died) < if (isTRUE(whole_years)) 1 else fewest_whole_times) {
-    return(columns)
-  }
-  origin <- whole_origin(columns$exit, died, columns[["birth"]])
-  if (is.null(origin) || anyNA(columns$exit[died])) {
+  died <- deaths_to_judge(columns, whole_years)
+  origin <- if (any(died)) whole_origin(columns$exit, died, columns[["birth"]])
+  if (is.null(origin)) {
     return(columns)
   }
   whole <- function(x, own = TRUE) {
-    if (is.numeric(x) && is_whole((x + origin)[own & x < Inf])) round(x + origin)
+    if (is.numeric(x) && is_whole((x + origin)[own & x < Inf])) {
+      round(x + origin)
+    }
   }
   time <- round(columns$exit + origin)
   entered <- entry_delays(whole(columns[["entry"]]), time, died)
   stayed <- if (!is.null(whole(columns$exit, !died))) {
     exit_delays(time, died, calendar = any(origin != 0), exact = entered$exact)
   }
+  report_whole_years(moved = any(c(entered$delay, stayed[!died]) == 0.5))
+  with_intervals_of_death(columns, died, entered$delay, stayed %||% 0, whole)
+}
+
+# Who died, if there are enough deaths and each has one time; else `NULL`.
+deaths_to_judge <- function(columns, whole_years) {
+  usable <- is.numeric(columns[["exit"]]) && !is.null(columns[["died"]]) &&
+    is.null(columns[["exit_upper"]]) && !isFALSE(whole_years)
+  died <- if (usable) as_died(columns$died)
+  fewest <- if (isTRUE(whole_years)) 1 else fewest_whole_times
+  if (sum(died) >= fewest && !anyNA(columns$exit[died])) died
+}
+
+report_whole_years <- function(moved) {
   inform_mortail(c(
     "The deaths are in whole years, so each was taken to lie anywhere in its
      year.",
-    i = if (any(c(entered$delay, stayed[!died]) == 0.5)) {
-      "Entries and exits that seem to be rounded down were moved half a year on."
+    i = if (moved) {
+      "Entries and exits that seem to be rounded down were moved half a year
+       on."
     },
-    i = "If the times are exact, give {.fn as_lives} {.code whole_years = FALSE}."
+    i = "If the times are exact, give {.fn as_lives}
+         {.code whole_years = FALSE}."
   ), class = "mortail_whole_years")
-  with_intervals_of_death(columns, died, entered$delay, stayed %||% 0, whole)
 }
 
 # What makes whole numbers of the ages at death: 0, or each year of birth.
@@ -87,7 +99,8 @@ with_intervals_of_death <- function(columns, died, entered, stayed, whole) {
 #' @param entry,time Numeric, by life: the whole times of entry, or `NULL`; and
 #'   those of exit.
 #' @param died Logical, by life.
-#' @return A list: each life's `delay`, and whether scattered entries are `exact`.
+#' @return A list: each life's `delay`, and whether scattered entries are
+#'   `exact`.
 #' @noRd
 entry_delays <- function(entry, time, died) {
   if (is.null(entry) || anyNA(entry)) {
@@ -98,7 +111,8 @@ entry_delays <- function(entry, time, died) {
   delays <- vapply(list(first, !first), function(own) {
     stay <- fill_from(time - entry, Inf + entry)[own]
     dying <- c(sum(died[own] & stay == 0), sum(died[own] & stay == 1))
-    1 - seen_share(dying, c(length(stay), sum(stay >= 1)), identical(own, first))
+    at_risk <- c(length(stay), sum(stay >= 1))
+    1 - seen_share(dying, at_risk, identical(own, first))
   }, 0)
   list(
     delay = ifelse(first, delays[1], delays[2]),
@@ -112,7 +126,7 @@ exit_delays <- function(time, died, calendar, exact) {
   end <- max(time[!died], -Inf, na.rm = TRUE)
   closing <- time %in% end & (calendar || value_count(time[!died]) == 1)
   dying <- c(sum(died & time %in% end), sum(died & time %in% (end - 1)))
-  at_risk <- c(sum(time >= end, na.rm = TRUE), sum(time >= end - 1, na.rm = TRUE))
+  at_risk <- colSums(outer(time, end - 0:1, ">="), na.rm = TRUE)
   last <- if (dying[1] == 0) 0 else seen_share(dying, at_risk, TRUE)
   ifelse(closing, last, if (exact && !calendar) 0 else 0.5)
 }

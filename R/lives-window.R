@@ -107,7 +107,7 @@ with_straddling_deaths <- function(columns, span) {
   exit <- columns$exit
   upper <- columns[["exit_upper"]]
   inside <- function(at, part, goes_on) {
-    share <- if (any(goes_on, na.rm = TRUE)) part[at] / (upper - exit)[at] else 1
+    share <- if (any(goes_on, na.rm = TRUE)) (part / (upper - exit))[at] else 1
     # Every so many in order of age, so that no random number is needed.
     taken <- floor(cumsum(c(0.5, rep_len(share, length(at)))))
     at[diff(taken) > 0]

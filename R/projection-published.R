@@ -8,10 +8,9 @@
 #' @return `x`, or a `mortail_generational`.
 #' @noRd
 followed_source <- function(x, question, arguments) {
-  asked <- identical(arguments[["type"]], "cohort") ||
-    !is.null(arguments[["cohort"]])
-  usual <- is.null(arguments[["type"]]) && question$by_cohort ||
-    !is.null(arguments[["year"]])
+  given <- names(Filter(Negate(is.null), arguments))
+  asked <- identical(arguments[["type"]], "cohort") | "cohort" %in% given
+  usual <- !"type" %in% given & isTRUE(question$by_cohort) | "year" %in% given
   if (!(asked || usual) || !is_rates_by_year(x)) {
     return(x)
   }
@@ -45,7 +44,8 @@ yearly_probabilities <- function(table) {
   grids <- lapply(unname(groups), function(own) {
     age <- table$rows$age[rows[[own[1]]]]
     cells <- unlist(rows[own])
-    if (length(own) > 1 && identical(table$rows$age[cells], rep(age, length(own)))) {
+    alike <- identical(table$rows$age[cells], rep(age, length(own)))
+    if (length(own) > 1 && alike) {
       list(
         keys = take_rows(keys, own[1]), age = age, year = table$keys$year[own],
         width = table$rows$width[rows[[own[1]]]],
@@ -78,8 +78,8 @@ published_projection <- function(x, table, grids) {
   inform_mortail(c(
     "The table is a projection, so lives follow their cohort through its years.
      After {max(scale$year) - 1}, the rates of that year go on.",
-    i = "Give the {.arg year} of valuation, or it is {first}. For each year's own
-         rates, give {.code type = \"period\"}."
+    i = "Give the {.arg year} of valuation, or it is {first}. For each year's
+         own rates, give {.code type = \"period\"}."
   ), class = "mortail_published_projection")
   suppressMessages(classes = "mortail_short_scale", {
     apply_adjustment(x[x$year == first, names(x) != "year_width"], adjustment)

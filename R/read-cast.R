@@ -114,8 +114,8 @@ check_single_values <- function(cells, slot, place) {
       "Choose the column, as in {.code {measure} = \"name\"}."
     } else {
       "Leave repeats out with {.arg drop_rows}, or name the column that tells
-       them apart, as in {.code region = \"Code\"}. Records of individuals are not mortality data:
-       count them by age first."
+       them apart, as in {.code region = \"Code\"}. Records of individuals are
+       not mortality data: count them by age first."
     }
   ))
 }

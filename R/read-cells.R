@@ -34,9 +34,9 @@ text_grid <- function(lines, sep, path) {
 # write.table() quotes the rows' names, and gives them no header.
 with_row_names <- function(cells, lines) {
   width <- ncol(cells)
-  named <- width > 2 && cells[1, width] == "" && cells[1, width - 1] != "" &&
-    matches(lines[2], "^\"\\d+\"") && !anyDuplicated(cells[, 1]) &&
-    all(cells[-1, width] != "")
+  short <- width > 2 && identical(cells[1, width - 0:1] == "", c(TRUE, FALSE))
+  named <- short && matches(lines[2], "^\"\\d+\"") &&
+    !anyDuplicated(cells[, 1]) && all(cells[-1, width] != "")
   if (named) cells[1, ] <- c("id", cells[1, -width])
   cells
 }

@@ -11,9 +11,9 @@ dimension_roles <- c("age", "width", "open", "duration", standard_keys)
 #' @return A list of vectors with an element per column: `label`, its header;
 #'   `own`, the header's lowest cell; `role`, one of `dimension_roles`,
 #'   `"number"`, `"text"`, `"place"`, `"key"`, `"code"`, `"unit"`, `"flag"`,
-#'   `"age_end"` and `"empty"`; `given`, the argument that names it; and `token`, from
-#'   `measure_tokens()`. Also `header`, with spanning labels spread out, and
-#'   `titled`.
+#'   `"age_end"` and `"empty"`; `given`, the argument that names it; and
+#'   `token`, from `measure_tokens()`. Also `header`, with spanning labels
+#'   spread out, and `titled`.
 #' @noRd
 describe_columns <- function(table, spec, titled) {
   header <- spread_header(table$header)
@@ -112,6 +112,10 @@ content_role <- function(labels, token, own) {
   if (mean(numeric) > if (promised) 0 else 0.5) {
     return(if (dated && !nzchar(own)) "year" else "number")
   }
+  label_role(labels, token, own, dated)
+}
+
+label_role <- function(labels, token, own, dated) {
   sexes <- parse_sexes(labels)
   if (!anyNA(sexes) && max(nchar(labels), length(unique(sexes))) > 1) {
     return(if (all(sexes == "total")) "text" else "sex")

@@ -138,8 +138,8 @@ best_pairs <- function(misfit) {
 }
 
 # The life table that one column implies. `blur` is the share by which that
-# column's rounding can move each row's deaths, and `rule` that by which offices'
-# rules between m and q differ.
+# column's rounding can move each row's deaths, and `rule` that by which
+# offices' rules between m and q differ.
 implied_table <- function(x, age, anchor) {
   width <- c(diff(age), NA)
   alive <- anchor$measure == "lx"

@@ -53,7 +53,8 @@ check_expectancies <- function(table, gaps, place) {
     cell_labels(table, worst), ex[worst], ex[worst] + gaps[worst]
   )
   if (excess[worst] > expectancy_tolerance) {
-    refuse_disagreement(place, both, intersect(c("ex", "Tx"), names(table$rows)))
+    columns <- intersect(c("ex", "Tx"), names(table$rows))
+    refuse_disagreement(place, both, columns)
   }
   both
 }

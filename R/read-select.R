@@ -139,7 +139,8 @@ scale_frame <- function(columns, place, signed) {
 #' @param columns Named list of keys, `age` and values.
 #' @param spec A list from `reading_spec()`.
 #' @param about A list: what is `stated` of a select table's ages, and whether
-#'   its ultimate rates are `beside` the others; and whether a scale is `signed`.
+#'   its ultimate rates are `beside` the others; and whether a scale is
+#'   `signed`.
 #' @return Mortality data, a select table or a scale, perhaps with `notes`.
 #' @noRd
 read_frame <- function(columns, spec, about) {

@@ -1,7 +1,8 @@
 # The Society of Actuaries' tables, as XTbML or as its CSV export. Both become a
 # list with the file's `name`, `type`, `description` and `comments`, and its
-# `tables`. Each of those has a `description`, a `scaling`, the names of its `axes` and the
-# `highest` value on the first, and by cell a `row`, a `column` and a `value`.
+# `tables`. Each of those has a `description`, a `scaling`, the names of its
+# `axes` and the `highest` value on the first, and by cell a `row`, a `column`
+# and a `value`.
 
 is_xtbml <- function(lines) {
   any(matches(utils::head(lines, 10), "<(\\w+:)?XTbML[ >]")) &&

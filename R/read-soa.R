@@ -72,20 +72,23 @@ refuse_soa <- function(place, fault) {
   ))
 }
 
-check_soa_contents <- function(contents, spec) {
-  words <- header_words(paste(contents$type))
-  known <- is_soa_scale(contents) || !is.null(spec$value) ||
-    matches(words, "mortality|cso|cet|life") && !matches(words, "factor")
-  scaled <- !vapply(contents$tables, function(x) x$scaling %in% c("0", NA), NA)
-  own_formula <- any(matches(
+has_own_formula <- function(contents) {
+  is_soa_scale(contents) && any(matches(
     c(contents$name, contents$comments),
     "(?i)\\be ?\\^|\\bexp ?[([{]|arctan|\\blamb?da\\b"
   ))
+}
+
+check_soa_contents <- function(contents, spec) {
+  words <- header_words(paste(contents$type))
+  known <- is_soa_scale(contents) | !is.null(spec$value) |
+    matches(words, "mortality|cso|cet|life") & !matches(words, "factor")
+  scaled <- !vapply(contents$tables, function(x) x$scaling %in% c("0", NA), NA)
   fault <- c(
     if (length(contents$tables) == 0) "It has no table.",
     if (!known) paste0("Its content type is ", quoted(contents$type), "."),
     if (any(scaled) && is.null(spec$per)) "Its values have a scaling factor.",
-    if (is_soa_scale(contents) && own_formula && is.null(spec$value)) {
+    if (has_own_formula(contents) && is.null(spec$value)) {
       "Its notes give a formula of its own, so its values are not yearly falls."
     }
   )
@@ -147,9 +150,8 @@ soa_columns <- function(table, place) {
 joined_blocks <- function(tables) {
   plain <- all(lengths(tables) == 2) && length(tables) > 1
   ages <- unlist(lapply(tables, .subset2, "age"))
-  alike <- value_count(gsub("(?i)[\\W\\d]|m(in|ax)imum age.*", "", names(tables),
-    perl = TRUE
-  )) == 1
+  varying <- "(?i)[\\W\\d]|m(in|ax)imum age.*"
+  alike <- value_count(gsub(varying, "", names(tables), perl = TRUE)) == 1
   if (plain && alike && !is.unsorted(ages, strictly = TRUE)) {
     return(stats::setNames(list(c(bind_frames(tables))), names(tables)[1]))
   }
@@ -207,7 +209,8 @@ with_soa_keys <- function(tables, contents, spec) {
 
 # Ages that are not single take their widths from the next, as in any data.
 with_soa_widths <- function(columns) {
-  cells <- intersect(c(default_keys(columns), "age", "duration"), names(columns))
+  cells <- c(default_keys(columns), "age", "duration")
+  cells <- intersect(cells, names(columns))
   refuse_values(
     duplicated(group_index(columns[cells])), columns$age, "age",
     "appears twice in one table", "Download the file again."

@@ -141,12 +141,13 @@ measure_tokens <- function(x) {
 }
 
 # Labels that turn a count into something else, or leave it as it is.
-unit_words <- "^(numbers?|counts?|percent(age)?|(death )?rates?( per [\\d ]+)?)$"
+unit_words <-
+  "^(numbers?|counts?|percent(age)?|(death )?rates?( per [\\d ]+)?)$"
 
 is_value_header <- function(x) {
   matches(header_words(x), paste0(
-    "^(obs |fact )?(values?|val|valeur|valor|valore|wert|numeric|number|count|n|",
-    "anzahl|ziffer|jahre|no|years|rate)( numeric)?$"
+    "^(obs |fact )?(values?|val|valeur|valor|valore|wert|numeric|number|count|",
+    "n|anzahl|ziffer|jahre|no|years|rate)( numeric)?$"
   ))
 }
 

@@ -6,7 +6,7 @@ source_tables.data.frame <- function(x, question, by = NULL, duration = NULL,
                                      ..., overdispersion = TRUE, type = NULL) {
   if (check_choice(type %||% "period", c("period", "cohort")) == "cohort") {
     stop_mortail(c(
-      "Only rates for the same ages in several years can be followed by cohort.",
+      "Following a cohort needs rates for the same ages in several years.",
       i = "For counts, see {.fn regroup} and {.fn fit_model}."
     ))
   }

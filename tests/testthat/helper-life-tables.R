@@ -20,7 +20,8 @@ known_life_table <- function(age, level = 1, radix = 1e5) {
 
 nonsense <- function(n) {
   letters <- pick(
-    c("bz", "gh", "kv", "zu", "wy"), c("\u0436", "\u043a\u043e", "\u043b\u0443"),
+    c("bz", "gh", "kv", "zu", "wy"),
+    c("\u0436", "\u043a\u043e", "\u043b\u0443"),
     c("\ub300", "\ud45c", "\uac12", "\ud56d")
   )
   words <- replicate(n, paste(sample(letters, 4, TRUE), collapse = ""))
@@ -39,7 +40,8 @@ printed_life_tables <- function() {
   )
   columns <- sample(columns)
   digits <- c(mx = 6, qx = 6, px = 6, lx = 0, dx = 0, Lx = 0, Tx = 0, ex = 2)
-  lapply(c(female = 0.7, male = 1.3) * stats::runif(1, 0.6, 2), function(level) {
+  levels <- c(female = 0.7, male = 1.3) * stats::runif(1, 0.6, 2)
+  lapply(levels, function(level) {
     table <- known_life_table(age, level, radix)
     table[columns] <- Map(round, table[columns], digits[columns])
     table[c("age", columns)]

@@ -57,7 +57,7 @@ test_that("a year whose deaths collapse is found, and a year of war is not", {
   found <- check_mortality(short, "missing_deaths")
   expect_equal(found$year, 2011)
   expect_within(found$ratio, 0.3, 0.03)
-  war <- transform(ew_males, deaths = deaths * ifelse(year %in% 1980:1981, 2, 1))
+  war <- transform(ew_males, deaths = deaths * (1 + year %in% 1980:1981))
   expect_equal(nrow(check_mortality(war, "missing_deaths")), 0)
   expect_equal(nrow(check_mortality(france, "missing_deaths")), 0)
 })

@@ -1,5 +1,6 @@
 gompertz <- mortality_law("gompertz", m = 87, k = 0.11)
-e70 <- integrate(\(x) exp(exp(0.11 * -17) - exp(0.11 * (x - 87))), 70, 130)$value
+surviving <- function(x) exp(exp(0.11 * -17) - exp(0.11 * (x - 87)))
+e70 <- integrate(surviving, 70, 130)$value
 
 death_after <- function(age) {
   87 + log(exp(0.11 * (age - 87)) + rexp(length(age))) / 0.11
@@ -73,7 +74,8 @@ test_that("whole years are announced, read once, and can be refused", {
   )
   exact <- expect_silent(as_lives(records, whole_years = FALSE))
   expect_null(exact[["exit_upper"]])
-  expect_equal(expect_silent(count_lives(exact))$deaths[1], sum(exact$exit == 70))
+  counts <- expect_silent(count_lives(exact))
+  expect_equal(counts$deaths[1], sum(exact$exit == 70))
   few <- hush(as_lives(records[1:3, ], whole_years = TRUE))
   expect_equal(few$exit_upper, few$exit + 1)
 })

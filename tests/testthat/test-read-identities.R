@@ -39,7 +39,7 @@ test_that("the numbers overrule a header, which only breaks ties", {
 test_that("tables side by side are told apart, and D(x) is none", {
   other <- rounded(known_life_table(60:100, 1.5))
   both <- cbind(rounded(known)[c(1, 3, 4, 8)], other[c(3, 4, 8)])
-  header <- c("Wiek", paste(rep(c("Miasto", "Wies"), each = 3), c("a", "b", "c")))
+  header <- c("Wiek", paste(rep(c("Miasto", "Wies"), each = 3), letters[1:3]))
   data <- read_lines_as_table(csv_lines(both, header))
   expect_equal(unique(data$group), c("Miasto", "Wies"))
   expect_equal(data$ex, c(both[[4]], both[[7]]))

@@ -8,7 +8,8 @@ test_that("answers equal the published ones, the open group included", {
   data <- read_lines_as_table(who)
   expect_within(expectancy(data, c(75, 80, 85)), c(12.86, 9.25, 6), 0.006)
   expect_remark(life_expectancy(data, 75), "published ex of 6")
-  plain <- transform(read.csv(text = who), age = 15:17 * 5, width = c(5, 5, Inf))
+  plain <- read.csv(text = who) |>
+    transform(age = 15:17 * 5, width = c(5, 5, Inf))
   expect_within(expectancy(plain, 75), 12.86, 0.006)
   expect_within(expectancy(close_table(data) |> hush(), 75), 12.86, 0.15)
   expect_within(expectancy(plain[c("age", "width", "mx")], 85), 6.80, 0.005)
@@ -68,7 +69,8 @@ test_that("every office's and actuary's file reads, and gives its own ex", {
     expect_gt(nrow(data), 15)
     if (all(c("ex", "qx") %in% names(data))) {
       ours <- hush(life_table(data))
-      both <- merge(data, ours, intersect(c(default_keys(data), "age"), names(ours)))
+      cells <- intersect(c(default_keys(data), "age"), names(ours))
+      both <- merge(data, ours, cells)
       # The US table goes on past its last survivor.
       both <- both[both$lx.y > 5, ]
       # Stats NZ prints one decimal.

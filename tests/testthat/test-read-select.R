@@ -70,7 +70,8 @@ test_that("a scale reads from a workbook or a CSV file, in any layout", {
     workbook_file(list(Male = sheet, Female = sheet), names = FALSE)
   ))
   expect_equal(c(scale), list(
-    sex = rep(c("female", "male"), each = 6), year = rep(2020:2021, 2, each = 3),
+    sex = rep(c("female", "male"), each = 6),
+    year = rep(2020:2021, 2, each = 3),
     age = rep(c(0, 21, 22), 4), width = rep(c(21, 1, 1), 4),
     improvement = rep(rate, 2)
   ))

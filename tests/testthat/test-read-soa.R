@@ -187,19 +187,20 @@ test_that("damaged tables give only results or the package's errors", {
 
 test_that("each block is read by the age that indexes it", {
   manulife <- published("soa_t3601.xml")
-  expect_equal(manulife$qx[manulife$age == 15 & is.na(manulife$duration)], 68e-5)
+  expect_equal(subset(manulife, age == 15 & is.na(duration))$qx, 68e-5)
   expect_within(hush(life_expectancy(manulife, 40))$estimate, 37.3, 0.05)
   cover <- hush(insurance_value(manulife, 40, 0.04, term = 20))
   expect_within(cover$estimate, 0.0517, 5e-5)
   british <- published("soa_t2319.xml")
   expect_equal(
-    hush(life_table(british, ages = 60))$qx[1:3], c(0.004428, 0.006457, 0.007662)
+    hush(life_table(british, ages = 60))$qx[1:3], c(4428, 6457, 7662) / 1e6
   )
   misspelt <- published("soa_t1041.xml")
-  expect_equal(hush(life_table(misspelt, ages = 18))$qx[c(1, 26)], c(59, 177) / 1e5)
+  selected <- hush(life_table(misspelt, ages = 18))
+  expect_equal(selected$qx[c(1, 26)], c(59, 177) / 1e5)
 })
 
-test_that("British rows may be attained ages, by their words or their numbers", {
+test_that("British rows may be attained ages, by their words or numbers", {
   skip_if_not_installed("xml2")
   q <- function(age) stats::setNames(1e-4 * 1.1^(age - 20), age)
   select <- outer(q(40:70), c(0.6, 0.7, 0.8, 0.9, 0.95))
@@ -232,7 +233,8 @@ test_that("survivors by generation, and abridged tables, are read", {
   expect_equal(french$lx[french$age == 60], 0.96345)
   alive <- french$lx[french$age >= 65]
   expect_within(
-    hush(life_expectancy(french, 65))$estimate, sum(alive) / alive[1] - 0.5, 0.01
+    hush(life_expectancy(french, 65))$estimate, sum(alive) / alive[1] - 0.5,
+    0.01
   )
   bolivia <- published("soa_t2965.xml")
   expect_equal(bolivia$width[1:4], c(1, 4, 5, 5))

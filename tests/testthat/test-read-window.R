@@ -48,7 +48,7 @@ test_that("ages in unknown words are read by their order, and reported", {
   expect_refusal(read_lines_as_table(months), "labels")
 })
 
-test_that("totals, units, and unknown ages or sexes are left out and reported", {
+test_that("totals, units and unknown ages or sexes are left out, and said", {
   file <- text_file(
     "sex,age,deaths", ",years,persons", "male,80,5", "male,81+,6",
     "male,nieznany,2", "not stated,80,1", "male,Total,13"
