@@ -39,7 +39,6 @@ detect_decimal <- function(x, sep, place, rows, shapes = cpp_cell_shapes(x)) {
   unclear <- matches(kinds, either_mark)
   clear <- tabulate(shapes$shape) * (marked & !unclear)
   if (any(clear > 0)) {
-    # A cell that goes against the majority is then refused as unreadable.
     comma <- matches(kinds, "^[^,]*,[^.,]*$|^[^,]*\\.[^,]*\\.[^,]*$")
     return(if (sum(clear[comma]) > sum(clear) / 2) "," else ".")
   }
@@ -80,6 +79,7 @@ parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
   }
   detected <- is.null(decimal)
   decimal <- decimal %||% detect_decimal(text, sep, place, rows, shapes)
+  if (detected) text <- with_one_mark(text, shapes, decimal)
   group <- if (decimal == ".") "[,' \u2019]" else "[.' \u2019]"
   whole <- paste0("(\\d*|[1-9]\\d{0,2}(", group, "\\d{3})+)")
   valid <- matches(text[shapes$first], paste0(
@@ -100,6 +100,18 @@ parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
     check_neighbours(numbers, unclear[shapes$shape], x, place, rows)
   }
   numbers
+}
+
+# Where no cell could have a thousands mark, both marks are for decimals.
+with_one_mark <- function(text, shapes, decimal) {
+  kinds <- text[shapes$first]
+  other <- setdiff(c(".", ","), decimal)
+  stray <- matches(kinds, paste0("^-?\\d+[", other, "]\\d+([eE][-+]?\\d+)?$"))
+  if (any(stray) && !any(matches(kinds, "^-?[1-9]\\d{0,2}[.,]\\d{3}\\b"))) {
+    stray <- stray[shapes$shape]
+    text[stray] <- chartr(other, decimal, text[stray])
+  }
+  text
 }
 
 # A few cells such as "1.512" may have been typed with the other mark.

@@ -15,7 +15,8 @@ test_that("an unclear or inconsistent mark is refused", {
   expect_refusal(numbers("1.234", "987"), "decimal = ")
   expect_refusal(numbers("1,234", "2,345", sep = ","), "decimal = ")
   expect_equal(numbers("1.234", "987", decimal = ","), c(1234, 987))
-  expect_refusal(numbers("0.5", "0.6", "0,7"), "Row 3")
+  expect_equal(numbers("0.5", "0.6", "0,7"), c(0.5, 0.6, 0.7))
+  expect_refusal(numbers("0.5", "0.6", "0,7", "1.250"), "Row 3")
   expect_refusal(numbers("0.5", "12,34.5"), "Row 2")
 })
 
