@@ -42,7 +42,9 @@ decode_sexes <- function(x, sexes) {
 
 # Beside M, V is a woman in Dutch, but a man in Spanish and Lithuanian.
 meaning_of_v <- function(table) {
-  text <- Filter(is.character, c(table$columns, table[c("header", "sheets")]))
+  worded <- function(x) is.character(x) && !matches(x[1], "^\\d")
+  text <- Filter(is.character, table[c("header", "sheets")])
+  text <- c(text, Filter(worded, table$columns))
   holds <- function(x) {
     any(vctrs::vec_in(as.vector(x), c("V", "v"))) && any(x %in% c("M", "m"))
   }

@@ -125,15 +125,15 @@ unnumbered_open <- "^open(-| )?(ended)?$"
 #'   `"unknown"`, `"rest"` (an open group that names no age) and `NA`.
 #' @noRd
 parse_ages <- function(x) {
-  labels <- unique(x)
-  text <- plain_age_labels(labels)
+  label <- vctrs::vec_group_id(x)
+  text <- plain_age_labels(x[cpp_first_of_each(label)])
   out <- add_open_ages(closed_ages(text), text)
   out$kind <- ifelse(is.na(out$age), NA_character_, "age")
   out$kind[matches(text, unnumbered_open)] <- "rest"
   totals <- paste0("^", any_of(total_words, "todas", "alle", "t$"), "\\b\\D*$")
   out$kind[matches(text, totals)] <- "total"
   out$kind[says_unknown(text)] <- "unknown"
-  take_rows(out, match(x, labels))
+  lapply(out, .subset, label)
 }
 
 says_unknown <- function(text) {

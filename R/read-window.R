@@ -5,7 +5,8 @@
 #' @return A list: the first and last `rows` and `columns`, `drop_rows` and
 #'   `labels`.
 #' @noRd
-reading_window <- function(skip, range, drop_rows, labels) {
+reading_window <- function(skip = 0, range = NULL, drop_rows = NULL,
+                           labels = NULL) {
   corners <- if (is.null(range)) c(1, 1, Inf, Inf) else range_corners(range)
   named <- is.atomic(labels) && all(nzchar(rlang::names2(labels)))
   if (!is.null(labels) && !named) {
@@ -40,7 +41,7 @@ range_corners <- function(range) {
 
 # A label whose meaning is `NA` takes its rows with it.
 in_window <- function(grid, window) {
-  if (is.null(window)) {
+  if (is.null(window) || identical(window, reading_window())) {
     return(grid)
   }
   inside <- function(x, ends) x >= ends[1] & x <= ends[2]

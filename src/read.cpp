@@ -128,6 +128,7 @@ Rcpp::List cpp_cell_shapes(const Rcpp::CharacterVector& x) {
   const SEXP* const cells = STRING_PTR_RO(x);
   int* const shape = shapes.begin();
   std::string key;
+  std::string previous;
   for (R_xlen_t i = 0, n = x.size(); i < n; ++i) {
     if (i > 0 && cells[i] == cells[i - 1]) {
       shape[i] = shape[i - 1];
@@ -140,10 +141,15 @@ Rcpp::List cpp_cell_shapes(const Rcpp::CharacterVector& x) {
       if (digit && (inside || c != '0')) c = '1';
       inside = digit;
     }
+    if (i > 0 && key == previous) {
+      shape[i] = shape[i - 1];
+      continue;
+    }
     const auto [entry, added] =
         known.try_emplace(key, static_cast<int>(first.size()) + 1);
     if (added) first.push_back(static_cast<int>(i + 1));
     shape[i] = entry->second;
+    previous.swap(key);
   }
   return Rcpp::List::create(Rcpp::Named("shape") = shapes,
                             Rcpp::Named("first") = first);
