@@ -111,15 +111,16 @@ plain_sexes <- function(labels) {
   fill_from(c("female", "male")[replace(code, code == 0, NA)], paste(labels))
 }
 
-# `MALE` among many `male` is no third sex.
+# `MALE` or `M` among many `male` is no third sex.
 with_one_spelling <- function(columns) {
+  meaning <- function(labels) plain_sexes(lower_case(labels))
   for (name in names(columns)[is_sex_column(names(columns))]) {
     x <- columns[[name]]
     labels <- if (is.character(x) || is.factor(x)) as.character(unique(x))
-    if (anyDuplicated(lower_case(labels))) {
+    if (length(labels) > 1 && anyDuplicated(meaning(labels))) {
       usual <- labels[order(-tabulate(match(x, labels)))]
       columns[[name]][] <- per_label(x, function(own) {
-        usual[match(lower_case(own), lower_case(usual))]
+        usual[match(meaning(own), meaning(usual))]
       })
     }
   }

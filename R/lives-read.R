@@ -105,7 +105,7 @@ typed_columns <- function(cells, names, decimal, sep, place, rows) {
   numeric <- unlist(Map(function(x, absent, name) {
     x <- setdiff(x, absent)
     # Dates with dots are not numbers, and nor are codes such as 007 or 12b.
-    plain <- looks_numeric(x) & matches(x, "[\\d.,%\\p{Sc}]$") &
+    plain <- looks_numeric(x) & matches(x, "[\\d.,%>\\p{Sc}]$") &
       !matches(x, "^0\\d|\\d\\.\\d\\d?\\.\\d")
     all(plain) || has_stray_text(x, plain, name)
   }, labels, absent, names))

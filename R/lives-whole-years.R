@@ -28,6 +28,11 @@ with_whole_years <- function(columns, whole_years = NULL) {
   if (is.null(origin)) {
     return(columns)
   }
+  if (is_difference_of_years(columns, died)) {
+    report_whole_years(moved = FALSE)
+    columns$exit[died] <- columns$exit[died] - 0.5
+    return(with_intervals_of_death(columns, died, 0, 0, function(x) NULL))
+  }
   whole <- function(x, own = TRUE) {
     if (is.numeric(x) && is_whole((x + origin)[own & x < Inf])) {
       round(x + origin)
@@ -49,6 +54,17 @@ deaths_to_judge <- function(columns, whole_years) {
   died <- if (usable) as_died(columns$died)
   fewest <- if (isTRUE(whole_years)) 1 else fewest_whole_times
   if (sum(died) >= fewest && !anyNA(columns$exit[died])) died
+}
+
+# One calendar year less another is not rounded down: it is right on average.
+is_difference_of_years <- function(columns, died) {
+  years <- Filter(function(x) {
+    is.numeric(x) && isTRUE(all(x[died] > 1500 & x[died] < 2300))
+  }, columns)
+  later <- lapply(years, function(x) as.double(x[died] + columns$exit[died]))
+  any(vapply(years, function(x) {
+    any(vapply(later, identical, NA, as.double(x[died])))
+  }, NA))
 }
 
 report_whole_years <- function(moved) {

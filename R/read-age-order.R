@@ -14,6 +14,10 @@ ages_by_order <- function(labels) {
   one <- captured(text, "^\\D*(\\d{1,3})\\D*$")
   pair <- "^\\D*(\\d{1,3})[^\\d.,]+(\\d{1,3})\\D*$"
   start <- fill_from(parsed$age, fill_from(one, captured(text, pair)))
+  # The weeks and months of infancy may come first, and count from 0 too.
+  infancy <- seq_along(start) < max(0, which(utils::head(start, 15) == 0)) &
+    worded & !is.na(start)
+  start[infancy] <- NA
   aged <- which(!is.na(start))
   if (!any(worded) || length(aged) < 2) {
     return(labels)
@@ -28,7 +32,7 @@ ages_by_order <- function(labels) {
   }
   meant <- with_unnumbered_ages(replace(meant, -aged, NA), start, open)
   rising <- !is.unsorted(start[aged][!open[aged]], strictly = TRUE)
-  ifelse(worded & rising & !is.na(meant), meant, labels)
+  ifelse(worded & !infancy & rising & !is.na(meant), meant, labels)
 }
 
 # The words of the last label mean "and over", if few other labels have them.

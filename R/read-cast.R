@@ -19,7 +19,10 @@ tables_to_data <- function(tables, spec) {
   sources <- lapply(split(kinds$source, kinds$measure), unique)
   wide <- gather("select")
   data <- read_frame(cast_cells(cells, keys, spec$place), spec, list(
-    stated = if (is.null(wide)) "attained" else stated_select_ages(wide),
+    stated = first_known(
+      stated_select_ages(wide %||% gather("age_header")),
+      if (is.null(wide)) "attained"
+    ),
     beside = TRUE, signed = identical(sources$improvement, "improvement")
   ))
   notes <- c(gather("notes"), attr(cells, "notes"), attr(data, "notes"))
@@ -38,10 +41,16 @@ tables_to_data <- function(tables, spec) {
   }
   missing <- sum(is.na(cells$value))
   report_reading(data, sources, ignored, gather("unread"), c(
-    notes, attr(data, "notes"),
+    notes, attr(data, "notes"), note_unused_sexes(data, spec$sexes),
     if (missing > 0 && is.null(wide)) sprintf("Missing values: %d.", missing)
   ))
   structure(data, notes = NULL)
+}
+
+note_unused_sexes <- function(data, sexes) {
+  if (!is.null(sexes) && is.null(data[["sex"]])) {
+    "Found no label that `sexes` explains. `labels` can rename any cell."
+  }
 }
 
 melt_tables <- function(tables, spec) {
@@ -150,6 +159,7 @@ one_open_group <- function(columns, keys) {
 
 report_reading <- function(data, sources, ignored, unread, notes) {
   measures <- intersect(names(data), names(sources))
+  if (length(measures) == 0) measures <- names(sources)
   taken <- unlist(Map(describe_source, measures, sources[measures]))
   notes <- c(notes, if (length(ignored) > 0) {
     paste0("Ignored ", list_some(quoted(unique(abridge(ignored))), 6), ".")

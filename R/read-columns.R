@@ -27,6 +27,9 @@ describe_columns <- function(table, spec, titled) {
     titled <- first_known(titled, measure_tokens(header[i, ]))
   }
   token <- column_tokens(header, row_text(t(header)))
+  # "Rate" says less than a title does.
+  vague <- token %in% "mx" & is_value_header(label)
+  token[vague & titled %in% c("improvement", "qx")] <- NA
   role <- unlist(Map(column_role, table$columns, dimension_of(own), token, own))
   role[role %in% given] <- "flag"
   role[!is.na(given)] <- "key"

@@ -50,10 +50,13 @@ with_found_kinds <- function(table, spec, info, facets, unnamed) {
   plain
 }
 
-# The columns of a select table are probabilities, whatever their headers say.
+# The columns of a select table are probabilities, unless they are survivors.
 with_durations <- function(info, table) {
   free <- seq_along(info$role) > table$age & is.na(info$given) &
     !info$token %in% c(count_measures, "D", "d")
+  # Beside the ultimate rates may stand their own ages, as "x + 2".
+  attained <- free & info$role == "age"
+  free <- free & !attained
   if (is.null(header_durations(info$own, free))) {
     return(info)
   }
@@ -62,12 +65,13 @@ with_durations <- function(info, table) {
     any(looks_numeric(x)) && !any(is_period(x))
   }, NA)
   duration <- header_durations(info$own, free & numeric)
-  if (is.null(duration) || !info$titled %in% c(NA, "qx", "q", "mx")) {
+  if (is.null(duration) || !info$titled %in% c(NA, "qx", "q", "mx", "l")) {
     return(info)
   }
-  info$role[free & numeric] <- "flag"
+  info$role[free & numeric | attained] <- "flag"
   info$role[!is.na(duration)] <- "number"
-  info$token[!is.na(duration)] <- "qx"
+  survivors <- all(matches(info$own[!is.na(duration)], "^l"))
+  info$token[!is.na(duration)] <- if (survivors) "lx" else "qx"
   c(info, list(duration = duration))
 }
 

@@ -102,7 +102,7 @@ age_patterns <- local({
   )
   below <- any_of("<", "under", "less than", "below", "lt", "unter", "moins",
                   "menos", "menor(?:es)?", "meno", "jonger dan")
-  to <- any_of("-", "to", "bis", "a", "t", "t/m", "through")
+  to <- any_of("[-~]", "to", "bis", "a", "t", "t/m", "through")
   list(
     single = paste0("^", n, "$"),
     range = paste0("^", n, " ?", to, " ?", n, "$"),
@@ -110,7 +110,7 @@ age_patterns <- local({
                    "$"),
     under = paste0("^", below, " ?", n, "$"),
     upto = paste0("^(?:<=|\u2264) ?", n, "$"),
-    open = paste0("^", n, " ?(?:", or, "? ?", more, "?|-)$"),
+    open = paste0("^", n, " ?(?:", or, "? ?", more, "?|[-~])$"),
     from = paste0("^(?:>=|\u2265|ge|ab|\\+) ?", n, "$"),
     over = paste0("^(?:>|over|uber|plus|mas|more than) ?", n, "$")
   )

@@ -215,7 +215,8 @@ header_rows <- function(cells, column, first, numbers) {
   heads_age <- which(top[, column] != "" & spans & seq_along(above) <= lowest)
   anchor <- min(lowest, utils::tail(c(heads_age, which(names_age)), 1))
   stub <- top[, 1] %in% c("", top[anchor, 1]) | !is.na(dimension_of(top[, 1])) |
-    !is.na(parse_sexes(top[, 1]))
+    !is.na(parse_sexes(top[, 1])) |
+    count_cells(top, function(x) nchar(x) > 1 & !is.na(parse_sexes(x))) > 1
   title <- which(!(stub & spans | names_age) & seq_along(above) < anchor)
   above[seq(max(0, title) + 1, lowest)]
 }

@@ -25,6 +25,7 @@ melt_table <- function(table, spec) {
     labels, take_rows(facets, at), table$sections, facts, spec
   )
   cells[["spare:table"]] <- c(setdiff(table$name, ""), table$title, "")[1]
+  cells <- with_named_sexes(cells, spec$sexes)
   cells$value <- values$value
   cells$source <- values$kind
   finish_cells(cells, values$kinds, table, info, at, facts, spec)
@@ -59,6 +60,19 @@ add_facets <- function(cells, facets, sections, facts, spec) {
     sections$group, facets$group, count,
     function(row, column) squish(paste(replace(row, is.na(row), ""), column))
   )
+  cells
+}
+
+# Labels that the user explains as sexes are those, wherever they stand.
+with_named_sexes <- function(cells, sexes) {
+  if (is.null(sexes) || !is.null(cells[["sex"]])) {
+    return(cells)
+  }
+  explained <- vapply(cells, function(x) {
+    all(x %in% sexes) && (value_count(x) > 1 || !looks_numeric(x[1]))
+  }, NA)
+  at <- which(explained & grepl(":", names(cells), fixed = TRUE))
+  names(cells)[utils::head(at, 1)] <- "sex"
   cells
 }
 
@@ -97,6 +111,7 @@ finish_cells <- function(cells, kinds, table, info, at, facts, spec) {
     unread = info$label[unread & unexplained_numbers(table, info)],
     notes = c(table$notes, records$notes, attr(cells, "notes")),
     select = if (!is.null(info$duration)) c(info$label, facts$text),
+    age_header = info$label[table$age],
     wording = paste(facts$text, info$label[table$age])
   )
 }

@@ -68,10 +68,10 @@
 #'   that hold a table by age.
 #' @param sep String: the delimiter; `" "` for any run of blanks.
 #' @param decimal String: the decimal mark, `"."` or `","`.
-#' @param encoding String, as for [iconv()], if the file is not in UTF-8. A file
-#'   from Windows gives its numbers without it, but its accented labels need
-#'   `"windows-1252"`. Excel's "Unicode text" needs `"UTF-16"`, and without it
-#'   is refused if it has letters from outside western Europe.
+#' @param encoding String, as for [iconv()], if the file is not in UTF-8. A
+#'   western file from Windows gives its numbers without it, but its accented
+#'   labels need `"windows-1252"`. Excel's "Unicode text" needs `"UTF-16"`, and
+#'   without it is refused if it has letters from outside western Europe.
 #' @param select `TRUE` reads a file's select rates with its ultimate ones, and
 #'   `FALSE` the ultimate rates alone. Where the file does not show what the
 #'   ages of its rows are, give `"issue"` for ages at selection, or
@@ -172,7 +172,8 @@ text_lines <- function(path, sep, encoding, place) {
     inform_mortail(c(
       "{place} is not in UTF-8, so accented letters show as codes like <e9>.",
       i = "To read them, give its {.arg encoding}: from Windows, that is usually
-           {.val windows-1252} or {.val UTF-16}."
+           {.val windows-1252} or {.val UTF-16}. Other scripts have their own,
+           such as {.val CP932} for Japanese."
     ), class = "mortail_assumed_encoding")
   }
   hint <- which(matches(utils::head(lines, 100), "^\"?sep=.\"?$"))

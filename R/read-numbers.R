@@ -12,7 +12,9 @@ is_missing_mark <- function(x) {
 
 # A sign of money goes too. Not "k" or "m", which may be thousands or millions.
 drop_flags <- function(x) {
-  x <- gsub("^(-?) ?\\p{Sc} ?| ?\\p{Sc}$", "\\1", x, perl = TRUE)
+  money <- "(?:\\p{Sc}|<a[35]>|<80>)"
+  money <- paste0("^(-?) ?", money, " ?| ?", money, "$")
+  x <- gsub(money, "\\1", x, perl = TRUE)
   flag <- " ?(\\*+|\\([a-z]{1,3}\\)|\\[[^]]*\\]|[b-fnprsuz]{1,3}|[EPR\u2020])"
   note <- "| [a-z]{1,3}| ?\\(\\d\\)|[\u00b9\u00b2\u00b3]"
   sub(paste0("(?<=\\d)(", flag, note, ")$"), "", x, perl = TRUE)

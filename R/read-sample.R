@@ -50,7 +50,7 @@ found_kinds <- function(table, spec, info, facets, labels) {
   kinds <- value_kinds(info, spec, columns, unique(labels))
   named <- fill_from(kinds$given, kinds$token)
   settled <- all(named %in% c(count_measures[1:3], "improvement", "other")) ||
-    !is.null(spec$value) && value_count(named) == 1
+    !is.null(c(spec$value, info$duration)) && value_count(named) == 1
   sample <- if (!settled) kind_sample(table, spec, info, columns, labels)
   if (is.null(sample)) {
     return(NULL)

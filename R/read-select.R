@@ -9,8 +9,8 @@
 header_durations <- function(own, numeric) {
   text <- gsub("\\[[^]]*\\]", "[x]", fold_text(own))
   duration <- captured(text, "^\\D*(\\d\\d?)\\D*$")
-  duration[matches(text, "^q_? ?\\(?\\[x\\]\\)?$")] <- 0
-  duration[matches(text, "^ult|^q_?\\(?x\\)?$")] <- Inf
+  duration[matches(text, "^[ql]_? ?\\(?\\[x\\]\\)?$")] <- 0
+  duration[matches(text, "^ult|^[ql]_?\\(?x\\)?$")] <- Inf
   at <- which(numeric & !is.na(duration))
   select <- duration[utils::head(at, -1)]
   worded <- any(matches(text[at], "dur|sel|ult|\\[x\\]|year"))
@@ -26,7 +26,7 @@ stated_select_ages <- function(text) {
   text <- paste(fold_text(text), collapse = " ")
   classify(text, c(
     attained = "\\[ ?x ?- ?[t1] ?\\]|durations? \\d+ ?\\+",
-    issue = "\\[x\\] ?\\+ ?\\d|x ?\\+ ?\\d|(issue|entry|select\\w*) age|age at",
+    issue = "\\[x\\] ?\\+ ?\\d|x ?\\+ ?\\d|(issue|entry|select\\w*).?age|age.at",
     attained = "attained"
   ))
 }
@@ -93,6 +93,34 @@ likely_select_ages <- function(possible, period, beside) {
   if (period >= 5) "issue" else NA_character_
 }
 
+# Where no rows are marked as ultimate, each attained age's longest duration is.
+with_longest_as_ultimate <- function(columns) {
+  if (!all(matches(columns$duration, "^\\d+$"))) {
+    return(columns)
+  }
+  duration <- columns$duration <- as.double(columns$duration)
+  ultimate <- take_rows(columns, order(-duration))
+  ultimate$age <- ultimate$age + ultimate$duration - max(duration) - 1
+  ultimate$duration[] <- Inf
+  cell <- group_index(ultimate[c(default_keys(ultimate), "age")])
+  Map(c, columns, take_rows(ultimate, !duplicated(cell)))
+}
+
+# A life's survivors run through the durations, and on into the ultimate rows.
+with_select_probabilities <- function(columns) {
+  if (!is.null(columns[["qx"]]) || is.null(columns[["lx"]])) {
+    return(columns)
+  }
+  notes <- attr(columns, "notes")
+  cells <- later <- columns[c(default_keys(columns), "age", "duration")]
+  later$age <- cells$age + 1
+  later$duration <- cells$duration + 1
+  later$duration[!later$duration %in% cells$duration] <- NA
+  columns$qx <- 1 - columns$lx[match_rows(later, cells)] / columns$lx
+  columns$lx <- NULL
+  structure(take_rows(columns, !is.na(columns$qx)), notes = notes)
+}
+
 select_frame <- function(columns) {
   keys <- default_keys(columns)
   columns$width <- rep(1, length(columns$age))
@@ -148,12 +176,17 @@ read_frame <- function(columns, spec, about) {
     columns <- take_rows(columns, !is.na(columns$improvement))
     return(scale_frame(columns, spec$place, about$signed))
   }
+  stated <- if (is.character(spec$select)) spec$select else about$stated
+  if (is.character(columns[["duration"]]) && identical(stated, "issue")) {
+    columns <- with_longest_as_ultimate(columns)
+  }
   if (!is.numeric(columns[["duration"]])) {
     return(new_mortail_data(columns))
   }
-  columns <- take_rows(columns, !is.na(columns[["qx"]] %||% columns$age))
-  stated <- if (is.character(spec$select)) spec$select else about$stated
+  held <- columns[["qx"]] %||% columns[["lx"]] %||% columns$age
+  columns <- take_rows(columns, !is.na(held))
   columns <- with_attained_ages(columns, stated, about$beside, spec$place)
+  columns <- with_select_probabilities(columns)
   if (isFALSE(spec$select)) {
     ultimate <- is.na(columns$duration)
     columns$duration <- NULL

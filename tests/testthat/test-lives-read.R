@@ -62,6 +62,8 @@ test_that("money, serial dates and labels read as people type them", {
   typed <- list(
     sub("10672.95", "\"\u00a310,672.95\"", members),
     replace(members, 3, sub("male,Works", "MALE,works.", members[3])),
+    replace(members, 3, sub("male", "M", members[3])),
+    sub("10672.95", "<a3>10672.95", members),
     c(members[1], ",,,,,GBP", members[-1], "Total,,,,,17263.45"),
     c("```", members, "```"),
     c(

@@ -101,3 +101,15 @@ test_that("a death whose interval straddles the window leaves no bias", {
   }
   expect_equal(nobs(fits$register), nrow(listed))
 })
+
+test_that("a difference of calendar years is not taken as rounded down", {
+  register <- withr::with_seed(1, {
+    born <- runif(2e4, 1880, 1890)
+    floor(data.frame(born, dead = born + death_after(rep(61, 2e4))))
+  })
+  hush({
+    lives <- as_lives(register, entry = 61, exit = dead - born, died = TRUE)
+    law <- fit_law(lives, "gompertz")
+  })
+  expect_within(life_expectancy(law, 70)$estimate, e70, 0.15)
+})

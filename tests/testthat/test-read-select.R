@@ -10,6 +10,16 @@ standard_q <- function(age, duration) {
 age <- 20:125
 attained <- data.frame(age, lapply(0:2, standard_q, age = age))
 issue <- data.frame(age, lapply(0:2, \(d) standard_q(age + d, d)))
+select_survivors <- function() {
+  ultimate <- 1e5 * cumprod(c(1, 1 - issue[-length(age), 4]))
+  second <- ultimate / (1 - issue[[3]])
+  data.frame(age, second / (1 - issue[[2]]), second, ultimate)
+}
+by_issue_age <- function(durations) {
+  duration <- rep(durations, each = length(age))
+  long <- data.frame(age, duration, unlist(issue[-1], use.names = FALSE))
+  csv_lines(long, c("issue_age", "duration", "qx"))
+}
 select_annuity <- function(x, ...) {
   hush(annuity_value(x, 65, 0.05, "advance", ...))$estimate
 }
@@ -20,6 +30,10 @@ test_that("select tables are read by attained age, or by age at selection", {
     csv_lines(attained, c("x", "q[x]", "q[x-1]+1", "qx")),
     csv_lines(attained, c("Age", "Year 1", "Year 2", "Ultimate")),
     csv_lines(issue, c("[x]", "q[x]", "q[x]+1", "qx+2")),
+    csv_lines(cbind(issue, age + 2), c("[x]", "q[x]", "q[x]+1", "qx+2", "x+2")),
+    csv_lines(select_survivors(), c("x", "l[x]", "l[x]+1", "lx+2")),
+    by_issue_age(c(0, 1, "Ultimate")),
+    by_issue_age(1:3),
     csv_lines(
       cbind(issue, age + 2), c("Issue age", 1, 2, "Ultimate", "Attained age")
     )
@@ -88,4 +102,11 @@ test_that("a scale reads from a workbook or a CSV file, in any layout", {
   expect_refusal(read(sexes, value = "improvement"), "per = 100")
   falls <- c("Improvement factors, %", gsub(",1", ",-1", sexes))
   expect_equal(read(falls), expected)
+})
+
+test_that("a scale's title outranks the header Rate", {
+  scale <- read_lines_as_table(
+    c("Projection Scale G2", "Age,Rate", "80,0.015", "81,0.014", "82,0.012")
+  )
+  expect_equal(scale$improvement, c(0.015, 0.014, 0.012))
 })

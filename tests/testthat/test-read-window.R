@@ -92,3 +92,35 @@ test_that("periods that share their ends are five years wide", {
   expect_equal(width("2021-2026"), 6)
   expect_equal(width("2010-2015", "2011-2016"), c(6, 6))
 })
+
+test_that("the weeks of infancy are named, and can be left out", {
+  ages <- c("0\u9031", "4\u9031", paste0(0:3, "\u5e74"), "4\uff5e")
+  lines <- c("x,deaths,exposure", paste0(ages, ",", 11:17, ",", 5001:5007))
+  expect_refusal(read_lines_as_table(lines), "Row 2, 3.*drop_rows")
+  data <- read_lines_as_table(lines, drop_rows = 2:3)
+  expect_equal(data$deaths, 13:17)
+  expect_equal(data$width, c(1, 1, 1, 1, Inf))
+})
+
+test_that("`sexes` explains labels wherever they stand, or says it did not", {
+  counts <- c("80,5,100", "81,6,90", "82,7,80")
+  header <- "age,deaths,exposure"
+  blocks <- c(header, "Pojat,,", counts, "Tytot,,", counts)
+  coded <- c(paste0("kod,", header), paste0(rep(1:2, each = 3), ",", counts))
+  expected <- rep(c("female", "male"), each = 3)
+  sexes <- c(male = "Pojat", female = "Tytot")
+  expect_equal(read_lines_as_table(blocks, sexes = sexes)$sex, expected)
+  expect_equal(
+    read_lines_as_table(coded, sexes = c(male = 1, female = 2))$sex, expected
+  )
+  file <- text_file(c(header, counts))
+  expect_remark(read_mortality(file, sexes = sexes), "no label")
+})
+
+test_that("a row of sexes is a header, whatever stands in its corner", {
+  data <- read_lines_as_table(c(
+    "Czechia,Males,,Females,", "age,deaths,exposure,deaths,exposure",
+    "80,5,100,3,120", "81,6,90,4,110"
+  ))
+  expect_equal(data$deaths[data$sex == "female"], 3:4)
+})
