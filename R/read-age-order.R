@@ -66,15 +66,12 @@ is_spoilt_age <- function(labels) {
 #' @noRd
 with_ordered_ages <- function(grid, age, numbers) {
   labels <- grid$cells[, age$column]
-  rows <- which(numbers > 0)
-  rows <- rows[rows > age$row]
-  unknown <- vctrs::vec_unique(labels[rows])
-  unknown <- unknown[is.na(parse_ages(unknown)$kind) & nzchar(unknown)]
-  if (length(unknown) == 0) {
+  odd <- which(per_label(labels, \(x) is.na(parse_ages(x)$kind) & nzchar(x)))
+  odd <- odd[odd > age$row & numbers[odd] > 0]
+  if (length(odd) == 0) {
     return(grid)
   }
-  rows <- rows[nzchar(labels[rows])]
-  odd <- rows[labels[rows] %in% unknown]
+  rows <- which(numbers > 0 & nzchar(labels) & seq_along(labels) > age$row)
   # A header, or a row of units, has years or few numbers beside its label.
   figures <- count_figures(grid$cells[odd, -age$column, drop = FALSE])
   dated <- count_cells(grid$cells[odd, , drop = FALSE], is_period)

@@ -95,7 +95,9 @@ markup <- c(
 # Spreadsheets keep a label from becoming a date by writing it as ="1-4".
 tidy_cells <- function(x) {
   shapes <- cpp_cell_shapes(x)
-  untidy <- matches(x[shapes$first], "[^!-~]|^[='*]|[&<]")
+  # Words with single blanks between them are tidy, and spare a copy.
+  odd <- "[^ -~]|^[ ='*]|[&<]| $|  |.{2001}"
+  untidy <- matches(x[shapes$first], odd)
   if (!any(untidy)) {
     return(x)
   }

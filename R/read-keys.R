@@ -75,8 +75,8 @@ with_labels_merged <- function(cells) {
   }
   for (name in worded) {
     merged <- replace(cells, name, list(usual_spellings(cells[[name]])))
-    odd <- which(merged[[name]] != cells[[name]])
-    if (length(odd) > 0 && distinct(merged) == distinct(cells)) {
+    odd <- !identical(merged[[name]], cells[[name]])
+    if (odd && distinct(merged) == distinct(cells)) {
       cells <- with_notes(merged, note_spellings(cells[[name]], merged[[name]]))
     }
   }

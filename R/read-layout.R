@@ -103,13 +103,14 @@ count_values <- function(cells, column) {
 #' @return A logical vector.
 #' @noRd
 data_rows <- function(cells, age, values) {
-  ages <- parse_ages(cells[, age$column])
-  aged <- replace(!is.na(ages$kind), seq_len(age$row), FALSE)
+  aged <- per_label(cells[, age$column], \(x) !is.na(parse_ages(x)$kind))
+  aged[seq_len(age$row)] <- FALSE
   # A numbered footnote or a heading "Total" has no values beside it.
   bare <- aged & values$numbers + values$marks == 0
   if (!any(bare)) {
     return(aged)
   }
+  ages <- parse_ages(cells[, age$column])
   rising <- c(FALSE, diff(ages$age) > 0) %in% TRUE
   inside <- seq_along(aged) < max(0, which(aged & !bare))
   carries_on <- cumsum(bare & !rising & !inside) == 0

@@ -48,10 +48,10 @@ more lives and all have died.}
 
 \item{decimal}{String: the decimal mark, \code{"."} or \code{","}.}
 
-\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}, if the file is not in UTF-8. A file
-from Windows gives its numbers without it, but its accented labels need
-\code{"windows-1252"}. Excel's "Unicode text" needs \code{"UTF-16"}, and without it
-is refused if it has letters from outside western Europe.}
+\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}, if the file is not in UTF-8. A
+western file from Windows gives its numbers without it, but its accented
+labels need \code{"windows-1252"}. Excel's "Unicode text" needs \code{"UTF-16"}, and
+without it is refused if it has letters from outside western Europe.}
 
 \item{whole_years}{Logical: do whole ages and years stand for intervals? By
 default they do if there are 20 or more deaths.}

@@ -46,10 +46,10 @@ that hold a table by age.}
 
 \item{decimal}{String: the decimal mark, \code{"."} or \code{","}.}
 
-\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}, if the file is not in UTF-8. A file
-from Windows gives its numbers without it, but its accented labels need
-\code{"windows-1252"}. Excel's "Unicode text" needs \code{"UTF-16"}, and without it
-is refused if it has letters from outside western Europe.}
+\item{encoding}{String, as for \code{\link[=iconv]{iconv()}}, if the file is not in UTF-8. A
+western file from Windows gives its numbers without it, but its accented
+labels need \code{"windows-1252"}. Excel's "Unicode text" needs \code{"UTF-16"}, and
+without it is refused if it has letters from outside western Europe.}
 
 \item{age_definition}{String: \code{"completed"}, \code{"reached"} (during the year) or
 \code{"nearest"}; see \link{age_definitions}. By default, what the file says.}
