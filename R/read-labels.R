@@ -28,6 +28,9 @@ narrow_letters <- function(x) chartr("\uff01-\uff5e", "!-~", x)
 
 unaccent <- function(x) {
   x <- enc2utf8(as.character(x))
+  if (!any(grepl("[^!-;=-~]", x, perl = TRUE, useBytes = TRUE))) {
+    return(x)
+  }
   x[!validUTF8(x)] <- "?"
   x <- gsub("[\u0300-\u036f]", "", narrow_letters(squish(x)), perl = TRUE)
   if (any(grepl("<", x, fixed = TRUE))) x <- rewrite(x, coded_letters)
@@ -75,6 +78,9 @@ per_label <- function(x, fun, ...) {
 captured <- function(x, pattern, group = 1) {
   out <- rep(NA_real_, length(x))
   hit <- matches(x, pattern)
+  if (!any(hit)) {
+    return(out)
+  }
   text <- sub(pattern, paste0("\\", group), x[hit], perl = TRUE)
   out[hit] <- as.numeric(chartr(",", ".", text))
   out

@@ -128,7 +128,8 @@ mend_ages <- function(cells, age, numbers) {
     }
   }
   # A spreadsheet's row of totals adds up the ages too.
-  at <- which(per_label(labels, captured, "^(\\d{3,})$") > limits$age)
+  at <- which(nchar(labels, "bytes") > 2)
+  at <- at[which(per_label(labels[at], captured, "^(\\d+)$") > limits$age)]
   at <- at[parse_ages(cells[at, 1])$kind %in% "total"]
   if (length(at) > 0) cells[at, age$column] <- ""
   cells

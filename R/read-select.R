@@ -24,9 +24,10 @@ header_durations <- function(own, numeric) {
 # What the words of a select table say of the age in each row.
 stated_select_ages <- function(text) {
   text <- paste(fold_text(text), collapse = " ")
+  start <- "(issue|entry|select\\w*)"
   classify(text, c(
     attained = "\\[ ?x ?- ?[t1] ?\\]|durations? \\d+ ?\\+",
-    issue = "\\[x\\] ?\\+ ?\\d|x ?\\+ ?\\d|(issue|entry|select\\w*).?age|age.at",
+    issue = paste0("x\\]? ?\\+ ?\\d|", start, ".?age|age.at.", start),
     attained = "attained"
   ))
 }
@@ -95,7 +96,8 @@ likely_select_ages <- function(possible, period, beside) {
 
 # Where no rows are marked as ultimate, each attained age's longest duration is.
 with_longest_as_ultimate <- function(columns) {
-  if (!all(matches(columns$duration, "^\\d+$"))) {
+  rates <- identical(intersect(names(columns), measure_columns), "qx")
+  if (!rates || !all(matches(columns$duration, "^\\d+$"))) {
     return(columns)
   }
   duration <- columns$duration <- as.double(columns$duration)

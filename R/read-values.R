@@ -34,7 +34,8 @@ name_values <- function(table, info, facts, spec, at, found) {
   measure[measure %in% c("other", kinds$given, spec$unread)] <- NA
   kinds$measure <- fill_from(kinds$given, measure)
   kinds$per <- ifelse(is.na(kinds$given), c(found$per, NA)[own], NA)
-  if (all(is.na(kinds$measure)) || !any(is_age(table$columns[[table$age]]))) {
+  ages <- table$columns[[table$age]]
+  if (all(is.na(kinds$measure)) || !(is_age(ages[1]) || any(is_age(ages)))) {
     refuse_unnamed_values(table, info)
   }
   list(value = value, kind = kind, kinds = kinds[c("measure", "source", "per")])
