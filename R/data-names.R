@@ -111,17 +111,34 @@ plain_sexes <- function(labels) {
   fill_from(c("female", "male")[replace(code, code == 0, NA)], paste(labels))
 }
 
+#' Give each label the commonest spelling of those that mean the same
+#' @param x A character vector or a factor.
+#' @param meaning Function of the distinct labels.
+#' @return A vector like `x`.
+#' @noRd
+usual_spellings <- function(x, meaning = letters_and_digits) {
+  labels <- vctrs::vec_unique(x)
+  meant <- if (length(labels) > 1) meaning(as.character(labels))
+  if (!anyDuplicated(meant)) {
+    return(x)
+  }
+  label <- match(x, labels)
+  usual <- order(-tabulate(label))
+  x[] <- labels[usual[match(meant, meant[usual])]][label]
+  x
+}
+
+letters_and_digits <- function(labels) {
+  kept <- gsub("[^\\p{L}\\d+<>]", "", fold_text(labels), perl = TRUE)
+  ifelse(nzchar(kept), kept, labels)
+}
+
 # `MALE` or `M` among many `male` is no third sex.
 with_one_spelling <- function(columns) {
-  meaning <- function(labels) plain_sexes(lower_case(labels))
   for (name in names(columns)[is_sex_column(names(columns))]) {
     x <- columns[[name]]
-    labels <- if (is.character(x) || is.factor(x)) as.character(unique(x))
-    if (length(labels) > 1 && anyDuplicated(meaning(labels))) {
-      usual <- labels[order(-tabulate(match(x, labels)))]
-      columns[[name]][] <- per_label(x, function(own) {
-        usual[match(meaning(own), meaning(usual))]
-      })
+    if (is.character(x) || is.factor(x)) {
+      columns[[name]] <- usual_spellings(x, \(own) plain_sexes(lower_case(own)))
     }
   }
   columns

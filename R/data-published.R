@@ -25,17 +25,16 @@ published_widths <- function(table, m, q) {
 #' The life expectancy that some rates give, less the published one
 #' @param table A table of groups that has a published life expectancy.
 #' @param rates A list from `complete_rates()`.
-#' @return A double vector, by row; `NA` where too few survive to tell.
+#' @param skipped Logical, by row: those whose expectancy proves nothing.
+#' @return A double vector, by row; `NA` where there is nothing to compare.
 #' @noRd
-expectancy_gaps <- function(table, rates) {
+expectancy_gaps <- function(table, rates, skipped = has_few_left(table$rows)) {
   rows <- table$rows
   ex <- published_expectancy(rows)
   later <- replace(next_in_group(table, ex), which(rates$qx == 1), 0)
   lived <- rates$ax * rates$qx + (1 - rates$qx) * (rows$width + later)
   step <- ifelse(rows$width == Inf, 1 / rates$mx, lived) - ex
-  # The last survivors of a table are rounded to a few people.
-  few <- (rows[["lx"]] %||% NA) < 200 * rounding_unit(rows[["lx"]])
-  judged <- is.finite(step) & ex > 0 & !few %in% TRUE
+  judged <- is.finite(step) & ex > 0 & !skipped
   step[!judged] <- 0
   lost <- -log1p(-pmin(finite_or_zero(rates$qx), 0.99))
   gaps <- lapply(split_rows(table), function(own) {
@@ -43,6 +42,11 @@ expectancy_gaps <- function(table, rates) {
     rev(cumsum(rev(step[own] * alive))) / alive
   })
   replace(unlist(gaps), !judged, NA)
+}
+
+# The last survivors of a table are rounded to a few people.
+has_few_left <- function(rows) {
+  ((rows[["lx"]] %||% NA) < 200 * rounding_unit(rows[["lx"]])) %in% TRUE
 }
 
 #' Rates that keep a table's published life expectancies
@@ -61,8 +65,8 @@ with_published_years <- function(table, rates) {
     return(rates)
   }
   unit <- rounding_unit(ex)
-  misses <- function(rates, allowed) {
-    excess <- abs(expectancy_gaps(table, rates)) - allowed
+  misses <- function(rates, allowed, skipped = FALSE) {
+    excess <- abs(expectancy_gaps(table, rates, skipped)) - allowed
     group_sums(table, pmax(finite_or_zero(excess), 0))
   }
   usual <- misses(rates, 0.6 * unit + 1e-3)
@@ -71,7 +75,7 @@ with_published_years <- function(table, rates) {
   }
   own <- office_rates(table, rates)
   better <- misses(own, 0.6 * unit + 1e-3) < usual &
-    misses(own, unit + expectancy_tolerance) == 0
+    misses(own, unit + expectancy_tolerance, has_few_left(rows)) == 0
   better <- rep(better, table$size)
   report_open_expectancy(which(better & rows$width == Inf), ex, rates$mx, unit)
   Map(function(old, new) ifelse(better, new, old), rates, own[names(rates)])
@@ -94,32 +98,40 @@ office_rates <- function(table, rates) {
   )
 }
 
-# The years lived by those who die, where rounding leaves them clear.
+# The years lived by those who die, where rounding leaves them clear: from the
+# survivors, or else from the expectancies.
 published_ax <- function(table, q) {
   rows <- table$rows
   ex <- published_expectancy(rows)
-  # Without survivors, only wide groups with many deaths add to the rule.
-  p <- 1 - ifelse(rows$width > 1 & q > 0.1, q, NA)
-  noise <- rounding_unit(ex)
-  lived <- NULL
-  if (!is.null(rows[["lx"]])) {
-    p <- next_in_group(table, rows$lx) / rows$lx
-    above <- if (is.numeric(rows[["Tx"]])) rows$Tx
-    lived <- if (is.numeric(rows[["Lx"]])) rows$Lx
-    lived <- lived %||% differences(table, above)
-    if (length(lived) > 0) noise <- rounding_unit(lived) / rows$lx
-    noise <- noise + rows$width * rounding_unit(rows$lx) / rows$lx
+  by_expectancy <- function(p, noise) {
+    clear_ax(rows, ex - p * next_in_group(table, ex), p, noise)
   }
-  lived <- ratio_or_na(lived, rows[["lx"]]) %||%
-    (ex - p * next_in_group(table, ex))
+  # Only wide groups with many deaths, and the last ages, add to the rule.
+  telling <- q > ifelse(rows$width > 1, 0.1, 0.5)
+  a <- by_expectancy(1 - ifelse(telling, q, NA), rounding_unit(ex))
+  if (is.null(rows[["lx"]])) {
+    return(a)
+  }
+  p <- next_in_group(table, rows$lx) / rows$lx
+  noise <- rows$width * rounding_unit(rows$lx) / rows$lx
+  lived <- if (is.numeric(rows[["Lx"]])) rows$Lx
+  lived <- lived %||% if (is.numeric(rows[["Tx"]])) differences(table, rows$Tx)
+  own <- if (is.null(lived)) {
+    by_expectancy(p, noise + rounding_unit(ex))
+  } else {
+    clear_ax(rows, lived / rows$lx, p, noise + rounding_unit(lived) / rows$lx)
+  }
+  fill_from(own, a)
+}
+
+# `lived` is the years lived in each row, for each life that enters it.
+clear_ax <- function(rows, lived, p, noise) {
   a <- (lived - rows$width * p) / (1 - p)
   least <- ifelse(rows$age < 5, 0, 0.15 * rows$width * (p > 0.3))
   clear <- noise < 0.05 * rows$width * (1 - p)
   clear <- clear & a > least & a < 0.8 * rows$width
   replace(a, !clear %in% TRUE, NA)
 }
-
-differences <- function(table, x) if (!is.null(x)) x - next_in_group(table, x)
 
 report_open_expectancy <- function(open, ex, mx, unit) {
   open <- open[which(abs(1 / mx[open] - ex[open]) > unit + 0.02)]

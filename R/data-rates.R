@@ -50,9 +50,10 @@ has_counts <- function(rows) {
 
 # Deaths in each interval of a closed cohort: its own, or else the differences.
 cohort_deaths <- function(table) {
-  alive <- table$rows$survivors
-  fill_from(table$rows[["deaths"]], alive - next_in_group(table, alive))
+  fill_from(table$rows[["deaths"]], differences(table, table$rows$survivors))
 }
+
+differences <- function(table, x) if (!is.null(x)) x - next_in_group(table, x)
 
 # q from the first of `qx`, `survivors` and `lx` that gives it; or NULL.
 given_probabilities <- function(table) {

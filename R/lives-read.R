@@ -120,11 +120,7 @@ typed_columns <- function(cells, names, decimal, sep, place, rows) {
       return(replace(x, x %in% c("", "NA"), NA))
     }
     first <- rows[match(labels, x)]
-    numbers <- parse_numbers(labels, decimal, sep, place, first)
-    if (is.null(given)) {
-      unclear <- matches(labels, either_mark)
-      check_neighbours(numbers, unclear, labels, place, first)
-    }
+    numbers <- parse_numbers(labels, decimal, sep, place, first, is.null(given))
     numbers[match(x, labels)]
   }, cells, labels, numeric)
 }

@@ -83,18 +83,6 @@ with_labels_merged <- function(cells) {
   cells
 }
 
-# Each label as the commonest of those with the same letters and digits.
-usual_spellings <- function(x) {
-  labels <- vctrs::vec_unique(x)
-  letters <- gsub("[^\\p{L}\\d+<>]", "", fold_text(labels), perl = TRUE)
-  letters <- ifelse(nzchar(letters), letters, labels)
-  if (!anyDuplicated(letters)) {
-    return(x)
-  }
-  usual <- order(-tabulate(match(x, labels)))
-  labels[usual[match(letters, letters[usual])]][match(x, labels)]
-}
-
 note_spellings <- function(old, new) {
   odd <- which(old != new & !duplicated(old))
   paste0(

@@ -70,16 +70,18 @@ marks_thousands <- function(marked, whole) {
 #' Read cells as numbers
 #' @inheritParams detect_decimal
 #' @param decimal String, or `NULL` to detect it.
+#' @param detected Logical: is the mark the package's guess, and so in doubt?
 #' @return A double vector, `NA` where a cell is marked as missing.
 #' @noRd
-parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x)) {
+parse_numbers <- function(x, decimal, sep, place, rows = seq_along(x),
+                          detected = is.null(decimal)) {
+  force(detected)
   text <- if (anyNA(x)) replace(x, is.na(x), "") else x
   shapes <- cpp_cell_shapes(text)
   flagged <- drop_flags(text[shapes$first]) != text[shapes$first]
   if (any(flagged)) {
     text[flagged[shapes$shape]] <- drop_flags(text[flagged[shapes$shape]])
   }
-  detected <- is.null(decimal)
   decimal <- decimal %||% detect_decimal(text, sep, place, rows, shapes)
   if (detected) text <- with_one_mark(text, shapes, decimal)
   group <- if (decimal == ".") "[,' \u2019]" else "[.' \u2019]"

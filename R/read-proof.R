@@ -65,7 +65,7 @@ check_survivors_agree <- function(table, place) {
     return(invisible())
   }
   q <- rows[["qx"]] %||% table$rates$qx
-  dying <- rows$lx - next_in_group(table, rows$lx)
+  dying <- differences(table, rows$lx)
   # Rules between m and q differ, but q itself leaves room only for rounding.
   slack <- (if (is.null(rows[["qx"]])) 0.15 else 0.03) * dying +
     rounding_unit(rows$lx) + rows$lx * rounding_unit(rows[["qx"]] %||% rows$mx)

@@ -71,8 +71,8 @@ test_that("every office's and actuary's file reads, and gives its own ex", {
       ours <- hush(life_table(data))
       cells <- intersect(c(default_keys(data), "age"), names(ours))
       both <- merge(data, ours, cells)
-      # The US table goes on past its last survivor.
-      both <- both[both$lx.y > 5, ]
+      # The US table goes on past the age at which all have died.
+      both <- both[both$ex.x > 0, ]
       # Stats NZ prints one decimal.
       expect_within(both$ex.y, both$ex.x, if (grepl("nz", file)) 0.08 else 0.02)
     }
