@@ -213,8 +213,12 @@ cpp_smooth_counts <- function(model, cells, target, rank, workers) {
     .Call(`_mortail_cpp_smooth_counts`, model, cells, target, rank, workers)
 }
 
-cpp_smooth_series <- function(series_list, outliers, depth, workers) {
-    .Call(`_mortail_cpp_smooth_series`, series_list, outliers, depth, workers)
+cpp_smooth_series <- function(series_list, shocks, depth, workers) {
+    .Call(`_mortail_cpp_smooth_series`, series_list, shocks, depth, workers)
+}
+
+cpp_yearly_information <- function(curves, weights) {
+    .Call(`_mortail_cpp_yearly_information`, curves, weights)
 }
 
 cpp_yearly_products <- function(information, values) {

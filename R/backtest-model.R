@@ -181,14 +181,14 @@ predict_model <- function(data, hidden, call, split, level) {
 }
 
 visible_reference <- function(reference, split) {
-  if (!is.null(reference)) {
-    reference <- check_data(reference)
-    check_year_column(c(reference))
-    year <- reference[[check_columns(reference, "year")]]
-    unseen <- year < split$first | year > split$origin |
-      year %in% split$excluded
-    reference[!unseen %in% TRUE, , drop = FALSE]
+  if (is.null(reference) || isFALSE(reference)) {
+    return(reference)
   }
+  reference <- check_data(reference)
+  check_year_column(c(reference))
+  year <- reference[[check_columns(reference, "year")]]
+  unseen <- year < split$first | year > split$origin | year %in% split$excluded
+  reference[!unseen %in% TRUE, , drop = FALSE]
 }
 
 #' A forecast's rates, and its interval for the years lived up to each cell

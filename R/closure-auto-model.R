@@ -4,10 +4,10 @@
 
 # Round numbers, not estimates; docs/auto-closure.md says what each does.
 auto_priors <- list(
-  level = list(sd = 0.5, years = 5000, fade = 0.025),
-  slope = list(sd = 0.007, years = 100),
+  level = list(sd = 0.5, years = 5000, half_age = 85, reach = 15),
+  slope = list(sd = 0.005, years = 60),
   bend = list(
-    ages = c(70, 80, 90), sd = c(0.015, 0.01, 0.004), reach = 10, years = 100,
+    ages = c(70, 80, 90), sd = c(0.02, 0.01, 0.004), reach = 20, years = 100,
     curves = 8
   ),
   shock = list(level = 0.03, slope = 0.001),
@@ -51,7 +51,20 @@ bend_curves <- function(age) {
   do.call(rbind, curves)
 }
 
-level_fade <- function(age) exp(-auto_priors$level$fade * (age - 85))
+level_fade <- function(age) {
+  prior <- auto_priors$level
+  fade <- function(age) age_fade(age, prior$half_age, prior$reach)
+  fade(age) / fade(85)
+}
+
+# The lasting ways in which a population's logits depart from the reference, as
+# curves by ages. The "auto" model's tail departs in the same ways.
+departure_curves <- function(age) {
+  rbind(
+    auto_priors$level$sd * level_fade(age), auto_priors$slope$sd * (age - 85),
+    bend_curves(age)
+  )
+}
 
 #' What each element of the state adds to the logit at each age
 #' @param age Numeric: the starts of single years of age.
@@ -59,14 +72,8 @@ level_fade <- function(age) exp(-auto_priors$level$fade * (age - 85))
 #' @return A matrix of states by ages.
 #' @noRd
 state_design <- function(age, cohorts) {
-  x <- age - 85
-  curves <- rbind(
-    auto_priors$level$sd * level_fade(age),
-    auto_priors$slope$sd * x,
-    bend_curves(age),
-    auto_priors$shock$level,
-    auto_priors$shock$slope * x
-  )
+  shock <- auto_priors$shock
+  curves <- rbind(departure_curves(age), shock$level, shock$slope * (age - 85))
   if (!cohorts) {
     return(curves)
   }

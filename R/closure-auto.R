@@ -217,8 +217,13 @@ curve_errors <- function(cells, ages, constants) {
     errors <- matrix(vapply(unique(end), error, ages + 0), length(ages))
     errors[, match(end, unique(end)), drop = FALSE]
   }
+  # Ages are recorded worse among centenarians, and where mortality is high.
+  doubt <- outer(
+    1 + pmin(pmax(ages - 95, 0), 10) / 8,
+    1 + 2 * pmin(pmax(levels_over_reference(cells, constants), 0), 1)
+  )
   list(
-    curve_error = by_group(end, function(end) {
+    curve_error = doubt * by_group(end, function(end) {
       constants[["curve_error"]] * past(end)^0.25
     }),
     untested = by_group(end, function(end) {
@@ -229,6 +234,15 @@ curve_errors <- function(cells, ages, constants) {
         sqrt(pmin(past(end), 91 - end))
     })
   )
+}
+
+# By group: the log of its deaths over those that the reference curve gives.
+levels_over_reference <- function(cells, constants) {
+  rows <- cells$rows
+  middle <- rows$age + pmin(rows$width - 1, 9) / 2
+  usual <- per_label(middle, \(age) drop(usual_rates(0, age, constants)))
+  total <- function(x) group_sums(cells, x) + 10
+  log(total(rows$deaths) / total(rows$exposure * usual))
 }
 
 #' Choose the first age to replace in each group

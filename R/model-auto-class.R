@@ -50,24 +50,19 @@ perturbed_estimates.mortail_auto_spec <- function(spec, population, fit) {
   structure(c(list(estimate), unlist(sets, FALSE)), origins = origins)
 }
 
-# The fit again, with some more years set aside; or, given none, with none.
+# The fit again, with some more years as shocks; or, given none, with none.
 #' @export
 without_years.mortail_auto_spec <- function(spec, fit, years) {
-  for (p in seq_along(fit$pools)) {
+  models <- list2env(spec$dynamics)
+  for (p in which(lengths(fit$pools) > 0)) {
     members <- fit$pools[[p]]$members
-    unflagged <- vapply(fit$populations[members], function(x) {
-      any(x$year[!x$set_aside] %in% years) || nrow(x$later) > 0 ||
-        length(years) == 0
-    }, NA)
-    if (any(unflagged) || length(fit$pools[[p]]$reference) > 0) {
-      again <- smooth_pool(
-        fit$populations[members], fit$pools[[p]], fit$spec,
-        list2env(fit$spec$dynamics), years
-      )
-      fit$populations[members] <- again$populations
-      fit$pools[[p]] <- again$pool
-    }
+    again <- smooth_pool(
+      fit$populations[members], fit$pools[[p]], spec, models, years
+    )
+    fit$populations[members] <- again$populations
+    fit$pools[[p]] <- again$pool
   }
+  fit$spec$dynamics <- as.list(models)
   fit
 }
 
@@ -80,7 +75,10 @@ prepared_again.mortail_auto_spec <- function(spec, population, fit) {
 #' @export
 estimate_again.mortail_auto_spec <- function(spec, prepared, pools, fit, plan) {
   dynamics <- list2env(spec$dynamics)
-  each_pool(prepared, pools, smooth_pool, spec, dynamics, plan$exclude_years)
+  outcome <-
+    each_pool(prepared, pools, smooth_pool, spec, dynamics, plan$exclude_years)
+  spec$dynamics <- as.list(dynamics)
+  c(outcome, list(spec = spec))
 }
 
 # Its fit has set them aside already.

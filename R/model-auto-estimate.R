@@ -6,11 +6,11 @@
 #' @param member Its member of the pool, from `settle_pool()`.
 #' @param series List of the pool's series.
 #' @param place Integer: its place in the pool.
-#' @param pool,spec As for `smooth_pool()`.
+#' @param pool As for `smooth_pool()`.
 #' @param passes Integer: how many the fit took.
 #' @return `population`.
 #' @noRd
-smoothed_population <- function(population, member, series, place, pool, spec,
+smoothed_population <- function(population, member, series, place, pool,
                                 passes) {
   own <- which(vapply(series, function(one) place %in% one$members, NA))
   series <- series[own]
@@ -28,11 +28,9 @@ smoothed_population <- function(population, member, series, place, pool, spec,
   ), poisson_figures(population, member$eta))
   population$step <- pool$step
   population$cohort_loading <- member$cohort_loading
-  population$extension <- smooth_extension(population, spec$knots)
   population$later <- signal[-seq_len(max(columns)), , drop = FALSE]
+  population$own_shape <- (1 - pool$follows) * rowMeans(member$world)
   population$errors <- list(series = own, years = columns)
-  population$set_aside <- member$aside[columns]
-  population$derived <- trend_terms(population, series, pool)
   population
 }
 
@@ -48,14 +46,14 @@ poisson_figures <- function(population, eta) {
 }
 
 # The ages past the data, as `extend_ages()` would record them.
-smooth_extension <- function(population, knots) {
+with_smooth_extension <- function(population, knots) {
   last <- length(population$age)
   step <- population$width[last]
   from <- population$age[last] + step
   added <- seq(from, max(from, trend_top), by = step)
   position <- age_position(added, step)
   own <- population$estimate$age
-  list(
+  population$extension <- list(
     age = c(population$age, added), first_added = last + 1, to = max(added),
     width = c(population$width, rep(step, length(added) - 1), Inf),
     cohort_loading = c(population$cohort_loading, age_fade(position, 105)),
@@ -64,27 +62,56 @@ smooth_extension <- function(population, knots) {
       loading = rbind(own[, -1], trend_curves(position, knots))
     )
   )
+  population
 }
 
-# What a reader wants in place of the splines' coefficients.
-trend_terms <- function(population, series, pool) {
-  curves <- population$estimate$age[, -1]
-  improvement <- covariance <- 0
-  for (one in series) {
-    model <- pool$dynamics$stages[[one$stage]]
-    fall <- curves %*% (model$design - model$design %*% model$transition)
-    improvement <- improvement + drop(fall %*% one$state) / pool$step
-    covariance <- covariance +
-      fall %*% tcrossprod(one$covariance, fall) / pool$step^2
+#' Give a population what a reader wants in place of the splines' coefficients
+#' @param population A result of `smoothed_population()`.
+#' @param series List of the pool's series that serve it.
+#' @param parts A list from `pool_parts()`.
+#' @return `population`, with its `derived` terms; by cell, its `overlay`; the
+#'   years that it has `set_aside`; and its last `excess`.
+#' @noRd
+with_trend_terms <- function(population, series, parts) {
+  curves <- population$estimate$age[, -1, drop = FALSE]
+  total <- function(name) {
+    values <- Reduce(`+`, lapply(series, .subset2, name))
+    values[, population$errors$years, drop = FALSE]
   }
+  population$overlay <- curves %*% total("overlay")
+  deaths <- rowSums(weighted_counts(population, "deaths")) + 1e-9
+  shock <- drop(deaths %*% population$overlay) / sum(deaths)
+  population$set_aside <- abs(shock) > named_excess
+  population$excess <- list(
+    year = max(population$year), size = shock[length(shock)],
+    half_life = series[[1]]$scales[["half_life"]]
+  )
+  fall <- next_improvement(parts, curves, population$step)
   average <- colMeans(curves)
   level <- drop(population$estimate$period[, -1, drop = FALSE] %*% average)
-  variance <- Reduce(`+`, lapply(series, .subset2, "variance"))
-  variance <- drop(as.vector(average %o% average) %*% variance)
-  variance <- variance[population$errors$years]
-  derived_terms(
-    list(improvement = improvement), list(k = level - mean(level)), population,
-    list(covariance, unrelated_errors(variance))
+  variance <- drop(as.vector(average %o% average) %*% total("variance"))
+  population$derived <- derived_terms(
+    list(improvement = fall$mean, excess = population$overlay[, length(shock)]),
+    list(k = level - mean(level), shock = shock), population,
+    list(
+      fall$covariance, unrelated_errors(c(NA * deaths, variance, NA * shock))
+    )
+  )
+  population
+}
+
+# The fall of the trend's log rates in the next year.
+next_improvement <- function(parts, curves, step) {
+  mean <- covariance <- 0
+  for (part in parts) {
+    fall <- (part$design - part$design %*% part$transition) / step
+    fall[, part$term == "overlay"] <- 0
+    mean <- mean + fall %*% part$state
+    covariance <- covariance + fall %*% tcrossprod(part$covariance, fall)
+  }
+  list(
+    mean = drop(curves %*% mean),
+    covariance = curves %*% tcrossprod(covariance, curves)
   )
 }
 

@@ -3,28 +3,29 @@
 
 #' Lay a population out on its pool's calendar
 #' @param grid A grid from `prepare_population()`.
+#' @param world Matrix: the world's curves for its sex, by year of the calendar.
 #' @param calendar Numeric: the pool's years, evenly spaced.
 #' @param knots Numeric, from `trend_knots()`.
 #' @return A list. Matrices over cells keep the grid's own years, which are the
 #'   `columns` of the calendar.
 #' @noRd
-new_member <- function(grid, calendar, knots) {
+new_member <- function(grid, world, calendar, knots) {
   position <- age_position(grid$age, grid$width)
   curves <- trend_curves(position, knots)
-  each <- seq_len(ncol(curves))
   member <- list(
     deaths = weighted_counts(grid, "deaths"),
     exposure = weighted_counts(grid, "exposure"),
     columns = match(grid$year, calendar), years = length(calendar),
     curves = curves, usual = usual_log_rate(position),
-    products = curves[, rep(each, length(each))] *
-      curves[, rep(each, each = length(each))],
     cohort_index = grid$cohort_index, birth_year = grid$birth_year,
     cohort_loading = age_fade(position, 105),
-    cohort = 0 * grid$birth_year, age = 0 * position
+    cohort = 0 * grid$birth_year, age = 0 * position,
+    world = world,
+    signals = c(list(world = world), lapply(pool_stages, \(stage) 0 * world))
   )
+  member$expected <- exp(member$usual + curves %*% world[, member$columns])
   member$eta <- log(
-    (member$deaths + 2) / (member$exposure + 2 / exp(member$usual))
+    (member$deaths + 2) / (member$exposure + 2 / member$expected)
   )
   member$yearly_deaths <- sum(member$deaths) / sum(colSums(grid$weight) > 0)
   member
@@ -44,7 +45,7 @@ with_first_gaps <- function(members, series) {
     }, double(members[[1]]$years))
   }
   deaths <- yearly(function(x) x$deaths)
-  expected <- yearly(function(x) x$exposure * exp(x$usual))
+  expected <- yearly(function(x) x$exposure * x$expected)
   ratio <- rep(1, length(members))
   for (round in 1:30) {
     common <- finite_or_zero(rowSums(deaths) / drop(expected %*% ratio))
@@ -56,9 +57,7 @@ with_first_gaps <- function(members, series) {
   }
   level <- exp(mean(log(ratio[series[[1]]$sources])))
   Map(function(member, stage, gap) {
-    none <- matrix(0, ncol(member$curves), member$years)
-    member$signals <- lapply(trend_priors$stages, function(...) none)
-    member$signals[[stage]] <- none + gap
+    member$signals[[stage]][] <- gap
     member
   }, members, last, log(ratio / level))
 }
@@ -81,7 +80,9 @@ with_evidence <- function(member) {
     whole[, member$columns] <- x
     whole
   }
-  member$information <- on_calendar(crossprod(member$products, member$weight))
+  member$information <- on_calendar(
+    cpp_yearly_information(member$curves, member$weight)
+  )
   member$score <- on_calendar(crossprod(member$curves, member$weight * smooth))
   member$mass <- sum(member$weight) / sum(colSums(member$weight) > 0)
   member

@@ -1,5 +1,7 @@
-# The series of the "auto" model: which populations each serves, what they say
-# about it, and how much it varies.
+# The series of the "auto" model: which populations each serves, and what they
+# say about it.
+
+pool_stages <- stats::setNames(nm = c("common", "sex", "place", "own"))
 
 #' The series that a pool calls for
 #'
@@ -25,7 +27,7 @@ plan_series <- function(sex, place, is_reference) {
     list(
       stage = stage, members = members, sources = guides(members),
       parent = if (stage == "own") family else guides(everyone),
-      scales = c(lasting = 1, passing = 1)
+      scales = usual_scales
     )
   }, rep(names(groups), lengths(groups)), unlist(groups, FALSE, FALSE))
   # Where a sex is also a place, it has a place's freedom.
@@ -60,8 +62,8 @@ weighted_sum <- function(items, weights) Reduce(`+`, Map(`*`, items, weights))
 with_pooled_evidence <- function(series, members, weights) {
   sources <- members[series$sources]
   weights <- weights[series$sources] / sum(weights[series$sources])
-  stages <- seq_along(trend_priors$stages)
-  own <- match(series$stage, names(trend_priors$stages))
+  stages <- seq_along(sources[[1]]$signals)
+  own <- match(series$stage, names(sources[[1]]$signals))
   total <- function(member, taken) Reduce(`+`, member$signals[taken], 0)
   centre <- weighted_sum(lapply(sources, total, stages > own), weights)
   scores <- lapply(sources, function(member) {
@@ -82,98 +84,61 @@ with_pooled_evidence <- function(series, members, weights) {
 }
 
 #' Run the core on some series of one stage
-#' @param series List of series, with their evidence and `aside`: by year, is it
-#'   set aside? `NA` leaves that to the filter.
+#' @param series List of series, with their evidence, and by year the `chance` of
+#'   a new shock. Those with `settled` allowances for shocks find no more.
 #' @param dynamics A list from `trend_dynamics()`.
 #' @param depth Integer; see `cpp_smooth_series()`.
 #' @return A list of posteriors.
 #' @noRd
 smooth_series <- function(series, dynamics, depth) {
   inputs <- lapply(series, function(one) {
-    list(
+    # A population can escape its pool's shock, but few shocks save lives.
+    shared <- one$stage %in% c("world", "common")
+    c(one[c("information", "score", "chance")], list(
       dynamics = scaled_dynamics(dynamics$stages[[one$stage]], one$scales),
-      information = one$information, score = one$score,
-      sizes = one$sizes %||% rep(NA_real_, length(one$aside)),
-      aside = as.integer(one$aside), usual_surprise = one$usual_surprise %||% 1,
-      # A population can escape its pool's shock, but few shocks save lives.
-      below = if (one$stage == "common") -5 else -dynamics$outliers$above
-    )
+      allowances = one$settled %||% matrix(0, 0, 0),
+      rises = if (shared) shock_priors$rises else 0.5
+    ))
   })
-  cpp_smooth_series(inputs, dynamics$outliers, depth, workers("Smoothing"))
+  cpp_smooth_series(inputs, dynamics$shocks, depth, workers("Smoothing"))
 }
 
-#' Find the years that some series of one stage should set aside
+#' Give each series its errors, and its stream of random numbers
 #'
-#' A year that all its members have set aside already says nothing about it.
-#' Series that have `settled` years, from an earlier fit, find no more.
-#' @param series List of series, with their evidence.
-#' @param members List: the pool's, each with the years that it has set `aside`.
-#' @param pool A list with the `dynamics` and the `step`.
-#' @return `series`, with `aside`.
+#' A departure from a mean that holds its own population has less error than the
+#' filter knows. Two departures from their own mean are opposite.
+#' @param series,members As `settle_pool()` leaves them.
+#' @param numbers Integer: the pool's populations among those of the fit.
+#' @return `series`.
 #' @noRd
-with_shock_years <- function(series, members, pool) {
-  series <- lapply(series, function(one) {
-    one$sizes <- NULL
-    one$aside <- Reduce(`&`, lapply(members[one$members], .subset2, "aside"))
+with_streams <- function(series, members, numbers) {
+  weights <- member_weights(members, series)
+  stages <- series_stages(series)
+  sources <- lapply(series, .subset2, "sources")
+  stream_of <- function(i) {
+    first <- series[[i]]$members[1]
+    stage_stream(stages[i], c(numbers, 0)[min(first, length(numbers) + 1)])
+  }
+  labels <- paste(stages, vapply(sources, toString, ""))
+  lapply(seq_along(series), function(i) {
+    one <- series[[i]]
+    rest <- setdiff(one$parent, one$sources)
+    twin <- if (all(one$sources %in% one$parent)) {
+      match(paste(stages[i], toString(rest)), labels)
+    }
+    one$stream <- if (isTRUE(twin < i)) -stream_of(twin) else stream_of(i)
+    if (length(rest) > 0) {
+      free <- sum(weights[rest]) / sum(weights[one$parent])
+      one$variance <- free * one$variance
+      one$covariance <- free * one$covariance
+      one$df <- free * one$df
+    }
     one
   })
-  if (!is.null(series[[1]]$settled)) {
-    return(lapply(series, function(x) `[[<-`(x, "aside", x$aside | x$settled)))
-  }
-  find_shocks(series, pool$dynamics, pool$step)
 }
 
-#' Estimate how much each series of a stage varies
-#' @param series,dynamics As for `smooth_series()`.
-#' @param step Number: the years in one step of the calendar.
-#' @return `series`, with their `scales`.
-#' @noRd
-with_scales <- function(series, dynamics, step) {
-  recent <- lapply(series, function(one) {
-    seen <- which(colSums(abs(one$information)) > 0)
-    first <- max(seen[1], max(seen) - ceiling(volatile_years / step))
-    years <- seq(first, max(seen))
-    one[c("information", "score")] <- lapply(
-      one[c("information", "score")], function(x) x[, years, drop = FALSE]
-    )
-    `[[<-`(one, "aside", one$aside[years])
-  })
-  tried <- seq(-3, 3) * log(4)
-  for (name in c("passing", "lasting")) {
-    log_lik <- vapply(exp(tried), function(scale) {
-      trial <- lapply(recent, with_scale, name, scale)
-      vapply(smooth_series(trial, dynamics, 0L), .subset2, 0, "log_lik")
-    }, double(length(series)))
-    scales <- likeliest_scales(tried, matrix(log_lik, length(series)))
-    recent <- Map(with_scale, recent, name, scales)
-    series <- Map(with_scale, series, name, scales)
-  }
-  series
-}
-
-with_scale <- function(series, name, scale) {
-  series$scales[[name]] <- scale
-  series
-}
-
-#' Posterior means of scales that are drawn from one distribution
-#'
-#' Its centre is estimated too, so many small regions can show together what
-#' none shows alone. The likelihood is halved, since the model is not exact.
-#' @param tried Numeric: logs of scales.
-#' @param log_lik Matrix: series by the scales tried.
-#' @return A double vector, by series.
-#' @noRd
-likeliest_scales <- function(tried, log_lik) {
-  fine <- seq(min(tried), max(tried), length.out = 61)
-  log_lik[!is.finite(log_lik)] <- -1e300
-  likelihood <- apply(log_lik, 1, function(values) {
-    values <- pmax(values - max(values), -1e3) / 2
-    exp(pmin(stats::spline(tried, values, xout = fine)$y, 20))
-  })
-  about <- stats::dt(outer(fine, fine, "-") / 0.6, 4)
-  about <- about / rowSums(about)
-  support <- rowSums(log(about %*% likelihood)) + stats::dnorm(fine, log = TRUE)
-  posterior <- drop(exp(support - max(support)) %*% about) * likelihood
-  exp(colSums(fine * posterior) / colSums(posterior))
+# The number of a series' random stream, from its first population's.
+stage_stream <- function(stage, population) {
+  stages <- c(names(trend_priors$stages), "shocks")
+  length(stages) * population + match(stage, stages)
 }

@@ -5,16 +5,16 @@
 
 #' Why a model cannot take a step
 #' @param spec A model's specification.
-#' @param step String: `"bootstrap"`, `"extension"`, `"order"` or
-#'   `"long_term_rate"`.
+#' @param step String: `"bootstrap"`, `"extension"`, `"order"`,
+#'   `"long_term_rate"` or `"shock_half_life"`.
 #' @return A message; `NULL` if it can.
 #' @noRd
 refusal <- function(spec, step) UseMethod("refusal")
 
 #' @export
 refusal.mortail_model_spec <- function(spec, step) {
-  if (step == "long_term_rate") {
-    "{.arg long_term_rate} is for the model {.val auto}."
+  if (step %in% c("long_term_rate", "shock_half_life")) {
+    "{.arg {step}} is for the model {.val auto}."
   }
 }
 

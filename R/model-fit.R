@@ -194,6 +194,10 @@ fit_model <- function(data, model = "auto", ages = NULL, years = NULL,
   }
   plan <- model_plan(model, link, method, table$counts$counted, frailty)
   plan <- with_options(plan, list(pool = pool, reference = reference, xc = xc))
+  if (isFALSE(reference)) {
+    plan$spec$world <- FALSE
+    reference <- NULL
+  }
   plan$clip <- check_number(clip, 0, 1000, whole = TRUE)
   plan$settings <- core_settings(plan, cohort_trend, second_stage, max_steps)
   plan$settings$overdispersion <- check_flag(overdispersion)

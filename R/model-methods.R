@@ -110,7 +110,8 @@ augment.mortail_model <- function(x, ...) {
       ),
       if (!is.null(population$set_aside)) {
         list(set_aside = year %in% population$year[population$set_aside])
-      }
+      },
+      if (!is.null(population$overlay)) list(excess = c(population$overlay))
     )
   })
 }
@@ -258,5 +259,5 @@ describe_coverage <- function(fit) {
     if (length(added) > 0) paste(", extended to", max(added)),
     "; years ", span(function(x) x$year), describe_failed(fit$status)
   ), describe_pools(fit), describe_set_aside(fit$keys, aside),
-  describe_revisions(fit))
+  describe_excess(fit$keys, fit$populations), describe_revisions(fit))
 }

@@ -121,6 +121,7 @@ refit_alone <- function(fit, refit, plan) {
   attr(pools, "labels") <- lapply(fit$populations, .subset2, "labels")
   outcome <- estimate_again(fit$spec, prepared, pools, fit, plan)
   fit$pools <- outcome$pools
+  fit$spec <- outcome$spec %||% fit$spec
   fit$populations <- map_known(outcome$values, function(population) {
     status <- ending_status(population$estimate$ending %||% "empty")
     if (status != "failed") population

@@ -8,10 +8,11 @@ period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
     pool <- fit$pools[[population$pool]]
     surface$set_aside <- population$year[population$set_aside]
     surface <- with_future_years(surface, plan, max(surface$year))
-    surface$processes <- list(trend_process(
-      population, series_of(pool$series, match(i, pool$members)),
-      pool, spec, plan
-    ))
+    surface$excess <- population$excess
+    surface$excess$half_life <- plan$half_life %||% population$excess$half_life
+    surface$processes <- list(
+      trend_process(population, match(i, pool$members), pool, spec, plan)
+    )
     surface$cohort_processes <- list(
       white_noise(max(1, future_cohorts(surface)), trend_priors$cohort)
     )
@@ -21,54 +22,110 @@ period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
   outcome
 }
 
+#' The models of the series that serve a population
+#' @param pool A pool as `smooth_pool()` leaves it.
+#' @param member Integer: the population's place in it.
+#' @param dynamics A list from `trend_dynamics()`.
+#' @return A list of results of `scaled_dynamics()`, each with its series'
+#'   `stage`, `stream`, last `state` and `covariance`.
+#' @noRd
+pool_parts <- function(pool, member, dynamics) {
+  lapply(series_of(pool$series, member), function(one) {
+    part <- scaled_dynamics(dynamics$stages[[one$stage]], one$scales)
+    if (!one$stage %in% pool_stages) {
+      # The pool has the world's shocks in its own overlay, if at all.
+      part$design[, part$term == "overlay"] <- 0
+      part$design <- pool$follows * part$design
+      part$shock <- pool$follows^2 * part$shock
+    }
+    c(part, one[c("stage", "stream", "state", "covariance")])
+  })
+}
+
+# The model overstates the risk of the trend, but not the error of today's
+# rates, which are the states that the curves show.
+with_spread <- function(part, spread) {
+  kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
+  part$start <- part$covariance * kept %o% kept
+  part$noise <- spread^2 * part$noise
+  part[names(part) != "covariance"]
+}
+
 #' One population's process
 #' @param population A grid with its estimate.
-#' @param series List of the series that serve it.
-#' @param pool,spec As `smooth_pool()` leaves them.
+#' @param member,pool As for `pool_parts()`.
+#' @param spec The fit's specification.
 #' @param plan A list from `projection_plan()`.
 #' @return A `mortail_trend_process`: its `mean`, steps by curves; the `lag` by
 #'   which its pool's data end later; its `parts`; and a `summary` of them.
 #' @noRd
-trend_process <- function(population, series, pool, spec, plan) {
-  spread <- spec$constants[["spread"]]
-  stages <- spec$dynamics[[pool$clock]]$stages
-  parts <- lapply(series, function(one) {
-    part <- scaled_dynamics(stages[[one$stage]], one$scales)
-    # The model overstates the risk of the trend, but not the error of today's
-    # rates, which are the states that the curves show.
-    kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
-    part$start <- one$covariance * kept %o% kept
-    part$noise <- spread^2 * part$noise
-    c(part, one[c("stream", "state")])
-  })
+trend_process <- function(population, member, pool, spec, plan) {
+  dynamics <- spec$dynamics[[pool$clock]]
+  parts <- lapply(
+    pool_parts(pool, member, dynamics), with_spread, spec$constants[["spread"]]
+  )
   lag <- nrow(population$later)
-  means <- lapply(parts, expected_curves, max(1, plan$h - lag))
-  ahead <- Reduce(`+`, means)
+  steps <- max(1, plan$h - lag)
+  means <- lapply(parts, expected_trend, steps)
+  ahead <- t(t(Reduce(`+`, means)) + population$own_shape %||% 0)
+  ahead <- with_fading_rises(ahead, parts, pool$step)
   if (!is.null(plan$long_term)) {
     ahead <- towards_rate(ahead, plan$long_term, spec$knots, pool$step)
   }
-  average <- colMeans(population$estimate$age[, -1])
-  ahead <- rbind(population$later, ahead[-1, ])
+  average <- colMeans(population$estimate$age[, -1, drop = FALSE])
+  half_life <- pool$series[[1]]$scales[["half_life"]]
+  ahead <- ahead[-1, , drop = FALSE] + fading_overlay(
+    Reduce(`+`, lapply(parts, last_overlay)), average,
+    pool$step * seq_len(steps), plan$half_life %||% half_life
+  )
+  if (isTRUE(pool$expects_shocks)) {
+    parts <- c(parts, list(future_shocks(spec$knots, dynamics$clock, half_life)))
+    means <- c(means, list(0 * means[[1]]))
+  }
   structure(list(
-    mean = ahead[seq_len(plan$h), , drop = FALSE], lag = lag, parts = parts,
-    summary = list(
-      term = series_stages(series), process = rep("state space", length(parts)),
-      constant = vapply(means, function(x) sum(average * (x[2, ] - x[1, ])), 0),
-      sd = vapply(parts, function(part) {
-        step <- part$design %*% tcrossprod(part$noise, part$design) + part$shock
-        sqrt(sum(average * step %*% average))
-      }, 0)
-    )
+    mean = rbind(population$later, ahead)[seq_len(plan$h), , drop = FALSE],
+    lag = lag, parts = parts, summary = part_summaries(parts, means, average)
   ), class = "mortail_trend_process")
 }
 
+part_summaries <- function(parts, means, average) {
+  list(
+    term = series_stages(parts), process = rep("state space", length(parts)),
+    constant = vapply(means, function(x) sum(average * (x[2, ] - x[1, ])), 0),
+    sd = vapply(parts, function(part) {
+      step <- part$design %*% tcrossprod(part$noise, part$design) + part$shock
+      sqrt(sum(average * step %*% average))
+    }, 0)
+  )
+}
+
+last_overlay <- function(part) {
+  drop(part$design %*% (part$state * (part$term == "overlay")))
+}
+
 # Steps from 0 by curves.
-expected_curves <- function(part, steps) {
+expected_trend <- function(part, steps) {
   states <- Reduce(
-    function(state, ...) part$transition %*% state, seq_len(steps), part$state,
+    function(state, ...) part$transition %*% state, seq_len(steps),
+    part$state * (part$term != "overlay"),
     accumulate = TRUE
   )
   t(part$design %*% do.call(cbind, states))
+}
+
+# A rise that the long-run trend does not call for rests on a few years, and so
+# halves in this many.
+rise_years <- 7
+
+with_fading_rises <- function(curves, parts, step) {
+  lasting <- Reduce(`+`, lapply(parts, function(part) {
+    drift <- part$state * (part$term == "drift")
+    drop(part$design %*% (part$transition %*% drift))
+  }))
+  change <- diff(curves)
+  rise <- pmax(t(t(change) - pmax(lasting, 0)), 0)
+  kept <- 0.5^(step * (seq_len(nrow(change)) - 1) / rise_years)
+  apply(rbind(curves[1, ], change - (1 - kept) * rise), 2, cumsum)
 }
 
 #' Bend a central path towards a long-term rate of improvement

@@ -115,7 +115,7 @@ print.mortail_projection <- function(x, ...) {
       )
     },
     describe_set_aside(x$keys, lapply(surfaces, .subset2, "set_aside")),
-    describe_revisions(x),
+    describe_excess(x$keys, surfaces), describe_revisions(x),
     if (falling > 0) {
       sprintf("Mortality falls with age on %.3g%% of paths", 100 * falling)
     }

@@ -36,14 +36,25 @@ outlying_years <- function(population, counted = TRUE) {
   }
   deaths <- if (counted) colSums(weighted_counts(population, "deaths"))[at]
   deaths <- finite_or_zero((deaths %||% 1e5) + 0 * level)
-  series <- list(
-    stage = "common", scales = c(lasting = 1, passing = 1),
-    aside = logical(length(year)), information = rbind(deaths),
-    score = rbind(deaths * finite_or_zero(level))
-  )
-  step <- population$step
-  aside <- find_shocks(list(series), level_dynamics(step), step)[[1]]$aside
+  clock <- population[c("step", "year_width")]
+  found <- smooth_level(list(
+    stage = "world", scales = usual_scales, chance = shock_chances(year),
+    information = rbind(deaths), score = rbind(deaths * finite_or_zero(level))
+  ), clock)
+  aside <- found$shocks > 0.5 & abs(drop(found$overlay)) > named_excess
   if (any(aside)) year[aside & !never_passes(aside, level)] else double()
+}
+
+# The "auto" model for one flat curve, which here has a drift of its own.
+smooth_level <- function(level, clock) {
+  sizes <- c(
+    base = 4, level = 2, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
+    overlay = 1, rough = 0
+  )
+  dynamics <- trend_dynamics(lapply(sizes, cbind), trend_constants, clock, "world")
+  recent <- list(series = list(recent_years(level, clock$step)), dynamics = dynamics)
+  level$scales <- with_scales(recent, c("passing", "lasting"))$series[[1]]$scales
+  smooth_series(list(level), dynamics, 1L)[[1]]
 }
 
 # The filter soon takes a lasting rise for the new level, and so ends its run.
@@ -57,58 +68,6 @@ never_passes <- function(aside, level) {
     after <- utils::tail(excess, 3)
     isTRUE(mean(after) > max(excess) / 2)
   }, cumsum(runs$lengths), runs$lengths)), runs$lengths)
-}
-
-# As `trend_dynamics()`, for one level that moves at a slowly changing pace.
-level_dynamics <- function(step) {
-  list(stages = list(common = list(
-    transition = rbind(c(1, step), 0:1), design = cbind(1, 0),
-    noise = list(level = step * diag(c(0.011, 0.0003)^2), slope = 0, pace = 0),
-    start = list(fixed = diag(c(1, 0.02)^2), slope = 0), shock = matrix(0.012^2)
-  )), outliers = shock_rule(matrix(trend_priors$outlier^2)))
-}
-
-# When the core sets a year aside; see its `OutlierRule`.
-shock_rule <- function(covariance) {
-  list(
-    covariance = covariance, above = 3, continued = 2, least = 0.04,
-    aftermath = 0.04
-  )
-}
-
-#' Find the years that some series should set aside
-#'
-#' Surprises are measured against a series' own, in its last 50 years.
-#' @param series,dynamics As for `smooth_series()`.
-#' @param step Number: the years in a step.
-#' @return `series`, with more years `aside`.
-#' @noRd
-find_shocks <- function(series, dynamics, step) {
-  open <- Map(function(one, plain) {
-    # The first two years only set the level and the trend.
-    judged <- !one$aside & cumsum(is.finite(plain$surprises)) > 2
-    seen <- plain$surprises[judged & is.finite(plain$surprises)]
-    recent <- utils::tail(seen, ceiling(volatile_years / step))
-    squares <- pmin(recent^2, 3.5^2 * stats::median(recent^2))
-    one$usual_surprise <- sqrt((sum(squares) + 3) / (length(squares) + 3))
-    `[[<-`(one, "aside", replace(one$aside, judged, NA))
-  }, series, smooth_series(series, dynamics, 0L))
-  Map(function(one, found) {
-    own <- found$aside & !one$aside
-    # Too few deaths for more than a year are progress, not late registration.
-    low <- own & found$surprises < 0 & one$stage == "common"
-    own <- passing_years(own & !low, step) | passing_years(low, 1, 1)
-    `[[<-`(one, "aside", one$aside | own)
-  }, series, smooth_series(open, dynamics, 0L))
-}
-
-# How far back volatility is measured: it was far higher in earlier centuries.
-volatile_years <- 50
-
-# A rise that lasts longer than a war is a change of level, not a shock.
-passing_years <- function(aside, step, longest = 6) {
-  runs <- rle(aside)
-  aside & rep(runs$lengths * step <= max(longest, step), runs$lengths)
 }
 
 describe_set_aside <- function(keys, years) {

@@ -120,6 +120,9 @@
 #' @param long_term_rate Number, for `"auto"`: the yearly fall in the rates that
 #'   the projection tends to, such as 0.015.
 #' @param convergence Number: the years until `long_term_rate` is reached.
+#' @param shock_half_life Number, for `"auto"`: the years in which the excess
+#'   that shocks have left in the last year halves. 0 ends it at once, and `Inf`
+#'   keeps it. By default it is estimated, and is about 1.
 #' @return A `mortail_forecast` or a `mortail_simulation`; see
 #'   [projection_methods]. A simulation has the attribute `"seed"`, as
 #'   [stats::simulate()] describes it: the `seed`, or if that is `NULL`, the
@@ -138,13 +141,13 @@ forecast.mortail_model <- function(object, h = 50, ..., level = 0.95,
                                    drift_uncertainty = TRUE,
                                    jump_off = "fitted", exclude_years = NULL,
                                    frailty = NULL, long_term_rate = NULL,
-                                   convergence = 20) {
+                                   convergence = 20, shock_half_life = NULL) {
   check_no_dots(...)
   level <- check_level(level)
   object <- upgrade(object)
   plan <- projection_plan(
     object, h, order, cohort_order, drift_uncertainty, jump_off, exclude_years,
-    frailty, long_term_rate, convergence
+    frailty, long_term_rate, convergence, shock_half_life
   )
   new_projection(object, plan, "mortail_forecast", list(level = level))
 }
@@ -167,13 +170,13 @@ simulate.mortail_model <- function(object, nsim = 1000, seed = NULL, h = 50,
                                    drift_uncertainty = TRUE,
                                    jump_off = "fitted", exclude_years = NULL,
                                    frailty = NULL, long_term_rate = NULL,
-                                   convergence = 20) {
+                                   convergence = 20, shock_half_life = NULL) {
   check_no_dots(...)
   nsim <- check_number(nsim, 1, limits$paths, whole = TRUE)
   object <- upgrade(object)
   plan <- projection_plan(
     object, h, order, cohort_order, drift_uncertainty, jump_off, exclude_years,
-    frailty, long_term_rate, convergence
+    frailty, long_term_rate, convergence, shock_half_life
   )
   steps <- vapply(object$populations, function(x) {
     plan$h * (length(plan$order) + (object$spec$cohort >= 0) * x$step %||% 0)
@@ -192,7 +195,7 @@ simulate.mortail_bootstrap <- simulate.mortail_model
 
 projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
                             jump_off, exclude_years, frailty, long_term_rate,
-                            convergence) {
+                            convergence, shock_half_life) {
   if (!isTRUE(all.equal(order, random_walk)) || !is.null(cohort_order)) {
     check_step(fit, "order")
   }
@@ -212,8 +215,17 @@ projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
     exclude_years = check_excluded(exclude_years),
     shocks = if (is.null(exclude_years)) shock_years(fit$spec, fit),
     scenario = if (!is.null(frailty)) frailty_columns(frailty, "year"),
-    long_term = long_term_plan(fit, long_term_rate, convergence)
+    long_term = long_term_plan(fit, long_term_rate, convergence),
+    half_life = check_half_life(fit, shock_half_life)
   )
+}
+
+check_half_life <- function(fit, shock_half_life) {
+  if (is.null(shock_half_life)) {
+    return(NULL)
+  }
+  check_step(fit, "shock_half_life")
+  if (identical(shock_half_life, Inf)) Inf else check_number(shock_half_life, 0)
 }
 
 # No years at all is an answer too: it keeps every year.

@@ -20,7 +20,31 @@ model_from_2 <- function(x) {
   for (p in which(lengths(x[["pools"]]) > 0)) {
     x <- with_series_from_2(x, p)
   }
+  if (inherits(x$spec, "mortail_auto_spec")) {
+    x <- with_trend_from_2(x)
+  }
   with_family_names(x)
+}
+
+# "auto" had no overlay, and its drift no scale. Its stages are kept under their
+# own `clock`, which no new pool asks for.
+with_trend_from_2 <- function(fit) {
+  fit$spec$dynamics <- lapply(fit$spec$dynamics, function(dynamics) {
+    dynamics$stages <- lapply(dynamics$stages, function(model) {
+      model$start[c("pace", "drift")] <- 0
+      c(model, list(term = rep("level", ncol(model$design)), step = 1))
+    })
+    dynamics
+  })
+  completed <- function(x, usual) replace(usual, names(x), x)
+  fit$spec$constants <- completed(fit$spec$constants, trend_constants)
+  fit$pools <- map_known(fit$pools, function(pool) {
+    pool$series <- lapply(pool$series, function(one) {
+      `[[<-`(one, "scales", completed(one$scales, usual_scales))
+    })
+    pool
+  })
+  fit
 }
 
 # "auto" kept only the sum of the variances of a population's series.

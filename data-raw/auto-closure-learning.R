@@ -5,18 +5,18 @@ internal <- asNamespace("mortail")
 #' The backtests to learn from
 #' @param data Deaths and exposures, with a `country` key.
 #' @return A list with one task for each last age that the fit may see.
-learning_tasks <- function(data) {
-  used <- data$sex != "total" & data$year %in% 2000:2019 & data$age %in% 70:109
+learning_tasks <- function(data, years, last_ages) {
+  used <- data$sex != "total" & data$year %in% years & data$age %in% 70:109
   table <- internal$group_table(data[used, ])
   counts <- internal$auto_counts(table)
   age <- table$rows$age
-  lapply(c(79, 89, 94, 99), function(last) {
+  lapply(last_ages, function(last) {
     hidden <- which(counts$usable & age > last)
     list(
       table = table, counts = counts, last = last,
       fitted = internal$auto_window(table, counts$usable & age <= last, NULL),
       cell = cbind(age - last, internal$group_of_row(table))[hidden, ],
-      hidden = data.frame(table$rows, last = last)[hidden, ]
+      hidden = data.frame(table$rows, last = last, era = years[1])[hidden, ]
     )
   })
 }
@@ -41,7 +41,7 @@ predict_hidden <- function(tasks, constants) {
 }
 
 # One Gauss-Newton step on the sum of the log deviances, one for each
-# population, sex and last age, so that no large population dominates.
+# population, sex, era and last age, so that no large population dominates.
 curve_step <- function(tasks, hidden, constants, free) {
   log_rate <- predict_hidden(tasks, constants)$log_rate
   slopes <- vapply(free, function(name) {
@@ -50,7 +50,7 @@ curve_step <- function(tasks, hidden, constants, free) {
   }, log_rate)
   expected <- hidden$exposure * exp(log_rate)
   deviance <- stats::poisson()$dev.resids(hidden$deaths, expected, 1)
-  series <- hidden[c("country", "sex", "last")]
+  series <- hidden[c("country", "sex", "last", "era")]
   weight <- expected / stats::ave(deviance, series, FUN = sum)
   stats::lm.wfit(slopes, hidden$deaths / expected - 1, weight)$coefficients
 }
@@ -83,7 +83,10 @@ usual_growth <- function(data) {
 #' @param constants Named numbers to start from.
 #' @return Named numbers, as `auto_constants`.
 learn_constants <- function(data, constants) {
-  tasks <- learning_tasks(data)
+  tasks <- c(
+    learning_tasks(data, 2000:2019, c(79, 84, 89, 94, 99)),
+    learning_tasks(data, 1960:1979, 84)
+  )
   hidden <- do.call(rbind, lapply(tasks, `[[`, "hidden"))
   growth <- usual_growth(data)
   constants[names(growth)] <- growth

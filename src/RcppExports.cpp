@@ -669,15 +669,26 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_smooth_series
-Rcpp::List cpp_smooth_series(const Rcpp::List& series_list, const Rcpp::List& outliers, int depth, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_smooth_series(SEXP series_listSEXP, SEXP outliersSEXP, SEXP depthSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_smooth_series(const Rcpp::List& series_list, const Rcpp::List& shocks, int depth, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_smooth_series(SEXP series_listSEXP, SEXP shocksSEXP, SEXP depthSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type series_list(series_listSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type outliers(outliersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shocks(shocksSEXP);
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_smooth_series(series_list, outliers, depth, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_smooth_series(series_list, shocks, depth, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_yearly_information
+Rcpp::NumericMatrix cpp_yearly_information(SEXP curves, SEXP weights);
+RcppExport SEXP _mortail_cpp_yearly_information(SEXP curvesSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_yearly_information(curves, weights));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -915,6 +926,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_scale_probabilities", (DL_FUNC) &_mortail_cpp_scale_probabilities, 4},
     {"_mortail_cpp_smooth_counts", (DL_FUNC) &_mortail_cpp_smooth_counts, 5},
     {"_mortail_cpp_smooth_series", (DL_FUNC) &_mortail_cpp_smooth_series, 4},
+    {"_mortail_cpp_yearly_information", (DL_FUNC) &_mortail_cpp_yearly_information, 2},
     {"_mortail_cpp_yearly_products", (DL_FUNC) &_mortail_cpp_yearly_products, 2},
     {"_mortail_cpp_weighted_evidence", (DL_FUNC) &_mortail_cpp_weighted_evidence, 3},
     {"_mortail_cpp_draw_trend", (DL_FUNC) &_mortail_cpp_draw_trend, 6},

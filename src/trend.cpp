@@ -39,39 +39,47 @@ trend::Dynamics read_dynamics(SEXP list) {
           read_square(list, "shock", design.rows())};
 }
 
-trend::Series read_series(SEXP list, Index curves) {
-  trend::Series series{read_matrix(element(list, "information")),
-                       read_matrix(element(list, "score")),
-                       {},
-                       read_vector(element(list, "sizes")),
-                       Rf_asReal(element(list, "usual_surprise")),
-                       Rf_asReal(element(list, "below"))};
-  for (const int aside : integers(list, "aside")) {
-    series.years.push_back(aside == NA_INTEGER ? trend::Year::kUndecided
-                           : aside != 0        ? trend::Year::kAside
-                                               : trend::Year::kOrdinary);
-  }
-  const auto years = static_cast<Index>(series.years.size());
+trend::ShockRule read_shock_rule(SEXP list) {
+  const Matrix rough = read_matrix(element(list, "rough"));
+  trend::ShockRule rule{read_vector(element(list, "sizes")),
+                        read_vector(element(list, "shares")),
+                        Rf_asReal(element(list, "recurrence")),
+                        Rf_asReal(element(list, "fading_sd")),
+                        Rf_asReal(element(list, "lasting_sd")),
+                        read_square(list, "rough", rough.rows())};
+  require(rule.sizes.size() > 0 && rule.sizes.size() == rule.shares.size(),
+          "the shocks do not match their shares");
+  return rule;
+}
+
+trend::Series read_series(SEXP list, const trend::Dynamics& dynamics) {
+  trend::Series series{
+      read_matrix(element(list, "information")),
+      read_matrix(element(list, "score")), read_vector(element(list, "chance")),
+      Rf_asReal(element(list, "rises")),
+      read_matrix(element(element(list, "dynamics"), "lasting")),
+      read_matrix(element(list, "allowances"))};
+  const Index curves = dynamics.design.rows();
+  const Index years = series.chance.size();
   require(series.score.rows() == curves && series.score.cols() == years &&
               series.information.rows() == curves * curves &&
               series.information.cols() == years &&
-              series.sizes.size() == years,
+              series.lasting.rows() + series.lasting.cols() ==
+                  dynamics.design.cols() &&
+              (series.allowances.size() == 0 ||
+               (series.allowances.cols() == years &&
+                series.allowances.rows() == series.lasting.cols() + 2)),
           "a series does not match its curves and years");
   return series;
 }
 
 Rcpp::List write_posterior(const trend::Posterior& posterior) {
-  std::vector<bool> aside;
-  aside.reserve(posterior.years.size());
-  for (const trend::Year year : posterior.years) {
-    aside.push_back(year == trend::Year::kAside);
-  }
   return Rcpp::List::create(
       Rcpp::Named("log_lik") = posterior.log_likelihood,
-      Rcpp::Named("aside") = aside,
-      Rcpp::Named("surprises") = write_vector(posterior.surprises),
-      Rcpp::Named("sizes") = write_vector(posterior.sizes),
+      Rcpp::Named("shocks") = write_vector(posterior.shocks),
+      Rcpp::Named("allowances") = write_matrix(posterior.allowances),
       Rcpp::Named("signal") = write_matrix(posterior.signal),
+      Rcpp::Named("overlay") = write_matrix(posterior.overlay),
       Rcpp::Named("variance") = write_matrix(posterior.variance),
       Rcpp::Named("df") = posterior.df,
       Rcpp::Named("state") = write_vector(posterior.state),
@@ -129,20 +137,16 @@ Index steps_ahead(const Matrix& mean, int lag, const trend::Dynamics& part) {
 // runs, with 1 the smoother too, and 2 adds the variances.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_smooth_series(const Rcpp::List& series_list,
-                             const Rcpp::List& outliers, int depth,
+                             const Rcpp::List& shocks, int depth,
                              const Rcpp::List& workers) {
-  const Index curves = read_matrix(element(outliers, "covariance")).rows();
-  const trend::OutlierRule rule{read_square(outliers, "covariance", curves),
-                                Rf_asReal(element(outliers, "above")),
-                                Rf_asReal(element(outliers, "continued")),
-                                Rf_asReal(element(outliers, "least")),
-                                Rf_asReal(element(outliers, "aftermath"))};
+  const trend::ShockRule rule = read_shock_rule(shocks);
   std::vector<trend::Dynamics> dynamics;
   std::vector<trend::Series> series;
   for (SEXP list : series_list) {
     dynamics.push_back(read_dynamics(element(list, "dynamics")));
-    require(dynamics.back().design.rows() == curves, "the curves differ");
-    series.push_back(read_series(list, curves));
+    require(dynamics.back().design.rows() == rule.rough.rows(),
+            "the curves differ");
+    series.push_back(read_series(list, dynamics.back()));
   }
   std::vector<trend::Posterior> posteriors(series.size());
   const auto one_series = [&](std::int64_t i, int /*thread*/) {
@@ -159,6 +163,26 @@ Rcpp::List cpp_smooth_series(const Rcpp::List& series_list,
     result[next++] = write_posterior(posterior);
   }
   return result;
+}
+
+// For each column of `weights`, which is by age, the flattened matrix
+// curves' diag(weights) curves. Few curves are above zero at any one age.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_yearly_information(SEXP curves, SEXP weights) {
+  using Rows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+  const Rows basis = read_matrix(curves).sparseView();
+  const Matrix by_year = read_matrix(weights).transpose();
+  require(by_year.cols() == basis.rows(), "the weights do not match the ages");
+  Matrix sums = Matrix::Zero(by_year.rows(), basis.cols() * basis.cols());
+  for (Index age = 0; age < basis.rows(); ++age) {
+    for (Rows::InnerIterator i(basis, age); i; ++i) {
+      for (Rows::InnerIterator j(basis, age); j; ++j) {
+        sums.col(i.col() * basis.cols() + j.col()) +=
+            i.value() * j.value() * by_year.col(age);
+      }
+    }
+  }
+  return write_matrix(sums.transpose());
 }
 
 // Each year's flattened matrix in `information` times its column of `values`.
@@ -199,7 +223,8 @@ Rcpp::List cpp_weighted_evidence(SEXP weighted, SEXP squared, SEXP scores) {
 }
 
 // `centre` plus a draw from each of `parts`. Populations that share a part name
-// the same `stream`; a negative one gives the opposite draws.
+// the same `stream`; a negative one gives the opposite draws. A part with a
+// `chance` moves by jumps.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_draw_trend(SEXP centre, const Rcpp::List& parts,
                                    int lag, int paths, int seed,
@@ -216,6 +241,7 @@ Rcpp::NumericVector cpp_draw_trend(SEXP centre, const Rcpp::List& parts,
     const int stream = Rf_asInteger(element(part, "stream"));
     require(stream != NA_INTEGER, "a trend has no stream");
     const double sign = stream < 0 ? -1 : 1;
+    const double chance = Rf_asReal(optional_element(part, "chance"));
     const auto one_block = [&](std::int64_t block, int /*thread*/) {
       const Index first = block * kBlock;
       Matrix normals(mean.cols(), std::min<Index>(kBlock, paths - first));
@@ -225,6 +251,7 @@ Rcpp::NumericVector cpp_draw_trend(SEXP centre, const Rcpp::List& parts,
       }
       // One normal for each curve, so that draws do not depend on the axes.
       const auto shocks = [&](const Matrix& axes) -> Matrix {
+        if (chance > 0) return trend::jumps(axes, chance, streams);
         for (Index i = 0; i < normals.size(); ++i) {
           normals(i) = sign * streams[i / normals.rows()].normal();
         }

@@ -5,12 +5,27 @@
 #define MORTAIL_TREND_FUTURE_H_
 
 #include <Eigen/Core>
+#include <cmath>
 #include <vector>
 
 #include "mortail/support/principal_axes.h"
+#include "mortail/support/random.h"
 #include "mortail/trend/dynamics.h"
 
 namespace mortail::trend {
+
+// A step's shocks, axes by paths, where they are rare and only raise the
+// curves. Each comes with some `chance`, is exponential, and has a mean square
+// of 1.
+inline Matrix jumps(const Matrix& axes, double chance,
+                    std::vector<RandomStream>& paths) {
+  Eigen::RowVectorXd sizes(paths.size());
+  for (Index p = 0; p < sizes.size(); ++p) {
+    sizes[p] = std::fmax(std::log(chance / paths[p].uniform()), 0);
+  }
+  const Vector upwards = axes.colwise().sum().cwiseSign();
+  return upwards * sizes / std::sqrt(2 * chance);
+}
 
 class Future {
  public:

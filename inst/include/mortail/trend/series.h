@@ -9,43 +9,33 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <utility>
 #include <vector>
 
 #include "mortail/trend/dynamics.h"
+#include "mortail/trend/shock.h"
 
 namespace mortail::trend {
-
-enum class Year : std::uint8_t { kOrdinary, kAside, kUndecided };
 
 // The log-likelihood of coefficients c is c' score - c' information c / 2.
 struct Series {
   Eigen::Map<const Matrix> information;  // A flattened matrix for each year.
   Eigen::Map<const Matrix> score;
-  std::vector<Year> years;
-  // By year, the multiple of an outlier's covariance; NaN to estimate it.
-  Vector sizes;
-  double usual_surprise = 1;  // The unit of the limits below.
-  double below = 0;           // The limit for a year with too few deaths.
-};
-
-// When a year is set aside. Its surprise is the excess of its deaths over what
-// the years before predict, in standard errors.
-struct OutlierRule {
-  Matrix covariance;  // Of the shock in such a year.
-  double above = 0;
-  double continued = 0;  // The limit just after a year that was set aside.
-  double least = 0;      // The least excess that starts a shock, as a share.
-  double aftermath = 0;  // The share of `covariance` that the next year has.
+  Vector chance;     // Of a new shock, by year; 1 where a year is not to count.
+  double rises = 0;  // The share of new shocks that raise the rates.
+  // The last elements of the state are the overlay, which holds what is left of
+  // the shocks. This is what each would add to the others if it were to last.
+  Matrix lasting;
+  // Those of an earlier run, to be kept; or none, to find them.
+  Matrix allowances;
 };
 
 struct Posterior {
   double log_likelihood = 0;
-  std::vector<Year> years;
-  Vector surprises;
-  Vector sizes;
-  Matrix signal;      // Curves by years, with their shocks.
+  Vector shocks;      // By year, the probability of one.
+  Matrix allowances;  // By year; see `allow_for_shocks()`.
+  Matrix signal;      // Curves by years,
+  Matrix overlay;     // and the part of them that the shocks have left.
   Matrix variance;    // Of the signal, flattened for each year.
   double df = 0;      // The trace of the smoother.
   Vector state;       // In the last year,
@@ -69,41 +59,48 @@ inline std::pair<Matrix, Vector> weighted_evidence(const Matrix& weighted,
 
 class SeriesSmoother {
  public:
-  SeriesSmoother(const Dynamics& dynamics, const OutlierRule& rule,
+  SeriesSmoother(const Dynamics& dynamics, const ShockRule& rule,
                  const Series& series)
       : dynamics_(dynamics),
         rule_(rule),
         series_(series),
         curves_(dynamics.design.rows()),
-        updates_(series.years.size()) {}
+        overlaid_(series.lasting.cols()),
+        design_(dynamics.design.transpose().sparseView()),
+        updates_(series.score.cols()) {}
 
   void filter() {
-    result_.years = series_.years;
-    result_.sizes = series_.sizes;
     result_.state.setZero(dynamics_.start.rows());
     result_.covariance = dynamics_.start;
-    result_.surprises.resize(series_.score.cols());
+    result_.shocks.setZero(series_.score.cols());
+    result_.allowances = series_.allowances;
+    if (judges()) result_.allowances.setZero(overlaid_ + 2, updates_.size());
     for (Index t = 0; t < series_.score.cols(); ++t) {
+      const Vector overlay = result_.state.tail(overlaid_);
       if (t > 0) {
         dynamics_.forward.apply(result_.state);
         dynamics_.advance(result_.covariance);
       }
-      observe(t);
+      observe(t, overlay);
     }
   }
 
   void smooth() {
     Vector pull = Vector::Zero(dynamics_.start.rows());
     result_.signal.resize(curves_, series_.score.cols());
+    result_.overlay.resizeLike(result_.signal);
     for (Index t = series_.score.cols() - 1; t >= 0; --t) {
       Update& year = updates_[t];
       year.smooth(year.design, pull);
-      const Vector curves = dynamics_.design * year.smoothed_mean();
+      const Vector state = year.smoothed_mean();
+      const Vector curves = dynamics_.design * state;
       Vector excess = Vector::Zero(curves_);
       for (const kalman::Observation& seen : year.seen) {
         excess += seen.pull * year.directions.col(seen.kind);
       }
       result_.signal.col(t) = curves + year.shock * excess;
+      result_.overlay.col(t) =
+          dynamics_.design.rightCols(overlaid_) * state.tail(overlaid_);
       dynamics_.backward.apply(pull);
     }
   }
@@ -141,11 +138,13 @@ class SeriesSmoother {
     kalman::Design design;
   };
 
-  void observe(Index t) {
+  // `overlay` is as the year before left it.
+  void observe(Index t, const Vector& overlay) {
     Update& year = updates_[t];
     const Matrix information = Eigen::Map<const Matrix>(
         series_.information.col(t).data(), curves_, curves_);
-    year.shock = shock_in(t, information);
+    if (judges()) judge(t, information, overlay);
+    year.shock = dynamics_.shock + allow_for_shocks(t) * rule_.rough;
     see_through_shock(information, series_.score.col(t), year);
     year.weigh(year.design, result_.covariance);
     year.filter(year.design, result_.state);
@@ -153,34 +152,63 @@ class SeriesSmoother {
     result_.log_likelihood += year.log_likelihood();
   }
 
-  // Decides whether a year is set aside, and gives the covariance of its shock.
-  // The curves sum to 1 at every age, so these sums run over all the deaths.
-  Matrix shock_in(Index t, const Matrix& information) {
-    const Vector by_curve = information.rowwise().sum();
-    const Vector by_state = dynamics_.design.transpose() * by_curve;
-    const double deaths = by_curve.sum();
-    const double excess =
-        series_.score.col(t).sum() - by_state.dot(result_.state);
-    // NaN in a year without data.
-    result_.surprises[t] =
-        excess /
-        std::sqrt(deaths + by_state.dot(result_.covariance * by_state) +
-                  by_curve.dot(dynamics_.shock * by_curve));
-    const double share = deaths > 0 ? excess / deaths : 0;
-    Year& kind = result_.years[t];
-    if (kind == Year::kUndecided) {
-      kind = is_outlying(t, share) ? Year::kAside : Year::kOrdinary;
+  bool judges() const { return series_.allowances.size() == 0; }
+
+  // Widens the state's error by a year's allowances: for the overlay of the year
+  // before, whose fading is unsure; for the share of it that may last; and for
+  // the variance of a new shock, which is returned.
+  double allow_for_shocks(Index t) {
+    const auto allowed = result_.allowances.col(t);
+    const Vector overlay = allowed.head(overlaid_);
+    Vector change = Vector::Zero(result_.state.size());
+    change.tail(overlaid_) = -overlay;
+    dynamics_.forward.apply(change);
+    change.head(series_.lasting.rows()) = series_.lasting * overlay;
+    change *= rule_.lasting_sd * allowed[overlaid_];
+    result_.covariance.noalias() += change * change.transpose();
+    auto error = result_.covariance.bottomRightCorner(overlaid_, overlaid_);
+    error += std::pow(rule_.fading_sd, 2) * overlay * overlay.transpose();
+    error.diagonal().array() += allowed[overlaid_ + 1];
+    return allowed[overlaid_ + 1];
+  }
+
+  // Finds a year's allowances from the surprise in its mean log rate. The curves
+  // sum to 1 at every age, so these means are over all the deaths.
+  void judge(Index t, const Matrix& information, const Vector& overlay) {
+    auto allowed = result_.allowances.col(t);
+    allowed.head(overlaid_) = overlay;
+    const double deaths = information.sum();
+    if (!(deaths > 0)) return;
+    const Vector by_curve = information.rowwise().sum() / deaths;
+    const Vector by_state = design_ * by_curve;
+    const auto by_overlay = by_state.tail(overlaid_);
+    const double surprise =
+        series_.score.col(t).sum() / deaths - by_state.dot(result_.state);
+    const double ordinary =
+        1 / deaths + by_state.dot(result_.covariance * by_state) +
+        by_curve.dot(dynamics_.shock * by_curve) +
+        std::pow(rule_.fading_sd * by_overlay.dot(overlay), 2);
+    Verdict verdict{1, kExcluded * (ordinary + surprise * surprise), 0};
+    if (series_.chance[t] < 1) {
+      verdict = weigh_surprise(rule_, surprise, ordinary, chance(t, surprise));
+      // Only what has failed to fade may last. So a break is learnt over some
+      // years, and never from its first.
+      const double stayed =
+          surprise / by_overlay.dot(overlay - result_.state.tail(overlaid_));
+      allowed[overlaid_] = stayed > 0 ? std::min(stayed, 1.0) : 0;
     }
-    double size = 0;
-    if (kind == Year::kAside) {
-      if (std::isnan(result_.sizes[t])) {
-        result_.sizes[t] = shock_size(share, deaths);
-      }
-      size = result_.sizes[t];
-    } else if (t > 0 && result_.years[t - 1] == Year::kAside) {
-      size = rule_.aftermath;
-    }
-    return dynamics_.shock + size * rule_.covariance;
+    allowed[overlaid_ + 1] =
+        verdict.variance /
+        (by_overlay.squaredNorm() + by_curve.dot(rule_.rough * by_curve));
+    result_.shocks[t] = verdict.probability;
+    result_.log_likelihood += verdict.correction;
+  }
+
+  double chance(Index t, double surprise) const {
+    const double side = surprise > 0 ? series_.rises : 1 - series_.rises;
+    const bool follows = t > 0 && series_.chance[t - 1] < 1;
+    const double again = follows ? rule_.recurrence * result_.shocks[t - 1] : 0;
+    return 1 - (1 - std::min(2 * side * series_.chance[t], 0.9)) * (1 - again);
   }
 
   // The information may be singular, so it is never inverted.
@@ -198,34 +226,21 @@ class SeriesSmoother {
         parts.transpositionsP().transpose() * Matrix(parts.matrixL());
     Matrix scores = parts.transpositionsP() * seen;
     parts.matrixL().solveInPlace(scores);
-    year.design = (dynamics_.design.transpose() * year.directions).sparseView();
+    year.design = (design_ * year.directions).sparseView();
     for (Index i = 0; i < curves_; ++i) {
       year.seen.push_back({i, parts.vectorD()[i], scores(i)});
     }
   }
 
-  // The larger a shock is, beyond noise, the less of it may reach the state.
-  static double shock_size(double share, double deaths) {
-    constexpr double kUsual = 0.05;
-    if (!(deaths > 0)) return 1;
-    return std::clamp((share * share - 4 / deaths) / (kUsual * kUsual), 1.0,
-                      1e3);
-  }
-
-  bool is_outlying(Index t, double share) const {
-    const double z = result_.surprises[t] / series_.usual_surprise;
-    const bool follows = t > 0 && result_.years[t - 1] == Year::kAside &&
-                         series_.years[t - 1] == Year::kUndecided &&
-                         result_.surprises[t - 1] * z > 0;
-    if (follows && std::abs(z) > rule_.continued) return true;
-    return std::abs(share) > rule_.least &&
-           (z > rule_.above || z < series_.below);
-  }
+  // The variance of an excluded year's shock, over its squared surprise.
+  static constexpr double kExcluded = 100;
 
   const Dynamics& dynamics_;
-  const OutlierRule& rule_;
+  const ShockRule& rule_;
   const Series& series_;
   Index curves_;
+  Index overlaid_;
+  kalman::Design design_;
   std::vector<Update> updates_;
   Posterior result_;
 };

@@ -1,0 +1,150 @@
+# Fitting the "auto" model to one pool.
+
+#' Fit the "auto" model to one pool
+#' @param populations List of the pool's grids.
+#' @param pool A list from `plan_pools()`.
+#' @param spec The model's specification, with its `knots`.
+#' @param models Environment: results of `trend_dynamics()` by `clock`, which
+#'   pools with the same step and period share.
+#' @param excluded As for `shock_chances()`.
+#' @return A list: the `populations` with their estimates, and the `pool` with
+#'   its `clock` and `series`; the share by which it `follows` the world; and
+#'   whether it `expects_shocks`.
+#' @noRd
+smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
+  grids <- c(populations, pool$reference)
+  calendar <- pool_calendar(grids)
+  clock <- c(list(step = calendar[2] - calendar[1]), grids[[1]]["year_width"])
+  pool[c("step", "clock")] <- list(clock$step, toString(clock))
+  dynamics <- rlang::env_cache(models, pool$clock, trend_dynamics(
+    trend_shapes(spec$knots, spec$constants), spec$constants, clock
+  ))
+  label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
+  world <- borrowed_trend(
+    spec$world %||% world_trend, calendar, label("sex"), spec$knots, dynamics
+  )
+  series <- plan_series(
+    label("sex"), label("place"), seq_along(grids) > length(populations)
+  )
+  chance <- shock_chances(calendar, excluded, world$shocks)
+  state <- settle_pool(list(
+    members = Map(
+      new_member, grids, world$curves, list(calendar), list(spec$knots)
+    ),
+    series = lapply(series, `[[<-`, "chance", chance),
+    borrows = !is.null(world$series)
+  ), dynamics, populations[[1]]$settings$max_steps)
+  series <- with_streams(state$series, state$members, pool$members)
+  series[[1]] <- with_tail_error(series[[1]], tail_error(grids, spec$knots))
+  pool$series <- lapply(c(series, world$series), `[`, c(
+    "stage", "members", "scales", "stream", "state", "covariance"
+  ))
+  pool$errors <- lapply(series, `[`, c("stream", "variance"))
+  pool[c("follows", "expects_shocks")] <- list(state$follows, any(chance > 0))
+  top <- max(vapply(grids, function(x) max(x$age + x$width), 0))
+  list(pool = pool, populations = lapply(seq_along(populations), function(i) {
+    populations[[i]] |>
+      smoothed_population(state$members[[i]], series, i, pool, state$passes) |>
+      with_trend_terms(series_of(series, i), pool_parts(pool, i, dynamics)) |>
+      with_smooth_extension(spec$knots) |>
+      with_smoothing_remarks(top, pool)
+  }))
+}
+
+# It is the same in every year, and so is an error of the state's level.
+with_tail_error <- function(series, covariance) {
+  level <- seq_len(nrow(covariance))
+  series$covariance[level, level] <- series$covariance[level, level] + covariance
+  series$variance <- series$variance + as.vector(covariance)
+  series
+}
+
+series_of <- function(series, member) {
+  Filter(function(one) member %in% one$members, series)
+}
+
+pool_calendar <- function(grids) {
+  years <- sort(unique(unlist(lapply(grids, .subset2, "year"))))
+  if (length(years) < 3) {
+    fail_group(
+      "A trend needs at least 3 years, but there are ", length(years),
+      ". Give more `years`, or a `reference`."
+    )
+  }
+  seq(years[1], max(years), by = common_step(years))
+}
+
+# The first pass finds the curves' shapes, and the next the scales. Later ones
+# only bring the rates to their optimum, and the last adds their errors.
+settle_pool <- function(state, dynamics, most_passes) {
+  state$members <- with_first_gaps(state$members, state$series)
+  # An erratic place makes all the others look so, until it has lost its weight.
+  scaling <- 2:(2 + (sum(series_stages(state$series) == "place") > 2))
+  settled <- FALSE
+  for (pass in seq_len(most_passes)) {
+    state <- smooth_once(state, dynamics, pass %in% scaling, 1L + settled)
+    move <- max(vapply(state$members, .subset2, 0, "move"))
+    if (!is.finite(move)) {
+      fail_group("The equations have no numerical solution. Check the counts.")
+    }
+    if (settled) {
+      return(c(state, passes = pass))
+    }
+    settled <- pass >= max(scaling) && move < 1
+    # The shocks and the rates could otherwise chase each other for ever.
+    if (pass == max(scaling) + 1) {
+      state$series <- lapply(state$series, \(x) c(x, settled = list(x$allowances)))
+    }
+  }
+  fail_group(
+    "There was no convergence in ", most_passes, " steps. Raise `max_steps`."
+  )
+}
+
+#' One pass over the stages
+#' @param state A list: the pool's `members` and `series`, and whether it
+#'   `borrows` from the world.
+#' @param dynamics,depth As for `smooth_series()`.
+#' @param rescale Logical: are the scales to be estimated?
+#' @return `state`.
+#' @noRd
+smooth_once <- function(state, dynamics, rescale, depth) {
+  state$members <- lapply(state$members, with_evidence)
+  weights <- member_weights(state$members, state$series)
+  if (rescale) {
+    state <- with_world_weighed(state, dynamics, weights)
+  }
+  stages <- series_stages(state$series)
+  for (own in split(seq_along(stages), factor(stages, unique(stages)))) {
+    series <- lapply(
+      state$series[own], with_pooled_evidence, state$members, weights
+    )
+    if (rescale && own[1] > 1) {
+      series <- with_own_scales(series, dynamics, state$series[[1]])
+    }
+    state$series[own] <- Map(function(one, posterior) {
+      one[c("information", "score")] <- NULL
+      replace(one, names(posterior), posterior)
+    }, series, smooth_series(series, dynamics, depth))
+    state$members <- Reduce(with_series, state$series[own], state$members)
+  }
+  state$members <- lapply(state$members, function(member) {
+    with_rates_of(member, Reduce(`+`, member$signals))
+  })
+  state
+}
+
+# A departure's overlay fades with the common one, which it may have to cancel.
+with_own_scales <- function(series, dynamics, common) {
+  series <- lapply(series, with_scale, "half_life", common$scales[["half_life"]])
+  levels <- with_scales(mean_levels(series, dynamics), c("passing", "lasting"))
+  Map(`[[<-`, series, "scales", lapply(levels$series, .subset2, "scales"))
+}
+
+with_series <- function(members, series) {
+  members[series$members] <- lapply(members[series$members], function(member) {
+    member$signals[[series$stage]] <- series$signal
+    member
+  })
+  members
+}

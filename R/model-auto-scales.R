@@ -1,0 +1,106 @@
+# How much each series of the "auto" model varies, and how fast its shocks fade.
+# The mean log rate of each year says this best, and at little cost.
+
+# Multiples of the variances of a stage's `lasting` and `passing` changes and of
+# its `pace` and `drift`; and the years in which its shocks halve.
+usual_scales <- c(lasting = 1, passing = 1, pace = 1, drift = 1, half_life = 1)
+
+# The logs of the scales that are tried, and the spread of their prior.
+scale_priors <- list(
+  passing = list(tried = -2:2 * log(8), sd = 1),
+  lasting = list(tried = -2:2 * log(8), sd = 1),
+  pace = list(tried = -1:2 * log(4), sd = 1.5),
+  half_life = list(tried = -1:1 * log(3), sd = 0.3)
+)
+
+# How far back volatility is measured: it was far higher in earlier centuries.
+volatile_years <- 50
+
+#' The mean log rates of some series of one stage, and their model
+#' @param series List of series, with their evidence and their last `signal`.
+#' @param dynamics A list from `trend_dynamics()`.
+#' @return A list: the `series` and the `dynamics` of one flat curve.
+#' @noRd
+mean_levels <- function(series, dynamics) {
+  information <- Reduce(`+`, lapply(series, \(one) rowSums(one$information)))
+  weights <- rowSums(matrix(information, nrow(dynamics$shapes$level)))
+  weights <- weights / sum(weights)
+  shapes <- lapply(dynamics$shapes, \(x) crossprod(weights, x %*% weights))
+  list(
+    series = lapply(series, function(one) {
+      # The ages that are seen may change, so the usual shape is taken out.
+      shape <- 0 * one$signal + rowMeans(one$signal)
+      one$score <- rbind(colSums(
+        one$score - cpp_yearly_products(one$information, shape)
+      ))
+      one$information <- rbind(colSums(one$information))
+      recent_years(one, dynamics$clock$step)
+    }),
+    dynamics = trend_dynamics(
+      shapes, dynamics$constants, dynamics$clock, series[[1]]$stage
+    )
+  )
+}
+
+recent_years <- function(level, step) {
+  seen <- which(level$information > 0)
+  first <- max(seen[1], max(seen) - ceiling(volatile_years / step))
+  years <- seq(first, max(seen))
+  c(level[c("stage", "scales")], list(
+    information = rbind(level$information[years]),
+    score = rbind(level$score[years]), chance = level$chance[years]
+  ))
+}
+
+#' Estimate some scales, one after another
+#' @param levels A list from `mean_levels()`.
+#' @param wanted Character: names of `scale_priors`.
+#' @return `levels`, whose series have their `scales`.
+#' @noRd
+with_scales <- function(levels, wanted) {
+  for (name in wanted) {
+    prior <- scale_priors[[name]]
+    trials <- lapply(exp(prior$tried), function(scale) {
+      lapply(levels$series, with_scale, name, scale)
+    })
+    log_lik <- level_likelihoods(unlist(trials, FALSE), levels$dynamics)
+    scales <- likeliest_scales(prior, matrix(log_lik, length(levels$series)))
+    levels$series <- Map(with_scale, levels$series, name, scales)
+  }
+  levels
+}
+
+with_scale <- function(series, name, scale) {
+  series$scales[[name]] <- scale
+  series
+}
+
+# With the term that the core leaves out, so that different data compare.
+level_likelihoods <- function(series, dynamics) {
+  unlist(Map(function(one, found) {
+    found$log_lik - sum(finite_or_zero(one$score^2 / one$information)) / 2
+  }, series, smooth_series(series, dynamics, 0L)))
+}
+
+#' Posterior means of scales that are drawn from one distribution
+#'
+#' Its centre is estimated too, so many small regions can show together what
+#' none shows alone.
+#' @param prior An element of `scale_priors`.
+#' @param log_lik Matrix: series by the scales tried.
+#' @return A double vector, by series.
+#' @noRd
+likeliest_scales <- function(prior, log_lik) {
+  fine <- seq(min(prior$tried), max(prior$tried), length.out = 41)
+  log_lik[!is.finite(log_lik)] <- -1e300
+  likelihood <- apply(log_lik, 1, function(values) {
+    values <- pmax(values - max(values), -1e3)
+    exp(pmin(stats::spline(prior$tried, values, xout = fine)$y, 20))
+  })
+  # Student's t on 4 degrees of freedom, for a few series are far out.
+  about <- (1 + (outer(fine, fine, "-") / (0.6 * prior$sd))^2 / 4)^-2.5
+  about <- about / rowSums(about)
+  support <- rowSums(log(about %*% likelihood)) - (fine / prior$sd)^2 / 2
+  posterior <- drop(exp(support - max(support)) %*% about) * likelihood
+  exp(colSums(fine * posterior) / colSums(posterior))
+}

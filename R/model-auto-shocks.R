@@ -1,0 +1,90 @@
+# Shocks, such as wars and epidemics, in the "auto" model. Each adds to an
+# overlay on the trend, which then fades.
+
+# The yearly `chance` of a shock, and what a shock to the world adds to it; the
+# share of shocks that raise a pool's rates; and the mean size of a future one.
+# The rest is the core's `ShockRule`.
+shock_priors <- list(
+  chance = 0.02, shared = 0.5, rises = 0.9, future_size = 0.1,
+  sizes = c(0.08, 0.25, 1), shares = c(0.7, 0.25, 0.05),
+  recurrence = 0.9, fading_sd = 0.6, lasting_sd = 0.3
+)
+
+shock_rule <- function(rough, step) {
+  rule <- c(shock_priors, list(rough = rough))
+  rule$recurrence <- rule$recurrence^step
+  rule$fading_sd <- rule$fading_sd / step
+  rule
+}
+
+#' The chance of a new shock in each year
+#' @param years Numeric.
+#' @param excluded Numeric: years that must count as shocks. An empty vector,
+#'   unlike `NULL`, allows no shock at all.
+#' @param elsewhere Numeric, by year: the probability of a shock to the world.
+#' @return A double vector, by year.
+#' @noRd
+shock_chances <- function(years, excluded = NULL, elsewhere = 0 * years) {
+  chance <- shock_priors$chance + shock_priors$shared * elsewhere
+  replace(chance * !identical(excluded, double()), years %in% excluded, 1)
+}
+
+# A year is named as a shock if the overlay moves its deaths by this share.
+named_excess <- 0.03
+
+# The shocks to come, as a part of a projection. The core draws each as an
+# exponential jump; a forecast's interval has their variance.
+future_shocks <- function(knots, clock, half_life) {
+  chance <- 1 - (1 - shock_priors$chance)^clock$year_width
+  size <- shock_priors$future_size / sqrt(clock$year_width)
+  design <- cbind(age_fade(curve_ages(knots), 115))
+  list(
+    stage = "shocks", stream = stage_stream("shocks", 0), chance = chance,
+    design = design, transition = cbind(0.5^(clock$step / half_life)),
+    noise = cbind(2 * chance * size^2), start = cbind(0), state = 0,
+    shock = 0 * tcrossprod(design)
+  )
+}
+
+#' What is left of the shocks in each year ahead
+#'
+#' Too few deaths are more often late registration than a shock that saves lives
+#' for years, so an overlay that is negative on the whole is not carried on.
+#' @param overlay Numeric: the curves' coefficients in the last year.
+#' @param average Numeric: each curve's share in the mean log rate.
+#' @param years Numeric: the years since then.
+#' @param half_life Number.
+#' @return A matrix, years by curves.
+#' @noRd
+fading_overlay <- function(overlay, average, years, half_life) {
+  carried <- min(1, max(0, 1 + sum(average * overlay) / named_excess))
+  outer(carried * 0.5^(years / half_life), overlay)
+}
+
+#' Say how much of the shocks is left
+#' @param keys List of the populations' key columns.
+#' @param items List of populations or surfaces, with their `excess`: its `year`,
+#'   its `size` on the log scale, and its `half_life`.
+#' @return Character: lines, or `NULL`.
+#' @noRd
+describe_excess <- function(keys, items) {
+  each <- function(name) group_numbers(items, \(x) x$excess[[name]] %||% NA)
+  shown <- which(each("size") >= 0.005)
+  if (length(shown) == 0) {
+    return(NULL)
+  }
+  sizes <- sprintf("%.1f%%", 100 * expm1(each("size")[shown]))
+  if (length(items) > 1) {
+    sizes <- paste0(sizes, " (", group_labels(keys, shown), ")")
+  }
+  half_life <- unique(sprintf("%.1f", range(each("half_life")[shown])))
+  strwrap(paste0(
+    "Shocks raise the rates of ", format_span(each("year")[shown]), " by ",
+    list_some(sizes, 4, "; "), ". That excess ",
+    switch(half_life[1],
+      "Inf" = "is taken to last.",
+      "0.0" = "is taken to end at once.",
+      paste("halves every", paste(half_life, collapse = " to "), "years.")
+    )
+  ), exdent = 2)
+}

@@ -1,0 +1,126 @@
+# The world's trend, from which the "auto" model's populations depart. It is
+# `world_trend`, made by data-raw/world-trend.R: the mean log rates of some HMD
+# populations, as curves for each sex and year.
+
+# The trend of the future is learnt from this year on, and from at least
+# `world_years`. It is not borrowed where it would have to be guessed for more.
+world_since <- 1950
+world_years <- 25
+
+#' The world's trend up to a pool's last year
+#' @param world A list as `world_trend`, or `FALSE`.
+#' @param calendar Numeric: the pool's years.
+#' @param sex Character: each member's, `"1"` for women and `"2"` for men.
+#' @param knots Numeric.
+#' @param dynamics A list from `trend_dynamics()`.
+#' @return A list: each member's `curves` by year, without the world's overlay;
+#'   by year, the probability of `shocks`; and the `series`, for a projection.
+#' @noRd
+borrowed_trend <- function(world, calendar, sex, knots, dynamics) {
+  last <- max(calendar)
+  if (isFALSE(world) || last < world$year[1] + world_years ||
+    last > max(world$year) + world_years) {
+    none <- matrix(0, length(knots) - 4, length(calendar))
+    return(list(curves = rep(list(none), length(sex)), shocks = 0 * calendar))
+  }
+  smooth <- function(first) {
+    years <- rev(seq(last, max(first, world$year[1]), -dynamics$clock$step))
+    series <- world_evidence(world, years, dynamics$clock$year_width, knots)
+    smooth_series(series, dynamics, 1L)
+  }
+  since <- min(world_since, last - world_years)
+  recent <- smooth(since)
+  whole <- if (calendar[1] < since) smooth(calendar[1]) else recent
+  at <- pmax(length(whole[[1]]$shocks) - length(calendar) + seq_along(calendar), 1)
+  curves <- lapply(whole, function(x) (x$signal - x$overlay)[, at])
+  side <- c(-1, 1, 0)[match(sex, 1:2, nomatch = 3)]
+  series <- function(stage, found, members, sign) {
+    list(
+      stage = stage, members = members, scales = usual_scales,
+      stream = sign * stage_stream(stage, 0), state = sign * found$state,
+      covariance = found$covariance
+    )
+  }
+  list(
+    curves = lapply(side, function(own) curves[[1]] + own * curves[[2]]),
+    shocks = whole[[1]]$shocks[at],
+    series = c(
+      list(series("world", recent[[1]], seq_along(sex), 1)),
+      lapply(setdiff(side, 0), function(own) {
+        series("world_sex", recent[[2]], which(side == own), own)
+      })
+    )
+  )
+}
+
+# The mean of the sexes, and half their gap, as series on the pool's own curves.
+world_evidence <- function(world, years, year_width, knots) {
+  age <- seq(floor(knots[1]), 109)
+  curves <- trend_curves(age, knots)
+  usual <- usual_log_rate(age)
+  inside <- outer(floor(years), world$year, function(first, year) {
+    year >= first & year < first + year_width
+  })
+  means <- t(inside / pmax(rowSums(inside), 1))
+  rates <- lapply(world[c("female", "male")], function(x) {
+    trend_curves(age, world$knots) %*% (x %*% means) - usual
+  })
+  # As precise as the deaths of a large country, but never to better than 1%.
+  deaths <- 3e5 * exp(usual - cumsum(exp(usual)))
+  weights <- outer(1 / (0.01^2 + 1 / deaths), rowSums(inside) > 0)
+  information <- cpp_yearly_information(curves, weights)
+  Map(function(stage, sign) {
+    list(
+      stage = stage, scales = usual_scales, chance = shock_chances(years),
+      information = information,
+      score = crossprod(curves, weights * (rates$male + sign * rates$female) / 2)
+    )
+  }, c("world", "world_sex"), c(1, -1))
+}
+
+# Before its data are seen, a pool is this likely to follow the world.
+world_log_odds <- 4
+
+#' Settle how far a pool follows the world
+#'
+#' Its mean log rates are explained either as a departure from the world's or by
+#' a trend of their own. It follows by the probability of the first.
+#' @param state As in `smooth_once()`, with the members' evidence.
+#' @param dynamics A list from `trend_dynamics()`.
+#' @param weights Numeric, from `member_weights()`.
+#' @return `state`, with the share that it `follows` and the common `scales`.
+#' @noRd
+with_world_weighed <- function(state, dynamics, weights) {
+  explained <- function(share, wanted) {
+    common <- with_pooled_evidence(
+      with_scale(state$series[[1]], "drift", 1 - share),
+      lapply(state$members, following, share), weights
+    )
+    levels <- with_scales(mean_levels(list(common), dynamics), wanted)
+    list(
+      scales = levels$series[[1]]$scales,
+      log_lik = level_likelihoods(levels$series, levels$dynamics)
+    )
+  }
+  own <- explained(0, c("passing", "lasting", "half_life"))
+  scales <- own$scales
+  state$follows <- 0
+  if (state$borrows) {
+    state$series[[1]]$scales <- scales
+    world <- explained(1, c("passing", "lasting", "pace"))
+    # The model is not exact, so its likelihood is halved.
+    state$follows <- stats::plogis(world_log_odds + (world$log_lik - own$log_lik) / 2)
+    scales <- scales^(1 - state$follows) * world$scales^state$follows
+    scales[["drift"]] <- (1 - state$follows)^2
+  }
+  state$members <- lapply(state$members, following, state$follows)
+  state$series[[1]]$scales <- scales
+  state
+}
+
+# A member that does not follow the world's changes still starts from its shape.
+following <- function(member, share) {
+  usual <- rowMeans(member$world)
+  member$signals$world <- usual + share * (member$world - usual)
+  member
+}
