@@ -4,24 +4,32 @@
 # sex, a place, and one sex of one place depart from that.
 
 # Standard deviations on the log scale, in round numbers; `trend_constants` has
-# the learned ones, of which `slope` and `pace` here are multiples.
+# the learned ones, of which `slope`, `pace` and `return` here are multiples.
 # docs/auto-model.md says what each does.
 trend_priors <- list(
   stages = list(
     world = c(
-      level = 0.006, passing = 0.014, base = 0.5,
+      level = 0.005, passing = 0.014, base = 0.5,
       slope = 0.35, pace = 1, drift = 0.03
     ),
-    world_sex = c(level = 0.0015, passing = 0.002, base = 0.3, slope = 0.45),
+    world_sex = c(
+      level = 0.0015, passing = 0.002, base = 0.3, slope = 0.45, return = 1
+    ),
     common = c(
       level = 0.0065, passing = 0.018, base = 0.3,
-      slope = 1, pace = 1.2, drift = 0.03
+      slope = 1, pace = 1.2, drift = 0.03, return = 1
     ),
-    sex = c(level = 0.0015, passing = 0.002, base = 0.15, slope = 0.45),
-    place = c(level = 0.0065, passing = 0.016, base = 0.3, slope = 1),
-    own = c(level = 0.0015, passing = 0.002, base = 0.1, slope = 0.4)
+    sex = c(
+      level = 0.0015, passing = 0.002, base = 0.15, slope = 0.45, return = 1
+    ),
+    place = c(
+      level = 0.008, passing = 0.016, base = 0.3, slope = 1, return = 0.5
+    ),
+    own = c(
+      level = 0.0015, passing = 0.002, base = 0.1, slope = 0.4, return = 0.5
+    )
   ),
-  pace_years = 60, departure = 0.05, cohort = 0.015, age = 0.01, cell = 0.017
+  pace_years = 50, departure = 0.1, cohort = 0.015, age = 0.01, cell = 0.017
 )
 
 # The terms whose states have unit variance. Each `root` turns them into curves.
@@ -32,7 +40,7 @@ trend_blocks <- function(shapes, constants) {
   }
   fading <- function(root, years) block(root, diag(exp(-1 / years), ncol(root)))
   # Passing improvements follow their cohorts up the ages as they fade.
-  root <- leading_root(shapes$slope)
+  root <- leading_root(shapes$slope, 3e-3)
   inverse <- t(root) / colSums(root^2)
   moved <- inverse %*% tcrossprod(shapes$moved, inverse)
   list(
@@ -56,10 +64,22 @@ leading_root <- function(covariance, least = 1e-3) {
 state_terms <- function(stage, curves, blocks) {
   own <- c(names(trend_priors$stages[[stage]]), "overlay")
   size <- c(
-    level = curves, departure = curves * (stage != "world"),
+    level = curves, departure = curves * ("return" %in% own),
     vapply(blocks[names(blocks) %in% own], function(x) ncol(x$root), 0)
   )
   rep(names(size), size)
+}
+
+# A matrix over the states, with some blocks. Each is a list of its value, and
+# the terms of its rows and of its columns. A stage may lack a block's terms.
+state_matrix <- function(term, ...) {
+  whole <- matrix(0, length(term), length(term))
+  for (block in list(...)) {
+    rows <- term == block[[2]]
+    columns <- term == block[[length(block)]]
+    if (any(rows) && any(columns)) whole[rows, columns] <- block[[1]]
+  }
+  whole
 }
 
 #' One stage's model, over one year
@@ -73,44 +93,35 @@ stage_dynamics <- function(stage, shapes, blocks, constants) {
   prior <- trend_priors$stages[[stage]]
   unit <- diag(nrow(shapes$level))
   term <- state_terms(stage, nrow(unit), blocks)
-  none <- matrix(0, length(term), length(term))
-  put <- function(whole, value, rows, columns = rows) {
-    if (all(c(rows, columns) %in% term)) {
-      whole[term == rows, term == columns] <- value
-    }
-    whole
-  }
   moving <- if ("departure" %in% term) "departure" else "level"
-  transition <- put(none, unit, "level") |>
-    put(exp(-1 / constants[["return"]]) * unit, "departure")
-  for (name in names(blocks)) {
-    transition <- put(transition, blocks[[name]]$transition, name)
-  }
-  moves <- c(slope = moving, pace = moving, drift = "level")
-  sd <- prior[names(moves)] * c(constants[c("slope", "pace")], 1)
-  for (name in intersect(names(moves), term)) {
-    root <- sd[[name]] * blocks[[name]]$root
-    transition <- put(transition, root, moves[[name]], name)
-  }
+  only <- function(...) state_matrix(term, list(...))
+  sd <- prior[c("slope", "pace", "drift")] * c(constants[c("slope", "pace")], 1)
+  returned <- exp(-1 / (prior["return"] * constants[["return"]]))
+  overlay <- term == "overlay"
   design <- matrix(0, nrow(unit), length(term))
   design[, term %in% c("level", "departure")] <- unit
-  design[, term == "overlay"] <- blocks$overlay$root
-  lasting <- put(none, blocks$overlay$root, "level", "overlay")
+  design[, overlay] <- blocks$overlay$root
+  lasting <- only(blocks$overlay$root, "level", "overlay")
   list(
-    term = term, transition = transition, design = design,
-    shock = prior[["passing"]]^2 * shapes$passing,
-    lasting = lasting[term != "overlay", term == "overlay", drop = FALSE],
+    term = term, design = design, shock = prior[["passing"]]^2 * shapes$passing,
+    lasting = lasting[!overlay, overlay, drop = FALSE],
+    transition = rlang::inject(state_matrix(
+      term, list(unit, "level"),
+      list(returned * unit, "departure"),
+      list(sd[1] * blocks$slope$root, moving, "slope"),
+      list(sd[2] * blocks$pace$root, moving, "pace"),
+      list(sd[3] * blocks$drift$root, "level", "drift"),
+      !!!Map(list, lapply(blocks, .subset2, "transition"), names(blocks))
+    )),
     noise = list(
-      level = put(none, prior[["level"]]^2 * shapes$level, moving),
-      slope = put(none, blocks$slope$noise, "slope"),
-      pace = put(none, blocks$pace$noise, "pace")
+      level = only(prior[["level"]]^2 * shapes$level, moving),
+      slope = only(blocks$slope$noise, "slope"),
+      pace = only(blocks$pace$noise, "pace")
     ),
     start = list(
-      fixed = put(none, prior[["base"]]^2 * shapes$base, "level"),
-      slope = put(
-        diag(term == "slope"), trend_priors$departure^2 * shapes$level,
-        "departure"
-      ),
+      fixed = only(prior[["base"]]^2 * shapes$base, "level"),
+      slope = diag(term == "slope") +
+        only(trend_priors$departure^2 * shapes$level, "departure"),
       pace = diag(term == "pace"), drift = diag(term == "drift")
     )
   )

@@ -17,7 +17,7 @@ new_member <- function(grid, world, calendar, knots) {
     exposure = weighted_counts(grid, "exposure"),
     columns = match(grid$year, calendar), years = length(calendar),
     curves = curves, usual = usual_log_rate(position),
-    cohort_index = grid$cohort_index, birth_year = grid$birth_year,
+    cohort_index = grid$cohort_index, cohorts = cohort_layout(grid),
     cohort_loading = age_fade(position, 105),
     cohort = 0 * grid$birth_year, age = 0 * position,
     world = world,
@@ -29,6 +29,16 @@ new_member <- function(grid, world, calendar, knots) {
   )
   member$yearly_deaths <- sum(member$deaths) / sum(colSums(grid$weight) > 0)
   member
+}
+
+# The `cells` in order of cohort, how many each has, and how `near` they are.
+cohort_layout <- function(grid, reach = 5) {
+  born <- grid$birth_year
+  list(
+    cells = order(grid$cohort_index),
+    size = tabulate(grid$cohort_index, length(born)),
+    near = exp(-(outer(born, born, "-") / reach)^2 / 2)
+  )
 }
 
 #' Start each member at its own level
@@ -98,12 +108,9 @@ with_rates_of <- function(member, signal) {
   smooth <- member$curves %*% signal[, member$columns, drop = FALSE]
   weight <- member$weight
   left <- member$working - smooth
-  by_cohort <- function(x) {
-    sums <- rowsum(as.vector(x), as.vector(member$cohort_index))
-    replace(0 * member$birth_year, as.integer(rownames(sums)), sums)
-  }
+  by_cohort <- function(x) group_sums(member$cohorts, x[member$cohorts$cells])
   cohorts <- rough_part(
-    member$birth_year, by_cohort(weight * member$cohort_loading^2),
+    member$cohorts$near, by_cohort(weight * member$cohort_loading^2),
     by_cohort(weight * member$cohort_loading * (left - member$age)),
     trend_priors$cohort
   )
@@ -129,9 +136,8 @@ with_rates_of <- function(member, signal) {
 
 # Shrunken effects, less their local mean: the curves hold what is smooth, and
 # would otherwise trade it with these effects for hundreds of rounds.
-rough_part <- function(at, information, score, sd, reach = 5) {
+rough_part <- function(near, information, score, sd) {
   precision <- information + 1 / sd^2
-  near <- exp(-(outer(at, at, "-") / reach)^2 / 2)
   local <- drop(near %*% score / near %*% precision)
   shrunk <- information / precision
   list(

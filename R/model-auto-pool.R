@@ -32,7 +32,7 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
       new_member, grids, world$curves, list(calendar), list(spec$knots)
     ),
     series = lapply(series, `[[<-`, "chance", chance),
-    borrows = !is.null(world$series)
+    borrows = !is.null(world$series), follows = 0
   ), dynamics, populations[[1]]$settings$max_steps)
   series <- with_streams(state$series, state$members, pool$members)
   series[[1]] <- with_tail_error(series[[1]], tail_error(grids, spec$knots))
@@ -75,7 +75,8 @@ pool_calendar <- function(grids) {
 }
 
 # The first pass finds the curves' shapes, and the next the scales. Later ones
-# only bring the rates to their optimum, and the last adds their errors.
+# bring the rates to their optimum. The last, which moves them by a fraction of
+# what the one before did, adds their errors.
 settle_pool <- function(state, dynamics, most_passes) {
   state$members <- with_first_gaps(state$members, state$series)
   # An erratic place makes all the others look so, until it has lost its weight.
@@ -90,7 +91,7 @@ settle_pool <- function(state, dynamics, most_passes) {
     if (settled) {
       return(c(state, passes = pass))
     }
-    settled <- pass >= max(scaling) && move < 1
+    settled <- pass >= max(scaling) && move < 4
     # The shocks and the rates could otherwise chase each other for ever.
     if (pass == max(scaling) + 1) {
       state$series <- lapply(state$series, \(x) c(x, settled = list(x$allowances)))
@@ -123,8 +124,11 @@ smooth_once <- function(state, dynamics, rescale, depth) {
       series <- with_own_scales(series, dynamics, state$series[[1]])
     }
     state$series[own] <- Map(function(one, posterior) {
-      one[c("information", "score")] <- NULL
-      replace(one, names(posterior), posterior)
+      one[names(posterior)] <- posterior
+      if (is.null(one$settled)) {
+        one <- with_risk(one, state$follows, dynamics$clock$step)
+      }
+      one[!names(one) %in% c("information", "score")]
     }, series, smooth_series(series, dynamics, depth))
     state$members <- Reduce(with_series, state$series[own], state$members)
   }

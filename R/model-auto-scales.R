@@ -2,8 +2,11 @@
 # The mean log rate of each year says this best, and at little cost.
 
 # Multiples of the variances of a stage's `lasting` and `passing` changes and of
-# its `pace` and `drift`; and the years in which its shocks halve.
-usual_scales <- c(lasting = 1, passing = 1, pace = 1, drift = 1, half_life = 1)
+# its `pace` and `drift`; the years in which its shocks halve; and a multiple
+# of its future `risk`.
+usual_scales <- c(
+  lasting = 1, passing = 1, pace = 1, drift = 1, half_life = 1, risk = 1
+)
 
 # The logs of the scales that are tried, and the spread of their prior.
 scale_priors <- list(
@@ -22,9 +25,7 @@ volatile_years <- 50
 #' @return A list: the `series` and the `dynamics` of one flat curve.
 #' @noRd
 mean_levels <- function(series, dynamics) {
-  information <- Reduce(`+`, lapply(series, \(one) rowSums(one$information)))
-  weights <- rowSums(matrix(information, nrow(dynamics$shapes$level)))
-  weights <- weights / sum(weights)
+  weights <- curve_weights(series)
   shapes <- lapply(dynamics$shapes, \(x) crossprod(weights, x %*% weights))
   list(
     series = lapply(series, function(one) {
@@ -68,6 +69,35 @@ with_scales <- function(levels, wanted) {
     levels$series <- Map(with_scale, levels$series, name, scales)
   }
   levels
+}
+
+#' Judge a pool's or a place's future risk
+#'
+#' The largest surprises, both crises and recoveries, have come where mortality
+#' is high, often after decades of calm; and after shocks that the world did not
+#' share. The other scales see neither.
+#' @param series A series with its evidence and its posterior.
+#' @param follows Number: how far the pool follows the world.
+#' @param step Number: the years in a step.
+#' @return `series`, with its scale `risk`.
+#' @noRd
+with_risk <- function(series, follows, step) {
+  if (!series$stage %in% c("common", "place")) {
+    return(series)
+  }
+  level <- drop(curve_weights(list(series)) %*% series$signal)
+  high <- follows * min(max(2 * level[length(level)], 0), 1)
+  alone <- pmax(1 - 4 * series$chance, 0)
+  jolts <- (alone * series$shocks)[-1] * diff(level)^2 / step
+  unrest <- mean(utils::tail(jolts, ceiling(volatile_years / step))) / 0.012^2
+  with_scale(series, "risk", min(sqrt((1 + high)^2 + unrest), 3))
+}
+
+# Each curve's share in the mean log rate of some series.
+curve_weights <- function(series) {
+  information <- Reduce(`+`, lapply(series, \(one) rowSums(one$information)))
+  weights <- rowSums(matrix(information, nrow(series[[1]]$signal)))
+  weights / sum(weights)
 }
 
 with_scale <- function(series, name, scale) {

@@ -104,7 +104,6 @@ with_world_weighed <- function(state, dynamics, weights) {
   }
   own <- explained(0, c("passing", "lasting", "half_life"))
   scales <- own$scales
-  state$follows <- 0
   if (state$borrows) {
     state$series[[1]]$scales <- scales
     world <- explained(1, c("passing", "lasting", "pace"))

@@ -27,7 +27,7 @@ period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
 #' @param member Integer: the population's place in it.
 #' @param dynamics A list from `trend_dynamics()`.
 #' @return A list of results of `scaled_dynamics()`, each with its series'
-#'   `stage`, `stream`, last `state` and `covariance`.
+#'   `stage`, `scales`, `stream`, last `state` and `covariance`.
 #' @noRd
 pool_parts <- function(pool, member, dynamics) {
   lapply(series_of(pool$series, member), function(one) {
@@ -38,13 +38,14 @@ pool_parts <- function(pool, member, dynamics) {
       part$design <- pool$follows * part$design
       part$shock <- pool$follows^2 * part$shock
     }
-    c(part, one[c("stage", "stream", "state", "covariance")])
+    c(part, one[c("stage", "scales", "stream", "state", "covariance")])
   })
 }
 
 # The model overstates the risk of the trend, but not the error of today's
 # rates, which are the states that the curves show.
 with_spread <- function(part, spread) {
+  spread <- spread * part$scales[["risk"]]
   kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
   part$start <- part$covariance * kept %o% kept
   part$noise <- spread^2 * part$noise

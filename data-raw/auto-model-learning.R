@@ -1,47 +1,81 @@
 # The forecast backtest, and how the constants of the "auto" model are learned
-# on it. Shared by data-raw/auto-model.R and bench/projections.R.
+# on it. Shared by data-raw/auto-model.R and the benchmarks of projections.
+source("data-raw/world-trend-making.R")
 
-backtest_origins <- list(
-  early = c(1974, 1979, 1984), late = seq(1989, 2009, by = 5)
+# Each era's origins, the first year of its data, the years of data that an
+# origin needs, and perhaps the most that it may use. The last two have short
+# histories, and "stalled" has the men's stagnation of the 1950s and 1960s.
+backtest_eras <- list(
+  late = list(origins = seq(1989, 2009, by = 5), first = 1960, least = 25),
+  early = list(origins = c(1974, 1979, 1984), first = 1960, least = 15),
+  short = list(
+    origins = seq(1989, 2009, by = 5), first = 1960, least = 25, window = 25
+  ),
+  stalled = list(origins = c(1964, 1969, 1974), first = 1947, least = 15)
 )
 
-backtest_counts <- function(counts) {
-  counts[counts$sex != "total" & counts$age %in% 60:99 &
-    counts$year %in% 1960:2019, ]
+backtest_counts <- function(counts, ages = 60:99, last = 2019) {
+  counts[counts$sex != "total" & counts$age %in% ages &
+    counts$year %in% 1947:last, ]
 }
 
-auto_with <- function(constants) {
+# For each country, the world's trend without it.
+worlds_without <- function(counts) {
+  smoothed <- yearly_curves(counts)
+  countries <- stats::setNames(nm = unique(counts$country))
+  lapply(countries, mean_curves, smoothed = smoothed)
+}
+
+auto_with <- function(constants, world) {
   spec <- mortail:::model_catalogue$auto
-  spec$constants <- constants
+  spec[c("constants", "world")] <- list(constants, world)
   spec
 }
 
-#' Score one model from some origins, 15 years ahead
+# The rows that a function gives for each country, bound together.
+each_country <- function(countries, fun) {
+  found <- parallel::mclapply(
+    countries, fun,
+    mc.cores = if (.Platform$OS.type == "unix") 2 else 1
+  )
+  stopifnot(!vapply(found, inherits, NA, "try-error"))
+  do.call(rbind, unname(found))
+}
+
+#' Score one model from an era's origins, 15 years ahead
 #' @param counts A frame from `backtest_counts()`.
 #' @param model A list: a model and its further arguments.
-#' @param origins Numeric. A population needs 25 years of data up to a late one,
-#'   and 15 up to an early one.
-#' @return A matrix of sums, with a row for each population and sex.
-forecast_scores <- function(counts, model, origins) {
+#' @param era An element of `backtest_eras`.
+#' @return A matrix of sums, with a row for each population and sex; or `NULL`.
+forecast_scores <- function(counts, model, era) {
+  counts <- counts[counts$year >= era$first, ]
   first <- stats::ave(counts$year, counts$country, FUN = min)
-  runs <- parallel::mclapply(origins, function(origin) {
-    needed <- if (origin %in% backtest_origins$late) 25 else 15
-    kept <- counts[origin - first + 1 >= needed, ]
+  rows <- do.call(rbind, lapply(era$origins, function(origin) {
+    kept <- counts[origin - first + 1 >= era$least, ]
     if (nrow(kept) > 0) {
-      suppressWarnings(mortail::backtest_model(
+      as.data.frame(suppressWarnings(mortail::backtest_model(
         kept, list(model = model),
-        h = 15, origins = origin
-      ))
+        h = 15, origins = origin, window = era$window
+      )))
     }
-  }, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
-  stopifnot(!vapply(runs, inherits, NA, "try-error"))
-  rows <- do.call(rbind, lapply(runs, as.data.frame))
+  }))
+  if (is.null(rows)) {
+    return(NULL)
+  }
   rows <- rows[rows$cells > 0, ]
   rowsum(cbind(
     deviance = rows$deviance * rows$cells, squares = rows$ex_bias^2,
     score = rows$interval_score, covered = rows$ex_coverage, tables = 1,
     cells_covered = rows$coverage * rows$cells, cells = rows$cells
   ), paste(rows$country, rows$sex))
+}
+
+# The same for each country alone, with its own element of `models`.
+lone_scores <- function(counts, models, era) {
+  each_country(names(models), function(country) {
+    own <- counts[counts$country == country, ]
+    forecast_scores(own, list(models[[country]]), era)
+  })
 }
 
 #' Scores over those of Lee-Carter
@@ -54,28 +88,21 @@ log_ratios <- function(scores, baseline) {
   cbind(deviance = ratios[, 1], error = ratios[, 2] / 2, score = ratios[, 3])
 }
 
-auto_settings <- list(country = list(pool = "sex"), all = list())
-
 # A population's loss is the sum of its three log ratios, averaged over its
-# sexes, over the two ways of pooling and over the early and the late origins.
-country_losses <- function(counts, constants, baselines) {
-  losses <- lapply(auto_settings, function(arguments) {
-    lapply(names(backtest_origins), function(era) {
-      model <- c(list(auto_with(constants)), arguments)
-      scores <- forecast_scores(counts, model, backtest_origins[[era]])
-      rowSums(log_ratios(scores, baselines[[era]]))
-    })
-  })
-  losses <- unlist(unname(losses))
+# sexes and over the eras.
+country_losses <- function(counts, models, baselines) {
+  losses <- unlist(unname(Map(function(era, baseline) {
+    rowSums(log_ratios(lone_scores(counts, models, era), baseline))
+  }, backtest_eras, baselines)))
   tapply(losses, sub(" .*", "", names(losses)), mean)
 }
 
 # Round numbers, and the spread of the log of each about them.
 round_constants <- c(
-  slope = 0.005, memory = 25, pace = 0.007, half_age = 90, return = 50,
+  slope = 0.01, memory = 25, pace = 0.006, half_age = 88, return = 100,
   spread = 0.6
 )
-constant_spreads <- c(0.4, 0.4, 0.4, 0.03, 0.4, 0.1)
+constant_spreads <- c(0.25, 0.25, 0.25, 0.02, 0.25, 0.03)
 
 #' Learn the constants, with all the populations and without each
 #'
@@ -83,14 +110,13 @@ constant_spreads <- c(0.4, 0.4, 0.4, 0.03, 0.4, 0.1)
 #' number. A constant is then the minimum of the parabola through the mean
 #' losses, with a penalty that keeps it within about that spread.
 #' @param counts A frame from `backtest_counts()`.
+#' @param worlds A list from `worlds_without()`.
 #' @return A list of named vectors: `all`, then one for each country left out.
-learn_trend_constants <- function(counts) {
-  baselines <- lapply(backtest_origins, function(origins) {
-    forecast_scores(counts, "lc", origins)
-  })
+learn_trend_constants <- function(counts, worlds) {
+  baselines <- lapply(backtest_eras, forecast_scores, counts = counts, model = "lc")
   loss_at <- function(moves) {
     constants <- round_constants * exp(moves * constant_spreads)
-    country_losses(counts, constants, baselines)
+    country_losses(counts, lapply(worlds, auto_with, constants = constants), baselines)
   }
   centre <- loss_at(0)
   moves <- asplit(diag(length(round_constants)), 1)

@@ -165,7 +165,9 @@ class SeriesSmoother {
     dynamics_.forward.apply(change);
     change.head(series_.lasting.rows()) = series_.lasting * overlay;
     change *= rule_.lasting_sd * allowed[overlaid_];
-    result_.covariance.noalias() += change * change.transpose();
+    if (allowed[overlaid_] > 0) {
+      result_.covariance.noalias() += change * change.transpose();
+    }
     auto error = result_.covariance.bottomRightCorner(overlaid_, overlaid_);
     error += std::pow(rule_.fading_sd, 2) * overlay * overlay.transpose();
     error.diagonal().array() += allowed[overlaid_ + 1];
@@ -226,7 +228,7 @@ class SeriesSmoother {
         parts.transpositionsP().transpose() * Matrix(parts.matrixL());
     Matrix scores = parts.transpositionsP() * seen;
     parts.matrixL().solveInPlace(scores);
-    year.design = (design_ * year.directions).sparseView();
+    year.design = Matrix(design_ * year.directions).sparseView();
     for (Index i = 0; i < curves_; ++i) {
       year.seen.push_back({i, parts.vectorD()[i], scores(i)});
     }
