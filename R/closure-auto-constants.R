@@ -2,10 +2,10 @@
 auto_constants <- c(
   ceiling = 1.12,
   slope_70 = 0.12,
-  slope_80 = 0.149,
-  slope_90 = 0.144,
-  slope_100 = 0.132,
-  curve_error = 0.0157,
+  slope_80 = 0.142,
+  slope_90 = 0.141,
+  slope_100 = 0.129,
+  curve_error = 0.0154,
   growth = 0.029,
   growth_sd = 0.0173
 )

@@ -4,20 +4,21 @@
 
 # Round numbers, not estimates; docs/auto-closure.md says what each does.
 auto_priors <- list(
-  level = list(sd = 0.5, years = 5000, half_age = 85, reach = 15),
+  level = list(sd = 0.5, years = 5000),
   slope = list(sd = 0.005, years = 60),
   bend = list(
-    ages = c(70, 80, 90), sd = c(0.02, 0.01, 0.004), reach = 20, years = 100,
-    curves = 8
+    ages = c(60, 70, 80, 90), sd = c(0.02, 0.03, 0.009, 0.004), reach = 15,
+    years = 100, curves = 8
   ),
   shock = list(level = 0.03, slope = 0.001),
   cohort = list(
-    ages = 75:100, own = 0.01, shared = 0.03, reach = 10, roughest = 0.045
+    ages = 75:100, own = 0.01, shared = 0.025, reach = 10, roughest = 0.045
   ),
   cell = 0.008,
   untested = 0.01,
-  unseen = 0.04,
-  rate_at_85 = 0.1
+  unseen = 0.05,
+  rate_at_85 = 0.1,
+  slope_60 = 0.11
 )
 
 # The ages that the curves are tabulated at. Data outside them are not used.
@@ -32,7 +33,10 @@ reference_logit <- function(age, constants) {
   grid <- 0:(limits$age + 1)
   knots <- c(70, 80, 90, 100)
   slopes <- constants[paste0("slope_", knots)]
-  rise <- cumsum(stats::approx(knots, slopes, grid - 0.5, rule = 2)$y)
+  rise <- cumsum(stats::approx(
+    c(60, knots), c(auto_priors$slope_60, slopes), grid - 0.5,
+    rule = 2
+  )$y)
   stats::qlogis(auto_priors$rate_at_85 / constants[["ceiling"]]) +
     stats::approx(grid, rise - rise[grid == 85], age, rule = 2)$y
 }
@@ -51,10 +55,10 @@ bend_curves <- function(age) {
   do.call(rbind, curves)
 }
 
+# A difference of level matters less with age, and dies away among the oldest.
 level_fade <- function(age) {
-  prior <- auto_priors$level
-  fade <- function(age) age_fade(age, prior$half_age, prior$reach)
-  fade(age) / fade(85)
+  old <- function(age) age_fade(age, 85, 15)
+  old(pmax(age, 70)) / old(85) * exp(0.025 * pmax(70 - age, 0))
 }
 
 # The lasting ways in which a population's logits depart from the reference, as

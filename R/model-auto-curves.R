@@ -71,7 +71,7 @@ knot_ages <- function(knots) {
 tail_covariance <- function(knots) {
   tcrossprod(curve_coefficients(function(age) {
     slope <- 1 - stats::plogis(reference_logit(age, auto_constants))
-    2 * slope * t(departure_curves(age))
+    1.5 * slope * t(departure_curves(age))
   }, knots))
 }
 

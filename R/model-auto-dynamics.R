@@ -16,11 +16,11 @@ trend_priors <- list(
       level = 0.0015, passing = 0.002, base = 0.3, slope = 0.45, return = 1
     ),
     common = c(
-      level = 0.0065, passing = 0.018, base = 0.3,
+      level = 0.009, passing = 0.018, base = 0.3,
       slope = 1, pace = 1.2, drift = 0.03, return = 1
     ),
     sex = c(
-      level = 0.0015, passing = 0.002, base = 0.15, slope = 0.45, return = 1
+      level = 0.0015, passing = 0.002, base = 0.1, slope = 0.45, return = 1
     ),
     place = c(
       level = 0.008, passing = 0.016, base = 0.3, slope = 1, return = 0.5
@@ -29,7 +29,7 @@ trend_priors <- list(
       level = 0.0015, passing = 0.002, base = 0.1, slope = 0.4, return = 0.5
     )
   ),
-  pace_years = 50, departure = 0.1, cohort = 0.015, age = 0.01, cell = 0.017
+  pace_years = 50, departure = 0.1, cohort = 0.015, age = 0.01, cell = 0.018
 )
 
 # The terms whose states have unit variance. Each `root` turns them into curves.
@@ -165,7 +165,7 @@ trend_dynamics <- function(shapes, constants, clock,
 scaled_dynamics <- function(model, scales) {
   lasting <- scales[["lasting"]]
   slope <- min(lasting, sqrt(lasting))
-  pace <- min(1, lasting) * scales[["pace"]]
+  pace <- min(1, lasting)
   model$noise <- lasting * model$noise$level + slope * model$noise$slope +
     pace * model$noise$pace
   model$start <- model$start$fixed + slope * model$start$slope +

@@ -81,7 +81,9 @@ with_trend_terms <- function(population, series, parts) {
   population$overlay <- curves %*% total("overlay")
   deaths <- rowSums(weighted_counts(population, "deaths")) + 1e-9
   shock <- drop(deaths %*% population$overlay) / sum(deaths)
-  population$set_aside <- abs(shock) > named_excess
+  likely <- do.call(pmax, lapply(series, .subset2, "shocks")) > 0.5
+  population$set_aside <-
+    likely[population$errors$years] & abs(shock) > named_excess
   population$excess <- list(
     year = max(population$year), size = shock[length(shock)],
     half_life = series[[1]]$scales[["half_life"]]

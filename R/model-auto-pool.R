@@ -20,13 +20,12 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
     trend_shapes(spec$knots, spec$constants), spec$constants, clock
   ))
   label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
-  world <- borrowed_trend(
-    spec$world %||% world_trend, calendar, label("sex"), spec$knots, dynamics
-  )
+  source <- if (!isFALSE(spec$world)) spec$world %||% world_trend
+  world <- borrowed_trend(source, calendar, label("sex"), spec$knots, dynamics)
   series <- plan_series(
     label("sex"), label("place"), seq_along(grids) > length(populations)
   )
-  chance <- shock_chances(calendar, excluded, world$shocks)
+  chance <- shock_chances(calendar, excluded, source)
   state <- settle_pool(list(
     members = Map(
       new_member, grids, world$curves, list(calendar), list(spec$knots)
@@ -94,7 +93,9 @@ settle_pool <- function(state, dynamics, most_passes) {
     settled <- pass >= max(scaling) && move < 4
     # The shocks and the rates could otherwise chase each other for ever.
     if (pass == max(scaling) + 1) {
-      state$series <- lapply(state$series, \(x) c(x, settled = list(x$allowances)))
+      state$series <- lapply(state$series, function(one) {
+        `[[<-`(one, "settled", one[c("shocks", "allowances")])
+      })
     }
   }
   fail_group(
@@ -124,10 +125,9 @@ smooth_once <- function(state, dynamics, rescale, depth) {
       series <- with_own_scales(series, dynamics, state$series[[1]])
     }
     state$series[own] <- Map(function(one, posterior) {
+      posterior$shocks <- one$settled$shocks %||% posterior$shocks
       one[names(posterior)] <- posterior
-      if (is.null(one$settled)) {
-        one <- with_risk(one, state$follows, dynamics$clock$step)
-      }
+      one <- with_risk(one, state$follows, dynamics$clock$step)
       one[!names(one) %in% c("information", "score")]
     }, series, smooth_series(series, dynamics, depth))
     state$members <- Reduce(with_series, state$series[own], state$members)

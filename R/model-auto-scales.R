@@ -2,17 +2,14 @@
 # The mean log rate of each year says this best, and at little cost.
 
 # Multiples of the variances of a stage's `lasting` and `passing` changes and of
-# its `pace` and `drift`; the years in which its shocks halve; and a multiple
+# its `drift`; the years in which its shocks halve; and a multiple
 # of its future `risk`.
-usual_scales <- c(
-  lasting = 1, passing = 1, pace = 1, drift = 1, half_life = 1, risk = 1
-)
+usual_scales <- c(lasting = 1, passing = 1, drift = 1, half_life = 1, risk = 1)
 
 # The logs of the scales that are tried, and the spread of their prior.
 scale_priors <- list(
   passing = list(tried = -2:2 * log(8), sd = 1),
   lasting = list(tried = -2:2 * log(8), sd = 1),
-  pace = list(tried = -1:2 * log(4), sd = 1.5),
   half_life = list(tried = -1:1 * log(3), sd = 0.3)
 )
 

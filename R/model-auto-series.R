@@ -96,7 +96,7 @@ smooth_series <- function(series, dynamics, depth) {
     shared <- one$stage %in% c("world", "common")
     c(one[c("information", "score", "chance")], list(
       dynamics = scaled_dynamics(dynamics$stages[[one$stage]], one$scales),
-      allowances = one$settled %||% matrix(0, 0, 0),
+      allowances = one$settled$allowances %||% matrix(0, 0, 0),
       rises = if (shared) shock_priors$rises else 0.5
     ))
   })

@@ -21,10 +21,11 @@ shock_rule <- function(rough, step) {
 #' @param years Numeric.
 #' @param excluded Numeric: years that must count as shocks. An empty vector,
 #'   unlike `NULL`, allows no shock at all.
-#' @param elsewhere Numeric, by year: the probability of a shock to the world.
+#' @param world A list as `world_trend`, whose shocks make others likelier.
 #' @return A double vector, by year.
 #' @noRd
-shock_chances <- function(years, excluded = NULL, elsewhere = 0 * years) {
+shock_chances <- function(years, excluded = NULL, world = NULL) {
+  elsewhere <- finite_or_zero(c(world$shocks, 0)[match(years, world$year)])
   chance <- shock_priors$chance + shock_priors$shared * elsewhere
   replace(chance * !identical(excluded, double()), years %in% excluded, 1)
 }

@@ -1,6 +1,7 @@
 # The world's trend, from which the "auto" model's populations depart. It is
 # `world_trend`, made by data-raw/world-trend.R: the mean log rates of some HMD
-# populations, as curves for each sex and year.
+# populations, as curves for each sex and year; and by year the probability of
+# `shocks`.
 
 # The trend of the future is learnt from this year on, and from at least
 # `world_years`. It is not borrowed where it would have to be guessed for more.
@@ -8,20 +9,20 @@ world_since <- 1950
 world_years <- 25
 
 #' The world's trend up to a pool's last year
-#' @param world A list as `world_trend`, or `FALSE`.
+#' @param world A list as `world_trend`, or `NULL`.
 #' @param calendar Numeric: the pool's years.
 #' @param sex Character: each member's, `"1"` for women and `"2"` for men.
 #' @param knots Numeric.
 #' @param dynamics A list from `trend_dynamics()`.
 #' @return A list: each member's `curves` by year, without the world's overlay;
-#'   by year, the probability of `shocks`; and the `series`, for a projection.
+#'   and the `series`, for a projection.
 #' @noRd
 borrowed_trend <- function(world, calendar, sex, knots, dynamics) {
   last <- max(calendar)
-  if (isFALSE(world) || last < world$year[1] + world_years ||
+  if (is.null(world) || last < world$year[1] + world_years ||
     last > max(world$year) + world_years) {
     none <- matrix(0, length(knots) - 4, length(calendar))
-    return(list(curves = rep(list(none), length(sex)), shocks = 0 * calendar))
+    return(list(curves = rep(list(none), length(sex))))
   }
   smooth <- function(first) {
     years <- rev(seq(last, max(first, world$year[1]), -dynamics$clock$step))
@@ -31,7 +32,8 @@ borrowed_trend <- function(world, calendar, sex, knots, dynamics) {
   since <- min(world_since, last - world_years)
   recent <- smooth(since)
   whole <- if (calendar[1] < since) smooth(calendar[1]) else recent
-  at <- pmax(length(whole[[1]]$shocks) - length(calendar) + seq_along(calendar), 1)
+  # Years before the world's first take its rates.
+  at <- pmax(ncol(whole[[1]]$signal) + 1 - rev(seq_along(calendar)), 1)
   curves <- lapply(whole, function(x) (x$signal - x$overlay)[, at])
   side <- c(-1, 1, 0)[match(sex, 1:2, nomatch = 3)]
   series <- function(stage, found, members, sign) {
@@ -43,7 +45,6 @@ borrowed_trend <- function(world, calendar, sex, knots, dynamics) {
   }
   list(
     curves = lapply(side, function(own) curves[[1]] + own * curves[[2]]),
-    shocks = whole[[1]]$shocks[at],
     series = c(
       list(series("world", recent[[1]], seq_along(sex), 1)),
       lapply(setdiff(side, 0), function(own) {
@@ -78,13 +79,14 @@ world_evidence <- function(world, years, year_width, knots) {
   }, c("world", "world_sex"), c(1, -1))
 }
 
-# Before its data are seen, a pool is this likely to follow the world.
-world_log_odds <- 4
+# The logs of the prior odds that a pool follows the world; that it does, but
+# with a long-run improvement of its own; and that it does not.
+world_log_odds <- c(follows = 4, drifts = 2, own = 0)
 
 #' Settle how far a pool follows the world
 #'
-#' Its mean log rates are explained either as a departure from the world's or by
-#' a trend of their own. It follows by the probability of the first.
+#' Its mean log rates are explained in each of the three ways above, and each
+#' way counts by its probability.
 #' @param state As in `smooth_once()`, with the members' evidence.
 #' @param dynamics A list from `trend_dynamics()`.
 #' @param weights Numeric, from `member_weights()`.
@@ -92,25 +94,22 @@ world_log_odds <- 4
 #' @noRd
 with_world_weighed <- function(state, dynamics, weights) {
   explained <- function(share, wanted) {
-    common <- with_pooled_evidence(
-      with_scale(state$series[[1]], "drift", 1 - share),
-      lapply(state$members, following, share), weights
-    )
-    levels <- with_scales(mean_levels(list(common), dynamics), wanted)
-    list(
-      scales = levels$series[[1]]$scales,
-      log_lik = level_likelihoods(levels$series, levels$dynamics)
-    )
+    members <- lapply(state$members, following, share)
+    common <- with_pooled_evidence(state$series[[1]], members, weights)
+    common <- with_scale(common, "drift", 1)
+    with_scales(mean_levels(list(common), dynamics), wanted)
   }
   own <- explained(0, c("passing", "lasting", "half_life"))
-  scales <- own$scales
+  scales <- state$series[[1]]$scales <- own$series[[1]]$scales
   if (state$borrows) {
-    state$series[[1]]$scales <- scales
-    world <- explained(1, c("passing", "lasting", "pace"))
-    # The model is not exact, so its likelihood is halved.
-    state$follows <- stats::plogis(world_log_odds + (world$log_lik - own$log_lik) / 2)
-    scales <- scales^(1 - state$follows) * world$scales^state$follows
-    scales[["drift"]] <- (1 - state$follows)^2
+    drifts <- explained(1, c("passing", "lasting"))$series[[1]]
+    ways <- list(with_scale(drifts, "drift", 0), drifts, own$series[[1]])
+    log_lik <- level_likelihoods(ways, own$dynamics)
+    # The model is not exact, so its log-likelihood counts for a little less.
+    chance <- proportions(exp(world_log_odds + 0.75 * (log_lik - max(log_lik))))
+    state$follows <- 1 - chance[["own"]]
+    scales <- scales * (drifts$scales / scales)^state$follows
+    scales[["drift"]] <- (1 - chance[["follows"]])^2
   }
   state$members <- lapply(state$members, following, state$follows)
   state$series[[1]]$scales <- scales

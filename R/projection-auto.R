@@ -250,12 +250,12 @@ shown_effects.mortail_trend_process <- function(process, surface) {
 }
 
 # Its curve flattens towards 110, where a path may tip either way. Its last year
-# may be one that it set aside. Leaders slow down on purpose, and laggards take
-# up their pool's pace.
+# may be a shock. Leaders slow down on purpose, and laggards take up the pace of
+# the world or of their pool.
 #' @export
 process_limits.mortail_trend_process <- function(process) {
   list(
-    from = pooled_until, share = 0.05, steps = 1, faster = 0.01, slowest = 0,
+    from = pooled_until, share = 0.05, steps = 1, faster = Inf, slowest = 0,
     remedy = "Pool more populations or years, or give a `long_term_rate`."
   )
 }

@@ -36,25 +36,39 @@ outlying_years <- function(population, counted = TRUE) {
   }
   deaths <- if (counted) colSums(weighted_counts(population, "deaths"))[at]
   deaths <- finite_or_zero((deaths %||% 1e5) + 0 * level)
-  clock <- population[c("step", "year_width")]
-  found <- smooth_level(list(
-    stage = "world", scales = usual_scales, chance = shock_chances(year),
-    information = rbind(deaths), score = rbind(deaths * finite_or_zero(level))
-  ), clock)
-  aside <- found$shocks > 0.5 & abs(drop(found$overlay)) > named_excess
+  found <- smooth_level(
+    finite_or_zero(level), deaths, population$step,
+    shock_chances(year, world = world_trend)
+  )
+  # A mild winter is no shock, but a year of late registrations may be.
+  excess <- drop(found$overlay)
+  aside <- found$shocks > 0.5 & (excess > named_excess | excess < -0.1)
   if (any(aside)) year[aside & !never_passes(aside, level)] else double()
 }
 
-# The "auto" model for one flat curve, which here has a drift of its own.
-smooth_level <- function(level, clock) {
-  sizes <- c(
-    base = 4, level = 2, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
+#' The "auto" model for one flat curve, with a drift of its own
+#' @param level,deaths,chance Numeric, by year: the log rate, its precision, and
+#'   the chance of a new shock.
+#' @param step Number: the years in a step.
+#' @param wanted Character: the scales to estimate.
+#' @return A posterior from `smooth_series()`.
+#' @noRd
+smooth_level <- function(level, deaths, step, chance, wanted = "passing") {
+  variances <- c(
+    base = 4, level = 4, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
     overlay = 1, rough = 0
   )
-  dynamics <- trend_dynamics(lapply(sizes, cbind), trend_constants, clock, "world")
-  recent <- list(series = list(recent_years(level, clock$step)), dynamics = dynamics)
-  level$scales <- with_scales(recent, c("passing", "lasting"))$series[[1]]$scales
-  smooth_series(list(level), dynamics, 1L)[[1]]
+  dynamics <- trend_dynamics(
+    lapply(variances, cbind), trend_constants,
+    list(step = step, year_width = 1), "world"
+  )
+  series <- list(
+    stage = "world", scales = usual_scales, chance = chance,
+    information = rbind(deaths), score = rbind(deaths * level)
+  )
+  recent <- list(series = list(recent_years(series, step)), dynamics = dynamics)
+  series$scales <- with_scales(recent, wanted)$series[[1]]$scales
+  smooth_series(list(series), dynamics, 1L)[[1]]
 }
 
 # The filter soon takes a lasting rise for the new level, and so ends its run.

@@ -100,7 +100,7 @@ country_losses <- function(counts, models, baselines) {
 # Round numbers, and the spread of the log of each about them.
 round_constants <- c(
   slope = 0.01, memory = 25, pace = 0.006, half_age = 88, return = 100,
-  spread = 0.6
+  spread = 0.55
 )
 constant_spreads <- c(0.25, 0.25, 0.25, 0.02, 0.25, 0.03)
 

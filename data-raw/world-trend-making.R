@@ -53,7 +53,8 @@ yearly_curves <- function(counts) {
 #' mean does not jump when one joins or leaves. It ends when they are too few.
 #' @param smoothed A list from `yearly_curves()`.
 #' @param left_out Character: countries. Russia's swings are its own.
-#' @return A list: `year`, `knots`, and for each sex the curves by year.
+#' @return A list: `year`, `knots`, for each sex the curves by year, and by year
+#'   the probability of `shocks`.
 mean_curves <- function(smoothed, left_out = NULL) {
   weight <- smoothed$weight * !names(smoothed$weight) %in% c("RUS", left_out)
   year <- as.numeric(dimnames(smoothed$curves)$year)
@@ -67,5 +68,14 @@ mean_curves <- function(smoothed, left_out = NULL) {
     level <- average(own[, anchor, , drop = FALSE])
     unname(round(sums + drop(level) - sums[, anchor], 3))
   })
-  c(list(year = year[kept], knots = world_knots), sexes)
+  c(list(year = year[kept], knots = world_knots), sexes, world_shocks(sexes))
+}
+
+# The probability of a shock to the old, judged in each year by those before it.
+world_shocks <- function(sexes) {
+  age <- mortail:::curve_ages(world_knots)
+  level <- colMeans((sexes$female + sexes$male)[age >= 60 & age < 95, ]) / 2
+  chance <- mortail:::shock_chances(seq_along(level))
+  found <- mortail:::smooth_level(level, 1e5 + 0 * level, 1, chance, NULL)
+  list(shocks = round(found$shocks, 3))
 }
