@@ -13,20 +13,20 @@ trend_priors <- list(
       slope = 0.35, pace = 1, drift = 0.03
     ),
     world_sex = c(
-      level = 0.0015, passing = 0.002, base = 0.3, slope = 0.45, return = 1
+      level = 0.0015, passing = 0.002, base = 0.3, slope = 0.45, return = 0.25
     ),
     common = c(
       level = 0.009, passing = 0.018, base = 0.3,
       slope = 1, pace = 1.2, drift = 0.03, return = 1
     ),
     sex = c(
-      level = 0.0015, passing = 0.002, base = 0.1, slope = 0.45, return = 1
+      level = 0.0015, passing = 0.002, base = 0.1, slope = 0.45, return = 0.25
     ),
     place = c(
       level = 0.008, passing = 0.016, base = 0.3, slope = 1, return = 0.5
     ),
     own = c(
-      level = 0.0015, passing = 0.002, base = 0.1, slope = 0.4, return = 0.5
+      level = 0.0015, passing = 0.002, base = 0.1, slope = 0.4, return = 0.25
     )
   ),
   pace_years = 50, departure = 0.1, cohort = 0.015, age = 0.01, cell = 0.018
@@ -134,8 +134,7 @@ stage_dynamics <- function(stage, shapes, blocks, constants) {
 #' @return A list: the `stages`, the core's rule for `shocks`, and the other
 #'   arguments.
 #' @noRd
-trend_dynamics <- function(shapes, constants, clock,
-                           stages = names(trend_priors$stages)) {
+trend_dynamics <- function(shapes, constants, clock, stages) {
   blocks <- trend_blocks(shapes, constants)
   stages <- lapply(stats::setNames(nm = stages), function(stage) {
     model <- yearly <- stage_dynamics(stage, shapes, blocks, constants)

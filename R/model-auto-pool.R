@@ -5,7 +5,7 @@
 #' @param pool A list from `plan_pools()`.
 #' @param spec The model's specification, with its `knots`.
 #' @param models Environment: results of `trend_dynamics()` by `clock`, which
-#'   pools with the same step and period share.
+#'   pools with the same step, period and stages share.
 #' @param excluded As for `shock_chances()`.
 #' @return A list: the `populations` with their estimates, and the `pool` with
 #'   its `clock` and `series`; the share by which it `follows` the world; and
@@ -13,33 +13,18 @@
 #' @noRd
 smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
   grids <- c(populations, pool$reference)
-  calendar <- pool_calendar(grids)
-  clock <- c(list(step = calendar[2] - calendar[1]), grids[[1]]["year_width"])
-  pool[c("step", "clock")] <- list(clock$step, toString(clock))
-  dynamics <- rlang::env_cache(models, pool$clock, trend_dynamics(
-    trend_shapes(spec$knots, spec$constants), spec$constants, clock
-  ))
-  label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
-  source <- if (!isFALSE(spec$world)) spec$world %||% world_trend
-  world <- borrowed_trend(source, calendar, label("sex"), spec$knots, dynamics)
-  series <- plan_series(
-    label("sex"), label("place"), seq_along(grids) > length(populations)
-  )
-  chance <- shock_chances(calendar, excluded, source)
-  state <- settle_pool(list(
-    members = Map(
-      new_member, grids, world$curves, list(calendar), list(spec$knots)
-    ),
-    series = lapply(series, `[[<-`, "chance", chance),
-    borrows = !is.null(world$series), follows = 0
-  ), dynamics, populations[[1]]$settings$max_steps)
+  state <- first_state(grids, length(populations), spec, models, excluded)
+  dynamics <- models[[state$clock]]
+  state <- settle_pool(state, dynamics, populations[[1]]$settings$max_steps)
+  pool$step <- dynamics$clock$step
+  pool[c("clock", "follows")] <- state[c("clock", "follows")]
+  pool$expects_shocks <- !identical(excluded, double())
   series <- with_streams(state$series, state$members, pool$members)
   series[[1]] <- with_tail_error(series[[1]], tail_error(grids, spec$knots))
-  pool$series <- lapply(c(series, world$series), `[`, c(
+  pool$series <- lapply(c(series, state$world), `[`, c(
     "stage", "members", "scales", "stream", "state", "covariance"
   ))
   pool$errors <- lapply(series, `[`, c("stream", "variance"))
-  pool[c("follows", "expects_shocks")] <- list(state$follows, any(chance > 0))
   top <- max(vapply(grids, function(x) max(x$age + x$width), 0))
   list(pool = pool, populations = lapply(seq_along(populations), function(i) {
     populations[[i]] |>
@@ -48,6 +33,36 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
       with_smooth_extension(spec$knots) |>
       with_smoothing_remarks(top, pool)
   }))
+}
+
+#' Lay a pool out on the world's trend
+#' @param grids List: the pool's own, of which there are `count`, and then its
+#'   reference's.
+#' @inheritParams smooth_pool
+#' @return A list: the `members`; their `series` and those of the `world`; the
+#'   share by which it `follows` those; and its `clock`, a name in `models`.
+#' @noRd
+first_state <- function(grids, count, spec, models, excluded) {
+  calendar <- pool_calendar(grids)
+  label <- function(name) unlist(lapply(grids, function(x) x$labels[[name]]))
+  series <- plan_series(label("sex"), label("place"), seq_along(grids) > count)
+  stages <- c("world", "world_sex", unique(series_stages(series)))
+  clock <- c(list(step = calendar[2] - calendar[1]), grids[[1]]["year_width"])
+  name <- toString(c(clock, stages))
+  dynamics <- rlang::env_cache(models, name, trend_dynamics(
+    trend_shapes(spec$knots, spec$constants), spec$constants, clock, stages
+  ))
+  world <- if (!isFALSE(spec$world)) spec$world %||% world_trend
+  chance <- shock_chances(calendar, excluded, world)
+  trend <- borrowed_trend(world, calendar, label("sex"), spec$knots, dynamics)
+  members <- Map(function(grid, curves) {
+    new_member(grid, curves, calendar, spec$knots)
+  }, grids, trend$curves)
+  list(
+    members = with_first_gaps(members, series),
+    series = lapply(series, `[[<-`, "chance", chance), world = trend$series,
+    follows = 0, clock = name
+  )
 }
 
 # It is the same in every year, and so is an error of the state's level.
@@ -77,7 +92,6 @@ pool_calendar <- function(grids) {
 # bring the rates to their optimum. The last, which moves them by a fraction of
 # what the one before did, adds their errors.
 settle_pool <- function(state, dynamics, most_passes) {
-  state$members <- with_first_gaps(state$members, state$series)
   # An erratic place makes all the others look so, until it has lost its weight.
   scaling <- 2:(2 + (sum(series_stages(state$series) == "place") > 2))
   settled <- FALSE
@@ -104,8 +118,7 @@ settle_pool <- function(state, dynamics, most_passes) {
 }
 
 #' One pass over the stages
-#' @param state A list: the pool's `members` and `series`, and whether it
-#'   `borrows` from the world.
+#' @param state A list from `first_state()`.
 #' @param dynamics,depth As for `smooth_series()`.
 #' @param rescale Logical: are the scales to be estimated?
 #' @return `state`.

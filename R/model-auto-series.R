@@ -97,7 +97,9 @@ smooth_series <- function(series, dynamics, depth) {
     c(one[c("information", "score", "chance")], list(
       dynamics = scaled_dynamics(dynamics$stages[[one$stage]], one$scales),
       allowances = one$settled$allowances %||% matrix(0, 0, 0),
-      rises = if (shared) shock_priors$rises else 0.5
+      rises = if (shared) shock_priors$rises else 0.5,
+      # The sexes share most of a shock.
+      size = if (one$stage %in% c("world", "common", "place")) 1 else 0.25
     ))
   })
   cpp_smooth_series(inputs, dynamics$shocks, depth, workers("Smoothing"))

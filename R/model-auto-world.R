@@ -101,7 +101,7 @@ with_world_weighed <- function(state, dynamics, weights) {
   }
   own <- explained(0, c("passing", "lasting", "half_life"))
   scales <- state$series[[1]]$scales <- own$series[[1]]$scales
-  if (state$borrows) {
+  if (!is.null(state$world)) {
     drifts <- explained(1, c("passing", "lasting"))$series[[1]]
     ways <- list(with_scale(drifts, "drift", 0), drifts, own$series[[1]])
     log_lik <- level_likelihoods(ways, own$dynamics)

@@ -49,7 +49,7 @@ with_spread <- function(part, spread) {
   kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
   part$start <- part$covariance * kept %o% kept
   part$noise <- spread^2 * part$noise
-  part[names(part) != "covariance"]
+  part[!names(part) %in% c("covariance", "lasting")]
 }
 
 #' One population's process

@@ -23,6 +23,7 @@ struct Series {
   Eigen::Map<const Matrix> score;
   Vector chance;     // Of a new shock, by year; 1 where a year is not to count.
   double rises = 0;  // The share of new shocks that raise the rates.
+  double size = 1;   // A multiple of the rule's sizes.
   // The last elements of the state are the overlay, which holds what is left of
   // the shocks. This is what each would add to the others if it were to last.
   Matrix lasting;
@@ -191,8 +192,11 @@ class SeriesSmoother {
         by_curve.dot(dynamics_.shock * by_curve) +
         std::pow(rule_.fading_sd * by_overlay.dot(overlay), 2);
     Verdict verdict{1, kExcluded * (ordinary + surprise * surprise), 0};
+    // The first two years only set the level and the trend.
+    const bool early = ++years_seen_ <= 2;
     if (series_.chance[t] < 1) {
-      verdict = weigh_surprise(rule_, surprise, ordinary, chance(t, surprise));
+      verdict = weigh_surprise(rule_, series_.size, surprise, ordinary,
+                               early ? 0 : chance(t, surprise));
       // Only what has failed to fade may last. So a break is learnt over some
       // years, and never from its first.
       const double stayed =
@@ -242,6 +246,7 @@ class SeriesSmoother {
   const Series& series_;
   Index curves_;
   Index overlaid_;
+  Index years_seen_ = 0;
   kalman::Design design_;
   std::vector<Update> updates_;
   Posterior result_;

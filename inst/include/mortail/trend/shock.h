@@ -31,15 +31,15 @@ struct Verdict {
 };
 
 // `surprise` would have the variance `ordinary` but for a shock, whose chance
-// is `chance`.
-inline Verdict weigh_surprise(const ShockRule& rule, double surprise,
+// is `chance` and whose sizes are the rule's times `size`.
+inline Verdict weigh_surprise(const ShockRule& rule, double size, double surprise,
                               double ordinary, double chance) {
   const auto log_density = [&](const auto& variance) {
     using std::log;
     return -0.5 * (surprise * surprise / variance + log(variance));
   };
   if (!(chance > 0)) return {};
-  const Eigen::ArrayXd variances = ordinary + rule.sizes.square();
+  const Eigen::ArrayXd variances = ordinary + (size * rule.sizes).square();
   const Eigen::ArrayXd logs = log_density(variances).eval();
   const double top = std::fmax(logs.maxCoeff(), log_density(ordinary));
   const Eigen::ArrayXd shocks = chance * rule.shares * (logs - top).exp();
