@@ -18,7 +18,7 @@ auto_priors <- list(
   untested = 0.01,
   unseen = 0.05,
   rate_at_85 = 0.1,
-  slope_60 = 0.11
+  slope_60 = 0.102
 )
 
 # The ages that the curves are tabulated at. Data outside them are not used.

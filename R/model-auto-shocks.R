@@ -1,11 +1,12 @@
 # Shocks, such as wars and epidemics, in the "auto" model. Each adds to an
 # overlay on the trend, which then fades.
 
-# The yearly `chance` of a shock, and what a shock to the world adds to it; the
-# share of shocks that raise a pool's rates; and the mean size of a future one.
-# The rest is the core's `ShockRule`.
+# The yearly `chance` of a shock, hard winters included, and what a shock to the
+# world adds to it; the share of shocks that raise a pool's rates; and the chance
+# and the mean size of a large one in future. The rest is the core's `ShockRule`.
 shock_priors <- list(
-  chance = 0.02, shared = 0.5, rises = 0.9, future_size = 0.1,
+  chance = 0.05, shared = 0.5, rises = 0.9,
+  future_chance = 0.02, future_size = 0.1,
   sizes = c(0.08, 0.25, 1), shares = c(0.7, 0.25, 0.05),
   recurrence = 0.9, fading_sd = 0.6, lasting_sd = 0.3
 )
@@ -36,7 +37,7 @@ named_excess <- 0.03
 # The shocks to come, as a part of a projection. The core draws each as an
 # exponential jump; a forecast's interval has their variance.
 future_shocks <- function(knots, clock, half_life) {
-  chance <- 1 - (1 - shock_priors$chance)^clock$year_width
+  chance <- 1 - (1 - shock_priors$future_chance)^clock$year_width
   size <- shock_priors$future_size / sqrt(clock$year_width)
   design <- cbind(age_fade(curve_ages(knots), 115))
   list(

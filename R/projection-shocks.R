@@ -43,6 +43,7 @@ outlying_years <- function(population, counted = TRUE) {
   # A mild winter is no shock, but a year of late registrations may be.
   excess <- drop(found$overlay)
   aside <- found$shocks > 0.5 & (excess > named_excess | excess < -0.1)
+  aside <- passing_years(aside, population$step)
   if (any(aside)) year[aside & !never_passes(aside, level)] else double()
 }
 
@@ -53,9 +54,10 @@ outlying_years <- function(population, counted = TRUE) {
 #' @param wanted Character: the scales to estimate.
 #' @return A posterior from `smooth_series()`.
 #' @noRd
-smooth_level <- function(level, deaths, step, chance, wanted = "passing") {
+smooth_level <- function(level, deaths, step, chance,
+                         wanted = c("passing", "lasting")) {
   variances <- c(
-    base = 4, level = 4, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
+    base = 4, level = 2, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
     overlay = 1, rough = 0
   )
   dynamics <- trend_dynamics(
@@ -82,6 +84,12 @@ never_passes <- function(aside, level) {
     after <- utils::tail(excess, 3)
     isTRUE(mean(after) > max(excess) / 2)
   }, cumsum(runs$lengths), runs$lengths)), runs$lengths)
+}
+
+# A rise that lasts longer than a war is a change of level, not a shock.
+passing_years <- function(aside, step, longest = 6) {
+  runs <- rle(aside)
+  aside & rep(runs$lengths * step <= max(longest, step), runs$lengths)
 }
 
 describe_set_aside <- function(keys, years) {

@@ -36,6 +36,21 @@ report_ratio(
 )
 as_likely(ours(), peer$value)
 
+both_sexes <- subset(france, year > 1956 & age < 100)
+each_sex <- function() {
+  lapply(split(both_sexes, both_sexes$sex), function(one) {
+    counts <- lapply(one[c("deaths", "exposure")], function(x) {
+      tapply(x, one[c("age", "year")], sum)
+    })
+    StMoMo::fit(
+      StMoMo::lc(),
+      Dxt = counts$deaths, Ext = counts$exposure, verbose = FALSE
+    )
+  })
+}
+time <- in_turns(\() suppressMessages(fit_model(both_sexes)), each_sex, 5)
+report_ratio("auto, 2 x 100 x 50, beside Lee-Carter", time$ours, time$peer, 30, 30)
+
 plcs <- function() {
   demofit::PLCS(0:100, t(peer_data$Dxt), t(peer_data$Ext), NULL, h = 50)
 }

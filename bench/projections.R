@@ -60,3 +60,17 @@ for (name in names(backtest_eras)) {
 
 source("bench/helper-pandemic.R")
 source("bench/helper-far.R")
+
+cat("\nSeconds to fit auto to 40 ages:\n")
+swedes <- hmd[hmd$country == "SWE" & hmd$sex != "total" & hmd$age %in% 60:99, ]
+set.seed(1)
+for (size in list(c(30, 60), c(30, 120), c(60, 60), c(300, 60))) {
+  one <- swedes[swedes$year %in% (2020 - seq_len(size[2])), -1]
+  data <- one[rep(seq_len(nrow(one)), size[1] / 2), ]
+  data$region <- factor(rep(seq_len(size[1] / 2), each = nrow(one)))
+  data$deaths <- stats::rpois(nrow(data), data$deaths)
+  cat(sprintf(
+    "  %3d populations, %3d years: %.1f\n", size[1], size[2],
+    seconds(function() suppressMessages(fit_model(data)), 1)
+  ))
+}

@@ -1,16 +1,23 @@
 test_that("the smoother agrees with conditioning all years at once", {
   withr::local_seed(1)
   knots <- trend_knots(88)
-  dynamics <- trend_dynamics(knots, trend_constants, 1, 1)
-  scales <- c(lasting = 2, passing = 0.5)
+  dynamics <- trend_dynamics(
+    trend_shapes(knots, trend_constants), trend_constants,
+    list(step = 1, year_width = 1), "place"
+  )
+  scales <- replace(usual_scales, c("lasting", "passing"), c(2, 0.5))
   model <- scaled_dynamics(dynamics$stages$place, scales)
   n <- nrow(model$design)
-  # The third year has no data, and the fifth is set aside.
+  # The third year has no data, and the fifth has a shock.
   curves <- trend_curves(88:99, knots)
   information <- lapply(c(900, 300, 0, 500, 800, 700), `*`, crossprod(curves))
   score <- sapply(information, function(x) x %*% rnorm(n, 0, 0.01))
+  overlay <- model$term == "overlay"
+  allowances <- matrix(0, sum(overlay) + 2, 6)
+  allowances[nrow(allowances), 5] <- 0.04
   found <- smooth_series(list(list(
-    stage = "place", scales = scales, score = score, aside = 1:6 == 5,
+    stage = "place", scales = scales, score = score, chance = double(6),
+    settled = list(allowances = allowances),
     information = vapply(information, c, double(n^2))
   )), dynamics, 2L)[[1]]
 
@@ -21,12 +28,12 @@ test_that("the smoother agrees with conditioning all years at once", {
   states <- do.call(rbind, lapply(1:6, function(t) {
     do.call(cbind, lapply(1:6, function(s) (s <= t) * power(max(t - s, 0))))
   }))
-  sources <- Reduce(block_diagonal, rep(list(model$noise), 5), model$start)
+  sources <- Reduce(block_diagonal, rep(list(model$noise), 5), model$start) +
+    diag(1:6 == 5) %x% diag(0.04 * overlay)
   states <- states %*% tcrossprod(sources, states)
   design <- diag(6) %x% model$design
   prior <- design %*% tcrossprod(states, design) + diag(6) %x% model$shock +
-    diag(c(0, 0, 0, 0, 1, dynamics$outliers$aftermath)) %x%
-      dynamics$outliers$covariance
+    diag(1:6 == 5) %x% (0.04 * dynamics$shocks$rough)
   precision <- Reduce(block_diagonal, information)
   shrink <- solve(diag(6 * n) + precision %*% prior)
   posterior <- prior %*% shrink
@@ -74,7 +81,10 @@ test_that("an erratic population counts for little in the common trend", {
 
 test_that("every variance is one, from whichever age the curves start", {
   for (lowest in c(0, 1, 5, 18, 40, 65, 100)) {
-    dynamics <- trend_dynamics(trend_knots(lowest), trend_constants, 2, 1)
+    dynamics <- trend_dynamics(
+      trend_shapes(trend_knots(lowest), trend_constants), trend_constants,
+      list(step = 2, year_width = 1), names(trend_priors$stages)
+    )
     for (stage in dynamics$stages) {
       parts <- c(stage$noise, stage$start, list(stage$shock))
       least <- vapply(parts, function(x) min(eigen(x, TRUE)$values), 0)

@@ -20,7 +20,9 @@ test_that("forecasts and paths have the state-space model's own variance", {
   )
   drawn <- path_logs(simulate(french, 3000, seed = 1, h = 25), 75, 2031)[, 1]
   expect_equal(sd(drawn), sd, tolerance = 0.04)
-  expect_within(mean(drawn), log(cell$mx), 4 * sd / sqrt(3000))
+  # The central path has no new shock.
+  shocks <- 2 * shock_priors$future_chance * shock_priors$future_size
+  expect_within(mean(drawn), log(cell$mx) + shocks, 4 * sd / sqrt(3000))
 })
 
 test_that("the sexes share their future, and keep their order", {
@@ -30,6 +32,20 @@ test_that("the sexes share their future, and keep their order", {
   expect_gt(mean(logs[, "male"] > logs[, "female"]), 0.98)
   central <- rates(expect_silent(forecast(french, h = 100)))
   expect_true(all(central$male > central$female))
+})
+
+test_that("the sexes stay crossed on hardly any path", {
+  paths <- hush(simulate(french, 300, seed = 2, h = 80))
+  late <- rates(paths, ages = c(65, 85, 95, 100), years = 2077:2086)
+  expect_lt(max(rowMeans(apply(late$male < late$female, c(1, 3), all))), 0.03)
+})
+
+test_that("a few years' rise at old ages does not go on for decades", {
+  data <- males(60:99, 1971:2011)
+  data$deaths <- data$deaths *
+    exp(0.04 * pmax(data$year - 2004, 0) * plogis((data$age - 88) / 3))
+  ahead <- rates(hush(forecast(fit_model(data), 50)), ages = 85:100)
+  expect_lt(max(ahead[, 50] / ahead[, 20]), 1.03)
 })
 
 test_that("a closing gap between the sexes is not carried through zero", {
@@ -83,9 +99,9 @@ test_that("it beats Lee-Carter on real populations", {
     data, c("lc", "auto"), 60:99, 1960:2019,
     h = 15, origins = c(1989, 2004)
   )))
-  expect_lt(scores$ratio[2], 0.58)
+  expect_lt(scores$ratio[2], 0.5)
   expect_lt(scores$interval_score[2] / scores$interval_score[1], 0.72)
-  expect_within(scores$ex_coverage[2], 0.94, 0.05)
+  expect_gt(scores$ex_coverage[2], 0.9)
 })
 
 test_that("the plot of effects carries on the fit's own k(t)", {
