@@ -13,9 +13,8 @@
 #' ```
 #'
 #' In backtests on recent data it has a lower deviance than any of the classical
-#' closures; see `vignette("choosing-a-closure")`. It was learned on 2000-2019,
-#' and does worse than Kannisto on data from before 1980 that stop at 84 or
-#' below.
+#' closures; see `vignette("choosing-a-closure")`. On data from before 1980 it
+#' gains less, and its intervals are a little too narrow.
 #'
 #' @section The model:
 #' Deaths are Poisson; where they are rougher than cohorts explain, they count
@@ -59,10 +58,13 @@
 #' @section Intervals:
 #' They hold the posterior's uncertainty about level, slope, bends and cohorts,
 #' and a further error that grows with the distance from the last age with 100
-#' deaths. That error is sized so that in backtests the intervals hold 95% of
-#' the observed rates at 95 and over that rest on 500 deaths or more. Past 105,
-#' where little can be tested, another 1% for each year of age is added. Data
-#' that end below 85 get a third error, for the ages that they do not show.
+#' deaths. It is larger among centenarians and where mortality is high, since
+#' ages are recorded worse there. That error is sized so that in backtests the
+#' intervals hold 95% of the observed rates at 95 and over that rest on 500
+#' deaths or more. Past 105, where little can be tested, another 1% for each
+#' year of age is added. Data that end below 85 get a third error, for the ages
+#' that they do not show.
+#'
 #' Rates without counts are given the notional population that would explain
 #' their roughness, up to 200,000 at age 60.
 #'

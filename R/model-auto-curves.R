@@ -75,7 +75,7 @@ tail_covariance <- function(knots) {
   }, knots))
 }
 
-#' The covariance of a pool's curves for the closure's error in the choice of curve
+#' The closure's error for the choice of curve, as a covariance of the curves
 #' @param grids List of the pool's grids.
 #' @param knots Numeric.
 #' @return A square matrix.

@@ -68,7 +68,8 @@ first_state <- function(grids, count, spec, models, excluded) {
 # It is the same in every year, and so is an error of the state's level.
 with_tail_error <- function(series, covariance) {
   level <- seq_len(nrow(covariance))
-  series$covariance[level, level] <- series$covariance[level, level] + covariance
+  series$covariance[level, level] <-
+    series$covariance[level, level] + covariance
   series$variance <- series$variance + as.vector(covariance)
   series
 }
@@ -153,7 +154,8 @@ smooth_once <- function(state, dynamics, rescale, depth) {
 
 # A departure's overlay fades with the common one, which it may have to cancel.
 with_own_scales <- function(series, dynamics, common) {
-  series <- lapply(series, with_scale, "half_life", common$scales[["half_life"]])
+  half_life <- common$scales[["half_life"]]
+  series <- lapply(series, with_scale, "half_life", half_life)
   levels <- with_scales(mean_levels(series, dynamics), c("passing", "lasting"))
   Map(`[[<-`, series, "scales", lapply(levels$series, .subset2, "scales"))
 }

@@ -84,8 +84,8 @@ with_pooled_evidence <- function(series, members, weights) {
 }
 
 #' Run the core on some series of one stage
-#' @param series List of series, with their evidence, and by year the `chance` of
-#'   a new shock. Those with `settled` allowances for shocks find no more.
+#' @param series List of series, with their evidence, and by year the `chance`
+#'   of a new shock. Those whose shocks are `settled` find no more.
 #' @param dynamics A list from `trend_dynamics()`.
 #' @param depth Integer; see `cpp_smooth_series()`.
 #' @return A list of posteriors.

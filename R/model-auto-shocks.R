@@ -2,8 +2,9 @@
 # overlay on the trend, which then fades.
 
 # The yearly `chance` of a shock, hard winters included, and what a shock to the
-# world adds to it; the share of shocks that raise a pool's rates; and the chance
-# and the mean size of a large one in future. The rest is the core's `ShockRule`.
+# world adds to it; the share of shocks that raise a pool's rates; and the
+# chance and the mean size of a large one in future. The rest is the core's
+# `ShockRule`.
 shock_priors <- list(
   chance = 0.05, shared = 0.5, rises = 0.9,
   future_chance = 0.02, future_size = 0.1,
@@ -65,8 +66,8 @@ fading_overlay <- function(overlay, average, years, half_life) {
 
 #' Say how much of the shocks is left
 #' @param keys List of the populations' key columns.
-#' @param items List of populations or surfaces, with their `excess`: its `year`,
-#'   its `size` on the log scale, and its `half_life`.
+#' @param items List of populations or surfaces, with their `excess`: its
+#'   `year`, its `size` on the log scale, and its `half_life`.
 #' @return Character: lines, or `NULL`.
 #' @noRd
 describe_excess <- function(keys, items) {

@@ -71,10 +71,10 @@ world_evidence <- function(world, years, year_width, knots) {
   weights <- outer(1 / (0.01^2 + 1 / deaths), rowSums(inside) > 0)
   information <- cpp_yearly_information(curves, weights)
   Map(function(stage, sign) {
+    rate <- (rates$male + sign * rates$female) / 2
     list(
       stage = stage, scales = usual_scales, chance = shock_chances(years),
-      information = information,
-      score = crossprod(curves, weights * (rates$male + sign * rates$female) / 2)
+      information = information, score = crossprod(curves, weights * rate)
     )
   }, c("world", "world_sex"), c(1, -1))
 }

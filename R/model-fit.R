@@ -37,7 +37,7 @@
 #' | `method` | `"ml"` for counts, `"svd"` for rates alone |
 #' | `second_stage` | Only for `"svd"` on counts |
 #' | `pool` | All keys for `"auto"`; all but `sex` for `"li_lee"` and `"cae"` |
-#' | `reference` | The pool's own counts |
+#' | `reference` | The pool's own counts; `"auto"` also borrows from the world |
 #' | `xc` | The one that maximises the likelihood |
 #'
 #' @section Models:
@@ -147,7 +147,8 @@
 #'   `FALSE` fits each alone.
 #' @param reference Deaths and exposures that give the common trend of `"auto"`
 #'   or `"li_lee"`. They are matched to each pool by the keys that are not
-#'   pooled, and cut to `years`.
+#'   pooled, and cut to `years`. `FALSE` keeps `"auto"` from borrowing the
+#'   [world's trend][auto_model].
 #' @param xc Number: the age at which the cohort effect of `"m8"` vanishes.
 #' @param overdispersion Logical: are standard errors and intervals widened
 #'   where the deaths scatter about the fit by more than chance explains?

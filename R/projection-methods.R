@@ -19,8 +19,9 @@
 #' * `summary()`: the keys, `term`, `process`, `constant` (the drift per step,
 #'   or the mean) and `sd` (of a shock); for a bootstrap's paths, their means
 #'   over the refits. For `"auto"` a term is a series that serves the
-#'   population, with next year's change of the mean log rate and its `sd`. A
-#'   [combination][combine_projections] has `model`, `paths` and `weight`.
+#'   population, with next year's change of the mean log rate and its `sd`;
+#'   `shocks` are those to come. A [combination][combine_projections] has
+#'   `model`, `paths` and `weight`.
 #' @examples
 #' ahead <- forecast(fit_model(ew_males, "m7", ages = 60:89, clip = 3), h = 20)
 #' tidy(ahead, conf.level = 0.8)

@@ -23,6 +23,7 @@
 #' | Cohort effect | AR(1); for `"rh"`, ARIMA(1,1,0) | `cohort_order` |
 #' | The start | The last year's fitted rates | `jump_off` |
 #' | Years that set the trend | All but shocks | `exclude_years` |
+#' | A shock's excess | In `"auto"`, it fades | `shock_half_life` |
 #' | Error of the drift | Included | `drift_uncertainty` |
 #' | Error of the age effects | Only in `"auto"` | [bootstrap_fit()] |
 #'
@@ -39,17 +40,19 @@
 #' allows for the coefficients that were estimated.
 #'
 #' @section Shock years:
-#' The years of a war or an epidemic are set aside, so that they move neither
-#' the trend nor its volatility. The printed projection names them. If they end
-#' the data, it starts from the last year before them, and passes through them.
-#' It allows for no new shock.
+#' `"auto"` keeps the excess of a war or an epidemic apart from the trend, lets
+#' it fade, and allows for new shocks; see [auto_model].
 #'
-#' A year is a shock if its deaths exceed what the years before predict by 4%
-#' and by 3 standard errors. So are the following years while they stay 2
-#' standard errors above; a rise that lasts more than six years is no shock. A
-#' single year that is 5 standard errors too low, as one with late registrations
-#' may be, is set aside too. A standard model judges each year's overall level,
-#' and needs ten years to do so.
+#' Other models set such years aside, so that they move neither the trend nor
+#' its volatility. The printed projection names them. If they end the data, it
+#' starts from the last year before them, and passes through them. It allows for
+#' no new shock.
+#'
+#' A year is set aside if its overall level is more likely a shock than not, and
+#' the shock adds 3% to its deaths or takes away 10%. That is judged by the
+#' population's usual ups and downs, and by whether the world had a shock in the
+#' same year. It needs ten years of data. A rise that lasts more than six years
+#' is no shock.
 #'
 #' `exclude_years` names the years instead; for `"auto"` it adds to those found.
 #' `exclude_years = integer()` keeps every year.

@@ -30,13 +30,12 @@ cells <- each_country(names(models), function(country) {
   do.call(rbind, lapply(c(89, 94, 99), function(last) {
     fit <- suppressMessages(fit_model(own, models[[country]], 60:last))
     cells <- merge(predict(fit, ages = (last + 1):104, years = 2000:2014), own)
-    for (first in c(1970, 2000)) {
-      years <- if (first == 2000) 2000:2014 else 1970:2019
-      closed <- suppressWarnings(
-        close_table(own[own$age %in% 60:last & own$year %in% years, ])
-      )
-      closed[[paste0("from_", first)]] <- closed$mx
-      cells <- merge(cells, closed[c("sex", "year", "age", paste0("from_", first))])
+    spans <- list(same_years = 1970:2019, scored_years = 2000:2014)
+    for (name in names(spans)) {
+      seen <- own[own$age %in% 60:last & own$year %in% spans[[name]], ]
+      closed <- suppressWarnings(close_table(seen))
+      closed[[name]] <- closed$mx
+      cells <- merge(cells, closed[c("sex", "year", "age", name)])
     }
     cbind(cells, last = last)
   }))
@@ -54,7 +53,7 @@ print(round(sapply(split(cells, cells$last), function(cells) {
   miss <- abs(log(cells$deaths / cells$exposure / cells$mx))
   reach <- sqrt(log(cells$mx_upper / cells$mx)^2 + 1.96^2 / cells$deaths)
   c(
-    same_years = ratio(cells$from_1970), scored_years = ratio(cells$from_2000),
+    sapply(cells[c("same_years", "scored_years")], ratio),
     covered = mean((miss < reach)[cells$deaths >= 300])
   )
 }), 3))

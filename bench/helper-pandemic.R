@@ -1,9 +1,13 @@
 # Part of projections.R: what each year of the pandemic does to a projection.
 
-# The years lived from the first age to the last, for each column of rates.
 years_from <- function(rate) {
-  rate <- cbind(rate)
-  mortail:::years_lived(rate, list(width = 1, group = 1 + 0 * rate[, 1]))[nrow(rate), ]
+  cells <- list(width = 1, group = rep(1, length(rate)))
+  mortail:::years_lived(c(rate), cells)[length(rate)]
+}
+
+fit_until <- function(data, origin) {
+  model <- models[[data$country[1]]]
+  suppressMessages(fit_model(data[data$year <= origin, ], model))
 }
 
 # For each sex and origin: the years lived from 60 to 100 in 2050, and for the
@@ -12,7 +16,7 @@ pandemic_rows <- function(country) {
   data <- backtest_counts(hmd[hmd$country == country, ], last = 2024)
   data <- data[data$year >= 1970, ]
   do.call(rbind, lapply(intersect(2019:2023, data$year), function(origin) {
-    fit <- suppressMessages(fit_model(data[data$year <= origin, ], models[[country]]))
+    fit <- fit_until(data, origin)
     ahead <- rates(forecast(fit, 2050 - origin), ages = 60:99, years = 2050)
     scored <- if (origin %in% 2020:2022 && max(data$year) >= 2023) {
       found <- backtest_model(
@@ -42,10 +46,11 @@ cat(sprintf(
 
 cat("\ne(0) in 2070, with data to 2019, ..., 2023:\n")
 for (country in c("USA", "CAN")) {
-  for (first in c(1970, min(hmd$year[hmd$country == country]))) {
-    data <- hmd[hmd$country == country & hmd$sex != "total" & hmd$year >= first, ]
+  whole <- hmd[hmd$country == country & hmd$sex != "total", ]
+  for (first in c(1970, min(whole$year))) {
+    data <- whole[whole$year >= first, ]
     found <- vapply(2019:2023, function(origin) {
-      fit <- suppressMessages(fit_model(data[data$year <= origin, ], models[[country]]))
+      fit <- fit_until(data, origin)
       life_expectancy(forecast(fit, 2070 - origin), 0, year = 2070)$estimate
     }, double(2))
     cat(country, "from", first, "\n")

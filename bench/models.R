@@ -49,7 +49,7 @@ each_sex <- function() {
   })
 }
 time <- in_turns(\() suppressMessages(fit_model(both_sexes)), each_sex, 5)
-report_ratio("auto, 2 x 100 x 50, beside Lee-Carter", time$ours, time$peer, 30, 30)
+report_ratio("auto, beside Lee-Carter on 2 sexes", time$ours, time$peer, 30, 30)
 
 plcs <- function() {
   demofit::PLCS(0:100, t(peer_data$Dxt), t(peer_data$Ext), NULL, h = 50)

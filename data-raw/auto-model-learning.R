@@ -113,10 +113,11 @@ constant_spreads <- c(0.25, 0.25, 0.25, 0.02, 0.25, 0.03)
 #' @param worlds A list from `worlds_without()`.
 #' @return A list of named vectors: `all`, then one for each country left out.
 learn_trend_constants <- function(counts, worlds) {
-  baselines <- lapply(backtest_eras, forecast_scores, counts = counts, model = "lc")
+  baselines <- lapply(backtest_eras, \(era) forecast_scores(counts, "lc", era))
   loss_at <- function(moves) {
     constants <- round_constants * exp(moves * constant_spreads)
-    country_losses(counts, lapply(worlds, auto_with, constants = constants), baselines)
+    models <- lapply(worlds, auto_with, constants = constants)
+    country_losses(counts, models, baselines)
   }
   centre <- loss_at(0)
   moves <- asplit(diag(length(round_constants)), 1)

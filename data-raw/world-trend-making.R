@@ -6,24 +6,16 @@ world_knots <- mortail:::trend_knots(0)
 # The year in which the populations' levels are averaged, and their weights set.
 world_anchor <- 1960
 
-#' Smooth each year of each population by itself
-#' @param counts A frame of deaths and exposures, with `country` and `sex`.
-#' @return A list: `curves`, an array of coefficients by year, sex and country;
-#'   and each country's `weight`.
-yearly_curves <- function(counts) {
-  counts <- counts[counts$sex != "total" & counts$year >= 1850 & counts$age < 110, ]
+#' A function that smooths one year's counts at ages 0 to 109
+#' @return A function of `deaths` and `exposure` that gives the coefficients.
+year_smoother <- function() {
   basis <- mortail:::trend_curves(0:109, world_knots)
-  usual <- qr.solve(
-    mortail:::trend_curves(0:120, world_knots), mortail:::usual_log_rate(0:120)
-  )
+  usual <- mortail:::curve_coefficients(mortail:::usual_log_rate, world_knots)
   # Where a year has no deaths to go by, it takes the usual curve.
   size <- function(age) 2 * mortail:::age_fade(age, 80) + 0.1
-  precision <- solve(
-    mortail:::curve_covariance(world_knots)(size, 0.3, 15) + diag(1e-4, ncol(basis))
-  )
-  smooth <- function(rows) {
-    deaths <- counts$deaths[rows]
-    exposure <- counts$exposure[rows]
+  prior <- mortail:::curve_covariance(world_knots)(size, 0.3, 15)
+  precision <- solve(prior + diag(1e-4, ncol(basis)))
+  function(deaths, exposure) {
     rate <- log((deaths + 1) / (exposure + exp(-basis %*% usual)))
     for (step in 1:6) {
       expected <- drop(exposure * exp(rate))
@@ -37,12 +29,28 @@ yearly_curves <- function(counts) {
     }
     found
   }
-  tables <- tapply(seq_len(nrow(counts)), counts[c("year", "sex", "country")], smooth, simplify = FALSE)
-  tables[lengths(tables) == 0] <- list(NA * usual)
+}
+
+#' Smooth each year of each population by itself
+#' @param counts A frame of deaths and exposures, with `country` and `sex`.
+#' @return A list: `curves`, an array of coefficients by year, sex and country;
+#'   and each country's `weight`.
+yearly_curves <- function(counts) {
+  used <- counts$sex != "total" & counts$year >= 1850 & counts$age < 110
+  counts <- counts[used, ]
+  smooth <- year_smoother()
+  tables <- tapply(
+    seq_len(nrow(counts)), counts[c("year", "sex", "country")],
+    function(rows) smooth(counts$deaths[rows], counts$exposure[rows])
+  )
+  size <- max(lengths(tables))
+  tables[lengths(tables) == 0] <- list(rep(NA, size))
   anchored <- counts[counts$year == world_anchor, ]
   deaths <- tapply(anchored$deaths, anchored$country, sum)
   list(
-    curves = array(unlist(tables), c(ncol(basis), dim(tables)), c(list(NULL), dimnames(tables))),
+    curves = array(
+      unlist(tables), c(size, dim(tables)), c(list(NULL), dimnames(tables))
+    ),
     weight = deaths / (deaths + 5e4)
   )
 }
@@ -60,11 +68,12 @@ mean_curves <- function(smoothed, left_out = NULL) {
   year <- as.numeric(dimnames(smoothed$curves)$year)
   present <- drop((!is.na(smoothed$curves[1, , 1, ])) %*% weight) / sum(weight)
   kept <- which(year <= max(year[present > 0.5]))
-  average <- function(x) apply(x, 1:2, stats::weighted.mean, weight, na.rm = TRUE)
+  average <- \(x) apply(x, 1:2, stats::weighted.mean, weight, na.rm = TRUE)
   anchor <- which(year == world_anchor)
   sexes <- lapply(c(female = "female", male = "male"), function(sex) {
     own <- smoothed$curves[, kept, sex, ]
-    sums <- t(apply(cbind(0, average(own[, -1, ] - own[, -length(kept), ])), 1, cumsum))
+    changes <- average(own[, -1, ] - own[, -length(kept), ])
+    sums <- t(apply(cbind(0, changes), 1, cumsum))
     level <- average(own[, anchor, , drop = FALSE])
     unname(round(sums + drop(level) - sums[, anchor], 3))
   })

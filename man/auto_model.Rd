@@ -22,13 +22,34 @@ The log rate is a smooth curve in age that moves over the years by
 \item a long-run improvement, which is smaller at the highest ages, and from
 which the pace can stray for some decades;
 \item passing improvements, which follow their cohorts up the ages and fade;
-\item small lasting changes, and shocks that last one year.
+\item small lasting changes, each year's own ups and downs, and shocks.
 }
 
 Single ages and cohorts have small effects of their own. Past the data, the
-curve bends towards that of the \link[=auto_closure]{"auto" closure}, and all
-change dies away. The model holds no rate of improvement: with data that show
-none, it projects none.
+curve bends as that of the \link[=auto_closure]{"auto" closure} does, and has its
+error. In the central projection, a rise that the long-run trend does not
+call for dies away.
+}
+
+\section{It borrows from the world}{
+
+One country's past is a poor guide to its future, so the model starts from
+the mean trend of 14 countries, by sex and age. Your data's departures from
+that trend go on for some decades, and then fade. Only the world's years up
+to the last of your data are used, so a backtest sees nothing of its future.
+
+Your data can overrule this. A population that has long improved much faster
+or more slowly than the world keeps its own pace, and one that has none of
+the world's ups and downs follows only itself. \code{reference = FALSE} borrows
+nothing. Nor is anything borrowed for data that end before 1875 or after
+2048.
+
+The world's trend runs from 1850 to 2023. It was computed from the deaths and
+exposures of Australia, Canada, Denmark, France, Iceland, Italy, Japan,
+Luxembourg, the Netherlands, Norway, Poland, Sweden, the United Kingdom and
+the United States. Their source is the Human Mortality Database (Max Planck
+Institute for Demographic Research, University of California, Berkeley, and
+French Institute for Demographic Studies), under the licence CC BY 4.0.
 }
 
 \section{Populations}{
@@ -40,7 +61,7 @@ diverge for ever. How much each varies is estimated. A small or closely
 following population thus takes the common trend, and an erratic one counts
 for little in it. The central projection does not let the sexes cross.
 
-With \code{reference}, those data alone give the common trend: use it for a
+With data as \code{reference}, those alone give the common trend: use it for a
 pension scheme or a region beside its nation. The reference's own sexes and
 places are pooled in the same way. Populations may differ in their ages and
 years. One whose data end early is projected from its own last year,
@@ -49,30 +70,48 @@ with what the others show of the years after.
 
 \section{Shocks}{
 
-\link[=forecast.mortail_model]{Shock years} are set aside as the model is fitted,
-and a message names them. A shock to a pool is set aside for all its
-populations, and each may have more of its own.
+A war or an epidemic adds an excess to the rates, with its own pattern by
+age. The trend goes on beneath it, and the excess fades. No year is wholly a
+shock or wholly trend: the more surprising its deaths are, the more of the
+surprise is taken for a shock. An excess that fails to fade is taken, over
+about five years, for a lasting change.
 
-Such a year keeps its own fitted rates but does not move the trend, and the
-next year counts for less. The projection assumes that the shock passes in
-full, and its intervals allow for no new one. A year that is high but just
-short of these limits does move the projection, by up to a year of life
-expectancy in the long run. To set it aside as well, name it in
-\code{exclude_years} of \link[=forecast.mortail_model]{forecast()}. To set none aside,
-give \code{exclude_years = integer()}.
+The printed fit names the years that are mostly shocks, and gives the excess
+of the last year. It halves in about a year, or as fast as your data's past
+shocks did. Three arguments of \link[=forecast.mortail_model]{forecast()} give you
+the choice:\tabular{ll}{
+   You believe that \tab Give \cr
+   The excess will halve every three years \tab \code{shock_half_life = 3} \cr
+   Some years say nothing about the trend \tab \code{exclude_years = 2020:2022} \cr
+   There are no shocks \tab \code{exclude_years = integer()} \cr
+}
+
+
+The central projection has no new shock. Simulated paths do: one comes in 2\%
+of the years, raises the rates by 10\% on average, and fades. A forecast's
+intervals are widened by as much.
 }
 
 \section{What the methods give}{
 
-\code{tidy()}, \code{coef()} and \code{plot()} show \code{improvement}, the fall of each age's
-log rate that is expected in the next year; \code{k}, each year's mean log rate
-about its mean over all years; and \code{g}, the cohorts' own effects. \code{augment()}
-has the column \code{set_aside}. \code{df} is the effective number of parameters.
+\code{tidy()}, \code{coef()} and \code{plot()} show five terms, all on the log scale.\tabular{lll}{
+   Term \tab By \tab Meaning \cr
+   \code{improvement} \tab Age \tab The fall of the trend that is expected next year \cr
+   \code{excess} \tab Age \tab What shocks add in the last year \cr
+   \code{k} \tab Year \tab The mean rate, about its mean over all years \cr
+   \code{shock} \tab Year \tab What shocks add to the deaths \cr
+   \code{g} \tab Cohort \tab The cohort's own effect \cr
+}
+
+
+\code{augment()} has each cell's \code{excess}, and \code{set_aside} marks the years that
+are mostly shocks. \code{df} is the effective number of parameters.
 
 Forecasts and simulations hold the error of the estimates, of the trend and
-of the tail, so they need no \code{\link[=bootstrap_fit]{bootstrap_fit()}} and no \code{\link[=extend_ages]{extend_ages()}}. A
-fit's own intervals take its errors in different years to be fully
-correlated, which widens those of a cohort.
+of the tail, so they need no \code{\link[=bootstrap_fit]{bootstrap_fit()}} and no \code{\link[=extend_ages]{extend_ages()}}. They
+are wider where mortality is high or has been restless. A fit's own intervals
+take its errors in different years to be fully correlated, which widens those
+of a cohort.
 }
 
 \examples{
@@ -83,4 +122,8 @@ life_expectancy(ahead, age = 65, year = 2007, type = "cohort")
 
 # Improvements that tend to 1.5\% a year
 plot(forecast(fit, h = 60, long_term_rate = 0.015))
+
+# An epidemic in the last two years, which takes long to fade
+hit <- transform(france, deaths = deaths * ifelse(year > 2004, 1.15, 1))
+forecast(fit_model(hit, ages = 60:99), shock_half_life = 3)
 }

@@ -66,7 +66,8 @@ agree in each year?}
 
 \item{reference}{Deaths and exposures that give the common trend of \code{"auto"}
 or \code{"li_lee"}. They are matched to each pool by the keys that are not
-pooled, and cut to \code{years}.}
+pooled, and cut to \code{years}. \code{FALSE} keeps \code{"auto"} from borrowing the
+\link[=auto_model]{world's trend}.}
 
 \item{xc}{Number: the age at which the cohort effect of \code{"m8"} vanishes.}
 
@@ -119,7 +120,7 @@ when an answer needs higher ages.
    \code{method} \tab \code{"ml"} for counts, \code{"svd"} for rates alone \cr
    \code{second_stage} \tab Only for \code{"svd"} on counts \cr
    \code{pool} \tab All keys for \code{"auto"}; all but \code{sex} for \code{"li_lee"} and \code{"cae"} \cr
-   \code{reference} \tab The pool's own counts \cr
+   \code{reference} \tab The pool's own counts; \code{"auto"} also borrows from the world \cr
    \code{xc} \tab The one that maximises the likelihood \cr
 }
 }

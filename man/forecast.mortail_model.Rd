@@ -17,7 +17,8 @@
   exclude_years = NULL,
   frailty = NULL,
   long_term_rate = NULL,
-  convergence = 20
+  convergence = 20,
+  shock_half_life = NULL
 )
 
 \method{simulate}{mortail_model}(
@@ -33,7 +34,8 @@
   exclude_years = NULL,
   frailty = NULL,
   long_term_rate = NULL,
-  convergence = 20
+  convergence = 20,
+  shock_half_life = NULL
 )
 }
 \arguments{
@@ -70,6 +72,10 @@ the projection tends to, such as 0.015.}
 
 \item{convergence}{Number: the years until \code{long_term_rate} is reached.}
 
+\item{shock_half_life}{Number, for \code{"auto"}: the years in which the excess
+that shocks have left in the last year halves. 0 ends it at once, and \code{Inf}
+keeps it. By default it is estimated, and is about 1.}
+
 \item{nsim}{Integer: the number of paths.}
 
 \item{seed}{Integer, or \code{NULL} to take one from R's random stream. Different
@@ -103,6 +109,7 @@ those aged 60 and over. Both results go on to \code{\link[=rates]{rates()}}, \co
    Cohort effect \tab AR(1); for \code{"rh"}, ARIMA(1,1,0) \tab \code{cohort_order} \cr
    The start \tab The last year's fitted rates \tab \code{jump_off} \cr
    Years that set the trend \tab All but shocks \tab \code{exclude_years} \cr
+   A shock's excess \tab In \code{"auto"}, it fades \tab \code{shock_half_life} \cr
    Error of the drift \tab Included \tab \code{drift_uncertainty} \cr
    Error of the age effects \tab Only in \code{"auto"} \tab \code{\link[=bootstrap_fit]{bootstrap_fit()}} \cr
 }
@@ -125,17 +132,19 @@ allows for the coefficients that were estimated.
 
 \section{Shock years}{
 
-The years of a war or an epidemic are set aside, so that they move neither
-the trend nor its volatility. The printed projection names them. If they end
-the data, it starts from the last year before them, and passes through them.
-It allows for no new shock.
+\code{"auto"} keeps the excess of a war or an epidemic apart from the trend, lets
+it fade, and allows for new shocks; see \link{auto_model}.
 
-A year is a shock if its deaths exceed what the years before predict by 4\%
-and by 3 standard errors. So are the following years while they stay 2
-standard errors above; a rise that lasts more than six years is no shock. A
-single year that is 5 standard errors too low, as one with late registrations
-may be, is set aside too. A standard model judges each year's overall level,
-and needs ten years to do so.
+Other models set such years aside, so that they move neither the trend nor
+its volatility. The printed projection names them. If they end the data, it
+starts from the last year before them, and passes through them. It allows for
+no new shock.
+
+A year is set aside if its overall level is more likely a shock than not, and
+the shock adds 3\% to its deaths or takes away 10\%. That is judged by the
+population's usual ups and downs, and by whether the world had a shock in the
+same year. It needs ten years of data. A rise that lasts more than six years
+is no shock.
 
 \code{exclude_years} names the years instead; for \code{"auto"} it adds to those found.
 \code{exclude_years = integer()} keeps every year.

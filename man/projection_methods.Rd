@@ -38,8 +38,9 @@ and \code{reason}.
 \item \code{summary()}: the keys, \code{term}, \code{process}, \code{constant} (the drift per step,
 or the mean) and \code{sd} (of a shock); for a bootstrap's paths, their means
 over the refits. For \code{"auto"} a term is a series that serves the
-population, with next year's change of the mean log rate and its \code{sd}. A
-\link[=combine_projections]{combination} has \code{model}, \code{paths} and \code{weight}.
+population, with next year's change of the mean log rate and its \code{sd};
+\code{shocks} are those to come. A \link[=combine_projections]{combination} has
+\code{model}, \code{paths} and \code{weight}.
 }
 }
 \description{

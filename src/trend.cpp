@@ -55,8 +55,10 @@ trend::ShockRule read_shock_rule(SEXP list) {
 trend::Series read_series(SEXP list, const trend::Dynamics& dynamics) {
   trend::Series series{
       read_matrix(element(list, "information")),
-      read_matrix(element(list, "score")), read_vector(element(list, "chance")),
-      Rf_asReal(element(list, "rises")), Rf_asReal(element(list, "size")),
+      read_matrix(element(list, "score")),
+      read_vector(element(list, "chance")),
+      Rf_asReal(element(list, "rises")),
+      Rf_asReal(element(list, "size")),
       read_matrix(element(element(list, "dynamics"), "lasting")),
       read_matrix(element(list, "allowances"))};
   const Index curves = dynamics.design.rows();

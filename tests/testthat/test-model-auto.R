@@ -164,7 +164,8 @@ test_that("its tail is as good as the closure's, and its intervals hold", {
     seen <- subset(data, age %in% 60:89)
     hidden <- predict(hush(fit_model(seen)), ages = 90:104, years = 2000:2014)
     closed <- transform(hush(close_table(seen)), closure = mx)
-    cells <- merge(merge(hidden, data), closed[c(names(hidden)[1:3], "closure")])
+    cells <- merge(hidden, data) |>
+      merge(closed[c("sex", "year", "age", "closure")])
     deviance <- function(rate) {
       sum(poisson()$dev.resids(cells$deaths, rate * cells$exposure, 1))
     }

@@ -15,7 +15,7 @@ test_that("objects saved in every format give their saved answers", {
         slack <- (if (name == "closed_model") 0.02 else 1e-6) *
           saved[seq_len(nrow(change))]
         expect_true(all(abs(change[, 1]) < slack), label = name)
-        expect_true(all(change[, 2] < slack, -change[, 3] < slack), label = name)
+        expect_true(all(c(change[, 2], -change[, 3]) < slack), label = name)
       } else {
         expect_equal(today, saved, tolerance = 1e-6, label = name)
       }

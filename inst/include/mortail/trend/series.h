@@ -155,9 +155,9 @@ class SeriesSmoother {
 
   bool judges() const { return series_.allowances.size() == 0; }
 
-  // Widens the state's error by a year's allowances: for the overlay of the year
-  // before, whose fading is unsure; for the share of it that may last; and for
-  // the variance of a new shock, which is returned.
+  // Widens the state's error by a year's allowances: for the overlay of the
+  // year before, whose fading is unsure; for the share of it that may last; and
+  // for the variance of a new shock, which is returned.
   double allow_for_shocks(Index t) {
     const auto allowed = result_.allowances.col(t);
     const Vector overlay = allowed.head(overlaid_);
@@ -175,8 +175,8 @@ class SeriesSmoother {
     return allowed[overlaid_ + 1];
   }
 
-  // Finds a year's allowances from the surprise in its mean log rate. The curves
-  // sum to 1 at every age, so these means are over all the deaths.
+  // Finds a year's allowances from the surprise in its mean log rate. The
+  // curves sum to 1 at every age, so these means are over all the deaths.
   void judge(Index t, const Matrix& information, const Vector& overlay) {
     auto allowed = result_.allowances.col(t);
     allowed.head(overlaid_) = overlay;

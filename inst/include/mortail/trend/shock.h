@@ -32,8 +32,8 @@ struct Verdict {
 
 // `surprise` would have the variance `ordinary` but for a shock, whose chance
 // is `chance` and whose sizes are the rule's times `size`.
-inline Verdict weigh_surprise(const ShockRule& rule, double size, double surprise,
-                              double ordinary, double chance) {
+inline Verdict weigh_surprise(const ShockRule& rule, double size,
+                              double surprise, double ordinary, double chance) {
   const auto log_density = [&](const auto& variance) {
     using std::log;
     return -0.5 * (surprise * surprise / variance + log(variance));
