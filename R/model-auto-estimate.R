@@ -84,9 +84,8 @@ with_trend_terms <- function(population, series, parts) {
   likely <- do.call(pmax, lapply(series, .subset2, "shocks")) > 0.5
   population$set_aside <-
     likely[population$errors$years] & abs(shock) > named_excess
-  population$excess <- list(
-    year = max(population$year), size = shock[length(shock)],
-    half_life = series[[1]]$scales[["half_life"]]
+  population$excess <- last_excess(
+    population, shock[length(shock)], series[[1]]$scales[["half_life"]]
   )
   fall <- next_improvement(parts, curves, population$step)
   average <- colMeans(curves)

@@ -53,15 +53,17 @@ first_state <- function(grids, count, spec, models, excluded) {
     trend_shapes(spec$knots, spec$constants), spec$constants, clock, stages
   ))
   world <- if (!isFALSE(spec$world)) spec$world %||% world_trend
-  chance <- shock_chances(calendar, excluded, world)
+  chance <- shock_chances(calendar, excluded, world, clock$year_width)
   trend <- borrowed_trend(world, calendar, label("sex"), spec$knots, dynamics)
   members <- Map(function(grid, curves) {
     new_member(grid, curves, calendar, spec$knots)
   }, grids, trend$curves)
   list(
     members = with_first_gaps(members, series),
-    series = lapply(series, `[[<-`, "chance", chance), world = trend$series,
-    follows = 0, clock = name
+    series = lapply(series, c, list(
+      chance = chance, since = sum(calendar < world_since) + 1
+    )),
+    world = trend$series, follows = 0, clock = name
   )
 }
 

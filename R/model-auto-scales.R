@@ -14,6 +14,8 @@ scale_priors <- list(
 )
 
 # How far back volatility is measured: it was far higher in earlier centuries.
+# A series may name an earlier step `since` which all years count, so that a new
+# year does not push an old one out.
 volatile_years <- 50
 
 #' The mean log rates of some series of one stage, and their model
@@ -42,8 +44,8 @@ mean_levels <- function(series, dynamics) {
 
 recent_years <- function(level, step) {
   seen <- which(level$information > 0)
-  first <- max(seen[1], max(seen) - ceiling(volatile_years / step))
-  years <- seq(first, max(seen))
+  first <- min(max(seen) - ceiling(volatile_years / step), level$since)
+  years <- seq(max(seen[1], first), max(seen))
   c(level[c("stage", "scales")], list(
     information = rbind(level$information[years]),
     score = rbind(level$score[years]), chance = level$chance[years]

@@ -9,7 +9,7 @@ shock_priors <- list(
   chance = 0.05, shared = 0.5, rises = 0.9,
   future_chance = 0.02, future_size = 0.1,
   sizes = c(0.08, 0.25, 1), shares = c(0.7, 0.25, 0.05),
-  recurrence = 0.9, fading_sd = 0.6, lasting_sd = 0.3
+  recurrence = 0.9, fading_sd = 0.6, lasting_sd = 0.3, persistence = 0.7
 )
 
 shock_rule <- function(rough, step) {
@@ -24,12 +24,19 @@ shock_rule <- function(rough, step) {
 #' @param excluded Numeric: years that must count as shocks. An empty vector,
 #'   unlike `NULL`, allows no shock at all.
 #' @param world A list as `world_trend`, whose shocks make others likelier.
+#' @param year_width Number: the years in a period.
 #' @return A double vector, by year.
 #' @noRd
-shock_chances <- function(years, excluded = NULL, world = NULL) {
-  elsewhere <- finite_or_zero(c(world$shocks, 0)[match(years, world$year)])
+shock_chances <- function(years, excluded = NULL, world = NULL, year_width = 1) {
+  inside <- within_periods(world$year %||% 0, years, year_width)
+  elsewhere <- apply(inside * world$shocks %||% 0, 2, max)
   chance <- shock_priors$chance + shock_priors$shared * elsewhere
   replace(chance * !identical(excluded, double()), years %in% excluded, 1)
+}
+
+# A matrix, years by periods.
+within_periods <- function(years, starts, year_width) {
+  outer(years, floor(starts), \(x, first) x >= first & x < first + year_width)
 }
 
 # A year is named as a shock if the overlay moves its deaths by this share.
@@ -49,42 +56,44 @@ future_shocks <- function(knots, clock, half_life) {
   )
 }
 
-#' What is left of the shocks in each year ahead
+#' What shocks add in a population's last year
 #'
 #' Too few deaths are more often late registration than a shock that saves lives
-#' for years, so an overlay that is negative on the whole is not carried on.
-#' @param overlay Numeric: the curves' coefficients in the last year.
-#' @param average Numeric: each curve's share in the mean log rate.
-#' @param years Numeric: the years since then.
-#' @param half_life Number.
-#' @return A matrix, years by curves.
+#' for years, so an excess that is clearly negative ends at once.
+#' @param population A grid.
+#' @param size Number: the excess, on the log scale.
+#' @param half_life Number: the pool's.
+#' @return A list: its `first` and `last` year, `size` and `half_life`.
 #' @noRd
-fading_overlay <- function(overlay, average, years, half_life) {
-  carried <- min(1, max(0, 1 + sum(average * overlay) / named_excess))
-  outer(carried * 0.5^(years / half_life), overlay)
+last_excess <- function(population, size, half_life) {
+  first <- max(population$year)
+  list(
+    first = first, last = first + population$year_width - 1, size = size,
+    half_life = half_life * min(1, max(0, 1 + size / named_excess))
+  )
 }
 
 #' Say how much of the shocks is left
 #' @param keys List of the populations' key columns.
-#' @param items List of populations or surfaces, with their `excess`: its
-#'   `year`, its `size` on the log scale, and its `half_life`.
+#' @param items List of populations or surfaces, each with its `last_excess()`.
 #' @return Character: lines, or `NULL`.
 #' @noRd
 describe_excess <- function(keys, items) {
   each <- function(name) group_numbers(items, \(x) x$excess[[name]] %||% NA)
-  shown <- which(each("size") >= 0.005)
+  shown <- which(abs(each("size")) >= 0.01)
   if (length(shown) == 0) {
     return(NULL)
   }
-  sizes <- sprintf("%.1f%%", 100 * expm1(each("size")[shown]))
+  sizes <- sprintf("%+.1f%%", 100 * expm1(each("size")[shown]))
   if (length(items) > 1) {
     sizes <- paste0(sizes, " (", group_labels(keys, shown), ")")
   }
   half_life <- unique(sprintf("%.1f", range(each("half_life")[shown])))
   strwrap(paste0(
-    "Shocks raise the rates of ", format_span(each("year")[shown]), " by ",
+    "Shocks change the rates of ",
+    format_span(c(each("first")[shown], each("last")[shown])), " by ",
     list_some(sizes, 4, "; "), ". That excess ",
-    switch(half_life[1],
+    switch(toString(half_life),
       "Inf" = "is taken to last.",
       "0.0" = "is taken to end at once.",
       paste("halves every", paste(half_life, collapse = " to "), "years.")

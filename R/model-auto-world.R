@@ -24,18 +24,38 @@ borrowed_trend <- function(world, calendar, sex, knots, dynamics) {
     none <- matrix(0, length(knots) - 4, length(calendar))
     return(list(curves = rep(list(none), length(sex))))
   }
-  smooth <- function(first) {
-    years <- rev(seq(last, max(first, world$year[1]), -dynamics$clock$step))
-    series <- world_evidence(world, years, dynamics$clock$year_width, knots)
-    smooth_series(series, dynamics, 1L)
-  }
   since <- min(world_since, last - world_years)
-  recent <- smooth(since)
-  whole <- if (calendar[1] < since) smooth(calendar[1]) else recent
+  recent <- smoothed_world(world, since, last, knots, dynamics)
+  curves <- lapply(recent, .subset2, "curves")
+  if (calendar[1] < since) {
+    join <- last - dynamics$clock$step * (ncol(curves[[1]]) - 1)
+    earlier <- smoothed_world(world, calendar[1], join, knots, dynamics)
+    curves <- Map(function(before, after) {
+      end <- ncol(before)
+      cbind(before[, -end] + after[, 1] - before[, end], after)
+    }, lapply(earlier, .subset2, "curves"), curves)
+  }
   # Years before the world's first take its rates.
-  at <- pmax(ncol(whole[[1]]$signal) + 1 - rev(seq_along(calendar)), 1)
-  curves <- lapply(whole, function(x) (x$signal - x$overlay)[, at])
+  at <- pmax(ncol(curves[[1]]) + 1 - rev(seq_along(calendar)), 1)
+  curves <- lapply(curves, function(x) x[, at])
   side <- c(-1, 1, 0)[match(sex, 1:2, nomatch = 3)]
+  list(
+    curves = lapply(side, function(own) curves[[1]] + own * curves[[2]]),
+    series = world_series(recent, side)
+  )
+}
+
+# The two posteriors of `world_evidence()`, each with its `curves`.
+smoothed_world <- function(world, first, last, knots, dynamics) {
+  years <- rev(seq(last, max(first, world$year[1]), -dynamics$clock$step))
+  series <- world_evidence(world, years, dynamics$clock$year_width, knots)
+  lapply(smooth_series(series, dynamics, 1L), function(one) {
+    c(one, list(curves = one$signal - one$overlay))
+  })
+}
+
+# `side` is -1 for each member that is women, 1 for men, and otherwise 0.
+world_series <- function(posteriors, side) {
   series <- function(stage, found, members, sign) {
     list(
       stage = stage, members = members, scales = usual_scales,
@@ -43,14 +63,11 @@ borrowed_trend <- function(world, calendar, sex, knots, dynamics) {
       covariance = found$covariance
     )
   }
-  list(
-    curves = lapply(side, function(own) curves[[1]] + own * curves[[2]]),
-    series = c(
-      list(series("world", recent[[1]], seq_along(sex), 1)),
-      lapply(setdiff(side, 0), function(own) {
-        series("world_sex", recent[[2]], which(side == own), own)
-      })
-    )
+  c(
+    list(series("world", posteriors[[1]], seq_along(side), 1)),
+    lapply(setdiff(side, 0), function(own) {
+      series("world_sex", posteriors[[2]], which(side == own), own)
+    })
   )
 }
 
@@ -59,16 +76,14 @@ world_evidence <- function(world, years, year_width, knots) {
   age <- seq(floor(knots[1]), 109)
   curves <- trend_curves(age, knots)
   usual <- usual_log_rate(age)
-  inside <- outer(floor(years), world$year, function(first, year) {
-    year >= first & year < first + year_width
-  })
-  means <- t(inside / pmax(rowSums(inside), 1))
+  inside <- within_periods(world$year, years, year_width)
+  means <- t(t(inside) / pmax(colSums(inside), 1))
   rates <- lapply(world[c("female", "male")], function(x) {
     trend_curves(age, world$knots) %*% (x %*% means) - usual
   })
   # As precise as the deaths of a large country, but never to better than 1%.
   deaths <- 3e5 * exp(usual - cumsum(exp(usual)))
-  weights <- outer(1 / (0.01^2 + 1 / deaths), rowSums(inside) > 0)
+  weights <- outer(1 / (0.01^2 + 1 / deaths), colSums(inside) > 0)
   information <- cpp_yearly_information(curves, weights)
   Map(function(stage, sign) {
     rate <- (rates$male + sign * rates$female) / 2
@@ -109,7 +124,8 @@ with_world_weighed <- function(state, dynamics, weights) {
     chance <- proportions(exp(world_log_odds + 0.75 * (log_lik - max(log_lik))))
     state$follows <- 1 - chance[["own"]]
     scales <- scales * (drifts$scales / scales)^state$follows
-    scales[["drift"]] <- (1 - chance[["follows"]])^2
+    # Even a small variance lets much of a drift through, so it grows slowly.
+    scales[["drift"]] <- (1 - chance[["follows"]])^2.5
   }
   state$members <- lapply(state$members, following, state$follows)
   state$series[[1]]$scales <- scales

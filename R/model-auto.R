@@ -63,12 +63,13 @@
 #' age. The trend goes on beneath it, and the excess fades. No year is wholly a
 #' shock or wholly trend: the more surprising its deaths are, the more of the
 #' surprise is taken for a shock. An excess that fails to fade is taken, over
-#' about five years, for a lasting change.
+#' about five years, for a lasting change. A fall is taken so sooner, since few
+#' shocks save lives.
 #'
 #' The printed fit names the years that are mostly shocks, and gives the excess
 #' of the last year. It halves in about a year, or as fast as your data's past
-#' shocks did. Three arguments of [forecast()][forecast.mortail_model] give you
-#' the choice:
+#' shocks did. A shortfall of deaths ends at once, since it is often late
+#' registration. [forecast()][forecast.mortail_model] gives you the choice:
 #'
 #' | You believe that | Give |
 #' |---|---|
@@ -93,6 +94,12 @@
 #'
 #' `augment()` has each cell's `excess`, and `set_aside` marks the years that
 #' are mostly shocks. `df` is the effective number of parameters.
+#'
+#' A printed projection lists its parts, which add up. `world` and `world_sex`
+#' are the world's trend and its gap between the sexes. `common`, `sex`, `place`
+#' and `own` are your populations' departures, and `shocks` are those to come.
+#' `constant` is each part's change of the mean log rate in the next year, so a
+#' positive `common` is a slower fall than the world's.
 #'
 #' Forecasts and simulations hold the error of the estimates, of the trend and
 #' of the tail, so they need no [bootstrap_fit()] and no [extend_ages()]. They

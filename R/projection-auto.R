@@ -44,9 +44,9 @@ pool_parts <- function(pool, member, dynamics) {
 
 # The model overstates the risk of the trend, but not the error of today's
 # rates, which are the states that the curves show.
-with_spread <- function(part, spread) {
+with_spread <- function(part, spread, drift_uncertainty) {
   spread <- spread * part$scales[["risk"]]
-  kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread)
+  kept <- ifelse(colSums(abs(part$design)) > 0, 1, spread * drift_uncertainty)
   part$start <- part$covariance * kept %o% kept
   part$noise <- spread^2 * part$noise
   part[!names(part) %in% c("covariance", "lasting")]
@@ -63,7 +63,8 @@ with_spread <- function(part, spread) {
 trend_process <- function(population, member, pool, spec, plan) {
   dynamics <- spec$dynamics[[pool$clock]]
   parts <- lapply(
-    pool_parts(pool, member, dynamics), with_spread, spec$constants[["spread"]]
+    pool_parts(pool, member, dynamics), with_spread,
+    spec$constants[["spread"]], plan$drift_uncertainty
   )
   lag <- nrow(population$later)
   steps <- max(1, plan$h - lag)
@@ -75,10 +76,10 @@ trend_process <- function(population, member, pool, spec, plan) {
   }
   average <- colMeans(population$estimate$age[, -1, drop = FALSE])
   half_life <- pool$series[[1]]$scales[["half_life"]]
-  ahead <- ahead[-1, , drop = FALSE] + fading_overlay(
-    Reduce(`+`, lapply(parts, last_overlay)), average,
-    pool$step * seq_len(steps), plan$half_life %||% half_life
-  )
+  fading <- plan$half_life %||% population$excess$half_life %||% half_life
+  left <- 0.5^(pool$step * seq_len(steps) / fading)
+  overlay <- Reduce(`+`, lapply(parts, last_overlay))
+  ahead <- ahead[-1, , drop = FALSE] + left %o% overlay
   if (isTRUE(pool$expects_shocks)) {
     shocks <- future_shocks(spec$knots, dynamics$clock, half_life)
     parts <- c(parts, list(shocks))
@@ -86,7 +87,8 @@ trend_process <- function(population, member, pool, spec, plan) {
   }
   structure(list(
     mean = rbind(population$later, ahead)[seq_len(plan$h), , drop = FALSE],
-    lag = lag, parts = parts, summary = part_summaries(parts, means, average)
+    lag = lag, known_drift = !plan$drift_uncertainty, parts = parts,
+    summary = part_summaries(parts, means, average)
   ), class = "mortail_trend_process")
 }
 
@@ -139,7 +141,7 @@ perturb_process.mortail_trend_process <- function(process, skip, spare) {
 
 #' @export
 process_errors.mortail_trend_process <- function(process) {
-  c("model", "trend", "drift", "tail")
+  c("model", "trend", if (!isTRUE(process$known_drift)) "drift", "tail")
 }
 
 #' @export

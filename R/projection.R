@@ -215,7 +215,7 @@ projection_plan <- function(fit, h, order, cohort_order, drift_uncertainty,
     ),
     drift_uncertainty = check_flag(drift_uncertainty),
     jump_off = check_choice(jump_off, c("fitted", "observed")),
-    exclude_years = check_excluded(exclude_years),
+    exclude_years = check_excluded(exclude_years, fit),
     shocks = if (is.null(exclude_years)) shock_years(fit$spec, fit),
     scenario = if (!is.null(frailty)) frailty_columns(frailty, "year"),
     long_term = long_term_plan(fit, long_term_rate, convergence),
@@ -228,15 +228,27 @@ check_half_life <- function(fit, shock_half_life) {
     return(NULL)
   }
   check_step(fit, "shock_half_life")
-  if (identical(shock_half_life, Inf)) Inf else check_number(shock_half_life, 0)
+  if (!is.numeric(shock_half_life) || !isTRUE(shock_half_life >= 0)) {
+    stop_mortail(
+      "{.arg shock_half_life} must be one number of years, from 0 to {Inf}."
+    )
+  }
+  shock_half_life
 }
 
 # No years at all is an answer too: it keeps every year.
-check_excluded <- function(exclude_years) {
+check_excluded <- function(exclude_years, fit) {
   if (length(exclude_years) == 0) {
     return(if (!is.null(exclude_years)) double())
   }
-  check_numbers(exclude_years)
+  years <- unlist(map_known(fit$populations, function(x) x$year))
+  if (!any(check_numbers(exclude_years) %in% years)) {
+    inform_mortail(
+      "None of {.arg exclude_years} is a fitted year: those are
+       {format_span(years)}."
+    )
+  }
+  exclude_years
 }
 
 # An order for each index; one that is a given function of the year needs none.

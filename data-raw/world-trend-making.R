@@ -10,7 +10,9 @@ world_anchor <- 1960
 #' @return A function of `deaths` and `exposure` that gives the coefficients.
 year_smoother <- function() {
   basis <- mortail:::trend_curves(0:109, world_knots)
-  usual <- mortail:::curve_coefficients(mortail:::usual_log_rate, world_knots)
+  usual <- qr.solve(
+    mortail:::trend_curves(0:120, world_knots), mortail:::usual_log_rate(0:120)
+  )
   # Where a year has no deaths to go by, it takes the usual curve.
   size <- function(age) 2 * mortail:::age_fade(age, 80) + 0.1
   prior <- mortail:::curve_covariance(world_knots)(size, 0.3, 15)

@@ -43,9 +43,11 @@ trend::ShockRule read_shock_rule(SEXP list) {
   const Matrix rough = read_matrix(element(list, "rough"));
   trend::ShockRule rule{read_vector(element(list, "sizes")),
                         read_vector(element(list, "shares")),
+                        Rf_asReal(element(list, "chance")),
                         Rf_asReal(element(list, "recurrence")),
                         Rf_asReal(element(list, "fading_sd")),
                         Rf_asReal(element(list, "lasting_sd")),
+                        Rf_asReal(element(list, "persistence")),
                         read_square(list, "rough", rough.rows())};
   require(rule.sizes.size() > 0 && rule.sizes.size() == rule.shares.size(),
           "the shocks do not match their shares");

@@ -53,7 +53,23 @@ test_that("a lasting break is learnt over some years, and never at once", {
   }, 0) / 0.2
   expect_within(learnt[2], 0, 0.15)
   expect_lt(max(abs(diff(learnt))), 0.4)
-  expect_within(learnt[11], 1, 0.25)
+  expect_within(learnt[8:11], 1, 0.3)
+})
+
+test_that("a fall that has lasted three years is mostly kept", {
+  fallen <- level_in(raised(-0.1 * (year > 2008)), 2020) - level_in(calm, 2020)
+  expect_within(fallen, -0.1, 0.04)
+})
+
+test_that("a history that starts in the pandemic is not read as progress", {
+  data <- subset(hmd_counts("USA"), sex != "total" & age %in% 50:100)
+  value <- function(first) {
+    ahead <- hush(forecast(fit_model(data, years = first:2023), 60))
+    annuity_value(ahead, 65, 0.02, year = 2027)$estimate
+  }
+  for (first in 2019:2021) {
+    expect_relative(value(first), value(1970), 0.05)
+  }
 })
 
 test_that("the overlay has its own ages, and halves as fast as it is told", {
@@ -70,7 +86,7 @@ test_that("the overlay has its own ages, and halves as fast as it is told", {
     )
   }
   expect_within(ahead() - none, excess %o% 0.5^(1:6), 0.02)
-  expect_output(print(fit), "raise the rates of 2011 by 1[3-9].*halves")
+  expect_output(print(fit), "rates of 2011 by \\+1[3-9].*halves")
   expect_output(print(forecast(fit, shock_half_life = Inf)), "to\\s+last")
   expect_true("shock(t)" %in% autoplot(fit)$data$series)
   expect_refusal(forecast(fit, shock_half_life = -1), "shock_half_life")

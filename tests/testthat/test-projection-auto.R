@@ -82,6 +82,15 @@ test_that("improvements reach a long-term rate, which tapers with age", {
   expect_refusal(forecast(fit_model(males(), "lc"), long_term_rate = 0.01))
 })
 
+test_that("a drift that is taken as known narrows the intervals", {
+  width <- function(...) {
+    found <- life_expectancy(forecast(french, 30, ...), 60, year = 2036)
+    found$upper - found$lower
+  }
+  expect_true(all(width(drift_uncertainty = FALSE) < 0.95 * width()))
+  expect_remark(forecast(french, 1, exclude_years = 2030), "1970-2006")
+})
+
 test_that("a stored fit projects as it did", {
   file <- withr::local_tempfile()
   saveRDS(french, file)

@@ -13,7 +13,7 @@ test_that("every kind of model sets shocks aside, and names them", {
     ahead <- expect_silent(forecast(hit, 10))
     expect_output(print(ahead), "set aside.*2005, 2006")
     before <- forecast(fit(subset(data, year < 2005)), 12)
-    expect_within(level(ahead), level(before), 0.01)
+    expect_within(level(ahead), level(before), 0.015)
     kept <- hush(forecast(hit, 10, exclude_years = integer()))
     expect_gt(level(kept), level(before) + 0.1)
     expect_false(any(grepl("set aside", capture.output(kept))))

@@ -192,16 +192,13 @@ class SeriesSmoother {
         by_curve.dot(dynamics_.shock * by_curve) +
         std::pow(rule_.fading_sd * by_overlay.dot(overlay), 2);
     Verdict verdict{1, kExcluded * (ordinary + surprise * surprise), 0};
-    // The first two years only set the level and the trend.
-    const bool early = ++years_seen_ <= 2;
+    ++years_seen_;
     if (series_.chance[t] < 1) {
       verdict = weigh_surprise(rule_, series_.size, surprise, ordinary,
-                               early ? 0 : chance(t, surprise));
-      // Only what has failed to fade may last. So a break is learnt over some
-      // years, and never from its first.
-      const double stayed =
-          surprise / by_overlay.dot(overlay - result_.state.tail(overlaid_));
-      allowed[overlaid_] = stayed > 0 ? std::min(stayed, 1.0) : 0;
+                               chance(t, surprise));
+      const double before = by_overlay.dot(overlay);
+      const double faded = by_overlay.dot(result_.state.tail(overlaid_));
+      allowed[overlaid_] = may_last(t, surprise / (before - faded), before);
     }
     allowed[overlaid_ + 1] =
         verdict.variance /
@@ -211,10 +208,29 @@ class SeriesSmoother {
   }
 
   double chance(Index t, double surprise) const {
+    // The first two years set the level and the trend, so nothing but a shock
+    // that is known from elsewhere can be told from those.
+    const double fresh = std::fmax(
+        series_.chance[t] - (years_seen_ <= 2 ? rule_.usual_chance : 0), 0);
     const double side = surprise > 0 ? series_.rises : 1 - series_.rises;
     const bool follows = t > 0 && series_.chance[t - 1] < 1;
     const double again = follows ? rule_.recurrence * result_.shocks[t - 1] : 0;
-    return 1 - (1 - std::min(2 * side * series_.chance[t], 0.9)) * (1 - again);
+    const double own = years_seen_ <= 2 ? fresh : 2 * side * fresh;
+    return 1 - (1 - std::min(own, 0.9)) * (1 - again);
+  }
+
+  // Only what has failed to fade may last, and the more so the longer it has
+  // `stayed`. So a break is learnt over some years, and never from its first.
+  // Where shocks seldom lower the rates, a fall is learnt sooner.
+  double may_last(Index t, double stayed, double excess) const {
+    if (!(stayed > 0)) return 0;
+    const double odds = excess < 0 ? series_.rises / (1 - series_.rises) : 1;
+    const double earlier =
+        t > 0 ? result_.allowances(overlaid_, t - 1) * result_.shocks[t - 1]
+              : 0;
+    // In a year of shocks elsewhere, what has stayed is likelier a new one.
+    return std::min(stayed, 1.0) * ((1 - series_.chance[t]) * std::sqrt(odds) +
+                                    rule_.persistence * earlier);
   }
 
   // The information may be singular, so it is never inverted.

@@ -14,9 +14,11 @@ struct ShockRule {
   // deviation, each in its share of the cases.
   Eigen::ArrayXd sizes;
   Eigen::ArrayXd shares;
-  double recurrence = 0;  // The chance of a shock in the year after one.
-  double fading_sd = 0;   // The error of the share that is left after a step.
-  double lasting_sd = 0;  // The part of an excess that can turn out to last.
+  double usual_chance = 0;  // Of a shock in a year that has no sign of one,
+  double recurrence = 0;    // and in the year after a shock.
+  double fading_sd = 0;     // The error of the share that is left after a step.
+  double lasting_sd = 0;    // The part of an excess that can turn out to last,
+  double persistence = 0;   // and how much of last year's part adds to it.
   // For each unit of a shock's variance, that of its part which is too rough in
   // age for the overlay, and passes at once.
   Eigen::MatrixXd rough;
