@@ -57,8 +57,14 @@ bend_curves <- function(age) {
 
 # A difference of level matters less with age, and dies away among the oldest.
 level_fade <- function(age) {
-  old <- function(age) age_fade(age, 85, 15)
+  old <- function(age) age_fade(age, 88, 15)
   old(pmax(age, 70)) / old(85) * exp(0.025 * pmax(70 - age, 0))
+}
+
+# What men add to the log rate, and women take from it. Their gap closes more
+# slowly than other differences of level do.
+sex_tilt <- function(age, constants) {
+  constants[["sex_tilt"]] * pmin(pmax(age - 90, 0), 8)
 }
 
 # The lasting ways in which a population's logits depart from the reference, as

@@ -29,6 +29,9 @@
 #' * \eqn{s}, a shock to the level and slope that lasts one year;
 #' * \eqn{g}, the effect of the birth cohort, which it carries into the tail.
 #'
+#' Where the data name the sex, men's curve rises a little faster from age 90,
+#' and women's a little more slowly.
+#'
 #' The closure is the posterior mode, found by a Kalman smoother, and held level
 #' wherever it would fall with age. It draws no random numbers.
 #'
@@ -146,6 +149,9 @@ fitted_ends <- function(table, fitted) {
 #' @noRd
 auto_curve <- function(table, counts, fitted, ages, constants) {
   rank <- 6
+  side <- c(0, -1, 1)[1 + sex_codes(sex_column(table$keys), group_count(table))]
+  counts$exposure <- counts$exposure *
+    exp(sex_tilt(table$rows$age, constants) * side[group_of_row(table)])
   cells <- keep_rows(list(rows = c(
     table$rows[c("age", "width")], counts[c("deaths", "exposure")]
   ), size = table$size), fitted)
@@ -171,7 +177,8 @@ auto_curve <- function(table, counts, fitted, ages, constants) {
     smooth$loadings[rows, column, drop = FALSE] * slope
   })
   list(
-    log_rate = logit + log(constants[["ceiling"]] * slope),
+    log_rate = logit + log(constants[["ceiling"]] * slope) +
+      sex_tilt(ages, constants) %o% side,
     loadings = c(loadings, curve_errors(cells, ages, constants)),
     reason = as.character(reason)
   )

@@ -32,7 +32,9 @@ with_trend_from_2 <- function(fit) {
   fit$spec$dynamics <- lapply(fit$spec$dynamics, function(dynamics) {
     dynamics$stages <- lapply(dynamics$stages, function(model) {
       model$start[c("pace", "drift")] <- 0
-      c(model, list(term = rep("level", ncol(model$design)), step = 1))
+      # A drift is constant, and shows in the curves only as they move.
+      drift <- diag(model$transition) == 1 & colSums(abs(model$design)) == 0
+      c(model, list(term = ifelse(drift, "drift", "level"), step = 1))
     })
     dynamics
   })

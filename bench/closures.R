@@ -75,11 +75,11 @@ for (name in names(settings)[1:2]) {
   old <- subset(summary(result[age >= 95, ]), method == "auto")
   each <- subset(summary(result, by = "country"), method == "auto")
   cat(sprintf(
-    "\n%s: ratio %.3f (target 0.85 or less)\n", name,
+    "\n%s: ratio %.3f\n", name,
     subset(summary(result), method == "auto")$ratio
   ))
   cat(sprintf(
-    "Coverage at 95 and over: %.1f%% of %d rates (target 90-98%%)\n",
+    "Coverage at 95 and over: %.1f%% of %d rates\n",
     100 * old$coverage_measured, old$measured
   ))
   print(round(stats::setNames(each$ratio, each$country), 2))
@@ -89,7 +89,6 @@ for (name in setdiff(names(results), names(settings))) {
   cat("\n", name, ": error in e(65)\n", sep = "")
   print(as.data.frame(summary(results[[name]])), digits = 3)
 }
-cat("Targets: auto 0.04 at 85+ and 0.15 at 80+; kannisto 0.10 at 85+\n")
 
 sweden <- subset(counts, country == "SWE")
 cat(sprintf(

@@ -41,7 +41,8 @@ predict_hidden <- function(tasks, constants) {
 }
 
 # One Gauss-Newton step on the sum of the log deviances, one for each
-# population, sex, era and last age, so that no large population dominates.
+# population, sex, era and last age, so that no large population dominates. Data
+# that reach 89 are the commonest, and count most.
 curve_step <- function(tasks, hidden, constants, free) {
   log_rate <- predict_hidden(tasks, constants)$log_rate
   slopes <- vapply(free, function(name) {
@@ -51,7 +52,8 @@ curve_step <- function(tasks, hidden, constants, free) {
   expected <- hidden$exposure * exp(log_rate)
   deviance <- stats::poisson()$dev.resids(hidden$deaths, expected, 1)
   series <- hidden[c("country", "sex", "last", "era")]
-  weight <- expected / stats::ave(deviance, series, FUN = sum)
+  worth <- ifelse(hidden$last >= 89, 1, 0.3)
+  weight <- worth * expected / stats::ave(deviance, series, FUN = sum)
   stats::lm.wfit(slopes, hidden$deaths / expected - 1, weight)$coefficients
 }
 

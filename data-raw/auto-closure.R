@@ -6,7 +6,7 @@ source("data-raw/auto-closure-learning.R")
 # The start is Kannisto's curve with a typical slope.
 constants <- learn_constants(read_populations(), c(
   ceiling = 1, slope_70 = 0.13, slope_80 = 0.13, slope_90 = 0.13,
-  slope_100 = 0.13, curve_error = 0
+  slope_100 = 0.13, sex_tilt = 0.001, curve_error = 0
 ))
 
 writeLines(c(

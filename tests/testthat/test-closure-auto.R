@@ -180,3 +180,13 @@ test_that("noise hardly moves the join", {
     expect_lte(diff(range(joins)), 4)
   }
 })
+
+test_that("from the same counts, men's tail rises faster than women's", {
+  counts <- subset(french_year(), age %in% 70:89, c(age, deaths, exposure))
+  at_100 <- function(data) subset(hush(close_table(data)), age == 100)$mx
+  found <- c(
+    at_100(cbind(sex = "female", counts)), at_100(counts),
+    at_100(cbind(sex = "male", counts))
+  )
+  expect_equal(diff(log(found)), rep(8 * auto_constants[["sex_tilt"]], 2))
+})
