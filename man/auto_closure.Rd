@@ -34,6 +34,9 @@ slowly over the years;
 \item \eqn{g}, the effect of the birth cohort, which it carries into the tail.
 }
 
+Where the data name the sex, men's curve rises a little faster from age 90,
+and women's a little more slowly.
+
 The closure is the posterior mode, found by a Kalman smoother, and held level
 wherever it would fall with age. It draws no random numbers.
 }

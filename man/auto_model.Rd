@@ -74,12 +74,13 @@ A war or an epidemic adds an excess to the rates, with its own pattern by
 age. The trend goes on beneath it, and the excess fades. No year is wholly a
 shock or wholly trend: the more surprising its deaths are, the more of the
 surprise is taken for a shock. An excess that fails to fade is taken, over
-about five years, for a lasting change.
+about five years, for a lasting change. A fall is taken so sooner, since few
+shocks save lives.
 
 The printed fit names the years that are mostly shocks, and gives the excess
 of the last year. It halves in about a year, or as fast as your data's past
-shocks did. Three arguments of \link[=forecast.mortail_model]{forecast()} give you
-the choice:\tabular{ll}{
+shocks did. A shortfall of deaths ends at once, since it is often late
+registration. \link[=forecast.mortail_model]{forecast()} gives you the choice:\tabular{ll}{
    You believe that \tab Give \cr
    The excess will halve every three years \tab \code{shock_half_life = 3} \cr
    Some years say nothing about the trend \tab \code{exclude_years = 2020:2022} \cr
@@ -106,6 +107,12 @@ intervals are widened by as much.
 
 \code{augment()} has each cell's \code{excess}, and \code{set_aside} marks the years that
 are mostly shocks. \code{df} is the effective number of parameters.
+
+A printed projection lists its parts, which add up. \code{world} and \code{world_sex}
+are the world's trend and its gap between the sexes. \code{common}, \code{sex}, \code{place}
+and \code{own} are your populations' departures, and \code{shocks} are those to come.
+\code{constant} is each part's change of the mean log rate in the next year, so a
+positive \code{common} is a slower fall than the world's.
 
 Forecasts and simulations hold the error of the estimates, of the trend and
 of the tail, so they need no \code{\link[=bootstrap_fit]{bootstrap_fit()}} and no \code{\link[=extend_ages]{extend_ages()}}. They

@@ -67,7 +67,7 @@ with more than 6,000 parameters, arrays of more than 250 million numbers
 
 Other contributors:
 \itemize{
-  \item Human Mortality Database (the data sets 'france', 'ew_males', 'australian_males', 'england_wales' and 'united_states', CC BY 4.0) [copyright holder]
+  \item Human Mortality Database (the data sets 'france', 'ew_males', 'australian_males', 'england_wales' and 'united_states', and the data behind the world's trend, CC BY 4.0) [copyright holder]
   \item Statistisches Bundesamt (Destatis) (the data set 'german_tables', dl-de/by-2-0) [copyright holder]
   \item US National Center for Health Statistics (the data set 'nhanes_survey', public domain) [data contributor]
 }
