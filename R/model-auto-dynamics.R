@@ -167,8 +167,9 @@ scaled_dynamics <- function(model, scales) {
   pace <- min(1, lasting)
   model$noise <- lasting * model$noise$level + slope * model$noise$slope +
     pace * model$noise$pace
-  model$start <- model$start$fixed + slope * model$start$slope +
-    pace * model$start$pace + scales[["drift"]] * model$start$drift
+  model$start <- scales[["base"]] * model$start$fixed +
+    slope * model$start$slope + pace * model$start$pace +
+    scales[["drift"]] * model$start$drift
   model$shock <- scales[["passing"]] * model$shock
   overlay <- which(model$term == "overlay")
   model$transition[cbind(overlay, overlay)] <-

@@ -140,6 +140,9 @@ smooth_once <- function(state, dynamics, rescale, depth) {
     if (rescale && own[1] > 1) {
       series <- with_own_scales(series, dynamics, state$series[[1]])
     }
+    if (rescale) {
+      series <- with_base_scales(series, dynamics$stages[[stages[own[1]]]])
+    }
     state$series[own] <- Map(function(one, posterior) {
       posterior$shocks <- one$settled$shocks %||% posterior$shocks
       one[names(posterior)] <- posterior

@@ -1,15 +1,18 @@
 # How much each series of the "auto" model varies, and how fast its shocks fade.
 # The mean log rate of each year says this best, and at little cost.
 
-# Multiples of the variances of a stage's `lasting` and `passing` changes and of
-# its `drift`; the years in which its shocks halve; and a multiple
-# of its future `risk`.
-usual_scales <- c(lasting = 1, passing = 1, drift = 1, half_life = 1, risk = 1)
+# Multiples of the variances of a stage's `lasting` and `passing` changes, of
+# its `drift` and of its `base`; the years in which its shocks halve; and a
+# multiple of its future `risk`.
+usual_scales <- c(
+  lasting = 1, passing = 1, drift = 1, base = 1, half_life = 1, risk = 1
+)
 
 # The logs of the scales that are tried, and the spread of their prior.
 scale_priors <- list(
   passing = list(tried = -2:2 * log(8), sd = 1),
   lasting = list(tried = -2:2 * log(8), sd = 1),
+  base = list(tried = -1:4 * log(3), sd = 1.7),
   half_life = list(tried = -1:1 * log(3), sd = 0.3)
 )
 
@@ -68,6 +71,35 @@ with_scales <- function(levels, wanted) {
     levels$series <- Map(with_scale, levels$series, name, scales)
   }
   levels
+}
+
+#' Let some series have a lasting gap far beyond the usual
+#'
+#' A small population whose curve is unlike others would otherwise be drawn
+#' towards them, with intervals that miss.
+#' @param series List of a stage's series, with evidence and their `signal`.
+#' @param model The stage's, from `trend_dynamics()`.
+#' @return `series`, with their scale `base`.
+#' @noRd
+with_base_scales <- function(series, model) {
+  shown <- function(start) model$design %*% tcrossprod(start, model$design)
+  base <- shown(model$start$fixed)
+  unit <- diag(nrow(base))
+  # Only a broad difference counts, however many deaths show a fine one.
+  rest <- shown(model$start$slope) + 0.1^2 * unit
+  log_lik <- vapply(series, function(one) {
+    changes <- one$signal - rowMeans(one$signal)
+    score <- rowSums(one$score - cpp_yearly_products(one$information, changes))
+    information <- matrix(rowSums(one$information), nrow(base))
+    vapply(exp(scale_priors$base$tried), function(scale) {
+      prior <- scale * base + rest
+      widened <- unit + information %*% prior
+      sum(score * prior %*% solve(widened, score, tol = 0)) / 2 -
+        c(determinant(widened)$modulus) / 2
+    }, 0)
+  }, scale_priors$base$tried)
+  scales <- likeliest_scales(scale_priors$base, t(log_lik))
+  Map(with_scale, series, "base", pmax(scales, 1))
 }
 
 #' Judge a pool's or a place's future risk

@@ -9,7 +9,7 @@ shock_priors <- list(
   chance = 0.05, shared = 0.5, rises = 0.9,
   future_chance = 0.02, future_size = 0.1,
   sizes = c(0.08, 0.25, 1), shares = c(0.7, 0.25, 0.05),
-  recurrence = 0.9, fading_sd = 0.6, lasting_sd = 0.3, persistence = 0.7
+  recurrence = 0.9, fading_sd = 0.6, lasting_sd = 0.4, persistence = 0.75
 )
 
 shock_rule <- function(rough, step) {

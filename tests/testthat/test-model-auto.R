@@ -26,6 +26,18 @@ test_that("a fit's intervals hold the true rates", {
   expect_gt(mean(covered), 0.92)
 })
 
+test_that("a small population with an unusual slope keeps it", {
+  withr::local_seed(6)
+  data <- expand.grid(age = 60:94, year = 2005:2014, exposure = 250)
+  rate <- exp(-9.5 + 0.075 * data$age)
+  covered <- replicate(12, {
+    data$deaths <- rpois(nrow(data), data$exposure * rate)
+    cells <- predict(hush(fit_model(data)), ages = 60:94)
+    mean(rate > cells$mx_lower & rate < cells$mx_upper)
+  })
+  expect_gt(mean(covered), 0.88)
+})
+
 test_that("a small scheme takes the nation's trend, and keeps its own level", {
   withr::local_seed(3)
   nation <- trending_counts()
