@@ -27,7 +27,8 @@ shock_rule <- function(rough, step) {
 #' @param year_width Number: the years in a period.
 #' @return A double vector, by year.
 #' @noRd
-shock_chances <- function(years, excluded = NULL, world = NULL, year_width = 1) {
+shock_chances <- function(years, excluded = NULL, world = NULL,
+                          year_width = 1) {
   inside <- within_periods(world$year %||% 0, years, year_width)
   elsewhere <- apply(inside * world$shocks %||% 0, 2, max)
   chance <- shock_priors$chance + shock_priors$shared * elsewhere

@@ -5,22 +5,19 @@ years_from <- function(rate) {
   mortail:::years_lived(c(rate), cells)[length(rate)]
 }
 
-fit_until <- function(data, origin) {
-  model <- models[[data$country[1]]]
+fit_until <- function(data, origin, model) {
   suppressMessages(fit_model(data[data$year <= origin, ], model))
 }
 
 # For each sex and origin: the years lived from 60 to 100 in 2050, and for the
 # later years that are known, their error and whether the interval held them.
-pandemic_rows <- function(country) {
-  data <- backtest_counts(hmd[hmd$country == country, ], last = 2024)
-  data <- data[data$year >= 1970, ]
+pandemic_rows <- function(data, model) {
   do.call(rbind, lapply(intersect(2019:2023, data$year), function(origin) {
-    fit <- fit_until(data, origin)
+    fit <- fit_until(data, origin, model)
     ahead <- rates(forecast(fit, 2050 - origin), ages = 60:99, years = 2050)
     scored <- if (origin %in% 2020:2022 && max(data$year) >= 2023) {
       found <- backtest_model(
-        data, list(auto = models[[country]]),
+        data, list(auto = model),
         h = max(data$year) - origin, origins = origin
       )
       found <- found[origin + found$distance >= 2023, ]
@@ -33,7 +30,10 @@ pandemic_rows <- function(country) {
   }))
 }
 
-rows <- each_country(names(models), pandemic_rows)
+recent <- backtest_counts(hmd[hmd$year >= 1970, ], last = 2024)
+rows <- each_country(names(models), function(country) {
+  pandemic_rows(recent[recent$country == country, ], models[[country]])
+})
 moves <- abs(unlist(tapply(rows$lived, rows$population, diff)))
 cat(sprintf(
   "\nYears lived from 60 in 2050 move by %.2f with each year, at worst %.2f\n",
@@ -50,7 +50,7 @@ for (country in c("USA", "CAN")) {
   for (first in c(1970, min(whole$year))) {
     data <- whole[whole$year >= first, ]
     found <- vapply(2019:2023, function(origin) {
-      fit <- fit_until(data, origin)
+      fit <- fit_until(data, origin, models[[country]])
       life_expectancy(forecast(fit, 2070 - origin), 0, year = 2070)$estimate
     }, double(2))
     cat(country, "from", first, "\n")

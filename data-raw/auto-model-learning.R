@@ -19,13 +19,6 @@ backtest_counts <- function(counts, ages = 60:99, last = 2019) {
     counts$year %in% 1947:last, ]
 }
 
-# For each country, the world's trend without it.
-worlds_without <- function(counts) {
-  smoothed <- yearly_curves(counts)
-  countries <- stats::setNames(nm = unique(counts$country))
-  lapply(countries, mean_curves, smoothed = smoothed)
-}
-
 auto_with <- function(constants, world) {
   spec <- mortail:::model_catalogue$auto
   spec[c("constants", "world")] <- list(constants, world)

@@ -90,3 +90,10 @@ world_shocks <- function(sexes) {
   found <- mortail:::smooth_level(level, 1e5 + 0 * level, 1, chance, NULL)
   list(shocks = round(found$shocks, 3))
 }
+
+# For each country, the world's trend without it.
+worlds_without <- function(counts) {
+  smoothed <- yearly_curves(counts)
+  countries <- stats::setNames(nm = unique(counts$country))
+  lapply(countries, mean_curves, smoothed = smoothed)
+}
