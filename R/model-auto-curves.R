@@ -45,8 +45,7 @@ curve_covariance <- function(knots) {
   # The move is on that scale too, or the two would have no joint distribution.
   spread <- age - 10 * exp(-age / 3) - 15 * exp(-age / 15)
   apart <- outer(spread, spread, "-")
-  curves <- trend_curves(age, knots)
-  onto <- solve(crossprod(curves), t(curves))
+  onto <- curve_coefficients(\(age) diag(length(age)), knots)
   function(size, flat, reach, older = 0) {
     d <- sqrt(5) * abs(apart - older) / reach
     sized <- onto * rep(size(age), each = nrow(onto))
@@ -67,7 +66,7 @@ knot_ages <- function(knots) {
 }
 
 # The model's tail is the "auto" closure's: it departs from the usual curve in
-# the same ways, here on the log scale and with a variance of about 1.
+# the same ways, here on the log scale. Each stage's `base` then sizes them.
 tail_covariance <- function(knots) {
   tcrossprod(curve_coefficients(function(age) {
     slope <- 1 - stats::plogis(reference_logit(age, auto_constants))

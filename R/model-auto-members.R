@@ -23,9 +23,9 @@ new_member <- function(grid, world, calendar, knots) {
     world = world,
     signals = c(list(world = world), lapply(pool_stages, \(stage) 0 * world))
   )
-  member$expected <- exp(member$usual + curves %*% world[, member$columns])
+  member$first_rate <- exp(member$usual + curves %*% world[, member$columns])
   member$eta <- log(
-    (member$deaths + 2) / (member$exposure + 2 / member$expected)
+    (member$deaths + 2) / (member$exposure + 2 / member$first_rate)
   )
   member$yearly_deaths <- sum(member$deaths) / sum(colSums(grid$weight) > 0)
   member
@@ -55,7 +55,7 @@ with_first_gaps <- function(members, series) {
     }, double(members[[1]]$years))
   }
   deaths <- yearly(function(x) x$deaths)
-  expected <- yearly(function(x) x$exposure * x$expected)
+  expected <- yearly(function(x) x$exposure * x$first_rate)
   ratio <- rep(1, length(members))
   for (round in 1:30) {
     common <- finite_or_zero(rowSums(deaths) / drop(expected %*% ratio))

@@ -146,7 +146,9 @@ smooth_once <- function(state, dynamics, rescale, depth) {
     state$series[own] <- Map(function(one, posterior) {
       posterior$shocks <- one$settled$shocks %||% posterior$shocks
       one[names(posterior)] <- posterior
-      one <- with_risk(one, state$follows, dynamics$clock$step)
+      if (depth == 2) {
+        one <- with_risk(one, state$follows, dynamics$clock$step)
+      }
       one[!names(one) %in% c("information", "score")]
     }, series, smooth_series(series, dynamics, depth))
     state$members <- Reduce(with_series, state$series[own], state$members)

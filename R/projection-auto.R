@@ -8,8 +8,10 @@ period_processes.mortail_auto_spec <- function(spec, surfaces, fit, plan) {
     pool <- fit$pools[[population$pool]]
     surface$set_aside <- population$year[population$set_aside]
     surface <- with_future_years(surface, plan, max(surface$year))
+    if (!is.null(plan$half_life)) {
+      population$excess$half_life <- plan$half_life
+    }
     surface$excess <- population$excess
-    surface$excess$half_life <- plan$half_life %||% population$excess$half_life
     surface$processes <- list(
       trend_process(population, match(i, pool$members), pool, spec, plan)
     )
@@ -76,7 +78,7 @@ trend_process <- function(population, member, pool, spec, plan) {
   }
   average <- colMeans(population$estimate$age[, -1, drop = FALSE])
   half_life <- pool$series[[1]]$scales[["half_life"]]
-  fading <- plan$half_life %||% population$excess$half_life %||% half_life
+  fading <- population$excess$half_life %||% half_life
   left <- 0.5^(pool$step * seq_len(steps) / fading)
   overlay <- Reduce(`+`, lapply(parts, last_overlay))
   ahead <- ahead[-1, , drop = FALSE] + left %o% overlay
