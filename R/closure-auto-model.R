@@ -5,10 +5,10 @@
 # Round numbers, not estimates; docs/auto-closure.md says what each does.
 auto_priors <- list(
   level = list(sd = 0.5, years = 5000),
-  slope = list(sd = 0.005, years = 60),
+  slope = list(sd = 0.005, years = 30),
   bend = list(
     ages = c(60, 70, 80, 90), sd = c(0.02, 0.03, 0.009, 0.004), reach = 15,
-    years = 100, curves = 8
+    years = 25, curves = 8
   ),
   shock = list(level = 0.03, slope = 0.001),
   cohort = list(
@@ -58,7 +58,7 @@ bend_curves <- function(age) {
 # A difference of level matters less with age, and dies away among the oldest.
 level_fade <- function(age) {
   old <- function(age) age_fade(age, 88, 15)
-  old(pmax(age, 70)) / old(85) * exp(0.025 * pmax(70 - age, 0))
+  old(pmax(age, 70)) / old(85) * exp(0.025 * pmin(pmax(70 - age, 0), 10))
 }
 
 # What men add to the log rate, and women take from it. Their gap closes more

@@ -65,34 +65,20 @@ knot_ages <- function(knots) {
   stats::approx(seq_along(edges), edges, n = 4 * length(edges) - 3)$y
 }
 
-# The model's tail is the "auto" closure's: it departs from the usual curve in
-# the same ways, here on the log scale. Each stage's `base` then sizes them.
-tail_covariance <- function(knots) {
+# Old age departs from the usual curve in the ways that the "auto" closure
+# allows, here on the log scale. Each stage's `base` then sizes them.
+old_age_covariance <- function(knots) {
   tcrossprod(curve_coefficients(function(age) {
     slope <- 1 - stats::plogis(reference_logit(age, auto_constants))
     1.5 * slope * t(departure_curves(age))
   }, knots))
 }
 
-#' The closure's error for the choice of curve, as a covariance of the curves
-#' @param grids List of the pool's grids.
-#' @param knots Numeric.
-#' @return A square matrix.
-#' @noRd
-tail_error <- function(grids, knots) {
-  rows <- bind_frames(lapply(grids, function(grid) {
-    yearly <- function(name) {
-      rowSums(weighted_counts(grid, name)) / pmax(rowSums(grid$weight > 0), 1)
-    }
-    list(
-      age = grid$age, width = grid$width, deaths = yearly("deaths"),
-      exposure = yearly("exposure")
-    )
-  }))
-  rows <- rows[rows$age >= min(80, max(rows$age)), ]
-  cells <- list(rows = c(rows[order(rows$age), ]), size = nrow(rows))
+# Selected lives, as in a pension scheme, can also differ by a level and a slope
+# that do not die away.
+selection_covariance <- function(knots) {
   tcrossprod(curve_coefficients(function(age) {
-    do.call(cbind, curve_errors(cells, age, auto_constants))
+    cbind(0.25, 0.015 * (pmin(pmax(age, 50), 100) - 80))
   }, knots))
 }
 
@@ -107,7 +93,8 @@ trend_shapes <- function(knots, constants) {
   fading <- function(age) age_fade(age, 95)
   pace <- covariance(\(x) age_fade(x, constants[["half_age"]], 7.5), 0.95, 40)
   list(
-    base = covariance(younger, 0.3, 20) + tail_covariance(knots),
+    base = covariance(younger, 0.3, 20) + old_age_covariance(knots),
+    selected = selection_covariance(knots),
     level = covariance(fading, 0.7, 35),
     slope = covariance(fading, 0.25, 12),
     moved = covariance(fading, 0.25, 12, older = 1),

@@ -120,6 +120,7 @@ stage_dynamics <- function(stage, shapes, blocks, constants) {
     ),
     start = list(
       fixed = only(prior[["base"]]^2 * shapes$base, "level"),
+      selected = only(prior[["base"]]^2 * shapes$selected, "level"),
       slope = diag(term == "slope") +
         only(trend_priors$departure^2 * shapes$level, "departure"),
       pace = diag(term == "pace"), drift = diag(term == "drift")
@@ -168,6 +169,7 @@ scaled_dynamics <- function(model, scales) {
   model$noise <- lasting * model$noise$level + slope * model$noise$slope +
     pace * model$noise$pace
   model$start <- scales[["base"]] * model$start$fixed +
+    scales[["selected"]] * model$start$selected +
     slope * model$start$slope + pace * model$start$pace +
     scales[["drift"]] * model$start$drift
   model$shock <- scales[["passing"]] * model$shock

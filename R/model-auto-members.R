@@ -90,10 +90,11 @@ with_evidence <- function(member) {
     whole[, member$columns] <- x
     whole
   }
-  member$information <- on_calendar(
-    cpp_yearly_information(member$curves, member$weight)
-  )
-  member$score <- on_calendar(crossprod(member$curves, member$weight * smooth))
+  curves <- rbind(member$curves, member$tail$curves)
+  weight <- rbind(member$weight, member$tail$weight)
+  smooth <- rbind(smooth, member$tail$departure)
+  member$information <- on_calendar(cpp_yearly_information(curves, weight))
+  member$score <- on_calendar(crossprod(curves, weight * smooth))
   member$mass <- sum(member$weight) / sum(colSums(member$weight) > 0)
   member
 }

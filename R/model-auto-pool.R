@@ -20,7 +20,9 @@ smooth_pool <- function(populations, pool, spec, models, excluded = NULL) {
   pool[c("clock", "follows")] <- state[c("clock", "follows")]
   pool$expects_shocks <- !identical(excluded, double())
   series <- with_streams(state$series, state$members, pool$members)
-  series[[1]] <- with_tail_error(series[[1]], tail_error(grids, spec$knots))
+  series[[1]] <- with_tail_error(
+    series[[1]], tail_error(state$members, grids, spec$knots)
+  )
   pool$series <- lapply(c(series, state$world), `[`, c(
     "stage", "members", "scales", "stream", "state", "covariance"
   ))
@@ -58,6 +60,7 @@ first_state <- function(grids, count, spec, models, excluded) {
   members <- Map(function(grid, curves) {
     new_member(grid, curves, calendar, spec$knots)
   }, grids, trend$curves)
+  members <- with_closed_tails(members, grids, spec$knots)
   list(
     members = with_first_gaps(members, series),
     series = lapply(series, c, list(

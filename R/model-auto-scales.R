@@ -2,10 +2,11 @@
 # The mean log rate of each year says this best, and at little cost.
 
 # Multiples of the variances of a stage's `lasting` and `passing` changes, of
-# its `drift` and of its `base`; the years in which its shocks halve; and a
-# multiple of its future `risk`.
+# its `drift`, of its `base` and of the gap of `selected` lives; the years in
+# which its shocks halve; and a multiple of its future `risk`.
 usual_scales <- c(
-  lasting = 1, passing = 1, drift = 1, base = 1, half_life = 1, risk = 1
+  lasting = 1, passing = 1, drift = 1, base = 1, selected = 0, half_life = 1,
+  risk = 1
 )
 
 # The logs of the scales that are tried, and the spread of their prior.
@@ -79,7 +80,7 @@ with_scales <- function(levels, wanted) {
 #' towards them, with intervals that miss.
 #' @param series List of a stage's series, with evidence and their `signal`.
 #' @param model The stage's, from `trend_dynamics()`.
-#' @return `series`, with their scale `base`.
+#' @return `series`, with their scales `base` and `selected`.
 #' @noRd
 with_base_scales <- function(series, model) {
   shown <- function(start) model$design %*% tcrossprod(start, model$design)
@@ -87,19 +88,26 @@ with_base_scales <- function(series, model) {
   unit <- diag(nrow(base))
   # Only a broad difference counts, however many deaths show a fine one.
   rest <- shown(model$start$slope) + 0.1^2 * unit
-  log_lik <- vapply(series, function(one) {
+  # Only a small population is likely to be of selected lives.
+  deaths <- vapply(series, function(one) sum(one$information), 0)
+  small <- 1 / (1 + (deaths / 1e4)^2)
+  selected <- shown(model$start$selected)
+  log_lik <- mapply(function(one, small) {
     changes <- one$signal - rowMeans(one$signal)
     score <- rowSums(one$score - cpp_yearly_products(one$information, changes))
     information <- matrix(rowSums(one$information), nrow(base))
     vapply(exp(scale_priors$base$tried), function(scale) {
-      prior <- scale * base + rest
+      prior <- scale * (base + small * selected) + rest
       widened <- unit + information %*% prior
       sum(score * prior %*% solve(widened, score, tol = 0)) / 2 -
         c(determinant(widened)$modulus) / 2
     }, 0)
-  }, scale_priors$base$tried)
-  scales <- likeliest_scales(scale_priors$base, t(log_lik))
-  Map(with_scale, series, "base", pmax(scales, 1))
+  }, series, small)
+  # The mean of its log would leave out the doubt about a large scale.
+  scales <- likeliest_scales(scale_priors$base, t(log_lik), exp, identity)
+  scales <- pmax(scales, 1)
+  series <- Map(with_scale, series, "base", scales)
+  Map(with_scale, series, "selected", small * scales)
 }
 
 #' Judge a pool's or a place's future risk
@@ -149,9 +157,11 @@ level_likelihoods <- function(series, dynamics) {
 #' none shows alone.
 #' @param prior An element of `scale_priors`.
 #' @param log_lik Matrix: series by the scales tried.
+#' @param to,from Functions: from a log scale to what is averaged, and from that
+#'   mean to the scale.
 #' @return A double vector, by series.
 #' @noRd
-likeliest_scales <- function(prior, log_lik) {
+likeliest_scales <- function(prior, log_lik, to = identity, from = exp) {
   fine <- seq(min(prior$tried), max(prior$tried), length.out = 41)
   log_lik[!is.finite(log_lik)] <- -1e300
   likelihood <- apply(log_lik, 1, function(values) {
@@ -163,5 +173,5 @@ likeliest_scales <- function(prior, log_lik) {
   about <- about / rowSums(about)
   support <- rowSums(log(about %*% likelihood)) - (fine / prior$sd)^2 / 2
   posterior <- drop(exp(support - max(support)) %*% about) * likelihood
-  exp(colSums(fine * posterior) / colSums(posterior))
+  from(colSums(to(fine) * posterior) / colSums(posterior))
 }

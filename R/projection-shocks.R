@@ -58,7 +58,7 @@ smooth_level <- function(level, deaths, step, chance,
                          wanted = c("passing", "lasting")) {
   variances <- c(
     base = 4, level = 2, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
-    overlay = 1, rough = 0
+    overlay = 1, rough = 0, selected = 0
   )
   dynamics <- trend_dynamics(
     lapply(variances, cbind), trend_constants,

@@ -31,7 +31,7 @@ model_from_2 <- function(x) {
 with_trend_from_2 <- function(fit) {
   fit$spec$dynamics <- lapply(fit$spec$dynamics, function(dynamics) {
     dynamics$stages <- lapply(dynamics$stages, function(model) {
-      model$start[c("pace", "drift")] <- 0
+      model$start[c("pace", "drift", "selected")] <- 0
       # A drift is constant, and shows in the curves only as they move.
       drift <- diag(model$transition) == 1 & colSums(abs(model$design)) == 0
       c(model, list(term = ifelse(drift, "drift", "level"), step = 1))

@@ -35,7 +35,7 @@ test_that("a small population with an unusual slope keeps it", {
     cells <- predict(hush(fit_model(data)), ages = 60:94)
     mean(rate > cells$mx_lower & rate < cells$mx_upper)
   })
-  expect_gt(mean(covered), 0.88)
+  expect_gt(mean(covered), 0.9)
 })
 
 test_that("a small scheme takes the nation's trend, and keeps its own level", {
@@ -168,6 +168,14 @@ test_that("the standard methods answer, and the others say why not", {
   expect_refusal(fit_model(males(), "auto", link = "logit"), "logit")
   expect_refusal(fit_model(males(years = 2010:2011), "auto"), "3 years")
   expect_refusal(fit_model(males(), "auto", max_steps = 1), "no convergence")
+})
+
+test_that("a large population's tail is that of its closure", {
+  seen <- subset(france, year >= 1990 & age %in% 60:89)
+  hidden <- predict(hush(fit_model(seen)), ages = 90:100)
+  closed <- subset(hush(close_table(seen)), age %in% 90:100)
+  cells <- merge(hidden, closed, c("sex", "year", "age"))
+  expect_lt(sqrt(mean(log(cells$mx.x / cells$mx.y)^2)), 0.015)
 })
 
 test_that("its tail is as good as the closure's, and its intervals hold", {
