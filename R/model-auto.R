@@ -20,10 +20,10 @@
 #' * passing improvements, which follow their cohorts up the ages and fade;
 #' * small lasting changes, each year's own ups and downs, and shocks.
 #'
-#' Single ages and cohorts have small effects of their own. Past the data, the
-#' curve bends as that of the ["auto" closure][auto_closure] does, and has its
-#' error. In the central projection, a rise that the long-run trend does not
-#' call for dies away.
+#' Single ages and cohorts have small effects of their own. The ages past the
+#' data come from the ["auto" closure][auto_closure], with its error. In the
+#' central projection, a rise that the long-run trend does not call for dies
+#' away.
 #'
 #' @section It borrows from the world:
 #' One country's past is a poor guide to its future, so the model starts from
