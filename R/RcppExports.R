@@ -9,6 +9,14 @@ cpp_closed_rates <- function(map_list, is_kept, kept, known, shocks, workers) {
     .Call(`_mortail_cpp_closed_rates`, map_list, is_kept, kept, known, shocks, workers)
 }
 
+cpp_curve_answers <- function(source_list, life_list, asked, workers) {
+    .Call(`_mortail_cpp_curve_answers`, source_list, life_list, asked, workers)
+}
+
+cpp_couple_values <- function(source_list, first_list, second_list, asked, workers) {
+    .Call(`_mortail_cpp_couple_values`, source_list, first_list, second_list, asked, workers)
+}
+
 cpp_excess_noise <- function(rows, size, chance) {
     .Call(`_mortail_cpp_excess_noise`, rows, size, chance)
 }
@@ -19,6 +27,10 @@ cpp_link_count <- function(path) {
 
 cpp_graduate <- function(problems, settings, workers) {
     .Call(`_mortail_cpp_graduate`, problems, settings, workers)
+}
+
+cpp_fit_areas <- function(pool_list, table_list, prior_list, first, workers) {
+    .Call(`_mortail_cpp_fit_areas`, pool_list, table_list, prior_list, first, workers)
 }
 
 cpp_scan_column <- function(column) {
@@ -235,10 +247,6 @@ cpp_draw_trend <- function(centre, parts, lag, paths, seed, workers) {
 
 cpp_shock_trend <- function(centre, part, lag, spare, size) {
     .Call(`_mortail_cpp_shock_trend`, centre, part, lag, spare, size)
-}
-
-cpp_couple_values <- function(source_list, first_list, second_list, asked, workers) {
-    .Call(`_mortail_cpp_couple_values`, source_list, first_list, second_list, asked, workers)
 }
 
 cpp_lifespans <- function(source_list, life_list, fall, limit, most) {

@@ -6,12 +6,13 @@
 #' @param lines Character.
 #' @param kind String or `NULL`: what the result is. With one, its plot can find
 #'   columns that have been renamed.
+#' @param level Number or `NULL`: the coverage of its intervals.
 #' @return `result`.
 #' @noRd
-described <- function(result, columns, lines, kind = NULL) {
+described <- function(result, columns, lines, kind = NULL, level = NULL) {
   about <- list(lines = lines, values = new_frame(c(result)[columns]))
   if (!is.null(kind)) {
-    about[c("kind", "original")] <- list(kind, c(result))
+    about[c("kind", "original", "level")] <- list(kind, c(result), level)
   }
   `attr<-`(result, "about", about)
 }

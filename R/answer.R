@@ -19,7 +19,22 @@
 #' | `modal_age()` | The age after `from` at which deaths peak |
 #'
 #' A table's mode is Kannisto's: the top of a parabola through the three highest
-#' `dx`. It has no interval, because noise moves it by jumps.
+#' `dx`. Noise moves that by jumps, so counts and lives are [graduated][graduate]
+#' first. A life table of raw counts cannot be, and its mode has no interval.
+#'
+#' @section Health expectancy:
+#' With a `prevalence`, `life_expectancy()` gives the years that are lived free of
+#' a condition, by Sullivan's method. Give a data frame with these columns.
+#'
+#' | Column | Holds |
+#' |---|---|
+#' | `age` | The first age of each group; the last group is open |
+#' | `prevalence` | The share that has the condition, from 0 to 1 |
+#' | `n` (optional) | The group's sample size, whose error joins the interval |
+#' | Keys (optional) | Such as `sex` or `year`, to be matched with those of `x` |
+#'
+#' Give each age group of the survey once. A vector will also do, if it is named
+#' by its ages or has a value for each age of `x`.
 #'
 #' @section Intervals:
 #' A printed answer says whether it is by period or by cohort, the level of its
@@ -54,11 +69,13 @@
 #'   the fitted combinations, if there are 12 or fewer. For models, forecasts
 #'   and simulations, see [projected_answers]. For
 #'   [select tables][select_tables], `duration`.
+#' @param prevalence A data frame, a numeric vector or `NULL`; see Health
+#'   expectancy.
 #' @return A tibble of class `mortail_answer`: the keys, `age` where it applies,
 #'   `estimate`, `lower` and `upper`. The bounds are `NA` where there is no
 #'   uncertainty to report.
-#' @seealso [life_table()] for the rules behind a table, [annuity_value()], and
-#'   [answer_plots].
+#' @seealso [life_table()] for the rules behind a table, [compare_answers()],
+#'   [annuity_value()] and [answer_plots].
 #' @references Kannisto, V. (2001). Mode and dispersion of the length of life.
 #'   *Population: An English Selection*, 13(1), 159-171.
 #' @examples
@@ -66,12 +83,15 @@
 #' life_expectancy(closed, age = c(0, 65, 100))
 #' survival_curve(closed, age = c(80, 100), from = 65)
 #' median_age(closed)
+#' disabled <- data.frame(age = c(65, 75, 85), prevalence = c(0.2, 0.35, 0.6))
+#' life_expectancy(closed, age = 65, prevalence = cbind(disabled, n = 500))
 #' modal_age(mortality_law("gompertz", m = 88, k = 0.11))
 #' @export
-life_expectancy <- function(x, age = NULL, level = 0.95, ...) {
+life_expectancy <- function(x, age = NULL, level = 0.95, ...,
+                            prevalence = NULL) {
   age <- optional_ages(age)
   question <- new_question("life_expectancy", age, title = "Life expectancy")
-  ask(x, question, level, ...)
+  ask(x, with_prevalence(question, prevalence, x), level, ...)
 }
 
 #' @rdname life_expectancy
@@ -109,7 +129,7 @@ median_age <- function(x, from = NULL, level = 0.95, ...) {
 modal_age <- function(x, from = NULL, level = 0.95, ...) {
   from <- optional_age(from)
   question <- new_question("mode", from, title = "Modal age at death")
-  without_age(ask(x, question, level, ...))
+  without_age(ask_smoothed(x, question, smoothed_from, level, ...))
 }
 
 optional_age <- function(from) {
@@ -134,6 +154,9 @@ without_age <- function(result) {
 #' @return A list that the core's `as_question()` reads. A caller may add
 #'   * `keys`, `lenient` and `refuse`; see `asked_pairs()`;
 #'   * `also`, other ages that must be on the same tables;
+#'   * `oldest`, an age that must not lie inside an open group;
+#'   * `prevalence`; see `prevalence_table()`;
+#'   * `signed`, if the answer can be negative;
 #'   * `whole`, if survival from the source's first age is needed.
 #' @noRd
 new_question <- function(kind, age, from = NA_real_, terms = NULL, title = NULL,
@@ -141,31 +164,65 @@ new_question <- function(kind, age, from = NA_real_, terms = NULL, title = NULL,
                          by_cohort = chance || !is.null(terms)) {
   list(
     kind = kind, age = as.double(age), from = from, terms = terms,
-    title = title, until = until, chance = chance, by_cohort = by_cohort
+    title = title, until = until, chance = chance, by_cohort = by_cohort,
+    signed = FALSE
   )
 }
 
 ask <- function(x, question, level, ...) {
   check_given(x)
   level <- check_level(level)
-  tables_of <- if (is.null(question$second)) source_tables else couple_tables
   x <- followed_source(as_source(x), question, list(...))
-  tables <- tables_of(x, question, ...)
+  tables <- question_tables(x, question, ...)
   found <- checked_answers(tables, question, interval_ends(level))
-  columns <- c(found["age"], found$second, list(
+  new_answer(
+    take_rows(tables$keys, found$group), c(found["age"], found$second), found,
+    level, describe_question(question, tables), question$kind,
+    question_recipe(x, question, list(...), tables, found),
+    errors = covered_errors(tables, found$covers)
+  )
+}
+
+question_tables <- function(x, question, ...) {
+  tables_of <- if (is.null(question$second)) source_tables else couple_tables
+  tables_of(x, question, ...)
+}
+
+#' The data frame that users get
+#' @param keys,columns Lists of columns, by answer: those before its estimate.
+#' @param found A list, by answer: `estimate`, `error` and two `quantiles`.
+#' @param level Number: their coverage.
+#' @param title,kind Strings: what the answer is, for people and for its plot.
+#' @param recipe A result of `new_recipe()`.
+#' @param class Character: further classes.
+#' @param errors A list for `describe_interval()`.
+#' @return A `mortail_answer`.
+#' @noRd
+new_answer <- function(keys, columns, found, level, title, kind, recipe,
+                       class = NULL,
+                       errors = covered_errors(NULL, found$covers)) {
+  columns <- c(columns, list(
     estimate = found$estimate, lower = found$quantiles[, 1],
     upper = found$quantiles[, 2]
   ))
-  result <- with_keys(tables$keys, found$group, columns, "mortail_answer")
-  described(result, c("estimate", "upper"), c(
-    describe_question(question, tables),
-    describe_interval(tables, level, found$error)
-  ), question$kind)
+  result <- with_keys(keys, TRUE, columns, c(class, "mortail_answer"))
+  lines <- c(title, describe_interval(errors, level, found$error))
+  result <- described(result, c("estimate", "upper"), lines, kind, level)
+  with_recipe(result, recipe)
+}
+
+# An answer from a valuation says itself what it `covers`.
+covered_errors <- function(tables, covers) {
+  if (is.null(covers) && !is.null(tables)) {
+    return(tables)
+  }
+  list(errors = list(list(covers = covers)), size = 1)
 }
 
 # `table_answers()`, with a word on whatever is assumed or missing.
 checked_answers <- function(tables, question, probs) {
-  found <- table_answers(tables, question, probs)
+  answers <- if (is.null(question$prevalence)) table_answers else health_answers
+  found <- answers(tables, question, probs)
   report_assumed_tail(tables, found$needs_tail)
   report <- function(rows, message, class = NULL) {
     count <- sum(rows & tables$size[found$group] > 0)
@@ -178,6 +235,9 @@ checked_answers <- function(tables, question, probs) {
      modal age is NA.",
     i = "Give ages on both sides of the mode."
   ))
+  report(absent & question$kind == "aging" & !inherits(tables, "mortail_curves"),
+    "{count} answer{?s} {?is/are} NA, because a rate beside that age is 0."
+  )
   report(absent & !is_mode & inherits(tables, "mortail_curves"), c(
     "{count} answer{?s} {?is/are} NA, because the law's hazard turns negative.",
     i = "Choose a law that holds at these ages."

@@ -8,10 +8,12 @@ perturbation_size <- 1e-3
 #' @param surface A surface.
 #' @param probs Numeric: probabilities.
 #' @param other Numeric, by value: a standard error that the paths do not hold.
+#' @param signed Logical: can the values be negative?
 #' @return A list: `estimate` and its standard `error`; for draws, also their
 #'   `quantiles`, a matrix with a column per probability.
 #' @noRd
-summarise_paths <- function(values, surface, probs = double(), other = 0) {
+summarise_paths <- function(values, surface, probs = double(), other = 0,
+                            signed = FALSE) {
   parts <- if (is.list(values)) values else list(values)
   if (!surface$drawn) {
     values <- do.call(cbind, parts)
@@ -25,8 +27,8 @@ summarise_paths <- function(values, surface, probs = double(), other = 0) {
     # The paths are random already, so these need only be evenly spread.
     even <- stats::qnorm((0.5 + seq_len(ncol(draws)) * (sqrt(5) - 1) / 2) %% 1)
     relative <- ifelse(other %in% 0, 0, other / found[, 1])
-    spread <- list(draws * exp(relative %o% even))
-    found[, -(1:2)] <- cpp_row_summaries(spread, probs, workers())[, -(1:2)]
+    draws <- if (signed) draws + other %o% even else draws * exp(relative %o% even)
+    found[, -(1:2)] <- cpp_row_summaries(list(draws), probs, workers())[, -(1:2)]
   }
   list(
     estimate = found[, 1], error = sqrt(found[, 2]^2 + other^2),
@@ -38,14 +40,18 @@ summarise_paths <- function(values, surface, probs = double(), other = 0) {
 #' @param estimate,error,freedom Numeric vectors.
 #' @param probs Numeric: probabilities.
 #' @param chance Logical: are the estimates probabilities?
+#' @param signed Logical: can they be negative?
 #' @return A matrix with a column per probability.
 #' @noRd
 error_quantiles <- function(estimate, error, probs, chance = FALSE,
-                            freedom = Inf) {
+                            freedom = Inf, signed = FALSE) {
   distinct <- unique(freedom)
   points <- outer(distinct, probs, function(df, p) stats::qt(p, df))
   own <- rep_len(match(freedom, distinct), length(error))
   reach <- points[own, , drop = FALSE] * replace(error, !is.finite(error), NA)
+  if (signed) {
+    return(estimate + reach)
+  }
   scale <- if (chance) estimate * log(estimate) else estimate
   change <- exp(replace(reach / scale, which(reach == 0), 0))
   if (chance) estimate^change else estimate * change

@@ -11,14 +11,15 @@ linear_step <- 1e-6
 
 #' The runs of some sources
 #' @param sources List of results of `source_tables()`.
+#' @param joint Logical: must the populations of one fit move together?
 #' @return A list of runs.
 #' @noRd
-error_runs <- function(sources) {
+error_runs <- function(sources, joint = TRUE) {
   runs <- unlist(recursive = FALSE, lapply(seq_along(sources), function(i) {
     runs <- c(linear_runs(sources[[i]]), surface_runs(sources[[i]]))
     lapply(runs, c, list(source = i))
   }))
-  on_surface <- vapply(runs, on_paths, NA)
+  on_surface <- vapply(runs, on_paths, NA) & joint
   surfaces <- with_pooled_shocks(lapply(runs[on_surface], .subset2, "surface"))
   replace(runs, on_surface, Map(run_on, runs[on_surface], surfaces))
 }
@@ -50,26 +51,25 @@ linear_runs <- function(tables) {
   if (!is.null(tables[["roots"]])) {
     groups <- which(tables$size > 0)
     return(Map(function(group, origin) {
-      size <- length(centres[[group]])
-      own <- untied(list(loadings = diag(size), origins = list(origin)))
-      root <- matrix(tables$roots[, group], size)
-      run <- linear_run(group, centres[[group]], root, own$origins)
-      c(run, list(mixing = own$loadings))
+      root <- matrix(tables$roots[, group], length(centres[[group]]))
+      linear_run(group, centres[[group]], root, list(origin))
     }, groups, curve_origins(tables, groups)))
   }
   groups <- which(lengths(lapply(tables$errors, .subset2, "noise")) > 0)
   lapply(groups, function(group) {
-    error <- untied(without_noise(tables$errors[[group]]))
+    error <- without_noise(tables$errors[[group]])
     centre <- centres[[group]]
     linear_run(group, centre, centre * error$loadings, error$origins)
   })
 }
 
 linear_run <- function(group, centre, root, origins) {
+  own <- untied(list(loadings = diag(ncol(root)), origins = origins))
   root <- cbind(0, root)
   list(
     groups = group, paths = ncol(root), drawn = FALSE, step = linear_step,
-    unknown = !all(is.finite(root)), origins = origins,
+    unknown = !all(is.finite(root)), origins = own$origins,
+    mixing = own$loadings,
     values = function(paths) centre + linear_step * root[, paths, drop = FALSE]
   )
 }
@@ -132,18 +132,22 @@ moved_sources <- function(sources, runs = list(), paths = NULL) {
 along_runs <- function(sources, runs, value, size) {
   counts <- vapply(runs, .subset2, 0, "paths")
   count <- if (runs[[1]]$drawn) min(counts) else max(counts)
-  if (count < max(counts)) {
-    inform_mortail(
-      "The sources have {min(counts)} to {max(counts)} paths, so the first
-       {min(counts)} of each are paired."
-    )
-  }
+  if (runs[[1]]$drawn) report_paired_paths(counts)
   progress <- workers("Valuing")$progress
   do.call(cbind, lapply(memory_chunks(count, size), function(paths) {
     values <- value(moved_sources(sources, runs, paths))
     if (length(paths) < count) progress(max(paths) / count)
     values
   }))
+}
+
+report_paired_paths <- function(counts) {
+  if (min(counts) < max(counts)) {
+    inform_mortail(
+      "The sources have {min(counts)} to {max(counts)} paths, so the first
+       {min(counts)} of each are paired."
+    )
+  }
 }
 
 drawn_runs <- function(runs) Filter(function(run) run$drawn, runs)

@@ -18,7 +18,11 @@ error_names <- c(
   amounts = "the chance in which lives died, each counted by its weight",
   experience = "the error of the scheme's own level",
   graduation = "the error of the graduation",
-  split = "the split of age groups"
+  pool = "the error of each area's deviation and of its pool",
+  split = "the split of age groups",
+  prevalence = "the sampling error of the prevalence",
+  deaths = "the chance in the observed deaths",
+  survivors = "the chance in who survives"
 )
 
 #' An error that is linear in normal variables

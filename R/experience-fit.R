@@ -35,7 +35,9 @@
 #' Each cell takes the reference's central rate at its own age, year and keys,
 #' such as `sex`. Lives need `birth` to have years. A reference with a single
 #' year or period serves for all years, and a projection also knows its fitted
-#' years. A cell that the reference lacks is an error.
+#' years. An age group that spans several of the reference's is split into single
+#' ages, as in [graduate()]. A reference that ends too young is closed first. Any
+#' other cell that it lacks is an error.
 #'
 #' [close_table()], `forecast()` and [simulate()] act on the reference and keep
 #' the level as it was fitted. So the level can ride on a projection either way:
@@ -69,9 +71,12 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
   check_given(reference)
   method <- check_choice(method, names(experience_terms))
   reference <- upgrade(reference)
-  standard <- as_reference(reference)
-  cells <- experience_cells(data, names(standard$keys), ages, by, amounts)
-  cells$rows$reference <- reference_rates(standard, cells$rows)
+  by <- spelt_as(by, names(check_data(data)))
+  matched <- source_keys(checked_source(reference, "reference"))
+  table <- observed_counts(data, matched, ages, by, amounts, "An experience")
+  table$rows$reference <- expected_rates(table, reference)
+  usual <- if (!is_lives(data)) setdiff(default_keys(table$rows), time_keys)
+  cells <- level_groups(table$rows, by %||% as.character(usual))
   if (method == "linear" && any(cells$rows$reference == 0)) {
     refuse_reference(cells$rows, cells$rows$reference == 0, "a rate above 0")
   }
@@ -96,15 +101,15 @@ with_level_origins <- function(x) {
 
 experience_terms <- list(ratio = "ratio", linear = c("a", "b"))
 
-#' A scheme's counts, in the groups that get a level each
+#' The counts that are to be set against a reference
 #' @param matched Character: the reference's keys.
+#' @param what String: the job, for an error's message.
 #' @inheritParams fit_experience
-#' @return A table. Its rows have all the counts' keys, and `exposure_squares`
-#'   if they are by amounts.
+#' @return A table, by all its keys, of the cells that have counts. Its rows have
+#'   `exposure_squares` if they are by amounts.
 #' @noRd
-experience_cells <- function(data, matched, ages, by, amounts) {
+observed_counts <- function(data, matched, ages, by, amounts, what) {
   data <- check_data(data)
-  by <- spelt_as(by, names(data))
   matched <- spelt_as(matched, names(data))
   if (is_lives(data)) {
     by <- by %||% character()
@@ -114,10 +119,10 @@ experience_cells <- function(data, matched, ages, by, amounts) {
                   {.code amounts = FALSE}.")
   }
   keys <- default_keys(check_mortality_columns(data))
-  by <- check_columns(data, by %||% setdiff(keys, time_keys), "by")
+  by <- check_columns(data, by %||% character(), "by")
   keys <- union(c(keys, by), intersect(matched, names(data)))
   table <- group_table(data, keys, gaps = TRUE, amounts = TRUE)
-  check_sample_size(table$rows, "An experience", "Give the lives.", FALSE)
+  check_sample_size(table$rows, what, "Give the lives.", FALSE)
   table <- keep_rows(table, rows_at_ages(table, check_age_range(table, ages)))
   rows <- table$rows[intersect(
     c(keys, "age", "width", "deaths", "exposure", "exposure_squares"),
@@ -130,8 +135,13 @@ experience_cells <- function(data, matched, ages, by, amounts) {
   if (!any(total > 0, na.rm = TRUE)) {
     stop_mortail("{.arg data} has no exposure at these ages.")
   }
-  # Within a group, the cells keep their order.
-  rows <- take_rows(rows, which(total > 0))
+  table <- c(table[c("keys", "size", "origin")], list(rows = rows))
+  table <- keep_rows(table, which(total > 0))
+  keep_groups(table, which(table$size > 0))
+}
+
+# The groups that get a level each. Within one, the cells keep their order.
+level_groups <- function(rows, by) {
   cells <- sort_into_groups(c(rows[by], list(age = seq_along(rows$age))), by)
   `[[<-`(cells, "rows", take_rows(rows, cells$origin))
 }
@@ -161,7 +171,7 @@ scheme_rates <- function(reference, estimate) {
 }
 
 #' Fit each group's level
-#' @param cells A table from `experience_cells()`, with the `reference` rates.
+#' @param cells A table from `level_groups()`, with the `reference` rates.
 #' @param method String.
 #' @param overdispersion Logical.
 #' @return A list from `each_group()`. A level has the `estimate` of `a`, and

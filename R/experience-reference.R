@@ -2,20 +2,42 @@
 
 #' A source as something to look rates up in
 #' @param x Anything that implies mortality.
+#' @param cells List: the `age`, and perhaps the `width`, of the cells to be looked
+#'   up. A source that stops short of them is closed first.
 #' @return A list with the `keys` of its groups, and one of `curves`, `surfaces`
-#'   and `table`.
+#'   and `table`; `NULL` if `x` is.
 #' @noRd
-as_reference <- function(x) {
+as_reference <- function(x, cells) {
+  if (is.null(x)) {
+    return(NULL)
+  }
   x <- checked_source(x, "reference")
   if (inherits(x, law_classes)) {
     curves <- as_curves(x)
     return(list(keys = curves$keys, curves = curves))
   }
+  end <- max(cells$age + cells[["width"]] %||% 1)
+  needed <- c(start = NA, end = end, oldest = max(cells$age))
   if (inherits(x, model_classes)) {
+    x <- closed_model(x, needed)
     return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE)))
   }
-  table <- with_rates(group_table(as_rows(x), gaps = TRUE, arg = "reference"))
+  table_of <- function(x) with_rates(group_table(x, gaps = TRUE, arg = "reference"))
+  table <- table_of(x <- as_rows(x))
+  last <- take_rows(table$rows[c("age", "width")], last_rows(table))
+  if (any(stops_short(last$age, last$width, needed))) {
+    table <- table_of(closed_rows(x, needed = needed))
+  }
   list(keys = table$keys, table = table)
+}
+
+# By row of some counts: a source's rate, at the ages of their exposure.
+expected_rates <- function(table, source) {
+  reference <- as_reference(source, table$rows)
+  pieces <- age_pieces(table, reference)
+  cells <- take_rows(table$rows[names(table$keys)], pieces$row)
+  rate <- reference_rates(reference, c(cells, pieces[c("age", "width")]))
+  c(rowsum(pieces$share * rate, pieces$row))
 }
 
 reference_rates <- function(reference, cells) {
@@ -56,8 +78,7 @@ refuse_reference <- function(cells, faulty, what) {
       if (is.numeric(cells[["year"]])) "; year {format_span(cells$year)}", "."
     ),
     i = "Choose {.arg ages}, or leave those years out; or give the reference
-         more, by {.fn close_table} or {.fn forecast}. Each of the data's age
-         groups must lie within one of its own: see {.fn regroup}."
+         more, by {.fn close_table} or {.fn forecast}."
   ))
 }
 

@@ -11,7 +11,8 @@ unevenness <- 2.6e-4
 #' @return A table with the same groups, each by single ages from its first to
 #'   its last. Its rows have `age`, `width`, `exposure`, and `row`, that of
 #'   `table` which holds them, or `NA`. By row of `table`, it has `pieces`, the
-#'   number of its cells, and `worth`, the weight of its counts.
+#'   number of its cells; `sd`, the relative error of its expected deaths that
+#'   comes of the split; and `worth`, the weight of its counts.
 #' @noRd
 single_cells <- function(table, growth) {
   rows <- table$rows
@@ -30,8 +31,8 @@ single_cells <- function(table, growth) {
       rows$exposure[row] / pieces[row], NA_real_
     )
   )
-  error <- ifelse(open | pieces == 1, 0, unevenness * pieces^2)
-  cells$worth <- count_worth(fill_from(rows$deaths, 0 * error), error)
+  cells$sd <- ifelse(open | pieces == 1, 0, unevenness * pieces^2)
+  cells$worth <- count_worth(fill_from(rows$deaths, 0 * cells$sd), cells$sd)
   split_closed_groups(split_open_groups(cells, table, growth), table)
 }
 
@@ -55,6 +56,7 @@ split_open_groups <- function(cells, table, growth) {
   own <- which(cells$rows$row %in% open$row)
   cells$rows$exposure[own] <-
     unlist(shares) * table$rows$exposure[cells$rows$row[own]]
+  cells$sd[open$row] <- open$sd
   cells$worth[open$row] <- count_worth(open$deaths, open$sd)
   cells
 }
@@ -105,7 +107,7 @@ shares_within <- function(x, group) {
 #' What the smooth part of the log rates is added to
 #' @param cells A table from `single_cells()`.
 #' @param table A table from `graduation_table()`.
-#' @param reference A source, or `NULL`.
+#' @param reference A list from `as_reference()`, or `NULL`.
 #' @return A double vector, by cell.
 #' @noRd
 graduation_offset <- function(cells, table, reference) {
@@ -116,7 +118,7 @@ graduation_offset <- function(cells, table, reference) {
     take_rows(cells$keys, group_of_row(cells)),
     list(age = cells$rows$age, width = 0 * cells$rows$age + 1)
   )
-  rate <- reference_rates(as_reference(reference), rows)
+  rate <- reference_rates(reference, rows)
   if (any(rate == 0)) refuse_reference(rows, rate == 0, "a rate above 0")
   log(rate)
 }

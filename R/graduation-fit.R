@@ -14,9 +14,7 @@ grid_axis <- function(points, order = 2, spacing = NULL, young = NULL) {
   if (!is.null(spacing) && points > 1) {
     segments <- max(ceiling((points - 1) / spacing), order - 2)
     step <- (points - 1) / segments
-    x <- axis$first * segments / (points - 1)
-    axis$first <- as.integer(pmin(floor(x), segments - 1))
-    axis$weights <- t(splines::splineDesign(-3:4, x - axis$first))
+    axis <- spline_axis(axis$first * segments / (points - 1))
   }
   count <- max(axis$first[points] + nrow(axis$weights) - order, 0)
   axis$stiffness <- if (is.null(young)) {
@@ -25,6 +23,12 @@ grid_axis <- function(points, order = 2, spacing = NULL, young = NULL) {
     childhood_stiffness(young + step * (seq_len(count) - 1))
   }
   `[[<-`(axis, "spectrum", penalty_spectrum(axis$stiffness, order))
+}
+
+# Cubic B-splines at some points, which run from knot 0 to the last knot.
+spline_axis <- function(x) {
+  first <- as.integer(pmin(floor(x), round(max(x)) - 1))
+  list(first = first, weights = t(splines::splineDesign(-3:4, x - first)))
 }
 
 # The log rate bends about 500 times as sharply in infancy as among adults, and

@@ -165,8 +165,15 @@ predict.mortail_graduation <- function(object, ...) life_table(object, ...)
 summary.mortail_graduation <- function(object, ...) glance(object, ...)
 
 barely_smoothed <- function(x) {
-  anyNA(x$settings$lambda) && all(x$rows$width %in% c(1, Inf)) &&
+  length(x$lambda) > 0 && anyNA(x$settings$lambda) && all(x$rows$width %in% c(1, Inf)) &&
     isTRUE(stats::median(x$df / x$size, na.rm = TRUE) > 0.4)
+}
+
+graduation_title <- function(settings) {
+  if (is.null(settings[["pool"]])) {
+    return(paste(graduation_titles[[settings$method]], "graduation"))
+  }
+  paste("Graduation, pooled over", toString(settings$pool))
 }
 
 #' @export
@@ -175,13 +182,13 @@ print.mortail_graduation <- function(x, ...) {
   settings <- x$settings
   writeLines(c(
     paste0(
-      graduation_titles[[settings$method]], " graduation, ages ",
+      graduation_title(settings), ", ages ",
       format_span(x$rates$age), if (!is.null(settings$over)) {
         paste0(", ", settings$over, "s ", format_span(x$rates[[settings$over]]))
       }, describe_failed(x$status)
     ),
     if (!is.null(settings$reference)) "Of the ratio to a reference",
-    if (any(x$rows$width > 1 & x$rows$age < pooled_until)) {
+    if (any(x$rows$width > 1 & x$rows$age < 100)) {
       "Age groups are split into single ages"
     },
     if (settings$overdispersion) {

@@ -2,6 +2,8 @@
 
 #' Gather the fits of a graduation
 #' @inheritParams smooth_counts
+#' @param cells As from `single_cells()`, with the fitted `mx`; and for a pool,
+#'   with its `errors`.
 #' @param fits A result of `smooth_counts()`.
 #' @return A `mortail_graduation`. Its groups are its schedules or surfaces, and
 #'   its `rows` are their counts. `rates` is the result of `tidy()`. `counts`,
@@ -14,18 +16,17 @@ new_graduation <- function(table, cells, members, fits, settings) {
   population <- rep(
     seq_along(members), lengths(members)
   )[order(unlist(members))]
-  cells <- with_fitted_rates(cells, fits)
   x <- c(list(keys = keys), fitted_counts(table, cells, population))
   x[c("df", "deviance")] <- lapply(c("df", "deviance"), function(name) {
     group_numbers(fits$values, function(fit) fit[[name]])
   })
   x$dispersion <- x$deviance / replace(x$size - x$df, x$size - x$df < 1, NA)
   scale <- pmax(x$dispersion * settings$overdispersion, 1, na.rm = TRUE)
-  loadings <- graduation_loadings(cells, members, fits$values)
-  cells$errors <- graduation_errors(
-    table, cells, loadings, scale[population], settings
+  cells$errors <- cells[["errors"]] %||% graduation_errors(
+    table, cells, graduation_loadings(cells, members, fits$values),
+    scale[population], settings
   )
-  structure(c(x, smoothing_outcomes(fits, settings$over), list(
+  structure(c(x, smoothing_outcomes(fits, settings), list(
     rates = graduated_frame(cells, table, fits$reason[population]),
     settings = settings,
     counts = new_frame(given_counts(table)),
@@ -52,18 +53,20 @@ fitted_counts <- function(table, cells, population) {
   )
 }
 
-smoothing_outcomes <- function(fits, over) {
-  axes <- c("age", over)
+smoothing_outcomes <- function(fits, settings) {
+  over <- settings$over
+  axes <- if (is.null(settings[["pool"]])) c("age", over)
   lambda <- lapply(seq_along(axes), function(k) {
     group_numbers(fits$values, function(fit) fit$lambda[k])
   })
-  names(lambda) <- paste0("lambda", if (!is.null(over)) paste0("_", axes))
+  names(lambda) <- if (is.null(over)) "lambda"[seq_along(axes)] else paste0("lambda_", axes)
   bound <- vapply(fits$values, function(fit) {
-    at <- fit$bound[seq_along(axes)] %||% 0
-    text <- paste(
-      "the", ifelse(at > 0, "most", "least"), "smoothing along", axes
-    )
-    if (any(at != 0)) toString(text[at != 0]) else NA_character_
+    at <- fit$bound[seq_along(axes)]
+    if (all(at == 0)) {
+      return(NA_character_)
+    }
+    text <- paste("the", ifelse(at > 0, "most", "least"), "smoothing along")
+    toString(paste(text, axes)[at != 0])
   }, "")
   status <- ifelse(is.na(bound), "converged", "boundary")
   list(

@@ -103,10 +103,11 @@
 #' subset(tidy(split), year == 2006 & age >= 98)
 #' @export
 graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
-                     ..., ages = NULL, overdispersion = TRUE,
-                     reference = NULL, order = 2, spacing = 5, growth = NULL,
-                     by = NULL) {
+                     ..., pool = NULL, ages = NULL, overdispersion = TRUE,
+                     reference = NULL, order = NULL, spacing = 5,
+                     growth = NULL, by = NULL) {
   check_no_dots(...)
+  order <- order %||% if (is.null(reference) || !is.null(pool)) 2 else 1
   over <- if (!is.null(over)) check_choice(over, c("year", "cohort"))
   settings <- list(
     method = check_choice(method, names(graduation_titles)),
@@ -116,10 +117,23 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     order = check_number(order, 1, 4, whole = TRUE),
     spacing = check_number(spacing, 1, 100), growth = growth
   )
-  table <- graduation_table(data, by, ages, over)
+  if (is.null(pool) || isFALSE(pool)) {
+    return(graduate_apart(graduation_table(data, by, ages, over), settings))
+  }
+  check_pool_settings(settings)
+  pool <- check_columns(check_data(data), pool)
+  keys <- union(by %||% if (!is_lives(data)) default_keys(check_data(data)), pool)
+  graduate_pools(graduation_table(data, keys, ages, NULL), c(settings, list(pool = pool)))
+}
+
+# Each schedule or surface by itself.
+graduate_apart <- function(table, settings) {
+  growth <- settings$growth
   cells <- single_cells(table, growth)
-  cells$rows$offset <- graduation_offset(cells, table, settings$reference)
-  members <- surface_members(table$keys, over, group_count(table))
+  cells$rows$offset <- graduation_offset(
+    cells, table, as_reference(settings$reference, cells$rows)
+  )
+  members <- surface_members(table$keys, settings$over, group_count(table))
   fits <- smooth_counts(table, cells, members, settings)
   # Few live to 100, so their number turns on the rates on the way there.
   if (length(open_rows(table)) > 0) {
@@ -129,6 +143,7 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     fits <- smooth_counts(table, cells, members, settings)
   }
   fits <- without_loose_curves(fits, cells)
+  cells <- with_fitted_rates(cells, fits)
   report_falling_top(new_graduation(table, cells, members, fits, settings))
 }
 

@@ -89,7 +89,7 @@ cells_across <- function(columns, key, keys) {
 }
 
 # A total among its parts shows by its label, or by being half of every sum.
-check_no_total <- function(columns, key, keys) {
+check_no_total <- function(columns, key, keys, arg = "by") {
   labels <- paste(columns[[key]])
   counts <- columns[intersect(count_columns, names(columns))]
   sums <- rowsum(counts[[1]], labels, na.rm = TRUE)[, 1]
@@ -104,9 +104,9 @@ check_no_total <- function(columns, key, keys) {
   }
   if (any(total) && !all(total)) {
     stop_mortail(c(
-      "{.arg by} would add {.val {names(sums)[total]}} to the parts that it
+      "{.arg {arg}} would add {.val {names(sums)[total]}} to the parts that it
        already holds.",
-      i = "Keep {.field {key}} in {.arg by}, or subset the data first."
+      i = "Keep each {.field {key}} apart, or subset the data first."
     ))
   }
 }

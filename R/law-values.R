@@ -3,8 +3,6 @@
 #' `survival_prob()` and `death_prob()` use the exact integrated hazard. For a
 #' law of q, `death_prob()` is the law's formula at any age, and the hazard is
 #' `-log(1 - q(x))` throughout the year from each whole age `x`.
-#' `aging_rate()` is the derivative of the log hazard; for a law of q, of
-#' `log(-log(1 - q(x)))`.
 #'
 #' @param law A law from [mortality_law()] or [with_frailty()], or a fit to one
 #'   group.
@@ -14,13 +12,13 @@
 #' @param newdata For a fit with covariates, a data frame of their values;
 #'   for the functions of a law, such as [hazard()], one row.
 #' @return A numeric vector.
+#' @seealso [aging_rate()] for the slope of the log hazard.
 #' @examples
 #' law <- mortality_law("beard", a = 1e-5, b = 0.11, d = 1e-5)
 #' hazard(law, 100)
 #' cum_hazard(law, 100)
 #' survival_prob(law, c(90, 100), from = 80)
 #' death_prob(law, 100)
-#' aging_rate(law, c(80, 110))
 #' @export
 hazard <- function(law, age, newdata = NULL) {
   law_quantity(any_law(law, newdata), "hazard", check_law_ages(age), 0)
@@ -56,12 +54,6 @@ death_prob <- function(law, age, width = 1, newdata = NULL) {
   by_formula <- all(width == 1) && law_ranges(law)$yearly
   quantity <- if (by_formula) "smooth_hazard" else "integral"
   -expm1(-law_quantity(law, quantity, age + 0 * width, width))
-}
-
-#' @rdname hazard
-#' @export
-aging_rate <- function(law, age, newdata = NULL) {
-  law_quantity(any_law(law, newdata), "aging", check_law_ages(age), 0)
 }
 
 # Far above the limit for data, so that a heavy tail can be integrated.

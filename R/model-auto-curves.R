@@ -41,16 +41,23 @@ age_fade <- function(age, half = 100, reach = 10) {
 #' @noRd
 curve_covariance <- function(knots) {
   age <- knot_ages(knots)
-  # Mortality changes faster with age in childhood, so those ages are spread.
-  # The move is on that scale too, or the two would have no joint distribution.
-  spread <- age - 10 * exp(-age / 3) - 15 * exp(-age / 15)
-  apart <- outer(spread, spread, "-")
+  # The move is in spread ages too, or the two would have no joint distribution.
+  apart <- outer(spread_age(age), spread_age(age), "-")
   onto <- curve_coefficients(\(age) diag(length(age)), knots)
   function(size, flat, reach, older = 0) {
-    d <- sqrt(5) * abs(apart - older) / reach
+    near <- matern((apart - older) / reach)
     sized <- onto * rep(size(age), each = nrow(onto))
-    sized %*% tcrossprod(flat + (1 - flat) * (1 + d + d^2 / 3) * exp(-d), sized)
+    sized %*% tcrossprod(flat + (1 - flat) * near, sized)
   }
+}
+
+# Mortality changes faster with age in childhood, so those ages are spread out.
+spread_age <- function(age) age - 10 * exp(-age / 3) - 15 * exp(-age / 15)
+
+# The correlation of a Matern 5/2 process, at a distance in units of its range.
+matern <- function(distance) {
+  d <- sqrt(5) * abs(distance)
+  (1 + d + d^2 / 3) * exp(-d)
 }
 
 # The coefficients that come nearest to some curves, which are given by age.

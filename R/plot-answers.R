@@ -7,11 +7,18 @@
 #' | Result of | What is drawn |
 #' |---|---|
 #' | [life_expectancy()], [annuity_value()] and the like | Estimate, interval |
+#' | The same, for more than 12 areas or with `type = "ranked"` | The areas in order |
+#' | The same, with `type = "funnel"` | Each area against its precision |
 #' | [survival_curve()] | The same, by age |
+#' | [decompose_expectancy()] | A bar for each age |
 #' | [portfolio_risk()] | Coefficient of variation, and its systematic part |
 #' | The same, with `type = "tail"` | Value at risk and expected shortfall |
 #' | [frailty_at()] | The mean, and a band between the outer quantiles |
 #' | [compare_models()] | Each model's `BIC` above its population's lowest |
+#'
+#' In a ranked or a funnel plot, an area's colour shows whether its interval lies
+#' above or below the mean of all areas, weighted by their precision. For a
+#' difference or an excess, the line is at zero.
 #'
 #' @section Filtered, stacked, renamed and joined results:
 #' A result keeps its plot under `[`, [subset()], [rbind()] and dplyr's verbs on
@@ -28,7 +35,8 @@
 #' @inheritSection mortality_plots Many populations
 #' @param object,x A result of one of the functions above.
 #' @param along A string: the key to put on the axis, if not the default one.
-#' @param type A string. For a risk, `"cv"` or `"tail"`. For a comparison, one
+#' @param type A string. For an answer, `"ranked"` or `"funnel"`.
+#'   For a risk, `"cv"` or `"tail"`. For a comparison, one
 #'   of its figures, such as `"BIC"`, `"AIC"` or `"MAPE"`.
 #' @param ... For `plot()`, passed to `autoplot()`; otherwise empty.
 #' @return A ggplot, invisibly from `plot()`.
@@ -48,11 +56,15 @@ NULL
 
 #' @rdname answer_plots
 #' @export
-autoplot.mortail_answer <- function(object, along = NULL, ...) {
+autoplot.mortail_answer <- function(object, along = NULL, ..., type = NULL) {
   check_no_dots(...)
   values <- c("estimate", "lower", "upper")
-  result <- result_parts(object, "estimate", values)
+  result <- result_parts(object, "estimate", c(values, "observed", "expected"))
+  result$keys[["width"]] <- NULL
   survival <- identical(attr(object, "about")$kind, "survival")
+  if (!is.null(type) || has_many_areas(result$keys, along)) {
+    return(area_plot(result, along, type %||% "ranked"))
+  }
   along <- result_axis(result$keys, along, if (survival) "age")
   picture <- result_plot(
     result, result$columns["estimate"],
@@ -77,13 +89,15 @@ answer_titles <- c(
   life_expectancy = "Life expectancy (years)", annuity = "Annuity value",
   insurance = "Insurance value", survival = "Probability of survival",
   median = "Median age at death",
+  difference = "Difference", excess = "Excess deaths", survivors = "People",
   mode = "Modal age at death", limit = "Upper limit of life"
 )
 
 # Any other answer is called what it prints as.
 answer_title <- function(about) {
   printed <- sub(", (by|on one) .*", "", about$lines[1])
-  first_known(unname(answer_titles[about$kind]), printed, "Estimate")
+  own <- !identical(printed, health_title)
+  first_known(if (own) unname(answer_titles[about$kind]), printed, "Estimate")
 }
 
 #' @rdname answer_plots

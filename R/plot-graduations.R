@@ -28,7 +28,7 @@ autoplot.mortail_graduation <- function(object, type = "fit", level = 0.95,
   ), group_of_row(table), layout)
   picture <- curve_plot(curves, layout, "Death rate") +
     log_axis() +
-    ggplot2::labs(subtitle = graduation_titles[[object$settings$method]])
+    ggplot2::labs(subtitle = graduation_title(object$settings))
   if (!layout$crowded) {
     points <- laid(on_log_axis(counts$deaths / counts$exposure))
     known <- curves[!is.na(curves$lower), ]

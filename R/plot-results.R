@@ -126,19 +126,29 @@ result_axis <- function(keys, along, preferred = NULL) {
 result_plot <- function(result, series, label, along, bounds = NULL) {
   keys <- result$keys
   rows <- series_rows(series, bounds)
-  if (!any(is.finite(rows$y))) {
-    stop_mortail(c(
-      "{.arg object} has no finite {.field {names(series)}} to draw.",
-      i = "Print it to see why."
-    ))
-  }
+  check_drawable(series)
   picture <- if (length(along) == 1 && is.numeric(keys[[along]])) {
     result_curves(rows, keys, along, label)
   } else {
     result_dots(rows, keys, along, label)
   }
+  titled(picture, result, sum(!is.finite(rows$y)))
+}
+
+check_drawable <- function(series) {
+  if (!any(is.finite(unlist(series)))) {
+    stop_mortail(c(
+      "{.arg object} has no finite {.field {names(series)}} to draw.",
+      i = "Print it to see why."
+    ))
+  }
+}
+
+# Says what is drawn, and how many values are `absent`.
+titled <- function(picture, result,
+                   absent = sum(!is.finite(result$columns$estimate))) {
+  keys <- result$keys
   constant <- keys[!names(keys) %in% names(varying_keys(keys))]
-  absent <- sum(!is.finite(rows$y))
   picture <- picture + ggplot2::labs(
     title = levels(panel_labels(constant)),
     subtitle = wrapped(result$about$lines)

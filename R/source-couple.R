@@ -120,8 +120,9 @@ table_answers.mortail_couples <- function(tables, question, probs) {
   }, tables$sources, tables$lives)
   without_repeats(for (own in split(alive, group_index(together))) {
     lives <- lapply(tables$lives, take_rows, own)
-    part <- couple_values(tables$sources, lives, question, probs)
-    found$estimate[own] <- replace(part$estimate, is.na(part$estimate), NA)
+    valuation <- couple_valuation(tables$sources, lives, question)
+    part <- valued_answers(list(valuation), probs)
+    found$estimate[own] <- part$estimate
     found$error[own] <- part$error
     found$quantiles[own, ] <- part$quantiles
   })
@@ -141,31 +142,26 @@ second_columns <- function(couples) {
   stats::setNames(columns, paste0("second_", names(columns)))
 }
 
-couple_values <- function(sources, lives, question, probs) {
+# A couple whose first life's table failed has no second life.
+couple_valuation <- function(sources, lives, question) {
+  sound <- !is.na(lives[[2]]$table)
   for (i in 1:2) {
+    lives[[i]] <- kept_rows(lives[[i]], sound)
     used <- sort(unique(lives[[i]]$table))
     sources[[i]] <- keep_tables(sources[[i]], used)
     lives[[i]]$table <- match(lives[[i]]$table, used)
-    lives[[i]]$source <- rep(i, length(lives[[i]]$age))
+    lives[[i]]$source <- rep(i, sum(sound))
   }
   value <- function(curves) {
-    cpp_couple_values(curves, lives[[1]], lives[[2]], question, workers())
+    at_sound_rows(
+      cpp_couple_values(curves, lives[[1]], lives[[2]], question, workers()),
+      sound
+    )
   }
-  runs <- error_runs(sources)
-  count <- length(lives[[1]]$age)
-  check_size(
-    count * max(0, vapply(runs, .subset2, 0, "paths")),
-    "The answers on all paths", "Ask for fewer couples, or use `value_book()`."
-  )
-  size <- sum(sources[[1]]$size, sources[[2]]$size, 20 * count)
-  along <- function(runs) along_runs(sources, runs, value, size)
-  perturbed <- perturbed_runs(runs)
-  slopes <- lapply(perturbed, function(run) run_slopes(run, along(list(run))))
-  responses <- list(
-    runs = runs, variance = joint_variance(perturbed, slopes)$variance,
-    draws = if (length(drawn_runs(runs)) > 0) along(drawn_runs(runs))
-  )
-  summarise_responses(
-    drop(value(moved_sources(sources))), responses, sources, probs
+  uses <- one_table_each(lives[[1]]$table, lives[[2]]$table)
+  uses$block <- which(sound)[uses$block]
+  new_valuation(
+    sources, value, uses, seq_along(sound),
+    joint = TRUE, size = 20 * length(sound)
   )
 }

@@ -33,10 +33,10 @@ needed_ages <- function(question) {
   starts <- c(question[[start_field(question)]], question$also)
   end <- end_age(question, starts)
   every <- !is.null(question$keys) || !is.null(question$also)
-  summary <- question$kind %in% c("life_expectancy", "median", "mode")
+  summary <- question$kind %in% c("life_expectancy", "median", "mode", "rate")
   c(
     start = if (every) min(starts) else max(starts), end = end,
-    oldest = max(question$age, question$also, if (!summary) end)
+    oldest = max(question$age, question$also, question$oldest, if (!summary) end)
   )
 }
 

@@ -161,13 +161,23 @@ without_endless_lives <- function(curves) {
 #' @export
 source_tables.mortail_curves <- source_tables.mortail_law
 
-#' @export
-table_answers.mortail_curves <- function(tables, question, probs) {
+# A curve has no first row, so a question is given the ages that it leaves open.
+with_law_start <- function(question, tables) {
+  if (!inherits(tables, "mortail_curves")) {
+    return(question)
+  }
   start <- tables$first
   if (question$kind != "mode") {
     question$age[is.na(question$age)] <- start
   }
   question$from[is.na(question$from)] <- min(start, question$age, na.rm = TRUE)
+  question
+}
+
+#' @export
+table_answers.mortail_curves <- function(tables, question, probs) {
+  start <- tables$first
+  question <- with_law_start(question, tables)
   asked <- each_answer(question, tables)
   exact <- function(question) {
     cpp_law_answers(

@@ -58,13 +58,13 @@ closed_data <- function(table, ended, needed) {
 
 # Data that are about to be adjusted. A factor on an open group's rate would
 # have nearly twice its true effect, and a later closure would undo part of one.
-closed_rows <- function(x, by = NULL) {
+closed_rows <- function(x, by = NULL,
+                        needed = c(start = NA, end = 100, oldest = Inf)) {
   if (!is.null(select_period(x, by))) {
     return(x)
   }
   table <- without_notices(given_table(x, by))
   old <- max(table$rows$age) >= min(auto_ages)
-  needed <- c(start = NA, end = 100, oldest = Inf)
   closed <- if (old) closed_data(table, ended_tables(table, needed), needed)
   if (is.null(closed) || !anyNA(closure_failures(closed))) {
     return(x)

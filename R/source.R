@@ -56,6 +56,11 @@ as_rows <- function(x, by = NULL) {
   if (is.data.frame(x)) x else life_table(x)
 }
 
+# Lives as their life table, from one age if it is given.
+without_lives <- function(x, arguments, age = NULL) {
+  if (is_lives(x)) life_table(x, by = arguments[["by"]], ages = age) else x
+}
+
 # What a verb works on: a stored object in today's layout; for a scheme's
 # experience, the reference at the scheme's level; for a graduation, its rates.
 as_source <- function(x) {
@@ -124,7 +129,7 @@ with_quantiles <- function(found, tables, asked, probs) {
   found$estimate[is.nan(found$estimate)] <- NA
   found$quantiles <- error_quantiles(
     found$estimate, found$error, probs, asked$chance,
-    error_freedom(tables)[asked$group]
+    error_freedom(tables)[asked$group], asked$signed
   )
   for (groups in path_batches(tables, asked$group)) {
     own <- which(asked$group %in% groups)
@@ -150,7 +155,10 @@ with_quantiles <- function(found, tables, asked, probs) {
 
 # On a very thin model the delta method would let lives outlast their table.
 forecast_quantiles <- function(estimate, error, probs, asked) {
-  quantiles <- error_quantiles(estimate, error, probs, asked$chance)
+  quantiles <- error_quantiles(
+    estimate, error, probs, asked$chance,
+    signed = asked$signed
+  )
   if (asked$kind != "life_expectancy") {
     return(quantiles)
   }
@@ -183,7 +191,7 @@ path_answers <- function(tables, asked, probs, linear) {
     rates <- error_rates(tables$errors, chunk)
     cpp_path_answers(tables, rates, asked, workers("Answering"))
   })
-  found <- summarise_paths(values, surface, probs, linear)
+  found <- summarise_paths(values, surface, probs, linear, asked$signed)
   if (asked$chance && surface$drawn) {
     found$quantiles <- pmin(found$quantiles, 1)
   }

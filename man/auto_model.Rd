@@ -25,10 +25,10 @@ which the pace can stray for some decades;
 \item small lasting changes, each year's own ups and downs, and shocks.
 }
 
-Single ages and cohorts have small effects of their own. Past the data, the
-curve bends as that of the \link[=auto_closure]{"auto" closure} does, and has its
-error. In the central projection, a rise that the long-run trend does not
-call for dies away.
+Single ages and cohorts have small effects of their own. The ages past the
+data come from the \link[=auto_closure]{"auto" closure}, with its error. In the
+central projection, a rise that the long-run trend does not call for dies
+away.
 }
 
 \section{It borrows from the world}{

@@ -10,6 +10,7 @@ graduate(
   over = NULL,
   lambda = NULL,
   ...,
+  pool = NULL,
   ages = NULL,
   overdispersion = TRUE,
   reference = NULL,

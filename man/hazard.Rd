@@ -5,7 +5,6 @@
 \alias{cum_hazard}
 \alias{survival_prob}
 \alias{death_prob}
-\alias{aging_rate}
 \title{The hazard and other functions of a law}
 \usage{
 hazard(law, age, newdata = NULL)
@@ -15,8 +14,6 @@ cum_hazard(law, age, from = 0, newdata = NULL)
 survival_prob(law, age, from = 0, newdata = NULL)
 
 death_prob(law, age, width = 1, newdata = NULL)
-
-aging_rate(law, age, newdata = NULL)
 }
 \arguments{
 \item{law}{A law from \code{\link[=mortality_law]{mortality_law()}} or \code{\link[=with_frailty]{with_frailty()}}, or a fit to one
@@ -38,8 +35,6 @@ A numeric vector.
 \code{survival_prob()} and \code{death_prob()} use the exact integrated hazard. For a
 law of q, \code{death_prob()} is the law's formula at any age, and the hazard is
 \code{-log(1 - q(x))} throughout the year from each whole age \code{x}.
-\code{aging_rate()} is the derivative of the log hazard; for a law of q, of
-\code{log(-log(1 - q(x)))}.
 }
 \examples{
 law <- mortality_law("beard", a = 1e-5, b = 0.11, d = 1e-5)
@@ -47,5 +42,7 @@ hazard(law, 100)
 cum_hazard(law, 100)
 survival_prob(law, c(90, 100), from = 80)
 death_prob(law, 100)
-aging_rate(law, c(80, 110))
+}
+\seealso{
+\code{\link[=aging_rate]{aging_rate()}} for the slope of the log hazard.
 }

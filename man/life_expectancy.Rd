@@ -7,7 +7,7 @@
 \alias{modal_age}
 \title{Life expectancy, survival, and the modal and median ages at death}
 \usage{
-life_expectancy(x, age = NULL, level = 0.95, ...)
+life_expectancy(x, age = NULL, level = 0.95, ..., prevalence = NULL)
 
 survival_curve(x, age = NULL, from = NULL, level = 0.95, ...)
 
@@ -30,6 +30,9 @@ for plain Poisson or binomial noise. For a fit with covariates,
 the fitted combinations, if there are 12 or fewer. For models, forecasts
 and simulations, see \link{projected_answers}. For
 \link[=select_tables]{select tables}, \code{duration}.}
+
+\item{prevalence}{A data frame, a numeric vector or \code{NULL}; see Health
+expectancy.}
 
 \item{from}{A number: the age at which people are alive. By default the
 first age, and at least 10 for \code{modal_age()}.}
@@ -57,8 +60,25 @@ survival_curve(closed, age = 100, from = 65)
 
 
 A table's mode is Kannisto's: the top of a parabola through the three highest
-\code{dx}. It has no interval, because noise moves it by jumps.
+\code{dx}. Noise moves that by jumps, so counts and lives are \link[=graduate]{graduated}
+first. A life table of raw counts cannot be, and its mode has no interval.
 }
+\section{Health expectancy}{
+
+With a \code{prevalence}, \code{life_expectancy()} gives the years that are lived free of
+a condition, by Sullivan's method. Give a data frame with these columns.\tabular{ll}{
+   Column \tab Holds \cr
+   \code{age} \tab The first age of each group; the last group is open \cr
+   \code{prevalence} \tab The share that has the condition, from 0 to 1 \cr
+   \code{n} (optional) \tab The group's sample size, whose error joins the interval \cr
+   Keys (optional) \tab Such as \code{sex} or \code{year}, to be matched with those of \code{x} \cr
+}
+
+
+Give each age group of the survey once. A vector will also do, if it is named
+by its ages or has a value for each age of \code{x}.
+}
+
 \section{Intervals}{
 
 A printed answer says whether it is by period or by cohort, the level of its
@@ -97,6 +117,8 @@ closed <- close_table(subset(france, year == 2000))
 life_expectancy(closed, age = c(0, 65, 100))
 survival_curve(closed, age = c(80, 100), from = 65)
 median_age(closed)
+disabled <- data.frame(age = c(65, 75, 85), prevalence = c(0.2, 0.35, 0.6))
+life_expectancy(closed, age = 65, prevalence = cbind(disabled, n = 500))
 modal_age(mortality_law("gompertz", m = 88, k = 0.11))
 }
 \references{
@@ -104,6 +126,6 @@ Kannisto, V. (2001). Mode and dispersion of the length of life.
 \emph{Population: An English Selection}, 13(1), 159-171.
 }
 \seealso{
-\code{\link[=life_table]{life_table()}} for the rules behind a table, \code{\link[=annuity_value]{annuity_value()}}, and
-\link{answer_plots}.
+\code{\link[=life_table]{life_table()}} for the rules behind a table, \code{\link[=compare_answers]{compare_answers()}},
+\code{\link[=annuity_value]{annuity_value()}} and \link{answer_plots}.
 }

@@ -37,6 +37,33 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_curve_answers
+Rcpp::NumericVector cpp_curve_answers(const Rcpp::List& source_list, SEXP life_list, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_curve_answers(SEXP source_listSEXP, SEXP life_listSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type life_list(life_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_curve_answers(source_list, life_list, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_couple_values
+Rcpp::NumericVector cpp_couple_values(const Rcpp::List& source_list, SEXP first_list, SEXP second_list, const Rcpp::List& asked, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_couple_values(SEXP source_listSEXP, SEXP first_listSEXP, SEXP second_listSEXP, SEXP askedSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type first_list(first_listSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type second_list(second_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_couple_values(source_list, first_list, second_list, asked, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_excess_noise
 Rcpp::List cpp_excess_noise(const Rcpp::List& rows, const std::vector<int>& size, const std::vector<double>& chance);
 RcppExport SEXP _mortail_cpp_excess_noise(SEXP rowsSEXP, SEXP sizeSEXP, SEXP chanceSEXP) {
@@ -68,6 +95,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_graduate(problems, settings, workers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_areas
+Rcpp::List cpp_fit_areas(const Rcpp::List& pool_list, const Rcpp::List& table_list, const Rcpp::List& prior_list, double first, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_areas(SEXP pool_listSEXP, SEXP table_listSEXP, SEXP prior_listSEXP, SEXP firstSEXP, SEXP workersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pool_list(pool_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table_list(table_listSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type prior_list(prior_listSEXP);
+    Rcpp::traits::input_parameter< double >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_areas(pool_list, table_list, prior_list, first, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -744,20 +785,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_couple_values
-Rcpp::NumericVector cpp_couple_values(const Rcpp::List& source_list, SEXP first_list, SEXP second_list, const Rcpp::List& asked, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_couple_values(SEXP source_listSEXP, SEXP first_listSEXP, SEXP second_listSEXP, SEXP askedSEXP, SEXP workersSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type first_list(first_listSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type second_list(second_listSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_couple_values(source_list, first_list, second_list, asked, workers));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_lifespans
 std::vector<double> cpp_lifespans(const Rcpp::List& source_list, SEXP life_list, double fall, double limit, int most);
 RcppExport SEXP _mortail_cpp_lifespans(SEXP source_listSEXP, SEXP life_listSEXP, SEXP fallSEXP, SEXP limitSEXP, SEXP mostSEXP) {
@@ -874,9 +901,12 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_phase_states", (DL_FUNC) &_mortail_cpp_phase_states, 2},
     {"_mortail_cpp_closed_rates", (DL_FUNC) &_mortail_cpp_closed_rates, 6},
+    {"_mortail_cpp_curve_answers", (DL_FUNC) &_mortail_cpp_curve_answers, 4},
+    {"_mortail_cpp_couple_values", (DL_FUNC) &_mortail_cpp_couple_values, 5},
     {"_mortail_cpp_excess_noise", (DL_FUNC) &_mortail_cpp_excess_noise, 3},
     {"_mortail_cpp_link_count", (DL_FUNC) &_mortail_cpp_link_count, 1},
     {"_mortail_cpp_graduate", (DL_FUNC) &_mortail_cpp_graduate, 3},
+    {"_mortail_cpp_fit_areas", (DL_FUNC) &_mortail_cpp_fit_areas, 5},
     {"_mortail_cpp_scan_column", (DL_FUNC) &_mortail_cpp_scan_column, 1},
     {"_mortail_cpp_run_starts", (DL_FUNC) &_mortail_cpp_run_starts, 2},
     {"_mortail_cpp_rises_within_runs", (DL_FUNC) &_mortail_cpp_rises_within_runs, 2},
@@ -931,7 +961,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_weighted_evidence", (DL_FUNC) &_mortail_cpp_weighted_evidence, 3},
     {"_mortail_cpp_draw_trend", (DL_FUNC) &_mortail_cpp_draw_trend, 6},
     {"_mortail_cpp_shock_trend", (DL_FUNC) &_mortail_cpp_shock_trend, 5},
-    {"_mortail_cpp_couple_values", (DL_FUNC) &_mortail_cpp_couple_values, 5},
     {"_mortail_cpp_lifespans", (DL_FUNC) &_mortail_cpp_lifespans, 5},
     {"_mortail_cpp_book_survivals", (DL_FUNC) &_mortail_cpp_book_survivals, 2},
     {"_mortail_cpp_book_changes", (DL_FUNC) &_mortail_cpp_book_changes, 5},

@@ -31,6 +31,7 @@ class Curves {
     // What `table` was filled from, and the factor of `rated`, or 0.
     std::tuple<const Curves*, int, const double*> filled;
     double factor = 0;
+    bool expectancies = false;  // Are many asked of each table?
   };
 
   explicit Curves(const Rcpp::List& list) {
@@ -90,7 +91,7 @@ class Curves {
       space.filled = {this, table, moved};
       space.factor = 0;
       if (moved != nullptr) {
-        tables_->fill(table, moved, space.table);
+        tables_->fill(table, moved, space.table, space.expectancies);
       } else {
         tables_->fill(table, space.table);
       }

@@ -9,9 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "as_eigen.h"
+#include "as_graduation.h"
 #include "as_workers.h"
-#include "list_elements.h"
 #include "mortail/graduation/smoothing.h"
 
 namespace {
@@ -39,41 +38,19 @@ struct Outcome {
   Eigen::MatrixXd loadings;  // the years side by side
 };
 
-mortail::Axis axis_of(SEXP list, int order) {
-  mortail::Axis axis{integers(list, "first"),
-                     read_matrix(element(list, "weights"))};
-  require(axis.weights.size() > 0 &&
-              static_cast<Eigen::Index>(axis.first.size()) == axis.points() &&
-              axis.first.front() == 0 &&
-              std::is_sorted(axis.first.begin(), axis.first.end()) &&
-              Rf_xlength(element(list, "spectrum")) == axis.size() &&
+mortail::Axis penalised_axis(SEXP list, int order) {
+  mortail::Axis axis = as_axis(list);
+  require(Rf_xlength(element(list, "spectrum")) == axis.size() &&
               (axis.size() == 1 || axis.size() > order),
           "bad axis");
   return axis;
 }
 
-std::vector<mortail::Count> counts_of(SEXP list, const mortail::Basis& basis) {
-  const std::vector<int> first = integers(list, "first");
-  const std::vector<int> size = integers(list, "size");
-  const std::vector<double> deaths = as_doubles(element(list, "deaths"));
-  require(size.size() == first.size() && deaths.size() == first.size(),
-          "the counts' columns do not match");
-  std::vector<mortail::Count> counts;
-  const Eigen::Index ages = basis.age().points();
-  for (std::size_t i = 0; i < first.size(); ++i) {
-    require(first[i] >= 0 && first[i] < basis.cells() && size[i] >= 1 &&
-                first[i] % ages + size[i] <= ages,
-            "a count is outside the grid");
-    counts.push_back({first[i], size[i], deaths[i]});
-  }
-  return counts;
-}
-
 Problem problem_of(SEXP list, int order) {
   SEXP age = element(list, "age");
   SEXP year = element(list, "year");
-  mortail::Basis basis(axis_of(age, order), axis_of(year, order));
-  std::vector<mortail::Count> counts = counts_of(list, basis);
+  mortail::Basis basis(penalised_axis(age, order), penalised_axis(year, order));
+  std::vector<mortail::Count> counts = as_counts(list, basis);
   Eigen::VectorXd base = read_vector(element(list, "base"));
   require(base.size() == basis.cells(), "the exposures do not match the grid");
   const Eigen::VectorXd stiffness = read_vector(element(age, "stiffness"));

@@ -130,10 +130,10 @@ Rcpp::List cpp_table_answers(const Rcpp::List& table_list,
     questions.place(group, own, estimates);
     tails[group] = rests_on_tail(table, question, own.data()) ? 1 : 0;
     // Noise moves a table's mode by jumps, so it has no standard error.
-    if (tables.errors(group).rows > 0 &&
-        question.kind != mortail::Kind::kModalAge) {
-      mortail::standard_errors(table, tables.errors(group), question,
-                               own.data());
+    const mortail::RateErrors& known = tables.errors(group);
+    if (known.rows > 0 &&
+        (question.kind != mortail::Kind::kModalAge || !known.noisy())) {
+      mortail::standard_errors(table, known, question, own.data());
       questions.place(group, own, errors);
     }
   };

@@ -1,4 +1,4 @@
-// Glue for values that span several tables: those of couples, and of a book.
+// Glue for the value of a book.
 #include <Rcpp/Lightest>
 #include <algorithm>
 #include <cmath>
@@ -14,7 +14,6 @@
 #include "mortail/book/moments.h"
 #include "mortail/book/run_off.h"
 #include "mortail/book/shifts.h"
-#include "mortail/table/two_lives.h"
 
 namespace {
 
@@ -128,41 +127,6 @@ Rcpp::NumericMatrix sum_cash_flows(const std::vector<book::CashFlows>& parts) {
 }
 
 }  // namespace
-
-// Couples by paths.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_couple_values(const Rcpp::List& source_list,
-                                      SEXP first_list, SEXP second_list,
-                                      const Rcpp::List& asked,
-                                      const Rcpp::List& workers) {
-  using mortail::Status;
-  const Sources sources(source_list);
-  const Places first(first_list, sources);
-  const Places second(second_list, sources);
-  const mortail::Question question = as_question(asked);
-  const auto status = from_name<Status>(
-      asked["status"], {{"joint", Status::kJoint},
-                        {"last", Status::kLast},
-                        {"reversionary", Status::kReversionary}});
-  const auto frank = Rcpp::as<double>(asked["copula"]);
-  const Size count = first.size();
-  require(second.size() == count && mortail::is_value(question.kind),
-          "the couples do not match");
-  Rcpp::NumericVector result = large_matrix(count, sources.paths);
-  double* const out = result.begin();
-  for_each_block(result.size(), 16, workers, [&](Size from, Size end) {
-    Curves::Space one;
-    Curves::Space other;
-    for (Size k = from; k < end; ++k) {
-      const Size i = k % count;
-      const mortail::Couple couple(
-          {first.curve(sources, i, k / count, one), first.age[i]},
-          {second.curve(sources, i, k / count, other), second.age[i]}, frank);
-      out[k] = mortail::couple_value(couple, question, status);
-    }
-  });
-  return result;
-}
 
 // For each life, the whole years after which its integrated hazard, less its
 // `growth` a year, passes `limit`, if its probabilities of death are lower by

@@ -95,7 +95,7 @@ class LawCurve final : public SurvivalCurve {
     return low;
   }
 
-  double aging_rate(double age) const {
+  double aging_rate(double age) const override {
     constexpr double kStep = 1e-4;
     const double before = std::max(age - kStep, 0.0);
     return std::log(law_.smooth_hazard(p_, age + kStep) /

@@ -1,8 +1,9 @@
-// The Kalman filter and smoother, one observation at a time. Both the "auto"
-// closure and the "auto" model run on it.
+// The Kalman filter and smoother, one observation at a time. The "auto"
+// closure, the "auto" model and the pooling of areas run on it.
 #ifndef MORTAIL_SUPPORT_KALMAN_H_
 #define MORTAIL_SUPPORT_KALMAN_H_
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <Eigen/SparseCore>
 #include <cmath>
@@ -43,6 +44,20 @@ struct Observation {
   double variance = 0;
   double news = 0;
 };
+
+// Adds to `seen` some independent observations that have the same `information`
+// and `score`, which may be singular. Returns their directions, as columns.
+inline Matrix add_observations(const Matrix& information, const Vector& score,
+                               std::vector<Observation>& seen) {
+  const Eigen::LDLT<Matrix> parts(information);
+  Matrix scores = parts.transpositionsP() * score;
+  parts.matrixL().solveInPlace(scores);
+  for (Index i = 0; i < score.size(); ++i) {
+    const auto kind = static_cast<Index>(seen.size());
+    seen.push_back({kind, parts.vectorD()[i], scores(i)});
+  }
+  return parts.transpositionsP().transpose() * Matrix(parts.matrixL());
+}
 
 // The observations of one period. Its methods are the passes of the smoother.
 // Each takes what the periods before it leave, and adds its own part.

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "mortail/table/disparity.h"
 #include "mortail/table/pricer.h"
 #include "mortail/table/survival_curve.h"
 
@@ -18,7 +19,13 @@ enum class Kind {
   kInsurance,
   kMedianAge,
   kModalAge,
-  kSurvival
+  kSurvival,
+  kAgingRate,
+  kEDagger,
+  kGini,
+  kLifetimeSd,
+  kYearsLived,
+  kDeathRate
 };
 
 // What R calls each kind.
@@ -28,7 +35,13 @@ inline const std::initializer_list<std::pair<const char*, Kind>> kKindNames = {
     {"insurance", Kind::kInsurance},
     {"median", Kind::kMedianAge},
     {"mode", Kind::kModalAge},
-    {"survival", Kind::kSurvival}};
+    {"survival", Kind::kSurvival},
+    {"aging", Kind::kAgingRate},
+    {"e_dagger", Kind::kEDagger},
+    {"gini", Kind::kGini},
+    {"sd", Kind::kLifetimeSd},
+    {"years", Kind::kYearsLived},
+    {"rate", Kind::kDeathRate}};
 
 inline bool is_value(Kind kind) {
   return kind == Kind::kAnnuity || kind == Kind::kInsurance;
@@ -38,6 +51,7 @@ struct Question {
   Kind kind = Kind::kLifeExpectancy;
   std::vector<double> ages;  // one answer each; NaN stands for the first age
   double from = kNaN;        // where survival starts; NaN for the first age
+  double to = kInfinity;     // where the years lived, or a death rate, end
   Terms terms;
 
   int size() const { return static_cast<int>(ages.size()); }
@@ -48,9 +62,18 @@ struct Question {
     for (const double age : ages) {
       lowest = std::isnan(age) ? age : std::min(lowest, age);
     }
-    return std::isnan(lowest) || kind == Kind::kModalAge ? 0 : lowest;
+    const bool whole = kind == Kind::kModalAge || kind == Kind::kAgingRate;
+    return std::isnan(lowest) || whole ? 0 : lowest;
   }
 };
+
+// The chance of living from the question's start to an age.
+inline double survival_to(const SurvivalCurve& curve, const Question& question,
+                          double age) {
+  const double first = curve.first_age();
+  const double from = std::isnan(question.from) ? first : question.from;
+  return from < first || from > age ? kNaN : curve.survival(from, age);
+}
 
 // The answer at one age; NaN if the curve starts too late for it.
 inline double answer(const SurvivalCurve& curve, const Question& question,
@@ -73,10 +96,23 @@ inline double answer(const SurvivalCurve& curve, const Question& question,
       return curve.median_age(age);
     case Kind::kModalAge:
       return curve.modal_age(age);
-    case Kind::kSurvival: {
-      const double from = std::isnan(question.from) ? first : question.from;
-      return from < first || from > age ? kNaN : curve.survival(from, age);
-    }
+    case Kind::kSurvival:
+      return survival_to(curve, question, age);
+    case Kind::kAgingRate:
+      return curve.aging_rate(age);
+    case Kind::kEDagger:
+      return e_dagger(curve, age);
+    case Kind::kGini:
+      return gini(curve, age);
+    case Kind::kLifetimeSd:
+      return lifetime_sd(curve, age);
+    case Kind::kYearsLived:
+      return survival_to(curve, question, age) *
+             curve.years_lived(age, question.to - age, 0);
+    case Kind::kDeathRate:
+      return (std::isinf(question.to) ? 1
+                                      : 1 - curve.survival(age, question.to)) /
+             curve.years_lived(age, question.to - age, 0);
   }
   return kNaN;
 }

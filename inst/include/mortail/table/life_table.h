@@ -146,6 +146,23 @@ class LifeTable final : public SurvivalCurve {
     return top.age + top.width * rise / (rise + fall);
   }
 
+  // Each closed row and the next give the slope of the log rate between their
+  // middles. It is interpolated between those, and held beyond them.
+  double aging_rate(double age) const override {
+    const int closed = size() - 1;
+    if (closed < 2) return kNaN;
+    const auto slope = [this](int i) {
+      const Interval& low = rows_[i - 1];
+      return 2 * std::log(rows_[i].m / low.m) / (rows_[i].width + low.width);
+    };
+    const int i = std::clamp(row_at(age), 1, closed - 1);
+    const double past = std::max(age - rows_[i].age, 0.0) / rows_[i].width;
+    const double rate = past == 0 || i + 1 == closed
+                            ? slope(i)
+                            : slope(i) + past * (slope(i + 1) - slope(i));
+    return std::isfinite(rate) ? rate : kNaN;
+  }
+
  private:
   // Backwards, so that no age needs survivors that have underflowed.
   void update_from(int last) {
@@ -162,6 +179,7 @@ class LifeTable final : public SurvivalCurve {
                                  double force) {
     if (row.is_open()) return decaying_area(row.m + force, end - start);
     double years = row.years_before(end) - row.years_before(start);
+    if (force == 0) return years;
     for (const Node& node : kGauss6) {
       const double t = node.at * (end - start);
       years += node.weight * (end - start) * std::expm1(-force * t) *

@@ -21,6 +21,10 @@ struct RateErrors {
   std::ptrdiff_t factors = 0;
   const double* noise = nullptr;     // variances; 0 if fitted, NaN if unknown
   const double* loadings = nullptr;  // rows by factors
+
+  bool noisy() const {
+    return std::any_of(noise, noise + rows, [](double x) { return x != 0; });
+  }
 };
 
 // The variance of a weighted sum of log rates.

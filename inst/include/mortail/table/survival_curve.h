@@ -36,6 +36,8 @@ class SurvivalCurve {
   virtual double median_age(double from) const = 0;
   // NaN where deaths have no peak after `from`.
   virtual double modal_age(double from) const = 0;
+  // The slope of the log of the hazard.
+  virtual double aging_rate(double age) const = 0;
 };
 
 }  // namespace mortail

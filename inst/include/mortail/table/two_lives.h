@@ -54,6 +54,7 @@ class CoupleCurve final : public SurvivalCurve {
   double first_age() const override { return 0; }
   double median_age(double /*from*/) const override { return kNaN; }
   double modal_age(double /*from*/) const override { return kNaN; }
+  double aging_rate(double /*age*/) const override { return kNaN; }
 
   double steady_age() const override {
     const auto left = [](const Life& life) {

@@ -243,15 +243,9 @@ class SeriesSmoother {
     result_.log_likelihood +=
         0.5 * (score.dot(year.shock * seen) -
                lu.matrixLU().diagonal().array().abs().log().sum());
-    const Eigen::LDLT<Matrix> parts(year.information);
     year.directions =
-        parts.transpositionsP().transpose() * Matrix(parts.matrixL());
-    Matrix scores = parts.transpositionsP() * seen;
-    parts.matrixL().solveInPlace(scores);
+        kalman::add_observations(year.information, seen, year.seen);
     year.design = Matrix(design_ * year.directions).sparseView();
-    for (Index i = 0; i < curves_; ++i) {
-      year.seen.push_back({i, parts.vectorD()[i], scores(i)});
-    }
   }
 
   // The variance of an excluded year's shock, over its squared surprise.

@@ -1,0 +1,187 @@
+#' The difference between two answers
+#'
+#' @description
+#' Is the gap between two areas, sexes, years or scenarios real?
+#' `compare_answers()` gives `y` less `x`, with an interval. An error that the
+#' two share cancels, so this interval is often much narrower than either's own.
+#'
+#' ```r
+#' closed <- close_table(subset(france, year >= 2004))
+#' at_65 <- life_expectancy(closed, age = 65)
+#' compare_answers(subset(at_65, sex == "male"), subset(at_65, sex == "female"))
+#' ```
+#'
+#' @section How rows are matched:
+#' Rows are matched by age, and by each key that has several values in both
+#' answers. A key that has one value in an answer is not matched. So men can be
+#' compared with women, one year with another, or every region with the nation.
+#'
+#' @section Which errors cancel:
+#' Those that come from the same counts, fit or seed. So do the errors of a base
+#' and its stress, of two years of one projection, and of the areas or sexes of
+#' one pool. Counts are taken as independent unless they are the same, so a
+#' region's raw counts do not move with those of its nation.
+#'
+#' To find these errors, an answer keeps the source that it came from, and is as
+#' large when it is saved. The source survives `[`, [subset()], [rbind()],
+#' [saveRDS()], and dplyr's filters and joins. After [merge()], a CSV file or an
+#' edit of the estimates, the difference has no interval.
+#'
+#' @param x,y Answers: results of [life_expectancy()], [annuity_value()],
+#'   [excess_deaths()] and the like, or some of their rows.
+#' @param level A number: the intervals' coverage.
+#' @return An answer: the keys, `age` where it applies, `estimate`, `lower` and
+#'   `upper`. It can itself be compared with another.
+#' @seealso [decompose_expectancy()] for the ages that make a gap.
+#' @concept answer
+#' @export
+#' @examples
+#' closed <- close_table(subset(france, year == 2005))
+#' base <- annuity_value(closed, age = 65, interest = 0.02)
+#' stress <- annuity_value(adjust_mortality(closed, 0.8), 65, interest = 0.02)
+#' compare_answers(base, stress)
+compare_answers <- function(x, y, level = 0.95) {
+  answers <- list(x = check_answer(x), y = check_answer(y))
+  level <- check_level(level)
+  pairs <- paired_rows(lapply(answers, answer_keys), vapply(answers, nrow, 0L))
+  recipe <- new_recipe("difference_valuations", answers, pairs[c("x", "y")])
+  valuations <- valuations_of(recipe)
+  lost <- seq_along(pairs$x) %in% attr(valuations, "lost")
+  report_lost_answers(lost)
+  found <- valued_answers(valuations, interval_ends(level), signed = TRUE)
+  found$estimate <- answers$y$estimate[pairs$y] - answers$x$estimate[pairs$x]
+  found$quantiles[lost | is.na(found$estimate), ] <- NA
+  found$error[lost] <- NA
+  title <- paste0("Difference", difference_title(answers), pairs$title, ".")
+  new_answer(pairs$keys, list(), found, level, title, "difference", recipe)
+}
+
+check_answer <- function(x, arg = rlang::caller_arg(x)) {
+  check_given(x, arg)
+  if (!is.data.frame(x) || !is.numeric(x[["estimate"]]) || nrow(x) == 0) {
+    stop_mortail(c(
+      "{.arg {arg}} must be an answer: some rows with an {.field estimate}.",
+      i = "Ask a question first, as by {.fn life_expectancy}."
+    ))
+  }
+  x
+}
+
+# Columns that the user added are keys only if the rows need them.
+answer_keys <- function(x) {
+  values <- c("estimate", "lower", "upper", "observed", "expected")
+  columns <- Filter(is.atomic, c(x)[!names(x) %in% values])
+  own <- names(attr(x, "recipes")[[1]]$rows) %||%
+    c(default_keys(columns), "age")
+  keys <- columns[names(columns) %in% own]
+  for (name in setdiff(default_keys(columns), own)) {
+    more <- c(keys, columns[name])
+    if (max(group_index(more)) > max(group_index(keys, nrow(x)))) keys <- more
+  }
+  keys
+}
+
+difference_valuations <- function(answers, pairs) {
+  sums <- seq_along(pairs$x)
+  found <- Map(function(answer, from, sign) {
+    answer_valuations(answer, list(from = from, to = sums, sign = sign + 0 * sums))
+  }, answers, pairs, c(-1, 1))
+  lost <- c(found$x$lost, found$y$lost)
+  # A row whose source is lost has an error that nothing can give.
+  nothing <- if (length(lost) > 0) {
+    unknown <- new_slopes(list(new_origin("lost", 1)), 1L, matrix(NA_real_))
+    valuation <- new_valuation(
+      list(), function(curves) matrix(NA_real_), one_table_each(), 1L,
+      others = list(unknown)
+    )
+    terms <- list(from = 1L + 0L * lost, to = lost, sign = 1 + 0 * lost)
+    list(c(valuation, list(terms = terms)))
+  }
+  structure(c(found$x$valuations, found$y$valuations, nothing), lost = lost)
+}
+
+report_lost_answers <- function(lost) {
+  if (any(lost)) {
+    inform_mortail(c(
+      "{sum(lost)} difference{?s} ha{?s/ve} no interval, since an answer has lost
+       its source: it was edited, merged or read from a file.",
+      i = "Compare the answers first, and then join or edit the result."
+    ), class = "mortail_lost_error")
+  }
+}
+
+# " in life expectancy", if both answers are that.
+difference_title <- function(answers) {
+  titles <- unique(lapply(answers, function(x) attr(x, "about")$lines[1]))
+  if (length(titles) == 1 && !is.null(titles[[1]])) {
+    title <- sub("(, (by|on one) .*|[.])$", "", titles[[1]])
+    paste0(" in ", tolower(substr(title, 1, 1)), substring(title, 2))
+  }
+}
+
+#' Pair the rows of `x` with those of `y`
+#' @param keys List: the key columns of `x`, and those of `y`.
+#' @param counts Integer: the rows of each.
+#' @return A list: by pair, its row in `x` and in `y`, and its `keys`; and a
+#'   `title` that names the keys that are not matched.
+#' @noRd
+paired_rows <- function(keys, counts) {
+  x <- keys[[1]]
+  y <- named_as(keys[[2]], names(x))
+  matched <- matched_keys(x, y)
+  id <- group_index(y[matched], counts[2])
+  place <- if (length(matched) > 0) match_rows(x[matched], y[matched]) else 1L
+  own <- rep_len(id[place], counts[1])
+  check_pairs(own, id, matched)
+  check_size(
+    sum(as.double(tabulate(own, max(id))) * tabulate(id)) * 100,
+    "The comparison", "Compare fewer rows."
+  )
+  at <- vctrs::vec_locate_matches(id, own, no_match = "drop")
+  fixed <- function(keys) keys[vapply(keys, value_count, 0L) == 1]
+  shared <- intersect(names(x), names(y))
+  differ <- Filter(function(name) {
+    length(fixed(list(x[[name]], y[[name]]))) > 0 && !name %in% matched &&
+      anyNA(c(match_rows(x[name], y[name]), match_rows(y[name], x[name])))
+  }, shared)
+  apart <- lapply(list(x, y), function(keys) fixed(keys[differ]))
+  columns <- c(
+    take_rows(y[!names(y) %in% names(apart[[2]])], at$needles),
+    take_rows(x[!names(x) %in% names(apart[[1]])], at$haystack)
+  )
+  columns <- columns[intersect(c(names(y), names(x)), names(columns))]
+  labels <- lapply(apart, function(keys) {
+    if (length(keys) > 0) group_labels(keys, 1) else "each row"
+  })
+  list(
+    x = at$haystack, y = at$needles, keys = columns,
+    title = if (length(differ) > 0) paste0(": ", labels[[2]], " less ", labels[[1]])
+  )
+}
+
+matched_keys <- function(x, y) {
+  shared <- intersect(names(x), names(y))
+  several <- function(keys) vapply(keys[shared], value_count, 0L) > 1
+  matched <- shared[several(x) & several(y) | shared == "age" & (several(x) | several(y))]
+  # The year and the year of birth each follow from the other and the age.
+  both <- c("year", "cohort")
+  implied <- all(both %in% shared) && !all(both %in% shared[several(x) | several(y)])
+  if (implied) setdiff(matched, both) else matched
+}
+
+check_pairs <- function(x, y, matched) {
+  if (all(is.na(x))) {
+    stop_mortail(c(
+      "No row of {.arg x} has the same {.field {matched}} as a row of {.arg y}.",
+      i = "To compare across a key, keep one of its values on each side."
+    ))
+  }
+  alone <- c(sum(is.na(x)), sum(!y %in% x))
+  if (any(alone > 0)) {
+    inform_mortail(
+      "{alone[1]} row{?s} of {.arg x} and {alone[2]} of {.arg y} are left out,
+       since the other has none with the same {.field {matched}}.",
+      class = "mortail_unmatched_rows"
+    )
+  }
+}

@@ -1,0 +1,238 @@
+# Small areas that borrow strength from each other. An area's log rates are a
+# standard, plus its pool's deviation from that, plus its own from the pool.
+# docs/small-areas.md has the method.
+
+check_pool_settings <- function(settings) {
+  usual <- list(method = "whittaker", order = 2, spacing = 5)
+  given <- c(
+    unlist(Map(`!=`, settings[names(usual)], usual)),
+    over = !is.null(settings$over), lambda = !all(is.na(settings$lambda))
+  )
+  if (any(given)) {
+    stop_mortail(c(
+      "{.arg pool} does not go with {.arg {names(which(given))}}.",
+      i = "A pool chooses its own smoothing, over both ages and years."
+    ))
+  }
+}
+
+#' Graduate the areas of each pool together
+#' @param table A table from `graduation_table()`.
+#' @param settings List: the arguments of `graduate()`.
+#' @return A `mortail_graduation`, with a group for each table.
+#' @noRd
+graduate_pools <- function(table, settings) {
+  table <- with_count_worth(table, settings$overdispersion)
+  places <- pool_places(table, settings$pool)
+  reference <- pool_reference_rates(settings$reference)
+  members <- unname(split(seq_along(places$pool), places$pool))
+  pools <- without_repeats(each_group(members, function(groups, ...) {
+    own <- if (length(members) > 1) keep_groups(table, groups) else table
+    graduate_pool(own, take_rows(places, groups), reference, settings)
+  }))
+  fits <- vector("list", group_count(table))
+  for (i in which(is.na(pools$reason))) fits[members[[i]]] <- pools$values[[i]]
+  reason <- pools$reason[places$pool]
+  reason[is.na(reason) & lengths(fits) == 0] <-
+    "its counts are too far from the others'; check them"
+  report_uncounted_areas(table, reason)
+  new_graduation(
+    table[c("keys", "size", "rows")] |> without_worth(),
+    area_cells(table, fits), as.list(seq_along(fits)),
+    list(values = fits, reason = reason), settings
+  )
+}
+
+# A pool needs a rate at every age, which raw counts lack among the oldest.
+pool_reference_rates <- function(x) {
+  if (!is.null(x) && has_raw_counts(as_source(x))) x <- close_table(x)
+  as_reference(x, list(age = pooled_until))
+}
+
+without_worth <- function(table) {
+  table$rows[c("worth", "sd")] <- NULL
+  table
+}
+
+# Counts that are rougher than Poisson noise count for less.
+with_count_worth <- function(table, overdispersion) {
+  rows <- table$rows
+  table$rows$worth <- if (overdispersion) {
+    deaths <- replace(rows$deaths, !rows$counted, NA)
+    1 / count_dispersion(table, deaths, rows$exposure)
+  } else {
+    rep(1, length(rows$age))
+  }
+  table
+}
+
+#' Where each table stands among the pools
+#' @param table A table from `graduation_table()`.
+#' @param pooled Character: the keys that name an area.
+#' @return A list, by table: the numbers of its `pool`, its `area` and its
+#'   `sex`; and its `time`, the middle of its period.
+#' @noRd
+pool_places <- function(table, pooled) {
+  keys <- table$keys
+  count <- group_count(table)
+  axis <- intersect(c("year", "cohort"), names(Filter(is.numeric, keys)))[1]
+  start <- if (is.na(axis)) double(count) else keys[[axis]]
+  width <- keys[["year_width"]] %||% rep(1, count)
+  others <- without_sex(keys[!names(keys) %in% c(axis, "year_width")])
+  # The total of two sexes is no third sex beside them.
+  pool <- group_index(c(others[!names(others) %in% pooled], list(
+    total = is_total(keys, count), chain = period_chains(start, width)
+  )))
+  list(
+    pool = pool, area = group_index(others, count), time = start + width / 2,
+    sex = group_index(list(sex_column(keys) %||% pool), count)
+  )
+}
+
+# Periods that overlap hold the same deaths, so they go to separate chains.
+period_chains <- function(start, width) {
+  periods <- vctrs::vec_sort(vctrs::vec_unique(new_frame(list(
+    start = start, width = width
+  ))))
+  ends <- double()
+  chain <- integer(nrow(periods))
+  for (i in seq_along(chain)) {
+    chain[i] <- which(c(ends, -Inf) <= periods$start[i])[1]
+    ends[chain[i]] <- periods$start[i] + periods$width[i]
+  }
+  chain[match_rows(list(start, width), periods)]
+}
+
+#' Graduate one pool
+#' @param table Its tables, with the `worth` of their rows.
+#' @param places A list from `pool_places()`, for those.
+#' @param reference A list from `as_reference()`, or `NULL`.
+#' @param settings List: the arguments of `graduate()`.
+#' @return A list from `fit_deviations()`. Each table also has its `error`.
+#' @noRd
+graduate_pool <- function(table, places, reference, settings) {
+  if (!any(table$rows$deaths[table$rows$counted] > 0) && is.null(reference)) {
+    fail_group("its pool has no deaths; give a `reference`")
+  }
+  places$schedule <- group_index(places[c("sex", "time")])
+  leaders <- which(!duplicated(places$schedule))
+  parts <- !places$area %in% total_areas(table, places$area)
+  whole <- summed_counts(table, places$schedule, parts)
+  whole$keys <- take_rows(pool_keys(table$keys, settings$pool), leaders)
+  schedules <- standard_schedules(whole, pool_ages(table), reference, settings)
+  own <- replace(take_rows(places, leaders), "area", list(0 * leaders + 1))
+  fits <- fit_deviations(whole, own, schedules, "pool")
+  if (value_count(places$area) > 1) {
+    if (any(lengths(fits) == 0)) {
+      fail_group("its pool's counts do not settle a curve; check them")
+    }
+    schedules <- with_deviations(schedules, fits)
+    fits <- fit_deviations(table, places, schedules, "area")
+  }
+  name <- origin_name(
+    Filter(is.atomic, settings), group_keys(table$keys, 1)[1],
+    table$rows[c("age", "deaths", "exposure")], is.null(reference)
+  )
+  with_area_errors(fits, places, schedules, name)
+}
+
+# The keys of a pool's own schedules: its sexes, its periods and what is fixed.
+pool_keys <- function(keys, pooled) {
+  keys[!names(keys) %in% pooled | names(keys) %in% time_keys |
+    is_sex_column(names(keys))]
+}
+
+# Single ages, from the first to the open group at the top.
+pool_ages <- function(table) {
+  rows <- table$rows
+  last <- rows$age + ifelse(is.finite(rows$width), rows$width - 1, 0)
+  as.double(seq(min(rows$age), max(last, pooled_until)))
+}
+
+# An area that is the total of the others would count their deaths twice.
+total_areas <- function(table, area) {
+  rows <- table$rows
+  size <- rowsum(group_sums(table, replace(rows$exposure, !rows$counted, 0)), area)
+  half <- abs(size / sum(size) - 0.5) < 2e-3 & sum(size > 0) > 2
+  as.integer(rownames(size)[half])
+}
+
+#' Add up the counts of some tables
+#'
+#' Where their age groups differ, the commonest ones are kept.
+#' @param table A table from `graduation_table()`.
+#' @param into Integer, by table: the number of its sum.
+#' @param taken Logical, by table: do its counts go in?
+#' @return A table with a group for each sum, and no keys.
+#' @noRd
+summed_counts <- function(table, into, taken = TRUE) {
+  rows <- table$rows
+  used <- rows$counted & rep(rep_len(taken, length(into)), table$size)
+  cells <- list(group = rep(into, table$size), age = rows$age, width = rows$width)
+  cell <- group_index(cells)
+  counts <- cbind(rows$deaths, rows$exposure, rows$deaths / rows$worth, 1)
+  sums <- unname(rowsum(replace(counts, !used, 0), cell))
+  cells <- c(take_rows(cells, !duplicated(cell)), list(
+    deaths = sums[, 1], exposure = sums[, 2], counted = sums[, 2] > 0,
+    worth = ifelse(sums[, 1] > 0, sums[, 1] / sums[, 3], 1), tables = sums[, 4]
+  ))
+  cells <- without_overlaps(take_rows(cells, order_by(cells[1:3])))
+  list(
+    size = tabulate(cells$group, max(into)),
+    rows = cells[!names(cells) %in% c("group", "tables")]
+  )
+}
+
+# Of two neighbours that overlap, the one that fewer tables have gives way.
+without_overlaps <- function(cells) {
+  count <- length(cells$age)
+  low <- which(
+    diff(cells$group) == 0 & (cells$age + cells$width)[-count] > cells$age[-1]
+  )
+  low <- low[!(low - 1) %in% low]
+  if (length(low) == 0) {
+    return(cells)
+  }
+  rarer <- low + (cells$tables[low] >= cells$tables[low + 1])
+  without_overlaps(take_rows(cells, -rarer))
+}
+
+#' The single ages of all the tables of some pools
+#' @param table A table from `graduation_table()`.
+#' @param fits List, by table: an element of `graduate_pool()`, or `NULL`.
+#' @return As from `single_cells()`, with `errors`, and `mx` among its rows.
+#' @noRd
+area_cells <- function(table, fits) {
+  ages <- lapply(fits, .subset2, "ages")
+  ages[lengths(ages) == 0] <- list(pool_ages(table))
+  part <- function(name) {
+    values <- lapply(fits, .subset2, name)
+    failed <- lengths(values) == 0
+    unlist(replace(values, failed, lapply(ages[failed], `*`, NA)))
+  }
+  cells <- list(keys = table$keys, size = lengths(ages), worth = table$rows$worth)
+  age <- unlist(ages)
+  group <- group_of_row(table)
+  top <- age[last_rows(cells)][group]
+  cells$pieces <- as.integer(pmin(table$rows$width, top + 1 - table$rows$age))
+  start <- last_rows(cells)[group] - (top - table$rows$age)
+  row <- rep(NA_integer_, length(age))
+  row[sequence(cells$pieces, start)] <- rep(seq_along(group), cells$pieces)
+  exposure <- part("people")
+  own <- which(!is.na(row))
+  exposure[own] <- shares_within(exposure[own], row[own])
+  cells$rows <- list(
+    age = age, width = replace(rep(1, length(age)), last_rows(cells), Inf),
+    row = row, exposure = exposure * table$rows$exposure[row], mx = part("mx")
+  )
+  `[[<-`(cells, "errors", lapply(fits, .subset2, "error"))
+}
+
+report_uncounted_areas <- function(table, reason) {
+  empty <- is.na(first_where(table, table$rows$counted)) & is.na(reason)
+  report_groups(
+    table$keys, ifelse(empty, "it has no exposure.", NA), inform_mortail,
+    "Some tables rest wholly on their pool, and on their area's other tables.",
+    "mortail_uncounted_areas"
+  )
+}
