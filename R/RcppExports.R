@@ -77,6 +77,10 @@ cpp_split_rows <- function(x, size) {
     .Call(`_mortail_cpp_split_rows`, x, size)
 }
 
+cpp_group_sums <- function(x, size) {
+    .Call(`_mortail_cpp_group_sums`, x, size)
+}
+
 cpp_law_parameters <- function(spec) {
     .Call(`_mortail_cpp_law_parameters`, spec)
 }

@@ -10,14 +10,10 @@
 abridge_tables <- function(table, ages, radix) {
   ages <- sort(unique(check_ages(ages)))
   band <- age_bands(table, ages)
-  table$errors <- Map(
-    slice_error, table$errors, lapply(split_rows(table, band > 0), which)
-  )
-  table <- keep_rows(table, band > 0)
+  if (any(band == 0)) {
+    table <- started_tables(table, band > 0, radix)
+  }
   rows <- table$rows
-  counts <- c("lx", "dx", "Lx", "Tx")
-  scale <- radix / rows$lx[first_rows(table)[group_of_row(table)]]
-  table$rows[counts] <- rows[counts] <- lapply(rows[counts], `*`, scale)
   if (length(ages) == 1) {
     return(table)
   }
@@ -31,13 +27,27 @@ abridge_tables <- function(table, ages, radix) {
       merge_error(error, map, rows$mx[own], merged$mx[cells])
     }
   }, table$errors, split_rows(table))
-  `[[<-`(keep_rows(table, !duplicated(cell)), "rows", merged)
+  table$size <- tabulate(group_of_row(table)[!duplicated(cell)], group_count(table))
+  `[[<-`(table, "rows", merged)
+}
+
+# The tables from the first of their rows that is `kept`.
+started_tables <- function(table, kept, radix) {
+  table$errors <- Map(
+    slice_error, table$errors, lapply(split_rows(table, kept), which)
+  )
+  table <- keep_rows(table, kept)
+  counts <- c("lx", "dx", "Lx", "Tx")
+  scale <- radix / table$rows$lx[first_rows(table)[group_of_row(table)]]
+  table$rows[counts] <- lapply(table$rows[counts], `*`, scale)
+  table
 }
 
 merge_life_rows <- function(rows, cell) {
   merged <- take_rows(rows, !duplicated(cell))
-  total <- function(x) as.vector(rowsum(x, cell))
-  wide <- tabulate(cell) > 1
+  cells <- list(size = tabulate(cell))
+  total <- function(x) group_sums(cells, x)
+  wide <- cells$size > 1
   sums <- lapply(rows[c("width", "dx", "Lx")], total)
   # Shares of those who enter stay exact where the survivors have run out.
   alive <- entering_share(rows, cell)
@@ -62,7 +72,7 @@ merge_life_rows <- function(rows, cell) {
 entering_share <- function(rows, cell) {
   lost <- pmin(-log1p(-rows$qx), 700)
   before <- cumsum(lost) - lost
-  exp(before[match(cell, cell)] - before)
+  exp(before[first_rows(list(size = tabulate(cell)))][cell] - before)
 }
 
 # The slope of each merged row's log rate in the log rates of its parts. An open
@@ -71,7 +81,10 @@ rate_weights <- function(rows, cell) {
   open <- cell %in% cell[rows$width == Inf]
   after <- ifelse(rows$width == Inf, rows$ax, next_value(rows$ex) + rows$ax)
   weight <- entering_share(rows, cell) * rows$qx * ifelse(open, after, 1)
-  total <- ifelse(open, rows$ex[match(cell, cell)], rowsum(weight, cell)[cell])
+  cells <- list(size = tabulate(cell))
+  total <- ifelse(
+    open[first_rows(cells)], rows$ex[first_rows(cells)], group_sums(cells, weight)
+  )[cell]
   ifelse(total > 0, weight / total, 0)
 }
 
@@ -79,6 +92,8 @@ next_value <- function(x) c(x[-1], 0)
 
 # With a linear part, even an empty one, rows keep their `ax` on every path.
 merge_error <- function(error, map, old, new) {
-  error <- untied(map_error(noise_as_loadings(error), map, old, new))
+  noisy <- !all(error$noise %in% 0)
+  error <- map_error(noise_as_loadings(error), map, old, new)
+  if (noisy) error <- untied(error)
   add_errors(error, linear_error(matrix(0, nrow(map), 0), list(), NULL))
 }

@@ -78,10 +78,7 @@ health_answers <- function(tables, question, probs) {
 }
 
 health_valuation <- function(tables, question) {
-  asked <- each_answer(with_law_start(question, tables), tables)
-  if (!inherits(tables, "mortail_curves")) {
-    asked$age <- fill_from(asked$age, first_ages(tables)[asked$group])
-  }
+  asked <- answers_at_ages(question, tables)
   shares <- question$prevalence
   group <- prevalence_groups(shares, take_rows(tables$keys, asked$group), asked)
   band <- sequence(shares$size[group], first_rows(shares)[group])

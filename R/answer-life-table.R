@@ -151,15 +151,33 @@ life_table.mortail_projection <- life_table.mortail_model
 #' @param ages Numeric, to abridge them; or `NULL`.
 #' @return A `mortail_life_table`.
 #' @noRd
-life_table_frame <- function(tables, radix = 1e5, level = 0.95,
-                                ages = NULL) {
+life_table_frame <- function(tables, radix = 1e5, level = 0.95, ages = NULL) {
   radix <- check_number(radix, 1e-12, 1e15)
   report_assumed_tail(tables)
+  ends <- interval_ends(check_level(level))
+  tables <- if (is.null(ages)) {
+    with_life_columns(tables, radix, ends)
+  } else {
+    # A thousand at a time, so that their full tables are never all held.
+    in_batches(tables, 1000, function(batch) {
+      abridge_tables(with_life_columns(batch, radix, ends), ages, radix)
+    })
+  }
+  columns <- tables$rows
+  columns$mx_error <- error_column(tables)
+  class <- c("mortail_life_table", "mortail_data")
+  described(
+    with_keys(tables$keys, group_of_row(tables), columns, class),
+    c("ex", "ex_upper"), describe_interval(tables, level, columns$ex_upper)
+  )
+}
+
+# `ends` are the probabilities of the bounds of `ex`.
+with_life_columns <- function(tables, radix, ends) {
   found <- cpp_life_table(tables)
   ex <- found$estimate
   asked <- new_question("life_expectancy", tables$rows$age)
   asked$group <- group_of_row(tables)
-  ends <- interval_ends(check_level(level))
   found <- with_quantiles(found, tables, asked, ends)
   rows <- opened_rows(tables, ex)
   alive <- radix * found$lx
@@ -170,16 +188,22 @@ life_table_frame <- function(tables, radix = 1e5, level = 0.95,
   ), tables$bounds, list(
     ex_lower = found$quantiles[, 1], ex_upper = found$quantiles[, 2]
   ))
-  if (!is.null(ages)) {
-    tables <- abridge_tables(tables, ages, radix)
+  tables
+}
+
+# Some tables, with the rows and the errors that `fun` gives each batch of them.
+in_batches <- function(tables, size, fun) {
+  groups <- seq_along(tables$size)
+  if (length(groups) <= size) {
+    return(fun(tables))
   }
-  columns <- tables$rows
-  columns$mx_error <- error_column(tables)
-  class <- c("mortail_life_table", "mortail_data")
-  described(
-    with_keys(tables$keys, group_of_row(tables), columns, class),
-    c("ex", "ex_upper"), describe_interval(tables, level, found$error)
-  )
+  parts <- lapply(split(groups, (groups - 1) %/% size), function(own) {
+    fun(keep_groups(tables, own))[c("size", "rows", "errors")]
+  })
+  each <- function(name) lapply(unname(parts), .subset2, name)
+  tables$size <- unlist(each("size"))
+  tables$errors <- unlist(each("errors"), recursive = FALSE)
+  `[[<-`(tables, "rows", c(bind_frames(each("rows"))))
 }
 
 # The last row of each table becomes its open group.
@@ -187,6 +211,9 @@ opened_rows <- function(tables, ex) {
   rows <- tables$rows
   last <- last_rows(tables)[tables$size > 0]
   opened <- last[rows$qx[last] < 1]
+  if (length(opened) == 0) {
+    return(rows)
+  }
   rows$width[opened] <- Inf
   rows$qx[opened] <- 1
   rows$ax[opened] <- ex[opened]

@@ -97,12 +97,21 @@ table_valuations <- function(tables, question) {
   if (!is.null(question$prevalence)) {
     return(list(health_valuation(tables, question)))
   }
-  asked <- each_answer(with_law_start(question, tables), tables)
+  asked <- answers_at_ages(question, tables)
   from <- rep_len(asked$from, group_count(tables))[asked$group]
   value <- curve_answers(asked, tables, asked$group, asked$age, from)
   list(new_valuation(
     list(tables), value, one_table_each(asked$group), seq_along(asked$group)
   ))
+}
+
+# `each_answer()`, with the ages that the core would take for those left open.
+answers_at_ages <- function(question, tables) {
+  asked <- each_answer(with_law_start(question, tables), tables)
+  first <- if (!inherits(tables, "mortail_curves")) first_ages(tables)
+  usual <- if (question$kind == "mode") 10 else first[asked$group]
+  asked$age <- fill_from(asked$age, rep_len(usual %||% 0, length(asked$age)))
+  asked
 }
 
 # The log of the lives' own survival gains an independent error with each age.

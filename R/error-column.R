@@ -37,8 +37,9 @@ error_column <- function(table) {
   }
   by_table <- function(name) split_rows(table, table$rows[[name]])[own]
   errors <- Map(function(error, age, mx) {
-    error[c("age", "mx")] <- list(age, mx)
-    error
+    # Many tables' errors are large, so one that is right already is not copied.
+    own <- list(age = age, mx = mx)
+    if (identical(error[names(own)], own)) error else replace(error, names(own), own)
   }, table$errors[own], by_table("age"), by_table("mx"))
   codes <- rep(match(seq_along(table$size), own), table$size)
   listed_errors(codes, errors, keys)

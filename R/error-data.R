@@ -57,6 +57,10 @@ lost_errors <- function(table, rates, errors) {
 
 report_stale_counts <- function(table, rates, errors, closing = FALSE) {
   rows <- table$rows
+  # A graduation's rates are meant to differ from its counts.
+  if (all(vapply(errors, is_graduated, NA))) {
+    return(invisible())
+  }
   odd <- which(is.na(rates$noise))
   counts <- rows[["deaths"]][odd] + rates$mx[odd]
   odd <- odd[!is.na(counts) & (rows[["exposure"]][odd] > 0) %in% TRUE]

@@ -46,15 +46,16 @@ summarise_paths <- function(values, surface, probs = double(), other = 0,
 error_quantiles <- function(estimate, error, probs, chance = FALSE,
                             freedom = Inf, signed = FALSE) {
   distinct <- unique(freedom)
-  points <- outer(distinct, probs, function(df, p) stats::qt(p, df))
-  own <- rep_len(match(freedom, distinct), length(error))
-  reach <- points[own, , drop = FALSE] * replace(error, !is.finite(error), NA)
-  if (signed) {
-    return(estimate + reach)
+  own <- if (length(distinct) > 1) match(freedom, distinct) else 1
+  error[!is.finite(error)] <- NA
+  if (!signed) {
+    scale <- if (chance) estimate * log(estimate) else estimate
+    error <- replace(error / scale, which(error == 0), 0)
   }
-  scale <- if (chance) estimate * log(estimate) else estimate
-  change <- exp(replace(reach / scale, which(reach == 0), 0))
-  if (chance) estimate^change else estimate * change
+  do.call(cbind, lapply(probs, function(p) {
+    reach <- stats::qt(p, distinct)[own] * error
+    if (signed) estimate + reach else if (chance) estimate^exp(reach) else estimate * exp(reach)
+  }))
 }
 
 error_freedom <- function(tables) {

@@ -34,7 +34,7 @@ new_slopes <- function(origins, rows, slopes) {
 one_table_each <- function(...) {
   tables <- list(...)
   list(
-    block = sequence(lengths(tables)), table = unlist(tables),
+    block = sequence(lengths(tables)), table = as.integer(unlist(tables)),
     source = rep(seq_along(tables), lengths(tables))
   )
 }

@@ -18,7 +18,7 @@ error_names <- c(
   amounts = "the chance in which lives died, each counted by its weight",
   experience = "the error of the scheme's own level",
   graduation = "the error of the graduation",
-  pool = "the error of each area's deviation and of its pool",
+  pool = "the borrowing from other areas",
   split = "the split of age groups",
   prevalence = "the sampling error of the prevalence",
   deaths = "the chance in the observed deaths",

@@ -100,8 +100,11 @@ exposure_problem <- function(own, cells, table) {
   )
 }
 
+# Each element's share in its `group`, whose elements are neighbours.
 shares_within <- function(x, group) {
-  x / rowsum(x, group, reorder = FALSE)[match(group, unique(group))]
+  starts <- if (length(x) > 0) cpp_run_starts(list(group), length(x))
+  runs <- list(size = diff(c(starts, length(x) + 1L)))
+  x / rep(group_sums(runs, x), runs$size)
 }
 
 #' What the smooth part of the log rates is added to

@@ -38,8 +38,14 @@ with_graduated_counts <- function(table) {
   table$rates$noise[own] <- NA
   fitted <- table
   fitted$rows$mx_error <- NULL
-  exposure <- table$rows$exposure[own]
-  fitted$rows$exposure[own] <- exposure <- replace(exposure, is.na(exposure), 0)
+  exposure <- finite_or_zero(table$rows$exposure[own])
+  # A pooled area's curve rests on far more deaths than its own.
+  pooled <- vapply(table$errors, is_graduated, NA, "pool")[group_of_row(table)]
+  if (any(pooled)) {
+    notional <- notional_survivors(table, table$rates$mx)
+    exposure[pooled[own]] <- notional[own][pooled[own]]
+  }
+  fitted$rows$exposure[own] <- exposure
   fitted$rows$deaths[own] <- exposure * table$rates$mx[own]
   `[[<-`(table, "fitted", fitted)
 }

@@ -13,7 +13,7 @@ deviation_priors <- list(
     level = c(0.1, 0.04), flat = c(0.03, 0.01), smooth = c(0.08, 0.04),
     change = 0.04, shock = 0.015, least = 0
   ),
-  reach = 25, spacing = 15, size_weight = 1, shape_weight = 40
+  reach = 25, spacing = 20
 )
 
 # Mortality differs most among the young, and hardly at all among the oldest.
@@ -40,9 +40,7 @@ deviation_splines <- function(ages) {
   x <- (place - place[1]) * segments / span
   centres <- place[1] + (-1:(segments + 1)) * span / segments
   list(
-    axis = spline_axis(c(x, segments)) |>
-      (\(a) list(first = a$first[seq_along(x)], weights = a$weights[, seq_along(x), drop = FALSE]))(),
-    place = centres,
+    axis = spline_axis(x, segments), place = centres,
     curves = splines::splineDesign(-3:(segments + 3), pmin(x, segments)),
     age = stats::approx(spread_age(0:150), 0:150, centres, rule = 2)$y
   )
@@ -71,8 +69,8 @@ deviation_parts <- function(splines, sexes, prior) {
 #' @param places A list, by table: its `area`, `sex`, `time` and `schedule`.
 #' @param schedules A list from `standard_schedules()`.
 #' @param stage String: `"pool"` or `"area"`.
-#' @return A list, by table; see `cpp_fit_areas()`. Each also has its `ages`,
-#'   its `mx`, and each age's `shares` of its group's exposure.
+#' @return A list, by table; see `cpp_fit_areas()`. Each also has its `ages`
+#'   and its `mx`.
 #' @noRd
 fit_deviations <- function(table, places, schedules, stage) {
   times <- sort(unique(places$time))
@@ -87,7 +85,7 @@ fit_deviations <- function(table, places, schedules, stage) {
   prior <- deviation_priors[[stage]]
   areas <- max(numbers$area)
   learnt <- min(areas, ceiling(most_learnt_from / length(times)))
-  prior <- c(prior[c("change", "least")], deviation_priors[c("size_weight", "shape_weight")], list(
+  prior <- c(prior[c("change", "least")], list(
     parts = deviation_parts(splines, pool$sexes, prior), shock = prior$shock^2,
     free = if (areas > 1) 1 - 1 / areas else 1,
     sample = as.integer(round(seq(1, areas, length.out = learnt)))
@@ -95,7 +93,6 @@ fit_deviations <- function(table, places, schedules, stage) {
   # The pool's variables come before its areas'.
   first <- if (stage == "area") length(times) * (nrow(prior$parts[[1]]) + 1)
   fits <- cpp_fit_areas(pool, tables, prior, first %||% 0, workers("Pooling"))
-  process[[stage]] <- attr(fits, "prior")
   Map(function(fit, schedule) {
     if (!is.null(fit)) {
       deviation <- drop(splines$curves %*% fit$coefficients)
@@ -139,9 +136,10 @@ with_deviations <- function(schedules, fits) {
 with_area_errors <- function(fits, places, schedules, name) {
   curves <- schedules$splines$curves
   rest <- paste(name, "rest")
-  tails <- Map(function(tail, sex) {
-    list(new_origin(paste(name, "tail", sex), seq_len(ncol(tail))))
-  }, schedules$tails, places$sex[!duplicated(places$schedule)])
+  sexes <- places$sex[!duplicated(places$schedule)]
+  tails <- lapply(sexes, function(sex) new_origin(paste(name, "tail"), sex))
+  covers <- c("graduation", "pool", "tail")
+  none <- 0 * schedules$ages
   Map(function(fit, table, schedule) {
     if (is.null(fit)) {
       return(NULL)
@@ -150,10 +148,11 @@ with_area_errors <- function(fits, places, schedules, name) {
     own <- new_origin(rest, table * ncol(curves) + seq_len(ncol(curves)), NULL, tie)
     c(fit[c("ages", "mx", "df", "deviance")], list(
       people = schedules$people[, schedule],
-      error = linear_error(
-        cbind(curves %*% fit$root, schedules$tails[[schedule]]),
-        c(list(own), tails[[schedule]]), c("graduation", "pool", "tail")
-      )
+      error = c(fit["mx"], list(age = fit$ages), linear_error(
+        cbind(curves %*% fit$root, schedules$tails[, schedule]),
+        c(list(own), tails[schedule]), covers,
+        noise = none
+      ))
     ))
   }, fits, seq_along(fits), places$schedule)
 }

@@ -14,7 +14,7 @@ grid_axis <- function(points, order = 2, spacing = NULL, young = NULL) {
   if (!is.null(spacing) && points > 1) {
     segments <- max(ceiling((points - 1) / spacing), order - 2)
     step <- (points - 1) / segments
-    axis <- spline_axis(axis$first * segments / (points - 1))
+    axis <- spline_axis(axis$first * segments / (points - 1), segments)
   }
   count <- max(axis$first[points] + nrow(axis$weights) - order, 0)
   axis$stiffness <- if (is.null(young)) {
@@ -25,9 +25,9 @@ grid_axis <- function(points, order = 2, spacing = NULL, young = NULL) {
   `[[<-`(axis, "spectrum", penalty_spectrum(axis$stiffness, order))
 }
 
-# Cubic B-splines at some points, which run from knot 0 to the last knot.
-spline_axis <- function(x) {
-  first <- as.integer(pmin(floor(x), round(max(x)) - 1))
+# Cubic B-splines at some points, with knots at 0, 1, ..., `segments`.
+spline_axis <- function(x, segments) {
+  first <- as.integer(pmin(floor(x), segments - 1))
   list(first = first, weights = t(splines::splineDesign(-3:4, x - first)))
 }
 

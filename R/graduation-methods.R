@@ -26,6 +26,7 @@
 #' | `chisq`, `chisq_p`, `signs_p`, `runs_p` | The tests of [compare_laws()] |
 #' | `status`, `reason` | `"boundary"` as a rule means a straight line |
 #'
+#' A pool has no `lambda`, and its `df` is that of each table's own deviation.
 #' The chi-square test asks whether the noise is Poisson. On single ages, `AIC`
 #' compares with that of a law's Poisson fit to the same counts.
 #'

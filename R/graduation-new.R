@@ -38,12 +38,10 @@ given_counts <- function(table) table$rows[names(table$rows) != "counted"]
 
 # The counts that were fitted, by population, with the deaths that it expects.
 fitted_counts <- function(table, cells, population) {
-  expected <- rowsum(
-    cells$rows$exposure * cells$rows$mx,
-    fill_from(cells$rows$row, 0 * cells$rows$age)
-  )[, 1]
+  own <- !is.na(cells$rows$row)
+  expected <- (cells$rows$exposure * cells$rows$mx)[own]
   rows <- given_counts(table)
-  rows$expected <- unname(expected[names(expected) != "0"])
+  rows$expected <- group_sums(list(size = cells$pieces), expected)
   rows$worth <- cells$worth
   owner <- population[group_of_row(table)]
   kept <- which(table$rows$counted)

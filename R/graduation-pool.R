@@ -22,23 +22,22 @@ check_pool_settings <- function(settings) {
 #' @return A `mortail_graduation`, with a group for each table.
 #' @noRd
 graduate_pools <- function(table, settings) {
-  table <- with_count_worth(table, settings$overdispersion)
+  weighed <- with_count_worth(table, settings$overdispersion)
   places <- pool_places(table, settings$pool)
   reference <- pool_reference_rates(settings$reference)
   members <- unname(split(seq_along(places$pool), places$pool))
   pools <- without_repeats(each_group(members, function(groups, ...) {
-    own <- if (length(members) > 1) keep_groups(table, groups) else table
+    own <- if (length(members) > 1) keep_groups(weighed, groups) else weighed
     graduate_pool(own, take_rows(places, groups), reference, settings)
   }))
   fits <- vector("list", group_count(table))
   for (i in which(is.na(pools$reason))) fits[members[[i]]] <- pools$values[[i]]
   reason <- pools$reason[places$pool]
   reason[is.na(reason) & lengths(fits) == 0] <-
-    "its counts are too far from the others'; check them"
+    "its deaths are too far from the others' to be believed; check its counts"
   report_uncounted_areas(table, reason)
   new_graduation(
-    table[c("keys", "size", "rows")] |> without_worth(),
-    area_cells(table, fits), as.list(seq_along(fits)),
+    table, area_cells(weighed, fits), as.list(seq_along(fits)),
     list(values = fits, reason = reason), settings
   )
 }
@@ -47,11 +46,6 @@ graduate_pools <- function(table, settings) {
 pool_reference_rates <- function(x) {
   if (!is.null(x) && has_raw_counts(as_source(x))) x <- close_table(x)
   as_reference(x, list(age = pooled_until))
-}
-
-without_worth <- function(table) {
-  table$rows[c("worth", "sd")] <- NULL
-  table
 }
 
 # Counts that are rougher than Poisson noise count for less.
@@ -128,12 +122,20 @@ graduate_pool <- function(table, places, reference, settings) {
     }
     schedules <- with_deviations(schedules, fits)
     fits <- fit_deviations(table, places, schedules, "area")
+    top <- schedules$rates[nrow(schedules$rates), ]
+    fits <- without_endless_areas(fits, top[places$schedule])
   }
   name <- origin_name(
     Filter(is.atomic, settings), group_keys(table$keys, 1)[1],
     table$rows[c("age", "deaths", "exposure")], is.null(reference)
   )
   with_area_errors(fits, places, schedules, name)
+}
+
+# An area whose deaths are missing, and were given as 0, would live for ever.
+without_endless_areas <- function(fits, rates) {
+  top <- group_numbers(fits, function(fit) fit$mx[length(fit$mx)])
+  replace(fits, which(top < rates / 5), list(NULL))
 }
 
 # The keys of a pool's own schedules: its sexes, its periods and what is fixed.

@@ -7,8 +7,8 @@
 #' @param reference A list from `as_reference()`, or `NULL`.
 #' @param settings List: the arguments of `graduate()`.
 #' @return A list: the `ages` and their `splines`; by age and schedule, the
-#'   `rates`, the `people` and the `sd` of their split; and by schedule, the
-#'   loadings of its `tails`, and its `errors` in the splines, as yet none.
+#'   `rates`, the `people`, the `sd` of their split and the error of the `tails`;
+#'   and by schedule, its `errors` in the splines, as yet none.
 #' @noRd
 standard_schedules <- function(whole, ages, reference, settings) {
   sums <- sums_by_sex(whole)
@@ -48,14 +48,11 @@ pool_people <- function(whole, ages, rates, growth) {
   list(people = people, sd = sd)
 }
 
-# By schedule: the closure's error for the choice of curve.
+# Ages by schedules: the closure's errors for the choice of curve, taken as one.
 pool_tails <- function(whole, ages) {
-  errors <- curve_errors(keep_rows(whole, whole$rows$counted), ages, auto_constants)
-  errors <- lapply(errors, finite_or_zero)
-  errors <- Filter(has_effect, errors)
-  lapply(seq_along(whole$size), function(i) {
-    matrix(vapply(errors, function(x) x[, i], as.double(ages)), length(ages))
-  })
+  counted <- keep_rows(whole, whole$rows$counted)
+  errors <- lapply(curve_errors(counted, ages, auto_constants), finite_or_zero)
+  sqrt(Reduce(`+`, lapply(errors, `^`, 2)))
 }
 
 # A pool's counts over all its periods. `sex` is each schedule's place in them.
@@ -85,7 +82,7 @@ world_log_rates <- function(ages, codes, year = NULL) {
   at <- which.min(abs(world_trend$year - min(year, 2019)))
   sexes <- cbind(world_trend$female[, at], world_trend$male[, at])
   curves <- cbind(rowMeans(sexes), sexes)[, codes + 1, drop = FALSE]
-  usual_log_rate(ages) + trend_curves(ages, world_trend$knots) %*% curves
+  trend_curves(ages, world_trend$knots) %*% curves
 }
 
 # The age from which a standard is the "auto" closure's curve.
@@ -109,7 +106,7 @@ with_closure <- function(log_rate, table, ages, growth) {
 fine_detail <- function(log_rate, table, ages) {
   rows <- table$rows
   table <- keep_rows(table, rows$width < Inf & rows$age < standard_join + 15)
-  if (sum(table$rows$deaths) < 1000) {
+  if (sum(table$rows$deaths) < 5000) {
     return(0 * ages)
   }
   cells <- single_cells(c(table, list(keys = list())), NULL)

@@ -3,8 +3,8 @@
 #' @description
 #' Smooths counts into death rates by single ages, with standard errors, and
 #' with no formula for their shape. It can smooth each year by itself or a whole
-#' surface, split age groups, and follow a reference table where the data are
-#' thin. The result can be closed, adjusted, tabulated and valued.
+#' surface, split age groups, and let small areas borrow from each other or from
+#' a reference. The result can be closed, adjusted, tabulated and valued.
 #'
 #' ```r
 #' smooth <- graduate(subset(france, year == 2005), ages = 50:110)
@@ -48,15 +48,36 @@
 #' years, and 17-35% off from one year alone. The split counts have no interval.
 #'
 #' @section Small areas:
-#' With a `reference`, what is smoothed is the log of the ratio to it. So thin
-#' data take the reference's shape, and only their level and slope are their
-#' own; under `order = 1`, only their level. The reference is matched as in
-#' [fit_experience()], and is taken as known. It should be smooth, and by single
-#' ages: a graduation, a law or a model.
+#' `graduate(data, pool = "region")` graduates all regions together. Each gets
+#' their common schedule, plus as much of its own smooth deviation as its deaths
+#' can show. The regions together show how large such deviations are, and which
+#' shapes they take. A region's sexes and years inform each other too, so give
+#' all that you have. Any other key, such as a country, makes separate pools.
 #'
-#' A group fails, and has `NA` for its rates, if it has fewer than five deaths,
-#' or if its oldest ages are barely measured and would give more than 16 years
-#' of life at 80.
+#' The regions may have any age groups, zero deaths and empty cells. Each gets
+#' single ages up to 110+, with the tail of the [auto_closure], so it needs no
+#' closing. A pool chooses its own smoothing, so it takes no `method`, `over`,
+#' `lambda`, `order` or `spacing`.
+#'
+#' The intervals hold for the regions as a whole. A very small region that is
+#' truly unusual is drawn towards the others, and its interval misses more often.
+#' Pooled figures also vary less than the true ones do.
+#'
+#' @section A reference:
+#' With a `reference`, what is smoothed is the log of the ratio to it. So thin
+#' data take the reference's shape at their own level, as in the method TOPALS.
+#' Under `order = 2` they keep their own slope too. With `pool`, the reference
+#' takes the place of the common schedule's shape, which helps if all the regions
+#' together have few deaths.
+#'
+#' The reference is matched as in [fit_experience()], and is taken as known. It
+#' should be smooth, and by single ages: a graduation, a law or a model.
+#'
+#' @section Groups that fail:
+#' A group that fails has `NA` for its rates. Alone, it fails if it has fewer than
+#' five deaths, or if its oldest ages are barely measured and would give more than
+#' 16 years of life at 80. In a pool, it fails only if its oldest would die at less
+#' than a fifth of the pool's rate, as when missing deaths were given as 0.
 #'
 #' @param data A data frame with `deaths` and `exposure`, or a cohort's
 #'   `survivors` (see [mortality_data]); or [lives][as_lives]. Ages and widths
@@ -67,15 +88,18 @@
 #' @param lambda The smoothing, or `NULL` to choose it. For a surface, one
 #'   number, or two: along age and along time. `NA` chooses that one.
 #' @param ... Must be empty.
+#' @param pool Character: the keys that name an area, such as `"region"`; see
+#'   Small areas.
 #' @param ages Numeric: use the rows that start at these ages; by default all.
 #' @param overdispersion Logical; see Overdispersion.
-#' @param reference Anything that implies mortality; see Small areas.
-#' @param order A whole number from 1 to 4: the order of the differences.
+#' @param reference Anything that implies mortality; see A reference.
+#' @param order A whole number from 1 to 4: the order of the differences. By
+#'   default 2, or 1 with a `reference`.
 #' @param spacing A number: for P-splines, the years between knots, at most.
 #' @param growth A number: the yearly growth of an open group, if it is known.
 #' @param by Character: the keys, if not the default ones.
 #' @return A `mortail_graduation`; see [graduation_methods]. Each year's rates
-#'   carry their joint error, but a value on two years takes them as
+#'   carry their joint error. Outside a pool, a value on two years takes them as
 #'   independent.
 #' @references
 #' Biessy, G. (2023). Revisiting Whittaker-Henderson smoothing.
@@ -87,7 +111,8 @@
 #' Rizzi, S., Gampe, J. and Eilers, P. H. C. (2015). Efficient estimation of
 #' smooth distributions from coarsely grouped data. *American Journal of
 #' Epidemiology*, 182(2), 138-147.
-#' @seealso `vignette("graduation")`; [fit_law()] graduates by a law.
+#' @seealso `vignette("graduation")` and `vignette("regional-life-tables")`;
+#'   [fit_law()] graduates by a law.
 #' @examples
 #' smooth <- graduate(subset(ew_males, year == 2011), ages = 60:100)
 #' smooth
@@ -101,13 +126,23 @@
 #' women <- subset(france, sex == "female" & year >= 1990 & age >= 50)
 #' split <- graduate(regroup(women, ages = seq(50, 85, 5)))
 #' subset(tidy(split), year == 2006 & age >= 98)
+#'
+#' # Small areas
+#' file <- function(name) system.file("extdata", name, package = "mortail")
+#' counts <- estimate_exposure(
+#'   read_mortality(file("simulated-regional-deaths.csv")),
+#'   read_mortality(file("simulated-regional-population.csv"))
+#' )
+#' pooled <- graduate(counts, pool = "region")
+#' plot(subset(life_expectancy(pooled, age = 65), year == 2019))
 #' @export
 graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
                      ..., pool = NULL, ages = NULL, overdispersion = TRUE,
                      reference = NULL, order = NULL, spacing = 5,
                      growth = NULL, by = NULL) {
   check_no_dots(...)
-  order <- order %||% if (is.null(reference) || !is.null(pool)) 2 else 1
+  apart <- is.null(pool) || isFALSE(pool)
+  order <- order %||% if (apart && !is.null(reference)) 1 else 2
   over <- if (!is.null(over)) check_choice(over, c("year", "cohort"))
   settings <- list(
     method = check_choice(method, names(graduation_titles)),
@@ -117,13 +152,14 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     order = check_number(order, 1, 4, whole = TRUE),
     spacing = check_number(spacing, 1, 100), growth = growth
   )
-  if (is.null(pool) || isFALSE(pool)) {
+  if (apart) {
     return(graduate_apart(graduation_table(data, by, ages, over), settings))
   }
   check_pool_settings(settings)
-  pool <- check_columns(check_data(data), pool)
-  keys <- union(by %||% if (!is_lives(data)) default_keys(check_data(data)), pool)
-  graduate_pools(graduation_table(data, keys, ages, NULL), c(settings, list(pool = pool)))
+  data <- check_data(data)
+  settings$pool <- check_columns(data, pool)
+  keys <- union(by %||% if (!is_lives(data)) default_keys(data), settings$pool)
+  graduate_pools(graduation_table(data, keys, ages, NULL), settings)
 }
 
 # Each schedule or surface by itself.

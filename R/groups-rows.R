@@ -26,7 +26,7 @@ keep_rows <- function(table, keep) {
 
 keep_groups <- function(table, groups) {
   rows <- sequence(table$size[groups], first_rows(table)[groups])
-  for (name in intersect(c("rows", "rates", "keys"), names(table))) {
+  for (name in intersect(c("rows", "rates", "bounds", "keys"), names(table))) {
     own <- if (name == "keys") groups else rows
     table[[name]] <- take_rows(table[[name]], own)
   }
@@ -93,11 +93,7 @@ cell_labels <- function(table, rows) {
 }
 
 # Sums within groups, some of which may have no rows.
-group_sums <- function(table, x) {
-  sums <- rep(0, group_count(table))
-  sums[table$size > 0] <- rowsum(as.double(x), group_of_row(table), FALSE)
-  sums
-}
+group_sums <- function(table, x) cpp_group_sums(as.double(x), table$size)
 
 # The first, or the last, row of each group where `flag` holds; else NA.
 first_where <- function(table, flag, last = FALSE) {

@@ -42,11 +42,20 @@ writeLines(c(
   "These numbers are made up.;;;;"
 ), file.path(folder, "simulated-office.csv"))
 
-# Four regions of very different size, followed one year at a time, so that the
+# Regions of very different size, followed one year at a time, so that the
 # deaths and the populations agree. The old are a growing group.
 regions <- data.frame(
   region = c("Capital", "Coast", "Hills", "Islet"),
   births = c(9000, 3000, 600, 12), level = c(0.9, 1, 1.2, 1)
+)
+districts <- data.frame(
+  region = c(
+    "Bay", "Bridge", "Cape", "Delta", "Downs", "Dunes", "Fells", "Fens", "Ford",
+    "Forest", "Harbour", "Heath", "Lakes", "Marsh", "Mines", "Moor", "Plains",
+    "Ridge", "Springs", "Vale"
+  ),
+  births = round(exp(5.2 + 1.2 * sin(1:20 * 2.4))),
+  level = exp(0.13 * cos(1:20 * 1.7))
 )
 years <- 2010:2020
 ages <- 0:110
@@ -76,7 +85,8 @@ follow_region <- function(region, births, level, sex) {
   rows
 }
 
-plan <- merge(regions, data.frame(sex = c("Women", "Men")))
+sexes <- data.frame(sex = c("Women", "Men"))
+plan <- rbind(merge(regions, sexes), merge(districts, sexes))
 counts <- do.call(rbind, do.call(Map, c(follow_region, plan)))
 starts <- c(0, 1, seq(5, 85, 5))
 groups <- c("Under 1", paste0(starts[2:18], "-", 1:17 * 5 - 1), "85 and over")

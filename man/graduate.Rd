@@ -14,7 +14,7 @@ graduate(
   ages = NULL,
   overdispersion = TRUE,
   reference = NULL,
-  order = 2,
+  order = NULL,
   spacing = 5,
   growth = NULL,
   by = NULL
@@ -35,13 +35,17 @@ number, or two: along age and along time. \code{NA} chooses that one.}
 
 \item{...}{Must be empty.}
 
+\item{pool}{Character: the keys that name an area, such as \code{"region"}; see
+Small areas.}
+
 \item{ages}{Numeric: use the rows that start at these ages; by default all.}
 
 \item{overdispersion}{Logical; see Overdispersion.}
 
-\item{reference}{Anything that implies mortality; see Small areas.}
+\item{reference}{Anything that implies mortality; see A reference.}
 
-\item{order}{A whole number from 1 to 4: the order of the differences.}
+\item{order}{A whole number from 1 to 4: the order of the differences. By
+default 2, or 1 with a \code{reference}.}
 
 \item{spacing}{A number: for P-splines, the years between knots, at most.}
 
@@ -51,14 +55,14 @@ number, or two: along age and along time. \code{NA} chooses that one.}
 }
 \value{
 A \code{mortail_graduation}; see \link{graduation_methods}. Each year's rates
-carry their joint error, but a value on two years takes them as
+carry their joint error. Outside a pool, a value on two years takes them as
 independent.
 }
 \description{
 Smooths counts into death rates by single ages, with standard errors, and
 with no formula for their shape. It can smooth each year by itself or a whole
-surface, split age groups, and follow a reference table where the data are
-thin. The result can be closed, adjusted, tabulated and valued.
+surface, split age groups, and let small areas borrow from each other or from
+a reference. The result can be closed, adjusted, tabulated and valued.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{smooth <- graduate(subset(france, year == 2005), ages = 50:110)
 plot(smooth)
@@ -108,15 +112,40 @@ years, and 17-35\% off from one year alone. The split counts have no interval.
 
 \section{Small areas}{
 
-With a \code{reference}, what is smoothed is the log of the ratio to it. So thin
-data take the reference's shape, and only their level and slope are their
-own; under \code{order = 1}, only their level. The reference is matched as in
-\code{\link[=fit_experience]{fit_experience()}}, and is taken as known. It should be smooth, and by single
-ages: a graduation, a law or a model.
+\code{graduate(data, pool = "region")} graduates all regions together. Each gets
+their common schedule, plus as much of its own smooth deviation as its deaths
+can show. The regions together show how large such deviations are, and which
+shapes they take. A region's sexes and years inform each other too, so give
+all that you have. Any other key, such as a country, makes separate pools.
 
-A group fails, and has \code{NA} for its rates, if it has fewer than five deaths,
-or if its oldest ages are barely measured and would give more than 16 years
-of life at 80.
+The regions may have any age groups, zero deaths and empty cells. Each gets
+single ages up to 110+, with the tail of the \link{auto_closure}, so it needs no
+closing. A pool chooses its own smoothing, so it takes no \code{method}, \code{over},
+\code{lambda}, \code{order} or \code{spacing}.
+
+The intervals hold for the regions as a whole. A very small region that is
+truly unusual is drawn towards the others, and its interval misses more often.
+Pooled figures also vary less than the true ones do.
+}
+
+\section{A reference}{
+
+With a \code{reference}, what is smoothed is the log of the ratio to it. So thin
+data take the reference's shape at their own level, as in the method TOPALS.
+Under \code{order = 2} they keep their own slope too. With \code{pool}, the reference
+takes the place of the common schedule's shape, which helps if all the regions
+together have few deaths.
+
+The reference is matched as in \code{\link[=fit_experience]{fit_experience()}}, and is taken as known. It
+should be smooth, and by single ages: a graduation, a law or a model.
+}
+
+\section{Groups that fail}{
+
+A group that fails has \code{NA} for its rates. Alone, it fails if it has fewer than
+five deaths, or if its oldest ages are barely measured and would give more than
+16 years of life at 80. In a pool, it fails only if its oldest would die at less
+than a fifth of the pool's rate, as when missing deaths were given as 0.
 }
 
 \examples{
@@ -132,6 +161,15 @@ graduate(ew_males, over = "year", ages = 60:100)
 women <- subset(france, sex == "female" & year >= 1990 & age >= 50)
 split <- graduate(regroup(women, ages = seq(50, 85, 5)))
 subset(tidy(split), year == 2006 & age >= 98)
+
+# Small areas
+file <- function(name) system.file("extdata", name, package = "mortail")
+counts <- estimate_exposure(
+  read_mortality(file("simulated-regional-deaths.csv")),
+  read_mortality(file("simulated-regional-population.csv"))
+)
+pooled <- graduate(counts, pool = "region")
+plot(subset(life_expectancy(pooled, age = 65), year == 2019))
 }
 \references{
 Biessy, G. (2023). Revisiting Whittaker-Henderson smoothing.
@@ -145,5 +183,6 @@ smooth distributions from coarsely grouped data. \emph{American Journal of
 Epidemiology}, 182(2), 138-147.
 }
 \seealso{
-\code{vignette("graduation")}; \code{\link[=fit_law]{fit_law()}} graduates by a law.
+\code{vignette("graduation")} and \code{vignette("regional-life-tables")};
+\code{\link[=fit_law]{fit_law()}} graduates by a law.
 }

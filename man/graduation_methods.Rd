@@ -76,6 +76,7 @@ object itself.\tabular{ll}{
 }
 
 
+A pool has no \code{lambda}, and its \code{df} is that of each table's own deviation.
 The chi-square test asks whether the noise is Poisson. On single ages, \code{AIC}
 compares with that of a law's Poisson fit to the same counts.
 }

@@ -234,6 +234,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_group_sums
+std::vector<double> cpp_group_sums(const Rcpp::NumericVector& x, const std::vector<int>& size);
+RcppExport SEXP _mortail_cpp_group_sums(SEXP xSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_sums(x, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_law_parameters
 Rcpp::List cpp_law_parameters(const Rcpp::List& spec);
 RcppExport SEXP _mortail_cpp_law_parameters(SEXP specSEXP) {
@@ -918,6 +929,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_interval_faults", (DL_FUNC) &_mortail_cpp_interval_faults, 4},
     {"_mortail_cpp_first_of_each", (DL_FUNC) &_mortail_cpp_first_of_each, 1},
     {"_mortail_cpp_split_rows", (DL_FUNC) &_mortail_cpp_split_rows, 2},
+    {"_mortail_cpp_group_sums", (DL_FUNC) &_mortail_cpp_group_sums, 2},
     {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
     {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
     {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},

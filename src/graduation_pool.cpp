@@ -76,7 +76,7 @@ pool::Prior learnt_prior(SEXP list, const pool::Pool& all, const Areas& areas,
     return Rcpp::as<double>(element(list, name));
   };
   pool::UsualPrior usual{
-      {}, number("change"), number("shock"), number("least"), number("free"), number("size_weight"), number("shape_weight")};
+      {}, number("change"), number("shock"), number("least"), number("free")};
   for (SEXP part : Rcpp::List(element(list, "parts"))) {
     usual.parts.emplace_back(read_matrix(part));
     require(usual.parts.back().rows() == all.states() - 1 &&
@@ -143,6 +143,5 @@ Rcpp::List cpp_fit_areas(const Rcpp::List& pool_list,
       result[areas.places[i][k]] = as_list(own[k]);
     }
   }
-  result.attr("prior") = Rcpp::List::create(write_matrix(prior.covariance), prior.change, prior.shock);
   return result;
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <string_view>
+#include <numeric>
 #include <vector>
 
 #include "group_sizes.h"
@@ -281,4 +282,17 @@ Rcpp::List cpp_split_rows(const Rcpp::NumericVector& x,
     }
   }
   return parts;
+}
+
+// The sum of each group's rows.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_group_sums(const Rcpp::NumericVector& x,
+                                   const std::vector<int>& size) {
+  const std::vector<int> offset = group_offsets(size, x.size());
+  std::vector<double> sums(size.size());
+  for (std::size_t i = 0; i < size.size(); ++i) {
+    const double* const first = x.begin() + offset[i];
+    sums[i] = std::accumulate(first, first + size[i], 0.0);
+  }
+  return sums;
 }

@@ -54,7 +54,7 @@ inline std::vector<Matrix> state_loadings(const Area::Posterior& found) {
 
 // Sets a table's root, and ties it to the variables that matter to it.
 inline void tie_error(const SharedError& error, TableFit& fit) {
-  constexpr double kNegligible = 0.02;
+  constexpr double kNegligible = 0.05;
   Matrix covariance = error.loadings * error.loadings.transpose();
   covariance.diagonal().array() += 1e-12;
   fit.root = covariance.llt().matrixL();

@@ -10,6 +10,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "mortail/graduation/area.h"
@@ -26,8 +27,6 @@ struct UsualPrior {
   double least;  // the smallest multiple of a part's usual size
   // The share of the areas' freedom that is left once the pool is fitted.
   double free;
-  double size_weight;
-  double shape_weight;
 };
 
 class PriorSearch {
@@ -95,29 +94,29 @@ class PriorSearch {
   void revise_sizes(const Evidence& evidence) {
     for (std::size_t j = 0; j < sizes_.size(); ++j) {
       const Tally own = evidence.about(sizes_[j] * usual_.parts[j]);
-      sizes_[j] = std::max(own.revised(sizes_[j], 1, usual_.size_weight), usual_.least);
+      sizes_[j] = std::max(own.revised(sizes_[j], 1, kSizeWeight), usual_.least);
     }
     prior_.covariance = sum_of_parts();
   }
 
   void revise_dynamics(const Evidence& evidence) {
     prior_.change = std::min(
-        evidence.change.revised(prior_.change, usual_.change, usual_.size_weight),
+        evidence.change.revised(prior_.change, usual_.change, kSizeWeight),
         5.0);
     prior_.shock =
-        evidence.shock.revised(prior_.shock, usual_.shock, usual_.size_weight);
+        evidence.shock.revised(prior_.shock, usual_.shock, kSizeWeight);
   }
 
   // The covariance is root * shape * root, and `shape` has an inverse Wishart
   // prior about the identity. Each step solves next * a * next = b, which
   // raises the posterior, as in Zhou and others' MM algorithm (2019).
-  Matrix revised_shape(const Matrix& shape, const Matrix& root,
-                              const Evidence& evidence) const {
+  static Matrix revised_shape(const Matrix& shape, const Matrix& root,
+                              const Evidence& evidence) {
     const Matrix unit = Matrix::Identity(shape.rows(), shape.cols());
     const Matrix a =
-        root * evidence.freedom * root + usual_.shape_weight * shape.inverse();
+        root * evidence.freedom * root + kShapeWeight * shape.inverse();
     const Matrix b =
-        shape * root * evidence.squares * root * shape + usual_.shape_weight * unit;
+        shape * root * evidence.squares * root * shape + kShapeWeight * unit;
     const Matrix half = PrincipalAxes(a).symmetric_root();
     const Matrix inverse = half.inverse();
     return inverse * PrincipalAxes(half * b * half).symmetric_root() * inverse;
