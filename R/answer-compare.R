@@ -24,8 +24,9 @@
 #'
 #' To find these errors, an answer keeps the source that it came from, and is as
 #' large when it is saved. The source survives `[`, [subset()], [rbind()],
-#' [saveRDS()], and dplyr's filters and joins. After [merge()], a CSV file or an
-#' edit of the estimates, the difference has no interval.
+#' [saveRDS()], and dplyr's filters and joins. It is lost in [merge()],
+#' [transform()], dplyr's `group_by()` and `bind_rows()`, a CSV file or an edit of
+#' the estimates. The difference then has no interval.
 #'
 #' @param x,y Answers: results of [life_expectancy()], [annuity_value()],
 #'   [excess_deaths()] and the like, or some of their rows.
@@ -58,10 +59,16 @@ compare_answers <- function(x, y, level = 0.95) {
 
 check_answer <- function(x, arg = rlang::caller_arg(x)) {
   check_given(x, arg)
-  if (!is.data.frame(x) || !is.numeric(x[["estimate"]]) || nrow(x) == 0) {
+  if (!is.data.frame(x) || !is.numeric(x[["estimate"]])) {
     stop_mortail(c(
       "{.arg {arg}} must be an answer: some rows with an {.field estimate}.",
       i = "Ask a question first, as by {.fn life_expectancy}."
+    ))
+  }
+  if (nrow(x) == 0) {
+    stop_mortail(c(
+      "{.arg {arg}} has no rows.",
+      i = "If it is a subset, check the spelling of its labels."
     ))
   }
   x
@@ -104,8 +111,9 @@ report_lost_answers <- function(lost) {
   if (any(lost)) {
     inform_mortail(c(
       "{sum(lost)} difference{?s} ha{?s/ve} no interval, since an answer has lost
-       its source: it was edited, merged or read from a file.",
-      i = "Compare the answers first, and then join or edit the result."
+       its source. That happens when it is edited, merged, grouped or read from a
+       file.",
+      i = "Compare the answers first, and then work on the result."
     ), class = "mortail_lost_error")
   }
 }

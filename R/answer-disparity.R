@@ -33,6 +33,9 @@ lifespan_disparity <- function(x, age = NULL, measure = "e_dagger",
     sd = "Standard deviation of lifetimes"
   )
   measure <- check_choice(measure, names(titles))
-  age <- optional_ages(age)
-  ask(x, new_question(measure, age, title = titles[[measure]]), level, ...)
+  question <- new_question(
+    measure, optional_ages(age),
+    title = titles[[measure]], until = Inf
+  )
+  ask(x, question, level, ...)
 }

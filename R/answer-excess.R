@@ -13,7 +13,9 @@
 #' @details
 #' Each cell's expected deaths are its exposure times the baseline's rate at its
 #' age, year and keys. An age group that spans several of the baseline's is split
-#' into single ages first, as in [graduate()].
+#' into single ages first, as in [graduate()]. That is only a guess for an open
+#' group such as 85+, unless `data` has the ten or more years before. So give those
+#' too, and take the years that you want with `by = "year"`.
 #'
 #' The interval holds the chance in the observed deaths and the baseline's own
 #' error. A single table serves for all years. It allows neither for the trend
@@ -46,7 +48,8 @@ excess_deaths <- function(data, x, by = NULL, level = 0.95, ..., ages = NULL,
   x <- checked_source(x, "x")
   check_arguments_used(list(...), list(x))
   level <- check_level(level)
-  by <- spelt_as(by, union(c("age", "year"), names(check_data(data))))
+  data <- with_numeric_years(check_data(data))
+  by <- spelt_as(by, union(c("age", "year"), names(data)))
   keys <- if (is_lives(data)) setdiff(by, c("age", "year")) else setdiff(by, "age")
   table <- observed_counts(
     data, source_keys(x), ages, keys, FALSE, "Counting excess deaths"
@@ -82,7 +85,17 @@ summed_keys <- function(table, keys, sum_over) {
   for (key in sum_over) {
     check_no_total(table$rows, key, names(table$keys), "sum_over")
   }
-  setdiff(keys, sum_over)
+  kept <- setdiff(keys, sum_over)
+  family <- group_index(table$keys[kept], group_count(table))
+  each <- function(names) tabulate(family[!duplicated(group_index(table$keys[c(kept, names)], length(family)))])
+  times <- intersect(time_keys, names(table$keys))
+  if (any(each(sum_over) * each(times) != tabulate(family))) {
+    stop_mortail(c(
+      "Cannot add up {.field {sum_over}}, since its groups have different years.",
+      i = "Keep the years that all of them have."
+    ))
+  }
+  kept
 }
 
 #' Observed less expected deaths
@@ -96,21 +109,18 @@ summed_keys <- function(table, keys, sum_over) {
 excess_valuations <- function(table, x, keys, arguments) {
   rows <- table$rows
   answer <- sorted_index(rows[keys], length(rows$age))
-  pieces <- age_pieces(table, if (any(is_wide(rows))) as_reference(x, rows))
-  cells <- single_years(c(take_rows(rows[names(table$keys)], pieces$row), pieces))
-  tables <- tables_of_cells(x, cells, "rate", arguments)
-  rate <- curve_answers(
-    "rate", tables, tables$cell, cells$age,
-    to = cells$age + cells$width
-  )
-  exposure <- cells$share * rows$exposure[cells$row]
-  expected <- c(rowsum(exposure * rate(moved_sources(list(tables))), cells$row))
+  x <- with_usable_top(x, rows)
+  cells <- expected_cells(table, x, arguments)
+  tables <- cells$tables
+  rate <- cells$rate
+  exposure <- cells$exposure
+  expected <- cells$expected
   observed <- c(rowsum(rows$deaths, answer))
   value <- group_index(list(answer[cells$row], tables$cell))
   first <- !duplicated(value)
   row <- answer[cells$row][first]
   given <- observed[row] * !duplicated(row)
-  split_sd <- pieces$sd[match(seq_along(answer), pieces$row)]
+  split_sd <- cells$sd[match(seq_along(answer), cells$row)]
   valuation <- new_valuation(
     list(tables), function(curves) given - rowsum(exposure * rate(curves), value),
     one_table_each(tables$cell[first]), row,
@@ -123,6 +133,62 @@ excess_valuations <- function(table, x, keys, arguments) {
     keys = take_rows(rows[keys], match(seq_along(observed), answer)),
     observed = observed
   )))
+}
+
+# The rate of a counted open group serves for the same ages of the data. Those
+# who are only part of that group need its single ages.
+with_usable_top <- function(x, rows) {
+  open <- counted_open_age(x)
+  whole <- min(rows$age) <= open && max(rows$age + rows$width) >= 100
+  if (max(rows$age) >= open && !whole) close_table(x) else x
+}
+
+#' The cells that a baseline is asked for
+#' @inheritParams excess_valuations
+#' @return A list: the baseline's `tables`; by cell, its `row` of `table`, its
+#'   `exposure` and the `sd` of its split; a function that gives the cells'
+#'   `rate`; and by row, the `expected` deaths.
+#' @noRd
+expected_cells <- function(table, x, arguments) {
+  rows <- table$rows
+  open <- counted_open_age(x)
+  reference <- if (any(is_wide(rows))) {
+    as_reference(x, list(age = pmin(rows$age, open), width = rows$width))
+  }
+  in_cells <- function(table) {
+    pieces <- age_pieces(table, reference)
+    single_years(c(take_rows(rows[names(table$keys)], pieces$row), pieces))
+  }
+  cells <- in_cells(table)
+  tables <- tables_of_cells(x, cells, "rate", arguments, oldest = min(max(cells$age), open))
+  held <- holding_rows(tables, cells)
+  rate <- curve_answers("rate", tables, tables$cell, held$age, to = held$age + held$width)
+  central <- drop(rate(moved_sources(list(tables))))
+  expect <- function(cells) {
+    cells$exposure <- cells$share * rows$exposure[cells$row]
+    c(cells, list(expected = c(rowsum(cells$exposure * central, cells$row))))
+  }
+  cells <- expect(cells)
+  # The ages inside an open group come of ordinary years, and not of the excess.
+  for (round in seq_len(2 * any(cells$sd > 0))) {
+    table$rows$deaths <- cells$expected
+    cells <- expect(without_notices(in_cells(table)))
+  }
+  c(cells, list(tables = tables, rate = rate))
+}
+
+# A table has one rate for all of an age group, so a cell inside one takes that.
+holding_rows <- function(tables, cells) {
+  cells <- cells[c("age", "width")]
+  if (inherits(tables, "mortail_curves")) {
+    return(cells)
+  }
+  apart <- 2 * limits$age
+  starts <- apart * group_of_row(tables) + tables$rows$age
+  at <- findInterval(apart * tables$cell + cells$age + 1e-7, starts)
+  rows <- take_rows(tables$rows[c("age", "width")], at)
+  inside <- cells$age + cells$width <= rows$age + rows$width + 1e-7
+  Map(function(own, row) ifelse(inside, row, own), cells, rows)
 }
 
 # Numbers the distinct rows of some columns, in their sorted order.
@@ -142,7 +208,7 @@ several_populations <- function(tables, table, row) {
 }
 
 # The noise of each table's deaths. It is that of the expected deaths, or of the
-# observed ones if those are more. An open group's split errs alike in all years.
+# observed ones if those are more. The splits of all open groups err alike.
 death_slopes <- function(table, answer, expected, split_sd) {
   rows <- table$rows
   ratio <- c(rowsum(rows$deaths, answer) / rowsum(expected, answer))[answer]
@@ -150,14 +216,15 @@ death_slopes <- function(table, answer, expected, split_sd) {
   open <- is.infinite(rows$width)
   split <- split_sd * expected
   noise <- sqrt(mean * (rows$dispersion %||% 1) + (split * !open)^2)
-  series <- group_keys(table$keys[!names(table$keys) %in% time_keys], group_count(table))
-  Map(function(own, counts, series) {
+  Map(function(own, counts) {
     into <- outer(answer[own], unique(answer[own]), "==")
     origins <- list(
       new_origin("counts", rows$age[own], counts),
-      new_origin(origin_name("open group", series), 1)
+      growth_origin()
     )
     slopes <- rbind(noise[own] * into, colSums((split * open)[own] * into))
     new_slopes(origins, unique(answer[own]), slopes)
-  }, split_rows(table), group_counts(table), series)
+  }, split_rows(table), group_counts(table))
 }
+
+growth_origin <- function() new_origin("growth of the old", 1)

@@ -14,7 +14,7 @@ prevalence_table <- function(prevalence, x) {
   if (!is.data.frame(prevalence)) {
     prevalence <- prevalence_by_age(prevalence, x)
   }
-  known <- c("age", "prevalence", time_keys, sample_size_names)
+  known <- c("age", "prevalence", "se", time_keys, sample_size_names)
   columns <- with_one_spelling(with_known_names(c(prevalence), known))
   if (!all(c("age", "prevalence") %in% names(columns))) {
     stop_mortail(c(
@@ -22,11 +22,11 @@ prevalence_table <- function(prevalence, x) {
       i = "It has {.field {names(columns)}}. A sample size is called {.field n}."
     ))
   }
-  columns$age <- check_numbers(columns$age, 0, limits$age, arg = "prevalence$age")
-  share <- check_numbers(columns$prevalence, 0, 1, arg = "prevalence")
-  size <- columns[[c(intersect(sample_size_names, names(columns)), "n")[1]]]
-  size <- check_numbers(size %||% Inf, 1e-9, up_to_infinity, arg = "prevalence$n")
-  columns$variance <- share * (1 - share) / size
+  columns$age <- check_numbers(
+    starting_age(columns$age), 0, limits$age,
+    arg = "prevalence$age"
+  )
+  columns$variance <- prevalence_variance(columns)
   table <- sort_into_groups(columns, default_keys(columns))
   check_keys(table)
   refuse_rows(
@@ -38,11 +38,27 @@ prevalence_table <- function(prevalence, x) {
   table
 }
 
+# The first age of labels such as "65-74" and "85+".
+starting_age <- function(age) {
+  if (is.numeric(age)) age else suppressWarnings(as.double(sub("[-+].*", "", age)))
+}
+
+prevalence_variance <- function(columns) {
+  share <- check_numbers(columns$prevalence, 0, 1, arg = "prevalence")
+  if (!is.null(columns[["se"]])) {
+    return(check_numbers(columns$se, 0, 1, arg = "prevalence$se")^2)
+  }
+  size <- columns[[c(intersect(sample_size_names, names(columns)), "n")[1]]]
+  size <- check_numbers(size %||% Inf, 1e-9, up_to_infinity, arg = "prevalence$n")
+  # A sample in which nobody has the condition does not show that nobody has it.
+  ifelse(share %in% 0:1, 1 / (size + 2), share * (1 - share)) / size
+}
+
 # A vector is named by its ages, is one number, or runs along the ages of `x`.
 prevalence_by_age <- function(prevalence, x) {
   check_numbers(prevalence, 0, 1)
   age <- if (!is.null(names(prevalence))) {
-    suppressWarnings(as.double(sub("[-+].*", "", names(prevalence))))
+    starting_age(names(prevalence))
   } else if (length(prevalence) == 1) {
     0
   } else if (is.data.frame(x)) {

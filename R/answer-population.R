@@ -70,7 +70,7 @@ project_population <- function(population, x, h, level = 0.95, ..., ages = NULL,
 
 # The last year of each group.
 starting_population <- function(population) {
-  columns <- check_data(population)
+  population <- columns <- with_numeric_years(check_data(population))
   if (!is.numeric(columns[["year"]]) || is.null(columns[["population"]])) {
     stop_mortail(c(
       "{.arg population} needs the columns {.field year}, {.field age} and
@@ -78,7 +78,7 @@ starting_population <- function(population) {
       i = "The {.field year} is a number: that of the 1 January."
     ))
   }
-  table <- group_table(population, gaps = TRUE, arg = "population")
+  table <- group_table(population, arg = "population")
   year <- table$keys$year
   series <- group_index(table$keys[!names(table$keys) %in% time_keys], length(year))
   latest <- year == stats::ave(year, series, FUN = max)
@@ -90,7 +90,7 @@ starting_population <- function(population) {
   refuse_rows(
     table, which(is.na(rows$population) | (rows$age + pmin(rows$width, 1e3)) %% 1 != 0),
     "`population` needs a count in each row, and ages in whole years.",
-    "Fill those rows in, or drop them."
+    "Fill those rows in, with 0 where there is nobody."
   )
   table$rows <- rows[c(names(table$keys), "age", "width", "population")]
   table
@@ -228,7 +228,7 @@ survivor_slopes <- function(table, own, noise, shift) {
   unname(Map(function(values, name) {
     steps <- seq_len(max(own$step))
     slopes <- t(noise[values] * outer(own$step[values], steps, "=="))
-    origins <- list(new_origin(name, steps), new_origin("growth of the old", 1))
+    origins <- list(new_origin(name, steps), growth_origin())
     new_slopes(origins, own$answer[values], rbind(slopes, shift[values]))
   }, split(seq_along(own$group), own$group), names[sort(unique(own$group))]))
 }

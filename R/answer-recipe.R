@@ -3,28 +3,40 @@
 # and an answer that is never compared costs nothing more.
 
 new_recipe <- function(make, ...) {
-  recipe <- list(make = make, arguments = list(...))
-  structure(recipe, format_version = format_version, class = "mortail_recipe")
+  list(make = make, arguments = list(...), format_version = format_version)
 }
 
 # What there is to say of a source was said when it first answered.
 valuations_of <- function(recipe) {
+  stored_version(recipe)
   without_notices(do.call(recipe$make, recipe$arguments, envir = topenv()))
 }
 
 # Its `rows` are known by their values, whatever becomes of their order.
 with_recipe <- function(result, recipe) {
-  `attr<-`(result, "recipes", list(list(rows = new_frame(c(result)), recipe = recipe)))
+  with_recipes(result, list(list(rows = new_frame(c(result)), recipe = recipe)))
+}
+
+with_recipes <- function(result, recipes) {
+  recipes <- if (length(recipes) > 0) structure(recipes, class = "mortail_recipes")
+  `attr<-`(result, "recipes", recipes)
 }
 
 # Two answers that agree are equal, wherever each came from.
 #' @export
-all.equal.mortail_recipe <- function(target, current, ...) TRUE
+all.equal.mortail_recipes <- function(target, current, ...) TRUE
+
+# The same for testthat's comparisons.
+register_recipes <- function() {
+  vctrs::s3_register("waldo::compare_proxy", "mortail_recipes", function(x, path) {
+    list(object = list(), path = path)
+  })
+}
 
 #' @export
 rbind.mortail_answer <- function(...) {
   recipes <- unlist(lapply(unname(list(...)), attr, "recipes"), FALSE)
-  `attr<-`(rbind.data.frame(...), "recipes", recipes)
+  with_recipes(rbind.data.frame(...), recipes)
 }
 
 #' The valuations that give some rows of an answer

@@ -31,6 +31,7 @@
 #' | `age` | The first age of each group; the last group is open |
 #' | `prevalence` | The share that has the condition, from 0 to 1 |
 #' | `n` (optional) | The group's sample size, whose error joins the interval |
+#' | `se` (optional) | The standard error, in place of `n` |
 #' | Keys (optional) | Such as `sex` or `year`, to be matched with those of `x` |
 #'
 #' Give each age group of the survey once. A vector will also do, if it is named

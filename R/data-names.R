@@ -53,6 +53,16 @@ check_data <- function(data, arg = rlang::caller_arg(data)) {
   with_data_names(check_data_frame(data, arg))
 }
 
+# Years that are held as text or as a factor, where time has to be followed.
+with_numeric_years <- function(data) {
+  year <- data[["year"]]
+  if (is.character(year) || is.factor(year)) {
+    year <- suppressWarnings(as.double(as.character(year)))
+    if (!anyNA(year)) data$year <- year
+  }
+  data
+}
+
 is_sex_column <- function(name) {
   lower_case(name) %in% c("sex", "sexe", "sexo", "gender")
 }

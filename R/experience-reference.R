@@ -26,7 +26,9 @@ as_reference <- function(x, cells) {
   table <- table_of(x <- as_rows(x))
   last <- take_rows(table$rows[c("age", "width")], last_rows(table))
   if (any(stops_short(last$age, last$width, needed))) {
-    table <- table_of(closed_rows(x, needed = needed))
+    # A counted open group is growing, which only `close_table()` allows for.
+    counted <- counted_open_age(x) < Inf
+    table <- table_of(if (counted) close_table(x) else closed_rows(x, needed = needed))
   }
   list(keys = table$keys, table = table)
 }

@@ -94,7 +94,7 @@ exposure_problem <- function(own, cells, table) {
   ages <- max(length(own), 3)
   list(
     age = grid_axis(ages), year = grid_axis(1), base = rep(1, ages),
-    least = c(1, 1), first = first - 1L,
+    least = c(1, 1), most = Inf, first = first - 1L,
     deaths = 1e6 * exposure / max(exposure),
     size = ifelse(is.na(known[first]), cells$pieces[row[first]], 1L)
   )

@@ -128,7 +128,7 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
     first = as.integer(place[first] - 1), size = cells$pieces[rows],
     deaths = as.double(deaths), base = replace(base, is.na(base), 0),
     least = c(least_lambda(any(cells$pieces[rows] > 1), settings), 1e-4),
-    cells = own, place = place, step = step, years = shape[2]
+    most = most_lambda(settings), cells = own, place = place, step = step, years = shape[2]
   )
 }
 
@@ -147,6 +147,14 @@ least_lambda <- function(grouped, settings) {
   }
   spacing <- if (settings$method == "pspline") settings$spacing else 1
   30 * 10^settings$order / min(spacing, 5)^(2 * settings$order - 1)
+}
+
+# Few deaths cannot rule out a constant ratio to a reference, but real
+# populations' ratios wander by 4% a year of age or more.
+most_lambda <- function(settings) {
+  plain <- settings$order == 1 && settings$method == "whittaker" &&
+    is.null(settings$over) && settings$overdispersion
+  if (plain && !is.null(settings$reference)) 0.04^-2 else Inf
 }
 
 # The penalty leaves a polynomial free, which the data alone must settle.

@@ -9,7 +9,7 @@
 #' It is [data][mortality_data] by single ages, which every verb takes. Answers,
 #' closures and adjustments use its graduated rates. Fits and backtests use its
 #' counts, and warn if those were split; to backtest the graduation, give the
-#' object itself.
+#' object itself. [subset()] of a graduation gives some of these rows.
 #'
 #' | Column | Holds |
 #' |---|---|
@@ -153,6 +153,13 @@ nobs.mortail_graduation <- function(object, ...) fit_total(object, "nobs")
 #' @export
 deviance.mortail_graduation <- function(object, ...) {
   fit_total(object, "deviance")
+}
+
+#' @export
+subset.mortail_graduation <- function(x, ...) {
+  call <- match.call()
+  call[1:2] <- list(base::subset, tidy(x))
+  eval(call, parent.frame())
 }
 
 #' @export

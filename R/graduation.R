@@ -65,8 +65,8 @@
 #'
 #' @section A reference:
 #' With a `reference`, what is smoothed is the log of the ratio to it. So thin
-#' data take the reference's shape at their own level, as in the method TOPALS.
-#' Under `order = 2` they keep their own slope too. With `pool`, the reference
+#' data take the reference's shape, and bend it a little, as in the method TOPALS.
+#' By default the ratio may always wander by 4% a year of age. With `pool`, the reference
 #' takes the place of the common schedule's shape, which helps if all the regions
 #' together have few deaths.
 #'
@@ -156,7 +156,7 @@ graduate <- function(data, method = "whittaker", over = NULL, lambda = NULL,
     return(graduate_apart(graduation_table(data, by, ages, over), settings))
   }
   check_pool_settings(settings)
-  data <- check_data(data)
+  data <- with_numeric_years(check_data(data))
   settings$pool <- check_columns(data, pool)
   keys <- union(by %||% if (!is_lives(data)) default_keys(data), settings$pool)
   graduate_pools(graduation_table(data, keys, ages, NULL), settings)

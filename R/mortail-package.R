@@ -63,4 +63,5 @@ process <- new.env(parent = emptyenv())
 .onLoad <- function(libname, pkgname) {
   process$id <- Sys.getpid()
   register_error_column()
+  register_recipes()
 }

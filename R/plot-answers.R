@@ -60,7 +60,7 @@ autoplot.mortail_answer <- function(object, along = NULL, ..., type = NULL) {
   check_no_dots(...)
   values <- c("estimate", "lower", "upper")
   result <- result_parts(object, "estimate", c(values, "observed", "expected"))
-  result$keys[["width"]] <- NULL
+  result$keys <- with_age_group(result$keys)
   survival <- identical(attr(object, "about")$kind, "survival")
   if (!is.null(type) || has_many_areas(result$keys, along)) {
     return(area_plot(result, along, type %||% "ranked"))
@@ -71,7 +71,27 @@ autoplot.mortail_answer <- function(object, along = NULL, ..., type = NULL) {
     answer_title(result$about), along,
     result$columns[intersect(values[-1], names(result$columns))]
   )
+  if (is_signed(result)) {
+    picture <- picture + zero_line(length(along) == 1 && is.numeric(result$keys[[along]]))
+  }
   if (identical(along, "from")) with_limit_axis(picture, result) else picture
+}
+
+# One age group is named in full; several are told apart by their first ages.
+with_age_group <- function(keys) {
+  if (value_count(keys[["age"]]) == 1 && is.numeric(keys[["width"]])) {
+    keys$age <- paste("age", age_group_labels(keys$age, keys$width))
+  }
+  keys[names(keys) != "width"]
+}
+
+is_signed <- function(result) any(result$about$kind %in% c("difference", "excess"))
+
+zero_line <- function(level) {
+  if (level) {
+    return(ggplot2::geom_hline(yintercept = 0, colour = "grey30"))
+  }
+  ggplot2::geom_vline(xintercept = 0, colour = "grey30")
 }
 
 # The upper bound of a limit of life can be thousands of years, or none.

@@ -55,7 +55,7 @@ area_rows <- function(result, along) {
   rows <- new_frame(take_rows(rows, !is.na(rows$y)))
   weight <- if (all(is.finite(1 / rows$error))) rows$error^-2 else 1 + 0 * rows$y
   by_panel <- function(x) stats::ave(x, rows$panel, FUN = sum)
-  signed <- any(result$about$kind %in% c("difference", "excess"))
+  signed <- is_signed(result)
   rows$centre <- if (signed) 0 else by_panel(weight * rows$y) / by_panel(weight)
   side <- 2 + (rows$lower > rows$centre) - (rows$upper < rows$centre)
   sides <- c("Below", "Not clear", "Above")
@@ -106,7 +106,11 @@ funnel_plot <- function(rows, label) {
   if (nrow(rows) == 0) {
     stop_mortail("A funnel plot needs intervals, and {.arg object} has none.")
   }
-  far <- stats::ave(-abs(rows$y - rows$centre) * rows$x, rows$panel, FUN = rank)
+  # The farthest on each side are named first, where there is room.
+  named <- rows[rows$side != "Not clear", ]
+  named <- named[order(-abs(named$y - named$centre)), ]
+  place <- stats::ave(named$x, named$panel, named$side, FUN = seq_along)
+  named <- named[place <= 4, ]
   ggplot2::ggplot(rows, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$centre), colour = "grey30") +
     ggplot2::geom_line(
@@ -115,8 +119,9 @@ funnel_plot <- function(rows, label) {
     ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$side), size = 1.2) +
     ggplot2::geom_text(
-      ggplot2::aes(label = .data$name), rows[far <= 6 & rows$side != "Not clear", ],
-      size = 2.8, vjust = -0.7, hjust = "inward", check_overlap = TRUE
+      ggplot2::aes(label = .data$name, vjust = ifelse(.data$side == "Above", -0.7, 1.7)),
+      named,
+      size = 2.8, hjust = "inward", check_overlap = TRUE
     ) +
     ggplot2::scale_linetype_manual("Limits", values = c("42", "solid")) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(0.07)) +

@@ -42,7 +42,8 @@ with_asked <- function(tables, question, select = NULL, duration = NULL) {
   asked <- asked_pairs(
     tables$keys, group_count(tables), question, select, duration
   )
-  used <- unique(asked$group)
+  # In their own order, so that those on one surface stay together.
+  used <- sort(unique(asked$group))
   tables <- keep_tables(tables, used)
   tables$asked <- list(group = match(asked$group, used), at = asked$at)
   tables

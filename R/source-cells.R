@@ -6,10 +6,18 @@
 #' @param kind String: the kind of question.
 #' @param arguments List: those of the source.
 #' @param until Number: the age past which no rate is needed.
+#' @param oldest Number: an age that must not lie inside an open group.
 #' @return A result of `source_tables()`, with the table of each `cell`.
 #' @noRd
 tables_of_cells <- function(x, cells, kind, arguments,
-                            until = max(cells$age + cells$width)) {
+                            until = max(cells$age + cells$width),
+                            oldest = max(cells$age)) {
+  if (inherits(x, model_classes) && !is.numeric(cells[["year"]] %||% 0)) {
+    stop_mortail(c(
+      "The column {.field year} must hold numbers.",
+      i = "A period is its first year, with its length in {.field year_width}."
+    ))
+  }
   keys <- with_both_times(cells)
   keys <- keys[!names(keys) %in% c("age", "width", "row", "share", "sd")]
   if (is.null(cells[["cohort"]]) && !"cohort" %in% source_keys(x)) {
@@ -20,7 +28,7 @@ tables_of_cells <- function(x, cells, kind, arguments,
   first <- order(line, cells$age)[!duplicated(sort(line))]
   question <- new_question(kind, cells$age[first], until = until)
   question[c("keys", "lenient", "oldest", "refuse")] <- list(
-    take_rows(keys, first), time_keys, max(cells$age), refuse_cells
+    take_rows(keys, first), time_keys, oldest, refuse_cells
   )
   tables <- tables_given(x, question, arguments)
   report_assumed_tail(tables, until > pooled_until + 1 & !is.null(tables$assumed))
@@ -66,6 +74,15 @@ single_years <- function(cells) {
   cells$share <- cells$share / count
   cells <- take_rows(cells, rep(seq_along(count), count))
   `[[<-`(cells, "year", cells$year + sequence(count) - 1)
+}
+
+# Where the open group of some counts starts; `Inf` for any other source.
+counted_open_age <- function(x) {
+  if (!is.data.frame(x) || !has_raw_counts(x)) {
+    return(Inf)
+  }
+  rows <- without_notices(group_table(x, gaps = TRUE))$rows
+  min(rows$age[rows$width == Inf & rows$age < 100], Inf)
 }
 
 is_wide <- function(rows) {

@@ -36,7 +36,10 @@ needed_ages <- function(question) {
   summary <- question$kind %in% c("life_expectancy", "median", "mode", "rate")
   c(
     start = if (every) min(starts) else max(starts), end = end,
-    oldest = max(question$age, question$also, question$oldest, if (!summary) end)
+    oldest = max(
+      0, question$age, question$also, question$oldest, if (!summary) end,
+      na.rm = TRUE
+    )
   )
 }
 

@@ -32,6 +32,8 @@ objects <- c(objects, list(
   pooled = fit_model(france, ages = 85:95, years = 2000:2006)
 ))
 objects$abridged_paths <- life_table(objects$table_of_paths, ages = 18:21 * 5)
+objects$pooled_areas <- graduate(counts, pool = "sex")
+objects$answer <- life_expectancy(objects$closure, 80)
 
 path <- sprintf(
   "tests/testthat/fixtures/format-%d.rds", objects$law$format_version

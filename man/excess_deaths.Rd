@@ -51,7 +51,9 @@ excess_deaths(subset(france, year == 2003), baseline, ages = 60:99)
 \details{
 Each cell's expected deaths are its exposure times the baseline's rate at its
 age, year and keys. An age group that spans several of the baseline's is split
-into single ages first, as in \code{\link[=graduate]{graduate()}}.
+into single ages first, as in \code{\link[=graduate]{graduate()}}. That is only a guess for an open
+group such as 85+, unless \code{data} has the ten or more years before. So give those
+too, and take the years that you want with \code{by = "year"}.
 
 The interval holds the chance in the observed deaths and the baseline's own
 error. A single table serves for all years. It allows neither for the trend

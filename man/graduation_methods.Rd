@@ -57,7 +57,7 @@ smoothed away.
 It is \link[=mortality_data]{data} by single ages, which every verb takes. Answers,
 closures and adjustments use its graduated rates. Fits and backtests use its
 counts, and warn if those were split; to backtest the graduation, give the
-object itself.\tabular{ll}{
+object itself. \code{\link[=subset]{subset()}} of a graduation gives some of these rows.\tabular{ll}{
    Column \tab Holds \cr
    \code{deaths}, \code{exposure} \tab The counts; a group's are shared among its ages \cr
    \code{mx}, \code{se_log_mx} \tab The rate, and the standard error of its log \cr

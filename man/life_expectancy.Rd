@@ -71,6 +71,7 @@ a condition, by Sullivan's method. Give a data frame with these columns.\tabular
    \code{age} \tab The first age of each group; the last group is open \cr
    \code{prevalence} \tab The share that has the condition, from 0 to 1 \cr
    \code{n} (optional) \tab The group's sample size, whose error joins the interval \cr
+   \code{se} (optional) \tab The standard error, in place of \code{n} \cr
    Keys (optional) \tab Such as \code{sex} or \code{year}, to be matched with those of \code{x} \cr
 }
 

@@ -30,6 +30,7 @@ struct Problem {
   std::vector<mortail::Count> counts;
   Eigen::VectorXd base;
   mortail::Pair least_lambda;
+  double most_lambda;
 };
 
 struct Outcome {
@@ -60,12 +61,11 @@ Problem problem_of(SEXP list, int order) {
                                   read_vector(element(year, "spectrum"))},
                                  stiffness);
   const Eigen::VectorXd least = read_vector(element(list, "least"));
-  require(least.size() == 2 && least.minCoeff() > 0, "bad smoothing");
-  return {std::move(basis),
-          penalty,
-          std::move(counts),
-          std::move(base),
-          {least[0], least[1]}};
+  const auto most = Rcpp::as<double>(element(list, "most"));
+  require(least.size() == 2 && least.minCoeff() > 0 && most >= least.maxCoeff(),
+          "bad smoothing");
+  return {std::move(basis),     penalty, std::move(counts), std::move(base),
+          {least[0], least[1]}, most};
 }
 
 // A chosen lambda is trusted up to twice the mean that the counts allow.
@@ -82,7 +82,7 @@ Outcome graduate(const Problem& problem, const Settings& settings, int thread) {
   for (const double start : settings.starts) {
     mortail::Smoothed found =
         mortail::SmoothingSearch(graduator, settings.log_lambda,
-                                 problem.least_lambda)
+                                 problem.least_lambda, problem.most_lambda)
             .run(std::log(start));
     if (!result.search.converged ||
         (found.converged && found.best && result.search.best &&

@@ -41,7 +41,8 @@ struct Areas {
     const auto counts = as_counts(element(list, "counts"), all.basis);
     const auto exposure = as_doubles(element(list, "exposure"));
     const std::vector<int> size = integers(list, "size");
-    const auto offset = group_offsets(size, static_cast<R_xlen_t>(counts.size()));
+    const auto offset =
+        group_offsets(size, static_cast<R_xlen_t>(counts.size()));
     require(exposure.size() == counts.size(), "ragged columns");
     count = static_cast<int>(size.size());
     const auto numbers = [&](const char* name, Index most) {
@@ -62,7 +63,9 @@ struct Areas {
       places.resize(tables.size());
       const int end = offset[i] + size[i];
       tables[area[i]].push_back(
-          {sex[i], period[i], schedule[i],
+          {sex[i],
+           period[i],
+           schedule[i],
            {counts.begin() + offset[i], counts.begin() + end},
            {exposure.begin() + offset[i], exposure.begin() + end}});
       places[area[i]].push_back(i);

@@ -36,7 +36,7 @@ exact_counts <- function(eta, ages, years, exposure = 1e5) {
 
 hush <- function(code) suppressMessages(suppressWarnings(code))
 
-excess_deaths <- function(fit) {
+unfitted_deaths <- function(fit) {
   stats::residuals(fit, "response") * generics::augment(fit)$exposure
 }
 

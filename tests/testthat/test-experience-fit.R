@@ -124,12 +124,11 @@ test_that("what the reference lacks is an error", {
     expect_refusal(fit_experience(data, reference, ...), pattern)
   }
   one <- subset(france, year == 2000)
-  refused(lives, subset(one, age < 95), "Age 95, 96")
+  refused(lives, subset(one, age > 75), "Age 7")
   refused(lives, france, "varies by year")
   refused(lives[1:3], one, "differs by sex")
   refused(lives, subset(one, sex == "male"), "has no sex\\s+female")
   refused(cbind(lives, birth = 1930), france, "year 2007-")
-  refused(count_lives(lives, "sex", width = 5), one, "regroup")
   refused(withr::with_seed(4, truncated_lives(50)), law, "Right-truncated")
   refused(lives, "france", "must be mortality data")
   refused(life_table(law), law, "needs counts")
@@ -149,4 +148,21 @@ test_that("Canadian annuitants have the known experience", {
     unlist(fit("ratio")[c("actual", "expected")]), c(1514, 2413.988), 1e-3
   )
   expect_within(fit("linear")$estimate, c(-0.004337, 1.152337), 1e-6)
+})
+
+test_that("age groups are set against a reference by single ages", {
+  counts <- subset(france, year %in% 1990:2005)
+  reference <- close_table(counts)
+  for (top in c(85, 100)) {
+    groups <- regroup(counts, ages = c(0, 1, seq(5, top, 5)))
+    expect_within(coef(fit_experience(groups, reference)), 1, 0.005)
+  }
+})
+
+test_that("a reference that ends too young is closed", {
+  counts <- subset(france, year == 2005 & age %in% 60:104)
+  expect_remark(
+    found <- fit_experience(counts, subset(counts, age < 95)), "close_table"
+  )
+  expect_within(coef(found), 1, 0.005)
 })

@@ -31,7 +31,8 @@ test_that("each kind of bad input is refused by every verb, by place", {
     "12" = spoil("year", NA), "no rows" = sound[0, ]
   )
   for (name in names(verbs)) {
-    for (i in seq_along(faults)) {
+    # The mode's graduation goes over an absent age.
+    for (i in setdiff(seq_along(faults), if (name == "modal_age") 2)) {
       expect_refusal(verbs[[name]](faults[[i]]), names(faults)[i])
     }
     for (wrong in list(NULL, 1:3, "data", mean)) {

@@ -12,7 +12,7 @@ test_that("a year's likelihood is that of a mixture of shocks and none", {
   level <- c(0, -0.02, -0.03, -0.05, -0.06, 0.01)
   shapes <- list(
     base = 1, level = 1, slope = 1, moved = 1, pace = 1, drift = 1, passing = 1,
-    overlay = 1, rough = 0
+    overlay = 1, rough = 0, selected = 0
   )
   dynamics <- trend_dynamics(
     lapply(shapes, cbind), trend_constants, list(step = 1, year_width = 1),

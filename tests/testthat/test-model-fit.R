@@ -99,7 +99,7 @@ test_that("the log-likelihood is complete", {
 test_that("Lee-Carter solves its score equations, under its constraints", {
   data <- males(0:100, 1961:2011)
   fit <- fit_model(data, "lc")
-  gap <- matrix(excess_deaths(fit), 101)
+  gap <- matrix(unfitted_deaths(fit), 101)
   b <- effect(fit, "b")
   k <- effect(fit, "k")
   expect_within(c(rowSums(gap), gap %*% k / 50, b %*% gap), 0, 1e-3)
@@ -127,7 +127,7 @@ test_that("the SVD is the SVD, and its second stage matches deaths", {
   expect_within(effect(first, "a"), rowMeans(y), 1e-9)
   expect_within(effect(first, "b"), parts$u / sum(parts$u), 1e-7)
   second <- fit_model(data, "lc", method = "svd")
-  expect_within(colSums(matrix(excess_deaths(second), 20)), 0, 1e-5)
+  expect_within(colSums(matrix(unfitted_deaths(second), 20)), 0, 1e-5)
   expect_equal(effect(second, "b"), effect(first, "b"))
 
   published <- data.frame(data[c("year", "age")], mx = exp(as.vector(y)))
@@ -157,7 +157,7 @@ test_that("Renshaw-Haberman converges where the trend is hard to find", {
   )
   expect_equal(fit$status, "converged")
   cells <- augment(fit)
-  gap <- excess_deaths(fit)
+  gap <- unfitted_deaths(fit)
   expect_within(rowsum(gap, cells$year - cells$age), 0, 1e-3)
 })
 

@@ -82,7 +82,7 @@ test_that("the second stage matches each year's deaths", {
         males(ages, years), model,
         method = method, frailty = frailty_for(model), second_stage = TRUE
       )
-      expect_within(colSums(matrix(excess_deaths(fit), 20)), 0, 1e-4)
+      expect_within(colSums(matrix(unfitted_deaths(fit), 20)), 0, 1e-4)
     }
   }
 })

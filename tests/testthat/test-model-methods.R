@@ -21,7 +21,7 @@ test_that("standard errors and residuals agree with glm()", {
   for (type in c("deviance", "pearson")) {
     expect_within(residuals(fit, type), residuals(peer, type), 1e-6)
   }
-  expect_within(excess_deaths(fit), residuals(peer, "response"), 1e-6)
+  expect_within(unfitted_deaths(fit), residuals(peer, "response"), 1e-6)
   logit <- fit_model(data, "m6", link = "logit", clip = 1)
   expect_equal(sum(residuals(logit)^2, na.rm = TRUE), deviance(logit))
   expect_equal(sum(is.na(augment(logit)$.resid)), 2)

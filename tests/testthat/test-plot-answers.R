@@ -46,14 +46,14 @@ test_that("a cohort answer has one curve for each age", {
 })
 
 test_that("labels alone give a dot and an interval for each", {
-  regions <- in_regions(subset(france, year == 2006), 19)
+  regions <- in_regions(subset(france, year == 2006), 12)
   answer <- life_expectancy(close_table(regions), 65)
   picture <- autoplot(answer)
   expect_equal(as.character(picture$data$name), answer$region)
   layers <- drawn(picture)
   expect_setequal(layers$GeomPoint$x, answer$estimate)
   expect_setequal(layers$GeomLinerange$xmin, answer$lower)
-  expect_length(unique(layers$GeomPoint$y), 38)
+  expect_length(unique(layers$GeomPoint$y), 24)
   single <- life_expectancy(frail, 65)
   expect_equal(drawn(autoplot(single))$GeomPoint$x, single$estimate)
 })

@@ -22,6 +22,8 @@ for (path in dir(test_path("fixtures"), "^release-", full.names = TRUE)) {
         today <- release_answer(release_calls[[call]], x)
         label <- paste(call, "of", name)
         expect_true(all(names(released) %in% names(today)), label = label)
+        # The mode of counts is now that of their graduation.
+        if (call == "mode" && has_raw_counts(as_source(x))) next
         kept <- intersect(names(released), c(held[[call]], whole))
         expect_equal(
           today[kept], released[kept], tolerance = 1e-6, label = label

@@ -21,6 +21,7 @@ sources <- list(
   experience = fit_experience(scheme, closed, "linear"),
   projected_experience = fit_experience(scheme, close_table(paths)),
   graduation = graduate(counts),
+  pooled = hush(graduate(counts, pool = "sex")),
   graduated_surface = graduate(
     regroup(subset(france, year > 2000 & age >= 70), seq(70, 90, 5)),
     "pspline", "year"
@@ -66,6 +67,8 @@ expectancy <- in_one_year(life_expectancy, 85)
 verbs <- list(
   life_expectancy = expectancy,
   survival_curve = in_one_year(survival_curve, c(90, 95), from = 85),
+  disparity = in_one_year(lifespan_disparity, 85),
+  health = in_one_year(life_expectancy, 85, prevalence = 0.4),
   median_age = in_one_year(median_age, 85),
   annuity_value = in_one_year(annuity_value, 85, 0.02),
   insurance_value = in_one_year(insurance_value, 85, 0.02),
@@ -117,6 +120,20 @@ for (name in names(sources)) {
     expect_equal(anyNA(table[c("ex_lower", "ex_upper")]), name %in% exact)
     expect_s3_class(autoplot(x), "ggplot")
     expect_output(print(x))
+  })
+
+  test_that(paste(name, "can be compared, split by age and followed"), {
+    base <- about_errors(expectancy(x))
+    lower <- about_errors(adjust_mortality(x, 0.8))
+    gap <- compare_answers(base, about_errors(expectancy(lower)))
+    expect_equal(is.na(gap$upper), rep(name %in% exact, nrow(base)))
+    expect_true(all(gap$lower > 0, na.rm = TRUE))
+    parts <- about_errors(
+      in_one_year(decompose_expectancy, y = lower, age = 85, ages = 85:86)(x)
+    )
+    expect_equal(sum(parts$estimate), sum(gap$estimate), tolerance = 1e-6)
+    slope <- about_errors(in_one_year(aging_rate, 88, level = 0.95)(x))
+    expect_within(median(slope$estimate), 0.11, 0.09)
   })
 
   test_that(paste("a book on", name, "is worth its members' annuities"), {

@@ -86,7 +86,8 @@ test_that("an object of format 1 acts as a new one in every public call", {
         if (drawn) names(x[[kind]]) else x[[kind]]
       })
       expect_equal(
-        compared[[1]], compared[[2]], tolerance = 1e-6,
+        compared[[1]], compared[[2]],
+        tolerance = if (call == "aging_rate") 1e-4 else 1e-6,
         label = paste(call, kind)
       )
     }

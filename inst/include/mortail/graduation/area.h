@@ -114,8 +114,9 @@ class Area {
 
   GroupedCounts counts(std::size_t i) const {
     const Table& table = tables_[i];
-    return {pool_.basis, table.counts,
-            pool_.exposure(table).cwiseProduct(pool_.rates.col(table.schedule))};
+    return {
+        pool_.basis, table.counts,
+        pool_.exposure(table).cwiseProduct(pool_.rates.col(table.schedule))};
   }
 
   // From the state to a table's coefficients.

@@ -94,7 +94,8 @@ class PriorSearch {
   void revise_sizes(const Evidence& evidence) {
     for (std::size_t j = 0; j < sizes_.size(); ++j) {
       const Tally own = evidence.about(sizes_[j] * usual_.parts[j]);
-      sizes_[j] = std::max(own.revised(sizes_[j], 1, kSizeWeight), usual_.least);
+      sizes_[j] =
+          std::max(own.revised(sizes_[j], 1, kSizeWeight), usual_.least);
     }
     prior_.covariance = sum_of_parts();
   }

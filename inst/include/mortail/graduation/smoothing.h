@@ -26,15 +26,17 @@ struct Smoothed {
 class SmoothingSearch {
  public:
   // `given` has log lambda where it is held, and NaN where it is to be chosen,
-  // from `least` up.
-  SmoothingSearch(Graduator& graduator, const Pair& given, const Pair& least)
+  // from `least` to `most`.
+  SmoothingSearch(Graduator& graduator, const Pair& given, const Pair& least,
+                  double most)
       : graduator_(graduator), lower_(given), upper_(given) {
     for (int k = 0; k < 2; ++k) {
       if (!std::isnan(given[k])) continue;
       lower_[k] = std::log(least[k]);
       // Past this the curve is a polynomial, and rounding would steer the
       // search.
-      upper_[k] = std::log(1e8 * std::max(graduator.mean_deaths(), 1e-3));
+      upper_[k] = std::log(
+          std::min(most, 1e8 * std::max(graduator.mean_deaths(), 1e-3)));
     }
   }
 
