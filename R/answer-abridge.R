@@ -27,7 +27,8 @@ abridge_tables <- function(table, ages, radix) {
       merge_error(error, map, rows$mx[own], merged$mx[cells])
     }
   }, table$errors, split_rows(table))
-  table$size <- tabulate(group_of_row(table)[!duplicated(cell)], group_count(table))
+  owner <- group_of_row(table)[!duplicated(cell)]
+  table$size <- tabulate(owner, group_count(table))
   `[[<-`(table, "rows", merged)
 }
 
@@ -82,9 +83,8 @@ rate_weights <- function(rows, cell) {
   after <- ifelse(rows$width == Inf, rows$ax, next_value(rows$ex) + rows$ax)
   weight <- entering_share(rows, cell) * rows$qx * ifelse(open, after, 1)
   cells <- list(size = tabulate(cell))
-  total <- ifelse(
-    open[first_rows(cells)], rows$ex[first_rows(cells)], group_sums(cells, weight)
-  )[cell]
+  first <- first_rows(cells)
+  total <- ifelse(open[first], rows$ex[first], group_sums(cells, weight))[cell]
   ifelse(total > 0, weight / total, 0)
 }
 

@@ -25,8 +25,8 @@
 #' To find these errors, an answer keeps the source that it came from, and is as
 #' large when it is saved. The source survives `[`, [subset()], [rbind()],
 #' [saveRDS()], and dplyr's filters and joins. It is lost in [merge()],
-#' [transform()], dplyr's `group_by()` and `bind_rows()`, a CSV file or an edit of
-#' the estimates. The difference then has no interval.
+#' [transform()], dplyr's `group_by()` and `bind_rows()`, a CSV file or an edit
+#' of the estimates. The difference then has no interval.
 #'
 #' @param x,y Answers: results of [life_expectancy()], [annuity_value()],
 #'   [excess_deaths()] and the like, or some of their rows.
@@ -45,11 +45,11 @@ compare_answers <- function(x, y, level = 0.95) {
   answers <- list(x = check_answer(x), y = check_answer(y))
   level <- check_level(level)
   pairs <- paired_rows(lapply(answers, answer_keys), vapply(answers, nrow, 0L))
-  recipe <- new_recipe("difference_valuations", answers, pairs[c("x", "y")])
-  valuations <- valuations_of(recipe)
-  lost <- seq_along(pairs$x) %in% attr(valuations, "lost")
+  recipe <- new_recipe("difference_calculations", answers, pairs[c("x", "y")])
+  calculations <- calculations_of(recipe)
+  lost <- seq_along(pairs$x) %in% attr(calculations, "lost")
   report_lost_answers(lost)
-  found <- valued_answers(valuations, interval_ends(level), signed = TRUE)
+  found <- calculated_answers(calculations, interval_ends(level), signed = TRUE)
   found$estimate <- answers$y$estimate[pairs$y] - answers$x$estimate[pairs$x]
   found$quantiles[lost | is.na(found$estimate), ] <- NA
   found$error[lost] <- NA
@@ -88,31 +88,32 @@ answer_keys <- function(x) {
   keys
 }
 
-difference_valuations <- function(answers, pairs) {
+difference_calculations <- function(answers, pairs) {
   sums <- seq_along(pairs$x)
   found <- Map(function(answer, from, sign) {
-    answer_valuations(answer, list(from = from, to = sums, sign = sign + 0 * sums))
+    terms <- list(from = from, to = sums, sign = sign + 0 * sums)
+    answer_calculations(answer, terms)
   }, answers, pairs, c(-1, 1))
   lost <- c(found$x$lost, found$y$lost)
   # A row whose source is lost has an error that nothing can give.
   nothing <- if (length(lost) > 0) {
     unknown <- new_slopes(list(new_origin("lost", 1)), 1L, matrix(NA_real_))
-    valuation <- new_valuation(
+    calculation <- new_calculation(
       list(), function(curves) matrix(NA_real_), one_table_each(), 1L,
       others = list(unknown)
     )
     terms <- list(from = 1L + 0L * lost, to = lost, sign = 1 + 0 * lost)
-    list(c(valuation, list(terms = terms)))
+    list(c(calculation, list(terms = terms)))
   }
-  structure(c(found$x$valuations, found$y$valuations, nothing), lost = lost)
+  structure(c(found$x$calculations, found$y$calculations, nothing), lost = lost)
 }
 
 report_lost_answers <- function(lost) {
   if (any(lost)) {
     inform_mortail(c(
-      "{sum(lost)} difference{?s} ha{?s/ve} no interval, since an answer has lost
-       its source. That happens when it is edited, merged, grouped or read from a
-       file.",
+      "{sum(lost)} difference{?s} ha{?s/ve} no interval, since an answer has
+       lost its source. That happens when it is edited, merged, grouped or read
+       from a file.",
       i = "Compare the answers first, and then work on the result."
     ), class = "mortail_lost_error")
   }
@@ -124,72 +125,5 @@ difference_title <- function(answers) {
   if (length(titles) == 1 && !is.null(titles[[1]])) {
     title <- sub("(, (by|on one) .*|[.])$", "", titles[[1]])
     paste0(" in ", tolower(substr(title, 1, 1)), substring(title, 2))
-  }
-}
-
-#' Pair the rows of `x` with those of `y`
-#' @param keys List: the key columns of `x`, and those of `y`.
-#' @param counts Integer: the rows of each.
-#' @return A list: by pair, its row in `x` and in `y`, and its `keys`; and a
-#'   `title` that names the keys that are not matched.
-#' @noRd
-paired_rows <- function(keys, counts) {
-  x <- keys[[1]]
-  y <- named_as(keys[[2]], names(x))
-  matched <- matched_keys(x, y)
-  id <- group_index(y[matched], counts[2])
-  place <- if (length(matched) > 0) match_rows(x[matched], y[matched]) else 1L
-  own <- rep_len(id[place], counts[1])
-  check_pairs(own, id, matched)
-  check_size(
-    sum(as.double(tabulate(own, max(id))) * tabulate(id)) * 100,
-    "The comparison", "Compare fewer rows."
-  )
-  at <- vctrs::vec_locate_matches(id, own, no_match = "drop")
-  fixed <- function(keys) keys[vapply(keys, value_count, 0L) == 1]
-  shared <- intersect(names(x), names(y))
-  differ <- Filter(function(name) {
-    length(fixed(list(x[[name]], y[[name]]))) > 0 && !name %in% matched &&
-      anyNA(c(match_rows(x[name], y[name]), match_rows(y[name], x[name])))
-  }, shared)
-  apart <- lapply(list(x, y), function(keys) fixed(keys[differ]))
-  columns <- c(
-    take_rows(y[!names(y) %in% names(apart[[2]])], at$needles),
-    take_rows(x[!names(x) %in% names(apart[[1]])], at$haystack)
-  )
-  columns <- columns[intersect(c(names(y), names(x)), names(columns))]
-  labels <- lapply(apart, function(keys) {
-    if (length(keys) > 0) group_labels(keys, 1) else "each row"
-  })
-  list(
-    x = at$haystack, y = at$needles, keys = columns,
-    title = if (length(differ) > 0) paste0(": ", labels[[2]], " less ", labels[[1]])
-  )
-}
-
-matched_keys <- function(x, y) {
-  shared <- intersect(names(x), names(y))
-  several <- function(keys) vapply(keys[shared], value_count, 0L) > 1
-  matched <- shared[several(x) & several(y) | shared == "age" & (several(x) | several(y))]
-  # The year and the year of birth each follow from the other and the age.
-  both <- c("year", "cohort")
-  implied <- all(both %in% shared) && !all(both %in% shared[several(x) | several(y)])
-  if (implied) setdiff(matched, both) else matched
-}
-
-check_pairs <- function(x, y, matched) {
-  if (all(is.na(x))) {
-    stop_mortail(c(
-      "No row of {.arg x} has the same {.field {matched}} as a row of {.arg y}.",
-      i = "To compare across a key, keep one of its values on each side."
-    ))
-  }
-  alone <- c(sum(is.na(x)), sum(!y %in% x))
-  if (any(alone > 0)) {
-    inform_mortail(
-      "{alone[1]} row{?s} of {.arg x} and {alone[2]} of {.arg y} are left out,
-       since the other has none with the same {.field {matched}}.",
-      class = "mortail_unmatched_rows"
-    )
   }
 }

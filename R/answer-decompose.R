@@ -16,11 +16,11 @@
 #' @details
 #' Let \eqn{l} be the survivors from `age`, and \eqn{e} the life expectancy. The
 #' ages from \eqn{a} on contribute \eqn{l(a) (e_y(a) - e_x(a))}. Arriaga takes
-#' \eqn{l} from `x`, so his parts change if the two are swapped. The default takes
-#' the mean of both tables' \eqn{l}, so a swap only turns the signs.
+#' \eqn{l} from `x`, so his parts change if the two are swapped. The default
+#' takes the mean of both tables' \eqn{l}, so a swap only turns the signs.
 #'
-#' The tables of `x` and `y` are paired as in [compare_answers()]. To compare two
-#' years of one projection, give each year's [life_table()].
+#' The tables of `x` and `y` are paired as in [compare_answers()]. To compare
+#' two years of one projection, give each year's [life_table()].
 #'
 #' @param x,y Anything that implies mortality; see [life_expectancy()].
 #' @param age A number: the age of the life expectancy. By default 0, or the
@@ -56,10 +56,14 @@ decompose_expectancy <- function(x, y, age = NULL, level = 0.95, ...,
   question <- new_question("life_expectancy", age)
   question$oldest <- if (!is.null(ages)) max(ages)
   sources <- lapply(sources, without_lives, list(...), age)
-  recipe <- new_recipe("gap_valuations", sources, question, list(...), ages, share)
-  valuations <- without_repeats(do.call(gap_valuations, recipe$arguments))
-  found <- valued_answers(valuations, interval_ends(check_level(level)), TRUE)
-  own <- valuations[[1]]
+  recipe <- new_recipe(
+    "gap_calculations", sources, question, list(...), ages, share
+  )
+  calculations <- first_calculations(recipe)
+  found <- calculated_answers(
+    calculations, interval_ends(check_level(level)), TRUE
+  )
+  own <- calculations[[1]]
   new_answer(
     own$keys, own$columns, found, level,
     paste0("Parts of the gap in life expectancy at ", age, own$title, "."),
@@ -67,9 +71,10 @@ decompose_expectancy <- function(x, y, age = NULL, level = 0.95, ...,
   )
 }
 
-gap_valuations <- function(sources, question, arguments, ages, share) {
+gap_calculations <- function(sources, question, arguments, ages, share) {
   sources <- lapply(sources, function(x) {
-    tables <- tables_given(followed_source(x, question, arguments), question, arguments)
+    x <- followed_source(x, question, arguments)
+    tables <- tables_given(x, question, arguments)
     report_basis(tables, question)
     tables
   })
@@ -82,13 +87,13 @@ gap_valuations <- function(sources, question, arguments, ages, share) {
   pair <- group_of_row(parts)
   age <- unlist(starts)
   groups <- lapply(groups, `[`, pair)
-  valuation <- new_valuation(
+  calculation <- new_calculation(
     sources, gap_parts(sources, groups, age, parts, share),
     do.call(one_table_each, groups), seq_along(age),
     joint = TRUE, size = 6 * length(age)
   )
   width <- fill_from(next_in_group(parts, age) - age, Inf + age)
-  list(c(valuation, list(
+  list(c(calculation, list(
     keys = take_rows(pairs$keys, pair), title = pairs$title,
     columns = list(age = age, width = width)
   )))

@@ -12,10 +12,10 @@
 #'
 #' @details
 #' Each cell's expected deaths are its exposure times the baseline's rate at its
-#' age, year and keys. An age group that spans several of the baseline's is split
-#' into single ages first, as in [graduate()]. That is only a guess for an open
-#' group such as 85+, unless `data` has the ten or more years before. So give those
-#' too, and take the years that you want with `by = "year"`.
+#' age, year and keys. An age group that spans several of the baseline's is
+#' split into single ages first, as in [graduate()]. That is only a guess for an
+#' open group such as 85+, unless `data` has the ten or more years before. So
+#' give those too, and take the years that you want with `by = "year"`.
 #'
 #' The interval holds the chance in the observed deaths and the baseline's own
 #' error. A single table serves for all years. It allows neither for the trend
@@ -25,8 +25,9 @@
 #' @param data A data frame with `deaths` and `exposure`, or [lives][as_lives].
 #' @param x The baseline: anything that implies mortality; see
 #'   [life_expectancy()].
-#' @param by Character: further columns to split by, such as `"year"` or `"age"`.
-#'   By default there is one row for each group, over all its years and ages.
+#' @param by Character: further columns to split by, such as `"year"` or
+#'   `"age"`. By default there is one row for each group, over all its years and
+#'   ages.
 #' @param level A number: the intervals' coverage.
 #' @param ... As for [life_expectancy()]; passed to the baseline.
 #' @param ages Numeric: use the cells that start at these ages; by default all.
@@ -50,52 +51,32 @@ excess_deaths <- function(data, x, by = NULL, level = 0.95, ..., ages = NULL,
   level <- check_level(level)
   data <- with_numeric_years(check_data(data))
   by <- spelt_as(by, union(c("age", "year"), names(data)))
-  keys <- if (is_lives(data)) setdiff(by, c("age", "year")) else setdiff(by, "age")
   table <- observed_counts(
-    data, source_keys(x), ages, keys, FALSE, "Counting excess deaths"
+    data, source_keys(x), ages,
+    setdiff(by, c("age", if (is_lives(data)) "year")),
+    FALSE, "Counting excess deaths"
   )
   table$rows$dispersion <- if (check_flag(overdispersion)) {
     count_dispersion(table, table$rows$deaths, table$rows$exposure)
   }
-  by <- check_columns(table$rows, by %||% character(), "by")
-  keys <- summed_keys(table, setdiff(names(table$keys), time_keys), sum_over)
-  keys <- c(
-    intersect(names(table$keys), c(keys, by, if (any(by %in% time_keys)) "year_width")),
-    if ("age" %in% by) c("age", "width")
+  recipe <- new_recipe(
+    "excess_calculations", table, without_lives(x, list(...)),
+    excess_keys(table, by, sum_over), list(...)
   )
-  x <- without_lives(x, list(...))
-  recipe <- new_recipe("excess_valuations", table, x, keys, list(...))
-  valuations <- without_repeats(do.call(excess_valuations, recipe$arguments))
-  found <- valued_answers(valuations, interval_ends(level), signed = TRUE)
-  own <- valuations[[1]]
-  columns <- list(observed = own$observed, expected = own$observed - found$estimate)
-  new_answer(own$keys, columns, found, level, "Excess deaths.", "excess", recipe)
+  calculations <- first_calculations(recipe)
+  found <- calculated_answers(calculations, interval_ends(level), signed = TRUE)
+  observed <- calculations[[1]]$observed
+  columns <- list(observed = observed, expected = observed - found$estimate)
+  keys <- calculations[[1]]$keys
+  new_answer(keys, columns, found, level, "Excess deaths.", "excess", recipe)
 }
 
-source_keys <- function(x) {
-  if (is.data.frame(x)) default_keys(c(x)) else names(x[["keys"]])
-}
-
-# The keys that are left once those in `sum_over` are added up.
-summed_keys <- function(table, keys, sum_over) {
-  if (is.null(sum_over)) {
-    return(keys)
-  }
-  sum_over <- check_columns(table$keys, sum_over, "sum_over")
-  for (key in sum_over) {
-    check_no_total(table$rows, key, names(table$keys), "sum_over")
-  }
-  kept <- setdiff(keys, sum_over)
-  family <- group_index(table$keys[kept], group_count(table))
-  each <- function(names) tabulate(family[!duplicated(group_index(table$keys[c(kept, names)], length(family)))])
-  times <- intersect(time_keys, names(table$keys))
-  if (any(each(sum_over) * each(times) != tabulate(family))) {
-    stop_mortail(c(
-      "Cannot add up {.field {sum_over}}, since its groups have different years.",
-      i = "Keep the years that all of them have."
-    ))
-  }
-  kept
+# The columns that tell the answers apart.
+excess_keys <- function(table, by, sum_over) {
+  by <- check_columns(table$rows, by %||% character(), "by")
+  timed <- any(by %in% time_keys)
+  kept <- c(summed_keys(table, sum_over), by, if (timed) "year_width")
+  c(intersect(names(table$keys), kept), if ("age" %in% by) c("age", "width"))
 }
 
 #' Observed less expected deaths
@@ -103,101 +84,32 @@ summed_keys <- function(table, keys, sum_over) {
 #' @param x A source.
 #' @param keys Character: the columns that tell the answers apart.
 #' @param arguments List: those of the source.
-#' @return A list with one valuation, which has the answers' `keys` and their
+#' @return A list with one calculation, which has the answers' `keys` and their
 #'   `observed` deaths.
 #' @noRd
-excess_valuations <- function(table, x, keys, arguments) {
+excess_calculations <- function(table, x, keys, arguments) {
   rows <- table$rows
   answer <- sorted_index(rows[keys], length(rows$age))
-  x <- with_usable_top(x, rows)
-  cells <- expected_cells(table, x, arguments)
-  tables <- cells$tables
-  rate <- cells$rate
-  exposure <- cells$exposure
-  expected <- cells$expected
+  cells <- expected_cells(table, with_usable_top(x, rows), arguments)
   observed <- c(rowsum(rows$deaths, answer))
-  value <- group_index(list(answer[cells$row], tables$cell))
+  # A value is the part of one answer that rests on one table.
+  used <- cells$tables$cell
+  value <- group_index(list(answer[cells$row], used))
   first <- !duplicated(value)
   row <- answer[cells$row][first]
   given <- observed[row] * !duplicated(row)
   split_sd <- cells$sd[match(seq_along(answer), cells$row)]
-  valuation <- new_valuation(
-    list(tables), function(curves) given - rowsum(exposure * rate(curves), value),
-    one_table_each(tables$cell[first]), row,
-    others = death_slopes(table, answer, expected, split_sd),
+  calculation <- new_calculation(
+    list(cells$tables),
+    function(curves) given - rowsum(cells$exposure * cells$rate(curves), value),
+    one_table_each(used[first]), row,
+    others = death_slopes(table, answer, cells$expected, split_sd),
     covers = c("deaths", if (any(split_sd > 0)) "split"),
-    joint = anyDuplicated(row) > 0 && several_populations(tables, tables$cell[first], row),
+    joint = several_populations(cells$tables, used[first], row),
     size = length(value)
   )
-  list(c(valuation, list(
-    keys = take_rows(rows[keys], match(seq_along(observed), answer)),
-    observed = observed
-  )))
-}
-
-# The rate of a counted open group serves for the same ages of the data. Those
-# who are only part of that group need its single ages.
-with_usable_top <- function(x, rows) {
-  open <- counted_open_age(x)
-  whole <- min(rows$age) <= open && max(rows$age + rows$width) >= 100
-  if (max(rows$age) >= open && !whole) close_table(x) else x
-}
-
-#' The cells that a baseline is asked for
-#' @inheritParams excess_valuations
-#' @return A list: the baseline's `tables`; by cell, its `row` of `table`, its
-#'   `exposure` and the `sd` of its split; a function that gives the cells'
-#'   `rate`; and by row, the `expected` deaths.
-#' @noRd
-expected_cells <- function(table, x, arguments) {
-  rows <- table$rows
-  open <- counted_open_age(x)
-  reference <- if (any(is_wide(rows))) {
-    as_reference(x, list(age = pmin(rows$age, open), width = rows$width))
-  }
-  in_cells <- function(table) {
-    pieces <- age_pieces(table, reference)
-    single_years(c(take_rows(rows[names(table$keys)], pieces$row), pieces))
-  }
-  cells <- in_cells(table)
-  tables <- tables_of_cells(x, cells, "rate", arguments, oldest = min(max(cells$age), open))
-  held <- holding_rows(tables, cells)
-  rate <- curve_answers("rate", tables, tables$cell, held$age, to = held$age + held$width)
-  central <- drop(rate(moved_sources(list(tables))))
-  expect <- function(cells) {
-    cells$exposure <- cells$share * rows$exposure[cells$row]
-    c(cells, list(expected = c(rowsum(cells$exposure * central, cells$row))))
-  }
-  cells <- expect(cells)
-  # The ages inside an open group come of ordinary years, and not of the excess.
-  for (round in seq_len(2 * any(cells$sd > 0))) {
-    table$rows$deaths <- cells$expected
-    cells <- expect(without_notices(in_cells(table)))
-  }
-  c(cells, list(tables = tables, rate = rate))
-}
-
-# A table has one rate for all of an age group, so a cell inside one takes that.
-holding_rows <- function(tables, cells) {
-  cells <- cells[c("age", "width")]
-  if (inherits(tables, "mortail_curves")) {
-    return(cells)
-  }
-  apart <- 2 * limits$age
-  starts <- apart * group_of_row(tables) + tables$rows$age
-  at <- findInterval(apart * tables$cell + cells$age + 1e-7, starts)
-  rows <- take_rows(tables$rows[c("age", "width")], at)
-  inside <- cells$age + cells$width <= rows$age + rows$width + 1e-7
-  Map(function(own, row) ifelse(inside, row, own), cells, rows)
-}
-
-# Numbers the distinct rows of some columns, in their sorted order.
-sorted_index <- function(columns, count) {
-  if (length(columns) == 0) {
-    return(rep(1L, count))
-  }
-  sorted <- order_by(columns)
-  group_index(take_rows(columns, sorted))[order(sorted)]
+  keys <- take_rows(rows[keys], match(seq_along(observed), answer))
+  list(c(calculation, list(keys = keys, observed = observed)))
 }
 
 # Does any answer rest on tables that differ in more than their time?

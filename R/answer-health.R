@@ -18,8 +18,9 @@ prevalence_table <- function(prevalence, x) {
   columns <- with_one_spelling(with_known_names(c(prevalence), known))
   if (!all(c("age", "prevalence") %in% names(columns))) {
     stop_mortail(c(
-      "{.arg prevalence} needs the columns {.field age} and {.field prevalence}.",
-      i = "It has {.field {names(columns)}}. A sample size is called {.field n}."
+      "{.arg prevalence} needs the columns {.field age} and
+       {.field prevalence}.",
+      i = "It has {.field {names(columns)}}."
     ))
   }
   columns$age <- check_numbers(
@@ -40,7 +41,10 @@ prevalence_table <- function(prevalence, x) {
 
 # The first age of labels such as "65-74" and "85+".
 starting_age <- function(age) {
-  if (is.numeric(age)) age else suppressWarnings(as.double(sub("[-+].*", "", age)))
+  if (is.numeric(age)) {
+    return(age)
+  }
+  suppressWarnings(as.double(sub("[-+].*", "", age)))
 }
 
 prevalence_variance <- function(columns) {
@@ -49,7 +53,9 @@ prevalence_variance <- function(columns) {
     return(check_numbers(columns$se, 0, 1, arg = "prevalence$se")^2)
   }
   size <- columns[[c(intersect(sample_size_names, names(columns)), "n")[1]]]
-  size <- check_numbers(size %||% Inf, 1e-9, up_to_infinity, arg = "prevalence$n")
+  size <- check_numbers(
+    size %||% Inf, 1e-9, up_to_infinity, arg = "prevalence$n"
+  )
   # A sample in which nobody has the condition does not show that nobody has it.
   ifelse(share %in% 0:1, 1 / (size + 2), share * (1 - share)) / size
 }
@@ -87,22 +93,23 @@ with_prevalence <- function(question, prevalence, x) {
 }
 
 health_answers <- function(tables, question, probs) {
-  valuation <- health_valuation(tables, question)
-  found <- valued_answers(list(valuation), probs)
+  calculation <- health_calculation(tables, question)
+  found <- calculated_answers(list(calculation), probs)
   central <- table_answers(without_errors(tables), question, 0.5)
   c(found, central[intersect(c("group", "age", "needs_tail"), names(central))])
 }
 
-health_valuation <- function(tables, question) {
+health_calculation <- function(tables, question) {
   asked <- answers_at_ages(question, tables)
   shares <- question$prevalence
   group <- prevalence_groups(shares, take_rows(tables$keys, asked$group), asked)
   band <- sequence(shares$size[group], first_rows(shares)[group])
   answer <- rep(seq_along(group), shares$size[group])
   from <- finite_or_zero(asked$age)[answer]
-  end <- fill_from(next_in_group(shares, shares$rows$age), Inf + shares$rows$age)
+  start <- shares$rows$age
+  end <- fill_from(next_in_group(shares, start), Inf + start)
   years <- curve_answers(
-    "years", tables, asked$group[answer], pmax(shares$rows$age[band], from), from,
+    "years", tables, asked$group[answer], pmax(start[band], from), from,
     pmax(end[band], from)
   )
   free <- 1 - shares$rows$prevalence[band]
@@ -110,7 +117,7 @@ health_valuation <- function(tables, question) {
     lived <- drop(years(moved_sources(list(tables))))
     prevalence_slopes(shares, group, lived * sqrt(shares$rows$variance[band]))
   }
-  new_valuation(
+  new_calculation(
     list(tables), function(curves) rowsum(free * years(curves), answer, FALSE),
     one_table_each(asked$group), seq_along(group),
     others = others, covers = if (!is.null(others)) "prevalence",
@@ -123,15 +130,17 @@ prevalence_groups <- function(shares, keys, asked) {
   group <- matching_tables(shares$keys, list(
     age = asked$age, keys = keys, lenient = time_keys,
     refuse = function(at, reason) {
-      stop_mortail(c("{.arg prevalence} does not match {.arg x}.", x = "{reason}"))
+      stop_mortail(
+        c("{.arg prevalence} does not match {.arg x}.", x = "{reason}")
+      )
     }
   ))
   first <- shares$rows$age[first_rows(shares)][group]
   early <- which(asked$age < first)
   if (length(early) > 0) {
     stop_mortail(c(
-      "{.arg prevalence} starts at age {first[early[1]]}, so there is no answer at
-       {asked$age[early[1]]}.",
+      "{.arg prevalence} starts at age {first[early[1]]}, so there is no answer
+       at {asked$age[early[1]]}.",
       i = "Choose a higher {.arg age}, or give the younger ages' prevalence."
     ))
   }

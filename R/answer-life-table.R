@@ -181,7 +181,8 @@ with_life_columns <- function(tables, radix, ends) {
   found <- with_quantiles(found, tables, asked, ends)
   rows <- opened_rows(tables, ex)
   alive <- radix * found$lx
-  whole <- ifelse(rows$qx < 1, rows$width * (1 - rows$qx), 0)
+  whole <- rows$width * (1 - rows$qx)
+  whole[which(rows$qx >= 1)] <- 0
   tables$rows <- c(rows, list(
     lx = alive, dx = alive * rows$qx, Lx = alive * (whole + rows$ax * rows$qx),
     Tx = alive * ex, ex = ex

@@ -1,24 +1,29 @@
 # An answer keeps a recipe: the call of an internal function that gives its
-# valuations. So `compare_answers()` can find the errors that two answers share,
-# and an answer that is never compared costs nothing more.
+# calculations. So `compare_answers()` can find the errors that two answers
+# share, and an answer that is never compared costs nothing more.
 
 new_recipe <- function(make, ...) {
   list(make = make, arguments = list(...), format_version = format_version)
 }
 
+first_calculations <- function(recipe) {
+  without_repeats(do.call(recipe$make, recipe$arguments, envir = topenv()))
+}
+
 # What there is to say of a source was said when it first answered.
-valuations_of <- function(recipe) {
+calculations_of <- function(recipe) {
   stored_version(recipe)
-  without_notices(do.call(recipe$make, recipe$arguments, envir = topenv()))
+  without_notices(first_calculations(recipe))
 }
 
 # Its `rows` are known by their values, whatever becomes of their order.
 with_recipe <- function(result, recipe) {
-  with_recipes(result, list(list(rows = new_frame(c(result)), recipe = recipe)))
+  own <- list(rows = new_frame(c(result)), recipe = recipe)
+  with_recipes(result, list(own))
 }
 
 with_recipes <- function(result, recipes) {
-  recipes <- if (length(recipes) > 0) structure(recipes, class = "mortail_recipes")
+  if (length(recipes) > 0) class(recipes) <- "mortail_recipes"
   `attr<-`(result, "recipes", recipes)
 }
 
@@ -28,9 +33,8 @@ all.equal.mortail_recipes <- function(target, current, ...) TRUE
 
 # The same for testthat's comparisons.
 register_recipes <- function() {
-  vctrs::s3_register("waldo::compare_proxy", "mortail_recipes", function(x, path) {
-    list(object = list(), path = path)
-  })
+  proxy <- function(x, path) list(object = list(), path = path)
+  vctrs::s3_register("waldo::compare_proxy", "mortail_recipes", proxy)
 }
 
 #' @export
@@ -39,23 +43,24 @@ rbind.mortail_answer <- function(...) {
   with_recipes(rbind.data.frame(...), recipes)
 }
 
-#' The valuations that give some rows of an answer
+#' The calculations that give some rows of an answer
 #' @param x A data frame.
 #' @param terms List: the rows of `x` to take `from`, the sums to add them `to`,
 #'   and each one's `sign`.
-#' @return A list: the `valuations`, and the sums whose rows are `lost`.
+#' @return A list: the `calculations`, and the sums whose rows are `lost`.
 #' @noRd
-answer_valuations <- function(x, terms) {
-  valuations <- list()
+answer_calculations <- function(x, terms) {
+  calculations <- list()
   for (one in attr(x, "recipes")) {
     place <- recipe_rows(x, one$rows)[terms$from]
     if (all(is.na(place))) next
     own <- take_rows(replace(terms, "from", list(place)), !is.na(place))
-    found <- lapply(valuations_of(one$recipe), with_terms, own)
-    valuations <- c(valuations, Filter(function(x) length(x$terms$to) > 0, found))
+    found <- lapply(calculations_of(one$recipe), with_terms, own)
+    found <- Filter(function(one) length(one$terms$to) > 0, found)
+    calculations <- c(calculations, found)
     terms <- take_rows(terms, is.na(place))
   }
-  list(valuations = valuations, lost = terms$to)
+  list(calculations = calculations, lost = terms$to)
 }
 
 # Where each row of `x` was among the `rows` of a recipe. Its keys may have been
@@ -64,19 +69,20 @@ recipe_rows <- function(x, rows) {
   values <- intersect(c("estimate", "upper"), names(x))
   shared <- intersect(names(rows), names(x))
   fill_from(
-    match_rows(c(x)[shared], rows[shared]), match_rows(c(x)[values], rows[values])
+    match_rows(c(x)[shared], rows[shared]),
+    match_rows(c(x)[values], rows[values])
   )
 }
 
-# A valuation's own sums, taken on into others.
-with_terms <- function(valuation, terms) {
-  own <- with_wanted_uses(valuation)$terms
+# A calculation's own sums, taken on into others.
+with_terms <- function(calculation, terms) {
+  own <- with_wanted_uses(calculation)$terms
   at <- vctrs::vec_locate_matches(terms$from, own$to, no_match = "drop")
-  valuation$terms <- list(
+  calculation$terms <- list(
     from = own$from[at$haystack], to = terms$to[at$needles],
     sign = own$sign[at$haystack] * terms$sign[at$needles]
   )
-  valuation
+  calculation
 }
 
 #' The recipe of an answer from `ask()`
@@ -88,31 +94,31 @@ question_recipe <- function(x, question, arguments, tables, found) {
   if (inherits(tables, "mortail_step_curves")) {
     steps <- found[c("group", "age", "estimate", "error")]
     names <- group_names(tables$lives, "steps", question$from)
-    return(new_recipe("step_valuations", steps, names))
+    return(new_recipe("step_calculations", steps, names))
   }
   if (is_lives(x) || is_lives(question$second$source)) {
     question$second$source <- NULL
-    return(new_recipe("table_valuations", tables, question))
+    return(new_recipe("table_calculations", tables, question))
   }
-  new_recipe("source_valuations", x, question, arguments)
+  new_recipe("source_calculations", x, question, arguments)
 }
 
-source_valuations <- function(x, question, arguments) {
+source_calculations <- function(x, question, arguments) {
   tables <- rlang::inject(question_tables(x, question, !!!arguments))
-  table_valuations(tables, question)
+  table_calculations(tables, question)
 }
 
-table_valuations <- function(tables, question) {
+table_calculations <- function(tables, question) {
   if (inherits(tables, "mortail_couples")) {
-    return(list(couple_valuation(tables$sources, tables$lives, question)))
+    return(list(couple_calculation(tables$sources, tables$lives, question)))
   }
   if (!is.null(question$prevalence)) {
-    return(list(health_valuation(tables, question)))
+    return(list(health_calculation(tables, question)))
   }
   asked <- answers_at_ages(question, tables)
   from <- rep_len(asked$from, group_count(tables))[asked$group]
   value <- curve_answers(asked, tables, asked$group, asked$age, from)
-  list(new_valuation(
+  list(new_calculation(
     list(tables), value, one_table_each(asked$group), seq_along(asked$group)
   ))
 }
@@ -127,7 +133,7 @@ answers_at_ages <- function(question, tables) {
 }
 
 # The log of the lives' own survival gains an independent error with each age.
-step_valuations <- function(steps, names) {
+step_calculations <- function(steps, names) {
   rows <- seq_along(steps$age)
   variance <- (steps$error / steps$estimate)^2
   others <- Map(function(own, name) {
@@ -138,7 +144,7 @@ step_valuations <- function(steps, names) {
     index <- steps$age[own] + 1e-9 * seq_along(own) * duplicated(steps$age[own])
     new_slopes(list(new_origin(name, index)), own, slopes)
   }, split(rows, steps$group), names[sort(unique(steps$group))])
-  list(new_valuation(
+  list(new_calculation(
     list(), function(curves) cbind(steps$estimate), one_table_each(), rows,
     others = unname(others), covers = "lives"
   ))

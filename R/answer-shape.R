@@ -44,8 +44,9 @@ with_own_counts <- function(x) {
 #' How fast mortality rises with age
 #'
 #' @description
-#' The rate of aging is the slope of the log of the death rate. At 0.1, mortality
-#' rises by about 10% with each year of age. It falls at the highest ages.
+#' The rate of aging is the slope of the log of the death rate. At 0.1,
+#' mortality rises by about 10% with each year of age. It falls at the highest
+#' ages.
 #'
 #' ```r
 #' plot(aging_rate(subset(france, year == 2005), age = 60:100))
@@ -58,8 +59,8 @@ with_own_counts <- function(x) {
 #' @param law Anything that implies mortality; see [life_expectancy()].
 #' @param age Numeric: exact ages.
 #' @param newdata For a fit with covariates, a data frame of their values.
-#' @return An answer: the keys, `age`, `estimate`, `lower` and `upper`. A law, or
-#'   a fit to one group, gives a numeric vector unless you give `level`.
+#' @return An answer: the keys, `age`, `estimate`, `lower` and `upper`. A law,
+#'   or a fit to one group, gives a numeric vector unless you give `level`.
 #' @concept answer
 #' @export
 #' @examples
@@ -76,9 +77,10 @@ aging_rate <- function(law, age, newdata = NULL, level = 0.95, ...) {
     return(law_quantity(any_law(law, newdata), "aging", check_law_ages(age), 0))
   }
   age <- check_ages(age)
-  question <- new_question("aging", age, title = "Rate of aging", until = max(age) + 2)
-  question[c("whole", "signed")] <- TRUE
+  question <- new_question("aging", age, title = "Rate of aging")
+  question[c("until", "whole", "signed")] <- list(max(age) + 2, TRUE, TRUE)
   lowest <- if (min(age) < smoothed_from + 5) 0 else smoothed_from
-  given <- if (!is.null(newdata)) list(newdata = newdata)
-  rlang::inject(ask_smoothed(checked_source(law, "law"), question, lowest, level, ..., !!!given))
+  given <- c(list(...), if (!is.null(newdata)) list(newdata = newdata))
+  x <- checked_source(law, "law")
+  rlang::inject(ask_smoothed(x, question, lowest, level, !!!given))
 }

@@ -19,12 +19,13 @@
 #' | `modal_age()` | The age after `from` at which deaths peak |
 #'
 #' A table's mode is Kannisto's: the top of a parabola through the three highest
-#' `dx`. Noise moves that by jumps, so counts and lives are [graduated][graduate]
-#' first. A life table of raw counts cannot be, and its mode has no interval.
+#' `dx`. Noise moves that by jumps, so counts and lives are
+#' [graduated][graduate] first. A life table of raw counts cannot be, and its
+#' mode has no interval.
 #'
 #' @section Health expectancy:
-#' With a `prevalence`, `life_expectancy()` gives the years that are lived free of
-#' a condition, by Sullivan's method. Give a data frame with these columns.
+#' With a `prevalence`, `life_expectancy()` gives the years that are lived free
+#' of a condition, by Sullivan's method. Give a data frame with these columns.
 #'
 #' | Column | Holds |
 #' |---|---|
@@ -32,7 +33,7 @@
 #' | `prevalence` | The share that has the condition, from 0 to 1 |
 #' | `n` (optional) | The group's sample size, whose error joins the interval |
 #' | `se` (optional) | The standard error, in place of `n` |
-#' | Keys (optional) | Such as `sex` or `year`, to be matched with those of `x` |
+#' | Keys (optional) | Such as `sex` or `year`, as in `x` |
 #'
 #' Give each age group of the survey once. A vector will also do, if it is named
 #' by its ages or has a value for each age of `x`.
@@ -212,7 +213,7 @@ new_answer <- function(keys, columns, found, level, title, kind, recipe,
   with_recipe(result, recipe)
 }
 
-# An answer from a valuation says itself what it `covers`.
+# An answer from a calculation says itself what it `covers`.
 covered_errors <- function(tables, covers) {
   if (is.null(covers) && !is.null(tables)) {
     return(tables)
@@ -236,10 +237,12 @@ checked_answers <- function(tables, question, probs) {
      modal age is NA.",
     i = "Give ages on both sides of the mode."
   ))
-  report(absent & question$kind == "aging" & !inherits(tables, "mortail_curves"),
+  is_law <- inherits(tables, "mortail_curves")
+  report(
+    absent & question$kind == "aging" & !is_law,
     "{count} answer{?s} {?is/are} NA, because a rate beside that age is 0."
   )
-  report(absent & !is_mode & inherits(tables, "mortail_curves"), c(
+  report(absent & !is_mode & is_law, c(
     "{count} answer{?s} {?is/are} NA, because the law's hazard turns negative.",
     i = "Choose a law that holds at these ages."
   ))

@@ -207,11 +207,13 @@ check_not_swapped <- function(totals, width) {
 
 # A life table of the package's own has `ax`, and may be of any hazard.
 check_rate_unit <- function(columns) {
+  if (any(c("ax", "mx_error") %in% names(columns))) {
+    return(invisible())
+  }
   rates <- columns$mx[which(
     columns$mx > 0 & columns$age < 100 & (columns[["width"]] %||% 1) > 0.05
   )]
-  ours <- any(c("ax", "mx_error") %in% names(columns))
-  if (!ours && length(rates) > 0 && mean(rates > 2) > 0.25) {
+  if (length(rates) > 0 && mean(rates > 2) > 0.25) {
     stop_mortail(c(
       "Column {.field mx} reaches {signif(max(rates), 3)} below age 100, which
        is too high for people.",

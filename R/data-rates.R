@@ -114,14 +114,14 @@ refuse_rateless <- function(rows) {
 
 given_ax <- function(table) {
   rows <- table$rows
-  open <- is.infinite(rows$width)
-  a <- rows[["ax"]] %||% rep(NA_real_, length(open))
+  open <- which(is.infinite(rows$width))
+  a <- rows[["ax"]] %||% rep(NA_real_, length(rows$width))
   refuse_rows(
     table, which(a > rows$width), "`ax` is above the interval's width.",
     "`ax` is the years lived in the interval by those who die in it."
   )
   a[open] <- fill_from(a[open], published_expectancy(rows)[open])
-  a[open & a %in% 0] <- NA
+  a[open[a[open] %in% 0]] <- NA
   a
 }
 

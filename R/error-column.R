@@ -39,7 +39,8 @@ error_column <- function(table) {
   errors <- Map(function(error, age, mx) {
     # Many tables' errors are large, so one that is right already is not copied.
     own <- list(age = age, mx = mx)
-    if (identical(error[names(own)], own)) error else replace(error, names(own), own)
+    if (!identical(error[names(own)], own)) error[names(own)] <- own
+    error
   }, table$errors[own], by_table("age"), by_table("mx"))
   codes <- rep(match(seq_along(table$size), own), table$size)
   listed_errors(codes, errors, keys)

@@ -27,8 +27,10 @@ summarise_paths <- function(values, surface, probs = double(), other = 0,
     # The paths are random already, so these need only be evenly spread.
     even <- stats::qnorm((0.5 + seq_len(ncol(draws)) * (sqrt(5) - 1) / 2) %% 1)
     relative <- ifelse(other %in% 0, 0, other / found[, 1])
-    draws <- if (signed) draws + other %o% even else draws * exp(relative %o% even)
-    found[, -(1:2)] <- cpp_row_summaries(list(draws), probs, workers())[, -(1:2)]
+    spread <- list(
+      if (signed) draws + other %o% even else draws * exp(relative %o% even)
+    )
+    found[, -(1:2)] <- cpp_row_summaries(spread, probs, workers())[, -(1:2)]
   }
   list(
     estimate = found[, 1], error = sqrt(found[, 2]^2 + other^2),
@@ -47,14 +49,16 @@ error_quantiles <- function(estimate, error, probs, chance = FALSE,
                             freedom = Inf, signed = FALSE) {
   distinct <- unique(freedom)
   own <- if (length(distinct) > 1) match(freedom, distinct) else 1
-  error[!is.finite(error)] <- NA
-  if (!signed) {
-    scale <- if (chance) estimate * log(estimate) else estimate
-    error <- replace(error / scale, which(error == 0), 0)
-  }
+  scale <- if (signed) 1 else if (chance) estimate * log(estimate) else estimate
+  size <- error / scale
+  size[which(error == 0)] <- 0
+  size[!is.finite(error)] <- NA
   do.call(cbind, lapply(probs, function(p) {
-    reach <- stats::qt(p, distinct)[own] * error
-    if (signed) estimate + reach else if (chance) estimate^exp(reach) else estimate * exp(reach)
+    point <- stats::qt(p, distinct)[own]
+    if (signed) {
+      return(estimate + point * size)
+    }
+    if (chance) estimate^exp(point * size) else estimate * exp(point * size)
   }))
 }
 

@@ -35,9 +35,9 @@
 #' Each cell takes the reference's central rate at its own age, year and keys,
 #' such as `sex`. Lives need `birth` to have years. A reference with a single
 #' year or period serves for all years, and a projection also knows its fitted
-#' years. An age group that spans several of the reference's is split into single
-#' ages, as in [graduate()]. A reference that ends too young is closed first. Any
-#' other cell that it lacks is an error.
+#' years. An age group that spans several of the reference's is split into
+#' single ages, as in [graduate()]. A reference that ends too young is closed
+#' first. Any other cell that it lacks is an error.
 #'
 #' [close_table()], `forecast()` and [simulate()] act on the reference and keep
 #' the level as it was fitted. So the level can ride on a projection either way:
@@ -105,8 +105,8 @@ experience_terms <- list(ratio = "ratio", linear = c("a", "b"))
 #' @param matched Character: the reference's keys.
 #' @param what String: the job, for an error's message.
 #' @inheritParams fit_experience
-#' @return A table, by all its keys, of the cells that have counts. Its rows have
-#'   `exposure_squares` if they are by amounts.
+#' @return A table, by all its keys, of the cells that have counts. Its rows
+#'   have `exposure_squares` if they are by amounts.
 #' @noRd
 observed_counts <- function(data, matched, ages, by, amounts, what) {
   data <- check_data(data)

@@ -2,8 +2,8 @@
 
 #' A source as something to look rates up in
 #' @param x Anything that implies mortality.
-#' @param cells List: the `age`, and perhaps the `width`, of the cells to be looked
-#'   up. A source that stops short of them is closed first.
+#' @param cells List: the `age`, and perhaps the `width`, of the cells to be
+#'   looked up. A source that stops short of them is closed first.
 #' @return A list with the `keys` of its groups, and one of `curves`, `surfaces`
 #'   and `table`; `NULL` if `x` is.
 #' @noRd
@@ -22,13 +22,14 @@ as_reference <- function(x, cells) {
     x <- closed_model(x, needed)
     return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE)))
   }
-  table_of <- function(x) with_rates(group_table(x, gaps = TRUE, arg = "reference"))
-  table <- table_of(x <- as_rows(x))
+  x <- as_rows(x)
+  table <- with_rates(group_table(x, gaps = TRUE, arg = "reference"))
   last <- take_rows(table$rows[c("age", "width")], last_rows(table))
   if (any(stops_short(last$age, last$width, needed))) {
     # A counted open group is growing, which only `close_table()` allows for.
     counted <- counted_open_age(x) < Inf
-    table <- table_of(if (counted) close_table(x) else closed_rows(x, needed = needed))
+    x <- if (counted) close_table(x) else closed_rows(x, needed = needed)
+    table <- with_rates(group_table(x, gaps = TRUE))
   }
   list(keys = table$keys, table = table)
 }

@@ -6,8 +6,8 @@
 # The positions of the rows whose error comes from a graduation.
 graduated_rows <- function(rows, cover = "graduation") {
   column <- rows[["mx_error"]]
-  own <- which(vapply(attr(column, "errors"), is_graduated, NA, cover))
-  if (length(own) > 0) which(as.double(column) %in% own) else integer()
+  own <- vapply(attr(column, "errors"), is_graduated, NA, cover)
+  if (any(own)) which(unname(own)[as.double(column)]) else integer()
 }
 
 is_graduated <- function(error, cover = "graduation") {

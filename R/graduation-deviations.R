@@ -55,7 +55,9 @@ deviation_splines <- function(ages) {
 deviation_parts <- function(splines, sexes, prior) {
   size <- tcrossprod(deviation_size(splines$age))
   apart <- outer(splines$place, splines$place, "-") / deviation_priors$reach
-  shapes <- list(level = size, flat = size * 0 + 1, smooth = size * matern(apart))
+  shapes <- list(
+    level = size, flat = size * 0 + 1, smooth = size * matern(apart)
+  )
   unlist(recursive = FALSE, Map(function(shape, sd) {
     list(
       kronecker(matrix(sd[1]^2, sexes, sexes), shape),
@@ -145,7 +147,9 @@ with_area_errors <- function(fits, places, schedules, name) {
       return(NULL)
     }
     tie <- list(name = name, index = fit$index, correlation = fit$correlation)
-    own <- new_origin(rest, table * ncol(curves) + seq_len(ncol(curves)), NULL, tie)
+    own <- new_origin(
+      rest, table * ncol(curves) + seq_len(ncol(curves)), NULL, tie
+    )
     c(fit[c("ages", "mx", "df", "deviance")], list(
       people = schedules$people[, schedule],
       error = c(fit["mx"], list(age = fit$ages), linear_error(

@@ -128,7 +128,8 @@ grid_problem <- function(table, cells, rows, own, step, settings) {
     first = as.integer(place[first] - 1), size = cells$pieces[rows],
     deaths = as.double(deaths), base = replace(base, is.na(base), 0),
     least = c(least_lambda(any(cells$pieces[rows] > 1), settings), 1e-4),
-    most = most_lambda(settings), cells = own, place = place, step = step, years = shape[2]
+    most = most_lambda(settings), cells = own, place = place, step = step,
+    years = shape[2]
   )
 }
 

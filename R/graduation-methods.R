@@ -173,7 +173,8 @@ predict.mortail_graduation <- function(object, ...) life_table(object, ...)
 summary.mortail_graduation <- function(object, ...) glance(object, ...)
 
 barely_smoothed <- function(x) {
-  length(x$lambda) > 0 && anyNA(x$settings$lambda) && all(x$rows$width %in% c(1, Inf)) &&
+  length(x$lambda) > 0 && anyNA(x$settings$lambda) &&
+    all(x$rows$width %in% c(1, Inf)) &&
     isTRUE(stats::median(x$df / x$size, na.rm = TRUE) > 0.4)
 }
 

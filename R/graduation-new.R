@@ -34,6 +34,39 @@ new_graduation <- function(table, cells, members, fits, settings) {
   )), class = "mortail_graduation")
 }
 
+#' The single ages of all the tables of some pools
+#' @param table A table from `graduation_table()`.
+#' @param fits List, by table: an element of `graduate_pool()`, or `NULL`.
+#' @return As from `single_cells()`, with `errors`, and `mx` among its rows.
+#' @noRd
+area_cells <- function(table, fits) {
+  ages <- lapply(fits, .subset2, "ages")
+  ages[lengths(ages) == 0] <- list(pool_ages(table))
+  part <- function(name) {
+    values <- lapply(fits, .subset2, name)
+    failed <- lengths(values) == 0
+    unlist(replace(values, failed, lapply(ages[failed], `*`, NA)))
+  }
+  cells <- list(
+    keys = table$keys, size = lengths(ages), worth = table$rows$worth
+  )
+  age <- unlist(ages)
+  group <- group_of_row(table)
+  top <- age[last_rows(cells)][group]
+  cells$pieces <- as.integer(pmin(table$rows$width, top + 1 - table$rows$age))
+  start <- last_rows(cells)[group] - (top - table$rows$age)
+  row <- rep(NA_integer_, length(age))
+  row[sequence(cells$pieces, start)] <- rep(seq_along(group), cells$pieces)
+  exposure <- part("people")
+  own <- which(!is.na(row))
+  exposure[own] <- shares_within(exposure[own], row[own])
+  cells$rows <- list(
+    age = age, width = replace(rep(1, length(age)), last_rows(cells), Inf),
+    row = row, exposure = exposure * table$rows$exposure[row], mx = part("mx")
+  )
+  `[[<-`(cells, "errors", lapply(fits, .subset2, "error"))
+}
+
 given_counts <- function(table) table$rows[names(table$rows) != "counted"]
 
 # The counts that were fitted, by population, with the deaths that it expects.
@@ -52,12 +85,12 @@ fitted_counts <- function(table, cells, population) {
 }
 
 smoothing_outcomes <- function(fits, settings) {
-  over <- settings$over
-  axes <- if (is.null(settings[["pool"]])) c("age", over)
+  axes <- if (is.null(settings[["pool"]])) c("age", settings$over)
   lambda <- lapply(seq_along(axes), function(k) {
     group_numbers(fits$values, function(fit) fit$lambda[k])
   })
-  names(lambda) <- if (is.null(over)) "lambda"[seq_along(axes)] else paste0("lambda_", axes)
+  suffix <- if (length(axes) > 1) paste0("_", axes)
+  names(lambda) <- paste0("lambda", suffix)[seq_along(axes)]
   bound <- vapply(fits$values, function(fit) {
     at <- fit$bound[seq_along(axes)]
     if (all(at == 0)) {

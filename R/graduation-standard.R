@@ -7,8 +7,8 @@
 #' @param reference A list from `as_reference()`, or `NULL`.
 #' @param settings List: the arguments of `graduate()`.
 #' @return A list: the `ages` and their `splines`; by age and schedule, the
-#'   `rates`, the `people`, the `sd` of their split and the error of the `tails`;
-#'   and by schedule, its `errors` in the splines, as yet none.
+#'   `rates`, the `people`, the `sd` of their split and the error of the
+#'   `tails`; and by schedule, its `errors` in the splines, as yet none.
 #' @noRd
 standard_schedules <- function(whole, ages, reference, settings) {
   sums <- sums_by_sex(whole)

@@ -62,6 +62,15 @@ match_rows <- function(x, y) {
   vctrs::vec_match(new_frame(x), new_frame(y))
 }
 
+# Numbers the distinct rows of some columns, in their sorted order.
+sorted_index <- function(columns, count) {
+  if (length(columns) == 0) {
+    return(rep(1L, count))
+  }
+  sorted <- order_by(columns)
+  group_index(take_rows(columns, sorted))[order(sorted)]
+}
+
 order_by <- function(columns) {
   do.call(order, c(unname(columns), method = "radix"))
 }

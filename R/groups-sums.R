@@ -152,3 +152,25 @@ refuse_shared_exposure <- function(key, size) {
     ))
   }
 }
+
+# The keys, but for time, that are left once those in `sum_over` are added up.
+summed_keys <- function(table, sum_over) {
+  times <- intersect(time_keys, names(table$keys))
+  sum_over <- check_columns(table$keys, sum_over %||% character(), "sum_over")
+  kept <- setdiff(names(table$keys), c(times, sum_over))
+  for (key in sum_over) {
+    check_no_total(table$rows, key, names(table$keys), "sum_over")
+  }
+  index <- function(more) {
+    group_index(table$keys[c(kept, more)], group_count(table))
+  }
+  sums <- index(NULL)
+  each <- function(more) tabulate(sums[!duplicated(index(more))])
+  if (any(each(setdiff(sum_over, times)) * each(times) != tabulate(sums))) {
+    stop_mortail(c(
+      "Cannot add up {.field {sum_over}}: its groups have different years.",
+      i = "Keep the years that all of them have."
+    ))
+  }
+  kept
+}

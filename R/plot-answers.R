@@ -7,7 +7,7 @@
 #' | Result of | What is drawn |
 #' |---|---|
 #' | [life_expectancy()], [annuity_value()] and the like | Estimate, interval |
-#' | The same, for more than 12 areas or with `type = "ranked"` | The areas in order |
+#' | The same, with `type = "ranked"` | The areas in order |
 #' | The same, with `type = "funnel"` | Each area against its precision |
 #' | [survival_curve()] | The same, by age |
 #' | [decompose_expectancy()] | A bar for each age |
@@ -16,9 +16,10 @@
 #' | [frailty_at()] | The mean, and a band between the outer quantiles |
 #' | [compare_models()] | Each model's `BIC` above its population's lowest |
 #'
-#' In a ranked or a funnel plot, an area's colour shows whether its interval lies
-#' above or below the mean of all areas, weighted by their precision. For a
-#' difference or an excess, the line is at zero.
+#' More than 12 areas are ranked by default. In a ranked or a funnel plot, an
+#' area's colour shows whether its interval lies above or below the mean of all
+#' areas, weighted by their precision. For a difference or an excess, the line
+#' is at zero.
 #'
 #' @section Filtered, stacked, renamed and joined results:
 #' A result keeps its plot under `[`, [subset()], [rbind()] and dplyr's verbs on
@@ -72,7 +73,8 @@ autoplot.mortail_answer <- function(object, along = NULL, ..., type = NULL) {
     result$columns[intersect(values[-1], names(result$columns))]
   )
   if (is_signed(result)) {
-    picture <- picture + zero_line(length(along) == 1 && is.numeric(result$keys[[along]]))
+    curves <- length(along) == 1 && is.numeric(result$keys[[along]])
+    picture <- picture + zero_line(curves)
   }
   if (identical(along, "from")) with_limit_axis(picture, result) else picture
 }
@@ -85,10 +87,12 @@ with_age_group <- function(keys) {
   keys[names(keys) != "width"]
 }
 
-is_signed <- function(result) any(result$about$kind %in% c("difference", "excess"))
+is_signed <- function(result) {
+  any(result$about$kind %in% c("difference", "excess"))
+}
 
-zero_line <- function(level) {
-  if (level) {
+zero_line <- function(horizontal) {
+  if (horizontal) {
     return(ggplot2::geom_hline(yintercept = 0, colour = "grey30"))
   }
   ggplot2::geom_vline(xintercept = 0, colour = "grey30")

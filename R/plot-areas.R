@@ -1,16 +1,18 @@
-# Plots of one answer for many areas, and of the ages that make a gap.
+# Plots of one answer for many areas.
 
 # More areas than this are ranked, unless another plot is asked for.
 most_unranked <- 12
+most_area_panels <- 12
 
 has_many_areas <- function(keys, along) {
   axis <- result_axis(keys, along)
   if (length(axis) == 1 && is.numeric(keys[[axis]]) || length(keys) == 0) {
     return(FALSE)
   }
-  counts <- vapply(keys[c(axis, if (length(axis) == 0) names(keys))], value_count, 0L)
+  counts <- vapply(if (length(axis) == 1) keys[axis] else keys, value_count, 0L)
   others <- keys[names(keys) != names(which.max(counts))]
-  max(counts) > most_unranked && max(group_index(others, length(keys[[1]]))) <= 12
+  panels <- max(group_index(others, length(keys[[1]])))
+  max(counts) > most_unranked && panels <= most_area_panels
 }
 
 area_plot <- function(result, along, type) {
@@ -28,7 +30,9 @@ area_key <- function(keys, along) {
   }
   labels <- keys[!names(keys) %in% names(axis_titles)]
   if (length(labels) == 0) {
-    stop_mortail("This plot needs a key that names the areas, such as a region.")
+    stop_mortail(
+      "This plot needs a key that names the areas, such as a region."
+    )
   }
   names(which.max(vapply(labels, value_count, 0L)))
 }
@@ -37,23 +41,17 @@ area_key <- function(keys, along) {
 #' @param result A list from `result_parts()`.
 #' @param along String: the key that names the areas.
 #' @return A tibble: the `name`, `panel`, `y`, `lower`, `upper` and standard
-#'   `error` of each; its panel's `centre`; and the `side` of that which it is on.
+#'   `error` of each; its panel's `centre`; and the `side` of that which it is
+#'   on.
 #' @noRd
 area_rows <- function(result, along) {
-  others <- varying_keys(result$keys[names(result$keys) != along])
-  columns <- result$columns
-  rows <- series_rows(columns["estimate"], columns[intersect(c("lower", "upper"), names(columns))])
+  rows <- panelled_rows(result, along, most_area_panels)
   rows$name <- paste(result$keys[[along]])
-  rows$panel <- panel_labels(others) %||% factor(rep("", length(rows$y)))
-  if (nlevels(rows$panel) > 12) {
-    stop_mortail(c(
-      "This plot would have {nlevels(rows$panel)} panels.",
-      i = "Keep fewer values of {.field {names(others)}}."
-    ))
-  }
-  rows$error <- (rows$upper - rows$lower) / 2 / normal_quantile(result$about$level %||% 0.95)
+  reach <- normal_quantile(result$about$level %||% 0.95)
+  rows$error <- (rows$upper - rows$lower) / 2 / reach
   rows <- new_frame(take_rows(rows, !is.na(rows$y)))
-  weight <- if (all(is.finite(1 / rows$error))) rows$error^-2 else 1 + 0 * rows$y
+  weight <- rows$error^-2
+  if (!all(is.finite(weight))) weight[] <- 1
   by_panel <- function(x) stats::ave(x, rows$panel, FUN = sum)
   signed <- is_signed(result)
   rows$centre <- if (signed) 0 else by_panel(weight * rows$y) / by_panel(weight)
@@ -61,6 +59,22 @@ area_rows <- function(result, along) {
   sides <- c("Below", "Not clear", "Above")
   rows$side <- factor(sides[replace(side, is.na(side), 2)], sides)
   `attr<-`(rows, "centre", if (signed) "zero" else "the weighted mean")
+}
+
+# An answer's rows, with a `panel` for each value of its keys but `along`.
+panelled_rows <- function(result, along, most) {
+  columns <- result$columns
+  bounds <- columns[intersect(c("lower", "upper"), names(columns))]
+  rows <- series_rows(columns["estimate"], bounds)
+  others <- varying_keys(result$keys[names(result$keys) != along])
+  rows$panel <- panel_labels(others) %||% factor(rep("", length(rows$y)))
+  if (nlevels(rows$panel) > most) {
+    stop_mortail(c(
+      "This plot would have {nlevels(rows$panel)} panels.",
+      i = "Keep fewer values of {.field {names(others)}}."
+    ))
+  }
+  rows
 }
 
 area_layers <- function(rows, scales) {
@@ -79,19 +93,26 @@ ranked_plot <- function(rows, label) {
   rows$place <- factor(rank(rows$y, ties.method = "first"))
   names <- stats::setNames(rows$name, rows$place)
   crowded <- max(table(rows$panel)) > 50
-  ggplot2::ggplot(rows, ggplot2::aes(.data$y, .data$place, colour = .data$side)) +
-    ggplot2::geom_vline(ggplot2::aes(xintercept = .data$centre), colour = "grey30") +
+  ggplot2::ggplot(
+    rows, ggplot2::aes(.data$y, .data$place, colour = .data$side)
+  ) +
+    ggplot2::geom_vline(
+      ggplot2::aes(xintercept = .data$centre), colour = "grey30"
+    ) +
     ggplot2::geom_linerange(
       ggplot2::aes(xmin = .data$lower, xmax = .data$upper),
       linewidth = if (crowded) 0.2 else 0.5, orientation = "y", na.rm = TRUE
     ) +
     ggplot2::geom_point(size = if (crowded) 0.4 else 1.6) +
     ggplot2::scale_y_discrete(
-      labels = function(place) names[place], expand = ggplot2::expansion(0.02, 0.3),
+      labels = function(place) names[place],
+      expand = ggplot2::expansion(0.02, 0.3),
       guide = ggplot2::guide_axis(check.overlap = TRUE)
     ) +
     area_layers(rows, "free") +
-    list(if (crowded) ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())) +
+    list(
+      if (crowded) ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+    ) +
     ggplot2::labs(
       x = label, y = NULL, caption = if (crowded) "Only some areas are named."
     )
@@ -100,9 +121,7 @@ ranked_plot <- function(rows, label) {
 # Chance alone leaves 95% of the areas within the inner limits.
 funnel_plot <- function(rows, label) {
   rows$x <- 1 / rows$error
-  if (!all(is.finite(rows$x))) {
-    rows <- rows[is.finite(rows$x), ]
-  }
+  rows <- rows[is.finite(rows$x), ]
   if (nrow(rows) == 0) {
     stop_mortail("A funnel plot needs intervals, and {.arg object} has none.")
   }
@@ -111,16 +130,19 @@ funnel_plot <- function(rows, label) {
   named <- named[order(-abs(named$y - named$centre)), ]
   place <- stats::ave(named$x, named$panel, named$side, FUN = seq_along)
   named <- named[place <= 4, ]
+  named$lift <- ifelse(named$side == "Above", -0.7, 1.7)
   ggplot2::ggplot(rows, ggplot2::aes(.data$x, .data$y)) +
-    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$centre), colour = "grey30") +
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$centre), colour = "grey30"
+    ) +
     ggplot2::geom_line(
-      ggplot2::aes(group = .data$group, linetype = .data$limit), funnel_limits(rows),
+      ggplot2::aes(group = .data$group, linetype = .data$limit),
+      funnel_limits(rows),
       colour = "grey30", linewidth = 0.3
     ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$side), size = 1.2) +
     ggplot2::geom_text(
-      ggplot2::aes(label = .data$name, vjust = ifelse(.data$side == "Above", -0.7, 1.7)),
-      named,
+      ggplot2::aes(label = .data$name, vjust = .data$lift), named,
       size = 2.8, hjust = "inward", check_overlap = TRUE
     ) +
     ggplot2::scale_linetype_manual("Limits", values = c("42", "solid")) +
@@ -136,48 +158,7 @@ funnel_limits <- function(rows) {
   )
   centre <- rows$centre[match(limits$panel, rows$panel)]
   limits$y <- centre + limits$side * normal_quantile(limits$limit) / limits$x
-  limits$group <- group_index(limits[-1][c("side", "limit", "panel")])
+  limits$group <- group_index(limits[c("side", "limit", "panel")])
   limits$limit <- factor(paste0(100 * limits$limit, "%"))
   limits
-}
-
-#' @rdname answer_plots
-#' @export
-autoplot.mortail_decomposition <- function(object, ...) {
-  check_no_dots(...)
-  values <- c("estimate", "lower", "upper", "width")
-  result <- result_parts(object, c("estimate", "age", "width"), values)
-  columns <- result$columns
-  keys <- result$keys[names(result$keys) != "age"]
-  rows <- series_rows(columns["estimate"], columns[intersect(values[2:3], names(columns))])
-  rows$panel <- panel_labels(varying_keys(keys)) %||% factor(rep("", length(rows$y)))
-  if (nlevels(rows$panel) > most_panels) {
-    stop_mortail("This plot would have {nlevels(rows$panel)} panels: plot a subset.")
-  }
-  # Bars of one width would make a wide age group look no larger than it is.
-  starts <- sort(unique(columns$age))
-  rows$x <- match(columns$age, starts)
-  labels <- age_group_labels(starts, columns$width[match(starts, columns$age)])
-  shown <- if (length(starts) > 25) starts %% 10 == 0 else TRUE
-  picture <- ggplot2::ggplot(new_frame(rows), ggplot2::aes(.data$x, .data$y)) +
-    ggplot2::geom_col(
-      ggplot2::aes(fill = .data$y < 0),
-      show.legend = FALSE, na.rm = TRUE
-    ) +
-    ggplot2::geom_linerange(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper),
-      linewidth = 0.3, na.rm = TRUE
-    ) +
-    ggplot2::scale_fill_manual(values = c(`FALSE` = "#6a9fc0", `TRUE` = "#e0a060")) +
-    plot_theme() +
-    panel_layers(rows$panel, ggplot2::scale_x_continuous(
-      breaks = seq_along(starts)[shown], labels = labels[shown]
-    )) +
-    ggplot2::labs(x = "Age", y = "Part of the gap (years)")
-  titled(picture, result)
-}
-
-age_group_labels <- function(age, width) {
-  last <- ifelse(width == 1, "", paste0("-", age + width - 1))
-  paste0(age, ifelse(width == Inf, "+", last))
 }

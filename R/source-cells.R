@@ -31,7 +31,9 @@ tables_of_cells <- function(x, cells, kind, arguments,
     take_rows(keys, first), time_keys, oldest, refuse_cells
   )
   tables <- tables_given(x, question, arguments)
-  report_assumed_tail(tables, until > pooled_until + 1 & !is.null(tables$assumed))
+  if (!inherits(tables, "mortail_curves")) {
+    report_assumed_tail(tables, until > pooled_until + 1)
+  }
   tables$cell <- tables$asked$group[match(line, tables$asked$at)]
   tables
 }
@@ -40,8 +42,8 @@ refuse_cells <- function(at, reason) {
   stop_mortail(c(
     "{.arg x} lacks the rates for some of the data.",
     x = "{reason}",
-    i = "For later years, give a {.fn forecast} of a {.fn fit_model}, or a table of
-         one period. For fewer ages, subset the data."
+    i = "For later years, give a {.fn forecast} of a {.fn fit_model}, or a table
+         of one period. For fewer ages, subset the data."
   ))
 }
 
@@ -74,59 +76,4 @@ single_years <- function(cells) {
   cells$share <- cells$share / count
   cells <- take_rows(cells, rep(seq_along(count), count))
   `[[<-`(cells, "year", cells$year + sequence(count) - 1)
-}
-
-# Where the open group of some counts starts; `Inf` for any other source.
-counted_open_age <- function(x) {
-  if (!is.data.frame(x) || !has_raw_counts(x)) {
-    return(Inf)
-  }
-  rows <- without_notices(group_table(x, gaps = TRUE))$rows
-  min(rows$age[rows$width == Inf & rows$age < 100], Inf)
-}
-
-is_wide <- function(rows) {
-  rows$width > 1 & rows$age < pooled_until & rows$age == round(rows$age)
-}
-
-#' Split the age groups that a reference has no one rate for
-#' @param table A table from `observed_counts()`.
-#' @param reference A list from `as_reference()`; `NULL` if no row is wide.
-#' @return A list, by piece: its `row` of `table`, its `age` and `width`, its
-#'   `share` of that row's exposure, and the `sd` of that row's split.
-#' @noRd
-age_pieces <- function(table, reference) {
-  rows <- table$rows
-  whole <- list(
-    row = seq_along(rows$age), age = rows$age, width = rows$width,
-    share = 1 + 0 * rows$age, sd = 0 * rows$age
-  )
-  wide <- is_wide(rows)
-  if (any(wide) && is.null(reference$curves)) {
-    wide[wide] <- !is_held(reference, take_rows(rows, wide))
-  }
-  if (!any(wide)) {
-    return(whole)
-  }
-  table$rows$counted <- rows$exposure > 0
-  check_graduated_ages(table)
-  cells <- single_cells(with_summed_rates(table), NULL)
-  own <- take_rows(cells$rows, which(wide[cells$rows$row]))
-  share <- own$exposure / rows$exposure[own$row]
-  pieces <- list(
-    row = own$row, age = own$age, width = 1 + 0 * own$age,
-    share = ifelse(is.finite(share), share, 1 / cells$pieces[own$row]),
-    sd = cells$sd[own$row]
-  )
-  pieces <- Map(c, take_rows(whole, !wide), pieces)
-  take_rows(pieces, order(pieces$row))
-}
-
-# Is each cell within one of the age groups of a table or a model?
-is_held <- function(reference, cells) {
-  shape <- Find(Negate(is.null), reference[["surfaces"]]) %||% reference$table$rows
-  groups <- vctrs::vec_unique(new_frame(shape[c("age", "width")]))
-  groups <- take_rows(groups, order(groups$age, groups$width))
-  groups <- take_rows(groups, !duplicated(groups$age))
-  !is.na(holding_interval(cells$age, cells$width, groups))
 }

@@ -120,8 +120,8 @@ table_answers.mortail_couples <- function(tables, question, probs) {
   }, tables$sources, tables$lives)
   without_repeats(for (own in split(alive, group_index(together))) {
     lives <- lapply(tables$lives, take_rows, own)
-    valuation <- couple_valuation(tables$sources, lives, question)
-    part <- valued_answers(list(valuation), probs)
+    calculation <- couple_calculation(tables$sources, lives, question)
+    part <- calculated_answers(list(calculation), probs)
     found$estimate[own] <- part$estimate
     found$error[own] <- part$error
     found$quantiles[own, ] <- part$quantiles
@@ -143,7 +143,7 @@ second_columns <- function(couples) {
 }
 
 # A couple whose first life's table failed has no second life.
-couple_valuation <- function(sources, lives, question) {
+couple_calculation <- function(sources, lives, question) {
   sound <- !is.na(lives[[2]]$table)
   for (i in 1:2) {
     lives[[i]] <- kept_rows(lives[[i]], sound)
@@ -160,7 +160,7 @@ couple_valuation <- function(sources, lives, question) {
   }
   uses <- one_table_each(lives[[1]]$table, lives[[2]]$table)
   uses$block <- which(sound)[uses$block]
-  new_valuation(
+  new_calculation(
     sources, value, uses, seq_along(sound),
     joint = TRUE, size = 20 * length(sound)
   )

@@ -55,8 +55,11 @@ whole_table <- c(start = NA, end = NA, oldest = NA)
 as_tables <- function(data, by = NULL, needed = whole_table,
                         overdispersion = TRUE) {
   table <- given_table(data, by)
+  # A graduation's error does not come from the counts beside its rates.
+  graduated <- length(graduated_rows(table$rows)) == sum(table$size)
+  rough <- overdispersion && !graduated
   finish <- function(table) {
-    ended_tables(if (overdispersion) with_dispersion(table) else table, needed)
+    ended_tables(if (rough) with_dispersion(table) else table, needed)
   }
   ended <- finish(table)
   closed <- closed_data(table, ended, needed)

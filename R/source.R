@@ -56,6 +56,10 @@ as_rows <- function(x, by = NULL) {
   if (is.data.frame(x)) x else life_table(x)
 }
 
+source_keys <- function(x) {
+  if (is.data.frame(x)) default_keys(c(x)) else names(x[["keys"]])
+}
+
 # Lives as their life table, from one age if it is given.
 without_lives <- function(x, arguments, age = NULL) {
   if (is_lives(x)) life_table(x, by = arguments[["by"]], ages = age) else x

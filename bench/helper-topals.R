@@ -7,7 +7,9 @@ topals_knots <- c(0, 1, 10, 20, 40, 70, 100)
 topals_basis <- function(table) {
   middle <- table$age + pmin(table$width - 1, 8) / 2
   sapply(seq_along(topals_knots), function(k) {
-    stats::approx(topals_knots, seq_along(topals_knots) == k, middle, rule = 2)$y
+    stats::approx(
+      topals_knots, seq_along(topals_knots) == k, middle, rule = 2
+    )$y
   })
 }
 

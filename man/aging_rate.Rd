@@ -23,12 +23,13 @@ and simulations, see \link{projected_answers}. For
 \link[=select_tables]{select tables}, \code{duration}.}
 }
 \value{
-An answer: the keys, \code{age}, \code{estimate}, \code{lower} and \code{upper}. A law, or
-a fit to one group, gives a numeric vector unless you give \code{level}.
+An answer: the keys, \code{age}, \code{estimate}, \code{lower} and \code{upper}. A law,
+or a fit to one group, gives a numeric vector unless you give \code{level}.
 }
 \description{
-The rate of aging is the slope of the log of the death rate. At 0.1, mortality
-rises by about 10\% with each year of age. It falls at the highest ages.
+The rate of aging is the slope of the log of the death rate. At 0.1,
+mortality rises by about 10\% with each year of age. It falls at the highest
+ages.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(aging_rate(subset(france, year == 2005), age = 60:100))
 }\if{html}{\out{</div>}}

@@ -43,8 +43,8 @@ region's raw counts do not move with those of its nation.
 To find these errors, an answer keeps the source that it came from, and is as
 large when it is saved. The source survives \code{[}, \code{\link[=subset]{subset()}}, \code{\link[=rbind]{rbind()}},
 \code{\link[=saveRDS]{saveRDS()}}, and dplyr's filters and joins. It is lost in \code{\link[=merge]{merge()}},
-\code{\link[=transform]{transform()}}, dplyr's \code{group_by()} and \code{bind_rows()}, a CSV file or an edit of
-the estimates. The difference then has no interval.
+\code{\link[=transform]{transform()}}, dplyr's \code{group_by()} and \code{bind_rows()}, a CSV file or an edit
+of the estimates. The difference then has no interval.
 }
 
 \examples{

@@ -48,11 +48,11 @@ plot(gap)
 \details{
 Let \eqn{l} be the survivors from \code{age}, and \eqn{e} the life expectancy. The
 ages from \eqn{a} on contribute \eqn{l(a) (e_y(a) - e_x(a))}. Arriaga takes
-\eqn{l} from \code{x}, so his parts change if the two are swapped. The default takes
-the mean of both tables' \eqn{l}, so a swap only turns the signs.
+\eqn{l} from \code{x}, so his parts change if the two are swapped. The default
+takes the mean of both tables' \eqn{l}, so a swap only turns the signs.
 
-The tables of \code{x} and \code{y} are paired as in \code{\link[=compare_answers]{compare_answers()}}. To compare two
-years of one projection, give each year's \code{\link[=life_table]{life_table()}}.
+The tables of \code{x} and \code{y} are paired as in \code{\link[=compare_answers]{compare_answers()}}. To compare
+two years of one projection, give each year's \code{\link[=life_table]{life_table()}}.
 }
 \examples{
 women <- close_table(subset(france, sex == "female"))

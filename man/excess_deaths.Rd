@@ -21,8 +21,9 @@ excess_deaths(
 \item{x}{The baseline: anything that implies mortality; see
 \code{\link[=life_expectancy]{life_expectancy()}}.}
 
-\item{by}{Character: further columns to split by, such as \code{"year"} or \code{"age"}.
-By default there is one row for each group, over all its years and ages.}
+\item{by}{Character: further columns to split by, such as \code{"year"} or
+\code{"age"}. By default there is one row for each group, over all its years and
+ages.}
 
 \item{level}{A number: the intervals' coverage.}
 
@@ -50,10 +51,10 @@ excess_deaths(subset(france, year == 2003), baseline, ages = 60:99)
 }
 \details{
 Each cell's expected deaths are its exposure times the baseline's rate at its
-age, year and keys. An age group that spans several of the baseline's is split
-into single ages first, as in \code{\link[=graduate]{graduate()}}. That is only a guess for an open
-group such as 85+, unless \code{data} has the ten or more years before. So give those
-too, and take the years that you want with \code{by = "year"}.
+age, year and keys. An age group that spans several of the baseline's is
+split into single ages first, as in \code{\link[=graduate]{graduate()}}. That is only a guess for an
+open group such as 85+, unless \code{data} has the ten or more years before. So
+give those too, and take the years that you want with \code{by = "year"}.
 
 The interval holds the chance in the observed deaths and the baseline's own
 error. A single table serves for all years. It allows neither for the trend

@@ -76,9 +76,9 @@ about five deaths. It is never taken to be below 1.
 Each cell takes the reference's central rate at its own age, year and keys,
 such as \code{sex}. Lives need \code{birth} to have years. A reference with a single
 year or period serves for all years, and a projection also knows its fitted
-years. An age group that spans several of the reference's is split into single
-ages, as in \code{\link[=graduate]{graduate()}}. A reference that ends too young is closed first. Any
-other cell that it lacks is an error.
+years. An age group that spans several of the reference's is split into
+single ages, as in \code{\link[=graduate]{graduate()}}. A reference that ends too young is closed
+first. Any other cell that it lacks is an error.
 
 \code{\link[=close_table]{close_table()}}, \code{forecast()} and \code{\link[=simulate]{simulate()}} act on the reference and keep
 the level as it was fitted. So the level can ride on a projection either way:

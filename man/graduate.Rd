@@ -124,17 +124,17 @@ closing. A pool chooses its own smoothing, so it takes no \code{method}, \code{o
 \code{lambda}, \code{order} or \code{spacing}.
 
 The intervals hold for the regions as a whole. A very small region that is
-truly unusual is drawn towards the others, and its interval misses more often.
-Pooled figures also vary less than the true ones do.
+truly unusual is drawn towards the others, and its interval misses more
+often. Pooled figures also vary less than the true ones do.
 }
 
 \section{A reference}{
 
 With a \code{reference}, what is smoothed is the log of the ratio to it. So thin
-data take the reference's shape at their own level, as in the method TOPALS.
-Under \code{order = 2} they keep their own slope too. With \code{pool}, the reference
-takes the place of the common schedule's shape, which helps if all the regions
-together have few deaths.
+data take the reference's shape, and bend it a little, as in the method
+TOPALS. By default the ratio may always wander by 4\% a year of age. With
+\code{pool}, the reference takes the place of the common schedule's shape, which
+helps if all the regions together have few deaths.
 
 The reference is matched as in \code{\link[=fit_experience]{fit_experience()}}, and is taken as known. It
 should be smooth, and by single ages: a graduation, a law or a model.
@@ -142,10 +142,11 @@ should be smooth, and by single ages: a graduation, a law or a model.
 
 \section{Groups that fail}{
 
-A group that fails has \code{NA} for its rates. Alone, it fails if it has fewer than
-five deaths, or if its oldest ages are barely measured and would give more than
-16 years of life at 80. In a pool, it fails only if its oldest would die at less
-than a fifth of the pool's rate, as when missing deaths were given as 0.
+A group that fails has \code{NA} for its rates. Alone, it fails if it has fewer
+than five deaths, or if its oldest ages are barely measured and would give
+more than 16 years of life at 80. In a pool, it fails only if its oldest
+would die at less than a fifth of the pool's rate, as when missing deaths
+were given as 0.
 }
 
 \examples{

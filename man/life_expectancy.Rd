@@ -60,19 +60,20 @@ survival_curve(closed, age = 100, from = 65)
 
 
 A table's mode is Kannisto's: the top of a parabola through the three highest
-\code{dx}. Noise moves that by jumps, so counts and lives are \link[=graduate]{graduated}
-first. A life table of raw counts cannot be, and its mode has no interval.
+\code{dx}. Noise moves that by jumps, so counts and lives are
+\link[=graduate]{graduated} first. A life table of raw counts cannot be, and its
+mode has no interval.
 }
 \section{Health expectancy}{
 
-With a \code{prevalence}, \code{life_expectancy()} gives the years that are lived free of
-a condition, by Sullivan's method. Give a data frame with these columns.\tabular{ll}{
+With a \code{prevalence}, \code{life_expectancy()} gives the years that are lived free
+of a condition, by Sullivan's method. Give a data frame with these columns.\tabular{ll}{
    Column \tab Holds \cr
    \code{age} \tab The first age of each group; the last group is open \cr
    \code{prevalence} \tab The share that has the condition, from 0 to 1 \cr
    \code{n} (optional) \tab The group's sample size, whose error joins the interval \cr
    \code{se} (optional) \tab The standard error, in place of \code{n} \cr
-   Keys (optional) \tab Such as \code{sex} or \code{year}, to be matched with those of \code{x} \cr
+   Keys (optional) \tab Such as \code{sex} or \code{year}, as in \code{x} \cr
 }
 
 

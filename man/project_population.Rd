@@ -44,8 +44,8 @@ An answer: the keys, \code{year}, \code{age}, \code{width}, and the number alive
 Follows a population forwards under any mortality, with no births and no
 migrants. That is all it takes to project the very old, who are already here.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{last <- subset(france, year == 2006 & age >= 60)
-people <- transform(last, population = exposure, deaths = NULL, exposure = NULL)
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{people <- subset(france, year == 2006 & age >= 60, c(sex, year, age, width))
+people$population <- subset(france, year == 2006 & age >= 60)$exposure
 ahead <- forecast(fit_model(france, ages = 60:99))
 project_population(people, ahead, h = 20, ages = 100, sum_over = "sex")
 }\if{html}{\out{</div>}}
@@ -59,8 +59,8 @@ The people of an age group are spread over its single ages as in a population
 that has been growing by \code{growth} a year. By default that is the usual growth
 of the very old, about 3\%, and the intervals allow for its error.
 
-The intervals hold the error of \code{x}, and the chance in who survives. For that,
-\code{population} must count people, and not thousands. Their ends are whole
+The intervals hold the error of \code{x}, and the chance in who survives. For
+that, \code{population} must count people, and not thousands. Their ends are whole
 numbers.
 }
 \examples{

@@ -19,7 +19,9 @@ test_that("a base and its stress differ as they do on new counts", {
   withr::local_seed(1)
   one <- subset(france, year == 2005 & sex == "male" & age %in% 65:100)
   one$width[one$age == 100] <- Inf
-  samples <- merge(as.data.frame(one), data.frame(draw = sprintf("%03d", 1:400)))
+  samples <- merge(
+    as.data.frame(one), data.frame(draw = sprintf("%03d", 1:400))
+  )
   samples$deaths <- rpois(nrow(samples), samples$deaths / 20)
   samples$exposure <- samples$exposure / 20
   value <- function(x) annuity_value(x, 65, 0.02, overdispersion = FALSE)
@@ -80,7 +82,9 @@ test_that("the survival of the same lives to two ages moves together", {
 
 test_that("rows are matched by their keys, and one value serves all", {
   since <- compare_answers(subset(at_65, year == 2003), at_65)
-  expect_equal(since[c("sex", "year")], at_65[c("sex", "year")], ignore_attr = TRUE)
+  expect_equal(
+    since[c("sex", "year")], at_65[c("sex", "year")], ignore_attr = TRUE
+  )
   expect_equal(since$estimate[4], at_65$estimate[4] - at_65$estimate[1])
   shouting <- transform(at_65, sex = toupper(sex))[8:1, ]
   expect_equal(hush(compare_answers(shouting, at_65))$estimate, rep(0, 8))
@@ -115,7 +119,9 @@ test_that("an answer keeps its source when it is filtered, stacked or saved", {
   relabelled <- dplyr::mutate(at_65, sex = substr(sex, 1, 1))
   for (x in list(readRDS(file), stacked, joined, relabelled)) {
     male <- startsWith(x$sex, "m")
-    expect_equal(compare_answers(x[male, ], dplyr::filter(x, !male))$upper, wanted)
+    expect_equal(
+      compare_answers(x[male, ], dplyr::filter(x, !male))$upper, wanted
+    )
   }
 })
 

@@ -5,7 +5,9 @@ women <- subset(closed, sex == "female")
 test_that("Arriaga's parts are those of Preston, Heuveline and Guillot", {
   box <- read.csv(data_path("examples", "preston_box3-4_us_females.csv"))
   table <- function(k) {
-    own <- stats::setNames(box[paste0(c("nm", "l", "e"), k, "x")], c("mx", "lx", "ex"))
+    own <- stats::setNames(
+      box[paste0(c("nm", "l", "e"), k, "x")], c("mx", "lx", "ex")
+    )
     age <- c(0, 1, seq(5, 85, 5))
     cbind(age, width = c(diff(age), Inf), own)
   }
@@ -17,7 +19,9 @@ test_that("Arriaga's parts are those of Preston, Heuveline and Guillot", {
 test_that("the parts add up to the gap, and a swap only turns their signs", {
   for (age in c(0, 62.5)) {
     parts <- decompose_expectancy(men, women, age)
-    gap <- compare_answers(life_expectancy(men, age), life_expectancy(women, age))
+    gap <- compare_answers(
+      life_expectancy(men, age), life_expectancy(women, age)
+    )
     expect_equal(c(rowsum(parts$estimate, parts$year)), gap$estimate)
     swapped <- decompose_expectancy(women, men, age)
     expect_equal(swapped$upper, -parts$lower, tolerance = 1e-6)
@@ -36,7 +40,9 @@ test_that("two Gompertz laws give the integral of their hazards' gap", {
     }
     1e-5 * exp(0.1 * age) * (cost(3e-5, 2e-5) + cost(2e-5, 3e-5)) / 2
   })
-  plain <- mapply(\(a, b) integrate(density, a, b)$value, c(60, 75, 90), c(75, 90, 125))
+  plain <- mapply(
+    \(a, b) integrate(density, a, b)$value, c(60, 75, 90), c(75, 90, 125)
+  )
   expect_equal(parts$estimate, plain, tolerance = 1e-5)
   expect_equal(parts$width, c(15, 15, Inf))
   expect_true(all(is.na(parts$upper)))
@@ -44,7 +50,9 @@ test_that("two Gompertz laws give the integral of their hazards' gap", {
 
 test_that("a change at one age is put down to that age", {
   one <- life_table(subset(men, year == 2005))[c("age", "width", "mx")]
-  parts <- decompose_expectancy(one, transform(one, mx = mx * (1 + (age == 50))))
+  parts <- decompose_expectancy(
+    one, transform(one, mx = mx * (1 + (age == 50)))
+  )
   expect_lt(parts$estimate[parts$age == 50], -0.1)
   expect_within(parts$estimate[parts$age != 50], 0, 1e-10)
 })
@@ -58,13 +66,15 @@ test_that("the intervals hold the true parts", {
       ages = c(0, 40, 65, 85)
     )
   }
-  samples <- merge(as.data.frame(one), data.frame(draw = sprintf("%03d", 1:200)))
+  samples <- merge(
+    as.data.frame(one), data.frame(draw = sprintf("%03d", 1:200))
+  )
   samples$deaths <- rpois(nrow(samples), samples$deaths / 50)
   samples$exposure <- samples$exposure / 50
   expect_covered(holds(parts(samples), parts(one)$estimate))
 })
 
-test_that("tables with other age groups are split at the ages that they share", {
+test_that("unlike tables are split at the ages that they share", {
   abridged <- life_table(men, ages = c(0, 1, seq(5, 85, 5)))
   parts <- decompose_expectancy(abridged, subset(women, year == 2005))
   expect_equal(unique(parts$age), c(0, 1, seq(5, 85, 5)))

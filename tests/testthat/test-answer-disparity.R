@@ -20,20 +20,26 @@ test_that("a Gompertz law has its closed forms, as a law and as a table", {
     lived <- gompertz_years(age)
     # Survival squared is that under twice the hazard.
     shorter <- gompertz_years(age, a = 4e-5)
-    square <- integrate(\(x) 2 * (x - age) * gompertz_survival(age, x), age, 130)
+    square <- integrate(
+      \(x) 2 * (x - age) * gompertz_survival(age, x), age, 130
+    )
     exact <- c(
       (1 - 2e-5 * exp(0.1 * age) * lived) / 0.1, 1 - shorter / lived,
       sqrt(square$value - lived^2)
     )
     expect_equal(disparities(law, age) / exact, rep(1, 3), tolerance = 1e-6)
-    expect_equal(disparities(life_table(law), age) / exact, rep(1, 3), tolerance = 0.005)
+    expect_equal(
+      disparities(life_table(law), age) / exact, rep(1, 3), tolerance = 0.005
+    )
   }
 })
 
 test_that("a constant hazard has its closed forms, however low it is", {
   for (rate in c(0.001, 0.5)) {
     table <- data.frame(age = 0, width = Inf, mx = rate)
-    expect_equal(disparities(table, 3), c(1 / rate, 0.5, 1 / rate), tolerance = 1e-5)
+    expect_equal(
+      disparities(table, 3), c(1 / rate, 0.5, 1 / rate), tolerance = 1e-5
+    )
   }
 })
 
@@ -41,7 +47,9 @@ test_that("an open group is given single ages first", {
   single <- close_table(subset(france, year == 2005))
   abridged <- life_table(single, ages = c(0, 1, seq(5, 85, 5)))
   expect_remark(found <- lifespan_disparity(abridged), "close_table")
-  expect_equal(found$estimate, lifespan_disparity(single)$estimate, tolerance = 0.02)
+  expect_equal(
+    found$estimate, lifespan_disparity(single)$estimate, tolerance = 0.02
+  )
 })
 
 test_that("its intervals hold the true disparity", {

@@ -59,7 +59,9 @@ test_that("ordinary years have no excess, and the pandemic has", {
 test_that("age groups and periods give what their single cells do", {
   data <- subset(france, year >= 1987 & age >= 60)
   baseline <- hush(fit_model(data, ages = 60:104))
-  last <- function(x) subset(hush(excess_deaths(x, baseline, "year")), year >= 2002)
+  last <- function(x) subset(
+    hush(excess_deaths(x, baseline, "year")), year >= 2002
+  )
   single <- last(data)
   grouped <- last(regroup(data, ages = seq(60, 90, 5)))
   expect_equal(grouped$expected, single$expected, tolerance = 0.005)
@@ -87,14 +89,16 @@ test_that("counts have no excess over their own age groups", {
   expect_true(all(holds(oldest, 0)))
 })
 
-test_that("a year may be text, but the groups that are added need the same years", {
+test_that("a year may be text, but groups in a sum need the same years", {
   fit <- fit_model(old, "lc")
   data <- subset(old, year > 2004)
   expect_equal(
     excess_deaths(transform(data, year = factor(year)), fit)$upper,
     excess_deaths(data, fit)$upper
   )
-  expect_refusal(excess_deaths(transform(data, year = paste0("y", year)), fit), "numbers")
+  expect_refusal(
+    excess_deaths(transform(data, year = paste0("y", year)), fit), "numbers"
+  )
   expect_refusal(
     excess_deaths(data[-(1:40), ], fit, sum_over = "sex"), "different years"
   )
@@ -112,7 +116,9 @@ test_that("the observed deaths cancel between two baselines", {
   data <- subset(old, year == 2005)
   higher <- adjust_mortality(law, 1.1)
   gap <- compare_answers(excess_deaths(data, law), excess_deaths(data, higher))
-  expect_lt(max(standard_error(gap) / standard_error(excess_deaths(data, law))), 0.1)
+  expect_lt(
+    max(standard_error(gap) / standard_error(excess_deaths(data, law))), 0.1
+  )
 })
 
 test_that("a baseline that lacks the data's rates is refused", {

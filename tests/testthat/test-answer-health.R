@@ -20,9 +20,14 @@ test_that("a Gompertz law gives the sum of its integrals", {
     log(found$upper / found$estimate) * found$estimate / qnorm(0.975),
     sqrt(sum(years^2 * share * (1 - share) / 400))
   )
-  given <- transform(survey, se = sqrt(share * (1 - share) / 400), age = c("65-74", "75-84", "85+"))
+  given <- transform(
+    survey, se = sqrt(share * (1 - share) / 400),
+    age = c("65-74", "75-84", "85+")
+  )
   expect_equal(life_expectancy(law, 70, prevalence = given)$upper, found$upper)
-  nobody <- life_expectancy(law, 70, prevalence = data.frame(age = 0, prevalence = 0, n = 20))
+  nobody <- life_expectancy(
+    law, 70, prevalence = data.frame(age = 0, prevalence = 0, n = 20)
+  )
   expect_gt(interval_width(nobody), 1)
   expect_output(print(found), "free of the condition.*of the prevalence")
 })
@@ -42,7 +47,9 @@ test_that("its intervals hold the errors of both the deaths and the survey", {
   surveys <- merge(survey, data.frame(area = unique(counts$area), n = 700))
   surveys$prevalence <- rbinom(nrow(surveys), 700, surveys$prevalence) / 700
   closed <- hush(close_table(counts, "kannisto"))
-  expect_covered(holds(life_expectancy(closed, 65, prevalence = surveys), truth))
+  expect_covered(
+    holds(life_expectancy(closed, 65, prevalence = surveys), truth)
+  )
 })
 
 test_that("one survey's error cancels in a difference", {
@@ -57,17 +64,22 @@ test_that("one survey's error cancels in a difference", {
 
 test_that("a prevalence is matched by keys, or is a vector", {
   each <- rbind(
-    cbind(survey, sex = "Male"), data.frame(age = 0, prevalence = 0, sex = "female")
+    cbind(survey, sex = "Male"),
+    data.frame(age = 0, prevalence = 0, sex = "female")
   )
   found <- life_expectancy(closed, 65, prevalence = each[4:1, ])$estimate
   expect_equal(found[1], life_expectancy(closed, 65)$estimate[1])
   named <- c(`65-74` = 0.2, `75-84` = 0.35, `85+` = 0.6)
-  expect_equal(found[2], life_expectancy(closed, 65, prevalence = named)$estimate[2])
+  expect_equal(
+    found[2], life_expectancy(closed, 65, prevalence = named)$estimate[2]
+  )
 })
 
 test_that("a prevalence that cannot be used is refused", {
   refused <- function(prevalence, pattern, age = 65) {
-    expect_refusal(life_expectancy(closed, age, prevalence = prevalence), pattern)
+    expect_refusal(
+      life_expectancy(closed, age, prevalence = prevalence), pattern
+    )
   }
   refused(survey, "starts at age 65", 60)
   refused(transform(survey, prevalence = 100 * prevalence), "Position 1, 2, 3")

@@ -27,7 +27,7 @@ test_that("the intervals hold the numbers of a simulation", {
   expect_covered(totals >= old$lower & totals <= old$upper, 0.92, 0.98)
 })
 
-test_that("on a projection, each year has its own rates and each path its count", {
+test_that("on a projection, each year has its rates and each path its count", {
   fit <- fit_model(france, ages = 70:99, years = 1980:2004)
   paths <- hush(simulate(fit, 1000, seed = 1, h = 10))
   both <- merge(transform(people, year = 2005), data.frame(sex = c("F", "M")))
@@ -48,7 +48,9 @@ test_that("on a projection, each year has its own rates and each path its count"
     unlist(last(paths)[c("lower", "upper")]), quantile(plain, c(0.025, 0.975)),
     0.3 * sd(plain)
   )
-  expect_equal(standard_error(last(forecast(fit, 10))), sd(plain), tolerance = 0.15)
+  expect_equal(
+    standard_error(last(forecast(fit, 10))), sd(plain), tolerance = 0.15
+  )
 })
 
 test_that("France's centenarians follow from its own later rates", {
@@ -56,10 +58,15 @@ test_that("France's centenarians follow from its own later rates", {
   january <- function(when) {
     own <- subset(france, year %in% (when - 0:1) & age >= 85)
     counts <- hush(regroup(own, by = "sex"))
-    with(counts, data.frame(sex, year = when, age, width, population = exposure / 2))
+    with(
+      counts,
+      data.frame(sex, year = when, age, width, population = exposure / 2)
+    )
   }
   closed <- close_table(subset(france, year %in% 1996:2005))
-  found <- project_population(january(1996), closed, 10, ages = 100, sum_over = "sex")
+  found <- project_population(
+    january(1996), closed, 10, ages = 100, sum_over = "sex"
+  )
   truth <- sum(subset(january(2006), age >= 100)$population)
   expect_equal(found$estimate[10], truth, tolerance = 0.06)
 })
@@ -88,11 +95,16 @@ test_that("a population that cannot be followed is refused", {
   expect_refusal(project_population(people, law, 25, ages = 100), "are 105")
   expect_refusal(project_population(people, law, 2, ages = 120), "Nobody")
   expect_refusal(
-    project_population(transform(people, population = c(NA, 1)), law, 5), "Row 1, 3"
+    project_population(transform(people, population = c(NA, 1)), law, 5),
+    "Row 1, 3"
   )
   expect_refusal(project_population(people[-5, ], law, 5), "gap")
-  apart <- rbind(cbind(people, sex = "male"), transform(people, sex = "female", year = 2021))
-  expect_refusal(project_population(apart, law, 5, sum_over = "sex"), "different years")
+  apart <- rbind(
+    cbind(people, sex = "male"), transform(people, sex = "female", year = 2021)
+  )
+  expect_refusal(
+    project_population(apart, law, 5, sum_over = "sex"), "different years"
+  )
   short <- forecast(fit_model(ew_males, "lc", ages = 70:100), 10)
   expect_refusal(hush(project_population(people, short, 5)), "larger `h`")
   twice <- rbind(people, transform(people, year = 2019))

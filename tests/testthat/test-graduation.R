@@ -167,7 +167,9 @@ test_that("thin data take a reference's shape", {
   ratio <- coef(fit_experience(data, reference, ages = 60:109))[["ratio"]]
   standard <- subset(tidy(reference), age >= 60)$mx
   expect_within(tidy(level)$mx / standard, rep(ratio, 51), 1e-3)
-  expect_refusal(graduate(data, reference = subset(latest, age > 70)), "lacks a rate")
+  expect_refusal(
+    graduate(data, reference = subset(latest, age > 70)), "lacks a rate"
+  )
 })
 
 test_that("survivors and lives are graduated too", {

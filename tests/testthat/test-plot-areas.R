@@ -21,14 +21,17 @@ test_that("a funnel's limits part the areas whose intervals miss its centre", {
   expect_equal(layer_of(picture, "GeomHline")$yintercept[1], centre)
   limits <- layer_of(picture, "GeomLine")
   expect_within(
-    sort(unique(round(abs(limits$y - centre) * limits$x, 2))), c(1.96, 3.09), 1e-9
+    sort(unique(round(abs(limits$y - centre) * limits$x, 2))), c(1.96, 3.09),
+    1e-9
   )
   points <- layer_of(picture, "GeomPoint")
   expect_equal(points$colour == "grey55", holds(men, centre))
 })
 
 test_that("a difference is set against zero", {
-  gap <- compare_answers(subset(found, sex == "male"), subset(found, sex == "female"))
+  gap <- compare_answers(
+    subset(found, sex == "male"), subset(found, sex == "female")
+  )
   expect_equal(unique(layer_of(autoplot(gap), "GeomVline")$xintercept), 0)
 })
 
@@ -40,7 +43,9 @@ test_that("a decomposition has a bar for each age", {
   )
   picture <- autoplot(gap)
   expect_equal(layer_of(picture, "GeomCol")$y, gap$estimate)
-  expect_equal(picture$scales$get_scales("x")$labels, c("0", "1-39", "40-84", "85+"))
+  expect_equal(
+    picture$scales$get_scales("x")$labels, c("0", "1-39", "40-84", "85+")
+  )
 })
 
 test_that("a plot that cannot be drawn is refused", {
