@@ -151,18 +151,29 @@ slope_variance <- function(parts, count) {
   by_sum <- function(x, row) {
     c(rowsum(c(x, double(count)), c(row, seq_len(count))))
   }
-  if (!anyDuplicated(unlist(each("rows")))) {
-    squares <- unlist(lapply(each("slopes"), function(x) colSums(x^2)))
-    return(by_sum(squares, unlist(each("rows"))))
+  squares <- function(slopes) {
+    by_sum(unlist(lapply(slopes, \(x) colSums(x^2))), unlist(each("rows")))
   }
-  size <- vapply(each("slopes"), nrow, 0L)
+  if (!anyDuplicated(unlist(each("rows")))) {
+    return(squares(each("slopes")))
+  }
+  variables <- list(size = vapply(each("slopes"), nrow, 0L))
   numbers <- variable_numbers(unlist(each("origins"), FALSE))
+  # Only a variable that one sum could meet twice need be looked for.
+  twice <- vapply(each("rows"), anyDuplicated, 0L) > 0
+  shared <- numbers %in% numbers[duplicated(numbers)] |
+    rep(twice, variables$size)
+  along <- function(kept) {
+    kept <- split_rows(variables, kept)
+    Map(function(x, own) x[own, , drop = FALSE], each("slopes"), kept)
+  }
   sums <- lengths(each("rows"))
-  variable <- unlist(Map(rep, split_rows(list(size = size), numbers), sums))
-  row <- rep(unlist(each("rows")), rep(size, sums))
+  own <- list(size = as.integer(group_sums(variables, shared)))
+  variable <- unlist(Map(rep, split_rows(own, numbers[shared]), sums))
+  row <- rep(unlist(each("rows")), rep(own$size, sums))
   cell <- group_index(list(row, variable))
-  totals <- c(rowsum(unlist(each("slopes")), cell, FALSE))
-  by_sum(totals^2, row[!duplicated(cell)])
+  totals <- c(rowsum(unlist(along(shared)), cell, reorder = FALSE))
+  squares(along(!shared)) + by_sum(totals^2, row[!duplicated(cell)])
 }
 
 # Sums by paths. A calculation with no draws stays at its estimate.

@@ -122,8 +122,7 @@ graduate_pool <- function(table, places, reference, settings) {
     }
     schedules <- with_deviations(schedules, fits)
     fits <- fit_deviations(table, places, schedules, "area")
-    top <- schedules$rates[nrow(schedules$rates), ]
-    fits <- without_endless_areas(fits, top[places$schedule])
+    fits <- without_endless_areas(fits, places, schedules)
   }
   name <- origin_name(
     Filter(is.atomic, settings), group_keys(table$keys, 1)[1],
@@ -133,9 +132,11 @@ graduate_pool <- function(table, places, reference, settings) {
 }
 
 # An area whose deaths are missing, and were given as 0, would live for ever.
-without_endless_areas <- function(fits, rates) {
-  top <- group_numbers(fits, function(fit) fit$mx[length(fit$mx)])
-  replace(fits, which(top < rates / 5), list(NULL))
+without_endless_areas <- function(fits, places, schedules) {
+  old <- schedules$ages >= 80
+  usual <- colMeans(log(schedules$rates[old, , drop = FALSE]))[places$schedule]
+  own <- group_numbers(fits, function(fit) mean(log(fit$mx[old])))
+  replace(fits, which(own < usual - log(5)), list(NULL))
 }
 
 # The keys of a pool's own schedules: its sexes, its periods and what is fixed.

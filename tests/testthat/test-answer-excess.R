@@ -59,9 +59,9 @@ test_that("ordinary years have no excess, and the pandemic has", {
 test_that("age groups and periods give what their single cells do", {
   data <- subset(france, year >= 1987 & age >= 60)
   baseline <- hush(fit_model(data, ages = 60:104))
-  last <- function(x) subset(
-    hush(excess_deaths(x, baseline, "year")), year >= 2002
-  )
+  last <- function(x) {
+    subset(hush(excess_deaths(x, baseline, "year")), year >= 2002)
+  }
   single <- last(data)
   grouped <- last(regroup(data, ages = seq(60, 90, 5)))
   expect_equal(grouped$expected, single$expected, tolerance = 0.005)

@@ -27,7 +27,11 @@ test_that("objects saved in every format give their saved answers", {
 })
 
 test_that("an object from a later version is refused", {
-  for (object in fixtures[[format_version]]$objects) {
+  objects <- fixtures[[format_version]]$objects
+  later <- objects$answer
+  attr(later, "recipes")[[1]]$recipe$format_version <- format_version + 1L
+  expect_refusal(stored_answers(later), "later version")
+  for (object in objects[names(objects) != "answer"]) {
     if (is.data.frame(object)) {
       attr(object$mx_error, "format_version") <- format_version + 1L
     } else {
