@@ -37,7 +37,7 @@ expected_cells <- function(table, x, arguments) {
   }
   cells <- expect(cells)
   # The ages inside an open group come of ordinary years, and not of the excess.
-  for (round in seq_len(2 * any(cells$sd > 0))) {
+  if (any(cells$sd > 0 & rows$width[cells$row] == Inf)) {
     table$rows$deaths <- cells$expected
     cells <- expect(without_notices(in_cells(table)))
   }

@@ -12,7 +12,7 @@ smoothed_from <- 30
 ask_smoothed <- function(x, question, lowest, level, ...) {
   check_given(x)
   x <- as_source(x)
-  if (!has_raw_counts(x)) {
+  if (!has_raw_counts(x, list(...)[["by"]])) {
     return(ask(x, question, level, ...))
   }
   if (!is_lives(x)) {
@@ -26,13 +26,20 @@ ask_smoothed <- function(x, question, lowest, level, ...) {
   rlang::inject(ask(smooth, question, level, !!!list(...)[!own]))
 }
 
-has_raw_counts <- function(x) {
+# Are its rates those of its counts? They are not if graduated, or edited.
+has_raw_counts <- function(x, by = NULL) {
   if (!is.data.frame(x) || is_lives(x)) {
     return(is_lives(x))
   }
   rows <- check_mortality_columns(x, "x")
-  has_sample_size(rows) && length(graduated_rows(rows)) == 0 &&
-    all(c(rows$age, rows[["width"]]) %% 1 %in% c(0, NaN, NA))
+  if (!has_sample_size(rows) || length(graduated_rows(rows)) > 0) {
+    return(FALSE)
+  }
+  table <- without_notices(given_table(x, by, gaps = TRUE))
+  rows <- table$rows
+  observed <- !(rows[["source"]] %||% "") %in% "fitted" & table$rates$usable
+  whole <- rows$age == round(rows$age) & rows$width == round(rows$width)
+  all(whole) && !anyNA(table$rates$noise[observed])
 }
 
 # The fitted ages that a closure has added are no counts.

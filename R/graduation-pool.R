@@ -23,6 +23,7 @@ check_pool_settings <- function(settings) {
 #' @noRd
 graduate_pools <- function(table, settings) {
   weighed <- with_count_worth(table, settings$overdispersion)
+  settings$pool <- with_area_names(table$keys, settings$pool)
   places <- pool_places(table, settings$pool)
   reference <- pool_reference_rates(settings$reference)
   members <- unname(split(seq_along(places$pool), places$pool))
@@ -40,6 +41,17 @@ graduate_pools <- function(table, settings) {
     table, area_cells(weighed, fits), as.list(seq_along(fits)),
     list(values = fits, reason = reason), settings
   )
+}
+
+# An area's code beside its name would otherwise give each a pool of its own.
+with_area_names <- function(keys, pooled) {
+  if (length(pooled) == 0) {
+    return(pooled)
+  }
+  area <- group_index(keys[pooled])
+  others <- without_sex(keys[!names(keys) %in% c(pooled, time_keys)])
+  same <- vapply(others, \(key) identical(group_index(list(key)), area), NA)
+  c(pooled, names(others)[same & max(area) > 1])
 }
 
 # A pool needs a rate at every age, which raw counts lack among the oldest.
@@ -107,6 +119,9 @@ period_chains <- function(start, width) {
 graduate_pool <- function(table, places, reference, settings) {
   if (!any(table$rows$deaths[table$rows$counted] > 0) && is.null(reference)) {
     fail_group("its pool has no deaths; give a `reference`")
+  }
+  if (value_count(places$sex) > 4) {
+    fail_group("its pool has more than four sexes; check their labels")
   }
   places$schedule <- group_index(places[c("sex", "time")])
   leaders <- which(!duplicated(places$schedule))

@@ -26,6 +26,15 @@ test_that("the mode of real counts moves smoothly over the years", {
   expect_true(all(is.na(hush(modal_age(life_table(men)))$upper)))
 })
 
+test_that("rates that were edited are used, and not the counts beside them", {
+  closed <- close_table(subset(france, year == 2005))
+  edited <- closed
+  edited$mx <- closed$mx / 2
+  edited$qx <- NULL
+  gain <- hush(modal_age(edited))$estimate - modal_age(closed)$estimate
+  expect_gt(min(gain), 3)
+})
+
 test_that("a fit to several groups gives a row for each", {
   fit <- fit_law(subset(france, year == 2005), "gompertz", 60:90)
   found <- aging_rate(fit, c(70, 80))

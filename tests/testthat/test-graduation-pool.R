@@ -197,7 +197,7 @@ test_that("deaths that appear twice are not counted twice", {
   expect_equal(total_areas(table, pool_places(table, "region")$area), 16)
 })
 
-test_that("other keys make separate pools", {
+test_that("other keys make separate pools, unless they name the areas", {
   withr::local_seed(10)
   one <- in_fives(simulated_areas(8)$counts)
   other <- transform(one, deaths = 2 * deaths)
@@ -206,6 +206,8 @@ test_that("other keys make separate pools", {
     subset(pooled_expectancy(both), country == "a")$upper,
     pooled_expectancy(one)$upper
   )
+  coded <- transform(one, code = toupper(region))
+  expect_equal(pooled_expectancy(coded)$upper, pooled_expectancy(one)$upper)
 })
 
 test_that("a pooled graduation is closed, and closing it changes little", {
