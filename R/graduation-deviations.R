@@ -13,7 +13,7 @@ deviation_priors <- list(
     level = c(0.1, 0.04), flat = c(0.03, 0.01), smooth = c(0.08, 0.04),
     change = 0.04, shock = 0.015, least = 0
   ),
-  reach = 25, spacing = 20
+  reach = 25, spacing = 23
 )
 
 # Mortality differs most among the young, and hardly at all among the oldest.
@@ -139,7 +139,8 @@ with_area_errors <- function(fits, places, schedules, name) {
   curves <- schedules$splines$curves
   rest <- paste(name, "rest")
   sexes <- places$sex[!duplicated(places$schedule)]
-  tails <- lapply(sexes, function(sex) new_origin(paste(name, "tail"), sex))
+  waves <- standard_waves(schedules$ages)
+  shared <- lapply(sexes, \(sex) new_origin(paste(name, "standard", sex), 1:3))
   covers <- c("graduation", "pool", "tail")
   none <- 0 * schedules$ages
   Map(function(fit, table, schedule) {
@@ -153,8 +154,8 @@ with_area_errors <- function(fits, places, schedules, name) {
     c(fit[c("ages", "mx", "df", "deviance")], list(
       people = schedules$people[, schedule],
       error = c(fit["mx"], list(age = fit$ages), linear_error(
-        cbind(curves %*% fit$root, schedules$tails[, schedule]),
-        c(list(own), tails[schedule]), covers,
+        cbind(curves %*% fit$root, schedules$tails[, schedule], waves),
+        c(list(own), shared[schedule]), covers,
         noise = none
       ))
     ))

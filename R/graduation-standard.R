@@ -55,6 +55,13 @@ pool_tails <- function(whole, ages) {
   sqrt(Reduce(`+`, lapply(errors, `^`, 2)))
 }
 
+# Two loadings for what a standard misses and no spline can mend: cohorts of
+# unlike health put waves of about 1% into a real schedule. They hardly move a
+# life expectancy, but they do move a mode or a rate of aging.
+standard_waves <- function(ages) {
+  0.012 * cbind(sinpi(ages / 8), cospi(ages / 8))
+}
+
 # A pool's counts over all its periods. `sex` is each schedule's place in them.
 sums_by_sex <- function(whole) {
   labels <- rep_len(paste(sex_column(whole$keys) %||% ""), group_count(whole))
