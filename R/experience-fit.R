@@ -74,6 +74,10 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
   by <- spelt_as(by, names(check_data(data)))
   matched <- source_keys(checked_source(reference, "reference"))
   table <- observed_counts(data, matched, ages, by, amounts, "An experience")
+  # The level must be applied to the same single ages that it was fitted to.
+  if (counted_open_age(reference) < max(table$rows$age)) {
+    reference <- close_table(reference)
+  }
   table$rows$reference <- expected_rates(table, reference)
   usual <- if (!is_lives(data)) setdiff(default_keys(table$rows), time_keys)
   cells <- level_groups(table$rows, by %||% as.character(usual))

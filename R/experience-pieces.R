@@ -22,8 +22,11 @@ is_wide <- function(rows) {
 #' @noRd
 age_pieces <- function(table, reference) {
   rows <- table$rows
+  # The few who are older than 110 take the rate of their group's first year.
+  top <- rows$age >= pooled_until & rows$width > 1
   whole <- list(
-    row = seq_along(rows$age), age = rows$age, width = rows$width,
+    row = seq_along(rows$age), age = rows$age,
+    width = replace(rows$width, top, 1),
     share = 1 + 0 * rows$age, sd = 0 * rows$age
   )
   wide <- is_wide(rows)

@@ -166,3 +166,11 @@ test_that("a reference that ends too young is closed", {
   )
   expect_within(coef(found), 1, 0.005)
 })
+
+test_that("a level is applied to the ages of an open group as it was fitted", {
+  counts <- subset(france, year == 2005 & age >= 60)
+  groups <- regroup(counts, ages = seq(60, 85, 5))
+  found <- hush(fit_experience(counts, groups))
+  closed <- hush(fit_experience(counts, close_table(groups)))
+  expect_equal(life_expectancy(found, 85), life_expectancy(closed, 85))
+})
