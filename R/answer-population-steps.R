@@ -124,7 +124,8 @@ starting_people <- function(table, people, survival, growth) {
   }
   usual <- growth %||% auto_constants[["growth"]]
   faster <- growth %||% (usual + auto_constants[["growth_sd"]])
-  list(people = spread(usual), error = spread(faster) - spread(usual))
+  start <- spread(usual)
+  list(people = start, error = spread(faster) - start)
 }
 
 # Chance is new in each year's answers. The groups share the error of the

@@ -63,12 +63,11 @@ value_responses <- function(calculation, runs, count) {
     sums[sort(unique(terms$to)), ] <- rowsum(answers * terms$sign, terms$to)
     sums
   }
-  draws <- if (length(drawn_runs(runs)) > 0) {
-    summed(values_along(calculation, drawn_runs(runs)))
-  }
+  drawn <- drawn_runs(runs)
+  draws <- if (length(drawn) > 0) summed(values_along(calculation, drawn))
   # A table that the user holds keeps its own estimate.
-  drawn <- sources[vapply(drawn_runs(runs), .subset2, 0L, "source")]
-  estimate <- if (length(unlist(lapply(drawn, .subset2, "type"))) > 0) {
+  moved <- sources[vapply(drawn, .subset2, 0L, "source")]
+  estimate <- if (length(unlist(lapply(moved, .subset2, "type"))) > 0) {
     rowMeans(draws)
   } else {
     drop(summed(calculation$value(moved_sources(sources))))

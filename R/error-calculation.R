@@ -17,8 +17,8 @@
 #' @return A list.
 #' @noRd
 new_calculation <- function(sources, value, uses, row, block = seq_along(row),
-                          others = list(), covers = NULL, joint = FALSE,
-                          size = length(row)) {
+                            others = list(), covers = NULL, joint = FALSE,
+                            size = length(row)) {
   list(
     sources = sources, value = value, uses = uses, row = row, block = block,
     others = others, covers = covers, joint = joint, size = size

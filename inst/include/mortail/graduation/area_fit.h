@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "mortail/graduation/area.h"
+#include "mortail/support/covariance_root.h"
 
 namespace mortail::pool {
 
@@ -28,14 +29,6 @@ struct TableFit {
   double freedom = 0;
   double deviance = 0;
 };
-
-// It exists even if the matrix is singular.
-inline Matrix covariance_root(const Matrix& covariance) {
-  const Eigen::LDLT<Matrix> parts(covariance);
-  const Vector size = parts.vectorD().cwiseMax(0).cwiseSqrt();
-  return parts.transpositionsP().transpose() *
-         (Matrix(parts.matrixL()) * size.asDiagonal());
-}
 
 // By period, the state's loadings on the last period's variables, and then on
 // those of its own.

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "mortail/support/band.h"
+#include "mortail/support/covariance_root.h"
 
 namespace mortail {
 
@@ -102,10 +103,7 @@ class Basis {
   // A root of the covariance of one year's cells: ages by age().size().
   Eigen::MatrixXd year_loadings(Index t, const BandMatrix& matrix) const {
     const Index n = age_.size();
-    const Eigen::LDLT<Eigen::MatrixXd> factor(year_covariance(t, matrix));
-    Eigen::MatrixXd root = factor.matrixL();
-    root *= factor.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal();
-    root = factor.transpositionsP().transpose() * root;
+    const Eigen::MatrixXd root = covariance_root(year_covariance(t, matrix));
     Eigen::MatrixXd loadings = Eigen::MatrixXd::Zero(age_.points(), n);
     for (Index a = 0; a < age_.points(); ++a) {
       for (Index u = 0; u < age_.span(); ++u) {
