@@ -265,20 +265,20 @@ cpp_book_changes <- function(layout, source_list, central, slopes, workers) {
     .Call(`_mortail_cpp_book_changes`, layout, source_list, central, slopes, workers)
 }
 
-cpp_table_changes <- function(layout, source_list, central, slopes, owner, tables, workers) {
-    .Call(`_mortail_cpp_table_changes`, layout, source_list, central, slopes, owner, tables, workers)
+cpp_flow_slopes <- function(layout, sources) {
+    .Call(`_mortail_cpp_flow_slopes`, layout, sources)
 }
 
 cpp_book_slopes <- function(layout, sources, workers) {
     .Call(`_mortail_cpp_book_slopes`, layout, sources, workers)
 }
 
-cpp_book_members <- function(layout, sources, given, mean, with_variance, workers) {
-    .Call(`_mortail_cpp_book_members`, layout, sources, given, mean, with_variance, workers)
+cpp_book_members <- function(layout, sources, given, mean, depth, workers) {
+    .Call(`_mortail_cpp_book_members`, layout, sources, given, mean, depth, workers)
 }
 
-cpp_book_exact <- function(layout, sources, multiples, fall, workers) {
-    .Call(`_mortail_cpp_book_exact`, layout, sources, multiples, fall, workers)
+cpp_book_exact <- function(layout, sources, multiples, fall, longer, workers) {
+    .Call(`_mortail_cpp_book_exact`, layout, sources, multiples, fall, longer, workers)
 }
 
 cpp_book_run_off <- function(layout, sources, given, multiples, lives, stream, workers) {

@@ -14,7 +14,7 @@ value_terms <- function(interest, timing, frequency, term, deferment,
     frequency = as.integer(check_number(frequency, 1, 366, whole = TRUE)),
     term = check_number(term, 0, up_to_infinity),
     deferment = check_number(deferment, 0, limits$age),
-    escalation = check_yearly_rate(check_number(escalation), "escalation"),
+    escalation = one_curve(escalation, "escalation"),
     loading = check_number(loading, -1),
     woolhouse = check_choice(fractional, c("woolhouse", "exact")) != "exact",
     guarantee = check_number(guarantee, 0, limits$age), benefit = 1,
@@ -39,12 +39,17 @@ spot_rates <- function(interest) {
   if (is.null(terms) || length(rate) == 1) {
     return(rate)
   }
-  terms <- term_years(terms)
-  stats::approx(terms, rate, seq_len(ceiling(max(terms))), rule = 2)$y
+  at_whole_years(term_years(terms, "interest", longest_term), rate)
+}
+
+longest_term <- 1000
+
+at_whole_years <- function(terms, rate) {
+  stats::approx(terms, rate, seq_len(max(ceiling(terms), 1)), rule = 2)$y
 }
 
 # Terms are numbers of years, or labels such as "10", "10Y" and "6 months".
-term_years <- function(terms) {
+term_years <- function(terms, arg, most = 3000) {
   years <- terms
   if (!is.numeric(terms)) {
     labels <- squish(lower_case(terms))
@@ -53,10 +58,10 @@ term_years <- function(terms) {
       labels, paste0("^", unit, "[ _]?(\\d*\\.?\\d+)[ -]?", unit, "$"), 2
     ) / ifelse(matches(labels, "m"), 12, 1)
   }
-  bad <- !(years >= 0 & years <= 1000) %in% TRUE | duplicated(years)
+  bad <- !(years >= 0 & years <= most) %in% TRUE | duplicated(years)
   if (any(bad)) {
     stop_mortail(c(
-      "The terms of {.arg interest} must be years from now, each given once.",
+      "The terms of {.arg {arg}} must be years from now, each given once.",
       x = "It has {list_some(quoted(terms[bad]))}.",
       i = "Write them as 5, {.val 5Y} or {.val 6M}. Rates without names are for
            terms of 1, 2, 3, ... years."
@@ -87,7 +92,9 @@ describe_terms <- function(terms) {
     if (terms$deferment > 0) paste("deferred", in_years(terms$deferment)),
     if (is.finite(terms$term)) paste("for", in_years(terms$term)),
     if (terms$guarantee > 0) paste("guaranteed", in_years(terms$guarantee)),
-    if (terms$escalation != 0) paste("rising", percent_span(terms$escalation)),
+    if (any(terms$escalation != 0)) {
+      paste("rising", percent_span(terms$escalation))
+    },
     if (terms$loading != 0) paste("loaded", percent_span(terms$loading))
   )
 }

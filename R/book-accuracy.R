@@ -75,8 +75,8 @@ proxy_misses <- function(model, curves) {
   layout <- model$layout
   shifts <- path_changes(model, curves)$shifts
   quick <- cpp_book_members(
-    layout, model$curves, NULL, shifts, FALSE, workers()
+    layout, model$curves, NULL, shifts, 0, workers()
   )
   exact <- drop(exact_values(layout, curves)$values)
-  replace(quick$own + quick$spouse - exact, layout$members$exact, 0)
+  replace(member_values(layout, quick) - exact, layout$members$exact, 0)
 }

@@ -7,22 +7,23 @@
 #' @param question A list from `new_question()`, with no ages yet.
 #' @param arguments Named list, for the sources.
 #' @return A list: `sources`, their tables; and `people`, the members and then
-#'   the spouses, with their `source`, `table`, `age` and `factor`.
+#'   the spouses, with their first `row`, `source`, `table`, `age` and `factor`.
 #' @noRd
 book_basis <- function(book, members, sources, question, arguments) {
-  married <- which(!is.na(members$spouse_age))
-  count <- nrow(book)
+  heads <- first_of_lives(members$life)
+  married <- first_of_lives(members$life, !is.na(members$spouse_age))
+  married <- married[!is.na(married)]
   people <- list(
-    row = c(seq_len(count), married),
-    spouse = seq_len(count + length(married)) > count,
-    age = c(members$age, members$spouse_age[married]),
-    factor = c(members$factor, members$spouse_factor[married])
+    row = c(heads, married),
+    spouse = rep(c(FALSE, TRUE), c(length(heads), length(married))),
+    age = c(members$age[heads], members$spouse_age[married]),
+    factor = c(members$factor[heads], members$spouse_factor[married])
   )
   people$source <- ifelse(people$spouse, length(sources), 1L)
   keys <- member_keys(book)
   # A model has no key `year`, so such a column means something else.
   if (any(vapply(sources, inherits, NA, model_classes))) keys$year <- NULL
-  keys <- people_keys(keys, married, people$age, arguments)
+  keys <- people_keys(keys, heads, married, people$age, arguments)
   longest <- c("deferment", "term")
   question$terms[longest] <- lapply(members[longest], max)
   people$table <- integer(length(people$age))
@@ -39,18 +40,19 @@ book_basis <- function(book, members, sources, question, arguments) {
     report_basis(tables[[i]], asked)
     people$table[own[tables[[i]]$asked$at]] <- tables[[i]]$asked$group
   }
-  refuse_near_columns(book, unlist(lapply(tables, function(x) names(x$keys))))
+  used <- unlist(lapply(tables, function(x) names(x$keys)))
+  refuse_near_columns(book, used)
+  check_same_people(members, book, used)
   list(sources = lapply(tables, with_median_rates), people = people)
 }
 
 # The members' keys, then the spouses', with the year of valuation.
-people_keys <- function(keys, married, age, arguments) {
+people_keys <- function(keys, heads, married, age, arguments) {
   spouses <- spouse_keys(take_rows(keys, married))
-  keys <- keys[!startsWith(names(keys), "spouse_")]
-  count <- length(age) - length(married)
+  keys <- take_rows(keys[!startsWith(names(keys), "spouse_")], heads)
   column <- function(name) {
     parts <- list(
-      keys[[name]] %||% rep(NA, count),
+      keys[[name]] %||% rep(NA, length(heads)),
       spouses[[name]] %||% rep(NA, length(married))
     )
     if (length(married) == 0) parts[[1]] else unlist(lapply(parts, as.vector))

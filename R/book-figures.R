@@ -47,29 +47,41 @@ book_figures <- function(model, settings, lives = 1) {
   tail <- c(NA_real_, NA_real_)
   if (!is.null(run_offs)) tail <- tail_measures(run_offs, settings$risk_level)
   list(values = values, run_offs = run_offs, figures = list(
-    size = length(values$own), mean = lives * risk$mean,
+    size = length(values$variance), mean = lives * risk$mean,
     lower = lives * risk$interval[1], upper = lives * risk$interval[2], sd = sd,
     sd_systematic = systematic, sd_individual = individual,
     value_at_risk = tail[1], expected_shortfall = tail[2]
   ))
 }
 
-with_one_year <- function(figures, model, sources, settings) {
+# The figures that only a whole book has.
+stress_figures <- function(model, mean, settings) {
+  c(
+    if (settings$refits > 0) {
+      list(one_year_value_at_risk = one_year_value(model, mean, settings))
+    },
+    list(solvency_shock = mean + solvency_rise(model)),
+    interest_figures(model$values$cash_flows, model$layout$terms$interest),
+    list(longevity_sensitivity = longer_life_rise(model))
+  )
+}
+
+one_year_value <- function(model, mean, settings) {
   values <- sum(model$central) +
-    refit_changes(model, sources, settings$refits, settings$seed)
+    refit_changes(model, model$given, settings$refits, settings$seed)
   ratio <- tail_measures(values, settings$risk_level)[1] / mean(values)
-  one_year <- if (figures$mean > 0) figures$mean * ratio else 0
-  append(figures, list(one_year_value_at_risk = one_year), length(figures) - 1)
+  if (mean > 0) mean * ratio else 0
 }
 
 describe_book <- function(model, book, figures, settings) {
-  layout <- model$layout
+  layout <- model$unmerged
   tables <- model$sources[[1]]
   spouses <- sum(layout$people$spouse)
   keys <- unlist(lapply(model$sources, function(x) names(x$keys)))
   keys <- unique(spelt_as(keys, names(book)))
   used <- intersect(names(book), c(
     book_terms, setdiff(keys, time_keys), paste0("spouse_", keys),
+    if (any(layout$members$size > 1)) "id",
     if ("selection" %in% keys) "duration"
   ))
   time <- tables[["type"]] %||%
@@ -78,16 +90,16 @@ describe_book <- function(model, book, figures, settings) {
     paste0(
       toString(c(
         paste("Pensions paid", describe_payments(layout$terms)),
-        describe_terms(layout$terms),
+        describe_terms(layout$terms), describe_rises(layout),
         if (is.null(time)) "on one set of rates" else paste("by", time)
       )), if (!is.null(model$year)) paste(", valued in", model$year), "."
     ),
     paste0("Columns used: ", toString(used), "."),
     if (spouses > 0) {
-      paste(
+      paste(collapse = " ", c(
         describe_spouses(spouses, intersect(used, keys), used),
-        describe_copula(layout$copula)
-      )
+        describe_copula(layout$copula), describe_waiting(layout$tranches, used)
+      ))
     },
     describe_risk(model$sources, is.na(figures$sd), settings)
   )
@@ -101,4 +113,28 @@ describe_spouses <- function(count, keys, columns) {
     if (any(sexed)) "taken to be of the other sex",
     if (!all(sexed)) paste("with the member's", toString(keys[!sexed]))
   )), ".")
+}
+
+describe_rises <- function(layout) {
+  rows <- layout$tranches
+  span <- function(name, counts) {
+    column <- function(part) rows[[paste0(name, "_", part)]][counts]
+    ends <- vapply(layout$rises, range, c(0, 0))[, column("curve")]
+    rates <- pmin(pmax(t(ends), column("floor")), column("cap"))
+    if (any(rates != 0)) percent_span(rates)
+  }
+  c(
+    sprintf("rising %s", span("escalation", TRUE)),
+    sprintf("revalued by %s", span("revaluation", rows$deferment > 0))
+  )
+}
+
+describe_waiting <- function(rows, columns) {
+  waits <- any(rows$spouse_amount > 0 & rows$deferment > 0)
+  if (waits && !"spouse_deferment" %in% columns) {
+    paste(
+      "If a member dies before the pension starts, the spouse waits until then.",
+      "A `spouse_deferment` of 0 ends that wait."
+    )
+  }
 }

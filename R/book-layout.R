@@ -3,36 +3,48 @@
 #' Lay out a book
 #' @param basis A list from `book_basis()`.
 #' @param members A list from `book_members()`.
-#' @param question A list from `new_question()`, with its `copula`.
-#' @return A list: `members`, `people`, `proxies`, `pairs`, `terms`, `copula`
-#'   and `per_year`.
+#' @param question A list from `new_question()`, with its `copula` and any
+#'   `year` of valuation.
+#' @return A list: `members`, their `tranches` in the same order, `people`,
+#'   `proxies`, `pairs`, `terms`, `rises`, `copula` and `per_year`; and the
+#'   `groups` and `years` of the cash flows.
 #' @noRd
 book_layout <- function(basis, members, question) {
+  curves <- attr(members, "curves")
+  rises <- unname(Map(yearly_rises, curves, question["year"], names(curves)))
   people <- basis$people
   # Where mortality is steep, proxies lie closer together.
   part <- floor(people$age * ifelse(people$age < 95, 1, 4))
   cell <- group_index(list(people$source, people$table, part))
   cells <- cell_spans(people, cell)
-  cells$years <- cell_years(cells, cell, basis, members, question$terms)
+  growth <- log1p(lasting_rise(members, rises)) -
+    log1p(rev(question$terms$interest)[1])
+  cells$years <- cell_years(cells, cell, basis, members, growth)
   people$years <- cells$years[cell]
   per_year <- grid_points(cells, basis$sources, members, question$terms)
   layout <- with_proxies(people, cell, cells, per_year)
-  count <- length(members$age)
-  married <- people$row[people$spouse]
-  spouse <- replace(integer(count), married, count + seq_along(married))
-  typical <- typical_proxies(layout$people, cell)[cell]
-  pairs <- couple_pairs(
-    typical[married], typical[spouse[married]], question$copula
-  )
-  own <- list(
-    self = seq_len(count), spouse = spouse, pairs = matrix(0, count, 3)
-  )
-  own$pairs[married, seq_len(ncol(pairs$of))] <- pairs$of
-  tables <- list(people$table[seq_len(count)], c(0, people$table)[spouse + 1])
-  own$kind <- group_index(c(tables, members))
-  c(layout, question[c("terms", "copula")], list(
-    members = c(own, members), pairs = pairs$proxies, per_year = per_year
+  lives <- life_places(layout$people, cell, members$life, question$copula)
+  rows <- c(members, list(row = seq_along(members$life)))
+  last <- max(cells$years, members$deferment + members$guarantee)
+  c(layout, lives, question[c("terms", "copula")], list(
+    tranches = take_rows(rows, order(members$life)), rises = rises,
+    per_year = per_year, groups = 1, years = ceiling(last) + 2
   ))
+}
+
+# The `members`, with their places among the people and among the `pairs`.
+life_places <- function(people, cell, life, copula) {
+  count <- max(life)
+  married <- life[people$row[people$spouse]]
+  spouse <- replace(integer(count), married, count + seq_along(married))
+  typical <- typical_proxies(people, cell)[cell]
+  pairs <- couple_pairs(typical[married], typical[spouse[married]], copula)
+  members <- list(
+    self = seq_len(count), spouse = spouse, pairs = matrix(0, count, 3),
+    size = tabulate(life), copies = rep(1, count), group = rep(1L, count)
+  )
+  members$pairs[married, seq_len(ncol(pairs$of))] <- pairs$of
+  list(members = members, pairs = pairs$proxies)
 }
 
 # The `proxies` of each pair, and the pairs `of` each couple: one of the two
@@ -47,27 +59,45 @@ couple_pairs <- function(member, spouse, copula) {
   )
 }
 
-# A layout for some `rows` of `members`, with only their people.
-with_members <- function(layout, members, rows) {
-  members <- take_rows(members, rows)
-  people <- c(members$self, members$spouse[members$spouse > 0])
+# A layout for some of its members, with only their tranches and their people.
+with_members <- function(layout, kept) {
+  members <- take_rows(layout$members, kept)
+  tranches <- sequence(members$size, first_rows(layout$members)[kept])
+  people <- unique(c(members$self, members$spouse[members$spouse > 0]))
   lives <- c("self", "spouse")
   members[lives] <- lapply(members[lives], match, people, 0)
   layout$people <- take_rows(layout$people, people)
-  replace(layout, "members", list(members))
+  layout$tranches <- take_rows(layout$tranches, tranches)
+  `[[<-`(layout, "members", members)
 }
 
-# Members of one `kind` are alike in everything, and are valued as one with all
-# their amounts. `merged` says where each went, and `copies` how many did.
+# Each member as one for each `group` that the rows of their tranches are in.
+split_members <- function(layout, group) {
+  tranches <- layout$tranches
+  parts <- list(group = group[tranches$row], life = tranches$life)
+  sorted <- order_by(parts)
+  parts <- take_rows(parts, sorted)
+  part <- group_index(parts)
+  parts <- take_rows(parts, !duplicated(part))
+  members <- take_rows(layout$members, parts$life)
+  members[c("size", "group")] <- list(tabulate(part), parts$group)
+  layout$tranches <- take_rows(tranches, sorted)
+  replace(layout, c("members", "groups"), list(members, max(group)))
+}
+
+# Members who have one tranche and are alike in everything are valued as one,
+# with so many `copies`. `merged` says where each went.
 merged_members <- function(layout) {
-  layout$merged <- group_index(layout$members["kind"])
-  layout$copies <- tabulate(layout$merged)
-  members <- take_rows(layout$members, !duplicated(layout$merged))
-  sums <- c("amount", "spouse_amount")
-  layout$members <- replace(
-    members, sums, lapply(members[sums], `*`, layout$copies)
-  )
-  layout
+  members <- layout$members
+  tranches <- layout$tranches[!names(layout$tranches) %in% c("life", "row")]
+  table <- c(0, layout$people$table)
+  merged <- group_index(c(take_rows(tranches, first_rows(members)), list(
+    table[members$self + 1], table[members$spouse + 1], members$group,
+    (members$size > 1) * seq_along(members$size)
+  )))
+  layout <- with_members(layout, !duplicated(merged))
+  layout$members$copies <- tabulate(merged)
+  `[[<-`(layout, "merged", merged)
 }
 
 # For each cell: its table, its lowest `factor`, and the lower `age` and the
@@ -91,9 +121,8 @@ lowest_in_cells <- function(x, cell) {
 }
 
 # The years until what is left of each cell's variance is below 1e-13, and of
-# its value under the shock below 1e-10.
-cell_years <- function(cells, cell, basis, members, terms) {
-  growth <- log1p(max(members$escalation)) - log1p(rev(terms$interest)[1])
+# its value under the shock below 1e-10. `growth` is that of a payment's value.
+cell_years <- function(cells, cell, basis, members, growth) {
   lifespans <- function(growth) {
     cells$growth <- rep(growth, length(cells$age))
     cpp_lifespans(moved_sources(basis$sources), cells, solvency_fall, 24, 8000)
@@ -128,8 +157,10 @@ grid_points <- function(cells, sources, members, terms) {
 }
 
 pays_yearly <- function(members, terms) {
-  terms$timing != "continuous" && (terms$frequency == 1 || terms$woolhouse) &&
-    all(members$deferment == round(members$deferment))
+  starts <- c(members$deferment, members$spouse_deferment)
+  on_death <- any(unlist(members[lump_sum_columns[-1]]) > 0)
+  terms$timing != "continuous" && all(starts == round(starts)) &&
+    (terms$frequency == 1 || terms$woolhouse && !on_death)
 }
 
 # Each person lies on a line through two ages of their cell, and between two

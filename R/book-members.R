@@ -1,16 +1,24 @@
 # The rows of a book, checked.
 
-book_limits <- list(
-  age = c(0, 250), amount = c(0, 1e15), factor = c(1e-3, 1e3),
-  deferment = c(0, 250), guarantee = c(0, 250), share = c(0, 2),
-  escalation = c(-0.499, 0.999), term = c(0, Inf)
-)
+book_limits <- local({
+  money <- c(0, 1e15)
+  years <- c(0, 250)
+  rise <- c(-0.499, 0.999)
+  list(
+    age = years, amount = money, factor = c(1e-3, 1e3), deferment = years,
+    pension_age = years, guarantee = years, share = c(0, 2), term = c(0, Inf),
+    escalation = rise, escalation_cap = rise, escalation_floor = rise,
+    revaluation = rise, revaluation_cap = rise, revaluation_floor = rise,
+    lump_sum = money, lump_sum_death_before = money,
+    lump_sum_death_after = money
+  )
+})
 
 # A book whose own columns are in lower case, and whose spouses' keys are spelt
 # as the members' are.
 with_book_names <- function(book) {
   book <- with_known_names(with_data_names(book), c(
-    book_terms, "birth", "spouse_birth", "duration", "year", "cohort"
+    book_terms, "id", "birth", "spouse_birth", "duration", "year", "cohort"
   ))
   spouses <- startsWith(lower_case(names(book)), "spouse_")
   own <- c(names(book)[!spouses], "duration", "cohort")
@@ -23,11 +31,11 @@ with_book_names <- function(book) {
 #' Check a book
 #' @param book A data frame.
 #' @param terms A list from `value_terms()`: what stands for absent columns.
-#' @return A list of columns, by member: `age`, `amount`, `factor`, `deferment`,
-#'   `escalation`, `guarantee`, `term`, and the first three with the prefix
-#'   `spouse_`.
+#' @param rises List: the arguments `escalation` and `revaluation`.
+#' @return A list of columns, by row: its `life`, what describes the member and
+#'   the spouse, and the terms of the tranche; see `with_tranche_terms()`.
 #' @noRd
-book_members <- function(book, terms) {
+book_members <- function(book, terms, rises = terms["escalation"]) {
   lower <- lower_case(names(book))
   check_unique_names(ifelse(lower %in% book_terms, lower, names(book)), "book")
   absent <- setdiff(c("age", "amount"), names(book))
@@ -38,8 +46,10 @@ book_members <- function(book, terms) {
       i = if ("age" %in% absent) "With {.arg date}, {.field birth} will do."
     ))
   }
-  own <- c("deferment", "escalation", "guarantee", "term")
-  twice <- own[own %in% names(book) & unlist(terms[own]) != c(0, 0, 0, Inf)]
+  refuse_unnamed_ids(book)
+  book <- with_deferments(book)
+  own <- c("deferment", "guarantee", "term")
+  twice <- own[own %in% names(book) & unlist(terms[own]) != c(0, 0, Inf)]
   if (length(twice) > 0) {
     stop_mortail(
       "{.arg {twice}} {?is/are} both in {.arg book} and in the call. Drop one."
@@ -48,7 +58,8 @@ book_members <- function(book, terms) {
   usual <- c(list(age = NA, amount = NA, factor = 1), terms[own])
   members <- Map(book_column, names(usual), usual, MoreArgs = list(book = book))
   check_not_per_cent(members$factor)
-  c(members, spouse_columns(book))
+  members <- c(list(life = book_lives(book)), members, spouse_columns(book))
+  with_tranche_terms(members, book, rises)
 }
 
 # A few lives may be rated that heavily, but not most of a book.
@@ -135,7 +146,7 @@ spouse_columns <- function(book) {
 
 book_terms <- c(
   setdiff(names(book_limits), "share"),
-  paste0("spouse_", c("age", "amount", "share", "factor"))
+  paste0("spouse_", c("age", "amount", "share", "factor", "deferment"))
 )
 
 # The columns of a book that could be keys of its members or of their spouses.
@@ -173,6 +184,10 @@ other_sex <- function(sex) {
 book_synonyms <- c(
   deferment = "^defer(red|ral)", factor = "^(mortality|rating)_factor",
   escalation = "^(indexation|pension.?increase)",
+  escalation_cap = "^cap$", escalation_floor = "^floor$",
+  lump_sum = "^(retirement.?(lump|cash)|tax.?free.?cash)",
+  lump_sum_death_before = "^(death.?(benefit|grant|lump)|lump.*death)",
+  pension_age = "^(npa|nra|(normal.?)?(retirement|pension).?age)$",
   spouse_age = "^(spouse|second|partner).?(age|born|dob)",
   spouse_amount = "^(spouse|second|partner).?(amount|pension)",
   spouse_share = "^(spouse|second|partner).?(share|fraction|percent)"
@@ -185,9 +200,12 @@ refuse_near_columns <- function(book, keys) {
     names(book),
     c(book_terms, "birth", "spouse_birth", keys, paste0("spouse_", keys))
   )
-  pension <- c("spouse_amount", "spouse_share")
-  present <- c(names(book), if (any(pension %in% names(book))) pension)
-  absent <- setdiff(book_terms, c("age", present))
+  # One of each pair is enough.
+  pairs <- Filter(function(pair) any(pair %in% names(book)), list(
+    c("spouse_amount", "spouse_share"), c("deferment", "pension_age"),
+    lump_sum_columns[-1]
+  ))
+  absent <- setdiff(book_terms, c("age", names(book), unlist(pairs)))
   synonyms <- book_synonyms[names(book_synonyms) %in% absent]
   for (name in spare) {
     lower <- lower_case(name)

@@ -28,32 +28,29 @@
 #' @name book_methods
 NULL
 
-new_book_value <- function(found, book, model, level, lines) {
-  values <- found$values
+new_book_value <- function(found, book, model, level, lines, valuation) {
+  flows <- found$values$cash_flows
+  expected <- cash_flow_frame(flows, list(), model$year, has_lump_sums(model))
   result <- described(
     new_frame(found$figures, "mortail_book"), c("mean", "sd", "value_at_risk"),
     lines
   )
   structure(result, format_version = format_version, details = list(
-    book = book, run_offs = found$run_offs, level = level,
-    cash_flows = cash_flow_frame(values$cash_flows, model$year),
-    members = list(
-      .value = values$own + values$spouse, .spouse_value = values$spouse,
-      .sd = sqrt(values$variance)
-    )
+    book = book, run_offs = found$run_offs, level = level, flows = flows,
+    cash_flows = `attr<-`(expected, "rows", NULL), valuation = valuation,
+    members = row_values(model$unmerged, found$values)
   ))
 }
 
-# The last years, which hold a trillionth of the whole, join the one before.
-cash_flow_frame <- function(flows, year) {
-  later <- rev(cumsum(rev(flows[, 1] + flows[, 2])))
-  time <- seq_len(sum(later > 1e-12 * later[1]))
-  sums <- unname(rowsum(flows, pmin(seq_along(later), length(time))))
-  years <- if (!is.null(year)) list(year = year + time - 1)
-  new_frame(c(list(time = time), years, list(
-    members = sums[time, 1], spouses = sums[time, 2],
-    cash_flow = sums[time, 1] + sums[time, 2], present_value = sums[time, 3]
-  )))
+# A life's standard deviation is shared among its tranches as its value is.
+row_values <- function(layout, values) {
+  value <- values$own + values$spouse
+  life <- layout$tranches$life
+  share <- finite_or_zero(value / member_values(layout, values)[life])
+  take_rows(rows = order(layout$tranches$row), list(
+    .value = value, .spouse_value = values$spouse,
+    .sd = sqrt(values$variance)[life] * share
+  ))
 }
 
 is_whole_book <- function(x) {
@@ -89,9 +86,28 @@ glance.mortail_book <- function(x, ...) {
 
 #' @rdname book_methods
 #' @export
-tidy.mortail_book <- function(x, ...) {
+# nolint start: object_name_linter.
+tidy.mortail_book <- function(x, by = NULL, paths = 0, conf.int = TRUE,
+                              conf.level = NULL, ...) {
+  # nolint end
   check_no_dots(...)
-  book_details(x)$cash_flows
+  details <- book_details(x)
+  paths <- check_number(paths, 0, limits$paths, whole = TRUE)
+  level <- if (check_flag(conf.int)) {
+    check_level(conf.level %||% details$level %||% 0.95, "conf.level")
+  }
+  plain <- length(by) == 0 && paths == 0
+  if (plain && (is.null(level) || is.null(details$valuation))) {
+    return(details$cash_flows)
+  }
+  if (is.null(details$valuation)) {
+    stop_mortail(c(
+      "This result is from an earlier version, and has only its total cash
+       flows.",
+      i = "Run {.fn value_book} again."
+    ))
+  }
+  book_cash_flows(details, by, level, paths)
 }
 
 book_labels <- c(
@@ -106,17 +122,23 @@ spread_labels <- c(
   sd_individual = "  individual"
 )
 
-# One row of eleven large numbers would be cut off, so it is shown as a list.
+rise_labels <- c(
+  interest_sensitivity = "Rise if interest is 0.01% lower",
+  longevity_sensitivity = "Rise if all live a year longer"
+)
+
+# One row of so many large numbers would be cut off, so it is shown as a list.
 #' @export
 print.mortail_book <- function(x, ...) {
   level <- attr(x, "details")$level %||% 0.95
   labels <- c(
     book_labels[1], lower = paste0("  ", 100 * level, "% interval from"),
     upper = "  to",
-    spread_labels, book_labels[-1]
+    spread_labels, book_labels[-1], rise_labels, duration = "Duration, in years"
   )
-  given <- c(names(x), "one_year_value_at_risk")
-  if (!is_whole_book(x) || !setequal(given, c("size", names(labels)))) {
+  optional <- c("one_year_value_at_risk", names(rise_labels), "duration")
+  if (!is_whole_book(x) ||
+    !setequal(c(names(x), optional), c("size", names(labels)))) {
     print_description(x)
     return(NextMethod())
   }
@@ -124,7 +146,8 @@ print.mortail_book <- function(x, ...) {
   values <- values[!is.na(values) | !names(values) %in% c("lower", "upper")]
   digits <- min(max(0, 5 - floor(log10(abs(x$mean)))), 6)
   numbers <- formatC(values, digits = digits, format = "f", big.mark = ",")
-  writeLines(as.character(cli::pluralize("# A book of {x$size} member{?s}.")))
+  numbers[names(values) == "duration"] <- sprintf("%.2f", x[["duration"]])
+  writeLines(describe_size(x$size, nrow(attr(x, "details")$book)))
   print_description(x)
   writeLines(trimws(which = "right", paste(
     format(labels[names(values)]), format(numbers, justify = "right"),
@@ -134,10 +157,18 @@ print.mortail_book <- function(x, ...) {
   invisible(x)
 }
 
-# A spread as a share of the mean, and any other figure as its excess over it.
+describe_size <- function(members, rows) {
+  paste0(
+    cli::pluralize("# A book of {members} member{?s}"),
+    if (rows > members) paste(", with", rows, "tranches"), "."
+  )
+}
+
+# A spread or a rise as a share of the mean, and a value as its excess over it.
 shares_of_mean <- function(values) {
   spread <- names(values) %in% names(spread_labels)
-  share <- 100 * (values / values[["mean"]] - !spread)
+  whole <- !spread & !names(values) %in% names(rise_labels)
+  share <- 100 * (values / values[["mean"]] - whole)
   text <- sprintf(ifelse(spread, "%.2f%%", "%+.2f%%"), share)
-  replace(text, names(values) == "mean" | !is.finite(share), "")
+  replace(text, names(values) %in% c("mean", "duration") | !is.finite(share), "")
 }

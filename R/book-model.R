@@ -3,9 +3,9 @@
 #' Prepare a book for valuation
 #' @param layout A list from `book_layout()`.
 #' @param sources List of results of `source_tables()`.
-#' @return A list of these, with alike members merged and the book's own as
-#'   `rows`; the core's `curves`; the chances that the proxies are `alive`; each
-#'   member's `central` value; and the `slopes` of their sum in the shifts.
+#' @return A list of these, with alike members merged and the book's own layout
+#'   as `unmerged`; the core's `curves`; the chances that the proxies are
+#'   `alive`; each member's `central` value; and the `slopes` of their sum.
 #' @noRd
 book_model <- function(layout, sources) {
   curves <- moved_sources(sources)
@@ -13,7 +13,7 @@ book_model <- function(layout, sources) {
   alive <- cpp_book_survivals(layout, curves)
   layout$members$exact <- dies_too_fast(layout, alive)
   with_book_slopes(list(
-    layout = merged_members(layout), rows = layout$members, sources = sources,
+    layout = merged_members(layout), unmerged = layout, sources = sources,
     curves = curves, alive = alive
   ))
 }
@@ -32,12 +32,21 @@ with_short_proxies <- function(layout, sources, curves) {
 
 with_book_slopes <- function(model) {
   found <- cpp_book_slopes(model$layout, model$curves, workers())
-  replace(model, names(found), found)
+  place <- which(found$slopes != 0)
+  model$central <- found$central
+  `[[<-`(model, "slopes", list(
+    size = length(place), place = place, weight = found$slopes[place]
+  ))
 }
 
 # Values with no proxies; see `cpp_book_exact()`.
-exact_values <- function(layout, curves, multiples = 1, fall = 0) {
-  cpp_book_exact(layout, curves, multiples, fall, workers("Valuing"))
+exact_values <- function(layout, curves, multiples = 1, fall = 0, longer = 0) {
+  cpp_book_exact(layout, curves, multiples, fall, longer, workers("Valuing"))
+}
+
+# What the proxies' shifts do to some values; see `cpp_book_changes()`.
+slope_changes <- function(model, curves, slopes) {
+  cpp_book_changes(model$layout, curves, model$alive, slopes, workers())
 }
 
 #' What some paths do to a book's value
@@ -49,13 +58,12 @@ exact_values <- function(layout, curves, multiples = 1, fall = 0) {
 #' @noRd
 path_changes <- function(model, curves) {
   layout <- model$layout
-  found <- cpp_book_changes(
-    layout, curves, model$alive, model$slopes, workers()
-  )
+  found <- slope_changes(model, curves, model$slopes)
+  found$changes <- c(found$changes)
   if (!any(layout$members$exact)) {
     return(found)
   }
-  layout <- with_members(layout, layout$members, layout$members$exact)
+  layout <- with_members(layout, layout$members$exact)
   moved <- exact_values(layout, curves)
   central <- exact_values(layout, model$curves)
   found$changes <- found$changes + colSums(moved$values) - sum(central$values)
@@ -73,14 +81,16 @@ path_size <- function(model) {
 
 #' How a book's value moves with the errors of its rates
 #' @param model A list from `book_model()`.
+#' @param variance Logical: is that of the perturbed errors needed?
 #' @return A list for `summarise_responses()`, of changes from the central
 #'   value. If that is an average over paths, it has the `mean` over them of the
 #'   sums from `path_changes()`, and which members are `exact`.
 #' @noRd
-book_responses <- function(model) {
+book_responses <- function(model, variance = TRUE) {
   sources <- model$sources
   runs <- error_runs(sources)
-  responses <- list(runs = runs, variance = book_variance(model, runs))
+  responses <- list(runs = runs)
+  responses$variance <- if (variance) book_variance(model, runs)
   drawn <- drawn_runs(runs)
   if (length(drawn) > 0) {
     trial <- seq_len(min(vapply(drawn, .subset2, 0, "paths"), trial_paths))
@@ -111,15 +121,16 @@ book_summary <- function(model, responses, mean, probs) {
 #' @param layout,curves As in a `book_model()`.
 #' @param states A list from `frailty_states()`.
 #' @param mean Numeric or `NULL`: the mean shifts over drawn paths.
-#' @return A list: each member's `own` value, `spouse` value and `variance`, and
-#'   the `cash_flows`, all averaged over the states; and by state, the `total`.
+#' @return A list: each tranche's `own` value and `spouse` value, each member's
+#'   `variance` and the `cash_flows`, all averaged over the states; and by
+#'   state, the `total`.
 #' @noRd
 state_values <- function(layout, curves, states, mean = NULL) {
   values <- list(own = 0, spouse = 0, variance = 0, cash_flows = 0)
   total <- double()
   for (j in seq_along(states$weight)) {
     found <- cpp_book_members(
-      layout, curves, states$shifts[[j]], mean, TRUE, workers("Valuing")
+      layout, curves, states$shifts[[j]], mean, 1, workers("Valuing")
     )
     values <- Map(\(sum, x) sum + states$weight[j] * x, values, found)
     total[j] <- sum(found$own, found$spouse)
@@ -127,24 +138,31 @@ state_values <- function(layout, curves, states, mean = NULL) {
   c(values, list(total = total))
 }
 
-# The same for each row of the book, and over the paths of its `responses`.
+# The same before members were merged, and over the paths of the `responses`.
 book_values <- function(model, states, responses) {
   layout <- model$layout
-  exact <- layout$members$exact <- responses$exact
+  layout$members$exact <- responses$exact
   mean <- responses$mean
   values <- state_values(layout, model$curves, states, mean$shifts)
   if (!is.null(mean$own)) {
-    years <- seq_len(nrow(mean$cash_flows))
-    values$cash_flows[years, ] <- values$cash_flows[years, ] + mean$cash_flows
+    exact <- rep(responses$exact, layout$members$size)
+    values$cash_flows <- values$cash_flows + mean$cash_flows
     values$own[exact] <- values$own[exact] + mean$own
     values$spouse[exact] <- values$spouse[exact] + mean$spouse
     values$total <- values$total + sum(mean$own, mean$spouse)
   }
-  each <- c("own", "spouse", "variance")
-  values[each] <- Map(function(x, power) {
-    (x / layout$copies^power)[layout$merged]
-  }, values[each], c(1, 1, 2))
+  size <- model$unmerged$members$size
+  tranche <- sequence(size, first_rows(layout$members)[layout$merged])
+  copies <- layout$members$copies[layout$merged]
+  values$own <- values$own[tranche] / rep(copies, size)
+  values$spouse <- values$spouse[tranche] / rep(copies, size)
+  values$variance <- values$variance[layout$merged] / copies^2
   values
+}
+
+# From the `own` and `spouse` values of the tranches.
+member_values <- function(layout, values) {
+  group_sums(layout$members, values$own + values$spouse)
 }
 
 # Solvency II's shock: each year's probability of death falls by this share.
@@ -155,4 +173,10 @@ solvency_fall <- 0.2
 solvency_rise <- function(model) {
   shocked <- exact_values(model$layout, model$curves, fall = solvency_fall)
   sum(pmax(shocked$values - model$central, 0))
+}
+
+# What the value gains if every member and every spouse dies a year later.
+longer_life_rise <- function(model) {
+  sum(exact_values(model$layout, model$curves, longer = 1)$values) -
+    sum(model$central)
 }

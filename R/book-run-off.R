@@ -14,13 +14,13 @@ simulate_book <- function(model, lives, sd, seed) {
   local_random_stream(seed)
   states <- model$states
   values <- model$values
-  value <- values$own + values$spouse
+  value <- member_values(model$unmerged, values)
   level <- model$risk$targets / sum(value)
   if (sum(value) == 0) {
     return(double(length(level)))
   }
   drawn <- drawn_members(value, values$variance, sd)
-  top <- with_members(model$layout, model$rows, drawn)
+  top <- with_members(model$unmerged, drawn)
   central <- state_values(top, model$curves, states)$total
   over_paths <- ratio_or_one(sum(value[drawn]), sum(states$weight * central))
   scenarios <- hazard_scenarios(top, model$curves, level * over_paths)
@@ -51,7 +51,7 @@ ratio_or_one <- function(x, y) ifelse(y > 0, x / y, 1)
 #' most. That moves a 1-in-200 value by less than 0.03 standard deviations.
 #' @param value,variance Numeric, by member.
 #' @param sd Number: the standard deviation of the run-off.
-#' @return Integer: rows of the book; 1,000 or more, if it has as many.
+#' @return Integer: members; 1,000 or more, if it has as many.
 #' @noRd
 drawn_members <- function(value, variance, sd) {
   # A death costs at most the value; a rare long life gains about the second.

@@ -152,47 +152,66 @@
 #' @export
 value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
                        ..., date = NULL, second = NULL, copula = 0, term = Inf,
-                       deferment = 0, escalation = 0, guarantee = 0,
-                       loading = 0, fractional = NULL, level = NULL,
-                       risk_level = NULL, nsim = 10000, refits = 0, seed = NULL,
-                       frailty = "shared") {
+                       deferment = 0, escalation = 0, revaluation = 0,
+                       guarantee = 0, loading = 0, fractional = NULL,
+                       level = NULL, risk_level = NULL, nsim = 10000,
+                       refits = 0, seed = NULL, frailty = "shared") {
   check_given(x)
   terms <- value_terms(
-    interest, timing, frequency, term, deferment, escalation, loading,
+    interest, timing, frequency, term, deferment, 0, loading,
     fractional %||% usual_fractional(x, second), guarantee
   )
   date <- valuation_date(date)
   remedy <- "Read a file with {.fn read.csv} or {.fn as_lives}."
   typed <- names(check_data_frame(book, remedy = remedy))
   book <- with_ages_on(with_book_names(book), date)
-  given <- book
-  names(given)[seq_along(typed)] <- typed
-  members <- book_members(book, terms)
   settings <- risk_settings(frailty, level, risk_level, nsim, seed, refits)
   check_refits(settings)
-  question <- book_question(terms, members, copula, second)
-  sources <- list(checked_source(x, "x"))
-  sources[[2]] <- if (!is.null(second)) checked_source(second, "second")
-  sources <- lapply(sources, followed_source, question, list(...))
-  arguments <- book_arguments(list(...), sources)
-  if (!is.null(date) && is.null(arguments[["year"]])) {
-    arguments$year <- round(exact_year(date))
+  valuation <- c(settings[c("shared", "seed")], list(
+    book = book, sources = list(x = x), terms = terms, copula = copula,
+    rises = list(escalation = escalation, revaluation = revaluation),
+    date = date, arguments = list(...)
+  ))
+  valuation$sources$second <- second
+  without_repeats({
+    model <- valued_book(prepared_book(valuation), settings)
+    found <- book_figures(model, settings)
+  })
+  figures <- found$figures
+  found$figures <- c(figures, stress_figures(model, figures$mean, settings))
+  lines <- describe_book(model, book, figures, settings)
+  names(book)[seq_along(typed)] <- typed
+  new_book_value(found, book, model, settings$level, lines, valuation)
+}
+
+#' A book on its tables, ready to be valued
+#' @param valuation List: the arguments of `value_book()`, as a result keeps them.
+#' @param group Integer or `NULL`: each row's group of cash flows.
+#' @return A list from `book_model()`, with the sources as they were `given` and
+#'   the `year` of valuation.
+#' @noRd
+prepared_book <- function(valuation, group = NULL) {
+  book <- valuation$book
+  members <- book_members(book, valuation$terms, valuation$rises)
+  sources <- valuation$sources
+  question <- book_question(
+    valuation$terms, members, valuation$copula, sources[["second"]]
+  )
+  sources <- unname(Map(checked_source, sources, names(sources)))
+  sources <- lapply(sources, followed_source, question, valuation$arguments)
+  arguments <- book_arguments(valuation$arguments, sources)
+  if (!is.null(valuation$date) && is.null(arguments[["year"]])) {
+    arguments$year <- round(exact_year(valuation$date))
     # One year's table serves any date.
     question$lenient <- c("year", "cohort")
   }
-  without_repeats({
-    basis <- book_basis(book, members, sources, question, arguments)
-    model <- book_model(book_layout(basis, members, question), basis$sources)
-    model$year <- arguments[["year"]] %||% basis$sources[[1]]$keys[["year"]][1]
-    found <- book_figures(valued_book(model, settings), settings)
-  })
-  found$figures$solvency_shock <- found$figures$mean + solvency_rise(model)
-  if (settings$refits > 0) {
-    found$figures <- with_one_year(found$figures, model, sources, settings)
-  }
-  new_book_value(
-    found, given, model, settings$level,
-    describe_book(model, book, found$figures, settings)
+  basis <- book_basis(book, members, sources, question, arguments)
+  question$year <- arguments[["year"]] %||% basis$sources[[1]]$keys[["year"]][1]
+  layout <- book_layout(basis, members, question)
+  if (!is.null(group)) layout <- split_members(layout, group)
+  c(
+    book_model(layout, basis$sources),
+    list(given = sources, year = question[["year"]])
   )
 }
 

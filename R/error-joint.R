@@ -169,8 +169,8 @@ run_slopes <- function(run, values) {
 #' its stress, or two sexes of one fit, stay correlated.
 #' @param runs A list from `perturbed_runs()`.
 #' @param slopes List of their results of `run_slopes()`.
-#' @return A list: the `variance`, by value; and by run, the `totals` of the
-#'   slopes on its variables.
+#' @return A list: the `variance`, by value; the summed `slopes`, variables by
+#'   values; and by run, the `totals`, which are those of its own variables.
 #' @noRd
 joint_variance <- function(runs, slopes) {
   if (length(runs) == 0) {
@@ -181,9 +181,14 @@ joint_variance <- function(runs, slopes) {
   totals <- unname(rowsum(do.call(rbind, slopes), number))
   places <- split_rows(list(size = vapply(slopes, nrow, 0L)), number)
   list(
-    variance = colSums(totals^2),
+    variance = colSums(totals^2), slopes = totals,
     totals = lapply(places, function(own) totals[own, , drop = FALSE])
   )
+}
+
+lacks_known_error <- function(runs, sources) {
+  lost <- unlist(lapply(sources, .subset2, "lost"))
+  any(vapply(runs, .subset2, NA, "unknown"), lost)
 }
 
 #' Sum up how some values move with the errors of their sources
@@ -195,8 +200,7 @@ joint_variance <- function(runs, slopes) {
 #' @return A list, by value: `estimate`, standard `error` and `quantiles`.
 #' @noRd
 summarise_responses <- function(central, responses, sources, probs) {
-  unknown <- vapply(responses$runs, .subset2, NA, "unknown")
-  lost <- any(unknown, unlist(lapply(sources, .subset2, "lost")))
+  lost <- lacks_known_error(responses$runs, sources)
   moves <- any(vapply(responses$runs, function(x) x$drawn || x$paths > 1, NA))
   error <- if (moves && !lost) sqrt(responses$variance) else NA_real_
   error <- rep_len(error, length(central))

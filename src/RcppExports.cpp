@@ -822,32 +822,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_book_changes
-Rcpp::List cpp_book_changes(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::NumericVector& central, const Rcpp::NumericVector& slopes, const Rcpp::List& workers);
+Rcpp::List cpp_book_changes(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::NumericVector& central, const Rcpp::List& slopes, const Rcpp::List& workers);
 RcppExport SEXP _mortail_cpp_book_changes(SEXP layoutSEXP, SEXP source_listSEXP, SEXP centralSEXP, SEXP slopesSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type central(centralSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type slopes(slopesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_book_changes(layout, source_list, central, slopes, workers));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_table_changes
-Rcpp::NumericMatrix cpp_table_changes(const Rcpp::List& layout, const Rcpp::List& source_list, const Rcpp::NumericVector& central, const Rcpp::NumericVector& slopes, const std::vector<int>& owner, int tables, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_table_changes(SEXP layoutSEXP, SEXP source_listSEXP, SEXP centralSEXP, SEXP slopesSEXP, SEXP ownerSEXP, SEXP tablesSEXP, SEXP workersSEXP) {
+// cpp_flow_slopes
+Rcpp::List cpp_flow_slopes(const Rcpp::List& layout, const Rcpp::List& sources);
+RcppExport SEXP _mortail_cpp_flow_slopes(SEXP layoutSEXP, SEXP sourcesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type source_list(source_listSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type central(centralSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type slopes(slopesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type owner(ownerSEXP);
-    Rcpp::traits::input_parameter< int >::type tables(tablesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_table_changes(layout, source_list, central, slopes, owner, tables, workers));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_flow_slopes(layout, sources));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -864,31 +859,32 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_book_members
-Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, SEXP mean, bool with_variance, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_members(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP meanSEXP, SEXP with_varianceSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources, SEXP given, SEXP mean, int depth, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_members(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP givenSEXP, SEXP meanSEXP, SEXP depthSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
     Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
-    Rcpp::traits::input_parameter< bool >::type with_variance(with_varianceSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_members(layout, sources, given, mean, with_variance, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_members(layout, sources, given, mean, depth, workers));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_book_exact
-Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources, const std::vector<double>& multiples, double fall, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_exact(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP multiplesSEXP, SEXP fallSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources, const std::vector<double>& multiples, double fall, double longer, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_exact(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP multiplesSEXP, SEXP fallSEXP, SEXP longerSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type multiples(multiplesSEXP);
     Rcpp::traits::input_parameter< double >::type fall(fallSEXP);
+    Rcpp::traits::input_parameter< double >::type longer(longerSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_exact(layout, sources, multiples, fall, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_exact(layout, sources, multiples, fall, longer, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -976,10 +972,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_lifespans", (DL_FUNC) &_mortail_cpp_lifespans, 5},
     {"_mortail_cpp_book_survivals", (DL_FUNC) &_mortail_cpp_book_survivals, 2},
     {"_mortail_cpp_book_changes", (DL_FUNC) &_mortail_cpp_book_changes, 5},
-    {"_mortail_cpp_table_changes", (DL_FUNC) &_mortail_cpp_table_changes, 7},
+    {"_mortail_cpp_flow_slopes", (DL_FUNC) &_mortail_cpp_flow_slopes, 2},
     {"_mortail_cpp_book_slopes", (DL_FUNC) &_mortail_cpp_book_slopes, 3},
     {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 6},
-    {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 5},
+    {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 6},
     {"_mortail_cpp_book_run_off", (DL_FUNC) &_mortail_cpp_book_run_off, 7},
     {NULL, NULL, 0}
 };

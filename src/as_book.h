@@ -7,9 +7,11 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "as_curves.h"
+#include "as_question.h"
 #include "list_elements.h"
 #include "mortail/book/layout.h"
 
@@ -99,28 +101,71 @@ inline void read_people(SEXP list, const Sources& sources,
   }
 }
 
-inline void read_members(SEXP list, mortail::book::Book& book) {
+inline std::vector<mortail::book::Rises> as_rises(SEXP list,
+                                                  const std::string& name,
+                                                  std::size_t n,
+                                                  std::size_t curves) {
+  const auto curve = book_positions(list, (name + "_curve").c_str(), n, curves);
+  const auto floor = book_column(list, (name + "_floor").c_str(), n, -0.5, 1);
+  const auto cap = book_column(list, (name + "_cap").c_str(), n, -0.5, 1);
+  std::vector<mortail::book::Rises> rises;
+  for (std::size_t i = 0; i < n; ++i) {
+    require(floor[i] <= cap[i], "a floor is above its cap");
+    rises.push_back({curve[i], std::log1p(floor[i]), std::log1p(cap[i])});
+  }
+  return rises;
+}
+
+inline void read_tranches(SEXP list, mortail::book::Book& book) {
+  using mortail::book::Tranche;
   const std::size_t n = Rf_xlength(element(list, "amount"));
+  book.tranches.resize(n);
+  const auto read = [&](const char* name, double Tranche::*field, double most) {
+    const auto column = book_column(list, name, n, 0, most);
+    for (std::size_t i = 0; i < n; ++i) book.tranches[i].*field = column[i];
+  };
+  read("amount", &Tranche::amount, 1e100);
+  read("spouse_amount", &Tranche::spouse_amount, 1e100);
+  read("lump_sum", &Tranche::lump_sum, 1e100);
+  read("lump_sum_death_before", &Tranche::death_before, 1e100);
+  read("lump_sum_death_after", &Tranche::death_after, 1e100);
+  read("deferment", &Tranche::deferment, 1000);
+  read("spouse_deferment", &Tranche::spouse_deferment, 1000);
+  read("guarantee", &Tranche::guarantee, 1000);
+  read("term", &Tranche::term, mortail::kInfinity);
+  const auto revaluation = as_rises(list, "revaluation", n, book.curves.size());
+  const auto escalation = as_rises(list, "escalation", n, book.curves.size());
+  for (std::size_t i = 0; i < n; ++i) {
+    book.tranches[i].revaluation = revaluation[i];
+    book.tranches[i].escalation = escalation[i];
+  }
+}
+
+// Each member has the next `size` tranches.
+inline void read_members(SEXP list, mortail::book::Book& book) {
+  using mortail::book::Size;
+  const std::size_t n = Rf_xlength(element(list, "self"));
   const std::size_t people = book.people.size();
   const auto self = book_positions(list, "self", n, people);
   const auto spouse = book_positions(list, "spouse", n, people, true);
   const auto pairs = book_positions(list, "pairs", mortail::book::kProducts * n,
                                     book.proxies.pairs.size(), true);
   const auto exact = book_column(list, "exact", n, 0, 1);
-  const auto amount = book_column(list, "amount", n, 0, 1e100);
-  const auto widow = book_column(list, "spouse_amount", n, 0, 1e100);
-  const auto deferment = book_column(list, "deferment", n, 0, 1000);
-  const auto escalation = book_column(list, "escalation", n, -0.5, 1);
-  const auto guarantee = book_column(list, "guarantee", n, 0, 1000);
-  const auto term = book_column(list, "term", n, 0, mortail::kInfinity);
+  const auto copies = book_column(list, "copies", n, 1, 1e15);
+  const auto group = book_positions(list, "group", n, book.groups);
+  const auto size = book_column(list, "size", n, 1, 1e9);
+  Size rows = 0;
   for (std::size_t i = 0; i < n; ++i) {
     const std::array own{pairs[i], pairs[n + i], pairs[2 * n + i]};
     require(spouse[i] >= 0 || *std::max_element(own.begin(), own.end()) < 0,
             "a pair has no couple");
-    book.members.push_back({self[i], spouse[i], own, exact[i] == 1, amount[i],
-                            widow[i], deferment[i], std::log1p(escalation[i]),
-                            guarantee[i], term[i]});
+    const mortail::book::Stretch tranches{rows, static_cast<Size>(size[i])};
+    book.members.push_back({self[i], spouse[i], own, exact[i] == 1, copies[i],
+                            group[i], tranches});
+    rows += tranches.length;
   }
+  require(rows == static_cast<Size>(book.tranches.size()),
+          "the tranches do not match the members");
 }
 
 inline mortail::book::Book as_book(const Rcpp::List& layout,
@@ -128,7 +173,13 @@ inline mortail::book::Book as_book(const Rcpp::List& layout,
   mortail::book::Book book;
   book.proxies = as_proxies(layout, sources);
   book.frank = book_column(layout, "copula", 1, -100, 100)[0];
+  book.groups = static_cast<int>(book_column(layout, "groups", 1, 1, 1e5)[0]);
+  book.years = static_cast<int>(book_column(layout, "years", 1, 1, 2e4)[0]);
+  for (SEXP curve : Rcpp::List(element(layout, "rises"))) {
+    book.curves.push_back(as_growth(curve));
+  }
   read_people(element(layout, "people"), sources, book);
+  read_tranches(element(layout, "tranches"), book);
   read_members(element(layout, "members"), book);
   return book;
 }

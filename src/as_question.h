@@ -11,11 +11,18 @@
 #include "enum_names.h"
 #include "mortail/support/error.h"
 
+// log(1 + rate) for each of some yearly rates.
+inline std::vector<double> as_growth(SEXP rates) {
+  auto growth = Rcpp::as<std::vector<double>>(rates);
+  mortail::require(!growth.empty(), "a curve has no rates");
+  for (double& rate : growth) rate = std::log1p(rate);
+  return growth;
+}
+
 // From the list that value_terms() makes in R.
 inline mortail::Terms as_terms(const Rcpp::List& list) {
   mortail::Terms terms;
-  terms.spot = Rcpp::as<std::vector<double>>(list["interest"]);
-  for (double& rate : terms.spot) rate = std::log1p(rate);
+  terms.spot = as_growth(list["interest"]);
   using mortail::Timing;
   terms.timing =
       from_name<Timing>(list["timing"], {{"arrears", Timing::kArrears},
@@ -24,17 +31,16 @@ inline mortail::Terms as_terms(const Rcpp::List& list) {
   terms.frequency = Rcpp::as<int>(list["frequency"]);
   terms.term = Rcpp::as<double>(list["term"]);
   terms.deferment = Rcpp::as<double>(list["deferment"]);
-  terms.growth = std::log1p(Rcpp::as<double>(list["escalation"]));
+  terms.escalation.set(as_growth(list["escalation"]));
   terms.loading = Rcpp::as<double>(list["loading"]);
   terms.woolhouse = Rcpp::as<bool>(list["woolhouse"]);
   terms.guarantee = Rcpp::as<double>(list["guarantee"]);
   terms.benefit = Rcpp::as<std::vector<double>>(list["benefit"]);
   terms.endowment = Rcpp::as<double>(list["endowment"]);
-  mortail::require(!terms.spot.empty() && !terms.benefit.empty() &&
-                       terms.guarantee >= 0 && terms.guarantee <= 1000 &&
-                       terms.term >= 0 && terms.frequency >= 1 &&
-                       terms.frequency <= 366 && terms.deferment >= 0 &&
-                       terms.deferment <= 1000,
+  mortail::require(!terms.benefit.empty() && terms.guarantee >= 0 &&
+                       terms.guarantee <= 1000 && terms.term >= 0 &&
+                       terms.frequency >= 1 && terms.frequency <= 366 &&
+                       terms.deferment >= 0 && terms.deferment <= 1000,
                    "bad terms");
   return terms;
 }

@@ -10,7 +10,9 @@
 #include "as_curves.h"
 #include "as_question.h"
 #include "as_workers.h"
+#include "group_sizes.h"
 #include "large_vector.h"
+#include "mortail/book/cash_flows.h"
 #include "mortail/book/moments.h"
 #include "mortail/book/run_off.h"
 #include "mortail/book/shifts.h"
@@ -91,7 +93,7 @@ class Cursor {
 
   // Goes to a member, on the first path.
   void go_to(Size member, const book::Stress& stress = {}) {
-    own_.set(members_.book.members[member]);
+    own_.go_to(members_.book.members[member]);
     follow(0, stress);
   }
 
@@ -114,13 +116,16 @@ class Cursor {
   Curves::Space spouse_;
 };
 
-Rcpp::NumericMatrix sum_cash_flows(const std::vector<book::CashFlows>& parts) {
-  std::size_t years = 0;
-  for (const auto& part : parts) years = std::max(years, part.size());
-  Rcpp::NumericMatrix total(static_cast<int>(years), 3);
-  for (const auto& part : parts) {
-    for (std::size_t year = 0; year < part.size(); ++year) {
-      for (std::size_t k = 0; k < 3; ++k) total(year, k) += part[year][k];
+// A row for each year of each group.
+Rcpp::NumericMatrix sum_cash_flows(const book::Book& all,
+                                   const std::vector<book::CashFlows>& parts) {
+  Rcpp::NumericMatrix total(all.groups * all.years, book::kFlowColumns);
+  for (const book::CashFlows& part : parts) {
+    for (const auto& [group, flows] : part) {
+      for (int k = 0; k < book::kFlowColumns; ++k) {
+        double* const column = &total(group * all.years, k);
+        for (int t = 0; t < all.years; ++t) column[t] += flows[t][k];
+      }
     }
   }
   return total;
@@ -165,31 +170,44 @@ std::vector<double> cpp_book_survivals(const Rcpp::List& layout,
   return alive;
 }
 
-// On each path, the `changes` in the value that has these `slopes`; and the sum
-// of the `shifts` over the paths.
+// The `changes` in some values, by path; and the sum of the `shifts` over the
+// paths. Each value has the next `size` of the `slopes`, which are a `weight`
+// on the shift at a `place`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_changes(const Rcpp::List& layout,
                             const Rcpp::List& source_list,
                             const Rcpp::NumericVector& central,
-                            const Rcpp::NumericVector& slopes,
+                            const Rcpp::List& slopes,
                             const Rcpp::List& workers) {
   const Sources sources(source_list);
   const book::Proxies proxies = as_proxies(layout, sources);
-  require(central.size() == proxies.shifts && slopes.size() == proxies.shifts,
+  const std::vector<int> size = integers(slopes, "size");
+  const std::vector<int> place = integers(slopes, "place");
+  const std::vector<double> weight = as_doubles(element(slopes, "weight"));
+  const auto first = group_offsets(size, static_cast<R_xlen_t>(place.size()));
+  const auto known = [&](int at) { return at >= 1 && at <= proxies.shifts; };
+  require(central.size() == proxies.shifts && weight.size() == place.size() &&
+              std::all_of(place.begin(), place.end(), known),
           "the slopes do not match the book");
   const auto inverse = book::inverse_survivals(proxies, central.begin());
-  Rcpp::NumericVector changes(sources.paths);
+  const auto count = static_cast<Size>(size.size());
+  Rcpp::NumericVector changes = large_matrix(count, sources.paths);
   std::vector<std::vector<double>> sums(
       block_count(sources.paths, kPathsPerBlock));
-  const auto one_block = [&, slope = slopes.begin(), out = changes.begin()](
-                             Size first, Size end) {
+  const auto one_block = [&, out = changes.begin()](Size start, Size end) {
     std::vector<double> shifts(proxies.shifts);
-    std::vector<double>& sum = sums[first / kPathsPerBlock];
+    std::vector<double>& sum = sums[start / kPathsPerBlock];
     sum.resize(proxies.shifts);
-    for (Size p = first; p < end; ++p) {
+    const auto term = [&](int at, double by) { return by * shifts[at - 1]; };
+    for (Size p = start; p < end; ++p) {
       proxy_survivals(proxies, sources, p, shifts.data());
       book::to_shifts(proxies, inverse.data(), shifts.data());
-      out[p] = std::transform_reduce(shifts.begin(), shifts.end(), slope, 0.0);
+      for (Size k = 0; k < count; ++k) {
+        const int* const at = place.data() + first[k];
+        out[p * count + k] =
+            std::transform_reduce(at, at + size[k], weight.data() + first[k],
+                                  0.0, std::plus<>(), term);
+      }
       add_to(shifts, sum.data());
     }
   };
@@ -200,40 +218,35 @@ Rcpp::List cpp_book_changes(const Rcpp::List& layout,
                             Rcpp::Named("shifts") = total);
 }
 
-// The same changes to first order, as tables by paths. Each proxy's table is
-// its `owner`, from 1.
+// The slopes of the cash flows. Each is a `weight` on the shift at a `place`,
+// for the `value` in one row of the cash flows.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_table_changes(const Rcpp::List& layout,
-                                      const Rcpp::List& source_list,
-                                      const Rcpp::NumericVector& central,
-                                      const Rcpp::NumericVector& slopes,
-                                      const std::vector<int>& owner, int tables,
-                                      const Rcpp::List& workers) {
-  const Sources sources(source_list);
-  const book::Proxies proxies = as_proxies(layout, sources);
-  require(central.size() == proxies.shifts && slopes.size() == proxies.shifts &&
-              owner.size() == proxies.singles.size(),
-          "the slopes do not match the book");
-  for (const int table : owner) {
-    require(table >= 1 && table <= tables, "an unknown table");
+Rcpp::List cpp_flow_slopes(const Rcpp::List& layout,
+                           const Rcpp::List& sources) {
+  const Members members(layout, sources, R_NilValue);
+  const book::Book& all = members.book;
+  Cursor cursor(members);
+  book::MemberMoments moments(all, cursor.own());
+  book::FlowSlopes slopes(all);
+  std::vector<int> value;
+  std::vector<int> place;
+  std::vector<double> weight;
+  for (Size i = 0; i < members.size(); ++i) {
+    if (i % 4096 == 0) Rcpp::checkUserInterrupt();
+    cursor.go_to(i);
+    moments.find_chances();
+    slopes.add(cursor.own(), moments);
+    const int group = all.members[i].group;
+    if (i + 1 < members.size() && all.members[i + 1].group == group) continue;
+    slopes.take([&](int year, Size shift, double slope) {
+      value.push_back(group * all.years + year + 1);
+      place.push_back(static_cast<int>(shift) + 1);
+      weight.push_back(slope);
+    });
   }
-  const auto inverse = book::inverse_survivals(proxies, central.begin());
-  Rcpp::NumericMatrix changes(tables, static_cast<int>(sources.paths));
-  const auto one_block = [&, slope = slopes.begin(), out = changes.begin()](
-                             Size first, Size end) {
-    std::vector<double> shifts(proxies.shifts);
-    for (Size p = first; p < end; ++p) {
-      proxy_survivals(proxies, sources, p, shifts.data());
-      book::to_shifts(proxies, inverse.data(), shifts.data());
-      const int* table = owner.data();
-      for (Size k = 0; k < static_cast<Size>(owner.size()); ++k) {
-        out[p * tables + *table++ - 1] +=
-            book::proxy_change(proxies, k, shifts.data(), slope);
-      }
-    }
-  };
-  for_each_block(sources.paths, 2, workers, one_block);
-  return changes;
+  return Rcpp::List::create(Rcpp::Named("value") = value,
+                            Rcpp::Named("place") = place,
+                            Rcpp::Named("weight") = weight);
 }
 
 // Each member's `central` value, and the `slopes` in the shifts of those who
@@ -270,19 +283,19 @@ Rcpp::List cpp_book_slopes(const Rcpp::List& layout, const Rcpp::List& sources,
                             Rcpp::Named("slopes") = total);
 }
 
-// Each member's `own` value, their `spouse`'s and, if asked, its `variance`;
-// and the book's `cash_flows`. All are under the `given` shifts. All but the
-// variance are averages over paths whose shifts have the `mean`, unless the
-// member is exact.
+// Each tranche's `own` value and its `spouse`'s, and the book's `cash_flows`.
+// With a `depth` of 1, also each member's `variance`; with 2, that of the cash
+// flows instead. All are under the `given` shifts. All but the variances are
+// averages over paths whose shifts have the `mean`, unless the member is exact.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources,
-                            SEXP given, SEXP mean, bool with_variance,
+                            SEXP given, SEXP mean, int depth,
                             const Rcpp::List& workers) {
   const Members members(layout, sources, given);
   const double* const shifts = optional_shifts(mean, members.book.proxies);
   const Size count = members.size();
-  std::vector<double> own_value(count);
-  std::vector<double> spouse_value(count);
+  std::vector<double> own_value(members.book.tranches.size());
+  std::vector<double> spouse_value(own_value.size());
   std::vector<double> variance(count);
   std::vector<book::CashFlows> flows(block_count(count, kMembersPerBlock));
   for_each_block(count, kMembersPerBlock, workers, [&](Size first, Size end) {
@@ -291,29 +304,33 @@ Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources,
     for (Size i = first; i < end; ++i) {
       cursor.go_to(i);
       moments.find_chances();
-      if (with_variance) variance[i] = moments.variance();
+      book::CashFlows& own = flows[first / kMembersPerBlock];
+      if (depth == 1) variance[i] = moments.variance(cursor.own().stakes);
+      if (depth == 2) {
+        book::add_flow_variances(members.book, cursor.own(), moments, own);
+      }
       if (shifts != nullptr && !members.book.members[i].exact) {
         moments.average_over(shifts);
       }
-      own_value[i] = moments.own_value();
-      spouse_value[i] = moments.spouse_value();
-      moments.add_cash_flows(flows[first / kMembersPerBlock]);
+      moments.add_tranche_values(own_value.data(), spouse_value.data());
+      book::add_cash_flows(members.book, cursor.own(), moments, own);
     }
   });
-  return Rcpp::List::create(Rcpp::Named("own") = own_value,
-                            Rcpp::Named("spouse") = spouse_value,
-                            Rcpp::Named("variance") = variance,
-                            Rcpp::Named("cash_flows") = sum_cash_flows(flows));
+  return Rcpp::List::create(
+      Rcpp::Named("own") = own_value, Rcpp::Named("spouse") = spouse_value,
+      Rcpp::Named("variance") = variance,
+      Rcpp::Named("cash_flows") = sum_cash_flows(members.book, flows));
 }
 
 // Values with no proxies. A case is a path under one of the `multiples` of its
-// hazards, with its probabilities of death lower by `fall`. Gives the `values`,
-// members by cases; and over all cases, the sums of each member's `own` value,
-// of their `spouse`'s and of the book's `cash_flows`.
+// hazards, with its probabilities of death lower by `fall` or its lives some
+// years `longer`. Gives the `values`, members by cases; and over all cases, the
+// sums of each tranche's `own` value, of its `spouse`'s and of the
+// `cash_flows`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources,
                           const std::vector<double>& multiples, double fall,
-                          const Rcpp::List& workers) {
+                          double longer, const Rcpp::List& workers) {
   const Members members(layout, sources, R_NilValue);
   require(!multiples.empty() && fall >= 0 && fall < 1, "a bad stress");
   const Size count = members.size();
@@ -321,33 +338,33 @@ Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources,
   const Size cases = paths * static_cast<Size>(multiples.size());
   const Size block = std::clamp<Size>(8192 / cases, 1, kMembersPerBlock);
   Rcpp::NumericVector values = large_matrix(count, cases);
-  std::vector<double> own_value(count);
-  std::vector<double> spouse_value(count);
+  std::vector<double> own_value(members.book.tranches.size());
+  std::vector<double> spouse_value(own_value.size());
   std::vector<book::CashFlows> flows(block_count(count, block));
   const auto one_block = [&, out = values.begin()](Size first, Size end) {
     Cursor cursor(members);
     book::MemberMoments sum(members.book, cursor.own());
     book::MemberMoments one(members.book, cursor.own());
     for (Size i = first; i < end; ++i) {
-      cursor.go_to(i, {fall, multiples.front()});
+      cursor.go_to(i, {fall, multiples.front(), longer});
       sum.find_chances();
       out[i] = sum.value();
       for (Size k = 1; k < cases; ++k) {
-        cursor.follow(k % paths, {fall, multiples[k / paths]});
+        cursor.follow(k % paths, {fall, multiples[k / paths], longer});
         one.find_chances();
         out[i + k * count] = one.value();
         sum.add_chances(one);
       }
-      own_value[i] = sum.own_value();
-      spouse_value[i] = sum.spouse_value();
-      sum.add_cash_flows(flows[first / block]);
+      sum.add_tranche_values(own_value.data(), spouse_value.data());
+      book::add_cash_flows(members.book, cursor.own(), sum,
+                           flows[first / block]);
     }
   };
   for_each_block(count, block, workers, one_block);
-  return Rcpp::List::create(Rcpp::Named("values") = values,
-                            Rcpp::Named("own") = own_value,
-                            Rcpp::Named("spouse") = spouse_value,
-                            Rcpp::Named("cash_flows") = sum_cash_flows(flows));
+  return Rcpp::List::create(
+      Rcpp::Named("values") = values, Rcpp::Named("own") = own_value,
+      Rcpp::Named("spouse") = spouse_value,
+      Rcpp::Named("cash_flows") = sum_cash_flows(members.book, flows));
 }
 
 // The present value of the book's run-off under each of the `multiples` of its

@@ -90,7 +90,127 @@ unproxied_book <- function(...) {
     found$variance <- found$variance + mean((found$draws - sum(values))^2)
   }
   list(
-    values = (values / model$layout$copies)[model$layout$merged],
+    values = (values / model$layout$members$copies)[model$layout$merged],
     sd = sqrt(found$variance)
   )
+}
+
+# Members with one to three tranches, which have every kind of benefit.
+mixed_book <- function(size, lowest = 45) {
+  lives <- varied_book(size, lowest, 0.3)
+  lives$id <- sprintf("M%05d", sample(size))
+  book <- lives[sample(rep(seq_len(size), sample(3, size, TRUE))), ]
+  rows <- nrow(book)
+  some <- function(...) sample(c(...), rows, TRUE)
+  book$amount <- round(stats::rlnorm(rows, 8, 0.7))
+  book$deferment <- pmax(some(60, 65, 67.5) - book$age, 0)
+  book$spouse_amount <- book$amount * some(0, 0.5, 0.5) * !is.na(book$spouse_age)
+  book$spouse_deferment <- some(0, 0, NA)
+  book$guarantee <- some(0, 0, 5)
+  book$escalation <- some(0, 0.03, NA, NA)
+  book$escalation_cap <- some(0.025, 0.05, NA)
+  book$escalation_floor <- some(0, 0.015, NA)
+  book$revaluation <- some(0.04, NA)
+  book$revaluation_cap <- some(0.025, NA)
+  book$lump_sum <- some(0, 3) * book$amount * (book$deferment > 0)
+  book$lump_sum_death_before <- some(0, 5, NA) * book$amount
+  book$lump_sum_death_after <- some(0, 0, 2500)
+  `rownames<-`(book, NULL)
+}
+
+inflation <- c(0.08, 0.045, -0.01, 0.01, 0.02, 0.035, 0.028)
+
+#' Every payment of one row of a `mixed_book()`, in arrears
+#' @return A data frame. An `amount` is paid at `time` if the member outlives
+#'   `alive` but not `dead`, and the spouse outlives `spouse`.
+plain_payments <- function(row, frequency, years = 80) {
+  or <- function(x, otherwise) if (is.na(x)) otherwise else x
+  index <- function(own, floor, cap) {
+    rate <- if (is.na(own)) inflation[pmin(1:200, 7)] else rep(own, 200)
+    rate <- pmin(pmax(rate, or(floor, -1)), or(cap, 1))
+    function(t) exp(stats::approx(0:200, c(0, cumsum(log1p(rate))), t)$y)
+  }
+  revalued <- index(row$revaluation, NA, row$revaluation_cap)
+  rising <- index(row$escalation, row$escalation_floor, row$escalation_cap)
+  start <- row$deferment
+  level <- function(t) {
+    revalued(pmin(t, start)) *
+      rising(start + pmax(floor(t - start + 1e-9), 0)) / rising(start)
+  }
+  step <- seq_len(years * frequency) / frequency
+  year <- ceiling(step - 1e-9) - 1
+  due <- function(time, amount, alive = 0, dead = Inf, spouse = 0) {
+    data.frame(time, amount, alive, dead, spouse)
+  }
+  widowed <- or(row$spouse_deferment, start)
+  before <- pmin(step - 1 / frequency, start)
+  rbind(
+    due(
+      start + step, row$amount * level(start + year) / frequency,
+      start + step * (step > row$guarantee + 1e-9)
+    ),
+    due(
+      widowed + step, row$spouse_amount * level(widowed + year) / frequency,
+      dead = widowed + step, spouse = widowed + step
+    ),
+    due(start, row$lump_sum * level(start), start),
+    due(
+      step, or(row$lump_sum_death_before, 0) * level(year) * (before < start),
+      before, pmin(step, start)
+    ),
+    due(
+      start + step, row$lump_sum_death_after * level(start),
+      start + step - 1 / frequency, start + step
+    )
+  )
+}
+
+# The same for a whole book on the standard law, with each payment's `row` and
+# its `expected` amount. Every life lasts `longer` years more.
+expected_payments <- function(book, frequency, longer = 0) {
+  do.call(rbind, lapply(seq_len(nrow(book)), function(i) {
+    row <- book[i, ]
+    due <- plain_payments(row, frequency)
+    due <- due[due$amount > 0, ]
+    own <- \(t) standard_survival(row$age, pmax(t - longer, 0))^row$factor
+    spouse <- standard_survival(row$spouse_age, pmax(due$spouse - longer, 0))
+    cbind(due, row = i, expected = due$amount *
+      (own(due$alive) - own(due$dead)) *
+      ifelse(due$spouse > 0, spouse^row$spouse_factor, 1))
+  }))
+}
+
+value_mixed <- function(book, x = standard_law(), interest = 0.03, ...,
+                        nsim = 0) {
+  value_book(
+    book, x, interest, ...,
+    escalation = inflation, revaluation = inflation, nsim = nsim
+  )
+}
+
+#' What a `mixed_book()` pays on drawn lifetimes, on the standard law
+#' @param multiple Numeric, by run-off: a multiple of all the hazards.
+#' @param weigh Function of the payments: a matrix with a column for each sum.
+#' @return A matrix, run-offs by sums.
+drawn_payments <- function(book, frequency, multiple, weigh) {
+  grid <- 0:1200 / 12
+  lifetime <- function(age, factor) {
+    hazard <- pmin(-log(standard_survival(age, grid)), 700 + grid)
+    drawn <- stats::rexp(length(multiple)) / (factor * multiple)
+    stats::approx(hazard, grid, drawn, rule = 2)$y
+  }
+  Reduce(`+`, lapply(split(book, book$id), function(rows) {
+    due <- do.call(rbind, lapply(seq_len(nrow(rows)), function(i) {
+      plain_payments(rows[i, ], frequency, 70)
+    }))
+    due <- due[due$amount > 0, ]
+    own <- lifetime(rows$age[1], rows$factor[1])
+    spouse <- own + 1
+    if (!is.na(rows$spouse_age[1])) {
+      spouse <- lifetime(rows$spouse_age[1], rows$spouse_factor[1])
+    }
+    paid <- outer(own, due$alive, ">") & outer(own, due$dead, "<=") &
+      outer(spouse, due$spouse, ">")
+    paid %*% (due$amount * weigh(due))
+  }))
 }

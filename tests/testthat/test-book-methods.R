@@ -6,7 +6,7 @@ test_that("a book prints its figures and what they rest on", {
   local_reproducible_output(width = 200)
   text <- capture_output(print(found))
   expect_match(
-    text, "30 members.*yearly in arrears at 2%, by period, valued in 2000"
+    text, "30 members.*yearly in arrears at 2%, rising 0-2%, by period"
   )
   expect_match(text, format(round(found$value_at_risk), big.mark = ","))
   expect_match(text, "Systematic risk: the.*noise of the counts")

@@ -207,7 +207,7 @@ test_that("books with nothing to pay, or one certain life, are valued", {
     transform(book, amount = 0, spouse_amount = 0), paths, 0.02, refits = 3,
     level = 0.5
   )
-  expect_equal(unlist(nothing[-1], use.names = FALSE), double(10))
+  expect_equal(unlist(nothing[-1], use.names = FALSE), c(double(10), NA, 0, 0))
   expect_equal(nrow(tidy(nothing)), 0)
   last <- data.frame(age = 60:62, qx = c(0, 0, 1))
   found <- value_book(data.frame(age = 60, amount = 1), last, 0, "advance")

@@ -22,7 +22,8 @@ inline constexpr int kCorners = 4;
 // The member's shift times the spouse's, and under a copula the square of each.
 inline constexpr int kProducts = 3;
 
-// A stretch of a long vector, with a place for each time from 0.
+// A stretch of a long vector. Among shifts, it has a place for each time from
+// 0.
 struct Stretch {
   Size start;
   Size length;
@@ -52,17 +53,36 @@ struct Person : Life {
   std::array<double, kCorners> shares;
 };
 
+// Yearly rises: one of the book's curves, kept between two limits.
+struct Rises {
+  int curve;
+  double floor;
+  double cap;
+};
+
+// One row of the book. Its amounts are today's, before revaluation.
+struct Tranche {
+  double amount;
+  double spouse_amount;
+  double lump_sum;
+  double death_before;  // Lump sums on a death before the pension starts,
+  double death_after;   // and on a later one.
+  double deferment;
+  double spouse_deferment;
+  double guarantee;
+  double term;
+  Rises revaluation;
+  Rises escalation;
+};
+
 struct Member {
   int self;
   int spouse;                        // Like `self`, a person; or -1.
   std::array<int, kProducts> pairs;  // -1 where there is none.
   bool exact;
-  double amount;
-  double spouse_amount;
-  double deferment;
-  double growth;
-  double guarantee;
-  double term;
+  double copies;  // How many alike members it stands for.
+  int group;      // Of the cash flows. Members are in its order.
+  Stretch tranches;
 };
 
 struct Proxies {
@@ -77,8 +97,12 @@ struct Proxies {
 
 struct Book {
   std::vector<Member> members;
+  std::vector<Tranche> tranches;
+  std::vector<std::vector<double>> curves;  // log(1 + rise), by year.
   std::vector<Person> people;
   Proxies proxies;
+  int groups = 1;
+  int years = 1;  // Of cash flows.
   double frank = 0;
 };
 

@@ -7,49 +7,54 @@
 #include <vector>
 
 #include "mortail/book/layout.h"
+#include "mortail/book/schedule.h"
 #include "mortail/book/stress.h"
 #include "mortail/table/dependence.h"
 #include "mortail/table/terms.h"
 
 namespace mortail::book {
 
-// The payments fall on a rising list of times. It starts with the end of the
-// deferment, which is all that a guaranteed payment needs the member to reach.
-class MemberPayments {
+// What is due at one of a member's times: to the member if alive, with its
+// `part` as in a payment; and to the spouse if widowed.
+struct Stake {
+  Size place;
+  double own = 0;
+  double part = 0;
+  double spouse = 0;
+};
+
+class MemberPayments : public Schedule {
  public:
   MemberPayments(const Book& book, const Terms& terms)
-      : book_(book), terms_(terms) {}
+      : Schedule(book, terms), book_(book) {}
 
-  void set(const Member& member) {
-    member_ = &member;
-    const Person& spouse = book_.people[std::max(member.spouse, member.self)];
-    list_payments(std::max(book_.people[member.self].years, spouse.years));
+  void go_to(const Member& member) {
+    set(member);
+    stakes.clear();
+    for (Size j = 0; j < size(); ++j) stakes.push_back({j});
+    for (const Due& due : dues) {
+      const Level& level = levels[due.level];
+      stakes[due.own_place].own += level.own * due.value;
+      stakes[due.own_place].part += level.own * due.part;
+      stakes[due.spouse_place].spouse += level.spouse * due.value;
+    }
   }
 
   // Gives the lives their chances of reaching each time.
   void follow(const SurvivalCurve& own_curve, const SurvivalCurve* spouse_curve,
               const Stress& stress) {
-    const double age = book_.people[member_->self].age;
+    const double age = book_.people[member().self].age;
     stress.survivals(own_curve, age, times, first);
     dependence = Dependence(0, 1, 1);
     if (spouse_curve == nullptr) {
       second.assign(times.size(), 0);
       return;
     }
-    const double spouse_age = book_.people[member_->spouse].age;
+    const double spouse_age = book_.people[member().spouse].age;
     stress.survivals(*spouse_curve, spouse_age, times, second);
     if (book_.frank == 0) return;
     dependence = Dependence(book_.frank, reached(own_curve, age),
                             reached(*spouse_curve, spouse_age));
-  }
-
-  const Member& member() const { return *member_; }
-  const std::vector<Payment>& payments() const { return *payments_; }
-
-  // Where a payment is among the times.
-  Size place(Size payment) const { return places_[payment]; }
-  Size own_place(Size payment) const {
-    return payments()[payment].guaranteed ? 0 : places_[payment];
   }
 
   Size size() const { return static_cast<Size>(times.size()); }
@@ -85,55 +90,18 @@ class MemberPayments {
     return {before, position - static_cast<double>(before)};
   }
 
-  std::vector<double> times;
-  // By time: the present value due to the member if alive, and to the spouse
-  // if widowed; and each one's own chance of being alive.
-  std::vector<double> own_value;
-  std::vector<double> spouse_value;
-  std::vector<double> own_square;  // What it adds to the square of their sum.
+  // By time: the present values, and each one's own chance of being alive.
+  std::vector<Stake> stakes;
   std::vector<double> first;
   std::vector<double> second;
   Dependence dependence{0, 1, 1};
 
  private:
-  void list_payments(double years) {
-    const Member& member = *member_;
-    terms_.deferment = member.deferment;
-    terms_.growth = member.growth;
-    terms_.guarantee = member.guarantee;
-    const double left = std::max(years - member.deferment, member.guarantee);
-    payments_ = &list_.make(terms_, std::min(member.term, std::ceil(left)));
-    times.assign(1, member.deferment);
-    own_value.assign(1, 0);
-    spouse_value.assign(1, 0);
-    own_square.assign(1, 0);
-    places_.clear();
-    for (const Payment& payment : payments()) {
-      if (payment.time != times.back()) {
-        times.push_back(payment.time);
-        own_value.push_back(0);
-        spouse_value.push_back(0);
-        own_square.push_back(0);
-      }
-      places_.push_back(size() - 1);
-      const Size own = payment.guaranteed ? 0 : size() - 1;
-      const double value = member.amount * payment.value;
-      own_value[own] += value;
-      own_square[own] += 2 * value * member.amount * payment.before;
-      spouse_value.back() += member.spouse_amount * payment.value;
-    }
-  }
-
   static double reached(const SurvivalCurve& curve, double age) {
     return curve.survival(curve.first_age(), age);
   }
 
   const Book& book_;
-  Terms terms_;
-  const Member* member_ = nullptr;
-  PaymentList list_;
-  const std::vector<Payment>* payments_ = nullptr;
-  std::vector<Size> places_;
 };
 
 // Multiplies each one's survival by 1 + its shift.

@@ -14,9 +14,6 @@
 
 namespace mortail::book {
 
-// By year: the amounts paid to members and to spouses, and their value.
-using CashFlows = std::vector<std::array<double, 3>>;
-
 // The value's slopes at each point of the grid: in the shifts of the member and
 // of the spouse, in their products, and in each one's chance of having reached
 // their age. Independent lives need only the first three.
@@ -43,6 +40,27 @@ inline double pair_scale(const Book& book, const Member& member, int product) {
       book.people[product == 1 ? member.self : member.spouse];
   return first.factor / singles[pair.first].factor * second.factor /
          singles[pair.second].factor;
+}
+
+// Calls `use(k, stretch, share)` for each stretch of the shifts that a member's
+// k-th slope has a share in.
+template <class Use>
+void each_stretch(const Book& book, const Member& member, const Use& use) {
+  const auto of_person = [&](std::size_t k, int person) {
+    const Person& own = book.people[person];
+    for (int i = 0; i < kCorners; ++i) {
+      if (own.shares[i] == 0) continue;
+      use(k, book.proxies.singles[own.proxies[i]].own, own.shares[i]);
+    }
+  };
+  of_person(0, member.self);
+  if (member.spouse < 0) return;
+  of_person(1, member.spouse);
+  for (int k = 0; k < kProducts; ++k) {
+    if (member.pairs[k] < 0) continue;
+    use(2 + k, book.proxies.pairs[member.pairs[k]].own,
+        pair_scale(book, member, k));
+  }
 }
 
 // The chances that the member, the spouse and both are alive at each time.
@@ -77,14 +95,13 @@ class MemberMoments {
   void average_over(const double* shifts) {
     const Member& member = own_.member();
     Slopes moves;
-    own_.read_shifts(member.self, shifts, moves[0]);
-    own_.read_shifts(member.spouse, shifts, moves[1]);
-    for (int k = 0; k < kProducts; ++k) {
-      moves[2 + k].resize(own_.times.size());
-      if (member.pairs[k] < 0) continue;
-      own_.add_shifts(book_.proxies.pairs[member.pairs[k]].own,
-                      pair_scale(book_, member, k), shifts, moves[2 + k]);
+    for (std::size_t k = 0; k < slope_count(); ++k) {
+      moves[k].resize(own_.times.size());
     }
+    each_stretch(book_, member,
+                 [&](std::size_t k, const Stretch& stretch, double share) {
+                   own_.add_shifts(stretch, share, shifts, moves[k]);
+                 });
     for (std::size_t k = kFirstReached; k < slope_count(); ++k) {
       double shift = 0;
       each_reached(book_, k == kFirstReached ? member.self : member.spouse,
@@ -102,55 +119,64 @@ class MemberMoments {
     }
   }
 
-  double value() const { return own_value() + spouse_value(); }
+  double alive(Size j) const { return first_[j]; }
+  double widowed(Size j) const { return second_[j] - both_[j]; }
 
-  double own_value() const {
+  double value() const { return mean(own_.stakes); }
+
+  double mean(const std::vector<Stake>& stakes) const {
     double total = 0;
-    for (Size j = 0; j < own_.size(); ++j) {
-      total += own_.own_value[j] * first_[j];
+    for (const Stake& one : stakes) {
+      total += one.own * alive(one.place) + one.spouse * widowed(one.place);
     }
     return total;
   }
 
-  double spouse_value() const {
-    double total = 0;
-    for (Size j = 0; j < own_.size(); ++j) {
-      total += own_.spouse_value[j] * widowed(j);
+  // Adds to each tranche's `own` value, and to its `spouse`'s.
+  void add_tranche_values(double* own, double* spouse) const {
+    std::vector<Level> units(own_.levels.size());
+    for (const Due& due : own_.dues) {
+      units[due.level].own += due.value * alive(due.own_place);
+      units[due.level].spouse += due.value * widowed(due.spouse_place);
     }
-    return total;
+    for (const Share& share : own_.shares) {
+      own[share.tranche] += share.own * units[share.level].own;
+      spouse[share.tranche] += share.spouse * units[share.level].spouse;
+    }
   }
 
-  // Each pair of payments counts with the chance that both are made.
-  double variance() const {
-    const std::vector<double> earlier = earlier_with_spouse_alive();
+  // Of some stakes in order of time. Each pair of payments counts with the
+  // chance that both are made.
+  double variance(const std::vector<Stake>& stakes) const {
+    const std::vector<double> earlier = earlier_with_spouse_alive(stakes);
     double square = 0;
     double own_paid = 0;
     double spouse_paid = 0;
-    for (Size j = 0; j < own_.size(); ++j) {
-      const double a = own_.own_value[j];
-      const double b = own_.spouse_value[j];
-      square += own_.own_square[j] * first_[j];
-      square += b * (b * widowed(j) + 2 * (earlier[j] - own_paid * both_[j] +
+    for (std::size_t i = 0; i < stakes.size(); ++i) {
+      const auto [j, a, part, b] = stakes[i];
+      square += 2 * a * (own_paid + part) * first_[j];
+      square += b * (b * widowed(j) + 2 * (earlier[i] - own_paid * both_[j] +
                                            spouse_paid * second_[j]));
       own_paid += a;
       spouse_paid += b;
     }
-    const double mean = value();
-    return std::max(square - mean * mean, 0.0);
+    const double expected = mean(stakes);
+    return std::max(square - expected * expected, 0.0);
   }
 
-  void add_cash_flows(CashFlows& flows) const {
-    const Member& member = own_.member();
-    Size k = 0;
-    for (const Payment& payment : own_.payments()) {
-      const double own = member.amount * first_[own_.own_place(k)];
-      const double spouse = member.spouse_amount * widowed(own_.place(k++));
-      const auto year = static_cast<std::size_t>(payment.year);
-      if (flows.size() <= year) flows.resize(year + 1);
-      flows[year][0] += payment.amount * own;
-      flows[year][1] += payment.amount * spouse;
-      flows[year][2] += payment.value * (own + spouse);
+  using ChanceSlopes = std::array<double, std::tuple_size_v<Slopes>>;
+
+  std::size_t slope_count() const {
+    return own_.dependence.independent() ? 3 : std::tuple_size_v<Slopes>;
+  }
+
+  // The slopes of a stake's mean, given those of both being alive `now`.
+  ChanceSlopes slopes_of(const Stake& one, const JointSlopes& now) const {
+    auto [first, second, both] = slopes_at(one.place, now);
+    for (std::size_t k = 0; k < slope_count(); ++k) {
+      first[k] = one.own * first[k] + one.spouse * (second[k] - both[k]);
     }
+    return first;
   }
 
   void find_slopes(Slopes& slopes) const {
@@ -161,24 +187,16 @@ class MemberMoments {
     }
     const JointSlopes now = own_.dependence.slopes(1, 1);
     for (Size j = 0; j < own_.size(); ++j) {
-      const auto [first, second, both] = slopes_at(j, now);
+      const ChanceSlopes change = slopes_of(own_.stakes[j], now);
       const auto [before, part] = own_.on_grid(own_.times[j]);
       for (std::size_t k = 0; k < used; ++k) {
-        const double change = own_.own_value[j] * first[k] +
-                              own_.spouse_value[j] * (second[k] - both[k]);
-        slopes[k][before] += (1 - part) * change;
-        slopes[k][before + 1] += part * change;
+        slopes[k][before] += (1 - part) * change[k];
+        slopes[k][before + 1] += part * change[k];
       }
     }
   }
 
  private:
-  using ChanceSlopes = std::array<double, std::tuple_size_v<Slopes>>;
-
-  std::size_t slope_count() const {
-    return own_.dependence.independent() ? 3 : std::tuple_size_v<Slopes>;
-  }
-
   // The slopes of the three chances, given those of being alive `now`. One
   // life's chance has none in the other's shift.
   std::array<ChanceSlopes, 3> slopes_at(Size j, const JointSlopes& now) const {
@@ -194,28 +212,26 @@ class MemberMoments {
               c[1] - both_[j] * now[1]}}};
   }
 
-  double widowed(Size j) const { return second_[j] - both_[j]; }
-
-  // At each time: the sum, over earlier ones, of the member's value less the
+  // For each stake: the sum, over earlier ones, of the member's value less the
   // spouse's, times the chance that the member was alive then and the spouse
   // is now. A copula has no shortcut, so frequent payments go in blocks.
-  std::vector<double> earlier_with_spouse_alive() const {
-    const Size n = own_.size();
+  std::vector<double> earlier_with_spouse_alive(
+      const std::vector<Stake>& stakes) const {
+    const auto n = static_cast<Size>(stakes.size());
     const bool product = own_.dependence.independent();
     const Size block = product ? n : 1 + n / 150;
+    const auto first = [&](Size i) { return own_.first[stakes[i].place]; };
     std::vector<double> result(n);
     std::vector<std::pair<double, double>> blocks;
     double net_alive = 0;
-    for (Size j = 0; j < n; ++j) {
-      const double q = own_.second[j];
-      if (j > 0)
-        result[j] = net_alive * spouse_given_member(own_.first[j - 1], q);
+    for (Size i = 0; i < n; ++i) {
+      const double q = own_.second[stakes[i].place];
+      if (i > 0) result[i] = net_alive * spouse_given_member(first(i - 1), q);
       for (const auto& [value, p] : blocks)
-        result[j] += value * spouse_given_member(p, q);
-      const double net = own_.own_value[j] - own_.spouse_value[j];
-      net_alive += net * own_.first[j];
-      if (j % block == 0 && !product) {
-        blocks.emplace_back(net_alive, own_.first[j - std::min(j, block / 2)]);
+        result[i] += value * spouse_given_member(p, q);
+      net_alive += (stakes[i].own - stakes[i].spouse) * first(i);
+      if (i % block == 0 && !product) {
+        blocks.emplace_back(net_alive, first(i - std::min(i, block / 2)));
         net_alive = 0;
       }
     }
@@ -237,27 +253,15 @@ class MemberMoments {
 // Adds a member's slopes to the whole book's, which lie as the shifts do.
 inline void add_slopes(const Book& book, const Member& member,
                        const Slopes& slopes, double* total) {
-  const auto add = [total](const std::vector<double>& slope,
-                           const Stretch& stretch, double share) {
-    const Size n = std::min(stretch.length, static_cast<Size>(slope.size()));
-    for (Size t = 0; t < n && share != 0; ++t) {
-      total[stretch.start + t] += share * slope[t];
-    }
-  };
-  const auto add_person = [&](int person, const std::vector<double>& slope) {
-    const Person& own = book.people[person];
-    for (int k = 0; k < kCorners; ++k) {
-      add(slope, book.proxies.singles[own.proxies[k]].own, own.shares[k]);
-    }
-  };
-  add_person(member.self, slopes[0]);
+  each_stretch(
+      book, member, [&](std::size_t k, const Stretch& stretch, double share) {
+        const Size n =
+            std::min(stretch.length, static_cast<Size>(slopes[k].size()));
+        for (Size t = 0; t < n; ++t) {
+          total[stretch.start + t] += share * slopes[k][t];
+        }
+      });
   if (member.spouse < 0) return;
-  add_person(member.spouse, slopes[1]);
-  for (int k = 0; k < kProducts; ++k) {
-    if (member.pairs[k] < 0) continue;
-    add(slopes[2 + k], book.proxies.pairs[member.pairs[k]].own,
-        pair_scale(book, member, k));
-  }
   for (std::size_t k = kFirstReached; k < slopes.size(); ++k) {
     const double slope =
         std::accumulate(slopes[k].begin(), slopes[k].end(), 0.0);

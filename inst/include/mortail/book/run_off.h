@@ -18,8 +18,8 @@ class RunOff {
         married_(own.member().spouse >= 0),
         first_(hazards_of(own.first)),
         second_(hazards_of(own.second)),
-        own_paid_(running_sums(own.own_value)),
-        spouse_paid_(running_sums(own.spouse_value)) {}
+        own_paid_(running_sums(own.stakes, &Stake::own)),
+        spouse_paid_(running_sums(own.stakes, &Stake::spouse)) {}
 
   // Adds to `sums` the present value of what some `lives` like this one are
   // paid, under each of the `multiples` of the hazards.
@@ -83,9 +83,10 @@ class RunOff {
     return hazards;
   }
 
-  static std::vector<double> running_sums(const std::vector<double>& values) {
+  static std::vector<double> running_sums(const std::vector<Stake>& stakes,
+                                          double Stake::*value) {
     std::vector<double> sums{0};
-    for (const double value : values) sums.push_back(sums.back() + value);
+    for (const Stake& one : stakes) sums.push_back(sums.back() + one.*value);
     return sums;
   }
 

@@ -3,7 +3,6 @@
 #define MORTAIL_BOOK_SHIFTS_H_
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "mortail/book/layout.h"
@@ -58,16 +57,6 @@ inline void to_shifts(const Proxies& proxies, const double* inverse,
   for (Size k = proxies.reached.start; k < proxies.shifts; ++k) {
     shifts[k] = inverse[k] > 0 ? shifts[k] * inverse[k] - 1 : 0;
   }
-}
-
-// What one proxy's own shifts add to a value that has these `slopes`.
-inline double proxy_change(const Proxies& proxies, Size proxy,
-                           const double* shifts, const double* slopes) {
-  const auto [start, length] = proxies.singles[proxy].own;
-  const Size reached = proxies.reached.start + proxy;
-  return std::transform_reduce(
-      shifts + start, shifts + start + length, slopes + start,
-      proxies.reached.length > 0 ? shifts[reached] * slopes[reached] : 0.0);
 }
 
 }  // namespace mortail::book

@@ -52,15 +52,21 @@ class LighterYears {
   double alive_ = 1;
 };
 
+// It has a `fall` or is `longer`, but not both.
 struct Stress {
   double fall = 0;      // In each year's probability of death.
   double multiple = 1;  // Of the hazard.
+  double longer = 0;    // The years by which every death is put off.
 
   void survivals(const SurvivalCurve& curve, double age,
                  const std::vector<double>& times,
                  std::vector<double>& alive) const {
     alive.resize(times.size());
-    if (fall == 0) {
+    if (longer > 0) {
+      for (std::size_t j = 0; j < times.size(); ++j) {
+        alive[j] = curve.survival(age, age + std::max(times[j] - longer, 0.0));
+      }
+    } else if (fall == 0) {
       curve.survivals(age, times, alive.data());
     } else {
       LighterYears years(curve, age, fall);

@@ -54,10 +54,12 @@ class Pricer {
   // then, of the next `span` of at most a year.
   template <class YearValue>
   double sum_over_years(double term, const YearValue& year_value) const {
+    const Increases& rises = terms_.escalation;
     const double steady = std::max(
         {curve_.steady_age() - age_, static_cast<double>(terms_.spot.size()),
-         terms_.deferment + static_cast<double>(terms_.benefit.size() - 1)});
-    const double rise = std::exp(terms_.growth);
+         terms_.deferment + static_cast<double>(terms_.benefit.size() - 1),
+         rises.steady_time()});
+    const double last_rise = std::exp(rises.last());
     double weight = endowment(0, terms_.deferment);
     double total = 0;
     for (int year = 0; year < term && weight != 0; ++year) {
@@ -71,6 +73,8 @@ class Pricer {
         break;
       }
       total += weight * own;
+      const double rise =
+          t < rises.steady_time() ? std::exp(rises.over(t, t + 1)) : last_rise;
       weight *= to_next * rise;
       const bool level = year + 1 >= static_cast<int>(terms_.benefit.size());
       const bool dying_out = level && to_next * rise < 0.5;
@@ -131,7 +135,7 @@ class Pricer {
 
   // How many times its first year a steady `span` is worth.
   double steady_years(double t, double span) const {
-    const double force = terms_.spot.back() - terms_.growth;
+    const double force = terms_.spot.back() - terms_.escalation.last();
     return curve_.years_lived(age_ + t, span, force) /
            curve_.years_lived(age_ + t, 1, force);
   }

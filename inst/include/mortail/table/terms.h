@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "mortail/table/increases.h"
 #include "mortail/table/survival_curve.h"
 
 namespace mortail {
@@ -20,7 +21,7 @@ struct Terms {
   int frequency = 1;
   double term = kInfinity;
   double deferment = 0;
-  double growth = 0;  // log(1 + escalation), applied once a year
+  Increases escalation;  // Granted after each year of payment.
   double loading = 0;
   bool woolhouse = true;
   double guarantee = 0;  // An annuity's first years, which outlast a death.
@@ -56,7 +57,9 @@ struct Terms {
   // What escalation and loading make of 1, in the period that begins at
   // `start` after the deferment.
   double scale_at(double start) const {
-    return (1 + loading) * std::exp(std::floor(start + kSlack) * growth);
+    const double growth =
+        escalation.over(deferment, deferment + std::floor(start + kSlack));
+    return (1 + loading) * (growth == 0 ? 1 : std::exp(growth));
   }
 
   static constexpr double kSlack = 1e-9;
@@ -65,9 +68,12 @@ struct Terms {
 struct Payment {
   double time;
   double amount;
-  double value;   // at time 0
-  double before;  // the value of all earlier payments, and half of this one
-  int year;       // in which it is paid, from 0
+  double value;  // at time 0
+  // How much more than the earlier payments counts as paid by this time, in a
+  // second moment. For a payment that is made at once, it is half its value.
+  double part;
+  int year;    // from now, in which it is paid; the first is 0
+  int period;  // the same, from the end of the deferment
   bool guaranteed;
 };
 
@@ -77,7 +83,6 @@ class PaymentList {
  public:
   const std::vector<Payment>& make(const Terms& terms, double years) {
     list_.clear();
-    paid_ = 0;
     if (terms.timing == Timing::kContinuous) {
       const double certain = std::min(years, terms.guarantee);
       add_flow(terms, 0, certain, true);
@@ -91,7 +96,7 @@ class PaymentList {
     int k = 0;
     for (; k < (each ? count : certain); ++k) {
       add(terms, due(terms, k), share(terms, k), year_of(terms, k),
-          k < certain);
+          k / terms.frequency, k < certain);
     }
     while (k < count) k = add_woolhouse_year(terms, k, count);
     const auto earlier = [](const Payment& a, const Payment& b) {
@@ -99,10 +104,6 @@ class PaymentList {
     };
     if (!std::is_sorted(list_.begin(), list_.end(), earlier)) {
       std::stable_sort(list_.begin(), list_.end(), earlier);
-    }
-    for (Payment& payment : list_) {
-      payment.before = paid_ + payment.value / 2;
-      paid_ += payment.value;
     }
     return list_;
   }
@@ -126,10 +127,10 @@ class PaymentList {
   }
 
   void add(const Terms& terms, double after, double amount, int year,
-           bool guaranteed) {
+           int period, bool guaranteed) {
     const double time = terms.deferment + after;
     const double value = amount * std::exp(terms.log_discount(time));
-    list_.push_back({time, amount, value, 0, year, guaranteed});
+    list_.push_back({time, amount, value, value / 2, year, period, guaranteed});
   }
 
   // Woolhouse's two terms share each payment between the two ends of its year
@@ -146,7 +147,8 @@ class PaymentList {
         if (to == from) return;
         const double late = (due(terms, from) + due(terms, to - 1)) / 2 - start;
         const double part = side == 1 ? late : 1 - late;
-        add(terms, start + side, (to - from) * each * part, paid_in, false);
+        add(terms, start + side, (to - from) * each * part, paid_in, start,
+            false);
       };
       add_run(first, split, year);
       add_run(split, end, year + 1);
@@ -167,20 +169,20 @@ class PaymentList {
       const double width = from - start;
       const double scale = terms.scale_at(start);
       const double begins = terms.deferment + start;
-      const double earlier = paid_;
+      double earlier = 0;
       for (const double side : {-0.5, 0.5}) {
         const double offset = width * (0.5 + side / std::sqrt(3.0));
         add(terms, start + offset, scale * width / 2,
-            static_cast<int>(begins + offset), guaranteed);
-        list_.back().before =
-            earlier + offset * scale * terms.discount(0, begins + offset / 2);
-        paid_ += list_.back().value;
+            static_cast<int>(begins + offset), static_cast<int>(start),
+            guaranteed);
+        list_.back().part =
+            offset * scale * terms.discount(0, begins + offset / 2) - earlier;
+        earlier = list_.back().value;
       }
     }
   }
 
   std::vector<Payment> list_;
-  double paid_ = 0;
 };
 
 }  // namespace mortail
