@@ -137,8 +137,8 @@ cpp_draw_paths <- function(process_list, paths, skip, seed, purpose, group, work
     .Call(`_mortail_cpp_draw_paths`, process_list, paths, skip, seed, purpose, group, workers)
 }
 
-cpp_shock_paths <- function(process_list, paths, skip, first, size) {
-    .Call(`_mortail_cpp_shock_paths`, process_list, paths, skip, first, size)
+cpp_shock_paths <- function(process_list, paths, skip, first, size, shared = FALSE) {
+    .Call(`_mortail_cpp_shock_paths`, process_list, paths, skip, first, size, shared)
 }
 
 cpp_path_rates <- function(surface_list, cell_list, paths, dim, dimnames, workers) {
@@ -277,8 +277,8 @@ cpp_book_members <- function(layout, sources, given, mean, depth, workers) {
     .Call(`_mortail_cpp_book_members`, layout, sources, given, mean, depth, workers)
 }
 
-cpp_book_exact <- function(layout, sources, multiples, fall, longer, workers) {
-    .Call(`_mortail_cpp_book_exact`, layout, sources, multiples, fall, longer, workers)
+cpp_book_exact <- function(layout, sources, stress_list, sums, workers) {
+    .Call(`_mortail_cpp_book_exact`, layout, sources, stress_list, sums, workers)
 }
 
 cpp_book_run_off <- function(layout, sources, given, multiples, lives, stream, workers) {

@@ -4,7 +4,8 @@
 #' @inheritParams adjust_mortality
 #' @return `NULL`; or a list like that of `check_factor()`, whose `factor` is a
 #'   row of `falls`: the log of q's factor in each year after `base_year`.
-#'   `before` holds the sums of those before each.
+#'   `before` holds the sums of those before each, and `start` is the time at
+#'   which the factor is 1. For a projection, a list from `check_trend()`.
 #' @noRd
 check_improvement <- function(improvement, base_year, x) {
   if (is.null(improvement)) {
@@ -13,10 +14,25 @@ check_improvement <- function(improvement, base_year, x) {
     }
     return(NULL)
   }
-  base_year <- check_number(
-    base_year %||% own_year(x), -1e4, 1e4, TRUE, "base_year"
-  )
-  improvement_scale(improvement_columns(improvement), base_year)
+  period <- base_period(x, base_year)
+  period$base_year <- round(middle_year(period))
+  if (inherits(improvement, c(model_classes, "mortail_experience"))) {
+    return(check_trend(improvement, period, x))
+  }
+  scale <- improvement_scale(improvement_columns(improvement), period$base_year)
+  `[[<-`(scale, "start", middle_year(period))
+}
+
+# Each `year` whose rates a source gives, and its `weight` in them.
+base_period <- function(x, base_year) {
+  if (!is.null(base_year)) {
+    base_year <- check_number(base_year, -1e4, 1e4, TRUE)
+  }
+  if (inherits(x, "mortail_experience") && !is.null(experience_years(x))) {
+    return(experience_period(x, base_year))
+  }
+  base_year <- base_year %||% own_year(innermost_reference(x))
+  one_year(check_number(base_year, -1e4, 1e4, TRUE))
 }
 
 improvement_scale <- function(columns, base_year) {
@@ -128,10 +144,14 @@ scale_for_keys <- function(scale, keys) {
 improvement_factors <- function(scale, cells, year) {
   row <- cell_factors(scale, cells, "improvement")
   falls <- scale$falls
-  passed <- pmax(year - scale$base_year, 0)
-  whole <- pmin(floor(passed), ncol(falls) - 1)
-  at <- cbind(row, whole + 1)
-  exp(scale$before[at] + (passed - whole) * falls[at])
+  fall <- function(passed) {
+    whole <- pmin(pmax(floor(passed), 0), ncol(falls) - 1)
+    at <- cbind(row, whole + 1)
+    scale$before[at] + (passed - whole) * falls[at]
+  }
+  start <- (scale$start %||% scale$base_year) - scale$base_year
+  passed <- year - scale$base_year
+  exp(ifelse(passed < min(start, 0), 0, fall(passed) - fall(start)))
 }
 
 report_scale_ends <- function(scale, surfaces) {
@@ -147,6 +167,9 @@ report_scale_ends <- function(scale, surfaces) {
 }
 
 describe_scale <- function(scale) {
+  if (!is.null(scale$projection)) {
+    return(paste("improving as a projection does after", scale$base_year))
+  }
   rates <- unique(signif(-100 * range(expm1(scale$falls)), 3))
   paste0(
     "improving by ", paste(sort(rates), collapse = " to "), "% a year after ",

@@ -44,6 +44,9 @@ adjust_table <- function(table, adjustment) {
 # A probability of death that stands for 1, and still has a finite rate.
 certain_death <- 1 - 1e-9
 
+# A table that ends in certain death still does once it improves.
+is_certain_death <- function(rate) rate > rate_from_probability(1 - 1e-8)
+
 #' Multiply rates on one scale
 #' @param mx Numeric vector, or a matrix with a row per cell.
 #' @param factor Numeric, by cell.
@@ -116,7 +119,6 @@ layer_rates.mortail_adjustment_layer <- function(layer, below, rows, year,
   }
   cells$age <- cells$age + ifelse(own$width < Inf, own$width %/% 2, 0)
   factor <- improvement_factors(layer$improvement, cells, year)
-  # A table that ends in certain death still does.
-  factor[rate[, 1] > rate_from_probability(1 - 1e-8)] <- 1
+  factor[is_certain_death(rate[, 1])] <- 1
   adjusted_rates(rate, factor, list(scale = "qx"), own, sex)
 }

@@ -107,10 +107,7 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0,
 apply_adjustment <- function(x, adjustment, by = NULL) {
   improves <- !is.null(adjustment$improvement)
   if (improves && !inherits(x, c(model_classes, "mortail_experience"))) {
-    x <- closed_rows(reaching_bands(as_rows(x, by), adjustment, by), by)
-    scale <- adjustment$improvement
-    base <- generational_base(x, scale$base_year, by, ncol(scale$falls))
-    return(adjust_model(base, adjustment))
+    return(improved_table(x, adjustment, by))
   }
   if (!inherits(x, c(law_classes, model_classes, "mortail_experience"))) {
     return(adjust_data(as_rows(x, by), adjustment, by))
@@ -128,6 +125,22 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
     return(x)
   }
   adjust_model(reaching_bands(x, adjustment), adjustment)
+}
+
+improved_table <- function(x, adjustment, by) {
+  scale <- adjustment$improvement
+  x <- reaching_bands(as_rows(x, by), adjustment, by)
+  if (is.null(scale$projection)) {
+    years <- ncol(scale$falls)
+    base <- generational_base(closed_rows(x, by), scale$base_year, by, years)
+    return(adjust_model(base, adjustment))
+  }
+  base <- generational_base(closed_rows(x, by, all_ages), scale$base_year, by)
+  adjustment$improvement <- NULL
+  if (!identical(adjustment$factor, 1) || adjustment$age_shift != 0) {
+    base <- adjust_model(base, adjustment)
+  }
+  improved_by_trend(base, scale)
 }
 
 adjust_model <- function(x, adjustment) {

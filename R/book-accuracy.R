@@ -25,9 +25,7 @@ with_exact_members <- function(model, curves) {
   count <- min(max(2e4 %/% length(model$central), 2), 12)
   ranks <- round(seq(1, length(changes), length.out = count))
   tried <- order(changes)[unique(ranks)]
-  misses <- do.call(cbind, lapply(tried, function(path) {
-    proxy_misses(model, one_path(curves, path))
-  }))
+  misses <- proxy_misses(model, some_paths(curves, tried))
   coarse <- coarse_members(
     misses, changes[tried], sqrt(mean(changes^2)), model$central
   )
@@ -63,20 +61,22 @@ coarse_members <- function(misses, changes, usual, value) {
   replace(coarse, sorted[cummax(Reduce(pmax, summed)) > 1], TRUE)
 }
 
-one_path <- function(curves, path) {
+some_paths <- function(curves, paths) {
   lapply(curves, function(source) {
-    source$values <- source$values[, path, drop = FALSE]
+    source$values <- source$values[, paths, drop = FALSE]
     source
   })
 }
 
-# By member: how far the proxies miss the value on the one path of `curves`.
+# Members by the paths of `curves`: how far the proxies miss the value.
 proxy_misses <- function(model, curves) {
   layout <- model$layout
-  shifts <- path_changes(model, curves)$shifts
-  quick <- cpp_book_members(
-    layout, model$curves, NULL, shifts, 0, workers()
-  )
-  exact <- drop(exact_values(layout, curves)$values)
-  replace(member_values(layout, quick) - exact, layout$members$exact, 0)
+  exact <- exact_values(layout, curves)$values
+  quick <- vapply(seq_len(ncol(exact)), function(path) {
+    shifts <- path_changes(model, some_paths(curves, path))$shifts
+    member_values(layout, cpp_book_members(
+      layout, model$curves, NULL, shifts, 0, workers()
+    ))
+  }, model$central)
+  (quick - exact) * !layout$members$exact
 }

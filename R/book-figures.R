@@ -56,21 +56,15 @@ book_figures <- function(model, settings, lives = 1) {
 
 # The figures that only a whole book has.
 stress_figures <- function(model, mean, settings) {
+  rises <- stress_rises(model)
   c(
     if (settings$refits > 0) {
       list(one_year_value_at_risk = one_year_value(model, mean, settings))
     },
-    list(solvency_shock = mean + solvency_rise(model)),
+    list(solvency_shock = mean + rises$shock),
     interest_figures(model$values$cash_flows, model$layout$terms$interest),
-    list(longevity_sensitivity = longer_life_rise(model))
+    list(longevity_sensitivity = rises$longer)
   )
-}
-
-one_year_value <- function(model, mean, settings) {
-  values <- sum(model$central) +
-    refit_changes(model, model$given, settings$refits, settings$seed)
-  ratio <- tail_measures(values, settings$risk_level)[1] / mean(values)
-  if (mean > 0) mean * ratio else 0
 }
 
 describe_book <- function(model, book, figures, settings) {

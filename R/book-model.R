@@ -40,8 +40,12 @@ with_book_slopes <- function(model) {
 }
 
 # Values with no proxies; see `cpp_book_exact()`.
-exact_values <- function(layout, curves, multiples = 1, fall = 0, longer = 0) {
-  cpp_book_exact(layout, curves, multiples, fall, longer, workers("Valuing"))
+exact_values <- function(layout, curves, multiple = 1, fall = 0, longer = 0,
+                         sums = FALSE) {
+  stresses <- vctrs::vec_recycle_common(
+    multiple = multiple, fall = fall, longer = longer
+  )
+  cpp_book_exact(layout, curves, stresses, sums, workers("Valuing"))
 }
 
 # What the proxies' shifts do to some values; see `cpp_book_changes()`.
@@ -64,8 +68,8 @@ path_changes <- function(model, curves) {
     return(found)
   }
   layout <- with_members(layout, layout$members$exact)
-  moved <- exact_values(layout, curves)
-  central <- exact_values(layout, model$curves)
+  moved <- exact_values(layout, curves, sums = TRUE)
+  central <- exact_values(layout, model$curves, sums = TRUE)
   found$changes <- found$changes + colSums(moved$values) - sum(central$values)
   sums <- c("own", "spouse", "cash_flows")
   paths <- length(found$changes)
@@ -168,15 +172,13 @@ member_values <- function(layout, values) {
 # Solvency II's shock: each year's probability of death falls by this share.
 solvency_fall <- 0.2
 
-# Article 138(2) of the Delegated Regulation shocks only the policies whose
-# value rises.
-solvency_rise <- function(model) {
-  shocked <- exact_values(model$layout, model$curves, fall = solvency_fall)
-  sum(pmax(shocked$values - model$central, 0))
-}
-
-# What the value gains if every member and every spouse dies a year later.
-longer_life_rise <- function(model) {
-  sum(exact_values(model$layout, model$curves, longer = 1)$values) -
-    sum(model$central)
+# What the value gains under that `shock`, and if every member and spouse lives
+# a year `longer`. Article 138(2) of the Delegated Regulation shocks only the
+# policies whose value rises.
+stress_rises <- function(model) {
+  rises <- exact_values(
+    model$layout, model$curves,
+    fall = c(solvency_fall, 0), longer = c(0, 1)
+  )$values - model$central
+  list(shock = sum(pmax(rises[, 1], 0)), longer = sum(rises[, 2]))
 }

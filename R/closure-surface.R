@@ -119,11 +119,11 @@ revise_surface.mortail_closure_revision <- function(revision, surfaces, i, x) {
   closed <- with_closure_falls(closed, layer$kept + added)
   closed$undetermined <- if (closure$linear) NA else undetermined_age(layer)
   closed$layers[[1]]$loadings <- layer$loadings
-  closed$layers[[1]]$origin <- surface_origin(
+  closed$layers[[1]]$origins <- list(surface_origin(
     surface$name, closure_name(revision), ncol(layer$loadings)
-  )
+  ))
   closed$layers[[1]]$draws <- if (surface$drawn) {
-    own <- own_stream(x$seed, surface, i)
+    own <- own_stream(x$seed, surface, surface$population %||% i)
     normal_draws(ncol(layer$loadings), surface$paths, c(own[1], 4, own[2]))
   }
   pooled_surface(closed, closure$to)

@@ -43,7 +43,8 @@ run_on <- function(run, surface) {
 }
 
 is_unknown <- function(surface) {
-  lacks_error(surface) || isTRUE(surface$base$lost)
+  parts <- c(list(surface$base), surface$layers)
+  lacks_error(surface) || any(unlist(lapply(parts, .subset2, "lost")))
 }
 
 linear_runs <- function(tables) {

@@ -196,16 +196,19 @@ untied_origin <- function(origin, loadings) {
   ))
 }
 
-#' Draw an origin's variables
+#' Draw the variables of some origins
 #'
-#' Its name is the seed, so all that share it have the same draws. Mirrored
-#' pairs keep the mean of a few paths near zero.
-#' @param origin An origin, with no tie.
+#' A variable's name is its seed, so all that share it have the same draws.
+#' Mirrored pairs keep the mean of a few paths near zero.
+#' @param origins List of origins, with no ties.
 #' @param paths Integer: how many draws.
 #' @return A matrix, variables by paths.
 #' @noRd
-origin_draws <- function(origin, paths) {
-  seed <- named_seed(origin$name, origin$counts)
-  half <- normal_draws(length(origin$index), ceiling(paths / 2), c(seed, -3, 1))
-  matrix(rbind(half, -half), nrow(half))[, seq_len(paths), drop = FALSE]
+origin_draws <- function(origins, paths) {
+  half <- do.call(cbind, unlist(recursive = FALSE, lapply(origins, function(x) {
+    seed <- named_seed(x$name, x$counts)
+    streams <- round(1000 * x$index) %% .Machine$integer.max
+    lapply(streams, \(own) normal_draws(ceiling(paths / 2), 1, c(seed, -3, own)))
+  })))
+  t(half[(seq_len(paths) + 1) %/% 2, , drop = FALSE] * rep_len(c(1, -1), paths))
 }

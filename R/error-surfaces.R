@@ -8,7 +8,7 @@ surface_origin <- function(name, what, count) {
 # Along its paths after the first: its own, then each layer's from the lowest.
 surface_origins <- function(surface) {
   layers <- Filter(function(x) length(x$loadings) > 0, rev(surface$layers))
-  c(surface$origins, lapply(layers, .subset2, "origin"))
+  c(surface$origins, unlist(lapply(layers, .subset2, "origins"), FALSE))
 }
 
 # A generational table may start from a projection's table.
@@ -31,13 +31,16 @@ with_pooled_shocks <- function(surfaces) {
   replace(surfaces, pooled, lapply(surfaces[pooled], on_family_shocks))
 }
 
-# A population's own perturbations are in terms that suit it alone. Joint draws,
-# shrunk to the same size, have the same covariance and keep the family's. This
-# `count` of them gives a standard error within 2%.
+# A population's own perturbations are in terms that suit it alone. In "auto",
+# whose family has too many shocks to take one by one, joint draws stand for
+# them, shrunk to the same size. This `count` gives a standard error within 2%.
 on_family_shocks <- function(surface, count = 2000) {
   if (on_paths(surface$base$error)) {
     surface$base$error$surface <- on_family_shocks(surface$base$error$surface)
     return(with_base_error(surface))
+  }
+  if (!is.null(surface$processes[[1]][["joint"]])) {
+    return(with_shocks(surface, shared = TRUE))
   }
   drawn <- draw_paths(surface, count + 1, 1L, surface$population)
   for (part in c("period", "cohort")) {

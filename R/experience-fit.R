@@ -65,29 +65,46 @@
 #' annuity_value(home, age = 75, interest = 0.02)
 #' @export
 fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
-                           by = NULL, amounts = TRUE, overdispersion = TRUE) {
+                           by = NULL, pool = NULL, amounts = TRUE,
+                           overdispersion = TRUE) {
   check_no_dots(...)
   check_flag(overdispersion)
   check_given(reference)
   method <- check_choice(method, names(experience_terms))
   reference <- upgrade(reference)
-  by <- spelt_as(by, names(check_data(data)))
-  matched <- source_keys(checked_source(reference, "reference"))
-  table <- observed_counts(data, matched, ages, by, amounts, "An experience")
+  columns <- names(check_data(data))
+  by <- spelt_as(by, columns)
+  if (is.character(pool)) {
+    pool <- check_columns(data, pool)
+    if (!is.null(by) || is_lives(data)) by <- union(by, pool)
+  }
+  source <- checked_source(reference, "reference")
+  table <- observed_counts(
+    data, source_keys(source), ages, by, amounts, "An experience",
+    select_period_of(source), pool
+  )
   # The level must be applied to the same single ages that it was fitted to.
   if (counted_open_age(reference) < max(table$rows$age)) {
     reference <- close_table(reference)
   }
   table$rows$reference <- expected_rates(table, reference)
-  usual <- if (!is_lives(data)) setdiff(default_keys(table$rows), time_keys)
-  cells <- level_groups(table$rows, by %||% as.character(usual))
+  usual <- if (!is_lives(data)) names(table$keys)
+  usual <- setdiff(as.character(usual), c(time_keys, "duration"))
+  cells <- level_groups(table$rows, by %||% usual)
   if (method == "linear" && any(cells$rows$reference == 0)) {
     refuse_reference(cells$rows, cells$rows$reference == 0, "a rate above 0")
   }
-  outcome <- estimate_levels(cells, method, overdispersion)
+  pooled <- rating_factors(pool, cells$keys)
+  if (is.null(pooled)) {
+    outcome <- estimate_levels(cells, method, overdispersion)
+  } else {
+    cells <- with_empty_groups(cells, pooled)
+    outcome <- pooled_levels(cells, method, pooled, overdispersion)
+  }
   report_failures(cells$keys, outcome$reason, "The experience")
   with_level_origins(structure(c(cells[c("keys", "size", "rows")], list(
-    reference = reference, method = method, levels = outcome$values,
+    reference = reference, method = method, pooled = pooled,
+    levels = outcome$values,
     status = ifelse(is.na(outcome$reason), "converged", "failed"),
     reason = outcome$reason, format_version = format_version
   )), class = "mortail_experience"))
@@ -95,12 +112,15 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
 
 # The noise in a scheme's deaths is the same against any reference.
 with_level_origins <- function(x) {
-  counts <- `[[<-`(x, "rows", x$rows[c("age", "deaths", "exposure")])
   x$levels <- Map(function(level, name) {
-    origin <- new_origin(name, seq_along(level$estimate))
+    origin <- level$origin %||% new_origin(name, seq_along(level$estimate))
     if (!is.null(level)) `[[<-`(level, "origin", origin)
-  }, x$levels, group_names(counts, x$method))
+  }, x$levels, group_names(level_counts(x), x$method))
   x
+}
+
+level_counts <- function(x) {
+  `[[<-`(x, "rows", x$rows[c("age", "deaths", "exposure")])
 }
 
 experience_terms <- list(ratio = "ratio", linear = c("a", "b"))
@@ -108,21 +128,29 @@ experience_terms <- list(ratio = "ratio", linear = c("a", "b"))
 #' The counts that are to be set against a reference
 #' @param matched Character: the reference's keys.
 #' @param what String: the job, for an error's message.
+#' @param select Number or `NULL`: the reference's select period.
 #' @inheritParams fit_experience
 #' @return A table, by all its keys, of the cells that have counts. Its rows
 #'   have `exposure_squares` if they are by amounts.
 #' @noRd
-observed_counts <- function(data, matched, ages, by, amounts, what) {
+observed_counts <- function(data, matched, ages, by, amounts, what,
+                            select = NULL, pool = NULL) {
   data <- check_data(data)
   matched <- spelt_as(matched, names(data))
   if (is_lives(data)) {
     by <- by %||% character()
-    data <- experience_counts(data, setdiff(matched, time_keys), by, amounts)
+    count <- function(lives, more = NULL) {
+      keys <- c(setdiff(by, if (!is.null(select)) "duration"), more)
+      experience_counts(lives, setdiff(matched, time_keys), keys, amounts)
+    }
+    data <-
+      if (is.null(select)) count(data) else counts_by_duration(data, select, count)
   } else if (!check_flag(amounts) && "exposure_squares" %in% names(data)) {
     stop_mortail("These counts are by amounts. Count the lives again, with
                   {.code amounts = FALSE}.")
   }
-  keys <- default_keys(check_mortality_columns(data))
+  if (!is.null(select)) data <- with_duration_key(data, select)
+  keys <- c(default_keys(check_mortality_columns(data)), if (is.character(pool)) pool)
   by <- check_columns(data, by %||% character(), "by")
   keys <- union(c(keys, by), intersect(matched, names(data)))
   table <- group_table(data, keys, gaps = TRUE, amounts = TRUE)
@@ -184,21 +212,29 @@ scheme_rates <- function(reference, estimate) {
 #' @noRd
 estimate_levels <- function(cells, method, overdispersion) {
   rows <- cells$rows
-  cells$rows$squares <- rows[["exposure_squares"]] %||% rows$exposure
-  levels <- cpp_fit_levels(cells, method == "linear", workers("Fitting"))
   empty <- group_sums(cells, rows$deaths) == 0 |
     group_sums(cells, rows$exposure * rows$reference) == 0
-  each_group(levels, function(level, i) {
+  each_group(fitted_levels(cells, method), function(level, i) {
     if (empty[i]) fail_group("there are no deaths, or none are expected")
     if (anyNA(level$root)) {
       fail_group("the deaths are at too few ages for a slope; use \"ratio\"")
     }
-    freedom <- level$bins - length(level$estimate)
-    if (overdispersion && freedom >= 3) {
-      level$dispersion <- max(level$pearson / freedom, 1)
-      level$freedom <- excess_freedom(freedom, level$dispersion)
-      level$root <- level$root * sqrt(level$dispersion)
+    spread <- if (overdispersion) {
+      level_dispersion(level$pearson, level$bins - length(level$estimate))
     }
-    level[!names(level) %in% c("pearson", "bins")]
+    level$root <- level$root * sqrt(spread$dispersion %||% 1)
+    c(level[c("estimate", "root")], spread)
   })
+}
+
+fitted_levels <- function(cells, method) {
+  cells$rows$squares <- cells$rows[["exposure_squares"]] %||% cells$rows$exposure
+  cpp_fit_levels(cells, method == "linear", workers("Fitting"))
+}
+
+level_dispersion <- function(pearson, freedom) {
+  if (freedom >= 3) {
+    dispersion <- max(pearson / freedom, 1)
+    list(dispersion = dispersion, freedom = excess_freedom(freedom, dispersion))
+  }
 }

@@ -95,8 +95,14 @@ tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95,
   term_frame(fit, terms, c(
     list(estimate = estimate, std.error = error),
     if (check_flag(conf.int)) bounds,
-    lapply(death_totals(x), rep, each = length(terms))
+    lapply(c(death_totals(x), credibilities(x)), rep, each = length(terms))
   ))
+}
+
+credibilities <- function(x) {
+  if (!is.null(x[["pooled"]])) {
+    list(credibility = c(level_values(x, function(level) level$credibility, 1)))
+  }
 }
 
 death_totals <- function(x) {
@@ -179,7 +185,7 @@ confint.mortail_experience <- function(object, parm = NULL, level = 0.95, ...) {
   bounds <- tidy(object, conf.level = level, ...)
   terms <- unique(bounds$term)
   parm <- vapply(parm %||% terms, check_choice, "", terms, "parm")
-  others <- c("estimate", "std.error", "actual", "expected")
+  others <- c("estimate", "std.error", "actual", "expected", "credibility")
   bounds <- bounds[bounds$term %in% parm, !names(bounds) %in% others]
   confidence_limits(bounds, object, level)
 }
@@ -202,15 +208,24 @@ print.mortail_experience <- function(x, ...) {
   x <- upgrade(x)
   amounts <- !is.null(x$rows[["exposure_squares"]])
   dispersion <- level_dispersions(x)
+  years <- experience_years(x)$year
   writeLines(c(
     paste0(
       "Experience by ", if (amounts) "amounts" else "lives", ", ages ",
-      format_span(round(x$rows$age, 2)), describe_failed(x$status)
+      format_span(round(x$rows$age, 2)),
+      if (!is.null(years)) paste(", years", format_span(years)),
+      describe_failed(x$status)
     ),
     switch(x$method,
       ratio = "mu = ratio * reference",
       linear = "log mu = a + b log reference"
     ),
+    if (!is.null(x[["pooled"]])) {
+      strwrap(paste(
+        "Each", toString(x$pooled), "is drawn towards the whole scheme, and that",
+        "towards the reference. `credibility` is the weight of its own deaths."
+      ))
+    },
     if (any(dispersion > 1, na.rm = TRUE)) {
       paste0(
         "The intervals allow for a dispersion of ",

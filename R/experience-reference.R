@@ -20,9 +20,15 @@ as_reference <- function(x, cells) {
   needed <- c(start = NA, end = end, oldest = max(cells$age))
   if (inherits(x, model_classes)) {
     x <- closed_model(x, needed)
-    return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE)))
+    return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE), select = x[["select"]]))
   }
   x <- as_rows(x)
+  select <- select_period(x)
+  if (!is.null(select)) {
+    table <- selection_tables(x)
+    table$rates <- table$rows
+    return(list(keys = table$keys, table = table, select = select))
+  }
   table <- with_rates(group_table(x, gaps = TRUE, arg = "reference"))
   last <- take_rows(table$rows[c("age", "width")], last_rows(table))
   if (any(stops_short(last$age, last$width, needed))) {
@@ -44,6 +50,10 @@ expected_rates <- function(table, source) {
 }
 
 reference_rates <- function(reference, cells) {
+  if (!is.null(reference$select)) {
+    cells$selection <- cell_selections(cells, reference$select)
+    check_selections(cells$selection, reference$keys)
+  }
   rate <- looked_up_rates(reference, cells)
   cohort <- unique(reference$keys[["cohort"]])
   born <- with_both_times(cells)[["cohort"]]

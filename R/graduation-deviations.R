@@ -31,7 +31,8 @@ most_learnt_from <- 3000
 #' The splines in age that a deviation is made of
 #' @param ages Numeric: single ages.
 #' @return A list: the `axis`, for the core; the same as a matrix of `curves`,
-#'   ages by splines; and the `place` and the `age` that each stands for.
+#'   ages by splines; the `age` that each stands for; and the `shapes` of the
+#'   parts of their covariance.
 #' @noRd
 deviation_splines <- function(ages) {
   place <- spread_age(ages)
@@ -39,10 +40,15 @@ deviation_splines <- function(ages) {
   segments <- ceiling(span / deviation_priors$spacing)
   x <- (place - place[1]) * segments / span
   centres <- place[1] + (-1:(segments + 1)) * span / segments
+  age <- stats::approx(spread_age(0:150), 0:150, centres, rule = 2)$y
+  size <- tcrossprod(deviation_size(age))
+  apart <- outer(centres, centres, "-") / deviation_priors$reach
   list(
-    axis = spline_axis(x, segments), place = centres,
+    axis = spline_axis(x, segments), age = age,
     curves = splines::splineDesign(-3:(segments + 3), pmin(x, segments)),
-    age = stats::approx(spread_age(0:150), 0:150, centres, rule = 2)$y
+    shapes = list(
+      level = size, flat = size * 0 + 1, smooth = size * matern(apart)
+    )
   )
 }
 
@@ -53,17 +59,34 @@ deviation_splines <- function(ages) {
 #' @return A list of square matrices.
 #' @noRd
 deviation_parts <- function(splines, sexes, prior) {
-  size <- tcrossprod(deviation_size(splines$age))
-  apart <- outer(splines$place, splines$place, "-") / deviation_priors$reach
-  shapes <- list(
-    level = size, flat = size * 0 + 1, smooth = size * matern(apart)
-  )
   unlist(recursive = FALSE, Map(function(shape, sd) {
     list(
       kronecker(matrix(sd[1]^2, sexes, sexes), shape),
       kronecker(diag(sd[2]^2, sexes), shape)
     )
-  }, shapes, prior[names(shapes)]))
+  }, splines$shapes, prior[names(splines$shapes)]))
+}
+
+#' Fit a pool's deviations from its schedules, and then its areas' from those
+#' @inheritParams fit_deviations
+#' @return A list: the tables' `fits`, and the `schedules` that they deviate
+#'   from.
+#' @noRd
+pooled_deviations <- function(table, places, schedules) {
+  leaders <- take_rows(places, !duplicated(places$schedule))
+  leaders$area[] <- 1
+  none <- matrix(0, length(schedules$splines$age), 0)
+  schedules$errors <-
+    rep(list(list(loadings = none, index = double())), ncol(schedules$rates))
+  fits <- fit_deviations(pool_sums(table, places), leaders, schedules, "pool")
+  if (value_count(places$area) > 1) {
+    if (any(lengths(fits) == 0)) {
+      fail_group("its pool's counts do not settle a curve; check them")
+    }
+    schedules <- with_deviations(schedules, fits)
+    fits <- fit_deviations(table, places, schedules, "area")
+  }
+  list(fits = fits, schedules = schedules)
 }
 
 #' Fit the deviations of a pool, or of its areas
@@ -84,7 +107,7 @@ fit_deviations <- function(table, places, schedules, stage) {
   tables <- c(numbers, counted_cells(table, places, schedules), list(
     period = match(places$time, times), schedule = places$schedule
   ))
-  prior <- deviation_priors[[stage]]
+  prior <- schedules$priors[[stage]]
   areas <- max(numbers$area)
   learnt <- min(areas, ceiling(most_learnt_from / length(times)))
   prior <- c(prior[c("change", "least")], list(
@@ -137,7 +160,6 @@ with_deviations <- function(schedules, fits) {
 #' @noRd
 with_area_errors <- function(fits, places, schedules, name) {
   curves <- schedules$splines$curves
-  rest <- paste(name, "rest")
   sexes <- places$sex[!duplicated(places$schedule)]
   waves <- standard_waves(schedules$ages)
   shared <- lapply(sexes, \(sex) new_origin(paste(name, "standard", sex), 1:3))
@@ -147,10 +169,7 @@ with_area_errors <- function(fits, places, schedules, name) {
     if (is.null(fit)) {
       return(NULL)
     }
-    tie <- list(name = name, index = fit$index, correlation = fit$correlation)
-    own <- new_origin(
-      rest, table * ncol(curves) + seq_len(ncol(curves)), NULL, tie
-    )
+    own <- deviation_origin(fit, table, name)
     c(fit[c("ages", "mx", "df", "deviance")], list(
       people = schedules$people[, schedule],
       error = c(fit["mx"], list(age = fit$ages), linear_error(
@@ -160,4 +179,11 @@ with_area_errors <- function(fits, places, schedules, name) {
       ))
     ))
   }, fits, seq_along(fits), places$schedule)
+}
+
+# The variables of one table's `root`, which are tied to those of its pool.
+deviation_origin <- function(fit, table, name) {
+  own <- table * ncol(fit$root) + seq_len(ncol(fit$root))
+  tie <- list(name = name, index = fit$index, correlation = fit$correlation)
+  new_origin(paste(name, "rest"), own, NULL, tie)
 }

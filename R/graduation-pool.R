@@ -125,25 +125,19 @@ graduate_pool <- function(table, places, reference, settings) {
   }
   places$schedule <- group_index(places[c("sex", "time")])
   leaders <- which(!duplicated(places$schedule))
-  parts <- !places$area %in% total_areas(table, places$area)
-  whole <- summed_counts(table, places$schedule, parts)
+  whole <- pool_sums(table, places)
   whole$keys <- take_rows(pool_keys(table$keys, settings$pool), leaders)
   schedules <- standard_schedules(whole, pool_ages(table), reference, settings)
-  own <- replace(take_rows(places, leaders), "area", list(0 * leaders + 1))
-  fits <- fit_deviations(whole, own, schedules, "pool")
+  found <- pooled_deviations(table, places, schedules)
+  fits <- found$fits
   if (value_count(places$area) > 1) {
-    if (any(lengths(fits) == 0)) {
-      fail_group("its pool's counts do not settle a curve; check them")
-    }
-    schedules <- with_deviations(schedules, fits)
-    fits <- fit_deviations(table, places, schedules, "area")
-    fits <- without_endless_areas(fits, places, schedules)
+    fits <- without_endless_areas(fits, places, found$schedules)
   }
   name <- origin_name(
     Filter(is.atomic, settings), group_keys(table$keys, 1)[1],
     table$rows[c("age", "deaths", "exposure")], is.null(reference)
   )
-  with_area_errors(fits, places, schedules, name)
+  with_area_errors(fits, places, found$schedules, name)
 }
 
 # An area whose deaths are missing, and were given as 0, would live for ever.

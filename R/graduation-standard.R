@@ -8,7 +8,7 @@
 #' @param settings List: the arguments of `graduate()`.
 #' @return A list: the `ages` and their `splines`; by age and schedule, the
 #'   `rates`, the `people`, the `sd` of their split and the error of the
-#'   `tails`; and by schedule, its `errors` in the splines, as yet none.
+#'   `tails`; and the `priors` of the deviations.
 #' @noRd
 standard_schedules <- function(whole, ages, reference, settings) {
   sums <- sums_by_sex(whole)
@@ -24,11 +24,9 @@ standard_schedules <- function(whole, ages, reference, settings) {
     fine_detail(usual, keep_groups(sums[c("size", "rows")], i), ages)
   }, ages)
   rates <- exp(log_rate + matrix(detail, length(ages))[, sums$sex])
-  splines <- deviation_splines(ages)
-  none <- list(loadings = matrix(0, length(splines$age), 0), index = double())
   c(pool_people(whole, ages, rates, settings$growth), list(
-    ages = ages, splines = splines, rates = rates,
-    errors = rep(list(none), ncol(rates)), tails = pool_tails(whole, ages)
+    ages = ages, splines = deviation_splines(ages), rates = rates,
+    tails = pool_tails(whole, ages), priors = deviation_priors
   ))
 }
 

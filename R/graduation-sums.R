@@ -1,12 +1,21 @@
 # A pool's own counts: the sums of its areas'.
 
-# An area that is the total of the others would count their deaths twice.
+# The counts of each of a pool's schedules.
+pool_sums <- function(table, places) {
+  parts <- !places$area %in% total_areas(table, places$area)
+  summed_counts(table, places$schedule, parts)
+}
+
+# An area that is the total of the others would count their deaths twice. It has
+# half of the exposure and half of the deaths, and an ordinary area seldom has
+# both.
 total_areas <- function(table, area) {
-  rows <- table$rows
-  exposure <- replace(rows$exposure, !rows$counted, 0)
-  size <- rowsum(group_sums(table, exposure), area)
-  half <- abs(size / sum(size) - 0.5) < 2e-3 & sum(size > 0) > 2
-  as.integer(rownames(size)[half])
+  is_half <- function(x) {
+    size <- rowsum(group_sums(table, replace(x, !table$rows$counted, 0)), area)
+    abs(size / sum(size) - 0.5) < 2e-3 & sum(size > 0) > 2
+  }
+  half <- is_half(table$rows$exposure) & is_half(table$rows$deaths)
+  as.integer(rownames(half)[which(half)])
 }
 
 #' Add up the counts of some tables

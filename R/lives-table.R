@@ -186,11 +186,12 @@ lives_table <- function(data, by = NULL, extras = NULL) {
     columns <- with_whole_years(columns)
   }
   rows <- check_lives(columns)
-  check_weights_at_death(rows)
   by <- unique(check_columns(columns, by %||% character(), "by"))
   for (key in by) {
     check_key_type(columns[[key]], key)
   }
+  check_weights_at_death(rows)
+  rows <- with_tranches_once(rows, columns, c(by, extras))
   table <- list(
     rows = rows, keys = list(), size = nrow(data), origin = seq_len(nrow(data)),
     extras = columns[extras]
@@ -206,7 +207,11 @@ lives_table <- function(data, by = NULL, extras = NULL) {
     table$size <- tabulate(group)[order]
     check_keys(table)
   }
-  weights <- table$rows[names(rows) %in% c("weight", "copies")]
+  if (!is.null(rows[["repeated"]])) {
+    table <- keep_rows(table, !table$rows$repeated)
+    table$rows$repeated <- NULL
+  }
+  weights <- table$rows[names(table$rows) %in% c("weight", "copies")]
   if (any(vapply(weights, min, 0) == 0)) {
     table <- keep_rows(table, Reduce(`*`, weights) > 0)
   }

@@ -130,6 +130,10 @@ within_window <- function(columns, span, deaths_only) {
   }
   columns$died <- columns$died & columns$exit < span$end
   kept <- columns$exit >= span$start & columns$entry < span$end
+  # A select table counts from the entry itself.
+  if (any(kept & columns$entry < span$start)) {
+    columns$first_entry <- columns[["first_entry"]] %||% columns$entry
+  }
   columns$entry <- pmax(columns$entry, span$start)
   columns$exit <- pmin(columns$exit, span$end)
   if (!is.null(columns[["exit_upper"]])) {

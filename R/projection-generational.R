@@ -109,8 +109,8 @@ with_base_error <- function(surface) {
   if (surface$drawn) {
     shifts <- shifts - apply(shifts, 1, stats::median)
     if (length(error$loadings) > 0) {
-      draws <- lapply(error$origins, origin_draws, ncol(shifts))
-      shifts <- shifts + error$loadings %*% do.call(rbind, draws)
+      draws <- origin_draws(error$origins, ncol(shifts))
+      shifts <- shifts + error$loadings %*% draws
     }
   } else {
     shifts <- cbind(shifts - shifts[, 1], perturbation_size * error$loadings)

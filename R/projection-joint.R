@@ -1,6 +1,6 @@
-# Shocks that several populations share. A family is the pools that differ only
-# in sex. Its populations take their shocks from one set of normal variables a
-# year, each through its own `mixing`.
+# Shocks that several populations share. A family is the populations of one fit;
+# in "auto" and Li-Lee, the pools that differ only in sex. They take their shocks
+# from one set of normal variables a year, each through its own `mixing`.
 
 #' Work on each family of a fit
 #' @param surfaces List, by population.
@@ -61,25 +61,32 @@ joint_shocks <- function(mixing, surface, surfaces, numbers, known = 0) {
   )
 }
 
-#' @export
-period_processes.mortail_common_age_spec <- function(spec, surfaces, fit,
-                                                     plan) {
-  own <- NextMethod()
-  joint <- each_family(own$values, fit, with_correlated_shocks)
-  joint$reason <- fill_from(own$reason, joint$reason)
-  joint
-}
-
-with_correlated_shocks <- function(surfaces, numbers) {
-  years <- sort(unique(unlist(lapply(surfaces, function(x) x$shocks$year))))
-  for (set in seq_along(surfaces[[1]]$processes)) {
-    mixing <- shared_normals(lapply(surfaces, function(x) {
-      x$shocks$values[match(years, x$shocks$year), , set]
-    }))
-    for (i in seq_along(surfaces)) {
-      surfaces[[i]]$processes[[set]]$joint <-
-        joint_shocks(mixing[[i]], surfaces[[i]], surfaces, numbers)
+#' Correlate the shocks of a fit's populations as their residuals are
+#' @param surfaces List, by population, each with its own `processes`.
+#' @return `surfaces`. Those whose years have the same step are a `family`.
+#' @noRd
+moving_together <- function(surfaces) {
+  step <- group_numbers(surfaces, function(surface) surface$step)
+  for (own in split(seq_along(surfaces), step)) {
+    if (length(own) > 1) {
+      surfaces[own] <- with_correlated_shocks(surfaces[own], own)
     }
   }
   surfaces
+}
+
+# A bootstrap's refits add noise to the residuals, which their mean takes out.
+with_correlated_shocks <- function(surfaces, numbers) {
+  years <- sort(unique(unlist(lapply(surfaces, function(x) x$shocks$year))))
+  mixing <- shared_normals(lapply(surfaces, function(x) {
+    residuals <- rowMeans(x$shocks$values, dims = 2)
+    residuals[match(years, x$shocks$year), , drop = FALSE]
+  }))
+  family <- origin_name(lapply(surfaces, .subset2, "name"))
+  first <- surfaces[which.min(vapply(surfaces, .subset2, 0, "jump_year"))]
+  Map(function(surface, mixing) {
+    joint <- joint_shocks(mixing, surface, first, numbers)
+    surface$processes <- lapply(surface$processes, `[[<-`, "joint", joint)
+    `[[<-`(surface, "family", family)
+  }, surfaces, mixing)
 }

@@ -14,12 +14,13 @@ period_processes <- function(spec, surfaces, fit, plan) {
 
 #' @export
 period_processes.mortail_model_spec <- function(spec, surfaces, fit, plan) {
-  each_group(surfaces, function(surface, i) {
+  outcome <- each_group(surfaces, function(surface, i) {
     surface <- with_own_processes(with_jump_off(surface, i, plan), plan)
     with_scenarios(
       surface, spec, plan, take_rows(fit$keys, i), fit$populations[[i]]
     )
   })
+  `[[<-`(outcome, "values", moving_together(outcome$values))
 }
 
 # The rest of a projection, once the period effects have their processes.

@@ -45,6 +45,10 @@ select_period <- function(x, by = NULL) {
   if (repeated && !"duration" %in% keys) max(duration, na.rm = TRUE) + 1
 }
 
+select_period_of <- function(x) {
+  if (is.data.frame(x)) select_period(x) else x[["select"]]
+}
+
 # To a reader, other columns may yet tell the rows apart, so it needs more.
 is_select_frame <- function(x) {
   anyNA(x[["duration"]]) && !is.null(select_period(x)) &&
@@ -63,11 +67,7 @@ check_duration_applies <- function(duration, select) {
 checked_select <- function(x) {
   columns <- check_mortality_columns(x, "x")
   duration <- columns$duration
-  refuse_values(
-    duration < 0 | duration != round(duration) | duration > limits$age,
-    duration, "duration", "must hold whole years since selection",
-    "Count from 0, and give the ultimate rows NA."
-  )
+  check_whole_durations(duration)
   if (!anyNA(duration) || !0 %in% duration) {
     stop_mortail(c(
       "A select table needs rows with a {.field duration} of 0, and of NA.",
@@ -75,7 +75,15 @@ checked_select <- function(x) {
            NA."
     ))
   }
-  columns[names(columns) != "mx_error"]
+  columns
+}
+
+check_whole_durations <- function(duration) {
+  refuse_values(
+    duration < 0 | duration != round(duration) | duration > limits$age,
+    duration, "duration", "must hold whole years since selection",
+    "Count from 0, and give the ultimate rows NA."
+  )
 }
 
 selection_labels <- function(age) {
@@ -122,7 +130,10 @@ selection_tables <- function(x, by = NULL, ...) {
     lapply(select_lines(columns$age[own], columns$duration[own]), \(i) own[i])
   })
   lines <- unlist(lines, recursive = FALSE)
-  columns <- take_rows(columns[names(columns) != "duration"], unlist(lines))
+  errors <- if (!is.null(columns[["mx_error"]])) line_errors(x, by, lines)
+  own <- !names(columns) %in% c("duration", "mx_error")
+  columns <- take_rows(columns[own], unlist(lines))
+  columns$mx_error <- errors
   columns$selection <- rep(names(lines), lengths(lines))
   as_tables(new_frame(columns), if (!is.null(by)) c(by, "selection"), ...)
 }
@@ -177,40 +188,4 @@ refuse_selections <- function(question, at, wanted, keys) {
     format_span(selection_ages(keys$selection)),
     ". A `duration` of NA gives the ultimate rates."
   ))
-}
-
-# Each duration as a table by itself; the ultimate one's is Inf.
-duration_table <- function(x, by = NULL) {
-  columns <- checked_select(x)
-  columns$duration[is.na(columns$duration)] <- Inf
-  keys <- c(by %||% default_keys(columns), "duration")
-  columns$duration <- factor(columns$duration)
-  table <- given_table(new_frame(columns), keys, gaps = TRUE)
-  table$keys$duration <- as.double(as.character(table$keys$duration))
-  table
-}
-
-adjust_select <- function(x, adjustment, by = NULL) {
-  table <- duration_table(x, by)
-  table$keys$duration[table$keys$duration == Inf] <- NA
-  table$errors <- vector("list", group_count(table))
-  shown <- intersect(names(table$rows), c("deaths", "exposure", "mx", "ax"))
-  table$rows[c("mx", "qx", "ax")] <- table$rates[c("mx", "qx", "ax")]
-  reach <- min(max(changing_ages(adjustment), 0), pooled_until)
-  refuse_rows(
-    table, which(
-      table$rows$width == Inf & table$rows$age - adjustment$age_shift < reach
-    ), "`factor` changes inside the open group of a select table.",
-    "Give the ultimate rows single ages, as `close_table()` does."
-  )
-  # The row that ends the table still does.
-  ends <- table$rows$qx == 1 & table$rows$width < Inf
-  table <- set_rates(table, which(ends), qx = 0)
-  ends <- ends[table$rows$age >= adjustment$age_shift]
-  table <- adjust_table(table, adjustment)
-  table <- set_rates(table, which(ends), qx = 1)
-  if (any(ends) && "mx" %in% shown) shown <- union(shown, "ax")
-  open <- if (Inf %in% table$rows$width) "mx"
-  columns <- table$rows[unique(c("age", "width", shown, open, "qx"))]
-  with_keys(table$keys, group_of_row(table), columns, "mortail_data")
 }

@@ -119,7 +119,8 @@ closure_failures <- function(table) {
 #' @noRd
 closed_model <- function(x, needed) {
   revisions <- x[["revisions"]]
-  if (any(vapply(revisions, inherits, NA, "mortail_closure_revision"))) {
+  closing <- c("mortail_closure_revision", "mortail_table_revision")
+  if (any(vapply(revisions, inherits, NA, closing))) {
     return(x)
   }
   if (length(revisions) > 0) needed[["oldest"]] <- Inf

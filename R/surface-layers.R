@@ -34,10 +34,11 @@ without_layers <- function(surface) {
   surface
 }
 
-# The surface without its poolings and closures; its adjustments stay.
+# The surface without its poolings and closures; its adjustments stay, and so
+# does a base table with all that is below it.
 unclosed_surface <- function(surface) {
   top <- surface$layers[1][[1]]
-  if (is.null(top)) {
+  if (is.null(top) || inherits(top, "mortail_table_layer")) {
     return(surface)
   }
   below <- unclosed_surface(below_layer(surface))
@@ -62,7 +63,7 @@ layer_shocks <- function(layer, below, paths) {
     return(matrix(0, 0, length(paths)))
   }
   if (below$drawn) {
-    draws <- layer$draws %||% origin_draws(layer$origin, below$paths)
+    draws <- layer$draws %||% origin_draws(layer$origins, max(paths))
     return(draws[, paths, drop = FALSE])
   }
   own <- path_count(below) + seq_len(ncol(layer$loadings))
@@ -89,6 +90,18 @@ layer_rates.mortail_pool_layer <- function(layer, below, rows, year, paths) {
     )
   }
   rate
+}
+
+# A model or a projection with its populations in these `places`, perhaps more
+# than once, and under new `keys`.
+with_populations <- function(x, places, keys) {
+  each <- intersect(c("status", "reason", "populations", "surfaces"), names(x))
+  x[each] <- take_rows(x[each], places)
+  x$revisions <- lapply(x$revisions, function(revision) {
+    own <- intersect(c("levels", "tables"), names(revision))
+    replace(revision, own, take_rows(revision[own], places))
+  })
+  `[[<-`(x, "keys", keys)
 }
 
 #' Close or adjust a model or a projection

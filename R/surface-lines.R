@@ -54,7 +54,8 @@ with_cells <- function(lines, surface) {
 line_requests <- function(surface, question, at, when, first) {
   by_period <- when$type == "period"
   shown <- shown_years(surface)
-  times <- when$cohort %||% when$year %||% if (by_period) shown else shown[1]
+  times <- when$cohort %||% when$year %||%
+    if (by_period) shown else max(shown[1], surface$valued_from)
   own <- question$keys[["year"]][at]
   if (!is.null(question$keys) && is.null(own) && length(times) > 1) {
     stop_mortail("These lives need one {.arg year}, not {length(times)}.")

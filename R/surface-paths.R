@@ -24,6 +24,8 @@ past_surfaces <- function(x) {
   if (is.null(fit)) {
     return(map_known(x$surfaces, taken_as_known))
   }
+  own <- vapply(x$surfaces, function(surface) surface$population %||% NA, 0)
+  fit <- with_populations(fit, own, x$keys)
   fit$revisions <- x$revisions
   # The paths of a bootstrap differ in the fitted years already.
   Map(function(own, projected) {
@@ -53,7 +55,7 @@ fitted_surfaces <- function(fit, uncertain) {
 }
 
 # How many normal variables the errors of a surface's layers have.
-layer_errors <- function(surface, kind = c("closure", "level")) {
+layer_errors <- function(surface, kind = c("closure", "level", "table")) {
   layers <- Filter(
     function(x) inherits(x, paste0("mortail_", kind, "_layer")), surface$layers
   )
@@ -73,10 +75,11 @@ surface_errors <- function(surface) {
   )
   own[process_errors(surface$processes[[1]])] <- TRUE
   members <- lapply(surface$members, surface_errors)
+  layer_covers <- unlist(lapply(surface$layers, .subset2, "covers"))
   # A mixture holds an error only if all its members do.
   union(
     intersect(names(own), c(names(which(own)), Reduce(intersect, members))),
-    c(surface$base$covers, if (length(members) > 1) "choice")
+    c(layer_covers, surface$base$covers, if (length(members) > 1) "choice")
   )
 }
 
@@ -142,12 +145,21 @@ draw_process.default <- function(process, processes, paths, skip, stream) {
   )
 }
 
-# A forecast's central path, then one path for each independent shock.
-with_shocks <- function(surface) {
+# A forecast's central path, then one path for each independent shock. Those of
+# its period effects are its own, or the ones that its family has `shared`.
+with_shocks <- function(surface, shared = FALSE) {
+  process <- surface$processes[[1]]
   spare <- shock_count(surface$cohort_processes[[1]])
-  period <- perturb_process(surface$processes[[1]], surface$skip, spare)
+  period <- if (shared) {
+    years <- 1 + process$joint$lead + nrow(process$mean)
+    paths <- 1 + ncol(process$joint$mixing) * years + spare
+    cpp_shock_paths(process, paths, surface$skip, 1, perturbation_size, TRUE)
+  } else {
+    perturb_process(process, surface$skip, spare)
+  }
   surface$paths <- dim(period)[3]
   surface$origins <- shock_origins(surface, surface$paths - 1 - spare, spare)
+  if (shared) surface$origins[[1]]$name <- paste(surface$family, "period")
   with_futures(surface, function(processes, skip, is_cohort) {
     if (!is_cohort) {
       return(period)

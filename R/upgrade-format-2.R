@@ -77,7 +77,7 @@ surface_from_2 <- function(surface, family = NULL, population = NULL) {
   surface$family <- family %||% if (!is.null(pool)) origin_name(pool)
   surface$population <- surface$population %||% population %||% 1L
   surface$layers <- lapply(surface$layers, function(layer) {
-    `[[<-`(layer, "origin", numbered_origin(layer$loadings))
+    `[[<-`(layer, "origins", list(numbered_origin(layer$loadings)))
   })
   if (!is.null(surface$base$loadings)) {
     surface$base$error <- linear_from_2(surface$base)

@@ -10,7 +10,7 @@
 \usage{
 \method{augment}{mortail_book}(x, ...)
 
-\method{tidy}{mortail_book}(x, ...)
+\method{tidy}{mortail_book}(x, by = NULL, paths = 0, conf.int = TRUE, conf.level = NULL, ...)
 
 \method{autoplot}{mortail_book}(object, type = "cash_flows", ...)
 

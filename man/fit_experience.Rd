@@ -11,6 +11,7 @@ fit_experience(
   ...,
   ages = NULL,
   by = NULL,
+  pool = NULL,
   amounts = TRUE,
   overdispersion = TRUE
 )

@@ -17,6 +17,7 @@ value_book(
   term = Inf,
   deferment = 0,
   escalation = 0,
+  revaluation = 0,
   guarantee = 0,
   loading = 0,
   fractional = NULL,

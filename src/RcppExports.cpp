@@ -432,8 +432,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_shock_paths
-Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths, int skip, int first, double size);
-RcppExport SEXP _mortail_cpp_shock_paths(SEXP process_listSEXP, SEXP pathsSEXP, SEXP skipSEXP, SEXP firstSEXP, SEXP sizeSEXP) {
+Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths, int skip, int first, double size, bool shared);
+RcppExport SEXP _mortail_cpp_shock_paths(SEXP process_listSEXP, SEXP pathsSEXP, SEXP skipSEXP, SEXP firstSEXP, SEXP sizeSEXP, SEXP sharedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type process_list(process_listSEXP);
@@ -441,7 +441,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
     Rcpp::traits::input_parameter< int >::type first(firstSEXP);
     Rcpp::traits::input_parameter< double >::type size(sizeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_shock_paths(process_list, paths, skip, first, size));
+    Rcpp::traits::input_parameter< bool >::type shared(sharedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shock_paths(process_list, paths, skip, first, size, shared));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -874,17 +875,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_book_exact
-Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources, const std::vector<double>& multiples, double fall, double longer, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_book_exact(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP multiplesSEXP, SEXP fallSEXP, SEXP longerSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources, const Rcpp::List& stress_list, bool sums, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_book_exact(SEXP layoutSEXP, SEXP sourcesSEXP, SEXP stress_listSEXP, SEXP sumsSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type sources(sourcesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type multiples(multiplesSEXP);
-    Rcpp::traits::input_parameter< double >::type fall(fallSEXP);
-    Rcpp::traits::input_parameter< double >::type longer(longerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type stress_list(stress_listSEXP);
+    Rcpp::traits::input_parameter< bool >::type sums(sumsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_book_exact(layout, sources, multiples, fall, longer, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_book_exact(layout, sources, stress_list, sums, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -940,7 +940,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_refit_last_year", (DL_FUNC) &_mortail_cpp_refit_last_year, 3},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
     {"_mortail_cpp_draw_paths", (DL_FUNC) &_mortail_cpp_draw_paths, 7},
-    {"_mortail_cpp_shock_paths", (DL_FUNC) &_mortail_cpp_shock_paths, 5},
+    {"_mortail_cpp_shock_paths", (DL_FUNC) &_mortail_cpp_shock_paths, 6},
     {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 6},
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},
     {"_mortail_cpp_row_summaries", (DL_FUNC) &_mortail_cpp_row_summaries, 3},
@@ -975,7 +975,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_flow_slopes", (DL_FUNC) &_mortail_cpp_flow_slopes, 2},
     {"_mortail_cpp_book_slopes", (DL_FUNC) &_mortail_cpp_book_slopes, 3},
     {"_mortail_cpp_book_members", (DL_FUNC) &_mortail_cpp_book_members, 6},
-    {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 6},
+    {"_mortail_cpp_book_exact", (DL_FUNC) &_mortail_cpp_book_exact, 5},
     {"_mortail_cpp_book_run_off", (DL_FUNC) &_mortail_cpp_book_run_off, 7},
     {NULL, NULL, 0}
 };

@@ -14,6 +14,7 @@
 #include "as_question.h"
 #include "list_elements.h"
 #include "mortail/book/layout.h"
+#include "mortail/book/stress.h"
 
 // A column of `count` numbers between two limits.
 inline std::vector<double> book_column(SEXP list, const char* name,
@@ -182,6 +183,19 @@ inline mortail::book::Book as_book(const Rcpp::List& layout,
   read_tranches(element(layout, "tranches"), book);
   read_members(element(layout, "members"), book);
   return book;
+}
+
+inline std::vector<mortail::book::Stress> as_stresses(SEXP list) {
+  const std::size_t n = Rf_xlength(element(list, "multiple"));
+  require(n > 0, "there is no stress");
+  const auto fall = book_column(list, "fall", n, 0, 0.99);
+  const auto longer = book_column(list, "longer", n, 0, 100);
+  std::vector<mortail::book::Stress> stresses;
+  for (const double multiple : book_column(list, "multiple", n, 0, 1e9)) {
+    const std::size_t i = stresses.size();
+    stresses.push_back({fall[i], multiple, longer[i]});
+  }
+  return stresses;
 }
 
 #endif  // MORTAIL_SRC_AS_BOOK_H_

@@ -178,17 +178,25 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
 }
 
 // The same array, in which path `first` + k, from 0, has its shock k at `size`.
-// All other shocks are 0.
+// All other shocks are 0. If `shared`, they are those of the whole family.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths,
-                                    int skip, int first, double size) {
+                                    int skip, int first, double size,
+                                    bool shared = false) {
+  struct OneShock {
+    Size wait;
+    double size;
+    double normal() { return wait-- == 0 ? size : 0; }
+  };
   const model::Process process = read_process(process_list);
+  require(!shared || !process.mixing.empty(), "the process has no family");
   Rcpp::NumericVector result = path_array(process, skip, paths);
   const Size length = result.size() / paths;
   model::PathMaker maker;
   for (Size p = 0; p < paths; ++p) {
-    Size shock = first;
-    const auto normal = [&] { return shock++ == p ? size : 0.0; };
+    OneShock own{p - first, size};
+    model::SharedShocks family(process, own);
+    const auto normal = [&] { return shared ? family.next() : own.normal(); };
     maker.draw(process, skip, normal, result.begin() + p * length);
   }
   return result;

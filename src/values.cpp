@@ -322,20 +322,18 @@ Rcpp::List cpp_book_members(const Rcpp::List& layout, const Rcpp::List& sources,
       Rcpp::Named("cash_flows") = sum_cash_flows(members.book, flows));
 }
 
-// Values with no proxies. A case is a path under one of the `multiples` of its
-// hazards, with its probabilities of death lower by `fall` or its lives some
-// years `longer`. Gives the `values`, members by cases; and over all cases, the
-// sums of each tranche's `own` value, of its `spouse`'s and of the
-// `cash_flows`.
+// Values with no proxies. A case is a path under one of the `stresses`. Gives
+// the `values`, members by cases. With `sums`, it also adds up over all cases
+// each tranche's `own` value, its `spouse`'s, and the `cash_flows`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources,
-                          const std::vector<double>& multiples, double fall,
-                          double longer, const Rcpp::List& workers) {
+                          const Rcpp::List& stress_list, bool sums,
+                          const Rcpp::List& workers) {
   const Members members(layout, sources, R_NilValue);
-  require(!multiples.empty() && fall >= 0 && fall < 1, "a bad stress");
+  const std::vector<book::Stress> stresses = as_stresses(stress_list);
   const Size count = members.size();
   const Size paths = members.sources.paths;
-  const Size cases = paths * static_cast<Size>(multiples.size());
+  const Size cases = paths * static_cast<Size>(stresses.size());
   const Size block = std::clamp<Size>(8192 / cases, 1, kMembersPerBlock);
   Rcpp::NumericVector values = large_matrix(count, cases);
   std::vector<double> own_value(members.book.tranches.size());
@@ -346,15 +344,16 @@ Rcpp::List cpp_book_exact(const Rcpp::List& layout, const Rcpp::List& sources,
     book::MemberMoments sum(members.book, cursor.own());
     book::MemberMoments one(members.book, cursor.own());
     for (Size i = first; i < end; ++i) {
-      cursor.go_to(i, {fall, multiples.front(), longer});
+      cursor.go_to(i, stresses.front());
       sum.find_chances();
       out[i] = sum.value();
       for (Size k = 1; k < cases; ++k) {
-        cursor.follow(k % paths, {fall, multiples[k / paths], longer});
+        cursor.follow(k % paths, stresses[k / paths]);
         one.find_chances();
         out[i + k * count] = one.value();
         sum.add_chances(one);
       }
+      if (!sums) continue;
       sum.add_tranche_values(own_value.data(), spouse_value.data());
       book::add_cash_flows(members.book, cursor.own(), sum,
                            flows[first / block]);

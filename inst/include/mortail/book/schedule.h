@@ -107,11 +107,14 @@ class Schedule {
 
   void add_pension(const Pension& dates, double own, double spouse) {
     const double start = book_.tranches[row_].deferment;
+    const double at_start = revalued(start);
     for (Size k = 0; k < dates.levels.length; ++k) {
       const double time = dates.deferment + static_cast<double>(k);
-      const double rises = std::max(std::floor(time - start + kSlack), 0.0);
-      const double scale =
-          std::exp(revalued(time) + escalation_.over(start, start + rises));
+      const auto rises = static_cast<int>(time - start + kSlack);
+      const double growth =
+          time < start ? revalued(time)
+                       : at_start + escalation_.over(start, start + rises);
+      const double scale = std::exp(growth);
       add_share(dates.levels.start + k, own * scale, spouse * scale);
     }
   }
