@@ -137,6 +137,10 @@ cpp_draw_paths <- function(process_list, paths, skip, seed, purpose, group, work
     .Call(`_mortail_cpp_draw_paths`, process_list, paths, skip, seed, purpose, group, workers)
 }
 
+cpp_named_normals <- function(seeds, streams, paths) {
+    .Call(`_mortail_cpp_named_normals`, seeds, streams, paths)
+}
+
 cpp_shock_paths <- function(process_list, paths, skip, first, size, shared = FALSE) {
     .Call(`_mortail_cpp_shock_paths`, process_list, paths, skip, first, size, shared)
 }

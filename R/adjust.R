@@ -39,6 +39,22 @@
 #' On a model or a projection, the scale comes on top of the trend. `plot()`
 #' draws a generational table's rates, and takes `ages` and `years`.
 #'
+#' @section A projection's improvements:
+#' `improvement` can be a [forecast or a simulation][forecast.mortail_model].
+#' Each of the table's death rates then changes as the projection's does:
+#' \deqn{m(x, y) = m(x, base) \, p(x, y) / p(x, base).}
+#' The result is that kind of projection, with its horizon. Its intervals hold
+#' the risk of the trend as well as the table's own error, and [value_book()]
+#' can refit it. The projection must cover `base_year`, and have the table's
+#' sexes. Younger ages than it has improve as its first age does.
+#'
+#' @section Improving a scheme's experience:
+#' An [experience][fit_experience] already holds the improvements up to the years
+#' that it covers. So further ones start from the middle of those years, whatever
+#' the year of its reference, and an earlier `base_year` is passed over with a
+#' message. If the reference has a table for each year, they start from the last
+#' that the experience covers. Values are by default for the year after it ends.
+#'
 #' @section What is returned:
 #' | `x` | Result |
 #' |---|---|
@@ -48,7 +64,8 @@
 #' | A model, a projection or an experience | The same kind of object |
 #' | A law or its fit, by one `factor` on `"mx"` | Its exact, adjusted curve |
 #' | A law or its fit, otherwise | Its life table by single ages |
-#' | Data or a law, with `improvement` | A `mortail_generational` |
+#' | Data or a law, with a scale | A `mortail_generational` |
+#' | Data or a law, with a projection | That kind of projection |
 #'
 #' Counts keep their `deaths`, which measure the noise, and `exposure` is scaled
 #' so that their ratio is the new rate. A model keeps its likelihood and its
@@ -64,7 +81,8 @@
 #' @param age_shift A number: years to add to each age.
 #' @param improvement The yearly fall in \eqn{q}, such as 0.015: a number; or a
 #'   data frame with the column `improvement`, and any of `age`, `width`, `year`
-#'   and the keys of `x`. [read_mortality()] reads published scales.
+#'   and the keys of `x`. [read_mortality()] reads published scales. Or a
+#'   projection; see below.
 #' @param base_year A whole number: the year whose rates `x` gives. By default
 #'   its `year`, if it has one.
 #' @param ... Must be empty.
@@ -89,6 +107,11 @@
 #' scale <- data.frame(age = 0:120, improvement = pmax(0.02 - 0:120 / 5500, 0))
 #' improving <- adjust_mortality(closed, improvement = scale)
 #' annuity_value(improving, age = 65, interest = 0.02, year = 2025)
+#'
+#' # The same table with a projection's improvements, and their risk
+#' trend <- forecast(fit_model(france, ages = 50:99), h = 70)
+#' basis <- adjust_mortality(closed, improvement = trend)
+#' annuity_value(basis, age = 65, interest = 0.02, year = 2025)
 #' @export
 adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0,
                              improvement = NULL, base_year = NULL, ...,
@@ -121,7 +144,7 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
   if (inherits(x, "mortail_experience")) {
     x$adjustments <- c(x$adjustments, list(adjustment))
     # Faults show now, not at the first answer.
-    without_notices(experience_source(x))
+    experience_source(x)
     return(x)
   }
   adjust_model(reaching_bands(x, adjustment), adjustment)

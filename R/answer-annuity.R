@@ -49,8 +49,11 @@
 #' @param frequency A whole number: payments a year.
 #' @param term A number: the most years of payment.
 #' @param deferment A number: years before the first year of payment starts.
-#' @param escalation A number: the rise in the payments after each year of
-#'   payment, such as 0.03.
+#' @param escalation The rise in the payments after each year of payment, such
+#'   as 0.03. Several numbers are a curve: the rises in the first, second and
+#'   later years from now. They can be named by those years, or be a data frame
+#'   of `year` and `rate`, and perhaps `cap` and `floor`. A curve is linear
+#'   between its years, and level before the first and after the last.
 #' @param loading A number: the value is multiplied by `1 + loading`.
 #' @param fractional A string: `"woolhouse"` or `"exact"`.
 #' @param guarantee A number: the first years of payment, which are paid even

@@ -40,7 +40,8 @@
 #' @param deferment A number: years before the cover starts.
 #' @param benefit Numeric: the sum for a death in each year of cover. The last
 #'   holds for all later years.
-#' @param escalation A number: the rise in `benefit` after each year of cover.
+#' @param escalation The rise in `benefit` after each year of cover: a number,
+#'   or a curve as in [annuity_value()].
 #' @param endowment A number: the sum paid to one who outlives the `term`.
 #' @param moment 1 for the expected present value, or 2 for its second moment.
 #' @inherit annuity_value return

@@ -31,11 +31,12 @@ with_book_names <- function(book) {
 #' Check a book
 #' @param book A data frame.
 #' @param terms A list from `value_terms()`: what stands for absent columns.
-#' @param rises List: the arguments `escalation` and `revaluation`.
+#' @param rises List: the arguments `escalation` and `revaluation`, if they are
+#'   not among `terms`.
 #' @return A list of columns, by row: its `life`, what describes the member and
 #'   the spouse, and the terms of the tranche; see `with_tranche_terms()`.
 #' @noRd
-book_members <- function(book, terms, rises = terms["escalation"]) {
+book_members <- function(book, terms, rises = NULL) {
   lower <- lower_case(names(book))
   check_unique_names(ifelse(lower %in% book_terms, lower, names(book)), "book")
   absent <- setdiff(c("age", "amount"), names(book))
@@ -59,7 +60,7 @@ book_members <- function(book, terms, rises = terms["escalation"]) {
   members <- Map(book_column, names(usual), usual, MoreArgs = list(book = book))
   check_not_per_cent(members$factor)
   members <- c(list(life = book_lives(book)), members, spouse_columns(book))
-  with_tranche_terms(members, book, rises)
+  with_tranche_terms(members, book, rises %||% terms["escalation"])
 }
 
 # A few lives may be rated that heavily, but not most of a book.

@@ -1,29 +1,56 @@
 #' A book's members, cash flows and plots
 #'
-#' `augment()` gives the book with each member's value, and `tidy()` its
-#' expected cash flows. `plot()` draws, and `autoplot()` returns, a ggplot.
+#' `tidy()` gives a valued book's cash flows, for the whole book or split by any
+#' of its columns. `augment()` gives the book with each row's value. `plot()`
+#' draws, and `autoplot()` returns, a ggplot.
 #'
 #' These need the result as [value_book()] gave it. Results can be stacked to
 #' compare their figures, but the details belong to one row.
 #'
+#' @section Cash flows:
+#' `tidy()` has a row for each year after valuation, and for each group of `by`.
+#'
+#' | Column | Meaning |
+#' |---|---|
+#' | `time` | The years until they are paid, on average, weighted by value |
+#' | `year` | The calendar year that most of that year is in, if it is known |
+#' | `members`, `spouses` | The pensions that they are expected to be paid |
+#' | `lump_sums` | The same for lump sums, if the book has any |
+#' | `cash_flow`, `present_value` | The sum of those, and its value today |
+#' | `lower`, `upper` | The range of what will really be paid |
+#'
+#' The range holds the errors of the rates and the chance in each life. It comes
+#' from a beta distribution with the right mean and variance, so it is rough for
+#' a handful of lives. It takes about as long as the valuation did, and
+#' `conf.int = FALSE` leaves it out. `by` can make 200 groups with ranges or
+#' paths, and 20,000 without.
+#'
+#' With `paths`, each `path` has its own `cash_flow` and `present_value`. They
+#' are what is expected on that path's rates, with no chance in the lives. On a
+#' simulation, these are its first paths. Any other error of the rates is drawn,
+#' from the valuation's `seed`.
+#'
 #' @param x,object A result of [value_book()].
+#' @param by Character: columns of the book that split the cash flows.
+#' @param paths A whole number: how many paths to give, or 0 for their mean.
+#' @param conf.int Logical: add `lower` and `upper`?
+#' @param conf.level A number: their coverage; by default the valuation's.
 #' @param type A string: `"cash_flows"`; or `"distribution"`, the simulated
 #'   run-offs beside the values at risk and the shock.
 #' @param ... For `plot()`, passed to `autoplot()`; otherwise empty.
-#' @return `augment()` adds to the book `.value`, the expected present value of
-#'   a row; `.spouse_value`, the spouse's part of it; and `.sd`, the standard
-#'   deviation from the chance in those lives.
+#' @return `tidy()` returns a tibble; see "Cash flows".
 #'
-#'   `tidy()` has a row for each year after valuation: `time`, from 1; the
-#'   calendar `year` that most of it is in, if known; what `members` and
-#'   `spouses` are expected to be paid; their sum, `cash_flow`; and its
-#'   `present_value`.
+#'   `augment()` adds to the book `.value`, the expected present value of a row;
+#'   `.spouse_value`, the spouse's part of it; and `.sd`, the standard deviation
+#'   from the chance in those lives. A member's tranches share their `.sd` in
+#'   proportion to their values.
 #' @examples
 #' book <- data.frame(age = 60:89 + 0.5, amount = 1000, sex = "female")
 #' closed <- close_table(subset(france, year == 2000))
 #' value <- value_book(book, closed, 0.02, seed = 1)
 #' augment(value)
 #' tidy(value)
+#' tidy(value, paths = 3)
 #' plot(value, "distribution")
 #' @name book_methods
 NULL

@@ -29,8 +29,8 @@ refit_changes <- function(model, runs, settings) {
     change_of(seq_len(count))
   } else {
     scores <- next_year_scores(if (same) years[c(1, 1)] else years, runs)
-    screened_changes(change_of, scores, settings)
-  }, count)
+    screened_changes(change_of, scores, settings$risk_level)
+  })
 }
 
 #' Make a function that values a book on some refits
@@ -64,42 +64,7 @@ next_year_scores <- function(years, runs, most = 8) {
     deaths <- years[[at[1]]]$fit$populations[[at[2]]]$next_deaths
     if (!is.null(deaths)) sqrt(deaths) - apply(sqrt(deaths), 1, stats::median)
   }))
-  scores <- svd(departures, 0, min(most, dim(departures)))$v
-  # A model takes the excess of an epidemic quite unlike an ordinary bad year.
-  usual <- 2.5 * apply(scores, 2, stats::mad)
-  cbind(t(pmin(pmax(t(scores), -usual), usual)), scores[, 1])
-}
-
-#' The changes on many draws, from refits of those that matter
-#'
-#' A first sample of refits shows how the change follows the draws' scores. Then
-#' every draw is refitted that could be at or beyond the value at risk. The rest
-#' count only in the mean, and so are left at their estimates.
-#' @param change_of A function from `refit_valuer()`.
-#' @param scores Matrix from `next_year_scores()`.
-#' @param settings A list from `risk_settings()`.
-#' @return Numeric, by draw.
-#' @noRd
-screened_changes <- function(change_of, scores, settings) {
-  design <- cbind(1, scores)
-  changes <- rep(NA_real_, nrow(design))
-  tried <- logical(nrow(design))
-  wanted <- seq_len(min(nrow(design), 80))
-  while (length(wanted) > 0) {
-    changes[wanted] <- change_of(wanted)
-    tried[wanted] <- TRUE
-    known <- tried & !is.na(changes)
-    if (all(tried) || sum(known) <= 2 * ncol(design)) {
-      wanted <- which(!tried)
-      next
-    }
-    line <- stats::lm.fit(design[known, ], changes[known])
-    changes[!tried] <- (design %*% finite_or_zero(line$coefficients))[!tried]
-    reach <- changes + 3.5 * sqrt(sum(line$residuals^2) / line$df.residual)
-    limit <- tail_measures(changes, settings$risk_level)[1]
-    wanted <- which(!tried & reach >= limit)
-  }
-  changes
+  svd(departures, 0, min(most, dim(departures)))$v
 }
 
 # The refits that are `used`, having succeeded in all populations that the book
@@ -123,8 +88,9 @@ refit_curves <- function(model, runs, refits) {
   list(curves = moved_sources(model$sources, runs, used), used = used)
 }
 
-usable_changes <- function(changes, count) {
-  lost <- count - sum(!is.na(changes))
+usable_changes <- function(changes) {
+  count <- length(changes)
+  lost <- sum(is.na(changes))
   if (lost > 0) {
     (if (lost == count) stop_mortail else warn_mortail)(c(
       "{lost} of {count} refits failed or ended on a boundary, and

@@ -2,7 +2,7 @@
 #'
 #' @description
 #' What a pension scheme or an annuity book will cost, and how far that could be
-#' out. Give a row for each member, and any mortality. You get the expected
+#' out. Give the members' benefits, and any mortality. You get the expected
 #' value, how much of its risk is chance in each life and how much is shared by
 #' all, and the 1-in-200 outcome.
 #'
@@ -26,21 +26,28 @@
 #' | The one-year value at risk | Not worked out | `refits` |
 #'
 #' @section The book:
-#' It has a row for each member, with these columns, in any letter case. Others
-#' are ignored; but one that looks meant for a column that is lacking, such as
-#' `escalaton`, is an error.
+#' It has a row for each member, or for each tranche of a member's pension. These
+#' columns are used, in any letter case. Others are ignored; but one that looks
+#' meant for a column that is lacking, such as `escalaton`, is an error.
 #'
 #' | Column | Meaning | If absent |
 #' |---|---|---|
 #' | `age` | Exact age at valuation | Needed |
-#' | `amount` | Pension a year, when payment starts | Needed |
+#' | `amount` | Pension a year, before any `revaluation` | Needed |
 #' | The keys of `x`, such as `sex` | The member's table | Needed |
 #' | `duration` | For a [select table][select_tables] | Needed there |
-#' | `deferment`, `term`, `escalation`, `guarantee` | As the arguments | Those |
+#' | `id` | Rows that share it are one life | A life for each row |
+#' | `deferment`, `term`, `guarantee` | As the arguments | Those |
+#' | `pension_age` | The age at which it starts, for `deferment` | |
+#' | `escalation`, `revaluation` | See "Increases" | The arguments |
+#' | `lump_sum` | Paid when the pension starts | None |
+#' | `lump_sum_death_before` | Paid on a death before it starts | None |
+#' | `lump_sum_death_after` | Paid on a later death | None |
 #' | `factor` | On the death rates, as in [adjust_mortality()] | 1 |
 #' | `spouse_age` | Exact age; `NA` for no spouse | No spouses |
 #' | `spouse_amount` | A year, after the member's death | Needed with a spouse |
 #' | `spouse_share` | The same, as a share of `amount` | |
+#' | `spouse_deferment` | Years before that can be paid | The member's |
 #' | `spouse_factor` | On the spouse's death rates | 1 |
 #' | `spouse_sex` or `spouse_gender` | | The other sex |
 #' | `spouse_duration` | | Ultimate rates |
@@ -50,14 +57,41 @@
 #' They are dates, or text that [as_lives()] can read. So the survivors among
 #' some lives are a book, and their `weight` is the `amount`.
 #'
-#' A spouse's pension has the member's deferment, term and escalation: it is the
-#' reversionary annuity of [two_lives], and is paid on top of any guarantee.
-#' Where only a proportion are married, multiply `spouse_share` by it; that
-#' gives the right mean. A life whose key or age the source lacks is an error
-#' that names the rows.
+#' Rows with one `id` die together, so they must agree about the member and the
+#' spouse. A tranche with no spouse's pension may leave `spouse_age` blank. A
+#' life whose key or age the source lacks is an error that names the rows.
+#'
+#' A spouse's pension is the reversionary annuity of [two_lives], and is paid on
+#' top of any guarantee. Where only a proportion are married, multiply
+#' `spouse_share` by it; that gives the right mean.
+#'
+#' @section Deferred members:
+#' `revaluation` raises a row's pensions and lump sums until its pension starts.
+#' A `lump_sum` with no deferment is paid at once, so leave it blank for those
+#' who have had theirs. A sum on death is paid at the end of the period of
+#' payment, as in [insurance_value()].
+#'
+#' By default, if a member dies early, the spouse's pension starts when the
+#' member's would have. **Set `spouse_deferment` to 0 to pay it from the death.**
+#' It then rises as the member's pension would have: by `revaluation` until that
+#' would have started, and by `escalation` afterwards.
+#'
+#' @section Increases:
+#' `escalation` is the rise after each year of payment. It and `revaluation` can
+#' be a curve, such as expected inflation; see the argument `escalation`. In a
+#' book, a curve's `year` can be a calendar year.
+#'
+#' A row with a number in the column `escalation` rises at that rate, and a row
+#' where it is blank follows the argument. The columns `escalation_cap` and
+#' `escalation_floor` limit each year's rise; a blank is no limit. For several
+#' curves, give the argument a column that the book has too, such as `index`.
+#' The same holds for `revaluation`.
+#'
+#' Caps and floors act on the expected curve, so they do not price the chance
+#' that inflation strays past them.
 #'
 #' @section The result:
-#' Every amount is a present value, not an excess over the mean. The error of
+#' A value at risk is a present value, not an excess over the mean. The error of
 #' the rates is always part of the risk; [portfolio_risk()] shows how to take
 #' them as known.
 #'
@@ -72,14 +106,17 @@
 #' | `value_at_risk`, `expected_shortfall` | Of the run-off, at `risk_level` |
 #' | `one_year_value_at_risk` | With `refits`; see below |
 #' | `solvency_shock` | The value if every \eqn{q} were 20% lower |
+#' | `duration` | Macaulay's: the mean time of the payments, weighted by value |
+#' | `interest_sensitivity` | The rise in `mean` if `interest` is 0.0001 lower |
+#' | `longevity_sensitivity` | Its rise if every life lasts a year longer |
 #'
 #' The shock is Solvency II's. It falls on each year of age, after any `factor`.
-#' A row whose value it would lower, as it can a spouse's pension alone, keeps
-#' its value.
+#' A member whose value it would lower, as it can a sum on death, keeps their
+#' value.
 #'
-#' [augment()][book_methods] gives each member's value, [tidy()][book_methods]
-#' the expected cash flows by year, and [plot()][book_methods] draws them or the
-#' distribution.
+#' [augment()][book_methods] gives each row's value, [tidy()][book_methods] the
+#' cash flows, and [plot()][book_methods] draws them or the distribution. The
+#' result keeps `x` for that, so it is as large when it is saved.
 #'
 #' @section The one-year value at risk:
 #' Capital is held against what one more year of data could do to the best
@@ -90,10 +127,21 @@
 #' `mean` times the quantile of these values over their average. It leaves out
 #' the book's own deaths in that year, and any news of a scheme's own level.
 #'
-#' `x` must be a projection of one model, fitted to yearly counts with no
-#' `reference`. A level of 99.5% needs 200 refits, and 1,000 or more are
-#' better. They take about a millisecond each for `"lc"` and its relatives, and
-#' a whole fit each for a pooled model or `"auto"`.
+#' `x` must be a projection, or a table with a projection's improvements. A level
+#' of 99.5% needs 200 refits, and 1,000 or more are better. They take about a
+#' millisecond each for `"lc"` and its relatives.
+#'
+#' `"auto"` and the pooled models are slower. They are refitted on the first 100
+#' draws, and then on those that could decide the quantile, up to 250 in all or
+#' ten times the number beyond it. The other draws' values are estimated from
+#' these. In tests, that moved the excess over the mean by less than 5% of
+#' itself.
+#'
+#' Some projections cannot be refitted: a mixture of models, a frailty model, and
+#' one fitted to rates, to periods of several years or with a `reference`. Their
+#' figure comes from a regression of the book's value on the first projected
+#' year's rates, and is taken to be normal. A message says so. Where both can be
+#' worked out, it has been from 0.7 to 1.5 times the refits' excess.
 #'
 #' @section Accuracy:
 #' Each member is valued exactly on the central rates, and under the shock. On a
@@ -121,6 +169,8 @@
 #' @param date The date of valuation, as a date or as in `"2024-12-31"`. It
 #'   gives ages from dates of birth, and the nearest new year is the default
 #'   `year`.
+#' @param revaluation The yearly rise during the `deferment`, in any form that
+#'   `escalation` can take.
 #' @param second The spouses' mortality, if it is not `x`. If it has sexes, it
 #'   must have each spouse's.
 #' @param level A number: the intervals' coverage; by default 0.95.

@@ -201,14 +201,12 @@ untied_origin <- function(origin, loadings) {
 #' A variable's name is its seed, so all that share it have the same draws.
 #' Mirrored pairs keep the mean of a few paths near zero.
 #' @param origins List of origins, with no ties.
-#' @param paths Integer: how many draws.
+#' @param paths Integer: which draws.
 #' @return A matrix, variables by paths.
 #' @noRd
 origin_draws <- function(origins, paths) {
-  half <- do.call(cbind, unlist(recursive = FALSE, lapply(origins, function(x) {
-    seed <- named_seed(x$name, x$counts)
-    streams <- round(1000 * x$index) %% .Machine$integer.max
-    lapply(streams, \(own) normal_draws(ceiling(paths / 2), 1, c(seed, -3, own)))
-  })))
-  t(half[(seq_len(paths) + 1) %/% 2, , drop = FALSE] * rep_len(c(1, -1), paths))
+  index <- lapply(origins, .subset2, "index")
+  seeds <- vapply(origins, function(x) named_seed(x$name, x$counts), 0L)
+  streams <- round(1000 * unlist(index)) %% .Machine$integer.max
+  cpp_named_normals(rep(seeds, lengths(index)), streams, paths)
 }

@@ -31,6 +31,24 @@
 #' Pearson dispersion, taken over cells that are added up until each expects
 #' about five deaths. It is never taken to be below 1.
 #'
+#' @section Rating factors and credibility:
+#' `by` gives each group a level from its own deaths alone. For a rating factor
+#' such as a pension band, name it in `pool` instead. Each group is then drawn
+#' towards the whole scheme, and the scheme towards the reference, as
+#' [graduate()] pools small areas. The fewer a group's deaths, the further it is
+#' drawn; `tidy()` gives the weight of its own deaths as `credibility`.
+#'
+#' How much the groups really differ is estimated from the data, starting from a
+#' standard deviation of about 30%. A band's two sexes mostly share its effect,
+#' so a band that has no women still gets a level for its widows. With several
+#' factors, each combination is a group.
+#'
+#' @section Select tables:
+#' Against a [select table][select_tables], each cell takes the rate of its own
+#' duration. Counts need the column `duration`. Lives are taken to be selected
+#' when they first entered, unless they have a `selection_age`, which is `NA` for
+#' the ultimate rates. `by = "duration"` shows the ratio at each duration.
+#'
 #' @section Matching the reference:
 #' Each cell takes the reference's central rate at its own age, year and keys,
 #' such as `sex`. Lives need `birth` to have years. A reference with a single
@@ -41,7 +59,9 @@
 #'
 #' [close_table()], `forecast()` and [simulate()] act on the reference and keep
 #' the level as it was fitted. So the level can ride on a projection either way:
-#' fit it to one, or fit it to a model and project that.
+#' fit it to one, or fit it to a model and project that. If the reference is a
+#' table, [adjust_mortality()] adds improvements from the experience's own
+#' years.
 #'
 #' @param data [Lives][as_lives], or a data frame with `deaths` and `exposure`.
 #' @param reference Anything that implies mortality; see [life_expectancy()].
@@ -50,6 +70,8 @@
 #' @param ages Numeric: use the cells that start at these ages; by default all.
 #' @param by Character: the keys that get a level each. By default none for
 #'   lives, and for counts all but `year` and `cohort`.
+#' @param pool Character: the rating factors, whose groups borrow strength from
+#'   each other. They need not be named in `by` too.
 #' @param amounts Logical: weight lives by their `weight`, if they have one?
 #' @param overdispersion Logical: allow for the dispersion? `FALSE` gives
 #'   Poisson errors.
@@ -74,10 +96,8 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
   reference <- upgrade(reference)
   columns <- names(check_data(data))
   by <- spelt_as(by, columns)
-  if (is.character(pool)) {
-    pool <- check_columns(data, pool)
-    if (!is.null(by) || is_lives(data)) by <- union(by, pool)
-  }
+  pool <- if (!is.null(pool) && !isFALSE(pool)) check_columns(data, pool)
+  if (!is.null(by) || is_lives(data)) by <- union(by, pool)
   source <- checked_source(reference, "reference")
   table <- observed_counts(
     data, source_keys(source), ages, by, amounts, "An experience",
@@ -94,16 +114,15 @@ fit_experience <- function(data, reference, method = "ratio", ..., ages = NULL,
   if (method == "linear" && any(cells$rows$reference == 0)) {
     refuse_reference(cells$rows, cells$rows$reference == 0, "a rate above 0")
   }
-  pooled <- rating_factors(pool, cells$keys)
-  if (is.null(pooled)) {
+  if (length(pool) == 0) {
     outcome <- estimate_levels(cells, method, overdispersion)
   } else {
-    cells <- with_empty_groups(cells, pooled)
-    outcome <- pooled_levels(cells, method, pooled, overdispersion)
+    cells <- with_empty_groups(cells, pool)
+    outcome <- pooled_levels(cells, method, pool, overdispersion)
   }
   report_failures(cells$keys, outcome$reason, "The experience")
   with_level_origins(structure(c(cells[c("keys", "size", "rows")], list(
-    reference = reference, method = method, pooled = pooled,
+    reference = reference, method = method, pool = pool,
     levels = outcome$values,
     status = ifelse(is.na(outcome$reason), "converged", "failed"),
     reason = outcome$reason, format_version = format_version
@@ -150,7 +169,7 @@ observed_counts <- function(data, matched, ages, by, amounts, what,
                   {.code amounts = FALSE}.")
   }
   if (!is.null(select)) data <- with_duration_key(data, select)
-  keys <- c(default_keys(check_mortality_columns(data)), if (is.character(pool)) pool)
+  keys <- c(default_keys(check_mortality_columns(data)), pool)
   by <- check_columns(data, by %||% character(), "by")
   keys <- union(c(keys, by), intersect(matched, names(data)))
   table <- group_table(data, keys, gaps = TRUE, amounts = TRUE)
@@ -215,7 +234,7 @@ estimate_levels <- function(cells, method, overdispersion) {
   empty <- group_sums(cells, rows$deaths) == 0 |
     group_sums(cells, rows$exposure * rows$reference) == 0
   each_group(fitted_levels(cells, method), function(level, i) {
-    if (empty[i]) fail_group("there are no deaths, or none are expected")
+    if (empty[i]) fail_group("there are no deaths, or none are expected; see `pool`")
     if (anyNA(level$root)) {
       fail_group("the deaths are at too few ages for a slope; use \"ratio\"")
     }

@@ -100,7 +100,7 @@ tidy.mortail_experience <- function(x, conf.int = TRUE, conf.level = 0.95,
 }
 
 credibilities <- function(x) {
-  if (!is.null(x[["pooled"]])) {
+  if (length(x[["pool"]]) > 0) {
     list(credibility = c(level_values(x, function(level) level$credibility, 1)))
   }
 }
@@ -220,12 +220,7 @@ print.mortail_experience <- function(x, ...) {
       ratio = "mu = ratio * reference",
       linear = "log mu = a + b log reference"
     ),
-    if (!is.null(x[["pooled"]])) {
-      strwrap(paste(
-        "Each", toString(x$pooled), "is drawn towards the whole scheme, and that",
-        "towards the reference. `credibility` is the weight of its own deaths."
-      ))
-    },
+    strwrap(describe_credibility(x)),
     if (any(dispersion > 1, na.rm = TRUE)) {
       paste0(
         "The intervals allow for a dispersion of ",
@@ -236,4 +231,22 @@ print.mortail_experience <- function(x, ...) {
   ))
   print_briefly(tidy(x))
   invisible(x)
+}
+
+describe_credibility <- function(x) {
+  if (length(x[["pool"]]) > 0) {
+    return(paste(
+      "Each group is drawn towards the whole scheme, and that towards the",
+      "reference. `credibility` is the weight of a group's own deaths."
+    ))
+  }
+  keys <- names(without_sex(varying_keys(x$keys)))
+  keys <- setdiff(keys, c(time_keys, "duration"))
+  deaths <- group_sums(x, as_equal_lives(x$rows)$deaths)
+  if (length(keys) > 0 && any(deaths < 100)) {
+    paste0(
+      "Some groups have few deaths. If they are parts of one scheme, `pool = ",
+      deparse(keys), "` draws them towards it."
+    )
+  }
 }

@@ -2,31 +2,18 @@
 # the scheme deviates from its reference, and each group from the scheme.
 
 # What is expected of those deviations; see `deviation_priors`. A `flat` one is
-# the log of a ratio, and a `tilt` is that of the slope b.
+# the log of a ratio, and a `tilt` is that of the slope b. A few groups show
+# little of how far groups differ, so that is never taken to be very small.
 credibility_priors <- list(
   pool = list(
     flat = c(0.3, 0.1), tilt = c(0.15, 0.05), change = 0.005, shock = 0.02,
     least = 1
   ),
   area = list(
-    flat = c(0.2, 0.05), tilt = c(0.06, 0.02), change = 0.02, shock = 0.01,
-    least = 0
+    flat = c(0.28, 0.06), tilt = c(0.06, 0.02), change = 0.02, shock = 0.01,
+    least = 0.4
   )
 )
-
-#' The keys across which an experience's groups borrow strength
-#' @param pool The argument.
-#' @param keys List: the groups' key columns.
-#' @return Character; `NULL` for none.
-#' @noRd
-rating_factors <- function(pool, keys) {
-  if (!is.null(pool)) {
-    return(pooled_keys(keys, NULL, pool))
-  }
-  own <- names(without_sex(varying_keys(keys)))
-  own <- setdiff(own, c(time_keys, "duration"))
-  if (length(own) > 0) own
-}
 
 # A spouse may be in a band that has no member of that sex. Such a group has no
 # cells, and takes its level from the others.
@@ -49,7 +36,7 @@ with_empty_groups <- function(cells, pooled) {
 #' Fit the levels of some groups together
 #' @param cells A table from `level_groups()`, with the `reference` rates.
 #' @param method String.
-#' @param pooled Character, from `rating_factors()`.
+#' @param pooled Character: the keys across which they borrow strength.
 #' @param overdispersion Logical.
 #' @return A list as from `estimate_levels()`. A level also has its `origin`,
 #'   and its `credibility`.

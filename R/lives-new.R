@@ -43,8 +43,10 @@
 #' it out there makes old-age mortality far too high.
 #'
 #' A death on the day of entry counts. Rows that repeat an `id` and its ages are
-#' one life, with the sum of their weights. A weight of 0 on death, as for a
-#' pension that has ended, is an error when counting by amounts.
+#' one life, with the sum of their weights. If they are tranches of a pension
+#' that differ in other columns, they keep their rows for [value_book()], and
+#' still count once. A weight of 0 on death, as for a pension that has ended, is
+#' an error when counting by amounts.
 #'
 #' @section Whole years:
 #' Someone who died aged 87, or in 2015, died at any moment of that year. So
@@ -76,7 +78,8 @@
 #'
 #' `window` is the first and the last day of the study. Earlier entries move to
 #' its start, and later or missing exits to the end of its last day, alive.
-#' Lives outside it are left out, with a message.
+#' `first_entry` keeps the age at the entry itself. Lives outside the window are
+#' left out, with a message.
 #'
 #' @param x A data frame; the path of a CSV or Excel file with a row of column
 #'   names; or a `Surv` of the survival package, alone or as a column.

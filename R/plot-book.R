@@ -2,14 +2,14 @@
 
 #' @rdname book_methods
 #' @export
-autoplot.mortail_book <- function(object, type = "cash_flows", ...) {
+autoplot.mortail_book <- function(object, type = "cash_flows", by = NULL, ...) {
   check_no_dots(...)
   details <- book_details(object)
   type <- check_choice(type, c("cash_flows", "distribution"))
   picture <- if (type == "distribution") {
     plot_run_offs(details$run_offs, object)
   } else {
-    plot_cash_flows(details$cash_flows)
+    plot_cash_flows(tidy(object, by), details$level %||% 0.95)
   }
   lines <- attr(object, "about")$lines
   risk <- if (type == "distribution") lines[startsWith(lines, "Value at risk")]
@@ -21,22 +21,46 @@ autoplot.mortail_book <- function(object, type = "cash_flows", ...) {
 #' @export
 plot.mortail_book <- function(x, ...) draw(x, ...)
 
-plot_cash_flows <- function(flows) {
+plot_cash_flows <- function(flows, level) {
+  keys <- flows[seq_len(match("time", names(flows)) - 1)]
+  group <- group_index(keys, nrow(flows))
+  flows$x <- flows[["year"]] %||% sequence(tabulate(group))
+  flows$panel <- if (length(keys) > 0) {
+    factor(group, labels = unique(group_labels(keys)))
+  }
   seen <- flows$cash_flow > 1e-3 * max(flows$cash_flow, 0)
-  flows <- flows[flows$time <= max(flows$time[seen], 0), ]
-  to <- c(Members = "members", Spouses = if (any(flows$spouses > 0)) "spouses")
-  bars <- data.frame(
-    x = rep(flows[["year"]] %||% flows$time, length(to)), y = unlist(flows[to]),
-    to = factor(rep(names(to), each = nrow(flows)), names(to))
-  )
-  ggplot2::ggplot(bars, ggplot2::aes(.data$x, .data$y, fill = .data$to)) +
-    ggplot2::geom_col(position = ggplot2::position_stack(reverse = TRUE)) +
-    colour_scale("Paid to", bars$to) +
+  flows <- flows[flows$x <= max(flows$x[seen], -Inf), ]
+  picture <- ggplot2::ggplot(flows, ggplot2::aes(.data$x)) +
+    payment_bars(flows) +
     ggplot2::scale_y_continuous(labels = grouped_numbers) +
     ggplot2::labs(
       x = if (is.null(flows[["year"]])) "Years from valuation" else "Year",
       y = "Expected payments"
     )
+  if (length(keys) > 0) picture <- picture + ggplot2::facet_wrap(~panel)
+  if (anyNA(flows[["lower"]] %||% NA)) {
+    return(picture)
+  }
+  bounds <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
+  captioned(
+    picture + ggplot2::geom_linerange(bounds, linewidth = 0.3),
+    paste0("The lines show the ", 100 * level, "% range of what is paid.")
+  )
+}
+
+payment_bars <- function(flows) {
+  to <- c(Members = "members", Spouses = "spouses", "Lump sums" = "lump_sums")
+  to <- to[vapply(to, \(name) any(flows[[name]] > 0) || name == to[1], NA)]
+  bars <- flows[rep(seq_len(nrow(flows)), length(to)), ]
+  bars$y <- unlist(flows[to])
+  bars$to <- factor(rep(names(to), each = nrow(flows)), names(to))
+  list(
+    ggplot2::geom_col(
+      ggplot2::aes(y = .data$y, fill = .data$to), bars,
+      position = ggplot2::position_stack(reverse = TRUE)
+    ),
+    colour_scale("Payments", bars$to)
+  )
 }
 
 plot_run_offs <- function(run_offs, result) {

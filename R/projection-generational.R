@@ -109,7 +109,7 @@ with_base_error <- function(surface) {
   if (surface$drawn) {
     shifts <- shifts - apply(shifts, 1, stats::median)
     if (length(error$loadings) > 0) {
-      draws <- origin_draws(error$origins, ncol(shifts))
+      draws <- origin_draws(error$origins, seq_len(ncol(shifts)))
       shifts <- shifts + error$loadings %*% draws
     }
   } else {

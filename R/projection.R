@@ -57,6 +57,12 @@
 #' `exclude_years` names the years instead; for `"auto"` it adds to those found.
 #' `exclude_years = integer()` keeps every year.
 #'
+#' @section Several populations:
+#' Populations that were fitted in one call move together. The shocks to their
+#' period effects have the correlation of their fitted changes, which for a
+#' country's two sexes is often 0.9. To make them independent, fit them in
+#' separate calls. Their cohort effects are independent.
+#'
 #' @section Pooled models:
 #' Their populations' paths are drawn jointly: path 1 is one future for all.
 #' * `"auto"` has [its own dynamics][auto_model].
@@ -64,8 +70,7 @@
 #'   The shocks of both sexes' K and k are jointly normal, and are estimated
 #'   together by maximum likelihood. Different places' shocks keep the
 #'   correlation of their residuals.
-#' * `"cae"`: each population has its own process, as above, and the shocks keep
-#'   the correlation of all their residuals.
+#' * `"cae"`: each population has its own process, correlated as above.
 #'
 #' @section A long-term rate:
 #' With `long_term_rate`, the central path of `"auto"` moves smoothly from its

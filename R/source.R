@@ -72,7 +72,11 @@ as_source <- function(x) {
   if (is_graduation(x)) {
     return(x$rates[names(x$rates) != "se_log_mx"])
   }
-  if (inherits(x, "mortail_experience")) experience_source(x) else x
+  if (!inherits(x, "mortail_experience")) {
+    return(x)
+  }
+  # What an improvement lacks was said when it was added.
+  suppressMessages(experience_source(x), "mortail_short_scale")
 }
 
 #' Answer a question on each of some tables

@@ -63,8 +63,9 @@ layer_shocks <- function(layer, below, paths) {
     return(matrix(0, 0, length(paths)))
   }
   if (below$drawn) {
-    draws <- layer$draws %||% origin_draws(layer$origins, max(paths))
-    return(draws[, paths, drop = FALSE])
+    return(
+      layer$draws[, paths, drop = FALSE] %||% origin_draws(layer$origins, paths)
+    )
   }
   own <- path_count(below) + seq_len(ncol(layer$loadings))
   perturbation_size * outer(own, paths, "==")

@@ -55,6 +55,27 @@ report_limit(
   "  on 10,000 paths of \"auto\"",
   seconds(function() value(book, auto_paths), 1), 15, "s"
 )
+
+# Three tranches each: one with a fixed rise, and two that follow inflation.
+tranches <- book[rep(1:1e5, each = 3), c("age", "sex", "amount", "spouse_age")]
+tranches <- transform(
+  tranches,
+  id = rep(1:1e5, each = 3), pension_age = c(60, 65, 65), spouse_share = 0.5,
+  spouse_deferment = 0, escalation = c(0.03, NA, NA),
+  escalation_cap = c(NA, 0.05, 0.025), lump_sum = 3 * amount * (age < 60)
+)
+inflation <- c("1" = 0.04, "5" = 0.03, "20" = 0.025)
+for (name in c("closed", "auto_paths")) {
+  report_limit(
+    paste("Three tranches each, monthly, on", name),
+    seconds(function() {
+      value(
+        tranches, get(name),
+        frequency = 12, escalation = inflation, revaluation = inflation
+      )
+    }, 1), 15, "s"
+  )
+}
 report_limit("  the process's peak", peak_megabytes(), 1024, "MB")
 
 one_by_one <- function(member) {
@@ -87,6 +108,10 @@ report_limit(
 report_limit(
   "  100,000 couples",
   seconds(function() value(book, ahead, refits = 5000), 1), 10, "s"
+)
+report_limit(
+  "1,000 refits of \"auto\" for both sexes, 1,000 couples",
+  seconds(function() value(few, forecast(auto, 75), refits = 1000), 1), 30, "s"
 )
 
 ages <- stats::runif(2000, 55, 95)

@@ -33,6 +33,10 @@ objects <- c(objects, list(
 ))
 objects$abridged_paths <- life_table(objects$table_of_paths, ages = 18:21 * 5)
 objects$pooled_areas <- graduate(counts, pool = "sex")
+objects$basis <- adjust_mortality(
+  subset(objects$closure, sex == "male"),
+  improvement = objects$simulation
+)
 objects$answer <- life_expectancy(objects$closure, 80)
 
 path <- sprintf(

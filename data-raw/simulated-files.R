@@ -112,11 +112,11 @@ write_wide(
 )
 
 # A pension scheme, followed from 2002 to 2006. Its members die at 80% of the
-# French rates, and those with larger pensions at a little less.
+# French rates, and those with larger pensions at less.
 set.seed(3)
 size <- 4000
 start <- as.Date("2002-01-01")
-age <- 55 + 42 * rbeta(size, 1.5, 2.6)
+age <- 50 + 47 * rbeta(size, 1.4, 2.2)
 sex <- sample(c("female", "male"), size, TRUE, c(0.4, 0.6))
 pension <- 10 * round(rlnorm(size, 9 + 0.3 * (sex == "male"), 0.7) / 10)
 load(file.path("data", "france.rda"))
@@ -125,18 +125,34 @@ cells <- with(national, paste(sex, year, age))
 lived <- rep(NA_real_, size)
 for (month in 0:59) {
   at <- match(paste(sex, 2002 + month %/% 12, floor(age + month / 12)), cells)
-  rate <- 0.8 * (pension / 1e4)^-0.1 * (national$deaths / national$exposure)[at]
+  rate <- 0.8 * (pension / 1e4)^-0.3 * (national$deaths / national$exposure)[at]
   dies <- is.na(lived) & runif(size) < -expm1(-rate / 12)
   lived[dies] <- (month + runif(sum(dies))) / 12
 }
 married <- runif(size) < 1.3 - age / 110 - 0.2 * (sex == "female")
-gap <- pmin(pmax(rnorm(size, ifelse(sex == "male", -3, 2), 3), -9), 9)
+gap <- pmin(pmax(rnorm(size, ifelse(sex == "male", -3, 2), 3), -9, 46 - age), 9)
 days <- function(years) round(365.25 * years)
 members <- data.frame(
   id = seq_len(size), sex, born = start - days(age), joined = start,
-  date_of_death = start + days(lived), pension,
-  spouse_born = replace(start - days(age + gap), !married, NA)
+  date_of_death = start + days(lived),
+  spouse_born = replace(start - days(age + gap), !married, NA),
+  band = cut(pension, c(0, 6, 15, 35, Inf) * 1e3, paste("band", 1:4))
 )
+# An older tranche starts at 60 and rises by 3%. A newer one starts at 65 and
+# follows inflation up to 5%; it also has a lump sum for those yet to retire.
+older <- 10 * round(pension * runif(size, 0.3, 0.7) / 10)
+members <- rbind(
+  cbind(
+    members, tranche = "older", pension = older, pension_age = 60,
+    escalation = 0.03, escalation_cap = NA, lump_sum = NA
+  ),
+  cbind(
+    members, tranche = "newer", pension = pension - older, pension_age = 65,
+    escalation = NA, escalation_cap = 0.05,
+    lump_sum = ifelse(age + 5 < 65, 3 * (pension - older), NA)
+  )
+)
+members <- members[order(members$id), ]
 file <- gzfile(file.path(folder, "simulated-scheme.csv.gz"), "w")
 write.csv(members, file, quote = FALSE, row.names = FALSE, na = "")
 close(file)

@@ -30,7 +30,8 @@ every cell that is used.}
 
 \item{improvement}{The yearly fall in \eqn{q}, such as 0.015: a number; or a
 data frame with the column \code{improvement}, and any of \code{age}, \code{width}, \code{year}
-and the keys of \code{x}. \code{\link[=read_mortality]{read_mortality()}} reads published scales.}
+and the keys of \code{x}. \code{\link[=read_mortality]{read_mortality()}} reads published scales. Or a
+projection; see below.}
 
 \item{base_year}{A whole number: the year whose rates \code{x} gives. By default
 its \code{year}, if it has one.}
@@ -87,6 +88,26 @@ On a model or a projection, the scale comes on top of the trend. \code{plot()}
 draws a generational table's rates, and takes \code{ages} and \code{years}.
 }
 
+\section{A projection's improvements}{
+
+\code{improvement} can be a \link[=forecast.mortail_model]{forecast or a simulation}.
+Each of the table's death rates then changes as the projection's does:
+\deqn{m(x, y) = m(x, base) \, p(x, y) / p(x, base).}
+The result is that kind of projection, with its horizon. Its intervals hold
+the risk of the trend as well as the table's own error, and \code{\link[=value_book]{value_book()}}
+can refit it. The projection must cover \code{base_year}, and have the table's
+sexes. Younger ages than it has improve as its first age does.
+}
+
+\section{Improving a scheme's experience}{
+
+An \link[=fit_experience]{experience} already holds the improvements up to the years
+that it covers. So further ones start from the middle of those years, whatever
+the year of its reference, and an earlier \code{base_year} is passed over with a
+message. If the reference has a table for each year, they start from the last
+that the experience covers. Values are by default for the year after it ends.
+}
+
 \section{What is returned}{
 \tabular{ll}{
    \code{x} \tab Result \cr
@@ -96,7 +117,8 @@ draws a generational table's rates, and takes \code{ages} and \code{years}.
    A model, a projection or an experience \tab The same kind of object \cr
    A law or its fit, by one \code{factor} on \code{"mx"} \tab Its exact, adjusted curve \cr
    A law or its fit, otherwise \tab Its life table by single ages \cr
-   Data or a law, with \code{improvement} \tab A \code{mortail_generational} \cr
+   Data or a law, with a scale \tab A \code{mortail_generational} \cr
+   Data or a law, with a projection \tab That kind of projection \cr
 }
 
 
@@ -124,4 +146,9 @@ ahead |>
 scale <- data.frame(age = 0:120, improvement = pmax(0.02 - 0:120 / 5500, 0))
 improving <- adjust_mortality(closed, improvement = scale)
 annuity_value(improving, age = 65, interest = 0.02, year = 2025)
+
+# The same table with a projection's improvements, and their risk
+trend <- forecast(fit_model(france, ages = 50:99), h = 70)
+basis <- adjust_mortality(closed, improvement = trend)
+annuity_value(basis, age = 65, interest = 0.02, year = 2025)
 }

@@ -52,8 +52,11 @@ and simulations, see \link{projected_answers}. For
 
 \item{deferment}{A number: years before the first year of payment starts.}
 
-\item{escalation}{A number: the rise in the payments after each year of
-payment, such as 0.03.}
+\item{escalation}{The rise in the payments after each year of payment, such
+as 0.03. Several numbers are a curve: the rises in the first, second and
+later years from now. They can be named by those years, or be a data frame
+of \code{year} and \code{rate}, and perhaps \code{cap} and \code{floor}. A curve is linear
+between its years, and level before the first and after the last.}
 
 \item{loading}{A number: the value is multiplied by \code{1 + loading}.}
 

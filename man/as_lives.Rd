@@ -113,8 +113,10 @@ died, where a life that outlasted the register is missing altogether. Leaving
 it out there makes old-age mortality far too high.
 
 A death on the day of entry counts. Rows that repeat an \code{id} and its ages are
-one life, with the sum of their weights. A weight of 0 on death, as for a
-pension that has ended, is an error when counting by amounts.
+one life, with the sum of their weights. If they are tranches of a pension
+that differ in other columns, they keep their rows for \code{\link[=value_book]{value_book()}}, and
+still count once. A weight of 0 on death, as for a pension that has ended, is
+an error when counting by amounts.
 }
 
 \section{Whole years}{
@@ -152,7 +154,8 @@ years more. A message says so.
 
 \code{window} is the first and the last day of the study. Earlier entries move to
 its start, and later or missing exits to the end of its last day, alive.
-Lives outside it are left out, with a message.
+\code{first_entry} keeps the age at the entry itself. Lives outside the window are
+left out, with a message.
 }
 
 \examples{

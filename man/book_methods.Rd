@@ -12,7 +12,7 @@
 
 \method{tidy}{mortail_book}(x, by = NULL, paths = 0, conf.int = TRUE, conf.level = NULL, ...)
 
-\method{autoplot}{mortail_book}(object, type = "cash_flows", ...)
+\method{autoplot}{mortail_book}(object, type = "cash_flows", by = NULL, ...)
 
 \method{plot}{mortail_book}(x, ...)
 }
@@ -21,32 +21,65 @@
 
 \item{...}{For \code{plot()}, passed to \code{autoplot()}; otherwise empty.}
 
+\item{by}{Character: columns of the book that split the cash flows.}
+
+\item{paths}{A whole number: how many paths to give, or 0 for their mean.}
+
+\item{conf.int}{Logical: add \code{lower} and \code{upper}?}
+
+\item{conf.level}{A number: their coverage; by default the valuation's.}
+
 \item{type}{A string: \code{"cash_flows"}; or \code{"distribution"}, the simulated
 run-offs beside the values at risk and the shock.}
 }
 \value{
-\code{augment()} adds to the book \code{.value}, the expected present value of
-a row; \code{.spouse_value}, the spouse's part of it; and \code{.sd}, the standard
-deviation from the chance in those lives.
+\code{tidy()} returns a tibble; see "Cash flows".
 
-\code{tidy()} has a row for each year after valuation: \code{time}, from 1; the
-calendar \code{year} that most of it is in, if known; what \code{members} and
-\code{spouses} are expected to be paid; their sum, \code{cash_flow}; and its
-\code{present_value}.
+\code{augment()} adds to the book \code{.value}, the expected present value of a row;
+\code{.spouse_value}, the spouse's part of it; and \code{.sd}, the standard deviation
+from the chance in those lives. A member's tranches share their \code{.sd} in
+proportion to their values.
 }
 \description{
-\code{augment()} gives the book with each member's value, and \code{tidy()} its
-expected cash flows. \code{plot()} draws, and \code{autoplot()} returns, a ggplot.
+\code{tidy()} gives a valued book's cash flows, for the whole book or split by any
+of its columns. \code{augment()} gives the book with each row's value. \code{plot()}
+draws, and \code{autoplot()} returns, a ggplot.
 }
 \details{
 These need the result as \code{\link[=value_book]{value_book()}} gave it. Results can be stacked to
 compare their figures, but the details belong to one row.
 }
+\section{Cash flows}{
+
+\code{tidy()} has a row for each year after valuation, and for each group of \code{by}.\tabular{ll}{
+   Column \tab Meaning \cr
+   \code{time} \tab The years until they are paid, on average, weighted by value \cr
+   \code{year} \tab The calendar year that most of that year is in, if it is known \cr
+   \code{members}, \code{spouses} \tab The pensions that they are expected to be paid \cr
+   \code{lump_sums} \tab The same for lump sums, if the book has any \cr
+   \code{cash_flow}, \code{present_value} \tab The sum of those, and its value today \cr
+   \code{lower}, \code{upper} \tab The range of what will really be paid \cr
+}
+
+
+The range holds the errors of the rates and the chance in each life. It comes
+from a beta distribution with the right mean and variance, so it is rough for
+a handful of lives. It takes about as long as the valuation did, and
+\code{conf.int = FALSE} leaves it out. \code{by} can make 200 groups with ranges or
+paths, and 20,000 without.
+
+With \code{paths}, each \code{path} has its own \code{cash_flow} and \code{present_value}. They
+are what is expected on that path's rates, with no chance in the lives. On a
+simulation, these are its first paths. Any other error of the rates is drawn,
+from the valuation's \code{seed}.
+}
+
 \examples{
 book <- data.frame(age = 60:89 + 0.5, amount = 1000, sex = "female")
 closed <- close_table(subset(france, year == 2000))
 value <- value_book(book, closed, 0.02, seed = 1)
 augment(value)
 tidy(value)
+tidy(value, paths = 3)
 plot(value, "distribution")
 }

@@ -30,6 +30,9 @@ fit_experience(
 \item{by}{Character: the keys that get a level each. By default none for
 lives, and for counts all but \code{year} and \code{cohort}.}
 
+\item{pool}{Character: the rating factors, whose groups borrow strength from
+each other. They need not be named in \code{by} too.}
+
 \item{amounts}{Logical: weight lives by their \code{weight}, if they have one?}
 
 \item{overdispersion}{Logical: allow for the dispersion? \code{FALSE} gives
@@ -72,6 +75,28 @@ Pearson dispersion, taken over cells that are added up until each expects
 about five deaths. It is never taken to be below 1.
 }
 
+\section{Rating factors and credibility}{
+
+\code{by} gives each group a level from its own deaths alone. For a rating factor
+such as a pension band, name it in \code{pool} instead. Each group is then drawn
+towards the whole scheme, and the scheme towards the reference, as
+\code{\link[=graduate]{graduate()}} pools small areas. The fewer a group's deaths, the further it is
+drawn; \code{tidy()} gives the weight of its own deaths as \code{credibility}.
+
+How much the groups really differ is estimated from the data, starting from a
+standard deviation of about 30\%. A band's two sexes mostly share its effect,
+so a band that has no women still gets a level for its widows. With several
+factors, each combination is a group.
+}
+
+\section{Select tables}{
+
+Against a \link[=select_tables]{select table}, each cell takes the rate of its own
+duration. Counts need the column \code{duration}. Lives are taken to be selected
+when they first entered, unless they have a \code{selection_age}, which is \code{NA} for
+the ultimate rates. \code{by = "duration"} shows the ratio at each duration.
+}
+
 \section{Matching the reference}{
 
 Each cell takes the reference's central rate at its own age, year and keys,
@@ -83,7 +108,9 @@ first. Any other cell that it lacks is an error.
 
 \code{\link[=close_table]{close_table()}}, \code{forecast()} and \code{\link[=simulate]{simulate()}} act on the reference and keep
 the level as it was fitted. So the level can ride on a projection either way:
-fit it to one, or fit it to a model and project that.
+fit it to one, or fit it to a model and project that. If the reference is a
+table, \code{\link[=adjust_mortality]{adjust_mortality()}} adds improvements from the experience's own
+years.
 }
 
 \examples{

@@ -150,6 +150,14 @@ is no shock.
 \code{exclude_years = integer()} keeps every year.
 }
 
+\section{Several populations}{
+
+Populations that were fitted in one call move together. The shocks to their
+period effects have the correlation of their fitted changes, which for a
+country's two sexes is often 0.9. To make them independent, fit them in
+separate calls. Their cohort effects are independent.
+}
+
 \section{Pooled models}{
 
 Their populations' paths are drawn jointly: path 1 is one future for all.
@@ -159,8 +167,7 @@ Their populations' paths are drawn jointly: path 1 is one future for all.
 The shocks of both sexes' K and k are jointly normal, and are estimated
 together by maximum likelihood. Different places' shocks keep the
 correlation of their residuals.
-\item \code{"cae"}: each population has its own process, as above, and the shocks keep
-the correlation of all their residuals.
+\item \code{"cae"}: each population has its own process, correlated as above.
 }
 }
 

@@ -57,7 +57,8 @@ and simulations, see \link{projected_answers}. For
 \item{benefit}{Numeric: the sum for a death in each year of cover. The last
 holds for all later years.}
 
-\item{escalation}{A number: the rise in \code{benefit} after each year of cover.}
+\item{escalation}{The rise in \code{benefit} after each year of cover: a number,
+or a curve as in \code{\link[=annuity_value]{annuity_value()}}.}
 
 \item{endowment}{A number: the sum paid to one who outlives the \code{term}.}
 

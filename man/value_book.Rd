@@ -62,8 +62,14 @@ must have each spouse's.}
 
 \item{deferment}{A number: years before the first year of payment starts.}
 
-\item{escalation}{A number: the rise in the payments after each year of
-payment, such as 0.03.}
+\item{escalation}{The rise in the payments after each year of payment, such
+as 0.03. Several numbers are a curve: the rises in the first, second and
+later years from now. They can be named by those years, or be a data frame
+of \code{year} and \code{rate}, and perhaps \code{cap} and \code{floor}. A curve is linear
+between its years, and level before the first and after the last.}
+
+\item{revaluation}{The yearly rise during the \code{deferment}, in any form that
+\code{escalation} can take.}
 
 \item{guarantee}{A number: the first years of payment, which are paid even
 after a death. The life must reach the end of any \code{deferment}.}
@@ -91,7 +97,7 @@ A tibble of class \code{mortail_book}, with one row.
 }
 \description{
 What a pension scheme or an annuity book will cost, and how far that could be
-out. Give a row for each member, and any mortality. You get the expected
+out. Give the members' benefits, and any mortality. You get the expected
 value, how much of its risk is chance in each life and how much is shared by
 all, and the 1-in-200 outcome.
 
@@ -117,19 +123,26 @@ long valuation shows a progress bar.
 
 \section{The book}{
 
-It has a row for each member, with these columns, in any letter case. Others
-are ignored; but one that looks meant for a column that is lacking, such as
-\code{escalaton}, is an error.\tabular{lll}{
+It has a row for each member, or for each tranche of a member's pension. These
+columns are used, in any letter case. Others are ignored; but one that looks
+meant for a column that is lacking, such as \code{escalaton}, is an error.\tabular{lll}{
    Column \tab Meaning \tab If absent \cr
    \code{age} \tab Exact age at valuation \tab Needed \cr
-   \code{amount} \tab Pension a year, when payment starts \tab Needed \cr
+   \code{amount} \tab Pension a year, before any \code{revaluation} \tab Needed \cr
    The keys of \code{x}, such as \code{sex} \tab The member's table \tab Needed \cr
    \code{duration} \tab For a \link[=select_tables]{select table} \tab Needed there \cr
-   \code{deferment}, \code{term}, \code{escalation}, \code{guarantee} \tab As the arguments \tab Those \cr
+   \code{id} \tab Rows that share it are one life \tab A life for each row \cr
+   \code{deferment}, \code{term}, \code{guarantee} \tab As the arguments \tab Those \cr
+   \code{pension_age} \tab The age at which it starts, for \code{deferment} \tab  \cr
+   \code{escalation}, \code{revaluation} \tab See "Increases" \tab The arguments \cr
+   \code{lump_sum} \tab Paid when the pension starts \tab None \cr
+   \code{lump_sum_death_before} \tab Paid on a death before it starts \tab None \cr
+   \code{lump_sum_death_after} \tab Paid on a later death \tab None \cr
    \code{factor} \tab On the death rates, as in \code{\link[=adjust_mortality]{adjust_mortality()}} \tab 1 \cr
    \code{spouse_age} \tab Exact age; \code{NA} for no spouse \tab No spouses \cr
    \code{spouse_amount} \tab A year, after the member's death \tab Needed with a spouse \cr
    \code{spouse_share} \tab The same, as a share of \code{amount} \tab  \cr
+   \code{spouse_deferment} \tab Years before that can be paid \tab The member's \cr
    \code{spouse_factor} \tab On the spouse's death rates \tab 1 \cr
    \code{spouse_sex} or \code{spouse_gender} \tab  \tab The other sex \cr
    \code{spouse_duration} \tab  \tab Ultimate rates \cr
@@ -141,16 +154,47 @@ With \code{date}, the columns \code{birth} and \code{spouse_birth} stand for the
 They are dates, or text that \code{\link[=as_lives]{as_lives()}} can read. So the survivors among
 some lives are a book, and their \code{weight} is the \code{amount}.
 
-A spouse's pension has the member's deferment, term and escalation: it is the
-reversionary annuity of \link{two_lives}, and is paid on top of any guarantee.
-Where only a proportion are married, multiply \code{spouse_share} by it; that
-gives the right mean. A life whose key or age the source lacks is an error
-that names the rows.
+Rows with one \code{id} die together, so they must agree about the member and the
+spouse. A tranche with no spouse's pension may leave \code{spouse_age} blank. A
+life whose key or age the source lacks is an error that names the rows.
+
+A spouse's pension is the reversionary annuity of \link{two_lives}, and is paid on
+top of any guarantee. Where only a proportion are married, multiply
+\code{spouse_share} by it; that gives the right mean.
+}
+
+\section{Deferred members}{
+
+\code{revaluation} raises a row's pensions and lump sums until its pension starts.
+A \code{lump_sum} with no deferment is paid at once, so leave it blank for those
+who have had theirs. A sum on death is paid at the end of the period of
+payment, as in \code{\link[=insurance_value]{insurance_value()}}.
+
+By default, if a member dies early, the spouse's pension starts when the
+member's would have. \strong{Set \code{spouse_deferment} to 0 to pay it from the death.}
+It then rises as the member's pension would have: by \code{revaluation} until that
+would have started, and by \code{escalation} afterwards.
+}
+
+\section{Increases}{
+
+\code{escalation} is the rise after each year of payment. It and \code{revaluation} can
+be a curve, such as expected inflation; see the argument \code{escalation}. In a
+book, a curve's \code{year} can be a calendar year.
+
+A row with a number in the column \code{escalation} rises at that rate, and a row
+where it is blank follows the argument. The columns \code{escalation_cap} and
+\code{escalation_floor} limit each year's rise; a blank is no limit. For several
+curves, give the argument a column that the book has too, such as \code{index}.
+The same holds for \code{revaluation}.
+
+Caps and floors act on the expected curve, so they do not price the chance
+that inflation strays past them.
 }
 
 \section{The result}{
 
-Every amount is a present value, not an excess over the mean. The error of
+A value at risk is a present value, not an excess over the mean. The error of
 the rates is always part of the risk; \code{\link[=portfolio_risk]{portfolio_risk()}} shows how to take
 them as known.\tabular{ll}{
    Column \tab Meaning \cr
@@ -163,16 +207,19 @@ them as known.\tabular{ll}{
    \code{value_at_risk}, \code{expected_shortfall} \tab Of the run-off, at \code{risk_level} \cr
    \code{one_year_value_at_risk} \tab With \code{refits}; see below \cr
    \code{solvency_shock} \tab The value if every \eqn{q} were 20\% lower \cr
+   \code{duration} \tab Macaulay's: the mean time of the payments, weighted by value \cr
+   \code{interest_sensitivity} \tab The rise in \code{mean} if \code{interest} is 0.0001 lower \cr
+   \code{longevity_sensitivity} \tab Its rise if every life lasts a year longer \cr
 }
 
 
 The shock is Solvency II's. It falls on each year of age, after any \code{factor}.
-A row whose value it would lower, as it can a spouse's pension alone, keeps
-its value.
+A member whose value it would lower, as it can a sum on death, keeps their
+value.
 
-\link[=book_methods]{augment()} gives each member's value, \link[=book_methods]{tidy()}
-the expected cash flows by year, and \link[=book_methods]{plot()} draws them or the
-distribution.
+\link[=book_methods]{augment()} gives each row's value, \link[=book_methods]{tidy()} the
+cash flows, and \link[=book_methods]{plot()} draws them or the distribution. The
+result keeps \code{x} for that, so it is as large when it is saved.
 }
 
 \section{The one-year value at risk}{
@@ -185,10 +232,21 @@ central projection, under the same closures and adjustments. The result is
 \code{mean} times the quantile of these values over their average. It leaves out
 the book's own deaths in that year, and any news of a scheme's own level.
 
-\code{x} must be a projection of one model, fitted to yearly counts with no
-\code{reference}. A level of 99.5\% needs 200 refits, and 1,000 or more are
-better. They take about a millisecond each for \code{"lc"} and its relatives, and
-a whole fit each for a pooled model or \code{"auto"}.
+\code{x} must be a projection, or a table with a projection's improvements. A level
+of 99.5\% needs 200 refits, and 1,000 or more are better. They take about a
+millisecond each for \code{"lc"} and its relatives.
+
+\code{"auto"} and the pooled models are slower. They are refitted on the first 100
+draws, and then on those that could decide the quantile, up to 250 in all or
+ten times the number beyond it. The other draws' values are estimated from
+these. In tests, that moved the excess over the mean by less than 5\% of
+itself.
+
+Some projections cannot be refitted: a mixture of models, a frailty model, and
+one fitted to rates, to periods of several years or with a \code{reference}. Their
+figure comes from a regression of the book's value on the first projected
+year's rates, and is taken to be normal. A message says so. Where both can be
+worked out, it has been from 0.7 to 1.5 times the refits' excess.
 }
 
 \section{Accuracy}{

@@ -431,6 +431,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_named_normals
+Rcpp::NumericMatrix cpp_named_normals(const std::vector<int>& seeds, const std::vector<int>& streams, const std::vector<int>& paths);
+RcppExport SEXP _mortail_cpp_named_normals(SEXP seedsSEXP, SEXP streamsSEXP, SEXP pathsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type streams(streamsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type paths(pathsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_named_normals(seeds, streams, paths));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_shock_paths
 Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths, int skip, int first, double size, bool shared);
 RcppExport SEXP _mortail_cpp_shock_paths(SEXP process_listSEXP, SEXP pathsSEXP, SEXP skipSEXP, SEXP firstSEXP, SEXP sizeSEXP, SEXP sharedSEXP) {
@@ -940,6 +952,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_refit_last_year", (DL_FUNC) &_mortail_cpp_refit_last_year, 3},
     {"_mortail_cpp_bootstrap_model", (DL_FUNC) &_mortail_cpp_bootstrap_model, 6},
     {"_mortail_cpp_draw_paths", (DL_FUNC) &_mortail_cpp_draw_paths, 7},
+    {"_mortail_cpp_named_normals", (DL_FUNC) &_mortail_cpp_named_normals, 3},
     {"_mortail_cpp_shock_paths", (DL_FUNC) &_mortail_cpp_shock_paths, 6},
     {"_mortail_cpp_path_rates", (DL_FUNC) &_mortail_cpp_path_rates, 6},
     {"_mortail_cpp_first_falls", (DL_FUNC) &_mortail_cpp_first_falls, 5},

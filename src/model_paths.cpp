@@ -177,8 +177,30 @@ Rcpp::NumericVector cpp_draw_paths(const Rcpp::List& process_list, int paths,
   return result;
 }
 
-// The same array, in which path `first` + k, from 0, has its shock k at `size`.
-// All other shocks are 0. If `shared`, they are those of the whole family.
+// Standard normal variables by paths. A variable is known by its seed and its
+// stream, and each even path mirrors the one before.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_named_normals(const std::vector<int>& seeds,
+                                      const std::vector<int>& streams,
+                                      const std::vector<int>& paths) {
+  constexpr int kPurpose = -3;
+  require(seeds.size() == streams.size(), "a stream lacks its seed");
+  Rcpp::NumericMatrix draws(static_cast<int>(seeds.size()),
+                            static_cast<int>(paths.size()));
+  double* out = draws.begin();
+  for (const int path : paths) {
+    for (std::size_t k = 0; k < seeds.size(); ++k) {
+      const Size pair = (static_cast<Size>(path) + 1) / 2;
+      mortail::RandomStream random(seeds[k], kPurpose, streams[k], pair);
+      *out++ = path % 2 == 1 ? random.normal() : -random.normal();
+    }
+  }
+  return draws;
+}
+
+// An array as from cpp_draw_paths(), in which path `first` + k, from 0, has its
+// shock k at `size`. All other shocks are 0. If `shared`, they are those of the
+// whole family.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_shock_paths(const Rcpp::List& process_list, int paths,
                                     int skip, int first, double size,

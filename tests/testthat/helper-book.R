@@ -58,12 +58,18 @@ path_rate <- function(rates, path) {
 }
 
 book_model_of <- function(book, x, timing = "arrears", frequency = 1,
-                          fractional = "exact", copula = 0, ...) {
-  terms <- value_terms(0.02, timing, frequency, Inf, 0, 0, 0, fractional)
-  members <- book_members(book, terms)
-  question <- book_question(terms, members, copula, NULL)
-  basis <- book_basis(book, members, list(as_source(x)), question, list(...))
-  book_model(book_layout(basis, members, question), basis$sources)
+                          fractional = "exact", copula = 0, term = Inf, ...) {
+  terms <- value_terms(0.02, timing, frequency, term, 0, 0, 0, fractional)
+  prepared_book(list(
+    book = book, sources = list(x = x), terms = terms, copula = copula,
+    arguments = list(...)
+  ))
+}
+
+# What some refits do to a book's value, none of them left out.
+refit_changes_of <- function(model, refits) {
+  runs <- Filter(on_paths, error_runs(model$sources))
+  refit_changes(model, runs, list(refits = refits, seed = 1, risk_level = 0.5))
 }
 
 # Every member on every path of the error, with no proxies: their `values`, and
@@ -140,11 +146,13 @@ plain_payments <- function(row, frequency, years = 80) {
   step <- seq_len(years * frequency) / frequency
   year <- ceiling(step - 1e-9) - 1
   due <- function(time, amount, alive = 0, dead = Inf, spouse = 0) {
-    data.frame(time, amount, alive, dead, spouse)
+    vctrs::data_frame(
+      time = time, amount = amount, alive = alive, dead = dead, spouse = spouse
+    )
   }
   widowed <- or(row$spouse_deferment, start)
   before <- pmin(step - 1 / frequency, start)
-  rbind(
+  vctrs::vec_rbind(
     due(
       start + step, row$amount * level(start + year) / frequency,
       start + step * (step > row$guarantee + 1e-9)
@@ -188,29 +196,64 @@ value_mixed <- function(book, x = standard_law(), interest = 0.03, ...,
   )
 }
 
-#' What a `mixed_book()` pays on drawn lifetimes, on the standard law
-#' @param multiple Numeric, by run-off: a multiple of all the hazards.
-#' @param weigh Function of the payments: a matrix with a column for each sum.
-#' @return A matrix, run-offs by sums.
-drawn_payments <- function(book, frequency, multiple, weigh) {
+# A function of a life's sex, age and factor, that draws a lifetime under each
+# `multiple` of the standard law's hazard.
+law_lifetimes <- function(multiple) {
   grid <- 0:1200 / 12
-  lifetime <- function(age, factor) {
+  function(sex, age, factor) {
     hazard <- pmin(-log(standard_survival(age, grid)), 700 + grid)
     drawn <- stats::rexp(length(multiple)) / (factor * multiple)
     stats::approx(hazard, grid, drawn, rule = 2)$y
   }
-  Reduce(`+`, lapply(split(book, book$id), function(rows) {
-    due <- do.call(rbind, lapply(seq_len(nrow(rows)), function(i) {
-      plain_payments(rows[i, ], frequency, 70)
+}
+
+# The same for `each` lifetimes on every path of a simulation's `rates()`.
+path_lifetimes <- function(rates, each) {
+  paths <- dim(rates[[1]])[3]
+  first <- as.double(rownames(rates[[1]])[1])
+  function(sex, age, factor) {
+    years <- seq_len(min(ncol(rates[[1]]), 110 - floor(age)))
+    cells <- cbind(floor(age) - first + years, years)
+    path <- rep(seq_len(paths), each = length(years))
+    m <- factor * rates[[sex]][cbind(cells[rep(years, paths), ], path)]
+    survived <- matrix(1 - pmin(m / (1 + m / 2), 0.99), ncol = paths)
+    alive <- rbind(1, apply(survived, 2, cumprod))
+    now <- 1 - (1 - survived[1, ]) * age %% 1
+    # Each path has a stretch of one line to itself.
+    drawn <- rep(2 * seq_len(paths), each = each) -
+      rep(now, each = each) * stats::runif(paths * each)
+    time <- rep(c(0, years) - age %% 1, paths)
+    found <- stats::approx(c(2 * col(alive) - alive), time, drawn, ties = "ordered", rule = 2)$y
+    pmax(found, 1e-9)
+  }
+}
+
+#' What a `mixed_book()` pays on drawn lifetimes
+#' @param lifetimes A function from `law_lifetimes()` or `path_lifetimes()`.
+#' @param weigh Function of the payments: a matrix with a column for each sum.
+#' @return A matrix, run-offs by sums.
+drawn_payments <- function(book, lifetimes, weigh) {
+  total <- 0
+  for (rows in split(book, book$id)) {
+    due <- vctrs::vec_rbind(!!!lapply(seq_len(nrow(rows)), function(i) {
+      plain_payments(lapply(rows, `[`, i), 1, 70)
     }))
-    due <- due[due$amount > 0, ]
-    own <- lifetime(rows$age[1], rows$factor[1])
-    spouse <- own + 1
-    if (!is.na(rows$spouse_age[1])) {
-      spouse <- lifetime(rows$spouse_age[1], rows$spouse_factor[1])
+    sums <- as.matrix(due$amount * weigh(due))
+    # What falls due, among some payments, before each of some deaths.
+    before <- function(death, time, own) {
+      sorted <- which(own)[order(time[own])]
+      so_far <- apply(rbind(0, sums[sorted, , drop = FALSE]), 2, cumsum)
+      so_far[findInterval(death, time[sorted]) + 1, , drop = FALSE]
     }
-    paid <- outer(own, due$alive, ">") & outer(own, due$dead, "<=") &
-      outer(spouse, due$spouse, ">")
-    paid %*% (due$amount * weigh(due))
-  }))
+    death <- lifetimes(rows$sex[1], rows$age[1], rows$factor[1])
+    total <- total + before(death, due$alive, due$spouse == 0) -
+      before(death, due$dead, due$spouse == 0)
+    if (!is.na(rows$spouse_age[1])) {
+      sex <- setdiff(c("female", "male"), rows$sex[1])
+      later <- lifetimes(sex, rows$spouse_age[1], rows$spouse_factor[1])
+      total <- total + before(pmax(later, death), due$time, due$spouse > 0) -
+        before(death, due$time, due$spouse > 0)
+    }
+  }
+  total
 }

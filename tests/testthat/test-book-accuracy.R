@@ -175,9 +175,9 @@ test_that("the run-off of thousands is that of their drawn lifetimes", {
 test_that("refits move a book as they move each member", {
   ahead <- close_table(forecast(fit, 62))
   model <- book_model_of(book, ahead)
-  found <- refit_changes(model, list(ahead), 20, 1)
+  found <- refit_changes_of(model, 20)
   model$layout$members$exact[] <- TRUE
-  exact <- refit_changes(with_book_slopes(model), list(ahead), 20, 1)
+  exact <- refit_changes_of(with_book_slopes(model), 20)
   expect_within(found, exact, 0.005 * max(abs(exact)))
 })
 

@@ -71,7 +71,7 @@ test_that("the bands cover what is paid on drawn rates and lifetimes", {
   multiple <- level$estimate * exp(rnorm(4000, 0, 1 / sqrt(level$actual)))
   book <- mixed_book(150)
   years <- c(1, 2, 5, 10, 20, 30, 40)
-  drawn <- drawn_payments(book, 1, multiple, function(due) {
+  drawn <- drawn_payments(book, law_lifetimes(multiple), function(due) {
     outer(ceiling(due$time - 1e-9), years, "==")
   })
   flows <- tidy(value_mixed(book, scheme))[years, ]

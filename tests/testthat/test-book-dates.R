@@ -40,6 +40,7 @@ test_that("the survivors among some lives are a book", {
   lives$spouse_birth <- NULL
   expect_refusal(value(lives, date = "2007-01-01"), "have died")
   alive <- subset(lives, !died)
+  alive <- alive[c("id", "sex", "birth", "entry", "exit", "died", "weight")]
   book <- data.frame(age = alive$exit, sex = alive$sex, amount = alive$weight)
   expect_equal(value(alive, date = "2007-01-01")$mean, value(book)$mean)
   alive$exit[3] <- alive$exit[3] - 2

@@ -42,15 +42,20 @@ test_that("three rows of one member are not three lives", {
 test_that("a mixed book's distribution is that of its drawn lifetimes", {
   withr::local_seed(2)
   book <- mixed_book(2000)
-  found <- value_mixed(book, nsim = 20000, seed = 1)
-  drawn <- drawn_payments(book, 1, rep(1, 2000), \(due) 1.03^-due$time)
-  expect_equal(found$mean, mean(drawn), tolerance = 1e-3)
-  # So few run-offs give their standard deviation within 1.6%.
-  expect_equal(found$sd, sd(drawn), tolerance = 0.04)
+  fit <- fit_model(france, "lc", 45:99, 1985:2006)
+  paths <- close_table(simulate(fit, 100, 1, 66))
+  found <- value_mixed(book, paths, nsim = 20000, seed = 1)
+  drawn <- drawn_payments(
+    book, path_lifetimes(rates(paths), 100), \(due) 1.03^-due$time
+  )
+  expect_relative(found$mean, mean(drawn), 5e-4)
+  expect_relative(found$sd, sd(drawn), 0.02)
+  within_paths <- apply(matrix(drawn, 100), 2, var)
+  expect_relative(found$sd_individual, sqrt(mean(within_paths)), 0.02)
   probs <- c(0.005, 0.05, 0.5, 0.95, 0.995)
-  expect_within(
-    quantile(attr(found, "details")$run_offs, probs) / quantile(drawn, probs),
-    1, 0.002
+  expect_relative(
+    quantile(attr(found, "details")$run_offs, probs), quantile(drawn, probs),
+    0.003
   )
 })
 
@@ -59,8 +64,10 @@ test_that("one mixed member's variance is that of many drawn lifetimes", {
   book <- mixed_book(8)
   found <- augment(value_mixed(book))
   for (rows in split(found, found$id)) {
-    drawn <- drawn_payments(rows, 1, rep(1, 30000), \(due) 1.03^-due$time)
-    expect_equal(sum(rows$.sd), sd(drawn), tolerance = 0.025)
+    drawn <- drawn_payments(
+      rows, law_lifetimes(rep(1, 2e5)), \(due) 1.03^-due$time
+    )
+    expect_relative(sum(rows$.sd), sd(drawn), 0.01)
   }
 })
 

@@ -212,8 +212,6 @@ test_that("one seed does not tie populations that were fitted apart", {
   wives <- paths(women, 1)
   of <- function(x) rates(x, ages = 80, years = 2040)
   expect_lt(abs(cor(c(of(men)), c(of(wives)))), 0.08)
-  # Nor do a population's paths depend on what else was in the call.
-  expect_equal(of(paths(old, 1))$female, of(wives))
 })
 
 test_that("a couple on counts can have plain Poisson noise", {

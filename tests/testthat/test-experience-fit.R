@@ -174,3 +174,16 @@ test_that("a level is applied to the ages of an open group as it was fitted", {
   closed <- hush(fit_experience(counts, close_table(groups)))
   expect_equal(life_expectancy(found, 85), life_expectancy(closed, 85))
 })
+
+test_that("`by` matches in any letter case, for lives and for counts", {
+  residents <- subset(boot::channing, exit >= entry)
+  lives <- hush(as_lives(residents, died = "cens", unit = "months"))
+  national <- close_table(subset(france, year == 2000))
+  for (data in list(lives, count_lives(lives, "sex"))) {
+    expect_equal(
+      coef(fit_experience(data, national, by = "Sex")),
+      coef(fit_experience(data, national, by = "sex"))
+    )
+  }
+  expect_refusal(fit_experience(lives, national, pool = "band"), "`pool` names")
+})

@@ -65,7 +65,7 @@ test_that("projecting before or after the fit is the same", {
   expect_relative(spread(value(paths)), spread(value(after)), 0.1)
   expect_refusal(forecast(before), "reference is a model")
   yearly <- fit_experience(scheme, ahead, by = "year")
-  expect_refusal(value(yearly), "cannot ride")
+  expect_refusal(value(yearly), "for each year")
 })
 
 test_that("several schemes share one reference, and can be stressed", {

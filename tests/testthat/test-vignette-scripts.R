@@ -11,14 +11,8 @@ test_that("the script on the plateau gives the known limit", {
   expect_within(made$limits$estimate[1], 119.404, 0.005)
 })
 
-test_that("the script of the scheme gives its actual over expected", {
-  made <- run_vignette("scheme-experience", normalizePath(data_path()))
-  expect_within(coef(made$ratio)["male", ], 1514 / 2413.988, 0.03)
-  expect_true(all(made$gain > 0))
-})
-
 test_that("without their files, those scripts say what to set", {
-  for (name in c("ag2020", "plateau", "scheme-experience")) {
+  for (name in c("ag2020", "plateau")) {
     expect_error(run_vignette(name), "Set MORTAIL_DATA")
   }
 })

@@ -1,0 +1,33 @@
+members <- withr::with_seed(1, data.frame(
+  id = 1:400, entry = runif(400, 65, 85), died = runif(400) < 0.2,
+  sex = c("female", "male"), weight = rlnorm(400, 9)
+))
+members$exit <- members$entry + ifelse(members$died, 2.5, 5)
+tranches <- rbind(
+  transform(members, tranche = "early", weight = 0.3 * weight),
+  transform(members, tranche = "late", weight = 0.7 * weight)
+)
+
+test_that("the tranches of a life keep their rows, and count as one life", {
+  expect_message(lives <- as_lives(tranches), "tranches of one life")
+  expect_equal(nrow(lives), 800)
+  whole <- as_lives(members)
+  hush({
+    expect_equal(count_lives(lives, "sex"), count_lives(whole, "sex"))
+    expect_equal(
+      count_lives(lives, amounts = FALSE), count_lives(whole, amounts = FALSE)
+    )
+    expect_equal(
+      tidy(fit_law(lives, "gompertz", covariates = ~sex)),
+      tidy(fit_law(whole, "gompertz", covariates = ~sex))
+    )
+    expect_equal(survival_curve(lives, 80, 70)$lower, survival_curve(whole, 80, 70)$lower)
+    by_tranche <- count_lives(lives, "tranche", amounts = FALSE)
+  })
+  expect_equal(sum(by_tranche$deaths), 2 * sum(members$died))
+})
+
+test_that("tranches must agree about the life", {
+  tranches$died[401] <- !tranches$died[1]
+  expect_refusal(as_lives(tranches), "Row 401")
+})
