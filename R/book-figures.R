@@ -127,8 +127,8 @@ describe_waiting <- function(rows, columns) {
   waits <- any(rows$spouse_amount > 0 & rows$deferment > 0)
   if (waits && !"spouse_deferment" %in% columns) {
     paste(
-      "If a member dies before the pension starts, the spouse waits until then.",
-      "A `spouse_deferment` of 0 ends that wait."
+      "If a member dies before the pension starts, the spouse waits until",
+      "then. A `spouse_deferment` of 0 ends that wait."
     )
   }
 }

@@ -197,5 +197,6 @@ shares_of_mean <- function(values) {
   whole <- !spread & !names(values) %in% names(rise_labels)
   share <- 100 * (values / values[["mean"]] - whole)
   text <- sprintf(ifelse(spread, "%.2f%%", "%+.2f%%"), share)
-  replace(text, names(values) %in% c("mean", "duration") | !is.finite(share), "")
+  plain <- names(values) %in% c("mean", "duration")
+  replace(text, plain | !is.finite(share), "")
 }

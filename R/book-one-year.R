@@ -78,12 +78,14 @@ revision_sd <- function(model, runs, trended) {
 # The `log_rate` of the first projected year, ages by paths; and its `noise`.
 first_year_news <- function(run) {
   surface <- without_layers(trend_surface(run$surface))
-  rows <- which(surface$age %in% surface$observed$age & surface$sound %in% TRUE)
+  observed <- surface$observed
+  rows <- which(surface$age %in% observed$age & surface$sound %in% TRUE)
   year <- rep(shown_years(surface)[1], length(rows))
   # Rates that came without counts are taken as precise.
-  deaths <- surface$observed$deaths[match(surface$age[rows], surface$observed$age)]
+  deaths <- observed$deaths[match(surface$age[rows], observed$age)]
+  rate <- surface_rates(surface, rows, year, seq_len(run$paths))
   list(
-    log_rate = finite_log(surface_rates(surface, rows, year, seq_len(run$paths))),
+    log_rate = finite_log(rate),
     noise = 1 / pmax(finite_or_zero(deaths %||% (1e4 + 0 * rows)), 1e-3),
     member = surface[["member"]]
   )
@@ -94,8 +96,8 @@ perturbed_revision <- function(model, runs, seen, news) {
   rates <- do.call(cbind, Map(function(run, own) {
     slopes <- lapply(joint$runs, function(other) {
       size <- sum(lengths(lapply(other$origins, .subset2, "index")))
-      same <- identical(other[c("source", "groups")], run[c("source", "groups")])
-      if (same && on_paths(other)) {
+      place <- c("source", "groups")
+      if (identical(other[place], run[place]) && on_paths(other)) {
         run_slopes(run, own$log_rate)
       } else {
         matrix(0, size, nrow(own$log_rate))

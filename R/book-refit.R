@@ -50,7 +50,8 @@ refit_valuer <- function(model, runs, refit, size) {
       found <- refit_curves(model, runs, refit(draws[own]))
       if (is.null(found)) next
       state$model <- state$model %||% with_exact_members(model, found$curves)
-      changes[own[found$used]] <- path_changes(state$model, found$curves)$changes
+      used <- own[found$used]
+      changes[used] <- path_changes(state$model, found$curves)$changes
     }
     changes
   }

@@ -26,9 +26,9 @@
 #' | The one-year value at risk | Not worked out | `refits` |
 #'
 #' @section The book:
-#' It has a row for each member, or for each tranche of a member's pension. These
-#' columns are used, in any letter case. Others are ignored; but one that looks
-#' meant for a column that is lacking, such as `escalaton`, is an error.
+#' It has a row for each member, or for each tranche of a member's pension.
+#' These columns are used, in any letter case. Others are ignored; but one that
+#' looks meant for a column that is lacking, such as `escalaton`, is an error.
 #'
 #' | Column | Meaning | If absent |
 #' |---|---|---|
@@ -72,9 +72,9 @@
 #' payment, as in [insurance_value()].
 #'
 #' By default, if a member dies early, the spouse's pension starts when the
-#' member's would have. **Set `spouse_deferment` to 0 to pay it from the death.**
-#' It then rises as the member's pension would have: by `revaluation` until that
-#' would have started, and by `escalation` afterwards.
+#' member's would have. **Set `spouse_deferment` to 0 to pay it from the
+#' death.** It then rises as the member's pension would have: by `revaluation`
+#' until that would have started, and by `escalation` afterwards.
 #'
 #' @section Increases:
 #' `escalation` is the rise after each year of payment. It and `revaluation` can
@@ -127,9 +127,9 @@
 #' `mean` times the quantile of these values over their average. It leaves out
 #' the book's own deaths in that year, and any news of a scheme's own level.
 #'
-#' `x` must be a projection, or a table with a projection's improvements. A level
-#' of 99.5% needs 200 refits, and 1,000 or more are better. They take about a
-#' millisecond each for `"lc"` and its relatives.
+#' `x` must be a projection, or a table with a projection's improvements. A
+#' level of 99.5% needs 200 refits, and 1,000 or more are better. They take
+#' about a millisecond each for `"lc"` and its relatives.
 #'
 #' `"auto"` and the pooled models are slower. They are refitted on the first 100
 #' draws, and then on those that could decide the quantile, up to 250 in all or
@@ -137,11 +137,11 @@
 #' these. In tests, that moved the excess over the mean by less than 5% of
 #' itself.
 #'
-#' Some projections cannot be refitted: a mixture of models, a frailty model, and
-#' one fitted to rates, to periods of several years or with a `reference`. Their
-#' figure comes from a regression of the book's value on the first projected
-#' year's rates, and is taken to be normal. A message says so. Where both can be
-#' worked out, it has been from 0.7 to 1.5 times the refits' excess.
+#' Some projections cannot be refitted: a mixture of models, a frailty model,
+#' and one fitted to rates, to periods of several years or with a `reference`.
+#' Their figure comes from a regression of the book's value on the first
+#' projected year's rates, and is taken to be normal. A message says so. Where
+#' both can be worked out, it has been from 0.7 to 1.5 times the refits' excess.
 #'
 #' @section Accuracy:
 #' Each member is valued exactly on the central rates, and under the shock. On a
@@ -235,7 +235,8 @@ value_book <- function(book, x, interest, timing = "arrears", frequency = 1,
 }
 
 #' A book on its tables, ready to be valued
-#' @param valuation List: the arguments of `value_book()`, as a result keeps them.
+#' @param valuation List: the arguments of `value_book()`, as a result keeps
+#'   them.
 #' @param group Integer or `NULL`: each row's group of cash flows.
 #' @return A list from `book_model()`, with the sources as they were `given` and
 #'   the `year` of valuation.

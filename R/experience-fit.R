@@ -46,8 +46,8 @@
 #' @section Select tables:
 #' Against a [select table][select_tables], each cell takes the rate of its own
 #' duration. Counts need the column `duration`. Lives are taken to be selected
-#' when they first entered, unless they have a `selection_age`, which is `NA` for
-#' the ultimate rates. `by = "duration"` shows the ratio at each duration.
+#' when they first entered, unless they have a `selection_age`, which is `NA`
+#' for the ultimate rates. `by = "duration"` shows the ratio at each duration.
 #'
 #' @section Matching the reference:
 #' Each cell takes the reference's central rate at its own age, year and keys,
@@ -162,8 +162,11 @@ observed_counts <- function(data, matched, ages, by, amounts, what,
       keys <- c(setdiff(by, if (!is.null(select)) "duration"), more)
       experience_counts(lives, setdiff(matched, time_keys), keys, amounts)
     }
-    data <-
-      if (is.null(select)) count(data) else counts_by_duration(data, select, count)
+    data <- if (is.null(select)) {
+      count(data)
+    } else {
+      counts_by_duration(data, select, count)
+    }
   } else if (!check_flag(amounts) && "exposure_squares" %in% names(data)) {
     stop_mortail("These counts are by amounts. Count the lives again, with
                   {.code amounts = FALSE}.")
@@ -234,7 +237,9 @@ estimate_levels <- function(cells, method, overdispersion) {
   empty <- group_sums(cells, rows$deaths) == 0 |
     group_sums(cells, rows$exposure * rows$reference) == 0
   each_group(fitted_levels(cells, method), function(level, i) {
-    if (empty[i]) fail_group("there are no deaths, or none are expected; see `pool`")
+    if (empty[i]) {
+      fail_group("there are no deaths, or none are expected; see `pool`")
+    }
     if (anyNA(level$root)) {
       fail_group("the deaths are at too few ages for a slope; use \"ratio\"")
     }
@@ -247,7 +252,8 @@ estimate_levels <- function(cells, method, overdispersion) {
 }
 
 fitted_levels <- function(cells, method) {
-  cells$rows$squares <- cells$rows[["exposure_squares"]] %||% cells$rows$exposure
+  rows <- cells$rows
+  cells$rows$squares <- rows[["exposure_squares"]] %||% rows$exposure
   cpp_fit_levels(cells, method == "linear", workers("Fitting"))
 }
 

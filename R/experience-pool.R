@@ -30,7 +30,8 @@ with_empty_groups <- function(cells, pooled) {
   )[names(keys)]
   every <- every[order_by(every), ]
   size <- cells$size[vctrs::vec_match(every, keys)]
-  replace(cells, c("keys", "size"), list(c(every), replace(size, is.na(size), 0L)))
+  size[is.na(size)] <- 0L
+  replace(cells, c("keys", "size"), list(c(every), size))
 }
 
 #' Fit the levels of some groups together
@@ -57,7 +58,8 @@ pooled_levels <- function(cells, method, pooled, overdispersion) {
     ))
   })
   levels <- vector("list", group_count(cells))
-  for (i in which(is.na(pools$reason))) levels[members[[i]]] <- pools$values[[i]]
+  fitted <- is.na(pools$reason)
+  levels[unlist(members[fitted])] <- unlist(pools$values, recursive = FALSE)
   reason <- pools$reason[places$pool]
   reason[is.na(reason) & lengths(levels) == 0] <-
     "its deaths are too far from the others' to be believed; check its counts"

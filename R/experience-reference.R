@@ -20,7 +20,9 @@ as_reference <- function(x, cells) {
   needed <- c(start = NA, end = end, oldest = max(cells$age))
   if (inherits(x, model_classes)) {
     x <- closed_model(x, needed)
-    return(list(keys = x$keys, surfaces = surfaces_of(x, FALSE), select = x[["select"]]))
+    return(list(
+      keys = x$keys, surfaces = surfaces_of(x, FALSE), select = x[["select"]]
+    ))
   }
   x <- as_rows(x)
   select <- select_period(x)

@@ -35,7 +35,8 @@ selection_age_of <- function(lives) {
     age <- as_life_numbers(age, "selection_age")
     refuse_values(
       age < 0 | age > lives$entry + 1e-9, age, "selection_age",
-      "must be an age no later than the entry", "Give NA for the ultimate rates."
+      "must be an age no later than the entry",
+      "Give NA for the ultimate rates."
     )
     return(age)
   }
@@ -71,7 +72,9 @@ with_duration_key <- function(counts, select) {
   duration <- as_life_numbers(duration, "duration")
   check_whole_durations(duration)
   # Durations past the select period stay apart, since they are separate rows.
-  counts$duration <- duration_labels(duration, max(duration + 1, select, na.rm = TRUE))
+  counts$duration <- duration_labels(
+    duration, max(duration + 1, select, na.rm = TRUE)
+  )
   counts
 }
 

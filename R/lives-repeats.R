@@ -31,7 +31,10 @@ with_lives_once <- function(columns) {
   if (is.null(first)) {
     return(columns)
   }
-  differs <- function(at) first_alike(columns[at]) != first_alike(columns[at])[first]
+  differs <- function(at) {
+    alike <- first_alike(columns[at])
+    alike != alike[first]
+  }
   weighted <- !is.null(columns[["weight"]])
   others <- names(columns) != "weight"
   person <- names(columns) %in% life_roles | is_sex_column(names(columns))

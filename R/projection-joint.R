@@ -1,6 +1,6 @@
 # Shocks that several populations share. A family is the populations of one fit;
-# in "auto" and Li-Lee, the pools that differ only in sex. They take their shocks
-# from one set of normal variables a year, each through its own `mixing`.
+# in "auto" and Li-Lee, the pools that differ only in sex. They take their
+# shocks from one set of normal variables a year, each through its own `mixing`.
 
 #' Work on each family of a fit
 #' @param surfaces List, by population.

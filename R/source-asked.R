@@ -186,7 +186,8 @@ tables_given <- function(x, question, arguments) {
 }
 
 source_arguments <- function(x) {
-  c(if (!is.null(select_period_of(x))) "duration", if (inherits(x, model_classes)) {
+  select <- select_period_of(x)
+  c(if (!is.null(select)) "duration", if (inherits(x, model_classes)) {
     c("type", "year", "cohort")
   } else if (is.data.frame(x)) {
     c("by", if (is_lives(x)) "from" else "overdispersion",

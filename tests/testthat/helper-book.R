@@ -110,7 +110,8 @@ mixed_book <- function(size, lowest = 45) {
   some <- function(...) sample(c(...), rows, TRUE)
   book$amount <- round(stats::rlnorm(rows, 8, 0.7))
   book$deferment <- pmax(some(60, 65, 67.5) - book$age, 0)
-  book$spouse_amount <- book$amount * some(0, 0.5, 0.5) * !is.na(book$spouse_age)
+  married <- !is.na(book$spouse_age)
+  book$spouse_amount <- book$amount * some(0, 0.5, 0.5) * married
   book$spouse_deferment <- some(0, 0, NA)
   book$guarantee <- some(0, 0, 5)
   book$escalation <- some(0, 0.03, NA, NA)
@@ -223,7 +224,9 @@ path_lifetimes <- function(rates, each) {
     drawn <- rep(2 * seq_len(paths), each = each) -
       rep(now, each = each) * stats::runif(paths * each)
     time <- rep(c(0, years) - age %% 1, paths)
-    found <- stats::approx(c(2 * col(alive) - alive), time, drawn, ties = "ordered", rule = 2)$y
+    found <- stats::approx(
+      c(2 * col(alive) - alive), time, drawn, ties = "ordered", rule = 2
+    )$y
     pmax(found, 1e-9)
   }
 }

@@ -40,7 +40,9 @@ test_that("the base table's error is added to the trend's", {
   closed <- close_table(counts)
   known <- life_table(closed)[c("sex", "year", "age", "width", "mx")]
   trend <- spread(value(adjust_mortality(known, improvement = ahead)))
-  flat <- spread(value(adjust_mortality(closed, improvement = 0.018), year = 2007))
+  flat <- spread(
+    value(adjust_mortality(closed, improvement = 0.018), year = 2007)
+  )
   both <- adjust_mortality(closed, improvement = ahead)
   expect_relative(spread(value(both)), sqrt(trend^2 + flat^2), 0.05)
   paths <- adjust_mortality(closed, improvement = simulate(fit, 2000, 1, 60))
@@ -79,7 +81,10 @@ test_that("a basis is a projection to every verb", {
   expect_true(all(stressed$estimate > value(basis)$estimate))
   closed <- hush(close_table(basis, "kannisto"))
   expect_relative(value(closed)$estimate, value(basis)$estimate, 0.01)
-  expect_equal(life_expectancy(basis, 65, year = 2000)$estimate, life_expectancy(table, 65)$estimate)
+  expect_equal(
+    life_expectancy(basis, 65, year = 2000)$estimate,
+    life_expectancy(table, 65)$estimate
+  )
   file <- withr::local_tempfile()
   saveRDS(basis, file)
   expect_equal(value(readRDS(file)), value(basis))

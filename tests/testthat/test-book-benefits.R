@@ -39,7 +39,9 @@ test_that("a deferred member's benefits are annuities and insurances", {
     cover(term = 15, escalation = 0.02)
   )
   expect_equal(value(lump_sum_death_after = 1), cover(deferment = 15))
-  expect_equal(value(lump_sum = 1), cover(term = 15, benefit = 0, endowment = 1))
+  expect_equal(
+    value(lump_sum = 1), cover(term = 15, benefit = 0, endowment = 1)
+  )
 })
 
 test_that("a curve of increases can be given in several ways", {
@@ -66,8 +68,12 @@ test_that("a curve of increases can be given in several ways", {
   expect_equal(value(rates, capped), limited)
   keyed <- data.frame(index = c(rep("cpi", 4), "fixed"), rate = c(rates, 0.01))
   expect_equal(value(keyed), c(expected[1:2], value(0.01)[3]))
-  expect_equal(value(rates, cbind(few, escalation = c(NA, NA, 0.01))), value(keyed))
-  expect_refusal(value(`[[<-`(keyed, 1, value = c(rep("cpi", 4), "rpi"))), "Row 3")
+  expect_equal(
+    value(rates, cbind(few, escalation = c(NA, NA, 0.01))), value(keyed)
+  )
+  expect_refusal(
+    value(`[[<-`(keyed, 1, value = c(rep("cpi", 4), "rpi"))), "Row 3"
+  )
   alone <- annuity_value(law, 60.4, 0.03, deferment = 4.6, escalation = rates)
   expect_equal(alone$estimate, expected[1])
   expect_refusal(annuity_value(law, 60, 0.03, escalation = keyed), "each index")

@@ -36,7 +36,9 @@ test_that("the duration is the derivative in the rate of interest", {
     list(paths, frequency = 12, timing = "advance")
   )
   for (case in cases) {
-    value <- \(rate) do.call(value_mixed, c(list(book), case, interest = list(rate)))
+    value <- function(rate) {
+      do.call(value_mixed, c(list(book), case, interest = list(rate)))
+    }
     found <- value(0.03)
     slope <- (value(0.03001)$mean - value(0.02999)$mean) / 2e-5
     expect_equal(found$duration, -1.03 * slope / found$mean, tolerance = 1e-5)
@@ -113,5 +115,7 @@ test_that("cash flows that cannot be split say why", {
   expect_refusal(tidy(found, by = "section"), "section")
   expect_refusal(tidy(found, by = "amount"), "conf.int = FALSE")
   flows <- tidy(found, by = "amount", conf.int = FALSE)
-  expect_equal(c(rowsum(flows$present_value, flows$amount)), augment(found)$.value)
+  expect_equal(
+    c(rowsum(flows$present_value, flows$amount)), augment(found)$.value
+  )
 })

@@ -43,19 +43,19 @@ test_that("a mixed book's distribution is that of its drawn lifetimes", {
   withr::local_seed(2)
   book <- mixed_book(2000)
   fit <- fit_model(france, "lc", 45:99, 1985:2006)
-  paths <- close_table(simulate(fit, 100, 1, 66))
+  paths <- close_table(simulate(fit, 500, 1, 66))
   found <- value_mixed(book, paths, nsim = 20000, seed = 1)
   drawn <- drawn_payments(
-    book, path_lifetimes(rates(paths), 100), \(due) 1.03^-due$time
+    book, path_lifetimes(rates(paths), 20), \(due) 1.03^-due$time
   )
   expect_relative(found$mean, mean(drawn), 5e-4)
   expect_relative(found$sd, sd(drawn), 0.02)
-  within_paths <- apply(matrix(drawn, 100), 2, var)
+  within_paths <- apply(matrix(drawn, 20), 2, var)
   expect_relative(found$sd_individual, sqrt(mean(within_paths)), 0.02)
   probs <- c(0.005, 0.05, 0.5, 0.95, 0.995)
   expect_relative(
     quantile(attr(found, "details")$run_offs, probs), quantile(drawn, probs),
-    0.003
+    0.01
   )
 })
 

@@ -41,7 +41,9 @@ test_that("the plots draw the cash flows and the run-offs", {
   expect_equal(
     sum(bars$ymax - bars$ymin), sum(tidy(found)$cash_flow), tolerance = 1e-3
   )
-  expect_equal(nlevels(ggplot2::layer_data(autoplot(found, by = "sex"))$PANEL), 2)
+  expect_equal(
+    nlevels(ggplot2::layer_data(autoplot(found, by = "sex"))$PANEL), 2
+  )
   picture <- autoplot(found, "distribution")
   expect_equal(sum(ggplot2::layer_data(picture)$count), 500)
   expect_true(

@@ -135,7 +135,9 @@ test_that("a projection that cannot be refitted has a like value at risk", {
     forecast(fit_model(subset(counts, year %% 2 == 1), "lc"), 15)
   ))
   for (x in sources) {
-    expect_message(found <- one_year(x, 200, term = 25), "cannot be fitted again")
+    expect_message(
+      found <- one_year(x, 200, term = 25), "cannot be fitted again"
+    )
     # It also learns of the drift, whose error here is more than the usual one.
     expect_within(found / refitted, 1.3, 0.35)
   }

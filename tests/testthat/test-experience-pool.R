@@ -12,7 +12,9 @@ banded_scheme <- function(size = 1, sd = 0.15, slope = 0) {
   cells$age <- 60:99
   cells$exposure <- size * c(500, 250, 100, 30, 10)[cells$band] *
     exp(-(cells$age - 60) / 12)
-  cells$deaths <- rpois(400, cells$exposure * rate * cells$ratio * (rate / 0.03)^slope)
+  cells$deaths <- rpois(
+    400, cells$exposure * rate * cells$ratio * (rate / 0.03)^slope
+  )
   list(cells = cells[names(cells) != "ratio"], truth = groups)
 }
 
@@ -21,7 +23,9 @@ test_that("credibility is nearer the truth than A over E, and covers it", {
   for (sd in c(0.08, 0.2)) {
     found <- do.call(rbind, replicate(120, simplify = FALSE, {
       scheme <- banded_scheme(sd = sd)
-      merge(tidy(fit_experience(scheme$cells, law, pool = "band")), scheme$truth)
+      merge(
+        tidy(fit_experience(scheme$cells, law, pool = "band")), scheme$truth
+      )
     }))
     miss <- function(x) sqrt(mean((x / found$ratio - 1)^2))
     expect_lt(miss(found$estimate), 0.6 * miss(found$actual / found$expected))
@@ -45,7 +49,8 @@ test_that("a thin group is near the scheme, and a large one keeps its own", {
   expect_within(found$credibility, c(0, 1, 1), 0.06)
   expect_output(print(fitted), "drawn towards")
   expect_output(print(hush(fit_experience(cells, law))), "few deaths")
-  # A whole scheme with four deaths, where ten are due, stays near its reference.
+  # A whole scheme with four deaths, where ten are due, stays near its
+  # reference.
   cells$exposure <- 10 * cells$exposure / sum(cells$exposure * rate)
   cells$deaths <- 0.4 * cells$exposure * rate
   expect_within(coef(fit_experience(cells, law, pool = "band")), 0.68, 0.1)

@@ -14,7 +14,9 @@ test_that("each cell takes the rate of its own duration", {
   expect_equal(
     unname(coef(fit_experience(cbind(counts, year = 2020), improving))), 0.9
   )
-  expect_refusal(fit_experience(counts[1:5, -2], select), "need the column duration")
+  expect_refusal(
+    fit_experience(counts[1:5, -2], select), "need the column duration"
+  )
 })
 
 # New entrants on their birthdays, followed for four years.
@@ -46,7 +48,9 @@ test_that("lives pass through the select years", {
 })
 
 test_that("a window does not restart the select years", {
-  dated <- transform(entrants, birth = as.Date("2010-01-01") - round(365.25 * entry))
+  dated <- transform(
+    entrants, birth = as.Date("2010-01-01") - round(365.25 * entry)
+  )
   lives <- hush(as_lives(dated, window = c("2011-01-10", "2013-12-01")))
   found <- tidy(hush(fit_experience(lives, select, by = "duration")))
   expect_equal(as.character(found$duration), c("1", "ultimate"))

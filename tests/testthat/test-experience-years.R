@@ -52,7 +52,9 @@ test_that("table, experience and projection make one basis, with both risks", {
     close_table(subset(france, year >= 2000 & age >= 55))
   )
   for (reference in references) {
-    basis <- adjust_mortality(fit_experience(cells, reference), improvement = ahead)
+    basis <- adjust_mortality(
+      fit_experience(cells, reference), improvement = ahead
+    )
     found <- value(basis)
     expect_equal(found$year, c(2007, 2007))
     expect_relative(found$estimate, direct$estimate, 0.006)

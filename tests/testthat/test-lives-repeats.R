@@ -21,7 +21,9 @@ test_that("the tranches of a life keep their rows, and count as one life", {
       tidy(fit_law(lives, "gompertz", covariates = ~sex)),
       tidy(fit_law(whole, "gompertz", covariates = ~sex))
     )
-    expect_equal(survival_curve(lives, 80, 70)$lower, survival_curve(whole, 80, 70)$lower)
+    expect_equal(
+      survival_curve(lives, 80, 70)$lower, survival_curve(whole, 80, 70)$lower
+    )
     by_tranche <- count_lives(lives, "tranche", amounts = FALSE)
   })
   expect_equal(sum(by_tranche$deaths), 2 * sum(members$died))
