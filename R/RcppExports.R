@@ -85,8 +85,8 @@ cpp_law_parameters <- function(spec) {
     .Call(`_mortail_cpp_law_parameters`, spec)
 }
 
-cpp_fit_law <- function(given, start, workers) {
-    .Call(`_mortail_cpp_fit_law`, given, start, workers)
+cpp_fit_law <- function(given, start, leader, workers) {
+    .Call(`_mortail_cpp_fit_law`, given, start, leader, workers)
 }
 
 cpp_profile_law <- function(given, coefficients, errors, which, rise, workers) {

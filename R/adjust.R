@@ -54,7 +54,7 @@
 #' whatever the year of its reference, and an earlier `base_year` is passed over
 #' with a message. If the reference has a table for each year, they start from
 #' the last that the experience covers. Values are by default for the year after
-#' it ends.
+#' it ends, or for a projection's first year if that is later.
 #'
 #' @section What is returned:
 #' | `x` | Result |
@@ -125,6 +125,12 @@ adjust_mortality <- function(x, factor = 1, scale = "mx", age_shift = 0,
   )
   x <- at_covariates(upgrade(x), newdata)
   adjustment$improvement <- check_improvement(improvement, base_year, x)
+  if (!is.null(improvement) && is_generational(innermost_reference(x))) {
+    inform_mortail(
+      "{.arg x} already has an improvement scale, and {.arg improvement} comes
+       on top of it."
+    )
+  }
   apply_adjustment(x, adjustment, by)
 }
 
@@ -145,7 +151,7 @@ apply_adjustment <- function(x, adjustment, by = NULL) {
   if (inherits(x, "mortail_experience")) {
     x$adjustments <- c(x$adjustments, list(adjustment))
     # Faults show now, not at the first answer.
-    experience_source(x)
+    if (improves) experience_source(x) else as_source(x)
     return(x)
   }
   adjust_model(reaching_bands(x, adjustment), adjustment)

@@ -20,8 +20,21 @@ with_deferments <- function(book) {
        one."
     )
   }
-  ages <- lapply(c("pension_age", "age"), book_column, NA, book)
-  `[[<-`(book, "deferment", value = pmax(ages[[1]] - ages[[2]], 0))
+  age <- book_column("age", NA, book)
+  start <- optional_column("pension_age", NA_real_, book)
+  # Records often leave it blank once a pension is being paid.
+  refuse_values(
+    is.na(start) & age < max(start, 55, na.rm = TRUE), start, "pension_age",
+    "is missing for members who may not have retired",
+    "Fill it in, with 0 for a pension that is being paid."
+  )
+  lump_sum <- optional_column("lump_sum", 0, book)
+  refuse_values(
+    lump_sum > 0 & !(age < start + 1) %in% TRUE, lump_sum, "lump_sum",
+    "is given for members who are past their `pension_age`",
+    "Leave it blank if it was paid. If it is due now, make that their age."
+  )
+  `[[<-`(book, "deferment", value = pmax(start - age, 0, na.rm = TRUE))
 }
 
 #' The rises of each row
@@ -75,7 +88,12 @@ followed_curves <- function(rises, book, follows, name) {
     return(rep(1L, nrow(book)))
   }
   keys <- check_columns(book, names(rises$keys), name)
-  curve <- match_rows(c(book)[keys], stats::setNames(rises$keys, keys))
+  trimmed <- function(columns) {
+    lapply(columns, \(x) if (is.numeric(x)) x else per_label(x, squish))
+  }
+  curve <- match_rows(
+    trimmed(c(book)[keys]), stats::setNames(trimmed(rises$keys), keys)
+  )
   refuse_values(
     follows & is.na(curve), group_labels(c(book)[keys]), keys[1],
     paste0("names no curve of `", name, "`"),

@@ -72,9 +72,23 @@ surviving_members <- function(lives) {
       "`birth`, `amount` and the keys."
     )
   )
+  if (any(lives[["amount"]] != lives[["weight"]], na.rm = TRUE)) {
+    inform_mortail(
+      "Valued the lives' {.field amount}, not their {.field weight}."
+    )
+  }
   lives$amount <- lives[["amount"]] %||% lives[["weight"]]
   if (!is.null(lives[["copies"]])) {
     stop_mortail("A book needs a row for each life, not {.field copies}.")
   }
   lives
+}
+
+# On a select table, lives have had some years since their selection.
+with_reached_durations <- function(book, x) {
+  if (is_lives(book) && is.null(book[["duration"]]) &&
+    !is.null(select_period_of(x))) {
+    book$duration <- floor(book$age) - floor(selection_age_of(book))
+  }
+  book
 }

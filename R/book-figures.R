@@ -75,7 +75,7 @@ describe_book <- function(model, book, figures, settings) {
   keys <- unique(spelt_as(keys, names(book)))
   used <- intersect(names(book), c(
     book_terms, setdiff(keys, time_keys), paste0("spouse_", keys),
-    if (any(layout$members$size > 1)) "id",
+    if (any(layout$members$size > 1)) id_column(book),
     if ("selection" %in% keys) "duration"
   ))
   time <- tables[["type"]] %||%

@@ -2,10 +2,10 @@
 
 # Each row's life, numbered in order of appearance.
 book_lives <- function(book) {
-  id <- book[["id"]]
-  if (is.null(id)) {
+  if (is.null(id_column(book))) {
     return(seq_len(nrow(book)))
   }
+  id <- book[[id_column(book)]]
   if (!is.atomic(id) || !is.null(dim(id))) {
     stop_mortail("Column {.field id} must hold numbers or text.")
   }
@@ -42,10 +42,11 @@ check_same_people <- function(members, book, keys) {
   own <- c("age", "factor", "spouse_age", "spouse_factor")
   columns <- c(members[own], keys[!names(keys) %in% time_keys])
   married <- !is.na(members$spouse_age)
+  id <- book[[id_column(book)]]
   for (name in names(columns)) {
     # A tranche that has no spouse's pension need not describe the spouse.
     counts <- married | !startsWith(name, "spouse_")
-    refuse_other_people(columns[[name]], name, members$life, counts, book$id)
+    refuse_other_people(columns[[name]], name, members$life, counts, id)
   }
 }
 
@@ -68,24 +69,5 @@ refuse_other_people <- function(x, name, life, counts, id) {
       i = "Correct these rows. If they are different people, give each an
            {.field id} of their own."
     ), class = "mortail_different_people")
-  }
-}
-
-# A member's number under another name would pass for no `id` at all.
-refuse_unnamed_ids <- function(book) {
-  like_id <- paste0(
-    "^((member|person|pensioner|life|annuitant)s?.?(id|no|num|number|ref)\\.?",
-    "|member)$"
-  )
-  for (name in names(book)[grepl(like_id, lower_case(names(book)))]) {
-    people <- new_frame(c(book)[c(name, "age")])
-    repeated <- vctrs::vec_duplicate_any(people[!is.na(people[[1]]), ])
-    if (is.null(book[["id"]]) && repeated && !is.logical(book[[name]])) {
-      stop_mortail(c(
-        "The column {.field {name}} of {.arg book} repeats, but would not be
-         used.",
-        i = "Rename it {.field id} if such rows are one life, or else drop it."
-      ), class = "mortail_unused_columns")
-    }
   }
 }

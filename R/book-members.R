@@ -17,9 +17,12 @@ book_limits <- local({
 # A book whose own columns are in lower case, and whose spouses' keys are spelt
 # as the members' are.
 with_book_names <- function(book) {
-  book <- with_known_names(with_data_names(book), c(
-    book_terms, "id", "birth", "spouse_birth", "duration", "year", "cohort"
-  ))
+  known <- c(book_terms, "birth", "spouse_birth", "duration", "year", "cohort")
+  book <- with_data_names(book)
+  joined <- gsub("[ .]", "_", names(book))
+  spaced <- lower_case(joined) %in% setdiff(known, names(book))
+  names(book)[spaced] <- joined[spaced]
+  book <- with_known_names(book, known)
   spouses <- startsWith(lower_case(names(book)), "spouse_")
   own <- c(names(book)[!spouses], "duration", "cohort")
   names(book)[spouses] <- paste0(
@@ -47,7 +50,6 @@ book_members <- function(book, terms, rises = NULL) {
       i = if ("age" %in% absent) "With {.arg date}, {.field birth} will do."
     ))
   }
-  refuse_unnamed_ids(book)
   book <- with_deferments(book)
   own <- c("deferment", "guarantee", "term")
   twice <- own[own %in% names(book) & unlist(terms[own]) != c(0, 0, Inf)]

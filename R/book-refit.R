@@ -11,24 +11,16 @@ refit_changes <- function(model, runs, settings) {
   sources <- model$given
   count <- settings$refits
   trended <- unique(vapply(runs, .subset2, 0L, "source"))
-  # Spouses on another version of one projection see the same next year.
-  fits <- lapply(sources[trended], `[`, c("fit", "plan"))
-  same <- length(fits) == 2 && identical(fits[[1]], fits[[2]])
   years <- vector("list", length(sources))
-  for (i in if (same) 1 else trended) {
-    years[[i]] <- next_years(sources[[i]], count, c(settings$seed, i))
-  }
+  years[trended] <- lapply(sources[trended], next_years, count, settings$seed)
   size <- min(unlist(lapply(years, .subset2, "batch")))
   change_of <- refit_valuer(model, runs, function(draws) {
-    if (!same) {
-      return(map_known(years, refit_surfaces, draws))
-    }
-    rep(list(refit_surfaces(years[[1]], draws)), 2)
+    map_known(years, refit_surfaces, draws)
   }, min(size, 2e6 %/% path_size(model) + 1))
   usable_changes(if (size > 1) {
     change_of(seq_len(count))
   } else {
-    scores <- next_year_scores(if (same) years[c(1, 1)] else years, runs)
+    scores <- next_year_scores(years, runs)
     screened_changes(change_of, scores, settings$risk_level)
   })
 }

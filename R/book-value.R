@@ -36,7 +36,7 @@
 #' | `amount` | Pension a year, before any `revaluation` | Needed |
 #' | The keys of `x`, such as `sex` | The member's table | Needed |
 #' | `duration` | For a [select table][select_tables] | Needed there |
-#' | `id` | Rows that share it are one life | A life for each row |
+#' | `id`, or such as `member_no` | Rows that share it are one life | One each |
 #' | `deferment`, `term`, `guarantee` | As the arguments | Those |
 #' | `pension_age` | The age at which it starts, for `deferment` | |
 #' | `escalation`, `revaluation` | See "Increases" | The arguments |
@@ -68,7 +68,8 @@
 #' @section Deferred members:
 #' `revaluation` raises a row's pensions and lump sums until its pension starts.
 #' A `lump_sum` with no deferment is paid at once, so leave it blank for those
-#' who have had theirs. A sum on death is paid at the end of the period of
+#' who have had theirs. `pension_age` may be blank for those who are older than
+#' any that is given. A sum on death is paid at the end of the period of
 #' payment, as in [insurance_value()].
 #'
 #' By default, if a member dies early, the spouse's pension starts when the
@@ -256,6 +257,7 @@ prepared_book <- function(valuation, group = NULL) {
     # One year's table serves any date.
     question$lenient <- c("year", "cohort")
   }
+  book <- with_reached_durations(book, sources[[1]])
   basis <- book_basis(book, members, sources, question, arguments)
   question$year <- arguments[["year"]] %||% basis$sources[[1]]$keys[["year"]][1]
   layout <- book_layout(basis, members, question)

@@ -43,6 +43,7 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
   exact <- identical(method %||% "ml", "ml") && !is.null(table[["lives"]])
   lowest <- attr(fit_ages, "lowest")
   fitted <- if (exact) table$lives else from_own_lowest(table, lowest)
+  fitted$keys$.alike <- alike_tables(fitted$keys)
   fit <- fit_table(fitted, law, fit_ages, method, ...)
   ages <- tail_ages(from, fitted_ages(fit), to)
   grid <- age_grid(group_count(fit), ages)
@@ -65,6 +66,15 @@ law_tail <- function(table, law, fit_ages, from, to, method = NULL,
     open = open, scale = fit$scale * widen^2, status = fit$status,
     reason = fit$reason
   )
+}
+
+# A table's slightly changed copies, and a model's neighbouring years, need no
+# search of their own for the best of a law's optima.
+alike_tables <- function(keys) {
+  if (any(c(".copy", ".year") %in% names(keys))) {
+    keys[[".year"]] <- if (".year" %in% names(keys)) keys[[".year"]] %/% 8
+    group_index(keys[names(keys) != ".copy"], length(keys[[1]]))
+  }
 }
 
 # The log of the m that the life-table rule gives to q = 1 - exp(-hazard),

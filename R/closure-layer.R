@@ -30,6 +30,9 @@ closure_layer <- function(closure, surfaces, keys) {
   if (length(failed) > 0) {
     fail_group(tail$reason[failed[1]])
   }
+  if (!closure$linear && !identical(closure$method, "auto")) {
+    check_latest_curve(tail, match(latest, years))
+  }
   # Where q reaches 1 the table ends, and keeps the rate before it.
   rows <- which(tail$ages >= tail$from[1])
   certain <- rowSums(tail$log_rate[rows, own, drop = FALSE] == Inf) > 0
@@ -51,6 +54,12 @@ closure_layer <- function(closure, surfaces, keys) {
     constant = centre - rowSums(weights * known, dims = 2),
     loadings = finite_or_zero(cell_loadings(tail, cells))
   )
+}
+
+# A curve that would fail on the last year's data fails on their model too.
+check_latest_curve <- function(tail, latest) {
+  faults <- vapply(curve_faults(tail, FALSE), `[`, NA, latest)
+  if (any(faults)) fail_group(names(faults)[faults][1])
 }
 
 # A group per surface and year, with the deaths of a stationary population.

@@ -43,8 +43,8 @@
 #'
 #' First order is within a few per cent of refitting each path for `"auto"` and
 #' for laws of two or three parameters. It is rougher in a year when a parameter
-#' is near its bound, and for laws with more. A law of the whole life span can
-#' take minutes.
+#' is near its bound, and for laws with more. A law of the whole life span
+#' takes a few seconds.
 #'
 #' @section The highest ages over time:
 #' Each year is closed by itself. Where mortality falls faster at 80 than at 95,

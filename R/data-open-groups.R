@@ -9,7 +9,8 @@
 #'   where the row is as its width says.
 #' @noRd
 crowded_last_rows <- function(table) {
-  rows <- table$rows
+  # One large pension is no crowd.
+  rows <- as_equal_lives(table$rows)
   last <- last_rows(table)
   size <- rows[["exposure"]] %||% rows[["population"]] %||% rows[["deaths"]]
   judged <- table$size > 1 & rows$age[last] >= 60 & rows$width[last] < Inf &

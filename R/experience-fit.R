@@ -38,6 +38,10 @@
 #' [graduate()] pools small areas. The fewer a group's deaths, the further it is
 #' drawn; `tidy()` gives the weight of its own deaths as `credibility`.
 #'
+#' By amounts, the groups are drawn towards their trend in the size of pension,
+#' so that a thin top band is not valued like the average. By lives, that needs
+#' the bands to be numbers, or a [factor()] whose levels are in order.
+#'
 #' How much the groups really differ is estimated from the data, starting from a
 #' standard deviation of about 30%. A band's two sexes mostly share its effect,
 #' so a band that has no women still gets a level for its widows. With several

@@ -2,16 +2,17 @@
 # the scheme deviates from its reference, and each group from the scheme.
 
 # What is expected of those deviations; see `deviation_priors`. A `flat` one is
-# the log of a ratio, and a `tilt` is that of the slope b. A few groups show
-# little of how far groups differ, so that is never taken to be very small.
+# the log of a ratio, a `tilt` is that of the slope b, and a `trend` is along
+# the groups' scores. A few groups show little of how far groups differ, so that
+# is never taken to be very small.
 credibility_priors <- list(
   pool = list(
-    flat = c(0.3, 0.1), tilt = c(0.15, 0.05), change = 0.005, shock = 0.02,
-    least = 1
+    flat = c(0.3, 0.1), tilt = c(0.15, 0.05), trend = c(0.3, 0.05),
+    change = 0.005, shock = 0.02, least = 1
   ),
   area = list(
-    flat = c(0.28, 0.06), tilt = c(0.06, 0.02), change = 0.02, shock = 0.01,
-    least = 0.4
+    flat = c(0.28, 0.06), tilt = c(0.06, 0.02), trend = c(0.01, 0.01),
+    change = 0.02, shock = 0.01, least = 0.4
   )
 )
 
@@ -44,18 +45,23 @@ with_empty_groups <- function(cells, pooled) {
 #' @noRd
 pooled_levels <- function(cells, method, pooled, overdispersion) {
   spread <- pooled_dispersion(cells, method, overdispersion)
-  line <- level_line(cells$rows, method)
-  table <- counts_on_line(cells, line, spread$dispersion %||% 1)
   places <- pool_places(cells, with_area_names(cells$keys, pooled))
+  places$score <- group_scores(cells, places$area, pooled)
+  line <- level_line(cells, places$score, method)
+  table <- counts_on_line(cells, line, spread$dispersion %||% 1)
   members <- unname(split(seq_along(places$pool), places$pool))
   names <- group_names(level_counts(cells), method)
   pools <- each_group(members, function(groups, ...) {
     fits <- pool_levels(
       keep_groups(table, groups), take_rows(places, groups), line
     )
-    Map(pooled_level, fits, seq_along(fits), MoreArgs = list(
-      line = line, name = origin_name(names[groups], pooled), spread = spread
-    ))
+    name <- origin_name(names[groups], pooled)
+    Map(function(fit, number, score) {
+      if (!is.null(fit)) {
+        origin <- deviation_origin(fit, number, name)
+        c(pooled_level(fit, origin, line, score), spread)
+      }
+    }, fits, seq_along(fits), places$score[groups])
   })
   levels <- vector("list", group_count(cells))
   fitted <- is.na(pools$reason)
@@ -79,33 +85,56 @@ pooled_dispersion <- function(cells, method, overdispersion) {
   }
 }
 
-#' The line that a level is, as the splines of a pool
+#' What sets a scheme's groups in order
 #'
-#' Its "ages" are steps in the log of the reference's rate.
-#' @param rows List of the cells' columns.
-#' @param method String.
-#' @return A list like that of `deviation_splines()`; with each cell's `step`,
-#'   and the matrix `to_terms`, from coefficients to the level's terms.
+#' The highest band has few deaths but much of the money. Drawn towards the mean
+#' of the bands, and not towards their trend, it would be valued too low.
+#' @inheritParams pooled_levels
+#' @param area Integer, by group: its place among the rating factors.
+#' @return Numeric, by group: the log of its usual pension; or else its rank, if
+#'   the one factor has an order; or else 0. They are rounded, about their mean.
 #' @noRd
-level_line <- function(rows, method) {
-  if (method == "ratio") {
-    return(list(
-      axis = list(first = 0L, weights = matrix(1)), curves = matrix(1),
-      age = 0, shapes = list(flat = matrix(1)), step = 0 * rows$age,
-      to_terms = matrix(1)
-    ))
+group_scores <- function(cells, area, pooled) {
+  rows <- cells$rows
+  key <- cells$keys[[pooled[1]]]
+  by_area <- function(x) rowsum(group_sums(cells, x), area)[area]
+  score <- if (!is.null(rows[["exposure_squares"]])) {
+    log(by_area(rows$exposure_squares) / by_area(rows$exposure))
+  } else if (length(pooled) == 1 && (is.factor(key) || is.numeric(key))) {
+    2 * vctrs::vec_rank(key, ties = "dense") / value_count(key)
+  } else {
+    0 * area
   }
-  x <- log(rows$reference)
-  steps <- 200
-  ends <- range(x) + c(-0.01, 0.01)
-  curves <- cbind(steps:0, 0:steps) / steps
-  centre <- stats::weighted.mean(x, rows$exposure * rows$reference)
+  expected <- group_sums(cells, rows$exposure * rows$reference)
+  centre <- stats::weighted.mean(score, expected, na.rm = TRUE)
+  round(finite_or_zero(score - centre), 1)
+}
+
+#' The plane that the levels lie near, as the splines of a pool
+#'
+#' Its "ages" are steps in the groups' scores, and for a slope in the log of the
+#' reference's rate.
+#' @inheritParams pooled_levels
+#' @param score Numeric, from `group_scores()`.
+#' @return A list like that of `deviation_splines()`; with each cell's `step`,
+#'   and for a slope the `centre` of the log rates.
+#' @noRd
+level_line <- function(cells, score, method) {
+  rows <- cells$rows
+  axes <- list(flat = 1 + 0 * rows$age, trend = rep(score, cells$size))
+  centre <- NULL
+  if (method == "linear") {
+    x <- log(rows$reference)
+    centre <- stats::weighted.mean(x, rows$exposure * rows$reference)
+    axes$tilt <- round(25 * (x - centre)) / 25
+  }
+  step <- group_index(axes)
+  curves <- unname(do.call(cbind, take_rows(axes, !duplicated(step))))
+  units <- matrix_columns(diag(length(axes)))
   list(
-    axis = list(first = integer(steps + 1), weights = t(curves)),
-    curves = curves, age = ends,
-    shapes = list(flat = matrix(1, 2, 2), tilt = tcrossprod(ends - centre)),
-    step = round(steps * (x - ends[1]) / diff(ends)),
-    to_terms = solve(cbind(1, ends, deparse.level = 0))
+    axis = list(first = integer(nrow(curves)), weights = t(curves)),
+    curves = curves, age = seq_along(axes), step = step - 1, centre = centre,
+    shapes = stats::setNames(lapply(units, tcrossprod), names(axes))
   )
 }
 
@@ -130,21 +159,29 @@ counts_on_line <- function(cells, line, dispersion) {
 pool_levels <- function(table, places, line) {
   places$schedule <- group_index(places[c("sex", "time")])
   ones <- matrix(1, nrow(line$curves), max(places$schedule))
-  pooled_deviations(table, places, list(
+  found <- pooled_deviations(table, places, list(
     ages = seq_len(nrow(ones)) - 1, splines = line, rates = ones, people = ones,
     sd = 0 * ones, priors = credibility_priors
-  ))$fits
+  ))
+  shared <- found$schedules$coefficients
+  Map(function(fit, schedule) {
+    if (!is.null(fit)) {
+      fit$coefficients <- fit$coefficients + shared[[schedule]] %||% 0
+    }
+    fit
+  }, found$fits, places$schedule)
 }
 
-pooled_level <- function(fit, number, line, name, spread) {
-  if (is.null(fit)) {
-    return(NULL)
-  }
-  size <- ncol(line$curves)
-  ends <- log(fit$mx[c(1, length(fit$mx))])[seq_len(size)]
-  c(spread, list(
-    estimate = drop(line$to_terms %*% ends) + c(0, 1)[seq_len(size)],
-    root = line$to_terms %*% fit$root, credibility = fit$df / size,
-    origin = deviation_origin(fit, number, name)
-  ))
+# From the coefficients of the plane to the terms of a group with this `score`.
+pooled_level <- function(fit, origin, line, score) {
+  slope <- !is.null(line$centre)
+  to_terms <- rbind(c(1, score, -as.double(line$centre)), if (slope) c(0, 0, 1))
+  loadings <- to_terms %*% fit$root
+  root <- symmetric_root(tcrossprod(loadings))
+  origin$index <- origin$index[seq_len(nrow(root))]
+  origin$tie$correlation <- origin$tie$correlation %*% t(solve(root, loadings))
+  list(
+    estimate = drop(to_terms %*% fit$coefficients) + c(0, if (slope) 1),
+    root = root, origin = origin, credibility = min(fit$df / nrow(root), 1)
+  )
 }

@@ -146,6 +146,7 @@ counted_cells <- function(table, places, schedules) {
 # A pool's own schedules, for its areas to deviate from.
 with_deviations <- function(schedules, fits) {
   schedules$rates[] <- vapply(fits, .subset2, as.double(schedules$ages), "mx")
+  schedules$coefficients <- lapply(fits, .subset2, "coefficients")
   schedules$errors <- lapply(fits, function(fit) {
     list(loadings = tcrossprod(fit$root, fit$correlation), index = fit$index)
   })

@@ -246,7 +246,12 @@ optimise_chunk <- function(cells, law, fixed, start) {
   if (all(is.na(start))) {
     start <- numeric()
   }
-  cpp_fit_law(law_problem(cells, law, fixed), start, workers("Fitting"))
+  # Groups that are `.alike` start from the fit of the first of them.
+  alike <- cells$keys[[".alike"]]
+  cpp_fit_law(
+    law_problem(cells, law, fixed), start, match(alike, alike),
+    workers("Fitting")
+  )
 }
 
 optimise_law <- function(cells, law, fixed, start) {

@@ -1,22 +1,52 @@
-# Rows that repeat an `id` and its ages are one life. To count it twice would
-# make intervals too narrow. Without an `id`, equal rows may well be different
-# people.
+# Rows that repeat an `id` are one life. To count it twice would make intervals
+# too narrow. Without an `id`, equal rows may well be different people.
 
+# The column that tells people apart, such as `id` or `MemberNo`; or `NULL`.
 id_column <- function(columns) {
-  id <- names(columns)[fold_text(names(columns)) == "id"]
+  names <- lower_case(names(columns))
+  numbered <- "^(member|person|pensioner|life|annuitant).?(id|no|number|ref).?$"
+  id <- names(
+    columns
+  )[if ("id" %in% names) names == "id" else grepl(numbered, names)]
   if (length(id) == 1) id
 }
 
-# By row, the first row of the same life; `NULL` if no life is repeated.
-first_of_repeats <- function(columns, also = NULL) {
+# By row, the first row with the same `id` and the same values of some `others`;
+# `NULL` if there is no such repeat.
+first_of_repeats <- function(columns, others) {
   id <- id_column(columns)
   if (is.null(id) || !vctrs::vec_duplicate_any(columns[[id]])) {
     return(NULL)
   }
   own <- seq_along(columns$exit)
-  first <- first_alike(columns[c(id, "entry", "exit", also)])
+  first <- first_alike(columns[c(id, others)])
   first <- ifelse(is.na(columns[[id]]) | columns[[id]] %in% "", own, first)
   if (any(first != own)) first
+}
+
+# What tells apart people who share an `id`, as a couple may.
+person_columns <- function(columns) {
+  names(columns)[names(columns) == "birth" | is_sex_column(names(columns))]
+}
+
+check_one_death <- function(columns) {
+  first <- first_of_repeats(columns, person_columns(columns))
+  if (is.null(first)) {
+    return(invisible())
+  }
+  deaths <- order(!columns$died, columns$exit)
+  death <- deaths[match(first, first[deaths])]
+  end <- ifelse(columns$died[death], columns$exit[death], Inf)
+  later <- columns$exit > end
+  id <- id_column(columns)
+  refuse_values(
+    first %in% first[later], columns[[id]], id,
+    "has a life that dies in one row and lives on in another",
+    paste0(
+      "Give all its rows the same death. If they are different people, give `",
+      id, " = NULL`."
+    )
+  )
 }
 
 first_alike <- function(columns) vctrs::vec_duplicate_id(new_frame(columns))
@@ -27,7 +57,8 @@ first_alike <- function(columns) vctrs::vec_duplicate_id(new_frame(columns))
 #'   weights. Tranches of a pension keep their rows, since a book needs them.
 #' @noRd
 with_lives_once <- function(columns) {
-  first <- first_of_repeats(columns)
+  check_one_death(columns)
+  first <- first_of_repeats(columns, c("entry", "exit"))
   if (is.null(first)) {
     return(columns)
   }
@@ -42,9 +73,9 @@ with_lives_once <- function(columns) {
   refuse_values(
     differs(others & (person | !weighted)), columns[[id]], id,
     "repeats a life and its ages, in rows that differ otherwise",
-    paste(
-      "Drop the repeats, or the columns in which they differ. If they are",
-      "different people, give `id = NULL`."
+    paste0(
+      "Drop the repeats, or the columns in which they differ. If they are ",
+      "different people, give `", id, " = NULL`."
     )
   )
   again <- which(first != seq_along(first))
@@ -63,21 +94,33 @@ with_lives_once <- function(columns) {
   take_rows(columns, -again)
 }
 
-#' Put the weight of each life's tranches on its first row
+#' Make one spell after another of the tranches that end together
+#'
+#' Each runs until the next one starts, with the weight of all so far.
 #' @param rows A list from `check_lives()`.
 #' @param columns Named list: all the columns.
 #' @param used Character: the keys and covariates. Tranches that differ in these
 #'   stay apart.
-#' @return `rows`, where the other tranches are marked as `repeated`.
+#' @return `rows`, in which those that have no time left are `repeated`.
 #' @noRd
 with_tranches_once <- function(rows, columns, used) {
-  first <- first_of_repeats(columns, used)
+  # A truncated life cannot be cut into spells.
+  whole <- any(c("last", "exit_upper") %in% names(rows))
+  alike <- c("exit", "died", person_columns(columns), used, if (whole) "entry")
+  first <- first_of_repeats(columns, unique(alike))
   if (is.null(first)) {
     return(rows)
   }
-  leads <- first == seq_along(first)
+  sorted <- order(first, rows$entry)
+  goes_on <- duplicated(first[sorted], fromLast = TRUE)
+  earlier <- sorted[goes_on]
   if (!is.null(rows[["weight"]])) {
-    rows$weight[leads] <- rowsum(rows$weight, first)[, 1]
+    rows$weight[sorted] <- stats::ave(
+      rows$weight[sorted], first[sorted], FUN = cumsum
+    )
   }
-  `[[<-`(rows, "repeated", !leads)
+  rows$exit[earlier] <- rows$entry[sorted[which(goes_on) + 1]]
+  rows$died[earlier] <- FALSE
+  empty <- earlier[rows$exit[earlier] == rows$entry[earlier]]
+  `[[<-`(rows, "repeated", seq_along(first) %in% empty)
 }

@@ -3,14 +3,14 @@
 #' A fit with a year more of data, and draws of that year's deaths
 #' @param x A projection.
 #' @param count Integer: the draws.
-#' @param stream Integer: a seed, and the number of the source.
+#' @param seed Integer. Every projection of one fit sees the same deaths.
 #' @return A list: the `fit`, whose populations have `next_deaths`; the `plan`;
 #'   and the most refits that go in one `batch`.
 #' @noRd
-next_years <- function(x, count, stream) {
-  local_random_stream(stream[1])
-  seed <- sample.int(.Machine$integer.max, stream[2])[stream[2]]
+next_years <- function(x, count, seed) {
   fit <- x$fit
+  seed <- named_seed(seed, lapply(fit$populations, .subset2, "name"))
+  local_random_stream(seed)
   fit$revisions <- NULL
   # What there is to say of this projection was said when it was made.
   ahead <- suppressMessages(suppressWarnings(new_projection(

@@ -17,8 +17,9 @@
 #' | Choose a method | [backtest_closure()], [backtest_model()] |
 #'
 #' @section Threads and clusters:
-#' `options(mortail.threads = )` sets the number of threads; the default is 2,
-#' or 1 in a forked child. Groups, bootstrap refits and backtests also run on
+#' `options(mortail.threads = )` sets the number of threads; by default there is
+#' one for each core that [parallelly::availableCores()] finds, up to 16, and
+#' one in a forked child. Groups, bootstrap refits and backtests also run on
 #' whatever `future::plan()` is set, with one thread per worker. Results never
 #' depend on either.
 #'

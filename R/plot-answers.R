@@ -2,7 +2,8 @@
 #'
 #' `plot()` draws, and `autoplot()` returns, a ggplot. It has curves by year,
 #' cohort, age or size, whichever has the most values. Where only labels such
-#' as a region vary, it has a dot and an interval for each.
+#' as a region vary, it has a dot and an interval for each. A projected answer
+#' by year also shows the years that its model was fitted to.
 #'
 #' | Result of | What is drawn |
 #' |---|---|
@@ -72,6 +73,9 @@ autoplot.mortail_answer <- function(object, along = NULL, ..., type = NULL) {
     answer_title(result$about), along,
     result$columns[intersect(values[-1], names(result$columns))]
   )
+  if (identical(along, "year") && !is.null(result$about)) {
+    picture <- with_history(picture, answer_history(object), result$keys)
+  }
   if (is_signed(result)) {
     curves <- length(along) == 1 && is.numeric(result$keys[[along]])
     picture <- picture + zero_line(curves)

@@ -37,7 +37,10 @@ plot_cash_flows <- function(flows, level) {
       x = if (is.null(flows[["year"]])) "Years from valuation" else "Year",
       y = "Expected payments"
     )
-  if (length(keys) > 0) picture <- picture + ggplot2::facet_wrap(~panel)
+  if (length(keys) > 0) {
+    labeller <- strip_labels(nlevels(flows$panel))
+    picture <- picture + ggplot2::facet_wrap("panel", labeller = labeller)
+  }
   if (anyNA(flows[["lower"]] %||% NA)) {
     return(picture)
   }

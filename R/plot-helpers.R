@@ -68,8 +68,8 @@ method_lines <- function(curves, legend) {
   )
 }
 
-wrapped <- function(text) {
-  if (length(text) > 0) paste(strwrap(text, 90), collapse = "\n")
+wrapped <- function(text, width = 90) {
+  if (length(text) > 0) paste(strwrap(text, width), collapse = "\n")
 }
 
 # Adds a line to the caption, which may already say what is not shown.

@@ -124,10 +124,17 @@ panel_layers <- function(panel, x_axis = NULL, thin_y = TRUE) {
     x_axis <- ggplot2::scale_x_continuous(breaks = inner_breaks)
   }
   list(
-    if (count > 1) ggplot2::facet_wrap("panel"), x_axis,
+    if (count > 1) ggplot2::facet_wrap("panel", labeller = strip_labels(count)),
+    x_axis,
     ggplot2::guides(x = axis(TRUE), y = axis(thin_y)),
     panel_theme(count)
   )
+}
+
+# A strip's label is wrapped to the width that its panel has on a usual page.
+strip_labels <- function(count, columns = ggplot2::wrap_dims(count)[2]) {
+  room <- c(80, 100, 115)[findInterval(count, c(0, 13, 49))] / columns
+  ggplot2::label_wrap_gen(max(room, 10), multi_line = FALSE)
 }
 
 panel_theme <- function(count) {
@@ -178,6 +185,7 @@ series_panels <- function(frame, x_axis = NULL, shared = TRUE) {
   }
   series <- value_count(frame$series)
   count <- series * value_count(frame$panel)
+  columns <- series * max(1, round(sqrt(count) / series))
   corners <- bind_frames(lapply(split(frame, frame$series, TRUE), function(x) {
     y <- range(x$y, x[["lower"]], x[["upper"]], finite = TRUE)
     list(series = x$series[c(1, 1)], x = range(x$x), y = y)
@@ -192,8 +200,10 @@ series_panels <- function(frame, x_axis = NULL, shared = TRUE) {
     ggplot2::facet_wrap(
       c("panel", "series"),
       scales = if (series > 1) "free" else "fixed",
-      labeller = function(x) ggplot2::label_value(x, multi_line = FALSE),
-      ncol = series * max(1, round(sqrt(count) / series))
+      labeller = function(x) {
+        strip_labels(count, columns)(list(do.call(paste, c(x, sep = ", "))))
+      },
+      ncol = columns
     ),
     ggplot2::scale_x_continuous(breaks = inner_breaks),
     ggplot2::scale_y_continuous(breaks = inner_breaks),

@@ -4,7 +4,7 @@
 #' or a heat map of its deviance residuals. A bootstrap shows the parameters
 #' with percentile bands. A forecast or simulation shows a fan chart of the
 #' rates at some ages, with the observed rates as points, or of its period and
-#' cohort effects.
+#' cohort effects. Crosses mark the years that it set aside as shocks.
 #'
 #' Populations have panels of their own; draw many on a large device. Of more
 #' than 80, heat maps and fan charts show the first 12, and say so.
@@ -69,11 +69,12 @@ autoplot.mortail_projection <- function(object, type = "rates", ages = NULL,
   }
   fans <- panel_frame(object$keys, surfaces, effect_fans, level)
   fans$series <- factor(fans$series, unique(fans$series))
-  ggplot2::ggplot(fans, ggplot2::aes(.data$x, .data$y)) +
+  picture <- ggplot2::ggplot(fans, ggplot2::aes(.data$x, .data$y)) +
     fan_layers(level, fill = plain_fill) +
     plot_theme() +
     series_panels(fans) +
     ggplot2::labs(x = "Year, or year of birth", y = NULL)
+  with_crosses(picture, fans[fans$set_aside, ])
 }
 
 #' @rdname model_plots
@@ -264,7 +265,8 @@ plot_rate_fans <- function(keys, surfaces, ages, level) {
     cells <- surface_cells(observed, observed$year, rows)
     list(
       series = observed$age[cells$rows], x = cells$year,
-      y = as.vector(observed$rate[rows, ])
+      y = as.vector(observed$rate[rows, ]),
+      set_aside = cells$year %in% surface$set_aside
     )
   })
   shown <- sort(unique(fans$series), decreasing = TRUE)
@@ -274,10 +276,12 @@ plot_rate_fans <- function(keys, surfaces, ages, level) {
   }
   layout <- list(colour = factor(shown), legend = "Age", panel = fans$panel)
   size <- if (value_count(fans$panel) > 12) 0.1 else 0.5
-  curve_plot(positive(fans), layout, "Death rate", "x", "Year") +
+  points <- positive(points)
+  picture <- curve_plot(positive(fans), layout, "Death rate", "x", "Year") +
     fan_layers(level) +
-    ggplot2::geom_point(data = positive(points), size = size) +
+    ggplot2::geom_point(data = points, size = size) +
     log_axis()
+  with_crosses(picture, points[points$set_aside, ])
 }
 
 effect_fans <- function(surface, level) {
@@ -291,7 +295,8 @@ effect_fans <- function(surface, level) {
       matrix(effects$past[, index, sets], ncol = surface$paths),
       matrix(effects$future[, index, ], ncol = surface$paths)
     )
-    fan_rows(name, x, path_intervals(values, surface, level), level)
+    rows <- fan_rows(name, x, path_intervals(values, surface, level), level)
+    c(rows, list(set_aside = rows$x %in% surface$set_aside & name != "g(c)"))
   }
   fans <- lapply(seq_along(surface$indexes), function(j) {
     fan(paste0(surface$indexes[j], "(t)"), surface$year, surface$period, j)

@@ -150,7 +150,7 @@ titled <- function(picture, result,
   keys <- result$keys
   constant <- keys[!names(keys) %in% names(varying_keys(keys))]
   picture <- picture + ggplot2::labs(
-    title = levels(panel_labels(constant)),
+    title = wrapped(levels(panel_labels(constant)), 60),
     subtitle = wrapped(result$about$lines)
   )
   captioned(picture, if (absent > 0) {

@@ -3,7 +3,7 @@
 thread_count <- function() {
   threads <- getOption("mortail.threads")
   if (is.null(threads)) {
-    return(if (identical(Sys.getpid(), process$id)) 2L else 1L)
+    return(if (identical(Sys.getpid(), process$id)) usual_threads() else 1L)
   }
   arg <- "options(mortail.threads)"
   as.integer(check_number(threads, 1, 1024, whole = TRUE, arg))
@@ -14,6 +14,12 @@ thread_count <- function() {
 #' @param envir Environment whose exit closes the bar.
 #' @return A list: `threads`, and `progress`, a function of the fraction done.
 #' @noRd
+# That count keeps within a container's quota, a cluster job's share, and CRAN's
+# limit of two. Threads start afresh in each call, so very many do not pay.
+usual_threads <- function() {
+  rlang::env_cache(process, "threads", min(parallelly::availableCores(), 16L))
+}
+
 workers <- function(label = "Working", envir = parent.frame()) {
   force(envir)
   bar <- new.env()

@@ -101,11 +101,12 @@ sexes. Younger ages than it has improve as its first age does.
 
 \section{Improving a scheme's experience}{
 
-An \link[=fit_experience]{experience} already holds the improvements up to the years
-that it covers. So further ones start from the middle of those years, whatever
-the year of its reference, and an earlier \code{base_year} is passed over with a
-message. If the reference has a table for each year, they start from the last
-that the experience covers. Values are by default for the year after it ends.
+An \link[=fit_experience]{experience} already holds the improvements up to the
+years that it covers. So further ones start from the middle of those years,
+whatever the year of its reference, and an earlier \code{base_year} is passed over
+with a message. If the reference has a table for each year, they start from
+the last that the experience covers. Values are by default for the year after
+it ends, or for a projection's first year if that is later.
 }
 
 \section{What is returned}{

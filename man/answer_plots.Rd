@@ -39,7 +39,8 @@ A ggplot, invisibly from \code{plot()}.
 \description{
 \code{plot()} draws, and \code{autoplot()} returns, a ggplot. It has curves by year,
 cohort, age or size, whichever has the most values. Where only labels such
-as a region vary, it has a dot and an interval for each.
+as a region vary, it has a dot and an interval for each. A projected answer
+by year also shows the years that its model was fitted to.
 }
 \details{
 \tabular{ll}{

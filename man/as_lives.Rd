@@ -114,9 +114,10 @@ it out there makes old-age mortality far too high.
 
 A death on the day of entry counts. Rows that repeat an \code{id} and its ages are
 one life, with the sum of their weights. If they are tranches of a pension
-that differ in other columns, they keep their rows for \code{\link[=value_book]{value_book()}}, and
-still count once. A weight of 0 on death, as for a pension that has ended, is
-an error when counting by amounts.
+that differ in other columns or in their entry, they keep their rows for
+\code{\link[=value_book]{value_book()}}, and still count once. A life that dies in one row and lives
+on in another is an error. A weight of 0 on death, as for a pension that has
+ended, is an error when counting by amounts.
 }
 
 \section{Whole years}{

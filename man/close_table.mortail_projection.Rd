@@ -64,8 +64,8 @@ default such a fit leaves out the ages that \code{\link[=extend_ages]{extend_age
 
 First order is within a few per cent of refitting each path for \code{"auto"} and
 for laws of two or three parameters. It is rougher in a year when a parameter
-is near its bound, and for laws with more. A law of the whole life span can
-take minutes.
+is near its bound, and for laws with more. A law of the whole life span
+takes a few seconds.
 }
 
 \section{The highest ages over time}{

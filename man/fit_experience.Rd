@@ -83,6 +83,10 @@ towards the whole scheme, and the scheme towards the reference, as
 \code{\link[=graduate]{graduate()}} pools small areas. The fewer a group's deaths, the further it is
 drawn; \code{tidy()} gives the weight of its own deaths as \code{credibility}.
 
+By amounts, the groups are drawn towards their trend in the size of pension,
+so that a thin top band is not valued like the average. By lives, that needs
+the bands to be numbers, or a \code{\link[=factor]{factor()}} whose levels are in order.
+
 How much the groups really differ is estimated from the data, starting from a
 standard deviation of about 30\%. A band's two sexes mostly share its effect,
 so a band that has no women still gets a level for its widows. With several
@@ -93,8 +97,8 @@ factors, each combination is a group.
 
 Against a \link[=select_tables]{select table}, each cell takes the rate of its own
 duration. Counts need the column \code{duration}. Lives are taken to be selected
-when they first entered, unless they have a \code{selection_age}, which is \code{NA} for
-the ultimate rates. \code{by = "duration"} shows the ratio at each duration.
+when they first entered, unless they have a \code{selection_age}, which is \code{NA}
+for the ultimate rates. \code{by = "duration"} shows the ratio at each duration.
 }
 
 \section{Matching the reference}{

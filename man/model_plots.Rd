@@ -40,7 +40,7 @@ A fit shows its parameters, with the ages that \code{\link[=extend_ages]{extend_
 or a heat map of its deviance residuals. A bootstrap shows the parameters
 with percentile bands. A forecast or simulation shows a fan chart of the
 rates at some ages, with the observed rates as points, or of its period and
-cohort effects.
+cohort effects. Crosses mark the years that it set aside as shocks.
 }
 \details{
 Populations have panels of their own; draw many on a large device. Of more

@@ -22,8 +22,9 @@ described in \link{mortality_data}.\tabular{ll}{
 }
 \section{Threads and clusters}{
 
-\code{options(mortail.threads = )} sets the number of threads; the default is 2,
-or 1 in a forked child. Groups, bootstrap refits and backtests also run on
+\code{options(mortail.threads = )} sets the number of threads; by default there is
+one for each core that \code{\link[parallelly:availableCores]{parallelly::availableCores()}} finds, up to 16, and
+one in a forked child. Groups, bootstrap refits and backtests also run on
 whatever \code{future::plan()} is set, with one thread per worker. Results never
 depend on either.
 }

@@ -123,15 +123,15 @@ long valuation shows a progress bar.
 
 \section{The book}{
 
-It has a row for each member, or for each tranche of a member's pension. These
-columns are used, in any letter case. Others are ignored; but one that looks
-meant for a column that is lacking, such as \code{escalaton}, is an error.\tabular{lll}{
+It has a row for each member, or for each tranche of a member's pension.
+These columns are used, in any letter case. Others are ignored; but one that
+looks meant for a column that is lacking, such as \code{escalaton}, is an error.\tabular{lll}{
    Column \tab Meaning \tab If absent \cr
    \code{age} \tab Exact age at valuation \tab Needed \cr
    \code{amount} \tab Pension a year, before any \code{revaluation} \tab Needed \cr
    The keys of \code{x}, such as \code{sex} \tab The member's table \tab Needed \cr
    \code{duration} \tab For a \link[=select_tables]{select table} \tab Needed there \cr
-   \code{id} \tab Rows that share it are one life \tab A life for each row \cr
+   \code{id}, or such as \code{member_no} \tab Rows that share it are one life \tab One each \cr
    \code{deferment}, \code{term}, \code{guarantee} \tab As the arguments \tab Those \cr
    \code{pension_age} \tab The age at which it starts, for \code{deferment} \tab  \cr
    \code{escalation}, \code{revaluation} \tab See "Increases" \tab The arguments \cr
@@ -167,13 +167,14 @@ top of any guarantee. Where only a proportion are married, multiply
 
 \code{revaluation} raises a row's pensions and lump sums until its pension starts.
 A \code{lump_sum} with no deferment is paid at once, so leave it blank for those
-who have had theirs. A sum on death is paid at the end of the period of
+who have had theirs. \code{pension_age} may be blank for those who are older than
+any that is given. A sum on death is paid at the end of the period of
 payment, as in \code{\link[=insurance_value]{insurance_value()}}.
 
 By default, if a member dies early, the spouse's pension starts when the
-member's would have. \strong{Set \code{spouse_deferment} to 0 to pay it from the death.}
-It then rises as the member's pension would have: by \code{revaluation} until that
-would have started, and by \code{escalation} afterwards.
+member's would have. \strong{Set \code{spouse_deferment} to 0 to pay it from the
+death.} It then rises as the member's pension would have: by \code{revaluation}
+until that would have started, and by \code{escalation} afterwards.
 }
 
 \section{Increases}{
@@ -232,9 +233,9 @@ central projection, under the same closures and adjustments. The result is
 \code{mean} times the quantile of these values over their average. It leaves out
 the book's own deaths in that year, and any news of a scheme's own level.
 
-\code{x} must be a projection, or a table with a projection's improvements. A level
-of 99.5\% needs 200 refits, and 1,000 or more are better. They take about a
-millisecond each for \code{"lc"} and its relatives.
+\code{x} must be a projection, or a table with a projection's improvements. A
+level of 99.5\% needs 200 refits, and 1,000 or more are better. They take
+about a millisecond each for \code{"lc"} and its relatives.
 
 \code{"auto"} and the pooled models are slower. They are refitted on the first 100
 draws, and then on those that could decide the quantile, up to 250 in all or
@@ -242,11 +243,11 @@ ten times the number beyond it. The other draws' values are estimated from
 these. In tests, that moved the excess over the mean by less than 5\% of
 itself.
 
-Some projections cannot be refitted: a mixture of models, a frailty model, and
-one fitted to rates, to periods of several years or with a \code{reference}. Their
-figure comes from a regression of the book's value on the first projected
-year's rates, and is taken to be normal. A message says so. Where both can be
-worked out, it has been from 0.7 to 1.5 times the refits' excess.
+Some projections cannot be refitted: a mixture of models, a frailty model,
+and one fitted to rates, to periods of several years or with a \code{reference}.
+Their figure comes from a regression of the book's value on the first
+projected year's rates, and is taken to be normal. A message says so. Where
+both can be worked out, it has been from 0.7 to 1.5 times the refits' excess.
 }
 
 \section{Accuracy}{

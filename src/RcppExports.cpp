@@ -256,14 +256,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_law
-Rcpp::List cpp_fit_law(const Rcpp::List& given, const std::vector<double>& start, const Rcpp::List& workers);
-RcppExport SEXP _mortail_cpp_fit_law(SEXP givenSEXP, SEXP startSEXP, SEXP workersSEXP) {
+Rcpp::List cpp_fit_law(const Rcpp::List& given, const std::vector<double>& start, const std::vector<int>& leader, const Rcpp::List& workers);
+RcppExport SEXP _mortail_cpp_fit_law(SEXP givenSEXP, SEXP startSEXP, SEXP leaderSEXP, SEXP workersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type leader(leaderSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type workers(workersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_law(given, start, workers));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_law(given, start, leader, workers));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -939,7 +940,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_mortail_cpp_split_rows", (DL_FUNC) &_mortail_cpp_split_rows, 2},
     {"_mortail_cpp_group_sums", (DL_FUNC) &_mortail_cpp_group_sums, 2},
     {"_mortail_cpp_law_parameters", (DL_FUNC) &_mortail_cpp_law_parameters, 1},
-    {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 3},
+    {"_mortail_cpp_fit_law", (DL_FUNC) &_mortail_cpp_fit_law, 4},
     {"_mortail_cpp_profile_law", (DL_FUNC) &_mortail_cpp_profile_law, 6},
     {"_mortail_cpp_expected_deaths", (DL_FUNC) &_mortail_cpp_expected_deaths, 6},
     {"_mortail_cpp_law_values", (DL_FUNC) &_mortail_cpp_law_values, 7},

@@ -35,6 +35,16 @@ class GroupFitter {
     return of_cells_->fit(starts);
   }
 
+  // From the parameters of a group that is much like it, if that works.
+  const mortail::LawFit& follow(std::int64_t group, const mortail::Values& near,
+                                bool on_ridge, const mortail::Starts& starts) {
+    if (of_lives_ || std::isnan(near.front())) return fit(group, starts);
+    problem_.load(*objective_, group);
+    const mortail::LawFit& found = of_cells_->refine(near, on_ridge);
+    const bool usable = found.verdict <= mortail::Verdict::kRidge;
+    return usable ? found : fit(group, starts);
+  }
+
  private:
   const LawProblem& problem_;
   std::unique_ptr<mortail::Objective> objective_;
@@ -89,16 +99,25 @@ Rcpp::List cpp_law_parameters(const Rcpp::List& spec) {
       Rcpp::Named("yearly") = law->yearly());
 }
 
-// `start` is empty, or one more start for every group. The rows of `summary`
-// are the parameters on a bound, as bits; the deviance; and Pearson's
+// `start` is empty, or one more start for every group. `leader` is empty, or
+// for each group the one, from 1, whose fit it starts from. The rows of
+// `summary` are the parameters on a bound, as bits; the deviance; and Pearson's
 // statistic.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_law(const Rcpp::List& given,
                        const std::vector<double>& start,
+                       const std::vector<int>& leader,
                        const Rcpp::List& workers) {
   const LawProblem problem(given);
   const int size = problem.model.size();
   require(start.empty() || start.size() == problem.fixed.size(), "bad start");
+  const auto leader_of = [&](std::int64_t group) -> std::int64_t {
+    return leader.empty() ? group : leader.at(group) - 1;
+  };
+  for (std::int64_t group = 0; group < problem.groups(); ++group) {
+    const std::int64_t own = leader_of(group);
+    require(own >= 0 && own <= group && leader_of(own) == own, "bad leader");
+  }
   const mortail::Starts starts(start.empty() ? 0 : 1, start);
   Rcpp::NumericMatrix coefficients = missing_matrix(size, problem.groups());
   Rcpp::NumericMatrix roots = missing_matrix(size * size, problem.groups());
@@ -112,7 +131,13 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
   const auto one_group = [&](std::int64_t group, int thread) {
     if (!fitters[thread])
       fitters[thread] = std::make_unique<GroupFitter>(problem, thread);
-    const mortail::LawFit& fit = fitters[thread]->fit(group, starts);
+    const std::int64_t near = leader_of(group);
+    const mortail::LawFit& fit =
+        near == group
+            ? fitters[thread]->fit(group, starts)
+            : fitters[thread]->follow(
+                  group, {all_p + near * size, all_p + (near + 1) * size},
+                  verdicts[near] != mortail::Verdict::kConverged, starts);
     double* const own = summaries + 3 * group;
     verdicts[group] = fit.verdict;
     own[0] = static_cast<double>(fit.on_bound);
@@ -122,7 +147,14 @@ Rcpp::List cpp_fit_law(const Rcpp::List& given,
     std::copy_n(fit.at.p.data(), size, all_p + group * size);
     std::copy_n(fit.root.data(), size * size, all_roots + group * size * size);
   };
-  mortail::parallel_for(problem.groups(), threads, one_group);
+  for (const bool leads : {true, false}) {
+    if (!leads && leader.empty()) break;
+    mortail::parallel_for(problem.groups(), threads,
+                          [&](std::int64_t group, int thread) {
+                            if (leads != (leader_of(group) == group)) return;
+                            one_group(group, thread);
+                          });
+  }
   return Rcpp::List::create(Rcpp::Named("coefficients") = coefficients,
                             Rcpp::Named("roots") = roots,
                             Rcpp::Named("ending") = ending_names(verdicts),

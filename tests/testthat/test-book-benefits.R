@@ -93,5 +93,23 @@ test_that("benefits that cannot be meant are refused", {
   refused("Row 1", lump_sum = c(-1, 0))
   refused("lump_sum_death_before", death_benefit = 1000)
   refused("pension_age", NPA = 65)
+  refused("Row 1", pension_age = c(NA, 65))
+  refused("Row 2", pension_age = 65, lump_sum = 10)
   refused("escalation_cap", cap = 0.05, escalation = 0.03)
+})
+
+test_that("a book is read as an administrator exports it", {
+  typed <- data.frame(
+    Age = c(50, 70), Amount = 1, Pension.Age = c(65, NA),
+    Index = c("CPI ", "rpi")
+  )
+  plain <- data.frame(
+    age = c(50, 70), amount = 1, deferment = c(15, 0),
+    escalation = c(0.02, 0.03)
+  )
+  rises <- data.frame(index = c("cpi", "rpi"), rate = c(0.02, 0.03))
+  expect_equal(
+    value_book(typed, law, 0.03, escalation = rises, nsim = 0)$mean,
+    value_book(plain, law, 0.03, nsim = 0)$mean
+  )
 })

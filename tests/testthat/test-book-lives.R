@@ -88,5 +88,5 @@ test_that("rows that disagree about a person are named", {
     )
   }
   names(book)[1] <- "Member_No"
-  expect_refusal(value_book(book, closed, 0.02), "Rename it id")
+  expect_equal(value_book(book, closed, 0.02, nsim = 0)$size, 2)
 })

@@ -30,7 +30,7 @@ test_that("each refit is the model fitted to a year more of data", {
     hush({
       x <- project(counts)
       model <- book_model_of(member, x, term = 25)
-      deaths <- next_years(x, 3, c(1, 1))$fit$populations[[1]]$next_deaths
+      deaths <- next_years(x, 3, 1)$fit$populations[[1]]$next_deaths
       expected <- apply(deaths, 2, by_hand, project)
     })
     found <- model$central + refit_changes_of(model, 3)
@@ -82,6 +82,7 @@ test_that("spouses on a version of the projection see the same year", {
   ahead <- forecast(fit, 30)
   value <- function(...) one_year(ahead, 50, couple, term = 20, ...)
   expect_equal(value(second = adjust_mortality(ahead, 1)), value())
+  expect_equal(value(second = forecast(fit, 31)), value())
   expect_gt(value(second = life_table(standard_law())), 0)
 })
 
@@ -89,7 +90,7 @@ test_that("screened draws give the value at risk of refitting every one", {
   # On these data the change rises and then falls as the year gets better.
   model <- book_model_of(member, forecast(fit_model(counts), 30), term = 25)
   runs <- error_runs(model$sources)
-  years <- list(next_years(model$given[[1]], 400, c(1, 1)))
+  years <- list(next_years(model$given[[1]], 400, 1))
   change_of <- refit_valuer(
     model, runs, \(draws) lapply(years, refit_surfaces, draws), 1
   )

@@ -84,3 +84,18 @@ test_that("a closed projection's interval holds the error of its tail", {
   expect_relative(width(closed, year = 2012), width(on_data), 0.2)
   expect_output(print(life_expectancy(closed, 65)), "of\\W+the\\W+tail")
 })
+
+test_that("a law of the whole life span closes each year as it would alone", {
+  ahead <- forecast(fit_model(ew_males, "lc", 0:95, 1995:2011), h = 20)
+  closed <- hush(close_table(ahead, "heligman_pollard"))
+  for (year in c(2011, 2022)) {
+    rates <- life_table(closed, year = year)
+    counts <- with(subset(rates, age <= 95), data.frame(age, mx))
+    last <- life_table(closed, year = 2011)
+    counts$exposure <- head(last$Lx, 96)
+    counts$deaths <- counts$mx * counts$exposure
+    alone <- hush(close_table(counts[-2], "heligman_pollard", from = 96))
+    expect_relative(rates$mx[97:111], alone$mx[97:111], 0.005)
+  }
+  expect_refusal(hush(close_table(ahead, "carriere")), "below 0.15")
+})

@@ -187,3 +187,13 @@ test_that("`by` matches in any letter case, for lives and for counts", {
   }
   expect_refusal(fit_experience(lives, national, pool = "band"), "`pool` names")
 })
+
+test_that("a large pension at the last age is no open group", {
+  lives <- data.frame(
+    entry = c(70.2, 78.5, 81.01), exit = c(75.2, 80.1, 81.9),
+    died = c(FALSE, TRUE, TRUE), weight = c(9000, 4000, 90000)
+  )
+  found <- hush(tidy(fit_experience(as_lives(lives), standard_law())))
+  hazard <- -log(standard_survival(lives$entry, lives$exit - lives$entry))
+  expect_relative(found$expected, sum(lives$weight * hazard), 0.01)
+})

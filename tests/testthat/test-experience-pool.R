@@ -28,7 +28,7 @@ test_that("credibility is nearer the truth than A over E, and covers it", {
       )
     }))
     miss <- function(x) sqrt(mean((x / found$ratio - 1)^2))
-    expect_lt(miss(found$estimate), 0.6 * miss(found$actual / found$expected))
+    expect_lt(miss(found$estimate), 0.65 * miss(found$actual / found$expected))
     expect_covered(
       found$conf.low < found$ratio & found$ratio < found$conf.high, 0.93, 0.995
     )
@@ -107,4 +107,28 @@ test_that("a band that has no women still has a level for its widows", {
   expect_equal(nrow(glance(fitted)), 10)
   expect_equal(nrow(augment(fitted)), 360)
   expect_s3_class(ggplot2::ggplot_build(autoplot(fitted)), "ggplot_built")
+})
+
+test_that("a thin top band is drawn to the trend, and is not valued too low", {
+  withr::local_seed(6)
+  bands <- data.frame(
+    band = c("small", "middle", "large", "top"), lives = c(600, 450, 180, 35),
+    pension = c(3, 7, 16, 45), ratio = c(1.15, 0.95, 0.8, 0.65)
+  )
+  book <- with(bands, data.frame(band, age = 70, amount = lives * pension))
+  truth <- value_book(cbind(book, factor = bands$ratio), law, 0.02, nsim = 0)
+  cells <- bands[rep(1:4, each = 40), ]
+  cells$age <- 60:99
+  lived <- cells$lives * exp(-(cells$age - 60) / 12)
+  cells$exposure <- lived * cells$pension
+  cells$exposure_squares <- lived * cells$pension^2
+  found <- replicate(100, {
+    cells$deaths <- rpois(160, lived * rate * cells$ratio) * cells$pension
+    fitted <- fit_experience(cells[-(2:4)], law, pool = "band")
+    unlist(
+      value_book(book, fitted, 0.02, nsim = 0)[c("mean", "lower", "upper")]
+    )
+  }) / truth$mean
+  expect_within(mean(found["mean", ]), 1, 0.004)
+  expect_covered(found["lower", ] < 1 & found["upper", ] > 1, 0.92, 1)
 })

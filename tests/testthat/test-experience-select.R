@@ -81,3 +81,15 @@ test_that("the result is a select table with the level's error", {
     width(fitted) / qnorm(0.975), tolerance = 0.03
   )
 })
+
+test_that("lives in a book have the durations that they have reached", {
+  lives <- data.frame(
+    birth = 1950, entry = c(70.6, 69.6, 60.6), exit = 70.9, died = FALSE,
+    weight = 1
+  )
+  found <- hush(value_book(as_lives(lives), select, 0.02, date = "2020-11-25"))
+  book <- data.frame(
+    age = augment(found)$age, amount = 1, duration = c(0, 1, NA)
+  )
+  expect_equal(found$mean, value_book(book, select, 0.02, nsim = 0)$mean)
+})

@@ -21,11 +21,7 @@ test_that("wild lives give results, or our own errors", {
   withr::local_seed(1)
   law <- mortality_law("gompertz", a = 2e-5, b = 0.1)
   fast <- setdiff(names(law_catalogue), names(formula_starts))
-  tried <- function(code) {
-    result <- tryCatch(hush(code), mortail_error = function(e) NULL)
-    succeed()
-    result
-  }
+  tried <- function(code) tryCatch(hush(code), mortail_error = function(e) NULL)
   for (attempt in seq_len(getOption("mortail.fuzz", 40))) {
     lives <- wild_lives()
     by <- if (attempt %% 3 == 0) "z"
@@ -50,6 +46,49 @@ test_that("wild lives give results, or our own errors", {
       tried(list(glance(fit), life_expectancy(fit), autoplot(fit)))
     }
   }
+})
+
+# Gompertz lives, seen for a few years from entry, with any of the usual extras.
+ordinary_lives <- function(a, b) {
+  n <- sample(c(1500, 6000), 1)
+  entry <- stats::runif(n, sample(c(60, 75), 1), 92)
+  death <- log(exp(b * entry) + b * stats::rexp(n) / a) / b
+  end <- entry + sample(c(3, 10, 40), 1) * stats::runif(n, 0.5, 1)
+  lives <- data.frame(entry, exit = pmin(death, end), died = death < end)
+  optional <- list(
+    weight = stats::rlnorm(n, 9, 0.5), birth = 2000 - entry,
+    sex = sample(c("female", "male"), n, TRUE), id = seq_len(n)
+  )
+  kept <- stats::runif(4) < 0.5
+  lives[names(optional)[kept]] <- optional[kept]
+  if (stats::runif(1) < 0.5) hush(as_lives(lives)) else lives
+}
+
+test_that("ordinary lives are accepted, and give the law that they follow", {
+  withr::local_seed(2)
+  errors <- replicate(40, hush({
+    b <- stats::runif(1, 0.09, 0.12)
+    a <- stats::runif(1, 0.04, 0.08) * exp(-80 * b)
+    lives <- ordinary_lives(a, b)
+    counts <- count_lives(lives, amounts = FALSE)
+    expect_equal(sum(counts$deaths), sum(lives$died))
+    expect_relative(sum(counts$exposure), sum(lives$exit - lives$entry), 1e-6)
+    in_errors <- function(answer, truth) {
+      with(answer, 2 * qnorm(0.975) * (estimate - truth) / (upper - lower))
+    }
+    alive <- function(age) exp(-a / b * (exp(b * age) - exp(b * 80)))
+    years <- stats::integrate(alive, 80, 130)$value
+    law <- mortality_law("gompertz", a = a, b = b)
+    level <- tidy(fit_experience(lives, law))
+    c(
+      in_errors(life_expectancy(fit_law(lives, "gompertz"), 80), years),
+      in_errors(life_expectancy(close_table(lives), 80), years),
+      in_errors(survival_curve(lives, 88, from = 80), alive(88)),
+      (level$estimate - 1) / level$std.error
+    )
+  }))
+  expect_lt(max(abs(errors)), 4)
+  expect_within(sqrt(rowMeans(errors^2)), 1, 0.3)
 })
 
 test_that("a damaged fit to lives is an error, not a crash", {

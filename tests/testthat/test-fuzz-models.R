@@ -90,3 +90,38 @@ test_that("thin and odd data give only results or the package's conditions", {
   }
   expect_gt(fitted, cases / 4)
 })
+
+# A country whose log rates are a line in age, and fall at a steady pace.
+ordinary_population <- function(log_rate) {
+  width <- pick(1, 1, 5)
+  ages <- seq(pick(40, 55, 60), pick(85, 95), by = width)
+  years <- seq(pick(1970, 1990), 2010, by = pick(1, 1, 2))
+  data <- expand.grid(age = ages, year = years)
+  data$width <- width
+  data$exposure <- pick(1e5, 1e6) * runif(nrow(data), 0.9, 1.1)
+  rate <- exp(log_rate(data$age + width / 2, data$year))
+  data$deaths <- rpois(nrow(data), data$exposure * rate)
+  data$deaths[sample(nrow(data), pick(0, 0, 2))] <- NA
+  data[sample(nrow(data)), ]
+}
+
+test_that("ordinary data are accepted, and the models project their trend", {
+  needs_score <- vapply(model_catalogue, \(x) "z" %in% c(x$age, x$period), NA)
+  pooled <- lengths(lapply(model_catalogue, .subset2, "apart")) > 0
+  models <- union("auto", names(model_catalogue)[!needs_score & !pooled])
+  # These can trade a cohort trend for a period one, which then runs away.
+  models <- setdiff(models, c("rh", "m8"))
+  for (seed in seq_len(3 * length(models))) {
+    withr::local_seed(seed)
+    pace <- runif(1, 0.005, 0.02)
+    log_rate <- function(age, year) -10.5 + 0.095 * age - pace * (year - 2000)
+    data <- ordinary_population(log_rate)
+    model <- models[(seed - 1) %% length(models) + 1]
+    ahead <- hush(pick(forecast, simulate)(fit_model(data, model), h = 5))
+    cells <- subset(tidy(ahead), age %in% c(65, 80))
+    truth <- exp(log_rate(cells$age + cells$width / 2, cells$year))
+    # The youngest cohorts' effects rest on a cell or two.
+    has_cohorts <- model != "auto" && model_catalogue[[model]]$cohort >= 0
+    expect_within(log(cells$mx / truth), 0, if (has_cohorts) 0.2 else 0.06)
+  }
+})

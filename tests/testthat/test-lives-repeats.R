@@ -33,3 +33,26 @@ test_that("tranches must agree about the life", {
   tranches$died[401] <- !tranches$died[1]
   expect_refusal(as_lives(tranches), "Row 401")
 })
+
+test_that("a life cannot die in one tranche only", {
+  alive <- which(!members$died)[1]
+  tranches[alive, c("exit", "died")] <- list(members$entry[alive] + 1, TRUE)
+  expect_refusal(as_lives(tranches), "dies in one row and lives on")
+})
+
+test_that("a tranche that starts later adds its weight from then on", {
+  tranches$entry[401:800] <- tranches$entry[401:800] + 1
+  names(tranches)[1] <- "MemberNo"
+  lives <- hush(as_lives(tranches))
+  expect_equal(
+    count_lives(lives, amounts = FALSE),
+    count_lives(as_lives(members), amounts = FALSE)
+  )
+  counts <- hush(count_lives(lives))
+  later <- members$exit - members$entry - 1
+  with(members, {
+    expect_equal(sum(counts$deaths), sum(weight[died]))
+    expect_equal(sum(counts$exposure), sum(weight * (0.3 + later)))
+    expect_equal(sum(counts$exposure_squares), sum(weight^2 * (0.09 + later)))
+  })
+})

@@ -71,7 +71,19 @@ test_that("an error or interrupt while threads run stops them cleanly", {
   law <- blank_law("heligman_pollard")
   problem <- law_problem(cells, law, law$parameters)
   stopper <- list(threads = 2L, progress = function(done) stop("enough"))
-  expect_error(cpp_fit_law(problem, numeric(), stopper), "enough")
+  expect_error(cpp_fit_law(problem, numeric(), integer(), stopper), "enough")
   withr::local_options(mortail.threads = 0)
   expect_refusal(fit_law(doray_cohort, "gompertz"), "mortail.threads")
+})
+
+test_that("the default threads are the cores that the process may use", {
+  skip_on_cran()
+  skip_on_os("windows")
+  threads <- function(...) {
+    code <- "cat(mortail:::thread_count())"
+    rscript <- file.path(R.home("bin"), "Rscript")
+    as.integer(system2(rscript, c("-e", shQuote(code)), TRUE, env = c(...)))
+  }
+  expect_equal(threads("MC_CORES=1"), 1)
+  expect_equal(threads("MC_CORES=99"), min(parallelly::availableCores(), 16))
 })
