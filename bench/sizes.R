@@ -38,6 +38,14 @@ areas <- function(count) {
   age <- stats::runif(10 * count, 60, 90)
   list(counts = counts, book = data.frame(region, age, amount = 1))
 }
+tranches <- function(count) {
+  id <- rep(seq_len(count), each = 3)
+  age <- 60 + 35 * id / count
+  data.frame(id, age, amount = 1, pension_age = c(60, 65, 67))
+}
+ahead <- forecast(lee_carter, h = 70)
+people <- data.frame(year = 2012, age = 60:99, population = 1000)
+disabled <- data.frame(age = c(60, 75, 85), prevalence = c(0.1, 0.25, 0.5))
 jobs <- list(
   "estimate_exposure(), 200 tables" = job(
     function(k) transform(tables(k), population = exposure, exposure = NULL),
@@ -88,22 +96,69 @@ jobs <- list(
     \(k) within(areas(50 * k), counts <- close_table(counts, "kannisto")),
     \(x) value_book(x$book, x$counts, 0.02, seed = 1)
   ),
+  "graduate(pool = ), 100 areas" = job(
+    \(k) areas(100 * k)$counts, \(x) graduate(x, pool = "region")
+  ),
+  "fit_experience(pool = ), 20,000 lives in 10 groups" = job(
+    \(k) transform(records(2e4 * k), band = paste(seq_len(10 * k))),
+    \(x) fit_experience(x, national, pool = "band")
+  ),
+  "compare_answers(), 100 pairs of tables" = job(
+    \(k) life_expectancy(close_table(areas(100 * k)$counts), 65),
+    \(x) compare_answers(x[1, -1], x)
+  ),
+  "decompose_expectancy(), 100 tables" = job(
+    \(k) close_table(areas(100 * k)$counts),
+    \(x) decompose_expectancy(national, x, 65)
+  ),
+  "lifespan_disparity(), 200 tables" = job(
+    closed, \(x) lifespan_disparity(x, 65)
+  ),
+  "life_expectancy(prevalence = ), 200 tables" = job(
+    closed, \(x) life_expectancy(x, 65, prevalence = disabled)
+  ),
+  "excess_deaths(), 100 areas" = job(
+    \(k) areas(100 * k)$counts, \(x) excess_deaths(x, national)
+  ),
+  "project_population(), 10 areas" = job(
+    \(k) regions(people, 10 * k), \(x) project_population(x, ahead, 20)
+  ),
+  "A table with a projection's improvements, 10 areas" = job(
+    \(k) close_table(areas(10 * k)$counts),
+    \(x) annuity_value(adjust_mortality(x, improvement = ahead), 65, 0.02)
+  ),
+  "value_book(), 10,000 members with three tranches" = job(
+    \(k) tranches(1e4 * k), \(x) value_book(x, national, 0.02, seed = 1)
+  ),
+  "Their cash flows by tranche, with ranges" = job(
+    \(k) value_book(tranches(1e4 * k), national, 0.02, nsim = 0),
+    \(x) tidy(x, by = "pension_age")
+  ),
   "split() and rbind(), 150 closed tables" = job(
     \(k) close_table(areas(150 * k)$counts),
     \(x) do.call(rbind, split(x, x$region))
   )
 )
 
+# How far R's heap rises during a call. Garbage counts until it is collected.
+heap_megabytes <- function(run) {
+  before <- sum(gc(reset = TRUE)[, 2])
+  run()
+  sum(gc()[, 6]) - before
+}
+
 # An argument runs only the jobs whose names match it.
 for (name in grep(c(commandArgs(TRUE), "")[1], names(jobs), value = TRUE)) {
-  time <- vapply(c(1, 10), function(k) {
+  found <- vapply(c(1, 10), function(k) {
     suppressWarnings(suppressMessages({
       input <- jobs[[name]]$make(k)
-      seconds(function() jobs[[name]]$run(input), 3)
+      run <- function() jobs[[name]]$run(input)
+      c(seconds(run, 3), heap_megabytes(run))
     }))
-  }, 0)
+  }, c(0, 0))
   cat(sprintf(
-    "%-46s %7.3f s; ten times %7.3f s, %4.1f x\n", name, time[1], time[2],
-    time[2] / time[1]
+    "%-52s %7.3f s %4.0f MB; ten times %7.3f s %4.0f MB, %4.1f x\n", name,
+    found[1, 1], found[2, 1], found[1, 2], found[2, 2],
+    found[1, 2] / found[1, 1]
   ))
 }

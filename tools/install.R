@@ -3,5 +3,6 @@
 
 source("tools/setup.R")
 
+without_debugging()
 install_for_use()
 message("Done. In R, start with vignette(\"mortail\").")

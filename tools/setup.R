@@ -1,7 +1,8 @@
 # Shared by the scripts in tools/ and by bench/run.R, which all run from the
 # repository's root. It needs nothing but base R.
 
-cores <- max(1, min(2, parallel::detectCores()), na.rm = TRUE)
+# Each compiler takes up to a gigabyte, so there are never very many.
+cores <- max(1, min(8, parallel::detectCores()), na.rm = TRUE)
 in_ci <- identical(Sys.getenv("CI"), "true")
 
 if (!nzchar(Sys.getenv("MAKEFLAGS"))) {
@@ -52,7 +53,7 @@ unmet <- function(requirements) {
   packages <- sub("[ (].*", "", requirements)
   floors <- sub(".*>= *([0-9.-]+).*|.*", "\\1", requirements)
   met <- mapply(function(package, floor) {
-    nzchar(system.file(package = package)) &&
+    is_installed(package) &&
       (floor == "" || utils::packageVersion(package) >= floor)
   }, packages, floors)
   unique(packages[!met])
@@ -67,6 +68,34 @@ install <- function(packages) {
     )
   }
 }
+
+# CRAN has no binaries for Linux, but Debian and Ubuntu have them for their own
+# build of R. They take seconds, where compiling takes minutes.
+install_binaries <- function(packages) {
+  usable <- R.home() == "/usr/lib/R" && nzchar(Sys.which("apt-get")) &&
+    Sys.info()[["effective_user"]] == "root"
+  absent <- packages[!vapply(packages, is_installed, NA)]
+  if (!usable || length(absent) == 0) {
+    return(invisible())
+  }
+  apt <- function(...) {
+    system2(
+      "apt-get", c("-qq", ...), FALSE, FALSE,
+      env = "DEBIAN_FRONTEND=noninteractive"
+    )
+  }
+  apt("update")
+  built <- intersect(
+    paste0("r-cran-", tolower(absent)),
+    system2("apt-cache", c("pkgnames", "r-cran-"), TRUE)
+  )
+  if (length(built) > 0) {
+    message("Installing with apt-get: ", toString(built))
+    apt("install", "-y", "--no-install-recommends", built)
+  }
+}
+
+is_installed <- function(package) nzchar(system.file(package = package))
 
 # Those of some packages, or of all that they need, which were built for older
 # versions of others: an old dplyr loads on a new vctrs, but then fails.
@@ -85,6 +114,7 @@ left_behind <- function(packages) {
 #' @param required Logical: is it an error if some cannot be installed?
 #' @return Whether all are there, invisibly.
 install_missing <- function(requirements, required = TRUE) {
+  install_binaries(unmet(requirements))
   install(unmet(requirements))
   install(left_behind(sub("[ (].*", "", requirements)))
   wanted <- unmet(requirements)
@@ -127,7 +157,7 @@ copy_sources <- function() {
 #' @return Nothing.
 install_mortail <- function(..., sources = copy_sources()) {
   install_missing(declared())
-  message("Installing mortail into ", writable_library(), " (a few minutes)")
+  message("Installing mortail into ", writable_library(), " (a minute or two)")
   install_sources(sources, writable_library(), ...)
 }
 
@@ -141,8 +171,15 @@ install_sources <- function(sources, library, ...) {
   }
 }
 
-# For users: with the vignettes, and without debugging symbols. Going through
-# `R CMD build` would compile the core twice.
+# Debugging symbols take a third of the compiler's time, and users need none.
+without_debugging <- function() {
+  own <- tools::makevars_user()
+  makevars <- tempfile()
+  writeLines(c(unlist(lapply(own, readLines)), "CXX17FLAGS += -g0"), makevars)
+  Sys.setenv(R_MAKEVARS_USER = makevars)
+}
+
+# With the vignettes. Going through `R CMD build` would compile the core twice.
 install_for_use <- function() {
   install_missing(c(declared(), "boot", "knitr", "markdown", "writexl"))
   sources <- copy_sources()
@@ -164,7 +201,7 @@ install_for_use <- function() {
     dir(file.path(sources, "vignettes"), "[.](html|R|Rmd)$", full.names = TRUE),
     shown
   )
-  install_sources(sources, writable_library(), "--strip")
+  install_sources(sources, writable_library())
 }
 
 #' Build with another compiler from now on, into a library that is thrown away
