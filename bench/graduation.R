@@ -12,7 +12,7 @@ ours <- classical(men, over = "year")
 theirs <- peer()
 report_ratio(
   "Surface of 41 by 51, smoothing chosen",
-  seconds(function() classical(men, over = "year")), seconds(peer, 3), 5, 20
+  seconds(function() classical(men, over = "year")), seconds(peer, 3), 20
 )
 
 # Both optima are judged by the peer's own criterion, which is to be minimised.

@@ -89,13 +89,13 @@ in_turns <- function(ours, peer, rounds = 7, each = 11,
 #' Print one comparison with a peer
 #' @param work String.
 #' @param ours,peer Seconds.
-#' @param floor,aim Ratios that must be met and that are aimed at.
+#' @param aim The ratio that is aimed at.
 #' @return The ratio, invisibly.
-report_ratio <- function(work, ours, peer, floor, aim) {
+report_ratio <- function(work, ours, peer, aim) {
   ratio <- peer / ours
   cat(sprintf(
-    "%-44s %10.4f ms  peer %10.2f ms  %6.0f x  (floor %s, aim %s: %s)\n",
-    work, 1000 * ours, 1000 * peer, ratio, floor, aim,
+    "%-44s %10.4f ms  peer %10.2f ms  %6.0f x  (aim %s: %s)\n",
+    work, 1000 * ours, 1000 * peer, ratio, aim,
     if (ratio >= aim) "met" else "MISSED"
   ))
   invisible(ratio)

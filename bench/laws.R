@@ -32,7 +32,7 @@ peer_shortfall <- function(fits, law) {
 }
 
 cat(length(groups), "groups\n")
-targets <- list(kannisto = c(300, 1000), perks = c(100, 300))
+targets <- list(kannisto = 1000, perks = 500)
 for (law in names(targets)) {
   time <- in_turns(
     function() {
@@ -42,8 +42,7 @@ for (law in names(targets)) {
   )
   report_ratio(
     paste(law, "per fit"), time$ours / length(groups),
-    time$peer / length(sampled),
-    targets[[law]][1], targets[[law]][2]
+    time$peer / length(sampled), targets[[law]]
   )
   gaps <- peer_shortfall(peer_fits(law), law)
   cat(sprintf(
@@ -52,6 +51,28 @@ for (law in names(targets)) {
   ))
   stopifnot(min(gaps) > -0.001)
 }
+
+# A law of the whole life span, on every tenth of those years.
+whole <- read_populations()
+whole <- subset(whole, sex != "total" & age <= 100 & year %% 10 == 0)
+schedules <- split(whole, whole[c("country", "sex", "year")], drop = TRUE)
+few <- schedules[round(seq(1, length(schedules), length.out = 12))]
+peer_whole <- function() {
+  lapply(few, function(x) {
+    x <- x[x$exposure > 0, ]
+    suppressMessages(suppressWarnings(MortalityLaws::MortalityLaw(
+      x$age,
+      Dx = x$deaths, Ex = x$exposure, law = "HP", opt.method = "poissonL"
+    )))
+  })
+}
+time <- in_turns(function() {
+  suppressWarnings(fit_law(whole, "heligman_pollard", overdispersion = FALSE))
+}, peer_whole, 3, 1)
+report_ratio(
+  "heligman_pollard per fit", time$ours / length(schedules),
+  time$peer / length(few), 100
+)
 
 for (law in names(targets)) {
   report_cost(

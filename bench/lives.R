@@ -20,10 +20,10 @@ timed <- function(run, times) {
   list(time = seconds(function() result <<- run(), times), result = result)
 }
 
-compare <- function(work, ours, peer, floor, aim, figure, peer_times = 3) {
+compare <- function(work, ours, peer, aim, figure, peer_times = 3) {
   ours <- timed(ours, 11)
   peer <- timed(peer, peer_times)
-  report_ratio(work, ours$time, peer$time, floor, aim)
+  report_ratio(work, ours$time, peer$time, aim)
   cat(sprintf("  %s\n", figure(ours$result, peer$result)))
 }
 
@@ -41,7 +41,7 @@ compare(
       family = "gomp"
     )
   },
-  20, 100, likelihoods
+  100, likelihoods
 )
 
 oldest <- dutch[years("ndays") > 105, ]
@@ -55,7 +55,7 @@ compare(
       thresh = 105
     )
   },
-  1000, 1000, function(ours, peer) {
+  1000, function(ours, peer) {
     gap <- 1 - ours$estimate - peer$cdf(ours$age)
     sprintf("largest difference %.1e", max(abs(gap)))
   },
@@ -78,7 +78,7 @@ with_sex <- function(name, lives, origin) {
         data = shifted, rtrunc = shifted$last, dist = "gompertz"
       ))
     },
-    10, 10, likelihoods
+    10, likelihoods
   )
 }
 dutch$sex <- dutch$gender

@@ -32,7 +32,7 @@ invisible(peer_fit(StMoMo::lc(), ages.fit = 60:64))
 peer <- timed(peer_fit(StMoMo::lc()))
 ours <- function() fit_model(ew_males, "lc")
 report_ratio(
-  "Lee-Carter, 101 x 51", seconds(ours, 201), peer$seconds, 500, 1500
+  "Lee-Carter, 101 x 51", seconds(ours, 201), peer$seconds, 1500
 )
 as_likely(ours(), peer$value)
 
@@ -49,7 +49,7 @@ each_sex <- function() {
   })
 }
 time <- in_turns(\() suppressMessages(fit_model(both_sexes)), each_sex, 5)
-report_ratio("auto, beside Lee-Carter on 2 sexes", time$ours, time$peer, 30, 30)
+report_ratio("auto, beside Lee-Carter on 2 sexes", time$ours, time$peer, 30)
 
 plcs <- function() {
   demofit::PLCS(0:100, t(peer_data$Dxt), t(peer_data$Ext), NULL, h = 50)
@@ -61,7 +61,7 @@ plain <- function(project, ...) {
 ours <- function() rates(plain(forecast, fit_model(ew_males, "lc")))
 report_ratio(
   "Lee-Carter and its forecast, beside demofit", seconds(ours, 201),
-  seconds(plcs, 5), 1, 15
+  seconds(plcs, 5), 15
 )
 # demofit chooses its own ARIMA, so only the fits can agree.
 peer <- plcs()
@@ -80,7 +80,7 @@ peer <- timed({
   )
 })
 ours <- function() fit_model(ew_males, "rh", ages = ages, clip = 3)
-report_ratio("Renshaw-Haberman, 35 x 51", seconds(ours), peer$seconds, 30, 100)
+report_ratio("Renshaw-Haberman, 35 x 51", seconds(ours), peer$seconds, 150)
 as_likely(ours(), peer$value)
 
 fit <- fit_model(ew_males, "lc", ages = ages)
@@ -89,7 +89,7 @@ peer <- timed(StMoMo::bootstrap(peer_lc, nBoot = 30, type = "semiparametric"))
 ours <- function() bootstrap_fit(fit, 1000, seed = 1, type = "semiparametric")
 report_ratio(
   "Bootstrap of Lee-Carter, 35 x 51, per refit", seconds(ours, 5) / 1000,
-  peer$seconds / 30, 400, 1000
+  peer$seconds / 30, 1000
 )
 peer_errors <- apply(sapply(peer$value$bootParameters, `[[`, "kt"), 1, sd)
 errors <- subset(tidy(ours()), term == "k")$std.error
@@ -101,7 +101,7 @@ ours <- function() rates(plain(simulate, fit, nsim = 5000, seed = 1))
 # collection, which is then on its clock.
 time <- in_turns(ours, peer, 5, 5, function(run) timed(run())$seconds)
 report_ratio(
-  "5,000 paths x 50 years, rates included", time$ours, time$peer, 20, 75
+  "5,000 paths x 50 years, rates included", time$ours, time$peer, 75
 )
 last <- list(log(ours()["70", 50, ]), log(peer()$rates["70", 50, ]))
 stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)
@@ -118,7 +118,7 @@ ours <- function() {
 }
 report_ratio(
   "Paths from a bootstrap of APC, per refit", seconds(ours, 11) / 1000,
-  peer$seconds / 50, 50, 50
+  peer$seconds / 50, 50
 )
 last <- list(log(ours()["70", 50, ]), log(peer$value$rates["70", 50, ]))
 stopifnot(stats::ks.test(last[[1]], last[[2]])$p.value > 1e-4)
@@ -137,7 +137,7 @@ for (name in names(further)) {
   ours <- function() {
     fit_model(ew_males, name, ages = ages, clip = 3, xc = if (name == "m8") 110)
   }
-  report_ratio(paste0(name, ", 35 x 51"), seconds(ours), peer$seconds, 1, 1)
+  report_ratio(paste0(name, ", 35 x 51"), seconds(ours), peer$seconds, 1)
   as_likely(ours(), peer$value)
 }
 
@@ -152,7 +152,7 @@ peer <- timed(suppressWarnings(gnm::gnm(
   verbose = FALSE
 )))
 ours <- function() fit_model(cells[names(france)], "cae", pool = "sex")
-report_ratio("cae, 2 x 30 x 30, beside gnm", seconds(ours), peer$seconds, 1, 1)
+report_ratio("cae, 2 x 30 x 30, beside gnm", seconds(ours), peer$seconds, 1)
 stopifnot(deviance(ours()) < deviance(peer$value) + 1e-3)
 
 cat("\nTime of a frailty fit over Lee-Carter's, 101 x 51 (at most 3):\n")

@@ -14,7 +14,7 @@ groups <- split(counts, counts$area)
 
 compare <- function(work, ours, peer, gap) {
   time <- in_turns(ours, peer, rounds = 3, each = 7)
-  report_ratio(work, time$ours, time$peer, 100, 100)
+  report_ratio(work, time$ours, time$peer, 100)
   stopifnot(max(abs(gap(ours(), peer()))) < 1e-6)
 }
 

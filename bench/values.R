@@ -97,7 +97,7 @@ each <- as.numeric(Sys.time() - start, units = "secs") / 20
 gap <- max(abs(augment(value(book, closed))$.value[1:20] / direct - 1))
 stopifnot(gap < 1e-4)
 cat(sprintf("Members differ from annuity_value() by at most %.1e\n", gap))
-report_ratio("The book, against each member alone", whole, each * 1e5, 1, 1)
+report_ratio("The book, against each member alone", whole, each * 1e5, 1)
 
 ahead <- close_table(forecast(fit, h = 75))
 few <- book[1:1000, ]
