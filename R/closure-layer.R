@@ -24,7 +24,8 @@ closure_layer <- function(closure, surfaces, keys) {
     tail <- fit_tail(table, closure)
     tail[closure$linear | names(tail) != "line"]
   }
-  tail <- close(notional_table(surfaces, keys, closure, years))
+  table <- notional_table(surfaces, keys, closure, years)
+  tail <- close(table)
   own <- seq_along(years)
   failed <- which(tail$status[own] == "failed")
   if (length(failed) > 0) {
@@ -40,7 +41,7 @@ closure_layer <- function(closure, surfaces, keys) {
   # The slopes cost most and change slowly, so they are found every few years.
   some <- years[(own - match(latest, years)) %% 8 == 0]
   slopes <- tail_slopes(
-    notional_table(surfaces, keys, closure, some), closure$fit_ages,
+    keep_groups(table, which(table$keys$.year %in% some)), closure$fit_ages,
     closure_scales[[scale]], close
   )$slopes
   nearest <- max.col(-abs(outer(years, some, "-")), "first")

@@ -127,11 +127,17 @@ plain_sexes <- function(labels) {
 #' @return A vector like `x`.
 #' @noRd
 usual_spellings <- function(x, meaning = letters_and_digits) {
-  labels <- vctrs::vec_unique(x)
-  meant <- if (length(labels) > 1) meaning(as.character(labels))
-  if (!anyDuplicated(meant)) {
+  if (length(x) == 0) {
     return(x)
   }
+  # Labels mostly come in long runs, and finding those is quicker than hashing.
+  heads <- levels(x) %||% x[cpp_run_starts(list(x), length(x))]
+  heads <- unique(as.character(heads))
+  if (length(heads) < 2 || !anyDuplicated(meaning(heads))) {
+    return(x)
+  }
+  labels <- vctrs::vec_unique(x)
+  meant <- meaning(as.character(labels))
   label <- match(x, labels)
   usual <- order(-tabulate(label))
   x[] <- labels[usual[match(meant, meant[usual])]][label]

@@ -24,7 +24,9 @@ kept_rows <- function(columns, kept) {
 # `usual` value.
 bind_frames <- function(frames, usual = NULL) {
   frames <- lapply(unname(frames[lengths(frames) > 0]), new_frame)
-  stacked <- vctrs::vec_rbind(!!!frames)
+  # Binding is slow beside the work on one small table.
+  alone <- length(frames) == 1
+  stacked <- if (alone) frames[[1]] else vctrs::vec_rbind(!!!frames)
   for (name in intersect(names(usual), names(stacked))) {
     stacked[[name]][is.na(stacked[[name]])] <- usual[[name]]
   }

@@ -17,7 +17,10 @@ thread_count <- function() {
 # That count keeps within a container's quota, a cluster job's share, and CRAN's
 # limit of two. Threads start afresh in each call, so very many do not pay.
 usual_threads <- function() {
-  rlang::env_cache(process, "threads", min(parallelly::availableCores(), 16L))
+  if (is.null(process$threads)) {
+    assign("threads", min(parallelly::availableCores(), 16L), process)
+  }
+  process$threads
 }
 
 workers <- function(label = "Working", envir = parent.frame()) {

@@ -2,6 +2,7 @@
 //   kSize, parameters()            how many parameters at most, and which
 //   hazard(p, x)                   templated on the type of number; see also
 //                                  OfGrowth
+//   hazards(p, age, n, ...)        if kAtManyAges: as Law::hazard(), for speed
 //   integral(p, from, to)          likewise, if kForm is Form::kClosed
 //   starts(data), more_starts(data)
 #ifndef MORTAIL_LAW_FORMULA_H_
@@ -30,6 +31,7 @@ enum class Form {
 struct Formula {
   static constexpr Form kForm = Form::kClosed;
   static constexpr bool kOfGrowth = false;
+  static constexpr bool kAtManyAges = false;
   static Starts more_starts(const CrudeRates& /*data*/) { return {}; }
 };
 
@@ -75,6 +77,7 @@ class FormulaLaw final : public Law {
 
   void hazard(const double* p, const double* age, int n, double* value,
               double* gradient) const override {
+    if constexpr (F::kAtManyAges) return F::hazards(p, age, n, value, gradient);
     if constexpr (F::kOfGrowth) growths(p[1], age, n, value);
     evaluate(p, n, value, gradient, [&](const auto* values, int i) {
       if constexpr (F::kOfGrowth) {

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <vector>
 
 #include "mortail/law/exponential.h"
+#include "mortail/law/heligman_pollard.h"
 
 namespace mortail {
 
@@ -130,15 +132,25 @@ struct HeligmanPollard : Formula {
     }
     return log_one_plus(odds);
   }
+  static constexpr bool kAtManyAges = true;
+  static void hazards(const double* p, const double* age, int n, double* value,
+                      double* gradient) {
+    heligman_pollard_hazards(p, age, n, value, gradient);
+  }
   static Starts starts(const CrudeRates& data) {
     const double child = std::min(data.mean_rate(1, 4, 3e-4) * 2, 0.3);
     Starts result;
-    for (const double b : {0.01, 0.3}) {
-      for (const Hump& hump : hump_starts(data)) {
-        const double sharpness = hump.age / hump.spread;
-        result.push_back({child, b, b < 0.1 ? 0.1 : 0.25, hump.height,
-                          sharpness * sharpness / 2, hump.age, data.line(0),
-                          std::exp(data.slope)});
+    const std::vector<Hump> humps = hump_starts(data);
+    // Where the data show infancy, its two starts can take turns. Otherwise its
+    // term is free to bend any other ages, and each hump needs both.
+    const bool infants = data.first() < 1 && data.age.size() > 60;
+    for (const bool steep : {true, false}) {
+      for (std::size_t k = 0; k < humps.size(); ++k) {
+        if (infants && steep != ((k + k / 2) % 2 == 0)) continue;
+        const double sharpness = humps[k].age / humps[k].spread;
+        result.push_back({child, steep ? 0.01 : 0.3, steep ? 0.1 : 0.25,
+                          humps[k].height, sharpness * sharpness / 2,
+                          humps[k].age, data.line(0), std::exp(data.slope)});
       }
     }
     return result;
