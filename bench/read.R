@@ -10,7 +10,7 @@ report_ratio(
   seconds(function() {
     lapply(unlist(pairs), read.table, header = TRUE, skip = 2, na.strings = ".")
   }, 7),
-  floor = 1, aim = 1
+  aim = 1
 )
 
 made_up_counts <- function(years) {
