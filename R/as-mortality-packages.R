@@ -74,7 +74,7 @@ as_mortality.vital <- function(x, ...) {
     implied <- ratio_or_na(columns$deaths, columns$mx)
     known <- which(implied > 0)
     columns$exposure[known] <- implied[known]
-    inform_mortail("Kept the rates, and took deaths over them for exposure.")
+    inform_mortail("The exposures were computed as deaths divided by rates.")
   }
   as_mortality(new_frame(columns), ...)
 }

@@ -46,9 +46,9 @@ can_refit <- function(x) {
 
 report_no_refits <- function() {
   inform_mortail(
-    "This projection cannot be fitted again to a year more of deaths. So the
-     one-year value at risk comes from how much its first year tells of the
-     later ones."
+    "This projection cannot be fitted again with another year of deaths. The
+     one-year value at risk was estimated from how the book's value varies with
+     the rates of the first projected year."
   )
 }
 

@@ -144,8 +144,8 @@ fitted_part <- function(table, tail, from, quantile) {
 report_early_end <- function(end, to) {
   if (any(end < to)) {
     inform_mortail(
-      "q reaches 1 at age {format_span(end[end < to])}, so {sum(end < to)}
-       table{?s} end{?s/} there rather than at {to}."
+      "The probability of death reaches 1 at age {format_span(end[end < to])},
+       so {sum(end < to)} table{?s} end{?s/} there rather than at {to}."
     )
   }
 }

@@ -91,9 +91,10 @@ report_assumed_deaths <- function(surfaces) {
   unknown <- map_known(surfaces, function(x) is.null(x$observed$deaths))
   if (any(unlist(unknown))) {
     inform_mortail(c(
-      "The model does not hold its counts, so the curve's error is that of
-       {format(assumed_deaths, big.mark = ',')} old-age deaths a year.",
-      i = "For its own, fit it again to deaths and exposures."
+      "The model has no counts of deaths, so the intervals of the closure assume
+       {format(assumed_deaths, big.mark = ',')} deaths a year at old ages.",
+      i = "For intervals that suit your data, fit the model to deaths and
+           exposures."
     ), class = "mortail_no_counts")
   }
 }

@@ -64,12 +64,12 @@ open_history <- function(table, open, growth, constants) {
 report_lone_years <- function(growth, constants) {
   if (length(growth) > 0) {
     inform_mortail(c(
-      "One year does not show how the open group has grown, in
-       {length(growth)} table{?s}.",
-      i = "Took {format_span(round(100 * growth, 1))}% a year, from the numbers
-           at each age, give or take {round(196 * constants[['growth_sd']], 1)}.
-           The intervals allow for that.",
-      i = "Earlier periods as long, or {.arg growth}, would narrow them."
+      "The intervals of {length(growth)} table{?s} are wide, because one year
+       cannot show how fast the oldest age group is growing.",
+      i = "Its growth was estimated at {format_span(round(100 * growth, 1))}% a
+           year, which may be wrong by
+           {round(196 * constants[['growth_sd']], 1)} percentage points.",
+      i = "Add earlier years to the data, or give that rate as {.arg growth}."
     ), class = "mortail_unknown_growth")
   }
 }

@@ -18,8 +18,8 @@ report_split_counts <- function(rows) {
   if (length(graduated_rows(rows, "split")) > 0) {
     warn_mortail(c(
       "These counts were split from age groups by a graduation, not observed.",
-      i = "Errors and scores that rest on them are too good. Use the grouped
-           counts, or the graduation's rates."
+      i = "Intervals made from them are too narrow, and fits seem better than
+           they are. Use the grouped counts, or the graduation's rates."
     ), class = "mortail_split_counts")
   }
 }

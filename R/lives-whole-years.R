@@ -11,7 +11,7 @@ with_middle_births <- function(columns, whole_years) {
   birth <- columns[["birth"]]
   enough <- whole_years %||% (length(birth) >= fewest_whole_times)
   if (enough && is.numeric(birth) && is_whole(birth)) {
-    inform_mortail("Took each year of birth for its middle.")
+    inform_mortail("Each birth was placed in the middle of its year.")
     columns$birth <- birth + 0.5
   }
   columns

@@ -157,8 +157,8 @@ report_window <- function(outside, truncated) {
   }
   if (truncated) {
     inform_mortail(c(
-      "Every life has died, so took the data for a register of deaths, and the
-       window's end for {.field last}.",
+      "Every life has died, so the data were read as a register that lists only
+       those who died by the end of the window.",
       i = "If the living would have been listed, give
            {.code deaths_only = FALSE}."
     ))

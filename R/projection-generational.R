@@ -20,7 +20,9 @@ generational_base <- function(x, base_year, by = NULL, years = 0) {
   keys <- base_keys(tables$keys)
   year <- tables$keys[["year"]][1]
   if (isTRUE(abs(year - base_year) >= max(tables$keys[["year_width"]], 1))) {
-    inform_mortail("Took the rates of {year} for those of {base_year}.")
+    inform_mortail(
+      "The table is for {year}, but its rates were used for {base_year}."
+    )
   }
   tables <- with_published_ends(tables)
   surfaces <- lapply(seq_along(tables$size), function(i) {

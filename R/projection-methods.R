@@ -118,7 +118,10 @@ print.mortail_projection <- function(x, ...) {
     describe_set_aside(x$keys, lapply(surfaces, .subset2, "set_aside")),
     describe_excess(x$keys, surfaces), describe_revisions(x),
     if (falling > 0) {
-      sprintf("Mortality falls with age on %.3g%% of paths", 100 * falling)
+      sprintf(
+        "On %.3g%% of paths the added rates fall with age; see ?extend_ages",
+        100 * falling
+      )
     }
   ))
   print_briefly(summary(x))

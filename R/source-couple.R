@@ -99,7 +99,8 @@ report_basis <- function(tables, question) {
   first <- max(first_ages(tables), na.rm = TRUE)
   if (isTRUE(question$whole) && first > 0) {
     inform_mortail(
-      "The rates start at {first}, so the copula takes all to reach that age.",
+      "The rates start at age {first}, so the copula assumes that nobody dies
+       before that age.",
       class = "mortail_late_copula"
     )
   }

@@ -161,7 +161,7 @@ report_extension <- function(age, short, noun) {
   inform_mortail(paste(
     if (all(short)) "The" else "In {sum(short)} of {length(short)} groups, the",
     "{noun}'s usable rates end at age {format_span(age)}, so
-     {.fn close_table} gave it the higher ages."
+     {.fn close_table} extended it to the higher ages."
   ), class = "mortail_closed_tail")
 }
 
