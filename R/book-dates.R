@@ -38,7 +38,7 @@ age_at_date <- function(birth, date, name) {
   if (all(is.na(birth))) {
     return(rep(NA_real_, length(birth)))
   }
-  birth <- plain_time(birth, name)
+  birth <- plain_time(from_serial_dates(list(birth = birth))$birth, name)
   if (is.character(birth)) {
     role <- paste0("book$", name)
     order <- tryCatch(detect_order(birth), mortail_error = function(condition) {

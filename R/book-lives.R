@@ -17,7 +17,21 @@ book_lives <- function(book) {
        {list_some(which(blank))}."
     )
   }
+  report_repeated_rows(book, blank)
   group_index(list(id, blank * seq_along(id)))
+}
+
+# Two tranches can be alike, but a row that was pasted twice is more likely.
+report_repeated_rows <- function(book, blank) {
+  rows <- vctrs::new_data_frame(c(book), n = length(blank))
+  again <- which(vctrs::vec_duplicate_id(rows) != seq_along(blank) & !blank)
+  if (length(again) > 0) {
+    inform_mortail(c(
+      "Row {list_some(again)} of {.arg book} is the same as an earlier row, and
+       was valued as another tranche of that member.",
+      i = "If it is a duplicate, remove it with {.fn unique}."
+    ))
+  }
 }
 
 # By life, the first row where `flag` holds; else `NA`.

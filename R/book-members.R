@@ -82,6 +82,12 @@ book_column <- function(name, usual, book, needed = TRUE) {
   if (is.null(x)) {
     return(rep(as.double(usual), nrow(book)))
   }
+  if (is.character(x)) {
+    refuse_values(
+      !is.na(x) & !looks_numeric(x), x, name, "is not a number",
+      "Correct these rows."
+    )
+  }
   if (!(is.numeric(x) || all(is.na(x))) || !is.null(dim(x))) {
     stop_mortail(
       "Column {.field {name}} must be numeric, not {.obj_type_friendly {x}}."

@@ -8,7 +8,8 @@
 #' @noRd
 answer_history <- function(object) {
   recipes <- attr(object, "recipes")
-  if (length(recipes) != 1 || recipes[[1]]$recipe$make != "source_calculations") {
+  makers <- vapply(recipes, function(x) x$recipe$make, "", USE.NAMES = FALSE)
+  if (!identical(makers, "source_calculations")) {
     return(NULL)
   }
   call <- stats::setNames(

@@ -46,3 +46,14 @@ test_that("the survivors among some lives are a book", {
   alive$exit[3] <- alive$exit[3] - 2
   expect_refusal(value(alive, date = "2007-01-01"), "left .*Row 3")
 })
+
+test_that("a spreadsheet's day numbers are dates of birth", {
+  serial <- transform(records, spouse_birth = c(12965, NA))
+  expect_message(found <- value(serial, date = "2007-12-31"), "spreadsheet")
+  expect_equal(found$mean, value(records, date = "2007-12-31")$mean)
+})
+
+test_that("a cell that is not a number is named", {
+  dirty <- transform(records, escalation = c("0.03", "about 3%"))
+  expect_refusal(value(dirty, date = "2007-12-31"), "Row 2: about 3%")
+})

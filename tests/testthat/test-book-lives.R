@@ -90,3 +90,10 @@ test_that("rows that disagree about a person are named", {
   names(book)[1] <- "Member_No"
   expect_equal(value_book(book, closed, 0.02, nsim = 0)$size, 2)
 })
+
+test_that("a row that is there twice is valued twice, with a message", {
+  book <- data.frame(id = c(1, 2, 1), age = 70, amount = 10)
+  value <- function(book) value_book(book, law, 0.02, nsim = 0)$mean
+  expect_message(twice <- value(book), "Row 3 .* same as an earlier row")
+  expect_equal(twice, 1.5 * expect_silent(value(unique(book))))
+})
