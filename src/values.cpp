@@ -122,8 +122,9 @@ Rcpp::NumericMatrix sum_cash_flows(const book::Book& all,
   Rcpp::NumericMatrix total(all.groups * all.years, book::kFlowColumns);
   for (const book::CashFlows& part : parts) {
     for (const auto& [group, flows] : part) {
+      const int first_row = group * all.years;
       for (int k = 0; k < book::kFlowColumns; ++k) {
-        double* const column = &total(group * all.years, k);
+        double* const column = &total(first_row, k);
         for (int t = 0; t < all.years; ++t) column[t] += flows[t][k];
       }
     }
