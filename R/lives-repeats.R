@@ -5,10 +5,8 @@
 id_column <- function(columns) {
   names <- lower_case(names(columns))
   numbered <- "^(member|person|pensioner|life|annuitant).?(id|no|number|ref).?$"
-  id <- names(
-    columns
-  )[if ("id" %in% names) names == "id" else grepl(numbered, names)]
-  if (length(id) == 1) id
+  found <- if ("id" %in% names) names == "id" else grepl(numbered, names)
+  if (sum(found) == 1) names(columns)[found]
 }
 
 # By row, the first row with the same `id` and the same values of some `others`;
